@@ -1,0 +1,147 @@
+using ILGPU;
+
+namespace Qtt.Kernels;
+
+/// <summary>One-sided Jacobi on the rows of [R | Qᵀ] by one group: round-robin pairs, a thread for each pair.</summary>
+internal static class JacobiSvd
+{
+    // Convergence is quadratic and takes about ten sweeps at most; this only bounds the loop.
+    private const int MaxSweeps = 100;
+
+    private const double Epsilon = 1.1102230246251565e-16;
+
+    // Rows this small against a matrix scaled to about 1 are left alone, since their products underflow.
+    private const double Negligible = 1e-280;
+
+    public static void Rotate(ArrayView<double> heap, Instruction step)
+    {
+        FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
+        int count = (int)heap[scratch.Count], tables = (count + 1) / 2, seats = (2 * tables) - 1;
+        double rotations = count - 1;
+        for (int sweep = 0; (sweep < MaxSweeps) & (rotations > 0); sweep++)
+        {
+            for (int round = 0; round < seats; round++)
+            {
+                for (int table = Group.IdxX; table < tables; table += Group.DimX)
+                {
+                    int p = (round + table) % seats, q = table == 0 ? seats : (round + seats - table) % seats;
+                    double rotated = q < count ? RotatePair(heap, step, p, q) : 0.0;
+                    heap[scratch.PerColumn + table] = round == 0 ? rotated : heap[scratch.PerColumn + table] + rotated;
+                }
+
+                Group.Barrier();
+            }
+
+            rotations = 0;
+            for (int table = 0; table < tables; table++)
+            {
+                rotations += heap[scratch.PerColumn + table];
+            }
+
+            Group.Barrier();
+        }
+
+        if ((Group.IdxX == 0) & (rotations > 0))
+        {
+            heap[scratch.Count] = 0;
+        }
+    }
+
+    public static void Select(ArrayView<double> heap, ArrayView<double> outcomes, Instruction step)
+    {
+        FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
+        int count = (int)heap[scratch.Count];
+        for (int row = Group.IdxX; row < count; row += Group.DimX)
+        {
+            double squares = 0;
+            for (int column = 0; column < step.Columns; column++)
+            {
+                squares += heap[step.A.At(row, column)] * heap[step.A.At(row, column)];
+            }
+
+            heap[scratch.PerColumn + row] = squares;
+        }
+
+        Group.Barrier();
+        for (int row = Group.IdxX; row < count; row += Group.DimX)
+        {
+            heap[scratch.PerStep + Place(heap, scratch, count, row)] = heap[scratch.PerColumn + row];
+        }
+
+        Group.Barrier();
+        double dropped = heap[scratch.Rest], unit = heap[scratch.Unit];
+        int rank = count;
+        while (rank > 1 && ((rank > step.Depth) | (Math.Sqrt(dropped + heap[scratch.PerStep + rank - 1]) <= heap[scratch.Threshold])))
+        {
+            dropped += heap[scratch.PerStep + --rank];
+        }
+
+        for (int row = Group.IdxX; row < count; row += Group.DimX)
+        {
+            int place = Place(heap, scratch, count, row), length = place < rank ? step.Columns + step.Rows : 0;
+            double square = heap[scratch.PerColumn + row];
+            double factor = step.Count == 0 ? unit : square > 0 ? 1 / square / unit : 0.0;
+            for (int column = 0; column < length; column++)
+            {
+                bool weight = column < step.Columns;
+                heap[weight ? step.C.At(place, column) : step.B.At(place, column - step.Columns)] = heap[step.A.At(row, column)] * (weight ? factor : 1.0);
+            }
+        }
+
+        if (Group.IdxX == 0)
+        {
+            outcomes[step.Slot + OutcomeSlot.Rank] = rank;
+            outcomes[step.Slot + OutcomeSlot.Discarded] = Math.Sqrt(dropped) * unit;
+        }
+    }
+
+    /// <summary>Returns 1 if the rows were not yet orthogonal, else 0.</summary>
+    private static double RotatePair(ArrayView<double> heap, Instruction step, int p, int q)
+    {
+        double first = 0, second = 0, product = 0;
+        for (int column = 0; column < step.Columns; column++)
+        {
+            double x = heap[step.A.At(p, column)], y = heap[step.A.At(q, column)];
+            first += x * x;
+            second += y * y;
+            product += x * y;
+        }
+
+        double tolerance = Epsilon * (2 + Math.Sqrt(step.Columns));
+        bool rotate = (Math.Min(first, second) > Negligible) & (Math.Abs(product) > tolerance * Math.Sqrt(first) * Math.Sqrt(second));
+        if (rotate)
+        {
+            double ratio = (second - first) / (2 * product), size = Math.Abs(ratio);
+            double tangent = size > 1e8 ? 0.5 / ratio : (ratio < 0 ? -1.0 : 1.0) / (size + Math.Sqrt(1 + (size * size)));
+            double secant = Math.Sqrt(1 + (tangent * tangent)), sine = tangent / secant;
+
+            // cos − 1 is kept apart from the 1: rounded together, thousands of small rotations would stretch the rows.
+            double shrink = -sine * tangent / (1 + secant);
+            for (int column = 0; column < step.Columns + step.Rows; column++)
+            {
+                double x = heap[step.A.At(p, column)], y = heap[step.A.At(q, column)];
+                heap[step.A.At(p, column)] = x + ((shrink * x) - (sine * y));
+                heap[step.A.At(q, column)] = y + ((shrink * y) + (sine * x));
+            }
+        }
+
+        return rotate ? 1.0 : 0.0;
+    }
+
+    /// <summary>A row's place in descending order of norm; ties keep their order.</summary>
+    private static int Place(ArrayView<double> heap, FactorScratch scratch, int count, int row)
+    {
+        double own = heap[scratch.PerColumn + row];
+        int place = 0;
+        for (int other = 0; other < count; other++)
+        {
+            double square = heap[scratch.PerColumn + other];
+            if ((square > own) | ((square == own) & (other < row)))
+            {
+                place++;
+            }
+        }
+
+        return place;
+    }
+}

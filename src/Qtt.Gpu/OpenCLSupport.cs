@@ -1,0 +1,71 @@
+using System.Reflection;
+using System.Runtime.InteropServices;
+using System.Runtime.Loader;
+using System.Text.RegularExpressions;
+using ILGPU.Backends;
+using ILGPU.Backends.EntryPoints;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Runtime.OpenCL;
+
+namespace Qtt.Gpu;
+
+/// <summary>Everything that ILGPU 1.5.3 needs to run correctly on OpenCL. It reaches into that version's internals.</summary>
+internal static partial class OpenCLSupport
+{
+    internal const string GenericAsGlobal = "#define __generic __global\n";
+    internal const string FullBarrier = "work_group_barrier(CLK_GLOBAL_MEM_FENCE | CLK_LOCAL_MEM_FENCE)";
+
+    private const BindingFlags AnyInstance = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+
+    private static readonly HashSet<nint> WithoutGenericSpace = [];
+
+    // ILGPU imports "OpenCL", but Linux runtimes ship only the versioned name.
+    static OpenCLSupport() =>
+        (AssemblyLoadContext.GetLoadContext(typeof(CLDevice).Assembly) ?? AssemblyLoadContext.Default).ResolvingUnmanagedDll += (_, name) =>
+            name == "OpenCL" && NativeLibrary.TryLoad("libOpenCL.so.1", out nint library) ? library : 0;
+
+    /// <summary>A filter for ILGPU's device search, which also admits devices without a generic address space, such as PoCL's.</summary>
+    public static Predicate<CLDevice> Admit() => device =>
+    {
+        if (!device.Capabilities.GenericAddressSpace)
+        {
+            lock (WithoutGenericSpace)
+            {
+                WithoutGenericSpace.Add(device.DeviceId);
+            }
+
+            Property(typeof(CLCapabilityContext), nameof(CLCapabilityContext.GenericAddressSpace)).SetValue(device.Capabilities, true);
+        }
+
+        return device.Capabilities.Float64;
+    };
+
+    public static CLCompiledKernel Repair(CLCompiledKernel kernel, CLDevice device)
+    {
+        bool lacksGenericSpace;
+        lock (WithoutGenericSpace)
+        {
+            lacksGenericSpace = WithoutGenericSpace.Contains(device.DeviceId);
+        }
+
+        return WithSource(kernel, Rewrite(kernel.Source, lacksGenericSpace));
+    }
+
+    internal static CLCompiledKernel WithSource(CLCompiledKernel kernel, string source) =>
+        Property(typeof(CompiledKernel), "EntryPoint").GetValue(kernel) is SeparateViewEntryPoint entryPoint
+            ? new CLCompiledKernel(kernel.Context, entryPoint, kernel.Info, source, kernel.CVersion)
+            : throw Changed("entry point");
+
+    /// <summary>ILGPU's barrier fences global memory alone, which is a race wherever a kernel uses shared memory.</summary>
+    internal static string Rewrite(string source, bool lacksGenericSpace) =>
+        GlobalBarrier().IsMatch(source)
+            ? (lacksGenericSpace ? GenericAsGlobal : "") + GlobalBarrier().Replace(source, FullBarrier)
+            : throw Changed("barrier");
+
+    private static PropertyInfo Property(Type type, string name) => type.GetProperty(name, AnyInstance | BindingFlags.DeclaredOnly) ?? throw Changed(name);
+
+    private static DeviceException Changed(string what) => new($"this ILGPU is not version 1.5.3: its OpenCL {what} has changed");
+
+    [GeneratedRegex(@"work_group_barrier\s*\(\s*CLK_GLOBAL_MEM_FENCE\s*\)")]
+    private static partial Regex GlobalBarrier();
+}

@@ -1,0 +1,76 @@
+using System.Numerics.Tensors;
+using Qtt.Devices;
+using Qtt.Trains;
+
+namespace Qtt.Algebra;
+
+/// <summary>Train algebra in one workspace. Trains stay on the device between their upload and their download.</summary>
+internal sealed class TrainEngine(Device device, WorkspaceLimits limits, CancellationToken cancellation) : IDisposable
+{
+    public Workspace Workspace { get; } = device.Open(limits);
+
+    public CancellationToken Cancellation => cancellation;
+
+    public DeviceTrain Upload(BalancedTrain train)
+    {
+        SiteWeights sites = new([.. train.Cores.Select(core => core.Mode)]);
+        DeviceCore[] cores = [.. train.Cores.Select((core, site) =>
+            new DeviceCore(Workspace.Upload(core.Scaled(sites[site]).Values, 1, core.Values.Length).Offset, core.LeftRank, core.Mode, core.RightRank))];
+        double size = TensorPrimitives.Norm<double>(train.Cores[^1].Values) * sites[sites.Count - 1];
+        return new DeviceTrain(Workspace, sites, cores, train.Exponent, size, double.PositiveInfinity);
+    }
+
+    /// <summary>Uploads a train and brings it to the left-orthogonal gauge, dropping round-off alone.</summary>
+    public DeviceTrain UploadOrthogonal(BalancedTrain train)
+    {
+        using DeviceTrain raw = Upload(train);
+        return Round([new Term(1, raw)], Truncation.Lossless).Train;
+    }
+
+    public DeviceTrain Ones(SiteWeights sites) => Embed(null, [], sites);
+
+    /// <summary>The same function on more sites: <paramref name="places"/> says, in ascending order, where each core goes.</summary>
+    public DeviceTrain Embed(DeviceTrain? train, int[] places, SiteWeights sites)
+    {
+        DeviceCore[] cores = new DeviceCore[sites.Count];
+        Workspace.Batch(cores.Length, 0, site =>
+        {
+            int place = Array.BinarySearch(places, site), before = ~place - 1, mode = sites.ModeSizes[site];
+            if (train is not null && place >= 0)
+            {
+                DeviceCore source = train.Cores[place];
+                cores[site] = source with { Offset = Workspace.Allocate(1, source.Memory.Count).Offset };
+                Workspace.Copy(source.Memory, cores[site].Memory, sites[site] / train.Sites[place]);
+                return;
+            }
+
+            int rank = train is null || before < 0 ? 1 : train.Cores[before].RightRank;
+            DeviceCore identity = cores[site] = new(Workspace.Allocate(rank, (long)mode * rank).Offset, rank, mode, rank);
+            Workspace.Copy(Workspace.Ones(1, identity.Memory.Count), identity.Memory, 0);
+            Workspace.Multiply(Workspace.Ones(rank, 1), Workspace.Ones(1, 1), identity.Slice(0).Diagonal, sites[site], 0, new Repeat(mode, 0, 0, identity.DigitStride));
+        });
+
+        // Each set of site weights is within √2 of the exact one.
+        return train is null
+            ? new DeviceTrain(Workspace, sites, cores, 0, 1 / sites.RmsPerNorm, Math.Sqrt(2))
+            : new DeviceTrain(Workspace, sites, cores, train.Exponent, train.Size * train.Sites.RmsPerNorm / sites.RmsPerNorm, 2 * train.LeftBound);
+    }
+
+    /// <summary>A sum of terms as one train. An SVD finds the lowest ranks; a pivoted QR is faster, and nearly as good.</summary>
+    public Rounded Round(ReadOnlySpan<Term> terms, Truncation truncation, Factorization kind = Factorization.Qr)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        ImplicitTrain sum = new(Workspace, terms);
+        return Workspace.WaitsAreCostly
+            ? BondParallelRounding.Round(Workspace, sum, truncation)
+            : SweepRounding.Round(Workspace, sum, truncation, kind, cancellation);
+    }
+
+    public WideNumber Rms(ReadOnlySpan<Term> terms)
+    {
+        ImplicitTrain sum = new(Workspace, terms);
+        return sum.Rms(BondParallelRounding.Norm(Workspace, sum));
+    }
+
+    public void Dispose() => Workspace.Dispose();
+}

@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace Qtt.Devices.Cpu;
+
+/// <summary>The vector operations that the kernels need, so that each kernel is written once for every width.</summary>
+internal unsafe interface ISimd<TVector>
+    where TVector : struct
+{
+    static abstract int Lanes { get; }
+
+    static abstract TVector Broadcast(double value);
+
+    static abstract TVector Load(double* source);
+
+    static abstract void Store(double* target, TVector value);
+
+    /// <summary>Selects the first <paramref name="count"/> lanes, 1 to Lanes, for a partial load or store.</summary>
+    static abstract TVector Mask(int count);
+
+    /// <summary>Reads the selected lanes alone, and gives zero in the others.</summary>
+    static abstract TVector Load(double* source, TVector mask);
+
+    static abstract void Store(double* target, TVector value, TVector mask);
+
+    static abstract TVector Add(TVector a, TVector b);
+
+    static abstract TVector Multiply(TVector a, TVector b);
+
+    /// <summary>a·b + c, fused where the processor can.</summary>
+    static abstract TVector MultiplyAdd(TVector a, TVector b, TVector c);
+
+    static abstract double Sum(TVector value);
+}
+
+internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
+{
+    public static int Lanes => 8;
+
+    public static Vector512<double> Broadcast(double value) => Vector512.Create(value);
+
+    public static Vector512<double> Load(double* source) => Vector512.Load(source);
+
+    public static void Store(double* target, Vector512<double> value) => value.Store(target);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<double> Mask(int count) => Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<double> Load(double* source, Vector512<double> mask) => Avx512F.MaskLoad(source, mask, Vector512<double>.Zero);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Store(double* target, Vector512<double> value, Vector512<double> mask) => Avx512F.MaskStore(target, mask, value);
+
+    public static Vector512<double> Add(Vector512<double> a, Vector512<double> b) => a + b;
+
+    public static Vector512<double> Multiply(Vector512<double> a, Vector512<double> b) => a * b;
+
+    public static Vector512<double> MultiplyAdd(Vector512<double> a, Vector512<double> b, Vector512<double> c) => Avx512F.FusedMultiplyAdd(a, b, c);
+
+    public static double Sum(Vector512<double> value) => Vector512.Sum(value);
+}
+
+internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
+{
+    public static int Lanes => 4;
+
+    public static Vector256<double> Broadcast(double value) => Vector256.Create(value);
+
+    public static Vector256<double> Load(double* source) => Vector256.Load(source);
+
+    public static void Store(double* target, Vector256<double> value) => value.Store(target);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> Mask(int count) => Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble();
+
+    public static Vector256<double> Load(double* source, Vector256<double> mask) => Avx.MaskLoad(source, mask);
+
+    public static void Store(double* target, Vector256<double> value, Vector256<double> mask) => Avx.MaskStore(target, mask, value);
+
+    public static Vector256<double> Add(Vector256<double> a, Vector256<double> b) => a + b;
+
+    public static Vector256<double> Multiply(Vector256<double> a, Vector256<double> b) => a * b;
+
+    public static Vector256<double> MultiplyAdd(Vector256<double> a, Vector256<double> b, Vector256<double> c) => Fma.MultiplyAdd(a, b, c);
+
+    public static double Sum(Vector256<double> value) => Vector256.Sum(value);
+}
+
+/// <summary>Portable: SSE2, Arm's AdvSimd, or software.</summary>
+internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
+{
+    public static int Lanes => 2;
+
+    public static Vector128<double> Broadcast(double value) => Vector128.Create(value);
+
+    public static Vector128<double> Load(double* source) => Vector128.Load(source);
+
+    public static void Store(double* target, Vector128<double> value) => value.Store(target);
+
+    public static Vector128<double> Mask(int count) => Vector128.Create((double)count);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<double> Load(double* source, Vector128<double> mask) =>
+        mask.ToScalar() == Lanes ? Vector128.Load(source) : Vector128.CreateScalar(*source);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Store(double* target, Vector128<double> value, Vector128<double> mask)
+    {
+        if (mask.ToScalar() == Lanes)
+        {
+            value.Store(target);
+        }
+        else
+        {
+            *target = value.ToScalar();
+        }
+    }
+
+    public static Vector128<double> Add(Vector128<double> a, Vector128<double> b) => a + b;
+
+    public static Vector128<double> Multiply(Vector128<double> a, Vector128<double> b) => a * b;
+
+    public static Vector128<double> MultiplyAdd(Vector128<double> a, Vector128<double> b, Vector128<double> c) => Vector128.MultiplyAddEstimate(a, b, c);
+
+    public static double Sum(Vector128<double> value) => Vector128.Sum(value);
+}

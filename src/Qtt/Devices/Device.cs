@@ -1,0 +1,39 @@
+using Qtt.Devices;
+using Qtt.Devices.Cpu;
+
+namespace Qtt;
+
+/// <summary>Where the linear algebra runs. A device may serve several builds at once.</summary>
+public abstract class Device : IDisposable
+{
+    internal Device()
+    {
+    }
+
+    /// <summary>The default device: managed SIMD code at the widest vectors that the processor has.</summary>
+    public static Device Cpu { get; } = CpuDevice.Widest();
+
+    /// <summary>The name that reports give, such as <c>cpu</c> or <c>cuda:0</c>.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>The hardware behind the name.</summary>
+    public abstract string Description { get; }
+
+    /// <summary>Releases the device. Disposing <see cref="Cpu"/> does nothing.</summary>
+    public void Dispose()
+    {
+        Dispose(true);
+        GC.SuppressFinalize(this);
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Name;
+
+    /// <summary>Starts a piece of work, which owns all the memory that it allocates.</summary>
+    internal abstract Workspace Open(WorkspaceLimits limits);
+
+    /// <summary>Releases what the device holds.</summary>
+    protected virtual void Dispose(bool disposing)
+    {
+    }
+}

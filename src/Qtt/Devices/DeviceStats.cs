@@ -1,0 +1,30 @@
+namespace Qtt;
+
+/// <summary>What a build asked of its device. The CPU device has no launches or waits, so it counts only bytes.</summary>
+public sealed record DeviceStats
+{
+    /// <summary>Kernel launches.</summary>
+    public long Launches { get; init; }
+
+    /// <summary>Times that the host waited for the device.</summary>
+    public long Syncs { get; init; }
+
+    /// <summary>Bytes copied to the device, lists of operations included.</summary>
+    public long BytesToDevice { get; init; }
+
+    /// <summary>Bytes copied back.</summary>
+    public long BytesToHost { get; init; }
+
+    /// <summary>The most device memory held at once.</summary>
+    public long PeakBytes { get; init; }
+
+    /// <summary>The counts of two pieces of work done one after the other.</summary>
+    internal DeviceStats Then(DeviceStats next) => new()
+    {
+        Launches = Launches + next.Launches,
+        Syncs = Syncs + next.Syncs,
+        BytesToDevice = BytesToDevice + next.BytesToDevice,
+        BytesToHost = BytesToHost + next.BytesToHost,
+        PeakBytes = Math.Max(PeakBytes, next.PeakBytes),
+    };
+}

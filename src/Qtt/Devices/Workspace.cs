@@ -1,0 +1,124 @@
+namespace Qtt.Devices;
+
+/// <summary>
+/// One piece of work on a device: its memory, and a queue of operations that run in the order given. Disposing it
+/// frees everything, so an error or a cancellation leaks nothing. It belongs to one thread.
+/// </summary>
+internal abstract class Workspace : IDisposable
+{
+    private DeviceMatrix? one;
+
+    /// <summary>Whether reading an outcome stalls a queue, so that algorithms should wait once and not once a core.</summary>
+    public abstract bool WaitsAreCostly { get; }
+
+    public abstract DeviceStats Stats { get; }
+
+    /// <summary>A dense matrix with undefined entries.</summary>
+    public DeviceMatrix Allocate(long rows, long columns) =>
+        rows * columns <= int.MaxValue
+            ? DeviceMatrix.Dense(Rent((int)(rows * columns)), (int)rows, (int)columns)
+            : throw new MemoryLimitException();
+
+    /// <summary>Gives back the allocation that starts where this view does. Queued operations may still use it.</summary>
+    public abstract void Release(DeviceMatrix matrix);
+
+    public DeviceMatrix Upload(ReadOnlySpan<double> values, int rows, int columns)
+    {
+        DeviceMatrix matrix = Allocate(rows, columns);
+        Write(values[..matrix.Count], matrix.Offset);
+        return matrix;
+    }
+
+    /// <summary>Waits for the queue, and returns a dense matrix's entries.</summary>
+    public double[] Download(DeviceMatrix matrix)
+    {
+        double[] values = matrix.IsDense ? new double[matrix.Count] : throw new ArgumentException("not dense", nameof(matrix));
+        Read(matrix.Offset, values);
+        return values;
+    }
+
+    /// <summary>C = α·A·B + β·C, where β = 0 ignores C's entries. C must have a unit stride or a single column.</summary>
+    public abstract void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, double alpha, double beta, Repeat repeat);
+
+    public void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c) => Multiply(a, b, c, 1, 0, Repeat.Once);
+
+    /// <summary>A·B in a new matrix.</summary>
+    public DeviceMatrix Product(in DeviceMatrix a, in DeviceMatrix b)
+    {
+        DeviceMatrix c = Allocate(a.Rows, b.Columns);
+        Multiply(a, b, c);
+        return c;
+    }
+
+    /// <summary>target = α·source + β·target.</summary>
+    public void Copy(in DeviceMatrix source, in DeviceMatrix target, double alpha = 1, double beta = 0) =>
+        Multiply(Ones(1, 1), source.RowRange(0, 1), target.RowRange(0, 1), alpha, beta, new Repeat(source.Rows, 0, source.RowStride, target.RowStride));
+
+    /// <summary>A read-only matrix of ones, which takes no memory.</summary>
+    public DeviceMatrix Ones(int rows, int columns) => new((one ??= Upload([1.0], 1, 1)).Offset, rows, columns, 0, 0);
+
+    /// <summary>
+    /// Writes A ≈ Basisᵀ·Weights into the leading rows of both, and may overwrite A. All three are dense; Basis and
+    /// Weights have min(rows, columns) rows. A QR may go without a Basis.
+    /// </summary>
+    public abstract Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, in DeviceMatrix weights, Cut cut);
+
+    /// <summary>Queues a factorization into new matrices, whose leading rows will hold it.</summary>
+    public (DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket) QueueSplit(Factorization kind, in DeviceMatrix a, Cut cut)
+    {
+        int most = Math.Min(a.Rows, a.Columns);
+        DeviceMatrix basis = Allocate(most, a.Rows), weights = Allocate(most, a.Columns);
+        return (basis, weights, Factorize(kind, a, basis, weights, cut));
+    }
+
+    /// <summary>Factorizes into new matrices, waits, and returns the rows that were kept.</summary>
+    public (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) Split(Factorization kind, in DeviceMatrix a, Cut cut)
+    {
+        (DeviceMatrix basis, DeviceMatrix weights, Ticket ticket) = QueueSplit(kind, a, cut);
+        Outcome outcome = Await(ticket);
+        return (basis.RowRange(0, outcome.Rank), weights.RowRange(0, outcome.Rank), outcome);
+    }
+
+    /// <summary>Waits for a factorization. The first wait fetches every pending outcome; read them before queueing more.</summary>
+    public Outcome Await(Ticket ticket)
+    {
+        Outcome outcome = Fetch(ticket);
+        if (!double.IsFinite(outcome.Norm))
+        {
+            throw new QttInputException($"the computation overflowed the range of a double; scale the function down");
+        }
+
+        return outcome.Rank > 0 ? outcome : throw new DeviceException("a singular value decomposition did not converge");
+    }
+
+    /// <summary>The Frobenius norm of a dense matrix, which may be overwritten.</summary>
+    public Ticket Norm(in DeviceMatrix matrix)
+    {
+        DeviceMatrix weights = Allocate(1, 1);
+        Ticket ticket = Factorize(Factorization.Qr, matrix.Reshaped(matrix.Count, 1), null, weights, Cut.None);
+        Release(weights);
+        return ticket;
+    }
+
+    /// <summary>
+    /// Queues independent chains of operations as one batch, which is one launch on a GPU. A chain may allocate and
+    /// release, but not upload, download or wait. <paramref name="flops"/> is a rough total, to choose threads by.
+    /// </summary>
+    public void Batch(int count, double flops, Action<int> chain)
+    {
+        Ones(1, 1);
+        RunBatch(count, flops, chain);
+    }
+
+    public abstract void Dispose();
+
+    protected abstract long Rent(int count);
+
+    protected abstract void Write(ReadOnlySpan<double> values, long offset);
+
+    protected abstract void Read(long offset, Span<double> values);
+
+    protected abstract Outcome Fetch(Ticket ticket);
+
+    protected abstract void RunBatch(int count, double flops, Action<int> chain);
+}

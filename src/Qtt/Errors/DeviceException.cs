@@ -1,0 +1,10 @@
+namespace Qtt;
+
+/// <summary>A device is missing, out of memory or has failed.</summary>
+public class DeviceException : Exception
+{
+    internal DeviceException(string message, Exception? cause = null)
+        : base(message, cause)
+    {
+    }
+}

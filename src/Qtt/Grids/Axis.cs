@@ -1,0 +1,148 @@
+using System.Numerics;
+using Qtt.Grids;
+
+namespace Qtt;
+
+/// <summary>One variable's points: point i is Lower + (Upper − Lower)·i/Base^Digits, so Upper is excluded.</summary>
+public sealed record Axis
+{
+    internal const int MaxBase = 1 << 16;
+
+    // Below this count, an index estimated in doubles is off by far less than one.
+    private const long SmallCountLimit = 1L << 48;
+
+    private readonly long smallCount;
+
+    /// <summary>Creates the axis of <paramref name="base"/>^<paramref name="digits"/> points on [lower, upper).</summary>
+    /// <exception cref="QttInputException">The domain is reversed, empty or not finite, or a count is out of range.</exception>
+    public Axis(double lower, double upper, int digits, int @base = 2)
+    {
+        if (!double.IsFinite(upper - lower))
+        {
+            throw new QttInputException($"the domain {lower}:{upper} is not finite");
+        }
+
+        if (lower >= upper)
+        {
+            throw new QttInputException($"the domain {lower}:{upper} is {(lower == upper ? "empty" : "reversed")}: its lower end must be below its upper end");
+        }
+
+        if (digits is < 1 or > Grid.MaxSites)
+        {
+            throw new QttInputException($"a variable needs 1 to {Grid.MaxSites} digits, not {digits}");
+        }
+
+        if (@base is < 2 or > MaxBase)
+        {
+            throw new QttInputException($"the base must be 2 to {MaxBase}, not {@base}");
+        }
+
+        (Lower, Upper, Digits, Base) = (lower, upper, digits, @base);
+        Count = BigInteger.Pow(@base, digits);
+        Spacing = (upper - lower) * Math.Pow(@base, -digits);
+        bool moderate = Math.Max(Math.Abs(lower), Math.Abs(upper)) is > 1e-250 and < 1e250;
+        smallCount = moderate && Count <= SmallCountLimit ? (long)Count : 0;
+        Last = Coordinate(Count - 1);
+    }
+
+    /// <summary>The first point.</summary>
+    public double Lower { get; }
+
+    /// <summary>The excluded end of the domain.</summary>
+    public double Upper { get; }
+
+    /// <summary>The number of digits of an index, one core each.</summary>
+    public int Digits { get; }
+
+    /// <summary>The number of values of a digit.</summary>
+    public int Base { get; }
+
+    /// <summary>The number of points.</summary>
+    public BigInteger Count { get; }
+
+    /// <summary>The distance between neighbouring points.</summary>
+    public double Spacing { get; }
+
+    internal double Last { get; }
+
+    internal double Width => Upper - Lower;
+
+    /// <summary>The coordinate of a point, rounded once.</summary>
+    public double Coordinate(BigInteger index)
+    {
+        if (index.Sign < 0 || index >= Count)
+        {
+            throw new QttInputException($"index {index} is outside an axis of {Base}^{Digits} points");
+        }
+
+        return smallCount > 0
+            ? ExactCoordinates.Compensated(Lower, Upper, (long)index, smallCount)
+            : ExactCoordinates.Rational(Lower, Upper, index, Count);
+    }
+
+    /// <summary>
+    /// The index of the point nearest to a coordinate in [Lower, Upper]. It inverts <see cref="Coordinate"/> exactly
+    /// wherever neighbouring points are different doubles.
+    /// </summary>
+    public BigInteger NearestIndex(double coordinate)
+    {
+        if (!(coordinate >= Lower && coordinate <= Upper))
+        {
+            throw new QttInputException($"{coordinate} is outside the domain {Lower}:{Upper}");
+        }
+
+        return smallCount > 0
+            ? Math.Min(smallCount - 1, (long)Math.Floor(((coordinate - Lower) / Width * smallCount) + 0.5))
+            : BigInteger.Min(Count - 1, ExactCoordinates.NearestIndex(Lower, Upper, coordinate, Count));
+    }
+
+    /// <summary>The grid point nearest to any number.</summary>
+    internal double Snap(double coordinate) => Coordinate(NearestIndex(Math.Clamp(coordinate, Lower, Upper)));
+
+    /// <summary>The coordinate whose digits, most significant first, stand at <paramref name="sites"/>.</summary>
+    internal double ReadDigits(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)
+    {
+        if (smallCount == 0)
+        {
+            return Coordinate(Accumulate<BigInteger>(digits, sites));
+        }
+
+        return ExactCoordinates.Compensated(Lower, Upper, Accumulate<long>(digits, sites), smallCount);
+    }
+
+    /// <summary>Puts the digits of the point nearest to a coordinate at <paramref name="sites"/>.</summary>
+    internal void WriteDigits(double coordinate, Span<int> digits, ReadOnlySpan<int> sites)
+    {
+        BigInteger index = NearestIndex(coordinate);
+        if (smallCount == 0)
+        {
+            Spread(index, digits, sites);
+        }
+        else
+        {
+            Spread((long)index, digits, sites);
+        }
+    }
+
+    private T Accumulate<T>(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)
+        where T : IBinaryInteger<T>
+    {
+        T index = T.Zero, radix = T.CreateTruncating(Base);
+        foreach (int site in sites)
+        {
+            index = (index * radix) + T.CreateTruncating(digits[site]);
+        }
+
+        return index;
+    }
+
+    private void Spread<T>(T index, Span<int> digits, ReadOnlySpan<int> sites)
+        where T : IBinaryInteger<T>
+    {
+        for (int k = sites.Length - 1; k >= 0; k--)
+        {
+            (index, T digit) = T.DivRem(index, T.CreateTruncating(Base));
+            digits[sites[k]] = int.CreateTruncating(digit);
+        }
+    }
+}

@@ -1,0 +1,14 @@
+namespace Qtt;
+
+/// <summary>The limits of double arithmetic.</summary>
+internal static class Precision
+{
+    /// <summary>The unit round-off, 2⁻⁵³.</summary>
+    public const double Epsilon = 1.1102230246251565e-16;
+
+    /// <summary>
+    /// The size, relative to a train's norm, below which a bond's singular values are round-off: keeping them only
+    /// swells the ranks. Each core of a sweep adds its own independent share.
+    /// </summary>
+    public static double NoiseFloor(int sites) => Epsilon * (4 + Math.Sqrt(sites));
+}

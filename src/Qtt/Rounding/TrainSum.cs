@@ -1,0 +1,59 @@
+using System.Collections.Immutable;
+using Qtt.Algebra;
+using Qtt.Devices;
+using Qtt.Trains;
+
+namespace Qtt;
+
+/// <summary>An immutable sum of trains and Hadamard products, which is rounded without ever forming its cores.</summary>
+public sealed class TrainSum
+{
+    private readonly ImmutableList<Summand> summands;
+    private readonly Grid? grid;
+
+    private TrainSum(ImmutableList<Summand> summands, Grid? grid) => (this.summands, this.grid) = (summands, grid);
+
+    /// <summary>The sum of nothing, to start from.</summary>
+    public static TrainSum Empty { get; } = new([], null);
+
+    /// <summary>This sum plus coefficient × train.</summary>
+    public TrainSum Add(double coefficient, TensorTrain train) => With(new Summand(coefficient, train, null, Pairing.Hadamard), [train]);
+
+    /// <summary>This sum plus coefficient × the entrywise product of two trains. It is fastest with the lower rank first.</summary>
+    public TrainSum Add(double coefficient, TensorTrain first, TensorTrain second) =>
+        With(new Summand(coefficient, second, first, Pairing.Hadamard), [first, second]);
+
+    /// <summary>The sum as one train, with ranks as low as the options allow.</summary>
+    public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= new RoundingOptions();
+        options.Validate();
+        using TrainEngine engine = new(options.Device ?? Device.Cpu, WorkspaceLimits.Default, cancellation);
+        Rounded rounded = engine.Round(Upload(engine), new Truncation(0, options.Tolerance, options.MaxRank ?? int.MaxValue), Factorization.Svd);
+        return new RoundingResult(new TensorTrain(rounded.Train.Download(), grid), rounded.Discarded, rounded.Train.Rms);
+    }
+
+    internal WideNumber WideRms()
+    {
+        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, CancellationToken.None);
+        return engine.Rms(Upload(engine));
+    }
+
+    private TrainSum With(Summand summand, TensorTrain[] trains)
+    {
+        TensorTrain.Finite(summand.Coefficient);
+        return new(summands.Add(summand), TensorTrain.CommonGrid(summands.IsEmpty ? trains : [summands[0].Train.WithGrid(grid), .. trains]));
+    }
+
+    private Term[] Upload(TrainEngine engine)
+    {
+        Dictionary<TensorTrain, DeviceTrain> uploaded = [];
+        DeviceTrain Once(TensorTrain train) => uploaded.TryGetValue(train, out DeviceTrain? found) ? found : uploaded[train] = engine.Upload(train.Balanced);
+
+        return summands.IsEmpty
+            ? throw new QttInputException($"the sum has no terms")
+            : [.. summands.Select(summand => new Term(summand.Coefficient, Once(summand.Train), summand.Factor is null ? null : Once(summand.Factor), summand.Pairing))];
+    }
+
+    private sealed record Summand(double Coefficient, TensorTrain Train, TensorTrain? Factor, Pairing Pairing);
+}

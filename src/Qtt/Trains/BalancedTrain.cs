@@ -1,0 +1,101 @@
+using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
+
+namespace Qtt.Trains;
+
+/// <summary>
+/// A train as 2^Exponent times cores in which the part left of any bond index has an RMS value near 1. All algebra
+/// starts from this form, so that nothing overflows and no result depends on how the scale was spread.
+/// </summary>
+internal sealed record BalancedTrain(Core[] Cores, long Exponent)
+{
+    // A Gram matrix knows a squared norm only to about 1e-16 of its terms; below this it is not believed.
+    private const double SmallestCredibleSquare = 1e-12;
+
+    private const long Dead = long.MinValue;
+
+    /// <summary>Balances 2^exponent times the cores. Only powers of two are moved, so no value changes.</summary>
+    public static BalancedTrain Of(IReadOnlyList<Core> cores, long exponent = 0)
+    {
+        Core[] balanced = new Core[cores.Count];
+        long[] exponents = [exponent];
+        HostMatrix gram = new([1], 1, 1);
+        for (int site = 0; site < cores.Count; site++)
+        {
+            (balanced[site], exponents) = ScaleColumns(cores[site], exponents);
+            if (site < cores.Count - 1)
+            {
+                gram = Normalize(balanced[site], gram, exponents);
+            }
+        }
+
+        return new BalancedTrain(balanced, exponents[0] == Dead ? 0 : exponents[0]);
+    }
+
+    /// <summary>Cores whose plain product is the value, with the exponent spread evenly over them.</summary>
+    public Core[] Spread() =>
+        [.. Cores.Select((core, site) => ScaledByPower(core, (Exponent * (site + 1) / Cores.Length) - (Exponent * site / Cores.Length)))];
+
+    private static Core ScaledByPower(Core core, long exponent)
+    {
+        if (exponent == 0)
+        {
+            return core;
+        }
+
+        Core scaled = new(core.LeftRank, core.Mode, core.RightRank);
+        TensorPrimitives.ScaleB<double>(core.Values, Clamped(exponent), scaled.Values);
+        return TensorPrimitives.IsFiniteAll<double>(scaled.Values)
+            ? scaled
+            : throw new QttInputException($"the result overflows the range of a double");
+    }
+
+    private static int Clamped(long exponent) => (int)Math.Clamp(exponent, -5000, 5000);
+
+    /// <summary>Moves the left bond's exponents in, and the largest exponent of each right index out.</summary>
+    private static (Core Core, long[] Exponents) ScaleColumns(Core core, long[] incoming)
+    {
+        long[] outgoing = new long[core.RightRank];
+        Array.Fill(outgoing, Dead);
+        HostMatrix entries = core.Tall;
+        for (int row = 0; row < entries.Rows; row++)
+        {
+            long carried = incoming[row / core.Mode];
+            for (int right = 0; right < outgoing.Length && carried != Dead; right++)
+            {
+                double entry = entries[row, right];
+                outgoing[right] = entry == 0 ? outgoing[right] : Math.Max(outgoing[right], carried + Math.ILogB(entry));
+            }
+        }
+
+        Core scaled = Core.Of(core.LeftRank, core.Mode, core.RightRank, (left, digit, right) =>
+            incoming[left] == Dead || outgoing[right] == Dead ? 0 : Math.ScaleB(core[left, digit, right], Clamped(incoming[left] - outgoing[right])));
+        return (scaled, outgoing);
+    }
+
+    /// <summary>Brings each right index to an RMS value near 1, and returns the next Gram matrix, mean over s of A_sᵀ·gram·A_s.</summary>
+    private static HostMatrix Normalize(Core core, HostMatrix gram, long[] exponents)
+    {
+        HostMatrix next = core.Tall.Transposed * (gram * core.Wide).Reshaped(core.LeftRank * core.Mode, core.RightRank);
+        double[] factors = new double[core.RightRank];
+        for (int right = 0; right < factors.Length; right++)
+        {
+            int shift = exponents[right] == Dead ? 0 : (Math.ILogB(Math.Max(Math.Abs(next[right, right]), SmallestCredibleSquare) / core.Mode) + 1) >> 1;
+            exponents[right] += shift;
+            factors[right] = Math.ScaleB(1, -shift);
+        }
+
+        for (int row = 0; row < core.Tall.Rows; row++)
+        {
+            TensorPrimitives.Multiply(core.Tall.Row(row), factors, core.Tall.Row(row));
+        }
+
+        for (int row = 0; row < next.Rows; row++)
+        {
+            TensorPrimitives.Multiply(next.Row(row), factors, next.Row(row));
+            TensorPrimitives.Multiply(next.Row(row), factors[row] / core.Mode, next.Row(row));
+        }
+
+        return next;
+    }
+}

@@ -1,0 +1,61 @@
+using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
+
+namespace Qtt.Trains;
+
+/// <summary>A core on the host, row-major in (left, digit, right). It is not changed once it is part of a train.</summary>
+internal sealed class Core(int leftRank, int mode, int rightRank, double[] values)
+{
+    public Core(int leftRank, int mode, int rightRank)
+        : this(leftRank, mode, rightRank, new double[CheckedCount(leftRank, mode, rightRank)])
+    {
+    }
+
+    public int LeftRank { get; } = leftRank;
+
+    public int Mode { get; } = mode;
+
+    public int RightRank { get; } = rightRank;
+
+    public double[] Values { get; } = values;
+
+    /// <summary>left × (digit, right).</summary>
+    public HostMatrix Wide => new(Values, LeftRank, Mode * RightRank);
+
+    /// <summary>(left, digit) × right.</summary>
+    public HostMatrix Tall => new(Values, LeftRank * Mode, RightRank);
+
+    public ref double this[int left, int digit, int right] => ref Values[(((left * Mode) + digit) * RightRank) + right];
+
+    public static Core Of(int leftRank, int mode, int rightRank, Func<int, int, int, double> entry)
+    {
+        Core core = new(leftRank, mode, rightRank);
+        for (int index = 0; index < core.Values.Length; index++)
+        {
+            core.Values[index] = entry(index / (mode * rightRank), index / rightRank % mode, index % rightRank);
+        }
+
+        return core;
+    }
+
+    /// <summary>The core that passes a bond through a site on which the function does not depend.</summary>
+    public static Core Identity(int rank, int mode) => Of(rank, mode, rank, (left, _, right) => left == right ? 1 : 0);
+
+    public static int CheckedCount(long leftRank, long mode, long rightRank) =>
+        (double)leftRank * mode * rightRank <= Array.MaxLength
+            ? (int)(leftRank * mode * rightRank)
+            : throw new QttInputException($"a core of shape ({leftRank}, {mode}, {rightRank}) is too large; round the operands first, or use TrainSum");
+
+    /// <summary>left × right, for one digit.</summary>
+    public HostMatrix Slice(int digit) => new(Values, digit * RightRank, LeftRank, RightRank, Mode * RightRank, 1);
+
+    public Core Scaled(double factor)
+    {
+        Core scaled = new(LeftRank, Mode, RightRank);
+        TensorPrimitives.Multiply(Values, factor, scaled.Values);
+        return scaled;
+    }
+
+    /// <summary>The core of the train read from right to left.</summary>
+    public Core Mirrored() => Of(RightRank, Mode, LeftRank, (right, digit, left) => this[left, digit, right]);
+}

@@ -1,0 +1,129 @@
+using Qtt.Trains;
+
+namespace Qtt;
+
+// Sums and products are exact, so ranks add and multiply; Round brings them back down.
+public sealed partial class TensorTrain
+{
+    /// <summary>The exact sum. The ranks add.</summary>
+    public static TensorTrain operator +(TensorTrain a, TensorTrain b) => LinearCombination([(1, a), (1, b)]);
+
+    /// <summary>The exact difference. The ranks add.</summary>
+    public static TensorTrain operator -(TensorTrain a, TensorTrain b) => LinearCombination([(1, a), (-1, b)]);
+
+    /// <summary>Adds a number to every entry.</summary>
+    public static TensorTrain operator +(TensorTrain a, double b) => LinearCombination([(1, a), (b, OnesLike(a))]);
+
+    /// <summary>Adds a number to every entry.</summary>
+    public static TensorTrain operator +(double a, TensorTrain b) => b + a;
+
+    /// <summary>Subtracts a number from every entry.</summary>
+    public static TensorTrain operator -(TensorTrain a, double b) => a + -b;
+
+    /// <summary>Subtracts every entry from a number.</summary>
+    public static TensorTrain operator -(double a, TensorTrain b) => -b + a;
+
+    /// <summary>Negates every entry.</summary>
+    public static TensorTrain operator -(TensorTrain a) => -1 * a;
+
+    /// <summary>Scales every entry.</summary>
+    public static TensorTrain operator *(double a, TensorTrain b) => LinearCombination([(a, b)]);
+
+    /// <summary>Scales every entry.</summary>
+    public static TensorTrain operator *(TensorTrain a, double b) => b * a;
+
+    /// <summary>Divides every entry by a number.</summary>
+    public static TensorTrain operator /(TensorTrain a, double b)
+    {
+        ArgumentNullException.ThrowIfNull(a);
+        return b != 0 ? a.Times(new WideNumber(1).Over(Finite(b))) : throw new QttInputException($"a train cannot be divided by zero");
+    }
+
+    /// <summary>The exact entrywise (Hadamard) product. The ranks multiply; <see cref="TrainSum"/> rounds a product without forming it.</summary>
+    public static TensorTrain operator *(TensorTrain a, TensorTrain b)
+    {
+        Grid? grid = CommonGrid([a, b]);
+        return new TensorTrain(ExactAlgebra.Multiply(a.Balanced, b.Balanced, Pairing.Hadamard), grid);
+    }
+
+    /// <summary>The exact sum of coefficient × train over the terms.</summary>
+    public static TensorTrain LinearCombination(IEnumerable<(double Coefficient, TensorTrain Train)> terms)
+    {
+        ArgumentNullException.ThrowIfNull(terms);
+        (double Coefficient, TensorTrain Train)[] all = [.. terms];
+        Grid? grid = CommonGrid([.. all.Select(term => term.Train)]);
+        return new TensorTrain(ExactAlgebra.Combine([.. all.Select(term => (Finite(term.Coefficient), term.Train.Balanced))]), grid);
+    }
+
+    /// <summary>f₁(x)·f₂(y)·…, on the grid of all their variables. A train without a grid counts as one variable.</summary>
+    public static TensorTrain OuterProduct(IEnumerable<TensorTrain> factors, SiteOrder order = SiteOrder.Serial) =>
+        OuterLayout.Embed(factors, order).Aggregate((product, factor) => product * factor);
+
+    /// <summary>f₁(x) + f₂(y) + …, on the grid of all their variables. A train without a grid counts as one variable.</summary>
+    public static TensorTrain OuterSum(IEnumerable<TensorTrain> terms, SiteOrder order = SiteOrder.Serial) =>
+        LinearCombination(OuterLayout.Embed(terms, order).Select(term => (1.0, term)));
+
+    /// <summary>The sum over all entries of this × other.</summary>
+    public WideNumber Dot(TensorTrain other)
+    {
+        CommonGrid([this, other]);
+        return ExactAlgebra.Dot(Balanced, other.Balanced);
+    }
+
+    /// <summary>The sum of all entries.</summary>
+    public WideNumber Sum() => Dot(OnesLike(this));
+
+    /// <summary>The Euclidean norm of the entries. It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
+    public WideNumber Norm() => WideRms().Times(EntryCount.Sqrt());
+
+    /// <summary>The root of the mean square of the entries.</summary>
+    public double Rms() => WideRms().ToDouble();
+
+    /// <summary>The train scaled to a <see cref="Norm"/> of 1.</summary>
+    /// <exception cref="QttInputException">The train is zero.</exception>
+    public TensorTrain Normalize() =>
+        Norm() is { Sign: not 0 } norm ? Times(new WideNumber(1).Over(norm)) : throw new QttInputException($"the zero train cannot be normalized");
+
+    /// <summary>Lowers the ranks as far as a relative error allows, and says what that discarded.</summary>
+    public RoundingResult Round(double tolerance) => Round(new RoundingOptions { Tolerance = tolerance });
+
+    /// <summary>Lowers the ranks as far as the options allow, and says what that discarded.</summary>
+    public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
+        TrainSum.Empty.Add(1, this).Round(options, cancellation);
+
+    /// <summary>The grid of those that have one, after checking that the trains can be combined.</summary>
+    internal static Grid? CommonGrid(IReadOnlyList<TensorTrain> trains)
+    {
+        Grid? grid = trains.Count > 0 ? null : throw new QttInputException($"at least one train is needed");
+        foreach (TensorTrain train in trains)
+        {
+            ArgumentNullException.ThrowIfNull(train);
+            if (grid is not null && train.Grid is not null && !grid.Equals(train.Grid))
+            {
+                throw new QttInputException($"the trains are on different grids: {grid} and {train.Grid}");
+            }
+
+            if (!train.ModeSizes.SequenceEqual(trains[0].ModeSizes))
+            {
+                throw new QttInputException($"the trains have different mode sizes, on {trains[0].SiteCount} and {train.SiteCount} cores");
+            }
+
+            grid ??= train.Grid;
+        }
+
+        return grid;
+    }
+
+    internal static WideNumber Finite(double value) =>
+        double.IsFinite(value) ? new WideNumber(value) : throw new QttInputException($"a train cannot be combined with the number {value}");
+
+    internal WideNumber WideRms() => TrainSum.Empty.Add(1, this).WideRms();
+
+    private static TensorTrain OnesLike(TensorTrain train)
+    {
+        ArgumentNullException.ThrowIfNull(train);
+        return new(new BalancedTrain([.. train.ModeSizes.Select(mode => Core.Identity(1, mode))], 0), train.Grid);
+    }
+
+    private TensorTrain Times(WideNumber factor) => new(ExactAlgebra.Combine([(factor, Balanced)]), Grid);
+}

@@ -1,0 +1,50 @@
+using System.Globalization;
+
+namespace Qtt;
+
+/// <summary>A real number with an exponent too wide to overflow, for norms and sums over 2^2000 points and more.</summary>
+public readonly record struct WideNumber
+{
+    /// <summary>mantissa·2^exponent.</summary>
+    internal WideNumber(double mantissa, long exponent = 0)
+    {
+        int shift = mantissa == 0 || !double.IsFinite(mantissa) ? 0 : Math.ILogB(mantissa);
+        (Mantissa, Exponent) = mantissa == 0 ? (0, 0) : (Math.ScaleB(mantissa, -shift), exponent + shift);
+    }
+
+    /// <summary>−1, 0 or 1.</summary>
+    public int Sign => Math.Sign(Mantissa);
+
+    /// <summary>The natural logarithm of the absolute value; −∞ for zero.</summary>
+    public double Log => Math.Log(Math.Abs(Mantissa)) + (Exponent * Math.Log(2));
+
+    internal double Mantissa { get; }
+
+    internal long Exponent { get; }
+
+    /// <summary>The nearest double: ±∞ or 0 where the number is out of a double's range.</summary>
+    public double ToDouble() => InUnits(0);
+
+    /// <summary>The number in decimal notation, whatever its size.</summary>
+    public override string ToString()
+    {
+        if (Math.Abs(Exponent) < 1000)
+        {
+            return ToDouble().ToString(CultureInfo.InvariantCulture);
+        }
+
+        double log10 = Log / Math.Log(10), power = Math.Floor(log10);
+        return string.Create(CultureInfo.InvariantCulture, $"{Sign * Math.Pow(10, log10 - power):F9}E{power:+0;-0}");
+    }
+
+    /// <summary>The number divided by 2^exponent.</summary>
+    internal double InUnits(long exponent) => Math.ScaleB(Mantissa, (int)Math.Clamp(Exponent - exponent, -5000, 5000));
+
+    internal WideNumber Times(WideNumber other) => new(Mantissa * other.Mantissa, Exponent + other.Exponent);
+
+    internal WideNumber Times(double factor) => Times(new WideNumber(factor));
+
+    internal WideNumber Over(WideNumber other) => new(Mantissa / other.Mantissa, Exponent - other.Exponent);
+
+    internal WideNumber Sqrt() => new(Math.Sqrt(Math.ScaleB(Mantissa, (int)(Exponent & 1))), Exponent >> 1);
+}
