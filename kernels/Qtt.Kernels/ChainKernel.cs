@@ -26,6 +26,18 @@ internal static class ChainKernel
             {
                 JacobiSvd.Rotate(heap, step);
             }
+            else if (step.Code == OperationCode.Skeleton)
+            {
+                FullPivotLu.Run(heap, outcomes, step);
+            }
+            else if (step.Code == OperationCode.Interpolate)
+            {
+                Barycentric.Run(heap, step);
+            }
+            else if (step.Code == OperationCode.Gather)
+            {
+                Gathering.Run(heap, step);
+            }
             else
             {
                 JacobiSvd.Select(heap, outcomes, step);

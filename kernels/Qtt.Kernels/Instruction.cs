@@ -17,6 +17,15 @@ internal enum OperationCode
 
     /// <summary>Sorts and cuts those rows into the basis B and the weights C, which are inverted if Count is not zero.</summary>
     Select,
+
+    /// <summary>LU of A with full pivoting. The interpolation basis goes to B, and the pivot rows' numbers to C.</summary>
+    Skeleton,
+
+    /// <summary>C = Alpha times A's Depth columns interpolated at the places B, by the stencil of Count nodes at Scratch.</summary>
+    Interpolate,
+
+    /// <summary>Each row of C = Alpha times A's row times B, moved StepB times that row's digit. The digits are StepA apart from Scratch.</summary>
+    Gather,
 }
 
 /// <summary>Entry (i, j) is the heap's double at Offset + i·RowStride + j·ColumnStride.</summary>

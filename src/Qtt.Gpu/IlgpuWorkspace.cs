@@ -52,24 +52,7 @@ internal sealed class IlgpuWorkspace : Workspace
 
     public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, in DeviceMatrix weights, Cut cut)
     {
-        (outcomeLength, fetched) = (fetched ? 0 : outcomeLength, false);
-        DeviceMatrix scratch = Allocate(1, new FactorScratch(0, a.Rows, a.Columns).Length);
-        Instruction step = new()
-        {
-            Code = OperationCode.Triangularize,
-            A = InHeap(a),
-            B = InHeap(basis ?? default),
-            C = InHeap(weights),
-            Rows = a.Rows,
-            Columns = a.Columns,
-            Depth = cut.MaxRank,
-            Alpha = 1,
-            Absolute = cut.Absolute,
-            Relative = cut.Relative,
-            Scratch = scratch.Offset,
-            Slot = outcomeLength,
-        };
-        outcomeLength += OutcomeSlot.Length;
+        Instruction step = Factoring(OperationCode.Triangularize, a, basis ?? default, weights, cut);
         if (kind != Factorization.Qr)
         {
             RecordSvd(step, kind);
@@ -83,9 +66,43 @@ internal sealed class IlgpuWorkspace : Workspace
             recorded.AddRange(step, step with { Code = OperationCode.FormBasis });
         }
 
-        Release(scratch);
         return new Ticket(step.Slot, default);
     }
+
+    public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut)
+    {
+        recorded.Add(Factoring(OperationCode.Skeleton, a, basis, pivots, cut));
+        return new Ticket(recorded[^1].Slot, default);
+    }
+
+    public override void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha) => recorded.Add(new Instruction
+    {
+        Code = OperationCode.Interpolate,
+        A = InHeap(source),
+        B = InHeap(places),
+        C = InHeap(target),
+        Rows = target.Rows,
+        Columns = target.Columns,
+        Depth = source.Columns,
+        Count = stencil.Columns,
+        Scratch = stencil.Offset,
+        Alpha = alpha,
+    });
+
+    public override void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha) => recorded.Add(new Instruction
+    {
+        Code = OperationCode.Gather,
+        A = InHeap(source),
+        B = InHeap(slice),
+        C = InHeap(target),
+        Rows = target.Rows,
+        Columns = target.Columns,
+        Depth = source.Columns,
+        StepB = step,
+        Scratch = digits.Offset,
+        StepA = digits.RowStride,
+        Alpha = alpha,
+    });
 
     public override void Dispose() => queue.Dispose();
 
@@ -126,6 +143,29 @@ internal sealed class IlgpuWorkspace : Workspace
     }
 
     private static HeapMatrix InHeap(in DeviceMatrix matrix) => new() { Offset = matrix.Offset, RowStride = matrix.RowStride, ColumnStride = matrix.ColumnStride };
+
+    /// <summary>A factorization's first instruction, with a new outcome slot, and scratch that lasts until the launch.</summary>
+    private Instruction Factoring(OperationCode code, in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, Cut cut)
+    {
+        (outcomeLength, fetched) = ((fetched ? 0 : outcomeLength) + OutcomeSlot.Length, false);
+        DeviceMatrix scratch = Allocate(1, new FactorScratch(0, a.Rows, a.Columns).Length);
+        Release(scratch);
+        return new Instruction
+        {
+            Code = code,
+            A = InHeap(a),
+            B = InHeap(b),
+            C = InHeap(c),
+            Rows = a.Rows,
+            Columns = a.Columns,
+            Depth = cut.MaxRank,
+            Alpha = 1,
+            Absolute = cut.Absolute,
+            Relative = cut.Relative,
+            Scratch = scratch.Offset,
+            Slot = outcomeLength - OutcomeSlot.Length,
+        };
+    }
 
     private void RecordSvd(Instruction step, Factorization kind)
     {

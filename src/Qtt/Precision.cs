@@ -6,6 +6,9 @@ internal static class Precision
     /// <summary>The unit round-off, 2⁻⁵³.</summary>
     public const double Epsilon = 1.1102230246251565e-16;
 
+    /// <summary>What a pivoted QR leaves behind, relative to its matrix, once only round-off remains.</summary>
+    public const double LeftByQr = 4 * Epsilon;
+
     /// <summary>
     /// The size, relative to a train's norm, below which a bond's singular values are round-off: keeping them only
     /// swells the ranks. Each core of a sweep adds its own independent share.

@@ -9,7 +9,7 @@ namespace Qtt.Algebra;
 /// </summary>
 internal static class BondParallelRounding
 {
-    public static Rounded Round(Workspace workspace, ImplicitTrain sum, Truncation truncation)
+    public static Rounded Round(Workspace workspace, ImplicitTrain sum, Cut cut)
     {
         int bonds = sum.Sites.Count - 1;
         double flops = Enumerable.Range(0, bonds).Sum(site => 10 * Math.Pow(sum.Width(site, leftward: false), 3));
@@ -17,7 +17,6 @@ internal static class BondParallelRounding
         workspace.Batch(2, flops, side => factors[side] = TriangularFactors(workspace, sum, leftward: side == 1));
         (DeviceMatrix[] left, DeviceMatrix[] right) = (factors[0], factors[1]);
 
-        Cut cut = sum.CutOf(truncation);
         (DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket)[] splits = new (DeviceMatrix, DeviceMatrix, Ticket)[bonds];
         Ticket norm = default;
         workspace.Batch(bonds + 1, flops, bond =>
@@ -47,7 +46,7 @@ internal static class BondParallelRounding
         ReleaseAll(workspace, [.. left, .. right, .. splits.Select(split => split.Basis), .. splits.Select(split => split.Weights)]);
 
         double discarded = Math.Sqrt(outcomes.Sum(outcome => outcome.Discarded * outcome.Discarded));
-        bool capped = outcomes.Any(outcome => outcome.Rank == cut.MaxRank && outcome.Discarded > cut.Threshold(outcome.Norm));
+        bool capped = outcomes.Any(cut.WasCapped);
 
         // The weakest kept directions are orthogonal only to about round-off over their singular value.
         return new Rounded(new DeviceTrain(workspace, sum.Sites, cores, sum.Exponent, size, 2), sum.Rms(discarded), sum.Noise, capped);

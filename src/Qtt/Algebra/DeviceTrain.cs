@@ -31,7 +31,7 @@ internal sealed class DeviceTrain(Workspace workspace, SiteWeights sites, Device
     public int MaxRank => Cores.Max(core => core.RightRank);
 
     /// <summary>For the bond left of each site, the largest length that the vector of left functions reaches at a point.</summary>
-    public double[] LeftPeaks => peaks ??= PeakSearch.LeftPeaks(Download().Cores);
+    public double[] LeftPeaks => peaks ??= PeakSearch.Follow(Download().Cores, beamWidth: 8).Lengths;
 
     /// <summary>The train on the host, without its site weights.</summary>
     public BalancedTrain Download()

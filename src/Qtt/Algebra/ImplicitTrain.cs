@@ -47,23 +47,13 @@ internal sealed class ImplicitTrain
     /// <summary>The size of the terms before they cancel, which sets the level of round-off.</summary>
     public double Size { get; }
 
-    public int Bonds => Math.Max(1, Sites.Count - 1);
-
     /// <summary>The RMS level of one rounding's round-off.</summary>
-    public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Bonds)).ToDouble();
+    public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds)).ToDouble();
 
     /// <summary>The carry with which a sweep starts, from either end.</summary>
     public DeviceMatrix End => workspace.Ones(1, terms.Length);
 
     public WideNumber Rms(double norm) => new(norm * Sites.RmsPerNorm, Exponent);
-
-    /// <summary>One bond's share of a truncation, never below round-off.</summary>
-    public Cut CutOf(Truncation truncation)
-    {
-        double floor = Precision.NoiseFloor(Sites.Count), share = 1 / Math.Sqrt(Bonds);
-        double absolute = new WideNumber(truncation.Absolute * share / Sites.RmsPerNorm).InUnits(Exponent);
-        return new Cut(Math.Max(absolute, floor * Size), Math.Max(truncation.Relative * share, floor), truncation.MaxRank);
-    }
 
     /// <summary>How much the part left of a site can stretch a vector on its bond; ∞ if unknown.</summary>
     public double LeftBound(int site)

@@ -32,6 +32,9 @@ internal sealed class SiteWeights
 
     public int Count => weights.Length;
 
+    /// <summary>The number of bonds that share an error: at least one.</summary>
+    public int Bonds => Math.Max(1, Count - 1);
+
     /// <summary>The product of the weights is 2^−TotalShift.</summary>
     public long TotalShift { get; }
 

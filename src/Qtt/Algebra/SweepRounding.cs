@@ -12,67 +12,22 @@ internal static class SweepRounding
     // after dividing by how much their left parts can magnify it. That keeps its ranks near r and not r_G·r.
     private const double ShareOfFirstSweep = 0.5;
 
-    // What a pivoted QR leaves behind, relative to its matrix, once only round-off remains.
-    private const double RoundOff = 4 * Precision.Epsilon;
-
-    public static Rounded Round(Workspace workspace, ImplicitTrain sum, Truncation truncation, Factorization kind, CancellationToken cancellation)
+    public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Cut cut, Factorization kind)
     {
-        Cut cut = sum.CutOf(truncation);
-        double early = 0, late = 0;
-        DeviceCore[] joined = Sweep(workspace, sum, leftward: true, Factorization.Qr, FirstCut, CountEarly, cancellation).Cores;
-        using DeviceTrain whole = new(workspace, sum.Sites, joined, sum.Exponent, 1, double.PositiveInfinity);
-        bool capped = false;
-        (DeviceCore[] cores, double norm) = Sweep(workspace, new ImplicitTrain(workspace, [new Term(1, whole)]), leftward: false, kind, _ => cut, CountLate, cancellation);
-        return new Rounded(new DeviceTrain(workspace, sum.Sites, cores, sum.Exponent, norm, 1), sum.Rms(Math.Sqrt(early) + Math.Sqrt(late)), sum.Noise, capped);
-
-        Cut FirstCut(int site) =>
-            sum.LeftBound(site) is var bound && double.IsFinite(bound) ? new Cut(ShareOfFirstSweep * cut.Absolute / bound, RoundOff) : new Cut(0, 0);
-
-        // Each bond's loss is orthogonal to the others', in both sweeps, so their squares add.
-        void CountEarly(int site, Outcome outcome) => early += outcome.Discarded == 0 ? 0 : Math.Pow(outcome.Discarded * sum.LeftBound(site), 2);
-
-        void CountLate(int site, Outcome outcome)
+        (DeviceTrain joined, double early) = Join(engine, sum, cut);
+        using (joined)
         {
-            late += outcome.Discarded * outcome.Discarded;
-            capped |= outcome.Rank == cut.MaxRank && outcome.Discarded > cut.Threshold(outcome.Norm);
+            ImplicitTrain whole = new(engine.Workspace, [new Term(1, joined)]);
+            Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: false, kind, whole.End, (carry, site) => whole.Absorb(carry, site, leftward: false), _ => cut);
+            return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), sum.Rms(early + sweep.Discarded(_ => 1)), sum.Noise, sweep.ReachedMaxRank);
         }
     }
 
-    /// <summary>Orthonormal cores up to the far end, whose core takes the rest. Its norm is measured on a rightward sweep.</summary>
-    private static (DeviceCore[] Cores, double Norm) Sweep(
-        Workspace workspace, ImplicitTrain sum, bool leftward, Factorization kind, Func<int, Cut> cutAt, Action<int, Outcome> count, CancellationToken cancellation)
+    /// <summary>The sum as one right-orthogonal train, and a bound on the norm that was lost.</summary>
+    public static (DeviceTrain Train, double Discarded) Join(TrainEngine engine, ImplicitTrain sum, Cut cut)
     {
-        DeviceCore[] cores = new DeviceCore[sum.Sites.Count];
-        DeviceMatrix carry = sum.End;
-        for (int step = 0; ; step++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            int site = leftward ? cores.Length - 1 - step : step;
-            DeviceMatrix unfolded = sum.Absorb(carry, site, leftward), basis;
-            if (step > 0)
-            {
-                workspace.Release(carry);
-            }
-
-            bool last = step == cores.Length - 1;
-            if (last)
-            {
-                basis = workspace.Product(sum.End, unfolded.Transposed);
-            }
-            else
-            {
-                (basis, carry, Outcome outcome) = workspace.Split(kind, unfolded, cutAt(site));
-                count(site, outcome);
-            }
-
-            DeviceCore core = DeviceCore.OfBasis(basis, sum.Sites.ModeSizes[site]);
-            cores[site] = leftward ? core.Mirrored : core;
-            double norm = last && !leftward ? workspace.Await(workspace.Norm(unfolded)).Norm : 0;
-            workspace.Release(unfolded);
-            if (last)
-            {
-                return (cores, norm);
-            }
-        }
+        Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: true, Factorization.Qr, sum.End, (carry, site) => sum.Absorb(carry, site, leftward: true), site =>
+            sum.LeftBound(site) is var bound && double.IsFinite(bound) ? new Cut(ShareOfFirstSweep * cut.Absolute / bound, Precision.LeftByQr) : new Cut(0, 0));
+        return (new DeviceTrain(engine.Workspace, sum.Sites, sweep.Cores, sum.Exponent, 1, double.PositiveInfinity), sweep.Discarded(sum.LeftBound));
     }
 }

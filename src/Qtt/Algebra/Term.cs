@@ -1,3 +1,4 @@
+using Qtt.Devices;
 using Qtt.Trains;
 
 namespace Qtt.Algebra;
@@ -26,6 +27,14 @@ internal readonly record struct Truncation(double Absolute, double Relative = 0,
 {
     /// <summary>Drops round-off alone.</summary>
     public static Truncation Lossless => new(0);
+
+    /// <summary>One bond's share, for cores in units of 2^exponent. It is never below the round-off of terms of the given size.</summary>
+    public Cut PerBond(SiteWeights sites, long exponent, double size)
+    {
+        double floor = Precision.NoiseFloor(sites.Count), share = 1 / Math.Sqrt(sites.Bonds);
+        double absolute = new WideNumber(Absolute).InUnits(exponent) * share / sites.RmsPerNorm;
+        return new Cut(Math.Max(absolute, floor * size), Math.Max(Relative * share, floor), MaxRank);
+    }
 }
 
 /// <summary>A left-orthogonal train, a bound on the RMS value discarded, and the RMS level of this rounding's round-off.</summary>

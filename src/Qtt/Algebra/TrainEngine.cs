@@ -11,6 +11,8 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
 
     public CancellationToken Cancellation => cancellation;
 
+    public RoundingMethod Method { get; init; }
+
     public DeviceTrain Upload(BalancedTrain train)
     {
         SiteWeights sites = new([.. train.Cores.Select(core => core.Mode)]);
@@ -38,15 +40,12 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             int place = Array.BinarySearch(places, site), before = ~place - 1, mode = sites.ModeSizes[site];
             if (train is not null && place >= 0)
             {
-                DeviceCore source = train.Cores[place];
-                cores[site] = source with { Offset = Workspace.Allocate(1, source.Memory.Count).Offset };
-                Workspace.Copy(source.Memory, cores[site].Memory, sites[site] / train.Sites[place]);
+                cores[site] = Copied(train, place, sites[site]);
                 return;
             }
 
             int rank = train is null || before < 0 ? 1 : train.Cores[before].RightRank;
-            DeviceCore identity = cores[site] = new(Workspace.Allocate(rank, (long)mode * rank).Offset, rank, mode, rank);
-            Workspace.Copy(Workspace.Ones(1, identity.Memory.Count), identity.Memory, 0);
+            DeviceCore identity = cores[site] = new(Workspace.Zeros(rank, (long)mode * rank).Offset, rank, mode, rank);
             Workspace.Multiply(Workspace.Ones(rank, 1), Workspace.Ones(1, 1), identity.Slice(0).Diagonal, sites[site], 0, new Repeat(mode, 0, 0, identity.DigitStride));
         });
 
@@ -56,14 +55,30 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             : new DeviceTrain(Workspace, sites, cores, train.Exponent, train.Size * train.Sites.RmsPerNorm / sites.RmsPerNorm, 2 * train.LeftBound);
     }
 
+    /// <summary>The product of rounded trains whose sites follow one another. It is exact, and left-orthogonal as they are.</summary>
+    public DeviceTrain Concatenate(WideNumber coefficient, IReadOnlyList<DeviceTrain> trains, SiteWeights sites)
+    {
+        (DeviceTrain Train, int Site)[] sources = [.. trains.SelectMany(train => Enumerable.Range(0, train.Cores.Length).Select(site => (train, site)))];
+        WideNumber rms = trains.Aggregate(coefficient, (product, train) => product.Times(train.Rms));
+        DeviceCore[] cores = new DeviceCore[sites.Count];
+        Workspace.Batch(cores.Length, 0, site =>
+        {
+            (DeviceTrain train, int place) = sources[site];
+            double toUnit = place < train.Cores.Length - 1 || train.Size == 0 ? 1 : 1 / (train.Size * train.Sites.RmsPerNorm);
+            cores[site] = Copied(train, place, sites[site] * toUnit * (site == cores.Length - 1 ? rms.Mantissa : 1));
+        });
+        return new DeviceTrain(Workspace, sites, cores, rms.Exponent, Math.Abs(rms.Mantissa) / sites.RmsPerNorm, 2 * trains.Max(train => train.LeftBound));
+    }
+
     /// <summary>A sum of terms as one train. An SVD finds the lowest ranks; a pivoted QR is faster, and nearly as good.</summary>
     public Rounded Round(ReadOnlySpan<Term> terms, Truncation truncation, Factorization kind = Factorization.Qr)
     {
         cancellation.ThrowIfCancellationRequested();
         ImplicitTrain sum = new(Workspace, terms);
-        return Workspace.WaitsAreCostly
-            ? BondParallelRounding.Round(Workspace, sum, truncation)
-            : SweepRounding.Round(Workspace, sum, truncation, kind, cancellation);
+        Cut cut = truncation.PerBond(sum.Sites, sum.Exponent, sum.Size);
+        return Method == RoundingMethod.Variational ? VariationalRounding.Round(this, sum, cut)
+            : Workspace.WaitsAreCostly ? BondParallelRounding.Round(Workspace, sum, cut)
+            : SweepRounding.Round(this, sum, cut, Method == RoundingMethod.Svd ? Factorization.Svd : kind);
     }
 
     public WideNumber Rms(ReadOnlySpan<Term> terms)
@@ -73,4 +88,12 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     }
 
     public void Dispose() => Workspace.Dispose();
+
+    /// <summary>A copy of a core, with another factor in place of its site weight.</summary>
+    private DeviceCore Copied(DeviceTrain train, int site, double weight)
+    {
+        DeviceCore source = train.Cores[site], copy = source with { Offset = Workspace.Allocate(1, source.Memory.Count).Offset };
+        Workspace.Copy(source.Memory, copy.Memory, weight / train.Sites[site]);
+        return copy;
+    }
 }

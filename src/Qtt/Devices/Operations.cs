@@ -26,6 +26,9 @@ internal readonly record struct Cut(double Absolute, double Relative, int MaxRan
     public static Cut None => new(-1, -1);
 
     public double Threshold(double norm) => Absolute < 0 ? -1 : Math.Max(Absolute, Relative * norm);
+
+    /// <summary>Whether MaxRank forced more to be dropped than the thresholds allow.</summary>
+    public bool WasCapped(Outcome outcome) => outcome.Rank == MaxRank && outcome.Discarded > Threshold(outcome.Norm);
 }
 
 /// <summary>The rows that a factorization kept, the Frobenius norm that it dropped, and that of its input.</summary>

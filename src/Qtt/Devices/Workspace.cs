@@ -54,6 +54,20 @@ internal abstract class Workspace : IDisposable
     public void Copy(in DeviceMatrix source, in DeviceMatrix target, double alpha = 1, double beta = 0) =>
         Multiply(Ones(1, 1), source.RowRange(0, 1), target.RowRange(0, 1), alpha, beta, new Repeat(source.Rows, 0, source.RowStride, target.RowStride));
 
+    public DeviceMatrix Zeros(long rows, long columns)
+    {
+        DeviceMatrix zeros = Allocate(rows, columns);
+        Multiply(Ones(zeros.Rows, 1), Ones(1, zeros.Columns), zeros, 0, 0, Repeat.Once);
+        return zeros;
+    }
+
+    public DeviceMatrix Identity(int size)
+    {
+        DeviceMatrix identity = Zeros(size, size);
+        Multiply(Ones(size, 1), Ones(1, 1), identity.Diagonal);
+        return identity;
+    }
+
     /// <summary>A read-only matrix of ones, which takes no memory.</summary>
     public DeviceMatrix Ones(int rows, int columns) => new((one ??= Upload([1.0], 1, 1)).Offset, rows, columns, 0, 0);
 
@@ -78,6 +92,25 @@ internal abstract class Workspace : IDisposable
         Outcome outcome = Await(ticket);
         return (basis.RowRange(0, outcome.Rank), weights.RowRange(0, outcome.Rank), outcome);
     }
+
+    /// <summary>
+    /// LU with full pivoting, as A ≈ Basisᵀ·A[pivot rows]. The cut and the outcome are in the largest-entry norm. The
+    /// pivots are a row of min(rows, columns) row numbers; all three are dense, and A may be overwritten.
+    /// </summary>
+    public abstract Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut);
+
+    /// <summary>
+    /// Barycentric interpolation of each row, without a stored matrix: target[i, j] = α·Σ_q w_q·source[i, first_j + q]/Σ_q w_q,
+    /// with w_q = λ_q/(z_j − x_q). The stencil's two rows are x and λ, and those of the places are z and first. A
+    /// column before or after the source is its mirror image. All are dense.
+    /// </summary>
+    public abstract void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha);
+
+    /// <summary>
+    /// One site of evaluating a train at many points: target[p, :] = α·source[p, :]·slice(digits[p]), where the slice of
+    /// digit 0 is given and each further one starts a step later. The digits are a column, stored as doubles.
+    /// </summary>
+    public abstract void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha);
 
     /// <summary>Waits for a factorization. The first wait fetches every pending outcome; read them before queueing more.</summary>
     public Outcome Await(Ticket ticket)

@@ -96,6 +96,30 @@ public sealed record Axis
             : BigInteger.Min(Count - 1, ExactCoordinates.NearestIndex(Lower, Upper, coordinate, Count));
     }
 
+    /// <summary>What one step of a digit adds to a position: an index, or a share of the axis where indices do not fit a double.</summary>
+    internal double PlaceValue(int digit) => smallCount > 0 ? (double)BigInteger.Pow(Base, Digits - 1 - digit) : Math.Pow(Base, -1 - digit);
+
+    /// <summary>Turns positions, which are sums of <see cref="PlaceValue"/>s, into coordinates.</summary>
+    internal void ToCoordinates(Span<double> positions)
+    {
+        if (smallCount == 0 || (int.IsPow2(Base) && Upper - Width == Lower && Lower + Width == Upper))
+        {
+            // The spacing is exact, so one fused operation rounds once.
+            double unit = smallCount > 0 ? Spacing : Width, start = Lower;
+            foreach (ref double position in positions)
+            {
+                position = Math.FusedMultiplyAdd(position, unit, start);
+            }
+
+            return;
+        }
+
+        foreach (ref double position in positions)
+        {
+            position = ExactCoordinates.Compensated(Lower, Upper, (long)position, smallCount);
+        }
+    }
+
     /// <summary>The grid point nearest to any number.</summary>
     internal double Snap(double coordinate) => Coordinate(NearestIndex(Math.Clamp(coordinate, Lower, Upper)));
 
@@ -122,6 +146,14 @@ public sealed record Axis
         {
             Spread((long)index, digits, sites);
         }
+    }
+
+    /// <summary>An index's digits, most significant first.</summary>
+    internal int[] DigitsOf(BigInteger index)
+    {
+        int[] digits = new int[Digits];
+        Spread(index, digits, [.. Enumerable.Range(0, Digits)]);
+        return digits;
     }
 
     private T Accumulate<T>(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)

@@ -123,6 +123,30 @@ public sealed class Grid : IEquatable<Grid>
     /// <summary>The grid of some of the variables, given in ascending order.</summary>
     internal Grid Restrict(ImmutableArray<int> axes) => axes.Length == Dimensions ? this : new(axes.Select(axis => Axes[axis]), Order);
 
+    /// <summary>The grid of one variable, whose number a caller gave.</summary>
+    internal Grid Line(int axis) =>
+        axis >= 0 && axis < Dimensions ? Restrict([axis]) : throw new QttInputException($"there is no axis {axis}: the grid's axes are 0 to {Dimensions - 1}");
+
+    /// <summary>Fills whole points with uniformly random digits.</summary>
+    internal void DrawDigits(Random random, Span<int> digits)
+    {
+        int bits = 0, available = 0;
+        for (int start = 0; start < digits.Length; start += SiteCount)
+        {
+            for (int site = 0; site < SiteCount; site++)
+            {
+                if (ModeSizes[site] != 2)
+                {
+                    digits[start + site] = random.Next(ModeSizes[site]);
+                    continue;
+                }
+
+                (bits, available) = available == 0 ? (random.Next(1 << 24), 23) : (bits >> 1, available - 1);
+                digits[start + site] = bits & 1;
+            }
+        }
+    }
+
     internal void WriteDigits(ReadOnlySpan<double> point, Span<int> digits)
     {
         if (point.Length != Dimensions)

@@ -1,4 +1,20 @@
+using Qtt.Algebra;
+using Qtt.Devices;
+
 namespace Qtt;
+
+/// <summary>How ranks are lowered.</summary>
+public enum RoundingMethod
+{
+    /// <summary>The fastest for the device: on the CPU, pivoted QR inside a recursion and an SVD at its end.</summary>
+    Auto,
+
+    /// <summary>A singular value decomposition at every bond, every time.</summary>
+    Svd,
+
+    /// <summary>Two-site variational sweeps. They gain most where a rank cap binds.</summary>
+    Variational,
+}
 
 /// <summary>How far, and where, to round.</summary>
 public sealed record RoundingOptions
@@ -9,11 +25,27 @@ public sealed record RoundingOptions
     /// <summary>The largest rank to keep, even if the tolerance is then missed.</summary>
     public int? MaxRank { get; init; }
 
+    /// <summary>How to lower the ranks.</summary>
+    public RoundingMethod Method { get; init; }
+
     /// <summary>Where to run; the CPU if null.</summary>
     public Device? Device { get; init; }
 
+    internal Truncation Truncation => new(0, Tolerance, MaxRank ?? int.MaxValue);
+
+    internal TrainEngine OpenEngine(CancellationToken cancellation)
+    {
+        Validate();
+        return new(Device ?? Device.Cpu, WorkspaceLimits.Default, cancellation) { Method = Method };
+    }
+
     internal void Validate()
     {
+        if (!Enum.IsDefined(Method))
+        {
+            throw new QttInputException($"{Method} is not a rounding method");
+        }
+
         if (!(Tolerance is >= 0 and < 1))
         {
             throw new QttInputException($"the tolerance must be at least 0 and below 1, not {Tolerance}");

@@ -3,10 +3,11 @@ namespace Qtt;
 /// <summary>A rounded train, and the size of what was discarded. Round-off is not counted.</summary>
 public sealed class RoundingResult
 {
-    internal RoundingResult(TensorTrain train, WideNumber discardedRms, WideNumber rms)
+    internal RoundingResult(Algebra.Rounded rounded, Grid? grid)
     {
-        Train = train;
-        AbsoluteError = discardedRms.Times(train.EntryCount.Sqrt());
+        (WideNumber discardedRms, WideNumber rms) = (rounded.Discarded, rounded.Train.Rms);
+        Train = new TensorTrain(rounded.Train.Download(), grid);
+        AbsoluteError = discardedRms.Times(Train.EntryCount.Sqrt());
         RmsError = discardedRms.ToDouble();
         double ratio = rms.Sign == 0 ? 0 : discardedRms.Over(rms).ToDouble();
         RelativeError = ratio / double.Hypot(1, ratio);

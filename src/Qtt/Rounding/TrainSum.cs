@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using Qtt.Algebra;
 using Qtt.Devices;
-using Qtt.Trains;
 
 namespace Qtt;
 
@@ -17,20 +16,18 @@ public sealed class TrainSum
     public static TrainSum Empty { get; } = new([], null);
 
     /// <summary>This sum plus coefficient × train.</summary>
-    public TrainSum Add(double coefficient, TensorTrain train) => With(new Summand(coefficient, train, null, Pairing.Hadamard), [train]);
+    public TrainSum Add(double coefficient, TensorTrain train) => With(new Summand(coefficient, train, null), [train]);
 
     /// <summary>This sum plus coefficient × the entrywise product of two trains. It is fastest with the lower rank first.</summary>
     public TrainSum Add(double coefficient, TensorTrain first, TensorTrain second) =>
-        With(new Summand(coefficient, second, first, Pairing.Hadamard), [first, second]);
+        With(new Summand(coefficient, second, first), [first, second]);
 
     /// <summary>The sum as one train, with ranks as low as the options allow.</summary>
     public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new RoundingOptions();
-        options.Validate();
-        using TrainEngine engine = new(options.Device ?? Device.Cpu, WorkspaceLimits.Default, cancellation);
-        Rounded rounded = engine.Round(Upload(engine), new Truncation(0, options.Tolerance, options.MaxRank ?? int.MaxValue), Factorization.Svd);
-        return new RoundingResult(new TensorTrain(rounded.Train.Download(), grid), rounded.Discarded, rounded.Train.Rms);
+        using TrainEngine engine = options.OpenEngine(cancellation);
+        return new RoundingResult(engine.Round(Upload(engine), options.Truncation, Factorization.Svd), grid);
     }
 
     internal WideNumber WideRms()
@@ -47,13 +44,15 @@ public sealed class TrainSum
 
     private Term[] Upload(TrainEngine engine)
     {
+        // A product of orthogonal trains can be truncated on the way, which saves far more than this costs.
+        bool hasProducts = summands.Any(summand => summand.Factor is not null);
         Dictionary<TensorTrain, DeviceTrain> uploaded = [];
-        DeviceTrain Once(TensorTrain train) => uploaded.TryGetValue(train, out DeviceTrain? found) ? found : uploaded[train] = engine.Upload(train.Balanced);
+        DeviceTrain Once(TensorTrain train) => uploaded.TryGetValue(train, out DeviceTrain? found) ? found : uploaded[train] = hasProducts ? engine.UploadOrthogonal(train.Balanced) : engine.Upload(train.Balanced);
 
         return summands.IsEmpty
             ? throw new QttInputException($"the sum has no terms")
-            : [.. summands.Select(summand => new Term(summand.Coefficient, Once(summand.Train), summand.Factor is null ? null : Once(summand.Factor), summand.Pairing))];
+            : [.. summands.Select(summand => new Term(summand.Coefficient, Once(summand.Train), summand.Factor is null ? null : Once(summand.Factor)))];
     }
 
-    private sealed record Summand(double Coefficient, TensorTrain Train, TensorTrain? Factor, Pairing Pairing);
+    private sealed record Summand(double Coefficient, TensorTrain Train, TensorTrain? Factor);
 }

@@ -57,5 +57,20 @@ internal sealed class Core(int leftRank, int mode, int rightRank, double[] value
     }
 
     /// <summary>The core of the train read from right to left.</summary>
-    public Core Mirrored() => Of(RightRank, Mode, LeftRank, (right, digit, left) => this[left, digit, right]);
+    public Core Mirrored()
+    {
+        Core mirrored = new(RightRank, Mode, LeftRank);
+        for (int left = 0, index = 0; left < LeftRank; left++)
+        {
+            for (int digit = 0; digit < Mode; digit++)
+            {
+                for (int right = 0; right < RightRank; right++)
+                {
+                    mirrored[right, digit, left] = Values[index++];
+                }
+            }
+        }
+
+        return mirrored;
+    }
 }

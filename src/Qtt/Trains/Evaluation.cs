@@ -14,7 +14,7 @@ internal static class Evaluation
     private const int SitesBetweenRescales = 32;
 
     /// <summary><paramref name="digits"/> holds one point after another, a digit for each site.</summary>
-    public static void Run(BalancedTrain train, ReadOnlySpan<int> digits, Span<double> values)
+    public static void Run(BalancedTrain train, ReadOnlySpan<int> digits, Span<double> values, CancellationToken cancellation = default)
     {
         int sites = train.Cores.Length, tile = Math.Min(PointsInTile, values.Length);
         int widest = train.Cores.Max(core => core.RightRank);
@@ -22,6 +22,7 @@ internal static class Evaluation
         long[] exponents = new long[tile];
         for (int start = 0; start < values.Length; start += tile)
         {
+            cancellation.ThrowIfCancellationRequested();
             int count = Math.Min(tile, values.Length - start);
             state.AsSpan(0, count).Fill(1);
             Array.Fill(exponents, train.Exponent);

@@ -39,18 +39,44 @@ internal static class ExactAlgebra
     public static BalancedTrain Multiply(BalancedTrain a, BalancedTrain b, Pairing pairing) =>
         BalancedTrain.Of([.. a.Cores.Zip(b.Cores, (first, second) => Kronecker(first, second, pairing))], a.Exponent + b.Exponent);
 
-    /// <summary>The same function on more sites: <paramref name="places"/> says, in ascending order, where each core goes.</summary>
-    public static BalancedTrain Embed(BalancedTrain train, ReadOnlySpan<int> places, IReadOnlyList<int> modeSizes)
+    /// <summary>The same function on more sites: <paramref name="places"/> says, in ascending order, where each core goes. A filler gets a rank and a mode size.</summary>
+    public static BalancedTrain Embed(BalancedTrain train, ReadOnlySpan<int> places, IReadOnlyList<int> modeSizes, Func<int, int, Core>? filler = null)
     {
         Core[] cores = new Core[modeSizes.Count];
         for (int site = 0, next = 0; site < cores.Length; site++)
         {
             cores[site] = next < places.Length && places[next] == site
                 ? train.Cores[next++]
-                : Core.Identity(site == 0 ? 1 : cores[site - 1].RightRank, modeSizes[site]);
+                : (filler ?? Core.Identity)(site == 0 ? 1 : cores[site - 1].RightRank, modeSizes[site]);
         }
 
         return train with { Cores = cores };
+    }
+
+    /// <summary>Removes the sites for which there is a matrix (left × right) by multiplying it into a neighbour. One site must stay.</summary>
+    public static Core[] Contract(Core[] cores, Func<int, HostMatrix?> matrixOf)
+    {
+        List<Core> kept = [];
+        HostMatrix? pending = null;
+        for (int site = 0; site < cores.Length; site++)
+        {
+            Core core = cores[site];
+            if (matrixOf(site) is { } matrix)
+            {
+                pending = pending is { } before ? before * matrix : matrix;
+                continue;
+            }
+
+            kept.Add(pending is { } left ? new Core(left.Rows, core.Mode, core.RightRank, (left * core.Wide).Values) : core);
+            pending = null;
+        }
+
+        if (pending is { } right)
+        {
+            kept[^1] = new Core(kept[^1].LeftRank, kept[^1].Mode, 1, (kept[^1].Tall * right).Values);
+        }
+
+        return [.. kept];
     }
 
     /// <summary>Σ over all entries of A·B.</summary>

@@ -3,32 +3,40 @@ using Qtt.Devices.Cpu;
 
 namespace Qtt.Trains;
 
-/// <summary>Follows the digit prefixes along which a train's partial product is longest.</summary>
+/// <summary>
+/// Follows the digit prefixes along which a train's partial product is longest. With right-orthogonal cores these hold
+/// the most mass, and end at a large entry (Chertkov and others, "Optimization of functions given in the tensor train format").
+/// </summary>
 internal static class PeakSearch
 {
-    private const int BeamWidth = 8;
-
-    /// <summary>For the bond left of each site, the longest partial product found.</summary>
-    public static double[] LeftPeaks(Core[] cores)
+    /// <summary>The longest partial product found left of each site, and the digits of the best whole one.</summary>
+    public static (double[] Lengths, int[] Digits) Follow(Core[] cores, int beamWidth)
     {
-        double[] peaks = new double[cores.Length];
-        peaks[0] = 1;
+        double[] lengths = new double[cores.Length + 1];
+        int[][] choices = new int[cores.Length][];
         HostMatrix beam = new([1], 1, 1);
-        for (int site = 0; site < cores.Length - 1; site++)
+        lengths[0] = 1;
+        for (int site = 0; site < cores.Length; site++)
         {
             Core core = cores[site];
             HostMatrix branches = (beam * core.Wide).Reshaped(beam.Rows * core.Mode, core.RightRank);
-            int[] order = [.. Enumerable.Range(0, branches.Rows)];
+            int[] order = choices[site] = [.. Enumerable.Range(0, branches.Rows)];
             double[] keys = [.. order.Select(row => -TensorPrimitives.Norm<double>(branches.Row(row)))];
             Array.Sort(keys, order);
-            peaks[site + 1] = -keys[0];
-            beam = HostMatrix.Zeros(Math.Min(BeamWidth, branches.Rows), core.RightRank);
-            for (int row = 0; row < beam.Rows; row++)
+            lengths[site + 1] = lengths[site] * -keys[0];
+            beam = HostMatrix.Zeros(Math.Min(beamWidth, branches.Rows), core.RightRank);
+            for (int row = 0; row < beam.Rows && keys[0] < 0; row++)
             {
-                branches.Row(order[row]).CopyTo(beam.Row(row));
+                TensorPrimitives.Divide<double>(branches.Row(order[row]), -keys[0], beam.Row(row));
             }
         }
 
-        return peaks;
+        int[] digits = new int[cores.Length];
+        for (int site = cores.Length - 1, row = 0; site >= 0; site--)
+        {
+            (row, digits[site]) = Math.DivRem(choices[site][row], cores[site].Mode);
+        }
+
+        return (lengths, digits);
     }
 }

@@ -1,3 +1,5 @@
+using Qtt.Algebra;
+using Qtt.Devices;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -79,6 +81,9 @@ public sealed partial class TensorTrain
     /// <summary>The root of the mean square of the entries.</summary>
     public double Rms() => WideRms().ToDouble();
 
+    /// <summary>The Euclidean norm of this − other. It is exact to round-off in the operands, however small the distance.</summary>
+    public WideNumber Distance(TensorTrain other) => TrainSum.Empty.Add(1, this).Add(-1, other).WideRms().Times(EntryCount.Sqrt());
+
     /// <summary>The train scaled to a <see cref="Norm"/> of 1.</summary>
     /// <exception cref="QttInputException">The train is zero.</exception>
     public TensorTrain Normalize() =>
@@ -118,6 +123,14 @@ public sealed partial class TensorTrain
         double.IsFinite(value) ? new WideNumber(value) : throw new QttInputException($"a train cannot be combined with the number {value}");
 
     internal WideNumber WideRms() => TrainSum.Empty.Add(1, this).WideRms();
+
+    /// <summary>The train read from its last site to its first, with orthonormal cores after the first, up to scale.</summary>
+    internal BalancedTrain MirroredOrthogonal(CancellationToken cancellation)
+    {
+        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, cancellation);
+        BalancedTrain orthogonal = engine.UploadOrthogonal(Balanced).Download();
+        return orthogonal with { Cores = [.. Enumerable.Reverse(orthogonal.Cores).Select(core => core.Mirrored())] };
+    }
 
     private static TensorTrain OnesLike(TensorTrain train)
     {

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Numerics.Tensors;
+using Qtt.Algebra;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -72,6 +73,14 @@ public sealed partial class TensorTrain
         return value * Validated([.. modeSizes.Select(mode => Core.Identity(1, Math.Max(mode, 0)))], null);
     }
 
+    /// <summary>Compresses dense values by TT-SVD. The first site's digit is the most significant in their order.</summary>
+    public static RoundingResult FromDense(ReadOnlySpan<double> values, IEnumerable<int> modeSizes, RoundingOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= new RoundingOptions();
+        using TrainEngine engine = options.OpenEngine(cancellation);
+        return new RoundingResult(DenseSvd.Compress(engine, values.ToArray(), new SiteWeights(Constant(1, modeSizes).ModeSizes), options.Truncation), null);
+    }
+
     /// <summary>A copy of one core, shaped (left rank, mode size, right rank).</summary>
     public double[,,] GetCore(int site)
     {
@@ -88,25 +97,11 @@ public sealed partial class TensorTrain
     /// <summary>The value at the grid point nearest to a point.</summary>
     public double Evaluate(params ReadOnlySpan<double> point) => Entry(RequireGrid().DigitsOf(point));
 
-    /// <summary>The values at the grid points nearest to many points, which are given one after another.</summary>
-    public double[] EvaluateMany(ReadOnlySpan<double> points)
+    /// <summary>The values at the grid points nearest to a stream of points, which is read and answered in batches of bounded memory.</summary>
+    public IEnumerable<double> Evaluate(IEnumerable<double[]> points, Device? device = null, CancellationToken cancellation = default)
     {
-        Grid grid = RequireGrid();
-        double[] values = new double[CountOf(points.Length, grid.Dimensions, "coordinates")];
-        int chunk = Math.Min(values.Length, Math.Max(128, (1 << 20) / SiteCount));
-        int[] digits = new int[chunk * SiteCount];
-        for (int start = 0; start < values.Length; start += chunk)
-        {
-            int count = Math.Min(chunk, values.Length - start);
-            for (int point = 0; point < count; point++)
-            {
-                grid.WriteDigits(points.Slice((start + point) * grid.Dimensions, grid.Dimensions), digits.AsSpan(point * SiteCount, SiteCount));
-            }
-
-            Evaluation.Run(Balanced, digits, values.AsSpan(start, count));
-        }
-
-        return values;
+        ArgumentNullException.ThrowIfNull(points);
+        return BulkEvaluation.Run(this, RequireGrid(), points, device ?? Device.Cpu, cancellation);
     }
 
     /// <summary>The entry with these digits, one for each site.</summary>

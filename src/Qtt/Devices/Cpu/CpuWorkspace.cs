@@ -46,6 +46,31 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector>(WorkspaceLimits limits
         return new Ticket(0, outcome);
     }
 
+    public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut)
+    {
+        DeviceMatrix scratch = Allocate(1, FullPivotLu<TSimd, TVector>.ScratchLength(a.Rows, a.Columns));
+        Outcome outcome = FullPivotLu<TSimd, TVector>.Run(NativeMatrix.Of(a), NativeMatrix.Of(basis), NativeMatrix.Address(pivots.Offset), cut, NativeMatrix.Address(scratch.Offset));
+        Release(scratch);
+        return new Ticket(0, outcome);
+    }
+
+    public override void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha)
+    {
+        DeviceMatrix scratch = Allocate(source.Columns, Barycentric<TSimd, TVector>.PanelColumns);
+        Barycentric<TSimd, TVector>.Run(
+            NativeMatrix.Of(source), NativeMatrix.Of(target), NativeMatrix.Of(stencil), NativeMatrix.Of(places), alpha, NativeMatrix.Address(scratch.Offset), FreeThreads);
+        Release(scratch);
+    }
+
+    public override void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha)
+    {
+        for (int point = 0; point < source.Rows; point++)
+        {
+            DeviceMatrix chosen = slice with { Offset = slice.Offset + (step * (long)NativeMatrix.Of(digits)[point, 0]) };
+            Multiply(source.RowRange(point, 1), chosen, target.RowRange(point, 1), alpha, 0, Repeat.Once);
+        }
+    }
+
     public override void Dispose() => pool.Dispose();
 
     protected override long Rent(int count)

@@ -60,6 +60,8 @@ internal readonly struct HostMatrix
 
     public HostMatrix RowRange(int start, int count) => new(Values, Offset + (start * RowStride), count, Columns, RowStride, ColumnStride);
 
+    public HostMatrix ColumnRange(int start, int count) => Transposed.RowRange(start, count).Transposed;
+
     /// <summary>The same entries of a dense matrix in another shape.</summary>
     public HostMatrix Reshaped(int rows, int columns) => new(Values, Offset, rows, columns, columns, 1);
 }

@@ -31,7 +31,14 @@ internal unsafe interface ISimd<TVector>
     /// <summary>a·b + c, fused where the processor can.</summary>
     static abstract TVector MultiplyAdd(TVector a, TVector b, TVector c);
 
+    static abstract TVector Divide(TVector a, TVector b);
+
+    /// <summary>max(largest, |value|) in each lane. A NaN may be lost.</summary>
+    static abstract TVector MaxAbs(TVector largest, TVector value);
+
     static abstract double Sum(TVector value);
+
+    static abstract double Max(TVector value);
 }
 
 internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
@@ -59,7 +66,14 @@ internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
 
     public static Vector512<double> MultiplyAdd(Vector512<double> a, Vector512<double> b, Vector512<double> c) => Avx512F.FusedMultiplyAdd(a, b, c);
 
+    public static Vector512<double> Divide(Vector512<double> a, Vector512<double> b) => a / b;
+
+    public static Vector512<double> MaxAbs(Vector512<double> largest, Vector512<double> value) => Vector512.MaxNative(largest, Vector512.Abs(value));
+
     public static double Sum(Vector512<double> value) => Vector512.Sum(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Max(Vector512<double> value) => Simd256.Max(Vector256.MaxNative(value.GetLower(), value.GetUpper()));
 }
 
 internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
@@ -85,7 +99,14 @@ internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
 
     public static Vector256<double> MultiplyAdd(Vector256<double> a, Vector256<double> b, Vector256<double> c) => Fma.MultiplyAdd(a, b, c);
 
+    public static Vector256<double> Divide(Vector256<double> a, Vector256<double> b) => a / b;
+
+    public static Vector256<double> MaxAbs(Vector256<double> largest, Vector256<double> value) => Vector256.MaxNative(largest, Vector256.Abs(value));
+
     public static double Sum(Vector256<double> value) => Vector256.Sum(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Max(Vector256<double> value) => Simd128.Max(Vector128.MaxNative(value.GetLower(), value.GetUpper()));
 }
 
 /// <summary>Portable: SSE2, Arm's AdvSimd, or software.</summary>
@@ -124,5 +145,12 @@ internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
 
     public static Vector128<double> MultiplyAdd(Vector128<double> a, Vector128<double> b, Vector128<double> c) => Vector128.MultiplyAddEstimate(a, b, c);
 
+    public static Vector128<double> Divide(Vector128<double> a, Vector128<double> b) => a / b;
+
+    public static Vector128<double> MaxAbs(Vector128<double> largest, Vector128<double> value) => Vector128.MaxNative(largest, Vector128.Abs(value));
+
     public static double Sum(Vector128<double> value) => Vector128.Sum(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Max(Vector128<double> value) => double.MaxNative(value[0], value[1]);
 }

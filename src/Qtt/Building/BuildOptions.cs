@@ -1,0 +1,139 @@
+using System.Collections.Immutable;
+using Qtt.Devices;
+
+namespace Qtt;
+
+/// <summary>How a function becomes a train. A named method is used or refused, never swapped.</summary>
+public enum BuildMethod
+{
+    /// <summary>Chosen from the formula's structure, checked, and replaced by the next route if the check fails.</summary>
+    Auto,
+
+    /// <summary>Train algebra for the polynomial parts, and Clenshaw's recursion for each largest function of one subexpression.</summary>
+    Clenshaw,
+
+    /// <summary>As <see cref="Clenshaw"/>, but each polynomial is formed by the three-term recurrence and added.</summary>
+    Direct,
+
+    /// <summary>Multiscale interpolation, for a function of one variable or of one weighted sum of them.</summary>
+    Multiscale,
+
+    /// <summary>Two-site cross interpolation, which needs only values.</summary>
+    Cross,
+
+    /// <summary>TT-SVD of all the values, for grids of up to 2^26 points.</summary>
+    Svd,
+}
+
+/// <summary>The constructions of multiscale interpolation.</summary>
+public enum MultiscaleVariant
+{
+    /// <summary>The coarsest digits sampled directly, then rank-revealing, and local where the degree is large.</summary>
+    Auto,
+
+    /// <summary>One degree throughout, and no truncation before the end.</summary>
+    Basic,
+
+    /// <summary>A truncation at each site.</summary>
+    RankRevealing,
+
+    /// <summary>Rank-revealing, with each value interpolated from the nearest of three times as many nodes.</summary>
+    Local,
+}
+
+/// <summary>What to aim for in a build, and how.</summary>
+public sealed record BuildOptions
+{
+    internal const int LargestDegree = 1 << 24;
+
+    /// <summary>The relative RMS error wanted of the result.</summary>
+    public double Tolerance { get; init; } = 1e-12;
+
+    /// <summary>The method; chosen from the formula by default.</summary>
+    public BuildMethod Method { get; init; }
+
+    /// <summary>The polynomials of an expansion.</summary>
+    public Basis Basis { get; init; } = Basis.Chebyshev;
+
+    /// <summary>How an expansion's coefficients are found.</summary>
+    public CoefficientRule Coefficients { get; init; }
+
+    /// <summary>The construction that multiscale interpolation uses.</summary>
+    public MultiscaleVariant Multiscale { get; init; }
+
+    /// <summary>How ranks are lowered.</summary>
+    public RoundingMethod Rounding { get; init; }
+
+    /// <summary>A fixed degree for every expansion, in place of an adaptive one.</summary>
+    public int? Degree { get; init; }
+
+    /// <summary>A cap on the adaptive degree. By default it is 2^15 for a recursion and 2^20 for multiscale.</summary>
+    public int? MaxDegree { get; init; }
+
+    /// <summary>A cap on every rank. By default there is none, but cross interpolation stops at 1024.</summary>
+    public int? MaxRank { get; init; }
+
+    /// <summary>A cap in bytes on the build's memory; by default, what the machine has.</summary>
+    public long? MaxMemory { get; init; }
+
+    /// <summary>Where to run; the CPU if null.</summary>
+    public Device? Device { get; init; }
+
+    /// <summary>The most CPU threads to use; by default, one for each core. It does not change the result.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>Seeds every random choice: the same seed and device give the same result.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>Named constants for a formula.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; init; } = ImmutableDictionary<string, double>.Empty;
+
+    /// <summary>Points known to matter, such as a delegate's narrow peaks. Cross interpolation starts from them, and the check visits them.</summary>
+    public IReadOnlyList<IReadOnlyList<double>> Pivots { get; init; } = [];
+
+    /// <summary>An interval that holds every value of a composition's argument, or an operator's spectrum. It is checked. By default it is found.</summary>
+    public (double Lower, double Upper)? Range { get; init; }
+
+    /// <summary>The largest measured relative RMS error that counts as converged.</summary>
+    internal double Acceptable => Math.Max(10 * Tolerance, 1e-11);
+
+    /// <summary>The device gets a share of the cap; the rest is for the host's copies, the check and the runtime.</summary>
+    internal WorkspaceLimits Limits => new(Threads ?? WorkspaceLimits.Default.Threads, Math.Min(WorkspaceLimits.Default.Bytes, MaxMemory / 2 ?? long.MaxValue));
+
+    /// <summary>Whether an option was given that only a recursion can honour.</summary>
+    internal bool NamesASeries => Basis != Basis.Chebyshev || Coefficients != CoefficientRule.Lobatto;
+
+    internal void Validate()
+    {
+        ArgumentNullException.ThrowIfNull(Basis);
+        ArgumentNullException.ThrowIfNull(Parameters);
+        ArgumentNullException.ThrowIfNull(Pivots);
+        new RoundingOptions { Tolerance = Tolerance, MaxRank = MaxRank, Method = Rounding }.Validate();
+        FormattableString? problem = this switch
+        {
+            _ when !Enum.IsDefined(Method) || !Enum.IsDefined(Coefficients) || !Enum.IsDefined(Multiscale) => $"the method, coefficient rule or multiscale variant is not one of its enumeration",
+            { Degree: < 0 or > LargestDegree } or { MaxDegree: < 0 or > LargestDegree } => $"a degree must be 0 to {LargestDegree}",
+            _ when Degree > MaxDegree => $"the degree {Degree} is above the largest degree {MaxDegree}",
+            { MaxMemory: < 1 << 20 } => $"the memory cap must be at least 1 MB, not {MaxMemory} bytes",
+            { Threads: < 1 } => $"the number of threads must be at least 1, not {Threads}",
+            { Method: BuildMethod.Cross or BuildMethod.Svd, Degree: not null } => $"the {Method.Name()} method has no degree",
+            { Method: BuildMethod.Cross or BuildMethod.Svd or BuildMethod.Multiscale, NamesASeries: true } => $"a basis or coefficient rule applies to clenshaw and direct, not to {Method.Name()}",
+            _ => (FormattableString?)null,
+        };
+        if (problem is not null)
+        {
+            throw new QttInputException(problem);
+        }
+
+        if (Range is (double lower, double upper))
+        {
+            Series.RequireInterval(lower, upper);
+        }
+    }
+}
+
+internal static class BuildMethods
+{
+    /// <summary>The name in commands and reports.</summary>
+    public static string Name(this BuildMethod method) => method.ToString().ToLowerInvariant();
+}

@@ -1,0 +1,109 @@
+namespace Qtt;
+
+/// <summary>Why a build ended.</summary>
+public enum StopReason
+{
+    /// <summary>The measured error meets the tolerance.</summary>
+    Converged,
+
+    /// <summary>The degree that was given is too low.</summary>
+    FixedDegree,
+
+    /// <summary>No degree up to the cap resolves the function.</summary>
+    MaxDegree,
+
+    /// <summary>The ranks reached their cap.</summary>
+    MaxRank,
+
+    /// <summary>The ranks would have outgrown the memory, so the result was built with low ones.</summary>
+    MaxMemory,
+
+    /// <summary>The RMS error is small, but the result is wrong at a peak, a jump or a pivot.</summary>
+    MissedFeature,
+
+    /// <summary>No cap was reached, yet the measured error is too large.</summary>
+    ErrorTooLarge,
+}
+
+/// <summary>The error as measured against the function. Unless <see cref="Exhaustive"/>, it is sampled: an estimate, and not a bound.</summary>
+public sealed record MeasuredError
+{
+    /// <summary>The largest absolute error at any point checked.</summary>
+    public double Max { get; init; }
+
+    /// <summary>The RMS error over the grid.</summary>
+    public double Rms { get; init; }
+
+    /// <summary>That, over the function's RMS value.</summary>
+    public double RelativeRms { get; init; }
+
+    /// <summary>The number of points checked.</summary>
+    public int Samples { get; init; }
+
+    /// <summary>Whether they were all the points of the grid.</summary>
+    public bool Exhaustive { get; init; }
+}
+
+/// <summary>What a build did, and how well.</summary>
+public sealed record BuildReport
+{
+    /// <summary>The formula, if the function was one.</summary>
+    public string? Formula { get; init; }
+
+    /// <summary>The values of the formula's named constants.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>The relative RMS error that was asked for.</summary>
+    public double Tolerance { get; init; }
+
+    /// <summary>What ran: a method's name, <c>exact</c>, or several joined by <c>+</c>.</summary>
+    public string Method { get; init; } = "";
+
+    /// <summary>What ran on which part, and why, in words.</summary>
+    public string Plan { get; init; } = "";
+
+    /// <summary>The other routes that were tried, and how each ended.</summary>
+    public IReadOnlyList<string> Attempts { get; init; } = [];
+
+    /// <summary>The device that ran it.</summary>
+    public string Device { get; init; } = "";
+
+    /// <summary>The largest degree used; 0 if there was no expansion.</summary>
+    public int Degree { get; init; }
+
+    /// <summary>The result's rank at each bond.</summary>
+    public IReadOnlyList<int> Ranks { get; init; } = [];
+
+    /// <summary>The largest of them.</summary>
+    public int MaxRank { get; init; }
+
+    /// <summary>Evaluations of the function or its parts, without those of the check.</summary>
+    public long FunctionEvaluations { get; init; }
+
+    /// <summary>The time from formula to finished train.</summary>
+    public double Seconds { get; init; }
+
+    /// <summary>The time of the error check.</summary>
+    public double CheckSeconds { get; init; }
+
+    /// <summary>The measured error.</summary>
+    public MeasuredError Error { get; init; } = new();
+
+    /// <summary>
+    /// A bound on the RMS error due to truncation, where the method gives one. It leaves out the errors of the series,
+    /// of its argument and of round-off.
+    /// </summary>
+    public double? TruncationBound { get; init; }
+
+    /// <summary>Whether the measured relative RMS error is at most max(10 × tolerance, 1e-11), with no checked feature missed.</summary>
+    public bool Converged { get; init; }
+
+    /// <summary>Why the build ended.</summary>
+    public StopReason StopReason { get; init; }
+
+    /// <summary>If it did not converge, the cause and what to try.</summary>
+    public string? Advice { get; init; }
+
+    /// <summary>What the build, without the check, asked of the device.</summary>
+    public DeviceStats DeviceStats { get; init; } = new();
+}

@@ -1,0 +1,4 @@
+namespace Qtt;
+
+/// <summary>A method cannot build this function, although another might.</summary>
+internal sealed class MethodRefusedException(FormattableString message) : QttInputException(message);

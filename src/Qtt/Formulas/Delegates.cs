@@ -1,0 +1,29 @@
+namespace Qtt;
+
+/// <summary>A function of a point's coordinates.</summary>
+public delegate double PointFunction(ReadOnlySpan<double> point);
+
+/// <summary>A function evaluated at many points in one call. The points' coordinates come one point after another.</summary>
+public delegate void BatchFunction(ReadOnlySpan<double> points, Span<double> values);
+
+/// <summary>Turns functions of one point into functions of many.</summary>
+internal static class Batched
+{
+    public static BatchFunction Of(Func<double, double> function)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        return Of(point => function(point[0]), 1);
+    }
+
+    public static BatchFunction Of(PointFunction function, int dimensions)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        return (points, values) =>
+        {
+            for (int point = 0; point < values.Length; point++)
+            {
+                values[point] = function(points.Slice(point * dimensions, dimensions));
+            }
+        };
+    }
+}

@@ -1,0 +1,76 @@
+using System.Collections.Immutable;
+
+namespace Qtt.Formulas;
+
+/// <summary>Makes nodes. It folds constants and shares equal subexpressions, but never reorders arithmetic.</summary>
+internal sealed class Graph(int dimensions)
+{
+    private const int MaxNodes = 1_000_000;
+
+    private readonly Dictionary<Key, Node> nodes = [];
+
+    public int Dimensions => dimensions;
+
+    public Node Constant(double value) => Intern(new Key(NodeKind.Constant, [], value, null), []);
+
+    public Node Variable(int axis) => Intern(new Key(NodeKind.Variable, [], axis, null), [axis]);
+
+    public Node Input(int index) => Intern(new Key(NodeKind.Input, [], index, null), [.. Enumerable.Range(0, dimensions)]);
+
+    public Node Sum(IEnumerable<Operand> terms) => Make(NodeKind.Sum, [.. terms]);
+
+    public Node Product(IEnumerable<Operand> factors) => Make(NodeKind.Product, [.. factors]);
+
+    public Node Scaled(double factor, Node node) => factor == 1 ? node : Product([new(Constant(factor)), new(node)]);
+
+    /// <summary>constant + Σ coefficient·node.</summary>
+    public Node Combination(double constant, IEnumerable<(double Coefficient, Node Node)> terms) =>
+        Sum([.. terms.Select(term => new Operand(Scaled(term.Coefficient, term.Node))), .. constant == 0 ? [] : new[] { new Operand(Constant(constant)) }]);
+
+    public Node Binary(NodeKind kind, Node left, Node right) => Make(kind, [new(left), new(right)]);
+
+    public Node Call(MathFunction function, Node argument) => Make(NodeKind.Call, [new(argument)], function);
+
+    public Node BlackBox(BatchFunction function, IEnumerable<Node> arguments) =>
+        Make(NodeKind.BlackBox, [.. arguments.Select(argument => new Operand(argument))], function);
+
+    /// <summary>The expression with each subexpression that has a replacement replaced, outermost first.</summary>
+    public Node Substitute(Node root, Func<Node, Node?> replacement)
+    {
+        Dictionary<Node, Node> done = [];
+        Node Visit(Node node) => done.TryGetValue(node, out Node? known) ? known : done[node] = replacement(node) ?? (node.Operands.IsEmpty
+            ? node
+            : Make(node.Kind, [.. node.Operands.Select(operand => operand with { Node = Visit(operand.Node) })], (object?)node.Function ?? node.BlackBox));
+
+        return Visit(root);
+    }
+
+    private Node Make(NodeKind kind, ImmutableArray<Operand> operands, object? callee = null)
+    {
+        if (kind is NodeKind.Sum or NodeKind.Product && operands is [] or [{ Inverted: false }])
+        {
+            return operands.IsEmpty ? Constant(kind == NodeKind.Sum ? 0 : 1) : operands[0].Node;
+        }
+
+        if (kind == NodeKind.Power && operands[1].Node is { Kind: NodeKind.Constant, Value: 0 or 1 } power)
+        {
+            return power.Value == 0 ? Constant(1) : operands[0].Node;
+        }
+
+        Node node = Intern(new Key(kind, operands, 0, callee), []);
+        return node.Axes.IsEmpty ? Constant(new Tape(node, capacity: 1).Evaluate([])) : node;
+    }
+
+    private Node Intern(Key key, ImmutableArray<int> leafAxes) =>
+        nodes.TryGetValue(key, out Node? node) ? node
+        : nodes.Count < MaxNodes ? nodes[key] = new Node(nodes.Count, key.Kind, key.Operands, key.Value, key.Callee, leafAxes)
+        : throw new QttInputException($"the formula has more than {MaxNodes} operations once its vectors are written out");
+
+    private readonly record struct Key(NodeKind Kind, ImmutableArray<Operand> Operands, double Value, object? Callee)
+    {
+        public bool Equals(Key other) =>
+            Kind == other.Kind && BitConverter.DoubleToInt64Bits(Value) == BitConverter.DoubleToInt64Bits(other.Value) && Callee == other.Callee && Operands.SequenceEqual(other.Operands);
+
+        public override int GetHashCode() => Operands.Aggregate(HashCode.Combine(Kind, Value), (hash, operand) => HashCode.Combine(hash, operand.Node.Id));
+    }
+}

@@ -1,0 +1,80 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics;
+
+namespace Qtt.Formulas;
+
+/// <summary>A function of the formula language: on a number, on a vector of numbers, and on an interval.</summary>
+internal sealed class MathFunction
+{
+    private readonly BatchFunction? vectorized;
+
+    private MathFunction(string name, Func<double, double> scalar, Func<Interval, Interval>? enclose = null, BatchFunction? vectorized = null) =>
+        (Name, Scalar, Enclose, this.vectorized) = (name, scalar, enclose ?? (x => x.Map(scalar)), vectorized);
+
+    public static MathFunction Exp { get; } = new("exp", Math.Exp, vectorized: TensorPrimitives.Exp);
+
+    public static MathFunction Log { get; } = new("log", Math.Log, x => x.Within(0, double.PositiveInfinity).Map(Math.Log)) { BreaksAt = [0] };
+
+    public static MathFunction Sin { get; } = new("sin", Math.Sin, x => Wave(x, Math.Sin, Math.PI / 2));
+
+    public static MathFunction Cos { get; } = new("cos", Math.Cos, x => Wave(x, Math.Cos, 0));
+
+    public static MathFunction Abs { get; } = new("abs", Math.Abs, x => x.Abs, TensorPrimitives.Abs) { BreaksAt = [0] };
+
+    public static MathFunction Step { get; } = new("step", x => x > 0 ? 1 : x < 0 ? 0 : x + 0.5) { BreaksAt = [0] };
+
+    public static IReadOnlyList<MathFunction> All { get; } =
+    [
+        Exp, Log, Sin, Cos, Abs, Step,
+        new("sqrt", Math.Sqrt, x => x.Within(0, double.PositiveInfinity).Map(Math.Sqrt), TensorPrimitives.Sqrt) { BreaksAt = [0] },
+        new("tan", Math.Tan, Tangent),
+        new("asin", Math.Asin, x => x.Within(-1, 1).Map(Math.Asin)) { BreaksAt = [-1, 1] },
+        new("acos", Math.Acos, x => x.Within(-1, 1).Map(Math.Acos)) { BreaksAt = [-1, 1] },
+        new("atan", Math.Atan),
+        new("sinh", Math.Sinh),
+        new("cosh", Math.Cosh, x => x.Abs.Map(Math.Cosh)),
+        new("tanh", Math.Tanh),
+        new("erf", x => double.IsNaN(x) ? x : SpecialFunctions.Erf(x)),
+        new("sign", x => x > 0 ? 1 : x < 0 ? -1 : x + 0) { BreaksAt = [0] },
+    ];
+
+    public string Name { get; }
+
+    public Func<double, double> Scalar { get; }
+
+    public Func<Interval, Interval> Enclose { get; }
+
+    /// <summary>The arguments at which it has a kink, a jump or a branch point.</summary>
+    public double[] BreaksAt { get; private init; } = [];
+
+    public void Apply(ReadOnlySpan<double> arguments, Span<double> values)
+    {
+        if (vectorized is not null)
+        {
+            vectorized(arguments, values);
+            return;
+        }
+
+        for (int index = 0; index < arguments.Length; index++)
+        {
+            values[index] = Scalar(arguments[index]);
+        }
+    }
+
+    private static Interval Wave(Interval x, Func<double, double> wave, double crest)
+    {
+        if (!x.IsBounded)
+        {
+            return new Interval(-1, 1, true);
+        }
+
+        Interval ends = x.Map(wave);
+        return new Interval(Meets(x, crest + Math.PI, Math.Tau) ? -1 : ends.Low, Meets(x, crest, Math.Tau) ? 1 : ends.High, x.Undefined);
+    }
+
+    // No double is an odd multiple of π/2, so a pole is unbounded but never undefined.
+    private static Interval Tangent(Interval x) =>
+        !x.IsBounded ? Interval.Unknown : Meets(x, Math.PI / 2, Math.PI) ? Interval.Unknown with { Undefined = x.Undefined } : x.Map(Math.Tan);
+
+    private static bool Meets(Interval x, double phase, double period) => x.Width > 0 && Math.Ceiling((x.Low - phase) / period) <= (x.High - phase) / period;
+}

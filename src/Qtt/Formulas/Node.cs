@@ -1,0 +1,122 @@
+using System.Collections.Immutable;
+
+namespace Qtt.Formulas;
+
+internal enum NodeKind
+{
+    Constant,
+
+    /// <summary>The coordinate of axis Index.</summary>
+    Variable,
+
+    /// <summary>The value of stored train Index.</summary>
+    Input,
+
+    /// <summary>The operands added from left to right, the inverted ones subtracted.</summary>
+    Sum,
+
+    /// <summary>The operands multiplied from left to right, the inverted ones divided by.</summary>
+    Product,
+    Power,
+    Min,
+    Max,
+    Call,
+
+    /// <summary>A caller's delegate, of which nothing is known.</summary>
+    BlackBox,
+}
+
+internal readonly record struct Operand(Node Node, bool Inverted = false);
+
+/// <summary>A scalar expression. A <see cref="Graph"/> makes equal expressions the same object.</summary>
+internal sealed class Node
+{
+    // Higher powers are cheaper as expansions than as repeated products.
+    private const int LargestPolynomialPower = 64;
+
+    public Node(int id, NodeKind kind, ImmutableArray<Operand> operands, double value, object? callee, ImmutableArray<int> leafAxes)
+    {
+        (Id, Kind, Operands, Value) = (id, kind, operands, value);
+        (Function, BlackBox) = (callee as MathFunction, callee as BatchFunction);
+        Node[] varying = [.. operands.Select(operand => operand.Node).Where(node => node.Kind != NodeKind.Constant)];
+        Axes = varying.Length switch
+        {
+            0 => leafAxes,
+            1 => varying[0].Axes,
+            _ => [.. varying.SelectMany(node => node.Axes).Distinct().Order()],
+        };
+        Argument = varying.Length > 0 && varying.All(node => node.Argument == varying[0].Argument) ? varying[0].Argument : this;
+        IsPolynomial = IsArithmetic && varying.All(node => node.IsPolynomial);
+        IsPolynomialOfArgument = Argument == this || (IsArithmetic && varying.All(node => node.IsPolynomialOfArgument));
+        IsFormula = kind is not (NodeKind.Input or NodeKind.BlackBox) && varying.All(node => node.IsFormula);
+    }
+
+    /// <summary>Larger than that of every operand.</summary>
+    public int Id { get; }
+
+    public NodeKind Kind { get; }
+
+    public ImmutableArray<Operand> Operands { get; }
+
+    public double Value { get; }
+
+    public int Index => (int)Value;
+
+    public MathFunction? Function { get; }
+
+    public BatchFunction? BlackBox { get; }
+
+    /// <summary>The axes that it depends on, ascending.</summary>
+    public ImmutableArray<int> Axes { get; }
+
+    /// <summary>The deepest subexpression of which this is a function alone; itself if there is none.</summary>
+    public Node Argument { get; }
+
+    /// <summary>Whether it is a polynomial in the variables and inputs.</summary>
+    public bool IsPolynomial { get; }
+
+    public bool IsPolynomialOfArgument { get; }
+
+    /// <summary>Whether it is free of stored trains and delegates, so that interval arithmetic sees all of it.</summary>
+    public bool IsFormula { get; }
+
+    public bool IsLeaf => Kind is NodeKind.Variable or NodeKind.Input;
+
+    /// <summary>Whether it is a polynomial in its own operands.</summary>
+    public bool IsArithmetic => Kind switch
+    {
+        NodeKind.Constant or NodeKind.Variable or NodeKind.Input or NodeKind.Sum => true,
+        NodeKind.Product => Operands.All(operand => !operand.Inverted || operand.Node.Kind == NodeKind.Constant),
+        NodeKind.Power => WholePower >= 0,
+        _ => false,
+    };
+
+    /// <summary>A power's exponent, if it is a small whole number.</summary>
+    public int? WholePower =>
+        Kind == NodeKind.Power && this[1] is { Kind: NodeKind.Constant, Value: var power } && double.IsInteger(power) && Math.Abs(power) <= LargestPolynomialPower
+            ? (int)power
+            : null;
+
+    public Node this[int operand] => Operands[operand].Node;
+
+    /// <summary>It and all its subexpressions, operands first.</summary>
+    public Node[] Subexpressions()
+    {
+        HashSet<Node> seen = [this];
+        Stack<Node> open = new(seen);
+        while (open.TryPop(out Node? node))
+        {
+            foreach (Operand operand in node.Operands)
+            {
+                if (seen.Add(operand.Node))
+                {
+                    open.Push(operand.Node);
+                }
+            }
+        }
+
+        Node[] nodes = [.. seen];
+        Array.Sort(nodes, (a, b) => a.Id - b.Id);
+        return nodes;
+    }
+}

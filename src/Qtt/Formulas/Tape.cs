@@ -1,0 +1,241 @@
+using System.Numerics.Tensors;
+
+namespace Qtt.Formulas;
+
+/// <summary>An expression compiled to a list of steps, each of which runs on a whole vector of points. It belongs to one thread.</summary>
+internal sealed class Tape
+{
+    // The registers of a typical formula then stay in the L2 cache.
+    private const int RegisterDoubles = 1 << 15;
+
+    private readonly Node[] steps;
+    private readonly Dictionary<Node, int> places;
+    private readonly int[][] sources;
+    private readonly int[] leafOf;
+    private readonly Interval[] enclosures;
+    private readonly int capacity;
+    private double[]? registers;
+
+    /// <summary><paramref name="capacity"/> is the number of points done at once.</summary>
+    public Tape(Node root, int? capacity = null)
+    {
+        steps = root.Subexpressions();
+        Leaves = [.. steps.Where(node => node.IsLeaf).OrderBy(node => (node.Kind, node.Index))];
+        places = steps.Index().ToDictionary(step => step.Item, step => step.Index);
+        sources = [.. steps.Select(node => node.Operands.Select(operand => places[operand.Node]).ToArray())];
+        leafOf = new int[steps.Length];
+        foreach ((int index, Node leaf) in Leaves.Index())
+        {
+            leafOf[places[leaf]] = index;
+        }
+
+        enclosures = new Interval[steps.Length];
+        this.capacity = capacity ?? (root.Kind == NodeKind.BlackBox ? 4096 : Math.Clamp(RegisterDoubles / steps.Length / 8 * 8, 16, 256));
+    }
+
+    /// <summary>The variables, by axis, then the inputs. Arguments come in this order.</summary>
+    public Node[] Leaves { get; }
+
+    public Node Root => steps[^1];
+
+    public int Length => steps.Length;
+
+    /// <summary>The number of points evaluated so far.</summary>
+    public long Evaluations { get; private set; }
+
+    /// <summary>A subexpression's enclosure on the box that was last enclosed.</summary>
+    public Interval EnclosureOf(Node node) => enclosures[places[node]];
+
+    public double Evaluate(ReadOnlySpan<double> point)
+    {
+        double value = 0;
+        Evaluate(point, new Span<double>(ref value));
+        return value;
+    }
+
+    /// <summary><paramref name="leaves"/> holds every point's first leaf, then every point's second, and so on.</summary>
+    public void Evaluate(ReadOnlySpan<double> leaves, Span<double> values)
+    {
+        Evaluations += values.Length;
+        registers ??= CreateRegisters();
+        for (int start = 0; start < values.Length; start += capacity)
+        {
+            Chunk chunk = new(this, registers, leaves, values.Length, start);
+            for (int step = 0; step < steps.Length; step++)
+            {
+                if (sources[step].Length > 0)
+                {
+                    Run(steps[step], sources[step], chunk, registers.AsSpan(step * capacity, chunk.Count));
+                }
+            }
+
+            chunk[steps.Length - 1].CopyTo(values[start..]);
+        }
+    }
+
+    /// <summary>Encloses the values on a box, which has an interval for each leaf.</summary>
+    public Interval Enclose(ReadOnlySpan<Interval> box)
+    {
+        for (int step = 0; step < steps.Length; step++)
+        {
+            Node node = steps[step];
+            enclosures[step] = node.Kind switch
+            {
+                NodeKind.Constant => Interval.Point(node.Value),
+                NodeKind.Variable or NodeKind.Input => box[leafOf[step]],
+                _ => Enclose(node, sources[step]),
+            };
+        }
+
+        return enclosures[^1];
+    }
+
+    private static void Run(Node node, int[] operands, in Chunk chunk, Span<double> result)
+    {
+        ReadOnlySpan<double> first = chunk[operands[0]];
+        switch (node.Kind)
+        {
+            case NodeKind.Sum or NodeKind.Product:
+                Fold(node, operands, chunk, result);
+                break;
+            case NodeKind.Power when node.WholePower is int power:
+                RaiseToWholePower(first, power, result);
+                break;
+            case NodeKind.Power:
+                ReadOnlySpan<double> powers = chunk[operands[1]];
+                for (int point = 0; point < result.Length; point++)
+                {
+                    result[point] = Math.Pow(first[point], powers[point]);
+                }
+
+                break;
+            case NodeKind.Min:
+                TensorPrimitives.Min<double>(first, chunk[operands[1]], result);
+                break;
+            case NodeKind.Max:
+                TensorPrimitives.Max<double>(first, chunk[operands[1]], result);
+                break;
+            default:
+                node.Function?.Apply(first, result);
+                if (node.BlackBox is not null)
+                {
+                    // A value that the delegate leaves unwritten is then reported, not taken from the last batch.
+                    result.Fill(double.NaN);
+                    node.BlackBox(operands.Length == 1 ? first : Interleave(operands, chunk), result);
+                }
+
+                break;
+        }
+    }
+
+    private static void Fold(Node node, int[] operands, in Chunk chunk, Span<double> result)
+    {
+        bool sum = node.Kind == NodeKind.Sum, startsInverted = node.Operands[0].Inverted;
+        if (startsInverted)
+        {
+            result.Fill(sum ? 0 : 1);
+        }
+
+        ReadOnlySpan<double> soFar = startsInverted ? result : chunk[operands[0]];
+        for (int index = startsInverted ? 0 : 1; index < operands.Length; index++, soFar = result)
+        {
+            switch (sum, node.Operands[index].Inverted)
+            {
+                case (true, false):
+                    TensorPrimitives.Add<double>(soFar, chunk[operands[index]], result);
+                    break;
+                case (true, true):
+                    TensorPrimitives.Subtract<double>(soFar, chunk[operands[index]], result);
+                    break;
+                case (false, false):
+                    TensorPrimitives.Multiply<double>(soFar, chunk[operands[index]], result);
+                    break;
+                default:
+                    TensorPrimitives.Divide<double>(soFar, chunk[operands[index]], result);
+                    break;
+            }
+        }
+    }
+
+    private static void RaiseToWholePower(ReadOnlySpan<double> x, int power, Span<double> result)
+    {
+        x.CopyTo(result);
+        for (int size = Math.Abs(power), bit = int.Log2(size) - 1; bit >= 0; bit--)
+        {
+            TensorPrimitives.Multiply<double>(result, result, result);
+            if (((size >> bit) & 1) != 0)
+            {
+                TensorPrimitives.Multiply<double>(result, x, result);
+            }
+        }
+
+        if (power < 0)
+        {
+            TensorPrimitives.Reciprocal<double>(result, result);
+        }
+    }
+
+    private static double[] Interleave(int[] operands, in Chunk chunk)
+    {
+        double[] points = new double[operands.Length * chunk.Count];
+        for (int index = 0; index < operands.Length; index++)
+        {
+            ReadOnlySpan<double> column = chunk[operands[index]];
+            for (int point = 0; point < column.Length; point++)
+            {
+                points[(point * operands.Length) + index] = column[point];
+            }
+        }
+
+        return points;
+    }
+
+    private Interval Enclose(Node node, int[] operands)
+    {
+        Interval first = enclosures[operands[0]], last = enclosures[operands[^1]];
+        switch (node.Kind)
+        {
+            case NodeKind.Sum or NodeKind.Product:
+                bool sum = node.Kind == NodeKind.Sum;
+                Interval result = Interval.Point(sum ? 0 : 1);
+                for (int index = 0; index < operands.Length; index++)
+                {
+                    Interval next = enclosures[operands[index]];
+                    bool inverted = node.Operands[index].Inverted;
+                    result = sum ? result + (inverted ? -next : next) : inverted ? result / next : result * next;
+                }
+
+                return result;
+            case NodeKind.Power:
+                return first.Power(last);
+            case NodeKind.Min:
+                return new(Math.Min(first.Low, last.Low), Math.Min(first.High, last.High), first.Undefined || last.Undefined);
+            case NodeKind.Max:
+                return new(Math.Max(first.Low, last.Low), Math.Max(first.High, last.High), first.Undefined || last.Undefined);
+            default:
+                return node.Function?.Enclose(first) ?? Interval.Unknown;
+        }
+    }
+
+    private double[] CreateRegisters()
+    {
+        double[] values = GC.AllocateUninitializedArray<double>(steps.Length * capacity);
+        for (int step = 0; step < steps.Length; step++)
+        {
+            values.AsSpan(step * capacity, capacity).Fill(steps[step].Value);
+        }
+
+        return values;
+    }
+
+    /// <summary>The values of every step at the points now in hand.</summary>
+    private readonly ref struct Chunk(Tape tape, double[] registers, ReadOnlySpan<double> leaves, int total, int start)
+    {
+        private readonly ReadOnlySpan<double> leaves = leaves;
+
+        public int Count { get; } = Math.Min(tape.capacity, total - start);
+
+        public ReadOnlySpan<double> this[int step] =>
+            tape.steps[step].IsLeaf ? leaves.Slice((tape.leafOf[step] * total) + start, Count) : registers.AsSpan(step * tape.capacity, Count);
+    }
+}

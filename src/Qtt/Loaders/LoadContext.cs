@@ -1,0 +1,77 @@
+using Qtt.Algebra;
+using Qtt.Devices;
+
+namespace Qtt.Loaders;
+
+/// <summary>What the loaders of one attempt share: the device, the options, and the record of what happened.</summary>
+internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IProgress<BuildProgress>? progress)
+{
+    public TrainEngine Engine => engine;
+
+    public BuildOptions Options => options;
+
+    public int MaxRank => options.MaxRank ?? int.MaxValue;
+
+    public int Degree { get; private set; }
+
+    /// <summary>The evaluations of functions of one argument. Those on a grid are counted by the problem.</summary>
+    public long Evaluations { get; set; }
+
+    /// <summary>The first cap that kept a part from its tolerance.</summary>
+    public StopReason? Limit { get; private set; }
+
+    public void Reached(StopReason limit) => Limit ??= limit;
+
+    /// <summary>Stops before the host would hold so many doubles, and the two copies that an upload takes.</summary>
+    public void RequireHostMemory(double count)
+    {
+        if (3 * count * sizeof(double) > options.Limits.Bytes)
+        {
+            throw new MemoryLimitException();
+        }
+    }
+
+    /// <summary>Notes an expansion. Where the planner has another route, one that cannot converge is not even started.</summary>
+    public void UsedDegree(int degree, bool resolved)
+    {
+        Degree = Math.Max(Degree, degree);
+        if (!resolved && options is { Method: BuildMethod.Auto, Degree: null, NamesASeries: false })
+        {
+            throw new MethodRefusedException($"no series within the largest degree resolves the function");
+        }
+
+        if (!resolved)
+        {
+            Reached(options.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree);
+        }
+    }
+
+    /// <summary>A rounding inside a recursion.</summary>
+    public Rounded Round(ReadOnlySpan<Term> terms, Budget budget) => Noted(engine.Round(terms, new Truncation(budget.Absolute, budget.Relative, MaxRank)));
+
+    /// <summary>A part's last rounding, which also drops the noise that the work before it has left.</summary>
+    public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0) => Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));
+
+    public Truncation Last(Budget budget, double noise = 0) => new(Math.Max(Budget.ShareOfLast * budget.Absolute, noise), Budget.ShareOfLast * budget.Relative, MaxRank);
+
+    public Rounded Noted(Rounded rounded)
+    {
+        if (rounded.ReachedMaxRank)
+        {
+            Reached(StopReason.MaxRank);
+        }
+
+        return rounded;
+    }
+
+    public void Report(string stage, int step, int steps, IEnumerable<int> rightRanks) =>
+        progress?.Report(new BuildProgress(stage, step, steps, [.. rightRanks.SkipLast(1)]));
+
+    public void Report(string stage, int step, int steps, DeviceTrain train)
+    {
+        if (progress is not null)
+        {
+            Report(stage, step, steps, train.Cores.Select(core => core.RightRank));
+        }
+    }
+}

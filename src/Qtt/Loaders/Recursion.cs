@@ -1,0 +1,118 @@
+using Qtt.Algebra;
+using Qtt.Devices;
+using Qtt.Formulas;
+using Qtt.Polynomials;
+using Qtt.Trains;
+
+namespace Qtt.Loaders;
+
+/// <summary>
+/// Sums a series whose argument is a train or an operator. The argument is already mapped to the basis's variable, and
+/// the start is what P(0) stands for: ones, a vector to act on, or the identity.
+/// </summary>
+internal sealed class Recursion(LoadContext context, Series series, Interval range, DeviceTrain argument, Pairing pairing, DeviceTrain start)
+{
+    // The last rounding drops this share of the round-off that the steps could have gathered.
+    private const double ShareOfNoise = 1;
+
+    private double bound, noise;
+
+    /// <summary>Gives the summand of each degree in place of coefficient × start. The recursion disposes of it.</summary>
+    public Func<int, DeviceTrain>? Summand { get; init; }
+
+    /// <summary>An argument in the series' own variable, given what stands for 1 beside it.</summary>
+    public static DeviceTrain Mapped(TrainEngine engine, Series series, DeviceTrain argument, DeviceTrain one, double allowed) =>
+        engine.Round([new Term(series.Scale, argument), new Term(series.Shift, one)], new Truncation(allowed), Factorization.Svd).Train;
+
+    /// <summary>Sums the series by the options' method. The steps may discard <paramref name="allowed"/> in all.</summary>
+    public Built Run(double allowed, Budget budget)
+    {
+        double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
+        return context.Options.Method == BuildMethod.Direct && Summand is null ? Direct(each, budget) : Clenshaw(each, budget);
+    }
+
+    /// <summary>
+    /// Y(k) = c(k) + (α(k)·G + β(k))·Y(k+1) − γ(k+1)·Y(k+2), down to the result Y(0). An error in Y(k) reaches the
+    /// result times P(k), so each step is truncated against the result's size and not its own.
+    /// </summary>
+    private Built Clenshaw(double each, Budget budget)
+    {
+        double[] gains = series.BasisSizes(range);
+        DeviceTrain? next = null, afterNext = null;
+        for (int k = series.Degree; ; k--)
+        {
+            using DeviceTrain? summand = Summand?.Invoke(k);
+            List<Term> terms = Step(series.Basis[k] with { Gamma = series.Basis[k + 1].Gamma }, next, afterNext);
+            terms.Add(summand is null ? new Term(series.Coefficients[k], start) : new Term(1, summand));
+            DeviceTrain current = k > 0 ? Truncated(terms, each, gains[k]) : Finished(terms, budget);
+            afterNext?.Dispose();
+            (next, afterNext) = (current, next);
+            context.Report("clenshaw", series.Degree + 1 - k, series.Degree + 1, current);
+            if (k == 0)
+            {
+                afterNext?.Dispose();
+                return new Built(current, bound);
+            }
+        }
+    }
+
+    /// <summary>P(k+1) = (α(k)·G + β(k))·P(k) − γ(k)·P(k−1), summed as it goes. An error in P(k) reaches the result times Clenshaw's Y(k).</summary>
+    private Built Direct(double each, Budget budget)
+    {
+        double[] gains = new double[series.Degree + 1];
+        series.Evaluate(ChebyshevNodes.Covering(range, series.Degree), gains);
+        DeviceTrain current = Truncated([new Term(1, start)], 0, 0), total = Truncated([new Term(series.Coefficients[0], start)], 0, 1);
+        DeviceTrain? previous = null;
+        context.Report("direct", 1, series.Degree + 1, current);
+        for (int k = 1; k <= series.Degree; k++)
+        {
+            DeviceTrain following = Truncated(Step(series.Basis[k - 1], current, previous), each / 2, ChebyshevNodes.CoveringFactor * gains[k]);
+            previous?.Dispose();
+            (current, previous) = (following, current);
+            using DeviceTrain before = total;
+            total = Truncated([new Term(1, before), new Term(series.Coefficients[k], current)], each / 2, 1);
+            context.Report("direct", k + 1, series.Degree + 1, current);
+        }
+
+        previous?.Dispose();
+        current.Dispose();
+        using (total)
+        {
+            return new Built(Finished([new Term(1, total)], budget), bound);
+        }
+    }
+
+    /// <summary>(α·G + β)·newer − γ·older.</summary>
+    private List<Term> Step(Recurrence step, DeviceTrain? newer, DeviceTrain? older)
+    {
+        List<Term> terms = new(4);
+        if (newer is not null)
+        {
+            terms.AddRange(new Term(step.Alpha, newer, argument, pairing), new Term(step.Beta, newer));
+        }
+
+        if (older is not null)
+        {
+            terms.Add(new Term(-step.Gamma, older));
+        }
+
+        return terms;
+    }
+
+    private DeviceTrain Truncated(List<Term> terms, double allowed, double gain)
+    {
+        Rounded rounded = double.IsFinite(gain)
+            ? context.Round([.. terms], new Budget(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue)))
+            : throw new MethodRefusedException($"the {series.Basis} polynomials of degree {series.Degree} overflow on the range {range}");
+        bound += rounded.Discarded.Times(gain).ToDouble();
+        noise = double.Hypot(noise, rounded.Noise * gain);
+        return rounded.Train;
+    }
+
+    private DeviceTrain Finished(List<Term> terms, Budget budget)
+    {
+        Rounded rounded = context.Finish([.. terms], budget, ShareOfNoise * noise);
+        bound += rounded.Discarded.ToDouble();
+        return rounded.Train;
+    }
+}

@@ -1,0 +1,55 @@
+using Qtt.Algebra;
+using Qtt.Analysis;
+using Qtt.Formulas;
+using Qtt.Loaders;
+using Qtt.Trains;
+
+namespace Qtt.Planning;
+
+/// <summary>Rules for subexpressions whose cores are known.</summary>
+internal static class ExactRules
+{
+    public static Recipe? Affine(Planner planner, Node node)
+    {
+        GridFunction function = planner.FunctionOf(node);
+        return SumOf(node, function) is { } sum ? Known(function, "a weighted sum of variables", () => ExactForms.Polynomial(sum(), [0, 1])) : null;
+    }
+
+    public static Recipe? Stored(Planner planner, Node node) =>
+        node.Kind == NodeKind.Input ? Known(planner.FunctionOf(node), "a stored train", () => planner.Problem.Inputs[node.Index].Balanced) : null;
+
+    /// <summary>A multiple of the exponential, sine or cosine of a weighted sum, or of a step in one variable, plus a constant.</summary>
+    public static Recipe? Elementary(Planner planner, Node node)
+    {
+        if (LinearForm.Of(node) is not { Terms: [(double coefficient, Node call)] } form)
+        {
+            return null;
+        }
+
+        GridFunction function = planner.FunctionOf(node);
+        Node? exponent = AlgebraRules.ExponentOf(planner.Graph, call);
+        if ((exponent ?? (call.Kind == NodeKind.Call ? call[0] : null)) is not { } argument || SumOf(argument, function) is not { } sum)
+        {
+            return null;
+        }
+
+        Func<BalancedTrain>? cores =
+            exponent is not null ? () => ExactForms.Exponential(sum())
+            : call.Function == MathFunction.Sin || call.Function == MathFunction.Cos ? () => ExactForms.Wave(sum(), call.Function == MathFunction.Sin)
+            : call.Function == MathFunction.Step && node.Axes.Length == 1 ? () => ExactForms.Step(function.Grid, x => planner.FunctionOf(call).Tape.Evaluate([x]))
+            : null;
+        return cores is null ? null : Known(function, $"the closed form of {call.Function?.Name ?? "exp"}", cores, coefficient, form.Constant);
+    }
+
+    /// <summary>If a node is affine, how to write it on a function's grid.</summary>
+    private static Func<SiteSum>? SumOf(Node node, GridFunction function) =>
+        node.IsPolynomial && LinearForm.Of(node) is { IsAffine: true } form ? () => new SiteSum(function.Grid, form.Weights(function.Axes), form.Constant) : null;
+
+    private static Recipe Known(GridFunction function, string reason, Func<BalancedTrain> cores, double coefficient = 1, double constant = 0) =>
+        new(function, Recipe.Exact, reason, (context, budget) =>
+        {
+            using DeviceTrain raw = context.Engine.Upload(cores());
+            using DeviceTrain? ones = constant == 0 ? null : context.Engine.Ones(raw.Sites);
+            return Built.Of(context.Finish([new Term(coefficient, raw), new Term(constant, ones ?? raw)], budget));
+        });
+}

@@ -1,0 +1,26 @@
+using Qtt.Analysis;
+using Qtt.Formulas;
+
+namespace Qtt.Planning;
+
+/// <summary>Gives a recipe for a subexpression, or null if the rule does not apply to it. It plans any parts through the planner.</summary>
+internal delegate Recipe? Rule(Planner planner, Node node);
+
+/// <summary>Gives each subexpression the recipe of the first rule that applies.</summary>
+internal sealed class Planner(Problem problem, BuildOptions options, IReadOnlyList<Rule> rules)
+{
+    public Problem Problem => problem;
+
+    public Graph Graph => problem.Graph;
+
+    public BuildOptions Options => options;
+
+    public Recipe Plan(Node node)
+    {
+        problem.Cancellation.ThrowIfCancellationRequested();
+        return rules.Select(rule => rule(this, node)).FirstOrDefault(recipe => recipe is not null)
+            ?? throw new MethodRefusedException($"multiscale needs a function of one variable, or of one weighted sum of variables; try --method auto");
+    }
+
+    public GridFunction FunctionOf(Node node) => problem.FunctionOf(node);
+}

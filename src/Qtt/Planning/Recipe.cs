@@ -1,0 +1,50 @@
+using Qtt.Algebra;
+using Qtt.Analysis;
+using Qtt.Loaders;
+
+namespace Qtt.Planning;
+
+/// <summary>How one subexpression will be built, on the grid of its own variables.</summary>
+/// <param name="Function">What it builds.</param>
+/// <param name="Method">A loader's name, or <see cref="Exact"/> for closed forms and train algebra.</param>
+/// <param name="Reason">Why, for the report.</param>
+/// <param name="Build">Does it.</param>
+internal sealed record Recipe(GridFunction Function, string Method, string Reason, Func<LoadContext, Budget, Built> Build)
+{
+    public const string Exact = "exact";
+
+    /// <summary>The recipes that Build runs.</summary>
+    public IReadOnlyList<Recipe> Parts { get; init; } = [];
+
+    /// <summary>The loaders that run anywhere in it, joined by +.</summary>
+    public string Methods => string.Join('+', AllMethods().Where(method => method != Exact).Distinct().DefaultIfEmpty(Exact));
+
+    /// <summary>Takes over a train on the variables of one function, and gives it on those of another, which include them.</summary>
+    public static DeviceTrain Widen(TrainEngine engine, DeviceTrain train, IReadOnlyList<int> axes, GridFunction wider)
+    {
+        if (axes.Count == wider.Axes.Length)
+        {
+            return train;
+        }
+
+        using (train)
+        {
+            return engine.Embed(train, [.. axes.SelectMany(axis => wider.Grid.SitesOf(wider.Axes.AsSpan().BinarySearch(axis)).ToArray()).Order()], wider.Sites);
+        }
+    }
+
+    /// <summary>Builds it on the grid of a function with more variables.</summary>
+    public Built BuildOn(GridFunction wider, LoadContext context, Budget budget)
+    {
+        Built built = Build(context, budget);
+        return built with { Train = Widen(context.Engine, built.Train, Function.Axes, wider) };
+    }
+
+    public override string ToString()
+    {
+        IEnumerable<string> parts = Parts.CountBy(part => part.ToString()).Select(part => part.Value > 1 ? $"{part.Value} x {part.Key}" : part.Key);
+        return $"{Method}: {Reason}{(Parts.Any(part => part.Methods != Exact) ? $" [{string.Join("; ", parts)}]" : "")}";
+    }
+
+    private IEnumerable<string> AllMethods() => Parts.SelectMany(part => part.AllMethods()).Prepend(Method);
+}

@@ -1,0 +1,52 @@
+using Qtt.Analysis;
+
+namespace Qtt.Planning;
+
+/// <summary>Every method's rules, in the order in which they are tried. To teach the planner something, write a <see cref="Rule"/> and list it here.</summary>
+internal static class Routes
+{
+    // A grid this small is quick to evaluate whole, which is the surest second try.
+    private const double LargestGridForSecondTry = 1 << 20;
+
+    private static readonly Rule[] ByStructure =
+    [
+        ExactRules.Affine,
+        ExactRules.Stored,
+        ExactRules.Elementary,
+        AlgebraRules.SeparableExponential,
+        AlgebraRules.Polynomial,
+        SamplingRules.SmoothRidge,
+        AlgebraRules.Arithmetic,
+        SamplingRules.Rough,
+        ExpansionRules.IfCheaperThanCross,
+        SamplingRules.Cross,
+    ];
+
+    private static readonly Rule[] ByExpansion =
+    [
+        ExactRules.Affine,
+        ExactRules.Stored,
+        AlgebraRules.Polynomial,
+        ExpansionRules.Univariate,
+        AlgebraRules.Arithmetic,
+        ExpansionRules.Rewritten,
+        ExpansionRules.TensorProduct,
+    ];
+
+    /// <summary>A named method has one route. Auto has several, for when the check fails.</summary>
+    public static IEnumerable<Func<Recipe>> For(Problem problem, BuildOptions options)
+    {
+        Func<Recipe> By(params Rule[] rules) => () => new Planner(problem, options, rules).Plan(problem.Root);
+
+        bool small = problem.Grid.Axes.Sum(axis => axis.Digits * Math.Log2(axis.Base)) <= Math.Log2(LargestGridForSecondTry);
+        return options.Method switch
+        {
+            BuildMethod.Multiscale => [By(SamplingRules.Ridge)],
+            BuildMethod.Cross => [By(SamplingRules.Cross)],
+            BuildMethod.Svd => [By(SamplingRules.Dense)],
+            BuildMethod.Auto when !options.NamesASeries && options.Degree is null && problem.Series is null =>
+                [By(ByStructure), small ? By(SamplingRules.Dense) : By(SamplingRules.Cross), By(ByExpansion)],
+            _ => [By(ByExpansion)],
+        };
+    }
+}

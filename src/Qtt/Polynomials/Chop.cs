@@ -1,0 +1,46 @@
+using System.Numerics.Tensors;
+
+namespace Qtt.Polynomials;
+
+/// <summary>
+/// Decides where a Chebyshev series may end. It looks at whole tails, never at one small coefficient, so gaps do not
+/// fool it; and it accepts a plateau of round-off (after Aurentz and Trefethen, "Chopping a Chebyshev series").
+/// </summary>
+internal static class Chop
+{
+    // Coefficients that level off above this share of the function's size are slow decay, not round-off.
+    private const double HighestPlateau = 1e-12;
+
+    // Over the second half of a series, noise varies by less than this, and geometric decay by more.
+    private const double Flatness = 4;
+
+    /// <summary>The degree at which the dropped tail's RMS value is within the tolerance or is noise; null if more samples are needed.</summary>
+    /// <param name="coefficients">At least nine, of either sign.</param>
+    /// <param name="tolerance">An absolute error.</param>
+    /// <param name="size">The function's largest absolute value.</param>
+    public static int? Degree(ReadOnlySpan<double> coefficients, double tolerance, double size)
+    {
+        if (size == 0)
+        {
+            return 0;
+        }
+
+        int count = coefficients.Length, degree = count - 1;
+        double last = Largest(coefficients[(count * 3 / 4)..]) / size, middle = Largest(coefficients[(count / 2)..]) / size;
+        double noise = Math.Max(middle < HighestPlateau && middle <= Flatness * last ? middle : 0, Precision.Epsilon);
+        double allowed = tolerance / size, squares = 0, envelope = 0;
+        for (; degree > 0; degree--)
+        {
+            double term = Math.Abs(coefficients[degree]) / size;
+            (squares, envelope) = (squares + (term * term), Math.Max(envelope, term));
+            if (squares > allowed * allowed && envelope > 2 * noise)
+            {
+                break;
+            }
+        }
+
+        return degree < count * 3 / 4 ? degree : null;
+    }
+
+    private static double Largest(ReadOnlySpan<double> values) => Math.Abs(TensorPrimitives.MaxMagnitude(values));
+}

@@ -1,0 +1,126 @@
+using System.Collections.Immutable;
+using System.Numerics.Tensors;
+using Qtt.Formulas;
+using Qtt.Polynomials;
+
+namespace Qtt;
+
+/// <summary>How a function's coefficients are found.</summary>
+public enum CoefficientRule
+{
+    /// <summary>By interpolation at Chebyshev-Lobatto nodes, which include the ends.</summary>
+    Lobatto,
+
+    /// <summary>By interpolation at Chebyshev-Gauss nodes, which exclude the ends.</summary>
+    Gauss,
+
+    /// <summary>By orthogonal projection under the basis's own weight.</summary>
+    Projection,
+}
+
+/// <summary>The polynomial Σ Coefficients[k]·P(k) of Scale·x + Shift.</summary>
+public sealed class Series
+{
+    /// <summary>A series with given coefficients, in x itself.</summary>
+    public Series(Basis basis, IEnumerable<double> coefficients)
+        : this(basis, coefficients, basis?.Reference.Low ?? 0, basis?.Reference.High ?? 1)
+    {
+    }
+
+    /// <summary>A series with given coefficients, in the variable that maps [lower, upper] onto the basis's interval: [0, 1] for Laguerre, else [−1, 1].</summary>
+    public Series(Basis basis, IEnumerable<double> coefficients, double lower, double upper)
+    {
+        ArgumentNullException.ThrowIfNull(basis);
+        ArgumentNullException.ThrowIfNull(coefficients);
+        Interval domain = RequireInterval(lower, upper);
+        (Basis, Coefficients) = (basis, [.. coefficients]);
+        if (Coefficients.IsEmpty || !Coefficients.All(double.IsFinite))
+        {
+            throw new QttInputException($"a {basis} series needs at least one coefficient, and all of them finite");
+        }
+
+        Scale = basis.Reference.Radius / domain.Radius;
+        Shift = basis.Reference.Middle - (Scale * domain.Middle);
+    }
+
+    /// <summary>The polynomials.</summary>
+    public Basis Basis { get; }
+
+    /// <summary>One for each degree from 0.</summary>
+    public ImmutableArray<double> Coefficients { get; }
+
+    /// <summary>The highest degree.</summary>
+    public int Degree => Coefficients.Length - 1;
+
+    /// <summary>The slope of the map from x to the polynomials' argument.</summary>
+    public double Scale { get; }
+
+    /// <summary>The offset of that map.</summary>
+    public double Shift { get; }
+
+    /// <summary>Approximates a function on [lower, upper], with the basis, rule, degrees and tolerance of the options.</summary>
+    /// <exception cref="QttInputException">The function is not finite there, or no degree was given and none up to the largest resolves it.</exception>
+    public static Series Fit(Func<double, double> function, double lower, double upper, BuildOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        options ??= new BuildOptions();
+        options.Validate();
+        Profile profile = Profile.Of(function, RequireInterval(lower, upper));
+        Fitted fitted = SeriesFit.Run(profile, options, options.Tolerance * profile.Rms());
+        return fitted.Resolved || options.Degree is not null
+            ? fitted.Series
+            : throw new QttInputException($"no series within the largest degree resolves the function on {profile.Range}; give a degree to get one all the same");
+    }
+
+    /// <summary>The value at x, by Clenshaw's recursion.</summary>
+    public double Evaluate(double x) => Evaluate([x], null)[0];
+
+    internal static Interval RequireInterval(double lower, double upper) =>
+        lower < upper && double.IsFinite(upper - lower) ? new(lower, upper) : throw new QttInputException($"the interval [{lower}, {upper}] must be finite, with its lower end first");
+
+    /// <summary>The values at many points. <paramref name="peaks"/> gets the largest size that each of the recursion's Y(k) has on them.</summary>
+    internal double[] Evaluate(ReadOnlySpan<double> points, double[]? peaks)
+    {
+        double[] t = Mapped(points), next = new double[t.Length], afterNext = new double[t.Length];
+        for (int k = Degree; k >= 0; k--)
+        {
+            Step(Basis[k] with { Gamma = Basis[k + 1].Gamma }, Coefficients[k], t, next, afterNext);
+            (next, afterNext) = (afterNext, next);
+            peaks?[k] = Math.Abs(TensorPrimitives.MaxMagnitude<double>(next));
+        }
+
+        return next;
+    }
+
+    /// <summary>A bound on each |P(k)| while x stays in the range.</summary>
+    internal double[] BasisSizes(Interval range)
+    {
+        double[] sizes = new double[Degree + 1];
+        Array.Fill(sizes, 1);
+        if (Basis == Basis.Chebyshev && Mapped([range.Low, range.High]).All(end => Math.Abs(end) <= 1 + (0.01 / (1.0 + Degree) / (1.0 + Degree))))
+        {
+            return sizes;
+        }
+
+        double[] t = Mapped(ChebyshevNodes.Covering(range, Degree)), current = [.. t.Select(_ => 1.0)], previous = new double[t.Length];
+        for (int k = 0; k < Degree; k++)
+        {
+            Step(Basis[k], 0, t, current, previous);
+            (current, previous) = (previous, current);
+            sizes[k + 1] = ChebyshevNodes.CoveringFactor * Math.Abs(TensorPrimitives.MaxMagnitude<double>(current));
+        }
+
+        return sizes;
+    }
+
+    /// <summary>older ← constant + (α·t + β)·newer − γ·older.</summary>
+    private static void Step(Recurrence step, double constant, double[] t, double[] newer, double[] older)
+    {
+        for (int index = 0; index < t.Length; index++)
+        {
+            older[index] = constant + (((step.Alpha * t[index]) + step.Beta) * newer[index]) - (step.Gamma * older[index]);
+        }
+    }
+
+    private double[] Mapped(ReadOnlySpan<double> points) => Array.ConvertAll(points.ToArray(), x => (Scale * x) + Shift);
+}
