@@ -1,0 +1,39 @@
+using System.CommandLine;
+using Qtt.Cli.Options;
+using Qtt.Cli.Output;
+using Qtt.IO;
+
+namespace Qtt.Cli.Commands;
+
+/// <summary>A command that makes one train, reports on it, and may write it.</summary>
+internal abstract class BuildingCommand : ToolCommand
+{
+    private readonly Setting output;
+
+    protected BuildingCommand(string name, string description, Terminal terminal)
+        : base(name, description, terminal) => output = new Setting(this, "--output", "FILE", "Where to write the train: .h5 or .npz.", "-o");
+
+    /// <summary>The output path, once it is known that it can be written.</summary>
+    protected string? OutputPath(ParseResult parsed)
+    {
+        string? path = output.Text(parsed);
+        if (path is not null)
+        {
+            TrainFile.RequireWritable(path);
+        }
+
+        return path;
+    }
+
+    protected ExitStatus Deliver(ParseResult parsed, string? path, TensorTrain train, BuildReport report)
+    {
+        if (path is not null)
+        {
+            TrainFile.Write(path, train, report);
+        }
+
+        Print(parsed, json => ReportJson.Write(json, report), () =>
+            Terminal.Table([["grid", train.Grid?.ToString()], ["train", ReportView.Shape(train)], .. ReportView.Rows(report), ["written to", path]]));
+        return ReportView.Verdict(report, Terminal);
+    }
+}

@@ -1,0 +1,44 @@
+using System.CommandLine;
+using System.Text.Json;
+using Qtt.IO;
+
+namespace Qtt.Cli.Commands;
+
+/// <summary>What every command has: a terminal, an exit status, and --json.</summary>
+internal abstract class ToolCommand : Command
+{
+    private readonly Option<bool> json = new("--json") { Description = "Print one JSON object." };
+
+    protected ToolCommand(string name, string description, Terminal terminal, bool hasJson = true)
+        : base(name, description)
+    {
+        Terminal = terminal;
+        if (hasJson)
+        {
+            Add(json);
+        }
+
+        SetAction(parsed => (int)Run(parsed));
+    }
+
+    protected Terminal Terminal { get; }
+
+    protected abstract ExitStatus Run(ParseResult parsed);
+
+    protected bool WantsJson(ParseResult parsed) => parsed.GetValue(json);
+
+    /// <summary>The result as JSON if that was asked for, and else for people.</summary>
+    protected void Print(ParseResult parsed, Action<Utf8JsonWriter> members, Action forPeople)
+    {
+        if (WantsJson(parsed))
+        {
+            Terminal.Output.WriteLine(Json.Object(members));
+        }
+        else
+        {
+            forPeople();
+        }
+
+        Terminal.Output.Flush();
+    }
+}

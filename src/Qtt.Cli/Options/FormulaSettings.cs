@@ -1,0 +1,71 @@
+using System.CommandLine;
+using Qtt.IO;
+
+namespace Qtt.Cli.Options;
+
+/// <summary>A formula with its grid, or with the stored trains whose grid applies.</summary>
+internal sealed record FormulaJob(string Formula, Grid? Grid, IReadOnlyDictionary<string, TensorTrain> Inputs, BuildOptions Options)
+{
+    public BuildResult Run(IProgress<BuildProgress>? progress, CancellationToken cancellation) =>
+        Grid is null ? TrainBuilder.Compose(Formula, Inputs, Options, progress, cancellation) : TrainBuilder.Build(Formula, Grid, Options, progress, cancellation);
+}
+
+/// <summary>The arguments that build, bench and sweep share.</summary>
+internal sealed class FormulaSettings
+{
+    private readonly Argument<string?> formula;
+    private readonly GridSettings grid;
+    private readonly Assignments inputs;
+    private readonly Setting range;
+    private readonly Option<string[]> pivots = new("--pivot") { HelpName = "X1,X2,...", Description = "A point known to matter, for cross and the check. May be repeated." };
+
+    public FormulaSettings(Command command, ArgumentArity arity, string parameterForm = "NAME=VALUE")
+    {
+        formula = new("FORMULA") { Description = "Such as 'exp(-sum(x)^2)'.", Arity = arity };
+        command.Add(formula);
+        grid = new GridSettings(command, forFile: false);
+        Parameters = new Assignments(command, "--param", parameterForm, "A named constant. May be repeated.");
+        inputs = new Assignments(command, "--input", "NAME=FILE", "A stored train, whose grid then applies. May be repeated.");
+        range = new Setting(command, "--range", "A:B", "A range that holds every value of the one input; found from its cores by default.");
+        command.Add(pivots);
+        Method = new MethodSettings(command);
+    }
+
+    public Assignments Parameters { get; }
+
+    public MethodSettings Method { get; }
+
+    public string? Formula(ParseResult parsed) => parsed.GetValue(formula);
+
+    /// <summary>The job, each of whose parameters has one value.</summary>
+    public FormulaJob Read(ParseResult parsed, Terminal terminal)
+    {
+        FormulaJob job = ReadWithoutParameters(parsed, terminal);
+        Dictionary<string, double[]> values = Parameters.Read<double[]>(parsed, text => Setting.ParseNumber(text) is double value ? [value] : null);
+        return job with { Options = job.Options with { Parameters = values.ToDictionary(value => value.Key, value => value.Value[0]) } };
+    }
+
+    public FormulaJob ReadWithoutParameters(ParseResult parsed, Terminal terminal)
+    {
+        BuildOptions options = Method.Read(parsed) with
+        {
+            Range = range.Ranges(parsed) switch { null => null, [var one] => one, _ => throw new UsageException("--range needs one range A:B") },
+            Pivots = [.. (parsed.GetValue(pivots) ?? []).Select(point =>
+                point.Split(',').Select(text => Setting.ParseNumber(text) ?? throw new UsageException($"--pivot needs numbers separated by commas, not '{text}'")).ToArray())],
+        };
+        Dictionary<string, TensorTrain> trains = inputs.Read(parsed, path => ReadInput(path, parsed, terminal));
+        return new FormulaJob(Formula(parsed) ?? "", trains.Count == 0 ? grid.NewGrid(parsed) : null, trains, options);
+    }
+
+    /// <summary>Grid options describe a foreign input. Beside one of ours they must agree with it.</summary>
+    private TensorTrain ReadInput(string path, ParseResult parsed, Terminal terminal)
+    {
+        TensorTrain train = TrainSource.Read(path, grid.ForFile(parsed), terminal).Train;
+        Grid? own = grid.ForFile(parsed).NamesAGrid && TrainFile.Read(path) is { FormatVersion: not null } stored ? stored.Train.Grid : null;
+        bool otherBase = grid.Bases(parsed) is { } bases && train.Grid is { } known
+            && !ReadOptions.ForEachVariable(bases, known.Dimensions, "bases").SequenceEqual(known.Axes.Select(axis => axis.Base));
+        return otherBase || (own is not null && !own.Equals(train.Grid))
+            ? throw new UsageException($"the grid options differ from the grid of {path}, {own ?? train.Grid}; leave them out")
+            : train;
+    }
+}

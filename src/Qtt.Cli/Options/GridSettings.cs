@@ -1,0 +1,33 @@
+using System.CommandLine;
+using Qtt.IO;
+
+namespace Qtt.Cli.Options;
+
+/// <summary>The options that describe a grid: a new one, or that of a file which has none.</summary>
+internal sealed class GridSettings(Command command, bool forFile)
+{
+    private const int DefaultDigits = 20;
+
+    private readonly Setting dims = new(command, "--dims", "M", forFile ? "Number of variables, for a file without a grid." : "Number of variables. [default: 1]");
+    private readonly Setting domain = new(command, "--domain", "A:B", "Domain of all variables, or a comma-separated list; B is excluded. [default: -1:1]");
+    private readonly Setting bits = new(command, "--bits", "N", forFile ? "Digits of each variable, if they differ." : $"Digits per variable, one or a list. [default: {DefaultDigits}]");
+    private readonly Setting order = new(command, "--order", "serial|interleaved", "Order of the variables' digits. [default: serial]");
+    private readonly Setting? radix = forFile ? null : new(command, "--base", "L", "Values per digit, one or a list. [default: 2]");
+
+    public ReadOptions ForFile(ParseResult parsed) =>
+        new() { Dimensions = dims.Count(parsed), Domains = domain.Ranges(parsed), Digits = bits.Counts(parsed), Order = order.Choice<SiteOrder>(parsed) };
+
+    public int[]? Bases(ParseResult parsed) => radix?.Counts(parsed);
+
+    public Grid NewGrid(ParseResult parsed)
+    {
+        ReadOptions given = ForFile(parsed);
+        int[] bases = Bases(parsed) ?? [2];
+        int dimensions = given.DimensionsOr(bases.Length);
+        int[] digits = ReadOptions.ForEachVariable(given.Digits ?? [DefaultDigits], dimensions, "digit counts");
+        bases = ReadOptions.ForEachVariable(bases, dimensions, "bases");
+        return new Grid(
+            ReadOptions.ForEachVariable(given.Domains ?? [(-1, 1)], dimensions, "domains").Select((range, axis) => new Axis(range.Lower, range.Upper, digits[axis], bases[axis])),
+            given.Order ?? SiteOrder.Serial);
+    }
+}

@@ -1,0 +1,54 @@
+using Spectre.Console;
+
+namespace Qtt.Cli.Output;
+
+/// <summary>A bar on standard error, if that is a terminal. It starts only once the work has proved slow, so a quick build never loads it.</summary>
+internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
+{
+    private static readonly TimeSpan Delay = TimeSpan.FromSeconds(0.4), Refresh = TimeSpan.FromSeconds(0.1);
+
+    private readonly ManualResetEventSlim finished = new();
+    private readonly Thread? painter;
+    private volatile State state = new("working", 0, 0);
+
+    public ProgressBar(Terminal terminal)
+    {
+        painter = !terminal.ShowsProgress ? null : new Thread(() =>
+        {
+            if (!finished.Wait(Delay))
+            {
+                Paint(terminal.Errors);
+            }
+        })
+        { IsBackground = true };
+        painter?.Start();
+    }
+
+    /// <summary>Null if nothing is shown, which spares the build its reports.</summary>
+    public IProgress<BuildProgress>? Observer => painter is null ? null : this;
+
+    public void Report(BuildProgress value) => Show($"{value.Stage}, rank {value.Ranks.DefaultIfEmpty(1).Max()}", value.Step, value.Steps);
+
+    public void Show(string text, int done, int total) => state = new State(text, done, total);
+
+    public void Dispose()
+    {
+        finished.Set();
+        painter?.Join();
+        finished.Dispose();
+    }
+
+    private void Paint(TextWriter errors) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(errors), Interactive = InteractionSupport.Yes })
+        .Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn()).Start(context =>
+        {
+            ProgressTask task = context.AddTask(state.Text);
+            do
+            {
+                State now = state;
+                (task.Description, task.IsIndeterminate, task.Value) = (Markup.Escape(now.Text), now.Total == 0, 99.9 * now.Done / Math.Max(1, Math.Max(now.Done, now.Total)));
+            }
+            while (!finished.Wait(Refresh));
+        });
+
+    private sealed record State(string Text, int Done, int Total);
+}

@@ -1,0 +1,35 @@
+using System.Globalization;
+
+namespace Qtt.Cli;
+
+internal enum ExitStatus
+{
+    Done = 0,
+    SystemFailure = 1,
+    BadInput = 2,
+    NotConverged = 3,
+    Interrupted = 130,
+}
+
+/// <summary>A command's streams, and its signal to stop.</summary>
+internal sealed record Terminal(TextWriter Output, TextWriter Errors, Func<Stream> OpenInput, bool ShowsProgress, CancellationToken Cancellation)
+{
+    /// <summary>Text from a file or an argument, on one line and with nothing in it that a terminal would obey.</summary>
+    public static string Plain(string text) => string.Concat(text.Select(character =>
+        char.IsWhiteSpace(character) ? " "
+        : char.IsControl(character) || char.GetUnicodeCategory(character) == UnicodeCategory.Format ? $"\\u{(int)character:x4}"
+        : character.ToString()));
+
+    /// <summary>A line on standard error.</summary>
+    public void Say(string message) => Errors.WriteLine($"qtt: {Plain(message)}");
+
+    /// <summary>Rows of cells in aligned columns. A row whose last cell is null is left out.</summary>
+    public void Table(IEnumerable<string?[]> rows, string separator = "  ")
+    {
+        string[][] cells = [.. rows.Where(row => row[^1] is not null).Select(row => row.Select(cell => Plain(cell ?? "")).ToArray())];
+        foreach (string[] row in cells)
+        {
+            Output.WriteLine(string.Join(separator, row.Select((cell, column) => cell.PadRight(cells.Max(other => other[column].Length)))).TrimEnd());
+        }
+    }
+}

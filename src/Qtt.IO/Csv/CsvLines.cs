@@ -1,0 +1,90 @@
+using System.Text;
+using nietras.SeparatedValues;
+
+namespace Qtt.IO.Csv;
+
+/// <summary>A line's number, from 1, and its fields without padding or trailing empty ones.</summary>
+internal readonly record struct CsvLine(int Number, string[] Fields);
+
+/// <summary>Splits a stream of any encoding and separator into its lines that are not blank or comments. It reads forward only.</summary>
+internal sealed class CsvLines : TextReader
+{
+    private const int SniffedBytes = 1 << 16;
+
+    private readonly Stream stream;
+    private readonly Decoder decoder;
+    private readonly byte[] bytes = new byte[SniffedBytes];
+    private readonly char[] characters = new char[SniffedBytes + 4];
+    private int start, end;
+
+    public CsvLines(Stream stream)
+    {
+        this.stream = stream;
+        int count = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        decoder = CsvDialect.EncodingOf(bytes.AsSpan(0, count)).GetDecoder();
+        end = decoder.GetChars(bytes.AsSpan(0, count), characters, flush: false);
+        string head = new(characters, 0, end);
+        Separator = head.Contains('\0', StringComparison.Ordinal) ? throw new InvalidDataException("it is not a text file; save it as CSV") : CsvDialect.SeparatorOf(head);
+    }
+
+    public char Separator { get; }
+
+    public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
+
+    public override int Read(Span<char> buffer)
+    {
+        while (start == end && stream.Read(bytes) is > 0 and var read)
+        {
+            (start, end) = (0, decoder.GetChars(bytes.AsSpan(0, read), characters, flush: false));
+        }
+
+        int count = Math.Min(buffer.Length, end - start);
+        characters.AsSpan(start, count).CopyTo(buffer);
+        start += count;
+        return count;
+    }
+
+    public IEnumerable<CsvLine> All()
+    {
+        using SepReader reader = new Sep(Separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(this);
+        while (Next(reader) is { } line)
+        {
+            if (line.Fields.Length > 0 && !(line.Fields[0].StartsWith('#') && !CsvDialect.LooksNumeric(line.Fields[0])))
+            {
+                yield return line;
+            }
+        }
+    }
+
+    private CsvLine? Next(SepReader reader)
+    {
+        try
+        {
+            if (!reader.MoveNext())
+            {
+                return null;
+            }
+        }
+        catch (NotSupportedException failure)
+        {
+            throw new InvalidDataException("a line is too long, or a quote is never closed", failure);
+        }
+
+        SepReader.Row row = reader.Current;
+        if (row.Span.Count('"') % 2 == 1 || row.LineNumberToExcl - row.LineNumberFrom > 4)
+        {
+            throw new InvalidDataException($"line {row.LineNumberFrom} has a quote that is not closed");
+        }
+
+        List<string> fields = new(row.ColCount);
+        for (int column = 0; column < row.ColCount; column++)
+        {
+            if (CsvDialect.Trimmed(row[column].Span) is var field && (field.Length > 0 || Separator != ' '))
+            {
+                fields.Add(field);
+            }
+        }
+
+        return new CsvLine(row.LineNumberFrom, [.. fields[..(fields.FindLastIndex(field => field.Length > 0) + 1)]]);
+    }
+}

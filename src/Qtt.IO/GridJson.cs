@@ -1,0 +1,30 @@
+using System.Text.Json;
+
+namespace Qtt.IO;
+
+/// <summary>A grid in files and in the commands' output.</summary>
+internal static class GridJson
+{
+    public static void Write(Utf8JsonWriter json, Grid grid)
+    {
+        json.WriteString("order", Json.NameOf(grid.Order));
+        json.WriteArray("axes", grid.Axes, axis =>
+        {
+            json.WriteStartObject();
+            json.WriteNumber("lower", axis.Lower);
+            json.WriteNumber("upper", axis.Upper);
+            json.WriteNumber("digits", axis.Digits);
+            json.WriteNumber("base", axis.Base);
+            json.WriteEndObject();
+        });
+    }
+
+    public static Grid Read(string text)
+    {
+        using JsonDocument document = JsonDocument.Parse(text);
+        JsonElement grid = document.RootElement;
+        return new Grid(
+            grid.GetProperty("axes").EnumerateArray().Select(axis => new Axis(axis.Number("lower"), axis.Number("upper"), (int)axis.Count("digits"), (int)axis.Count("base"))),
+            grid.Enum<SiteOrder>("order"));
+    }
+}

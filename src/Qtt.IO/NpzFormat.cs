@@ -1,0 +1,72 @@
+using System.IO.Compression;
+using System.IO.Hashing;
+using System.Text;
+using System.Text.Json;
+using Qtt.Trains;
+
+namespace Qtt.IO;
+
+/// <summary>A NumPy archive of core_0, core_1, … Our notes are the archive's comment, so that NumPy lists the cores alone.</summary>
+internal static class NpzFormat
+{
+    private const int MaxCommentBytes = ushort.MaxValue;
+
+    // Notes too long for a comment go into this member, which NumPy gives as bytes.
+    private const string NotesMember = "qtt_notes.json";
+
+    public static void Write(Stream stream, Contents contents)
+    {
+        using ZipArchive archive = new(stream, ZipArchiveMode.Create, leaveOpen: true);
+        foreach ((int site, Core core) in contents.Cores.Index())
+        {
+            using Stream member = archive.CreateEntry($"core_{site}.npy", CompressionLevel.NoCompression).Open();
+            NpyFormat.Write(member, new DenseArray(contents.ShapeOf(core), core.Values));
+        }
+
+        string notes = Json.Object(json => contents.Notes.ToList().ForEach(note => json.WriteString(note.Key, note.Value)));
+        if (Encoding.UTF8.GetByteCount(notes) <= MaxCommentBytes)
+        {
+            archive.Comment = notes;
+            return;
+        }
+
+        using StreamWriter writer = new(archive.CreateEntry(NotesMember, CompressionLevel.NoCompression).Open());
+        writer.Write(notes);
+    }
+
+    public static Contents Read(Stream stream)
+    {
+        using ZipArchive archive = new(stream, ZipArchiveMode.Read, leaveOpen: true);
+
+        // numpy.savez(file, *cores) names them arr_0, arr_1, …
+        string prefix = archive.GetEntry("core_0.npy") is null && archive.GetEntry("arr_0.npy") is not null ? "arr_" : "core_";
+        int count = Math.Max(1, archive.Entries.Count(entry => entry.FullName.StartsWith(prefix, StringComparison.Ordinal)));
+        SizeLimit limit = new(stream.Length);
+        DenseArray[] arrays = [.. Enumerable.Range(0, SizeLimit.Cores(count)).Select(site => $"{prefix}{site}").Select(name =>
+            NpyFormat.Read(Verified(archive.GetEntry($"{name}.npy") ?? throw new InvalidDataException($"it has no array {name}"), limit), name, limit))];
+        bool isOperator = arrays[0].Shape.Length == 4;
+        string notes = archive.GetEntry(NotesMember) is { } member ? new StreamReader(Verified(member, limit)).ReadToEnd() : archive.Comment;
+        return new Contents([.. arrays.Select((array, site) => Contents.CoreOf($"{prefix}{site}", array.Shape, array.Values, isOperator))], isOperator, NotesOf(notes));
+    }
+
+    private static Dictionary<string, string> NotesOf(string text)
+    {
+        if (!text.Contains(Contents.Prefix, StringComparison.Ordinal))
+        {
+            return [];
+        }
+
+        using JsonDocument document = JsonDocument.Parse(text);
+        return document.RootElement.EnumerateObject().ToDictionary(note => note.Name, note => note.Value.ToString());
+    }
+
+    /// <summary>A member's bytes. The zip reader does not compare them with their checksum itself.</summary>
+    private static MemoryStream Verified(ZipArchiveEntry entry, SizeLimit limit)
+    {
+        limit.Admit(entry.FullName, [1 + ((ulong)entry.Length / 16)]);
+        byte[] bytes = new byte[entry.Length];
+        using Stream member = entry.Open();
+        member.ReadExactly(bytes);
+        return Crc32.HashToUInt32(bytes) == entry.Crc32 ? new MemoryStream(bytes) : throw new InvalidDataException($"it is damaged: {entry.FullName} does not match its checksum");
+    }
+}

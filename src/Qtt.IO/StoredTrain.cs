@@ -1,0 +1,33 @@
+namespace Qtt.IO;
+
+/// <summary>What a file holds: a train or an operator, and how it was built.</summary>
+public sealed class StoredTrain
+{
+    private readonly string path;
+    private readonly TensorTrain? train;
+    private readonly TrainOperator? matrix;
+
+    internal StoredTrain(string path, TensorTrain? train, TrainOperator? matrix) => (this.path, this.train, this.matrix) = (path, train, matrix);
+
+    /// <summary>Whether the file holds an operator.</summary>
+    public bool IsOperator => matrix is not null;
+
+    /// <summary>The train.</summary>
+    /// <exception cref="QttInputException">The file holds an operator.</exception>
+    public TensorTrain Train => train ?? throw new QttInputException($"{path} holds an operator, not a train");
+
+    /// <summary>The operator.</summary>
+    /// <exception cref="QttInputException">The file holds a train.</exception>
+    public TrainOperator Operator => matrix ?? throw new QttInputException($"{path} holds a train, not an operator");
+
+    /// <summary>The report of the build, if the file has one.</summary>
+    public BuildReport? Report { get; internal init; }
+
+    /// <summary>The version of our format; null for another program's file.</summary>
+    public int? FormatVersion { get; internal init; }
+
+    /// <summary>Whether the domain is the default [−1, 1), because neither the file nor the caller gave one.</summary>
+    public bool DomainIsAssumed { get; internal init; }
+
+    internal IReadOnlyDictionary<string, string> Notes { get; init; } = new Dictionary<string, string>();
+}

@@ -1,0 +1,111 @@
+using Qtt.Trains;
+
+namespace Qtt.IO;
+
+/// <summary>
+/// Reads and writes cores: as a NumPy archive if the name ends in .npz, and else as HDF5 that SeeMPS and h5py open.
+/// A write is atomic. A damaged file throws <see cref="InvalidDataException"/>, and a bad path <see cref="QttInputException"/>.
+/// </summary>
+public static class TrainFile
+{
+    /// <summary>Writes a built train with its report.</summary>
+    public static void Write(string path, BuildResult result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        Write(path, result.Train, result.Report);
+    }
+
+    /// <summary>Writes a train, with its grid if it has one.</summary>
+    public static void Write(string path, TensorTrain train, BuildReport? report = null)
+    {
+        ArgumentNullException.ThrowIfNull(train);
+        Write(path, train, false, train.Grid, NotesOf(report));
+    }
+
+    /// <summary>Writes an operator.</summary>
+    public static void Write(string path, TrainOperator matrix)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        Write(path, matrix.Entries, true, matrix.Grid, []);
+    }
+
+    /// <summary>Throws now if <see cref="Write(string, BuildResult)"/> could not create this file later.</summary>
+    public static void RequireWritable(string path) => AtomicFile.RequireWritable(ForCores(path));
+
+    /// <summary>Reads one of our files, one that SeeMPS wrote, or an archive of NumPy cores.</summary>
+    public static StoredTrain Read(string path, ReadOptions? options = null)
+    {
+        options ??= new ReadOptions();
+        (Contents contents, TensorTrain entries, Grid? stored, BuildReport? report) = InputFile.Parse(path, "an HDF5 or .npz file", stream =>
+        {
+            bool zipped = stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
+            stream.Position = 0;
+            Contents read = (zipped ? NpzFormat.Read(stream) : Hdf5Format.Read(stream, options.Group)).Verified();
+            return (
+                read,
+                TensorTrain.Validated(read.Cores, null),
+                read.Notes.TryGetValue(Contents.Grid, out string? grid) ? GridJson.Read(grid) : null,
+                read.Notes.TryGetValue(Contents.Report, out string? text) ? ReportJson.Read(text) : null);
+        });
+        bool ours = contents.Notes.Count > 0;
+        int[] modeSizes = [.. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode)];
+        Grid? grid = ours && !options.NamesAGrid ? stored : options.GridFor(modeSizes, stored);
+        if (options.LowDigitFirst)
+        {
+            entries = ours ? throw new QttInputException($"{path} is a Qtt file, which has the high digit first") : DigitOrder.Reverse(entries, grid);
+        }
+
+        return new StoredTrain(
+            path,
+            contents.IsOperator ? null : entries.WithGrid(grid),
+            contents.IsOperator ? new TrainOperator(entries, grid ?? throw new QttInputException($"the operator in {path} needs a grid; give its variables with --dims")) : null)
+        {
+            Report = stored is null || stored.Equals(grid) ? report : null,
+            FormatVersion = ours ? Contents.FormatVersion : null,
+            DomainIsAssumed = grid is not null && options.Domains is null && stored?.Dimensions != grid.Dimensions,
+            Notes = contents.Notes,
+        };
+    }
+
+    /// <summary>
+    /// Writes bare cores with each variable's least significant digit first, for libraries that expect that. The file
+    /// has no grid, since ours describe the other order.
+    /// </summary>
+    public static void WriteLowDigitFirst(string path, TensorTrain train)
+    {
+        ArgumentNullException.ThrowIfNull(train);
+        Write(path, new Contents(DigitOrder.Reverse(train, train.Grid).Cores, false, new Dictionary<string, string>()));
+    }
+
+    internal static Dictionary<string, string> NotesOf(BuildReport? report)
+    {
+        Dictionary<string, string> notes = report is null ? [] : new() { [Contents.Report] = Json.Object(json => ReportJson.Write(json, report)) };
+        if (report?.Formula is { } formula)
+        {
+            notes[Contents.Formula] = formula;
+        }
+
+        return notes;
+    }
+
+    internal static void Write(string path, TensorTrain entries, bool isOperator, Grid? grid, Dictionary<string, string> notes)
+    {
+        if (grid is not null)
+        {
+            notes[Contents.Grid] = Json.Object(json => GridJson.Write(json, grid));
+        }
+
+        Write(path, new Contents(entries.Cores, isOperator, notes).Sealed());
+    }
+
+    internal static bool HasExtension(string path, params string[] extensions) => extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
+
+    private static void Write(string path, Contents contents) => AtomicFile.Write(ForCores(path), stream =>
+    {
+        Action<Stream, Contents> write = HasExtension(path, ".npz") ? NpzFormat.Write : Hdf5Format.Write;
+        write(stream, contents);
+    });
+
+    private static string ForCores(string path) =>
+        HasExtension(path, ".npy", ".csv", ".tsv", ".txt") ? throw new QttInputException($"cannot write cores to {path}: name a .h5 or .npz file, and use convert for dense values") : path;
+}
