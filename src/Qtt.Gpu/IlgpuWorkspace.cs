@@ -50,9 +50,9 @@ internal sealed class IlgpuWorkspace : Workspace
         StepC = repeat.StepC,
     });
 
-    public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, in DeviceMatrix weights, Cut cut)
+    public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, DeviceMatrix? weights, Cut cut)
     {
-        Instruction step = Factoring(OperationCode.Triangularize, a, basis ?? default, weights, cut);
+        Instruction step = Factoring(OperationCode.Triangularize, a, basis ?? default, weights ?? a, cut);
         if (kind != Factorization.Qr)
         {
             RecordSvd(step, kind);

@@ -41,9 +41,9 @@ internal static class BondParallelRounding
             DeviceMatrix exit = site == bonds ? sum.End : workspace.Product(splits[site].Weights.RowRange(0, outcomes[site].Rank), right[site]);
             DeviceMatrix unfolded = sum.Absorb(entry, site, leftward: false);
             cores[site] = DeviceCore.OfBasis(workspace.Product(exit, unfolded.Transposed), sum.Sites.ModeSizes[site]);
-            ReleaseAll(workspace, [unfolded, .. site == 0 ? [] : new[] { entry }, .. site == bonds ? [] : new[] { exit }]);
+            workspace.Release([unfolded, .. site == 0 ? [] : new[] { entry }, .. site == bonds ? [] : new[] { exit }]);
         });
-        ReleaseAll(workspace, [.. left, .. right, .. splits.Select(split => split.Basis), .. splits.Select(split => split.Weights)]);
+        workspace.Release([.. left, .. right, .. splits.Select(split => split.Basis), .. splits.Select(split => split.Weights)]);
 
         double discarded = Math.Sqrt(outcomes.Sum(outcome => outcome.Discarded * outcome.Discarded));
         bool capped = outcomes.Any(cut.WasCapped);
@@ -57,7 +57,7 @@ internal static class BondParallelRounding
     {
         DeviceMatrix[] left = TriangularFactors(workspace, sum, leftward: false);
         Ticket norm = QueueNorm(workspace, sum, left);
-        ReleaseAll(workspace, left);
+        workspace.Release(left);
         return workspace.Await(norm).Norm;
     }
 
@@ -83,15 +83,7 @@ internal static class BondParallelRounding
         DeviceMatrix unfolded = sum.Absorb(left.Length == 0 ? sum.End : left[^1], left.Length, leftward: false);
         DeviceMatrix closed = workspace.Product(sum.End, unfolded.Transposed);
         Ticket norm = workspace.Norm(closed);
-        ReleaseAll(workspace, [unfolded, closed]);
+        workspace.Release(unfolded, closed);
         return norm;
-    }
-
-    private static void ReleaseAll(Workspace workspace, ReadOnlySpan<DeviceMatrix> matrices)
-    {
-        foreach (DeviceMatrix matrix in matrices)
-        {
-            workspace.Release(matrix);
-        }
     }
 }

@@ -25,7 +25,7 @@ internal static class BulkEvaluation
             }
 
             // The kernel does not rescale its partial products, so the rare batch that overflows there is done on the host.
-            double[]? values = resident is null ? null : OnDevice(engine.Workspace, resident, digits);
+            double[]? values = resident is null ? null : OnDevice(engine.Workspace, resident, digits, batch.Length);
             if (values is null || !Array.TrueForAll(values, double.IsFinite))
             {
                 Evaluation.Run(train.Balanced, digits, values = new double[batch.Length], cancellation);
@@ -38,11 +38,12 @@ internal static class BulkEvaluation
         }
     }
 
-    internal static double[] OnDevice(Workspace workspace, DeviceTrain train, int[] digits)
+    /// <summary>The product of the cores, without the train's exponent, at the points whose digits are a table's rows.</summary>
+    public static double[] OnDevice(Workspace workspace, DeviceTrain train, DeviceMatrix table)
     {
-        int sites = train.Cores.Length, count = digits.Length / sites, widest = train.MaxRank;
-        DeviceMatrix table = workspace.Upload(Array.ConvertAll(digits, digit => (double)digit), count, sites), results = workspace.Allocate(count, 1);
-        workspace.Batch((count + PointsInChain - 1) / PointsInChain, 2.0 * digits.Length * widest * widest, chain =>
+        int sites = train.Cores.Length, count = table.Rows, widest = train.MaxRank;
+        DeviceMatrix results = workspace.Allocate(count, 1);
+        workspace.Batch((count + PointsInChain - 1) / PointsInChain, 2.0 * table.Count * widest * widest, chain =>
         {
             int start = chain * PointsInChain, rows = Math.Min(PointsInChain, count - start);
             DeviceMatrix buffers = workspace.Allocate(2, (long)rows * widest), state = workspace.Ones(rows, 1);
@@ -56,8 +57,15 @@ internal static class BulkEvaluation
             workspace.Release(buffers);
         });
         double[] values = workspace.Download(results);
-        workspace.Release(table);
         workspace.Release(results);
+        return values;
+    }
+
+    private static double[] OnDevice(Workspace workspace, DeviceTrain train, int[] digits, int count)
+    {
+        DeviceMatrix table = workspace.Upload(Array.ConvertAll(digits, digit => (double)digit), count, train.Cores.Length);
+        double[] values = OnDevice(workspace, train, table);
+        workspace.Release(table);
         return Array.ConvertAll(values, value => new WideNumber(value, train.Exponent).ToDouble());
     }
 }

@@ -20,4 +20,16 @@ internal readonly record struct DeviceCore(long Offset, int LeftRank, int Mode, 
     public DeviceMatrix Slice(int digit) => IsMirrored
         ? new(Offset + ((long)digit * LeftRank), LeftRank, RightRank, 1, Mode * LeftRank)
         : new(Offset + ((long)digit * RightRank), LeftRank, RightRank, Mode * RightRank, 1);
+
+    /// <summary>target[(digit, row), right] = α·Σ carry[row, left]·core[left, digit, right].</summary>
+    public void Absorb(Workspace workspace, in DeviceMatrix carry, in DeviceMatrix target, double alpha) =>
+        workspace.Multiply(carry, Slice(0), target.RowRange(0, carry.Rows), alpha, 0, new Repeat(Mode, 0, DigitStride, carry.Rows * target.RowStride));
+
+    /// <summary>The same in a new matrix.</summary>
+    public DeviceMatrix Absorb(Workspace workspace, in DeviceMatrix carry)
+    {
+        DeviceMatrix target = workspace.Allocate((long)Mode * carry.Rows, RightRank);
+        Absorb(workspace, carry, target, 1);
+        return target;
+    }
 }

@@ -42,6 +42,9 @@ internal sealed class ImplicitTrain
 
     public SiteWeights Sites { get; }
 
+    /// <summary>The terms that are not zero.</summary>
+    public ReadOnlySpan<Term> Terms => terms;
+
     public long Exponent { get; }
 
     /// <summary>The size of the terms before they cancel, which sets the level of round-off.</summary>
@@ -70,6 +73,35 @@ internal sealed class ImplicitTrain
         return Math.Sqrt(squares);
     }
 
+    /// <summary>The largest rank that a term's train has on the bond left of a site.</summary>
+    public int LargestOperandRank(int site)
+    {
+        int rank = 1;
+        foreach (Term term in terms)
+        {
+            rank = Math.Max(rank, term.Train.Cores[site].LeftRank);
+        }
+
+        return rank;
+    }
+
+    /// <summary>Where a plain term's indices start on the bond left of a site; −1 if the train is not one.</summary>
+    public int StartOf(DeviceTrain train, int site)
+    {
+        int start = 0;
+        foreach (Term term in terms)
+        {
+            if (term.Train == train && term.Factor is null)
+            {
+                return start;
+            }
+
+            start += term.Train.Cores[site].LeftRank * (term.Factor?.Cores[site].LeftRank ?? 1);
+        }
+
+        return -1;
+    }
+
     /// <summary>The size of the bond on which a sweep leaves a site.</summary>
     public long Width(int site, bool leftward)
     {
@@ -96,7 +128,7 @@ internal sealed class ImplicitTrain
             DeviceMatrix source = carry.ColumnRange(entry, factor.LeftRank * core.LeftRank), target = result.ColumnRange(exit, factor.RightRank * core.RightRank);
             if (term.Factor is null)
             {
-                workspace.Multiply(source, core.Slice(0), target.RowRange(0, rows), coefficient, 0, new Repeat(mode, 0, core.DigitStride, rows * result.RowStride));
+                core.Absorb(workspace, source, target, coefficient);
             }
             else
             {

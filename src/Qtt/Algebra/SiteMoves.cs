@@ -48,7 +48,7 @@ internal static class SiteMoves
         (DeviceMatrix basis, DeviceMatrix weights, Outcome outcome) = workspace.Split(Factorization.Qr, matrix, new Cut(0, Precision.NoiseFloor(sites)));
         HostMatrix rows = new(workspace.Download(basis), outcome.Rank, joined.LeftRank);
         Core rest = new(outcome.Rank, second, b.RightRank, workspace.Download(weights));
-        Array.ForEach([matrix, basis, weights], workspace.Release);
+        workspace.Release(matrix, basis, weights);
         double scale = Math.Sqrt(first);
         return (Core.Of(a.LeftRank, first, outcome.Rank, (left, digit, right) => scale * rows[right, (left * first) + digit]), rest.Scaled(1 / scale));
     }

@@ -23,7 +23,9 @@ internal sealed class Sweep
     /// <summary>The norm of the result of a rightward sweep.</summary>
     public double Norm { get; private set; }
 
-    public static Sweep Run(TrainEngine engine, IReadOnlyList<int> modeSizes, bool leftward, Factorization kind, DeviceMatrix carry, Absorber absorb, Func<int, Cut> cutAt)
+    /// <summary>With sketches, each site's basis is that of its unfolding times its sketch, which is then released.</summary>
+    public static Sweep Run(
+        TrainEngine engine, IReadOnlyList<int> modeSizes, bool leftward, Factorization kind, DeviceMatrix carry, Absorber absorb, Func<int, Cut> cutAt, DeviceMatrix[]? sketches = null)
     {
         Workspace workspace = engine.Workspace;
         Sweep sweep = new(workspace, modeSizes.Count);
@@ -40,14 +42,14 @@ internal sealed class Sweep
             if (step < sweep.Cores.Length - 1)
             {
                 Cut cut = cutAt(site);
-                (basis, carry, Outcome outcome) = workspace.Split(kind, unfolded, cut);
+                (basis, carry, Outcome outcome) = sketches is null ? workspace.Split(kind, unfolded, cut) : SplitSketched(workspace, unfolded, sketches[site], cut);
                 sweep.discarded[site] = outcome.Discarded;
                 sweep.ReachedMaxRank |= cut.WasCapped(outcome);
             }
             else
             {
                 basis = workspace.Product(workspace.Ones(1, unfolded.Columns), unfolded.Transposed);
-                sweep.Norm = leftward ? 0 : workspace.Await(workspace.Norm(unfolded)).Norm;
+                sweep.Norm = leftward ? 0 : workspace.Await(workspace.Norm(basis)).Norm;
             }
 
             workspace.Release(unfolded);
@@ -73,4 +75,13 @@ internal sealed class Sweep
 
     /// <summary>The left-orthogonal train that a rightward sweep made.</summary>
     public DeviceTrain ToTrain(SiteWeights sites, long exponent) => new(workspace, sites, Cores, exponent, Norm, 1);
+
+    private static (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) SplitSketched(Workspace workspace, in DeviceMatrix unfolded, in DeviceMatrix sketch, Cut cut)
+    {
+        DeviceMatrix seen = workspace.Product(unfolded, sketch), basis = workspace.Allocate(Math.Min(seen.Rows, seen.Columns), seen.Rows);
+        Outcome outcome = workspace.Await(workspace.Factorize(Factorization.Qr, seen, basis, null, cut));
+        workspace.Release(seen, sketch);
+        basis = basis.RowRange(0, outcome.Rank);
+        return (basis, workspace.Product(basis, unfolded), outcome);
+    }
 }

@@ -7,11 +7,18 @@ namespace Qtt.Algebra;
 /// <summary>Train algebra in one workspace. Trains stay on the device between their upload and their download.</summary>
 internal sealed class TrainEngine(Device device, WorkspaceLimits limits, CancellationToken cancellation) : IDisposable
 {
+    private SketchRounding? sketcher;
+
     public Workspace Workspace { get; } = device.Open(limits);
 
     public CancellationToken Cancellation => cancellation;
 
     public RoundingMethod Method { get; init; }
+
+    /// <summary>Whether a recursion's steps may be sketched, which is fast, but whose loss is estimated and not bounded.</summary>
+    public bool MaySketch { get; init; }
+
+    public bool HasSketched => sketcher is not null;
 
     public DeviceTrain Upload(BalancedTrain train)
     {
@@ -71,13 +78,14 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     }
 
     /// <summary>A sum of terms as one train. An SVD finds the lowest ranks; a pivoted QR is faster, and nearly as good.</summary>
-    public Rounded Round(ReadOnlySpan<Term> terms, Truncation truncation, Factorization kind = Factorization.Qr)
+    public Rounded Round(ReadOnlySpan<Term> terms, Truncation truncation, Factorization kind = Factorization.Qr, DeviceTrain? guess = null)
     {
         cancellation.ThrowIfCancellationRequested();
         ImplicitTrain sum = new(Workspace, terms);
         Cut cut = truncation.PerBond(sum.Sites, sum.Exponent, sum.Size);
         return Method == RoundingMethod.Variational ? VariationalRounding.Round(this, sum, cut)
             : Workspace.WaitsAreCostly ? BondParallelRounding.Round(Workspace, sum, cut)
+            : guess is not null && SuitsSketch(sum, guess) && (sketcher ??= new(this)).TryRound(sum, cut, guess) is { } sketched ? sketched
             : SweepRounding.Round(this, sum, cut, Method == RoundingMethod.Svd ? Factorization.Svd : kind);
     }
 
@@ -88,6 +96,10 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     }
 
     public void Dispose() => Workspace.Dispose();
+
+    private bool SuitsSketch(ImplicitTrain sum, DeviceTrain guess) =>
+        MaySketch && Method == RoundingMethod.Auto && sum.StartOf(guess, 0) >= 0 && double.IsFinite(sum.LeftBound(0))
+        && Enumerable.Range(0, sum.Sites.Count).Any(site => sum.Width(site, leftward: true) >= SketchRounding.NarrowestWorthwhile);
 
     /// <summary>A copy of a core, with another factor in place of its site weight.</summary>
     private DeviceCore Copied(DeviceTrain train, int site, double weight)

@@ -46,7 +46,7 @@ internal sealed class VariationalRounding
             double distance = engine.Rms([new Term(1, result), new Term(-1, guess)]).InUnits(sum.Exponent) / sum.Sites.RmsPerNorm;
             if (distance <= 2 * cut.Threshold(result.Size) * Math.Sqrt(overlaps.Length) || distance > before * (1 - WorthwhileGain) || trip == MaxRoundTrips)
             {
-                Array.ForEach(overlaps, workspace.Release);
+                workspace.Release(overlaps);
                 return new Rounded(result, sum.Rms(lost + distance), sum.Noise, capped);
             }
 
@@ -78,7 +78,7 @@ internal sealed class VariationalRounding
             overlaps[bond] = workspace.Product(basis, near);
             DeviceCore core = DeviceCore.OfBasis(basis, sum.Sites.ModeSizes[site]), rest = DeviceCore.OfBasis(weights, sum.Sites.ModeSizes[ahead]);
             (cores[site], cores[ahead]) = leftward ? (core.Mirrored, rest) : (core, rest.Mirrored);
-            Array.ForEach<DeviceMatrix>(step < overlaps.Length - 1 ? [near, far, pair, weights] : [near, far, pair], workspace.Release);
+            workspace.Release(step < overlaps.Length - 1 ? [near, far, pair, weights] : [near, far, pair]);
         }
 
         double norm = Math.Sqrt(Math.Max(0, (outcome.Norm - outcome.Discarded) * (outcome.Norm + outcome.Discarded)));

@@ -10,7 +10,8 @@ namespace Qtt.Building;
 /// <summary>Tries the planner's routes in turn, checks each result, and keeps the first that converges or else the best.</summary>
 internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<BuildProgress>? progress, Stopwatch clock)
 {
-    // A miss by less than this factor, with no cap reached, is worth one more try with a tighter budget.
+    // A miss by less than this factor, with no cap reached, is worth one more try with a tighter budget. So is any
+    // miss after sketched steps, whose loss was only estimated.
     private const double NearMiss = 1e4;
     private const double TightestTolerance = 1e-15;
 
@@ -58,11 +59,13 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
 
         try
         {
-            Attempt first = Try(recipe, options, options.Tolerance);
+            Attempt first = Try(recipe, options, options.Tolerance, maySketch: true);
             double excess = first.Error.RelativeRms / options.Acceptable;
-            if (first.Stop is StopReason.ErrorTooLarge or StopReason.MissedFeature && excess < NearMiss && options.Tolerance > 100 * TightestTolerance)
+            bool tighten = excess < NearMiss && options.Tolerance > 100 * TightestTolerance;
+            if (first.Stop is StopReason.ErrorTooLarge or StopReason.MissedFeature && (tighten || first.Sketched))
             {
-                Try(recipe, options, Math.Max(TightestTolerance, options.Tolerance / (first.Stop == StopReason.MissedFeature ? 1000 : 30 * excess)));
+                double factor = !tighten ? 1 : first.Stop == StopReason.MissedFeature ? 1000 : 30 * excess;
+                Try(recipe, options, Math.Max(TightestTolerance, options.Tolerance / factor), maySketch: false);
             }
 
             return attempts[^1].Stop == StopReason.Converged;
@@ -73,7 +76,7 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
             {
                 try
                 {
-                    Try(recipe, options with { MaxRank = Math.Min(rank, options.MaxRank ?? rank) }, options.Tolerance, StopReason.MaxMemory);
+                    Try(recipe, options with { MaxRank = Math.Min(rank, options.MaxRank ?? rank) }, options.Tolerance, maySketch: true, StopReason.MaxMemory);
                 }
                 catch (MemoryLimitException)
                 {
@@ -85,13 +88,13 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         }
     }
 
-    private Attempt Try(Recipe recipe, BuildOptions settings, double tolerance, StopReason? forced = null)
+    private Attempt Try(Recipe recipe, BuildOptions settings, double tolerance, bool maySketch, StopReason? forced = null)
     {
         TensorTrain train;
         Built built;
         LoadContext context;
         long before = problem.Evaluations;
-        using (TrainEngine engine = new(device, settings.Limits, problem.Cancellation) { Method = settings.Rounding })
+        using (TrainEngine engine = new(device, settings.Limits, problem.Cancellation) { Method = settings.Rounding, MaySketch = maySketch })
         {
             context = new LoadContext(engine, settings, progress);
             try
@@ -111,7 +114,7 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         checking += clock.Elapsed - start;
         bool small = error.RelativeRms <= options.Acceptable;
         StopReason stop = small && !missed ? StopReason.Converged : forced ?? context.Limit ?? (small ? StopReason.MissedFeature : StopReason.ErrorTooLarge);
-        attempts.Add(new Attempt(recipe, train, error, stop, context.Degree, built.Bound));
+        attempts.Add(new Attempt(recipe, train, error, stop, context.Degree, built.Bound, context.Engine.HasSketched));
         return attempts[^1];
     }
 
@@ -141,5 +144,5 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         };
     }
 
-    private sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError Error, StopReason Stop, int Degree, double? Bound);
+    private sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError Error, StopReason Stop, int Degree, double? Bound, bool Sketched);
 }

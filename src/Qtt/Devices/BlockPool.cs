@@ -2,89 +2,142 @@ using System.Numerics;
 
 namespace Qtt.Devices;
 
-/// <summary>Recycles blocks of doubles by size class, so that a warm recursion asks the device for no memory.</summary>
+/// <summary>
+/// Cuts blocks of doubles from a few large chunks, so that a warm recursion asks the device for no memory. Free
+/// neighbours merge, since ranks grow and old sizes do not come back (Masmano and others, "TLSF").
+/// </summary>
 /// <param name="byteLimit">The most that may be reserved at once.</param>
-/// <param name="reserve">Gets a new block and returns its offset.</param>
-/// <param name="free">Returns a block to the device, where single blocks can be.</param>
-internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action<long>? free) : IDisposable
+/// <param name="reserve">Gets a chunk of so many doubles and returns its offset.</param>
+/// <param name="unreserve">Gives a chunk back. Without it, each chunk must start where the last one ended, and blocks may span them.</param>
+internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action<long>? unreserve)
 {
-    // Four classes for each doubling waste at most a fifth. The smallest block is four cache lines.
-    private const int SmallestBlock = 32;
+    // Blocks are whole cache lines, so all stay aligned.
+    private const int Grain = 8;
+    private const long SmallestChunk = 1 << 15, LargestChunk = 1 << 22;
 
-    private readonly Stack<long>?[] idle = new Stack<long>?[4 * 32];
-    private readonly Dictionary<long, int> rented = [];
+    // The free blocks of each size class, two classes for each doubling, and a bit for each class that has any.
+    private readonly Block?[] free = new Block?[64];
+    private readonly Dictionary<long, Block> rented = [];
+    private readonly Stack<Block> spare = [];
+    private ulong stocked;
     private long reservedBytes;
+    private Block? newest;
 
     public long PeakBytes { get; private set; }
 
-    public int RentedBlocks => rented.Count;
-
     public long Rent(int count)
     {
-        int sizeClass = ClassOf(count);
-        long offset = idle[sizeClass] is { Count: > 0 } blocks ? blocks.Pop() : Reserve(SizeOf(sizeClass));
-        rented.Add(offset, sizeClass);
-        return offset;
-    }
-
-    public void Return(long offset)
-    {
-        if (!rented.Remove(offset, out int sizeClass))
+        long size = Math.Max(Grain, (count + Grain - 1L) & -Grain);
+        int sizeClass = ClassOf(size);
+        ulong larger = stocked & (ulong.MaxValue << (sizeClass + 1));
+        Block block = (free[sizeClass] is { } own && own.Size >= size ? own : larger != 0 ? free[BitOperations.TrailingZeroCount(larger)] : null) ?? Grow(size);
+        Unlist(block);
+        if (block.Size > size)
         {
-            throw new InvalidOperationException("The block is not rented.");
+            List(Insert(block.Offset + size, block.Size - size, block));
+            block.Size = size;
         }
 
-        (idle[sizeClass] ??= []).Push(offset);
+        rented.Add(block.Offset, block);
+        return block.Offset;
     }
 
-    public void Dispose()
-    {
-        foreach (long offset in rented.Keys.ToArray())
-        {
-            Return(offset);
-        }
+    public void Return(long offset) => Merge(rented.Remove(offset, out Block? block) ? block : throw new InvalidOperationException("The block is not rented."));
 
-        FreeIdle();
+    private static int ClassOf(long size)
+    {
+        int doubling = BitOperations.Log2((ulong)size);
+        return Math.Min(62, (2 * (doubling - 3)) + (int)((size >> (doubling - 1)) & 1));
     }
 
-    private static int ClassOf(int count)
+    private Block Grow(long size)
     {
-        uint last = (uint)Math.Max(count, SmallestBlock) - 1;
-        int shift = BitOperations.Log2(last) - 2;
-        return (4 * shift) + (int)(last >> shift) - 4;
-    }
-
-    // Whole cache lines, so that blocks cut from one buffer stay aligned.
-    private static long SizeOf(int sizeClass) => (5L + (sizeClass % 4)) << (sizeClass / 4);
-
-    private long Reserve(long count)
-    {
-        long bytes = count * sizeof(double);
-        if (reservedBytes + bytes > byteLimit)
+        // Chunks that lie idle are too small for this block, and as the ranks grow they will stay so.
+        for (int sizeClass = 0; unreserve is not null && sizeClass < free.Length; sizeClass++)
         {
-            FreeIdle();
-        }
-
-        if (reservedBytes + bytes > byteLimit)
-        {
-            throw new MemoryLimitException();
-        }
-
-        long offset = reserve(count);
-        reservedBytes += bytes;
-        PeakBytes = Math.Max(PeakBytes, reservedBytes);
-        return offset;
-    }
-
-    private void FreeIdle()
-    {
-        for (int sizeClass = 0; free is not null && sizeClass < idle.Length; sizeClass++)
-        {
-            while (idle[sizeClass]?.TryPop(out long offset) == true)
+            for (Block? block = free[sizeClass]; block is not null; block = block.Next)
             {
-                free(offset);
-                reservedBytes -= SizeOf(sizeClass) * sizeof(double);
+                if (block is { Before: null, After: null })
+                {
+                    Unlist(block);
+                    unreserve(block.Offset);
+                    reservedBytes -= block.Size * sizeof(double);
+                }
             }
         }
+
+        long room = ((byteLimit - reservedBytes) / sizeof(double)) & -Grain;
+        long length = size <= room ? Math.Min(room, Math.Max(size, Math.Clamp(reservedBytes / sizeof(double) / 2, SmallestChunk, LargestChunk) & -Grain)) : throw new MemoryLimitException();
+        long offset = reserve(length);
+        PeakBytes = Math.Max(PeakBytes, reservedBytes += length * sizeof(double));
+        return Merge(newest = Insert(offset, length, unreserve is null ? newest : null));
+    }
+
+    private Block Insert(long offset, long size, Block? before)
+    {
+        Block block = spare.TryPop(out Block? used) ? used : new Block();
+        (block.Offset, block.Size, block.Before, block.After, block.IsFree) = (offset, size, before, before?.After, false);
+        block.After?.Before = block;
+        before?.After = block;
+        newest = before is not null && before == newest ? block : newest;
+        return block;
+    }
+
+    /// <summary>Frees a block together with its free neighbours, and returns the whole.</summary>
+    private Block Merge(Block block)
+    {
+        if (block.After is { IsFree: true } after)
+        {
+            Unlist(after);
+            Absorb(block, after);
+        }
+
+        if (block.Before is { IsFree: true } before)
+        {
+            Unlist(before);
+            Absorb(before, block);
+            block = before;
+        }
+
+        List(block);
+        return block;
+    }
+
+    private void Absorb(Block block, Block after)
+    {
+        (block.Size, block.After) = (block.Size + after.Size, after.After);
+        after.After?.Before = block;
+        newest = newest == after ? block : newest;
+        spare.Push(after);
+    }
+
+    private void List(Block block)
+    {
+        int sizeClass = ClassOf(block.Size);
+        (block.IsFree, block.Previous, block.Next) = (true, null, free[sizeClass]);
+        block.Next?.Previous = block;
+        free[sizeClass] = block;
+        stocked |= 1UL << sizeClass;
+    }
+
+    private void Unlist(Block block)
+    {
+        block.IsFree = false;
+        block.Next?.Previous = block.Previous;
+        block.Previous?.Next = block.Next;
+        if (block.Previous is null)
+        {
+            int sizeClass = ClassOf(block.Size);
+            free[sizeClass] = block.Next;
+            stocked &= block.Next is null ? ~(1UL << sizeClass) : ulong.MaxValue;
+        }
+    }
+
+    /// <summary>Before and After are its neighbours in memory; Previous and Next those in its free list.</summary>
+    private sealed class Block
+    {
+        public long Offset, Size;
+        public bool IsFree;
+        public Block? Before, After, Previous, Next;
     }
 }

@@ -22,6 +22,14 @@ internal abstract class Workspace : IDisposable
     /// <summary>Gives back the allocation that starts where this view does. Queued operations may still use it.</summary>
     public abstract void Release(DeviceMatrix matrix);
 
+    public void Release(params ReadOnlySpan<DeviceMatrix> matrices)
+    {
+        foreach (DeviceMatrix matrix in matrices)
+        {
+            Release(matrix);
+        }
+    }
+
     public DeviceMatrix Upload(ReadOnlySpan<double> values, int rows, int columns)
     {
         DeviceMatrix matrix = Allocate(rows, columns);
@@ -73,9 +81,9 @@ internal abstract class Workspace : IDisposable
 
     /// <summary>
     /// Writes A ≈ Basisᵀ·Weights into the leading rows of both, and may overwrite A. All three are dense; Basis and
-    /// Weights have min(rows, columns) rows. A QR may go without a Basis.
+    /// Weights have min(rows, columns) rows. A QR may go without either.
     /// </summary>
-    public abstract Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, in DeviceMatrix weights, Cut cut);
+    public abstract Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, DeviceMatrix? weights, Cut cut);
 
     /// <summary>Queues a factorization into new matrices, whose leading rows will hold it.</summary>
     public (DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket) QueueSplit(Factorization kind, in DeviceMatrix a, Cut cut)
@@ -124,12 +132,12 @@ internal abstract class Workspace : IDisposable
         return outcome.Rank > 0 ? outcome : throw new DeviceException("a singular value decomposition did not converge");
     }
 
-    /// <summary>The Frobenius norm of a dense matrix, which may be overwritten.</summary>
+    /// <summary>The Frobenius norm of a dense matrix.</summary>
     public Ticket Norm(in DeviceMatrix matrix)
     {
-        DeviceMatrix weights = Allocate(1, 1);
-        Ticket ticket = Factorize(Factorization.Qr, matrix.Reshaped(matrix.Count, 1), null, weights, Cut.None);
-        Release(weights);
+        DeviceMatrix copy = Product(Ones(1, 1), matrix.Reshaped(1, matrix.Count));
+        Ticket ticket = Factorize(Factorization.Qr, copy.Reshaped(matrix.Count, 1), null, null, Cut.None);
+        Release(copy);
         return ticket;
     }
 

@@ -23,9 +23,11 @@ internal sealed class MathFunction
 
     public static MathFunction Step { get; } = new("step", x => x > 0 ? 1 : x < 0 ? 0 : x + 0.5) { BreaksAt = [0] };
 
+    public static MathFunction Sign { get; } = new("sign", x => x > 0 ? 1 : x < 0 ? -1 : x + 0) { BreaksAt = [0] };
+
     public static IReadOnlyList<MathFunction> All { get; } =
     [
-        Exp, Log, Sin, Cos, Abs, Step,
+        Exp, Log, Sin, Cos, Abs, Step, Sign,
         new("sqrt", Math.Sqrt, x => x.Within(0, double.PositiveInfinity).Map(Math.Sqrt), TensorPrimitives.Sqrt) { BreaksAt = [0] },
         new("tan", Math.Tan, Tangent),
         new("asin", Math.Asin, x => x.Within(-1, 1).Map(Math.Asin)) { BreaksAt = [-1, 1] },
@@ -35,7 +37,6 @@ internal sealed class MathFunction
         new("cosh", Math.Cosh, x => x.Abs.Map(Math.Cosh)),
         new("tanh", Math.Tanh),
         new("erf", x => double.IsNaN(x) ? x : SpecialFunctions.Erf(x)),
-        new("sign", x => x > 0 ? 1 : x < 0 ? -1 : x + 0) { BreaksAt = [0] },
     ];
 
     public string Name { get; }

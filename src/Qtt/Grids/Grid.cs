@@ -130,19 +130,15 @@ public sealed class Grid : IEquatable<Grid>
     /// <summary>Fills whole points with uniformly random digits.</summary>
     internal void DrawDigits(Random random, Span<int> digits)
     {
-        int bits = 0, available = 0;
-        for (int start = 0; start < digits.Length; start += SiteCount)
+        // Binary digits come many to a draw.
+        ReadOnlySpan<int> modes = ModeSizes.AsSpan();
+        for (int start = 0; start < digits.Length; start += modes.Length)
         {
-            for (int site = 0; site < SiteCount; site++)
+            Span<int> point = digits.Slice(start, modes.Length);
+            for (int site = 0, bits = 0; site < point.Length; site++, bits >>= 1)
             {
-                if (ModeSizes[site] != 2)
-                {
-                    digits[start + site] = random.Next(ModeSizes[site]);
-                    continue;
-                }
-
-                (bits, available) = available == 0 ? (random.Next(1 << 24), 23) : (bits >> 1, available - 1);
-                digits[start + site] = bits & 1;
+                bits = site % 28 == 0 ? random.Next() : bits;
+                point[site] = modes[site] == 2 ? bits & 1 : random.Next(modes[site]);
             }
         }
     }

@@ -71,7 +71,7 @@ internal sealed class CrossInterpolation
 
             BalancedTrain train = BalancedTrain.Of(cores);
             double floor = RoundOff * size * Math.Sqrt(sites), tolerated = 30 * Math.Max(allowed, floor);
-            Misfit misfit = search.Test(train, (int)Math.Clamp((function.Evaluations - spent) / (growing ? 256 : 32), 64, 16384), tolerated);
+            Misfit misfit = search.Test(train, (int)Math.Clamp((function.Evaluations - spent) / (growing ? 1024 : 256), 64, 4096), tolerated);
             bool accurate = misfit.Rms <= Math.Max(allowed / 2, floor / 4) && misfit.Worst.Count == 0;
             bool noisy = misfit.Largest <= HighestNoise * size;
             stalls = misfit.Largest < bestError / 2 ? 0 : capped || noisy ? stalls + 1 : stalls;

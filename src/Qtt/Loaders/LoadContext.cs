@@ -47,7 +47,8 @@ internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IPro
     }
 
     /// <summary>A rounding inside a recursion.</summary>
-    public Rounded Round(ReadOnlySpan<Term> terms, Budget budget) => Noted(engine.Round(terms, new Truncation(budget.Absolute, budget.Relative, MaxRank)));
+    public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null) =>
+        Noted(engine.Round(terms, new Truncation(budget.Absolute, budget.Relative, MaxRank), guess: guess));
 
     /// <summary>A part's last rounding, which also drops the noise that the work before it has left.</summary>
     public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0) => Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));

@@ -44,14 +44,14 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
             using DeviceTrain? summand = Summand?.Invoke(k);
             List<Term> terms = Step(series.Basis[k] with { Gamma = series.Basis[k + 1].Gamma }, next, afterNext);
             terms.Add(summand is null ? new Term(series.Coefficients[k], start) : new Term(1, summand));
-            DeviceTrain current = k > 0 ? Truncated(terms, each, gains[k]) : Finished(terms, budget);
+            DeviceTrain current = Truncated(terms, each, gains[k], afterNext);
             afterNext?.Dispose();
             (next, afterNext) = (current, next);
             context.Report("clenshaw", series.Degree + 1 - k, series.Degree + 1, current);
             if (k == 0)
             {
                 afterNext?.Dispose();
-                return new Built(current, bound);
+                return Finished(current, budget);
             }
         }
     }
@@ -76,10 +76,7 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
 
         previous?.Dispose();
         current.Dispose();
-        using (total)
-        {
-            return new Built(Finished([new Term(1, total)], budget), bound);
-        }
+        return Finished(total, budget);
     }
 
     /// <summary>(α·G + β)·newer − γ·older.</summary>
@@ -99,20 +96,22 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
         return terms;
     }
 
-    private DeviceTrain Truncated(List<Term> terms, double allowed, double gain)
+    private DeviceTrain Truncated(List<Term> terms, double allowed, double gain, DeviceTrain? guess = null)
     {
         Rounded rounded = double.IsFinite(gain)
-            ? context.Round([.. terms], new Budget(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue)))
+            ? context.Round([.. terms], new Budget(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue)), guess)
             : throw new MethodRefusedException($"the {series.Basis} polynomials of degree {series.Degree} overflow on the range {range}");
         bound += rounded.Discarded.Times(gain).ToDouble();
         noise = double.Hypot(noise, rounded.Noise * gain);
         return rounded.Train;
     }
 
-    private DeviceTrain Finished(List<Term> terms, Budget budget)
+    private Built Finished(DeviceTrain sum, Budget budget)
     {
-        Rounded rounded = context.Finish([.. terms], budget, ShareOfNoise * noise);
-        bound += rounded.Discarded.ToDouble();
-        return rounded.Train;
+        using (sum)
+        {
+            Rounded rounded = context.Finish([new Term(1, sum)], budget, ShareOfNoise * noise);
+            return new Built(rounded.Train, bound + rounded.Discarded.ToDouble());
+        }
     }
 }

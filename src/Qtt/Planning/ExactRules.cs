@@ -18,7 +18,7 @@ internal static class ExactRules
     public static Recipe? Stored(Planner planner, Node node) =>
         node.Kind == NodeKind.Input ? Known(planner.FunctionOf(node), "a stored train", () => planner.Problem.Inputs[node.Index].Balanced) : null;
 
-    /// <summary>A multiple of the exponential, sine or cosine of a weighted sum, or of a step in one variable, plus a constant.</summary>
+    /// <summary>A multiple of the exponential, sine, cosine, step or sign of a weighted sum, plus a constant.</summary>
     public static Recipe? Elementary(Planner planner, Node node)
     {
         if (LinearForm.Of(node) is not { Terms: [(double coefficient, Node call)] } form)
@@ -36,9 +36,14 @@ internal static class ExactRules
         Func<BalancedTrain>? cores =
             exponent is not null ? () => ExactForms.Exponential(sum())
             : call.Function == MathFunction.Sin || call.Function == MathFunction.Cos ? () => ExactForms.Wave(sum(), call.Function == MathFunction.Sin)
-            : call.Function == MathFunction.Step && node.Axes.Length == 1 ? () => ExactForms.Step(function.Grid, x => planner.FunctionOf(call).Tape.Evaluate([x]))
+            : call.Function != MathFunction.Step && call.Function != MathFunction.Sign ? null
+            : node.Axes.Length == 1 ? () => ExactForms.Step(function.Grid, x => planner.FunctionOf(call).Tape.Evaluate([x]))
+            : ExactForms.Step(sum()) is { } step ? () => step
             : null;
-        return cores is null ? null : Known(function, $"the closed form of {call.Function?.Name ?? "exp"}", cores, coefficient, form.Constant);
+
+        // Of several variables, sign is 2·step − 1.
+        double slope = call.Function == MathFunction.Sign && node.Axes.Length > 1 ? 2 : 1;
+        return cores is null ? null : Known(function, $"the closed form of {call.Function?.Name ?? "exp"}", cores, slope * coefficient, form.Constant - ((slope - 1) * coefficient));
     }
 
     /// <summary>If a node is affine, how to write it on a function's grid.</summary>

@@ -7,8 +7,8 @@ internal static class Evaluation
 {
     private const int PointsInTile = 128;
 
-    // Up to this mode size, one product for every digit beats a product for each point.
-    private const int SmallMode = 8;
+    // Up to this mode size, and this left rank × mode size, computing every digit's branch beats sorting the points.
+    private const int SmallMode = 8, SmallCore = 56;
 
     // Balanced cores cannot carry a partial product out of range in so few sites.
     private const int SitesBetweenRescales = 32;
@@ -18,7 +18,7 @@ internal static class Evaluation
     {
         int sites = train.Cores.Length, tile = Math.Min(PointsInTile, values.Length);
         int widest = train.Cores.Max(core => core.RightRank);
-        double[] state = new double[tile * widest], branches = new double[tile * widest * Math.Min(SmallMode, train.Cores.Max(core => core.Mode))];
+        double[] state = new double[tile * widest], branches = new double[tile * widest * Math.Clamp(train.Cores.Max(core => core.Mode), 2, SmallMode)];
         long[] exponents = new long[tile];
         for (int start = 0; start < values.Length; start += tile)
         {
@@ -73,7 +73,7 @@ internal static class Evaluation
     {
         HostMatrix incoming = new(state, count, core.LeftRank);
         int rank = core.RightRank;
-        if (core.Mode <= SmallMode)
+        if (core.Mode <= SmallMode && core.LeftRank * core.Mode <= SmallCore)
         {
             HostMatrix.Multiply(incoming, core.Wide, new HostMatrix(branches, count, core.Mode * rank));
             for (int point = 0; point < count; point++)
@@ -84,12 +84,28 @@ internal static class Evaluation
             return;
         }
 
-        HostMatrix outgoing = new(branches, count, rank);
+        // Otherwise the points are grouped by their digit, and each group is one product.
+        Span<int> keys = stackalloc int[count];
         for (int point = 0; point < count; point++)
         {
-            HostMatrix.Multiply(incoming.RowRange(point, 1), core.Slice(digits[point * stride]), outgoing.RowRange(point, 1));
+            keys[point] = (digits[point * stride] * PointsInTile) + point;
         }
 
-        branches.AsSpan(0, count * rank).CopyTo(state);
+        keys.Sort();
+        HostMatrix grouped = new(branches, count, core.LeftRank), products = new(branches, count * core.LeftRank, count, rank, rank, 1);
+        for (int row = 0, first = 0; row < count; row++)
+        {
+            incoming.Row(keys[row] % PointsInTile).CopyTo(grouped.Row(row));
+            if (row == count - 1 || keys[row + 1] / PointsInTile != keys[row] / PointsInTile)
+            {
+                HostMatrix.Multiply(grouped.RowRange(first, row + 1 - first), core.Slice(keys[row] / PointsInTile), products.RowRange(first, row + 1 - first));
+                first = row + 1;
+            }
+        }
+
+        for (int row = 0; row < count; row++)
+        {
+            products.Row(row).CopyTo(state.AsSpan(keys[row] % PointsInTile * rank));
+        }
     }
 }

@@ -49,7 +49,7 @@ internal static class ExactForms
     }
 
     /// <summary>
-    /// On one axis, a monotone function with the values 0, 1/2 and 1, found by bisection so that it agrees with the
+    /// On one axis, a monotone function with at most three evenly spaced values, found by bisection so that it agrees with the
     /// function at every point.
     /// </summary>
     public static BalancedTrain Step(Grid line, Func<double, double> function)
@@ -72,6 +72,43 @@ internal static class ExactForms
         return end - start <= 1
             ? Switch(line, start, first, function(axis.Coordinate(start)), last)
             : ExactAlgebra.Combine([(new WideNumber(0.5), Switch(line, start, first, last, last)), (new WideNumber(0.5), Switch(line, end, first, last, last))]);
+    }
+
+    /// <summary>
+    /// step(t) for a sum of several variables; null if that takes too many states. The bond holds the value, once the
+    /// digits to come cannot change it, and until then the sum so far, of which commensurate weights allow only a few.
+    /// </summary>
+    public static BalancedTrain? Step(SiteSum t)
+    {
+        const int MaxStates = 256;
+        double blur = 4 * Precision.Epsilon * (Math.Abs(t.Mean) + t.Reach[0]);
+        Core[] cores = new Core[t.Grid.SiteCount];
+        List<double> open = [t.Mean];
+        for (int site = 0; site < cores.Length; site++)
+        {
+            (int mode, double reach, int settled) = (t.Grid.ModeSizes[site], t.Reach[site + 1], site == 0 ? 0 : 1);
+            bool IsOpen(double sum) => site < cores.Length - 1 && Math.Abs(sum) <= reach + blur;
+
+            List<double> next = [];
+            foreach (double sum in open.SelectMany(sum => Enumerable.Range(0, mode).Select(digit => sum + t[site, digit])).Where(IsOpen).Order())
+            {
+                next.AddRange(next.Count > 0 && sum - next[^1] <= blur ? [] : [sum]);
+            }
+
+            if (next.Count > MaxStates)
+            {
+                return null;
+            }
+
+            cores[site] = Core.Of(settled + open.Count, mode, 1 + next.Count, (left, digit, right) =>
+            {
+                double sum = left < settled ? double.PositiveInfinity : open[left - settled] + t[site, digit];
+                return IsOpen(sum) ? (right > 0 && sum >= next[right - 1] && sum - next[right - 1] <= blur ? 1 : 0) : right > 0 ? 0 : Math.Abs(sum) <= blur ? 0.5 : sum > 0 ? 1 : 0;
+            });
+            open = next;
+        }
+
+        return BalancedTrain.Of(cores);
     }
 
     /// <summary>Cores that multiply the row (1, 0, …) by a matrix for each site, and then by a closing column.</summary>

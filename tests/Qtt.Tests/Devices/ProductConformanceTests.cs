@@ -74,6 +74,7 @@ public class ProductConformanceTests
     public void AnAllocationPastTheLimitIsRefusedAndReleasedMemoryIsReused(string device)
     {
         using Workspace workspace = TestDevices.Get(device).Open(new WorkspaceLimits(1, 1 << 20));
+        workspace.Ones(1, 1);
         for (int round = 0; round < 5; round++)
         {
             workspace.Release(workspace.Allocate(300, 300));

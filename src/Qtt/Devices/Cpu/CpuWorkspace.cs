@@ -3,16 +3,20 @@ using System.Runtime.InteropServices;
 namespace Qtt.Devices.Cpu;
 
 /// <summary>Runs each operation at once, on pooled native memory.</summary>
-internal sealed unsafe class CpuWorkspace<TSimd, TVector>(WorkspaceLimits limits) : Workspace
+internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
 {
     private const int CacheLine = 64;
 
-    private readonly BlockPool pool = new(limits.Bytes, Reserve, offset => NativeMemory.AlignedFree(NativeMatrix.Address(offset)));
+    private readonly WorkspaceLimits limits;
+    private readonly BlockPool pool;
+    private readonly HashSet<long> chunks = [];
     private readonly Lock poolLock = new();
     private bool inParallelBatch;
     private long bytesToDevice, bytesToHost;
+
+    public CpuWorkspace(WorkspaceLimits limits) => (this.limits, pool) = (limits, new BlockPool(limits.Bytes, Reserve, Unreserve));
 
     public override bool WaitsAreCostly => false;
 
@@ -37,11 +41,11 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector>(WorkspaceLimits limits
     public override void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, double alpha, double beta, Repeat repeat) =>
         Gemm<TSimd, TVector>.Multiply(NativeMatrix.Of(a), NativeMatrix.Of(b), NativeMatrix.Of(c), alpha, beta, repeat, FreeThreads);
 
-    public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, in DeviceMatrix weights, Cut cut)
+    public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, DeviceMatrix? weights, Cut cut)
     {
         DeviceMatrix scratch = Allocate(1, Factorizer<TSimd, TVector>.ScratchLength(kind, a.Rows, a.Columns));
         Outcome outcome = Factorizer<TSimd, TVector>.Run(
-            kind, NativeMatrix.Of(a), NativeMatrix.Of(basis ?? default), NativeMatrix.Of(weights), cut, NativeMatrix.Address(scratch.Offset), FreeThreads);
+            kind, NativeMatrix.Of(a), NativeMatrix.Of(basis ?? default), NativeMatrix.Of(weights ?? default), cut, NativeMatrix.Address(scratch.Offset), FreeThreads);
         Release(scratch);
         return new Ticket(0, outcome);
     }
@@ -64,14 +68,25 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector>(WorkspaceLimits limits
 
     public override void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha)
     {
-        for (int point = 0; point < source.Rows; point++)
+        // One product for every digit's slice, then a choice of rows, beats a product for each point.
+        NativeMatrix chosen = NativeMatrix.Of(digits), result = NativeMatrix.Of(target);
+        int mode = 1;
+        for (int point = 0; point < chosen.Rows; point++)
         {
-            DeviceMatrix chosen = slice with { Offset = slice.Offset + (step * (long)NativeMatrix.Of(digits)[point, 0]) };
-            Multiply(source.RowRange(point, 1), chosen, target.RowRange(point, 1), alpha, 0, Repeat.Once);
+            mode = Math.Max(mode, 1 + (int)chosen[point, 0]);
         }
+
+        DeviceMatrix all = Allocate((long)mode * target.Rows, target.Columns);
+        Multiply(source, slice, all.RowRange(0, target.Rows), alpha, 0, new Repeat(mode, 0, step, target.Count));
+        for (int point = 0; point < chosen.Rows; point++)
+        {
+            NativeMatrix.Of(all).RowSpan(((int)chosen[point, 0] * target.Rows) + point).CopyTo(result.RowSpan(point));
+        }
+
+        Release(all);
     }
 
-    public override void Dispose() => pool.Dispose();
+    public override void Dispose() => chunks.ToList().ForEach(Unreserve);
 
     protected override long Rent(int count)
     {
@@ -123,5 +138,16 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector>(WorkspaceLimits limits
         }
     }
 
-    private static long Reserve(long count) => (long)NativeMemory.AlignedAlloc((nuint)(count * sizeof(double)), CacheLine) / sizeof(double);
+    private long Reserve(long count)
+    {
+        long offset = (long)NativeMemory.AlignedAlloc((nuint)(count * sizeof(double)), CacheLine) / sizeof(double);
+        chunks.Add(offset);
+        return offset;
+    }
+
+    private void Unreserve(long offset)
+    {
+        chunks.Remove(offset);
+        NativeMemory.AlignedFree(NativeMatrix.Address(offset));
+    }
 }

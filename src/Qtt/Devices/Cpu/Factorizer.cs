@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace Qtt.Devices.Cpu;
 
-/// <summary>The CPU's <see cref="Workspace.Factorize"/>: a pivoted QR, followed for an SVD by Jacobi rotations of [R | Qᵀ].</summary>
+/// <summary>The CPU's <see cref="Workspace.Factorize"/>: a pivoted QR, followed for an SVD by that of its R.</summary>
 internal static unsafe class Factorizer<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
@@ -11,9 +11,9 @@ internal static unsafe class Factorizer<TSimd, TVector>
     private const double ShareOfQr = 0.05;
 
     public static long ScratchLength(Factorization kind, int rows, int columns) =>
-        QrLength(rows, columns) + (kind == Factorization.Qr ? 0 : Math.Min(rows, columns) * (JoinedStride(rows, columns) + 2L));
+        PivotedQr<TSimd, TVector>.ScratchLength(rows, columns) + (kind == Factorization.Qr ? 0 : SvdLength(Math.Min(rows, columns), rows, columns));
 
-    /// <summary>A basis without data is not computed.</summary>
+    /// <summary>A factor without data is not computed.</summary>
     public static Outcome Run(Factorization kind, in NativeMatrix a, in NativeMatrix basis, in NativeMatrix weights, Cut cut, double* scratch, int threads)
     {
         PivotedQr<TSimd, TVector> qr = new(a.Rows, a.Columns, scratch, threads);
@@ -30,7 +30,7 @@ internal static unsafe class Factorizer<TSimd, TVector>
         if (kind == Factorization.Qr)
         {
             (rank, discarded) = qr.Factor(threshold, cut.MaxRank);
-            qr.WriteR(weights, rank);
+            qr.WriteR(weights, weights.Data == null ? 0 : rank);
             if (basis.Data != null)
             {
                 qr.WriteQTransposed(basis, rank);
@@ -38,10 +38,10 @@ internal static unsafe class Factorizer<TSimd, TVector>
         }
         else
         {
-            (rank, discarded) = Svd(qr, basis, weights, threshold, cut.MaxRank, scratch + QrLength(a.Rows, a.Columns));
+            (rank, discarded) = Svd(qr, basis, weights, threshold, cut.MaxRank, scratch + PivotedQr<TSimd, TVector>.ScratchLength(a.Rows, a.Columns), threads);
         }
 
-        for (int row = 0; row < rank && (exponent != 0 || kind == Factorization.InverseSvd); row++)
+        for (int row = 0; row < rank && weights.Data != null && (exponent != 0 || kind == Factorization.InverseSvd); row++)
         {
             Span<double> entries = weights.RowSpan(row);
             double square = TensorPrimitives.SumOfSquares<double>(entries);
@@ -51,26 +51,34 @@ internal static unsafe class Factorizer<TSimd, TVector>
         return new Outcome(rank, discarded * unit, norm * unit);
     }
 
-    /// <summary>The rank is zero if the rotations did not converge.</summary>
+    /// <summary>Weights = Uᵀ·R, so what is dropped is measured from its rows and not taken on trust. The rank is zero if the iteration failed.</summary>
     private static (int Rank, double Discarded) Svd(
-        in PivotedQr<TSimd, TVector> qr, in NativeMatrix basis, in NativeMatrix weights, double threshold, int maxRank, double* scratch)
+        in PivotedQr<TSimd, TVector> qr, in NativeMatrix basis, in NativeMatrix weights, double threshold, int maxRank, double* scratch, int threads)
     {
         (int count, double rest) = qr.Factor(ShareOfQr * threshold, int.MaxValue);
-        int length = Vectors<TSimd, TVector>.Padded(weights.Columns), stride = JoinedStride(basis.Columns, weights.Columns);
-        NativeMatrix joined = new(scratch, count, length + Vectors<TSimd, TVector>.Padded(basis.Columns), stride);
+        int length = Vectors<TSimd, TVector>.Padded(weights.Columns), stride = JoinedStride(count, weights.Columns);
+        NativeMatrix joined = new(scratch, count, length + Vectors<TSimd, TVector>.Padded(count), stride), factor = new(joined.Row(count), count, weights.Columns, weights.Columns);
+        NativeMatrix vectors = joined.Block(0, length, count, count), product = joined.Block(0, 0, count, weights.Columns);
         new Span<double>(scratch, count * stride).Clear();
-        qr.WriteR(joined, count);
-        qr.WriteQTransposed(joined.Moved(length), count);
-        Span<double> squares = new(joined.Row(count), count);
-        if (!JacobiRotations<TSimd, TVector>.Orthogonalize(joined, length, joined.Row(count)))
+        qr.WriteR(factor, count);
+        Vectors<TSimd, TVector>.Copy(factor, product);
+        for (int row = 0; row < count; row++)
+        {
+            vectors[row, row] = 1;
+        }
+
+        double* spare = factor.Data + ((long)count * Math.Max(basis.Columns, weights.Columns));
+        if (!LeftSingularVectors<TSimd, TVector>.Find(joined, length, spare))
         {
             return (0, 0);
         }
 
-        Span<int> ascending = new(joined.Row(count) + count, count);
+        Gemm<TSimd, TVector>.Multiply(vectors, factor, product, 1, 0, Repeat.Once, threads);
+        Span<double> squares = new(spare, count);
+        Span<int> ascending = new(spare + count, count);
         for (int row = 0; row < count; row++)
         {
-            ascending[row] = row;
+            (ascending[row], squares[row]) = (row, TensorPrimitives.SumOfSquares<double>(product.RowSpan(row)));
         }
 
         squares.Sort(ascending);
@@ -83,16 +91,24 @@ internal static unsafe class Factorizer<TSimd, TVector>
 
         for (int row = 0; row < rank; row++)
         {
-            double* source = joined.Row(ascending[count - 1 - row]);
-            new Span<double>(source, weights.Columns).CopyTo(weights.RowSpan(row));
-            new Span<double>(source + length, basis.Columns).CopyTo(basis.RowSpan(row));
+            product.RowSpan(ascending[count - 1 - row]).CopyTo(weights.RowSpan(row));
         }
 
+        // Basis = Uᵀ·Qᵀ. The rows of Uᵀ that are kept go where the product was, which is at least as wide.
+        NativeMatrix kept = joined.Block(0, 0, rank, count), q = new(factor.Data, count, basis.Columns, basis.Columns);
+        for (int row = 0; row < rank; row++)
+        {
+            vectors.RowSpan(ascending[count - 1 - row]).CopyTo(kept.RowSpan(row));
+        }
+
+        qr.WriteQTransposed(q, count);
+        Gemm<TSimd, TVector>.Multiply(kept, q, basis.Block(0, 0, rank, basis.Columns), 1, 0, Repeat.Once, threads);
         return (rank, Math.Sqrt(dropped));
     }
 
-    private static long QrLength(int rows, int columns) => (PivotedQr<TSimd, TVector>.ScratchLength(rows, columns) + 7) & -8;
+    private static long SvdLength(int count, int rows, int columns) =>
+        (count * ((long)JoinedStride(count, columns) + Math.Max(rows, columns))) + LeftSingularVectors<TSimd, TVector>.ScratchLength(count, columns);
 
-    private static int JoinedStride(int rows, int columns) =>
-        Vectors<TSimd, TVector>.Stride(Vectors<TSimd, TVector>.Padded(rows) + Vectors<TSimd, TVector>.Padded(columns));
+    private static int JoinedStride(int count, int columns) =>
+        Vectors<TSimd, TVector>.Stride(Vectors<TSimd, TVector>.Padded(count) + Vectors<TSimd, TVector>.Padded(columns));
 }

@@ -48,12 +48,7 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
     private static int Eliminate(in NativeMatrix work, int pivotRow, double* lower, double* largest)
     {
         double* upper = work.Row(pivotRow);
-        int column = 0, next = pivotRow, width = work.Columns;
-        while (column < width - 1 && Math.Abs(upper[column]) != largest[pivotRow])
-        {
-            column++;
-        }
-
+        int next = pivotRow, width = work.Columns, column = Vectors<TSimd, TVector>.IndexOfSize(upper, 0, width, largest[pivotRow]);
         double pivot = upper[column], best = 0;
         (largest[pivotRow], upper[column]) = (0, 0);
         for (int row = 0; row < work.Rows; row++)

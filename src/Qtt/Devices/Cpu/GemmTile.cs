@@ -39,11 +39,17 @@ internal static unsafe class GemmTile<TSimd, TVector, TWidth>
     where TVector : struct
     where TWidth : struct, ITileWidth
 {
+    private static int LastVector
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (TWidth.Vectors - 1) * TSimd.Lanes;
+    }
+
     /// <summary>C = α·A·B + β·C for a C one tile wide. B and C have unit column strides.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(in NativeMatrix a, in NativeMatrix b, in NativeMatrix c, double alpha, double beta, in Repeat repeat)
     {
-        TVector mask = TSimd.Mask(c.Columns - ((TWidth.Vectors - 1) * TSimd.Lanes));
+        TVector mask = TSimd.Mask(c.Columns - LastVector);
         nint strideA = a.ColumnStride, strideB = b.RowStride;
         for (nint copy = 0; copy < repeat.Count; copy++)
         {
@@ -55,96 +61,76 @@ internal static unsafe class GemmTile<TSimd, TVector, TWidth>
                 nint third = spare > 1 ? 2 * a.RowStride : second;
                 nint fourth = spare > 2 ? 3 * a.RowStride : third;
                 double* fromA = a.Row(row) + (copy * repeat.StepA), fromB = b.Data + (copy * repeat.StepB);
-                TileRow sum0 = default, sum1 = default, sum2 = default, sum3 = default;
+
+                // The vectors are separate locals because the JIT keeps a struct of them in memory.
+                TVector a0 = default, a1 = default, a2 = default, b0 = default, b1 = default, b2 = default;
+                TVector c0 = default, c1 = default, c2 = default, d0 = default, d1 = default, d2 = default;
                 for (int left = a.Columns; left > 0; left--, fromA += strideA, fromB += strideB)
                 {
-                    TileRow rowOfB = TileRow.Load(fromB, mask);
-                    sum0.Add(TSimd.Broadcast(*fromA), rowOfB);
-                    sum1.Add(TSimd.Broadcast(fromA[second]), rowOfB);
-                    sum2.Add(TSimd.Broadcast(fromA[third]), rowOfB);
-                    sum3.Add(TSimd.Broadcast(fromA[fourth]), rowOfB);
+                    TVector x = TWidth.Vectors > 1 ? TSimd.Load(fromB) : default, y = TWidth.Vectors > 2 ? TSimd.Load(fromB + TSimd.Lanes) : default;
+                    TVector z = TWidth.Masked ? TSimd.Load(fromB + LastVector, mask) : TSimd.Load(fromB + LastVector);
+                    Add(TSimd.Broadcast(*fromA), x, y, z, ref a0, ref a1, ref a2);
+                    Add(TSimd.Broadcast(fromA[second]), x, y, z, ref b0, ref b1, ref b2);
+                    Add(TSimd.Broadcast(fromA[third]), x, y, z, ref c0, ref c1, ref c2);
+                    Add(TSimd.Broadcast(fromA[fourth]), x, y, z, ref d0, ref d1, ref d2);
                 }
 
                 double* target = c.Row(row) + (copy * repeat.StepC);
-                sum0.Store(target, alpha, beta, mask);
+                Store(target, a0, a1, a2, alpha, beta, mask);
                 if (spare > 0)
                 {
-                    sum1.Store(target + c.RowStride, alpha, beta, mask);
+                    Store(target + c.RowStride, b0, b1, b2, alpha, beta, mask);
                 }
 
                 if (spare > 1)
                 {
-                    sum2.Store(target + (2 * c.RowStride), alpha, beta, mask);
+                    Store(target + (2 * c.RowStride), c0, c1, c2, alpha, beta, mask);
                 }
 
                 if (spare > 2)
                 {
-                    sum3.Store(target + (3 * c.RowStride), alpha, beta, mask);
+                    Store(target + (3 * c.RowStride), d0, d1, d2, alpha, beta, mask);
                 }
             }
         }
     }
 
-    private struct TileRow
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(TVector factor, TVector x, TVector y, TVector z, ref TVector first, ref TVector second, ref TVector last)
     {
-        private TVector first, second, last;
+        first = TWidth.Vectors > 1 ? TSimd.MultiplyAdd(factor, x, first) : first;
+        second = TWidth.Vectors > 2 ? TSimd.MultiplyAdd(factor, y, second) : second;
+        last = TSimd.MultiplyAdd(factor, z, last);
+    }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static TileRow Load(double* source, TVector mask)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(double* target, TVector first, TVector second, TVector last, double alpha, double beta, TVector mask)
+    {
+        if (TWidth.Vectors > 1)
         {
-            double* end = source + ((TWidth.Vectors - 1) * TSimd.Lanes);
-            TileRow row = default;
-            row.first = TWidth.Vectors > 1 ? TSimd.Load(source) : default;
-            row.second = TWidth.Vectors > 2 ? TSimd.Load(source + TSimd.Lanes) : default;
-            row.last = TWidth.Masked ? TSimd.Load(end, mask) : TSimd.Load(end);
-            return row;
+            Store(target, first, alpha, beta);
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(TVector factor, TileRow row)
+        if (TWidth.Vectors > 2)
         {
-            if (TWidth.Vectors > 1)
-            {
-                first = TSimd.MultiplyAdd(factor, row.first, first);
-            }
-
-            if (TWidth.Vectors > 2)
-            {
-                second = TSimd.MultiplyAdd(factor, row.second, second);
-            }
-
-            last = TSimd.MultiplyAdd(factor, row.last, last);
+            Store(target + TSimd.Lanes, second, alpha, beta);
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly void Store(double* target, double alpha, double beta, TVector mask)
+        if (TWidth.Masked)
         {
-            TileRow result = default;
-            result.Add(TSimd.Broadcast(alpha), this);
-            if (beta != 0)
-            {
-                result.Add(TSimd.Broadcast(beta), Load(target, mask));
-            }
-
-            if (TWidth.Vectors > 1)
-            {
-                TSimd.Store(target, result.first);
-            }
-
-            if (TWidth.Vectors > 2)
-            {
-                TSimd.Store(target + TSimd.Lanes, result.second);
-            }
-
-            double* end = target + ((TWidth.Vectors - 1) * TSimd.Lanes);
-            if (TWidth.Masked)
-            {
-                TSimd.Store(end, result.last, mask);
-            }
-            else
-            {
-                TSimd.Store(end, result.last);
-            }
+            last = TSimd.Multiply(TSimd.Broadcast(alpha), last);
+            TSimd.Store(target + LastVector, beta == 0 ? last : TSimd.MultiplyAdd(TSimd.Broadcast(beta), TSimd.Load(target + LastVector, mask), last), mask);
         }
+        else
+        {
+            Store(target + LastVector, last, alpha, beta);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(double* target, TVector sum, double alpha, double beta)
+    {
+        sum = TSimd.Multiply(TSimd.Broadcast(alpha), sum);
+        TSimd.Store(target, beta == 0 ? sum : TSimd.MultiplyAdd(TSimd.Broadcast(beta), TSimd.Load(target), sum));
     }
 }

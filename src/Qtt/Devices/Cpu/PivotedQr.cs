@@ -4,21 +4,19 @@ using System.Runtime.CompilerServices;
 namespace Qtt.Devices.Cpu;
 
 /// <summary>Householder QR with column pivoting, which stops as soon as what is left is small enough.</summary>
-internal readonly unsafe struct PivotedQr<TSimd, TVector>
+internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
 {
     // A column whose squared norm is below this is zero for every purpose: the matrix is scaled to about 1.
     private const double Negligible = 1e-280;
 
-    // One reflection is bound by memory, not arithmetic, so threads pay from fewer flops than in a product.
-    private const int EntriesWorthThreads = 100_000;
-
     private readonly NativeMatrix work;
     private readonly NativeMatrix reflectors;
     private readonly double* norms;
     private readonly double* taus;
     private readonly int* order;
+    private readonly double* blocked;
     private readonly int columns;
     private readonly int threads;
 
@@ -32,10 +30,11 @@ internal readonly unsafe struct PivotedQr<TSimd, TVector>
         reflectors = new(norms + stride, steps, rows, rows);
         taus = reflectors.Row(steps);
         order = (int*)(taus + steps);
+        blocked = scratch + OwnLength(rows, columns);
     }
 
-    public static long ScratchLength(int rows, int columns) =>
-        ((rows + 1L) * (Vectors<TSimd, TVector>.Stride(columns) + Math.Min(rows, columns))) + columns;
+    /// <summary>A whole number of cache lines.</summary>
+    public static long ScratchLength(int rows, int columns) => OwnLength(rows, columns) + BlockedLength(rows, columns);
 
     /// <summary>Takes a copy of the matrix, divided by 2^exponent where its squares could overflow or vanish, and returns that copy's norm.</summary>
     public double Load(in NativeMatrix a, out int exponent)
@@ -46,14 +45,19 @@ internal readonly unsafe struct PivotedQr<TSimd, TVector>
         }
 
         Vectors<TSimd, TVector>.Copy(a, work);
-        double squares = MeasureColumns();
+        double squares = Measure(work, norms);
         exponent = 0;
         if (squares is > 1e-40 and < 1e40)
         {
             return Math.Sqrt(squares);
         }
 
-        double largest = Math.Abs(TensorPrimitives.MaxMagnitude(new ReadOnlySpan<double>(a.Data, a.Rows * a.Columns)));
+        double largest = 0;
+        for (int row = 0; row < work.Rows; row++)
+        {
+            largest = Math.Max(largest, Math.Abs(TensorPrimitives.MaxMagnitude<double>(work.RowSpan(row))));
+        }
+
         if (largest == 0 || !double.IsFinite(largest))
         {
             return largest;
@@ -65,7 +69,7 @@ internal readonly unsafe struct PivotedQr<TSimd, TVector>
             TensorPrimitives.Multiply(work.RowSpan(row), Math.ScaleB(1, -exponent), work.RowSpan(row));
         }
 
-        return Math.Sqrt(MeasureColumns());
+        return Math.Sqrt(Measure(work, norms));
     }
 
     /// <summary>Eliminates columns until the rest has a norm of at most the threshold, and returns the rank and that norm.</summary>
@@ -78,16 +82,20 @@ internal readonly unsafe struct PivotedQr<TSimd, TVector>
         }
 
         int steps = Math.Min(reflectors.Rows, maxRank);
+        if (IsBlocked)
+        {
+            return FactorBlocked(threshold, steps);
+        }
+
         for (int step = 0; ; step++)
         {
-            ReadOnlySpan<double> remaining = new(norms + step, columns - step);
-            double rest = Math.Sqrt(TensorPrimitives.Sum(remaining));
-            if (step == steps || (step > 0 && rest <= threshold))
+            (double squares, int pivot) = Survey(step);
+            if (step == steps || (step > 0 && Math.Sqrt(squares) <= threshold))
             {
-                return (step, rest);
+                return (step, Math.Sqrt(squares));
             }
 
-            Eliminate(step, step + TensorPrimitives.IndexOfMax(remaining));
+            Eliminate(step, pivot, work.Columns);
         }
     }
 
@@ -114,38 +122,64 @@ internal readonly unsafe struct PivotedQr<TSimd, TVector>
         for (int step = rank - 1; step >= 0; step--)
         {
             q[step, step] = 1;
-            Reflect(step, q);
+            if (!IsBlocked)
+            {
+                Reflect(step, q, q.Columns);
+            }
+            else if (step % Panel == 0)
+            {
+                ApplyPanel(step, Math.Min(Panel, rank - step), q, step, isTrailing: false);
+            }
         }
 
         Vectors<TSimd, TVector>.Copy(q.Block(0, 0, q.Rows, rank).Transposed, target);
     }
 
-    private static void ReflectInParallel(double* v, double tau, NativeMatrix block, double* norms, int threads) =>
-        Threads.Split(block.Columns, 4 * TSimd.Lanes, threads, (start, count) =>
-            Reflector<TSimd, TVector>.Apply(v, tau, block.Block(0, start, block.Rows, count), norms + start));
+    private static long OwnLength(int rows, int columns) =>
+        (((rows + 1L) * (Vectors<TSimd, TVector>.Stride(columns) + Math.Min(rows, columns))) + columns + 7) & -8;
 
+    /// <summary>Writes the squared norm of each column of a block that is whole vectors wide, and returns their sum.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double MeasureColumns()
+    private static double Measure(in NativeMatrix block, double* squares)
     {
         TVector total = default;
-        for (int column = 0; column < work.Columns; column += TSimd.Lanes)
+        nint stride = block.RowStride;
+        for (int column = 0; column < block.Columns; column += TSimd.Lanes)
         {
-            TVector sum = default;
-            for (int row = 0; row < work.Rows; row++)
+            TVector even = default, odd = default;
+            double* at = block.Data + column;
+            int left = block.Rows;
+            for (; left > 1; left -= 2, at += 2 * stride)
             {
-                TVector entries = TSimd.Load(work.Row(row) + column);
-                sum = TSimd.MultiplyAdd(entries, entries, sum);
+                even = TSimd.MultiplyAdd(TSimd.Load(at), TSimd.Load(at), even);
+                odd = TSimd.MultiplyAdd(TSimd.Load(at + stride), TSimd.Load(at + stride), odd);
             }
 
-            TSimd.Store(norms + column, sum);
-            total = TSimd.Add(total, sum);
+            even = TSimd.Add(left > 0 ? TSimd.MultiplyAdd(TSimd.Load(at), TSimd.Load(at), even) : even, odd);
+            TSimd.Store(squares + column, even);
+            total = TSimd.Add(total, even);
         }
 
         return TSimd.Sum(total);
     }
 
+    /// <summary>The squared norm of all that remains, and its largest column. Eliminated columns and padding count as zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (double Squares, int Pivot) Survey(int step)
+    {
+        TVector total = default, peak = default;
+        for (int column = step & -TSimd.Lanes; column < work.Columns; column += TSimd.Lanes)
+        {
+            total = TSimd.Add(total, TSimd.Load(norms + column));
+            peak = TSimd.MaxAbs(peak, TSimd.Load(norms + column));
+        }
+
+        return (TSimd.Sum(total), Math.Max(step, Vectors<TSimd, TVector>.IndexOfSize(norms, step & -TSimd.Lanes, work.Columns, TSimd.Max(peak))));
+    }
+
+    /// <summary>Swaps a pivot column forward and clears it, reflecting the columns before the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Eliminate(int step, int pivot)
+    private void Eliminate(int step, int pivot, int end)
     {
         (order[step], order[pivot]) = (order[pivot], order[step]);
         double* v = reflectors.Row(step), row = work.Data;
@@ -168,22 +202,14 @@ internal readonly unsafe struct PivotedQr<TSimd, TVector>
         double diagonal = -Math.CopySign(Math.Sqrt(squares), head);
         v[step] = head - diagonal;
         taus[step] = squares < Negligible ? 0 : 1 / (squares - (diagonal * head));
-        Reflect(step, work);
+        Reflect(step, work, Math.Min(end, work.Columns));
         work[step, step] = diagonal;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Reflect(int step, in NativeMatrix matrix)
+    private void Reflect(int step, in NativeMatrix matrix, int end)
     {
         int first = step & -TSimd.Lanes;
-        NativeMatrix block = matrix.Block(step, first, matrix.Rows - step, matrix.Columns - first);
-        if (threads > 1 && (long)block.Rows * block.Columns > EntriesWorthThreads)
-        {
-            ReflectInParallel(reflectors.Row(step) + step, taus[step], block, norms + first, threads);
-        }
-        else
-        {
-            Reflector<TSimd, TVector>.Apply(reflectors.Row(step) + step, taus[step], block, norms + first);
-        }
+        Reflector<TSimd, TVector>.Apply(reflectors.Row(step) + step, taus[step], matrix.Block(step, first, matrix.Rows - step, end - first), norms + first);
     }
 }

@@ -34,98 +34,82 @@ internal static unsafe class Reflector<TSimd, TVector>
         }
     }
 
+    // The vectors are separate locals because the JIT keeps a struct of them in memory.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Strip<TWidth>(double* v, double tau, double* top, int rows, nint stride, double* norms)
         where TWidth : struct, ITileWidth
     {
-        StripRow<TWidth> even = default, odd = default;
-        double* at = top;
-        int row = 0;
-        for (; row + 1 < rows; row += 2, at += 2 * stride)
+        TVector w0 = default, w1 = default, w2 = default, w3 = default, s0 = default, s1 = default, s2 = default, s3 = default;
+        double* at = top, end = v + rows, next = v;
+        for (; next + 1 < end; next += 2, at += 2 * stride)
         {
-            even.Add(TSimd.Broadcast(v[row]), StripRow<TWidth>.Load(at));
-            odd.Add(TSimd.Broadcast(v[row + 1]), StripRow<TWidth>.Load(at + stride));
+            Accumulate<TWidth>(TSimd.Broadcast(next[0]), at, ref w0, ref w1, ref w2, ref w3);
+            Accumulate<TWidth>(TSimd.Broadcast(next[1]), at + stride, ref s0, ref s1, ref s2, ref s3);
         }
 
-        if (row < rows)
+        if (next < end)
         {
-            even.Add(TSimd.Broadcast(v[row]), StripRow<TWidth>.Load(at));
+            Accumulate<TWidth>(TSimd.Broadcast(next[0]), at, ref w0, ref w1, ref w2, ref w3);
         }
 
-        even.Add(TSimd.Broadcast(1), odd);
-        StripRow<TWidth> update = default, squares = default;
-        update.Add(TSimd.Broadcast(-tau), even);
-        StripRow<TWidth> head = StripRow<TWidth>.Load(top);
-        head.Add(TSimd.Broadcast(v[0]), update);
-        head.Store(top);
-        for (row = 1, at = top + stride; row < rows; row++, at += stride)
+        TVector scale = TSimd.Broadcast(-tau);
+        w0 = TSimd.Multiply(scale, TSimd.Add(w0, s0));
+        w1 = TSimd.Multiply(scale, TSimd.Add(w1, s1));
+        w2 = TSimd.Multiply(scale, TSimd.Add(w2, s2));
+        w3 = TSimd.Multiply(scale, TSimd.Add(w3, s3));
+        Update<TWidth>(TSimd.Broadcast(*v), top, w0, w1, w2, w3, ref s0, ref s1, ref s2, ref s3);
+        s0 = s1 = s2 = s3 = default;
+        for (next = v + 1, at = top + stride; next < end; next++, at += stride)
         {
-            StripRow<TWidth> entries = StripRow<TWidth>.Load(at);
-            entries.Add(TSimd.Broadcast(v[row]), update);
-            entries.Store(at);
-            squares.AddSquares(entries);
+            Update<TWidth>(TSimd.Broadcast(*next), at, w0, w1, w2, w3, ref s0, ref s1, ref s2, ref s3);
         }
 
-        squares.Store(norms);
+        StoreIf(true, norms, s0);
+        StoreIf(TWidth.Vectors > 1, norms + TSimd.Lanes, s1);
+        StoreIf(TWidth.Vectors > 2, norms + (2 * TSimd.Lanes), s2);
+        StoreIf(TWidth.Vectors > 3, norms + (3 * TSimd.Lanes), s3);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Accumulate<TWidth>(TVector factor, double* row, ref TVector a, ref TVector b, ref TVector c, ref TVector d)
+        where TWidth : struct, ITileWidth
+    {
+        a = TSimd.MultiplyAdd(factor, TSimd.Load(row), a);
+        b = TWidth.Vectors > 1 ? TSimd.MultiplyAdd(factor, TSimd.Load(row + TSimd.Lanes), b) : b;
+        c = TWidth.Vectors > 2 ? TSimd.MultiplyAdd(factor, TSimd.Load(row + (2 * TSimd.Lanes)), c) : c;
+        d = TWidth.Vectors > 3 ? TSimd.MultiplyAdd(factor, TSimd.Load(row + (3 * TSimd.Lanes)), d) : d;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Update<TWidth>(TVector factor, double* row, TVector w0, TVector w1, TVector w2, TVector w3, ref TVector a, ref TVector b, ref TVector c, ref TVector d)
+        where TWidth : struct, ITileWidth
+    {
+        a = Updated(factor, w0, row, a);
+        b = TWidth.Vectors > 1 ? Updated(factor, w1, row + TSimd.Lanes, b) : b;
+        c = TWidth.Vectors > 2 ? Updated(factor, w2, row + (2 * TSimd.Lanes), c) : c;
+        d = TWidth.Vectors > 3 ? Updated(factor, w3, row + (3 * TSimd.Lanes), d) : d;
+    }
+
+    /// <summary>Adds factor·w to a vector in memory, and the result's square to the sum.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TVector Updated(TVector factor, TVector w, double* at, TVector squares)
+    {
+        TVector entries = TSimd.MultiplyAdd(factor, w, TSimd.Load(at));
+        TSimd.Store(at, entries);
+        return TSimd.MultiplyAdd(entries, entries, squares);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void StoreIf(bool wanted, double* target, TVector value)
+    {
+        if (wanted)
+        {
+            TSimd.Store(target, value);
+        }
     }
 
     private readonly struct Four : ITileWidth
     {
         public static int Vectors => 4;
-    }
-
-    private struct StripRow<TWidth>
-        where TWidth : struct, ITileWidth
-    {
-        private TVector a, b, c, d;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static StripRow<TWidth> Load(double* source)
-        {
-            StripRow<TWidth> row = default;
-            row.a = TSimd.Load(source);
-            row.b = TWidth.Vectors > 1 ? TSimd.Load(source + TSimd.Lanes) : default;
-            row.c = TWidth.Vectors > 2 ? TSimd.Load(source + (2 * TSimd.Lanes)) : default;
-            row.d = TWidth.Vectors > 3 ? TSimd.Load(source + (3 * TSimd.Lanes)) : default;
-            return row;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(TVector factor, StripRow<TWidth> row)
-        {
-            a = TSimd.MultiplyAdd(factor, row.a, a);
-            b = TWidth.Vectors > 1 ? TSimd.MultiplyAdd(factor, row.b, b) : default;
-            c = TWidth.Vectors > 2 ? TSimd.MultiplyAdd(factor, row.c, c) : default;
-            d = TWidth.Vectors > 3 ? TSimd.MultiplyAdd(factor, row.d, d) : default;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void AddSquares(StripRow<TWidth> row)
-        {
-            a = TSimd.MultiplyAdd(row.a, row.a, a);
-            b = TWidth.Vectors > 1 ? TSimd.MultiplyAdd(row.b, row.b, b) : default;
-            c = TWidth.Vectors > 2 ? TSimd.MultiplyAdd(row.c, row.c, c) : default;
-            d = TWidth.Vectors > 3 ? TSimd.MultiplyAdd(row.d, row.d, d) : default;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly void Store(double* target)
-        {
-            TSimd.Store(target, a);
-            if (TWidth.Vectors > 1)
-            {
-                TSimd.Store(target + TSimd.Lanes, b);
-            }
-
-            if (TWidth.Vectors > 2)
-            {
-                TSimd.Store(target + (2 * TSimd.Lanes), c);
-            }
-
-            if (TWidth.Vectors > 3)
-            {
-                TSimd.Store(target + (3 * TSimd.Lanes), d);
-            }
-        }
     }
 }

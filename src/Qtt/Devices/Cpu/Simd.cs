@@ -39,6 +39,9 @@ internal unsafe interface ISimd<TVector>
     static abstract double Sum(TVector value);
 
     static abstract double Max(TVector value);
+
+    /// <summary>A bit for each lane that equals the number.</summary>
+    static abstract uint Matches(TVector values, double number);
 }
 
 internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
@@ -69,6 +72,8 @@ internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
     public static Vector512<double> Divide(Vector512<double> a, Vector512<double> b) => a / b;
 
     public static Vector512<double> MaxAbs(Vector512<double> largest, Vector512<double> value) => Vector512.MaxNative(largest, Vector512.Abs(value));
+
+    public static uint Matches(Vector512<double> values, double number) => (uint)Vector512.Equals(values, Vector512.Create(number)).ExtractMostSignificantBits();
 
     public static double Sum(Vector512<double> value) => Vector512.Sum(value);
 
@@ -102,6 +107,8 @@ internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
     public static Vector256<double> Divide(Vector256<double> a, Vector256<double> b) => a / b;
 
     public static Vector256<double> MaxAbs(Vector256<double> largest, Vector256<double> value) => Vector256.MaxNative(largest, Vector256.Abs(value));
+
+    public static uint Matches(Vector256<double> values, double number) => Vector256.Equals(values, Vector256.Create(number)).ExtractMostSignificantBits();
 
     public static double Sum(Vector256<double> value) => Vector256.Sum(value);
 
@@ -148,6 +155,8 @@ internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
     public static Vector128<double> Divide(Vector128<double> a, Vector128<double> b) => a / b;
 
     public static Vector128<double> MaxAbs(Vector128<double> largest, Vector128<double> value) => Vector128.MaxNative(largest, Vector128.Abs(value));
+
+    public static uint Matches(Vector128<double> values, double number) => Vector128.Equals(values, Vector128.Create(number)).ExtractMostSignificantBits();
 
     public static double Sum(Vector128<double> value) => Vector128.Sum(value);
 

@@ -1,4 +1,7 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Qtt.Devices.Cpu;
 
@@ -11,6 +14,12 @@ internal static unsafe class Vectors<TSimd, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Copy(in NativeMatrix source, in NativeMatrix target)
     {
+        if (Avx.IsSupported && source.RowStride == 1 && source.ColumnStride != 1 && source.Rows >= 4 && source.Columns >= 4)
+        {
+            Transpose(source, target);
+            return;
+        }
+
         int columns = source.Columns;
         nint stride = source.ColumnStride;
         int whole = (columns - 1) & -TSimd.Lanes;
@@ -57,9 +66,45 @@ internal static unsafe class Vectors<TSimd, TVector>
         return TSimd.Sum(TSimd.Add(even, odd));
     }
 
+    /// <summary>The first index, in a range of whole vectors, whose entry has this absolute value; the start if none has.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int IndexOfSize(double* values, int start, int end, double size)
+    {
+        // It looks at every vector, because a loop that left early would be mispredicted every time.
+        int found = start;
+        for (int at = end - TSimd.Lanes; at >= start; at -= TSimd.Lanes)
+        {
+            uint matches = TSimd.Matches(TSimd.MaxAbs(default, TSimd.Load(values + at)), size);
+            found += (at + BitOperations.TrailingZeroCount(matches) - found) & (-(int)matches >> 31);
+        }
+
+        return found;
+    }
+
     /// <summary>The next whole number of vectors.</summary>
     public static int Padded(int length) => (length + TSimd.Lanes - 1) & -TSimd.Lanes;
 
     /// <summary>A row stride that is an odd number of cache lines, so that a column's entries do not evict each other.</summary>
     public static int Stride(int length) => ((length + 7) & -8) | 8;
+
+    /// <summary>Four by four in registers. The last block of each side overlaps the one before it, so there is no remainder.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Transpose(in NativeMatrix source, in NativeMatrix target)
+    {
+        nint fromStride = source.ColumnStride, toStride = target.RowStride;
+        for (int column = 0, columns = source.Columns, rows = source.Rows; column < columns; column += 4)
+        {
+            double* first = source.Data + (Math.Min(column, columns - 4) * fromStride), top = target.Data + Math.Min(column, columns - 4);
+            for (int row = 0; row < rows; row += 4)
+            {
+                double* from = first + Math.Min(row, rows - 4), to = top + (Math.Min(row, rows - 4) * toStride);
+                Vector256<double> a = Avx.LoadVector256(from), b = Avx.LoadVector256(from + fromStride), c = Avx.LoadVector256(from + (2 * fromStride)), d = Avx.LoadVector256(from + (3 * fromStride));
+                Vector256<double> evenAb = Avx.UnpackLow(a, b), oddAb = Avx.UnpackHigh(a, b), evenCd = Avx.UnpackLow(c, d), oddCd = Avx.UnpackHigh(c, d);
+                Avx.Store(to, Avx.Permute2x128(evenAb, evenCd, 0x20));
+                Avx.Store(to + toStride, Avx.Permute2x128(oddAb, oddCd, 0x20));
+                Avx.Store(to + (2 * toStride), Avx.Permute2x128(evenAb, evenCd, 0x31));
+                Avx.Store(to + (3 * toStride), Avx.Permute2x128(oddAb, oddCd, 0x31));
+            }
+        }
+    }
 }

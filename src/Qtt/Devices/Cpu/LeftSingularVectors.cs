@@ -1,0 +1,183 @@
+using System.Runtime.CompilerServices;
+
+namespace Qtt.Devices.Cpu;
+
+/// <summary>
+/// The left singular vectors of a matrix with no more rows than columns: Householder bidiagonalization, then Golub and
+/// Kahan's implicit QR iteration, which Wilkinson's shift makes converge on every matrix. The right vectors are never needed.
+/// </summary>
+internal static unsafe class LeftSingularVectors<TSimd, TVector>
+    where TSimd : struct, ISimd<TVector>
+    where TVector : struct
+{
+    // A value takes about two iterations; this only bounds the loop.
+    private const int MaxIterationsPerValue = 100;
+
+    private const double Negligible = 1e-280;
+
+    public static long ScratchLength(int rows, int columns) => (4L * rows) + Vectors<TSimd, TVector>.Padded(columns) + Vectors<TSimd, TVector>.Padded(rows);
+
+    /// <summary>
+    /// Takes [A | I], with A padded by zeros to <paramref name="length"/> columns, and turns I into Uᵀ, in no
+    /// particular order of rows. A is destroyed. Returns whether it converged.
+    /// </summary>
+    public static bool Find(in NativeMatrix joined, int length, double* scratch)
+    {
+        int count = joined.Rows;
+        double* spare = scratch, diagonal = spare + joined.Columns, upper = diagonal + count, cosines = upper + count, sines = cosines + count;
+        for (int step = 0; step < count; step++)
+        {
+            diagonal[step] = ReflectRows(joined, length, step, spare);
+            upper[step] = ReflectColumns(joined, step, cosines, spare);
+        }
+
+        // That made a lower bidiagonal; the iteration works on its transpose, whose right vectors are the ones wanted.
+        NativeMatrix vectors = joined.Block(0, length, count, joined.Columns - length);
+        double size = 0;
+        for (int index = 0; index < count; index++)
+        {
+            size = Math.Max(size, Math.Abs(diagonal[index]) + Math.Abs(upper[index]));
+        }
+
+        double tiny = Precision.Epsilon * size / 1024;
+        for (int last = count - 1, left = MaxIterationsPerValue * count; last > 0;)
+        {
+            int first = last;
+            while (first > 0 && Math.Abs(upper[first - 1]) > tiny + (Precision.Epsilon * (Math.Abs(diagonal[first - 1]) + Math.Abs(diagonal[first]))))
+            {
+                first--;
+            }
+
+            if (first == last)
+            {
+                last--;
+                continue;
+            }
+
+            if (left-- == 0)
+            {
+                return false;
+            }
+
+            Iterate(diagonal + first, upper + first, last - first + 1, tiny, cosines, sines);
+            Rotate(vectors.Block(first, 0, last - first + 1, vectors.Columns), cosines, sines);
+        }
+
+        return true;
+    }
+
+    /// <summary>Clears a row right of the diagonal, and returns what is left on it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double ReflectRows(in NativeMatrix joined, int length, int step, double* v)
+    {
+        int start = step & -TSimd.Lanes, width = length - start;
+        new Span<double>(joined.Row(step) + start, width).CopyTo(new Span<double>(v, width));
+        new Span<double>(v, step - start).Clear();
+        double squares = Vectors<TSimd, TVector>.Dot(v, v, width), head = v[step - start], result = -Math.CopySign(Math.Sqrt(squares), head);
+        double tau = squares < Negligible ? 0 : 1 / (squares - (result * head));
+        v[step - start] = head - result;
+        for (int row = step + 1; row < joined.Rows; row++)
+        {
+            double* entries = joined.Row(row) + start;
+            TVector factor = TSimd.Broadcast(-tau * Vectors<TSimd, TVector>.Dot(entries, v, width));
+            for (int at = 0; at < width; at += TSimd.Lanes)
+            {
+                TSimd.Store(entries + at, TSimd.MultiplyAdd(factor, TSimd.Load(v + at), TSimd.Load(entries + at)));
+            }
+        }
+
+        return result;
+    }
+
+    /// <summary>Clears a column below the subdiagonal, carrying the identity along, and returns what is left on it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double ReflectColumns(in NativeMatrix joined, int step, double* v, double* unused)
+    {
+        int rows = joined.Rows - step - 1, start = step & -TSimd.Lanes;
+        double squares = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            v[row] = joined[step + 1 + row, step];
+            squares += v[row] * v[row];
+        }
+
+        if (squares < Negligible)
+        {
+            return 0;
+        }
+
+        double head = v[0], result = -Math.CopySign(Math.Sqrt(squares), head);
+        v[0] = head - result;
+        Reflector<TSimd, TVector>.Apply(v, 1 / (squares - (result * head)), joined.Block(step + 1, start, rows, joined.Columns - start), unused);
+        return result;
+    }
+
+    /// <summary>One chase down an unreduced upper bidiagonal, which records the rotations of its columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Iterate(double* d, double* e, int count, double tiny, double* cosines, double* sines)
+    {
+        // A diagonal of zero would stall the chase, so it is raised to a size that is still far below round-off.
+        for (int index = 0; index < count; index++)
+        {
+            d[index] = Math.Abs(d[index]) < tiny ? tiny : d[index];
+        }
+
+        double before = count > 2 ? e[count - 3] : 0, corner = (d[count - 1] * d[count - 1]) + (e[count - 2] * e[count - 2]), coupling = d[count - 2] * e[count - 2];
+        double half = ((d[count - 2] * d[count - 2]) + (before * before) - corner) / 2;
+        double shift = corner - (coupling * (coupling / (half + Math.CopySign(double.Hypot(half, coupling), half))));
+        double keep = (d[0] * d[0]) - shift, bulge = d[0] * e[0];
+        for (int index = 0; index < count - 1; index++)
+        {
+            (double cosine, double sine, double length) = Rotation(keep, bulge);
+            (cosines[index], sines[index]) = (cosine, sine);
+            if (index > 0)
+            {
+                e[index - 1] = length;
+            }
+
+            (keep, double right) = ((cosine * d[index]) + (sine * e[index]), (cosine * e[index]) - (sine * d[index]));
+            (bulge, double next) = (sine * d[index + 1], cosine * d[index + 1]);
+            (cosine, sine, d[index]) = Rotation(keep, bulge);
+            (keep, d[index + 1]) = ((cosine * right) + (sine * next), (cosine * next) - (sine * right));
+            if (index < count - 2)
+            {
+                (bulge, e[index + 1]) = (sine * e[index + 1], cosine * e[index + 1]);
+            }
+        }
+
+        e[count - 2] = keep;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (double Cosine, double Sine, double Length) Rotation(double a, double b)
+    {
+        double squares = Math.FusedMultiplyAdd(a, a, b * b), length = squares > Negligible ? Math.Sqrt(squares) : double.Hypot(a, b);
+        return length > 0 ? (a / length, b / length, length) : (1, 0, 0);
+    }
+
+    /// <summary>Rotates each row with the next, in turn. The row that moves on stays in registers, two vectors at a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Rotate(in NativeMatrix rows, double* cosines, double* sines)
+    {
+        nint stride = rows.RowStride;
+        for (int column = 0; column < rows.Columns; column += 2 * TSimd.Lanes)
+        {
+            // A lone last vector is done twice, to the same effect.
+            nint second = column + TSimd.Lanes < rows.Columns ? TSimd.Lanes : 0;
+            double* at = rows.Data + column;
+            TVector x0 = TSimd.Load(at), x1 = TSimd.Load(at + second);
+            for (int row = 0, end = rows.Rows - 1; row < end; row++, at += stride)
+            {
+                TVector cosine = TSimd.Broadcast(cosines[row]), sine = TSimd.Broadcast(sines[row]), minus = TSimd.Broadcast(-sines[row]);
+                TVector y0 = TSimd.Load(at + stride), y1 = TSimd.Load(at + stride + second);
+                TSimd.Store(at, TSimd.MultiplyAdd(cosine, x0, TSimd.Multiply(sine, y0)));
+                TSimd.Store(at + second, TSimd.MultiplyAdd(cosine, x1, TSimd.Multiply(sine, y1)));
+                x0 = TSimd.MultiplyAdd(minus, x0, TSimd.Multiply(cosine, y0));
+                x1 = TSimd.MultiplyAdd(minus, x1, TSimd.Multiply(cosine, y1));
+            }
+
+            TSimd.Store(at, x0);
+            TSimd.Store(at + second, x1);
+        }
+    }
+}

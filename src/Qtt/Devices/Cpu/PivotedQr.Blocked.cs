@@ -1,0 +1,157 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Qtt.Devices.Cpu;
+
+// For a large matrix, a panel's pivots are chosen from a few random sums of its rows, so that the rest can be updated by
+// products (Martinsson and others, "Householder QR factorization with randomization for column pivoting").
+internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
+{
+    private const int Panel = 24;
+    private const int SketchRows = Panel + 8;
+
+    // A chunk of columns is reflected, measured and sketched while it is in the cache.
+    private const int ChunkColumns = 96;
+
+    private bool IsBlocked => IsLarge(work.Rows, columns);
+
+    /// <summary>The random sums, SketchRows × columns.</summary>
+    private NativeMatrix Sketch => new(blocked, SketchRows, columns, work.RowStride);
+
+    private NativeMatrix Signs => new(Sketch.Row(SketchRows), SketchRows, work.Rows, Vectors<TSimd, TVector>.Stride(work.Rows));
+
+    private static bool IsLarge(int rows, int columns) => Math.Min(rows, columns) >= 72 && (long)rows * columns >= 12_000;
+
+    private static long BlockedLength(int rows, int columns) => !IsLarge(rows, columns) ? 0
+        : (SketchRows * ((long)Vectors<TSimd, TVector>.Stride(columns) + Vectors<TSimd, TVector>.Stride(rows))) + (Panel * ((Math.Min(rows, columns) + (long)Panel) & -8)) + ScratchLength(SketchRows, columns);
+
+    /// <summary>The T of a panel's I − Vᵀ·T·V.</summary>
+    private NativeMatrix Triangle(int step, int count) => new(Signs.Row(SketchRows) + (step * Panel), count, count, Panel);
+
+    private (int Rank, double Discarded) FactorBlocked(double threshold, int most)
+    {
+        ulong bits = 0x9E3779B97F4A7C15;
+        foreach (ref double sign in new Span<double>(Signs.Data, (int)(SketchRows * Signs.RowStride)))
+        {
+            sign = ((long)(bits = (bits * 6364136223846793005) + 1442695040888963407) >> 40) * (1.0 / (1 << 23));
+        }
+
+        Gemm<TSimd, TVector>.Multiply(Signs, work.Block(0, 0, work.Rows, columns), Sketch, 1, 0, Repeat.Once, threads);
+        for (int step = 0; ; step += Panel)
+        {
+            int end = Math.Min(step + Panel, reflectors.Rows);
+            BringForward(step, end);
+            for (int k = step; k < end; k++)
+            {
+                new Span<double>(reflectors.Row(k) + step, k - step).Clear();
+                Eliminate(k, k + TensorPrimitives.IndexOfMax(new ReadOnlySpan<double>(norms + k, end - k)), step + Panel);
+            }
+
+            FormTriangle(step, end - step);
+            ApplyPanel(step, end - step, work, step + Panel, isTrailing: true);
+            double rest = TensorPrimitives.Sum(new ReadOnlySpan<double>(norms + end, columns - end));
+            if (end >= most || Math.Sqrt(rest) <= threshold)
+            {
+                // The panel may have gone further than it had to.
+                for (; end > 1 && rest + RowSquares(end - 1) is var more && (end > most || Math.Sqrt(more) <= threshold); end--)
+                {
+                    rest = more;
+                }
+
+                return (end, Math.Sqrt(rest));
+            }
+        }
+    }
+
+    private double RowSquares(int row) => TensorPrimitives.SumOfSquares(new ReadOnlySpan<double>(work.Row(row), columns));
+
+    /// <summary>Moves the columns that a pivoted QR of the sketch picks into the panel.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void BringForward(int step, int end)
+    {
+        PivotedQr<TSimd, TVector> small = new(SketchRows, columns - step, Triangle(0, 0).Data + (Panel * ((reflectors.Rows + Panel) & -8)), 1);
+        small.Load(Sketch.Block(0, step, SketchRows, columns - step), out _);
+        small.Factor(-1, end - step);
+        Span<int> from = stackalloc int[Panel];
+        for (int k = 0; k < end - step; k++)
+        {
+            // An earlier swap may have moved the column that is wanted.
+            for (from[k] = step + small.order[k]; from[k] < step + k;)
+            {
+                from[k] = from[from[k] - step];
+            }
+
+            (order[step + k], order[from[k]]) = (order[from[k]], order[step + k]);
+            (norms[step + k], norms[from[k]]) = (norms[from[k]], norms[step + k]);
+        }
+
+        for (int row = 0; row < work.Rows; row++)
+        {
+            double* entries = work.Row(row);
+            for (int k = 0; k < end - step; k++)
+            {
+                (entries[step + k], entries[from[k]]) = (entries[from[k]], entries[step + k]);
+            }
+        }
+    }
+
+    private void FormTriangle(int step, int count)
+    {
+        NativeMatrix v = reflectors.Block(step, step, count, work.Rows - step), t = Triangle(step, count);
+        Gemm<TSimd, TVector>.Multiply(v, v.Transposed, t, 1, 0, Repeat.Once, 1);
+        for (int k = 0; k < count; k++)
+        {
+            // Row k still holds the overlaps of reflector k with those before it.
+            for (int row = 0; row < k; row++)
+            {
+                double sum = 0;
+                for (int inner = row; inner < k; inner++)
+                {
+                    sum += t[row, inner] * t[k, inner];
+                }
+
+                t[row, k] = -taus[step + k] * sum;
+            }
+
+            t.RowSpan(k)[..k].Clear();
+            t[k, k] = taus[step + k];
+        }
+    }
+
+    /// <summary>Reflects a matrix from a column on: by the panel's Qᵀ if it is the trailing one, and else by its Q.</summary>
+    private void ApplyPanel(int step, int count, NativeMatrix matrix, int first, bool isTrailing)
+    {
+        PivotedQr<TSimd, TVector> self = this;
+        int width = matrix.Columns - first;
+        if (threads > 1 && 4.0 * Panel * (matrix.Rows - step) * width > Threads.WorthwhileFlops)
+        {
+            Threads.Split(width, Panel, threads, (start, length) => self.ApplyChunks(step, count, matrix, first + start, length, isTrailing));
+        }
+        else
+        {
+            ApplyChunks(step, count, matrix, first, width, isTrailing);
+        }
+    }
+
+    [SkipLocalsInit]
+    private void ApplyChunks(int step, int count, in NativeMatrix matrix, int first, int width, bool isTrailing)
+    {
+        double* space = stackalloc double[(2 * Panel * ChunkColumns) + 8];
+        double* aligned = (double*)(((nint)space + 63) & ~63);
+        NativeMatrix v = reflectors.Block(step, step, count, matrix.Rows - step), t = Triangle(step, count);
+        for (int column = first; column < first + width; column += ChunkColumns)
+        {
+            NativeMatrix chunk = matrix.Block(step, column, v.Columns, Math.Min(ChunkColumns, first + width - column));
+            NativeMatrix overlaps = new(aligned, count, chunk.Columns, ChunkColumns), update = overlaps.Moved(Panel * ChunkColumns);
+            Gemm<TSimd, TVector>.Multiply(v, chunk, overlaps, 1, 0, Repeat.Once, 1);
+            Gemm<TSimd, TVector>.Multiply(isTrailing ? t.Transposed : t, overlaps, update, 1, 0, Repeat.Once, 1);
+            Gemm<TSimd, TVector>.Multiply(v.Transposed, update, chunk, -1, 1, Repeat.Once, 1);
+            if (isTrailing)
+            {
+                NativeMatrix below = chunk.Block(count, 0, chunk.Rows - count, chunk.Columns);
+                Measure(below, norms + column);
+                Gemm<TSimd, TVector>.Multiply(Signs.Block(0, 0, SketchRows, below.Rows), below, Sketch.Block(0, column, SketchRows, chunk.Columns), 1, 0, Repeat.Once, 1);
+            }
+        }
+    }
+}
