@@ -5,42 +5,50 @@ namespace Qtt.Kernels;
 /// <summary>The entry point: group g runs the chain that starts at instruction g. Chains do not touch each other's data.</summary>
 internal static class ChainKernel
 {
-    public static void Run(ArrayView<double> heap, ArrayView<double> outcomes, ArrayView<Instruction> program)
+    public static void Run(ArrayView<double> heap, ArrayView<Instruction> program)
     {
+        ArrayView<double> shared = SharedMemory.Allocate<double>(TiledContraction.SharedLength);
         for (int index = Grid.IdxX; index >= 0; index = program[index].Next)
         {
             Instruction step = program[index];
-            if (step.Code == OperationCode.Contract)
+            switch (step.Code)
             {
-                Contraction.Run(heap, step);
-            }
-            else if (step.Code == OperationCode.Triangularize)
-            {
-                HouseholderQr.Triangularize(heap, outcomes, step);
-            }
-            else if (step.Code == OperationCode.FormBasis)
-            {
-                HouseholderQr.FormBasis(heap, step);
-            }
-            else if (step.Code == OperationCode.Rotate)
-            {
-                JacobiSvd.Rotate(heap, step);
-            }
-            else if (step.Code == OperationCode.Skeleton)
-            {
-                FullPivotLu.Run(heap, outcomes, step);
-            }
-            else if (step.Code == OperationCode.Interpolate)
-            {
-                Barycentric.Run(heap, step);
-            }
-            else if (step.Code == OperationCode.Gather)
-            {
-                Gathering.Run(heap, step);
-            }
-            else
-            {
-                JacobiSvd.Select(heap, outcomes, step);
+                case OperationCode.Contract:
+                    Contraction.Run(heap, step);
+                    break;
+                case OperationCode.ContractTiled:
+                    TiledContraction.Run(heap, shared, step);
+                    break;
+                case OperationCode.Triangularize:
+                    HouseholderQr.Triangularize(heap, shared, step);
+                    break;
+                case OperationCode.FormBasis:
+                    HouseholderQr.FormBasis(heap, step);
+                    break;
+                case OperationCode.Rotate:
+                    JacobiSvd.Rotate(heap, step);
+                    break;
+                case OperationCode.Select:
+                    JacobiSvd.Select(heap, step);
+                    break;
+                case OperationCode.PickPanel:
+                    BlockedQr.PickPanel(heap, shared, step);
+                    break;
+                case OperationCode.ApplyPanel:
+                    BlockedQr.ApplyPanel(heap, step);
+                    break;
+                case OperationCode.Tally:
+                    BlockedQr.Tally(heap, shared, step);
+                    break;
+                case OperationCode.Skeleton:
+                    FullPivotLu.Run(heap, step);
+                    break;
+                case OperationCode.Interpolate:
+                    Barycentric.Run(heap, step);
+                    break;
+                default:
+                    Gathering.Run(heap, step);
+                    break;
             }
 
             Group.Barrier();

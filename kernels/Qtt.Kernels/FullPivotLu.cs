@@ -5,7 +5,7 @@ namespace Qtt.Kernels;
 /// <summary>LU with full pivoting by one group, a thread for each column. L's columns take the place of the QR's reflectors.</summary>
 internal static class FullPivotLu
 {
-    public static void Run(ArrayView<double> heap, ArrayView<double> outcomes, Instruction step)
+    public static void Run(ArrayView<double> heap, Instruction step)
     {
         FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
         for (int column = Group.IdxX; column < step.Columns; column += Group.DimX)
@@ -49,9 +49,9 @@ internal static class FullPivotLu
 
         if (Group.IdxX == 0)
         {
-            outcomes[step.Slot + OutcomeSlot.Rank] = count;
-            outcomes[step.Slot + OutcomeSlot.Discarded] = rest;
-            outcomes[step.Slot + OutcomeSlot.Norm] = norm;
+            heap[step.Slot + OutcomeSlot.Rank] = count;
+            heap[step.Slot + OutcomeSlot.Discarded] = rest;
+            heap[step.Slot + OutcomeSlot.Norm] = norm;
         }
     }
 

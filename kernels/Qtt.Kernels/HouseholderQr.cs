@@ -8,16 +8,16 @@ namespace Qtt.Kernels;
 /// </summary>
 internal static class HouseholderQr
 {
-    private const double Eliminated = -1;
+    public const double Eliminated = -1;
 
     // A column whose squared norm is below this is zero for every purpose: the matrix is scaled to about 1.
     private const double Negligible = 1e-280;
 
-    public static void Triangularize(ArrayView<double> heap, ArrayView<double> outcomes, Instruction step)
+    public static void Triangularize(ArrayView<double> heap, ArrayView<double> shared, Instruction step)
     {
         FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
-        double unit = Rescale(heap, step, scratch);
-        double rest = Sum(heap, scratch.PerColumn, step.Columns), norm = Math.Sqrt(rest);
+        double unit = Rescale(heap, shared, step, scratch);
+        double rest = GroupReduction.Sum(heap, shared, scratch.PerColumn, step.Columns), norm = Math.Sqrt(rest);
         double threshold = step.Absolute < 0 ? -1 : Math.Max(step.Absolute / unit, step.Relative * norm);
         int count = 0, most = double.IsFinite(norm) ? Math.Min(scratch.Steps, step.Depth) : 0;
         while (count < most)
@@ -46,9 +46,9 @@ internal static class HouseholderQr
             heap[scratch.Unit] = unit;
             heap[scratch.Threshold] = threshold;
             heap[scratch.Rest] = rest;
-            outcomes[step.Slot + OutcomeSlot.Rank] = count;
-            outcomes[step.Slot + OutcomeSlot.Discarded] = Math.Sqrt(rest) * unit;
-            outcomes[step.Slot + OutcomeSlot.Norm] = norm * unit;
+            heap[step.Slot + OutcomeSlot.Rank] = count;
+            heap[step.Slot + OutcomeSlot.Discarded] = Math.Sqrt(rest) * unit;
+            heap[step.Slot + OutcomeSlot.Norm] = norm * unit;
         }
     }
 
@@ -72,7 +72,7 @@ internal static class HouseholderQr
     }
 
     /// <summary>Divides the matrix by its size if that is extreme, measures its columns, and returns the divisor.</summary>
-    private static double Rescale(ArrayView<double> heap, Instruction step, FactorScratch scratch)
+    private static double Rescale(ArrayView<double> heap, ArrayView<double> shared, Instruction step, FactorScratch scratch)
     {
         for (int column = Group.IdxX; column < step.Columns; column += Group.DimX)
         {
@@ -86,9 +86,8 @@ internal static class HouseholderQr
         }
 
         Group.Barrier();
-        double size = Sum(heap, scratch.PerColumn, step.Columns);
+        double size = GroupReduction.Sum(heap, shared, scratch.PerColumn, step.Columns);
         double unit = double.IsFinite(size) & (size > 0) & ((size < 1e-20) | (size > 1e20)) ? size : 1.0;
-        Group.Barrier();
         for (int column = Group.IdxX; column < step.Columns; column += Group.DimX)
         {
             double squares = 0;
@@ -148,7 +147,7 @@ internal static class HouseholderQr
     }
 
     /// <summary>x −= τ·v·(vᵀ·x). Returns the squared norm of x without its first entry.</summary>
-    private static double Reflect(ArrayView<double> heap, long v, double tau, long x, int stride, int length)
+    public static double Reflect(ArrayView<double> heap, long v, double tau, long x, int stride, int length)
     {
         double product = 0, squares = 0;
         for (int index = 0; index < length; index++)
@@ -166,16 +165,5 @@ internal static class HouseholderQr
         }
 
         return squares;
-    }
-
-    private static double Sum(ArrayView<double> heap, long start, int count)
-    {
-        double sum = 0;
-        for (int index = 0; index < count; index++)
-        {
-            sum += heap[start + index];
-        }
-
-        return sum;
     }
 }

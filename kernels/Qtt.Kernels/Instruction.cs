@@ -6,17 +6,29 @@ internal enum OperationCode
     /// <summary>C = Alpha·A·B + Beta·C, Count times.</summary>
     Contract,
 
+    /// <summary>The same through shared memory, which pays from about a tile's size.</summary>
+    ContractTiled,
+
     /// <summary>Pivoted QR of A, in place, down to a share Alpha of the threshold. R's rows go to C, left scaled if Count is not zero.</summary>
     Triangularize,
 
     /// <summary>The last QR's Q goes to B, transposed.</summary>
     FormBasis,
 
-    /// <summary>Rotates the rows of [R | Qᵀ], held in A, until those of R are orthogonal.</summary>
+    /// <summary>Rotates the rows of [R | Qᵀ], held in A, until those of R are orthogonal. With a Count, it is one sweep over two blocks of rows.</summary>
     Rotate,
 
     /// <summary>Sorts and cuts those rows into the basis B and the weights C, which are inverted if Count is not zero.</summary>
     Select,
+
+    /// <summary>See <see cref="BlockedQr.PickPanel"/>.</summary>
+    PickPanel,
+
+    /// <summary>See <see cref="BlockedQr.ApplyPanel"/>.</summary>
+    ApplyPanel,
+
+    /// <summary>See <see cref="BlockedQr.Tally"/>.</summary>
+    Tally,
 
     /// <summary>LU of A with full pivoting. The interpolation basis goes to B, and the pivot rows' numbers to C.</summary>
     Skeleton,
@@ -60,8 +72,8 @@ internal struct Instruction
     public int StepB;
     public int StepC;
 
-    /// <summary>Where a factorization writes its <see cref="OutcomeSlot"/>.</summary>
-    public int Slot;
+    /// <summary>Where in the heap a factorization writes its <see cref="OutcomeSlot"/>.</summary>
+    public long Slot;
 
     /// <summary>A factorization may drop max(Absolute, Relative·‖A‖); nothing if Absolute is negative.</summary>
     public double Absolute;

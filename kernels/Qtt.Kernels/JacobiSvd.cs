@@ -6,27 +6,33 @@ namespace Qtt.Kernels;
 internal static class JacobiSvd
 {
     // Convergence is quadratic and takes about ten sweeps at most; this only bounds the loop.
-    private const int MaxSweeps = 100;
+    public const int MaxSweeps = 100;
 
     private const double Epsilon = 1.1102230246251565e-16;
 
     // Rows this small against a matrix scaled to about 1 are left alone, since their products underflow.
     private const double Negligible = 1e-280;
 
+    /// <summary>
+    /// For a block sweep, the Count rows are StepC from row StepA and the rest from row StepB. The flags of its pairs
+    /// start at Depth, and the number of rotations goes to the slot: on top of what is there if Beta is 1.
+    /// </summary>
     public static void Rotate(ArrayView<double> heap, Instruction step)
     {
         FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
-        int count = (int)heap[scratch.Count], tables = (count + 1) / 2, seats = (2 * tables) - 1;
+        bool blocks = step.Count > 0;
+        int count = blocks ? step.Count : (int)heap[scratch.Count], tables = (count + 1) / 2, seats = (2 * tables) - 1;
+        long flags = scratch.PerColumn + (blocks ? step.Depth : 0);
         double rotations = count - 1;
-        for (int sweep = 0; (sweep < MaxSweeps) & (rotations > 0); sweep++)
+        for (int sweep = 0; (sweep < (blocks ? 1 : MaxSweeps)) & (rotations > 0); sweep++)
         {
             for (int round = 0; round < seats; round++)
             {
                 for (int table = Group.IdxX; table < tables; table += Group.DimX)
                 {
                     int p = (round + table) % seats, q = table == 0 ? seats : (round + seats - table) % seats;
-                    double rotated = q < count ? RotatePair(heap, step, p, q) : 0.0;
-                    heap[scratch.PerColumn + table] = round == 0 ? rotated : heap[scratch.PerColumn + table] + rotated;
+                    double rotated = q < count ? RotatePair(heap, step, RowOf(step, p), RowOf(step, q)) : 0.0;
+                    heap[flags + table] = round == 0 ? rotated : heap[flags + table] + rotated;
                 }
 
                 Group.Barrier();
@@ -35,19 +41,23 @@ internal static class JacobiSvd
             rotations = 0;
             for (int table = 0; table < tables; table++)
             {
-                rotations += heap[scratch.PerColumn + table];
+                rotations += heap[flags + table];
             }
 
             Group.Barrier();
         }
 
-        if ((Group.IdxX == 0) & (rotations > 0))
+        if ((Group.IdxX == 0) & blocks)
+        {
+            heap[step.Slot] = step.Beta == 0 ? rotations : heap[step.Slot] + rotations;
+        }
+        else if ((Group.IdxX == 0) & (rotations > 0))
         {
             heap[scratch.Count] = 0;
         }
     }
 
-    public static void Select(ArrayView<double> heap, ArrayView<double> outcomes, Instruction step)
+    public static void Select(ArrayView<double> heap, Instruction step)
     {
         FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
         int count = (int)heap[scratch.Count];
@@ -90,10 +100,12 @@ internal static class JacobiSvd
 
         if (Group.IdxX == 0)
         {
-            outcomes[step.Slot + OutcomeSlot.Rank] = rank;
-            outcomes[step.Slot + OutcomeSlot.Discarded] = Math.Sqrt(dropped) * unit;
+            heap[step.Slot + OutcomeSlot.Rank] = rank;
+            heap[step.Slot + OutcomeSlot.Discarded] = Math.Sqrt(dropped) * unit;
         }
     }
+
+    private static int RowOf(Instruction step, int seat) => seat < step.StepC ? step.StepA + seat : step.StepB + seat - step.StepC;
 
     /// <summary>Returns 1 if the rows were not yet orthogonal, else 0.</summary>
     private static double RotatePair(ArrayView<double> heap, Instruction step, int p, int q)

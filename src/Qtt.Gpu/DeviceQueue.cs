@@ -6,19 +6,27 @@ using Qtt.Kernels;
 
 namespace Qtt.Gpu;
 
-/// <summary>One workspace's stream and buffers. Every launch, copy and wait passes through here, and is counted here.</summary>
+/// <summary>One stream and its buffers. Every launch, copy and wait passes through here, and is counted here.</summary>
 internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
 {
-    private const int SmallestBufferBytes = 1 << 20;
+    private const int SmallestBufferBytes = 1 << 22;
 
-    private AcceleratorStream? stream;
-    private MemoryBuffer1D<double, Stride1D.Dense>? heap, outcomes;
-    private MemoryBuffer1D<Instruction, Stride1D.Dense>? program;
-    private long heapLength, launches, syncs, bytesToDevice, bytesToHost, heldBytes, peakBytes;
+    // Pinned host memory is not let grow past this by uploads alone; the stream is drained instead.
+    private const int MostStagedBytes = 1 << 26;
 
-    // A copy reads its source after the call has returned, so the source waits in pinned memory until the next sync.
+    // A copy reads or writes its host side after the call has returned, so that waits in pinned memory until the next sync.
+    private readonly List<byte[]> outgrown = [];
+    private readonly List<(Memory<byte> Staged, Memory<double> Target)> incoming = [];
     private byte[] staging = [];
     private int staged;
+
+    private AcceleratorStream? stream;
+    private MemoryBuffer1D<double, Stride1D.Dense>? heap;
+    private MemoryBuffer1D<Instruction, Stride1D.Dense>? program;
+
+    // Replaced buffers, which queued work may still be using until the next sync.
+    private readonly List<MemoryBuffer> retired = [];
+    private long heapLength, launches, syncs, bytesToDevice, bytesToHost, heldBytes, peakBytes;
 
     public DeviceStats Stats => new() { Launches = launches, Syncs = syncs, BytesToDevice = bytesToDevice, BytesToHost = bytesToHost, PeakBytes = peakBytes };
 
@@ -37,7 +45,11 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
     {
         try
         {
-            Send(values, Heap.SubView(offset, values.Length));
+            ArrayView<double> target = Heap.SubView(offset, values.Length);
+            DrainIfFull();
+            Span<double> copy = MemoryMarshal.Cast<byte, double>(Stage(target.LengthInBytes).Span);
+            values.CopyTo(copy);
+            Send(copy, target);
         }
         catch (AcceleratorException failure)
         {
@@ -45,15 +57,41 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
         }
     }
 
-    public void Launch(ReadOnlySpan<Instruction> instructions, int chains, int outcomeLength)
+    /// <summary>At most one launch of ours, and one wait if anything is to be read.</summary>
+    public void Run(Stage stage)
     {
         try
         {
-            ArrayView<Instruction> target = Grown(ref program, instructions.Length).SubView(0, instructions.Length);
-            ArrayView<double> memory = Heap, results = Grown(ref outcomes, outcomeLength);
-            Send(instructions, target);
-            device.Launch(Stream, chains, memory, results, target);
-            launches++;
+            ArrayView<double> memory = Heap;
+            DrainIfFull();
+            if (stage.ChainEnds.Count > 0)
+            {
+                ArrayView<Instruction> target = Grown(ref program, stage.Instructions.Count).SubView(0, stage.Instructions.Count);
+                Span<Instruction> linked = MemoryMarshal.Cast<byte, Instruction>(Stage(target.LengthInBytes).Span);
+                stage.Link(linked);
+                Send(linked, target);
+                device.Launch(Stream, stage.ChainEnds.Count, memory, target);
+                launches++;
+            }
+
+            foreach (Instruction product in stage.LibraryProducts)
+            {
+                device.Library?.Multiply(Stream, memory, product);
+                launches += product.Count;
+            }
+
+            foreach ((long offset, Memory<double> values) in stage.Reads)
+            {
+                Memory<byte> copy = Stage((long)values.Length * sizeof(double));
+                memory.SubView(offset, values.Length).CopyToCPUUnsafeAsync(Stream, ref MemoryMarshal.Cast<byte, double>(copy.Span)[0], values.Length);
+                incoming.Add((copy, values));
+                bytesToHost += copy.Length;
+            }
+
+            if (incoming.Count > 0)
+            {
+                Wait();
+            }
         }
         catch (AcceleratorException failure)
         {
@@ -61,70 +99,54 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
         }
     }
 
-    public void Read(long offset, Span<double> values) => Receive(fromHeap: true, offset, values);
-
-    public void ReadOutcomes(Span<double> values) => Receive(fromHeap: false, 0, values);
-
+    /// <summary>Buffers go before their stream, and only once it is idle.</summary>
     public void Dispose()
     {
         try
         {
             stream?.Synchronize();
+            retired.ForEach(buffer => buffer.Dispose());
+            program?.Dispose();
+            heap?.Dispose();
+            stream?.Dispose();
         }
         catch (AcceleratorException)
         {
-            // The device is lost, and the call that found it so has reported that.
+            // The device is lost, with all its memory, and the call that found it so has reported that.
         }
 
-        program?.Dispose();
-        outcomes?.Dispose();
-        heap?.Dispose();
-        stream?.Dispose();
+        (stream, heap, program) = (null, null, null);
+        retired.Clear();
     }
 
-    private void Send<T>(ReadOnlySpan<T> values, ArrayView<T> target)
+    private void Send<T>(Span<T> pinned, ArrayView<T> target)
         where T : unmanaged
     {
-        Span<T> copy = Stage<T>(values.Length);
-        values.CopyTo(copy);
-        target.CopyFromCPUUnsafeAsync(Stream, ref copy[0], copy.Length);
+        target.CopyFromCPUUnsafeAsync(Stream, ref pinned[0], pinned.Length);
         bytesToDevice += target.LengthInBytes;
     }
 
-    private void Receive(bool fromHeap, long offset, Span<double> values)
+    private void DrainIfFull()
     {
-        try
+        if (staged > MostStagedBytes)
         {
-            ArrayView<double> source = (fromHeap ? Heap : Grown(ref outcomes, values.Length)).SubView(offset, values.Length);
-            Span<double> copy = Stage<double>(values.Length);
-            source.CopyToCPUUnsafeAsync(Stream, ref copy[0], copy.Length);
             Wait();
-            copy.CopyTo(values);
-            bytesToHost += source.LengthInBytes;
-        }
-        catch (AcceleratorException failure)
-        {
-            throw Failed(failure);
         }
     }
 
-    private Span<T> Stage<T>(int count)
-        where T : unmanaged
+    private Memory<byte> Stage(long bytes)
     {
-        int bytes = checked(count * Unsafe.SizeOf<T>());
-        if ((long)staged + bytes > staging.Length)
+        if (staged + bytes > staging.Length)
         {
-            long wanted = Math.Max(SmallestBufferBytes, 2 * ((long)staged + bytes));
-            if (staged > 0)
-            {
-                Wait();
-            }
-
-            staging = GC.AllocateUninitializedArray<byte>((int)Math.Min(wanted, Array.MaxLength), pinned: true);
+            outgrown.Add(staging);
+            staging = bytes <= Array.MaxLength
+                ? GC.AllocateUninitializedArray<byte>((int)Math.Clamp(2L * staging.Length, Math.Max(SmallestBufferBytes, bytes), Array.MaxLength), pinned: true)
+                : throw new DeviceException($"one copy to or from {device.Name} may have at most 2 GB");
+            staged = 0;
         }
 
-        staged += bytes;
-        return MemoryMarshal.Cast<byte, T>(staging.AsSpan(staged - bytes, bytes));
+        staged += (int)bytes;
+        return staging.AsMemory(staged - (int)bytes, (int)bytes);
     }
 
     /// <summary>The buffer, first replaced by a longer copy of itself if it is too short.</summary>
@@ -136,24 +158,22 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
             return buffer.View;
         }
 
-        long size = Unsafe.SizeOf<T>(), room = (device.Accelerator.MemorySize - heldBytes) / size;
-        if (length > room)
+        long size = Unsafe.SizeOf<T>();
+        if (2 * length * size > device.MemoryBytes - heldBytes && retired.Count > 0)
         {
-            throw new DeviceException($"{device.Name} is out of memory: the work needs more than its {device.Accelerator.MemorySize >> 20} MB");
+            Wait();
         }
 
-        MemoryBuffer1D<T, Stride1D.Dense> longer = device.Accelerator.Allocate1D<T>(Math.Min(room, Math.Max(SmallestBufferBytes / size, length + (length / 2))));
-        heldBytes += longer.LengthInBytes;
-        peakBytes = Math.Max(peakBytes, heldBytes);
+        long room = (device.MemoryBytes - heldBytes) / size;
+        MemoryBuffer1D<T, Stride1D.Dense> longer = length <= room
+            ? device.Accelerator.Allocate1D<T>(Math.Min(room, Math.Max(Math.Min(SmallestBufferBytes, device.MemoryBytes / 8) / size, length + (length / 4))))
+            : throw new DeviceException($"{device.Name} is out of memory: the work needs more than its {device.MemoryBytes >> 20} MB");
+        peakBytes = Math.Max(peakBytes, heldBytes += longer.LengthInBytes);
         (MemoryBuffer1D<T, Stride1D.Dense>? old, buffer) = (buffer, longer);
         if (old is not null)
         {
-            using (old)
-            {
-                old.View.BaseView.CopyTo(Stream, longer.View.BaseView.SubView(0, old.Length));
-                Wait();
-                heldBytes -= old.LengthInBytes;
-            }
+            retired.Add(old);
+            old.View.BaseView.CopyTo(Stream, longer.View.BaseView.SubView(0, old.Length));
         }
 
         return longer.View;
@@ -163,8 +183,22 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
     {
         Stream.Synchronize();
         syncs++;
+        foreach ((Memory<byte> copy, Memory<double> target) in incoming)
+        {
+            MemoryMarshal.Cast<byte, double>(copy.Span).CopyTo(target.Span);
+        }
+
+        foreach (MemoryBuffer buffer in retired)
+        {
+            heldBytes -= buffer.LengthInBytes;
+            buffer.Dispose();
+        }
+
         staged = 0;
+        incoming.Clear();
+        outgrown.Clear();
+        retired.Clear();
     }
 
-    private DeviceException Failed(AcceleratorException failure) => new($"{device.Name} failed: {failure.Message}", failure);
+    private DeviceException Failed(AcceleratorException failure) => new($"{device.Name} failed, or ran out of memory: {failure.Message}", failure);
 }

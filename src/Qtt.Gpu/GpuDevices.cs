@@ -33,38 +33,53 @@ public static class GpuDevices
     public static IReadOnlyList<DeviceInfo> List() =>
         [new(Device.Cpu.Name, Device.Cpu.Description, Devices.WorkspaceLimits.MachineBytes, false), .. List(Cuda), .. List(OpenCL)];
 
-    /// <summary>Opens <c>auto</c>, <c>cpu</c>, <c>cuda</c>, <c>cuda:i</c>, <c>opencl</c> or <c>opencl:i</c>. A named device is never swapped for another.</summary>
+    /// <summary>
+    /// Opens <c>cpu</c>, <c>cuda</c>, <c>cuda:i</c>, <c>opencl</c> or <c>opencl:i</c>, which is then never swapped for another; or
+    /// <c>auto</c>, which is the CPU until a build's ranks or a batch prove large enough for a card.
+    /// </summary>
+    /// <param name="name">The device.</param>
+    /// <param name="localRank">Among several processes on one machine, this one's number. Where the name gives no index, they take the cards in turn.</param>
     /// <exception cref="QttInputException">The name is not one of these.</exception>
     /// <exception cref="DeviceException">There is no such device, or it cannot be started.</exception>
-    public static Device Open(string name)
+    public static Device Open(string name, int localRank = 0)
     {
         ArgumentNullException.ThrowIfNull(name);
-        if (name is "auto" or "cpu")
+        ArgumentOutOfRangeException.ThrowIfNegative(localRank);
+        return name.Split(':') switch
         {
-            return Device.Cpu;
-        }
+            ["cpu"] => Device.Cpu,
+            ["auto"] => new AutoDevice(() => OpenCard(localRank)),
+            [(Cuda or OpenCL) and var kind] => Start(kind, null, localRank),
+            [(Cuda or OpenCL) and var kind, var text] when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int index) => Start(kind, index, localRank),
+            _ => throw new QttInputException($"unknown device '{name}': use auto, cpu, cuda[:i] or opencl[:i]"),
+        };
+    }
 
-        string[] parts = name.Split(':');
-        int index = 0;
-        if (parts[0] is not (Cuda or OpenCL) || parts.Length > 2 || (parts.Length == 2 && !int.TryParse(parts[1], NumberStyles.None, CultureInfo.InvariantCulture, out index)))
+    /// <summary>A real card, if there is one that starts. An OpenCL runtime on the CPU is never faster than our own code.</summary>
+    internal static IlgpuDevice? OpenCard(int localRank)
+    {
+        try
         {
-            throw new QttInputException($"unknown device '{name}': use auto, cpu, cuda[:i] or opencl[:i]");
+            return Array.Find([Cuda, OpenCL], kind => List(kind).Any(device => device.IsGpu)) is { } kind ? Start(kind, null, localRank) : null;
         }
-
-        return Start(parts[0], index);
+        catch (DeviceException)
+        {
+            return null;
+        }
     }
 
     /// <summary>O2 is not safe: it moves loads across barriers. Each device has its own context, which a failed compilation poisons.</summary>
     internal static Context CreateContext(Action<Context.Builder> enable) =>
         Context.Create(builder => enable(builder.Optimize(OptimizationLevel.O1).Inlining(InliningMode.Aggressive)));
 
-    private static IlgpuDevice Start(string kind, int index)
+    internal static IlgpuDevice Start(string kind, int? named, int localRank, Func<string, string>? edit = null)
     {
         Context context = CreateContext(kind);
         ILGPU.Runtime.Device[] found = Found(context);
+        int index = named ?? localRank % Math.Max(1, found.Count(IlgpuDevice.IsGpu));
         if (index < found.Length)
         {
-            return new IlgpuDevice($"{kind}:{index}", context, found[index]);
+            return new IlgpuDevice($"{kind}:{index}", context, found[index], edit);
         }
 
         context.Dispose();

@@ -8,13 +8,19 @@ using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 using Qtt.Devices;
 using Qtt.Kernels;
-using ChainLauncher = System.Action<ILGPU.Runtime.AcceleratorStream, ILGPU.KernelConfig, ILGPU.ArrayView<double>, ILGPU.ArrayView<double>, ILGPU.ArrayView<Qtt.Kernels.Instruction>>;
+using ChainLauncher = System.Action<ILGPU.Runtime.AcceleratorStream, ILGPU.KernelConfig, ILGPU.ArrayView<double>, ILGPU.ArrayView<Qtt.Kernels.Instruction>>;
 
 namespace Qtt.Gpu;
 
 /// <summary>An ILGPU accelerator with the kernels compiled for it.</summary>
 internal sealed class IlgpuDevice : Device
 {
+    /// <summary>Four warps. At the 255 registers that a thread may have, such a group still fits a multiprocessor.</summary>
+    public const int GroupSizeOnGpu = 128;
+
+    // On a CPU a group's threads take turns, so more of them only add to the work that each repeats.
+    private const int GroupSizeOnCpu = 8;
+
     private readonly Context context;
     private readonly Kernel kernel;
     private readonly ChainLauncher launcher;
@@ -23,16 +29,17 @@ internal sealed class IlgpuDevice : Device
     // OpenCL keeps a kernel's arguments in the kernel object, so launches from several builds take turns.
     private readonly Lock launchLock = new();
 
-    /// <summary>Takes over the context.</summary>
-    public IlgpuDevice(string name, Context context, ILGPU.Runtime.Device device)
+    /// <summary>Takes over the context. <paramref name="edit"/> lets a test change the OpenCL source.</summary>
+    public IlgpuDevice(string name, Context context, ILGPU.Runtime.Device device, Func<string, string>? edit = null)
     {
-        (Name, Description, this.context) = (name, device.Name, context);
-        groupSize = Math.Min(device.MaxNumThreadsPerGroup, IsGpu(device) ? 128 : 8);
+        (Name, this.context, Hardware, MemoryBytes) = (name, context, device, device.MemorySize);
+        groupSize = Math.Min(device.MaxNumThreadsPerGroup, IsGpu(device) ? GroupSizeOnGpu : GroupSizeOnCpu);
         try
         {
+            Tuning = HasWatchdog(device) ? Tuning.UnderWatchdog : new Tuning();
             Accelerator = device.CreateAccelerator(context);
             CompiledKernel compiled = Compile(Accelerator.GetBackend(), groupSize);
-            kernel = Accelerator.LoadKernel(compiled is CLCompiledKernel source ? OpenCLSupport.Repair(source, (CLDevice)device) : compiled);
+            kernel = Accelerator.LoadKernel(compiled is CLCompiledKernel source ? OpenCLSupport.Repair(source, (CLDevice)device, edit) : compiled);
             launcher = kernel.CreateLauncherDelegate<ChainLauncher>();
         }
         catch (Exception failure) when (failure is AcceleratorException or InternalCompilerException or NotSupportedException)
@@ -41,18 +48,31 @@ internal sealed class IlgpuDevice : Device
             context.Dispose();
             throw new DeviceException($"{name} ({device.Name}) could not be started: {failure.Message}", failure);
         }
+
+        if (Accelerator is CudaAccelerator cuda)
+        {
+            Adopt(CuBlasProducts.TryLoad(cuda));
+        }
     }
 
     public override string Name { get; }
 
-    public override string Description { get; }
+    public override string Description => Library is null ? Hardware.Name : $"{Hardware.Name}, with cuBLAS";
 
     public Accelerator Accelerator { get; }
 
+    public Tuning Tuning { get; set; }
+
+    public long MemoryBytes { get; set; }
+
+    public CuBlasProducts? Library { get; private set; }
+
+    private ILGPU.Runtime.Device Hardware { get; }
+
     /// <summary>ILGPU's own CPU accelerator, which runs kernels with nothing installed but only in tiny groups.</summary>
-    public static IlgpuDevice Emulator(int groupSize = 2)
+    public static IlgpuDevice Emulator()
     {
-        CPUDevice device = new(groupSize, 1, 1);
+        CPUDevice device = new(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 1);
         return new IlgpuDevice("ilgpu-cpu", GpuDevices.CreateContext(builder => builder.CPU(device)), device);
     }
 
@@ -63,29 +83,73 @@ internal sealed class IlgpuDevice : Device
     public static CompiledKernel Compile(Backend backend, int groupSize) =>
         backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(((Delegate)ChainKernel.Run).Method), new KernelSpecialization(groupSize, null));
 
-    public void Launch(AcceleratorStream stream, int chains, ArrayView<double> heap, ArrayView<double> outcomes, ArrayView<Instruction> program)
+    /// <summary>Takes a library for large products if it agrees with our own kernel, in every layout.</summary>
+    public void Adopt(CuBlasProducts? library)
+    {
+        Tuning usual = Tuning;
+        try
+        {
+            Tuning = usual with { LargestProduct = 0 };
+            double[] own = library is null ? [] : SampleProducts();
+            Library = library;
+            Library = library is not null && SampleProducts().Zip(own).All(pair => Math.Abs(pair.First - pair.Second) < 1e-12) ? library : null;
+        }
+        catch (DeviceException)
+        {
+            Library = null;
+        }
+
+        Tuning = usual;
+        (Library is null ? library : null)?.Dispose();
+    }
+
+    public void Launch(AcceleratorStream stream, int chains, ArrayView<double> heap, ArrayView<Instruction> program)
     {
         lock (launchLock)
         {
-            launcher(stream, new KernelConfig(chains, groupSize), heap, outcomes, program);
+            launcher(stream, new KernelConfig(chains, groupSize), heap, program);
         }
     }
 
-    internal override Workspace Open(WorkspaceLimits limits)
-    {
-        ObjectDisposedException.ThrowIf(Accelerator.IsDisposed, this);
-        return new IlgpuWorkspace(this, limits.Bytes);
-    }
+    internal override Workspace Open(WorkspaceLimits limits) => new IlgpuWorkspace(NewSession(1, limits), ownsSession: true);
+
+    internal override DeviceBatch OpenBatch(int members, WorkspaceLimits limits) => NewSession(members, limits);
 
     protected override void Dispose(bool disposing)
     {
-        if (disposing)
+        if (disposing && !Accelerator.IsDisposed)
         {
+            Library?.Dispose();
             kernel.Dispose();
             Accelerator.Dispose();
             context.Dispose();
         }
 
         base.Dispose(disposing);
+    }
+
+    /// <summary>CUDA says whether a display limits a kernel's time. OpenCL does not, so every card is taken to.</summary>
+    private static bool HasWatchdog(ILGPU.Runtime.Device device) => device is CudaDevice cuda
+        ? CudaAPI.CurrentAPI.GetDeviceAttribute(out int limited, DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, cuda.DeviceId) != CudaError.CUDA_SUCCESS || limited != 0
+        : IsGpu(device);
+
+    private Session NewSession(int members, WorkspaceLimits limits)
+    {
+        ObjectDisposedException.ThrowIf(Accelerator.IsDisposed, this);
+        return new Session(this, members, limits.Bytes);
+    }
+
+    private double[] SampleProducts()
+    {
+        const int Rows = 37, Depth = 29, Columns = 43;
+        using Workspace workspace = Open(WorkspaceLimits.Default);
+        DeviceMatrix values = workspace.Upload([.. Enumerable.Range(0, Rows * Columns).Select(index => Math.Sin(index * 0.7))], Rows, Columns), sum = workspace.Zeros(Rows, Columns);
+        for (int layout = 0; layout < 4; layout++)
+        {
+            DeviceMatrix a = layout % 2 == 0 ? values.Reshaped(Rows, Depth) : values.Reshaped(Depth, Rows).Transposed;
+            workspace.Multiply(a, layout < 2 ? values.Reshaped(Depth, Columns) : values.Reshaped(Columns, Depth).Transposed, sum, 1 + layout, 0.5, Repeat.Once);
+        }
+
+        return workspace.Download(sum);
     }
 }

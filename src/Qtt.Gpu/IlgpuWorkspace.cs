@@ -4,129 +4,121 @@ using Qtt.Kernels;
 
 namespace Qtt.Gpu;
 
-/// <summary>Records operations as chains of instructions, and launches a whole batch at once.</summary>
-internal sealed class IlgpuWorkspace : Workspace
+/// <summary>Records operations as chains of instructions, and launches a whole batch at once. Chains with large operations advance in step.</summary>
+internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Workspace
 {
     // The QR ahead of an SVD may drop this share of the threshold: a quarter of a percent of its square.
     private const double ShareOfQr = 0.05;
+    private const int SlotsInPage = 1024;
 
-    private readonly DeviceQueue queue;
-    private readonly BlockPool pool;
-    private readonly List<Instruction> recorded = [], linked = [];
-    private readonly List<int> chainEnds = [];
+    private readonly Tuning tuning = session.Device.Tuning;
+    private readonly DeviceStats atStart = session.Stats;
+    private readonly Stage recorded = new();
+
+    // The launches that stand for the instruction at an index.
+    private readonly Dictionary<int, IEnumerable<Stage>> spread = [];
+    private readonly HashSet<long> held = [];
 
     // Chains run side by side, so a block that one has released must not go to another before the launch.
     private readonly List<long> released = [];
-    private double[] outcomes = [];
-    private int outcomeLength;
+    private readonly List<(long Offset, double[] Values)> outcomePages = [];
+    private int slots;
     private bool fetched;
-
-    public IlgpuWorkspace(IlgpuDevice device, long byteLimit)
-    {
-        queue = new DeviceQueue(device);
-        pool = new BlockPool(byteLimit, queue.Extend, null);
-    }
 
     public override bool WaitsAreCostly => true;
 
-    public override DeviceStats Stats => queue.Stats;
+    public override DeviceStats Stats => session.Stats.Since(atStart);
 
-    public override void Release(DeviceMatrix matrix) => released.Add(matrix.Offset);
+    public override void Release(DeviceMatrix matrix) => released.Add(held.Remove(matrix.Offset) ? matrix.Offset : throw new InvalidOperationException("The block is not rented."));
 
-    public override void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, double alpha, double beta, Repeat repeat) => recorded.Add(new Instruction
+    public override void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, double alpha, double beta, Repeat repeat)
     {
-        Code = OperationCode.Contract,
-        A = InHeap(a),
-        B = InHeap(b),
-        C = InHeap(c),
-        Rows = c.Rows,
-        Columns = c.Columns,
-        Depth = a.Columns,
-        Alpha = alpha,
-        Beta = beta,
-        Count = repeat.Count,
-        StepA = repeat.StepA,
-        StepB = repeat.StepB,
-        StepC = repeat.StepC,
-    });
+        OperationCode code = Math.Min(Math.Min(c.Rows, c.Columns), a.Columns) >= tuning.SmallestTiled ? OperationCode.ContractTiled : OperationCode.Contract;
+        Instruction product = Instructions.On(code, a, b, c, alpha) with { Beta = beta, Count = repeat.Count, StepA = repeat.StepA, StepB = repeat.StepB, StepC = repeat.StepC };
+        Record(product, Instructions.Flops(product) <= tuning.LargestProduct ? null
+            : session.Device.Library is not null && CuBlasProducts.Suits(product) ? [new Stage { LibraryProducts = { product } }]
+            : [Instructions.SpreadProduct(product, Math.Max(1, tuning.Block / 2))]);
+    }
 
     public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, DeviceMatrix? weights, Cut cut)
     {
         Instruction step = Factoring(OperationCode.Triangularize, a, basis ?? default, weights ?? a, cut);
-        if (kind != Factorization.Qr)
+        bool large = Math.Min(a.Rows, a.Columns) > tuning.LargestSide || (a.Count > tuning.LargestEntries && a.Columns > 1);
+        if (kind == Factorization.Qr && (!large || cut.Absolute < 0))
         {
-            RecordSvd(step, kind);
-        }
-        else if (basis is null)
-        {
-            recorded.Add(step);
+            Record(step, large ? new SpreadFactorization(this, a, step, tuning).Qr(basis, weights) : null);
+            if (!large && basis is not null)
+            {
+                Record(step with { Code = OperationCode.FormBasis });
+            }
         }
         else
         {
-            recorded.AddRange(step, step with { Code = OperationCode.FormBasis });
+            // A panel's pivots reveal the rank too coarsely, so a large QR that truncates is an SVD.
+            int most = Math.Min(a.Rows, a.Columns);
+            RecordSvd(a, step with { B = Instructions.InHeap(basis ?? Scratch(most, a.Rows)), C = Instructions.InHeap(weights ?? Scratch(most, a.Columns)) }, kind, large);
         }
 
-        return new Ticket(step.Slot, default);
+        return new Ticket(slots - 1, default);
     }
 
     public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut)
     {
-        recorded.Add(Factoring(OperationCode.Skeleton, a, basis, pivots, cut));
-        return new Ticket(recorded[^1].Slot, default);
+        Record(Factoring(OperationCode.Skeleton, a, basis, pivots, cut));
+        return new Ticket(slots - 1, default);
     }
 
-    public override void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha) => recorded.Add(new Instruction
+    public override void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha)
     {
-        Code = OperationCode.Interpolate,
-        A = InHeap(source),
-        B = InHeap(places),
-        C = InHeap(target),
-        Rows = target.Rows,
-        Columns = target.Columns,
-        Depth = source.Columns,
-        Count = stencil.Columns,
-        Scratch = stencil.Offset,
-        Alpha = alpha,
-    });
+        Instruction step = Instructions.On(OperationCode.Interpolate, source, places, target, alpha) with { Count = stencil.Columns, Scratch = stencil.Offset };
+        Record(step, Instructions.Flops(step) > tuning.LargestInterpolation ? [Instructions.SpreadInterpolation(step, tuning.Block)] : null);
+    }
 
-    public override void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha) => recorded.Add(new Instruction
+    public override void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha) =>
+        Record(Instructions.On(OperationCode.Gather, source, slice, target, alpha) with { StepB = step, Scratch = digits.Offset, StepA = digits.RowStride });
+
+    public override void Dispose()
     {
-        Code = OperationCode.Gather,
-        A = InHeap(source),
-        B = InHeap(slice),
-        C = InHeap(target),
-        Rows = target.Rows,
-        Columns = target.Columns,
-        Depth = source.Columns,
-        StepB = step,
-        Scratch = digits.Offset,
-        StepA = digits.RowStride,
-        Alpha = alpha,
-    });
+        if (ownsSession)
+        {
+            session.Dispose();
+            return;
+        }
 
-    public override void Dispose() => queue.Dispose();
+        session.Return([.. released, .. held]);
+        released.Clear();
+        held.Clear();
+    }
 
-    protected override long Rent(int count) => pool.Rent(count);
-
-    protected override void Write(ReadOnlySpan<double> values, long offset) => queue.Write(values, offset);
-
-    protected override void Read(long offset, Span<double> values)
+    protected override long Rent(int count)
     {
+        long offset = session.Rent(count);
+        held.Add(offset);
+        return offset;
+    }
+
+    protected override void Write(ReadOnlySpan<double> values, long offset) => session.Write(values, offset);
+
+    protected override void Read(long offset, double[] values)
+    {
+        recorded.Reading(offset, values);
         Flush();
-        queue.Read(offset, values);
     }
 
     protected override Outcome Fetch(Ticket ticket)
     {
+        for (int page = 0; !fetched && page * SlotsInPage < slots; page++)
+        {
+            recorded.Reading(outcomePages[page].Offset, outcomePages[page].Values.AsMemory(0, Math.Min(SlotsInPage, slots - (page * SlotsInPage)) * OutcomeSlot.Length));
+        }
+
         if (!fetched)
         {
             Flush();
-            outcomes = outcomes.Length >= outcomeLength ? outcomes : new double[2 * outcomeLength];
-            queue.ReadOutcomes(outcomes.AsSpan(0, outcomeLength));
             fetched = true;
         }
 
-        ReadOnlySpan<double> slot = outcomes.AsSpan(ticket.Slot, OutcomeSlot.Length);
+        ReadOnlySpan<double> slot = outcomePages[ticket.Slot / SlotsInPage].Values.AsSpan(ticket.Slot % SlotsInPage * OutcomeSlot.Length);
         return new Outcome((int)slot[OutcomeSlot.Rank], slot[OutcomeSlot.Discarded], slot[OutcomeSlot.Norm]);
     }
 
@@ -136,79 +128,105 @@ internal sealed class IlgpuWorkspace : Workspace
         for (int index = 0; index < count; index++)
         {
             chain(index);
-            EndChain();
+            recorded.EndChain();
         }
 
         Flush();
     }
 
-    private static HeapMatrix InHeap(in DeviceMatrix matrix) => new() { Offset = matrix.Offset, RowStride = matrix.RowStride, ColumnStride = matrix.ColumnStride };
+    private void Record(in Instruction step, IEnumerable<Stage>? launches = null)
+    {
+        if (launches is not null)
+        {
+            spread[recorded.Instructions.Count] = launches;
+        }
 
-    /// <summary>A factorization's first instruction, with a new outcome slot, and scratch that lasts until the launch.</summary>
+        recorded.Instructions.Add(step);
+    }
+
+    /// <summary>Memory that lasts until the launch.</summary>
+    private DeviceMatrix Scratch(long rows, long columns)
+    {
+        DeviceMatrix block = Allocate(rows, columns);
+        Release(block);
+        return block;
+    }
+
+    /// <summary>A factorization's first instruction, with a new outcome slot.</summary>
     private Instruction Factoring(OperationCode code, in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, Cut cut)
     {
-        (outcomeLength, fetched) = ((fetched ? 0 : outcomeLength) + OutcomeSlot.Length, false);
-        DeviceMatrix scratch = Allocate(1, new FactorScratch(0, a.Rows, a.Columns).Length);
-        Release(scratch);
-        return new Instruction
+        (slots, fetched) = (fetched ? 0 : slots, false);
+        if (slots == outcomePages.Count * SlotsInPage)
         {
-            Code = code,
-            A = InHeap(a),
-            B = InHeap(b),
-            C = InHeap(c),
-            Rows = a.Rows,
-            Columns = a.Columns,
-            Depth = cut.MaxRank,
-            Alpha = 1,
-            Absolute = cut.Absolute,
-            Relative = cut.Relative,
-            Scratch = scratch.Offset,
-            Slot = outcomeLength - OutcomeSlot.Length,
-        };
+            outcomePages.Add((Rent(SlotsInPage * OutcomeSlot.Length), new double[SlotsInPage * OutcomeSlot.Length]));
+        }
+
+        long slot = outcomePages[slots / SlotsInPage].Offset + (slots++ % SlotsInPage * OutcomeSlot.Length), scratch = Scratch(1, new FactorScratch(0, a.Rows, a.Columns).Length).Offset;
+        return Instructions.On(code, a, b, c, 1) with { Rows = a.Rows, Columns = a.Columns, Depth = cut.MaxRank, Count = 0, Absolute = cut.Absolute, Relative = cut.Relative, Scratch = scratch, Slot = slot };
     }
 
-    private void RecordSvd(Instruction step, Factorization kind)
+    private void RecordSvd(in DeviceMatrix a, Instruction step, Factorization kind, bool large)
     {
         // [R | Qᵀ] is stored by columns, so that threads on neighbouring rows read neighbouring entries.
-        DeviceMatrix joined = Allocate((long)step.Columns + step.Rows, Math.Min(step.Rows, step.Columns)).Transposed;
-        recorded.AddRange(
-            step with { C = InHeap(joined), Depth = int.MaxValue, Alpha = ShareOfQr, Count = 1 },
-            step with { Code = OperationCode.FormBasis, B = InHeap(joined.ColumnRange(step.Columns, step.Rows)) },
-            step with { Code = OperationCode.Rotate, A = InHeap(joined) },
-            step with { Code = OperationCode.Select, A = InHeap(joined), Count = kind == Factorization.InverseSvd ? 1 : 0 });
-        Release(joined);
-    }
-
-    private void EndChain()
-    {
-        if (recorded.Count > (chainEnds.Count == 0 ? 0 : chainEnds[^1]))
+        DeviceMatrix joined = Scratch((long)a.Columns + a.Rows, Math.Min(a.Rows, a.Columns)).Transposed;
+        Instruction select = step with { Code = OperationCode.Select, A = Instructions.InHeap(joined), Count = kind == Factorization.InverseSvd ? 1 : 0 };
+        if (large)
         {
-            chainEnds.Add(recorded.Count);
+            Record(step, new SpreadFactorization(this, a, step, tuning).Svd(joined, ShareOfQr, select));
+            return;
         }
+
+        Record(step with { C = select.A, Depth = int.MaxValue, Alpha = ShareOfQr, Count = 1 });
+        Record(step with { Code = OperationCode.FormBasis, B = select.A.From(0, a.Columns) });
+        Record(step with { Code = OperationCode.Rotate, A = select.A });
+        Record(select);
     }
 
     private void Flush()
     {
-        EndChain();
-        if (chainEnds.Count > 0)
+        recorded.EndChain();
+        if (spread.Count > 0 || double.IsFinite(tuning.LongestChain))
         {
-            // Chain g starts at instruction g; the rest of each chain follows, linked.
-            CollectionsMarshal.SetCount(linked, chainEnds.Count);
-            for (int chain = 0, index = 0; chain < chainEnds.Count; chain++)
-            {
-                linked[chain] = recorded[index++] with { Next = index < chainEnds[chain] ? linked.Count : -1 };
-                while (index < chainEnds[chain])
-                {
-                    linked.Add(recorded[index++] with { Next = index < chainEnds[chain] ? linked.Count + 1 : -1 });
-                }
-            }
-
-            queue.Launch(CollectionsMarshal.AsSpan(linked), chainEnds.Count, outcomeLength);
-            recorded.Clear();
-            chainEnds.Clear();
+            RunInStep([.. recorded.ChainEnds.Select((end, chain) => StagesOf(chain == 0 ? 0 : recorded.ChainEnds[chain - 1], end).GetEnumerator())]);
+            recorded.Instructions.Clear();
+            recorded.ChainEnds.Clear();
+            spread.Clear();
         }
 
-        released.ForEach(pool.Return);
+        session.Submit(recorded);
+        recorded.Clear();
+        session.Return(CollectionsMarshal.AsSpan(released));
         released.Clear();
+    }
+
+    /// <summary>Each launch takes the next stage of every chain that has one.</summary>
+    private void RunInStep(List<IEnumerator<Stage>> chains)
+    {
+        Stage together = new();
+        while (chains.RemoveAll(chain => !chain.MoveNext()) >= 0 && chains.Count > 0)
+        {
+            chains.ForEach(chain => together.Merge(chain.Current));
+            session.Submit(together);
+            together.Clear();
+        }
+    }
+
+    private IEnumerable<Stage> StagesOf(int start, int end)
+    {
+        while (start < end)
+        {
+            int stop = start;
+            for (double flops = 0; stop < end && !spread.ContainsKey(stop) && flops < tuning.LongestChain; stop++)
+            {
+                flops += Instructions.Flops(recorded.Instructions[stop]);
+            }
+
+            foreach (Stage stage in stop == start ? spread[stop++] : [Stage.Of(CollectionsMarshal.AsSpan(recorded.Instructions)[start..stop])])
+            {
+                yield return stage;
+            }
+
+            start = stop;
+        }
     }
 }

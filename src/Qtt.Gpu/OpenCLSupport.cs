@@ -40,7 +40,7 @@ internal static partial class OpenCLSupport
         return device.Capabilities.Float64;
     };
 
-    public static CLCompiledKernel Repair(CLCompiledKernel kernel, CLDevice device)
+    public static CLCompiledKernel Repair(CLCompiledKernel kernel, CLDevice device, Func<string, string>? edit)
     {
         bool lacksGenericSpace;
         lock (WithoutGenericSpace)
@@ -48,13 +48,11 @@ internal static partial class OpenCLSupport
             lacksGenericSpace = WithoutGenericSpace.Contains(device.DeviceId);
         }
 
-        return WithSource(kernel, Rewrite(kernel.Source, lacksGenericSpace));
-    }
-
-    internal static CLCompiledKernel WithSource(CLCompiledKernel kernel, string source) =>
-        Property(typeof(CompiledKernel), "EntryPoint").GetValue(kernel) is SeparateViewEntryPoint entryPoint
-            ? new CLCompiledKernel(kernel.Context, entryPoint, kernel.Info, source, kernel.CVersion)
+        string source = Rewrite(kernel.Source, lacksGenericSpace);
+        return Property(typeof(CompiledKernel), "EntryPoint").GetValue(kernel) is SeparateViewEntryPoint entryPoint
+            ? new CLCompiledKernel(kernel.Context, entryPoint, kernel.Info, edit?.Invoke(source) ?? source, kernel.CVersion)
             : throw Changed("entry point");
+    }
 
     /// <summary>ILGPU's barrier fences global memory alone, which is a race wherever a kernel uses shared memory.</summary>
     internal static string Rewrite(string source, bool lacksGenericSpace) =>

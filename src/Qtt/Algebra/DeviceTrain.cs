@@ -28,7 +28,7 @@ internal sealed class DeviceTrain(Workspace workspace, SiteWeights sites, Device
 
     public WideNumber Rms => new(Size * Sites.RmsPerNorm, Exponent);
 
-    public int MaxRank => Cores.Max(core => core.RightRank);
+    public int MaxRank { get; } = cores.Max(core => core.RightRank);
 
     /// <summary>For the bond left of each site, the largest length that the vector of left functions reaches at a point.</summary>
     public double[] LeftPeaks => peaks ??= PeakSearch.Follow(Download().Cores, beamWidth: 8).Lengths;

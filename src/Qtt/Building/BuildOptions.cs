@@ -94,6 +94,9 @@ public sealed record BuildOptions
     /// <summary>An interval that holds every value of a composition's argument, or an operator's spectrum. It is checked. By default it is found.</summary>
     public (double Lower, double Upper)? Range { get; init; }
 
+    /// <summary>Something that the report should say about how the build came to run where it does.</summary>
+    internal string? Remark { get; init; }
+
     /// <summary>The largest measured relative RMS error that counts as converged.</summary>
     internal double Acceptable => Math.Max(10 * Tolerance, 1e-11);
 

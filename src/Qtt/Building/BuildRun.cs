@@ -18,9 +18,10 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
     // When the ranks outgrow the memory, these give something to look at, quickly.
     private static readonly int[] RanksOfLastResort = [24, 4];
 
-    private readonly Device device = options.Device ?? Device.Cpu;
     private readonly List<Attempt> attempts = [];
-    private readonly List<string> refusals = [];
+    private readonly List<string> refusals = options.Remark is null ? [] : [options.Remark];
+    private Device device = options.Device ?? Device.Cpu;
+    private bool movedToCard;
     private DeviceStats stats = new();
     private TimeSpan checking;
     private long evaluations;
@@ -88,7 +89,28 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         }
     }
 
+    /// <summary>Work that proves large starts again on an automatic device's card, and on the CPU once more if the card fails.</summary>
     private Attempt Try(Recipe recipe, BuildOptions settings, double tolerance, bool maySketch, StopReason? forced = null)
+    {
+        while (true)
+        {
+            try
+            {
+                return TryOnDevice(recipe, settings, tolerance, maySketch, forced);
+            }
+            catch (WorthACardException large)
+            {
+                (device, movedToCard) = (large.Card, true);
+            }
+            catch (DeviceException failure) when (movedToCard)
+            {
+                refusals.Add($"{failure.Message}; went on on the CPU");
+                (device, movedToCard) = (Device.Cpu, false);
+            }
+        }
+    }
+
+    private Attempt TryOnDevice(Recipe recipe, BuildOptions settings, double tolerance, bool maySketch, StopReason? forced)
     {
         TensorTrain train;
         Built built;
@@ -96,7 +118,7 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         long before = problem.Evaluations;
         using (TrainEngine engine = new(device, settings.Limits, problem.Cancellation) { Method = settings.Rounding, MaySketch = maySketch })
         {
-            context = new LoadContext(engine, settings, progress);
+            context = new LoadContext(engine, settings, progress) { Device = device };
             try
             {
                 built = recipe.BuildOn(problem.Whole, context, new Budget(0, tolerance));
@@ -114,7 +136,7 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         checking += clock.Elapsed - start;
         bool small = error.RelativeRms <= options.Acceptable;
         StopReason stop = small && !missed ? StopReason.Converged : forced ?? context.Limit ?? (small ? StopReason.MissedFeature : StopReason.ErrorTooLarge);
-        attempts.Add(new Attempt(recipe, train, error, stop, context.Degree, built.Bound, context.Engine.HasSketched));
+        attempts.Add(new Attempt(recipe, train, error, stop, context.Degree, built.Bound, context.Engine.HasSketched, device.Name));
         return attempts[^1];
     }
 
@@ -128,7 +150,7 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
             Plan = best.Recipe.ToString(),
             Attempts = [.. refusals, .. attempts.Where(attempt => !ReferenceEquals(attempt, best)).Select(attempt =>
                 FormattableString.Invariant($"{attempt.Recipe.Methods}: relative RMS error {attempt.Error.RelativeRms:0.0e+0}{(attempt.Stop == StopReason.MissedFeature ? ", feature missed" : "")}"))],
-            Device = device.Name,
+            Device = best.Device,
             Degree = best.Degree,
             Ranks = best.Train.Ranks,
             MaxRank = best.Train.MaxRank,
@@ -144,5 +166,5 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         };
     }
 
-    private sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError Error, StopReason Stop, int Degree, double? Bound, bool Sketched);
+    private sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError Error, StopReason Stop, int Degree, double? Bound, bool Sketched, string Device);
 }

@@ -19,6 +19,9 @@ public abstract class Device : IDisposable
     /// <summary>The hardware behind the name.</summary>
     public abstract string Description { get; }
 
+    /// <summary>For an automatic device, the card to which large work moves. Asking starts it.</summary>
+    internal virtual Device? Reserve => null;
+
     /// <summary>Releases the device. Disposing <see cref="Cpu"/> does nothing.</summary>
     public void Dispose()
     {
@@ -31,6 +34,9 @@ public abstract class Device : IDisposable
 
     /// <summary>Starts a piece of work, which owns all the memory that it allocates.</summary>
     internal abstract Workspace Open(WorkspaceLimits limits);
+
+    /// <summary>Starts a batch whose members share launches; null if the device has none to share.</summary>
+    internal virtual DeviceBatch? OpenBatch(int members, WorkspaceLimits limits) => null;
 
     /// <summary>Releases what the device holds.</summary>
     protected virtual void Dispose(bool disposing)

@@ -27,4 +27,8 @@ public sealed record DeviceStats
         BytesToHost = BytesToHost + next.BytesToHost,
         PeakBytes = Math.Max(PeakBytes, next.PeakBytes),
     };
+
+    /// <summary>The counts since an earlier reading.</summary>
+    internal DeviceStats Since(DeviceStats earlier) =>
+        Then(new() { Launches = -earlier.Launches, Syncs = -earlier.Syncs, BytesToDevice = -earlier.BytesToDevice, BytesToHost = -earlier.BytesToHost });
 }

@@ -157,7 +157,7 @@ internal abstract class Workspace : IDisposable
 
     protected abstract void Write(ReadOnlySpan<double> values, long offset);
 
-    protected abstract void Read(long offset, Span<double> values);
+    protected abstract void Read(long offset, double[] values);
 
     protected abstract Outcome Fetch(Ticket ticket);
 

@@ -6,6 +6,12 @@ namespace Qtt.Loaders;
 /// <summary>What the loaders of one attempt share: the device, the options, and the record of what happened.</summary>
 internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IProgress<BuildProgress>? progress)
 {
+    // Where a card is estimated to overtake the CPU on a single train: ttpy 2's performance notes put it at rank 400.
+    private const int RankWorthACard = 400;
+
+    /// <summary>The device, if the build may move to its reserve.</summary>
+    public Device? Device { get; init; }
+
     public TrainEngine Engine => engine;
 
     public BuildOptions Options => options;
@@ -47,8 +53,11 @@ internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IPro
     }
 
     /// <summary>A rounding inside a recursion.</summary>
-    public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null) =>
-        Noted(engine.Round(terms, new Truncation(budget.Absolute, budget.Relative, MaxRank), guess: guess));
+    public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null)
+    {
+        Rounded rounded = Noted(engine.Round(terms, new Truncation(budget.Absolute, budget.Relative, MaxRank), guess: guess));
+        return rounded.Train.MaxRank >= RankWorthACard && Device?.Reserve is { } card ? throw new WorthACardException(card) : rounded;
+    }
 
     /// <summary>A part's last rounding, which also drops the noise that the work before it has left.</summary>
     public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0) => Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));

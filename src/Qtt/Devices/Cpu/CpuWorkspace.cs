@@ -107,7 +107,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         bytesToDevice += (long)values.Length * sizeof(double);
     }
 
-    protected override void Read(long offset, Span<double> values)
+    protected override void Read(long offset, double[] values)
     {
         new ReadOnlySpan<double>(NativeMatrix.Address(offset), values.Length).CopyTo(values);
         bytesToHost += (long)values.Length * sizeof(double);
