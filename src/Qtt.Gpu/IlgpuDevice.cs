@@ -130,7 +130,7 @@ internal sealed class IlgpuDevice : Device
 
     /// <summary>CUDA says whether a display limits a kernel's time. OpenCL does not, so every card is taken to.</summary>
     private static bool HasWatchdog(ILGPU.Runtime.Device device) => device is CudaDevice cuda
-        ? CudaAPI.CurrentAPI.GetDeviceAttribute(out int limited, DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, cuda.DeviceId) != CudaError.CUDA_SUCCESS || limited != 0
+        ? CudaAPI.CurrentAPI.GetDeviceAttribute(DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, cuda.DeviceId) != 0
         : IsGpu(device);
 
     private Session NewSession(int members, WorkspaceLimits limits)
