@@ -14,6 +14,8 @@ internal enum ExitStatus
 /// <summary>A command's streams, and its signal to stop.</summary>
 internal sealed record Terminal(TextWriter Output, TextWriter Errors, Func<Stream> OpenInput, bool ShowsProgress, CancellationToken Cancellation)
 {
+    public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
+
     /// <summary>Text from a file or an argument, on one line and with nothing in it that a terminal would obey.</summary>
     public static string Plain(string text) => string.Concat(text.Select(character =>
         char.IsWhiteSpace(character) ? " "
@@ -27,9 +29,10 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, Func<Strea
     public void Table(IEnumerable<string?[]> rows, string separator = "  ")
     {
         string[][] cells = [.. rows.Where(row => row[^1] is not null).Select(row => row.Select(cell => Plain(cell ?? "")).ToArray())];
+        int[] widths = [.. Enumerable.Range(0, cells.FirstOrDefault()?.Length ?? 0).Select(column => cells.Max(row => row[column].Length))];
         foreach (string[] row in cells)
         {
-            Output.WriteLine(string.Join(separator, row.Select((cell, column) => cell.PadRight(cells.Max(other => other[column].Length)))).TrimEnd());
+            Output.WriteLine(string.Join(separator, row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
         }
     }
 }

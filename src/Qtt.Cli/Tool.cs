@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using Qtt.Cli.Commands;
 
 namespace Qtt.Cli;
@@ -11,11 +12,24 @@ internal static class Tool
         RootCommand root = new("Builds functions into quantized tensor trains, and computes with them.")
         {
             new BuildCommand(terminal),
-            new EvalCommand(terminal),
+            new GaussianCommand(terminal),
+            new SweepCommand(terminal),
             new InfoCommand(terminal),
+            new EvalCommand(terminal),
+            new IntegrateCommand(terminal),
+            new MomentsCommand(terminal),
+            new ExtremaCommand(terminal),
+            new SampleCommand(terminal),
+            new MarginalCommand(terminal),
+            new SliceCommand(terminal),
+            new DerivativeCommand(terminal),
+            new PlotCommand(terminal),
+            new ConvertCommand(terminal),
             new BenchCommand(terminal),
             new DevicesCommand(terminal),
+            new DoctorCommand(terminal),
         };
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         try
         {
             // A formula may start with - or hold anything else, so nothing is unbundled or read as a response file.
@@ -33,18 +47,20 @@ internal static class Tool
         }
         catch (Exception failure)
         {
-            (ExitStatus status, string message) = failure switch
-            {
-                OperationCanceledException => (ExitStatus.Interrupted, "interrupted"),
-                QttInputException or InvalidDataException or UsageException => (ExitStatus.BadInput, failure.Message),
-                OutOfMemoryException => (ExitStatus.SystemFailure, "out of memory; lower --max-rank, or set --max-memory to what this process may have"),
-                DeviceException or IOException or UnauthorizedAccessException => (ExitStatus.SystemFailure, failure.Message),
-                _ => (ExitStatus.SystemFailure, $"internal error, please report it: {failure.GetType().Name}: {failure.Message}"),
-            };
+            (ExitStatus status, string message) = Classify(failure);
             terminal.Say(message);
             return (int)status;
         }
     }
+
+    public static (ExitStatus Status, string Message) Classify(Exception failure) => failure switch
+    {
+        OperationCanceledException => (ExitStatus.Interrupted, "interrupted"),
+        QttInputException or InvalidDataException or UsageException => (ExitStatus.BadInput, failure.Message),
+        OutOfMemoryException => (ExitStatus.SystemFailure, "out of memory; lower --max-rank, or set --max-memory to what this process may have"),
+        DeviceException or IOException or UnauthorizedAccessException => (ExitStatus.SystemFailure, failure.Message),
+        _ => (ExitStatus.SystemFailure, $"internal error, please report it: {failure.GetType().Name}: {failure.Message}"),
+    };
 }
 
 /// <summary>A command line that does not say what to do.</summary>

@@ -8,14 +8,12 @@ internal static class GridJson
     public static void Write(Utf8JsonWriter json, Grid grid)
     {
         json.WriteString("order", Json.NameOf(grid.Order));
-        json.WriteArray("axes", grid.Axes, axis =>
+        json.WriteObjects("axes", grid.Axes, axis =>
         {
-            json.WriteStartObject();
             json.WriteNumber("lower", axis.Lower);
             json.WriteNumber("upper", axis.Upper);
             json.WriteNumber("digits", axis.Digits);
             json.WriteNumber("base", axis.Base);
-            json.WriteEndObject();
         });
     }
 

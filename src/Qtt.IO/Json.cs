@@ -52,6 +52,14 @@ internal static class Json
         json.WriteEndArray();
     }
 
+    public static void WriteObjects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> members) => json.WriteArray(name, items, item =>
+    {
+        json.WriteStartObject();
+        members(item);
+        json.WriteEndObject();
+    });
+
+    /// <summary>JSON has no infinity or NaN, so those are null.</summary>
     public static void WriteNumber(this Utf8JsonWriter json, string name, double? value)
     {
         if (value is double number && double.IsFinite(number))

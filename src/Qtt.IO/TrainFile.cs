@@ -36,6 +36,11 @@ public static class TrainFile
     public static StoredTrain Read(string path, ReadOptions? options = null)
     {
         options ??= new ReadOptions();
+        if (DenseFile.IsDense(path))
+        {
+            throw new QttInputException($"{path} is a file of dense values; make it a train with convert");
+        }
+
         (Contents contents, TensorTrain entries, Grid? stored, BuildReport? report) = InputFile.Parse(path, "an HDF5 or .npz file", stream =>
         {
             bool zipped = stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
@@ -107,5 +112,5 @@ public static class TrainFile
     });
 
     private static string ForCores(string path) =>
-        HasExtension(path, ".npy", ".csv", ".tsv", ".txt") ? throw new QttInputException($"cannot write cores to {path}: name a .h5 or .npz file, and use convert for dense values") : path;
+        DenseFile.IsDense(path) ? throw new QttInputException($"cannot write cores to {path}: name a .h5 or .npz file, and use convert for dense values") : path;
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
@@ -10,6 +11,9 @@ internal sealed class BenchCommand : BuildingCommand
 {
     private const int DefaultRepeats = 5;
 
+    // Long enough for the runtime to have optimized what a short build uses.
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
+
     private readonly FormulaSettings settings;
     private readonly Setting repeat;
 
@@ -17,7 +21,7 @@ internal sealed class BenchCommand : BuildingCommand
         : base("bench", "Time warm builds of a formula; without one, run the standard suite on each of --device A,B,...", terminal)
     {
         settings = new FormulaSettings(this, ArgumentArity.ZeroOrOne);
-        repeat = new Setting(this, "--repeat", "N", $"Timed builds, after one that warms up; the median is reported. [default: {DefaultRepeats}]");
+        repeat = new Setting(this, "--repeat", "N", $"Timed builds, after a warm-up; the median is reported. [default: {DefaultRepeats}]");
     }
 
     protected override ExitStatus Run(ParseResult parsed)
@@ -38,7 +42,14 @@ internal sealed class BenchCommand : BuildingCommand
     /// <summary>Each build starts again from the formula's text, and shares only compiled code with the others.</summary>
     private (TensorTrain Train, BuildReport Report) Time(FormulaJob job, int repeats)
     {
-        TensorTrain train = job.Run(null, Terminal.Cancellation).Train;
+        long start = Stopwatch.GetTimestamp();
+        TensorTrain train;
+        do
+        {
+            train = job.Run(null, Terminal.Cancellation).Train;
+        }
+        while (Stopwatch.GetElapsedTime(start) < WarmUp);
+
         BuildReport[] reports = [.. Enumerable.Range(0, repeats).Select(_ => job.Run(null, Terminal.Cancellation).Report).OrderBy(report => report.Seconds)];
         return (train, reports[repeats / 2] with { Seconds = (reports[(repeats - 1) / 2].Seconds + reports[repeats / 2].Seconds) / 2 });
     }
@@ -62,12 +73,10 @@ internal sealed class BenchCommand : BuildingCommand
 
         Print(
             parsed,
-            json => json.WriteArray("cases", rows, row =>
+            json => json.WriteObjects("cases", rows, row =>
             {
-                json.WriteStartObject();
                 json.WriteString("name", row.Case);
                 ReportJson.Write(json, row.Report);
-                json.WriteEndObject();
             }),
             () => PrintTable(rows, repeats));
         return rows.TrueForAll(row => row.Report.Converged) ? ExitStatus.Done : ExitStatus.NotConverged;

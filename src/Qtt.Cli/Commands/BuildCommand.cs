@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Qtt.Cli.Options;
-using Qtt.Cli.Output;
 
 namespace Qtt.Cli.Commands;
 
@@ -14,14 +13,6 @@ internal sealed class BuildCommand : BuildingCommand
     protected override ExitStatus Run(ParseResult parsed)
     {
         FormulaJob job = settings.Read(parsed, Terminal);
-        string? path = OutputPath(parsed);
-        using Device device = settings.Method.OpenDevice(parsed);
-        BuildResult result;
-        using (ProgressBar bar = new(Terminal))
-        {
-            result = (job with { Options = job.Options with { Device = device } }).Run(bar.Observer, Terminal.Cancellation);
-        }
-
-        return Deliver(parsed, path, result.Train, result.Report);
+        return BuildAndDeliver(parsed, settings.Method, (options, progress) => (job with { Options = options }).Run(progress, Terminal.Cancellation), job.Options);
     }
 }

@@ -25,6 +25,20 @@ internal abstract class BuildingCommand : ToolCommand
         return path;
     }
 
+    /// <summary>Refuses a bad output path and a missing device before the work starts.</summary>
+    protected ExitStatus BuildAndDeliver(ParseResult parsed, MethodSettings method, Func<BuildOptions, IProgress<BuildProgress>?, BuildResult> build, BuildOptions options)
+    {
+        string? path = OutputPath(parsed);
+        using Device device = method.OpenDevice(parsed);
+        BuildResult result;
+        using (ProgressBar bar = new(Terminal))
+        {
+            result = build(options with { Device = device }, bar.Observer);
+        }
+
+        return Deliver(parsed, path, result.Train, result.Report);
+    }
+
     protected ExitStatus Deliver(ParseResult parsed, string? path, TensorTrain train, BuildReport report)
     {
         if (path is not null)

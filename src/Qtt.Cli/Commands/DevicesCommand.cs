@@ -12,14 +12,12 @@ internal sealed class DevicesCommand(Terminal terminal) : ToolCommand("devices",
         IReadOnlyList<DeviceInfo> devices = GpuDevices.List();
         Print(
             parsed,
-            json => json.WriteArray("devices", devices, device =>
+            json => json.WriteObjects("devices", devices, device =>
             {
-                json.WriteStartObject();
                 json.WriteString("name", device.Name);
                 json.WriteString("description", device.Description);
                 json.WriteNumber("memoryBytes", device.MemoryBytes);
                 json.WriteBoolean("isGpu", device.IsGpu);
-                json.WriteEndObject();
             }),
             () => Terminal.Table(devices.Select(device => new[] { device.Name, device.IsGpu ? "GPU" : "CPU", ReportView.Size(device.MemoryBytes), device.Description })));
         return ExitStatus.Done;

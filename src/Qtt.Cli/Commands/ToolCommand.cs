@@ -41,4 +41,22 @@ internal abstract class ToolCommand : Command
 
         Terminal.Output.Flush();
     }
+
+    /// <summary>Says what was written, with any figures by their JSON keys.</summary>
+    protected void PrintWritten(ParseResult parsed, string path, Grid? grid, string shape, IReadOnlyList<int> ranks, (string Key, double Value)[] figures) => Print(
+        parsed,
+        json =>
+        {
+            json.WriteOptional("grid", grid, GridJson.Write);
+            json.WriteArray("ranks", ranks, json.WriteNumberValue);
+            json.WriteNumber("maxRank", ranks.DefaultIfEmpty(1).Max());
+            Array.ForEach(figures, figure => json.WriteNumber(figure.Key, (double?)figure.Value));
+        },
+        () => Terminal.Table(
+        [
+            ["grid", grid?.ToString()],
+            ["train", shape],
+            .. figures.Select(figure => new[] { JsonNamingPolicy.KebabCaseLower.ConvertName(figure.Key).Replace('-', ' '), $"{figure.Value:0.0e+0}" }),
+            ["written to", path],
+        ]));
 }

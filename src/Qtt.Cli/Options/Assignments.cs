@@ -31,4 +31,22 @@ internal sealed class Assignments : Option<string[]>
 
         return values;
     }
+
+    public Dictionary<string, double> Numbers(ParseResult parsed) =>
+        Read<double[]>(parsed, text => Setting.ParseNumber(text) is double value ? [value] : null).ToDictionary(value => value.Key, value => value.Value[0]);
+
+    /// <summary>The values by axis, where the names are variables counted from 1.</summary>
+    public Dictionary<int, double> Coordinates(ParseResult parsed, Grid grid)
+    {
+        Dictionary<int, double> coordinates = [];
+        foreach ((string name, double value) in Numbers(parsed))
+        {
+            if (Setting.ParseAxis(name, grid) is not int axis || !coordinates.TryAdd(axis, value))
+            {
+                throw new UsageException($"{Name} needs different variables from 1 to {grid.Dimensions}, not '{name}'");
+            }
+        }
+
+        return coordinates;
+    }
 }

@@ -41,8 +41,7 @@ internal sealed class FormulaSettings
     public FormulaJob Read(ParseResult parsed, Terminal terminal)
     {
         FormulaJob job = ReadWithoutParameters(parsed, terminal);
-        Dictionary<string, double[]> values = Parameters.Read<double[]>(parsed, text => Setting.ParseNumber(text) is double value ? [value] : null);
-        return job with { Options = job.Options with { Parameters = values.ToDictionary(value => value.Key, value => value.Value[0]) } };
+        return job with { Options = job.Options with { Parameters = Parameters.Numbers(parsed) } };
     }
 
     public FormulaJob ReadWithoutParameters(ParseResult parsed, Terminal terminal)

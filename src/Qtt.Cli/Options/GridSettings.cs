@@ -19,9 +19,11 @@ internal sealed class GridSettings(Command command, bool forFile)
 
     public int[]? Bases(ParseResult parsed) => radix?.Counts(parsed);
 
-    public Grid NewGrid(ParseResult parsed)
+    /// <summary><paramref name="box"/> is the domain of each variable if none is given.</summary>
+    public Grid NewGrid(ParseResult parsed, (double Lower, double Upper)[]? box = null)
     {
         ReadOptions given = ForFile(parsed);
+        given = box is null ? given : given with { Dimensions = given.Dimensions ?? box.Length, Domains = given.Domains ?? box };
         int[] bases = Bases(parsed) ?? [2];
         int dimensions = given.DimensionsOr(bases.Length);
         int[] digits = ReadOptions.ForEachVariable(given.Digits ?? [DefaultDigits], dimensions, "digit counts");

@@ -20,6 +20,8 @@ internal sealed partial class Setting : Option<string>
 
     public static int? ParseCount(string text) => ParseNumber(text) is double value && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue ? (int)value : null;
 
+    public static int? ParseAxis(string text, Grid grid) => ParseCount(text.TrimStart('x')) is >= 1 and int variable && variable <= grid.Dimensions ? variable - 1 : null;
+
     public string? Text(ParseResult parsed) => parsed.GetValue(this);
 
     public string RequiredText(ParseResult parsed) => Text(parsed) ?? throw new UsageException($"{Name} {HelpName} is needed");
@@ -31,6 +33,10 @@ internal sealed partial class Setting : Option<string>
     public double[]? Numbers(ParseResult parsed) => List(parsed, ParseNumber, "numbers");
 
     public int[]? Counts(ParseResult parsed) => List(parsed, ParseCount, "whole numbers");
+
+    /// <summary>Variables as users count them, from 1 and with or without an x, as distinct axes.</summary>
+    public int[]? Axes(ParseResult parsed, Grid grid) =>
+        List(parsed, text => ParseAxis(text, grid), $"variables from 1 to {grid.Dimensions}") is var axes && axes?.Distinct().Count() == axes?.Length ? axes : throw new UsageException($"{Name} names a variable twice");
 
     public (double Lower, double Upper)[]? Ranges(ParseResult parsed) =>
         List<(double, double)>(parsed, text => text.Split(':') is [var a, var b] && (ParseNumber(a), ParseNumber(b)) is (double lower, double upper) ? (lower, upper) : null, "ranges A:B");

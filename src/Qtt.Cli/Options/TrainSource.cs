@@ -43,6 +43,12 @@ internal sealed class TrainSource
     public StoredTrain Read(ParseResult parsed, Terminal terminal) => Read(Path(parsed), Options(parsed), terminal);
 
     /// <summary>A train that has a grid.</summary>
-    public (TensorTrain Train, Grid Grid) Function(ParseResult parsed, Terminal terminal) =>
-        Read(parsed, terminal).Train is { Grid: { } found } train ? (train, found) : throw new UsageException($"{Path(parsed)} has no grid; give it one with --dims, --domain and --order");
+    public (TensorTrain Train, Grid Grid) Function(ParseResult parsed, Terminal terminal)
+    {
+        StoredTrain stored = Read(parsed, terminal);
+        return (stored.Train, GridOf(parsed, stored));
+    }
+
+    public Grid GridOf(ParseResult parsed, StoredTrain stored) =>
+        stored.Train.Grid ?? throw new UsageException($"{Path(parsed)} has no grid; give it one with --dims, --domain and --order");
 }

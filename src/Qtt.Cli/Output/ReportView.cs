@@ -23,9 +23,13 @@ internal static class ReportView
         ["converged", report.Converged ? "yes" : $"NO ({Json.NameOf(report.StopReason)})"],
     ];
 
+    /// <summary>What a report says about a card that failed.</summary>
+    public static IEnumerable<string> DeviceRemarks(BuildReport report) => report.Attempts.Where(attempt => attempt.EndsWith("went on on the CPU", StringComparison.Ordinal));
+
     /// <summary>Says what to try if the build did not converge.</summary>
     public static ExitStatus Verdict(BuildReport report, Terminal terminal)
     {
+        DeviceRemarks(report).ToList().ForEach(terminal.Say);
         if (!report.Converged)
         {
             terminal.Say($"not converged: {report.Advice}");

@@ -78,6 +78,16 @@ public sealed class NumberTable : IDisposable
         }
     }
 
+    /// <summary>The rows that have not been read yet, as a matrix of at most 2^24 values.</summary>
+    public double[,] Matrix()
+    {
+        const int MostValues = 1 << 24;
+        double[] values = [.. Rows().SelectMany(row => row).Take(MostValues + 1)];
+        double[,] matrix = values.Length <= MostValues ? new double[values.Length / Columns, Columns] : throw new InvalidDataException($"{name}: a matrix may have at most {MostValues} values");
+        Buffer.BlockCopy(values, 0, matrix, 0, Buffer.ByteLength(values));
+        return matrix;
+    }
+
     /// <summary>The rows as points of a grid's box. If the header names the variables (x, or x1, x2, …), those columns are taken, in any order and among others.</summary>
     public IEnumerable<double[]> Points(Grid grid)
     {

@@ -75,7 +75,7 @@ public sealed class BuildBatch
             { IsBackground = true })];
             Array.ForEach(threads, thread => thread.Start());
             Array.ForEach(threads, thread => thread.Join());
-            DeviceStats = DeviceStats.Then(shared.Stats);
+            DeviceStats += shared.Stats;
         }
 
         cancellation.ThrowIfCancellationRequested();
@@ -109,7 +109,7 @@ public sealed class BuildBatch
             Build(index, options);
         }
 
-        DeviceStats = members.Aggregate(DeviceStats, (total, index) => total.Then(items[index].Result?.Report.DeviceStats ?? new DeviceStats()));
+        DeviceStats = members.Aggregate(DeviceStats, (total, index) => total + (items[index].Result?.Report.DeviceStats ?? new DeviceStats()));
     }
 
     private void Build(int index, BuildOptions options)

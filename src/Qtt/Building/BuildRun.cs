@@ -126,7 +126,7 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
             }
             finally
             {
-                stats = stats.Then(engine.Workspace.Stats);
+                stats += engine.Workspace.Stats;
                 evaluations += context.Evaluations + problem.Evaluations - before;
             }
         }

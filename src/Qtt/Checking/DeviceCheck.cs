@@ -30,10 +30,10 @@ public sealed record DeviceCheck
     public string? Problem { get; }
 
     /// <summary>Runs every kernel, in one group and spread over many, and then a small build. It takes seconds.</summary>
-    public static IEnumerable<DeviceCheck> RunAll(Device device)
+    public static IEnumerable<DeviceCheck> RunAll(Device device, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(device);
-        return Kernels(device, small: 24, large: 288, copies: 32, warm: true).Concat(Builds(device));
+        return Kernels(device, small: 24, large: 288, copies: 32, warm: true).Concat(Builds(device)).Select(check => cancellation.IsCancellationRequested ? throw new OperationCanceledException(cancellation) : check);
     }
 
     internal static IEnumerable<DeviceCheck> Kernels(Device device, int small, int large, int copies, bool warm)

@@ -46,11 +46,11 @@ internal static class ErrorCheck
         int sites = train.SiteCount, clouds = function.Clouds.Length, rounds = (int)Math.Ceiling((double)UniformPoints * sites / DigitsInARound);
         double logRms = train.WideRms().Log;
         int uniform = UniformPoints / rounds, massive = double.IsFinite(logRms) ? MassPoints / rounds : 0, each = Math.Max(1, Math.Max(FewestInACloud, CloudPoints / Math.Max(1, clouds)) / rounds);
-        Core[] mirrored = train.MirroredOrthogonal(cancellation).Cores;
+        MassSampler sampler = MassSampler.OfSquares(train, cancellation);
         for (int round = 0; round < rounds; round++)
         {
             int[] drawn = new int[massive * sites];
-            MassSampler.Draw(mirrored, random, drawn);
+            sampler.Draw(random, drawn);
             Compare(function.Uniform(uniform, random), weighted: true, atFeature: false);
             Compare(drawn, weighted: true, atFeature: false);
             Compare(function.AroundFeatures(each, random), weighted: true, atFeature: true);

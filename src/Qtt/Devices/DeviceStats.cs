@@ -18,17 +18,22 @@ public sealed record DeviceStats
     /// <summary>The most device memory held at once.</summary>
     public long PeakBytes { get; init; }
 
-    /// <summary>The counts of two pieces of work done one after the other.</summary>
-    internal DeviceStats Then(DeviceStats next) => new()
+    /// <summary>The counts of two pieces of work done one after the other. The peak is the larger one.</summary>
+    public static DeviceStats operator +(DeviceStats first, DeviceStats next)
     {
-        Launches = Launches + next.Launches,
-        Syncs = Syncs + next.Syncs,
-        BytesToDevice = BytesToDevice + next.BytesToDevice,
-        BytesToHost = BytesToHost + next.BytesToHost,
-        PeakBytes = Math.Max(PeakBytes, next.PeakBytes),
-    };
+        ArgumentNullException.ThrowIfNull(first);
+        ArgumentNullException.ThrowIfNull(next);
+        return new()
+        {
+            Launches = first.Launches + next.Launches,
+            Syncs = first.Syncs + next.Syncs,
+            BytesToDevice = first.BytesToDevice + next.BytesToDevice,
+            BytesToHost = first.BytesToHost + next.BytesToHost,
+            PeakBytes = Math.Max(first.PeakBytes, next.PeakBytes),
+        };
+    }
 
     /// <summary>The counts since an earlier reading.</summary>
     internal DeviceStats Since(DeviceStats earlier) =>
-        Then(new() { Launches = -earlier.Launches, Syncs = -earlier.Syncs, BytesToDevice = -earlier.BytesToDevice, BytesToHost = -earlier.BytesToHost });
+        this + new DeviceStats { Launches = -earlier.Launches, Syncs = -earlier.Syncs, BytesToDevice = -earlier.BytesToDevice, BytesToHost = -earlier.BytesToHost };
 }

@@ -54,6 +54,8 @@ public sealed class Grid : IEquatable<Grid>
 
     internal ImmutableArray<int> ModeSizes { get; }
 
+    internal WideNumber PointCount => WideNumber.Product(ModeSizes);
+
     /// <summary>Creates a grid whose variables all have the same axis.</summary>
     public static Grid Uniform(double lower, double upper, int digits, int dimensions = 1, SiteOrder order = SiteOrder.Serial, int @base = 2) =>
         dimensions is >= 1 and <= MaxSites

@@ -45,20 +45,25 @@ internal sealed class CrossInterpolation
 
     public static Built Build(LoadContext context, GridFunction function, Budget budget)
     {
-        (BalancedTrain train, double noise) = new CrossInterpolation(context, function).Interpolate(budget.For(function));
+        (BalancedTrain train, double noise) = new CrossInterpolation(context, function).Interpolate(budget);
         using DeviceTrain raw = context.Engine.Upload(train);
         return new Built(context.Finish([new Term(1, raw)], budget, noise).Train, null);
     }
 
-    private (BalancedTrain Train, double Noise) Interpolate(double allowed)
+    private (BalancedTrain Train, double Noise) Interpolate(Budget budget)
     {
         PivotSearch search = new(function, new Random(context.Options.Seed + 1));
         List<int[]> global = search.First();
         pivots = points.Along([global[0]], leftward: true);
-        double threshold = Budget.ShareOfWork * allowed, bestError = double.PositiveInfinity;
+        size = Math.Abs(function.Evaluate(global[0])[0]);
+        double rms = Math.Max(function.Rms, 1e-4 * size), tightening = 1, bestError = double.PositiveInfinity;
         for (int sweep = 0, stalls = 0, before = 0; ; sweep++)
         {
+            // The threshold is on single entries. Where a function is concentrated, so are its errors, and they may be
+            // far larger than its RMS value would allow everywhere.
             long spent = function.Evaluations;
+            double allowed = Math.Max(budget.Absolute, budget.Relative * rms), pointwise = allowed * (rms > 0 ? Math.Max(1, Math.Sqrt(size / rms) / 4) : 1);
+            double threshold = Budget.ShareOfWork * pointwise * tightening;
             (Core[] cores, bool capped) = Sweep(leftward: sweep % 2 == 1, global, threshold);
             context.Report("cross", sweep + 1, 0, cores.Select(core => core.RightRank));
             int total = cores.Sum(core => core.RightRank);
@@ -70,7 +75,8 @@ internal sealed class CrossInterpolation
             }
 
             BalancedTrain train = BalancedTrain.Of(cores);
-            double floor = RoundOff * size * Math.Sqrt(sites), tolerated = 30 * Math.Max(allowed, floor);
+            rms = function.Rms > size / 30 ? rms : Math.Min(size, ExactAlgebra.Dot(train, train).Over(function.Grid.PointCount).Abs().Sqrt().ToDouble());
+            double floor = RoundOff * size * Math.Sqrt(sites), tolerated = 30 * Math.Max(pointwise, floor);
             Misfit misfit = search.Test(train, (int)Math.Clamp((function.Evaluations - spent) / (growing ? 1024 : 256), 64, 4096), tolerated);
             bool accurate = misfit.Rms <= Math.Max(allowed / 2, floor / 4) && misfit.Worst.Count == 0;
             bool noisy = misfit.Largest <= HighestNoise * size;
@@ -87,7 +93,7 @@ internal sealed class CrossInterpolation
             }
 
             global.AddRange(misfit.Worst);
-            threshold /= settled && misfit.Rms > allowed / 2 && misfit.Rms < 1e3 * allowed ? 4 : 1;
+            tightening /= settled && misfit.Rms > allowed / 2 && misfit.Rms < 1e3 * allowed ? 4 : 1;
         }
     }
 

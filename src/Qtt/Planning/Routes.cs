@@ -38,7 +38,7 @@ internal static class Routes
     {
         Func<Recipe> By(params Rule[] rules) => () => new Planner(problem, options, rules).Plan(problem.Root);
 
-        bool small = problem.Grid.Axes.Sum(axis => axis.Digits * Math.Log2(axis.Base)) <= Math.Log2(LargestGridForSecondTry);
+        bool small = problem.Grid.PointCount.ToDouble() <= LargestGridForSecondTry;
         return options.Method switch
         {
             BuildMethod.Multiscale => [By(SamplingRules.Ridge)],

@@ -31,12 +31,12 @@ internal static class SamplingRules
     public static Recipe Dense(Planner planner, Node node)
     {
         GridFunction function = planner.FunctionOf(node);
-        double points = function.Grid.Axes.Sum(axis => axis.Digits * Math.Log2(axis.Base));
-        return points > Math.Log2(LargestDenseGrid)
-            ? throw new MethodRefusedException($"the svd method evaluates every point, so it takes up to 2^{Math.Log2(LargestDenseGrid)} of them, not 2^{points:0.#}")
+        double points = function.Grid.PointCount.ToDouble();
+        return points > LargestDenseGrid
+            ? throw new MethodRefusedException($"the svd method evaluates every point, so it takes up to 2^{Math.Log2(LargestDenseGrid)} of them, not 2^{function.Grid.PointCount.Log / Math.Log(2):0.#}")
             : new Recipe(function, BuildMethod.Svd.Name(), "the grid is small enough to evaluate whole", (context, budget) =>
             {
-                context.RequireHostMemory(Math.Pow(2, points));
+                context.RequireHostMemory(points);
                 return Built.Of(context.Noted(DenseSvd.Compress(context.Engine, function.EvaluateAll(), function.Sites, context.Last(budget))));
             });
     }

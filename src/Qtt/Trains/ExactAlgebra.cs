@@ -53,8 +53,11 @@ internal static class ExactAlgebra
         return train with { Cores = cores };
     }
 
-    /// <summary>Removes the sites for which there is a matrix (left × right) by multiplying it into a neighbour. One site must stay.</summary>
-    public static Core[] Contract(Core[] cores, Func<int, HostMatrix?> matrixOf)
+    /// <summary>
+    /// Removes the sites for which there is a matrix (left × right) by multiplying it into a neighbour. One site must stay.
+    /// With takeExponent, the matrices must be new and dense, and their scale is handed out as it goes.
+    /// </summary>
+    public static Core[] Contract(Core[] cores, Func<int, HostMatrix?> matrixOf, Action<int>? takeExponent = null)
     {
         List<Core> kept = [];
         HostMatrix? pending = null;
@@ -64,6 +67,7 @@ internal static class ExactAlgebra
             if (matrixOf(site) is { } matrix)
             {
                 pending = pending is { } before ? before * matrix : matrix;
+                takeExponent?.Invoke(TakeExponent(pending.Value.Values));
                 continue;
             }
 
@@ -103,7 +107,7 @@ internal static class ExactAlgebra
         return exponent;
     }
 
-    private static Core Kronecker(Core a, Core b, Pairing pairing)
+    public static Core Kronecker(Core a, Core b, Pairing pairing)
     {
         Core.CheckedCount((long)a.LeftRank * b.LeftRank, b.Mode, (long)a.RightRank * b.RightRank);
         Core product = new(a.LeftRank * b.LeftRank, b.Mode, a.RightRank * b.RightRank);

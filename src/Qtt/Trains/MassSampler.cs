@@ -3,13 +3,31 @@ using Qtt.Devices.Cpu;
 
 namespace Qtt.Trains;
 
-/// <summary>Draws entries with probability proportional to their square, a digit at a time.</summary>
-internal static class MassSampler
+/// <summary>Draws entries in proportion to their value or its square, a digit at a time from the last site to the first.</summary>
+/// <param name="mirrored">The cores in that order.</param>
+/// <param name="sums">After each core, the sum over all digits still to come; null for squares, where those cores are orthonormal.</param>
+internal sealed class MassSampler(Core[] mirrored, double[][]? sums)
 {
     private const int PointsInTile = 128;
 
-    /// <summary>Fills <paramref name="digits"/>, one point after another, given the train's <see cref="TensorTrain.MirroredOrthogonal"/> cores.</summary>
-    public static void Draw(Core[] mirrored, Random random, Span<int> digits)
+    public static MassSampler OfSquares(TensorTrain train, CancellationToken cancellation) => new(train.MirroredOrthogonal(cancellation).Cores, null);
+
+    public static MassSampler OfDensity(TensorTrain train)
+    {
+        Core[] cores = train.Balanced.Cores;
+        double[][] sums = new double[cores.Length][];
+        sums[^1] = [1];
+        for (int site = 0; site < cores.Length - 1; site++)
+        {
+            double[] repeated = [.. sums[^(site + 1)].SelectMany(sum => Enumerable.Repeat(sum, cores[site].Mode))];
+            ExactAlgebra.TakeExponent(sums[^(site + 2)] = (new HostMatrix(repeated, 1, repeated.Length) * cores[site].Tall).Values);
+        }
+
+        return new MassSampler([.. Enumerable.Reverse(cores).Select(core => core.Mirrored())], sums);
+    }
+
+    /// <summary>Fills whole points' digits, one point after another.</summary>
+    public void Draw(Random random, Span<int> digits)
     {
         int sites = mirrored.Length, total = digits.Length / sites;
         double[] state = new double[PointsInTile * mirrored.Max(core => core.RightRank)], masses = new double[mirrored.Max(core => core.Mode)];
@@ -20,27 +38,28 @@ internal static class MassSampler
             state.AsSpan(0, count).Fill(1);
             for (int site = 0; site < sites; site++)
             {
-                // The cores still to come are orthonormal, so a branch's mass is its squared length.
                 Core core = mirrored[site];
                 HostMatrix.Multiply(new HostMatrix(state, count, core.LeftRank), core.Wide, new HostMatrix(products, count, core.Mode * core.RightRank));
                 HostMatrix branches = new(products, count * core.Mode, core.RightRank);
                 for (int point = 0; point < count; point++)
                 {
+                    // A mass below zero is the train's error, and counts as none.
                     for (int digit = 0; digit < core.Mode; digit++)
                     {
-                        masses[digit] = TensorPrimitives.SumOfSquares<double>(branches.Row((point * core.Mode) + digit));
+                        ReadOnlySpan<double> branch = branches.Row((point * core.Mode) + digit);
+                        masses[digit] = Math.Max(0, TensorPrimitives.Dot(branch, sums is null ? branch : sums[site]));
                     }
 
                     int chosen = digits[((start + point) * sites) + sites - 1 - site] = Choose(masses.AsSpan(0, core.Mode), random);
-                    TensorPrimitives.Multiply<double>(
-                        branches.Row((point * core.Mode) + chosen), masses[chosen] > 0 ? 1 / Math.Sqrt(masses[chosen]) : 0, state.AsSpan(point * core.RightRank, core.RightRank));
+                    double size = sums is null ? Math.Sqrt(masses[chosen]) : masses[chosen];
+                    TensorPrimitives.Multiply<double>(branches.Row((point * core.Mode) + chosen), size > 0 ? 1 / size : 0, state.AsSpan(point * core.RightRank, core.RightRank));
                 }
             }
         }
     }
 
     /// <summary>An index drawn in proportion to the masses; a uniform one if all are zero.</summary>
-    public static int Choose(ReadOnlySpan<double> masses, Random random)
+    private static int Choose(ReadOnlySpan<double> masses, Random random)
     {
         double total = TensorPrimitives.Sum(masses), left = random.NextDouble() * total;
         int index = total > 0 ? 0 : random.Next(masses.Length);

@@ -73,13 +73,13 @@ public sealed partial class TensorTrain
         return value * Validated([.. modeSizes.Select(mode => Core.Identity(1, Math.Max(mode, 0)))], null);
     }
 
-    /// <summary>Compresses dense values by TT-SVD. The first site's digit is the most significant in their order.</summary>
-    public static RoundingResult FromDense(ReadOnlySpan<double> values, IEnumerable<int> modeSizes, RoundingOptions? options = null, CancellationToken cancellation = default)
-    {
-        options ??= new RoundingOptions();
-        using TrainEngine engine = options.OpenEngine(cancellation);
-        return new RoundingResult(DenseSvd.Compress(engine, values.ToArray(), new SiteWeights(Constant(1, modeSizes).ModeSizes), options.Truncation), null);
-    }
+    /// <summary>Compresses dense values by TT-SVD. They are in the order of <see cref="ToDense"/>.</summary>
+    public static RoundingResult FromDense(ReadOnlySpan<double> values, Grid grid, RoundingOptions? options = null, CancellationToken cancellation = default) =>
+        FromDense(values, Constant(1, grid), options ?? new RoundingOptions(), cancellation);
+
+    /// <summary>Compresses dense values by TT-SVD, without a grid. They are in the order of <see cref="ToDense"/>.</summary>
+    public static RoundingResult FromDense(ReadOnlySpan<double> values, IEnumerable<int> modeSizes, RoundingOptions? options = null, CancellationToken cancellation = default) =>
+        FromDense(values, Constant(1, modeSizes), options ?? new RoundingOptions(), cancellation);
 
     /// <summary>A copy of one core, shaped (left rank, mode size, right rank).</summary>
     public double[,,] GetCore(int site)
@@ -133,7 +133,7 @@ public sealed partial class TensorTrain
     /// <inheritdoc/>
     public override string ToString() => $"tensor train of {SiteCount} cores, rank {MaxRank}{(Grid is null ? "" : $", on {Grid}")}";
 
-    internal WideNumber EntryCount => ModeSizes.Aggregate(new WideNumber(1), (count, mode) => count.Times(mode));
+    internal WideNumber EntryCount => WideNumber.Product(ModeSizes);
 
     /// <summary>A train from cores of unknown origin.</summary>
     internal static TensorTrain Validated(Core[] cores, Grid? grid)
@@ -163,6 +163,12 @@ public sealed partial class TensorTrain
     }
 
     internal Grid RequireGrid() => Grid ?? throw new QttInputException($"the train has no grid, so it has no coordinates; give it one with WithGrid");
+
+    private static RoundingResult FromDense(ReadOnlySpan<double> values, TensorTrain shape, RoundingOptions options, CancellationToken cancellation)
+    {
+        using TrainEngine engine = options.OpenEngine(cancellation);
+        return new RoundingResult(DenseSvd.Compress(engine, values.ToArray(), new SiteWeights(shape.ModeSizes), options.Truncation), shape.Grid);
+    }
 
     private static int CountOf(int length, int each, string what) =>
         length % each == 0 ? length / each : throw new QttInputException($"each point needs {each} {what}, but {length} were given in all");

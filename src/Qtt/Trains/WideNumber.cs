@@ -37,6 +37,8 @@ public readonly record struct WideNumber
         return string.Create(CultureInfo.InvariantCulture, $"{Sign * Math.Pow(10, log10 - power):F9}E{power:+0;-0}");
     }
 
+    internal static WideNumber Product(IEnumerable<int> factors) => factors.Aggregate(new WideNumber(1), (product, factor) => product.Times(factor));
+
     /// <summary>The number divided by 2^exponent.</summary>
     internal double InUnits(long exponent) => Math.ScaleB(Mantissa, (int)Math.Clamp(Exponent - exponent, -5000, 5000));
 
@@ -45,6 +47,8 @@ public readonly record struct WideNumber
     internal WideNumber Times(double factor) => Times(new WideNumber(factor));
 
     internal WideNumber Over(WideNumber other) => new(Mantissa / other.Mantissa, Exponent - other.Exponent);
+
+    internal WideNumber Abs() => new(Math.Abs(Mantissa), Exponent);
 
     internal WideNumber Sqrt() => new(Math.Sqrt(Math.ScaleB(Mantissa, (int)(Exponent & 1))), Exponent >> 1);
 }

@@ -1,0 +1,58 @@
+using System.CommandLine;
+using Qtt.Cli.Options;
+using Qtt.Cli.Output;
+using Qtt.IO;
+
+namespace Qtt.Cli.Commands;
+
+internal sealed class ConvertCommand : ToolCommand
+{
+    private readonly TrainSource source;
+    private readonly Argument<string> output = new("OUT") { Description = "Cores (.h5, .npz) or dense values (.npy, .csv)." };
+    private readonly Setting tolerance, maxRank;
+
+    public ConvertCommand(Terminal terminal)
+        : base("convert", "Convert between files. --low-digit-first describes IN if that is another program's, and else OUT.", terminal)
+    {
+        source = new TrainSource(this, "IN", "Cores (.h5, .npz) or dense values (.npy, .csv), which TT-SVD compresses.");
+        Add(output);
+        tolerance = new Setting(this, "--tol", "E", "Round to this relative error. [default: 1e-12 for dense input; cores stay as they are]");
+        maxRank = new Setting(this, "--max-rank", "R", "Round to at most this rank.");
+    }
+
+    protected override ExitStatus Run(ParseResult parsed)
+    {
+        (string input, string path, ReadOptions layout) = (source.Path(parsed), parsed.GetRequiredValue(output), source.Options(parsed));
+        AtomicFile.RequireWritable(path);
+        RoundingOptions rounding = new() { Tolerance = tolerance.Number(parsed) ?? new RoundingOptions().Tolerance, MaxRank = maxRank.Count(parsed) };
+        bool dense = DenseFile.IsDense(input), rounds = dense || tolerance.Text(parsed) is not null || rounding.MaxRank is not null;
+        bool flipsOutput = layout.LowDigitFirst && !dense && TrainFile.Read(input, layout with { LowDigitFirst = false }).FormatVersion is not null;
+        StoredTrain? stored = dense ? null : TrainSource.Read(input, layout with { LowDigitFirst = layout.LowDigitFirst && !flipsOutput }, Terminal);
+        if (stored is { IsOperator: true } && !DenseFile.IsDense(path) && !flipsOutput)
+        {
+            TrainOperator matrix = rounds ? stored.Operator.Round(rounding, Terminal.Cancellation) : stored.Operator;
+            TrainFile.Write(path, matrix);
+            PrintWritten(parsed, path, matrix.Grid, $"an operator of rank {matrix.MaxRank}", matrix.Ranks, []);
+            return ExitStatus.Done;
+        }
+
+        RoundingResult? rounded = stored is null ? DenseFile.Read(input, layout, rounding, Terminal.Cancellation) : rounds ? stored.Train.Round(rounding, Terminal.Cancellation) : null;
+        TensorTrain train = rounded?.Train ?? stored?.Train ?? throw new InvalidOperationException();
+        Action write = (DenseFile.IsDense(path), flipsOutput) switch
+        {
+            (true, true) => throw new UsageException("dense values are written by their indices, so --low-digit-first does not apply to them"),
+            (true, false) => () => DenseFile.Write(path, train),
+            (false, true) => () => TrainFile.WriteLowDigitFirst(path, train),
+            _ => () => TrainFile.Write(path, train, rounds ? null : stored?.Report),
+        };
+        write();
+        PrintWritten(parsed, path, train.Grid, ReportView.Shape(train), train.Ranks, rounded is null ? [] : [("relativeError", rounded.RelativeError)]);
+        if (rounded?.RelativeError > Math.Max(10 * rounding.Tolerance, 1e-11))
+        {
+            Terminal.Say($"not converged: --max-rank discarded a relative error of {rounded.RelativeError:0.0e+0}; raise it, or accept that with --tol");
+            return ExitStatus.NotConverged;
+        }
+
+        return ExitStatus.Done;
+    }
+}

@@ -1,0 +1,50 @@
+using System.CommandLine;
+using Qtt.Cli.Options;
+using Qtt.IO;
+
+namespace Qtt.Cli.Commands;
+
+internal sealed class SampleCommand : ToolCommand
+{
+    private readonly TrainSource source;
+    private readonly Setting count, seed, output;
+    private readonly Option<bool> squared = new("--squared") { Description = "The train is an amplitude: draw by its square." };
+
+    public SampleCommand(Terminal terminal)
+        : base("sample", "Draw grid points with the train as density, as CSV under a header x1,x2,...", terminal, hasJson: false)
+    {
+        count = new Setting(this, "--count", "N", "How many. [default: 1000]");
+        Add(squared);
+        seed = new Setting(this, "--seed", "S", "The same seed gives the same points. [default: 0]");
+        output = new Setting(this, "--output", "FILE.csv", "Where to write them. [default: standard output]", "-o");
+        source = new TrainSource(this);
+    }
+
+    protected override ExitStatus Run(ParseResult parsed)
+    {
+        int wanted = (count.Count(parsed) ?? 1000) is >= 0 and var given ? given : throw new UsageException("--count must not be negative");
+        (TensorTrain train, Grid grid) = source.Function(parsed, Terminal);
+        IEnumerable<double[]> points = train.Sample(parsed.GetValue(squared), seed.Count(parsed) ?? 0, Terminal.Cancellation).Take(wanted);
+        void Write(TextWriter writer)
+        {
+            writer.WriteLine(string.Join(',', Enumerable.Range(1, grid.Dimensions).Select(axis => $"x{axis}")));
+            foreach (double[] point in points)
+            {
+                writer.WriteLine(string.Join(',', point));
+            }
+
+            writer.Flush();
+        }
+
+        if (output.Text(parsed) is { } path)
+        {
+            AtomicFile.Write(path, stream => Write(new StreamWriter(stream) { NewLine = "\n" }));
+        }
+        else
+        {
+            Write(Terminal.Output);
+        }
+
+        return ExitStatus.Done;
+    }
+}

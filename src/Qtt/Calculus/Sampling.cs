@@ -1,0 +1,43 @@
+using Qtt.Analysis;
+using Qtt.Formulas;
+using Qtt.Trains;
+
+namespace Qtt.Calculus;
+
+/// <summary>Points drawn from a train.</summary>
+internal static class Sampling
+{
+    private const int PointsInBatch = 512;
+
+    // An approximate density dips below zero by about its error. A dip of more than this share of its peak is meant.
+    private const double LargestDip = 1e-3;
+
+    public static IEnumerable<double[]> Points(TensorTrain train, bool squared, int seed, CancellationToken cancellation)
+    {
+        if (train.WideRms().Sign == 0)
+        {
+            throw new QttInputException($"the zero train has no distribution to sample");
+        }
+
+        if (!squared && TrainExtremes.Find(train, LargestDip, 0, cancellation) is { Bounds.Attained: Interval seen } found && seen.Low < -LargestDip * seen.High)
+        {
+            throw new QttInputException($"the train is no density: it is {seen.Low:G4} at {Grid.Describe(train.RequireGrid().PointOf(found.Least))}; for an amplitude, use --squared");
+        }
+
+        return Stream(squared ? MassSampler.OfSquares(train, cancellation) : MassSampler.OfDensity(train), train.RequireGrid(), new Random(seed), cancellation);
+    }
+
+    private static IEnumerable<double[]> Stream(MassSampler sampler, Grid grid, Random random, CancellationToken cancellation)
+    {
+        int[] digits = new int[PointsInBatch * grid.SiteCount];
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            sampler.Draw(random, digits);
+            for (int point = 0; point < PointsInBatch; point++)
+            {
+                yield return grid.PointOf(digits.AsSpan(point * grid.SiteCount, grid.SiteCount));
+            }
+        }
+    }
+}
