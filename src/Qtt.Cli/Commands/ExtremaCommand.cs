@@ -26,7 +26,7 @@ internal sealed class ExtremaCommand : ToolCommand
             })),
             () => Terminal.Table(both.Select(end => new[]
             {
-                end.Name, $"{end.Found.Value}", $"at {string.Join(',', end.Found.At)}", Math.Abs(end.Found.Bound - end.Found.Value) <= slack ? "" : "(the best found, not proved)",
+                end.Name, $"{end.Found.Value}", Math.Abs(end.Found.Bound - end.Found.Value) <= slack ? "proved" : "best found", $"at {string.Join(',', end.Found.At)}",
             })));
         return ExitStatus.Done;
     }

@@ -18,7 +18,10 @@ public sealed class Gaussian
         this.root = root;
         int[] axes = [.. Enumerable.Range(0, root.GetLength(0))];
         Mean = [.. mean ?? new double[axes.Length]];
-        Deviations = [.. axes.Select(i => Math.Sqrt(axes.Sum(j => inverseRoot[i, j] * inverseRoot[i, j])))];
+
+        // Rounded to the digits that the factorization keeps, so that a variance of 1 gives a box with round ends.
+        Deviations = [.. axes.Select(i => Math.Sqrt(axes.Sum(j => inverseRoot[i, j] * inverseRoot[i, j])))
+            .Select(deviation => double.Parse(deviation.ToString("G13", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture))];
         if (Mean.Length != axes.Length || !Mean.All(double.IsFinite))
         {
             throw new QttInputException($"the mean needs {axes.Length} finite numbers, one for each row of the matrix, but has {Mean.Length}");

@@ -11,6 +11,13 @@ public sealed record DeviceCheck
     // Far above round-off at these sizes, and far below any real fault.
     private const double Agreement = 1e-10;
 
+    // Drawn once, so that the timings are of the device.
+    private static readonly Lazy<double[]> Noise = new(() =>
+    {
+        Random random = new(0);
+        return [.. Enumerable.Range(0, 1 << 19).Select(_ => random.NextDouble() - 0.5)];
+    });
+
     private DeviceCheck(string name, double difference, double seconds, double flops, string? problem) =>
         (Name, Difference, Seconds, GigaflopsPerSecond, Problem) = (name, difference, seconds, flops / seconds / 1e9, problem);
 
@@ -79,11 +86,7 @@ public sealed record DeviceCheck
         }
     }
 
-    private static DeviceMatrix Sample(Workspace workspace, int rows, int columns, int seed)
-    {
-        Random random = new(seed);
-        return workspace.Upload([.. Enumerable.Range(0, rows * columns).Select(_ => random.NextDouble() - 0.5)], rows, columns);
-    }
+    private static DeviceMatrix Sample(Workspace workspace, int rows, int columns, int seed) => workspace.Upload(Noise.Value.AsSpan(1009 * seed), rows, columns);
 
     private static double[] Products(Workspace workspace, int size, int copies)
     {
