@@ -9,7 +9,7 @@ namespace Qtt.Algebra;
 /// </summary>
 internal static class BondParallelRounding
 {
-    public static Rounded Round(Workspace workspace, ImplicitTrain sum, Cut cut)
+    public static Rounded Round(Workspace workspace, ImplicitTrain sum, Func<int, Cut> cutAt)
     {
         int bonds = sum.Sites.Count - 1;
         double flops = Enumerable.Range(0, bonds).Sum(site => 10 * Math.Pow(sum.Width(site, leftward: false), 3));
@@ -28,7 +28,7 @@ internal static class BondParallelRounding
             }
 
             DeviceMatrix centre = workspace.Product(left[bond], right[bond].Transposed);
-            splits[bond] = workspace.QueueSplit(Factorization.InverseSvd, centre, cut);
+            splits[bond] = workspace.QueueSplit(Factorization.InverseSvd, centre, cutAt(bond));
             workspace.Release(centre);
         });
         Outcome[] outcomes = [.. splits.Select(split => workspace.Await(split.Ticket))];
@@ -46,7 +46,7 @@ internal static class BondParallelRounding
         workspace.Release([.. left, .. right, .. splits.Select(split => split.Basis), .. splits.Select(split => split.Weights)]);
 
         double discarded = Math.Sqrt(outcomes.Sum(outcome => outcome.Discarded * outcome.Discarded));
-        bool capped = outcomes.Any(cut.WasCapped);
+        bool capped = outcomes.Where((outcome, bond) => cutAt(bond).WasCapped(outcome)).Any();
 
         // The weakest kept directions are orthogonal only to about round-off over their singular value.
         return new Rounded(new DeviceTrain(workspace, sum.Sites, cores, sum.Exponent, size, 2), sum.Rms(discarded), sum.Noise, capped);

@@ -53,6 +53,8 @@ internal sealed class ImplicitTrain
     /// <summary>The RMS level of one rounding's round-off.</summary>
     public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds)).ToDouble();
 
+    public long LargestWidth => Enumerable.Range(0, Sites.Count).Max(site => Width(site, leftward: true));
+
     /// <summary>The carry with which a sweep starts, from either end.</summary>
     public DeviceMatrix End => workspace.Ones(1, terms.Length);
 

@@ -19,43 +19,48 @@ internal sealed class SketchRounding(TrainEngine engine)
     // How far the error at the spot check's points may pass what a whole sweep would be allowed.
     private const double Leeway = 2;
 
+    // A long run of good steps means slow change, which earns fewer checks.
     private const int LongRun = 16, StepsBetweenChecks = 8;
 
     // A sketch has this many columns, and this share, beyond the rank that is expected.
     private const int SpareColumns = 4;
     private const double SpareShare = 0.15;
 
-    private readonly Workspace workspace = engine.Workspace;
-    private readonly Random random = new(0);
-    private DeviceMatrix noise;
+    // After a failure every bond gets more columns: this many, and this share of the largest rank, for each level.
+    // Narrow bonds need them as much as wide ones, and they cost little there.
+    private const int ColumnsPerLevel = 8, HighestLevel = 3;
+    private const double SharePerLevel = 0.1;
+
+    private readonly SketchProbes probes = new(engine);
     private SpotCheck? check;
-    private int pause, nextPause = 1, passes;
+    private int level, passes;
 
     /// <summary>
     /// The guess must be one of the sum's plain terms, from two steps back. Where the function changes fast it is a poor
-    /// one, which a spot check shows: the answer is then null, and so it is for twice as many calls each time.
+    /// one, which a spot check shows, and the sketch is then widened. The answer is null if even the widest fails.
     /// </summary>
     public Rounded? TryRound(ImplicitTrain sum, Cut cut, DeviceTrain guess)
     {
-        if (pause-- > 0)
+        check = check?.Sites == sum.Sites ? check : new SpotCheck(engine.Workspace, sum.Sites, new Random(1));
+        while (true)
         {
-            return null;
+            (Sweep sweep, DeviceTrain result) = Fit(sum, cut, guess);
+            double seen = sweep.Discarded(_ => 1), sampled = passes < LongRun || passes % StepsBetweenChecks == 0 ? check.Error(sum, result) : 0;
+            if (sampled <= Leeway * Math.Max(UnseenLoss * seen, cut.Threshold(result.Size) * Math.Sqrt(sum.Sites.Bonds) / 2))
+            {
+                level = ++passes % LongRun == 0 ? Math.Max(0, level - 1) : level;
+                return new Rounded(result, sum.Rms(Math.Max(UnseenLoss * seen, sampled)), sum.Noise, sweep.ReachedMaxRank);
+            }
+
+            result.Dispose();
+            passes = 0;
+            if (level == HighestLevel)
+            {
+                return null;
+            }
+
+            level++;
         }
-
-        (Sweep sweep, DeviceTrain result) = Fit(sum, cut, guess);
-        check = check?.Sites == sum.Sites ? check : new SpotCheck(workspace, sum.Sites, random);
-
-        // A long run of good steps means slow change, so it earns fewer checks.
-        double seen = sweep.Discarded(_ => 1), sampled = passes % (passes < LongRun ? 1 : StepsBetweenChecks) == 0 ? check.Error(sum, result) : 0;
-        if (sampled <= Leeway * Math.Max(UnseenLoss * seen, cut.Threshold(result.Size) * Math.Sqrt(sum.Sites.Bonds) / 2))
-        {
-            (nextPause, passes) = (1, passes + 1);
-            return new Rounded(result, sum.Rms(Math.Max(UnseenLoss * seen, sampled)), sum.Noise, sweep.ReachedMaxRank);
-        }
-
-        result.Dispose();
-        (pause, nextPause, passes) = (nextPause, 2 * nextPause, 0);
-        return null;
     }
 
     private (Sweep Sweep, DeviceTrain Result) Fit(ImplicitTrain sum, Cut cut, DeviceTrain guess)
@@ -69,9 +74,10 @@ internal sealed class SketchRounding(TrainEngine engine)
 
         while (true)
         {
-            int[] widths = Array.ConvertAll(expected, rank => rank + SpareColumns + (int)(SpareShare * rank));
+            int spare = SpareColumns + (level * (ColumnsPerLevel + (int)(SharePerLevel * expected.Max())));
+            int[] widths = Array.ConvertAll(expected, rank => rank + spare + (int)(SpareShare * rank));
             Sweep sweep = Sweep.Run(
-                engine, sum.Sites.ModeSizes, leftward: false, Factorization.Qr, sum.End, (carry, site) => sum.Absorb(carry, site, leftward: false), _ => cut, Sketch(sum, cut, guess, widths));
+                engine, sum.Sites.ModeSizes, leftward: false, Factorization.Qr, sum.End, (carry, site) => sum.Absorb(carry, site, leftward: false), _ => cut, probes.Sketch(sum, cut, guess, widths));
             DeviceTrain result = sweep.ToTrain(sum.Sites, sum.Exponent);
 
             // A rank that comes near its sketch's width may have wanted more.
@@ -88,61 +94,5 @@ internal sealed class SketchRounding(TrainEngine engine)
 
             result.Dispose();
         }
-    }
-
-    /// <summary>For each bond, the sum's right part in an orthonormal basis of at most the given width.</summary>
-    private DeviceMatrix[] Sketch(ImplicitTrain sum, Cut cut, DeviceTrain guess, int[] widths)
-    {
-        DeviceMatrix[] sketches = new DeviceMatrix[widths.Length - 1];
-        for (int site = sketches.Length; site > 0; site--)
-        {
-            engine.Cancellation.ThrowIfCancellationRequested();
-            DeviceMatrix unfolded = sum.Absorb(site == sketches.Length ? sum.End : sketches[site].Transposed, site, leftward: true);
-            DeviceMatrix probe = Probe(unfolded, sum.StartOf(guess, site), guess.Cores[site].LeftRank, widths[site]), basis = workspace.Allocate(Math.Min(probe.Rows, probe.Columns), probe.Rows);
-            int rank = workspace.Await(workspace.Factorize(Factorization.Qr, probe, basis, null, SweepRounding.FirstCut(sum, cut.Absolute, site))).Rank;
-            sketches[site - 1] = workspace.Product(unfolded.Transposed, basis.RowRange(0, rank).Transposed);
-            workspace.Release(basis, probe, unfolded);
-        }
-
-        return sketches;
-    }
-
-    /// <summary>The guess's columns of the unfolding, then random sums of all its columns; or all of them, if they are no more.</summary>
-    private DeviceMatrix Probe(in DeviceMatrix unfolded, int guessStart, int guessRank, int width)
-    {
-        DeviceMatrix probe = workspace.Allocate(unfolded.Rows, Math.Min(width, unfolded.Columns));
-        if (probe.Columns == unfolded.Columns)
-        {
-            workspace.Copy(unfolded, probe);
-            return probe;
-        }
-
-        int extra = width - guessRank;
-        workspace.Copy(unfolded.ColumnRange(guessStart, guessRank), probe.ColumnRange(0, guessRank));
-        workspace.Multiply(unfolded, Noise(unfolded.Columns, extra), probe.ColumnRange(guessRank, extra), 1 / Math.Sqrt(extra), 0, Repeat.Once);
-        return probe;
-    }
-
-    /// <summary>A random matrix of unit variance, from a random place in one pool of numbers.</summary>
-    private DeviceMatrix Noise(int rows, int columns)
-    {
-        int count = rows * columns;
-        if (noise.Columns < 2 * count)
-        {
-            if (noise.Columns > 0)
-            {
-                workspace.Release(noise);
-            }
-
-            double[] values = new double[3 * count];
-            for (int index = 0; index < values.Length; index++)
-            {
-                values[index] = Math.Sqrt(3) * ((2 * random.NextDouble()) - 1);
-            }
-
-            noise = workspace.Upload(values, 1, values.Length);
-        }
-
-        return noise.ColumnRange(random.Next(noise.Columns - count) & -8, count).Reshaped(rows, columns);
     }
 }

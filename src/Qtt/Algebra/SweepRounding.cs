@@ -16,12 +16,12 @@ internal static class SweepRounding
     // worst; the cut allows for it only where the bound is above that of smooth arguments.
     private const double OrdinaryBound = 8;
 
-    public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Cut cut, Factorization kind)
+    public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Func<int, Cut> cutAt, Factorization kind)
     {
-        (DeviceTrain joined, double early) = Join(engine, sum, cut);
+        (DeviceTrain joined, double early) = Join(engine, sum, cutAt(0));
         using (joined)
         {
-            Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: false, kind, engine.Workspace.Ones(1, 1), (carry, site) => joined.Cores[site].Absorb(engine.Workspace, carry), _ => cut);
+            Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: false, kind, engine.Workspace.Ones(1, 1), (carry, site) => joined.Cores[site].Absorb(engine.Workspace, carry), cutAt);
             return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), sum.Rms(early + sweep.Discarded(_ => 1)), sum.Noise, sweep.ReachedMaxRank);
         }
     }

@@ -20,7 +20,7 @@ internal readonly record struct Term(double Coefficient, DeviceTrain Train, Devi
 }
 
 /// <summary>
-/// A rounding may discard an RMS error of max(Absolute, Relative × the result's RMS value), shared evenly among
+/// A rounding may discard an RMS error of max(Absolute, Relative × the result's RMS value), shared among
 /// the bonds, or more where MaxRank forces it.
 /// </summary>
 internal readonly record struct Truncation(double Absolute, double Relative = 0, int MaxRank = int.MaxValue)
@@ -28,10 +28,10 @@ internal readonly record struct Truncation(double Absolute, double Relative = 0,
     /// <summary>Drops round-off alone.</summary>
     public static Truncation Lossless => new(0);
 
-    /// <summary>One bond's share, for cores in units of 2^exponent. It is never below the round-off of terms of the given size.</summary>
-    public Cut PerBond(SiteWeights sites, long exponent, double size)
+    /// <summary>One bond's share, for cores in units of 2^exponent, where the bonds' weights average 1. It is never below the round-off of terms of the given size.</summary>
+    public Cut PerBond(SiteWeights sites, long exponent, double size, double weight = 1)
     {
-        double floor = Precision.NoiseFloor(sites.Count), share = 1 / Math.Sqrt(sites.Bonds);
+        double floor = Precision.NoiseFloor(sites.Count), share = Math.Sqrt(weight / sites.Bonds);
         double absolute = new WideNumber(Absolute).InUnits(exponent) * share / sites.RmsPerNorm;
         return new Cut(Math.Max(absolute, floor * size), Math.Max(Relative * share, floor), MaxRank);
     }

@@ -83,10 +83,15 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
         cancellation.ThrowIfCancellationRequested();
         ImplicitTrain sum = new(Workspace, terms);
         Cut cut = truncation.PerBond(sum.Sites, sum.Exponent, sum.Size);
+
+        // In a last rounding the widest bonds get more of the error, since that is where it saves most.
+        double meanWidth = kind == Factorization.Svd && sum.Sites.Count > 1 ? Enumerable.Range(0, sum.Sites.Bonds).Average(bond => sum.Width(bond, leftward: false)) : 0;
+        Cut CutAt(int bond) => meanWidth == 0 ? cut : truncation.PerBond(sum.Sites, sum.Exponent, sum.Size, (1 + (sum.Width(bond, leftward: false) / meanWidth)) / 2);
+
         return Method == RoundingMethod.Variational ? VariationalRounding.Round(this, sum, cut)
-            : Workspace.WaitsAreCostly ? BondParallelRounding.Round(Workspace, sum, cut)
+            : Workspace.WaitsAreCostly ? BondParallelRounding.Round(Workspace, sum, CutAt)
             : guess is not null && SuitsSketch(sum, guess) && (sketcher ??= new(this)).TryRound(sum, cut, guess) is { } sketched ? sketched
-            : SweepRounding.Round(this, sum, cut, Method == RoundingMethod.Svd ? Factorization.Svd : kind);
+            : SweepRounding.Round(this, sum, CutAt, Method == RoundingMethod.Svd ? Factorization.Svd : kind);
     }
 
     public WideNumber Rms(ReadOnlySpan<Term> terms)
@@ -98,8 +103,7 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     public void Dispose() => Workspace.Dispose();
 
     private bool SuitsSketch(ImplicitTrain sum, DeviceTrain guess) =>
-        MaySketch && Method == RoundingMethod.Auto && sum.StartOf(guess, 0) >= 0 && double.IsFinite(sum.LeftBound(0))
-        && Enumerable.Range(0, sum.Sites.Count).Any(site => sum.Width(site, leftward: true) >= SketchRounding.NarrowestWorthwhile);
+        MaySketch && Method == RoundingMethod.Auto && sum.StartOf(guess, 0) >= 0 && double.IsFinite(sum.LeftBound(0)) && sum.LargestWidth >= SketchRounding.NarrowestWorthwhile;
 
     /// <summary>A copy of a core, with another factor in place of its site weight.</summary>
     private DeviceCore Copied(DeviceTrain train, int site, double weight)

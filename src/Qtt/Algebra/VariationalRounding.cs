@@ -25,7 +25,7 @@ internal sealed class VariationalRounding
         (this.engine, workspace, this.sum, this.cut, overlaps) = (engine, engine.Workspace, sum, cut, new DeviceMatrix[sum.Sites.Count - 1]);
 
     public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Cut cut) =>
-        sum.Sites.Count == 1 ? SweepRounding.Round(engine, sum, cut, Factorization.Svd) : new VariationalRounding(engine, sum, cut).Run();
+        sum.Sites.Count == 1 ? SweepRounding.Round(engine, sum, _ => cut, Factorization.Svd) : new VariationalRounding(engine, sum, cut).Run();
 
     private Rounded Run()
     {

@@ -70,10 +70,12 @@ internal sealed class Problem(Graph graph, Node root, Grid grid, IReadOnlyList<T
     public IEnumerable<Feature> FeaturesOf(Node node)
     {
         ImmutableArray<int> all = [.. Enumerable.Range(0, grid.Dimensions)];
-        IEnumerable<int[]> marked = Pivots.Select(pivot => grid.DigitsOf([.. pivot])).Concat(node.IsFormula ? [] : node.Subexpressions()
-            .Where(leaf => leaf.Kind == NodeKind.Input).SelectMany(leaf => new[] { ExtremesOf(leaf.Index).Least, ExtremesOf(leaf.Index).Greatest }));
-        double finest = grid.Axes.Min(axis => axis.Spacing / axis.Width);
-        return marked.Select(digits => new Feature(all, grid.PointOf(digits), finest)).Concat(FeatureSearch.Find(node, grid.Axes, cancellation));
+        double finest = Math.Min(1e-3, grid.Axes.Min(axis => axis.Spacing / axis.Width));
+        IEnumerable<int[]> hints = node.IsFormula ? [] : node.Subexpressions()
+            .Where(leaf => leaf.Kind == NodeKind.Input).SelectMany(leaf => new[] { ExtremesOf(leaf.Index).Least, ExtremesOf(leaf.Index).Greatest });
+        return Pivots.Select(pivot => new Feature(all, grid.PointOf(grid.DigitsOf([.. pivot])), finest))
+            .Concat(hints.Select(digits => new Feature(all, grid.PointOf(digits), finest) { IsHint = true }))
+            .Concat(FeatureSearch.Find(node, grid.Axes, cancellation));
     }
 
     /// <summary>Refuses a formula that interval arithmetic shows not to be finite at some grid point.</summary>

@@ -19,7 +19,7 @@ internal static class ErrorCheck
     // Long trains take their points in several rounds, so that the digits in hand stay within tens of megabytes.
     private const int DigitsInARound = 1 << 22;
 
-    /// <summary>A feature is missed if the result there lacks half the digits that the acceptable error stands for.</summary>
+    /// <summary>A narrow feature is missed if the result there lacks half the digits that the acceptable error stands for.</summary>
     public static (MeasuredError Error, bool MissedFeature) Measure(GridFunction function, TensorTrain train, double acceptable, int seed, CancellationToken cancellation)
     {
         Tally tally = new();
@@ -51,14 +51,14 @@ internal static class ErrorCheck
         {
             int[] drawn = new int[massive * sites];
             sampler.Draw(random, drawn);
-            Compare(function.Uniform(uniform, random), weighted: true, atFeature: false);
-            Compare(drawn, weighted: true, atFeature: false);
-            Compare(function.AroundFeatures(each, random), weighted: true, atFeature: true);
+            Compare(function.Uniform(uniform, random), weighted: true, perFeature: 0);
+            Compare(drawn, weighted: true, perFeature: 0);
+            Compare(function.AroundFeatures(each, random), weighted: true, perFeature: each);
         }
 
-        Compare(function.AtFeatures(random), weighted: false, atFeature: true);
+        Compare(function.AtFeatures(random), weighted: false, perFeature: 1);
 
-        void Compare(int[] digits, bool weighted, bool atFeature)
+        void Compare(int[] digits, bool weighted, int perFeature)
         {
             double[] expected = function.Evaluate(digits), actual = new double[expected.Length], point = new double[function.Grid.Dimensions];
             Evaluation.Run(train.Balanced, digits, actual, cancellation);
@@ -71,6 +71,7 @@ internal static class ErrorCheck
                     logChance = Statistics.LogSum(logChance, Math.Log(each) + cloud.LogDensity(point));
                 }
 
+                bool atFeature = perFeature > 0 && function.Features[index / perFeature] is { IsNarrow: true, IsHint: false };
                 tally.Add(expected[index], actual[index], weighted ? -logChance - Math.Log(rounds) : double.NegativeInfinity, atFeature);
             }
         }

@@ -14,9 +14,6 @@ internal sealed class PivotSearch(GridFunction function, Random random)
     private const int MostNewPivots = 16;
     private const int MaxClimbs = 4;
 
-    // Sweeps find by themselves what is wider than this share of the grid.
-    private const double Narrow = 1.0 / 32;
-
     // Only so many other values of a large digit are tried.
     private const int MostNeighbours = 4;
 
@@ -28,7 +25,7 @@ internal sealed class PivotSearch(GridFunction function, Random random)
         int[] features = function.AtFeatures(random), candidates = [.. features, .. function.Uniform(FirstCandidates, random)];
         double[] Size(int[] digits) => Array.ConvertAll(function.Evaluate(digits), Math.Abs);
 
-        return [Climb(Best(candidates, Size(candidates), 1, -1)[0], Size), .. features.Chunk(sites).Where((_, index) => function.Features[index].Size < Narrow), .. function.Uniform(RandomFirstPivots, random).Chunk(sites)];
+        return [Climb(Best(candidates, Size(candidates), 1, -1)[0], Size), .. features.Chunk(sites).Where((_, index) => function.Features[index].IsNarrow), .. function.Uniform(RandomFirstPivots, random).Chunk(sites)];
     }
 
     /// <summary>Compares a train with the function at fresh points, uniform and around the features, and keeps those that are off by more than a threshold.</summary>
@@ -41,7 +38,7 @@ internal sealed class PivotSearch(GridFunction function, Random random)
             return [.. values.Zip(errors, (value, estimate) => Math.Abs(value - estimate))];
         }
 
-        int[] points = [.. function.Uniform(count, random), .. function.AroundFeatures(Math.Max(function.Features.Exists(feature => feature.Size < Narrow) ? 8 : 2, count / Math.Max(1, function.Clouds.Length)), random)];
+        int[] points = [.. function.Uniform(count, random), .. function.AroundFeatures(Math.Max(function.Features.Exists(feature => feature.IsNarrow) ? 8 : 2, count / Math.Max(1, function.Clouds.Length)), random)];
         double[] errors = Errors(points);
 
         // Round-off leads nowhere, but an error near the threshold may be the foot of a larger one.

@@ -1,12 +1,21 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace Qtt.Devices.Cpu;
 
-/// <summary>Spreads work over the thread pool.</summary>
+/// <summary>
+/// Spreads work over the thread pool. Waking a thread takes longer than most products, so a helper lingers, spinning,
+/// for the next one. The caller takes whatever parts no helper has, and so never waits for one to wake.
+/// </summary>
 internal static class Threads
 {
-    /// <summary>About 100 µs of one core's work, several times the cost of waking another.</summary>
-    public const double WorthwhileFlops = 6e6;
+    /// <summary>About 10 µs of one core's work, several times the cost of handing it to a lingering helper.</summary>
+    public const double WorthwhileFlops = 1e6;
+
+    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(1);
+
+    private static Job? posted;
+    private static int helpers;
 
     /// <summary>Runs <paramref name="part"/>(start, count) on ranges that cover the length and start at multiples of the grain.</summary>
     public static void Split(int length, int grain, int threads, Action<int, int> part)
@@ -18,13 +27,74 @@ internal static class Threads
     /// <summary>A parallel loop that throws its body's own exception.</summary>
     public static void For(int count, int threads, Action<int> body)
     {
-        try
+        Job job = new(count, threads - 1, body);
+        Volatile.Write(ref posted, job);
+        for (int wanted = Math.Min(Math.Min(threads, count), Environment.ProcessorCount) - 1, present; (present = Volatile.Read(ref helpers)) < wanted;)
         {
-            Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = threads }, body);
+            if (Interlocked.CompareExchange(ref helpers, present + 1, present) == present)
+            {
+                ThreadPool.UnsafeQueueUserWorkItem(_ => Help(), null);
+            }
         }
-        catch (AggregateException failure)
+
+        job.Work();
+        Interlocked.CompareExchange(ref posted, null, job);
+        job.Finish();
+    }
+
+    private static void Help()
+    {
+        for (long idleSince = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(idleSince) < Linger;)
         {
-            ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
+            if (Volatile.Read(ref posted) is { } job && job.TryJoin())
+            {
+                job.Work();
+                idleSince = Stopwatch.GetTimestamp();
+            }
+
+            Thread.SpinWait(4);
+        }
+
+        Interlocked.Decrement(ref helpers);
+    }
+
+    private sealed class Job(int count, int seats, Action<int> body)
+    {
+        private int claimed, finished;
+        private Exception? failure;
+
+        public bool TryJoin() => Volatile.Read(ref claimed) < count && Volatile.Read(ref seats) > 0 && Interlocked.Decrement(ref seats) >= 0;
+
+        public void Work()
+        {
+            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count; Interlocked.Increment(ref finished))
+            {
+                try
+                {
+                    body(index);
+                }
+                catch (Exception error)
+                {
+                    failure ??= error;
+                }
+            }
+        }
+
+        public void Finish()
+        {
+            for (int spins = 0; Volatile.Read(ref finished) < count; spins++)
+            {
+                // A helper that has lost its core gets it back sooner if this thread steps aside.
+                if (spins < 2000 || !Thread.Yield())
+                {
+                    Thread.SpinWait(4);
+                }
+            }
+
+            if (failure is not null)
+            {
+                ExceptionDispatchInfo.Throw(failure);
+            }
         }
     }
 }
