@@ -17,6 +17,9 @@ internal static class FeatureSearch
     // Between the 1/2 of a smooth function and the 1/√2 of a square root at its branch point.
     private const double Unresolved = 0.62;
 
+    // Far below the share of an enclosure that a smooth function fills, even with its variables repeated.
+    private const double Hidden = 1e-3;
+
     // A double has no finer detail than this, except next to zero.
     private const int MaxHalvings = 64;
 
@@ -59,6 +62,22 @@ internal static class FeatureSearch
             return new Cell(box, Breaks(tape.Root, tape) || double.IsNaN(width) ? double.PositiveInfinity : width, origin, random.Next());
         }
 
+        // While an enclosure is itself still too wide it shrinks fast, peak or no peak. What tells then is that the
+        // values at a few points come nowhere near it.
+        double largest = 0;
+        bool Hides(Cell cell, int halving)
+        {
+            Interval seen = default;
+            for (int sample = 0; sample < 3; sample++)
+            {
+                Interval value = tape.Enclose([.. cell.Box.Sides.Select(side => Interval.Point(side.Low + (side.Width * sample / 2)))]);
+                seen = sample == 0 ? value : seen.Hull(value);
+            }
+
+            largest = seen.IsFinite ? Math.Max(largest, seen.Magnitude) : largest;
+            return halving < MaxHalvings / 4 && seen.Width < Hidden * cell.Variation && cell.Variation > Precision.Epsilon * largest;
+        }
+
         List<Cell> live = [Measure(whole, null)], ends = [];
         for (int halving = 0; live.Count > 0; halving++)
         {
@@ -79,9 +98,7 @@ internal static class FeatureSearch
                     halves.AddRange(Measure(low, part.Origin), Measure(high, part.Origin));
                 }
 
-                // Next to a break, a finite variation may hide a peak as well, so it starts afresh.
-                halves.RemoveAll(cell => cell.Origin is not { } origin || cell.Variation == 0
-                    || (cell.Variation < Unresolved * origin.Variation && !(double.IsInfinity(origin.Variation) && halving < 4)));
+                halves.RemoveAll(cell => cell.Variation == 0 || (cell.Variation < Unresolved * cell.Origin?.Variation && !Hides(cell, halving)));
                 halves.Sort((a, b) => (b.Variation, b.Lot).CompareTo((a.Variation, a.Lot)));
                 parts = halves[..Math.Min(beam, halves.Count)];
             }

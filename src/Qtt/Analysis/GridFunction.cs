@@ -48,7 +48,7 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
     /// <summary>The formula's features, the inputs' extremes and the caller's pivots, on this grid's own axes.</summary>
     public List<Feature> Features => features ??= [.. problem.FeaturesOf(node).Select(feature => feature.On(axes)).Where(feature => !feature.Axes.IsEmpty)];
 
-    public Cloud[] Clouds => clouds ??= [.. Features.Select(feature => new Cloud(Grid, feature))];
+    public Cloud[] Clouds => clouds ??= [.. Features.Select(feature => Cloud.Around(Grid, feature))];
 
     private Box WholeBox => Box.Whole(
         [.. Tape.Leaves.Where(leaf => leaf.Kind == NodeKind.Variable).Select(leaf => problem.Grid.Axes[leaf.Index])],
@@ -67,14 +67,13 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
         return digits;
     }
 
-    /// <summary>The digits of points around the features: as many for each, and spread evenly over its levels.</summary>
-    public int[] AroundFeatures(int each, Random random)
+    /// <summary>The digits of as many points in each cloud.</summary>
+    public int[] InClouds(IReadOnlyList<Cloud> some, int each, Random random)
     {
-        int[] digits = Uniform(each * Clouds.Length, random);
-        for (int point = 0; point < each * Clouds.Length; point++)
+        int[] digits = Uniform(each * some.Count, random);
+        foreach ((int index, Cloud cloud) in some.Index())
         {
-            Cloud cloud = Clouds[point / each];
-            cloud.Move((int)((point % each + random.NextDouble()) * cloud.Levels / each), random, digits.AsSpan(point * Grid.SiteCount, Grid.SiteCount));
+            cloud.Gather(random, digits.AsSpan(index * each * Grid.SiteCount, each * Grid.SiteCount));
         }
 
         return digits;
@@ -83,10 +82,13 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
     /// <summary>The digits of the features themselves, with random values for the variables that a feature leaves open.</summary>
     public int[] AtFeatures(Random random)
     {
-        int[] digits = Uniform(Clouds.Length, random);
-        foreach ((int point, Cloud cloud) in Clouds.Index())
+        int[] digits = Uniform(Features.Count, random);
+        foreach ((int point, Feature feature) in Features.Index())
         {
-            cloud.Move(cloud.Levels, random, digits.AsSpan(point * Grid.SiteCount, Grid.SiteCount));
+            foreach ((int axis, double coordinate) in feature.Axes.Zip(feature.Centre))
+            {
+                Grid.Axes[axis].WriteDigits(coordinate, digits.AsSpan(point * Grid.SiteCount), Grid.SitesOf(axis));
+            }
         }
 
         return digits;

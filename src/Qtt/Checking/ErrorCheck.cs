@@ -5,14 +5,16 @@ namespace Qtt.Checking;
 
 /// <summary>
 /// Measures a train against its function: at every point of a small grid; else at uniform points, at points drawn where
-/// the train is large, and around the function's features. Each point is weighted by the inverse of its chance under
-/// all three (Veach's balance heuristic), so the RMS value is that of the whole grid.
+/// the train is large and on the flanks of that region, and around the function's features. Each point is weighted by
+/// the inverse of its chance under all of these (Veach's balance heuristic), so the RMS value is that of the whole grid.
 /// </summary>
 internal static class ErrorCheck
 {
     private const int LargestExhaustiveGrid = 1 << 15;
     private const int UniformPoints = 4096;
     private const int MassPoints = 1024;
+    private const int PilotPoints = 128;
+    private const int FlankPoints = 4096;
     private const int CloudPoints = 2048;
     private const int FewestInACloud = 96;
 
@@ -47,13 +49,18 @@ internal static class ErrorCheck
         double logRms = train.WideRms().Log;
         int uniform = UniformPoints / rounds, massive = double.IsFinite(logRms) ? MassPoints / rounds : 0, each = Math.Max(1, Math.Max(FewestInACloud, CloudPoints / Math.Max(1, clouds)) / rounds);
         MassSampler sampler = MassSampler.OfSquares(train, cancellation);
+        int[] pilot = new int[PilotPoints * sites];
+        sampler.Draw(random, pilot);
+        Cloud flanks = Cloud.Flanking(function.Grid, [.. pilot.Chunk(sites).Select(digits => function.Grid.PointOf(digits))]);
+        int flanking = flanks.IsWholeGrid ? 0 : FlankPoints / rounds;
         for (int round = 0; round < rounds; round++)
         {
+            Compare(function.InClouds([flanks], flanking, random), weighted: true, perFeature: 0);
             int[] drawn = new int[massive * sites];
             sampler.Draw(random, drawn);
             Compare(function.Uniform(uniform, random), weighted: true, perFeature: 0);
             Compare(drawn, weighted: true, perFeature: 0);
-            Compare(function.AroundFeatures(each, random), weighted: true, perFeature: each);
+            Compare(function.InClouds(function.Clouds, each, random), weighted: true, perFeature: each);
         }
 
         Compare(function.AtFeatures(random), weighted: false, perFeature: 1);
@@ -66,6 +73,7 @@ internal static class ErrorCheck
             {
                 function.Grid.WritePoint(digits.AsSpan(index * sites, sites), point);
                 double logChance = Statistics.LogSum(Math.Log(uniform), massive == 0 ? double.NegativeInfinity : Math.Log(massive) + (2 * (Math.Log(Math.Abs(actual[index])) - logRms)));
+                logChance = Statistics.LogSum(logChance, Math.Log(flanking) + flanks.LogDensity(point));
                 foreach (Cloud cloud in function.Clouds)
                 {
                     logChance = Statistics.LogSum(logChance, Math.Log(each) + cloud.LogDensity(point));

@@ -77,7 +77,7 @@ internal sealed class CrossInterpolation
             BalancedTrain train = BalancedTrain.Of(cores);
             rms = function.Rms > size / 30 ? rms : Math.Min(size, ExactAlgebra.Dot(train, train).Over(function.Grid.PointCount).Abs().Sqrt().ToDouble());
             double floor = RoundOff * size * Math.Sqrt(sites), tolerated = 30 * Math.Max(pointwise, floor);
-            Misfit misfit = search.Test(train, (int)Math.Clamp((function.Evaluations - spent) / (growing ? 1024 : 256), 64, 4096), tolerated);
+            Misfit misfit = search.Test(train, (int)Math.Clamp((function.Evaluations - spent) / (growing ? 1024 : 256), growing ? 64 : 256, 4096), tolerated);
             bool accurate = misfit.Rms <= Math.Max(allowed / 2, floor / 4) && misfit.Worst.Count == 0;
             bool noisy = misfit.Largest <= HighestNoise * size;
             stalls = misfit.Largest < bestError / 2 ? 0 : capped || noisy ? stalls + 1 : stalls;

@@ -18,6 +18,7 @@ internal sealed class PivotSearch(GridFunction function, Random random)
     private const int MostNeighbours = 4;
 
     private readonly int sites = function.Grid.SiteCount;
+    private Cloud[] aroundPeak = [];
 
     /// <summary>The features, a point where the function is large, and a few random ones, which let the ranks grow sooner.</summary>
     public List<int[]> First()
@@ -25,10 +26,14 @@ internal sealed class PivotSearch(GridFunction function, Random random)
         int[] features = function.AtFeatures(random), candidates = [.. features, .. function.Uniform(FirstCandidates, random)];
         double[] Size(int[] digits) => Array.ConvertAll(function.Evaluate(digits), Math.Abs);
 
-        return [Climb(Best(candidates, Size(candidates), 1, -1)[0], Size), .. features.Chunk(sites).Where((_, index) => function.Features[index].IsNarrow), .. function.Uniform(RandomFirstPivots, random).Chunk(sites)];
+        int[] peak = Climb(Best(candidates, Size(candidates), 1, -1)[0], Size);
+        aroundPeak = [Cloud.Around(function.Grid, new Feature([.. Enumerable.Range(0, function.Grid.Dimensions)], function.Grid.PointOf(peak), 1.0 / 16))];
+
+        // The two corners show both ends of every cell to each bond, so that no single jump can hide in one.
+        return [peak, new int[sites], [.. function.Grid.ModeSizes.Select(mode => mode - 1)], .. features.Chunk(sites).Where((_, index) => function.Features[index].IsNarrow), .. function.Uniform(RandomFirstPivots, random).Chunk(sites)];
     }
 
-    /// <summary>Compares a train with the function at fresh points, uniform and around the features, and keeps those that are off by more than a threshold.</summary>
+    /// <summary>Compares a train with the function at fresh points, uniform and around its peak and features, and keeps those that are off by more than a threshold.</summary>
     public Misfit Test(BalancedTrain train, int count, double threshold)
     {
         double[] Errors(int[] digits)
@@ -38,7 +43,8 @@ internal sealed class PivotSearch(GridFunction function, Random random)
             return [.. values.Zip(errors, (value, estimate) => Math.Abs(value - estimate))];
         }
 
-        int[] points = [.. function.Uniform(count, random), .. function.AroundFeatures(Math.Max(function.Features.Exists(feature => feature.IsNarrow) ? 8 : 2, count / Math.Max(1, function.Clouds.Length)), random)];
+        int each = Math.Max(function.Features.Exists(feature => feature.IsNarrow) ? 8 : 2, count / Math.Max(1, function.Clouds.Length));
+        int[] points = [.. function.Uniform(count, random), .. function.InClouds(aroundPeak, count, random), .. function.InClouds(function.Clouds, each, random)];
         double[] errors = Errors(points);
 
         // Round-off leads nowhere, but an error near the threshold may be the foot of a larger one.

@@ -19,6 +19,7 @@ internal sealed class RidgeLevels
     private readonly Profile profile;
     private readonly SiteSum sum;
     private readonly double tolerance, size;
+    private readonly long mostSamples;
 
     /// <summary>The same degree at every site, as in Lindsey's constructions.</summary>
     public RidgeLevels(Profile profile, SiteSum sum, int degree)
@@ -32,7 +33,7 @@ internal sealed class RidgeLevels
     public RidgeLevels(Profile profile, SiteSum sum, ChebyshevFit whole, int degree, double tolerance, bool withHead)
         : this(profile, sum, degree)
     {
-        (this.tolerance, size) = (tolerance, whole.Size);
+        (this.tolerance, size, mostSamples) = (tolerance, whole.Size, (64L * degree) + (1 << 18));
 
         // While there are fewer prefixes than nodes there is nothing to compress, so those sites are sampled directly.
         double Likely(int site) => 8 + (degree * sum.Reach[site] / sum.Reach[0]);
@@ -40,6 +41,13 @@ internal sealed class RidgeLevels
             && count <= 2 * Likely(Head + 1) && count * Likely(Head + 1) <= (8.0 * degree) + 1024)
         {
             Prefixes = Extended(Prefixes, Head++);
+        }
+
+        // Where the degree does not fall with the window, as beside a singularity, the head would be a huge matrix.
+        double[]? first = Envelope(Prefixes, Head, (int)Likely(Head), degree);
+        if (first is null && Head > 1)
+        {
+            (Head, Prefixes) = (1, Extended([sum.Mean], 0));
         }
 
         (double[] envelope, double reach) = (whole.Coefficients[..(degree + 1)], sum.Reach[0]);
@@ -52,7 +60,7 @@ internal sealed class RidgeLevels
 
                 // Sampling finds a lower degree than that bound, but costs more than it saves once the windows are many.
                 double windows = 2 * sum.Reach[0] / sum.Reach[site];
-                double[]? sampled = site == Head ? Envelope(Prefixes, site, (int)Likely(site), degree)
+                double[]? sampled = site == Head ? first
                     : degree > 24 && windows <= 16 + (degree / 16.0 * (degree / 16.0)) ? Envelope(Covering(site, (int)windows), site, degree / 2, degree)
                     : null;
                 (envelope, reach, degree) = sampled is null ? (envelope, reach, degree) : (sampled, sum.Reach[site], Math.Min(degree, sampled.Length - 1));
@@ -96,10 +104,10 @@ internal sealed class RidgeLevels
     /// <summary>The centres of windows that overlap by half and cover the whole range.</summary>
     private double[] Covering(int site, int gaps) => [.. Enumerable.Range(0, gaps + 1).Select(index => sum.Mean + ((sum.Reach[0] - sum.Reach[site]) * ((2.0 * index / gaps) - 1)))];
 
-    /// <summary>The largest size of each Chebyshev coefficient over the windows, chopped; null if that takes more than the known degree.</summary>
+    /// <summary>The largest size of each Chebyshev coefficient over the windows, chopped; null if that takes more than the known degree, or too many samples.</summary>
     private double[]? Envelope(double[] centres, int site, int guess, int known)
     {
-        for (int degree = Math.Max(16, (int)BitOperations.RoundUpToPowerOf2((uint)guess)); degree <= Math.Max(32, 3L * known); degree *= 2)
+        for (int degree = Math.Max(16, (int)BitOperations.RoundUpToPowerOf2((uint)guess)); degree <= Math.Max(32, 3L * known) && (long)degree * centres.Length <= mostSamples; degree *= 2)
         {
             double[] values = Sample(centres, site, ChebyshevNodes.Lobatto(degree)), envelope = new double[degree + 1], tails = new double[centres.Length];
             for (int window = 0; window < centres.Length; window++)

@@ -43,7 +43,22 @@ internal static class ExactRules
 
         // Of several variables, sign is 2·step − 1.
         double slope = call.Function == MathFunction.Sign && node.Axes.Length > 1 ? 2 : 1;
-        return cores is null ? null : Known(function, $"the closed form of {call.Function?.Name ?? "exp"}", cores, slope * coefficient, form.Constant - ((slope - 1) * coefficient));
+        (coefficient, double constant) = (slope * coefficient, form.Constant - ((slope - 1) * coefficient));
+        Recipe? rounded = cores is null ? null : Known(function, $"the closed form of {call.Function?.Name ?? "exp"}", cores, coefficient, constant);
+        if (rounded is null || cores is null || node != planner.Problem.Root || planner.Options.MaxRank is not null)
+        {
+            return rounded;
+        }
+
+        // As the whole result it is not rounded, which keeps it right even at points too rare to count in an RMS error.
+        return rounded with
+        {
+            Build = (context, _) =>
+            {
+                TensorTrain train = coefficient * new TensorTrain(cores(), null);
+                return new Built(context.Engine.Upload((constant == 0 ? train : train + constant).Balanced), 0);
+            },
+        };
     }
 
     /// <summary>If a node is affine, how to write it on a function's grid.</summary>

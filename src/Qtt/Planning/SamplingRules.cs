@@ -11,17 +11,17 @@ namespace Qtt.Planning;
 internal static class SamplingRules
 {
     private const int LargestDenseGrid = 1 << 26;
+    private const int LargestDegreeOfDelegate = 2048;
 
     // A peak narrower than this share of the range needs a degree near the cap, but only a few pivots.
     private const double NarrowestForMultiscale = 2e-5;
 
     public static Recipe? Ridge(Planner planner, Node node) => Ridge(planner, node, _ => true);
 
-    /// <summary>A delegate of one variable counts as smooth until its series fails to converge. Marked points ask for cross.</summary>
-    public static Recipe? SmoothRidge(Planner planner, Node node) =>
-        IsRough(planner.FunctionOf(node)) || (!node.IsFormula && planner.Problem.Pivots.Count > 0)
-            ? null
-            : Ridge(planner, node, profile => profile.Features.TrueForAll(feature => feature.Size > NarrowestForMultiscale));
+    /// <summary>Nothing is known of a delegate, so it counts as smooth only if a modest degree resolves it and its caller has marked no points.</summary>
+    public static Recipe? SmoothRidge(Planner planner, Node node) => IsRough(planner.FunctionOf(node)) ? null : Ridge(planner, node, profile => node.IsFormula
+        ? profile.Features.TrueForAll(feature => feature.Size > NarrowestForMultiscale)
+        : planner.Problem.Pivots.Count == 0 && double.IsFinite(profile.Size()) && ChebyshevFit.Adapt(profile, 0, LargestDegreeOfDelegate).Degree is not null);
 
     public static Recipe? Rough(Planner planner, Node node) => IsRough(planner.FunctionOf(node)) ? Cross(planner, node, "it has a kink, a jump or a pole") : null;
 

@@ -1,0 +1,37 @@
+using Qtt.Devices;
+
+namespace Qtt.Tests.Devices;
+
+public class BlockPoolTests
+{
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void BlocksNeverOverlapAndFreedOnesMergeAgain(bool chunksAdjoin)
+    {
+        long next = 0;
+        BlockPool pool = new(long.MaxValue, count => (next += count + (chunksAdjoin ? 0 : 64)) - count, chunksAdjoin ? null : _ => { });
+        Random random = new(1);
+        List<(long Start, int Count)> live = [];
+        for (int step = 0; step < 5000; step++)
+        {
+            int count = 1 + random.Next(1 << random.Next(15));
+            long start = pool.Rent(count);
+            Assert.Equal(0, start % 8);
+            Assert.DoesNotContain(live, other => start < other.Start + other.Count && other.Start < start + count);
+            live.Add((start, count));
+            while (live.Count > 0 && random.Next(100) < live.Count)
+            {
+                int index = random.Next(live.Count);
+                pool.Return(live[index].Start);
+                live.RemoveAt(index);
+            }
+        }
+
+        live.ForEach(block => pool.Return(block.Start));
+        long reserved = next;
+        pool.Rent(chunksAdjoin ? (int)reserved : 1 << 15);
+        Assert.Equal(reserved, next);
+        Assert.InRange(pool.PeakBytes, 1, 4 << 20);
+    }
+}
