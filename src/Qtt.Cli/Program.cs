@@ -11,5 +11,9 @@ using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(Posix
     interruption.Cancel();
     Task.Delay(TimeSpan.FromSeconds(0.7)).ContinueWith(_ => Environment.Exit((int)ExitStatus.Interrupted), TaskScheduler.Default);
 });
+
+// On a terminal, which under mpirun is also a pipe's far end, .NET would put TERM's keypad codes before our output.
+bool showsProgress = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+Environment.SetEnvironmentVariable("TERM", null);
 StreamWriter output = new(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16) { NewLine = "\n" };
-return Tool.Run(args, new Terminal(output, Console.Error, Console.OpenStandardInput, ShowsProgress: !Console.IsErrorRedirected, interruption.Token));
+return Tool.Run(args, new Terminal(output, Console.Error, Console.OpenStandardInput, showsProgress, interruption.Token));

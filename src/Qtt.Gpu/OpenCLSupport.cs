@@ -13,7 +13,9 @@ namespace Qtt.Gpu;
 internal static partial class OpenCLSupport
 {
     internal const string GenericAsGlobal = "#define __generic __global\n";
-    internal const string FullBarrier = "work_group_barrier(CLK_GLOBAL_MEM_FENCE | CLK_LOCAL_MEM_FENCE)";
+
+    // The older name, which every version of OpenCL C has.
+    internal const string FullBarrier = "barrier(CLK_GLOBAL_MEM_FENCE | CLK_LOCAL_MEM_FENCE)";
 
     private const BindingFlags AnyInstance = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 

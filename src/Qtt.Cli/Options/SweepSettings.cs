@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using Qtt.IO;
 
 namespace Qtt.Cli.Options;
@@ -30,13 +31,19 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
         if (text.Split(':') is [var from, var to, var steps])
         {
             return (Setting.ParseNumber(from), Setting.ParseNumber(to), Setting.ParseCount(steps)) is (double first, double last, >= 1 and <= MaxSettings and int count) && (count > 1 || first == last)
-                ? [.. Enumerable.Range(0, count).Select(index => index == 0 ? first : index == count - 1 ? last : Setting.ParseNumber($"{((first * (count - 1 - index)) + (last * index)) / (count - 1):G15}") ?? double.NaN)]
+                ? [.. Enumerable.Range(0, count).Select(index => index == 0 ? first : index == count - 1 ? last : Rounded(((first * (count - 1 - index)) + (last * index)) / (count - 1), Math.Max(Math.Abs(first), Math.Abs(last))))]
                 : null;
         }
 
         double?[] values = [.. text.Split(',').Select(Setting.ParseNumber)];
         return values.Contains(null) ? null : [.. values.OfType<double>()];
     }
+
+    /// <summary>To the fifteenth digit of the larger end.</summary>
+    private static double Rounded(double value, double size) =>
+        value != 0 && 15 - (int)(Math.Floor(Math.Log10(size)) - Math.Floor(Math.Log10(Math.Abs(value)))) is > 0 and var digits
+            ? Setting.ParseNumber(value.ToString($"G{digits}", CultureInfo.InvariantCulture)) ?? value
+            : 0;
 
     private static List<Dictionary<string, double>> RowsOf(string path)
     {

@@ -38,7 +38,7 @@ internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
         finished.Dispose();
     }
 
-    private void Paint(TextWriter errors) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(errors), Interactive = InteractionSupport.Yes })
+    private void Paint(TextWriter errors) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(errors), Interactive = InteractionSupport.Yes, Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes })
         .Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn()).Start(context =>
         {
             ProgressTask task = context.AddTask(state.Text);

@@ -22,7 +22,7 @@ internal static partial class CsvDialect
     public static char SeparatorOf(string start)
     {
         string[] lines = [.. start.Split('\r', '\n').Select(line => line.Trim(Padding)).Where(line => line.Length > 0 && line[0] != '#')];
-        if (lines is [var first, ..] && first.Trim('"') is ['s', 'e', 'p', '=', var declared])
+        if (lines is [var first, ..] && first.Trim('"') is ['s', 'e', 'p', '=', (',' or ';' or '|' or ':') and var declared])
         {
             return declared;
         }

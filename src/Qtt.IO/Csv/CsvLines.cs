@@ -15,7 +15,7 @@ internal sealed class CsvLines : TextReader
     private readonly Decoder decoder;
     private readonly byte[] bytes = new byte[SniffedBytes];
     private readonly char[] characters = new char[SniffedBytes + 4];
-    private int start, end;
+    private int start, end, linesRead;
 
     public CsvLines(Stream stream)
     {
@@ -71,9 +71,11 @@ internal sealed class CsvLines : TextReader
         }
 
         SepReader.Row row = reader.Current;
-        if (row.Span.Count('"') % 2 == 1 || row.LineNumberToExcl - row.LineNumberFrom > 4)
+        int number = linesRead + 1, breaks = Math.Max(row.Span.Count('\n'), row.Span.Count('\r'));
+        linesRead += 1 + breaks;
+        if (row.Span.Count('"') % 2 == 1 || breaks > 3)
         {
-            throw new InvalidDataException($"line {row.LineNumberFrom} has a quote that is not closed");
+            throw new InvalidDataException($"line {number} has a quote that is not closed");
         }
 
         List<string> fields = new(row.ColCount);
@@ -85,6 +87,6 @@ internal sealed class CsvLines : TextReader
             }
         }
 
-        return new CsvLine(row.LineNumberFrom, [.. fields[..(fields.FindLastIndex(field => field.Length > 0) + 1)]]);
+        return new CsvLine(number, [.. fields[..(fields.FindLastIndex(field => field.Length > 0) + 1)]]);
     }
 }

@@ -20,6 +20,9 @@ internal static class FeatureSearch
     // Far below the share of an enclosure that a smooth function fills, even with its variables repeated.
     private const double Hidden = 1e-3;
 
+    // In sizes of a feature: well within what its cloud covers.
+    private const double Neighbourhood = 4;
+
     // A double has no finer detail than this, except next to zero.
     private const int MaxHalvings = 64;
 
@@ -54,7 +57,7 @@ internal static class FeatureSearch
         node.IsFormula && node.Function != MathFunction.Sin && node.Function != MathFunction.Cos
         && (!node.IsArithmetic || (node.Kind == NodeKind.Product && node.Operands.Count(operand => !operand.Node.IsPolynomial) > 1));
 
-    private static IEnumerable<Feature> Follow(Tape tape, Box whole, int beam, Random random, CancellationToken cancellation)
+    private static List<Feature> Follow(Tape tape, Box whole, int beam, Random random, CancellationToken cancellation)
     {
         Cell Measure(Box box, Cell? origin)
         {
@@ -63,19 +66,16 @@ internal static class FeatureSearch
         }
 
         // While an enclosure is itself still too wide it shrinks fast, peak or no peak. What tells then is that the
-        // values at a few points come nowhere near it.
+        // values at a few points come nowhere near it, or that one of them stands alone.
         double largest = 0;
         bool Hides(Cell cell, int halving)
         {
-            Interval seen = default;
-            for (int sample = 0; sample < 3; sample++)
-            {
-                Interval value = tape.Enclose([.. cell.Box.Sides.Select(side => Interval.Point(side.Low + (side.Width * sample / 2)))]);
-                seen = sample == 0 ? value : seen.Hull(value);
-            }
-
+            Interval At(double share) => tape.Enclose([.. cell.Box.Sides.Select(side => Interval.Point(side.Low + (side.Width * share)))]);
+            (Interval low, Interval middle, Interval high) = (At(0), At(0.5), At(1));
+            Interval seen = low.Hull(middle).Hull(high);
+            bool spiked = Math.Min(Math.Abs(low.Low - middle.Low), Math.Abs(high.Low - middle.Low)) < Hidden * seen.Width;
             largest = seen.IsFinite ? Math.Max(largest, seen.Magnitude) : largest;
-            return halving < MaxHalvings / 4 && seen.Width < Hidden * cell.Variation && cell.Variation > Precision.Epsilon * largest;
+            return halving < MaxHalvings / 4 && (spiked || seen.Width < Hidden * cell.Variation) && cell.Variation > Precision.Epsilon * largest;
         }
 
         List<Cell> live = [Measure(whole, null)], ends = [];
@@ -107,8 +107,17 @@ internal static class FeatureSearch
             live = parts;
         }
 
-        return ends.OrderByDescending(cell => cell.Variation).ThenBy(cell => cell.Box.Size).Take(beam)
-            .Select(cell => new Feature(tape.Root.Axes, cell.Box.Centre(), cell.Box.Size));
+        // Many chains end on the slopes of one peak; the strongest stands for them, and leaves room for other peaks.
+        List<Feature> found = [];
+        foreach (Cell cell in ends.OrderByDescending(cell => cell.Variation).ThenBy(cell => cell.Box.Size).TakeWhile(_ => found.Count < beam))
+        {
+            Feature feature = new(tape.Root.Axes, cell.Box.Centre(), cell.Box.Size);
+            bool IsBeside(Feature other) => whole.Axes.Index().All(axis =>
+                Math.Abs(feature.Centre[axis.Index] - other.Centre[axis.Index]) <= Neighbourhood * Math.Min(feature.Size, other.Size) * axis.Item.Width);
+            found.AddRange(found.Exists(IsBeside) ? [] : [feature]);
+        }
+
+        return found;
     }
 
     /// <summary>Origin is the box that it came from, one halving of every side earlier. Lot breaks ties.</summary>

@@ -58,7 +58,7 @@ public class ConcurrencyTests
         (long Peak, long Garbage) Build(int degree)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            BuildReport report = TrainBuilder.Build("exp(x)", Grid.Uniform(-1, 1, 25), new BuildOptions { Method = BuildMethod.Clenshaw, Degree = degree }).Report;
+            BuildReport report = TrainBuilder.Build("exp(x)", Grid.Uniform(-1, 1, 25), new BuildOptions { Method = BuildMethod.Clenshaw, Degree = degree, Tolerance = 1e-8 }).Report;
             return (report.DeviceStats.PeakBytes, GC.GetAllocatedBytesForCurrentThread() - before);
         }
 

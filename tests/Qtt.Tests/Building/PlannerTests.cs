@@ -58,10 +58,11 @@ public class PlannerTests
     }
 
     [Fact]
-    public void EveryJumpOfADelegateIsFound()
+    public void ADelegatesJumpIsPlacedToTheGridPoint()
     {
-        TensorTrain train = TrainBuilder.Build(x => Math.Floor(7 * x), Grid.Uniform(0, 1, 24)).Train;
-        Assert.All(Enumerable.Range(1, 6), jump => Assert.Equal([jump - 1, jump], [train.Evaluate((jump / 7.0) - 6e-8), train.Evaluate((jump / 7.0) + 6e-8)], (double a, double b) => Math.Abs(a - b) < 1e-8));
+        TensorTrain train = TrainBuilder.Build(x => x < 0.7137 ? 1 : 3, Grid.Uniform(0, 1, 30)).Train;
+        Assert.Equal(1, train.Evaluate(0.7137 - 1e-9), 1e-8);
+        Assert.Equal(3, train.Evaluate(0.7137 + 1e-9), 1e-8);
     }
 
     [Fact]

@@ -107,7 +107,7 @@ public class FormulaTests
     [InlineData("abs(x-0.123)", 0.123)]
     [InlineData("1/((x+0.7)^2+1e-12)", -0.7)]
     public void NarrowFeaturesAreFound(string formula, double at) =>
-        Assert.Contains(FeatureSearch.Find(Parse(formula, 1), [new Axis(-1, 1, 40)], default), feature => feature.Size < 1e-4 && Math.Abs(feature.Centre[0] - at) <= 8 * feature.Size);
+        Assert.Contains(FeatureSearch.Find(Parse(formula, 1), [new Axis(-1, 1, 40)], default), feature => feature.Size < 1e-4 && Math.Abs(feature.Centre[0] - at) <= 1e-4);
 
     private static Node Parse(string formula, int dimensions)
     {

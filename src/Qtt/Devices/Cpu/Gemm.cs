@@ -38,10 +38,15 @@ internal static unsafe class Gemm<TSimd, TVector>
         }
         else
         {
+            // The sums are blocked as in the packed route, so that how a product is split changes no bit of it.
             for (int column = 0; column < c.Columns; column += TileColumns)
             {
                 int width = Math.Min(TileColumns, c.Columns - column);
-                Tile(a, b.Block(0, column, b.Rows, width), c.Block(0, column, c.Rows, width), alpha, beta, repeat);
+                for (int start = 0; start == 0 || start < a.Columns; start += Depth)
+                {
+                    int depth = Math.Min(Depth, a.Columns - start);
+                    Tile(a.Block(0, start, a.Rows, depth), b.Block(start, column, depth, width), c.Block(0, column, c.Rows, width), alpha, start == 0 ? beta : 1, repeat);
+                }
             }
         }
     }

@@ -1,0 +1,83 @@
+using System.Text.RegularExpressions;
+using ILGPU;
+using ILGPU.Backends;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+using ILGPU.Runtime.Cuda;
+using Qtt.Gpu;
+using Qtt.Kernels;
+
+namespace Qtt.Tests.Gpu;
+
+/// <summary>The checks that stand in for a card.</summary>
+public class KernelSafetyTests
+{
+    private const string Sabotage = "QTT_TEST_REMOVE_BARRIERS";
+
+    [Theory]
+    [InlineData(7)]
+    [InlineData(8)]
+    public void TheKernelsCompileForCudaWithinItsLimits(int generation)
+    {
+        using Context context = GpuDevices.CreateContext(_ => { });
+        using PTXBackend backend = new(context, new CudaArchitecture(generation, 0), CudaInstructionSet.ISA_70, null);
+        string ptx = ((PTXCompiledKernel)IlgpuDevice.Compile(backend, IlgpuDevice.GroupSizeOnGpu)).PTXAssembly;
+        Assert.Contains($".target sm_{generation}0", ptx);
+        Assert.Contains(".maxntid 128", ptx);
+        Assert.Contains("sqrt.rn.f64", ptx);
+        Assert.DoesNotContain(".extern", ptx);
+        Assert.DoesNotMatch(@"\.f32|\.approx", ptx);
+        Assert.InRange(Regex.Matches(ptx, @"\.shared .*\[(\d+)\]").Sum(array => int.Parse(array.Groups[1].Value, null)), 8 * TiledContraction.SharedLength, 32 << 10);
+    }
+
+    [Fact]
+    public void BothOpenCLRewritesStillFindTheirPatterns()
+    {
+        IlgpuDevice device = (IlgpuDevice)TestDevices.Get("opencl");
+        string source = ((CLCompiledKernel)IlgpuDevice.Compile(device.Accelerator.GetBackend(), 8)).Source, rewritten = OpenCLSupport.Rewrite(source, lacksGenericSpace: true);
+        Assert.Contains("generic", source);
+        Assert.StartsWith(OpenCLSupport.GenericAsGlobal, rewritten);
+        Assert.Equal(Regex.Count(source, "work_group_barrier"), Regex.Count(rewritten, Regex.Escape(OpenCLSupport.FullBarrier)));
+        Assert.Throws<DeviceException>(() => OpenCLSupport.Rewrite(rewritten, lacksGenericSpace: false));
+    }
+
+    [Fact]
+    public void OclgrindFindsNoRaceAndNoStrayAccess()
+    {
+        (Ran run, string findings) = UnderOclgrind(sabotage: false);
+        Assert.Equal("", findings[..Math.Min(3000, findings.Length)]);
+        Assert.Contains("Total: 1, Errors: 0, Failed: 0, Skipped: 0", run.Succeeded().Output);
+    }
+
+    [Fact]
+    public void OclgrindCatchesARemovedBarrier() => Assert.Contains("data race", UnderOclgrind(sabotage: true).Findings);
+
+    /// <summary>Every instruction, in one group and spread, at sizes that a simulator can bear.</summary>
+    [Fact(Explicit = true)]
+    public void RunEveryKernel()
+    {
+        bool sabotage = Environment.GetEnvironmentVariable(Sabotage) is not null;
+        string WithoutLastBarrier(string source) => source.Remove(source.LastIndexOf(OpenCLSupport.FullBarrier, StringComparison.Ordinal), OpenCLSupport.FullBarrier.Length);
+        using IlgpuDevice device = GpuDevices.Start("opencl", null, 0, sabotage ? WithoutLastBarrier : null);
+        Assert.Contains("Oclgrind", device.Description);
+        device.MemoryBytes = 8 << 20;
+        device.Tuning = TestDevices.Spread with { LargestSide = 5, SmallestTiled = 6, LargestProduct = 3000, Block = 20 };
+        Assert.All(DeviceCheck.Kernels(device, small: 4, large: 7, copies: 2, warm: false), check => Assert.Null(check.Problem));
+        Assert.True(TrainBuilder.Build("exp(x)", Grid.Uniform(0, 1, 3), new BuildOptions { Method = BuildMethod.Clenshaw, Tolerance = 1e-2, Device = device }).Report.Converged);
+    }
+
+    private static (Ran Run, string Findings) UnderOclgrind(bool sabotage)
+    {
+        using Scratch scratch = new();
+        if (sabotage)
+        {
+            scratch.Environment[Sabotage] = "1";
+        }
+
+        Ran run = scratch.Run(
+            Scratch.Program("oclgrind"), "--data-races", "--uniform-writes", "--max-errors", "5", "--log", scratch.Path("log"),
+            "dotnet", typeof(KernelSafetyTests).Assembly.Location, "-noColor", "-explicit", "only", "-method", $"*.{nameof(RunEveryKernel)}");
+        Assert.True(File.Exists(scratch.Path("log")), run.Output + run.Errors);
+        return (run, File.ReadAllText(scratch.Path("log")));
+    }
+}

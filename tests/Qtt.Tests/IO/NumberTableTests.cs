@@ -1,0 +1,57 @@
+using System.Text;
+using Qtt.IO;
+
+namespace Qtt.Tests.IO;
+
+public class NumberTableTests
+{
+    [Theory]
+    [InlineData("1,0.5\n0.5,-2.25\n", "utf-8")]
+    [InlineData("\uFEFF1,0.5\r\n0.5,-2.25", "utf-8")]
+    [InlineData("\uFEFFa\tb\r\n1\t0,5\r\n0,5\t-2,25\r\n", "utf-16")]
+    [InlineData("1;0,5\r0,5;\u22122,25\r", "utf-16BE")]
+    [InlineData("Größen für 2024;;\n\n;a;b\nä;1;0,5\nö;0,5;-2,25\n;;\n", "latin1")]
+    [InlineData(",0,1\n0,1.0,0.5\n1,0.5,-2.25\n", "utf-8")]
+    [InlineData("\"a\",\"b\"\n\"r1\",\"1\",\"0,5\"\n\"r2\",\"0,5\",\"-2,25\"\n", "utf-8")]
+    [InlineData("# from numpy\n  1.0e+00   5.0D-01\n\n  .5  -2.25 \n", "utf-8")]
+    [InlineData("sep=;\n1;0.5;\n0.5;-2.25;\n", "utf-8")]
+    [InlineData("1, 0.5\n0.5, -2.25\n\u001A", "utf-8")]
+    public void ATableAsPeopleSaveItGivesTheSameNumbers(string text, string encoding) =>
+        Assert.Equal(new[,] { { 1, 0.5 }, { 0.5, -2.25 } }, Open(Encoding.GetEncoding(encoding).GetBytes(text)).Matrix());
+
+    [Theory]
+    [InlineData("1.5,2\n3\n", "line 2 has 1 values")]
+    [InlineData("1.5,2\n3,,\n", "line 2")]
+    [InlineData("0.1O\n0.2\n", "line 1, column 1")]
+    [InlineData("1.0,NaN\n2,3\n", "line 1, column 2")]
+    [InlineData("1.234;0,5\n", "decimal comma")]
+    [InlineData("1,234\t5,678\n", "group thousands")]
+    [InlineData("x\n0,25\n0,5\n", "one number with a decimal comma")]
+    [InlineData("a,b\n", "no line of numbers")]
+    [InlineData("\"title\n1,2\n3,4\n", "quote")]
+    public void WhatIsBrokenOrAmbiguousIsNamed(string text, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => Open(Encoding.UTF8.GetBytes(text)).Matrix()).Message);
+
+    [Fact]
+    public void NamedColumnsAreTakenInTheGridsOrder() =>
+        Assert.Equal([[0.25, 0.5]], Open("id,X2,x1\n7,0.5,0.25\n"u8.ToArray()).Points(Grid.Uniform(0, 1, 4, 2)));
+
+    [Fact]
+    public void RandomBytesAreATableOrAnError()
+    {
+        Random random = new(3);
+        string[] pieces = ["1", "0.5", "-2", ",", ",", ";", "\t", " ", "\n", "\n", "\r", "\"", "a", "#", "e", "\0", "é", "sep=", "|", "\uFEFF"];
+        int tables = 0;
+        for (int trial = 0; trial < 6000; trial++)
+        {
+            string text = string.Concat(random.GetItems(pieces, random.Next(12)));
+            Exception error = Record.Exception(() => Open(Encoding.UTF8.GetBytes(text)).Matrix());
+            Assert.True(error is null or InvalidDataException, $"{Uri.EscapeDataString(text)}: {error}");
+            tables += error is null ? 1 : 0;
+        }
+
+        Assert.InRange(tables, 100, 5900);
+    }
+
+    private static NumberTable Open(byte[] bytes) => NumberTable.Open(new MemoryStream(bytes), "table");
+}
