@@ -1,0 +1,16 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.NoEmit;
+using Perfolizer.Horology;
+using Qtt.Benchmarks;
+
+if (args is ["scaling"])
+{
+    Scaling.Print();
+    return;
+}
+
+// In one process, so that each pair is measured under the same conditions.
+Job job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance).WithWarmupCount(2).WithIterationCount(5).WithIterationTime(TimeInterval.FromMilliseconds(100)).WithUnrollFactor(1);
+BenchmarkRunner.Run<Kernels>(DefaultConfig.Instance.AddJob(job), args);
