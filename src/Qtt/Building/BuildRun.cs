@@ -122,7 +122,7 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
             try
             {
                 built = recipe.BuildOn(problem.Whole, context, new Budget(0, tolerance));
-                train = new TensorTrain(built.Train.Download(), problem.Grid);
+                train = Download(recipe, built);
             }
             finally
             {
@@ -138,6 +138,19 @@ internal sealed class BuildRun(Problem problem, BuildOptions options, IProgress<
         StopReason stop = small && !missed ? StopReason.Converged : forced ?? context.Limit ?? (small ? StopReason.MissedFeature : StopReason.ErrorTooLarge);
         attempts.Add(new Attempt(recipe, train, error, stop, context.Degree, built.Bound, context.Engine.HasSketched, device.Name));
         return attempts[^1];
+    }
+
+    private TensorTrain Download(Recipe recipe, Built built)
+    {
+        try
+        {
+            return new TensorTrain(built.Train.Download(), problem.Grid);
+        }
+        catch (QttInputException overflow)
+        {
+            // The function is finite, so the fault is the method's: a basis that grows on the range, as a rule.
+            throw new MethodRefusedException($"the {recipe.Method} method diverged ({overflow.Message}); try --method auto with the default basis");
+        }
     }
 
     private BuildReport ReportOf(Attempt best)
