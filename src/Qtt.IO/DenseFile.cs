@@ -79,6 +79,11 @@ public static class DenseFile
         using NumberTable table = NumberTable.Open(path);
         double[] values = [.. table.Rows().SelectMany(row => row).Take(TensorTrain.MaxDenseEntries + 1)];
         int rows = values.Length <= TensorTrain.MaxDenseEntries ? values.Length / table.Columns : throw new InvalidDataException($"{path}: it has more than {TensorTrain.MaxDenseEntries} values");
+        if (rows is >= 7 and < LargestSingleDigit && int.IsPow2(rows + 1) && layout.Digits is null)
+        {
+            throw new InvalidDataException($"{path}: it has {rows} rows of numbers, one short of {rows + 1}; mend the row that is blank or reads as a heading, or say --bits 1");
+        }
+
         return table.Columns == 2 && rows > 2 && layout.DimensionsOr(0) != 2
             ? throw new InvalidDataException($"{path}: its two columns may be coordinates and values, decimal commas, or two variables; keep only the values, with decimal points, or say --dims 2")
             : new DenseArray([rows, table.Columns], values);

@@ -152,6 +152,7 @@ public sealed class TrainFileTests : IDisposable
             """);
         ReadOptions layout = new() { Domains = [(0, 8), (0, 9)], Order = SiteOrder.Interleaved };
         Assert.All(["c.npy", "f.npy", "i.npy", "t.csv"], name => Assert.Equal(53, DenseFile.Read(scratch.Path(name), layout).Train.Evaluate(3, 5), 1e-10));
+        Assert.Contains("one short of 8", Assert.Throws<InvalidDataException>(() => DenseFile.Read(scratch.Write("lost.csv", "about 0\n1\n2\n3\n4\n5\n6\n7\n"))).Message);
         Assert.Contains("1001 values", Assert.Throws<InvalidDataException>(() => DenseFile.Read(scratch.Path("odd.npy"))).Message);
     }
 
