@@ -19,6 +19,7 @@ internal static unsafe class Gemm<TSimd, TVector>
 
     private static int TileColumns => 3 * TSimd.Lanes;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(in NativeMatrix a, in NativeMatrix b, in NativeMatrix c, double alpha, double beta, in Repeat repeat, int threads)
     {
         Debug.Assert(a.Rows == c.Rows && a.Columns == b.Rows && b.Columns == c.Columns);
@@ -39,9 +40,9 @@ internal static unsafe class Gemm<TSimd, TVector>
         else
         {
             // The sums are blocked as in the packed route, so that how a product is split changes no bit of it.
-            for (int column = 0; column < c.Columns; column += TileColumns)
+            for (int column = 0, width; column < c.Columns; column += width)
             {
-                int width = Math.Min(TileColumns, c.Columns - column);
+                width = TileWidth(c.Columns - column);
                 for (int start = 0; start == 0 || start < a.Columns; start += Depth)
                 {
                     int depth = Math.Min(Depth, a.Columns - start);
@@ -50,6 +51,10 @@ internal static unsafe class Gemm<TSimd, TVector>
             }
         }
     }
+
+    /// <summary>A tile of one vector has too few sums to hide their latency, so the last four vectors go as two and two.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int TileWidth(int columnsLeft) => columnsLeft <= TileColumns ? columnsLeft : columnsLeft <= 4 * TSimd.Lanes ? 2 * TSimd.Lanes : TileColumns;
 
     private static void InParallel(NativeMatrix a, NativeMatrix b, NativeMatrix c, double alpha, double beta, Repeat repeat, int threads)
     {
@@ -87,9 +92,9 @@ internal static unsafe class Gemm<TSimd, TVector>
                 for (int row = 0; row < c.Rows; row += RowBlock)
                 {
                     int height = Math.Min(RowBlock, c.Rows - row);
-                    for (int column = 0; column < c.Columns; column += TileColumns)
+                    for (int column = 0; column < c.Columns; column += TileWidth(c.Columns - column))
                     {
-                        NativeMatrix panel = new(aligned, depth, Math.Min(TileColumns, c.Columns - column), TileColumns);
+                        NativeMatrix panel = new(aligned, depth, TileWidth(c.Columns - column), TileColumns);
                         Vectors<TSimd, TVector>.Copy(right.Block(start, column, depth, panel.Columns), panel);
                         Tile(left.Block(row, start, height, depth), panel, target.Block(row, column, height, panel.Columns), alpha, start == 0 ? beta : 1, inner);
                     }
