@@ -73,7 +73,8 @@ internal static class FeatureSearch
             Interval At(double share) => tape.Enclose([.. cell.Box.Sides.Select(side => Interval.Point(side.Low + (side.Width * share)))]);
             (Interval low, Interval middle, Interval high) = (At(0), At(0.5), At(1));
             Interval seen = low.Hull(middle).Hull(high);
-            bool spiked = Math.Min(Math.Abs(low.Low - middle.Low), Math.Abs(high.Low - middle.Low)) < Hidden * seen.Width;
+            double closestPair = Math.Min(Math.Abs(low.Low - high.Low), Math.Min(Math.Abs(low.Low - middle.Low), Math.Abs(high.Low - middle.Low)));
+            bool spiked = closestPair < Hidden * seen.Width;
             largest = seen.IsFinite ? Math.Max(largest, seen.Magnitude) : largest;
             return halving < MaxHalvings / 4 && (spiked || seen.Width < Hidden * cell.Variation) && cell.Variation > Precision.Epsilon * largest;
         }
