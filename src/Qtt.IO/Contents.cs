@@ -12,7 +12,7 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     public const int FormatVersion = 1;
 
     // The names of our notes. Another program's file has none of them.
-    public const string Prefix = "qtt_", Format = "qtt_format", Grid = "qtt_grid", Formula = "qtt_formula", Report = "qtt_report", Checksum = "qtt_checksum";
+    public const string Prefix = "qtt_", Format = "qtt_format", Grid = "qtt_grid", Formula = "qtt_formula", Report = "qtt_report", Warning = "qtt_warning", Checksum = "qtt_checksum";
 
     /// <summary>With the format version and the checksum added.</summary>
     public Contents Sealed()

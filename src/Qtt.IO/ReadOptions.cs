@@ -1,6 +1,6 @@
 namespace Qtt.IO;
 
-/// <summary>How to read a file that has no grid of its own. Giving any of the grid's parts for a file that has one replaces that part.</summary>
+/// <summary>How to read a file that has no grid of its own. For a file that has one, any part that is given must agree with it.</summary>
 public sealed record ReadOptions
 {
     /// <summary>The number of variables, which share the cores evenly. By default, the number of domains or of digit counts, else 1.</summary>

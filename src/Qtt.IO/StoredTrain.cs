@@ -23,6 +23,10 @@ public sealed class StoredTrain
     /// <summary>The report of the build, if the file has one.</summary>
     public BuildReport? Report { get; internal init; }
 
+    /// <summary>Why the values are less accurate than was asked for, if they or their source are marked so.</summary>
+    public string? Warning => Notes.GetValueOrDefault(Contents.Warning)
+        ?? (Report is { Converged: false } report ? FormattableString.Invariant($"a build that did not converge, with a relative RMS error of {report.Error.RelativeRms:0.0e+0}") : null);
+
     /// <summary>The version of our format; null for another program's file.</summary>
     public int? FormatVersion { get; internal init; }
 

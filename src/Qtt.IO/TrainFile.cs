@@ -55,6 +55,11 @@ public static class TrainFile
         bool ours = contents.Notes.Count > 0;
         int[] modeSizes = [.. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode)];
         Grid? grid = ours && !options.NamesAGrid ? stored : options.GridFor(modeSizes, stored);
+        if (stored is not null && !stored.Equals(grid))
+        {
+            throw new QttInputException($"the grid options differ from the grid of {path}, {stored}; they describe a file that has none, so leave them out");
+        }
+
         if (options.LowDigitFirst)
         {
             entries = ours ? throw new QttInputException($"{path} is a Qtt file, which has the high digit first") : DigitOrder.Reverse(entries, grid);
@@ -65,7 +70,7 @@ public static class TrainFile
             contents.IsOperator ? null : entries.WithGrid(grid),
             contents.IsOperator ? new TrainOperator(entries, grid ?? throw new QttInputException($"the operator in {path} needs a grid; give its variables with --dims")) : null)
         {
-            Report = stored is null || stored.Equals(grid) ? report : null,
+            Report = report,
             FormatVersion = ours ? Contents.FormatVersion : null,
             DomainIsAssumed = grid is not null && options.Domains is null && stored?.Dimensions != grid.Dimensions,
             Notes = contents.Notes,
@@ -81,6 +86,10 @@ public static class TrainFile
         ArgumentNullException.ThrowIfNull(train);
         Write(path, new Contents(DigitOrder.Reverse(train, train.Grid).Cores, false, new Dictionary<string, string>()));
     }
+
+    /// <summary>Writes a train that was made from another, with any reason not to trust it.</summary>
+    internal static void WriteDerived(string path, TensorTrain train, string? warning) =>
+        Write(path, train, false, train.Grid, warning is null ? [] : new() { [Contents.Warning] = warning });
 
     internal static Dictionary<string, string> NotesOf(BuildReport? report)
     {

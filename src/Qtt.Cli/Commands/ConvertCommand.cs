@@ -38,18 +38,20 @@ internal sealed class ConvertCommand : ToolCommand
 
         RoundingResult? rounded = stored is null ? DenseFile.Read(input, layout, rounding, Terminal.Cancellation) : rounds ? stored.Train.Round(rounding, Terminal.Cancellation) : null;
         TensorTrain train = rounded?.Train ?? stored?.Train ?? throw new InvalidOperationException();
+        string? loss = rounded?.RelativeError > Math.Max(10 * rounding.Tolerance, 1e-11) ? $"a rank cap that discarded a relative error of {rounded.RelativeError:0.0e+0}" : null;
         Action write = (DenseFile.IsDense(path), flipsOutput) switch
         {
             (true, true) => throw new UsageException("dense values are written by their indices, so --low-digit-first does not apply to them"),
             (true, false) => () => DenseFile.Write(path, train),
             (false, true) => () => TrainFile.WriteLowDigitFirst(path, train),
-            _ => () => TrainFile.Write(path, train, rounds ? null : stored?.Report),
+            _ when !rounds && stored?.Report is { } report => () => TrainFile.Write(path, train, report),
+            _ => () => TrainFile.WriteDerived(path, train, loss ?? stored?.Warning),
         };
         write();
         PrintWritten(parsed, path, train.Grid, ReportView.Shape(train), train.Ranks, rounded is null ? [] : [("relativeError", rounded.RelativeError)]);
-        if (rounded?.RelativeError > Math.Max(10 * rounding.Tolerance, 1e-11))
+        if (loss is not null)
         {
-            Terminal.Say($"not converged: --max-rank discarded a relative error of {rounded.RelativeError:0.0e+0}; raise it, or accept that with --tol");
+            Terminal.Say($"not converged: the result comes from {loss}; raise --max-rank, or accept that with --tol");
             return ExitStatus.NotConverged;
         }
 

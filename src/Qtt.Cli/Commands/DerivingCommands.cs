@@ -21,9 +21,9 @@ internal abstract class DerivingCommand : ToolCommand
     {
         string path = output.RequiredText(parsed);
         TrainFile.RequireWritable(path);
-        (TensorTrain train, Grid grid) = source.Function(parsed, Terminal);
-        (TensorTrain result, (string Key, double Value)[] figures) = Derive(parsed, train, grid);
-        TrainFile.Write(path, result);
+        StoredTrain stored = source.Read(parsed, Terminal);
+        (TensorTrain result, (string Key, double Value)[] figures) = Derive(parsed, stored.Train, source.GridOf(parsed, stored));
+        TrainFile.WriteDerived(path, result, stored.Warning);
         PrintWritten(parsed, path, result.Grid, ReportView.Shape(result), result.Ranks, figures);
         return ExitStatus.Done;
     }

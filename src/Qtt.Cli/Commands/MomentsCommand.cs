@@ -15,7 +15,7 @@ internal sealed class MomentsCommand : ToolCommand
     protected override ExitStatus Run(ParseResult parsed)
     {
         Moments moments = source.Function(parsed, Terminal).Train.Moments(rule.Read(parsed), Terminal.Cancellation);
-        static string Numbers(IEnumerable<double> values) => string.Join(' ', values.Select(value => $"{value,14:G8}"));
+        static string Numbers(IEnumerable<double> values) => string.Join(' ', values.Select(value => $"{value,19:G13}"));
 
         Print(
             parsed,

@@ -74,7 +74,8 @@ internal sealed class PlotCommand : ToolCommand
         string[] labels = [.. kept.Select(axis => grid.Dimensions == 1 ? "x" : $"x{axis + 1}")];
         if (kept.Length == 1)
         {
-            Pictures.Curve(plot, Evaluate, axes[0], windows[0], labels[0]);
+            (Extremum min, Extremum max) = shown.Extrema(Terminal.Cancellation);
+            Pictures.Curve(plot, Evaluate, axes[0], windows[0], [min.At[0], max.At[0]], labels[0]);
         }
         else
         {

@@ -23,6 +23,11 @@ internal sealed class SampleCommand : ToolCommand
     protected override ExitStatus Run(ParseResult parsed)
     {
         int wanted = (count.Count(parsed) ?? 1000) is >= 0 and var given ? given : throw new UsageException("--count must not be negative");
+        if (output.Text(parsed) is { } named && (TrainFile.HasExtension(named, ".h5", ".hdf5", ".npz", ".npy") || Path.GetFullPath(named) == Path.GetFullPath(source.Path(parsed))))
+        {
+            throw new UsageException($"the points are text, and cannot go into {named}: name a .csv file");
+        }
+
         (TensorTrain train, Grid grid) = source.Function(parsed, Terminal);
         IEnumerable<double[]> points = train.Sample(parsed.GetValue(squared), seed.Count(parsed) ?? 0, Terminal.Cancellation).Take(wanted);
         void Write(TextWriter writer)

@@ -60,11 +60,10 @@ internal sealed class FormulaSettings
     private TensorTrain ReadInput(string path, ParseResult parsed, Terminal terminal)
     {
         TensorTrain train = TrainSource.Read(path, grid.ForFile(parsed), terminal).Train;
-        Grid? own = grid.ForFile(parsed).NamesAGrid && TrainFile.Read(path) is { FormatVersion: not null } stored ? stored.Train.Grid : null;
         bool otherBase = grid.Bases(parsed) is { } bases && train.Grid is { } known
             && !ReadOptions.ForEachVariable(bases, known.Dimensions, "bases").SequenceEqual(known.Axes.Select(axis => axis.Base));
-        return otherBase || (own is not null && !own.Equals(train.Grid))
-            ? throw new UsageException($"the grid options differ from the grid of {path}, {own ?? train.Grid}; leave them out")
+        return otherBase
+            ? throw new UsageException($"the grid options differ from the grid of {path}, {train.Grid}; leave them out")
             : train;
     }
 }

@@ -28,9 +28,9 @@ internal sealed class TrainSource
             terminal.Say($"{path} has no grid, so its domain is taken as -1:1; set it with --dims, --domain and --order");
         }
 
-        if (stored.Report is { Converged: false } report)
+        if (stored.Warning is { } warning)
         {
-            terminal.Say($"{path} is from a build that did not converge: its relative RMS error is {report.Error.RelativeRms:0.0e+0}");
+            terminal.Say($"{path} comes from {warning}");
         }
 
         return stored;

@@ -33,9 +33,10 @@ internal static class Pictures
         AtomicFile.Write(path, stream => stream.Write(bytes));
     }
 
-    public static void Curve(Plot plot, Func<IEnumerable<double[]>, IEnumerable<double>> evaluate, Axis axis, (double Lower, double Upper) window, string label)
+    /// <summary>The curve also passes through the peaks, which even steps could miss.</summary>
+    public static void Curve(Plot plot, Func<IEnumerable<double[]>, IEnumerable<double>> evaluate, Axis axis, (double Lower, double Upper) window, double[] peaks, string label)
     {
-        double[] xs = Coordinates(axis, window, PointsOnCurve);
+        double[] xs = [.. Coordinates(axis, window, PointsOnCurve).Concat(peaks.Where(x => x > window.Lower && x < window.Upper)).Order()];
         plot.Add.ScatterLine(xs, evaluate(xs.Select(x => new[] { x })).ToArray()).LineWidth = 1.5f;
         plot.XLabel(label);
     }

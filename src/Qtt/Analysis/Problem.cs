@@ -92,8 +92,9 @@ internal sealed class Problem(Graph graph, Node root, Grid grid, IReadOnlyList<T
     {
         string point = Grid.Describe(grid.Axes.Select((axis, index) => axes.BinarySearch(index) is var own and >= 0 ? coordinates[own] : axis.Lower));
         string shown = double.IsNaN(value) ? "NaN" : value > 0 ? "+inf" : "-inf";
+        string hint = double.IsNaN(value) && root.Subexpressions().Any(part => part.Kind == NodeKind.Input) ? "; an input's own error can take it just outside a function's domain, which max(g, 0) or the like prevents" : "";
         return node == root
-            ? new QttInputException($"the function is not finite at {point}, where it is {shown}")
+            ? new QttInputException($"the function is not finite at {point}, where it is {shown}{hint}")
             : new MethodRefusedException($"a part of the function is not finite at {point}, where it is {shown}");
     }
 }

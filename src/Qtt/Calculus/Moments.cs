@@ -9,6 +9,9 @@ public sealed class Moments
 {
     private const int None = -1;
 
+    // In squared widths of the axis: more than a narrow density's variance can lose to the train's own error.
+    private const double NegativeVariance = -1e-6;
+
     private Moments(WideNumber mass, ImmutableArray<double> mean, ImmutableArray<ImmutableArray<double>> covariance) => (Mass, Mean, Covariance) = (mass, mean, covariance);
 
     /// <summary>The integral.</summary>
@@ -47,9 +50,12 @@ public sealed class Moments
         WideNumber mass = partial[(None, None)].Scalar is { Sign: > 0 } positive ? positive : throw new QttInputException($"the train's integral is not positive, so it is no density");
         double Average(int first, int second) => partial[(first, second)].Scalar.Over(mass).ToDouble();
         int[] axes = [.. Enumerable.Range(0, grid.Dimensions)];
-        return new Moments(
+        Moments moments = new(
             mass,
             [.. axes.Select(axis => middles[axis] + Average(axis, None))],
             [.. axes.Select(i => axes.Select(j => Average(Math.Min(i, j), Math.Max(i, j)) - (Average(i, None) * Average(j, None))).ToImmutableArray())]);
+        return Array.Exists(axes, axis => moments.Covariance[axis][axis] < NegativeVariance * grid.Axes[axis].Width * grid.Axes[axis].Width)
+            ? throw new QttInputException($"a variance is negative, so the train has negative values and is no density")
+            : moments;
     }
 }

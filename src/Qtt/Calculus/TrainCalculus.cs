@@ -37,7 +37,7 @@ public static class TrainCalculus
     }
 
     /// <summary>The mass, mean and covariance of the train as a density on its box.</summary>
-    /// <exception cref="QttInputException">Its integral is not positive.</exception>
+    /// <exception cref="QttInputException">Its integral is not positive, or a variance is negative.</exception>
     public static Moments Moments(this TensorTrain train, Quadrature rule = Quadrature.HighOrder, CancellationToken cancellation = default) =>
         Qtt.Moments.Of(Reduction.Of(train), train.RequireGrid(), rule, cancellation);
 

@@ -56,7 +56,8 @@ internal sealed class Names
 
         return scalars.TryGetValue(token.Text, out Node? scalar)
             ? [scalar]
-            : throw new FormulaException($"unknown name {token}; did you mean '{Nearest(token.Text)}'?", token.Column);
+            : throw new FormulaException(
+                token.Text is "y" or "z" && graph.Dimensions > 1 ? $"unknown name {token}; the variables are x1 to x{graph.Dimensions}" : $"unknown name {token}; did you mean '{Nearest(token.Text)}'?", token.Column);
     }
 
     private static int? ComponentOf(string name) =>

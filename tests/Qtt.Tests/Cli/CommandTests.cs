@@ -7,6 +7,33 @@ public sealed class CommandTests : IDisposable
 {
     private readonly Scratch scratch = new();
 
+    [Theory]
+    [InlineData("convert @f.h5 @g.h5 --order interleaved", "differ from the grid")]
+    [InlineData("integrate @f.h5 --domain 0:1", "differ from the grid")]
+    [InlineData("sample @f.h5 --squared -o @f.h5", "name a .csv")]
+    [InlineData("moments @f.h5", "no density")]
+    [InlineData("build sqrt(g) --input g=@f.h5", "max(g, 0)")]
+    public void AMisuseOfAFileIsRefusedAndLeavesItWhole(string command, string cause)
+    {
+        scratch.Qtt("build sin(3*x1)+0.2 --dims 2 --bits 8 -o @f.h5").Succeeded();
+        Ran run = scratch.Qtt(command);
+        Assert.Equal(2, run.Status);
+        Assert.Contains(cause, run.Errors);
+        Assert.Equal(0.2, scratch.Qtt("eval @f.h5 --domain -1:1 --at 0,0").Succeeded().Numbers[0], 1e-10);
+    }
+
+    [Theory]
+    [InlineData("build sin(200*x) --method clenshaw --degree 10 -o @bad.h5", "did not converge")]
+    [InlineData("convert @good.h5 @bad.h5 --max-rank 2", "rank cap")]
+    public void AMissedToleranceMarksEveryFileDerivedFromIt(string command, string mark)
+    {
+        scratch.Qtt("build sin(20*x^2) -o @good.h5").Succeeded();
+        Assert.Equal(3, scratch.Qtt(command).Status);
+        Array.ForEach(["convert @bad.h5 @a.npz --tol 1e-6", "derivative @a.npz -o @b.h5", "convert @b.h5 @c.h5"], step => scratch.Qtt(step).Succeeded());
+        Assert.Contains(mark, scratch.Qtt("integrate @c.h5").Succeeded().Errors);
+        Assert.Empty(scratch.Qtt("integrate @good.h5").Succeeded().Errors);
+    }
+
     public void Dispose() => scratch.Dispose();
 
     [Fact]
