@@ -7,8 +7,6 @@ namespace Qtt.Gpu;
 /// <summary>Records operations as chains of instructions, and launches a whole batch at once. Chains with large operations advance in step.</summary>
 internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Workspace
 {
-    // The QR ahead of an SVD may drop this share of the threshold: a quarter of a percent of its square.
-    private const double ShareOfQr = 0.05;
     private const int SlotsInPage = 1024;
 
     private readonly Tuning tuning = session.Device.Tuning;
@@ -172,11 +170,11 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         Instruction select = step with { Code = OperationCode.Select, A = Instructions.InHeap(joined), Count = kind == Factorization.InverseSvd ? 1 : 0 };
         if (large)
         {
-            Record(step, new SpreadFactorization(this, a, step, tuning).Svd(joined, ShareOfQr, select));
+            Record(step, new SpreadFactorization(this, a, step, tuning).Svd(joined, Precision.ShareOfQr, select));
             return;
         }
 
-        Record(step with { C = select.A, Depth = int.MaxValue, Alpha = ShareOfQr, Count = 1 });
+        Record(step with { C = select.A, Depth = int.MaxValue, Alpha = Precision.ShareOfQr, Count = 1 });
         Record(step with { Code = OperationCode.FormBasis, B = select.A.From(0, a.Columns) });
         Record(step with { Code = OperationCode.Rotate, A = select.A });
         Record(select);

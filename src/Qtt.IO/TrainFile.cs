@@ -72,7 +72,7 @@ public static class TrainFile
         {
             Report = report,
             FormatVersion = ours ? Contents.FormatVersion : null,
-            DomainIsAssumed = grid is not null && options.Domains is null && stored?.Dimensions != grid.Dimensions,
+            DomainIsAssumed = grid is not null && options.Domains is null && stored is null,
             Notes = contents.Notes,
         };
     }
@@ -88,8 +88,9 @@ public static class TrainFile
     }
 
     /// <summary>Writes a train that was made from another, with any reason not to trust it.</summary>
-    internal static void WriteDerived(string path, TensorTrain train, string? warning) =>
-        Write(path, train, false, train.Grid, warning is null ? [] : new() { [Contents.Warning] = warning });
+    internal static void WriteDerived(string path, TensorTrain train, string? warning) => Write(path, train, false, train.Grid, NotesOf(warning));
+
+    internal static Dictionary<string, string> NotesOf(string? warning) => warning is null ? [] : new() { [Contents.Warning] = warning };
 
     internal static Dictionary<string, string> NotesOf(BuildReport? report)
     {

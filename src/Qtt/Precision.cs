@@ -6,6 +6,9 @@ internal static class Precision
     /// <summary>The unit round-off, 2⁻⁵³.</summary>
     public const double Epsilon = 1.1102230246251565e-16;
 
+    /// <summary>The QR ahead of an SVD may drop this share of the threshold: a quarter of a percent of its square.</summary>
+    public const double ShareOfQr = 0.05;
+
     /// <summary>What a pivoted QR leaves behind, relative to its matrix, once only round-off remains.</summary>
     public const double LeftByQr = 4 * Epsilon;
 
@@ -14,4 +17,7 @@ internal static class Precision
     /// swells the ranks. Each core of a sweep adds its own independent share.
     /// </summary>
     public static double NoiseFloor(int sites) => Epsilon * (4 + Math.Sqrt(sites));
+
+    /// <summary>The largest relative error that counts as meeting a tolerance.</summary>
+    public static double Acceptable(double tolerance) => Math.Max(10 * tolerance, 1e-11);
 }

@@ -28,27 +28,22 @@ internal sealed class ConvertCommand : ToolCommand
         bool dense = DenseFile.IsDense(input), rounds = dense || tolerance.Text(parsed) is not null || rounding.MaxRank is not null;
         bool flipsOutput = layout.LowDigitFirst && !dense && TrainFile.Read(input, layout with { LowDigitFirst = false }).FormatVersion is not null;
         StoredTrain? stored = dense ? null : TrainSource.Read(input, layout with { LowDigitFirst = layout.LowDigitFirst && !flipsOutput }, Terminal);
-        if (stored is { IsOperator: true } && !DenseFile.IsDense(path) && !flipsOutput)
-        {
-            TrainOperator matrix = rounds ? stored.Operator.Round(rounding, Terminal.Cancellation) : stored.Operator;
-            TrainFile.Write(path, matrix);
-            PrintWritten(parsed, path, matrix.Grid, $"an operator of rank {matrix.MaxRank}", matrix.Ranks, []);
-            return ExitStatus.Done;
-        }
-
-        RoundingResult? rounded = stored is null ? DenseFile.Read(input, layout, rounding, Terminal.Cancellation) : rounds ? stored.Train.Round(rounding, Terminal.Cancellation) : null;
-        TensorTrain train = rounded?.Train ?? stored?.Train ?? throw new InvalidOperationException();
-        string? loss = rounded?.RelativeError > Math.Max(10 * rounding.Tolerance, 1e-11) ? $"a rank cap that discarded a relative error of {rounded.RelativeError:0.0e+0}" : null;
+        TrainOperator? matrix = stored is { IsOperator: true } && !DenseFile.IsDense(path) && !flipsOutput ? stored.Operator : null;
+        TensorTrain? entries = matrix?.Entries ?? stored?.Train;
+        RoundingResult? rounded = entries is null ? DenseFile.Read(input, layout, rounding, Terminal.Cancellation) : rounds ? entries.Round(rounding, Terminal.Cancellation) : null;
+        TensorTrain train = rounded?.Train ?? entries ?? throw new InvalidOperationException();
+        string? loss = rounded?.RelativeError > Precision.Acceptable(rounding.Tolerance) ? $"a rank cap that discarded a relative error of {rounded.RelativeError:0.0e+0}" : null;
         Action write = (DenseFile.IsDense(path), flipsOutput) switch
         {
             (true, true) => throw new UsageException("dense values are written by their indices, so --low-digit-first does not apply to them"),
             (true, false) => () => DenseFile.Write(path, train),
             (false, true) => () => TrainFile.WriteLowDigitFirst(path, train),
+            _ when matrix is not null => () => TrainFile.Write(path, train, isOperator: true, matrix.Grid, TrainFile.NotesOf(loss ?? stored?.Warning)),
             _ when !rounds && stored?.Report is { } report => () => TrainFile.Write(path, train, report),
             _ => () => TrainFile.WriteDerived(path, train, loss ?? stored?.Warning),
         };
         write();
-        PrintWritten(parsed, path, train.Grid, ReportView.Shape(train), train.Ranks, rounded is null ? [] : [("relativeError", rounded.RelativeError)]);
+        PrintWritten(parsed, path, matrix?.Grid ?? train.Grid, ReportView.Shape(train), train.Ranks, rounded is null ? [] : [("relativeError", rounded.RelativeError)]);
         if (loss is not null)
         {
             Terminal.Say($"not converged: the result comes from {loss}; raise --max-rank, or accept that with --tol");

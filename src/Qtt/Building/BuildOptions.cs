@@ -98,7 +98,7 @@ public sealed record BuildOptions
     internal string? Remark { get; init; }
 
     /// <summary>The largest measured relative RMS error that counts as converged.</summary>
-    internal double Acceptable => Math.Max(10 * Tolerance, 1e-11);
+    internal double Acceptable => Precision.Acceptable(Tolerance);
 
     /// <summary>The device gets a share of the cap; the rest is for the host's copies, the check and the runtime.</summary>
     internal WorkspaceLimits Limits => new(Threads ?? WorkspaceLimits.Default.Threads, Math.Min(WorkspaceLimits.Default.Bytes, MaxMemory / 2 ?? long.MaxValue));
@@ -117,7 +117,7 @@ public sealed record BuildOptions
             _ when !Enum.IsDefined(Method) || !Enum.IsDefined(Coefficients) || !Enum.IsDefined(Multiscale) => $"the method, coefficient rule or multiscale variant is not one of its enumeration",
             { Degree: < 0 or > LargestDegree } or { MaxDegree: < 0 or > LargestDegree } => $"a degree must be 0 to {LargestDegree}",
             _ when Degree > MaxDegree => $"the degree {Degree} is above the largest degree {MaxDegree}",
-            { MaxMemory: < 1 << 20 } => $"the memory cap must be at least 1 MB, not {MaxMemory} bytes",
+            { MaxMemory: < 1 << 20 } => $"the memory cap must be at least 1 MiB, not {MaxMemory} bytes",
             { Threads: < 1 } => $"the number of threads must be at least 1, not {Threads}",
             { Method: BuildMethod.Cross or BuildMethod.Svd, Degree: not null } => $"the {Method.Name()} method has no degree",
             { Method: BuildMethod.Cross or BuildMethod.Svd or BuildMethod.Multiscale, NamesASeries: true } => $"a basis or coefficient rule applies to clenshaw and direct, not to {Method.Name()}",

@@ -110,6 +110,17 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void ARankCapOnAnOperatorIsNotSilent()
+    {
+        TrainOperator laplacian = TrainOperator.Laplacian(Grid.Uniform(0, 1, 4));
+        Qtt.IO.TrainFile.Write(scratch.Path("a.h5"), laplacian);
+        scratch.Qtt("convert @a.h5 @b.npz").Succeeded();
+        Assert.Equal(laplacian.ToDense(), Qtt.IO.TrainFile.Read(scratch.Path("b.npz")).Operator.ToDense());
+        Assert.Equal(3, scratch.Qtt("convert @a.h5 @c.h5 --max-rank 1").Status);
+        Assert.Contains("rank cap", scratch.Qtt("info @c.h5").Succeeded().Errors);
+    }
+
+    [Fact]
     public void ConvertGoesRoundEveryFormat()
     {
         scratch.Qtt("build x1+10*x2 --dims 2 --bits 3,4 --order interleaved -o @a.h5").Succeeded();

@@ -7,9 +7,6 @@ internal static unsafe class Factorizer<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
 {
-    // The QR ahead of an SVD may drop this share of the threshold: a quarter of a percent of its square.
-    private const double ShareOfQr = 0.05;
-
     public static long ScratchLength(Factorization kind, int rows, int columns) =>
         PivotedQr<TSimd, TVector>.ScratchLength(rows, columns) + (kind == Factorization.Qr ? 0 : SvdLength(Math.Min(rows, columns), rows, columns));
 
@@ -55,7 +52,7 @@ internal static unsafe class Factorizer<TSimd, TVector>
     private static (int Rank, double Discarded) Svd(
         in PivotedQr<TSimd, TVector> qr, in NativeMatrix basis, in NativeMatrix weights, double threshold, int maxRank, double* scratch, int threads)
     {
-        (int count, double rest) = qr.Factor(ShareOfQr * threshold, int.MaxValue);
+        (int count, double rest) = qr.Factor(Precision.ShareOfQr * threshold, int.MaxValue);
         int length = Vectors<TSimd, TVector>.Padded(weights.Columns), stride = JoinedStride(count, weights.Columns);
         NativeMatrix joined = new(scratch, count, length + Vectors<TSimd, TVector>.Padded(count), stride), factor = new(joined.Row(count), count, weights.Columns, weights.Columns);
         NativeMatrix vectors = joined.Block(0, length, count, count), product = joined.Block(0, 0, count, weights.Columns);
