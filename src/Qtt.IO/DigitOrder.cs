@@ -1,4 +1,4 @@
-using Qtt.Algebra;
+using Qtt.Rounding;
 
 namespace Qtt.IO;
 

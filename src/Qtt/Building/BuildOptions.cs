@@ -1,45 +1,10 @@
 using System.Collections.Immutable;
 using Qtt.Devices;
+using Qtt.Fitting;
+using Qtt.Inspection;
+using Qtt.Loaders;
 
 namespace Qtt;
-
-/// <summary>How a function becomes a train. A named method is used or refused, never swapped.</summary>
-public enum BuildMethod
-{
-    /// <summary>Chosen from the formula's structure, checked, and replaced by the next route if the check fails.</summary>
-    Auto,
-
-    /// <summary>Train algebra for the polynomial parts, and Clenshaw's recursion for each largest function of one subexpression.</summary>
-    Clenshaw,
-
-    /// <summary>As <see cref="Clenshaw"/>, but each polynomial is formed by the three-term recurrence and added.</summary>
-    Direct,
-
-    /// <summary>Multiscale interpolation, for a function of one variable or of one weighted sum of them.</summary>
-    Multiscale,
-
-    /// <summary>Two-site cross interpolation, which needs only values.</summary>
-    Cross,
-
-    /// <summary>TT-SVD of all the values, for grids of up to 2^26 points.</summary>
-    Svd,
-}
-
-/// <summary>The constructions of multiscale interpolation.</summary>
-public enum MultiscaleVariant
-{
-    /// <summary>The coarsest digits sampled directly, then rank-revealing, and local where the degree is large.</summary>
-    Auto,
-
-    /// <summary>One degree throughout, and no truncation before the end.</summary>
-    Basic,
-
-    /// <summary>A truncation at each site.</summary>
-    RankRevealing,
-
-    /// <summary>Rank-revealing, with each value interpolated from the nearest of three times as many nodes.</summary>
-    Local,
-}
 
 /// <summary>What to aim for in a build, and how.</summary>
 public sealed record BuildOptions
@@ -103,8 +68,23 @@ public sealed record BuildOptions
     /// <summary>The device gets a share of the cap; the rest is for the host's copies, the check and the runtime.</summary>
     internal WorkspaceLimits Limits => new(Threads ?? WorkspaceLimits.Default.Threads, Math.Min(WorkspaceLimits.Default.Bytes, MaxMemory / 2 ?? long.MaxValue));
 
-    /// <summary>Whether an option was given that only a recursion can honour.</summary>
-    internal bool NamesASeries => Basis != Basis.Chebyshev || Coefficients != CoefficientRule.Lobatto;
+    internal SeriesSettings SeriesSettings => new(Basis, Coefficients, Degree, MaxDegree);
+
+    internal Givens Givens => new()
+    {
+        Parameters = Parameters,
+        Pivots = Pivots,
+        Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
+        Seed = Seed,
+    };
+
+    internal LoadSettings LoadSettings => new(Method, Tolerance, SeriesSettings)
+    {
+        Multiscale = Multiscale,
+        MaxRank = MaxRank,
+        Bytes = Limits.Bytes,
+        Seed = Seed,
+    };
 
     internal void Validate()
     {
@@ -120,7 +100,7 @@ public sealed record BuildOptions
             { MaxMemory: < 1 << 20 } => $"the memory cap must be at least 1 MiB, not {MaxMemory} bytes",
             { Threads: < 1 } => $"the number of threads must be at least 1, not {Threads}",
             { Method: BuildMethod.Cross or BuildMethod.Svd, Degree: not null } => $"the {Method.Name()} method has no degree",
-            { Method: BuildMethod.Cross or BuildMethod.Svd or BuildMethod.Multiscale, NamesASeries: true } => $"a basis or coefficient rule applies to clenshaw and direct, not to {Method.Name()}",
+            { Method: BuildMethod.Cross or BuildMethod.Svd or BuildMethod.Multiscale, SeriesSettings.NeedsRecursion: true } => $"a basis or coefficient rule applies to clenshaw and direct, not to {Method.Name()}",
             _ => (FormattableString?)null,
         };
         if (problem is not null)
@@ -133,10 +113,4 @@ public sealed record BuildOptions
             Series.RequireInterval(lower, upper);
         }
     }
-}
-
-internal static class BuildMethods
-{
-    /// <summary>The name in commands and reports.</summary>
-    public static string Name(this BuildMethod method) => method.ToString().ToLowerInvariant();
 }

@@ -1,49 +1,5 @@
 namespace Qtt;
 
-/// <summary>Why a build ended.</summary>
-public enum StopReason
-{
-    /// <summary>The measured error meets the tolerance.</summary>
-    Converged,
-
-    /// <summary>The degree that was given is too low.</summary>
-    FixedDegree,
-
-    /// <summary>No degree up to the cap resolves the function.</summary>
-    MaxDegree,
-
-    /// <summary>The ranks reached their cap.</summary>
-    MaxRank,
-
-    /// <summary>The ranks would have outgrown the memory, so the result was built with low ones.</summary>
-    MaxMemory,
-
-    /// <summary>The RMS error is small, but the result is wrong at a peak, a jump or a pivot.</summary>
-    MissedFeature,
-
-    /// <summary>No cap was reached, yet the measured error is too large.</summary>
-    ErrorTooLarge,
-}
-
-/// <summary>The error as measured against the function. Unless <see cref="Exhaustive"/>, it is sampled: an estimate, and not a bound.</summary>
-public sealed record MeasuredError
-{
-    /// <summary>The largest absolute error at any point checked.</summary>
-    public double Max { get; init; }
-
-    /// <summary>The RMS error over the grid.</summary>
-    public double Rms { get; init; }
-
-    /// <summary>That, over the function's RMS value.</summary>
-    public double RelativeRms { get; init; }
-
-    /// <summary>The number of points checked.</summary>
-    public int Samples { get; init; }
-
-    /// <summary>Whether they were all the points of the grid.</summary>
-    public bool Exhaustive { get; init; }
-}
-
 /// <summary>What a build did, and how well.</summary>
 public sealed record BuildReport
 {

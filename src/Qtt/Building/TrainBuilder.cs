@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using Qtt.Analysis;
 using Qtt.Building;
+using Qtt.Inspection;
 
 namespace Qtt;
 
@@ -61,9 +61,9 @@ public static class TrainBuilder
         Stopwatch clock = Stopwatch.StartNew();
         options ??= new BuildOptions();
         options.Validate();
-        Problem problem = target.Pose(options, cancellation);
+        Problem problem = target.Pose(options.Givens, cancellation);
         problem.RequireFinite();
-        (TensorTrain train, BuildReport report) = new BuildRun(problem, options, progress, clock).Run();
+        (TensorTrain train, BuildReport report) = BuildRun.Run(problem, options, progress).Best(clock.Elapsed);
         return new BuildResult(train.WithGrid(target.Grid), report with { Formula = target.Formula, Parameters = new SortedDictionary<string, double>(options.Parameters.ToDictionary(), StringComparer.Ordinal) });
     }
 }

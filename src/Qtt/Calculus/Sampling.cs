@@ -1,6 +1,4 @@
-using Qtt.Analysis;
-using Qtt.Formulas;
-using Qtt.Trains;
+using Qtt.Inspection;
 
 namespace Qtt.Calculus;
 

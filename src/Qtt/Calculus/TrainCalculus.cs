@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
-using Qtt.Analysis;
 using Qtt.Calculus;
+using Qtt.Inspection;
 
 namespace Qtt;
 

@@ -1,4 +1,4 @@
-using Qtt.Analysis;
+using Qtt.Inspection;
 
 namespace Qtt;
 
@@ -32,7 +32,7 @@ public sealed record MonteCarloError
             throw new QttInputException($"a Monte Carlo error needs at least 1 sample and 2 trials, not {samples} and {trials}");
         }
 
-        GridFunction function = target(train.RequireGrid()).Pose(new BuildOptions(), CancellationToken.None).Whole;
+        GridFunction function = target(train.RequireGrid()).Pose(new Givens(), CancellationToken.None).Whole;
         Random random = new(seed);
         double[] maxima = new double[trials], means = new double[trials];
         for (int trial = 0; trial < trials; trial++)

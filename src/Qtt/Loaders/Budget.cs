@@ -1,5 +1,5 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
+using Qtt.Inspection;
+using Qtt.Rounding;
 
 namespace Qtt.Loaders;
 

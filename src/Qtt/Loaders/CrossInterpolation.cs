@@ -1,7 +1,7 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
+using Qtt.Inspection;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Loaders;
@@ -52,7 +52,7 @@ internal sealed class CrossInterpolation
 
     private (BalancedTrain Train, double Noise) Interpolate(Budget budget)
     {
-        PivotSearch search = new(function, new Random(context.Options.Seed + 1));
+        PivotSearch search = new(function, new Random(context.Settings.Seed + 1));
         List<int[]> global = search.First();
         pivots = points.Along([global[0]], leftward: true);
         size = Math.Abs(function.Evaluate(global[0])[0]);
@@ -100,7 +100,7 @@ internal sealed class CrossInterpolation
     private (Core[] Cores, bool Capped) Sweep(bool leftward, List<int[]> global, double threshold)
     {
         Workspace workspace = context.Engine.Workspace;
-        Cut cut = new(threshold, RoundOff, context.Options.MaxRank ?? DefaultMaxRank);
+        Cut cut = new(threshold, RoundOff, context.Settings.MaxRank ?? DefaultMaxRank);
         HostMatrix[] opposite = pivots, extra = points.Along(global, !leftward);
         pivots = new HostMatrix[sites + 1];
         HostMatrix behind = pivots[leftward ? sites : 0] = points.Empty;

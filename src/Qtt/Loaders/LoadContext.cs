@@ -1,10 +1,10 @@
-using Qtt.Algebra;
 using Qtt.Devices;
+using Qtt.Rounding;
 
 namespace Qtt.Loaders;
 
 /// <summary>What the loaders of one attempt share: the device, the options, and the record of what happened.</summary>
-internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IProgress<BuildProgress>? progress)
+internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IProgress<BuildProgress>? progress)
 {
     // Where a card is estimated to overtake the CPU on a single train: ttpy 2's performance notes put it at rank 400.
     private const int RankWorthACard = 400;
@@ -12,11 +12,16 @@ internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IPro
     /// <summary>The device, if the build may move to its reserve.</summary>
     public Device? Device { get; init; }
 
+    /// <summary>The card that the ranks have grown large enough for. The attempt then winds down, and is dropped.</summary>
+    public Device? WantedCard { get; private set; }
+
+    public bool IsAbandoned => WantedCard is not null;
+
     public TrainEngine Engine => engine;
 
-    public BuildOptions Options => options;
+    public LoadSettings Settings => settings;
 
-    public int MaxRank => options.MaxRank ?? int.MaxValue;
+    public int MaxRank => IsAbandoned ? 1 : settings.MaxRank ?? int.MaxValue;
 
     public int Degree { get; private set; }
 
@@ -31,7 +36,7 @@ internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IPro
     /// <summary>Stops before the host would hold so many doubles, and the two copies that an upload takes.</summary>
     public void RequireHostMemory(double count)
     {
-        if (3 * count * sizeof(double) > options.Limits.Bytes)
+        if (3 * count * sizeof(double) > settings.Bytes)
         {
             throw new MemoryLimitException();
         }
@@ -41,14 +46,14 @@ internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IPro
     public void UsedDegree(int degree, bool resolved)
     {
         Degree = Math.Max(Degree, degree);
-        if (!resolved && options is { Method: BuildMethod.Auto, Degree: null, NamesASeries: false })
+        if (!resolved && settings.IsFree)
         {
             throw new MethodRefusedException($"no series within the largest degree resolves the function");
         }
 
         if (!resolved)
         {
-            Reached(options.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree);
+            Reached(settings.Series.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree);
         }
     }
 
@@ -56,7 +61,12 @@ internal sealed class LoadContext(TrainEngine engine, BuildOptions options, IPro
     public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null)
     {
         Rounded rounded = Noted(engine.Round(terms, new Truncation(budget.Absolute, budget.Relative, MaxRank), guess: guess));
-        return rounded.Train.MaxRank >= RankWorthACard && Device?.Reserve is { } card ? throw new WorthACardException(card) : rounded;
+        if (rounded.Train.MaxRank >= RankWorthACard)
+        {
+            WantedCard ??= Device?.Reserve;
+        }
+
+        return rounded;
     }
 
     /// <summary>A part's last rounding, which also drops the noise that the work before it has left.</summary>

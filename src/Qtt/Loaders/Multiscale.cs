@@ -1,7 +1,8 @@
 using System.Numerics.Tensors;
-using Qtt.Algebra;
 using Qtt.Devices;
-using Qtt.Polynomials;
+using Qtt.Fitting;
+using Qtt.Inspection;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Loaders;
@@ -27,7 +28,7 @@ internal static class Multiscale
     public static Built Build(LoadContext context, Profile profile, SiteSum sum, double allowed, Budget budget)
     {
         RidgeLevels levels = Plan(context, profile, sum, ShareOfInterpolation * allowed);
-        MultiscaleVariant variant = context.Options.Multiscale;
+        MultiscaleVariant variant = context.Settings.Multiscale;
         WindowNodes NodesAt(int site) => new(levels.Degrees[site], variant == MultiscaleVariant.Local || (variant == MultiscaleVariant.Auto && levels.Degrees[site] > LargestGlobalDegree));
 
         Workspace workspace = context.Engine.Workspace;
@@ -68,14 +69,14 @@ internal static class Multiscale
 
     private static RidgeLevels Plan(LoadContext context, Profile profile, SiteSum sum, double tolerance)
     {
-        BuildOptions options = context.Options;
-        int cap = options.MaxDegree ?? DefaultMaxDegree;
-        ChebyshevFit? fit = options.Degree is null && sum.Reach[0] > 0 ? ChebyshevFit.Adapt(profile, tolerance, cap) : null;
-        int degree = sum.Reach[0] == 0 ? 0 : options.Degree ?? Math.Min(cap, fit?.Degree ?? options.MaxDegree ?? DegreeOfHopelessFunction);
+        LoadSettings settings = context.Settings;
+        int cap = settings.Series.MaxDegree ?? DefaultMaxDegree;
+        ChebyshevFit? fit = settings.Series.Degree is null && sum.Reach[0] > 0 ? ChebyshevFit.Adapt(profile, tolerance, cap) : null;
+        int degree = sum.Reach[0] == 0 ? 0 : settings.Series.Degree ?? Math.Min(cap, fit?.Degree ?? settings.Series.MaxDegree ?? DegreeOfHopelessFunction);
         bool resolved = fit?.Degree <= degree;
         context.UsedDegree(degree, resolved || sum.Reach[0] == 0);
-        return fit is not null && resolved && options.Multiscale != MultiscaleVariant.Basic
-            ? new RidgeLevels(profile, sum, fit, degree, tolerance, withHead: options.Multiscale == MultiscaleVariant.Auto)
+        return fit is not null && resolved && settings.Multiscale != MultiscaleVariant.Basic
+            ? new RidgeLevels(profile, sum, fit, degree, tolerance, withHead: settings.Multiscale == MultiscaleVariant.Auto)
             : new RidgeLevels(profile, sum, degree);
     }
 

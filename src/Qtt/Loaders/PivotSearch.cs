@@ -1,4 +1,4 @@
-using Qtt.Analysis;
+using Qtt.Inspection;
 using Qtt.Trains;
 
 namespace Qtt.Loaders;

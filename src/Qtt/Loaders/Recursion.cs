@@ -1,7 +1,6 @@
-using Qtt.Algebra;
 using Qtt.Devices;
-using Qtt.Formulas;
 using Qtt.Polynomials;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Loaders;
@@ -28,7 +27,7 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
     public Built Run(double allowed, Budget budget)
     {
         double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
-        return context.Options.Method == BuildMethod.Direct && Summand is null ? Direct(each, budget) : Clenshaw(each, budget);
+        return context.Settings.Method == BuildMethod.Direct && Summand is null ? Direct(each, budget) : Clenshaw(each, budget);
     }
 
     /// <summary>
@@ -48,7 +47,7 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
             afterNext?.Dispose();
             (next, afterNext) = (current, next);
             context.Report("clenshaw", series.Degree + 1 - k, series.Degree + 1, current);
-            if (k == 0)
+            if (k == 0 || context.IsAbandoned)
             {
                 afterNext?.Dispose();
                 return Finished(current, budget);
@@ -64,7 +63,7 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
         DeviceTrain current = Truncated([new Term(1, start)], 0, 0), total = Truncated([new Term(series.Coefficients[0], start)], 0, 1);
         DeviceTrain? previous = null;
         context.Report("direct", 1, series.Degree + 1, current);
-        for (int k = 1; k <= series.Degree; k++)
+        for (int k = 1; k <= series.Degree && !context.IsAbandoned; k++)
         {
             DeviceTrain following = Truncated(Step(series.Basis[k - 1], current, previous), each / 2, ChebyshevNodes.CoveringFactor * gains[k]);
             previous?.Dispose();

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using Qtt.Analysis;
-using Qtt.Formulas;
+using Qtt.Fitting;
+using Qtt.Inspection;
 using Qtt.Polynomials;
 using Qtt.Trains;
 

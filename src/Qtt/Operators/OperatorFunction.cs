@@ -1,7 +1,8 @@
-using Qtt.Algebra;
-using Qtt.Formulas;
+using Qtt.Fitting;
+using Qtt.Inspection;
 using Qtt.Loaders;
 using Qtt.Polynomials;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Operators;
@@ -27,14 +28,14 @@ internal sealed class OperatorFunction(TrainOperator matrix, TensorTrain start, 
         Built Sum(Series series, double allowed, Budget budget, IProgress<BuildProgress>? observer)
         {
             using DeviceTrain argument = Recursion.Mapped(engine, series, entries, identity, 0);
-            return new Recursion(new LoadContext(engine, options, observer), series, range, argument, pairing, first).Run(allowed, budget);
+            return new Recursion(new LoadContext(engine, options.LoadSettings, observer), series, range, argument, pairing, first).Run(allowed, budget);
         }
 
         // The result may be far smaller than f's typical value, which only a first pass can tell.
         double size = profile.Rms();
         for (int pass = 0; ; pass++)
         {
-            Series series = SeriesFit.Run(profile, options, options.Tolerance * size).Series;
+            Series series = SeriesFit.Run(profile, options.SeriesSettings, options.Tolerance * size).Series;
             if (!proved && pass == 0 && Sum(new Series(Basis.Chebyshev, [.. new double[series.Degree + 1], 1], range.Low, range.High), 1e-9, new Budget(1e-9), null).Train.Rms.ToDouble() is > 1.01 and var growth)
             {
                 throw new QttInputException($"the stated range {range} does not enclose the spectrum: a Chebyshev polynomial of the operator grows by {growth:0.0e+0}");

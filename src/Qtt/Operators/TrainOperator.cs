@@ -1,8 +1,7 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
 using Qtt.Devices;
-using Qtt.Formulas;
+using Qtt.Inspection;
 using Qtt.Operators;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt;

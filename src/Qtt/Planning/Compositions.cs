@@ -1,8 +1,8 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
+using Qtt.Fitting;
 using Qtt.Formulas;
+using Qtt.Inspection;
 using Qtt.Loaders;
-using Qtt.Polynomials;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Planning;
@@ -19,7 +19,7 @@ internal static class Compositions
     public static Recipe Of(Planner planner, Node node, string reason)
     {
         Recipe inner = planner.Plan(node.Argument);
-        string method = (planner.Options.Method == BuildMethod.Direct ? BuildMethod.Direct : BuildMethod.Clenshaw).Name();
+        string method = (planner.Settings.Method == BuildMethod.Direct ? BuildMethod.Direct : BuildMethod.Clenshaw).Name();
         return new Recipe(planner.FunctionOf(node), method, reason, (context, budget) => Build(planner, node, inner, context, budget)) { Parts = [inner] };
     }
 
@@ -37,7 +37,7 @@ internal static class Compositions
         RangeBounds bounds = inner.Function.Range;
         using DeviceTrain? early = bounds.IsTight || node.Argument.Kind == NodeKind.Input
             ? null
-            : inner.BuildOn(function, context, new Budget(0, MarginOfUnknownSlope * context.Options.Tolerance)).Train;
+            : inner.BuildOn(function, context, new Budget(0, MarginOfUnknownSlope * context.Settings.Tolerance)).Train;
         bounds = early is null ? bounds : Narrowed(bounds, Problem.Search(new TensorTrain(early.Download(), function.Grid), context.Engine.Cancellation).Bounds);
         Profile profile = OnSafeRange(ProfileOf(planner, node, bounds.Attained), bounds);
         using DeviceTrain ones = context.Engine.Ones(function.Sites);
@@ -46,7 +46,7 @@ internal static class Compositions
             return Built.Of(context.Finish([new Term(profile.Sample([profile.Range.Middle])[0], ones)], budget));
         }
 
-        Fitted fitted = planner.Problem.Series is { } given ? new Fitted(given, true, double.PositiveInfinity) : SeriesFit.Run(profile, context.Options, allowed);
+        Fitted fitted = planner.Problem.Series is { } given ? new Fitted(given, true, double.PositiveInfinity) : SeriesFit.Run(profile, context.Settings.Series, allowed);
         Series series = fitted.Series;
         context.Evaluations += profile.Evaluations;
         context.UsedDegree(series.Degree, fitted.Resolved);

@@ -1,7 +1,7 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
 using Qtt.Formulas;
+using Qtt.Inspection;
 using Qtt.Loaders;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Planning;
@@ -45,7 +45,7 @@ internal static class ExactRules
         double slope = call.Function == MathFunction.Sign && node.Axes.Length > 1 ? 2 : 1;
         (coefficient, double constant) = (slope * coefficient, form.Constant - ((slope - 1) * coefficient));
         Recipe? rounded = cores is null ? null : Known(function, $"the closed form of {call.Function?.Name ?? "exp"}", cores, coefficient, constant);
-        if (rounded is null || cores is null || node != planner.Problem.Root || planner.Options.MaxRank is not null)
+        if (rounded is null || cores is null || node != planner.Problem.Root || planner.Settings.MaxRank is not null)
         {
             return rounded;
         }
@@ -53,7 +53,7 @@ internal static class ExactRules
         // As the whole result it is not rounded, which keeps it right even at points too rare to count in an RMS error.
         return rounded with
         {
-            Build = (context, _) =>
+            Work = (context, _) =>
             {
                 TensorTrain train = coefficient * new TensorTrain(cores(), null);
                 return new Built(context.Engine.Upload((constant == 0 ? train : train + constant).Balanced), 0);

@@ -1,6 +1,6 @@
-using Qtt.Analysis;
+using Qtt.Fitting;
 using Qtt.Formulas;
-using Qtt.Polynomials;
+using Qtt.Inspection;
 
 namespace Qtt.Planning;
 
@@ -29,7 +29,7 @@ internal static class ExpansionRules
             : (function.Grid.Order == SiteOrder.Interleaved ? function.Axes.Length : 1) + 2 + planner.Problem.Inputs.Sum(input => input.MaxRank);
         int affordable = (int)((CostOfCross + (CostOfTapeStep * function.Tape.Length)) / (argumentRank + 1));
         Profile profile = Compositions.ProfileOf(planner, node, range);
-        int? degree = range.Width == 0 ? 0 : !double.IsFinite(profile.Size()) ? null : ChebyshevFit.Adapt(profile, planner.Options.Tolerance * profile.Rms(), affordable).Degree;
+        int? degree = range.Width == 0 ? 0 : !double.IsFinite(profile.Size()) ? null : ChebyshevFit.Adapt(profile, planner.Settings.Tolerance * profile.Rms(), affordable).Degree;
         return degree <= affordable ? Compositions.Of(planner, node, $"at a degree near {degree} it should cost less than cross") : null;
     }
 

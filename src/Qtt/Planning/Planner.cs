@@ -1,5 +1,6 @@
-using Qtt.Analysis;
 using Qtt.Formulas;
+using Qtt.Inspection;
+using Qtt.Loaders;
 
 namespace Qtt.Planning;
 
@@ -7,13 +8,13 @@ namespace Qtt.Planning;
 internal delegate Recipe? Rule(Planner planner, Node node);
 
 /// <summary>Gives each subexpression the recipe of the first rule that applies.</summary>
-internal sealed class Planner(Problem problem, BuildOptions options, IReadOnlyList<Rule> rules)
+internal sealed class Planner(Problem problem, LoadSettings settings, IReadOnlyList<Rule> rules)
 {
     public Problem Problem => problem;
 
     public Graph Graph => problem.Graph;
 
-    public BuildOptions Options => options;
+    public LoadSettings Settings => settings;
 
     public Recipe Plan(Node node)
     {

@@ -1,8 +1,8 @@
 using System.Collections.Immutable;
-using Qtt.Algebra;
-using Qtt.Analysis;
 using Qtt.Formulas;
+using Qtt.Inspection;
 using Qtt.Loaders;
+using Qtt.Rounding;
 
 namespace Qtt.Planning;
 

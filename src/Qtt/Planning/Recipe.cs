@@ -1,6 +1,6 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
+using Qtt.Inspection;
 using Qtt.Loaders;
+using Qtt.Rounding;
 
 namespace Qtt.Planning;
 
@@ -8,12 +8,12 @@ namespace Qtt.Planning;
 /// <param name="Function">What it builds.</param>
 /// <param name="Method">A loader's name, or <see cref="Exact"/> for closed forms and train algebra.</param>
 /// <param name="Reason">Why, for the report.</param>
-/// <param name="Build">Does it.</param>
-internal sealed record Recipe(GridFunction Function, string Method, string Reason, Func<LoadContext, Budget, Built> Build)
+/// <param name="Work">Does it.</param>
+internal sealed record Recipe(GridFunction Function, string Method, string Reason, Func<LoadContext, Budget, Built> Work)
 {
     public const string Exact = "exact";
 
-    /// <summary>The recipes that Build runs.</summary>
+    /// <summary>The recipes that its work runs.</summary>
     public IReadOnlyList<Recipe> Parts { get; init; } = [];
 
     /// <summary>The loaders that run anywhere in it, joined by +.</summary>
@@ -32,6 +32,10 @@ internal sealed record Recipe(GridFunction Function, string Method, string Reaso
             return engine.Embed(train, [.. axes.SelectMany(axis => wider.Grid.SitesOf(wider.Axes.AsSpan().BinarySearch(axis)).ToArray()).Order()], wider.Sites);
         }
     }
+
+    /// <summary>Builds it. An abandoned attempt's result is dropped, so any train will do there.</summary>
+    public Built Build(LoadContext context, Budget budget) =>
+        context.IsAbandoned ? new Built(context.Engine.Ones(Function.Sites), null) : Work(context, budget);
 
     /// <summary>Builds it on the grid of a function with more variables.</summary>
     public Built BuildOn(GridFunction wider, LoadContext context, Budget budget)

@@ -1,4 +1,5 @@
-using Qtt.Analysis;
+using Qtt.Inspection;
+using Qtt.Loaders;
 
 namespace Qtt.Planning;
 
@@ -34,17 +35,17 @@ internal static class Routes
     ];
 
     /// <summary>A named method has one route. Auto has several, for when the check fails.</summary>
-    public static IEnumerable<Func<Recipe>> For(Problem problem, BuildOptions options)
+    public static Lazy<Recipe>[] For(Problem problem, LoadSettings settings)
     {
-        Func<Recipe> By(params Rule[] rules) => () => new Planner(problem, options, rules).Plan(problem.Root);
+        Lazy<Recipe> By(params Rule[] rules) => new(() => new Planner(problem, settings, rules).Plan(problem.Root));
 
         bool small = problem.Grid.PointCount.ToDouble() <= LargestGridForSecondTry;
-        return options.Method switch
+        return settings.Method switch
         {
             BuildMethod.Multiscale => [By(SamplingRules.Ridge)],
             BuildMethod.Cross => [By(SamplingRules.Cross)],
             BuildMethod.Svd => [By(SamplingRules.Dense)],
-            BuildMethod.Auto when !options.NamesASeries && options.Degree is null && problem.Series is null =>
+            _ when settings.IsFree && problem.Series is null =>
                 [By(ByStructure), small ? By(SamplingRules.Dense) : By(SamplingRules.Cross), By(ByExpansion)],
             _ => [By(ByExpansion)],
         };

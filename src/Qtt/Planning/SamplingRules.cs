@@ -1,8 +1,8 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
+using Qtt.Fitting;
 using Qtt.Formulas;
+using Qtt.Inspection;
 using Qtt.Loaders;
-using Qtt.Polynomials;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Planning;
@@ -26,7 +26,7 @@ internal static class SamplingRules
     public static Recipe? Rough(Planner planner, Node node) => IsRough(planner.FunctionOf(node)) ? Cross(planner, node, "it has a kink, a jump or a pole") : null;
 
     public static Recipe Cross(Planner planner, Node node) =>
-        Cross(planner, node, planner.Options.Method == BuildMethod.Cross ? "as asked" : "it needs only the function's values");
+        Cross(planner, node, planner.Settings.Method == BuildMethod.Cross ? "as asked" : "it needs only the function's values");
 
     public static Recipe Dense(Planner planner, Node node)
     {

@@ -1,6 +1,6 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
+using Qtt.Inspection;
 using Qtt.Loaders;
+using Qtt.Rounding;
 
 namespace Qtt.Planning;
 

@@ -1,8 +1,8 @@
-using Qtt.Algebra;
-using Qtt.Analysis;
+using Qtt.Fitting;
 using Qtt.Formulas;
+using Qtt.Inspection;
 using Qtt.Loaders;
-using Qtt.Polynomials;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Planning;
@@ -12,7 +12,7 @@ internal static class TensorProducts
 {
     public static Recipe Of(Planner planner, Node node)
     {
-        if (planner.Options.Method == BuildMethod.Direct || planner.Options.NamesASeries)
+        if (planner.Settings.Method == BuildMethod.Direct || planner.Settings.Series.NeedsRecursion)
         {
             throw new MethodRefusedException($"a function of several arguments is expanded by clenshaw, in Chebyshev polynomials at Lobatto nodes");
         }
@@ -28,7 +28,7 @@ internal static class TensorProducts
         Interval[] ranges = [.. parts.Select(part => part.Function.Range.Widened()).Select(range =>
             range.Width > 1e-8 * range.Magnitude ? range : new Interval(range.Low, range.Low + (1e-8 * Math.Max(range.Magnitude, 1e-100))))];
         double allowed = budget.For(function);
-        TensorFit fit = TensorFit.Run(function.Node.BlackBox ?? throw new InvalidOperationException(), ranges, allowed, context.Options, context.Engine.Cancellation);
+        TensorFit fit = TensorFit.Run(function.Node.BlackBox ?? throw new InvalidOperationException(), ranges, allowed, context.Settings.Series, context.Engine.Cancellation);
         context.Evaluations += fit.Evaluations;
         context.UsedDegree(fit.Degrees.Max(), fit.Resolved);
 

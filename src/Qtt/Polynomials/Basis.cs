@@ -1,5 +1,4 @@
 using System.Globalization;
-using Qtt.Formulas;
 
 namespace Qtt;
 

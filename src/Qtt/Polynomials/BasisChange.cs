@@ -1,5 +1,3 @@
-using Qtt.Formulas;
-
 namespace Qtt.Polynomials;
 
 /// <summary>Rewrites a Chebyshev series in another basis. Cutting the result short is the projection under that basis's weight.</summary>

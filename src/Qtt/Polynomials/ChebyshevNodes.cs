@@ -1,6 +1,5 @@
 using System.Numerics;
 using MathNet.Numerics.IntegralTransforms;
-using Qtt.Formulas;
 
 namespace Qtt.Polynomials;
 

@@ -1,25 +1,11 @@
 using System.Collections.Immutable;
 using System.Numerics.Tensors;
-using Qtt.Formulas;
 using Qtt.Polynomials;
 
 namespace Qtt;
 
-/// <summary>How a function's coefficients are found.</summary>
-public enum CoefficientRule
-{
-    /// <summary>By interpolation at Chebyshev-Lobatto nodes, which include the ends.</summary>
-    Lobatto,
-
-    /// <summary>By interpolation at Chebyshev-Gauss nodes, which exclude the ends.</summary>
-    Gauss,
-
-    /// <summary>By orthogonal projection under the basis's own weight.</summary>
-    Projection,
-}
-
 /// <summary>The polynomial Σ Coefficients[k]·P(k) of Scale·x + Shift.</summary>
-public sealed class Series
+public sealed partial class Series
 {
     /// <summary>A series with given coefficients, in x itself.</summary>
     public Series(Basis basis, IEnumerable<double> coefficients)
@@ -57,20 +43,6 @@ public sealed class Series
 
     /// <summary>The offset of that map.</summary>
     public double Shift { get; }
-
-    /// <summary>Approximates a function on [lower, upper], with the basis, rule, degrees and tolerance of the options.</summary>
-    /// <exception cref="QttInputException">The function is not finite there, or no degree was given and none up to the largest resolves it.</exception>
-    public static Series Fit(Func<double, double> function, double lower, double upper, BuildOptions? options = null)
-    {
-        ArgumentNullException.ThrowIfNull(function);
-        options ??= new BuildOptions();
-        options.Validate();
-        Profile profile = Profile.Of(function, RequireInterval(lower, upper));
-        Fitted fitted = SeriesFit.Run(profile, options, options.Tolerance * profile.Rms());
-        return fitted.Resolved || options.Degree is not null
-            ? fitted.Series
-            : throw new QttInputException($"no series within the largest degree resolves the function on {profile.Range}; give a degree to get one all the same");
-    }
 
     /// <summary>The value at x, by Clenshaw's recursion.</summary>
     public double Evaluate(double x) => Evaluate([x], null)[0];

@@ -1,5 +1,5 @@
-using Qtt.Algebra;
 using Qtt.Devices;
+using Qtt.Rounding;
 
 namespace Qtt;
 

@@ -1,9 +1,11 @@
+using Qtt.Rounding;
+
 namespace Qtt;
 
 /// <summary>A rounded train, and the size of what was discarded. Round-off is not counted.</summary>
 public sealed class RoundingResult
 {
-    internal RoundingResult(Algebra.Rounded rounded, Grid? grid)
+    internal RoundingResult(Rounded rounded, Grid? grid)
     {
         (WideNumber discardedRms, WideNumber rms) = (rounded.Discarded, rounded.Train.Rms);
         Train = new TensorTrain(rounded.Train.Download(), grid);

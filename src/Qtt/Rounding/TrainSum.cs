@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
-using Qtt.Algebra;
 using Qtt.Devices;
+using Qtt.Rounding;
 
 namespace Qtt;
 

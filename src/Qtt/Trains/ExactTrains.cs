@@ -1,4 +1,3 @@
-using Qtt.Formulas;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -34,7 +33,7 @@ public static class ExactTrains
     public static TensorTrain Step(Grid grid, double threshold, int axis = 0) =>
         double.IsNaN(threshold)
             ? throw new QttInputException($"a step's threshold must be a number")
-            : Along(grid, axis, line => ExactForms.Step(line, x => MathFunction.Step.Scalar(x - threshold)));
+            : Along(grid, axis, line => ExactForms.Step(line, x => (1 + Math.Sign(x - threshold)) / 2.0));
 
     private static TensorTrain Along(Grid grid, int axis, Func<Grid, BalancedTrain> build)
     {

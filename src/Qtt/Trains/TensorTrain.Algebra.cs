@@ -1,5 +1,3 @@
-using Qtt.Algebra;
-using Qtt.Devices;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -75,27 +73,6 @@ public sealed partial class TensorTrain
     /// <summary>The sum of all entries.</summary>
     public WideNumber Sum() => Dot(OnesLike(this));
 
-    /// <summary>The Euclidean norm of the entries. It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
-    public WideNumber Norm() => WideRms().Times(EntryCount.Sqrt());
-
-    /// <summary>The root of the mean square of the entries.</summary>
-    public double Rms() => WideRms().ToDouble();
-
-    /// <summary>The Euclidean norm of this − other. It is exact to round-off in the operands, however small the distance.</summary>
-    public WideNumber Distance(TensorTrain other) => TrainSum.Empty.Add(1, this).Add(-1, other).WideRms().Times(EntryCount.Sqrt());
-
-    /// <summary>The train scaled to a <see cref="Norm"/> of 1.</summary>
-    /// <exception cref="QttInputException">The train is zero.</exception>
-    public TensorTrain Normalize() =>
-        Norm() is { Sign: not 0 } norm ? Times(new WideNumber(1).Over(norm)) : throw new QttInputException($"the zero train cannot be normalized");
-
-    /// <summary>Lowers the ranks as far as a relative error allows, and says what that discarded.</summary>
-    public RoundingResult Round(double tolerance) => Round(new RoundingOptions { Tolerance = tolerance });
-
-    /// <summary>Lowers the ranks as far as the options allow, and says what that discarded.</summary>
-    public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        TrainSum.Empty.Add(1, this).Round(options, cancellation);
-
     /// <summary>The grid of those that have one, after checking that the trains can be combined.</summary>
     internal static Grid? CommonGrid(IReadOnlyList<TensorTrain> trains)
     {
@@ -121,16 +98,6 @@ public sealed partial class TensorTrain
 
     internal static WideNumber Finite(double value) =>
         double.IsFinite(value) ? new WideNumber(value) : throw new QttInputException($"a train cannot be combined with the number {value}");
-
-    internal WideNumber WideRms() => TrainSum.Empty.Add(1, this).WideRms();
-
-    /// <summary>The train read from its last site to its first, with orthonormal cores after the first, up to scale.</summary>
-    internal BalancedTrain MirroredOrthogonal(CancellationToken cancellation)
-    {
-        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, cancellation);
-        BalancedTrain orthogonal = engine.UploadOrthogonal(Balanced).Download();
-        return orthogonal with { Cores = [.. Enumerable.Reverse(orthogonal.Cores).Select(core => core.Mirrored())] };
-    }
 
     private static TensorTrain OnesLike(TensorTrain train)
     {

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using System.Numerics.Tensors;
-using Qtt.Algebra;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -73,14 +72,6 @@ public sealed partial class TensorTrain
         return value * Validated([.. modeSizes.Select(mode => Core.Identity(1, Math.Max(mode, 0)))], null);
     }
 
-    /// <summary>Compresses dense values by TT-SVD. They are in the order of <see cref="ToDense"/>.</summary>
-    public static RoundingResult FromDense(ReadOnlySpan<double> values, Grid grid, RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        FromDense(values, Constant(1, grid), options ?? new RoundingOptions(), cancellation);
-
-    /// <summary>Compresses dense values by TT-SVD, without a grid. They are in the order of <see cref="ToDense"/>.</summary>
-    public static RoundingResult FromDense(ReadOnlySpan<double> values, IEnumerable<int> modeSizes, RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        FromDense(values, Constant(1, modeSizes), options ?? new RoundingOptions(), cancellation);
-
     /// <summary>A copy of one core, shaped (left rank, mode size, right rank).</summary>
     public double[,,] GetCore(int site)
     {
@@ -96,13 +87,6 @@ public sealed partial class TensorTrain
 
     /// <summary>The value at the grid point nearest to a point.</summary>
     public double Evaluate(params ReadOnlySpan<double> point) => Entry(RequireGrid().DigitsOf(point));
-
-    /// <summary>The values at the grid points nearest to a stream of points, which is read and answered in batches of bounded memory.</summary>
-    public IEnumerable<double> Evaluate(IEnumerable<double[]> points, Device? device = null, CancellationToken cancellation = default)
-    {
-        ArgumentNullException.ThrowIfNull(points);
-        return BulkEvaluation.Run(this, RequireGrid(), points, device ?? Device.Cpu, cancellation);
-    }
 
     /// <summary>The entry with these digits, one for each site.</summary>
     public double Entry(params ReadOnlySpan<int> digits)
@@ -163,12 +147,6 @@ public sealed partial class TensorTrain
     }
 
     internal Grid RequireGrid() => Grid ?? throw new QttInputException($"the train has no grid, so it has no coordinates; give it one with WithGrid");
-
-    private static RoundingResult FromDense(ReadOnlySpan<double> values, TensorTrain shape, RoundingOptions options, CancellationToken cancellation)
-    {
-        using TrainEngine engine = options.OpenEngine(cancellation);
-        return new RoundingResult(DenseSvd.Compress(engine, values.ToArray(), new SiteWeights(shape.ModeSizes), options.Truncation), shape.Grid);
-    }
 
     private static int CountOf(int length, int each, string what) =>
         length % each == 0 ? length / each : throw new QttInputException($"each point needs {each} {what}, but {length} were given in all");

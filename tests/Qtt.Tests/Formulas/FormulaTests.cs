@@ -1,5 +1,5 @@
-using Qtt.Analysis;
 using Qtt.Formulas;
+using Qtt.Inspection;
 
 namespace Qtt.Tests.Formulas;
 

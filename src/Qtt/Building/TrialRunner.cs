@@ -1,0 +1,139 @@
+using System.Diagnostics;
+using Qtt.Checking;
+using Qtt.Inspection;
+using Qtt.Loaders;
+using Qtt.Planning;
+using Qtt.Rounding;
+
+namespace Qtt.Building;
+
+/// <summary>Runs trials, checks their results, and counts what they cost.</summary>
+internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgress<BuildProgress>? progress)
+{
+    private readonly Lazy<Recipe>[] routes = Routes.For(problem, options.LoadSettings);
+    private readonly HashSet<string> loadersUsedAlone = [];
+
+    public int RouteCount => routes.Length;
+
+    public BuildCosts Costs { get; } = new();
+
+    public Ending Run(Trial trial)
+    {
+        try
+        {
+            return Run(trial, routes[trial.Route].Value);
+        }
+        catch (MethodRefusedException reason)
+        {
+            return new Refusal(reason);
+        }
+        catch (DeviceException failure) when (trial.IsOnChosenCard)
+        {
+            return new CardFailure(failure.Message);
+        }
+        catch (MemoryLimitException)
+        {
+            return new OutOfMemory(routes[trial.Route].Value.Method);
+        }
+    }
+
+    private static StopReason Verdict(bool small, bool missedFeature, StopReason? cap)
+    {
+        if (small && !missedFeature)
+        {
+            return StopReason.Converged;
+        }
+
+        // A cap that was reached explains the error better than the error does.
+        return cap ?? (small ? StopReason.MissedFeature : StopReason.ErrorTooLarge);
+    }
+
+    private Ending Run(Trial trial, Recipe recipe)
+    {
+        bool isOneLoader = recipe.Parts.Count == 0;
+        if (isOneLoader && !trial.IsRetry && loadersUsedAlone.Contains(recipe.Method))
+        {
+            return new NothingNew();
+        }
+
+        (LoadContext context, TensorTrain? train, double? bound) = Load(trial, recipe);
+        if (train is null)
+        {
+            return new OutgrewCpu(context.WantedCard!);
+        }
+
+        if (isOneLoader)
+        {
+            loadersUsedAlone.Add(recipe.Method);
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        (MeasuredError error, bool missedFeature) = ErrorCheck.Measure(problem.Whole, train, options.Acceptable, options.Seed, problem.Cancellation);
+        Costs.Checking += Stopwatch.GetElapsedTime(start);
+
+        StopReason? cap = trial.RankOfLastResort is null ? context.Limit : StopReason.MaxMemory;
+        return new Attempt(recipe, train, error, Verdict(error.RelativeRms <= options.Acceptable, missedFeature, cap))
+        {
+            Device = trial.Device.Name,
+            Degree = context.Degree,
+            TruncationBound = bound,
+            WasSketched = context.Engine.HasSketched,
+        };
+    }
+
+    /// <summary>There is no train if the work was abandoned for a card.</summary>
+    private (LoadContext Context, TensorTrain? Train, double? Bound) Load(Trial trial, Recipe recipe)
+    {
+        LoadSettings settings = options.LoadSettings;
+        if (trial.RankOfLastResort is int rank)
+        {
+            settings = settings with { MaxRank = Math.Min(rank, settings.MaxRank ?? rank) };
+        }
+
+        using TrainEngine engine = new(trial.Device, options.Limits, problem.Cancellation)
+        {
+            Method = options.Rounding,
+            MaySketch = !trial.IsRetry,
+        };
+        LoadContext context = new(engine, settings, progress) { Device = trial.Device };
+        long evaluationsBefore = problem.Evaluations;
+        try
+        {
+            Built built = recipe.BuildOn(problem.Whole, context, new Budget(0, trial.Tolerance));
+            return (context, context.IsAbandoned ? null : Download(recipe, built), built.Bound);
+        }
+        catch (Exception failure) when (context.IsAbandoned && failure is not OperationCanceledException)
+        {
+            // What goes wrong while abandoned work winds down says nothing of the function.
+            return (context, null, null);
+        }
+        finally
+        {
+            Costs.Device += engine.Workspace.Stats;
+            Costs.Evaluations += context.Evaluations + problem.Evaluations - evaluationsBefore;
+        }
+    }
+
+    private TensorTrain Download(Recipe recipe, Built built)
+    {
+        try
+        {
+            return new TensorTrain(built.Train.Download(), problem.Grid);
+        }
+        catch (QttInputException overflow)
+        {
+            // The function is finite, so the fault is the method's: a basis that grows on the range, as a rule.
+            throw new MethodRefusedException($"the {recipe.Method} method diverged ({overflow.Message}); try --method auto with the default basis");
+        }
+    }
+}
+
+/// <summary>What all the trials of a build have cost so far.</summary>
+internal sealed class BuildCosts
+{
+    public DeviceStats Device { get; set; } = new();
+
+    public long Evaluations { get; set; }
+
+    public TimeSpan Checking { get; set; }
+}

@@ -1,0 +1,29 @@
+namespace Qtt;
+
+/// <summary>Averages that neither overflow nor vanish at extreme scales.</summary>
+internal static class Statistics
+{
+    /// <summary>The RMS value of the finite ones.</summary>
+    public static double Rms(double[] values) => Length([.. values.Where(double.IsFinite)]) / Math.Sqrt(values.Length);
+
+    /// <summary>log(exp(a) + exp(b)).</summary>
+    public static double LogSum(double a, double b) =>
+        Math.Min(a, b) < Math.Max(a, b) - 40 || double.IsInfinity(Math.Max(a, b)) ? Math.Max(a, b) : Math.Max(a, b) + Math.Log(1 + Math.Exp(-Math.Abs(a - b)));
+
+    /// <summary>The Euclidean length.</summary>
+    public static double Length(ReadOnlySpan<double> values)
+    {
+        double largest = 0, squares = 0;
+        foreach (double value in values)
+        {
+            largest = Math.Max(largest, Math.Abs(value));
+        }
+
+        foreach (double value in values)
+        {
+            squares += value / largest * (value / largest);
+        }
+
+        return largest > 0 && double.IsFinite(largest) ? largest * Math.Sqrt(squares) : largest;
+    }
+}

@@ -1,0 +1,107 @@
+using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
+using Qtt.Trains;
+
+namespace Qtt.Inspection;
+
+/// <summary>The largest entry found, its digits, and a bound that no entry passes.</summary>
+internal readonly record struct Summit(double Value, int[] Digits, double Bound);
+
+/// <summary>Branch and bound over digit prefixes, with interval arithmetic on the cores for what the other digits can add.</summary>
+internal sealed class ExtremeSearch
+{
+    private readonly Core[] cores;
+    private readonly double[][] centres, radii;
+
+    public ExtremeSearch(Core[] cores)
+    {
+        this.cores = cores;
+        (centres, radii) = (new double[cores.Length + 1][], new double[cores.Length + 1][]);
+        (centres[^1], radii[^1]) = ([1], [0]);
+        for (int site = cores.Length - 1; site >= 0; site--)
+        {
+            Core core = cores[site];
+            Interval[] values = [.. Enumerable.Range(0, core.LeftRank).Select(left =>
+                Enumerable.Range(0, core.Mode).Select(digit => Enclose(core.Slice(digit).Row(left), site + 1)).Aggregate((a, b) => a.Hull(b)))];
+            (centres[site], radii[site]) = ([.. values.Select(value => value.Middle)], [.. values.Select(value => value.Radius)]);
+        }
+    }
+
+    /// <summary>Tries to beat a known entry of sign × the train, until none can by more than the gap or the branchings run out.</summary>
+    public Summit Improve(int sign, Summit known, double gap, int branchings)
+    {
+        PriorityQueue<Prefix, double> open = new([(new Prefix(null, 0, 0, [sign]), double.NegativeInfinity)]);
+        double bound = double.NegativeInfinity;
+        while (open.TryDequeue(out Prefix? prefix, out double negated))
+        {
+            if (-negated <= known.Value + gap || branchings <= 0)
+            {
+                bound = -negated;
+                break;
+            }
+
+            // Diving to a whole entry raises the value to beat, which prunes the rest.
+            while (prefix is not null && prefix.Length < cores.Length)
+            {
+                branchings--;
+                prefix = Branch(prefix, open, known.Value + gap);
+            }
+
+            if (prefix is not null && prefix.Partial[0] > known.Value)
+            {
+                known = new Summit(prefix.Partial[0], prefix.Digits(), known.Bound);
+            }
+        }
+
+        return known with { Bound = Math.Max(bound, known.Value) };
+    }
+
+    /// <summary>Queues a prefix's children, and returns the most promising one if that can still win.</summary>
+    private Prefix? Branch(Prefix prefix, PriorityQueue<Prefix, double> open, double toBeat)
+    {
+        Core core = cores[prefix.Length];
+        HostMatrix partials = (new HostMatrix(prefix.Partial, 1, core.LeftRank) * core.Wide).Reshaped(core.Mode, core.RightRank);
+        double[] bounds = [.. Enumerable.Range(0, core.Mode).Select(digit => Enclose(partials.Row(digit), prefix.Length + 1).High)];
+        int best = TensorPrimitives.IndexOfMax<double>(bounds);
+        Prefix? next = null;
+        for (int digit = 0; digit < core.Mode; digit++)
+        {
+            Prefix child = new(prefix, digit, prefix.Length + 1, partials.Row(digit).ToArray());
+            if (digit == best && bounds[digit] > toBeat)
+            {
+                next = child;
+            }
+            else
+            {
+                open.Enqueue(child, -bounds[digit]);
+            }
+        }
+
+        return next;
+    }
+
+    private Interval Enclose(ReadOnlySpan<double> partial, int bond)
+    {
+        double centre = TensorPrimitives.Dot(partial, centres[bond]), radius = 0;
+        for (int index = 0; index < partial.Length; index++)
+        {
+            radius += Math.Abs(partial[index]) * radii[bond][index];
+        }
+
+        return Interval.Between(centre - radius, centre + radius);
+    }
+
+    private sealed record Prefix(Prefix? Parent, int Digit, int Length, double[] Partial)
+    {
+        public int[] Digits()
+        {
+            int[] digits = new int[Length];
+            for (Prefix step = this; step.Parent is not null; step = step.Parent)
+            {
+                digits[step.Length - 1] = step.Digit;
+            }
+
+            return digits;
+        }
+    }
+}

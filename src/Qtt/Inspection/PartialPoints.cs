@@ -1,0 +1,154 @@
+using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
+using Qtt.Formulas;
+using Qtt.Trains;
+
+namespace Qtt.Inspection;
+
+/// <summary>
+/// Evaluates a function on every pairing of some digit prefixes with some suffixes. A set of either is a matrix with a
+/// row for each, holding what its digits give each leaf: a part of a variable's position, or a stored train's partial product.
+/// </summary>
+internal sealed class PartialPoints
+{
+    private const int PointsInBatch = 2048;
+
+    private readonly GridFunction function;
+    private readonly Grid grid;
+    private readonly Axis[] axes;
+    private readonly BalancedTrain[] inputs;
+    private readonly int[] columnOfSite;
+    private readonly double[] placeValues;
+    private double[] leaves = [];
+
+    public PartialPoints(GridFunction function)
+    {
+        (this.function, grid) = (function, function.Grid);
+        axes = [.. grid.Axes];
+        inputs = [.. function.Tape.Leaves.Where(leaf => leaf.Kind == NodeKind.Input).Select(function.InputOf)];
+        columnOfSite = [.. grid.Sites.Select(site => site.Axis)];
+        placeValues = [.. grid.Sites.Select(site => axes[site.Axis].PlaceValue(site.Digit))];
+    }
+
+    /// <summary>The set that holds only the empty prefix or suffix.</summary>
+    public HostMatrix Empty => new([.. new double[axes.Length], .. inputs.Select(_ => 1.0)], 1, axes.Length + inputs.Length);
+
+    public static HostMatrix Rows(HostMatrix set, IReadOnlyList<int> rows)
+    {
+        HostMatrix chosen = HostMatrix.Zeros(rows.Count, set.Columns);
+        for (int row = 0; row < rows.Count; row++)
+        {
+            set.Row(rows[row]).CopyTo(chosen.Row(row));
+        }
+
+        return chosen;
+    }
+
+    public static HostMatrix Union(HostMatrix a, HostMatrix b) => new([.. a.Values, .. b.Values], a.Rows + b.Rows, a.Columns);
+
+    /// <summary>Every member followed, or if leftward preceded, by every digit of a site. The digit varies slowest.</summary>
+    public HostMatrix Extend(HostMatrix set, int site, bool leftward)
+    {
+        int mode = grid.ModeSizes[site];
+        HostMatrix extended = HostMatrix.Zeros(mode * set.Rows, axes.Length + inputs.Sum(input => leftward ? input.Cores[site].LeftRank : input.Cores[site].RightRank));
+        for (int digit = 0; digit < mode; digit++)
+        {
+            HostMatrix block = extended.RowRange(digit * set.Rows, set.Rows);
+            for (int row = 0; row < set.Rows; row++)
+            {
+                set.Row(row)[..axes.Length].CopyTo(block.Row(row));
+                block[row, columnOfSite[site]] += digit * placeValues[site];
+            }
+
+            for (int index = 0, from = axes.Length, to = axes.Length; index < inputs.Length; index++)
+            {
+                HostMatrix slice = inputs[index].Cores[site].Slice(digit);
+                slice = leftward ? slice.Transposed : slice;
+                HostMatrix.Multiply(set.ColumnRange(from, slice.Rows), slice, block.ColumnRange(to, slice.Columns));
+                (from, to) = (from + slice.Rows, to + slice.Columns);
+            }
+        }
+
+        return extended;
+    }
+
+    /// <summary>The set of whole points' prefixes, or suffixes if leftward, at each of the SiteCount + 1 bonds.</summary>
+    public HostMatrix[] Along(IReadOnlyList<int[]> points, bool leftward)
+    {
+        HostMatrix[] sets = new HostMatrix[grid.SiteCount + 1];
+        HostMatrix set = sets[leftward ? grid.SiteCount : 0] = Rows(Empty, new int[points.Count]);
+        int[] rows = new int[points.Count];
+        for (int step = 0; step < grid.SiteCount; step++)
+        {
+            int site = leftward ? grid.SiteCount - 1 - step : step;
+            for (int point = 0; point < rows.Length; point++)
+            {
+                rows[point] = (points[point][site] * rows.Length) + point;
+            }
+
+            set = sets[leftward ? site : site + 1] = Rows(Extend(set, site, leftward), rows);
+        }
+
+        return sets;
+    }
+
+    /// <summary>The values, row by row, for two sets that meet at the bond before a site. Either may be the prefixes.</summary>
+    public void Evaluate(HostMatrix rows, HostMatrix columns, int bond, Span<double> values)
+    {
+        int band = Math.Max(1, PointsInBatch / columns.Rows);
+        double[] across = new double[axes.Length * columns.Rows];
+        for (int index = 0; index < across.Length; index++)
+        {
+            across[index] = columns[index % columns.Rows, index / columns.Rows];
+        }
+
+        for (int start = 0; start < rows.Rows; start += band)
+        {
+            function.Cancellation.ThrowIfCancellationRequested();
+            HostMatrix some = rows.RowRange(start, Math.Min(band, rows.Rows - start));
+            Span<double> result = values.Slice(start * columns.Rows, some.Rows * columns.Rows);
+            FillLeaves(some, columns, across, bond);
+            function.Tape.Evaluate(leaves, result);
+            if (!TensorPrimitives.IsFiniteAll<double>(result))
+            {
+                int bad = Array.FindIndex(result.ToArray(), value => !double.IsFinite(value));
+                double[] point = [.. axes.Select((_, axis) => some[bad / columns.Rows, axis] + columns[bad % columns.Rows, axis])];
+                for (int axis = 0; axis < axes.Length; axis++)
+                {
+                    axes[axis].ToCoordinates(point.AsSpan(axis, 1));
+                }
+
+                throw function.NotFinite(result[bad], point);
+            }
+        }
+    }
+
+    private void FillLeaves(HostMatrix rows, HostMatrix columns, double[] across, int bond)
+    {
+        Node[] all = function.Tape.Leaves;
+        int count = rows.Rows * columns.Rows;
+        leaves = leaves.Length >= all.Length * count ? leaves : new double[2 * all.Length * count];
+        for (int leaf = 0, input = 0, at = axes.Length; leaf < all.Length; leaf++)
+        {
+            HostMatrix block = new(leaves, leaf * count, rows.Rows, columns.Rows, columns.Rows, 1);
+            Span<double> entries = leaves.AsSpan(leaf * count, count);
+            if (all[leaf].Kind == NodeKind.Input)
+            {
+                BalancedTrain train = inputs[input++];
+                int rank = bond < train.Cores.Length ? train.Cores[bond].LeftRank : 1;
+                HostMatrix.Multiply(rows.ColumnRange(at, rank), columns.ColumnRange(at, rank).Transposed, block);
+                TensorPrimitives.ScaleB<double>(entries, (int)Math.Clamp(train.Exponent, -5000, 5000), entries);
+                at += rank;
+                continue;
+            }
+
+            int axis = function.AxisOf(all[leaf]);
+            for (int row = 0; row < rows.Rows; row++)
+            {
+                TensorPrimitives.Add(across.AsSpan(axis * columns.Rows, columns.Rows), rows[row, axis], block.Row(row));
+            }
+
+            axes[axis].ToCoordinates(entries);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+using System.Collections.Immutable;
+
+namespace Qtt;
+
+/// <summary>One finished step of a build.</summary>
+public sealed class BuildProgress
+{
+    internal BuildProgress(string stage, int step, int steps, ImmutableArray<int> ranks) => (Stage, Step, Steps, Ranks) = (stage, step, steps, ranks);
+
+    /// <summary>The method at work: <c>clenshaw</c>, <c>direct</c>, <c>multiscale</c>, <c>cross</c> or <c>product</c>.</summary>
+    public string Stage { get; }
+
+    /// <summary>The steps done in this stage, from 1.</summary>
+    public int Step { get; }
+
+    /// <summary>The steps that the stage has in all; 0 if that is not known.</summary>
+    public int Steps { get; }
+
+    /// <summary>The rank at each bond of this step's train: Y(k) for Clenshaw, P(k) for direct evaluation.</summary>
+    public ImmutableArray<int> Ranks { get; }
+}

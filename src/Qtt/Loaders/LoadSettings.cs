@@ -1,0 +1,19 @@
+using Qtt.Fitting;
+
+namespace Qtt.Loaders;
+
+/// <summary>What the planner and the loaders need of a build's options.</summary>
+internal sealed record LoadSettings(BuildMethod Method, double Tolerance, SeriesSettings Series)
+{
+    public MultiscaleVariant Multiscale { get; init; }
+
+    public int? MaxRank { get; init; }
+
+    /// <summary>The most memory for the device, and as much again for the host.</summary>
+    public long Bytes { get; init; }
+
+    public int Seed { get; init; }
+
+    /// <summary>Whether nothing was asked for that ties the planner to one method.</summary>
+    public bool IsFree => Method == BuildMethod.Auto && Series.Degree is null && !Series.NeedsRecursion;
+}

@@ -1,0 +1,67 @@
+using Qtt.Devices;
+using Qtt.Trains;
+
+namespace Qtt.Rounding;
+
+/// <summary>A train in a workspace: its value is 2^Exponent times the product of its cores without their site weights.</summary>
+/// <param name="workspace">Holds the cores.</param>
+/// <param name="sites">The weights that the cores carry.</param>
+/// <param name="cores">Owned, and released on disposal.</param>
+/// <param name="exponent">The binary scale.</param>
+/// <param name="size">See <see cref="Size"/>.</param>
+/// <param name="leftBound">See <see cref="LeftBound"/>.</param>
+internal sealed class DeviceTrain(Workspace workspace, SiteWeights sites, DeviceCore[] cores, long exponent, double size, double leftBound) : IDisposable
+{
+    private double[]? peaks;
+
+    public SiteWeights Sites { get; } = sites;
+
+    public DeviceCore[] Cores { get; } = cores;
+
+    public long Exponent { get; } = exponent;
+
+    /// <summary>The cores' norm after a rounding. Before one, their size without any cancellation.</summary>
+    public double Size { get; } = size;
+
+    /// <summary>How much the part left of a bond can stretch a vector: 1 in a left-orthogonal gauge, ∞ if unknown.</summary>
+    public double LeftBound { get; } = leftBound;
+
+    public WideNumber Rms => new(Size * Sites.RmsPerNorm, Exponent);
+
+    public int MaxRank { get; } = cores.Max(core => core.RightRank);
+
+    /// <summary>For the bond left of each site, the largest length that the vector of left functions reaches at a point.</summary>
+    public double[] LeftPeaks => peaks ??= PeakSearch.Follow(Download().Cores, beamWidth: 8).Lengths;
+
+    /// <summary>The train on the host, without its site weights.</summary>
+    public BalancedTrain Download()
+    {
+        // Gathered first, so that the host waits once.
+        long[] starts = new long[Cores.Length + 1];
+        for (int site = 0; site < Cores.Length; site++)
+        {
+            starts[site + 1] = starts[site] + Cores[site].Memory.Count;
+        }
+
+        DeviceMatrix gathered = workspace.Allocate(1, starts[^1]);
+        workspace.Batch(Cores.Length, 0, site =>
+        {
+            DeviceCore core = Cores[site], target = core with { Offset = gathered.Offset + starts[site], IsMirrored = false };
+            for (int digit = 0; digit < core.Mode; digit++)
+            {
+                workspace.Copy(core.Slice(digit), target.Slice(digit), 1 / Sites[site]);
+            }
+        });
+        double[] values = workspace.Download(gathered);
+        workspace.Release(gathered);
+        return new([.. Cores.Select((core, site) => new Core(core.LeftRank, core.Mode, core.RightRank, values[(int)starts[site]..(int)starts[site + 1]]))], Exponent);
+    }
+
+    public void Dispose()
+    {
+        foreach (DeviceCore core in Cores)
+        {
+            workspace.Release(core.Memory);
+        }
+    }
+}

@@ -1,0 +1,173 @@
+using Qtt.Devices;
+using Qtt.Trains;
+
+namespace Qtt.Rounding;
+
+/// <summary>
+/// A sum of terms seen as one train whose bond joins all their bonds. Its cores are never formed: all that an
+/// algorithm may do is multiply a matrix into one. At either end the bond has one index for each term.
+/// </summary>
+internal sealed class ImplicitTrain
+{
+    private readonly Workspace workspace;
+    private readonly Term[] terms;
+
+    // Vectors of ones and of the terms' coefficients close the two ends. The coefficients go into the last core.
+    private readonly double[] coefficients;
+
+    public ImplicitTrain(Workspace workspace, ReadOnlySpan<Term> summands)
+    {
+        this.workspace = workspace;
+        Sites = summands[0].Train.Sites;
+        List<Term> present = new(summands.Length);
+        long? exponent = null;
+        foreach (Term term in summands)
+        {
+            if (term.Scale.Times(term.Size) is { Sign: not 0 } size)
+            {
+                present.Add(term);
+                exponent = Math.Max(exponent ?? long.MinValue, size.Exponent);
+            }
+        }
+
+        terms = present.Count > 0 ? [.. present] : [summands[0] with { Coefficient = 0 }];
+        Exponent = exponent ?? 0;
+        coefficients = new double[terms.Length];
+        for (int index = 0; index < terms.Length; index++)
+        {
+            coefficients[index] = terms[index].Scale.InUnits(Exponent);
+            Size = double.Hypot(Size, coefficients[index] * terms[index].Size);
+        }
+    }
+
+    public SiteWeights Sites { get; }
+
+    /// <summary>The terms that are not zero.</summary>
+    public ReadOnlySpan<Term> Terms => terms;
+
+    public long Exponent { get; }
+
+    /// <summary>The size of the terms before they cancel, which sets the level of round-off.</summary>
+    public double Size { get; }
+
+    /// <summary>The RMS level of one rounding's round-off.</summary>
+    public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds)).ToDouble();
+
+    public long LargestWidth => Enumerable.Range(0, Sites.Count).Max(site => Width(site, leftward: true));
+
+    /// <summary>The carry with which a sweep starts, from either end.</summary>
+    public DeviceMatrix End => workspace.Ones(1, terms.Length);
+
+    public WideNumber Rms(double norm) => new(norm * Sites.RmsPerNorm, Exponent);
+
+    /// <summary>How much the part left of a site can stretch a vector on its bond; ∞ if unknown.</summary>
+    public double LeftBound(int site)
+    {
+        double squares = 0;
+        foreach (Term term in terms)
+        {
+            double factor = term.Factor is null ? 1
+                : term.Pairing == Pairing.Hadamard && double.IsFinite(term.Train.LeftBound * term.Factor.LeftBound) ? term.Factor.LeftPeaks[site]
+                : double.PositiveInfinity;
+            squares += term.Train.LeftBound * factor * term.Train.LeftBound * factor;
+        }
+
+        return Math.Sqrt(squares);
+    }
+
+    /// <summary>The largest rank that a term's train has on the bond left of a site.</summary>
+    public int LargestOperandRank(int site)
+    {
+        int rank = 1;
+        foreach (Term term in terms)
+        {
+            rank = Math.Max(rank, term.Train.Cores[site].LeftRank);
+        }
+
+        return rank;
+    }
+
+    /// <summary>Where a plain term's indices start on the bond left of a site; −1 if the train is not one.</summary>
+    public int StartOf(DeviceTrain train, int site)
+    {
+        int start = 0;
+        foreach (Term term in terms)
+        {
+            if (term.Train == train && term.Factor is null)
+            {
+                return start;
+            }
+
+            start += term.Train.Cores[site].LeftRank * (term.Factor?.Cores[site].LeftRank ?? 1);
+        }
+
+        return -1;
+    }
+
+    /// <summary>The size of the bond on which a sweep leaves a site.</summary>
+    public long Width(int site, bool leftward)
+    {
+        long width = 0;
+        foreach (Term term in terms)
+        {
+            width += (long)CoreOf(term.Train, site, leftward).RightRank * (term.Factor is null ? 1 : CoreOf(term.Factor, site, leftward).RightRank);
+        }
+
+        return width;
+    }
+
+    /// <summary>result[(digit, row), out] = Σ carry[row, in]·core[in, digit, out], in a new matrix.</summary>
+    public DeviceMatrix Absorb(in DeviceMatrix carry, int site, bool leftward)
+    {
+        int mode = Sites.ModeSizes[site], rows = carry.Rows;
+        DeviceMatrix result = workspace.Allocate((long)mode * rows, Width(site, leftward));
+        for (int index = 0, entry = 0, exit = 0; index < terms.Length; index++)
+        {
+            Term term = terms[index];
+            double coefficient = site == Sites.Count - 1 ? coefficients[index] : 1;
+            DeviceCore core = CoreOf(term.Train, site, leftward);
+            DeviceCore factor = term.Factor is null ? new(0, 1, 1, 1) : CoreOf(term.Factor, site, leftward);
+            DeviceMatrix source = carry.ColumnRange(entry, factor.LeftRank * core.LeftRank), target = result.ColumnRange(exit, factor.RightRank * core.RightRank);
+            if (term.Factor is null)
+            {
+                core.Absorb(workspace, source, target, coefficient);
+            }
+            else
+            {
+                AbsorbProduct(source, factor, core, term.Pairing, coefficient / term.FactorWeights[site], target);
+            }
+
+            entry += source.Columns;
+            exit += target.Columns;
+        }
+
+        return result;
+    }
+
+    private static DeviceCore CoreOf(DeviceTrain train, int site, bool leftward) => leftward ? train.Cores[site].Mirrored : train.Cores[site];
+
+    /// <summary>One factor at a time: about r_A·r_B·(r_A + r_B) operations a row, where the Kronecker core would take (r_A·r_B)².</summary>
+    private void AbsorbProduct(in DeviceMatrix source, in DeviceCore a, in DeviceCore b, Pairing pairing, double scale, in DeviceMatrix target)
+    {
+        // partial[(row, a), (t, b')] = Σ_b source[row, (a, b)]·B[b, t, b']
+        int rows = source.Rows, width = b.Mode * b.RightRank;
+        DeviceMatrix partial = workspace.Allocate(rows, (long)a.LeftRank * width);
+        for (int digit = 0, together = b.IsMirrored ? 1 : b.Mode; digit < b.Mode; digit += together)
+        {
+            DeviceMatrix slices = b.Slice(digit) with { Columns = together * b.RightRank };
+            workspace.Multiply(
+                source.ColumnRange(0, b.LeftRank), slices, partial.ColumnRange(digit * b.RightRank, slices.Columns), 1, 0, new Repeat(a.LeftRank, b.LeftRank * source.ColumnStride, 0, width));
+        }
+
+        // target[(s, row), (a', b')] = Σ_a A[a, paired digit, a']·partial[(row, a), (t, b')]
+        for (int pair = 0; pair < pairing.PairCount(b.Mode); pair++)
+        {
+            DigitPair digits = pairing.Pair(b.Mode, pair);
+            DeviceMatrix from = new(partial.Offset + (digits.Second * b.RightRank), a.LeftRank, b.RightRank, width, 1);
+            DeviceMatrix to = DeviceMatrix.Dense(target.RowRange(digits.Result * rows, rows).Offset, a.RightRank, b.RightRank);
+            workspace.Multiply(a.Slice(digits.First).Transposed, from, to, scale, digits.Adds ? 1 : 0, new Repeat(rows, 0, partial.RowStride, target.RowStride));
+        }
+
+        workspace.Release(partial);
+    }
+}

@@ -1,0 +1,87 @@
+using Qtt.Devices;
+
+namespace Qtt.Rounding;
+
+/// <summary>
+/// One pass that splits off an orthonormal core at each site, and leaves the rest in the last. Rounding, TT-SVD and
+/// multiscale interpolation differ only in how the carried matrix takes in a site.
+/// </summary>
+internal sealed class Sweep
+{
+    private readonly Workspace workspace;
+    private readonly double[] discarded;
+
+    private Sweep(Workspace workspace, int sites) => (this.workspace, Cores, discarded) = (workspace, new DeviceCore[sites], new double[sites]);
+
+    /// <summary>Turns the carry (rank × anything) into a new matrix ((digit, rank) × anything). The last site's columns are summed.</summary>
+    public delegate DeviceMatrix Absorber(DeviceMatrix carry, int site);
+
+    public DeviceCore[] Cores { get; }
+
+    public bool ReachedMaxRank { get; private set; }
+
+    /// <summary>The norm of the result of a rightward sweep.</summary>
+    public double Norm { get; private set; }
+
+    /// <summary>With sketches, each site's basis is that of its unfolding times its sketch, which is then released.</summary>
+    public static Sweep Run(
+        TrainEngine engine, IReadOnlyList<int> modeSizes, bool leftward, Factorization kind, DeviceMatrix carry, Absorber absorb, Func<int, Cut> cutAt, DeviceMatrix[]? sketches = null)
+    {
+        Workspace workspace = engine.Workspace;
+        Sweep sweep = new(workspace, modeSizes.Count);
+        for (int step = 0; step < sweep.Cores.Length; step++)
+        {
+            engine.Cancellation.ThrowIfCancellationRequested();
+            int site = leftward ? sweep.Cores.Length - 1 - step : step;
+            DeviceMatrix unfolded = absorb(carry, site), basis;
+            if (step > 0)
+            {
+                workspace.Release(carry);
+            }
+
+            if (step < sweep.Cores.Length - 1)
+            {
+                Cut cut = cutAt(site);
+                (basis, carry, Outcome outcome) = sketches is null ? workspace.Split(kind, unfolded, cut) : SplitSketched(workspace, unfolded, sketches[site], cut);
+                sweep.discarded[site] = outcome.Discarded;
+                sweep.ReachedMaxRank |= cut.WasCapped(outcome);
+            }
+            else
+            {
+                basis = workspace.Product(workspace.Ones(1, unfolded.Columns), unfolded.Transposed);
+                sweep.Norm = leftward ? 0 : workspace.Await(workspace.Norm(basis)).Norm;
+            }
+
+            workspace.Release(unfolded);
+            DeviceCore core = DeviceCore.OfBasis(basis, modeSizes[site]);
+            sweep.Cores[site] = leftward ? core.Mirrored : core;
+        }
+
+        return sweep;
+    }
+
+    /// <summary>The norm lost, given how much each site's loss is magnified. The losses are orthogonal, so their squares add.</summary>
+    public double Discarded(Func<int, double> gainAt)
+    {
+        double squares = 0;
+        for (int site = 0; site < discarded.Length; site++)
+        {
+            double loss = discarded[site] == 0 ? 0 : discarded[site] * gainAt(site);
+            squares += loss * loss;
+        }
+
+        return Math.Sqrt(squares);
+    }
+
+    /// <summary>The left-orthogonal train that a rightward sweep made.</summary>
+    public DeviceTrain ToTrain(SiteWeights sites, long exponent) => new(workspace, sites, Cores, exponent, Norm, 1);
+
+    private static (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) SplitSketched(Workspace workspace, in DeviceMatrix unfolded, in DeviceMatrix sketch, Cut cut)
+    {
+        DeviceMatrix seen = workspace.Product(unfolded, sketch), basis = workspace.Allocate(Math.Min(seen.Rows, seen.Columns), seen.Rows);
+        Outcome outcome = workspace.Await(workspace.Factorize(Factorization.Qr, seen, basis, null, cut));
+        workspace.Release(seen, sketch);
+        basis = basis.RowRange(0, outcome.Rank);
+        return (basis, workspace.Product(basis, unfolded), outcome);
+    }
+}

@@ -1,0 +1,104 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Qtt.Tests.Architecture;
+
+/// <summary>
+/// A folder of src/Qtt uses only folders in earlier rows. The sources are read, and not the assembly, because public
+/// types share one namespace and a partial class may span folders.
+/// </summary>
+public class LayerTests
+{
+    private const string ImplicitUsings = """
+        global using System;
+        global using System.Collections.Generic;
+        global using System.IO;
+        global using System.Linq;
+        global using System.Threading;
+        global using System.Threading.Tasks;
+        """;
+
+    private static readonly string[][] Layers =
+    [
+        ["Foundation"],
+        ["Grids", "Devices", "Polynomials"],
+        ["Trains", "Formulas"],
+        ["Rounding"],
+        ["Inspection"],
+        ["Fitting", "Checking"],
+        ["Loaders"],
+        ["Planning"],
+        ["Building"],
+        ["Operators", "Gaussians", "Diagnostics"],
+        ["Calculus"],
+    ];
+
+    [Fact]
+    public void FoldersDependInOneDirection()
+    {
+        string[] breaches = Breaches(Sources.Under("src/Qtt"));
+        Assert.True(breaches.Length == 0, string.Join('\n', breaches));
+    }
+
+    [Fact]
+    public void ABreachIsNamedEvenThroughAPartialClass()
+    {
+        SyntaxTree[] files =
+        [
+            Sources.Parse("Grids/A.cs", "partial class A { int Low() => High(); }"),
+            Sources.Parse("Trains/A.cs", "partial class A { int High() => Low(); }"),
+            Sources.Parse("Devices/B.cs", "class B { A sideways; }"),
+        ];
+        Assert.Equal(["A in Grids uses A.High() in Trains", "B in Devices uses A in Grids"], Breaches(files));
+    }
+
+    [Fact]
+    public void EveryFolderHasALayerAndTestsOfItsOwn()
+    {
+        string[] folders = [.. Sources.Under("src/Qtt").Select(Sources.FolderOf).Distinct().Order()];
+        Assert.Equal(Layers.SelectMany(row => row).Order(), folders);
+
+        string[] ofOtherProjects = ["Architecture", "Cli", "Gpu", "IO", "Support"];
+        IEnumerable<string> tested = Sources.Under("tests/Qtt.Tests").Select(Sources.FolderOf);
+        Assert.Equal(folders, tested.Except(ofOtherProjects).Order());
+    }
+
+    private static int LayerOf(string folder) => Array.FindIndex(Layers, row => row.Contains(folder));
+
+    private static string[] Breaches(SyntaxTree[] files)
+    {
+        IEnumerable<MetadataReference> libraries = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES"))
+            .Split(Path.PathSeparator)
+            .Where(path => !Path.GetFileName(path).StartsWith("qtt", StringComparison.OrdinalIgnoreCase))
+            .Select(path => MetadataReference.CreateFromFile(path));
+        CSharpCompilation compilation = CSharpCompilation.Create(
+            "Layers",
+            [.. files, Sources.Parse("Usings.cs", ImplicitUsings)],
+            libraries,
+            new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true)
+        );
+        return [.. files.SelectMany(file => BreachesIn(compilation.GetSemanticModel(file))).Distinct()];
+    }
+
+    private static IEnumerable<string> BreachesIn(SemanticModel model)
+    {
+        string folder = Sources.FolderOf(model.SyntaxTree);
+        foreach (SimpleNameSyntax name in model.SyntaxTree.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>())
+        {
+            ISymbol used = model.GetSymbolInfo(name).Symbol;
+            if (used is null or INamespaceSymbol || !used.Locations.Any(place => place.IsInSource))
+            {
+                continue;
+            }
+
+            // A partial class is at home in the lowest of its folders.
+            string home = used.Locations.Select(place => Sources.FolderOf(place.SourceTree)).MinBy(LayerOf);
+            if (home != folder && LayerOf(home) >= LayerOf(folder))
+            {
+                string user = name.FirstAncestorOrSelf<BaseTypeDeclarationSyntax>()?.Identifier.Text;
+                yield return $"{user ?? model.SyntaxTree.FilePath} in {folder} uses {used} in {home}";
+            }
+        }
+    }
+}
