@@ -32,7 +32,9 @@ internal static class StyleRules
     private static bool IsTooLong(TextLine line, SyntaxNode root) =>
         line.Span.Length > Columns
         && !root.DescendantNodes(line.Span)
-            .Where(node => node is InterpolatedStringExpressionSyntax || node.IsKind(SyntaxKind.StringLiteralExpression))
+            .Where(node =>
+                node is InterpolatedStringExpressionSyntax || node.IsKind(SyntaxKind.StringLiteralExpression)
+            )
             .Any(literal => literal.Span.Overlap(line.Span)?.Length > line.Span.Length / 2);
 
     private static string FaultOf(SyntaxNode node) =>
