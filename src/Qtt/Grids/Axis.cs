@@ -13,8 +13,12 @@ public sealed record Axis
 
     private readonly long smallCount;
 
-    /// <summary>Creates the axis of <paramref name="base"/>^<paramref name="digits"/> points on [lower, upper).</summary>
-    /// <exception cref="QttInputException">The domain is reversed, empty or not finite, or a count is out of range.</exception>
+    /// <summary>
+    /// Creates the axis of <paramref name="base"/>^<paramref name="digits"/> points on [lower, upper).
+    /// </summary>
+    /// <exception cref="QttInputException">
+    /// The domain is reversed, empty or not finite, or a count is out of range.
+    /// </exception>
     public Axis(double lower, double upper, int digits, int @base = 2)
     {
         if (!double.IsFinite(upper - lower))
@@ -24,7 +28,10 @@ public sealed record Axis
 
         if (lower >= upper)
         {
-            throw new QttInputException($"the domain {lower}:{upper} is {(lower == upper ? "empty" : "reversed")}: its lower end must be below its upper end");
+            string fault = lower == upper ? "empty" : "reversed";
+            throw new QttInputException(
+                $"the domain {lower}:{upper} is {fault}: its lower end must be below its upper end"
+            );
         }
 
         if (digits is < 1 or > Grid.MaxSites)
@@ -37,7 +44,10 @@ public sealed record Axis
             throw new QttInputException($"the base must be 2 to {MaxBase}, not {@base}");
         }
 
-        (Lower, Upper, Digits, Base) = (lower, upper, digits, @base);
+        Lower = lower;
+        Upper = upper;
+        Digits = digits;
+        Base = @base;
         Count = BigInteger.Pow(@base, digits);
         Spacing = (upper - lower) * Math.Pow(@base, -digits);
         bool moderate = Math.Max(Math.Abs(lower), Math.Abs(upper)) is > 1e-250 and < 1e250;
@@ -91,21 +101,30 @@ public sealed record Axis
             throw new QttInputException($"{coordinate} is outside the domain {Lower}:{Upper}");
         }
 
-        return smallCount > 0
-            ? Math.Min(smallCount - 1, (long)Math.Floor(((coordinate - Lower) / Width * smallCount) + 0.5))
-            : BigInteger.Min(Count - 1, ExactCoordinates.NearestIndex(Lower, Upper, coordinate, Count));
+        if (smallCount == 0)
+        {
+            return BigInteger.Min(Count - 1, ExactCoordinates.NearestIndex(Lower, Upper, coordinate, Count));
+        }
+
+        double position = (coordinate - Lower) / Width * smallCount;
+        return Math.Min(smallCount - 1, (long)Math.Floor(position + 0.5));
     }
 
-    /// <summary>What one step of a digit adds to a position: an index, or a share of the axis where indices do not fit a double.</summary>
-    internal double PlaceValue(int digit) => smallCount > 0 ? (double)BigInteger.Pow(Base, Digits - 1 - digit) : Math.Pow(Base, -1 - digit);
+    /// <summary>
+    /// What one step of a digit adds to a position: an index, or a share of the axis where indices do not fit a double.
+    /// </summary>
+    internal double PlaceValue(int digit) =>
+        smallCount > 0 ? (double)BigInteger.Pow(Base, Digits - 1 - digit) : Math.Pow(Base, -1 - digit);
 
     /// <summary>Turns positions, which are sums of <see cref="PlaceValue"/>s, into coordinates.</summary>
     internal void ToCoordinates(Span<double> positions)
     {
-        if (smallCount == 0 || (int.IsPow2(Base) && Upper - Width == Lower && Lower + Width == Upper))
+        bool hasExactSpacing = int.IsPow2(Base) && Upper - Width == Lower && Lower + Width == Upper;
+        if (smallCount == 0 || hasExactSpacing)
         {
             // The spacing is exact, so one fused operation rounds once.
-            double unit = smallCount > 0 ? Spacing : Width, start = Lower;
+            double unit = smallCount > 0 ? Spacing : Width;
+            double start = Lower;
             foreach (ref double position in positions)
             {
                 position = Math.FusedMultiplyAdd(position, unit, start);
@@ -159,7 +178,8 @@ public sealed record Axis
     private T Accumulate<T>(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)
         where T : IBinaryInteger<T>
     {
-        T index = T.Zero, radix = T.CreateTruncating(Base);
+        T index = T.Zero;
+        T radix = T.CreateTruncating(Base);
         foreach (int site in sites)
         {
             index = (index * radix) + T.CreateTruncating(digits[site]);

@@ -2,16 +2,23 @@ using System.Numerics;
 
 namespace Qtt.Grids;
 
-/// <summary>lower + (upper − lower)·index/count with a single rounding, so that a point such as 0.3 is the double 0.3.</summary>
+/// <summary>
+/// lower + (upper − lower)·index/count with a single rounding, so that a point such as 0.3 is the double 0.3.
+/// </summary>
 internal static class ExactCoordinates
 {
     /// <summary>In twice the working precision, for counts that a double holds exactly.</summary>
     public static double Compensated(double lower, double upper, long index, long count)
     {
-        double rest = count - index, first = lower * rest, second = upper * index;
-        double sum = first + second, part = sum - first;
-        double error = (first - (sum - part)) + (second - part)
-            + Math.FusedMultiplyAdd(lower, rest, -first) + Math.FusedMultiplyAdd(upper, index, -second);
+        double rest = count - index;
+        double first = lower * rest;
+        double second = upper * index;
+        double sum = first + second;
+        double part = sum - first;
+        double sumError = (first - (sum - part)) + (second - part);
+        double firstError = Math.FusedMultiplyAdd(lower, rest, -first);
+        double secondError = Math.FusedMultiplyAdd(upper, index, -second);
+        double error = sumError + firstError + secondError;
         double quotient = sum / count;
         return quotient + ((Math.FusedMultiplyAdd(-quotient, count, sum) + error) / count);
     }
@@ -29,16 +36,17 @@ internal static class ExactCoordinates
         // A quotient of 61 or 62 bits, whose last bit records a remainder, rounds to the same double as the fraction.
         BigInteger size = BigInteger.Abs(numerator);
         int shift = (int)(61 + count.GetBitLength() - size.GetBitLength());
-        (BigInteger quotient, BigInteger remainder) = shift >= 0
-            ? BigInteger.DivRem(size << shift, count)
-            : BigInteger.DivRem(size, count << -shift);
-        return numerator.Sign * Math.ScaleB((long)quotient | (remainder.IsZero ? 0L : 1L), unit - shift);
+        (BigInteger quotient, BigInteger remainder) =
+            shift >= 0 ? BigInteger.DivRem(size << shift, count) : BigInteger.DivRem(size, count << -shift);
+        long mantissa = (long)quotient | (remainder.IsZero ? 0L : 1L);
+        return numerator.Sign * Math.ScaleB(mantissa, unit - shift);
     }
 
     public static BigInteger NearestIndex(double lower, double upper, double coordinate, BigInteger count)
     {
         int unit = CommonUnit(lower, upper, coordinate);
-        BigInteger start = InUnits(lower, unit), width = InUnits(upper, unit) - start;
+        BigInteger start = InUnits(lower, unit);
+        BigInteger width = InUnits(upper, unit) - start;
         return ((2 * (InUnits(coordinate, unit) - start) * count) + width) / (2 * width);
     }
 
@@ -48,7 +56,10 @@ internal static class ExactCoordinates
         int unit = 0;
         foreach (double value in values)
         {
-            unit = value == 0 ? unit : Math.Min(unit, Math.ILogB(value) - 52);
+            if (value != 0)
+            {
+                unit = Math.Min(unit, Math.ILogB(value) - 52);
+            }
         }
 
         return unit;

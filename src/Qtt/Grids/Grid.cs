@@ -27,8 +27,7 @@ public sealed class Grid : IEquatable<Grid>
         }
 
         Order = order;
-        IEnumerable<(int Axis, int Digit)> serial =
-            Axes.SelectMany((axis, index) => Enumerable.Range(0, axis.Digits).Select(digit => (index, digit)));
+        IEnumerable<(int Axis, int Digit)> serial = Axes.SelectMany(SerialSites);
         Sites = [.. order == SiteOrder.Serial ? serial : serial.OrderBy(site => site.Digit)];
         ModeSizes = [.. Sites.Select(site => Axes[site.Axis].Base)];
         sitesOfAxis = [.. Axes.Select(axis => new int[axis.Digits])];
@@ -57,10 +56,22 @@ public sealed class Grid : IEquatable<Grid>
     internal WideNumber PointCount => WideNumber.Product(ModeSizes);
 
     /// <summary>Creates a grid whose variables all have the same axis.</summary>
-    public static Grid Uniform(double lower, double upper, int digits, int dimensions = 1, SiteOrder order = SiteOrder.Serial, int @base = 2) =>
-        dimensions is >= 1 and <= MaxSites
-            ? new(Enumerable.Repeat(new Axis(lower, upper, digits, @base), dimensions), order)
-            : throw new QttInputException($"a grid needs 1 to {MaxSites} variables, not {dimensions}");
+    public static Grid Uniform(
+        double lower,
+        double upper,
+        int digits,
+        int dimensions = 1,
+        SiteOrder order = SiteOrder.Serial,
+        int @base = 2
+    )
+    {
+        if (dimensions is < 1 or > MaxSites)
+        {
+            throw new QttInputException($"a grid needs 1 to {MaxSites} variables, not {dimensions}");
+        }
+
+        return new(Enumerable.Repeat(new Axis(lower, upper, digits, @base), dimensions), order);
+    }
 
     /// <summary>The digits, one for each site, of the grid point nearest to a point of the box.</summary>
     public int[] DigitsOf(params ReadOnlySpan<double> point)
@@ -81,7 +92,8 @@ public sealed class Grid : IEquatable<Grid>
 
     /// <summary>Whether both have the same points at the same sites.</summary>
     public bool Equals(Grid? other) =>
-        ReferenceEquals(this, other) || (other is not null && Axes.SequenceEqual(other.Axes) && Sites.SequenceEqual(other.Sites));
+        ReferenceEquals(this, other)
+        || (other is not null && Axes.SequenceEqual(other.Axes) && Sites.SequenceEqual(other.Sites));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Grid);
@@ -100,8 +112,10 @@ public sealed class Grid : IEquatable<Grid>
             return Describe(Axes[0]);
         }
 
-        string axes = Axes.All(Axes[0].Equals) ? $"{Dimensions} x {Describe(Axes[0])}" : string.Join(" x ", Axes.Select(Describe));
-        return $"{axes}, {(Order == SiteOrder.Serial ? "serial" : "interleaved")}";
+        bool uniform = Axes.All(Axes[0].Equals);
+        string axes = uniform ? $"{Dimensions} x {Describe(Axes[0])}" : string.Join(" x ", Axes.Select(Describe));
+        string order = Order == SiteOrder.Serial ? "serial" : "interleaved";
+        return $"{axes}, {order}";
     }
 
     internal static void RequireDigits(ReadOnlySpan<int> digits, ImmutableArray<int> modeSizes)
@@ -115,7 +129,9 @@ public sealed class Grid : IEquatable<Grid>
         {
             if ((uint)digits[site] >= (uint)modeSizes[site])
             {
-                throw new QttInputException($"the digit at site {site} must be 0 to {modeSizes[site] - 1}, not {digits[site]}");
+                throw new QttInputException(
+                    $"the digit at site {site} must be 0 to {modeSizes[site] - 1}, not {digits[site]}"
+                );
             }
         }
     }
@@ -123,23 +139,33 @@ public sealed class Grid : IEquatable<Grid>
     internal ReadOnlySpan<int> SitesOf(int axis) => sitesOfAxis[axis];
 
     /// <summary>The grid of some of the variables, given in ascending order.</summary>
-    internal Grid Restrict(ImmutableArray<int> axes) => axes.Length == Dimensions ? this : new(axes.Select(axis => Axes[axis]), Order);
+    internal Grid Restrict(ImmutableArray<int> axes) =>
+        axes.Length == Dimensions ? this : new(axes.Select(axis => Axes[axis]), Order);
 
     /// <summary>The grid of one variable, whose number a caller gave.</summary>
-    internal Grid Line(int axis) =>
-        axis >= 0 && axis < Dimensions ? Restrict([axis]) : throw new QttInputException($"there is no axis {axis}: the grid's axes are 0 to {Dimensions - 1}");
+    internal Grid Line(int axis)
+    {
+        if (axis < 0 || axis >= Dimensions)
+        {
+            throw new QttInputException($"there is no axis {axis}: the grid's axes are 0 to {Dimensions - 1}");
+        }
+
+        return Restrict([axis]);
+    }
 
     /// <summary>Fills whole points with uniformly random digits.</summary>
     internal void DrawDigits(Random random, Span<int> digits)
     {
         // Binary digits come many to a draw.
+        const int BitsInDraw = 28;
         ReadOnlySpan<int> modes = ModeSizes.AsSpan();
         for (int start = 0; start < digits.Length; start += modes.Length)
         {
             Span<int> point = digits.Slice(start, modes.Length);
-            for (int site = 0, bits = 0; site < point.Length; site++, bits >>= 1)
+            int bits = 0;
+            for (int site = 0; site < point.Length; site++)
             {
-                bits = site % 28 == 0 ? random.Next() : bits;
+                bits = site % BitsInDraw == 0 ? random.Next() : bits >> 1;
                 point[site] = modes[site] == 2 ? bits & 1 : random.Next(modes[site]);
             }
         }
@@ -149,7 +175,8 @@ public sealed class Grid : IEquatable<Grid>
     {
         if (point.Length != Dimensions)
         {
-            throw new QttInputException($"a point needs {Dimensions} coordinate{(Dimensions == 1 ? "" : "s")}, not {point.Length}");
+            string noun = Dimensions == 1 ? "coordinate" : "coordinates";
+            throw new QttInputException($"a point needs {Dimensions} {noun}, not {point.Length}");
         }
 
         for (int axis = 0; axis < Dimensions; axis++)
@@ -172,4 +199,7 @@ public sealed class Grid : IEquatable<Grid>
         string[] parts = [.. point.Select(value => value.ToString("R", CultureInfo.InvariantCulture))];
         return parts.Length == 1 ? $"x = {parts[0]}" : $"x = ({string.Join(", ", parts)})";
     }
+
+    private static IEnumerable<(int Axis, int Digit)> SerialSites(Axis axis, int index) =>
+        Enumerable.Range(0, axis.Digits).Select(digit => (index, digit));
 }

@@ -15,11 +15,32 @@ internal static class BondParallelRounding
         double flops = Enumerable.Range(0, bonds).Sum(site => 10 * Math.Pow(sum.Width(site, leftward: false), 3));
         DeviceMatrix[][] factors = new DeviceMatrix[2][];
         workspace.Batch(2, flops, side => factors[side] = TriangularFactors(workspace, sum, leftward: side == 1));
-        (DeviceMatrix[] left, DeviceMatrix[] right) = (factors[0], factors[1]);
+        DeviceMatrix[] left = factors[0];
+        DeviceMatrix[] right = factors[1];
 
-        (DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket)[] splits = new (DeviceMatrix, DeviceMatrix, Ticket)[bonds];
+        DeviceMatrix[] bases = new DeviceMatrix[bonds];
+        DeviceMatrix[] weights = new DeviceMatrix[bonds];
+        Ticket[] tickets = new Ticket[bonds];
         Ticket norm = default;
-        workspace.Batch(bonds + 1, flops, bond =>
+        workspace.Batch(bonds + 1, flops, QueueBond);
+        Outcome[] outcomes = Array.ConvertAll(tickets, workspace.Await);
+        double size = workspace.Await(norm).Norm;
+
+        DeviceCore[] cores = new DeviceCore[bonds + 1];
+        workspace.Batch(bonds + 1, flops, QueueCore);
+        workspace.Release(left);
+        workspace.Release(right);
+        workspace.Release(bases);
+        workspace.Release(weights);
+
+        double discarded = Math.Sqrt(outcomes.Sum(outcome => outcome.Discarded * outcome.Discarded));
+        bool capped = outcomes.Where((outcome, bond) => cutAt(bond).WasCapped(outcome)).Any();
+
+        // The weakest kept directions are orthogonal only to about round-off over their singular value.
+        DeviceTrain train = new(workspace, sum.Sites, cores, sum.Exponent, size, leftBound: 2);
+        return new Rounded(train, sum.Rms(discarded), sum.Noise, capped);
+
+        void QueueBond(int bond)
         {
             if (bond == bonds)
             {
@@ -28,28 +49,32 @@ internal static class BondParallelRounding
             }
 
             DeviceMatrix centre = workspace.Product(left[bond], right[bond].Transposed);
-            splits[bond] = workspace.QueueSplit(Factorization.InverseSvd, centre, cutAt(bond));
+            Cut cut = cutAt(bond);
+            (bases[bond], weights[bond], tickets[bond]) = workspace.QueueSplit(Factorization.InverseSvd, centre, cut);
             workspace.Release(centre);
-        });
-        Outcome[] outcomes = [.. splits.Select(split => workspace.Await(split.Ticket))];
-        double size = workspace.Await(norm).Norm;
+        }
 
-        DeviceCore[] cores = new DeviceCore[bonds + 1];
-        workspace.Batch(bonds + 1, flops, site =>
+        void QueueCore(int site)
         {
-            DeviceMatrix entry = site == 0 ? sum.End : workspace.Product(splits[site - 1].Basis.RowRange(0, outcomes[site - 1].Rank), left[site - 1]);
-            DeviceMatrix exit = site == bonds ? sum.End : workspace.Product(splits[site].Weights.RowRange(0, outcomes[site].Rank), right[site]);
+            DeviceMatrix entry = site == 0 ? sum.End : Entry(site - 1);
+            DeviceMatrix exit = site == bonds ? sum.End : Exit(site);
             DeviceMatrix unfolded = sum.Absorb(entry, site, leftward: false);
             cores[site] = DeviceCore.OfBasis(workspace.Product(exit, unfolded.Transposed), sum.Sites.ModeSizes[site]);
-            workspace.Release([unfolded, .. site == 0 ? [] : new[] { entry }, .. site == bonds ? [] : new[] { exit }]);
-        });
-        workspace.Release([.. left, .. right, .. splits.Select(split => split.Basis), .. splits.Select(split => split.Weights)]);
+            workspace.Release(unfolded);
+            if (site > 0)
+            {
+                workspace.Release(entry);
+            }
 
-        double discarded = Math.Sqrt(outcomes.Sum(outcome => outcome.Discarded * outcome.Discarded));
-        bool capped = outcomes.Where((outcome, bond) => cutAt(bond).WasCapped(outcome)).Any();
+            if (site < bonds)
+            {
+                workspace.Release(exit);
+            }
+        }
 
-        // The weakest kept directions are orthogonal only to about round-off over their singular value.
-        return new Rounded(new DeviceTrain(workspace, sum.Sites, cores, sum.Exponent, size, 2), sum.Rms(discarded), sum.Noise, capped);
+        DeviceMatrix Entry(int bond) => workspace.Product(bases[bond].RowRange(0, outcomes[bond].Rank), left[bond]);
+
+        DeviceMatrix Exit(int bond) => workspace.Product(weights[bond].RowRange(0, outcomes[bond].Rank), right[bond]);
     }
 
     /// <summary>The norm of the sum, by one sweep of QR factorizations.</summary>
@@ -61,7 +86,9 @@ internal static class BondParallelRounding
         return workspace.Await(norm).Norm;
     }
 
-    /// <summary>For each bond, the R factor of all that a sweep has passed. No shape depends on the data, so nothing waits.</summary>
+    /// <summary>
+    /// For each bond, the R factor of all that a sweep has passed. No shape depends on the data, so nothing waits.
+    /// </summary>
     private static DeviceMatrix[] TriangularFactors(Workspace workspace, ImplicitTrain sum, bool leftward)
     {
         DeviceMatrix[] factors = new DeviceMatrix[sum.Sites.Count - 1];
@@ -70,7 +97,8 @@ internal static class BondParallelRounding
         {
             int bond = leftward ? factors.Length - 1 - step : step;
             DeviceMatrix unfolded = sum.Absorb(carry, leftward ? bond + 1 : bond, leftward);
-            factors[bond] = carry = workspace.Allocate(Math.Min(unfolded.Rows, unfolded.Columns), unfolded.Columns);
+            carry = workspace.Allocate(Math.Min(unfolded.Rows, unfolded.Columns), unfolded.Columns);
+            factors[bond] = carry;
             workspace.Factorize(Factorization.Qr, unfolded, null, carry, Cut.None);
             workspace.Release(unfolded);
         }
@@ -80,7 +108,8 @@ internal static class BondParallelRounding
 
     private static Ticket QueueNorm(Workspace workspace, ImplicitTrain sum, DeviceMatrix[] left)
     {
-        DeviceMatrix unfolded = sum.Absorb(left.Length == 0 ? sum.End : left[^1], left.Length, leftward: false);
+        DeviceMatrix carry = left.Length == 0 ? sum.End : left[^1];
+        DeviceMatrix unfolded = sum.Absorb(carry, left.Length, leftward: false);
         DeviceMatrix closed = workspace.Product(sum.End, unfolded.Transposed);
         Ticket norm = workspace.Norm(closed);
         workspace.Release(unfolded, closed);

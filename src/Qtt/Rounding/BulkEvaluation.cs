@@ -3,32 +3,46 @@ using Qtt.Trains;
 
 namespace Qtt.Rounding;
 
-/// <summary>Evaluates a train at a stream of points. On a GPU the cores are uploaded once, and a batch of points is one launch.</summary>
+/// <summary>
+/// Evaluates a train at a stream of points. On a GPU the cores are uploaded once, and a batch of points is one launch.
+/// </summary>
 internal static class BulkEvaluation
 {
     private const int DigitsInBatch = 1 << 21;
     private const int PointsInChain = 256;
 
-    public static IEnumerable<double> Run(TensorTrain train, Grid grid, IEnumerable<double[]> points, Device device, CancellationToken cancellation)
+    public static IEnumerable<double> Run(
+        TensorTrain train,
+        Grid grid,
+        IEnumerable<double[]> points,
+        Device device,
+        CancellationToken cancellation
+    )
     {
         int sites = train.SiteCount;
         using TrainEngine engine = new(device, WorkspaceLimits.Default, cancellation);
         DeviceTrain? resident = engine.Workspace.WaitsAreCostly ? engine.Upload(train.Balanced) : null;
         int[] digits = [];
-        foreach (double[][] batch in points.Chunk(Math.Max(PointsInChain, DigitsInBatch / Math.Max(sites, train.MaxRank))))
+        int batchSize = Math.Max(PointsInChain, DigitsInBatch / Math.Max(sites, train.MaxRank));
+        foreach (double[][] batch in points.Chunk(batchSize))
         {
             cancellation.ThrowIfCancellationRequested();
-            digits = digits.Length == batch.Length * sites ? digits : new int[batch.Length * sites];
+            if (digits.Length != batch.Length * sites)
+            {
+                digits = new int[batch.Length * sites];
+            }
+
             for (int point = 0; point < batch.Length; point++)
             {
                 grid.WriteDigits(batch[point], digits.AsSpan(point * sites, sites));
             }
 
-            // The kernel does not rescale its partial products, so the rare batch that overflows there is done on the host.
+            // The kernel does not rescale its partial products, so the host does the rare batch that overflows there.
             double[]? values = resident is null ? null : OnDevice(engine.Workspace, resident, digits, batch.Length);
             if (values is null || !Array.TrueForAll(values, double.IsFinite))
             {
-                Evaluation.Run(train.Balanced, digits, values = new double[batch.Length], cancellation);
+                values = new double[batch.Length];
+                Evaluation.Run(train.Balanced, digits, values, cancellation);
             }
 
             foreach (double value in values)
@@ -38,32 +52,46 @@ internal static class BulkEvaluation
         }
     }
 
-    /// <summary>The product of the cores, without the train's exponent, at the points whose digits are a table's rows.</summary>
+    /// <summary>
+    /// The product of the cores, without the train's exponent, at the points whose digits are a table's rows.
+    /// </summary>
     public static double[] OnDevice(Workspace workspace, DeviceTrain train, DeviceMatrix table)
     {
-        int sites = train.Cores.Length, count = table.Rows, widest = train.MaxRank;
+        int sites = train.Cores.Length;
+        int count = table.Rows;
+        int widest = train.MaxRank;
+        int chains = (count + PointsInChain - 1) / PointsInChain;
         DeviceMatrix results = workspace.Allocate(count, 1);
-        workspace.Batch((count + PointsInChain - 1) / PointsInChain, 2.0 * table.Count * widest * widest, chain =>
+        workspace.Batch(chains, flops: 2.0 * table.Count * widest * widest, QueueChain);
+        double[] values = workspace.Download(results);
+        workspace.Release(results);
+        return values;
+
+        void QueueChain(int chain)
         {
-            int start = chain * PointsInChain, rows = Math.Min(PointsInChain, count - start);
-            DeviceMatrix buffers = workspace.Allocate(2, (long)rows * widest), state = workspace.Ones(rows, 1);
+            int start = chain * PointsInChain;
+            int rows = Math.Min(PointsInChain, count - start);
+            DeviceMatrix buffers = workspace.Allocate(2, (long)rows * widest);
+            DeviceMatrix state = workspace.Ones(rows, 1);
             foreach ((int site, DeviceCore core) in train.Cores.Index())
             {
-                DeviceMatrix next = site == sites - 1 ? results.RowRange(start, rows) : buffers.RowRange(site % 2, 1).Reshaped(rows, core.RightRank);
-                workspace.Gather(state, core.Slice(0), core.DigitStride, table.RowRange(start, rows).ColumnRange(site, 1), next, 1 / train.Sites[site]);
+                DeviceMatrix next =
+                    site == sites - 1
+                        ? results.RowRange(start, rows)
+                        : buffers.RowRange(site % 2, 1).Reshaped(rows, core.RightRank);
+                DeviceMatrix digits = table.RowRange(start, rows).ColumnRange(site, 1);
+                workspace.Gather(state, core.Slice(0), core.DigitStride, digits, next, 1 / train.Sites[site]);
                 state = next;
             }
 
             workspace.Release(buffers);
-        });
-        double[] values = workspace.Download(results);
-        workspace.Release(results);
-        return values;
+        }
     }
 
     private static double[] OnDevice(Workspace workspace, DeviceTrain train, int[] digits, int count)
     {
-        DeviceMatrix table = workspace.Upload(Array.ConvertAll(digits, digit => (double)digit), count, train.Cores.Length);
+        double[] entries = Array.ConvertAll(digits, digit => (double)digit);
+        DeviceMatrix table = workspace.Upload(entries, count, train.Cores.Length);
         double[] values = OnDevice(workspace, train, table);
         workspace.Release(table);
         return Array.ConvertAll(values, value => new WideNumber(value, train.Exponent).ToDouble());

@@ -13,12 +13,15 @@ internal static class DenseSvd
         double expected = sites.ModeSizes.Aggregate(1.0, (count, mode) => count * mode);
         if (values.Length != expected)
         {
-            throw new QttInputException($"the mode sizes make {expected} entries, but {values.Length} values were given");
+            throw new QttInputException(
+                $"the mode sizes make {expected} entries, but {values.Length} values were given"
+            );
         }
 
         if (!TensorPrimitives.IsFiniteAll<double>(values))
         {
-            throw new QttInputException($"value {Array.FindIndex(values, value => !double.IsFinite(value))} is not finite");
+            int index = Array.FindIndex(values, value => !double.IsFinite(value));
+            throw new QttInputException($"value {index} is not finite");
         }
 
         Workspace workspace = engine.Workspace;
@@ -27,16 +30,21 @@ internal static class DenseSvd
         Cut cut = truncation.PerBond(sites, exponent, 0);
         Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Svd, all, Regroup, _ => cut);
         workspace.Release(all);
-        return new Rounded(sweep.ToTrain(sites, exponent), new WideNumber(sweep.Discarded(_ => sites.RmsPerNorm), exponent), 0, sweep.ReachedMaxRank);
+        WideNumber discarded = new(sweep.Discarded(_ => sites.RmsPerNorm), exponent);
+        return new Rounded(sweep.ToTrain(sites, exponent), discarded, Noise: 0, sweep.ReachedMaxRank);
 
-        // (rank) × (digit, rest) becomes (digit, rank) × rest. The first site takes all the weights, so that every bond has the train's norm.
+        // (rank) × (digit, rest) becomes (digit, rank) × rest. The first site takes all the weights, so that every bond
+        // has the train's norm.
         DeviceMatrix Regroup(DeviceMatrix carry, int site)
         {
-            int mode = sites.ModeSizes[site], rest = carry.Columns / mode;
+            int mode = sites.ModeSizes[site];
+            int rest = carry.Columns / mode;
+            double weight = site == 0 ? Math.ScaleB(1, -(int)sites.TotalShift) : 1;
             DeviceMatrix unfolded = workspace.Allocate((long)mode * carry.Rows, rest);
             for (int digit = 0; digit < mode; digit++)
             {
-                workspace.Copy(carry.ColumnRange(digit * rest, rest), unfolded.RowRange(digit * carry.Rows, carry.Rows), site == 0 ? Math.ScaleB(1, -(int)sites.TotalShift) : 1);
+                DeviceMatrix block = carry.ColumnRange(digit * rest, rest);
+                workspace.Copy(block, unfolded.RowRange(digit * carry.Rows, carry.Rows), weight);
             }
 
             return unfolded;

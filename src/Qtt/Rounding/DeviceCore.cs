@@ -2,7 +2,9 @@ using Qtt.Devices;
 
 namespace Qtt.Rounding;
 
-/// <summary>A core in device memory, dense in (left, digit, right) or, when mirrored, in (right, digit, left).</summary>
+/// <summary>
+/// A core in device memory, dense in (left, digit, right) or, when mirrored, in (right, digit, left).
+/// </summary>
 internal readonly record struct DeviceCore(long Offset, int LeftRank, int Mode, int RightRank, bool IsMirrored = false)
 {
     /// <summary>The same memory with the bonds swapped, so that one sweep serves both directions.</summary>
@@ -14,16 +16,21 @@ internal readonly record struct DeviceCore(long Offset, int LeftRank, int Mode, 
     public int DigitStride => IsMirrored ? LeftRank : RightRank;
 
     /// <summary>The core whose right index counts the rows of a basis with columns (digit, left).</summary>
-    public static DeviceCore OfBasis(in DeviceMatrix basis, int mode) => new(basis.Offset, basis.Columns / mode, mode, basis.Rows, true);
+    public static DeviceCore OfBasis(in DeviceMatrix basis, int mode) =>
+        new(basis.Offset, basis.Columns / mode, mode, basis.Rows, true);
 
     /// <summary>left × right, for one digit.</summary>
-    public DeviceMatrix Slice(int digit) => IsMirrored
-        ? new(Offset + ((long)digit * LeftRank), LeftRank, RightRank, 1, Mode * LeftRank)
-        : new(Offset + ((long)digit * RightRank), LeftRank, RightRank, Mode * RightRank, 1);
+    public DeviceMatrix Slice(int digit) =>
+        IsMirrored
+            ? new(Offset + ((long)digit * LeftRank), LeftRank, RightRank, 1, Mode * LeftRank)
+            : new(Offset + ((long)digit * RightRank), LeftRank, RightRank, Mode * RightRank, 1);
 
     /// <summary>target[(digit, row), right] = α·Σ carry[row, left]·core[left, digit, right].</summary>
-    public void Absorb(Workspace workspace, in DeviceMatrix carry, in DeviceMatrix target, double alpha) =>
-        workspace.Multiply(carry, Slice(0), target.RowRange(0, carry.Rows), alpha, 0, new Repeat(Mode, 0, DigitStride, carry.Rows * target.RowStride));
+    public void Absorb(Workspace workspace, in DeviceMatrix carry, in DeviceMatrix target, double alpha)
+    {
+        Repeat eachDigit = new(Mode, 0, DigitStride, carry.Rows * target.RowStride);
+        workspace.Multiply(carry, Slice(0), target.RowRange(0, carry.Rows), alpha, 0, eachDigit);
+    }
 
     /// <summary>The same in a new matrix.</summary>
     public DeviceMatrix Absorb(Workspace workspace, in DeviceMatrix carry)

@@ -3,14 +3,23 @@ using Qtt.Trains;
 
 namespace Qtt.Rounding;
 
-/// <summary>A train in a workspace: its value is 2^Exponent times the product of its cores without their site weights.</summary>
+/// <summary>
+/// A train in a workspace: its value is 2^Exponent times the product of its cores without their site weights.
+/// </summary>
 /// <param name="workspace">Holds the cores.</param>
 /// <param name="sites">The weights that the cores carry.</param>
 /// <param name="cores">Owned, and released on disposal.</param>
 /// <param name="exponent">The binary scale.</param>
 /// <param name="size">See <see cref="Size"/>.</param>
 /// <param name="leftBound">See <see cref="LeftBound"/>.</param>
-internal sealed class DeviceTrain(Workspace workspace, SiteWeights sites, DeviceCore[] cores, long exponent, double size, double leftBound) : IDisposable
+internal sealed class DeviceTrain(
+    Workspace workspace,
+    SiteWeights sites,
+    DeviceCore[] cores,
+    long exponent,
+    double size,
+    double leftBound
+) : IDisposable
 {
     private double[]? peaks;
 
@@ -23,14 +32,18 @@ internal sealed class DeviceTrain(Workspace workspace, SiteWeights sites, Device
     /// <summary>The cores' norm after a rounding. Before one, their size without any cancellation.</summary>
     public double Size { get; } = size;
 
-    /// <summary>How much the part left of a bond can stretch a vector: 1 in a left-orthogonal gauge, ∞ if unknown.</summary>
+    /// <summary>
+    /// How much the part left of a bond can stretch a vector: 1 in a left-orthogonal gauge, ∞ if unknown.
+    /// </summary>
     public double LeftBound { get; } = leftBound;
 
     public WideNumber Rms => new(Size * Sites.RmsPerNorm, Exponent);
 
     public int MaxRank { get; } = cores.Max(core => core.RightRank);
 
-    /// <summary>For the bond left of each site, the largest length that the vector of left functions reaches at a point.</summary>
+    /// <summary>
+    /// For the bond left of each site, the largest length that the vector of left functions reaches at a point.
+    /// </summary>
     public double[] LeftPeaks => peaks ??= PeakSearch.Follow(Download().Cores, beamWidth: 8).Lengths;
 
     /// <summary>The train on the host, without its site weights.</summary>
@@ -44,17 +57,23 @@ internal sealed class DeviceTrain(Workspace workspace, SiteWeights sites, Device
         }
 
         DeviceMatrix gathered = workspace.Allocate(1, starts[^1]);
-        workspace.Batch(Cores.Length, 0, site =>
+        workspace.Batch(Cores.Length, 0, Gather);
+        double[] values = workspace.Download(gathered);
+        workspace.Release(gathered);
+        return new([.. Cores.Select(OnHost)], Exponent);
+
+        void Gather(int site)
         {
-            DeviceCore core = Cores[site], target = core with { Offset = gathered.Offset + starts[site], IsMirrored = false };
+            DeviceCore core = Cores[site];
+            DeviceCore target = core with { Offset = gathered.Offset + starts[site], IsMirrored = false };
             for (int digit = 0; digit < core.Mode; digit++)
             {
                 workspace.Copy(core.Slice(digit), target.Slice(digit), 1 / Sites[site]);
             }
-        });
-        double[] values = workspace.Download(gathered);
-        workspace.Release(gathered);
-        return new([.. Cores.Select((core, site) => new Core(core.LeftRank, core.Mode, core.RightRank, values[(int)starts[site]..(int)starts[site + 1]]))], Exponent);
+        }
+
+        Core OnHost(DeviceCore core, int site) =>
+            new(core.LeftRank, core.Mode, core.RightRank, values[(int)starts[site]..(int)starts[site + 1]]);
     }
 
     public void Dispose()

@@ -23,7 +23,8 @@ internal sealed class ImplicitTrain
         long? exponent = null;
         foreach (Term term in summands)
         {
-            if (term.Scale.Times(term.Size) is { Sign: not 0 } size)
+            WideNumber size = term.Scale.Times(term.Size);
+            if (size.Sign != 0)
             {
                 present.Add(term);
                 exponent = Math.Max(exponent ?? long.MinValue, size.Exponent);
@@ -66,9 +67,7 @@ internal sealed class ImplicitTrain
         double squares = 0;
         foreach (Term term in terms)
         {
-            double factor = term.Factor is null ? 1
-                : term.Pairing == Pairing.Hadamard && double.IsFinite(term.Train.LeftBound * term.Factor.LeftBound) ? term.Factor.LeftPeaks[site]
-                : double.PositiveInfinity;
+            double factor = FactorBound(term, site);
             squares += term.Train.LeftBound * factor * term.Train.LeftBound * factor;
         }
 
@@ -110,7 +109,8 @@ internal sealed class ImplicitTrain
         long width = 0;
         foreach (Term term in terms)
         {
-            width += (long)CoreOf(term.Train, site, leftward).RightRank * (term.Factor is null ? 1 : CoreOf(term.Factor, site, leftward).RightRank);
+            int factorRank = term.Factor is null ? 1 : CoreOf(term.Factor, site, leftward).RightRank;
+            width += (long)CoreOf(term.Train, site, leftward).RightRank * factorRank;
         }
 
         return width;
@@ -119,15 +119,17 @@ internal sealed class ImplicitTrain
     /// <summary>result[(digit, row), out] = Σ carry[row, in]·core[in, digit, out], in a new matrix.</summary>
     public DeviceMatrix Absorb(in DeviceMatrix carry, int site, bool leftward)
     {
-        int mode = Sites.ModeSizes[site], rows = carry.Rows;
-        DeviceMatrix result = workspace.Allocate((long)mode * rows, Width(site, leftward));
-        for (int index = 0, entry = 0, exit = 0; index < terms.Length; index++)
+        DeviceMatrix result = workspace.Allocate((long)Sites.ModeSizes[site] * carry.Rows, Width(site, leftward));
+        int entry = 0;
+        int exit = 0;
+        for (int index = 0; index < terms.Length; index++)
         {
             Term term = terms[index];
             double coefficient = site == Sites.Count - 1 ? coefficients[index] : 1;
             DeviceCore core = CoreOf(term.Train, site, leftward);
             DeviceCore factor = term.Factor is null ? new(0, 1, 1, 1) : CoreOf(term.Factor, site, leftward);
-            DeviceMatrix source = carry.ColumnRange(entry, factor.LeftRank * core.LeftRank), target = result.ColumnRange(exit, factor.RightRank * core.RightRank);
+            DeviceMatrix source = carry.ColumnRange(entry, factor.LeftRank * core.LeftRank);
+            DeviceMatrix target = result.ColumnRange(exit, factor.RightRank * core.RightRank);
             if (term.Factor is null)
             {
                 core.Absorb(workspace, source, target, coefficient);
@@ -144,28 +146,56 @@ internal sealed class ImplicitTrain
         return result;
     }
 
-    private static DeviceCore CoreOf(DeviceTrain train, int site, bool leftward) => leftward ? train.Cores[site].Mirrored : train.Cores[site];
+    /// <summary>How much a term's factor can add to the stretch left of a site; ∞ if unknown.</summary>
+    private static double FactorBound(in Term term, int site)
+    {
+        if (term.Factor is null)
+        {
+            return 1;
+        }
 
-    /// <summary>One factor at a time: about r_A·r_B·(r_A + r_B) operations a row, where the Kronecker core would take (r_A·r_B)².</summary>
-    private void AbsorbProduct(in DeviceMatrix source, in DeviceCore a, in DeviceCore b, Pairing pairing, double scale, in DeviceMatrix target)
+        bool known = term.Pairing == Pairing.Hadamard && double.IsFinite(term.Train.LeftBound * term.Factor.LeftBound);
+        return known ? term.Factor.LeftPeaks[site] : double.PositiveInfinity;
+    }
+
+    private static DeviceCore CoreOf(DeviceTrain train, int site, bool leftward) =>
+        leftward ? train.Cores[site].Mirrored : train.Cores[site];
+
+    /// <summary>
+    /// One factor at a time: about r_A·r_B·(r_A + r_B) operations a row, where the Kronecker core would take
+    /// (r_A·r_B)².
+    /// </summary>
+    private void AbsorbProduct(
+        in DeviceMatrix source,
+        in DeviceCore a,
+        in DeviceCore b,
+        Pairing pairing,
+        double scale,
+        in DeviceMatrix target
+    )
     {
         // partial[(row, a), (t, b')] = Σ_b source[row, (a, b)]·B[b, t, b']
-        int rows = source.Rows, width = b.Mode * b.RightRank;
+        int rows = source.Rows;
+        int width = b.Mode * b.RightRank;
+        int digitsAtOnce = b.IsMirrored ? 1 : b.Mode;
         DeviceMatrix partial = workspace.Allocate(rows, (long)a.LeftRank * width);
-        for (int digit = 0, together = b.IsMirrored ? 1 : b.Mode; digit < b.Mode; digit += together)
+        Repeat eachIndexOfA = new(a.LeftRank, b.LeftRank * source.ColumnStride, 0, width);
+        for (int digit = 0; digit < b.Mode; digit += digitsAtOnce)
         {
-            DeviceMatrix slices = b.Slice(digit) with { Columns = together * b.RightRank };
-            workspace.Multiply(
-                source.ColumnRange(0, b.LeftRank), slices, partial.ColumnRange(digit * b.RightRank, slices.Columns), 1, 0, new Repeat(a.LeftRank, b.LeftRank * source.ColumnStride, 0, width));
+            DeviceMatrix slices = b.Slice(digit) with { Columns = digitsAtOnce * b.RightRank };
+            DeviceMatrix block = partial.ColumnRange(digit * b.RightRank, slices.Columns);
+            workspace.Multiply(source.ColumnRange(0, b.LeftRank), slices, block, 1, 0, eachIndexOfA);
         }
 
         // target[(s, row), (a', b')] = Σ_a A[a, paired digit, a']·partial[(row, a), (t, b')]
+        Repeat eachRow = new(rows, 0, partial.RowStride, target.RowStride);
         for (int pair = 0; pair < pairing.PairCount(b.Mode); pair++)
         {
             DigitPair digits = pairing.Pair(b.Mode, pair);
             DeviceMatrix from = new(partial.Offset + (digits.Second * b.RightRank), a.LeftRank, b.RightRank, width, 1);
-            DeviceMatrix to = DeviceMatrix.Dense(target.RowRange(digits.Result * rows, rows).Offset, a.RightRank, b.RightRank);
-            workspace.Multiply(a.Slice(digits.First).Transposed, from, to, scale, digits.Adds ? 1 : 0, new Repeat(rows, 0, partial.RowStride, target.RowStride));
+            long start = target.RowRange(digits.Result * rows, rows).Offset;
+            DeviceMatrix to = DeviceMatrix.Dense(start, a.RightRank, b.RightRank);
+            workspace.Multiply(a.Slice(digits.First).Transposed, from, to, scale, digits.Adds ? 1 : 0, eachRow);
         }
 
         workspace.Release(partial);

@@ -19,7 +19,9 @@ public enum RoundingMethod
 /// <summary>How far, and where, to round.</summary>
 public sealed record RoundingOptions
 {
-    /// <summary>The error allowed, relative to the norm. Whatever is asked, what lies under round-off is dropped.</summary>
+    /// <summary>
+    /// The error allowed, relative to the norm. Whatever is asked, what lies under round-off is dropped.
+    /// </summary>
     public double Tolerance { get; init; } = 1e-12;
 
     /// <summary>The largest rank to keep, even if the tolerance is then missed.</summary>

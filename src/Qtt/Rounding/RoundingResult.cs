@@ -7,7 +7,8 @@ public sealed class RoundingResult
 {
     internal RoundingResult(Rounded rounded, Grid? grid)
     {
-        (WideNumber discardedRms, WideNumber rms) = (rounded.Discarded, rounded.Train.Rms);
+        WideNumber discardedRms = rounded.Discarded;
+        WideNumber rms = rounded.Train.Rms;
         Train = new TensorTrain(rounded.Train.Download(), grid);
         AbsoluteError = discardedRms.Times(Train.EntryCount.Sqrt());
         RmsError = discardedRms.ToDouble();

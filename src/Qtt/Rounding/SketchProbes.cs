@@ -16,9 +16,12 @@ internal sealed class SketchProbes(TrainEngine engine)
         for (int site = sketches.Length; site > 0; site--)
         {
             engine.Cancellation.ThrowIfCancellationRequested();
-            DeviceMatrix unfolded = sum.Absorb(site == sketches.Length ? sum.End : sketches[site].Transposed, site, leftward: true);
-            DeviceMatrix probe = Probe(unfolded, sum.StartOf(guess, site), guess.Cores[site].LeftRank, widths[site]), basis = workspace.Allocate(Math.Min(probe.Rows, probe.Columns), probe.Rows);
-            int rank = workspace.Await(workspace.Factorize(Factorization.Qr, probe, basis, null, SweepRounding.FirstCut(sum, cut.Absolute, site))).Rank;
+            DeviceMatrix carry = site == sketches.Length ? sum.End : sketches[site].Transposed;
+            DeviceMatrix unfolded = sum.Absorb(carry, site, leftward: true);
+            DeviceMatrix probe = Probe(unfolded, sum.StartOf(guess, site), guess.Cores[site].LeftRank, widths[site]);
+            DeviceMatrix basis = workspace.Allocate(Math.Min(probe.Rows, probe.Columns), probe.Rows);
+            Cut firstCut = SweepRounding.FirstCut(sum, cut.Absolute, site);
+            int rank = workspace.Await(workspace.Factorize(Factorization.Qr, probe, basis, null, firstCut)).Rank;
             sketches[site - 1] = workspace.Product(unfolded.Transposed, basis.RowRange(0, rank).Transposed);
             workspace.Release(basis, probe, unfolded);
         }
@@ -26,7 +29,9 @@ internal sealed class SketchProbes(TrainEngine engine)
         return sketches;
     }
 
-    /// <summary>The guess's columns of the unfolding, then random sums of all its columns; or all of them, if they are no more.</summary>
+    /// <summary>
+    /// The guess's columns of the unfolding, then random sums of all its columns; or all of them, if they are no more.
+    /// </summary>
     private DeviceMatrix Probe(in DeviceMatrix unfolded, int guessStart, int guessRank, int width)
     {
         DeviceMatrix probe = workspace.Allocate(unfolded.Rows, Math.Min(width, unfolded.Columns));
@@ -38,7 +43,8 @@ internal sealed class SketchProbes(TrainEngine engine)
 
         int extra = width - guessRank;
         workspace.Copy(unfolded.ColumnRange(guessStart, guessRank), probe.ColumnRange(0, guessRank));
-        workspace.Multiply(unfolded, Noise(unfolded.Columns, extra), probe.ColumnRange(guessRank, extra), 1 / Math.Sqrt(extra), 0, Repeat.Once);
+        DeviceMatrix mixing = Noise(unfolded.Columns, extra);
+        workspace.Multiply(unfolded, mixing, probe.ColumnRange(guessRank, extra), 1 / Math.Sqrt(extra), 0, Repeat.Once);
         return probe;
     }
 
@@ -48,20 +54,26 @@ internal sealed class SketchProbes(TrainEngine engine)
         int count = rows * columns;
         if (noise.Columns < 2 * count)
         {
-            if (noise.Columns > 0)
-            {
-                workspace.Release(noise);
-            }
-
-            double[] values = new double[3 * count];
-            for (int index = 0; index < values.Length; index++)
-            {
-                values[index] = Math.Sqrt(3) * ((2 * random.NextDouble()) - 1);
-            }
-
-            noise = workspace.Upload(values, 1, values.Length);
+            RefillNoise(3 * count);
         }
 
-        return noise.ColumnRange(random.Next(noise.Columns - count) & -8, count).Reshaped(rows, columns);
+        int alignedStart = random.Next(noise.Columns - count) & -8;
+        return noise.ColumnRange(alignedStart, count).Reshaped(rows, columns);
+    }
+
+    private void RefillNoise(int count)
+    {
+        if (noise.Columns > 0)
+        {
+            workspace.Release(noise);
+        }
+
+        double[] values = new double[count];
+        for (int index = 0; index < values.Length; index++)
+        {
+            values[index] = Math.Sqrt(3) * ((2 * random.NextDouble()) - 1);
+        }
+
+        noise = workspace.Upload(values, 1, values.Length);
     }
 }

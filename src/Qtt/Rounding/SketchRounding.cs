@@ -20,7 +20,8 @@ internal sealed class SketchRounding(TrainEngine engine)
     private const double Leeway = 2;
 
     // A long run of good steps means slow change, which earns fewer checks.
-    private const int LongRun = 16, StepsBetweenChecks = 8;
+    private const int LongRun = 16;
+    private const int StepsBetweenChecks = 8;
 
     // A sketch has this many columns, and this share, beyond the rank that is expected.
     private const int SpareColumns = 4;
@@ -28,28 +29,42 @@ internal sealed class SketchRounding(TrainEngine engine)
 
     // After a failure every bond gets more columns: this many, and this share of the largest rank, for each level.
     // Narrow bonds need them as much as wide ones, and they cost little there.
-    private const int ColumnsPerLevel = 8, HighestLevel = 3;
+    private const int ColumnsPerLevel = 8;
+    private const int HighestLevel = 3;
     private const double SharePerLevel = 0.1;
 
     private readonly SketchProbes probes = new(engine);
     private SpotCheck? check;
-    private int level, passes;
+    private int level;
+    private int passes;
 
     /// <summary>
-    /// The guess must be one of the sum's plain terms, from two steps back. Where the function changes fast it is a poor
-    /// one, which a spot check shows, and the sketch is then widened. The answer is null if even the widest fails.
+    /// The guess must be one of the sum's plain terms, from two steps back. Where the function changes fast it is a
+    /// poor one, which a spot check shows, and the sketch is then widened. The answer is null if even the widest fails.
     /// </summary>
     public Rounded? TryRound(ImplicitTrain sum, Cut cut, DeviceTrain guess)
     {
-        check = check?.Sites == sum.Sites ? check : new SpotCheck(engine.Workspace, sum.Sites, new Random(1));
+        if (check is null || check.Sites != sum.Sites)
+        {
+            check = new SpotCheck(engine.Workspace, sum.Sites, new Random(1));
+        }
+
         while (true)
         {
             (Sweep sweep, DeviceTrain result) = Fit(sum, cut, guess);
-            double seen = sweep.Discarded(_ => 1), sampled = passes < LongRun || passes % StepsBetweenChecks == 0 ? check.Error(sum, result) : 0;
-            if (sampled <= Leeway * Math.Max(UnseenLoss * seen, cut.Threshold(result.Size) * Math.Sqrt(sum.Sites.Bonds) / 2))
+            double estimated = UnseenLoss * sweep.Discarded(_ => 1);
+            bool checkIsDue = passes < LongRun || passes % StepsBetweenChecks == 0;
+            double sampled = checkIsDue ? check.Error(sum, result) : 0;
+            double allowed = cut.Threshold(result.Size) * Math.Sqrt(sum.Sites.Bonds) / 2;
+            if (sampled <= Leeway * Math.Max(estimated, allowed))
             {
-                level = ++passes % LongRun == 0 ? Math.Max(0, level - 1) : level;
-                return new Rounded(result, sum.Rms(Math.Max(UnseenLoss * seen, sampled)), sum.Noise, sweep.ReachedMaxRank);
+                passes++;
+                if (passes % LongRun == 0)
+                {
+                    level = Math.Max(0, level - 1);
+                }
+
+                return new Rounded(result, sum.Rms(Math.Max(estimated, sampled)), sum.Noise, sweep.ReachedMaxRank);
             }
 
             result.Dispose();
@@ -76,12 +91,26 @@ internal sealed class SketchRounding(TrainEngine engine)
         {
             int spare = SpareColumns + (level * (ColumnsPerLevel + (int)(SharePerLevel * expected.Max())));
             int[] widths = Array.ConvertAll(expected, rank => rank + spare + (int)(SpareShare * rank));
+            DeviceMatrix[] sketches = probes.Sketch(sum, cut, guess, widths);
             Sweep sweep = Sweep.Run(
-                engine, sum.Sites.ModeSizes, leftward: false, Factorization.Qr, sum.End, (carry, site) => sum.Absorb(carry, site, leftward: false), _ => cut, probes.Sketch(sum, cut, guess, widths));
+                engine,
+                sum.Sites.ModeSizes,
+                leftward: false,
+                Factorization.Qr,
+                sum.End,
+                (carry, site) => sum.Absorb(carry, site, leftward: false),
+                _ => cut,
+                sketches
+            );
             DeviceTrain result = sweep.ToTrain(sum.Sites, sum.Exponent);
 
             // A rank that comes near its sketch's width may have wanted more.
-            bool Crowded(int site) => widths[site] < sum.Width(site, leftward: true) && 2 * result.Cores[site].LeftRank > widths[site] + expected[site];
+            bool Crowded(int site)
+            {
+                bool couldBeWider = widths[site] < sum.Width(site, leftward: true);
+                return couldBeWider && 2 * result.Cores[site].LeftRank > widths[site] + expected[site];
+            }
+
             if (!Enumerable.Range(1, expected.Length - 1).Any(Crowded))
             {
                 return (sweep, result);
@@ -89,7 +118,8 @@ internal sealed class SketchRounding(TrainEngine engine)
 
             for (int site = 1; site < expected.Length; site++)
             {
-                expected[site] = Crowded(site) ? widths[site] * 3 / 2 : Math.Max(expected[site], result.Cores[site].LeftRank + 1);
+                int rank = result.Cores[site].LeftRank;
+                expected[site] = Crowded(site) ? widths[site] * 3 / 2 : Math.Max(expected[site], rank + 1);
             }
 
             result.Dispose();

@@ -4,29 +4,26 @@ using Qtt.Devices;
 namespace Qtt.Rounding;
 
 /// <summary>Measures a rounding's error at a few fixed points. Each train of a recursion is evaluated once.</summary>
-internal sealed class SpotCheck
+internal sealed class SpotCheck(Workspace workspace, SiteWeights sites, Random random)
 {
     private const int Points = 24;
 
-    private readonly Workspace workspace;
-    private readonly DeviceMatrix digits;
+    private readonly DeviceMatrix digits = workspace.Upload(DrawDigits(sites, random), Points, sites.Count);
     private readonly ConditionalWeakTable<DeviceTrain, double[]> known = [];
 
-    public SpotCheck(Workspace workspace, SiteWeights sites, Random random)
-    {
-        (this.workspace, Sites) = (workspace, sites);
-        digits = workspace.Upload([.. Enumerable.Range(0, Points * sites.Count).Select(index => (double)random.Next(sites.ModeSizes[index % sites.Count]))], Points, sites.Count);
-    }
+    public SiteWeights Sites { get; } = sites;
 
-    public SiteWeights Sites { get; }
-
-    /// <summary>The norm of result − sum, estimated from the points, in the sum's units. The sum's products must be entrywise.</summary>
+    /// <summary>
+    /// The norm of result − sum, estimated from the points, in the sum's units. The sum's products must be entrywise.
+    /// </summary>
     public double Error(ImplicitTrain sum, DeviceTrain result)
     {
         double[] errors = [.. ValuesOf(result)];
         foreach (Term term in sum.Terms)
         {
-            (double scale, double[] train, double[]? factor) = (term.Scale.InUnits(sum.Exponent), ValuesOf(term.Train), term.Factor is null ? null : ValuesOf(term.Factor));
+            double scale = term.Scale.InUnits(sum.Exponent);
+            double[] train = ValuesOf(term.Train);
+            double[]? factor = term.Factor is null ? null : ValuesOf(term.Factor);
             for (int point = 0; point < Points; point++)
             {
                 errors[point] -= scale * train[point] * (factor?[point] ?? 1);
@@ -36,5 +33,17 @@ internal sealed class SpotCheck
         return Math.Sqrt(errors.Average(error => error * error)) / Sites.RmsPerNorm;
     }
 
-    private double[] ValuesOf(DeviceTrain train) => known.GetOrAdd(train, _ => BulkEvaluation.OnDevice(workspace, train, digits));
+    private static double[] DrawDigits(SiteWeights sites, Random random)
+    {
+        double[] digits = new double[Points * sites.Count];
+        for (int index = 0; index < digits.Length; index++)
+        {
+            digits[index] = random.Next(sites.ModeSizes[index % sites.Count]);
+        }
+
+        return digits;
+    }
+
+    private double[] ValuesOf(DeviceTrain train) =>
+        known.GetOrAdd(train, _ => BulkEvaluation.OnDevice(workspace, train, digits));
 }

@@ -11,9 +11,17 @@ internal sealed class Sweep
     private readonly Workspace workspace;
     private readonly double[] discarded;
 
-    private Sweep(Workspace workspace, int sites) => (this.workspace, Cores, discarded) = (workspace, new DeviceCore[sites], new double[sites]);
+    private Sweep(Workspace workspace, int sites)
+    {
+        this.workspace = workspace;
+        Cores = new DeviceCore[sites];
+        discarded = new double[sites];
+    }
 
-    /// <summary>Turns the carry (rank × anything) into a new matrix ((digit, rank) × anything). The last site's columns are summed.</summary>
+    /// <summary>
+    /// Turns the carry (rank × anything) into a new matrix ((digit, rank) × anything). The last site's columns are
+    /// summed.
+    /// </summary>
     public delegate DeviceMatrix Absorber(DeviceMatrix carry, int site);
 
     public DeviceCore[] Cores { get; }
@@ -23,9 +31,19 @@ internal sealed class Sweep
     /// <summary>The norm of the result of a rightward sweep.</summary>
     public double Norm { get; private set; }
 
-    /// <summary>With sketches, each site's basis is that of its unfolding times its sketch, which is then released.</summary>
+    /// <summary>
+    /// With sketches, each site's basis is that of its unfolding times its sketch, which is then released.
+    /// </summary>
     public static Sweep Run(
-        TrainEngine engine, IReadOnlyList<int> modeSizes, bool leftward, Factorization kind, DeviceMatrix carry, Absorber absorb, Func<int, Cut> cutAt, DeviceMatrix[]? sketches = null)
+        TrainEngine engine,
+        IReadOnlyList<int> modeSizes,
+        bool leftward,
+        Factorization kind,
+        DeviceMatrix carry,
+        Absorber absorb,
+        Func<int, Cut> cutAt,
+        DeviceMatrix[]? sketches = null
+    )
     {
         Workspace workspace = engine.Workspace;
         Sweep sweep = new(workspace, modeSizes.Count);
@@ -33,16 +51,19 @@ internal sealed class Sweep
         {
             engine.Cancellation.ThrowIfCancellationRequested();
             int site = leftward ? sweep.Cores.Length - 1 - step : step;
-            DeviceMatrix unfolded = absorb(carry, site), basis;
+            DeviceMatrix unfolded = absorb(carry, site);
             if (step > 0)
             {
                 workspace.Release(carry);
             }
 
+            DeviceMatrix basis;
             if (step < sweep.Cores.Length - 1)
             {
                 Cut cut = cutAt(site);
-                (basis, carry, Outcome outcome) = sketches is null ? workspace.Split(kind, unfolded, cut) : SplitSketched(workspace, unfolded, sketches[site], cut);
+                (basis, carry, Outcome outcome) = sketches is null
+                    ? workspace.Split(kind, unfolded, cut)
+                    : SplitSketched(workspace, unfolded, sketches[site], cut);
                 sweep.discarded[site] = outcome.Discarded;
                 sweep.ReachedMaxRank |= cut.WasCapped(outcome);
             }
@@ -60,7 +81,9 @@ internal sealed class Sweep
         return sweep;
     }
 
-    /// <summary>The norm lost, given how much each site's loss is magnified. The losses are orthogonal, so their squares add.</summary>
+    /// <summary>
+    /// The norm lost, given how much each site's loss is magnified. The losses are orthogonal, so their squares add.
+    /// </summary>
     public double Discarded(Func<int, double> gainAt)
     {
         double squares = 0;
@@ -76,9 +99,15 @@ internal sealed class Sweep
     /// <summary>The left-orthogonal train that a rightward sweep made.</summary>
     public DeviceTrain ToTrain(SiteWeights sites, long exponent) => new(workspace, sites, Cores, exponent, Norm, 1);
 
-    private static (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) SplitSketched(Workspace workspace, in DeviceMatrix unfolded, in DeviceMatrix sketch, Cut cut)
+    private static (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) SplitSketched(
+        Workspace workspace,
+        in DeviceMatrix unfolded,
+        in DeviceMatrix sketch,
+        Cut cut
+    )
     {
-        DeviceMatrix seen = workspace.Product(unfolded, sketch), basis = workspace.Allocate(Math.Min(seen.Rows, seen.Columns), seen.Rows);
+        DeviceMatrix seen = workspace.Product(unfolded, sketch);
+        DeviceMatrix basis = workspace.Allocate(Math.Min(seen.Rows, seen.Columns), seen.Rows);
         Outcome outcome = workspace.Await(workspace.Factorize(Factorization.Qr, seen, basis, null, cut));
         workspace.Release(seen, sketch);
         basis = basis.RowRange(0, outcome.Rank);

@@ -18,22 +18,37 @@ internal static class SweepRounding
 
     public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Func<int, Cut> cutAt, Factorization kind)
     {
-        (DeviceTrain joined, double early) = Join(engine, sum, cutAt(0));
-        using (joined)
-        {
-            Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: false, kind, engine.Workspace.Ones(1, 1), (carry, site) => joined.Cores[site].Absorb(engine.Workspace, carry), cutAt);
-            return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), sum.Rms(early + sweep.Discarded(_ => 1)), sum.Noise, sweep.ReachedMaxRank);
-        }
+        (DeviceTrain train, double early) = Join(engine, sum, cutAt(0));
+        using DeviceTrain joined = train;
+        DeviceMatrix start = engine.Workspace.Ones(1, 1);
+        Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: false, kind, start, Absorb, cutAt);
+        WideNumber discarded = sum.Rms(early + sweep.Discarded(_ => 1));
+        return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), discarded, sum.Noise, sweep.ReachedMaxRank);
+
+        DeviceMatrix Absorb(DeviceMatrix carry, int site) => joined.Cores[site].Absorb(engine.Workspace, carry);
     }
 
     /// <summary>What a leftward sweep may drop at a site: nothing, unless the part left of it is bounded.</summary>
-    public static Cut FirstCut(ImplicitTrain sum, double allowed, int site) =>
-        sum.LeftBound(site) is var bound && double.IsFinite(bound) ? new Cut(allowed / Math.Max(1, bound / OrdinaryBound), Precision.LeftByQr) : new Cut(0, 0);
+    public static Cut FirstCut(ImplicitTrain sum, double allowed, int site)
+    {
+        double bound = sum.LeftBound(site);
+        if (!double.IsFinite(bound))
+        {
+            return new Cut(0, 0);
+        }
+
+        return new Cut(allowed / Math.Max(1, bound / OrdinaryBound), Precision.LeftByQr);
+    }
 
     /// <summary>The sum as one right-orthogonal train, and a bound on the norm that was lost.</summary>
     public static (DeviceTrain Train, double Discarded) Join(TrainEngine engine, ImplicitTrain sum, Cut cut)
     {
-        Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: true, Factorization.Qr, sum.End, (carry, site) => sum.Absorb(carry, site, leftward: true), site => FirstCut(sum, ShareOfFirstSweep * cut.Absolute, site));
-        return (new DeviceTrain(engine.Workspace, sum.Sites, sweep.Cores, sum.Exponent, 1, double.PositiveInfinity), sweep.Discarded(sum.LeftBound));
+        Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: true, Factorization.Qr, sum.End, Absorb, CutAt);
+        DeviceTrain joined = new(engine.Workspace, sum.Sites, sweep.Cores, sum.Exponent, 1, double.PositiveInfinity);
+        return (joined, sweep.Discarded(sum.LeftBound));
+
+        DeviceMatrix Absorb(DeviceMatrix carry, int site) => sum.Absorb(carry, site, leftward: true);
+
+        Cut CutAt(int site) => FirstCut(sum, ShareOfFirstSweep * cut.Absolute, site);
     }
 }

@@ -8,33 +8,66 @@ namespace Qtt;
 public sealed partial class TensorTrain
 {
     /// <summary>Compresses dense values by TT-SVD. They are in the order of <see cref="ToDense"/>.</summary>
-    public static RoundingResult FromDense(ReadOnlySpan<double> values, Grid grid, RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        FromDense(values, Constant(1, grid), options ?? new RoundingOptions(), cancellation);
+    public static RoundingResult FromDense(
+        ReadOnlySpan<double> values,
+        Grid grid,
+        RoundingOptions? options = null,
+        CancellationToken cancellation = default
+    ) => FromDense(values, Constant(1, grid), options ?? new RoundingOptions(), cancellation);
 
-    /// <summary>Compresses dense values by TT-SVD, without a grid. They are in the order of <see cref="ToDense"/>.</summary>
-    public static RoundingResult FromDense(ReadOnlySpan<double> values, IEnumerable<int> modeSizes, RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        FromDense(values, Constant(1, modeSizes), options ?? new RoundingOptions(), cancellation);
+    /// <summary>
+    /// Compresses dense values by TT-SVD, without a grid. They are in the order of <see cref="ToDense"/>.
+    /// </summary>
+    public static RoundingResult FromDense(
+        ReadOnlySpan<double> values,
+        IEnumerable<int> modeSizes,
+        RoundingOptions? options = null,
+        CancellationToken cancellation = default
+    ) => FromDense(values, Constant(1, modeSizes), options ?? new RoundingOptions(), cancellation);
 
-    /// <summary>The values at the grid points nearest to a stream of points, which is read and answered in batches of bounded memory.</summary>
-    public IEnumerable<double> Evaluate(IEnumerable<double[]> points, Device? device = null, CancellationToken cancellation = default)
+    /// <summary>
+    /// The values at the grid points nearest to a stream of points, which is read and answered in batches of bounded
+    /// memory.
+    /// </summary>
+    public IEnumerable<double> Evaluate(
+        IEnumerable<double[]> points,
+        Device? device = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(points);
         return BulkEvaluation.Run(this, RequireGrid(), points, device ?? Device.Cpu, cancellation);
     }
 
-    /// <summary>The Euclidean norm of the entries. It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
+    /// <summary>
+    /// The Euclidean norm of the entries. It comes from an orthogonalization, so that of a difference keeps its digits.
+    /// </summary>
     public WideNumber Norm() => WideRms().Times(EntryCount.Sqrt());
 
     /// <summary>The root of the mean square of the entries.</summary>
     public double Rms() => WideRms().ToDouble();
 
-    /// <summary>The Euclidean norm of this − other. It is exact to round-off in the operands, however small the distance.</summary>
-    public WideNumber Distance(TensorTrain other) => TrainSum.Empty.Add(1, this).Add(-1, other).WideRms().Times(EntryCount.Sqrt());
+    /// <summary>
+    /// The Euclidean norm of this − other. It is exact to round-off in the operands, however small the distance.
+    /// </summary>
+    public WideNumber Distance(TensorTrain other)
+    {
+        TrainSum difference = TrainSum.Empty.Add(1, this).Add(-1, other);
+        return difference.WideRms().Times(EntryCount.Sqrt());
+    }
 
     /// <summary>The train scaled to a <see cref="Norm"/> of 1.</summary>
     /// <exception cref="QttInputException">The train is zero.</exception>
-    public TensorTrain Normalize() =>
-        Norm() is { Sign: not 0 } norm ? Times(new WideNumber(1).Over(norm)) : throw new QttInputException($"the zero train cannot be normalized");
+    public TensorTrain Normalize()
+    {
+        WideNumber norm = Norm();
+        if (norm.Sign == 0)
+        {
+            throw new QttInputException($"the zero train cannot be normalized");
+        }
+
+        return Times(new WideNumber(1).Over(norm));
+    }
 
     /// <summary>Lowers the ranks as far as a relative error allows, and says what that discarded.</summary>
     public RoundingResult Round(double tolerance) => Round(new RoundingOptions { Tolerance = tolerance });
@@ -45,17 +78,26 @@ public sealed partial class TensorTrain
 
     internal WideNumber WideRms() => TrainSum.Empty.Add(1, this).WideRms();
 
-    /// <summary>The train read from its last site to its first, with orthonormal cores after the first, up to scale.</summary>
+    /// <summary>
+    /// The train read from its last site to its first, with orthonormal cores after the first, up to scale.
+    /// </summary>
     internal BalancedTrain MirroredOrthogonal(CancellationToken cancellation)
     {
         using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, cancellation);
         BalancedTrain orthogonal = engine.UploadOrthogonal(Balanced).Download();
-        return orthogonal with { Cores = [.. Enumerable.Reverse(orthogonal.Cores).Select(core => core.Mirrored())] };
+        return orthogonal with { Cores = Core.Mirrored(orthogonal.Cores) };
     }
 
-    private static RoundingResult FromDense(ReadOnlySpan<double> values, TensorTrain shape, RoundingOptions options, CancellationToken cancellation)
+    private static RoundingResult FromDense(
+        ReadOnlySpan<double> values,
+        TensorTrain shape,
+        RoundingOptions options,
+        CancellationToken cancellation
+    )
     {
         using TrainEngine engine = options.OpenEngine(cancellation);
-        return new RoundingResult(DenseSvd.Compress(engine, values.ToArray(), new SiteWeights(shape.ModeSizes), options.Truncation), shape.Grid);
+        SiteWeights sites = new(shape.ModeSizes);
+        Rounded rounded = DenseSvd.Compress(engine, values.ToArray(), sites, options.Truncation);
+        return new RoundingResult(rounded, shape.Grid);
     }
 }

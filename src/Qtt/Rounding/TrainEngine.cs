@@ -4,7 +4,9 @@ using Qtt.Trains;
 
 namespace Qtt.Rounding;
 
-/// <summary>Train algebra in one workspace. Trains stay on the device between their upload and their download.</summary>
+/// <summary>
+/// Train algebra in one workspace. Trains stay on the device between their upload and their download.
+/// </summary>
 internal sealed class TrainEngine(Device device, WorkspaceLimits limits, CancellationToken cancellation) : IDisposable
 {
     private SketchRounding? sketcher;
@@ -15,7 +17,9 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
 
     public RoundingMethod Method { get; init; }
 
-    /// <summary>Whether a recursion's steps may be sketched, which is fast, but whose loss is estimated and not bounded.</summary>
+    /// <summary>
+    /// Whether a recursion's steps may be sketched, which is fast, but whose loss is estimated and not bounded.
+    /// </summary>
     public bool MaySketch { get; init; }
 
     public bool HasSketched => sketcher is not null;
@@ -23,8 +27,7 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     public DeviceTrain Upload(BalancedTrain train)
     {
         SiteWeights sites = new([.. train.Cores.Select(core => core.Mode)]);
-        DeviceCore[] cores = [.. train.Cores.Select((core, site) =>
-            new DeviceCore(Workspace.Upload(core.Scaled(sites[site]).Values, 1, core.Values.Length).Offset, core.LeftRank, core.Mode, core.RightRank))];
+        DeviceCore[] cores = [.. train.Cores.Select((core, site) => Uploaded(core, sites[site]))];
         double size = TensorPrimitives.Norm<double>(train.Cores[^1].Values) * sites[sites.Count - 1];
         return new DeviceTrain(Workspace, sites, cores, train.Exponent, size, double.PositiveInfinity);
     }
@@ -38,60 +41,113 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
 
     public DeviceTrain Ones(SiteWeights sites) => Embed(null, [], sites);
 
-    /// <summary>The same function on more sites: <paramref name="places"/> says, in ascending order, where each core goes.</summary>
+    /// <summary>
+    /// The same function on more sites: <paramref name="places"/> says, in ascending order, where each core goes.
+    /// </summary>
     public DeviceTrain Embed(DeviceTrain? train, int[] places, SiteWeights sites)
     {
         DeviceCore[] cores = new DeviceCore[sites.Count];
-        Workspace.Batch(cores.Length, 0, site =>
-        {
-            int place = Array.BinarySearch(places, site), before = ~place - 1, mode = sites.ModeSizes[site];
-            if (train is not null && place >= 0)
-            {
-                cores[site] = Copied(train, place, sites[site]);
-                return;
-            }
-
-            int rank = train is null || before < 0 ? 1 : train.Cores[before].RightRank;
-            DeviceCore identity = cores[site] = new(Workspace.Zeros(rank, (long)mode * rank).Offset, rank, mode, rank);
-            Workspace.Multiply(Workspace.Ones(rank, 1), Workspace.Ones(1, 1), identity.Slice(0).Diagonal, sites[site], 0, new Repeat(mode, 0, 0, identity.DigitStride));
-        });
+        Workspace.Batch(cores.Length, 0, site => cores[site] = CoreAt(site));
 
         // Each set of site weights is within √2 of the exact one.
-        return train is null
-            ? new DeviceTrain(Workspace, sites, cores, 0, 1 / sites.RmsPerNorm, Math.Sqrt(2))
-            : new DeviceTrain(Workspace, sites, cores, train.Exponent, train.Size * train.Sites.RmsPerNorm / sites.RmsPerNorm, 2 * train.LeftBound);
+        if (train is null)
+        {
+            return new DeviceTrain(Workspace, sites, cores, 0, 1 / sites.RmsPerNorm, Math.Sqrt(2));
+        }
+
+        double size = train.Size * train.Sites.RmsPerNorm / sites.RmsPerNorm;
+        return new DeviceTrain(Workspace, sites, cores, train.Exponent, size, 2 * train.LeftBound);
+
+        DeviceCore CoreAt(int site)
+        {
+            int place = Array.BinarySearch(places, site);
+            if (train is not null && place >= 0)
+            {
+                return Copied(train, place, sites[site]);
+            }
+
+            int before = ~place - 1;
+            int rank = train is null || before < 0 ? 1 : train.Cores[before].RightRank;
+            return Identity(rank, sites.ModeSizes[site], sites[site]);
+        }
     }
 
-    /// <summary>The product of rounded trains whose sites follow one another. It is exact, and left-orthogonal as they are.</summary>
+    /// <summary>
+    /// The product of rounded trains whose sites follow one another. It is exact, and left-orthogonal as they are.
+    /// </summary>
     public DeviceTrain Concatenate(WideNumber coefficient, IReadOnlyList<DeviceTrain> trains, SiteWeights sites)
     {
-        (DeviceTrain Train, int Site)[] sources = [.. trains.SelectMany(train => Enumerable.Range(0, train.Cores.Length).Select(site => (train, site)))];
+        (DeviceTrain Train, int Site)[] sources = [.. trains.SelectMany(SitesOf)];
         WideNumber rms = trains.Aggregate(coefficient, (product, train) => product.Times(train.Rms));
         DeviceCore[] cores = new DeviceCore[sites.Count];
-        Workspace.Batch(cores.Length, 0, site =>
+        Workspace.Batch(cores.Length, 0, site => cores[site] = CoreAt(site));
+        double size = Math.Abs(rms.Mantissa) / sites.RmsPerNorm;
+        double leftBound = 2 * trains.Max(train => train.LeftBound);
+        return new DeviceTrain(Workspace, sites, cores, rms.Exponent, size, leftBound);
+
+        static IEnumerable<(DeviceTrain, int)> SitesOf(DeviceTrain train) =>
+            Enumerable.Range(0, train.Cores.Length).Select(site => (train, site));
+
+        DeviceCore CoreAt(int site)
         {
             (DeviceTrain train, int place) = sources[site];
-            double toUnit = place < train.Cores.Length - 1 || train.Size == 0 ? 1 : 1 / (train.Size * train.Sites.RmsPerNorm);
-            cores[site] = Copied(train, place, sites[site] * toUnit * (site == cores.Length - 1 ? rms.Mantissa : 1));
-        });
-        return new DeviceTrain(Workspace, sites, cores, rms.Exponent, Math.Abs(rms.Mantissa) / sites.RmsPerNorm, 2 * trains.Max(train => train.LeftBound));
+            bool holdsNorm = place == train.Cores.Length - 1 && train.Size != 0;
+            double toUnit = holdsNorm ? 1 / (train.Size * train.Sites.RmsPerNorm) : 1;
+            double scale = site == cores.Length - 1 ? rms.Mantissa : 1;
+            return Copied(train, place, sites[site] * toUnit * scale);
+        }
     }
 
-    /// <summary>A sum of terms as one train. An SVD finds the lowest ranks; a pivoted QR is faster, and nearly as good.</summary>
-    public Rounded Round(ReadOnlySpan<Term> terms, Truncation truncation, Factorization kind = Factorization.Qr, DeviceTrain? guess = null)
+    /// <summary>
+    /// A sum of terms as one train. An SVD finds the lowest ranks; a pivoted QR is faster, and nearly as good.
+    /// </summary>
+    public Rounded Round(
+        ReadOnlySpan<Term> terms,
+        Truncation truncation,
+        Factorization kind = Factorization.Qr,
+        DeviceTrain? guess = null
+    )
     {
         cancellation.ThrowIfCancellationRequested();
         ImplicitTrain sum = new(Workspace, terms);
         Cut cut = truncation.PerBond(sum.Sites, sum.Exponent, sum.Size);
 
         // In a last rounding the widest bonds get more of the error, since that is where it saves most.
-        double meanWidth = kind == Factorization.Svd && sum.Sites.Count > 1 ? Enumerable.Range(0, sum.Sites.Bonds).Average(bond => sum.Width(bond, leftward: false)) : 0;
-        Cut CutAt(int bond) => meanWidth == 0 ? cut : truncation.PerBond(sum.Sites, sum.Exponent, sum.Size, (1 + (sum.Width(bond, leftward: false) / meanWidth)) / 2);
+        bool sharesByWidth = kind == Factorization.Svd && sum.Sites.Count > 1;
+        double meanWidth = sharesByWidth ? Enumerable.Range(0, sum.Sites.Bonds).Average(WidthAt) : 0;
+        if (Method == RoundingMethod.Variational)
+        {
+            return VariationalRounding.Round(this, sum, cut);
+        }
 
-        return Method == RoundingMethod.Variational ? VariationalRounding.Round(this, sum, cut)
-            : Workspace.WaitsAreCostly ? BondParallelRounding.Round(Workspace, sum, CutAt)
-            : guess is not null && SuitsSketch(sum, guess) && (sketcher ??= new(this)).TryRound(sum, cut, guess) is { } sketched ? sketched
-            : SweepRounding.Round(this, sum, CutAt, Method == RoundingMethod.Svd ? Factorization.Svd : kind);
+        if (Workspace.WaitsAreCostly)
+        {
+            return BondParallelRounding.Round(Workspace, sum, CutAt);
+        }
+
+        if (guess is not null && SuitsSketch(sum, guess))
+        {
+            sketcher ??= new SketchRounding(this);
+            if (sketcher.TryRound(sum, cut, guess) is { } sketched)
+            {
+                return sketched;
+            }
+        }
+
+        return SweepRounding.Round(this, sum, CutAt, Method == RoundingMethod.Svd ? Factorization.Svd : kind);
+
+        long WidthAt(int bond) => sum.Width(bond, leftward: false);
+
+        Cut CutAt(int bond)
+        {
+            if (meanWidth == 0)
+            {
+                return cut;
+            }
+
+            double weight = (1 + (WidthAt(bond) / meanWidth)) / 2;
+            return truncation.PerBond(sum.Sites, sum.Exponent, sum.Size, weight);
+        }
     }
 
     public WideNumber Rms(ReadOnlySpan<Term> terms)
@@ -103,12 +159,32 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     public void Dispose() => Workspace.Dispose();
 
     private bool SuitsSketch(ImplicitTrain sum, DeviceTrain guess) =>
-        MaySketch && Method == RoundingMethod.Auto && sum.StartOf(guess, 0) >= 0 && double.IsFinite(sum.LeftBound(0)) && sum.LargestWidth >= SketchRounding.NarrowestWorthwhile;
+        MaySketch
+        && Method == RoundingMethod.Auto
+        && sum.StartOf(guess, 0) >= 0
+        && double.IsFinite(sum.LeftBound(0))
+        && sum.LargestWidth >= SketchRounding.NarrowestWorthwhile;
+
+    private DeviceCore Uploaded(Core core, double weight)
+    {
+        DeviceMatrix memory = Workspace.Upload(core.Scaled(weight).Values, 1, core.Values.Length);
+        return new DeviceCore(memory.Offset, core.LeftRank, core.Mode, core.RightRank);
+    }
+
+    /// <summary>The core whose every slice is the weight times the identity.</summary>
+    private DeviceCore Identity(int rank, int mode, double weight)
+    {
+        DeviceCore core = new(Workspace.Zeros(rank, (long)mode * rank).Offset, rank, mode, rank);
+        Repeat eachDigit = new(mode, 0, 0, core.DigitStride);
+        Workspace.Multiply(Workspace.Ones(rank, 1), Workspace.Ones(1, 1), core.Slice(0).Diagonal, weight, 0, eachDigit);
+        return core;
+    }
 
     /// <summary>A copy of a core, with another factor in place of its site weight.</summary>
     private DeviceCore Copied(DeviceTrain train, int site, double weight)
     {
-        DeviceCore source = train.Cores[site], copy = source with { Offset = Workspace.Allocate(1, source.Memory.Count).Offset };
+        DeviceCore source = train.Cores[site];
+        DeviceCore copy = source with { Offset = Workspace.Allocate(1, source.Memory.Count).Offset };
         Workspace.Copy(source.Memory, copy.Memory, weight / train.Sites[site]);
         return copy;
     }

@@ -4,13 +4,19 @@ using Qtt.Rounding;
 
 namespace Qtt;
 
-/// <summary>An immutable sum of trains and Hadamard products, which is rounded without ever forming its cores.</summary>
+/// <summary>
+/// An immutable sum of trains and Hadamard products, which is rounded without ever forming its cores.
+/// </summary>
 public sealed class TrainSum
 {
     private readonly ImmutableList<Summand> summands;
     private readonly Grid? grid;
 
-    private TrainSum(ImmutableList<Summand> summands, Grid? grid) => (this.summands, this.grid) = (summands, grid);
+    private TrainSum(ImmutableList<Summand> summands, Grid? grid)
+    {
+        this.summands = summands;
+        this.grid = grid;
+    }
 
     /// <summary>The sum of nothing, to start from.</summary>
     public static TrainSum Empty { get; } = new([], null);
@@ -18,7 +24,9 @@ public sealed class TrainSum
     /// <summary>This sum plus coefficient × train.</summary>
     public TrainSum Add(double coefficient, TensorTrain train) => With(new Summand(coefficient, train, null), [train]);
 
-    /// <summary>This sum plus coefficient × the entrywise product of two trains. It is fastest with the lower rank first.</summary>
+    /// <summary>
+    /// This sum plus coefficient × the entrywise product of two trains. It is fastest with the lower rank first.
+    /// </summary>
     public TrainSum Add(double coefficient, TensorTrain first, TensorTrain second) =>
         With(new Summand(coefficient, second, first), [first, second]);
 
@@ -39,19 +47,39 @@ public sealed class TrainSum
     private TrainSum With(Summand summand, TensorTrain[] trains)
     {
         TensorTrain.Finite(summand.Coefficient);
-        return new(summands.Add(summand), TensorTrain.CommonGrid(summands.IsEmpty ? trains : [summands[0].Train.WithGrid(grid), .. trains]));
+        TensorTrain[] operands = summands.IsEmpty ? trains : [summands[0].Train.WithGrid(grid), .. trains];
+        return new(summands.Add(summand), TensorTrain.CommonGrid(operands));
     }
 
     private Term[] Upload(TrainEngine engine)
     {
+        if (summands.IsEmpty)
+        {
+            throw new QttInputException($"the sum has no terms");
+        }
+
         // A product of orthogonal trains can be truncated on the way, which saves far more than this costs.
         bool hasProducts = summands.Any(summand => summand.Factor is not null);
         Dictionary<TensorTrain, DeviceTrain> uploaded = [];
-        DeviceTrain Once(TensorTrain train) => uploaded.TryGetValue(train, out DeviceTrain? found) ? found : uploaded[train] = hasProducts ? engine.UploadOrthogonal(train.Balanced) : engine.Upload(train.Balanced);
+        return [.. summands.Select(ToTerm)];
 
-        return summands.IsEmpty
-            ? throw new QttInputException($"the sum has no terms")
-            : [.. summands.Select(summand => new Term(summand.Coefficient, Once(summand.Train), summand.Factor is null ? null : Once(summand.Factor)))];
+        Term ToTerm(Summand summand)
+        {
+            DeviceTrain train = Once(summand.Train);
+            DeviceTrain? factor = summand.Factor is null ? null : Once(summand.Factor);
+            return new Term(summand.Coefficient, train, factor);
+        }
+
+        DeviceTrain Once(TensorTrain train)
+        {
+            if (!uploaded.TryGetValue(train, out DeviceTrain? resident))
+            {
+                resident = hasProducts ? engine.UploadOrthogonal(train.Balanced) : engine.Upload(train.Balanced);
+                uploaded[train] = resident;
+            }
+
+            return resident;
+        }
     }
 
     private sealed record Summand(double Coefficient, TensorTrain Train, TensorTrain? Factor);

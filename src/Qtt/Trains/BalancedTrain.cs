@@ -33,8 +33,9 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
     }
 
     /// <summary>Cores whose plain product is the value, with the exponent spread evenly over them.</summary>
-    public Core[] Spread() =>
-        [.. Cores.Select((core, site) => ScaledByPower(core, (Exponent * (site + 1) / Cores.Length) - (Exponent * site / Cores.Length)))];
+    public Core[] Spread() => [.. Cores.Select((core, site) => ScaledByPower(core, ShareOfExponent(site)))];
+
+    private long ShareOfExponent(int site) => (Exponent * (site + 1) / Cores.Length) - (Exponent * site / Cores.Length);
 
     private static Core ScaledByPower(Core core, long exponent)
     {
@@ -45,9 +46,12 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
 
         Core scaled = new(core.LeftRank, core.Mode, core.RightRank);
         TensorPrimitives.ScaleB<double>(core.Values, Clamped(exponent), scaled.Values);
-        return TensorPrimitives.IsFiniteAll<double>(scaled.Values)
-            ? scaled
-            : throw new QttInputException($"the result overflows the range of a double");
+        if (!TensorPrimitives.IsFiniteAll<double>(scaled.Values))
+        {
+            throw new QttInputException($"the result overflows the range of a double");
+        }
+
+        return scaled;
     }
 
     private static int Clamped(long exponent) => (int)Math.Clamp(exponent, -5000, 5000);
@@ -55,32 +59,54 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
     /// <summary>Moves the left bond's exponents in, and the largest exponent of each right index out.</summary>
     private static (Core Core, long[] Exponents) ScaleColumns(Core core, long[] incoming)
     {
-        long[] outgoing = new long[core.RightRank];
-        Array.Fill(outgoing, Dead);
+        long[] outgoing = LargestExponents(core, incoming);
+        return (Core.Of(core.LeftRank, core.Mode, core.RightRank, Entry), outgoing);
+
+        double Entry(int left, int digit, int right)
+        {
+            bool dead = incoming[left] == Dead || outgoing[right] == Dead;
+            return dead ? 0 : Math.ScaleB(core[left, digit, right], Clamped(incoming[left] - outgoing[right]));
+        }
+    }
+
+    private static long[] LargestExponents(Core core, long[] incoming)
+    {
+        long[] largest = new long[core.RightRank];
+        Array.Fill(largest, Dead);
         HostMatrix entries = core.Tall;
         for (int row = 0; row < entries.Rows; row++)
         {
             long carried = incoming[row / core.Mode];
-            for (int right = 0; right < outgoing.Length && carried != Dead; right++)
+            if (carried == Dead)
+            {
+                continue;
+            }
+
+            for (int right = 0; right < largest.Length; right++)
             {
                 double entry = entries[row, right];
-                outgoing[right] = entry == 0 ? outgoing[right] : Math.Max(outgoing[right], carried + Math.ILogB(entry));
+                if (entry != 0)
+                {
+                    largest[right] = Math.Max(largest[right], carried + Math.ILogB(entry));
+                }
             }
         }
 
-        Core scaled = Core.Of(core.LeftRank, core.Mode, core.RightRank, (left, digit, right) =>
-            incoming[left] == Dead || outgoing[right] == Dead ? 0 : Math.ScaleB(core[left, digit, right], Clamped(incoming[left] - outgoing[right])));
-        return (scaled, outgoing);
+        return largest;
     }
 
-    /// <summary>Brings each right index to an RMS value near 1, and returns the next Gram matrix, mean over s of A_sᵀ·gram·A_s.</summary>
+    /// <summary>
+    /// Brings each right index to an RMS value near 1, and returns the next Gram matrix, mean over s of A_sᵀ·gram·A_s.
+    /// </summary>
     private static HostMatrix Normalize(Core core, HostMatrix gram, long[] exponents)
     {
-        HostMatrix next = core.Tall.Transposed * (gram * core.Wide).Reshaped(core.LeftRank * core.Mode, core.RightRank);
+        HostMatrix weighted = (gram * core.Wide).Reshaped(core.LeftRank * core.Mode, core.RightRank);
+        HostMatrix next = core.Tall.Transposed * weighted;
         double[] factors = new double[core.RightRank];
         for (int right = 0; right < factors.Length; right++)
         {
-            int shift = exponents[right] == Dead ? 0 : (Math.ILogB(Math.Max(Math.Abs(next[right, right]), SmallestCredibleSquare) / core.Mode) + 1) >> 1;
+            double meanSquare = Math.Max(Math.Abs(next[right, right]), SmallestCredibleSquare) / core.Mode;
+            int shift = exponents[right] == Dead ? 0 : (Math.ILogB(meanSquare) + 1) >> 1;
             exponents[right] += shift;
             factors[right] = Math.ScaleB(1, -shift);
         }

@@ -3,13 +3,13 @@ using Qtt.Devices.Cpu;
 
 namespace Qtt.Trains;
 
-/// <summary>A core on the host, row-major in (left, digit, right). It is not changed once it is part of a train.</summary>
+/// <summary>
+/// A core on the host, row-major in (left, digit, right). It is not changed once it is part of a train.
+/// </summary>
 internal sealed class Core(int leftRank, int mode, int rightRank, double[] values)
 {
     public Core(int leftRank, int mode, int rightRank)
-        : this(leftRank, mode, rightRank, new double[CheckedCount(leftRank, mode, rightRank)])
-    {
-    }
+        : this(leftRank, mode, rightRank, new double[CheckedCount(leftRank, mode, rightRank)]) { }
 
     public int LeftRank { get; } = leftRank;
 
@@ -41,10 +41,20 @@ internal sealed class Core(int leftRank, int mode, int rightRank, double[] value
     /// <summary>The core that passes a bond through a site on which the function does not depend.</summary>
     public static Core Identity(int rank, int mode) => Of(rank, mode, rank, (left, _, right) => left == right ? 1 : 0);
 
-    public static int CheckedCount(long leftRank, long mode, long rightRank) =>
-        (double)leftRank * mode * rightRank <= Array.MaxLength
-            ? (int)(leftRank * mode * rightRank)
-            : throw new QttInputException($"a core of shape ({leftRank}, {mode}, {rightRank}) is too large; round the operands first, or use TrainSum");
+    /// <summary>The cores of a train read from right to left.</summary>
+    public static Core[] Mirrored(IEnumerable<Core> cores) => [.. cores.Reverse().Select(core => core.Mirrored())];
+
+    public static int CheckedCount(long leftRank, long mode, long rightRank)
+    {
+        if ((double)leftRank * mode * rightRank > Array.MaxLength)
+        {
+            throw new QttInputException(
+                $"a core of shape ({leftRank}, {mode}, {rightRank}) is too large; round the operands first, or use TrainSum"
+            );
+        }
+
+        return (int)(leftRank * mode * rightRank);
+    }
 
     /// <summary>left × right, for one digit.</summary>
     public HostMatrix Slice(int digit) => new(Values, digit * RightRank, LeftRank, RightRank, Mode * RightRank, 1);
@@ -56,11 +66,15 @@ internal sealed class Core(int leftRank, int mode, int rightRank, double[] value
         return scaled;
     }
 
+    /// <summary>The core times a column, which ends a train.</summary>
+    public Core ClosedBy(HostMatrix column) => new(LeftRank, Mode, 1, (Tall * column).Values);
+
     /// <summary>The core of the train read from right to left.</summary>
     public Core Mirrored()
     {
         Core mirrored = new(RightRank, Mode, LeftRank);
-        for (int left = 0, index = 0; left < LeftRank; left++)
+        int index = 0;
+        for (int left = 0; left < LeftRank; left++)
         {
             for (int digit = 0; digit < Mode; digit++)
             {

@@ -8,17 +8,26 @@ internal static class Evaluation
     private const int PointsInTile = 128;
 
     // Up to this mode size, and this left rank × mode size, computing every digit's branch beats sorting the points.
-    private const int SmallMode = 8, SmallCore = 56;
+    private const int SmallMode = 8;
+    private const int SmallCore = 56;
 
     // Balanced cores cannot carry a partial product out of range in so few sites.
     private const int SitesBetweenRescales = 32;
 
     /// <summary><paramref name="digits"/> holds one point after another, a digit for each site.</summary>
-    public static void Run(BalancedTrain train, ReadOnlySpan<int> digits, Span<double> values, CancellationToken cancellation = default)
+    public static void Run(
+        BalancedTrain train,
+        ReadOnlySpan<int> digits,
+        Span<double> values,
+        CancellationToken cancellation = default
+    )
     {
-        int sites = train.Cores.Length, tile = Math.Min(PointsInTile, values.Length);
+        int sites = train.Cores.Length;
+        int tile = Math.Min(PointsInTile, values.Length);
         int widest = train.Cores.Max(core => core.RightRank);
-        double[] state = new double[tile * widest], branches = new double[tile * widest * Math.Clamp(train.Cores.Max(core => core.Mode), 2, SmallMode)];
+        int branchCount = Math.Clamp(train.Cores.Max(core => core.Mode), 2, SmallMode);
+        double[] state = new double[tile * widest];
+        double[] branches = new double[tile * widest * branchCount];
         long[] exponents = new long[tile];
         for (int start = 0; start < values.Length; start += tile)
         {
@@ -30,9 +39,9 @@ internal static class Evaluation
             {
                 Core core = train.Cores[site];
                 Advance(core, state, branches, count, digits[((start * sites) + site)..], sites);
-                for (int point = 0; point < count && site % SitesBetweenRescales == SitesBetweenRescales - 1; point++)
+                if (site % SitesBetweenRescales == SitesBetweenRescales - 1)
                 {
-                    exponents[point] += ExactAlgebra.TakeExponent(state.AsSpan(point * core.RightRank, core.RightRank));
+                    Rescale(state, core.RightRank, exponents.AsSpan(0, count));
                 }
             }
 
@@ -48,7 +57,8 @@ internal static class Evaluation
     {
         // Meeting in the middle keeps the partial products near the square root of the result's size.
         int middle = train.Cores.Length / 2;
-        HostMatrix left = new([1], 1, 1), right = new([1], 1, 1);
+        HostMatrix left = new([1], 1, 1);
+        HostMatrix right = new([1], 1, 1);
         foreach (Core core in train.Cores[..middle])
         {
             left = (left * core.Wide).Reshaped(left.Rows * core.Mode, core.RightRank);
@@ -68,8 +78,26 @@ internal static class Evaluation
         return values;
     }
 
-    /// <summary>state (point × left) ← state·core[digit of the point], with the points' digits a stride apart.</summary>
-    private static void Advance(Core core, double[] state, double[] branches, int count, ReadOnlySpan<int> digits, int stride)
+    /// <summary>Moves the scale of each point's state into its exponent.</summary>
+    private static void Rescale(double[] state, int rank, Span<long> exponents)
+    {
+        for (int point = 0; point < exponents.Length; point++)
+        {
+            exponents[point] += ExactAlgebra.TakeExponent(state.AsSpan(point * rank, rank));
+        }
+    }
+
+    /// <summary>
+    /// state (point × left) ← state·core[digit of the point], with the points' digits a stride apart.
+    /// </summary>
+    private static void Advance(
+        Core core,
+        double[] state,
+        double[] branches,
+        int count,
+        ReadOnlySpan<int> digits,
+        int stride
+    )
     {
         HostMatrix incoming = new(state, count, core.LeftRank);
         int rank = core.RightRank;
@@ -78,7 +106,8 @@ internal static class Evaluation
             HostMatrix.Multiply(incoming, core.Wide, new HostMatrix(branches, count, core.Mode * rank));
             for (int point = 0; point < count; point++)
             {
-                branches.AsSpan(((point * core.Mode) + digits[point * stride]) * rank, rank).CopyTo(state.AsSpan(point * rank));
+                int branch = (point * core.Mode) + digits[point * stride];
+                branches.AsSpan(branch * rank, rank).CopyTo(state.AsSpan(point * rank));
             }
 
             return;
@@ -92,13 +121,18 @@ internal static class Evaluation
         }
 
         keys.Sort();
-        HostMatrix grouped = new(branches, count, core.LeftRank), products = new(branches, count * core.LeftRank, count, rank, rank, 1);
-        for (int row = 0, first = 0; row < count; row++)
+        HostMatrix grouped = new(branches, count, core.LeftRank);
+        HostMatrix products = new(branches, count * core.LeftRank, count, rank, rank, 1);
+        int first = 0;
+        for (int row = 0; row < count; row++)
         {
             incoming.Row(keys[row] % PointsInTile).CopyTo(grouped.Row(row));
-            if (row == count - 1 || keys[row + 1] / PointsInTile != keys[row] / PointsInTile)
+            int digit = keys[row] / PointsInTile;
+            bool endsGroup = row == count - 1 || keys[row + 1] / PointsInTile != digit;
+            if (endsGroup)
             {
-                HostMatrix.Multiply(grouped.RowRange(first, row + 1 - first), core.Slice(keys[row] / PointsInTile), products.RowRange(first, row + 1 - first));
+                int size = row + 1 - first;
+                HostMatrix.Multiply(grouped.RowRange(first, size), core.Slice(digit), products.RowRange(first, size));
                 first = row + 1;
             }
         }

@@ -9,53 +9,57 @@ internal static class ExactAlgebra
     /// <summary>Σ cᵢ·Aᵢ: block-diagonal cores, with the coefficients in the last.</summary>
     public static BalancedTrain Combine(IReadOnlyList<(WideNumber Coefficient, BalancedTrain Train)> terms)
     {
-        WideNumber[] scales = [.. terms.Select(term =>
-            term.Coefficient.Times(new WideNumber(term.Train.Cores[^1].Values.Any(value => value != 0) ? 1 : 0, term.Train.Exponent)))];
-        long exponent = scales.Where(scale => scale.Sign != 0).Select(scale => scale.Exponent).DefaultIfEmpty().Max();
+        WideNumber[] scales = [.. terms.Select(term => ScaleOf(term.Coefficient, term.Train))];
+        IEnumerable<WideNumber> nonzero = scales.Where(scale => scale.Sign != 0);
+        long exponent = nonzero.Max(scale => (long?)scale.Exponent) ?? 0;
+        double[] coefficients = [.. scales.Select(scale => scale.InUnits(exponent))];
         Core[] cores = new Core[terms[0].Train.Cores.Length];
         for (int site = 0; site < cores.Length; site++)
         {
-            bool first = site == 0, last = site == cores.Length - 1;
             Core[] parts = [.. terms.Select(term => term.Train.Cores[site])];
-            Core sum = cores[site] = new(first ? 1 : parts.Sum(part => part.LeftRank), parts[0].Mode, last ? 1 : parts.Sum(part => part.RightRank));
-            for (int term = 0, left = 0, right = 0; term < parts.Length; term++)
-            {
-                HostMatrix part = parts[term].Tall;
-                for (int row = 0; row < part.Rows; row++)
-                {
-                    Span<double> target = sum.Tall.Row((left * sum.Mode) + row).Slice(right, part.Columns);
-                    TensorPrimitives.MultiplyAdd(part.Row(row), last ? scales[term].InUnits(exponent) : 1, target, target);
-                }
-
-                left += first ? 0 : parts[term].LeftRank;
-                right += last ? 0 : parts[term].RightRank;
-            }
+            cores[site] = BlockDiagonal(parts, coefficients, first: site == 0, last: site == cores.Length - 1);
         }
 
         return new BalancedTrain(cores, exponent);
     }
 
     /// <summary>A product of two trains, site by site: Kronecker products of the paired slices.</summary>
-    public static BalancedTrain Multiply(BalancedTrain a, BalancedTrain b, Pairing pairing) =>
-        BalancedTrain.Of([.. a.Cores.Zip(b.Cores, (first, second) => Kronecker(first, second, pairing))], a.Exponent + b.Exponent);
-
-    /// <summary>The same function on more sites: <paramref name="places"/> says, in ascending order, where each core goes. A filler gets a rank and a mode size.</summary>
-    public static BalancedTrain Embed(BalancedTrain train, ReadOnlySpan<int> places, IReadOnlyList<int> modeSizes, Func<int, int, Core>? filler = null)
+    public static BalancedTrain Multiply(BalancedTrain a, BalancedTrain b, Pairing pairing)
     {
-        Core[] cores = new Core[modeSizes.Count];
-        for (int site = 0, next = 0; site < cores.Length; site++)
-        {
-            cores[site] = next < places.Length && places[next] == site
-                ? train.Cores[next++]
-                : (filler ?? Core.Identity)(site == 0 ? 1 : cores[site - 1].RightRank, modeSizes[site]);
-        }
-
-        return train with { Cores = cores };
+        Core[] cores = [.. a.Cores.Zip(b.Cores, (first, second) => Kronecker(first, second, pairing))];
+        return BalancedTrain.Of(cores, a.Exponent + b.Exponent);
     }
 
     /// <summary>
-    /// Removes the sites for which there is a matrix (left × right) by multiplying it into a neighbour. One site must stay.
-    /// With takeExponent, the matrices must be new and dense, and their scale is handed out as it goes.
+    /// The same function on more sites: <paramref name="places"/> says, in ascending order, where each core goes. A
+    /// filler gets a rank and a mode size.
+    /// </summary>
+    public static BalancedTrain Embed(
+        BalancedTrain train,
+        ReadOnlySpan<int> places,
+        IReadOnlyList<int> modeSizes,
+        Func<int, int, Core>? filler = null
+    )
+    {
+        filler ??= Core.Identity;
+        Core[] cores = new Core[modeSizes.Count];
+        int next = 0;
+        for (int site = 0; site < cores.Length; site++)
+        {
+            bool occupied = next < places.Length && places[next] == site;
+            int rank = site == 0 ? 1 : cores[site - 1].RightRank;
+            cores[site] = occupied ? train.Cores[next++] : filler(rank, modeSizes[site]);
+        }
+
+        return train with
+        {
+            Cores = cores,
+        };
+    }
+
+    /// <summary>
+    /// Removes the sites for which there is a matrix (left × right) by multiplying it into a neighbour. One site must
+    /// stay. With takeExponent, the matrices must be new and dense, and their scale is handed out as it goes.
     /// </summary>
     public static Core[] Contract(Core[] cores, Func<int, HostMatrix?> matrixOf, Action<int>? takeExponent = null)
     {
@@ -71,13 +75,18 @@ internal static class ExactAlgebra
                 continue;
             }
 
-            kept.Add(pending is { } left ? new Core(left.Rows, core.Mode, core.RightRank, (left * core.Wide).Values) : core);
+            if (pending is { } left)
+            {
+                core = new Core(left.Rows, core.Mode, core.RightRank, (left * core.Wide).Values);
+            }
+
+            kept.Add(core);
             pending = null;
         }
 
         if (pending is { } right)
         {
-            kept[^1] = new Core(kept[^1].LeftRank, kept[^1].Mode, 1, (kept[^1].Tall * right).Values);
+            kept[^1] = kept[^1].ClosedBy(right);
         }
 
         return [.. kept];
@@ -91,14 +100,17 @@ internal static class ExactAlgebra
         foreach ((Core first, Core second) in a.Cores.Zip(b.Cores))
         {
             // overlap (a × b) ← Σ_s A_sᵀ·overlap·B_s
-            overlap = first.Tall.Transposed * (overlap * second.Wide).Reshaped(first.LeftRank * first.Mode, second.RightRank);
+            HostMatrix half = (overlap * second.Wide).Reshaped(first.LeftRank * first.Mode, second.RightRank);
+            overlap = first.Tall.Transposed * half;
             exponent += TakeExponent(overlap.Values);
         }
 
         return new WideNumber(overlap[0, 0], exponent);
     }
 
-    /// <summary>Divides the values by the power of two that brings the largest near 1, and returns its exponent.</summary>
+    /// <summary>
+    /// Divides the values by the power of two that brings the largest near 1, and returns its exponent.
+    /// </summary>
     public static int TakeExponent(Span<double> values)
     {
         double largest = TensorPrimitives.MaxMagnitude<double>(values);
@@ -116,14 +128,49 @@ internal static class ExactAlgebra
             DigitPair digits = pairing.Pair(b.Mode, pair);
             for (int left = 0; left < product.LeftRank; left++)
             {
+                Span<double> source = b.Slice(digits.Second).Row(left % b.LeftRank);
+                Span<double> row = product.Slice(digits.Result).Row(left);
                 for (int right = 0; right < a.RightRank; right++)
                 {
-                    Span<double> target = product.Slice(digits.Result).Row(left).Slice(right * b.RightRank, b.RightRank);
-                    TensorPrimitives.MultiplyAdd(b.Slice(digits.Second).Row(left % b.LeftRank), a[left / b.LeftRank, digits.First, right], target, target);
+                    double factor = a[left / b.LeftRank, digits.First, right];
+                    Span<double> target = row.Slice(right * b.RightRank, b.RightRank);
+                    TensorPrimitives.MultiplyAdd(source, factor, target, target);
                 }
             }
         }
 
         return product;
+    }
+
+    /// <summary>What a term's cores are to be multiplied by; zero if its train is.</summary>
+    private static WideNumber ScaleOf(WideNumber coefficient, BalancedTrain train)
+    {
+        bool isZero = train.Cores[^1].Values.All(value => value == 0);
+        return coefficient.Times(new WideNumber(isZero ? 0 : 1, train.Exponent));
+    }
+
+    /// <summary>One core of a sum. The parts share the outer bond of the first core and of the last.</summary>
+    private static Core BlockDiagonal(Core[] parts, double[] coefficients, bool first, bool last)
+    {
+        int leftRank = first ? 1 : parts.Sum(part => part.LeftRank);
+        int rightRank = last ? 1 : parts.Sum(part => part.RightRank);
+        Core sum = new(leftRank, parts[0].Mode, rightRank);
+        int left = 0;
+        int right = 0;
+        for (int term = 0; term < parts.Length; term++)
+        {
+            HostMatrix part = parts[term].Tall;
+            double factor = last ? coefficients[term] : 1;
+            for (int row = 0; row < part.Rows; row++)
+            {
+                Span<double> target = sum.Tall.Row((left * sum.Mode) + row).Slice(right, part.Columns);
+                TensorPrimitives.MultiplyAdd(part.Row(row), factor, target, target);
+            }
+
+            left += first ? 0 : parts[term].LeftRank;
+            right += last ? 0 : parts[term].RightRank;
+        }
+
+        return sum;
     }
 }

@@ -13,13 +13,17 @@ public static class ExactTrains
     {
         ArgumentNullException.ThrowIfNull(coefficients);
         double[] all = [.. coefficients];
-        return all.Length > 0 && all.All(double.IsFinite)
-            ? Along(grid, axis, line => ExactForms.Polynomial(new SiteSum(line, [1], 0), all))
-            : throw new QttInputException($"a polynomial needs at least one coefficient, and all of them finite");
+        if (all.Length == 0 || !all.All(double.IsFinite))
+        {
+            throw new QttInputException($"a polynomial needs at least one coefficient, and all of them finite");
+        }
+
+        return Along(grid, axis, line => ExactForms.Polynomial(new SiteSum(line, [1], 0), all));
     }
 
     /// <summary>exp(rate·x), of rank 1.</summary>
-    public static TensorTrain Exponential(Grid grid, double rate, int axis = 0) => Along(grid, axis, line => ExactForms.Exponential(new SiteSum(line, [rate], 0)));
+    public static TensorTrain Exponential(Grid grid, double rate, int axis = 0) =>
+        Along(grid, axis, line => ExactForms.Exponential(new SiteSum(line, [rate], 0)));
 
     /// <summary>sin(frequency·x + phase), of rank 2.</summary>
     public static TensorTrain Sine(Grid grid, double frequency, double phase = 0, int axis = 0) =>
@@ -30,14 +34,20 @@ public static class ExactTrains
         Along(grid, axis, line => ExactForms.Wave(new SiteSum(line, [frequency], phase), sine: false));
 
     /// <summary>0 before the threshold, 1/2 at it and 1 after it, of rank 2.</summary>
-    public static TensorTrain Step(Grid grid, double threshold, int axis = 0) =>
-        double.IsNaN(threshold)
-            ? throw new QttInputException($"a step's threshold must be a number")
-            : Along(grid, axis, line => ExactForms.Step(line, x => (1 + Math.Sign(x - threshold)) / 2.0));
+    public static TensorTrain Step(Grid grid, double threshold, int axis = 0)
+    {
+        if (double.IsNaN(threshold))
+        {
+            throw new QttInputException($"a step's threshold must be a number");
+        }
+
+        return Along(grid, axis, line => ExactForms.Step(line, x => (1 + Math.Sign(x - threshold)) / 2.0));
+    }
 
     private static TensorTrain Along(Grid grid, int axis, Func<Grid, BalancedTrain> build)
     {
         ArgumentNullException.ThrowIfNull(grid);
-        return new TensorTrain(ExactAlgebra.Embed(build(grid.Line(axis)), grid.SitesOf(axis), grid.ModeSizes), grid);
+        BalancedTrain alone = build(grid.Line(axis));
+        return new TensorTrain(ExactAlgebra.Embed(alone, grid.SitesOf(axis), grid.ModeSizes), grid);
     }
 }

@@ -13,16 +13,47 @@ internal static class OuterLayout
             throw new QttInputException($"at least one train is needed");
         }
 
-        Grid? grid = trains.All(train => train.Grid is not null) ? new Grid(trains.SelectMany(train => train.RequireGrid().Axes), order) : null;
-        if (grid is not null && trains.FirstOrDefault(train => !new Grid(train.RequireGrid().Axes, order).Equals(train.Grid)) is { } misfit)
+        Grid? grid = JointGrid(trains, order);
+        (int Owner, int Site)[] joint = JointSites(trains, order);
+        int[] modeSizes = [.. joint.Select(place => trains[place.Owner].ModeSizes[place.Site])];
+        return trains.Select(OnJointSites);
+
+        TensorTrain OnJointSites(TensorTrain train, int owner)
         {
-            throw new QttInputException($"a train on {misfit.Grid} cannot be part of one in {order} order");
+            int[] places = [.. Enumerable.Range(0, joint.Length).Where(site => joint[site].Owner == owner)];
+            return new TensorTrain(ExactAlgebra.Embed(train.Balanced, places, modeSizes), grid);
+        }
+    }
+
+    /// <summary>The grid of all the trains' variables; null unless each train has one.</summary>
+    private static Grid? JointGrid(TensorTrain[] trains, SiteOrder order)
+    {
+        if (trains.Any(train => train.Grid is null))
+        {
+            return null;
         }
 
-        IEnumerable<(int Owner, int Site)> serial = trains.SelectMany((train, owner) => Enumerable.Range(0, train.SiteCount).Select(site => (owner, site)));
-        (int Owner, int Site)[] joint = [.. order == SiteOrder.Serial ? serial : serial.OrderBy(place => trains[place.Owner].Grid?.Sites[place.Site].Digit ?? place.Site)];
-        int[] modeSizes = [.. joint.Select(place => trains[place.Owner].ModeSizes[place.Site])];
-        return trains.Select((train, owner) => new TensorTrain(
-            ExactAlgebra.Embed(train.Balanced, [.. Enumerable.Range(0, joint.Length).Where(site => joint[site].Owner == owner)], modeSizes), grid));
+        Grid[] grids = [.. trains.Select(train => train.RequireGrid())];
+        Grid joint = new(grids.SelectMany(grid => grid.Axes), order);
+        foreach (Grid grid in grids)
+        {
+            if (!new Grid(grid.Axes, order).Equals(grid))
+            {
+                throw new QttInputException($"a train on {grid} cannot be part of one in {order} order");
+            }
+        }
+
+        return joint;
+    }
+
+    private static (int Owner, int Site)[] JointSites(TensorTrain[] trains, SiteOrder order)
+    {
+        IEnumerable<(int Owner, int Site)> serial = trains.SelectMany(SitesOf);
+        return [.. order == SiteOrder.Serial ? serial : serial.OrderBy(DigitOf)];
+
+        static IEnumerable<(int, int)> SitesOf(TensorTrain train, int owner) =>
+            Enumerable.Range(0, train.SiteCount).Select(site => (owner, site));
+
+        int DigitOf((int Owner, int Site) place) => trains[place.Owner].Grid?.Sites[place.Site].Digit ?? place.Site;
     }
 }

@@ -20,9 +20,11 @@ internal readonly record struct DigitPair(int Result, int First, int Second, boo
 internal static class Pairings
 {
     /// <summary>The number of values of the grid's digit.</summary>
-    public static int Size(this Pairing pairing, int mode) => pairing == Pairing.Compose ? (int)Math.Round(Math.Sqrt(mode)) : mode;
+    public static int Size(this Pairing pairing, int mode) =>
+        pairing == Pairing.Compose ? (int)Math.Round(Math.Sqrt(mode)) : mode;
 
-    public static int PairCount(this Pairing pairing, int mode) => pairing == Pairing.Hadamard ? mode : mode * pairing.Size(mode);
+    public static int PairCount(this Pairing pairing, int mode) =>
+        pairing == Pairing.Hadamard ? mode : mode * pairing.Size(mode);
 
     public static DigitPair Pair(this Pairing pairing, int mode, int index)
     {

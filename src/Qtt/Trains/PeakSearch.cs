@@ -5,7 +5,8 @@ namespace Qtt.Trains;
 
 /// <summary>
 /// Follows the digit prefixes along which a train's partial product is longest. With right-orthogonal cores these hold
-/// the most mass, and end at a large entry (Chertkov and others, "Optimization of functions given in the tensor train format").
+/// the most mass, and end at a large entry (Chertkov and others, "Optimization of functions given in the tensor train
+/// format").
 /// </summary>
 internal static class PeakSearch
 {
@@ -20,23 +21,34 @@ internal static class PeakSearch
         {
             Core core = cores[site];
             HostMatrix branches = (beam * core.Wide).Reshaped(beam.Rows * core.Mode, core.RightRank);
-            int[] order = choices[site] = [.. Enumerable.Range(0, branches.Rows)];
+            int[] order = [.. Enumerable.Range(0, branches.Rows)];
             double[] keys = [.. order.Select(row => -TensorPrimitives.Norm<double>(branches.Row(row)))];
             Array.Sort(keys, order);
-            lengths[site + 1] = lengths[site] * -keys[0];
+            choices[site] = order;
+            double longest = -keys[0];
+            lengths[site + 1] = lengths[site] * longest;
             beam = HostMatrix.Zeros(Math.Min(beamWidth, branches.Rows), core.RightRank);
-            for (int row = 0; row < beam.Rows && keys[0] < 0; row++)
+            if (longest > 0)
             {
-                TensorPrimitives.Divide<double>(branches.Row(order[row]), -keys[0], beam.Row(row));
+                for (int row = 0; row < beam.Rows; row++)
+                {
+                    TensorPrimitives.Divide<double>(branches.Row(order[row]), longest, beam.Row(row));
+                }
             }
         }
 
+        return (lengths, TraceBack(cores, choices));
+    }
+
+    private static int[] TraceBack(Core[] cores, int[][] choices)
+    {
         int[] digits = new int[cores.Length];
-        for (int site = cores.Length - 1, row = 0; site >= 0; site--)
+        int row = 0;
+        for (int site = cores.Length - 1; site >= 0; site--)
         {
             (row, digits[site]) = Math.DivRem(choices[site][row], cores[site].Mode);
         }
 
-        return (lengths, digits);
+        return digits;
     }
 }

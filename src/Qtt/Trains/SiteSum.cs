@@ -8,8 +8,8 @@ internal sealed class SiteSum
     public SiteSum(Grid grid, IReadOnlyList<double> weights, double offset)
     {
         Grid = grid;
-        Mean = offset + grid.Axes.Select((axis, index) => weights[index] * ((axis.Lower / 2) + (axis.Last / 2))).Sum();
-        steps = [.. grid.Sites.Select(site => weights[site.Axis] * grid.Axes[site.Axis].Width * Math.Pow(grid.Axes[site.Axis].Base, -(site.Digit + 1)))];
+        Mean = offset + grid.Axes.Select((axis, index) => weights[index] * Centre(axis)).Sum();
+        steps = [.. grid.Sites.Select(site => Step(weights[site.Axis], grid.Axes[site.Axis], site.Digit))];
         Reach = new double[steps.Length + 1];
         for (int site = steps.Length - 1; site >= 0; site--)
         {
@@ -30,4 +30,9 @@ internal sealed class SiteSum
     public double[] Reach { get; }
 
     public double this[int site, int digit] => steps[site] * (digit - ((Grid.ModeSizes[site] - 1) / 2.0));
+
+    private static double Centre(Axis axis) => (axis.Lower / 2) + (axis.Last / 2);
+
+    private static double Step(double weight, Axis axis, int digit) =>
+        weight * axis.Width * Math.Pow(axis.Base, -(digit + 1));
 }

@@ -36,10 +36,18 @@ public sealed partial class TensorTrain
     public static TensorTrain operator /(TensorTrain a, double b)
     {
         ArgumentNullException.ThrowIfNull(a);
-        return b != 0 ? a.Times(new WideNumber(1).Over(Finite(b))) : throw new QttInputException($"a train cannot be divided by zero");
+        if (b == 0)
+        {
+            throw new QttInputException($"a train cannot be divided by zero");
+        }
+
+        return a.Times(new WideNumber(1).Over(Finite(b)));
     }
 
-    /// <summary>The exact entrywise (Hadamard) product. The ranks multiply; <see cref="TrainSum"/> rounds a product without forming it.</summary>
+    /// <summary>
+    /// The exact entrywise (Hadamard) product. The ranks multiply; <see cref="TrainSum"/> rounds a product without
+    /// forming it.
+    /// </summary>
     public static TensorTrain operator *(TensorTrain a, TensorTrain b)
     {
         Grid? grid = CommonGrid([a, b]);
@@ -52,14 +60,19 @@ public sealed partial class TensorTrain
         ArgumentNullException.ThrowIfNull(terms);
         (double Coefficient, TensorTrain Train)[] all = [.. terms];
         Grid? grid = CommonGrid([.. all.Select(term => term.Train)]);
-        return new TensorTrain(ExactAlgebra.Combine([.. all.Select(term => (Finite(term.Coefficient), term.Train.Balanced))]), grid);
+        (WideNumber, BalancedTrain)[] parts = [.. all.Select(term => (Finite(term.Coefficient), term.Train.Balanced))];
+        return new TensorTrain(ExactAlgebra.Combine(parts), grid);
     }
 
-    /// <summary>f₁(x)·f₂(y)·…, on the grid of all their variables. A train without a grid counts as one variable.</summary>
+    /// <summary>
+    /// f₁(x)·f₂(y)·…, on the grid of all their variables. A train without a grid counts as one variable.
+    /// </summary>
     public static TensorTrain OuterProduct(IEnumerable<TensorTrain> factors, SiteOrder order = SiteOrder.Serial) =>
         OuterLayout.Embed(factors, order).Aggregate((product, factor) => product * factor);
 
-    /// <summary>f₁(x) + f₂(y) + …, on the grid of all their variables. A train without a grid counts as one variable.</summary>
+    /// <summary>
+    /// f₁(x) + f₂(y) + …, on the grid of all their variables. A train without a grid counts as one variable.
+    /// </summary>
     public static TensorTrain OuterSum(IEnumerable<TensorTrain> terms, SiteOrder order = SiteOrder.Serial) =>
         LinearCombination(OuterLayout.Embed(terms, order).Select(term => (1.0, term)));
 
@@ -76,7 +89,12 @@ public sealed partial class TensorTrain
     /// <summary>The grid of those that have one, after checking that the trains can be combined.</summary>
     internal static Grid? CommonGrid(IReadOnlyList<TensorTrain> trains)
     {
-        Grid? grid = trains.Count > 0 ? null : throw new QttInputException($"at least one train is needed");
+        if (trains.Count == 0)
+        {
+            throw new QttInputException($"at least one train is needed");
+        }
+
+        Grid? grid = null;
         foreach (TensorTrain train in trains)
         {
             ArgumentNullException.ThrowIfNull(train);
@@ -87,7 +105,9 @@ public sealed partial class TensorTrain
 
             if (!train.ModeSizes.SequenceEqual(trains[0].ModeSizes))
             {
-                throw new QttInputException($"the trains have different mode sizes, on {trains[0].SiteCount} and {train.SiteCount} cores");
+                throw new QttInputException(
+                    $"the trains have different mode sizes, on {trains[0].SiteCount} and {train.SiteCount} cores"
+                );
             }
 
             grid ??= train.Grid;
@@ -96,13 +116,21 @@ public sealed partial class TensorTrain
         return grid;
     }
 
-    internal static WideNumber Finite(double value) =>
-        double.IsFinite(value) ? new WideNumber(value) : throw new QttInputException($"a train cannot be combined with the number {value}");
+    internal static WideNumber Finite(double value)
+    {
+        if (!double.IsFinite(value))
+        {
+            throw new QttInputException($"a train cannot be combined with the number {value}");
+        }
+
+        return new WideNumber(value);
+    }
 
     private static TensorTrain OnesLike(TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        return new(new BalancedTrain([.. train.ModeSizes.Select(mode => Core.Identity(1, mode))], 0), train.Grid);
+        Core[] ones = [.. train.ModeSizes.Select(mode => Core.Identity(1, mode))];
+        return new(new BalancedTrain(ones, 0), train.Grid);
     }
 
     private TensorTrain Times(WideNumber factor) => new(ExactAlgebra.Combine([(factor, Balanced)]), Grid);

@@ -19,9 +19,13 @@ public sealed partial class TensorTrain
         Cores = cores;
         ModeSizes = [.. cores.Select(core => core.Mode)];
         Ranks = [.. cores.Skip(1).Select(core => core.LeftRank)];
-        Grid = grid is null || grid.ModeSizes.SequenceEqual(ModeSizes)
-            ? grid
-            : throw new QttInputException($"the grid {grid} has {grid.SiteCount} sites whose sizes are not those of the train's {cores.Length} cores");
+        Grid = grid;
+        if (grid is not null && !grid.ModeSizes.SequenceEqual(ModeSizes))
+        {
+            throw new QttInputException(
+                $"the grid {grid} has {grid.SiteCount} sites whose sizes are not those of the train's {cores.Length} cores"
+            );
+        }
     }
 
     internal TensorTrain(BalancedTrain train, Grid? grid)
@@ -55,7 +59,15 @@ public sealed partial class TensorTrain
     public static TensorTrain FromCores(IEnumerable<double[,,]> cores, Grid? grid = null)
     {
         ArgumentNullException.ThrowIfNull(cores);
-        return Validated([.. cores.Select(core => Core.Of(core.GetLength(0), core.GetLength(1), core.GetLength(2), (left, digit, right) => core[left, digit, right]))], grid);
+        return Validated([.. cores.Select(Copy)], grid);
+
+        static Core Copy(double[,,] core)
+        {
+            int leftRank = core.GetLength(0);
+            int mode = core.GetLength(1);
+            int rightRank = core.GetLength(2);
+            return Core.Of(leftRank, mode, rightRank, (left, digit, right) => core[left, digit, right]);
+        }
     }
 
     /// <summary>The train of rank 1 whose every entry is the value.</summary>
@@ -69,7 +81,8 @@ public sealed partial class TensorTrain
     public static TensorTrain Constant(double value, IEnumerable<int> modeSizes)
     {
         ArgumentNullException.ThrowIfNull(modeSizes);
-        return value * Validated([.. modeSizes.Select(mode => Core.Identity(1, Math.Max(mode, 0)))], null);
+        Core[] ones = [.. modeSizes.Select(mode => Core.Identity(1, Math.Max(mode, 0)))];
+        return value * Validated(ones, null);
     }
 
     /// <summary>A copy of one core, shaped (left rank, mode size, right rank).</summary>
@@ -98,7 +111,12 @@ public sealed partial class TensorTrain
     /// <summary>Many entries, whose digits are given one entry after another.</summary>
     public double[] Entries(ReadOnlySpan<int> digits)
     {
-        double[] values = new double[CountOf(digits.Length, SiteCount, "digits")];
+        if (digits.Length % SiteCount != 0)
+        {
+            throw new QttInputException($"each point needs {SiteCount} digits, but {digits.Length} were given in all");
+        }
+
+        double[] values = new double[digits.Length / SiteCount];
         for (int point = 0; point < values.Length; point++)
         {
             Grid.RequireDigits(digits.Slice(point * SiteCount, SiteCount), ModeSizes);
@@ -109,13 +127,21 @@ public sealed partial class TensorTrain
     }
 
     /// <summary>Every entry, the first site's digit being the most significant. There may be at most 2^28.</summary>
-    public double[] ToDense() =>
-        EntryCount.ToDouble() <= MaxDenseEntries
-            ? Evaluation.Dense(Balanced)
-            : throw new QttInputException($"the train has {EntryCount} entries, and a dense array may have at most {MaxDenseEntries}");
+    public double[] ToDense()
+    {
+        if (EntryCount.ToDouble() > MaxDenseEntries)
+        {
+            throw new QttInputException(
+                $"the train has {EntryCount} entries, and a dense array may have at most {MaxDenseEntries}"
+            );
+        }
+
+        return Evaluation.Dense(Balanced);
+    }
 
     /// <inheritdoc/>
-    public override string ToString() => $"tensor train of {SiteCount} cores, rank {MaxRank}{(Grid is null ? "" : $", on {Grid}")}";
+    public override string ToString() =>
+        $"tensor train of {SiteCount} cores, rank {MaxRank}{(Grid is null ? "" : $", on {Grid}")}";
 
     internal WideNumber EntryCount => WideNumber.Product(ModeSizes);
 
@@ -131,23 +157,38 @@ public sealed partial class TensorTrain
         {
             Core core = cores[site];
             int leftRank = site == 0 ? 1 : cores[site - 1].RightRank;
-            string? problem =
-                core.Values.Length == 0 ? "is empty"
-                : core.LeftRank != leftRank ? $"should have left rank {leftRank}"
-                : site == cores.Length - 1 && core.RightRank != 1 ? "is the last, so should have right rank 1"
-                : !TensorPrimitives.IsFiniteAll<double>(core.Values) ? "holds a value that is not finite"
-                : null;
-            if (problem is not null)
+            if (ProblemWith(core, leftRank, isLast: site == cores.Length - 1) is { } problem)
             {
-                throw new QttInputException($"core {site}, of shape ({core.LeftRank}, {core.Mode}, {core.RightRank}), {problem}");
+                throw new QttInputException(
+                    $"core {site}, of shape ({core.LeftRank}, {core.Mode}, {core.RightRank}), {problem}"
+                );
             }
         }
 
         return new TensorTrain(cores, grid);
     }
 
-    internal Grid RequireGrid() => Grid ?? throw new QttInputException($"the train has no grid, so it has no coordinates; give it one with WithGrid");
+    internal Grid RequireGrid() =>
+        Grid
+        ?? throw new QttInputException($"the train has no grid, so it has no coordinates; give it one with WithGrid");
 
-    private static int CountOf(int length, int each, string what) =>
-        length % each == 0 ? length / each : throw new QttInputException($"each point needs {each} {what}, but {length} were given in all");
+    private static string? ProblemWith(Core core, int leftRank, bool isLast)
+    {
+        if (core.Values.Length == 0)
+        {
+            return "is empty";
+        }
+
+        if (core.LeftRank != leftRank)
+        {
+            return $"should have left rank {leftRank}";
+        }
+
+        if (isLast && core.RightRank != 1)
+        {
+            return "is the last, so should have right rank 1";
+        }
+
+        return TensorPrimitives.IsFiniteAll<double>(core.Values) ? null : "holds a value that is not finite";
+    }
 }
