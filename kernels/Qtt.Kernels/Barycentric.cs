@@ -2,7 +2,10 @@ using ILGPU;
 
 namespace Qtt.Kernels;
 
-/// <summary>Barycentric interpolation by one group. The weights are recomputed and never stored; a thread does four rows of one column.</summary>
+/// <summary>
+/// Barycentric interpolation by one group. The weights are recomputed and never stored; a thread does four rows of one
+/// column.
+/// </summary>
 internal static class Barycentric
 {
     private const int RowsPerThread = 4;
@@ -15,14 +18,22 @@ internal static class Barycentric
         int bands = (step.Rows + RowsPerThread - 1) / RowsPerThread;
         for (long task = Group.IdxX; task < (long)bands * step.Columns; task += Group.DimX)
         {
-            int band = (int)(task / step.Columns), column = (int)(task - ((long)band * step.Columns)), row = band * RowsPerThread, last = step.Rows - 1;
-            double place = heap[step.B.At(0, column)], total = 0, sum0 = 0, sum1 = 0, sum2 = 0, sum3 = 0;
+            int band = (int)(task / step.Columns);
+            int column = (int)(task - ((long)band * step.Columns));
+            int row = band * RowsPerThread;
+            int last = step.Rows - 1;
+            double place = heap[step.B.At(0, column)];
+            double total = 0;
+            double sum0 = 0;
+            double sum1 = 0;
+            double sum2 = 0;
+            double sum3 = 0;
             int first = (int)heap[step.B.At(1, column)];
             for (int node = 0; node < step.Count; node++)
             {
-                double distance = place - heap[step.Scratch + node], weight = heap[step.Scratch + step.Count + node] / (distance == 0 ? Touching : distance);
-                int at = first + node;
-                at = at < 0 ? -1 - at : at >= step.Depth ? (2 * step.Depth) - 1 - at : at;
+                double distance = place - heap[step.Scratch + node];
+                double weight = heap[step.Scratch + step.Count + node] / (distance == 0 ? Touching : distance);
+                int at = Mirrored(first + node, step.Depth);
                 total += weight;
                 sum0 += weight * heap[step.A.At(row, at)];
                 sum1 += weight * heap[step.A.At(Math.Min(row + 1, last), at)];
@@ -36,5 +47,15 @@ internal static class Barycentric
             heap[step.C.At(Math.Min(row + 2, last), column)] = step.Alpha * sum2 / total;
             heap[step.C.At(Math.Min(row + 3, last), column)] = step.Alpha * sum3 / total;
         }
+    }
+
+    private static int Mirrored(int index, int length)
+    {
+        if (index < 0)
+        {
+            return -1 - index;
+        }
+
+        return index >= length ? (2 * length) - 1 - index : index;
     }
 }

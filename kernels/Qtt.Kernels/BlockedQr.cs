@@ -8,7 +8,9 @@ namespace Qtt.Kernels;
 /// </summary>
 internal static class BlockedQr
 {
-    /// <summary>Copies the Count largest columns of A, from row Depth down, into B, and marks them as eliminated.</summary>
+    /// <summary>
+    /// Copies the Count largest columns of A, from row Depth down, into B, and marks them as eliminated.
+    /// </summary>
     public static void PickPanel(ArrayView<double> heap, ArrayView<double> shared, Instruction step)
     {
         FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
@@ -42,7 +44,9 @@ internal static class BlockedQr
             for (int index = 0; index < step.Count; index++)
             {
                 int k = step.Depth > 0 ? index : step.Count - 1 - index;
-                squares = HouseholderQr.Reflect(heap, panel.Reflector(k) + k, heap[panel.PerStep + k], step.A.At(k, column), step.A.RowStride, step.Rows - k);
+                long v = panel.Reflector(k) + k;
+                double tau = heap[panel.PerStep + k];
+                squares = HouseholderQr.Reflect(heap, v, tau, step.A.At(k, column), step.A.RowStride, step.Rows - k);
             }
 
             if (step.Depth > 0)
@@ -50,7 +54,8 @@ internal static class BlockedQr
                 // All that is left below a column of this panel or an earlier one is round-off.
                 bool eliminated = heap[step.B.Offset + column] < 0;
                 heap[step.B.Offset + column] = eliminated ? HouseholderQr.Eliminated : squares;
-                for (int row = step.Count; eliminated & (row < step.Rows); row++)
+                int zerosEnd = eliminated ? step.Rows : step.Count;
+                for (int row = step.Count; row < zerosEnd; row++)
                 {
                     heap[step.A.At(row, column)] = 0;
                 }

@@ -2,7 +2,9 @@ using ILGPU;
 
 namespace Qtt.Kernels;
 
-/// <summary>The entry point: group g runs the chain that starts at instruction g. Chains do not touch each other's data.</summary>
+/// <summary>
+/// The entry point: group g runs the chain that starts at instruction g. Chains do not touch each other's data.
+/// </summary>
 internal static class ChainKernel
 {
     public static void Run(ArrayView<double> heap, ArrayView<Instruction> program)

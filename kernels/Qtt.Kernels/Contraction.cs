@@ -14,15 +14,22 @@ internal static class Contraction
         long tasks = (long)step.Count * bands * step.Columns;
         for (long task = Group.IdxX; task < tasks; task += Group.DimX)
         {
-            int band = (int)(task / step.Columns), column = (int)(task - ((long)band * step.Columns));
-            int copy = band / bands, row = (band - (copy * bands)) * RowsPerThread, spare = step.Rows - 1 - row;
+            int band = (int)(task / step.Columns);
+            int column = (int)(task - ((long)band * step.Columns));
+            int copy = band / bands;
+            int row = (band - (copy * bands)) * RowsPerThread;
+            int spare = step.Rows - 1 - row;
 
             // Past the last row, a thread repeats it and stores nothing.
             long second = (long)Math.Min(spare, 1) * step.A.RowStride;
             long third = (long)Math.Min(spare, 2) * step.A.RowStride;
             long fourth = (long)Math.Min(spare, 3) * step.A.RowStride;
-            long a = step.A.At(row, 0) + ((long)copy * step.StepA), b = step.B.At(0, column) + ((long)copy * step.StepB);
-            double sum0 = 0, sum1 = 0, sum2 = 0, sum3 = 0;
+            long a = step.A.At(row, 0) + ((long)copy * step.StepA);
+            long b = step.B.At(0, column) + ((long)copy * step.StepB);
+            double sum0 = 0;
+            double sum1 = 0;
+            double sum2 = 0;
+            double sum3 = 0;
             for (int inner = 0; inner < step.Depth; inner++, a += step.A.ColumnStride, b += step.B.RowStride)
             {
                 double entry = heap[b];

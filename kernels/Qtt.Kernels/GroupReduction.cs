@@ -2,7 +2,9 @@ using ILGPU;
 
 namespace Qtt.Kernels;
 
-/// <summary>Sums and maxima of long rows, shared among a group's threads. Every thread must call, and each gets the result.</summary>
+/// <summary>
+/// Sums and maxima of long rows, shared among a group's threads. Every thread must call, and each gets the result.
+/// </summary>
 internal static class GroupReduction
 {
     /// <summary>Negative entries, which mark eliminated columns, count as zero.</summary>

@@ -17,9 +17,11 @@ internal static class HouseholderQr
     {
         FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
         double unit = Rescale(heap, shared, step, scratch);
-        double rest = GroupReduction.Sum(heap, shared, scratch.PerColumn, step.Columns), norm = Math.Sqrt(rest);
+        double rest = GroupReduction.Sum(heap, shared, scratch.PerColumn, step.Columns);
+        double norm = Math.Sqrt(rest);
         double threshold = step.Absolute < 0 ? -1 : Math.Max(step.Absolute / unit, step.Relative * norm);
-        int count = 0, most = double.IsFinite(norm) ? Math.Min(scratch.Steps, step.Depth) : 0;
+        int count = 0;
+        int most = double.IsFinite(norm) ? Math.Min(scratch.Steps, step.Depth) : 0;
         while (count < most)
         {
             Eliminate(heap, step, scratch, count++);
@@ -66,13 +68,22 @@ internal static class HouseholderQr
 
             for (int k = index; k >= 0; k--)
             {
-                Reflect(heap, scratch.Reflector(k) + k, heap[scratch.PerStep + k], step.B.At(index, k), step.B.ColumnStride, step.Rows - k);
+                long v = scratch.Reflector(k) + k;
+                double tau = heap[scratch.PerStep + k];
+                Reflect(heap, v, tau, step.B.At(index, k), step.B.ColumnStride, step.Rows - k);
             }
         }
     }
 
-    /// <summary>Divides the matrix by its size if that is extreme, measures its columns, and returns the divisor.</summary>
-    private static double Rescale(ArrayView<double> heap, ArrayView<double> shared, Instruction step, FactorScratch scratch)
+    /// <summary>
+    /// Divides the matrix by its size if that is extreme, measures its columns, and returns the divisor.
+    /// </summary>
+    private static double Rescale(
+        ArrayView<double> heap,
+        ArrayView<double> shared,
+        Instruction step,
+        FactorScratch scratch
+    )
     {
         for (int column = Group.IdxX; column < step.Columns; column += Group.DimX)
         {
@@ -87,7 +98,8 @@ internal static class HouseholderQr
 
         Group.Barrier();
         double size = GroupReduction.Sum(heap, shared, scratch.PerColumn, step.Columns);
-        double unit = double.IsFinite(size) & (size > 0) & ((size < 1e-20) | (size > 1e20)) ? size : 1.0;
+        bool isExtreme = double.IsFinite(size) & (size > 0) & ((size < 1e-20) | (size > 1e20));
+        double unit = isExtreme ? size : 1.0;
         for (int column = Group.IdxX; column < step.Columns; column += Group.DimX)
         {
             double squares = 0;
@@ -117,7 +129,8 @@ internal static class HouseholderQr
             squares = Math.Max(squares, candidate);
         }
 
-        double head = heap[step.A.At(k, pivot)], diagonal = head < 0 ? Math.Sqrt(squares) : -Math.Sqrt(squares);
+        double head = heap[step.A.At(k, pivot)];
+        double diagonal = head < 0 ? Math.Sqrt(squares) : -Math.Sqrt(squares);
         double tau = squares < Negligible ? 0.0 : 1 / (squares - (diagonal * head));
         long v = scratch.Reflector(k);
         for (int row = k + Group.IdxX; row < step.Rows; row += Group.DimX)
@@ -139,7 +152,8 @@ internal static class HouseholderQr
             }
             else if (heap[scratch.PerColumn + column] >= 0)
             {
-                heap[scratch.PerColumn + column] = Reflect(heap, v + k, tau, step.A.At(k, column), step.A.RowStride, step.Rows - k);
+                long x = step.A.At(k, column);
+                heap[scratch.PerColumn + column] = Reflect(heap, v + k, tau, x, step.A.RowStride, step.Rows - k);
             }
         }
 
@@ -149,7 +163,8 @@ internal static class HouseholderQr
     /// <summary>x −= τ·v·(vᵀ·x). Returns the squared norm of x without its first entry.</summary>
     public static double Reflect(ArrayView<double> heap, long v, double tau, long x, int stride, int length)
     {
-        double product = 0, squares = 0;
+        double product = 0;
+        double squares = 0;
         for (int index = 0; index < length; index++)
         {
             product += heap[v + index] * heap[x + ((long)index * stride)];

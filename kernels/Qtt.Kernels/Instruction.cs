@@ -1,6 +1,8 @@
 namespace Qtt.Kernels;
 
-/// <summary>What an <see cref="Instruction"/> does. The factorization steps run in this order, on one scratch block.</summary>
+/// <summary>
+/// What an <see cref="Instruction"/> does. The factorization steps run in this order, on one scratch block.
+/// </summary>
 internal enum OperationCode
 {
     /// <summary>C = Alpha·A·B + Beta·C, Count times.</summary>
@@ -9,16 +11,24 @@ internal enum OperationCode
     /// <summary>The same through shared memory, which pays from about a tile's size.</summary>
     ContractTiled,
 
-    /// <summary>Pivoted QR of A, in place, down to a share Alpha of the threshold. R's rows go to C, left scaled if Count is not zero.</summary>
+    /// <summary>
+    /// Pivoted QR of A, in place, down to a share Alpha of the threshold. R's rows go to C, left scaled if Count is not
+    /// zero.
+    /// </summary>
     Triangularize,
 
     /// <summary>The last QR's Q goes to B, transposed.</summary>
     FormBasis,
 
-    /// <summary>Rotates the rows of [R | Qᵀ], held in A, until those of R are orthogonal. With a Count, it is one sweep over two blocks of rows.</summary>
+    /// <summary>
+    /// Rotates the rows of [R | Qᵀ], held in A, until those of R are orthogonal. With a Count, it is one sweep over two
+    /// blocks of rows.
+    /// </summary>
     Rotate,
 
-    /// <summary>Sorts and cuts those rows into the basis B and the weights C, which are inverted if Count is not zero.</summary>
+    /// <summary>
+    /// Sorts and cuts those rows into the basis B and the weights C, which are inverted if Count is not zero.
+    /// </summary>
     Select,
 
     /// <summary>See <see cref="BlockedQr.PickPanel"/>.</summary>
@@ -30,13 +40,20 @@ internal enum OperationCode
     /// <summary>See <see cref="BlockedQr.Tally"/>.</summary>
     Tally,
 
-    /// <summary>LU of A with full pivoting. The interpolation basis goes to B, and the pivot rows' numbers to C.</summary>
+    /// <summary>
+    /// LU of A with full pivoting. The interpolation basis goes to B, and the pivot rows' numbers to C.
+    /// </summary>
     Skeleton,
 
-    /// <summary>C = Alpha times A's Depth columns interpolated at the places B, by the stencil of Count nodes at Scratch.</summary>
+    /// <summary>
+    /// C = Alpha times A's Depth columns interpolated at the places B, by the stencil of Count nodes at Scratch.
+    /// </summary>
     Interpolate,
 
-    /// <summary>Each row of C = Alpha times A's row times B, moved StepB times that row's digit. The digits are StepA apart from Scratch.</summary>
+    /// <summary>
+    /// Each row of C = Alpha times A's row times B, moved StepB times that row's digit. The digits are StepA apart from
+    /// Scratch.
+    /// </summary>
     Gather,
 }
 
@@ -50,7 +67,9 @@ internal struct HeapMatrix
     public readonly long At(int row, int column) => Offset + ((long)row * RowStride) + ((long)column * ColumnStride);
 }
 
-/// <summary>One step of a chain. Rows and Columns are those of C for a product, and of the input for a factorization.</summary>
+/// <summary>
+/// One step of a chain. Rows and Columns are those of C for a product, and of the input for a factorization.
+/// </summary>
 internal struct Instruction
 {
     public HeapMatrix A;

@@ -21,16 +21,20 @@ internal static class JacobiSvd
     {
         FactorScratch scratch = new(step.Scratch, step.Rows, step.Columns);
         bool blocks = step.Count > 0;
-        int count = blocks ? step.Count : (int)heap[scratch.Count], tables = (count + 1) / 2, seats = (2 * tables) - 1;
+        int count = blocks ? step.Count : (int)heap[scratch.Count];
+        int tables = (count + 1) / 2;
+        int seats = (2 * tables) - 1;
         long flags = scratch.PerColumn + (blocks ? step.Depth : 0);
         double rotations = count - 1;
-        for (int sweep = 0; (sweep < (blocks ? 1 : MaxSweeps)) & (rotations > 0); sweep++)
+        int sweeps = blocks ? 1 : MaxSweeps;
+        for (int sweep = 0; (sweep < sweeps) & (rotations > 0); sweep++)
         {
             for (int round = 0; round < seats; round++)
             {
                 for (int table = Group.IdxX; table < tables; table += Group.DimX)
                 {
-                    int p = (round + table) % seats, q = table == 0 ? seats : (round + seats - table) % seats;
+                    int p = (round + table) % seats;
+                    int q = table == 0 ? seats : (round + seats - table) % seats;
                     double rotated = q < count ? RotatePair(heap, step, RowOf(step, p), RowOf(step, q)) : 0.0;
                     heap[flags + table] = round == 0 ? rotated : heap[flags + table] + rotated;
                 }
@@ -79,22 +83,26 @@ internal static class JacobiSvd
         }
 
         Group.Barrier();
-        double dropped = heap[scratch.Rest], unit = heap[scratch.Unit];
+        double dropped = heap[scratch.Rest];
+        double unit = heap[scratch.Unit];
         int rank = count;
-        while (rank > 1 && ((rank > step.Depth) | (Math.Sqrt(dropped + heap[scratch.PerStep + rank - 1]) <= heap[scratch.Threshold])))
+        while (rank > 1 && CanDropLast(heap, step, scratch, rank, dropped))
         {
-            dropped += heap[scratch.PerStep + --rank];
+            rank--;
+            dropped += heap[scratch.PerStep + rank];
         }
 
         for (int row = Group.IdxX; row < count; row += Group.DimX)
         {
-            int place = Place(heap, scratch, count, row), length = place < rank ? step.Columns + step.Rows : 0;
+            int place = Place(heap, scratch, count, row);
+            int length = place < rank ? step.Columns + step.Rows : 0;
             double square = heap[scratch.PerColumn + row];
-            double factor = step.Count == 0 ? unit : square > 0 ? 1 / square / unit : 0.0;
+            double factor = step.Count == 0 ? unit : InverseFactor(square, unit);
             for (int column = 0; column < length; column++)
             {
-                bool weight = column < step.Columns;
-                heap[weight ? step.C.At(place, column) : step.B.At(place, column - step.Columns)] = heap[step.A.At(row, column)] * (weight ? factor : 1.0);
+                bool isWeight = column < step.Columns;
+                long target = isWeight ? step.C.At(place, column) : step.B.At(place, column - step.Columns);
+                heap[target] = heap[step.A.At(row, column)] * (isWeight ? factor : 1.0);
             }
         }
 
@@ -105,39 +113,74 @@ internal static class JacobiSvd
         }
     }
 
-    private static int RowOf(Instruction step, int seat) => seat < step.StepC ? step.StepA + seat : step.StepB + seat - step.StepC;
+    private static bool CanDropLast(
+        ArrayView<double> heap,
+        Instruction step,
+        FactorScratch scratch,
+        int rank,
+        double dropped
+    )
+    {
+        double error = Math.Sqrt(dropped + heap[scratch.PerStep + rank - 1]);
+        return (rank > step.Depth) | (error <= heap[scratch.Threshold]);
+    }
+
+    /// <summary>What turns a scaled row of Σ·Vᵀ with this squared norm into a row of Σ⁻¹·Vᵀ.</summary>
+    private static double InverseFactor(double square, double unit) => square > 0 ? 1 / square / unit : 0.0;
+
+    private static int RowOf(Instruction step, int seat) =>
+        seat < step.StepC ? step.StepA + seat : step.StepB + seat - step.StepC;
 
     /// <summary>Returns 1 if the rows were not yet orthogonal, else 0.</summary>
     private static double RotatePair(ArrayView<double> heap, Instruction step, int p, int q)
     {
-        double first = 0, second = 0, product = 0;
+        double first = 0;
+        double second = 0;
+        double product = 0;
         for (int column = 0; column < step.Columns; column++)
         {
-            double x = heap[step.A.At(p, column)], y = heap[step.A.At(q, column)];
+            double x = heap[step.A.At(p, column)];
+            double y = heap[step.A.At(q, column)];
             first += x * x;
             second += y * y;
             product += x * y;
         }
 
         double tolerance = Epsilon * (2 + Math.Sqrt(step.Columns));
-        bool rotate = (Math.Min(first, second) > Negligible) & (Math.Abs(product) > tolerance * Math.Sqrt(first) * Math.Sqrt(second));
+        bool isSizeable = Math.Min(first, second) > Negligible;
+        bool isOblique = Math.Abs(product) > tolerance * Math.Sqrt(first) * Math.Sqrt(second);
+        bool rotate = isSizeable & isOblique;
         if (rotate)
         {
-            double ratio = (second - first) / (2 * product), size = Math.Abs(ratio);
-            double tangent = size > 1e8 ? 0.5 / ratio : (ratio < 0 ? -1.0 : 1.0) / (size + Math.Sqrt(1 + (size * size)));
-            double secant = Math.Sqrt(1 + (tangent * tangent)), sine = tangent / secant;
+            double tangent = Tangent((second - first) / (2 * product));
+            double secant = Math.Sqrt(1 + (tangent * tangent));
+            double sine = tangent / secant;
 
             // cos − 1 is kept apart from the 1: rounded together, thousands of small rotations would stretch the rows.
             double shrink = -sine * tangent / (1 + secant);
             for (int column = 0; column < step.Columns + step.Rows; column++)
             {
-                double x = heap[step.A.At(p, column)], y = heap[step.A.At(q, column)];
+                double x = heap[step.A.At(p, column)];
+                double y = heap[step.A.At(q, column)];
                 heap[step.A.At(p, column)] = x + ((shrink * x) - (sine * y));
                 heap[step.A.At(q, column)] = y + ((shrink * y) + (sine * x));
             }
         }
 
         return rotate ? 1.0 : 0.0;
+    }
+
+    /// <summary>The smaller root of t² + 2·ratio·t = 1.</summary>
+    private static double Tangent(double ratio)
+    {
+        double size = Math.Abs(ratio);
+        if (size > 1e8)
+        {
+            return 0.5 / ratio;
+        }
+
+        double sign = ratio < 0 ? -1.0 : 1.0;
+        return sign / (size + Math.Sqrt(1 + (size * size)));
     }
 
     /// <summary>A row's place in descending order of norm; ties keep their order.</summary>

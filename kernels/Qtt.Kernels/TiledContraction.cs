@@ -2,7 +2,10 @@ using ILGPU;
 
 namespace Qtt.Kernels;
 
-/// <summary>Repeated products by one group, through tiles in shared memory. Global reads and writes follow each matrix's unit stride.</summary>
+/// <summary>
+/// Repeated products by one group, through tiles in shared memory. Global reads and writes follow each matrix's unit
+/// stride.
+/// </summary>
 internal static class TiledContraction
 {
     public const int Side = 32;
@@ -10,18 +13,24 @@ internal static class TiledContraction
     // An odd stride keeps a column of a tile out of any one memory bank.
     private const int Stride = Side + 1;
     private const int TileLength = Side * Stride;
-    private const int Left = 0, Right = TileLength, Sums = 2 * TileLength;
+    private const int Left = 0;
+    private const int Right = TileLength;
+    private const int Sums = 2 * TileLength;
 
     /// <summary>25 kB, within the 32 kB that OpenCL promises and the 48 kB that CUDA does.</summary>
     public const int SharedLength = 3 * TileLength;
 
     public static void Run(ArrayView<double> heap, ArrayView<double> shared, Instruction step)
     {
-        int across = (step.Columns + Side - 1) / Side, down = (step.Rows + Side - 1) / Side;
+        int across = (step.Columns + Side - 1) / Side;
+        int down = (step.Rows + Side - 1) / Side;
         for (int tile = 0; tile < step.Count * down * across; tile++)
         {
-            int copy = tile / (down * across), row = tile / across % down * Side, column = tile % across * Side;
-            int rows = Math.Min(Side, step.Rows - row), columns = Math.Min(Side, step.Columns - column);
+            int copy = tile / (down * across);
+            int row = tile / across % down * Side;
+            int column = tile % across * Side;
+            int rows = Math.Min(Side, step.Rows - row);
+            int columns = Math.Min(Side, step.Columns - column);
             for (int inner = 0; inner < step.Depth; inner += Side)
             {
                 int depth = Math.Min(Side, step.Depth - inner);
@@ -34,7 +43,8 @@ internal static class TiledContraction
 
             for (int index = Group.IdxX; index < Side * Side; index += Group.DimX)
             {
-                int i = step.C.ColumnStride == 1 ? index / Side : index % Side, j = step.C.ColumnStride == 1 ? index % Side : index / Side;
+                int i = RowOf(step.C, index);
+                int j = ColumnOf(step.C, index);
                 if ((i < rows) & (j < columns))
                 {
                     long at = step.C.At(row + i, column + j) + ((long)copy * step.StepC);
@@ -47,12 +57,28 @@ internal static class TiledContraction
         }
     }
 
-    private static void Load(ArrayView<double> heap, ArrayView<double> shared, int tile, HeapMatrix matrix, long start, int rows, int columns)
+    private static int RowOf(HeapMatrix matrix, int index) => matrix.ColumnStride == 1 ? index / Side : index % Side;
+
+    private static int ColumnOf(HeapMatrix matrix, int index) => matrix.ColumnStride == 1 ? index % Side : index / Side;
+
+    private static void Load(
+        ArrayView<double> heap,
+        ArrayView<double> shared,
+        int tile,
+        HeapMatrix matrix,
+        long start,
+        int rows,
+        int columns
+    )
     {
         for (int index = Group.IdxX; index < Side * Side; index += Group.DimX)
         {
-            int i = matrix.ColumnStride == 1 ? index / Side : index % Side, j = matrix.ColumnStride == 1 ? index % Side : index / Side;
-            shared[tile + (i * Stride) + j] = (i < rows) & (j < columns) ? heap[start + ((long)i * matrix.RowStride) + ((long)j * matrix.ColumnStride)] : 0.0;
+            int i = RowOf(matrix, index);
+            int j = ColumnOf(matrix, index);
+            bool isInside = (i < rows) & (j < columns);
+            shared[tile + (i * Stride) + j] = isInside
+                ? heap[start + ((long)i * matrix.RowStride) + ((long)j * matrix.ColumnStride)]
+                : 0.0;
         }
     }
 
@@ -61,8 +87,13 @@ internal static class TiledContraction
     {
         for (int task = Group.IdxX; task < Side * Side / 4; task += Group.DimX)
         {
-            int top = task / Side * 4 * Stride, column = task % Side, at = Sums + top + column;
-            double sum0 = 0, sum1 = 0, sum2 = 0, sum3 = 0;
+            int top = task / Side * 4 * Stride;
+            int column = task % Side;
+            int at = Sums + top + column;
+            double sum0 = 0;
+            double sum1 = 0;
+            double sum2 = 0;
+            double sum3 = 0;
             for (int inner = 0; inner < depth; inner++)
             {
                 double entry = shared[Right + (inner * Stride) + column];

@@ -8,12 +8,15 @@ namespace Qtt.Devices;
 /// </summary>
 /// <param name="byteLimit">The most that may be reserved at once.</param>
 /// <param name="reserve">Gets a chunk of so many doubles and returns its offset.</param>
-/// <param name="unreserve">Gives a chunk back. Without it, each chunk must start where the last one ended, and blocks may span them.</param>
+/// <param name="unreserve">
+/// Gives a chunk back. Without it, each chunk must start where the last one ended, and blocks may span them.
+/// </param>
 internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action<long>? unreserve)
 {
     // Blocks are whole cache lines, so all stay aligned.
     private const int Grain = 8;
-    private const long SmallestChunk = 1 << 15, LargestChunk = 1 << 22;
+    private const long SmallestChunk = 1 << 15;
+    private const long LargestChunk = 1 << 22;
 
     // The free blocks of each size class, two classes for each doubling, and a bit for each class that has any.
     private readonly Block?[] free = new Block?[64];
@@ -28,9 +31,7 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
     public long Rent(int count)
     {
         long size = Math.Max(Grain, (count + Grain - 1L) & -Grain);
-        int sizeClass = ClassOf(size);
-        ulong larger = stocked & (ulong.MaxValue << (sizeClass + 1));
-        Block block = (free[sizeClass] is { } own && own.Size >= size ? own : larger != 0 ? free[BitOperations.TrailingZeroCount(larger)] : null) ?? Grow(size);
+        Block block = FindFree(size) ?? Grow(size);
         Unlist(block);
         if (block.Size > size)
         {
@@ -42,20 +43,64 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
         return block.Offset;
     }
 
-    public void Return(long offset) => Merge(rented.Remove(offset, out Block? block) ? block : throw new InvalidOperationException("The block is not rented."));
+    public void Return(long offset)
+    {
+        if (!rented.Remove(offset, out Block? block))
+        {
+            throw new InvalidOperationException("The block is not rented.");
+        }
+
+        Merge(block);
+    }
 
     private static int ClassOf(long size)
     {
         int doubling = BitOperations.Log2((ulong)size);
-        return Math.Min(62, (2 * (doubling - 3)) + (int)((size >> (doubling - 1)) & 1));
+        int half = (int)((size >> (doubling - 1)) & 1);
+        return Math.Min(62, (2 * (doubling - 3)) + half);
+    }
+
+    private Block? FindFree(long size)
+    {
+        int sizeClass = ClassOf(size);
+        if (free[sizeClass] is { } own && own.Size >= size)
+        {
+            return own;
+        }
+
+        ulong larger = stocked & (ulong.MaxValue << (sizeClass + 1));
+        return larger != 0 ? free[BitOperations.TrailingZeroCount(larger)] : null;
     }
 
     private Block Grow(long size)
     {
         // Chunks that lie idle are too small for this block, and as the ranks grow they will stay so.
-        for (int sizeClass = 0; unreserve is not null && sizeClass < free.Length; sizeClass++)
+        UnreserveIdleChunks();
+        long room = ((byteLimit - reservedBytes) / sizeof(double)) & -Grain;
+        if (size > room)
         {
-            for (Block? block = free[sizeClass]; block is not null; block = block.Next)
+            throw new MemoryLimitException();
+        }
+
+        long preferred = Math.Clamp(reservedBytes / sizeof(double) / 2, SmallestChunk, LargestChunk) & -Grain;
+        long length = Math.Clamp(preferred, size, room);
+        long offset = reserve(length);
+        reservedBytes += length * sizeof(double);
+        PeakBytes = Math.Max(PeakBytes, reservedBytes);
+        newest = Insert(offset, length, unreserve is null ? newest : null);
+        return Merge(newest);
+    }
+
+    private void UnreserveIdleChunks()
+    {
+        if (unreserve is null)
+        {
+            return;
+        }
+
+        foreach (Block? first in free)
+        {
+            for (Block? block = first; block is not null; block = block.Next)
             {
                 if (block is { Before: null, After: null })
                 {
@@ -65,21 +110,23 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
                 }
             }
         }
-
-        long room = ((byteLimit - reservedBytes) / sizeof(double)) & -Grain;
-        long length = size <= room ? Math.Min(room, Math.Max(size, Math.Clamp(reservedBytes / sizeof(double) / 2, SmallestChunk, LargestChunk) & -Grain)) : throw new MemoryLimitException();
-        long offset = reserve(length);
-        PeakBytes = Math.Max(PeakBytes, reservedBytes += length * sizeof(double));
-        return Merge(newest = Insert(offset, length, unreserve is null ? newest : null));
     }
 
     private Block Insert(long offset, long size, Block? before)
     {
         Block block = spare.TryPop(out Block? used) ? used : new Block();
-        (block.Offset, block.Size, block.Before, block.After, block.IsFree) = (offset, size, before, before?.After, false);
+        block.Offset = offset;
+        block.Size = size;
+        block.IsFree = false;
+        block.Before = before;
+        block.After = before?.After;
         block.After?.Before = block;
         before?.After = block;
-        newest = before is not null && before == newest ? block : newest;
+        if (before is not null && before == newest)
+        {
+            newest = block;
+        }
+
         return block;
     }
 
@@ -105,16 +152,23 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
 
     private void Absorb(Block block, Block after)
     {
-        (block.Size, block.After) = (block.Size + after.Size, after.After);
+        block.Size += after.Size;
+        block.After = after.After;
         after.After?.Before = block;
-        newest = newest == after ? block : newest;
+        if (newest == after)
+        {
+            newest = block;
+        }
+
         spare.Push(after);
     }
 
     private void List(Block block)
     {
         int sizeClass = ClassOf(block.Size);
-        (block.IsFree, block.Previous, block.Next) = (true, null, free[sizeClass]);
+        block.IsFree = true;
+        block.Previous = null;
+        block.Next = free[sizeClass];
         block.Next?.Previous = block;
         free[sizeClass] = block;
         stocked |= 1UL << sizeClass;
@@ -129,15 +183,22 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
         {
             int sizeClass = ClassOf(block.Size);
             free[sizeClass] = block.Next;
-            stocked &= block.Next is null ? ~(1UL << sizeClass) : ulong.MaxValue;
+            if (block.Next is null)
+            {
+                stocked &= ~(1UL << sizeClass);
+            }
         }
     }
 
     /// <summary>Before and After are its neighbours in memory; Previous and Next those in its free list.</summary>
     private sealed class Block
     {
-        public long Offset, Size;
+        public long Offset;
+        public long Size;
         public bool IsFree;
-        public Block? Before, After, Previous, Next;
+        public Block? Before;
+        public Block? After;
+        public Block? Previous;
+        public Block? Next;
     }
 }

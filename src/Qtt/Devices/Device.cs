@@ -6,9 +6,7 @@ namespace Qtt;
 /// <summary>Where the linear algebra runs. A device may serve several builds at once.</summary>
 public abstract class Device : IDisposable
 {
-    internal Device()
-    {
-    }
+    internal Device() { }
 
     /// <summary>The default device: managed SIMD code at the widest vectors that the processor has.</summary>
     public static Device Cpu { get; } = CpuDevice.Widest();
@@ -39,7 +37,5 @@ public abstract class Device : IDisposable
     internal virtual DeviceBatch? OpenBatch(int members, WorkspaceLimits limits) => null;
 
     /// <summary>Releases what the device holds.</summary>
-    protected virtual void Dispose(bool disposing)
-    {
-    }
+    protected virtual void Dispose(bool disposing) { }
 }

@@ -1,6 +1,8 @@
 namespace Qtt.Devices;
 
-/// <summary>A device shared by a fixed number of builds, each on its own thread, whose operations go out in the same launches.</summary>
+/// <summary>
+/// A device shared by a fixed number of builds, each on its own thread, whose operations go out in the same launches.
+/// </summary>
 internal abstract class DeviceBatch : IDisposable
 {
     public abstract DeviceStats Stats { get; }

@@ -1,6 +1,8 @@
 namespace Qtt;
 
-/// <summary>What a build asked of its device. The CPU device has no launches or waits, so it counts only bytes.</summary>
+/// <summary>
+/// What a build asked of its device. The CPU device has no launches or waits, so it counts only bytes.
+/// </summary>
 public sealed record DeviceStats
 {
     /// <summary>Kernel launches.</summary>
@@ -35,5 +37,12 @@ public sealed record DeviceStats
 
     /// <summary>The counts since an earlier reading.</summary>
     internal DeviceStats Since(DeviceStats earlier) =>
-        this + new DeviceStats { Launches = -earlier.Launches, Syncs = -earlier.Syncs, BytesToDevice = -earlier.BytesToDevice, BytesToHost = -earlier.BytesToHost };
+        new()
+        {
+            Launches = Launches - earlier.Launches,
+            Syncs = Syncs - earlier.Syncs,
+            BytesToDevice = BytesToDevice - earlier.BytesToDevice,
+            BytesToHost = BytesToHost - earlier.BytesToHost,
+            PeakBytes = PeakBytes,
+        };
 }

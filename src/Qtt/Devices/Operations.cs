@@ -1,6 +1,8 @@
 namespace Qtt.Devices;
 
-/// <summary>Does a product Count times, moving each operand on by its step, in doubles. The targets must not overlap.</summary>
+/// <summary>
+/// Does a product Count times, moving each operand on by its step, in doubles. The targets must not overlap.
+/// </summary>
 internal readonly record struct Repeat(int Count, int StepA, int StepB, int StepC)
 {
     public static Repeat Once => new(1, 0, 0, 0);
@@ -9,20 +11,28 @@ internal readonly record struct Repeat(int Count, int StepA, int StepB, int Step
 /// <summary>The ways to write A ≈ Basisᵀ·Weights, where Basis has orthonormal rows.</summary>
 internal enum Factorization
 {
-    /// <summary>Householder QR with column pivoting: Basis = Qᵀ, and Weights = R with its columns in A's order.</summary>
+    /// <summary>
+    /// Householder QR with column pivoting: Basis = Qᵀ, and Weights = R with its columns in A's order.
+    /// </summary>
     Qr,
 
     /// <summary>Basis = Uᵀ and Weights = Σ·Vᵀ, largest singular value first.</summary>
     Svd,
 
-    /// <summary>Basis = Uᵀ and Weights = Σ⁻¹·Vᵀ, so that Basis·A·Weightsᵀ is the identity. A zero value gives a zero row.</summary>
+    /// <summary>
+    /// Basis = Uᵀ and Weights = Σ⁻¹·Vᵀ, so that Basis·A·Weightsᵀ is the identity. A zero value gives a zero row.
+    /// </summary>
     InverseSvd,
 }
 
-/// <summary>Keep the fewest rows, at least one, that leave a Frobenius error of at most max(Absolute, Relative·‖A‖).</summary>
+/// <summary>
+/// Keep the fewest rows, at least one, that leave a Frobenius error of at most max(Absolute, Relative·‖A‖).
+/// </summary>
 internal readonly record struct Cut(double Absolute, double Relative, int MaxRank = int.MaxValue)
 {
-    /// <summary>Keeps min(rows, columns) rows whatever the data, so that the shapes are known without waiting.</summary>
+    /// <summary>
+    /// Keeps min(rows, columns) rows whatever the data, so that the shapes are known without waiting.
+    /// </summary>
     public static Cut None => new(-1, -1);
 
     public double Threshold(double norm) => Absolute < 0 ? -1 : Math.Max(Absolute, Relative * norm);
@@ -34,7 +44,9 @@ internal readonly record struct Cut(double Absolute, double Relative, int MaxRan
 /// <summary>The rows that a factorization kept, the Frobenius norm that it dropped, and that of its input.</summary>
 internal readonly record struct Outcome(int Rank, double Discarded, double Norm);
 
-/// <summary>Stands for an outcome until <see cref="Workspace.Await"/>. A device that works at once fills in Ready.</summary>
+/// <summary>
+/// Stands for an outcome until <see cref="Workspace.Await"/>. A device that works at once fills in Ready.
+/// </summary>
 internal readonly record struct Ticket(int Slot, Outcome Ready);
 
 /// <summary>What one piece of work may use.</summary>

@@ -8,18 +8,28 @@ internal abstract class Workspace : IDisposable
 {
     private DeviceMatrix? one;
 
-    /// <summary>Whether reading an outcome stalls a queue, so that algorithms should wait once and not once a core.</summary>
+    /// <summary>
+    /// Whether reading an outcome stalls a queue, so that algorithms should wait once and not once a core.
+    /// </summary>
     public abstract bool WaitsAreCostly { get; }
 
     public abstract DeviceStats Stats { get; }
 
     /// <summary>A dense matrix with undefined entries.</summary>
-    public DeviceMatrix Allocate(long rows, long columns) =>
-        rows * columns <= int.MaxValue
-            ? DeviceMatrix.Dense(Rent((int)(rows * columns)), (int)rows, (int)columns)
-            : throw new MemoryLimitException();
+    public DeviceMatrix Allocate(long rows, long columns)
+    {
+        long count = rows * columns;
+        if (count > int.MaxValue)
+        {
+            throw new MemoryLimitException();
+        }
 
-    /// <summary>Gives back the allocation that starts where this view does. Queued operations may still use it.</summary>
+        return DeviceMatrix.Dense(Rent((int)count), (int)rows, (int)columns);
+    }
+
+    /// <summary>
+    /// Gives back the allocation that starts where this view does. Queued operations may still use it.
+    /// </summary>
     public abstract void Release(DeviceMatrix matrix);
 
     public void Release(params ReadOnlySpan<DeviceMatrix> matrices)
@@ -40,15 +50,30 @@ internal abstract class Workspace : IDisposable
     /// <summary>Waits for the queue, and returns a dense matrix's entries.</summary>
     public double[] Download(DeviceMatrix matrix)
     {
-        double[] values = matrix.IsDense ? new double[matrix.Count] : throw new ArgumentException("not dense", nameof(matrix));
+        if (!matrix.IsDense)
+        {
+            throw new ArgumentException("not dense", nameof(matrix));
+        }
+
+        double[] values = new double[matrix.Count];
         Read(matrix.Offset, values);
         return values;
     }
 
-    /// <summary>C = α·A·B + β·C, where β = 0 ignores C's entries. C must have a unit stride or a single column.</summary>
-    public abstract void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, double alpha, double beta, Repeat repeat);
+    /// <summary>
+    /// C = α·A·B + β·C, where β = 0 ignores C's entries. C must have a unit stride or a single column.
+    /// </summary>
+    public abstract void Multiply(
+        in DeviceMatrix a,
+        in DeviceMatrix b,
+        in DeviceMatrix c,
+        double alpha,
+        double beta,
+        Repeat repeat
+    );
 
-    public void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c) => Multiply(a, b, c, 1, 0, Repeat.Once);
+    public void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c) =>
+        Multiply(a, b, c, 1, 0, Repeat.Once);
 
     /// <summary>A·B in a new matrix.</summary>
     public DeviceMatrix Product(in DeviceMatrix a, in DeviceMatrix b)
@@ -59,8 +84,11 @@ internal abstract class Workspace : IDisposable
     }
 
     /// <summary>target = α·source + β·target.</summary>
-    public void Copy(in DeviceMatrix source, in DeviceMatrix target, double alpha = 1, double beta = 0) =>
-        Multiply(Ones(1, 1), source.RowRange(0, 1), target.RowRange(0, 1), alpha, beta, new Repeat(source.Rows, 0, source.RowStride, target.RowStride));
+    public void Copy(in DeviceMatrix source, in DeviceMatrix target, double alpha = 1, double beta = 0)
+    {
+        Repeat eachRow = new(source.Rows, 0, source.RowStride, target.RowStride);
+        Multiply(Ones(1, 1), source.RowRange(0, 1), target.RowRange(0, 1), alpha, beta, eachRow);
+    }
 
     public DeviceMatrix Zeros(long rows, long columns)
     {
@@ -77,24 +105,43 @@ internal abstract class Workspace : IDisposable
     }
 
     /// <summary>A read-only matrix of ones, which takes no memory.</summary>
-    public DeviceMatrix Ones(int rows, int columns) => new((one ??= Upload([1.0], 1, 1)).Offset, rows, columns, 0, 0);
+    public DeviceMatrix Ones(int rows, int columns)
+    {
+        one ??= Upload([1.0], 1, 1);
+        return new(one.Value.Offset, rows, columns, 0, 0);
+    }
 
     /// <summary>
     /// Writes A ≈ Basisᵀ·Weights into the leading rows of both, and may overwrite A. All three are dense; Basis and
     /// Weights have min(rows, columns) rows. A QR may go without either.
     /// </summary>
-    public abstract Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, DeviceMatrix? weights, Cut cut);
+    public abstract Ticket Factorize(
+        Factorization kind,
+        in DeviceMatrix a,
+        DeviceMatrix? basis,
+        DeviceMatrix? weights,
+        Cut cut
+    );
 
     /// <summary>Queues a factorization into new matrices, whose leading rows will hold it.</summary>
-    public (DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket) QueueSplit(Factorization kind, in DeviceMatrix a, Cut cut)
+    public (DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket) QueueSplit(
+        Factorization kind,
+        in DeviceMatrix a,
+        Cut cut
+    )
     {
         int most = Math.Min(a.Rows, a.Columns);
-        DeviceMatrix basis = Allocate(most, a.Rows), weights = Allocate(most, a.Columns);
+        DeviceMatrix basis = Allocate(most, a.Rows);
+        DeviceMatrix weights = Allocate(most, a.Columns);
         return (basis, weights, Factorize(kind, a, basis, weights, cut));
     }
 
     /// <summary>Factorizes into new matrices, waits, and returns the rows that were kept.</summary>
-    public (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) Split(Factorization kind, in DeviceMatrix a, Cut cut)
+    public (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) Split(
+        Factorization kind,
+        in DeviceMatrix a,
+        Cut cut
+    )
     {
         (DeviceMatrix basis, DeviceMatrix weights, Ticket ticket) = QueueSplit(kind, a, cut);
         Outcome outcome = Await(ticket);
@@ -108,19 +155,35 @@ internal abstract class Workspace : IDisposable
     public abstract Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut);
 
     /// <summary>
-    /// Barycentric interpolation of each row, without a stored matrix: target[i, j] = α·Σ_q w_q·source[i, first_j + q]/Σ_q w_q,
-    /// with w_q = λ_q/(z_j − x_q). The stencil's two rows are x and λ, and those of the places are z and first. A
-    /// column before or after the source is its mirror image. All are dense.
+    /// Barycentric interpolation of each row, without a stored matrix:
+    /// target[i, j] = α·Σ_q w_q·source[i, first_j + q]/Σ_q w_q, with w_q = λ_q/(z_j − x_q). The stencil's two rows are
+    /// x and λ, and those of the places are z and first. A column before or after the source is its mirror image. All
+    /// are dense.
     /// </summary>
-    public abstract void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha);
+    public abstract void Interpolate(
+        in DeviceMatrix source,
+        in DeviceMatrix target,
+        in DeviceMatrix stencil,
+        in DeviceMatrix places,
+        double alpha
+    );
 
     /// <summary>
-    /// One site of evaluating a train at many points: target[p, :] = α·source[p, :]·slice(digits[p]), where the slice of
-    /// digit 0 is given and each further one starts a step later. The digits are a column, stored as doubles.
+    /// One site of evaluating a train at many points: target[p, :] = α·source[p, :]·slice(digits[p]), where the slice
+    /// of digit 0 is given and each further one starts a step later. The digits are a column, stored as doubles.
     /// </summary>
-    public abstract void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha);
+    public abstract void Gather(
+        in DeviceMatrix source,
+        in DeviceMatrix slice,
+        int step,
+        in DeviceMatrix digits,
+        in DeviceMatrix target,
+        double alpha
+    );
 
-    /// <summary>Waits for a factorization. The first wait fetches every pending outcome; read them before queueing more.</summary>
+    /// <summary>
+    /// Waits for a factorization. The first wait fetches every pending outcome; read them before queueing more.
+    /// </summary>
     public Outcome Await(Ticket ticket)
     {
         Outcome outcome = Fetch(ticket);
@@ -129,7 +192,12 @@ internal abstract class Workspace : IDisposable
             throw new QttInputException($"the computation overflowed the range of a double; scale the function down");
         }
 
-        return outcome.Rank > 0 ? outcome : throw new DeviceException("a singular value decomposition did not converge");
+        if (outcome.Rank <= 0)
+        {
+            throw new DeviceException("a singular value decomposition did not converge");
+        }
+
+        return outcome;
     }
 
     /// <summary>The Frobenius norm of a dense matrix.</summary>

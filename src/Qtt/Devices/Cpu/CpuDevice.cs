@@ -12,13 +12,14 @@ internal abstract class CpuDevice : Device
     public static CpuDevice Widest() => OfWidth(512) ?? OfWidth(256) ?? new CpuDevice<Simd128, Vector128<double>>();
 
     /// <summary>The device with vectors of this many bits, if the processor has them.</summary>
-    public static CpuDevice? OfWidth(int bits) => bits switch
-    {
-        512 when Avx512F.IsSupported => new CpuDevice<Simd512, Vector512<double>>(),
-        256 when Avx2.IsSupported && Fma.IsSupported => new CpuDevice<Simd256, Vector256<double>>(),
-        128 => new CpuDevice<Simd128, Vector128<double>>(),
-        _ => null,
-    };
+    public static CpuDevice? OfWidth(int bits) =>
+        bits switch
+        {
+            512 when Avx512F.IsSupported => new CpuDevice<Simd512, Vector512<double>>(),
+            256 when Avx2.IsSupported && Fma.IsSupported => new CpuDevice<Simd256, Vector256<double>>(),
+            128 => new CpuDevice<Simd128, Vector128<double>>(),
+            _ => null,
+        };
 
     /// <summary>C = A·B + β·C on managed memory, on the calling thread.</summary>
     public abstract void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta);
@@ -35,9 +36,12 @@ internal sealed class CpuDevice<TSimd, TVector> : CpuDevice
         static NativeMatrix Pinned(HostMatrix matrix, double* data) =>
             new(data + matrix.Offset, matrix.Rows, matrix.Columns, matrix.RowStride, matrix.ColumnStride);
 
-        fixed (double* left = a.Values, right = b.Values, target = c.Values)
+        fixed (double* left = a.Values)
+        fixed (double* right = b.Values)
+        fixed (double* target = c.Values)
         {
-            Gemm<TSimd, TVector>.Multiply(Pinned(a, left), Pinned(b, right), Pinned(c, target), 1, beta, Repeat.Once, 1);
+            NativeMatrix product = Pinned(c, target);
+            Gemm<TSimd, TVector>.Multiply(Pinned(a, left), Pinned(b, right), product, 1, beta, Repeat.Once, 1);
         }
     }
 

@@ -14,13 +14,24 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
     private readonly HashSet<long> chunks = [];
     private readonly Lock poolLock = new();
     private bool inParallelBatch;
-    private long bytesToDevice, bytesToHost;
+    private long bytesToDevice;
+    private long bytesToHost;
 
-    public CpuWorkspace(WorkspaceLimits limits) => (this.limits, pool) = (limits, new BlockPool(limits.Bytes, Reserve, Unreserve));
+    public CpuWorkspace(WorkspaceLimits limits)
+    {
+        this.limits = limits;
+        pool = new BlockPool(limits.Bytes, Reserve, Unreserve);
+    }
 
     public override bool WaitsAreCostly => false;
 
-    public override DeviceStats Stats => new() { BytesToDevice = bytesToDevice, BytesToHost = bytesToHost, PeakBytes = pool.PeakBytes };
+    public override DeviceStats Stats =>
+        new()
+        {
+            BytesToDevice = bytesToDevice,
+            BytesToHost = bytesToHost,
+            PeakBytes = pool.PeakBytes,
+        };
 
     private int FreeThreads => inParallelBatch ? 1 : limits.Threads;
 
@@ -38,14 +49,42 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         }
     }
 
-    public override void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, double alpha, double beta, Repeat repeat) =>
-        Gemm<TSimd, TVector>.Multiply(NativeMatrix.Of(a), NativeMatrix.Of(b), NativeMatrix.Of(c), alpha, beta, repeat, FreeThreads);
+    public override void Multiply(
+        in DeviceMatrix a,
+        in DeviceMatrix b,
+        in DeviceMatrix c,
+        double alpha,
+        double beta,
+        Repeat repeat
+    ) =>
+        Gemm<TSimd, TVector>.Multiply(
+            NativeMatrix.Of(a),
+            NativeMatrix.Of(b),
+            NativeMatrix.Of(c),
+            alpha,
+            beta,
+            repeat,
+            FreeThreads
+        );
 
-    public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, DeviceMatrix? weights, Cut cut)
+    public override Ticket Factorize(
+        Factorization kind,
+        in DeviceMatrix a,
+        DeviceMatrix? basis,
+        DeviceMatrix? weights,
+        Cut cut
+    )
     {
         DeviceMatrix scratch = Allocate(1, Factorizer<TSimd, TVector>.ScratchLength(kind, a.Rows, a.Columns));
         Outcome outcome = Factorizer<TSimd, TVector>.Run(
-            kind, NativeMatrix.Of(a), NativeMatrix.Of(basis ?? default), NativeMatrix.Of(weights ?? default), cut, NativeMatrix.Address(scratch.Offset), FreeThreads);
+            kind,
+            NativeMatrix.Of(a),
+            NativeMatrix.Of(basis ?? default),
+            NativeMatrix.Of(weights ?? default),
+            cut,
+            NativeMatrix.Address(scratch.Offset),
+            FreeThreads
+        );
         Release(scratch);
         return new Ticket(0, outcome);
     }
@@ -53,23 +92,49 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
     public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut)
     {
         DeviceMatrix scratch = Allocate(1, FullPivotLu<TSimd, TVector>.ScratchLength(a.Rows, a.Columns));
-        Outcome outcome = FullPivotLu<TSimd, TVector>.Run(NativeMatrix.Of(a), NativeMatrix.Of(basis), NativeMatrix.Address(pivots.Offset), cut, NativeMatrix.Address(scratch.Offset));
+        Outcome outcome = FullPivotLu<TSimd, TVector>.Run(
+            NativeMatrix.Of(a),
+            NativeMatrix.Of(basis),
+            NativeMatrix.Address(pivots.Offset),
+            cut,
+            NativeMatrix.Address(scratch.Offset)
+        );
         Release(scratch);
         return new Ticket(0, outcome);
     }
 
-    public override void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha)
+    public override void Interpolate(
+        in DeviceMatrix source,
+        in DeviceMatrix target,
+        in DeviceMatrix stencil,
+        in DeviceMatrix places,
+        double alpha
+    )
     {
         DeviceMatrix scratch = Allocate(source.Columns, Barycentric<TSimd, TVector>.PanelColumns);
         Barycentric<TSimd, TVector>.Run(
-            NativeMatrix.Of(source), NativeMatrix.Of(target), NativeMatrix.Of(stencil), NativeMatrix.Of(places), alpha, NativeMatrix.Address(scratch.Offset), FreeThreads);
+            NativeMatrix.Of(source),
+            NativeMatrix.Of(target),
+            NativeMatrix.Of(stencil),
+            NativeMatrix.Of(places),
+            alpha,
+            NativeMatrix.Address(scratch.Offset),
+            FreeThreads
+        );
         Release(scratch);
     }
 
-    public override void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha)
+    public override void Gather(
+        in DeviceMatrix source,
+        in DeviceMatrix slice,
+        int step,
+        in DeviceMatrix digits,
+        in DeviceMatrix target,
+        double alpha
+    )
     {
         // One product for every digit's slice, then a choice of rows, beats a product for each point.
-        NativeMatrix chosen = NativeMatrix.Of(digits), result = NativeMatrix.Of(target);
+        NativeMatrix chosen = NativeMatrix.Of(digits);
         int mode = 1;
         for (int point = 0; point < chosen.Rows; point++)
         {
@@ -78,15 +143,23 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
 
         DeviceMatrix all = Allocate((long)mode * target.Rows, target.Columns);
         Multiply(source, slice, all.RowRange(0, target.Rows), alpha, 0, new Repeat(mode, 0, step, target.Count));
+        NativeMatrix result = NativeMatrix.Of(target);
         for (int point = 0; point < chosen.Rows; point++)
         {
-            NativeMatrix.Of(all).RowSpan(((int)chosen[point, 0] * target.Rows) + point).CopyTo(result.RowSpan(point));
+            int row = ((int)chosen[point, 0] * target.Rows) + point;
+            NativeMatrix.Of(all).RowSpan(row).CopyTo(result.RowSpan(point));
         }
 
         Release(all);
     }
 
-    public override void Dispose() => chunks.ToList().ForEach(Unreserve);
+    public override void Dispose()
+    {
+        foreach (long chunk in chunks.ToArray())
+        {
+            Unreserve(chunk);
+        }
+    }
 
     protected override long Rent(int count)
     {
@@ -140,7 +213,8 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
 
     private long Reserve(long count)
     {
-        long offset = (long)NativeMemory.AlignedAlloc((nuint)(count * sizeof(double)), CacheLine) / sizeof(double);
+        void* memory = NativeMemory.AlignedAlloc((nuint)(count * sizeof(double)), CacheLine);
+        long offset = (long)memory / sizeof(double);
         chunks.Add(offset);
         return offset;
     }

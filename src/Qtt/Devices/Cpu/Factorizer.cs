@@ -7,11 +7,22 @@ internal static unsafe class Factorizer<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
 {
-    public static long ScratchLength(Factorization kind, int rows, int columns) =>
-        PivotedQr<TSimd, TVector>.ScratchLength(rows, columns) + (kind == Factorization.Qr ? 0 : SvdLength(Math.Min(rows, columns), rows, columns));
+    public static long ScratchLength(Factorization kind, int rows, int columns)
+    {
+        long qrLength = PivotedQr<TSimd, TVector>.ScratchLength(rows, columns);
+        return kind == Factorization.Qr ? qrLength : qrLength + SvdLength(rows, columns);
+    }
 
     /// <summary>A factor without data is not computed.</summary>
-    public static Outcome Run(Factorization kind, in NativeMatrix a, in NativeMatrix basis, in NativeMatrix weights, Cut cut, double* scratch, int threads)
+    public static Outcome Run(
+        Factorization kind,
+        in NativeMatrix a,
+        in NativeMatrix basis,
+        in NativeMatrix weights,
+        Cut cut,
+        double* scratch,
+        int threads
+    )
     {
         PivotedQr<TSimd, TVector> qr = new(a.Rows, a.Columns, scratch, threads);
         double norm = qr.Load(a, out int exponent);
@@ -35,27 +46,57 @@ internal static unsafe class Factorizer<TSimd, TVector>
         }
         else
         {
-            (rank, discarded) = Svd(qr, basis, weights, threshold, cut.MaxRank, scratch + PivotedQr<TSimd, TVector>.ScratchLength(a.Rows, a.Columns), threads);
+            double* svdScratch = scratch + PivotedQr<TSimd, TVector>.ScratchLength(a.Rows, a.Columns);
+            (rank, discarded) = Svd(qr, basis, weights, threshold, cut.MaxRank, svdScratch, threads);
         }
 
-        for (int row = 0; row < rank && weights.Data != null && (exponent != 0 || kind == Factorization.InverseSvd); row++)
+        bool invert = kind == Factorization.InverseSvd;
+        if (weights.Data != null && (exponent != 0 || invert))
         {
-            Span<double> entries = weights.RowSpan(row);
-            double square = TensorPrimitives.SumOfSquares<double>(entries);
-            TensorPrimitives.Multiply(entries, kind != Factorization.InverseSvd ? unit : square > 0 ? 1 / square / unit : 0, entries);
+            Rescale(weights, rank, unit, invert);
         }
 
         return new Outcome(rank, discarded * unit, norm * unit);
     }
 
-    /// <summary>Weights = Uᵀ·R, so what is dropped is measured from its rows and not taken on trust. The rank is zero if the iteration failed.</summary>
+    /// <summary>Takes the leading rows back to the input's units, and to invert them turns Σ·Vᵀ into Σ⁻¹·Vᵀ.</summary>
+    private static void Rescale(in NativeMatrix weights, int rank, double unit, bool invert)
+    {
+        for (int row = 0; row < rank; row++)
+        {
+            Span<double> entries = weights.RowSpan(row);
+            double factor = unit;
+            if (invert)
+            {
+                double square = TensorPrimitives.SumOfSquares<double>(entries);
+                factor = square > 0 ? 1 / square / unit : 0;
+            }
+
+            TensorPrimitives.Multiply(entries, factor, entries);
+        }
+    }
+
+    /// <summary>
+    /// Weights = Uᵀ·R, so what is dropped is measured from its rows and not taken on trust. The rank is zero if the
+    /// iteration failed.
+    /// </summary>
     private static (int Rank, double Discarded) Svd(
-        in PivotedQr<TSimd, TVector> qr, in NativeMatrix basis, in NativeMatrix weights, double threshold, int maxRank, double* scratch, int threads)
+        in PivotedQr<TSimd, TVector> qr,
+        in NativeMatrix basis,
+        in NativeMatrix weights,
+        double threshold,
+        int maxRank,
+        double* scratch,
+        int threads
+    )
     {
         (int count, double rest) = qr.Factor(Precision.ShareOfQr * threshold, int.MaxValue);
-        int length = Vectors<TSimd, TVector>.Padded(weights.Columns), stride = JoinedStride(count, weights.Columns);
-        NativeMatrix joined = new(scratch, count, length + Vectors<TSimd, TVector>.Padded(count), stride), factor = new(joined.Row(count), count, weights.Columns, weights.Columns);
-        NativeMatrix vectors = joined.Block(0, length, count, count), product = joined.Block(0, 0, count, weights.Columns);
+        int length = Vectors<TSimd, TVector>.Padded(weights.Columns);
+        int stride = JoinedStride(count, weights.Columns);
+        NativeMatrix joined = new(scratch, count, length + Vectors<TSimd, TVector>.Padded(count), stride);
+        NativeMatrix factor = new(joined.Row(count), count, weights.Columns, weights.Columns);
+        NativeMatrix vectors = joined.Block(0, length, count, count);
+        NativeMatrix product = joined.Block(0, 0, count, weights.Columns);
         new Span<double>(scratch, count * stride).Clear();
         qr.WriteR(factor, count);
         Vectors<TSimd, TVector>.Copy(factor, product);
@@ -75,24 +116,20 @@ internal static unsafe class Factorizer<TSimd, TVector>
         Span<int> ascending = new(spare + count, count);
         for (int row = 0; row < count; row++)
         {
-            (ascending[row], squares[row]) = (row, TensorPrimitives.SumOfSquares<double>(product.RowSpan(row)));
+            ascending[row] = row;
+            squares[row] = TensorPrimitives.SumOfSquares<double>(product.RowSpan(row));
         }
 
         squares.Sort(ascending);
-        double dropped = rest * rest;
-        int rank = count;
-        while (rank > 1 && (rank > maxRank || Math.Sqrt(dropped + squares[count - rank]) <= threshold))
-        {
-            dropped += squares[count - rank--];
-        }
-
+        (int rank, double discarded) = Truncate(squares, rest, threshold, maxRank);
         for (int row = 0; row < rank; row++)
         {
             product.RowSpan(ascending[count - 1 - row]).CopyTo(weights.RowSpan(row));
         }
 
         // Basis = Uᵀ·Qᵀ. The rows of Uᵀ that are kept go where the product was, which is at least as wide.
-        NativeMatrix kept = joined.Block(0, 0, rank, count), q = new(factor.Data, count, basis.Columns, basis.Columns);
+        NativeMatrix kept = joined.Block(0, 0, rank, count);
+        NativeMatrix q = new(factor.Data, count, basis.Columns, basis.Columns);
         for (int row = 0; row < rank; row++)
         {
             vectors.RowSpan(ascending[count - 1 - row]).CopyTo(kept.RowSpan(row));
@@ -100,11 +137,34 @@ internal static unsafe class Factorizer<TSimd, TVector>
 
         qr.WriteQTransposed(q, count);
         Gemm<TSimd, TVector>.Multiply(kept, q, basis.Block(0, 0, rank, basis.Columns), 1, 0, Repeat.Once, threads);
+        return (rank, discarded);
+    }
+
+    /// <summary>Drops squared singular values, given in ascending order, on top of the rest that the QR left.</summary>
+    private static (int Rank, double Discarded) Truncate(
+        ReadOnlySpan<double> squares,
+        double rest,
+        double threshold,
+        int maxRank
+    )
+    {
+        double dropped = rest * rest;
+        int rank = squares.Length;
+        while (rank > 1 && (rank > maxRank || Math.Sqrt(dropped + squares[^rank]) <= threshold))
+        {
+            dropped += squares[^rank];
+            rank--;
+        }
+
         return (rank, Math.Sqrt(dropped));
     }
 
-    private static long SvdLength(int count, int rows, int columns) =>
-        (count * ((long)JoinedStride(count, columns) + Math.Max(rows, columns))) + LeftSingularVectors<TSimd, TVector>.ScratchLength(count, columns);
+    private static long SvdLength(int rows, int columns)
+    {
+        int count = Math.Min(rows, columns);
+        long perRow = (long)JoinedStride(count, columns) + Math.Max(rows, columns);
+        return (count * perRow) + LeftSingularVectors<TSimd, TVector>.ScratchLength(count, columns);
+    }
 
     private static int JoinedStride(int count, int columns) =>
         Vectors<TSimd, TVector>.Stride(Vectors<TSimd, TVector>.Padded(count) + Vectors<TSimd, TVector>.Padded(columns));

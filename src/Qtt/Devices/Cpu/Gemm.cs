@@ -20,63 +20,142 @@ internal static unsafe class Gemm<TSimd, TVector>
     private static int TileColumns => 3 * TSimd.Lanes;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Multiply(in NativeMatrix a, in NativeMatrix b, in NativeMatrix c, double alpha, double beta, in Repeat repeat, int threads)
+    public static void Multiply(
+        in NativeMatrix a,
+        in NativeMatrix b,
+        in NativeMatrix c,
+        double alpha,
+        double beta,
+        in Repeat repeat,
+        int threads
+    )
     {
         Debug.Assert(a.Rows == c.Rows && a.Columns == b.Rows && b.Columns == c.Columns);
-        if (c.ColumnStride != 1 && c.Columns > 1)
+        if (HasScatteredRows(c))
         {
             Debug.Assert(c.RowStride == 1 || c.Rows == 1);
             NativeMatrix flipped = new(c.Data, c.Columns, c.Rows, c.ColumnStride);
-            Multiply(b.Transposed, a.Transposed, flipped, alpha, beta, new Repeat(repeat.Count, repeat.StepB, repeat.StepA, repeat.StepC), threads);
+            Repeat swapped = new(repeat.Count, repeat.StepB, repeat.StepA, repeat.StepC);
+            Multiply(b.Transposed, a.Transposed, flipped, alpha, beta, swapped, threads);
         }
         else if (threads > 1 && 2.0 * c.Rows * c.Columns * a.Columns * repeat.Count > Threads.WorthwhileFlops)
         {
             InParallel(a, b, c, alpha, beta, repeat, threads);
         }
-        else if ((b.ColumnStride != 1 && b.Columns > 1) || (c.Rows >= RowsWorthPacking && b.Rows * b.RowStride > DoublesInL1))
+        else if (HasScatteredRows(b) || (c.Rows >= RowsWorthPacking && b.Rows * b.RowStride > DoublesInL1))
         {
             Packed(a, b, c, alpha, beta, repeat);
         }
         else
         {
-            // The sums are blocked as in the packed route, so that how a product is split changes no bit of it.
-            for (int column = 0, width; column < c.Columns; column += width)
-            {
-                width = TileWidth(c.Columns - column);
-                for (int start = 0; start == 0 || start < a.Columns; start += Depth)
-                {
-                    int depth = Math.Min(Depth, a.Columns - start);
-                    Tile(a.Block(0, start, a.Rows, depth), b.Block(start, column, depth, width), c.Block(0, column, c.Rows, width), alpha, start == 0 ? beta : 1, repeat);
-                }
-            }
+            Direct(a, b, c, alpha, beta, repeat);
         }
     }
 
-    /// <summary>A tile of one vector has too few sums to hide their latency, so the last four vectors go as two and two.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int TileWidth(int columnsLeft) => columnsLeft <= TileColumns ? columnsLeft : columnsLeft <= 4 * TSimd.Lanes ? 2 * TSimd.Lanes : TileColumns;
+    private static bool HasScatteredRows(in NativeMatrix matrix) => matrix.ColumnStride != 1 && matrix.Columns > 1;
 
-    private static void InParallel(NativeMatrix a, NativeMatrix b, NativeMatrix c, double alpha, double beta, Repeat repeat, int threads)
+    /// <summary>
+    /// A tile of one vector has too few sums to hide their latency, so the last four vectors go as two and two.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int TileWidth(int columnsLeft)
+    {
+        if (columnsLeft <= TileColumns)
+        {
+            return columnsLeft;
+        }
+
+        return columnsLeft <= 4 * TSimd.Lanes ? 2 * TSimd.Lanes : TileColumns;
+    }
+
+    private static void InParallel(
+        NativeMatrix a,
+        NativeMatrix b,
+        NativeMatrix c,
+        double alpha,
+        double beta,
+        Repeat repeat,
+        int threads
+    )
     {
         if (repeat.Count >= 2 * threads || repeat.Count % threads == 0)
         {
-            Threads.Split(repeat.Count, 1, threads, (start, count) => Multiply(
-                a.Moved((long)start * repeat.StepA), b.Moved((long)start * repeat.StepB), c.Moved((long)start * repeat.StepC), alpha, beta, repeat with { Count = count }, 1));
+            Threads.Split(repeat.Count, 1, threads, MultiplyCopies);
         }
         else if (c.Rows >= c.Columns)
         {
-            Threads.Split(c.Rows, 4, threads, (start, count) => Multiply(
-                a.Block(start, 0, count, a.Columns), b, c.Block(start, 0, count, c.Columns), alpha, beta, repeat, 1));
+            Threads.Split(c.Rows, 4, threads, MultiplyRows);
         }
         else
         {
-            Threads.Split(c.Columns, TileColumns, threads, (start, count) => Multiply(
-                a, b.Block(0, start, b.Rows, count), c.Block(0, start, c.Rows, count), alpha, beta, repeat, 1));
+            Threads.Split(c.Columns, TileColumns, threads, MultiplyColumns);
+        }
+
+        void MultiplyCopies(int start, int count)
+        {
+            NativeMatrix left = a.Moved((long)start * repeat.StepA);
+            NativeMatrix right = b.Moved((long)start * repeat.StepB);
+            NativeMatrix target = c.Moved((long)start * repeat.StepC);
+            Multiply(left, right, target, alpha, beta, repeat with { Count = count }, 1);
+        }
+
+        void MultiplyRows(int start, int count)
+        {
+            NativeMatrix left = a.Block(start, 0, count, a.Columns);
+            NativeMatrix target = c.Block(start, 0, count, c.Columns);
+            Multiply(left, b, target, alpha, beta, repeat, 1);
+        }
+
+        void MultiplyColumns(int start, int count)
+        {
+            NativeMatrix right = b.Block(0, start, b.Rows, count);
+            NativeMatrix target = c.Block(0, start, c.Rows, count);
+            Multiply(a, right, target, alpha, beta, repeat, 1);
+        }
+    }
+
+    /// <summary>
+    /// The sums are blocked as in the packed route, so that how a product is split changes no bit of it.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Direct(
+        in NativeMatrix a,
+        in NativeMatrix b,
+        in NativeMatrix c,
+        double alpha,
+        double beta,
+        in Repeat repeat
+    )
+    {
+        int column = 0;
+        while (column < c.Columns)
+        {
+            int width = TileWidth(c.Columns - column);
+
+            // An empty sum takes one pass too, which scales C.
+            for (int start = 0; start == 0 || start < a.Columns; start += Depth)
+            {
+                int depth = Math.Min(Depth, a.Columns - start);
+                NativeMatrix left = a.Block(0, start, a.Rows, depth);
+                NativeMatrix right = b.Block(start, column, depth, width);
+                NativeMatrix target = c.Block(0, column, c.Rows, width);
+                Tile(left, right, target, alpha, start == 0 ? beta : 1, repeat);
+            }
+
+            column += width;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Packed(in NativeMatrix a, in NativeMatrix b, in NativeMatrix c, double alpha, double beta, in Repeat repeat)
+    private static void Packed(
+        in NativeMatrix a,
+        in NativeMatrix b,
+        in NativeMatrix c,
+        double alpha,
+        double beta,
+        in Repeat repeat
+    )
     {
         double* space = stackalloc double[(Depth * TileColumns) + 8];
         double* aligned = (double*)(((nint)space + 63) & ~63);
@@ -85,7 +164,9 @@ internal static unsafe class Gemm<TSimd, TVector>
         Repeat inner = repeat.StepB == 0 ? repeat : Repeat.Once;
         for (long copy = 0; copy < repeat.Count; copy += inner.Count)
         {
-            NativeMatrix left = a.Moved(copy * repeat.StepA), right = b.Moved(copy * repeat.StepB), target = c.Moved(copy * repeat.StepC);
+            NativeMatrix left = a.Moved(copy * repeat.StepA);
+            NativeMatrix right = b.Moved(copy * repeat.StepB);
+            NativeMatrix target = c.Moved(copy * repeat.StepC);
             for (int start = 0; start < a.Columns; start += Depth)
             {
                 int depth = Math.Min(Depth, a.Columns - start);
@@ -96,7 +177,9 @@ internal static unsafe class Gemm<TSimd, TVector>
                     {
                         NativeMatrix panel = new(aligned, depth, TileWidth(c.Columns - column), TileColumns);
                         Vectors<TSimd, TVector>.Copy(right.Block(start, column, depth, panel.Columns), panel);
-                        Tile(left.Block(row, start, height, depth), panel, target.Block(row, column, height, panel.Columns), alpha, start == 0 ? beta : 1, inner);
+                        NativeMatrix band = left.Block(row, start, height, depth);
+                        NativeMatrix tile = target.Block(row, column, height, panel.Columns);
+                        Tile(band, panel, tile, alpha, start == 0 ? beta : 1, inner);
                     }
                 }
             }
@@ -104,7 +187,14 @@ internal static unsafe class Gemm<TSimd, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Tile(in NativeMatrix a, in NativeMatrix b, in NativeMatrix c, double alpha, double beta, in Repeat repeat)
+    private static void Tile(
+        in NativeMatrix a,
+        in NativeMatrix b,
+        in NativeMatrix c,
+        double alpha,
+        double beta,
+        in Repeat repeat
+    )
     {
         if (c.Columns <= TSimd.Lanes)
         {

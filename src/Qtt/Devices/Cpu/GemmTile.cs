@@ -33,7 +33,9 @@ internal readonly struct FullTile : ITileWidth
     public static bool Masked => false;
 }
 
-/// <summary>The GEMM microkernel. Four rows by three vectors, with B's row and a broadcast, fill AVX2's 16 registers.</summary>
+/// <summary>
+/// The GEMM microkernel. Four rows by three vectors, with B's row and a broadcast, fill AVX2's 16 registers.
+/// </summary>
 internal static unsafe class GemmTile<TSimd, TVector, TWidth>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
@@ -47,10 +49,18 @@ internal static unsafe class GemmTile<TSimd, TVector, TWidth>
 
     /// <summary>C = α·A·B + β·C for a C one tile wide. B and C have unit column strides.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Multiply(in NativeMatrix a, in NativeMatrix b, in NativeMatrix c, double alpha, double beta, in Repeat repeat)
+    public static void Multiply(
+        in NativeMatrix a,
+        in NativeMatrix b,
+        in NativeMatrix c,
+        double alpha,
+        double beta,
+        in Repeat repeat
+    )
     {
         TVector mask = TSimd.Mask(c.Columns - LastVector);
-        nint strideA = a.ColumnStride, strideB = b.RowStride;
+        nint strideA = a.ColumnStride;
+        nint strideB = b.RowStride;
         for (nint copy = 0; copy < repeat.Count; copy++)
         {
             for (int row = 0; row < c.Rows; row += 4)
@@ -60,14 +70,26 @@ internal static unsafe class GemmTile<TSimd, TVector, TWidth>
                 nint second = spare > 0 ? a.RowStride : 0;
                 nint third = spare > 1 ? 2 * a.RowStride : second;
                 nint fourth = spare > 2 ? 3 * a.RowStride : third;
-                double* fromA = a.Row(row) + (copy * repeat.StepA), fromB = b.Data + (copy * repeat.StepB);
+                double* fromA = a.Row(row) + (copy * repeat.StepA);
+                double* fromB = b.Data + (copy * repeat.StepB);
 
                 // The vectors are separate locals because the JIT keeps a struct of them in memory.
-                TVector a0 = default, a1 = default, a2 = default, b0 = default, b1 = default, b2 = default;
-                TVector c0 = default, c1 = default, c2 = default, d0 = default, d1 = default, d2 = default;
+                TVector a0 = default;
+                TVector a1 = default;
+                TVector a2 = default;
+                TVector b0 = default;
+                TVector b1 = default;
+                TVector b2 = default;
+                TVector c0 = default;
+                TVector c1 = default;
+                TVector c2 = default;
+                TVector d0 = default;
+                TVector d1 = default;
+                TVector d2 = default;
                 for (int left = a.Columns; left > 0; left--, fromA += strideA, fromB += strideB)
                 {
-                    TVector x = TWidth.Vectors > 1 ? TSimd.Load(fromB) : default, y = TWidth.Vectors > 2 ? TSimd.Load(fromB + TSimd.Lanes) : default;
+                    TVector x = TWidth.Vectors > 1 ? TSimd.Load(fromB) : default;
+                    TVector y = TWidth.Vectors > 2 ? TSimd.Load(fromB + TSimd.Lanes) : default;
                     TVector z = TWidth.Masked ? TSimd.Load(fromB + LastVector, mask) : TSimd.Load(fromB + LastVector);
                     Add(TSimd.Broadcast(*fromA), x, y, z, ref a0, ref a1, ref a2);
                     Add(TSimd.Broadcast(fromA[second]), x, y, z, ref b0, ref b1, ref b2);
@@ -96,7 +118,15 @@ internal static unsafe class GemmTile<TSimd, TVector, TWidth>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add(TVector factor, TVector x, TVector y, TVector z, ref TVector first, ref TVector second, ref TVector last)
+    private static void Add(
+        TVector factor,
+        TVector x,
+        TVector y,
+        TVector z,
+        ref TVector first,
+        ref TVector second,
+        ref TVector last
+    )
     {
         first = TWidth.Vectors > 1 ? TSimd.MultiplyAdd(factor, x, first) : first;
         second = TWidth.Vectors > 2 ? TSimd.MultiplyAdd(factor, y, second) : second;
@@ -104,7 +134,15 @@ internal static unsafe class GemmTile<TSimd, TVector, TWidth>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(double* target, TVector first, TVector second, TVector last, double alpha, double beta, TVector mask)
+    private static void Store(
+        double* target,
+        TVector first,
+        TVector second,
+        TVector last,
+        double alpha,
+        double beta,
+        TVector mask
+    )
     {
         if (TWidth.Vectors > 1)
         {
@@ -119,7 +157,12 @@ internal static unsafe class GemmTile<TSimd, TVector, TWidth>
         if (TWidth.Masked)
         {
             last = TSimd.Multiply(TSimd.Broadcast(alpha), last);
-            TSimd.Store(target + LastVector, beta == 0 ? last : TSimd.MultiplyAdd(TSimd.Broadcast(beta), TSimd.Load(target + LastVector, mask), last), mask);
+            if (beta != 0)
+            {
+                last = TSimd.MultiplyAdd(TSimd.Broadcast(beta), TSimd.Load(target + LastVector, mask), last);
+            }
+
+            TSimd.Store(target + LastVector, last, mask);
         }
         else
         {

@@ -1,22 +1,30 @@
 namespace Qtt.Devices.Cpu;
 
-/// <summary>A checked view of a managed array, for the products that the host does itself, such as evaluating a train.</summary>
+/// <summary>
+/// A checked view of a managed array, for the products that the host does itself, such as evaluating a train.
+/// </summary>
 internal readonly struct HostMatrix
 {
     public HostMatrix(double[] values, int rows, int columns)
-        : this(values, 0, rows, columns, columns, 1)
-    {
-    }
+        : this(values, 0, rows, columns, columns, 1) { }
 
     public HostMatrix(double[] values, int offset, int rows, int columns, int rowStride, int columnStride)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(offset | rows | columns | rowStride | columnStride);
         if (rows > 0 && columns > 0)
         {
-            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(offset + ((rows - 1L) * rowStride) + ((columns - 1L) * columnStride), values.Length);
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(
+                offset + ((rows - 1L) * rowStride) + ((columns - 1L) * columnStride),
+                values.Length
+            );
         }
 
-        (Values, Offset, Rows, Columns, RowStride, ColumnStride) = (values, offset, rows, columns, rowStride, columnStride);
+        Values = values;
+        Offset = offset;
+        Rows = rows;
+        Columns = columns;
+        RowStride = rowStride;
+        ColumnStride = columnStride;
     }
 
     public double[] Values { get; }
@@ -58,7 +66,8 @@ internal readonly struct HostMatrix
     /// <summary>A row of a matrix with unit column stride.</summary>
     public Span<double> Row(int row) => Values.AsSpan(Offset + (row * RowStride), Columns);
 
-    public HostMatrix RowRange(int start, int count) => new(Values, Offset + (start * RowStride), count, Columns, RowStride, ColumnStride);
+    public HostMatrix RowRange(int start, int count) =>
+        new(Values, Offset + (start * RowStride), count, Columns, RowStride, ColumnStride);
 
     public HostMatrix ColumnRange(int start, int count) => Transposed.RowRange(start, count).Transposed;
 

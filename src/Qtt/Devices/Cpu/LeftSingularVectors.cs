@@ -4,7 +4,8 @@ namespace Qtt.Devices.Cpu;
 
 /// <summary>
 /// The left singular vectors of a matrix with no more rows than columns: Householder bidiagonalization, then Golub and
-/// Kahan's implicit QR iteration, which Wilkinson's shift makes converge on every matrix. The right vectors are never needed.
+/// Kahan's implicit QR iteration, which Wilkinson's shift makes converge on every matrix. The right vectors are never
+/// needed.
 /// </summary>
 internal static unsafe class LeftSingularVectors<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
@@ -15,7 +16,8 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
 
     private const double Negligible = 1e-280;
 
-    public static long ScratchLength(int rows, int columns) => (4L * rows) + Vectors<TSimd, TVector>.Padded(columns) + Vectors<TSimd, TVector>.Padded(rows);
+    public static long ScratchLength(int rows, int columns) =>
+        (4L * rows) + Vectors<TSimd, TVector>.Padded(columns) + Vectors<TSimd, TVector>.Padded(rows);
 
     /// <summary>
     /// Takes [A | I], with A padded by zeros to <paramref name="length"/> columns, and turns I into Uᵀ, in no
@@ -24,7 +26,11 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
     public static bool Find(in NativeMatrix joined, int length, double* scratch)
     {
         int count = joined.Rows;
-        double* spare = scratch, diagonal = spare + joined.Columns, upper = diagonal + count, cosines = upper + count, sines = cosines + count;
+        double* spare = scratch;
+        double* diagonal = spare + joined.Columns;
+        double* upper = diagonal + count;
+        double* cosines = upper + count;
+        double* sines = cosines + count;
         for (int step = 0; step < count; step++)
         {
             diagonal[step] = ReflectRows(joined, length, step, spare);
@@ -33,17 +39,13 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
 
         // That made a lower bidiagonal; the iteration works on its transpose, whose right vectors are the ones wanted.
         NativeMatrix vectors = joined.Block(0, length, count, joined.Columns - length);
-        double size = 0;
-        for (int index = 0; index < count; index++)
-        {
-            size = Math.Max(size, Math.Abs(diagonal[index]) + Math.Abs(upper[index]));
-        }
-
-        double tiny = Precision.Epsilon * size / 1024;
-        for (int last = count - 1, left = MaxIterationsPerValue * count; last > 0;)
+        double tiny = Precision.Epsilon * LargestRowSum(diagonal, upper, count) / 1024;
+        int iterationsLeft = MaxIterationsPerValue * count;
+        int last = count - 1;
+        while (last > 0)
         {
             int first = last;
-            while (first > 0 && Math.Abs(upper[first - 1]) > tiny + (Precision.Epsilon * (Math.Abs(diagonal[first - 1]) + Math.Abs(diagonal[first]))))
+            while (first > 0 && IsCoupled(diagonal, upper, first, tiny))
             {
                 first--;
             }
@@ -54,26 +56,51 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
                 continue;
             }
 
-            if (left-- == 0)
+            if (iterationsLeft == 0)
             {
                 return false;
             }
 
-            Iterate(diagonal + first, upper + first, last - first + 1, tiny, cosines, sines);
-            Rotate(vectors.Block(first, 0, last - first + 1, vectors.Columns), cosines, sines);
+            iterationsLeft--;
+            int size = last - first + 1;
+            Iterate(diagonal + first, upper + first, size, tiny, cosines, sines);
+            Rotate(vectors.Block(first, 0, size, vectors.Columns), cosines, sines);
         }
 
         return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double LargestRowSum(double* diagonal, double* upper, int count)
+    {
+        double largest = 0;
+        for (int index = 0; index < count; index++)
+        {
+            largest = Math.Max(largest, Math.Abs(diagonal[index]) + Math.Abs(upper[index]));
+        }
+
+        return largest;
+    }
+
+    /// <summary>Whether more than round-off joins a row of the bidiagonal to the one before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsCoupled(double* diagonal, double* upper, int row, double tiny)
+    {
+        double neighbours = Math.Abs(diagonal[row - 1]) + Math.Abs(diagonal[row]);
+        return Math.Abs(upper[row - 1]) > tiny + (Precision.Epsilon * neighbours);
     }
 
     /// <summary>Clears a row right of the diagonal, and returns what is left on it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double ReflectRows(in NativeMatrix joined, int length, int step, double* v)
     {
-        int start = step & -TSimd.Lanes, width = length - start;
+        int start = step & -TSimd.Lanes;
+        int width = length - start;
         new Span<double>(joined.Row(step) + start, width).CopyTo(new Span<double>(v, width));
         new Span<double>(v, step - start).Clear();
-        double squares = Vectors<TSimd, TVector>.Dot(v, v, width), head = v[step - start], result = -Math.CopySign(Math.Sqrt(squares), head);
+        double squares = Vectors<TSimd, TVector>.Dot(v, v, width);
+        double head = v[step - start];
+        double result = -Math.CopySign(Math.Sqrt(squares), head);
         double tau = squares < Negligible ? 0 : 1 / (squares - (result * head));
         v[step - start] = head - result;
         for (int row = step + 1; row < joined.Rows; row++)
@@ -89,11 +116,14 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
         return result;
     }
 
-    /// <summary>Clears a column below the subdiagonal, carrying the identity along, and returns what is left on it.</summary>
+    /// <summary>
+    /// Clears a column below the subdiagonal, carrying the identity along, and returns what is left on it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double ReflectColumns(in NativeMatrix joined, int step, double* v, double* unused)
+    private static double ReflectColumns(in NativeMatrix joined, int step, double* v, double* unusedNorms)
     {
-        int rows = joined.Rows - step - 1, start = step & -TSimd.Lanes;
+        int rows = joined.Rows - step - 1;
+        int start = step & -TSimd.Lanes;
         double squares = 0;
         for (int row = 0; row < rows; row++)
         {
@@ -106,9 +136,12 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
             return 0;
         }
 
-        double head = v[0], result = -Math.CopySign(Math.Sqrt(squares), head);
+        double head = v[0];
+        double result = -Math.CopySign(Math.Sqrt(squares), head);
         v[0] = head - result;
-        Reflector<TSimd, TVector>.Apply(v, 1 / (squares - (result * head)), joined.Block(step + 1, start, rows, joined.Columns - start), unused);
+        double tau = 1 / (squares - (result * head));
+        NativeMatrix below = joined.Block(step + 1, start, rows, joined.Columns - start);
+        Reflector<TSimd, TVector>.Apply(v, tau, below, unusedNorms);
         return result;
     }
 
@@ -122,40 +155,61 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
             d[index] = Math.Abs(d[index]) < tiny ? tiny : d[index];
         }
 
-        double before = count > 2 ? e[count - 3] : 0, corner = (d[count - 1] * d[count - 1]) + (e[count - 2] * e[count - 2]), coupling = d[count - 2] * e[count - 2];
-        double half = ((d[count - 2] * d[count - 2]) + (before * before) - corner) / 2;
-        double shift = corner - (coupling * (coupling / (half + Math.CopySign(double.Hypot(half, coupling), half))));
-        double keep = (d[0] * d[0]) - shift, bulge = d[0] * e[0];
+        double shift = WilkinsonShift(d, e, count);
+        double keep = (d[0] * d[0]) - shift;
+        double bulge = d[0] * e[0];
         for (int index = 0; index < count - 1; index++)
         {
             (double cosine, double sine, double length) = Rotation(keep, bulge);
-            (cosines[index], sines[index]) = (cosine, sine);
+            cosines[index] = cosine;
+            sines[index] = sine;
             if (index > 0)
             {
                 e[index - 1] = length;
             }
 
-            (keep, double right) = ((cosine * d[index]) + (sine * e[index]), (cosine * e[index]) - (sine * d[index]));
-            (bulge, double next) = (sine * d[index + 1], cosine * d[index + 1]);
+            keep = (cosine * d[index]) + (sine * e[index]);
+            double right = (cosine * e[index]) - (sine * d[index]);
+            bulge = sine * d[index + 1];
+            double next = cosine * d[index + 1];
+
+            // A rotation of the rows clears the bulge below the diagonal, and makes the next one above it.
             (cosine, sine, d[index]) = Rotation(keep, bulge);
-            (keep, d[index + 1]) = ((cosine * right) + (sine * next), (cosine * next) - (sine * right));
+            keep = (cosine * right) + (sine * next);
+            d[index + 1] = (cosine * next) - (sine * right);
             if (index < count - 2)
             {
-                (bulge, e[index + 1]) = (sine * e[index + 1], cosine * e[index + 1]);
+                bulge = sine * e[index + 1];
+                e[index + 1] = cosine * e[index + 1];
             }
         }
 
         e[count - 2] = keep;
     }
 
+    /// <summary>The eigenvalue of the last 2 × 2 block of Bᵀ·B that is nearer to its corner.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double WilkinsonShift(double* d, double* e, int count)
+    {
+        double before = count > 2 ? e[count - 3] : 0;
+        double corner = (d[count - 1] * d[count - 1]) + (e[count - 2] * e[count - 2]);
+        double coupling = d[count - 2] * e[count - 2];
+        double half = ((d[count - 2] * d[count - 2]) + (before * before) - corner) / 2;
+        double root = Math.CopySign(double.Hypot(half, coupling), half);
+        return corner - (coupling * (coupling / (half + root)));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (double Cosine, double Sine, double Length) Rotation(double a, double b)
     {
-        double squares = Math.FusedMultiplyAdd(a, a, b * b), length = squares > Negligible ? Math.Sqrt(squares) : double.Hypot(a, b);
+        double squares = Math.FusedMultiplyAdd(a, a, b * b);
+        double length = squares > Negligible ? Math.Sqrt(squares) : double.Hypot(a, b);
         return length > 0 ? (a / length, b / length, length) : (1, 0, 0);
     }
 
-    /// <summary>Rotates each row with the next, in turn. The row that moves on stays in registers, two vectors at a time.</summary>
+    /// <summary>
+    /// Rotates each row with the next, in turn. The row that moves on stays in registers, two vectors at a time.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Rotate(in NativeMatrix rows, double* cosines, double* sines)
     {
@@ -165,11 +219,16 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
             // A lone last vector is done twice, to the same effect.
             nint second = column + TSimd.Lanes < rows.Columns ? TSimd.Lanes : 0;
             double* at = rows.Data + column;
-            TVector x0 = TSimd.Load(at), x1 = TSimd.Load(at + second);
-            for (int row = 0, end = rows.Rows - 1; row < end; row++, at += stride)
+            TVector x0 = TSimd.Load(at);
+            TVector x1 = TSimd.Load(at + second);
+            int end = rows.Rows - 1;
+            for (int row = 0; row < end; row++, at += stride)
             {
-                TVector cosine = TSimd.Broadcast(cosines[row]), sine = TSimd.Broadcast(sines[row]), minus = TSimd.Broadcast(-sines[row]);
-                TVector y0 = TSimd.Load(at + stride), y1 = TSimd.Load(at + stride + second);
+                TVector cosine = TSimd.Broadcast(cosines[row]);
+                TVector sine = TSimd.Broadcast(sines[row]);
+                TVector minus = TSimd.Broadcast(-sines[row]);
+                TVector y0 = TSimd.Load(at + stride);
+                TVector y1 = TSimd.Load(at + stride + second);
                 TSimd.Store(at, TSimd.MultiplyAdd(cosine, x0, TSimd.Multiply(sine, y0)));
                 TSimd.Store(at + second, TSimd.MultiplyAdd(cosine, x1, TSimd.Multiply(sine, y1)));
                 x0 = TSimd.MultiplyAdd(minus, x0, TSimd.Multiply(cosine, y0));

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 
 namespace Qtt.Devices.Cpu;
 
-// For a large matrix, a panel's pivots are chosen from a few random sums of its rows, so that the rest can be updated by
-// products (Martinsson and others, "Householder QR factorization with randomization for column pivoting").
+// For a large matrix, a panel's pivots are chosen from a few random sums of its rows, so that the rest can be updated
+// by products (Martinsson and others, "Householder QR factorization with randomization for column pivoting").
 internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
 {
     private const int Panel = 24;
@@ -18,25 +18,33 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     /// <summary>The random sums, SketchRows × columns.</summary>
     private NativeMatrix Sketch => new(blocked, SketchRows, columns, work.RowStride);
 
-    private NativeMatrix Signs => new(Sketch.Row(SketchRows), SketchRows, work.Rows, Vectors<TSimd, TVector>.Stride(work.Rows));
+    private NativeMatrix Signs =>
+        new(Sketch.Row(SketchRows), SketchRows, work.Rows, Vectors<TSimd, TVector>.Stride(work.Rows));
 
-    private static bool IsLarge(int rows, int columns) => Math.Min(rows, columns) >= 72 && (long)rows * columns >= 12_000;
+    private static bool IsLarge(int rows, int columns) =>
+        Math.Min(rows, columns) >= 72 && (long)rows * columns >= 12_000;
 
-    private static long BlockedLength(int rows, int columns) => !IsLarge(rows, columns) ? 0
-        : (SketchRows * ((long)Vectors<TSimd, TVector>.Stride(columns) + Vectors<TSimd, TVector>.Stride(rows))) + (Panel * ((Math.Min(rows, columns) + (long)Panel) & -8)) + ScratchLength(SketchRows, columns);
+    private static long BlockedLength(int rows, int columns)
+    {
+        if (!IsLarge(rows, columns))
+        {
+            return 0;
+        }
+
+        long sketch = (long)SketchRows * Vectors<TSimd, TVector>.Stride(columns);
+        long signs = (long)SketchRows * Vectors<TSimd, TVector>.Stride(rows);
+        return sketch + signs + TrianglesLength(Math.Min(rows, columns)) + ScratchLength(SketchRows, columns);
+    }
+
+    private static long TrianglesLength(long steps) => Panel * ((steps + Panel) & -8);
 
     /// <summary>The T of a panel's I − Vᵀ·T·V.</summary>
-    private NativeMatrix Triangle(int step, int count) => new(Signs.Row(SketchRows) + (step * Panel), count, count, Panel);
+    private NativeMatrix Triangle(int step, int count) =>
+        new(Signs.Row(SketchRows) + (step * Panel), count, count, Panel);
 
     private (int Rank, double Discarded) FactorBlocked(double threshold, int most)
     {
-        ulong bits = 0x9E3779B97F4A7C15;
-        foreach (ref double sign in new Span<double>(Signs.Data, (int)(SketchRows * Signs.RowStride)))
-        {
-            sign = ((long)(bits = (bits * 6364136223846793005) + 1442695040888963407) >> 40) * (1.0 / (1 << 23));
-        }
-
-        Gemm<TSimd, TVector>.Multiply(Signs, work.Block(0, 0, work.Rows, columns), Sketch, 1, 0, Repeat.Once, threads);
+        DrawSketch();
         for (int step = 0; ; step += Panel)
         {
             int end = Math.Min(step + Panel, reflectors.Rows);
@@ -44,7 +52,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             for (int k = step; k < end; k++)
             {
                 new Span<double>(reflectors.Row(k) + step, k - step).Clear();
-                Eliminate(k, k + TensorPrimitives.IndexOfMax(new ReadOnlySpan<double>(norms + k, end - k)), step + Panel);
+                int pivot = k + TensorPrimitives.IndexOfMax(new ReadOnlySpan<double>(norms + k, end - k));
+                Eliminate(k, pivot, step + Panel);
             }
 
             FormTriangle(step, end - step);
@@ -52,31 +61,58 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             double rest = TensorPrimitives.Sum(new ReadOnlySpan<double>(norms + end, columns - end));
             if (end >= most || Math.Sqrt(rest) <= threshold)
             {
-                // The panel may have gone further than it had to.
-                for (; end > 1 && rest + RowSquares(end - 1) is var more && (end > most || Math.Sqrt(more) <= threshold); end--)
-                {
-                    rest = more;
-                }
-
-                return (end, Math.Sqrt(rest));
+                return Trim(end, rest, threshold, most);
             }
         }
     }
 
-    private double RowSquares(int row) => TensorPrimitives.SumOfSquares(new ReadOnlySpan<double>(work.Row(row), columns));
+    private void DrawSketch()
+    {
+        ulong bits = 0x9E3779B97F4A7C15;
+        foreach (ref double sign in new Span<double>(Signs.Data, (int)(SketchRows * Signs.RowStride)))
+        {
+            bits = (bits * 6364136223846793005) + 1442695040888963407;
+            sign = ((long)bits >> 40) * (1.0 / (1 << 23));
+        }
+
+        Gemm<TSimd, TVector>.Multiply(Signs, work.Block(0, 0, work.Rows, columns), Sketch, 1, 0, Repeat.Once, threads);
+    }
+
+    /// <summary>
+    /// Drops the last rows of R where a panel went further than it had to. The rest is a squared norm.
+    /// </summary>
+    private (int Rank, double Discarded) Trim(int rank, double rest, double threshold, int most)
+    {
+        while (rank > 1)
+        {
+            double more = rest + TensorPrimitives.SumOfSquares(new ReadOnlySpan<double>(work.Row(rank - 1), columns));
+            bool drop = rank > most || Math.Sqrt(more) <= threshold;
+            if (!drop)
+            {
+                break;
+            }
+
+            rest = more;
+            rank--;
+        }
+
+        return (rank, Math.Sqrt(rest));
+    }
 
     /// <summary>Moves the columns that a pivoted QR of the sketch picks into the panel.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void BringForward(int step, int end)
     {
-        PivotedQr<TSimd, TVector> small = new(SketchRows, columns - step, Triangle(0, 0).Data + (Panel * ((reflectors.Rows + Panel) & -8)), 1);
+        double* scratch = Triangle(0, 0).Data + TrianglesLength(reflectors.Rows);
+        PivotedQr<TSimd, TVector> small = new(SketchRows, columns - step, scratch, 1);
         small.Load(Sketch.Block(0, step, SketchRows, columns - step), out _);
         small.Factor(-1, end - step);
         Span<int> from = stackalloc int[Panel];
         for (int k = 0; k < end - step; k++)
         {
             // An earlier swap may have moved the column that is wanted.
-            for (from[k] = step + small.order[k]; from[k] < step + k;)
+            from[k] = step + small.order[k];
+            while (from[k] < step + k)
             {
                 from[k] = from[from[k] - step];
             }
@@ -97,7 +133,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
 
     private void FormTriangle(int step, int count)
     {
-        NativeMatrix v = reflectors.Block(step, step, count, work.Rows - step), t = Triangle(step, count);
+        NativeMatrix v = reflectors.Block(step, step, count, work.Rows - step);
+        NativeMatrix t = Triangle(step, count);
         Gemm<TSimd, TVector>.Multiply(v, v.Transposed, t, 1, 0, Repeat.Once, 1);
         for (int k = 0; k < count; k++)
         {
@@ -118,19 +155,25 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
         }
     }
 
-    /// <summary>Reflects a matrix from a column on: by the panel's Qᵀ if it is the trailing one, and else by its Q.</summary>
+    /// <summary>
+    /// Reflects a matrix from a column on: by the panel's Qᵀ if it is the trailing one, and else by its Q.
+    /// </summary>
     private void ApplyPanel(int step, int count, NativeMatrix matrix, int first, bool isTrailing)
     {
         PivotedQr<TSimd, TVector> self = this;
         int width = matrix.Columns - first;
-        if (threads > 1 && 4.0 * Panel * (matrix.Rows - step) * width > Threads.WorthwhileFlops)
+        double flops = 4.0 * Panel * (matrix.Rows - step) * width;
+        if (threads > 1 && flops > Threads.WorthwhileFlops)
         {
-            Threads.Split(width, Panel, threads, (start, length) => self.ApplyChunks(step, count, matrix, first + start, length, isTrailing));
+            Threads.Split(width, Panel, threads, ApplyShare);
         }
         else
         {
             ApplyChunks(step, count, matrix, first, width, isTrailing);
         }
+
+        void ApplyShare(int start, int length) =>
+            self.ApplyChunks(step, count, matrix, first + start, length, isTrailing);
     }
 
     [SkipLocalsInit]
@@ -138,11 +181,13 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     {
         double* space = stackalloc double[(2 * Panel * ChunkColumns) + 8];
         double* aligned = (double*)(((nint)space + 63) & ~63);
-        NativeMatrix v = reflectors.Block(step, step, count, matrix.Rows - step), t = Triangle(step, count);
+        NativeMatrix v = reflectors.Block(step, step, count, matrix.Rows - step);
+        NativeMatrix t = Triangle(step, count);
         for (int column = first; column < first + width; column += ChunkColumns)
         {
             NativeMatrix chunk = matrix.Block(step, column, v.Columns, Math.Min(ChunkColumns, first + width - column));
-            NativeMatrix overlaps = new(aligned, count, chunk.Columns, ChunkColumns), update = overlaps.Moved(Panel * ChunkColumns);
+            NativeMatrix overlaps = new(aligned, count, chunk.Columns, ChunkColumns);
+            NativeMatrix update = overlaps.Moved(Panel * ChunkColumns);
             Gemm<TSimd, TVector>.Multiply(v, chunk, overlaps, 1, 0, Repeat.Once, 1);
             Gemm<TSimd, TVector>.Multiply(isTrailing ? t.Transposed : t, overlaps, update, 1, 0, Repeat.Once, 1);
             Gemm<TSimd, TVector>.Multiply(v.Transposed, update, chunk, -1, 1, Repeat.Once, 1);
@@ -150,7 +195,9 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             {
                 NativeMatrix below = chunk.Block(count, 0, chunk.Rows - count, chunk.Columns);
                 Measure(below, norms + column);
-                Gemm<TSimd, TVector>.Multiply(Signs.Block(0, 0, SketchRows, below.Rows), below, Sketch.Block(0, column, SketchRows, chunk.Columns), 1, 0, Repeat.Once, 1);
+                NativeMatrix signs = Signs.Block(0, 0, SketchRows, below.Rows);
+                NativeMatrix sketch = Sketch.Block(0, column, SketchRows, chunk.Columns);
+                Gemm<TSimd, TVector>.Multiply(signs, below, sketch, 1, 0, Repeat.Once, 1);
             }
         }
     }

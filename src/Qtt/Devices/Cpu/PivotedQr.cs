@@ -20,11 +20,15 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     private readonly int columns;
     private readonly int threads;
 
-    /// <summary>Lays out the factorization of a matrix of this shape in <see cref="ScratchLength"/> aligned doubles.</summary>
+    /// <summary>
+    /// Lays out the factorization of a matrix of this shape in <see cref="ScratchLength"/> aligned doubles.
+    /// </summary>
     public PivotedQr(int rows, int columns, double* scratch, int threads)
     {
-        int stride = Vectors<TSimd, TVector>.Stride(columns), steps = Math.Min(rows, columns);
-        (this.columns, this.threads) = (columns, threads);
+        int stride = Vectors<TSimd, TVector>.Stride(columns);
+        int steps = Math.Min(rows, columns);
+        this.columns = columns;
+        this.threads = threads;
         work = new(scratch, rows, Vectors<TSimd, TVector>.Padded(columns), stride);
         norms = work.Row(rows);
         reflectors = new(norms + stride, steps, rows, rows);
@@ -36,7 +40,10 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     /// <summary>A whole number of cache lines.</summary>
     public static long ScratchLength(int rows, int columns) => OwnLength(rows, columns) + BlockedLength(rows, columns);
 
-    /// <summary>Takes a copy of the matrix, divided by 2^exponent where its squares could overflow or vanish, and returns that copy's norm.</summary>
+    /// <summary>
+    /// Takes a copy of the matrix, divided by 2^exponent where its squares could overflow or vanish, and returns that
+    /// copy's norm.
+    /// </summary>
     public double Load(in NativeMatrix a, out int exponent)
     {
         for (int row = 0; row < work.Rows; row++)
@@ -72,7 +79,9 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
         return Math.Sqrt(Measure(work, norms));
     }
 
-    /// <summary>Eliminates columns until the rest has a norm of at most the threshold, and returns the rank and that norm.</summary>
+    /// <summary>
+    /// Eliminates columns until the rest has a norm of at most the threshold, and returns the rank and that norm.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (int Rank, double Discarded) Factor(double threshold, int maxRank)
     {
@@ -105,7 +114,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     {
         for (int row = 0; row < rank; row++)
         {
-            double* from = work.Row(row), to = target.Row(row);
+            double* from = work.Row(row);
+            double* to = target.Row(row);
             for (int column = 0; column < columns; column++)
             {
                 to[order[column]] = from[column];
@@ -117,7 +127,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteQTransposed(in NativeMatrix target, int rank)
     {
-        NativeMatrix q = new(work.Data, work.Rows, Vectors<TSimd, TVector>.Padded(rank), Vectors<TSimd, TVector>.Stride(rank));
+        int width = Vectors<TSimd, TVector>.Padded(rank);
+        NativeMatrix q = new(work.Data, work.Rows, width, Vectors<TSimd, TVector>.Stride(rank));
         new Span<double>(q.Data, (int)(q.Rows * q.RowStride)).Clear();
         for (int step = rank - 1; step >= 0; step--)
         {
@@ -135,10 +146,16 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
         Vectors<TSimd, TVector>.Copy(q.Block(0, 0, q.Rows, rank).Transposed, target);
     }
 
-    private static long OwnLength(int rows, int columns) =>
-        (((rows + 1L) * (Vectors<TSimd, TVector>.Stride(columns) + Math.Min(rows, columns))) + columns + 7) & -8;
+    private static long OwnLength(int rows, int columns)
+    {
+        long workAndNorms = (rows + 1L) * Vectors<TSimd, TVector>.Stride(columns);
+        long reflectorsAndTaus = (rows + 1L) * Math.Min(rows, columns);
+        return (workAndNorms + reflectorsAndTaus + columns + 7) & -8;
+    }
 
-    /// <summary>Writes the squared norm of each column of a block that is whole vectors wide, and returns their sum.</summary>
+    /// <summary>
+    /// Writes the squared norm of each column of a block that is whole vectors wide, and returns their sum.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Measure(in NativeMatrix block, double* squares)
     {
@@ -146,7 +163,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
         nint stride = block.RowStride;
         for (int column = 0; column < block.Columns; column += TSimd.Lanes)
         {
-            TVector even = default, odd = default;
+            TVector even = default;
+            TVector odd = default;
             double* at = block.Data + column;
             int left = block.Rows;
             for (; left > 1; left -= 2, at += 2 * stride)
@@ -155,7 +173,12 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
                 odd = TSimd.MultiplyAdd(TSimd.Load(at + stride), TSimd.Load(at + stride), odd);
             }
 
-            even = TSimd.Add(left > 0 ? TSimd.MultiplyAdd(TSimd.Load(at), TSimd.Load(at), even) : even, odd);
+            if (left > 0)
+            {
+                even = TSimd.MultiplyAdd(TSimd.Load(at), TSimd.Load(at), even);
+            }
+
+            even = TSimd.Add(even, odd);
             TSimd.Store(squares + column, even);
             total = TSimd.Add(total, even);
         }
@@ -163,18 +186,23 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
         return TSimd.Sum(total);
     }
 
-    /// <summary>The squared norm of all that remains, and its largest column. Eliminated columns and padding count as zero.</summary>
+    /// <summary>
+    /// The squared norm of all that remains, and its largest column. Eliminated columns and padding count as zero.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (double Squares, int Pivot) Survey(int step)
     {
-        TVector total = default, peak = default;
-        for (int column = step & -TSimd.Lanes; column < work.Columns; column += TSimd.Lanes)
+        TVector total = default;
+        TVector peak = default;
+        int first = step & -TSimd.Lanes;
+        for (int column = first; column < work.Columns; column += TSimd.Lanes)
         {
             total = TSimd.Add(total, TSimd.Load(norms + column));
             peak = TSimd.MaxAbs(peak, TSimd.Load(norms + column));
         }
 
-        return (TSimd.Sum(total), Math.Max(step, Vectors<TSimd, TVector>.IndexOfSize(norms, step & -TSimd.Lanes, work.Columns, TSimd.Max(peak))));
+        int largest = Vectors<TSimd, TVector>.IndexOfSize(norms, first, work.Columns, TSimd.Max(peak));
+        return (TSimd.Sum(total), Math.Max(step, largest));
     }
 
     /// <summary>Swaps a pivot column forward and clears it, reflecting the columns before the end.</summary>
@@ -182,7 +210,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     private void Eliminate(int step, int pivot, int end)
     {
         (order[step], order[pivot]) = (order[pivot], order[step]);
-        double* v = reflectors.Row(step), row = work.Data;
+        double* v = reflectors.Row(step);
+        double* row = work.Data;
         nint stride = work.RowStride;
         int index = 0;
         for (; index < step; index++, row += stride)
@@ -198,7 +227,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             row[step] = 0;
         }
 
-        double head = v[step], squares = norms[pivot];
+        double head = v[step];
+        double squares = norms[pivot];
         double diagonal = -Math.CopySign(Math.Sqrt(squares), head);
         v[step] = head - diagonal;
         taus[step] = squares < Negligible ? 0 : 1 / (squares - (diagonal * head));
@@ -210,6 +240,7 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     private void Reflect(int step, in NativeMatrix matrix, int end)
     {
         int first = step & -TSimd.Lanes;
-        Reflector<TSimd, TVector>.Apply(reflectors.Row(step) + step, taus[step], matrix.Block(step, first, matrix.Rows - step, end - first), norms + first);
+        NativeMatrix block = matrix.Block(step, first, matrix.Rows - step, end - first);
+        Reflector<TSimd, TVector>.Apply(reflectors.Row(step) + step, taus[step], block, norms + first);
     }
 }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Qtt.Devices.Cpu;
 
-/// <summary>Applies a Householder reflection to a row-major block, a strip of columns at a time so that its second pass hits L1.</summary>
+/// <summary>
+/// Applies a Householder reflection to a row-major block, a strip of columns at a time so that its second pass hits L1.
+/// </summary>
 internal static unsafe class Reflector<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
@@ -39,8 +41,17 @@ internal static unsafe class Reflector<TSimd, TVector>
     private static void Strip<TWidth>(double* v, double tau, double* top, int rows, nint stride, double* norms)
         where TWidth : struct, ITileWidth
     {
-        TVector w0 = default, w1 = default, w2 = default, w3 = default, s0 = default, s1 = default, s2 = default, s3 = default;
-        double* at = top, end = v + rows, next = v;
+        TVector w0 = default;
+        TVector w1 = default;
+        TVector w2 = default;
+        TVector w3 = default;
+        TVector s0 = default;
+        TVector s1 = default;
+        TVector s2 = default;
+        TVector s3 = default;
+        double* at = top;
+        double* end = v + rows;
+        double* next = v;
         for (; next + 1 < end; next += 2, at += 2 * stride)
         {
             Accumulate<TWidth>(TSimd.Broadcast(next[0]), at, ref w0, ref w1, ref w2, ref w3);
@@ -58,7 +69,10 @@ internal static unsafe class Reflector<TSimd, TVector>
         w2 = TSimd.Multiply(scale, TSimd.Add(w2, s2));
         w3 = TSimd.Multiply(scale, TSimd.Add(w3, s3));
         Update<TWidth>(TSimd.Broadcast(*v), top, w0, w1, w2, w3, ref s0, ref s1, ref s2, ref s3);
-        s0 = s1 = s2 = s3 = default;
+        s0 = default;
+        s1 = default;
+        s2 = default;
+        s3 = default;
         for (next = v + 1, at = top + stride; next < end; next++, at += stride)
         {
             Update<TWidth>(TSimd.Broadcast(*next), at, w0, w1, w2, w3, ref s0, ref s1, ref s2, ref s3);
@@ -71,7 +85,14 @@ internal static unsafe class Reflector<TSimd, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate<TWidth>(TVector factor, double* row, ref TVector a, ref TVector b, ref TVector c, ref TVector d)
+    private static void Accumulate<TWidth>(
+        TVector factor,
+        double* row,
+        ref TVector a,
+        ref TVector b,
+        ref TVector c,
+        ref TVector d
+    )
         where TWidth : struct, ITileWidth
     {
         a = TSimd.MultiplyAdd(factor, TSimd.Load(row), a);
@@ -81,7 +102,18 @@ internal static unsafe class Reflector<TSimd, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Update<TWidth>(TVector factor, double* row, TVector w0, TVector w1, TVector w2, TVector w3, ref TVector a, ref TVector b, ref TVector c, ref TVector d)
+    private static void Update<TWidth>(
+        TVector factor,
+        double* row,
+        TVector w0,
+        TVector w1,
+        TVector w2,
+        TVector w3,
+        ref TVector a,
+        ref TVector b,
+        ref TVector c,
+        ref TVector d
+    )
         where TWidth : struct, ITileWidth
     {
         a = Updated(factor, w0, row, a);

@@ -55,30 +55,37 @@ internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
     public static void Store(double* target, Vector512<double> value) => value.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<double> Mask(int count) => Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble();
+    public static Vector512<double> Mask(int count) =>
+        Vector512.LessThan(Vector512<long>.Indices, Vector512.Create((long)count)).AsDouble();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<double> Load(double* source, Vector512<double> mask) => Avx512F.MaskLoad(source, mask, Vector512<double>.Zero);
+    public static Vector512<double> Load(double* source, Vector512<double> mask) =>
+        Avx512F.MaskLoad(source, mask, Vector512<double>.Zero);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(double* target, Vector512<double> value, Vector512<double> mask) => Avx512F.MaskStore(target, mask, value);
+    public static void Store(double* target, Vector512<double> value, Vector512<double> mask) =>
+        Avx512F.MaskStore(target, mask, value);
 
     public static Vector512<double> Add(Vector512<double> a, Vector512<double> b) => a + b;
 
     public static Vector512<double> Multiply(Vector512<double> a, Vector512<double> b) => a * b;
 
-    public static Vector512<double> MultiplyAdd(Vector512<double> a, Vector512<double> b, Vector512<double> c) => Avx512F.FusedMultiplyAdd(a, b, c);
+    public static Vector512<double> MultiplyAdd(Vector512<double> a, Vector512<double> b, Vector512<double> c) =>
+        Avx512F.FusedMultiplyAdd(a, b, c);
 
     public static Vector512<double> Divide(Vector512<double> a, Vector512<double> b) => a / b;
 
-    public static Vector512<double> MaxAbs(Vector512<double> largest, Vector512<double> value) => Vector512.MaxNative(largest, Vector512.Abs(value));
+    public static Vector512<double> MaxAbs(Vector512<double> largest, Vector512<double> value) =>
+        Vector512.MaxNative(largest, Vector512.Abs(value));
 
-    public static uint Matches(Vector512<double> values, double number) => (uint)Vector512.Equals(values, Vector512.Create(number)).ExtractMostSignificantBits();
+    public static uint Matches(Vector512<double> values, double number) =>
+        (uint)Vector512.Equals(values, Vector512.Create(number)).ExtractMostSignificantBits();
 
     public static double Sum(Vector512<double> value) => Vector512.Sum(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Max(Vector512<double> value) => Simd256.Max(Vector256.MaxNative(value.GetLower(), value.GetUpper()));
+    public static double Max(Vector512<double> value) =>
+        Simd256.Max(Vector256.MaxNative(value.GetLower(), value.GetUpper()));
 }
 
 internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
@@ -92,28 +99,34 @@ internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
     public static void Store(double* target, Vector256<double> value) => value.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<double> Mask(int count) => Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble();
+    public static Vector256<double> Mask(int count) =>
+        Vector256.LessThan(Vector256<long>.Indices, Vector256.Create((long)count)).AsDouble();
 
     public static Vector256<double> Load(double* source, Vector256<double> mask) => Avx.MaskLoad(source, mask);
 
-    public static void Store(double* target, Vector256<double> value, Vector256<double> mask) => Avx.MaskStore(target, mask, value);
+    public static void Store(double* target, Vector256<double> value, Vector256<double> mask) =>
+        Avx.MaskStore(target, mask, value);
 
     public static Vector256<double> Add(Vector256<double> a, Vector256<double> b) => a + b;
 
     public static Vector256<double> Multiply(Vector256<double> a, Vector256<double> b) => a * b;
 
-    public static Vector256<double> MultiplyAdd(Vector256<double> a, Vector256<double> b, Vector256<double> c) => Fma.MultiplyAdd(a, b, c);
+    public static Vector256<double> MultiplyAdd(Vector256<double> a, Vector256<double> b, Vector256<double> c) =>
+        Fma.MultiplyAdd(a, b, c);
 
     public static Vector256<double> Divide(Vector256<double> a, Vector256<double> b) => a / b;
 
-    public static Vector256<double> MaxAbs(Vector256<double> largest, Vector256<double> value) => Vector256.MaxNative(largest, Vector256.Abs(value));
+    public static Vector256<double> MaxAbs(Vector256<double> largest, Vector256<double> value) =>
+        Vector256.MaxNative(largest, Vector256.Abs(value));
 
-    public static uint Matches(Vector256<double> values, double number) => Vector256.Equals(values, Vector256.Create(number)).ExtractMostSignificantBits();
+    public static uint Matches(Vector256<double> values, double number) =>
+        Vector256.Equals(values, Vector256.Create(number)).ExtractMostSignificantBits();
 
     public static double Sum(Vector256<double> value) => Vector256.Sum(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Max(Vector256<double> value) => Simd128.Max(Vector128.MaxNative(value.GetLower(), value.GetUpper()));
+    public static double Max(Vector256<double> value) =>
+        Simd128.Max(Vector128.MaxNative(value.GetLower(), value.GetUpper()));
 }
 
 /// <summary>Portable: SSE2, Arm's AdvSimd, or software.</summary>
@@ -150,13 +163,16 @@ internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
 
     public static Vector128<double> Multiply(Vector128<double> a, Vector128<double> b) => a * b;
 
-    public static Vector128<double> MultiplyAdd(Vector128<double> a, Vector128<double> b, Vector128<double> c) => Vector128.MultiplyAddEstimate(a, b, c);
+    public static Vector128<double> MultiplyAdd(Vector128<double> a, Vector128<double> b, Vector128<double> c) =>
+        Vector128.MultiplyAddEstimate(a, b, c);
 
     public static Vector128<double> Divide(Vector128<double> a, Vector128<double> b) => a / b;
 
-    public static Vector128<double> MaxAbs(Vector128<double> largest, Vector128<double> value) => Vector128.MaxNative(largest, Vector128.Abs(value));
+    public static Vector128<double> MaxAbs(Vector128<double> largest, Vector128<double> value) =>
+        Vector128.MaxNative(largest, Vector128.Abs(value));
 
-    public static uint Matches(Vector128<double> values, double number) => Vector128.Equals(values, Vector128.Create(number)).ExtractMostSignificantBits();
+    public static uint Matches(Vector128<double> values, double number) =>
+        Vector128.Equals(values, Vector128.Create(number)).ExtractMostSignificantBits();
 
     public static double Sum(Vector128<double> value) => Vector128.Sum(value);
 

@@ -17,11 +17,15 @@ internal static class Threads
     private static Job? posted;
     private static int helpers;
 
-    /// <summary>Runs <paramref name="part"/>(start, count) on ranges that cover the length and start at multiples of the grain.</summary>
+    /// <summary>
+    /// Runs <paramref name="part"/>(start, count) on ranges that cover the length and start at multiples of the grain.
+    /// </summary>
     public static void Split(int length, int grain, int threads, Action<int, int> part)
     {
-        int share = ((((length + grain - 1) / grain) + threads - 1) / threads) * grain;
-        For((length + share - 1) / share, threads, index => part(index * share, Math.Min(share, length - (index * share))));
+        int grains = (length + grain - 1) / grain;
+        int share = ((grains + threads - 1) / threads) * grain;
+        int parts = (length + share - 1) / share;
+        For(parts, threads, index => part(index * share, Math.Min(share, length - (index * share))));
     }
 
     /// <summary>A parallel loop that throws its body's own exception.</summary>
@@ -29,22 +33,28 @@ internal static class Threads
     {
         Job job = new(count, threads - 1, body);
         Volatile.Write(ref posted, job);
-        for (int wanted = Math.Min(Math.Min(threads, count), Environment.ProcessorCount) - 1, present; (present = Volatile.Read(ref helpers)) < wanted;)
+        int busyThreads = Math.Min(Math.Min(threads, count), Environment.ProcessorCount);
+        StartHelpers(busyThreads - 1);
+        job.Work();
+        Interlocked.CompareExchange(ref posted, null, job);
+        job.Finish();
+    }
+
+    private static void StartHelpers(int wanted)
+    {
+        for (int present = Volatile.Read(ref helpers); present < wanted; present = Volatile.Read(ref helpers))
         {
             if (Interlocked.CompareExchange(ref helpers, present + 1, present) == present)
             {
                 ThreadPool.UnsafeQueueUserWorkItem(_ => Help(), null);
             }
         }
-
-        job.Work();
-        Interlocked.CompareExchange(ref posted, null, job);
-        job.Finish();
     }
 
     private static void Help()
     {
-        for (long idleSince = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(idleSince) < Linger;)
+        long idleSince = Stopwatch.GetTimestamp();
+        while (Stopwatch.GetElapsedTime(idleSince) < Linger)
         {
             if (Volatile.Read(ref posted) is { } job && job.TryJoin())
             {
@@ -60,14 +70,19 @@ internal static class Threads
 
     private sealed class Job(int count, int seats, Action<int> body)
     {
-        private int claimed, finished;
+        private int claimed;
+        private int finished;
         private Exception? failure;
 
-        public bool TryJoin() => Volatile.Read(ref claimed) < count && Volatile.Read(ref seats) > 0 && Interlocked.Decrement(ref seats) >= 0;
+        public bool TryJoin()
+        {
+            bool isOpen = Volatile.Read(ref claimed) < count && Volatile.Read(ref seats) > 0;
+            return isOpen && Interlocked.Decrement(ref seats) >= 0;
+        }
 
         public void Work()
         {
-            for (int index; (index = Interlocked.Increment(ref claimed) - 1) < count; Interlocked.Increment(ref finished))
+            for (int index = Claim(); index < count; index = Claim())
             {
                 try
                 {
@@ -77,6 +92,8 @@ internal static class Threads
                 {
                     failure ??= error;
                 }
+
+                Interlocked.Increment(ref finished);
             }
         }
 
@@ -96,5 +113,7 @@ internal static class Threads
                 ExceptionDispatchInfo.Throw(failure);
             }
         }
+
+        private int Claim() => Interlocked.Increment(ref claimed) - 1;
     }
 }

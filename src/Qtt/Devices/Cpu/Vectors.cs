@@ -14,7 +14,8 @@ internal static unsafe class Vectors<TSimd, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Copy(in NativeMatrix source, in NativeMatrix target)
     {
-        if (Avx.IsSupported && source.RowStride == 1 && source.ColumnStride != 1 && source.Rows >= 4 && source.Columns >= 4)
+        bool isColumnMajor = source.RowStride == 1 && source.ColumnStride != 1;
+        if (Avx.IsSupported && isColumnMajor && source.Rows >= 4 && source.Columns >= 4)
         {
             Transpose(source, target);
             return;
@@ -26,7 +27,8 @@ internal static unsafe class Vectors<TSimd, TVector>
         TVector mask = TSimd.Mask(columns - whole);
         for (int row = 0; row < source.Rows; row++)
         {
-            double* from = source.Row(row), to = target.Row(row);
+            double* from = source.Row(row);
+            double* to = target.Row(row);
             if (stride == 1)
             {
                 for (int column = 0; column < whole; column += TSimd.Lanes)
@@ -50,7 +52,8 @@ internal static unsafe class Vectors<TSimd, TVector>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(double* x, double* y, int length)
     {
-        TVector even = default, odd = default;
+        TVector even = default;
+        TVector odd = default;
         int at = 0;
         for (; at + TSimd.Lanes < length; at += 2 * TSimd.Lanes)
         {
@@ -66,7 +69,9 @@ internal static unsafe class Vectors<TSimd, TVector>
         return TSimd.Sum(TSimd.Add(even, odd));
     }
 
-    /// <summary>The first index, in a range of whole vectors, whose entry has this absolute value; the start if none has.</summary>
+    /// <summary>
+    /// The first index, in a range of whole vectors, whose entry has this absolute value; the start if none has.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int IndexOfSize(double* values, int start, int end, double size)
     {
@@ -75,7 +80,8 @@ internal static unsafe class Vectors<TSimd, TVector>
         for (int at = end - TSimd.Lanes; at >= start; at -= TSimd.Lanes)
         {
             uint matches = TSimd.Matches(TSimd.MaxAbs(default, TSimd.Load(values + at)), size);
-            found += (at + BitOperations.TrailingZeroCount(matches) - found) & (-(int)matches >> 31);
+            int onesIfAny = -(int)matches >> 31;
+            found += (at + BitOperations.TrailingZeroCount(matches) - found) & onesIfAny;
         }
 
         return found;
@@ -84,22 +90,37 @@ internal static unsafe class Vectors<TSimd, TVector>
     /// <summary>The next whole number of vectors.</summary>
     public static int Padded(int length) => (length + TSimd.Lanes - 1) & -TSimd.Lanes;
 
-    /// <summary>A row stride that is an odd number of cache lines, so that a column's entries do not evict each other.</summary>
+    /// <summary>
+    /// A row stride that is an odd number of cache lines, so that a column's entries do not evict each other.
+    /// </summary>
     public static int Stride(int length) => ((length + 7) & -8) | 8;
 
-    /// <summary>Four by four in registers. The last block of each side overlaps the one before it, so there is no remainder.</summary>
+    /// <summary>
+    /// Four by four in registers. The last block of each side overlaps the one before it, so there is no remainder.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Transpose(in NativeMatrix source, in NativeMatrix target)
     {
-        nint fromStride = source.ColumnStride, toStride = target.RowStride;
-        for (int column = 0, columns = source.Columns, rows = source.Rows; column < columns; column += 4)
+        nint fromStride = source.ColumnStride;
+        nint toStride = target.RowStride;
+        int columns = source.Columns;
+        int rows = source.Rows;
+        for (int column = 0; column < columns; column += 4)
         {
-            double* first = source.Data + (Math.Min(column, columns - 4) * fromStride), top = target.Data + Math.Min(column, columns - 4);
+            double* first = source.Data + (Math.Min(column, columns - 4) * fromStride);
+            double* top = target.Data + Math.Min(column, columns - 4);
             for (int row = 0; row < rows; row += 4)
             {
-                double* from = first + Math.Min(row, rows - 4), to = top + (Math.Min(row, rows - 4) * toStride);
-                Vector256<double> a = Avx.LoadVector256(from), b = Avx.LoadVector256(from + fromStride), c = Avx.LoadVector256(from + (2 * fromStride)), d = Avx.LoadVector256(from + (3 * fromStride));
-                Vector256<double> evenAb = Avx.UnpackLow(a, b), oddAb = Avx.UnpackHigh(a, b), evenCd = Avx.UnpackLow(c, d), oddCd = Avx.UnpackHigh(c, d);
+                double* from = first + Math.Min(row, rows - 4);
+                double* to = top + (Math.Min(row, rows - 4) * toStride);
+                Vector256<double> a = Avx.LoadVector256(from);
+                Vector256<double> b = Avx.LoadVector256(from + fromStride);
+                Vector256<double> c = Avx.LoadVector256(from + (2 * fromStride));
+                Vector256<double> d = Avx.LoadVector256(from + (3 * fromStride));
+                Vector256<double> evenAb = Avx.UnpackLow(a, b);
+                Vector256<double> oddAb = Avx.UnpackHigh(a, b);
+                Vector256<double> evenCd = Avx.UnpackLow(c, d);
+                Vector256<double> oddCd = Avx.UnpackHigh(c, d);
                 Avx.Store(to, Avx.Permute2x128(evenAb, evenCd, 0x20));
                 Avx.Store(to + toStride, Avx.Permute2x128(oddAb, oddCd, 0x20));
                 Avx.Store(to + (2 * toStride), Avx.Permute2x128(evenAb, evenCd, 0x31));
