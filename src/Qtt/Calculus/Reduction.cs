@@ -5,7 +5,9 @@ using Qtt.Trains;
 
 namespace Qtt.Calculus;
 
-/// <summary>A train from which variables are removed one at a time, each by an inner product with weights on its axis.</summary>
+/// <summary>
+/// A train from which variables are removed one at a time, each by an inner product with weights on its axis.
+/// </summary>
 /// <param name="Grid">The grid that it began on.</param>
 /// <param name="Owners">The axis of each core that is left.</param>
 /// <param name="Rest">Those cores, and then one of size 1, so that there is always a core.</param>
@@ -18,30 +20,58 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
     {
         ArgumentNullException.ThrowIfNull(train);
         Grid grid = train.RequireGrid();
-        return new(grid, [.. grid.Sites.Select(site => site.Axis)], train.Balanced with { Cores = [.. train.Balanced.Cores, Core.Identity(1, 1)] });
+        BalancedTrain padded = train.Balanced with { Cores = [.. train.Balanced.Cores, Core.Identity(1, 1)] };
+        return new(grid, [.. grid.Sites.Select(site => site.Axis)], padded);
     }
 
-    public Reduction Over(IEnumerable<int> axes, Func<Axis, BalancedTrain> weights, CancellationToken cancellation) => axes.Aggregate(this, (rest, axis) =>
+    public Reduction Over(IEnumerable<int> axes, Func<Axis, BalancedTrain> weights, CancellationToken cancellation)
     {
-        cancellation.ThrowIfCancellationRequested();
-        return rest.Over(axis, weights(Grid.Axes[axis]));
-    });
+        Reduction rest = this;
+        foreach (int axis in axes)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            rest = rest.Over(axis, weights(Grid.Axes[axis]));
+        }
 
-    public TensorTrain ToTrain() => Owners.IsEmpty
-        ? throw new QttInputException($"no variable would be left; use integrate or eval for a single number")
-        : new TensorTrain(BalancedTrain.Of(ExactAlgebra.Contract(Rest.Cores, site => site == Owners.Length ? Rest.Cores[site].Slice(0) : null), Rest.Exponent), Grid.Restrict([.. Owners.Distinct().Order()]));
+        return rest;
+    }
+
+    public TensorTrain ToTrain()
+    {
+        if (Owners.IsEmpty)
+        {
+            throw new QttInputException($"no variable would be left; use integrate or eval for a single number");
+        }
+
+        int padding = Owners.Length;
+        Core[] cores = ExactAlgebra.Contract(Rest.Cores, site => site == padding ? Rest.Cores[site].Slice(0) : null);
+        return new TensorTrain(BalancedTrain.Of(cores, Rest.Exponent), Grid.Restrict([.. Owners.Distinct().Order()]));
+    }
 
     private Reduction Over(int axis, BalancedTrain weights)
     {
-        int first = Owners.IndexOf(axis), last = Owners.LastIndexOf(axis);
-        int[] places = [.. Enumerable.Range(0, last + 1 - first).Where(place => Owners[first + place] == axis)];
-        Core[] span = Rest.Cores[first..(last + 1)], spread = ExactAlgebra.Embed(weights, places, [.. span.Select(core => core.Mode)]).Cores;
-        Core[] cores = [.. Rest.Cores[..first], .. spread.Zip(span, (weight, core) => ExactAlgebra.Kronecker(weight, core, Pairing.Hadamard)), .. Rest.Cores[(last + 1)..]];
+        bool IsOnAxis(int site) => site < Owners.Length && Owners[site] == axis;
+
+        int first = Owners.IndexOf(axis);
+        int end = Owners.LastIndexOf(axis) + 1;
+        Core[] span = Rest.Cores[first..end];
+        int[] places = [.. Enumerable.Range(0, span.Length).Where(place => IsOnAxis(first + place))];
+        Core[] spread = ExactAlgebra.Embed(weights, places, [.. span.Select(core => core.Mode)]).Cores;
+        Core[] weighted = [.. Rest.Cores];
+        for (int place = 0; place < span.Length; place++)
+        {
+            weighted[first + place] = ExactAlgebra.Kronecker(spread[place], span[place], Pairing.Hadamard);
+        }
+
         long exponent = Rest.Exponent + weights.Exponent;
-        cores = ExactAlgebra.Contract(cores, site => site < Owners.Length && Owners[site] == axis ? SumOfSlices(cores[site]) : null, shift => exponent += shift);
+        HostMatrix? Summed(int site) => IsOnAxis(site) ? SumOfSlices(weighted[site]) : null;
+        Core[] cores = ExactAlgebra.Contract(weighted, Summed, shift => exponent += shift);
 
         // Between interleaved digits the weights' own rank remains, and would multiply with each further variable.
-        BalancedTrain rest = places.Length == span.Length ? new(cores, exponent) : new TensorTrain(BalancedTrain.Of(cores, exponent), null).Round(0).Train.Balanced;
+        bool interleaved = places.Length < span.Length;
+        BalancedTrain rest = interleaved
+            ? new TensorTrain(BalancedTrain.Of(cores, exponent), null).Round(0).Train.Balanced
+            : new(cores, exponent);
         return this with { Owners = Owners.RemoveAll(owner => owner == axis), Rest = rest };
     }
 
@@ -50,7 +80,8 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
         HostMatrix sum = HostMatrix.Zeros(core.LeftRank, core.RightRank);
         for (int row = 0; row < core.Tall.Rows; row++)
         {
-            TensorPrimitives.Add(sum.Row(row / core.Mode), core.Tall.Row(row), sum.Row(row / core.Mode));
+            Span<double> target = sum.Row(row / core.Mode);
+            TensorPrimitives.Add(target, core.Tall.Row(row), target);
         }
 
         return sum;

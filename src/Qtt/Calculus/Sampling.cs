@@ -10,22 +10,45 @@ internal static class Sampling
     // An approximate density dips below zero by about its error. A dip of more than this share of its peak is meant.
     private const double LargestDip = 1e-3;
 
-    public static IEnumerable<double[]> Points(TensorTrain train, bool squared, int seed, CancellationToken cancellation)
+    public static IEnumerable<double[]> Points(
+        TensorTrain train,
+        bool squared,
+        int seed,
+        CancellationToken cancellation
+    )
     {
         if (train.WideRms().Sign == 0)
         {
             throw new QttInputException($"the zero train has no distribution to sample");
         }
 
-        if (!squared && TrainExtremes.Find(train, LargestDip, 0, cancellation) is { Bounds.Attained: Interval seen } found && seen.Low < -LargestDip * seen.High)
+        if (!squared)
         {
-            throw new QttInputException($"the train is no density: it is {seen.Low:G4} at {Grid.Describe(train.RequireGrid().PointOf(found.Least))}; for an amplitude, use --squared");
+            RequireDensity(train, cancellation);
         }
 
-        return Stream(squared ? MassSampler.OfSquares(train, cancellation) : MassSampler.OfDensity(train), train.RequireGrid(), new Random(seed), cancellation);
+        MassSampler sampler = squared ? MassSampler.OfSquares(train, cancellation) : MassSampler.OfDensity(train);
+        return Stream(sampler, train.RequireGrid(), new Random(seed), cancellation);
     }
 
-    private static IEnumerable<double[]> Stream(MassSampler sampler, Grid grid, Random random, CancellationToken cancellation)
+    private static void RequireDensity(TensorTrain train, CancellationToken cancellation)
+    {
+        TrainExtremes found = TrainExtremes.Find(train, LargestDip, 0, cancellation);
+        if (found.Bounds.Attained is Interval seen && seen.Low < -LargestDip * seen.High)
+        {
+            string point = Grid.Describe(train.RequireGrid().PointOf(found.Least));
+            throw new QttInputException(
+                $"the train is no density: it is {seen.Low:G4} at {point}; for an amplitude, use --squared"
+            );
+        }
+    }
+
+    private static IEnumerable<double[]> Stream(
+        MassSampler sampler,
+        Grid grid,
+        Random random,
+        CancellationToken cancellation
+    )
     {
         int[] digits = new int[PointsInBatch * grid.SiteCount];
         while (true)

@@ -17,29 +17,22 @@ internal static class Weights
             throw new QttInputException($"{rule} is not a quadrature rule");
         }
 
-        // Gregory's rule: the derivatives at each end come from the nearest points, extrapolated at the upper end.
-        int count = rule == Quadrature.Sum ? 0 : (int)BigInteger.Min(EndTerms.Length, axis.Count);
-        Dictionary<BigInteger, double> extra = [];
-        foreach ((int index, double weight) in OnNodes([.. Enumerable.Range(0, count)], EndTerms[..count]).Index())
-        {
-            extra[index] = weight;
-        }
-
-        foreach ((int index, double weight) in OnNodes([.. Enumerable.Range(1, count).Select(step => -step)], EndTerms[..count]).Index())
-        {
-            extra[axis.Count - 1 - index] = extra.GetValueOrDefault(axis.Count - 1 - index) - weight;
-        }
-
         TensorTrain ones = TensorTrain.Constant(1, new Grid([axis]));
         WideNumber spacing = new WideNumber(axis.Width).Over(ones.EntryCount);
-        return ExactAlgebra.Combine(count == 0 ? [(spacing, ones.Balanced)] : [(spacing, ones.Balanced), (spacing, Sparse([.. extra.Select(entry => (axis.DigitsOf(entry.Key), entry.Value))], axis.Base))]);
+        return rule == Quadrature.Sum
+            ? ExactAlgebra.Combine([(spacing, ones.Balanced)])
+            : ExactAlgebra.Combine([(spacing, ones.Balanced), (spacing, EndCorrections(axis))]);
     }
 
     public static BalancedTrain Point(Axis axis, BigInteger index) => Sparse([(axis.DigitsOf(index), 1)], axis.Base);
 
     /// <summary>The weights w with Σ w(j)·node(j)^m = moments[m].</summary>
-    public static double[] OnNodes(int[] nodes, double[] moments) => nodes.Length == 0 ? []
-        : [.. Matrix<double>.Build.Dense(nodes.Length, nodes.Length, (power, node) => Math.Pow(nodes[node], power)).Solve(MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(moments))];
+    public static double[] OnNodes(int[] nodes, double[] moments)
+    {
+        int count = nodes.Length;
+        Matrix<double> powers = Matrix<double>.Build.Dense(count, count, (power, node) => Math.Pow(nodes[node], power));
+        return [.. powers.Solve(CreateVector.Dense(moments))];
+    }
 
     /// <summary>The exact train of a few entries. Its bond holds the distinct prefixes of their digits.</summary>
     public static BalancedTrain Sparse((int[] Digits, double Value)[] entries, int mode)
@@ -49,8 +42,13 @@ internal static class Weights
         for (int site = 0; site < cores.Length; site++)
         {
             bool last = site == cores.Length - 1;
-            List<(int State, int Digit)> moves = [.. entries.Select((entry, index) => (states[index], entry.Digits[site])).Distinct()];
-            cores[site] = new Core(site == 0 ? 1 : cores[site - 1].RightRank, mode, last ? 1 : moves.Count);
+            List<(int State, int Digit)> moves =
+            [
+                .. states.Zip(entries.Select(entry => entry.Digits[site])).Distinct(),
+            ];
+            int leftRank = site == 0 ? 1 : cores[site - 1].RightRank;
+            int rightRank = last ? 1 : moves.Count;
+            cores[site] = new Core(leftRank, mode, rightRank);
             foreach ((int index, (int[] digits, double value)) in entries.Index())
             {
                 int next = last ? 0 : moves.IndexOf((states[index], digits[site]));
@@ -60,5 +58,28 @@ internal static class Weights
         }
 
         return BalancedTrain.Of(cores);
+    }
+
+    /// <summary>
+    /// Gregory's rule: the derivatives at each end come from the nearest points, extrapolated at the upper end.
+    /// </summary>
+    private static BalancedTrain EndCorrections(Axis axis)
+    {
+        int count = (int)BigInteger.Min(EndTerms.Length, axis.Count);
+        double[] lower = OnNodes([.. Enumerable.Range(0, count)], EndTerms[..count]);
+        double[] upper = OnNodes([.. Enumerable.Range(1, count).Select(step => -step)], EndTerms[..count]);
+        Dictionary<BigInteger, double> extra = [];
+        foreach ((int index, double weight) in lower.Index())
+        {
+            extra[index] = weight;
+        }
+
+        foreach ((int fromEnd, double weight) in upper.Index())
+        {
+            BigInteger index = axis.Count - 1 - fromEnd;
+            extra[index] = extra.GetValueOrDefault(index) - weight;
+        }
+
+        return Sparse([.. extra.Select(entry => (axis.DigitsOf(entry.Key), entry.Value))], axis.Base);
     }
 }

@@ -4,21 +4,37 @@ using Qtt.Polynomials;
 
 namespace Qtt.Fitting;
 
-/// <summary>The Chebyshev coefficients of a function on its range, and the degree at which they may end, if there is one.</summary>
+/// <summary>
+/// The Chebyshev coefficients of a function on its range, and the degree at which they may end, if there is one.
+/// </summary>
 internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double Size)
 {
     private const int FirstDegree = 16;
 
-    /// <summary>Doubles a Lobatto grid, reusing its samples, until the series can be chopped and also fits points off that grid.</summary>
+    /// <summary>
+    /// Doubles a Lobatto grid, reusing its samples, until the series can be chopped and also fits points off that grid.
+    /// </summary>
     public static ChebyshevFit Adapt(Profile profile, double tolerance, int maxDegree)
     {
-        double[] tests = profile.TestPoints(), expected = profile.Probe(tests);
-        double[] values = profile.Sample(ChebyshevNodes.On(profile.Range, ChebyshevNodes.Lobatto(FirstDegree)));
+        double[] tests = profile.TestPoints();
+        double[] expected = profile.Probe(tests);
+
+        // An aliased series, or one that has stepped over a peak, is off by far more than its tail explains.
+        bool Fits(double[] coefficients, int degree, double size)
+        {
+            double tail = TensorPrimitives.SumOfMagnitudes<double>(coefficients.AsSpan(degree + 1));
+            double roundOff = Precision.Epsilon * size * (degree + 10);
+            double allowed = 30 * (tolerance + tail + roundOff);
+            Series series = new(Basis.Chebyshev, coefficients[..(degree + 1)], profile.Range.Low, profile.Range.High);
+            return !AnyMiss(series.Evaluate(tests, null), expected, allowed);
+        }
+
+        double[] values = SampleAt(profile, ChebyshevNodes.Lobatto(FirstDegree));
         while (true)
         {
             double[] coefficients = ChebyshevNodes.FromLobatto(values);
             double size = Math.Abs(TensorPrimitives.MaxMagnitude<double>(values));
-            if (Chop.Degree(coefficients, tolerance, size) is int degree && Fits(profile.Range, coefficients, degree, tests, expected, tolerance, size))
+            if (Chop.Degree(coefficients, tolerance, size) is int degree && Fits(coefficients, degree, size))
             {
                 return new ChebyshevFit(coefficients, degree, size);
             }
@@ -32,10 +48,15 @@ internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double S
         }
     }
 
+    /// <summary>The function's values at nodes of [−1, 1], mapped onto its range.</summary>
+    public static double[] SampleAt(Profile profile, double[] nodes) =>
+        profile.Sample(ChebyshevNodes.On(profile.Range, nodes));
+
     private static double[] Doubled(Profile profile, double[] values)
     {
         // The new Lobatto nodes are the Gauss nodes between the old.
-        double[] between = profile.Sample(ChebyshevNodes.On(profile.Range, ChebyshevNodes.Gauss(values.Length - 2))), merged = new double[(2 * values.Length) - 1];
+        double[] between = SampleAt(profile, ChebyshevNodes.Gauss(values.Length - 2));
+        double[] merged = new double[(2 * values.Length) - 1];
         for (int index = 0; index < merged.Length; index++)
         {
             merged[index] = (index % 2 == 0 ? values : between)[index / 2];
@@ -44,11 +65,6 @@ internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double S
         return merged;
     }
 
-    /// <summary>An aliased series, or one that has stepped over a peak, is off by far more than its tail explains.</summary>
-    private static bool Fits(Interval range, double[] coefficients, int degree, double[] tests, double[] expected, double tolerance, double size)
-    {
-        double allowed = 30 * (tolerance + TensorPrimitives.SumOfMagnitudes<double>(coefficients.AsSpan(degree + 1)) + (Precision.Epsilon * size * (degree + 10)));
-        double[] actual = new Series(Basis.Chebyshev, coefficients[..(degree + 1)], range.Low, range.High).Evaluate(tests, null);
-        return !actual.Zip(expected).Any(pair => double.IsFinite(pair.Second) && Math.Abs(pair.First - pair.Second) > allowed);
-    }
+    private static bool AnyMiss(double[] actual, double[] expected, double allowed) =>
+        actual.Zip(expected).Any(pair => double.IsFinite(pair.Second) && Math.Abs(pair.First - pair.Second) > allowed);
 }

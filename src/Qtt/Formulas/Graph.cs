@@ -15,7 +15,8 @@ internal sealed class Graph(int dimensions)
 
     public Node Variable(int axis) => Intern(new Key(NodeKind.Variable, [], axis, null), [axis]);
 
-    public Node Input(int index) => Intern(new Key(NodeKind.Input, [], index, null), [.. Enumerable.Range(0, dimensions)]);
+    public Node Input(int index) =>
+        Intern(new Key(NodeKind.Input, [], index, null), [.. Enumerable.Range(0, dimensions)]);
 
     public Node Sum(IEnumerable<Operand> terms) => Make(NodeKind.Sum, [.. terms]);
 
@@ -24,8 +25,16 @@ internal sealed class Graph(int dimensions)
     public Node Scaled(double factor, Node node) => factor == 1 ? node : Product([new(Constant(factor)), new(node)]);
 
     /// <summary>constant + Σ coefficient·node.</summary>
-    public Node Combination(double constant, IEnumerable<(double Coefficient, Node Node)> terms) =>
-        Sum([.. terms.Select(term => new Operand(Scaled(term.Coefficient, term.Node))), .. constant == 0 ? [] : new[] { new Operand(Constant(constant)) }]);
+    public Node Combination(double constant, IEnumerable<(double Coefficient, Node Node)> terms)
+    {
+        List<Operand> operands = [.. terms.Select(term => new Operand(Scaled(term.Coefficient, term.Node)))];
+        if (constant != 0)
+        {
+            operands.Add(new Operand(Constant(constant)));
+        }
+
+        return Sum(operands);
+    }
 
     public Node Binary(NodeKind kind, Node left, Node right) => Make(kind, [new(left), new(right)]);
 
@@ -38,18 +47,42 @@ internal sealed class Graph(int dimensions)
     public Node Substitute(Node root, Func<Node, Node?> replacement)
     {
         Dictionary<Node, Node> done = [];
-        Node Visit(Node node) => done.TryGetValue(node, out Node? known) ? known : done[node] = replacement(node) ?? (node.Operands.IsEmpty
-            ? node
-            : Make(node.Kind, [.. node.Operands.Select(operand => operand with { Node = Visit(operand.Node) })], (object?)node.Function ?? node.BlackBox));
-
         return Visit(root);
+
+        Node Visit(Node node)
+        {
+            if (!done.TryGetValue(node, out Node? result))
+            {
+                result = replacement(node) ?? Rebuild(node);
+                done[node] = result;
+            }
+
+            return result;
+        }
+
+        Node Rebuild(Node node)
+        {
+            if (node.Operands.IsEmpty)
+            {
+                return node;
+            }
+
+            Operand Replaced(Operand operand) => operand with { Node = Visit(operand.Node) };
+            return Make(node.Kind, [.. node.Operands.Select(Replaced)], (object?)node.Function ?? node.BlackBox);
+        }
     }
 
     private Node Make(NodeKind kind, ImmutableArray<Operand> operands, object? callee = null)
     {
-        if (kind is NodeKind.Sum or NodeKind.Product && operands is [] or [{ Inverted: false }])
+        bool isChain = kind is NodeKind.Sum or NodeKind.Product;
+        if (isChain && operands.IsEmpty)
         {
-            return operands.IsEmpty ? Constant(kind == NodeKind.Sum ? 0 : 1) : operands[0].Node;
+            return Constant(kind == NodeKind.Sum ? 0 : 1);
+        }
+
+        if (isChain && operands is [{ Inverted: false } only])
+        {
+            return only.Node;
         }
 
         if (kind == NodeKind.Power && operands[1].Node is { Kind: NodeKind.Constant, Value: 0 or 1 } power)
@@ -61,16 +94,42 @@ internal sealed class Graph(int dimensions)
         return node.Axes.IsEmpty ? Constant(new Tape(node, capacity: 1).Evaluate([])) : node;
     }
 
-    private Node Intern(Key key, ImmutableArray<int> leafAxes) =>
-        nodes.TryGetValue(key, out Node? node) ? node
-        : nodes.Count < MaxNodes ? nodes[key] = new Node(nodes.Count, key.Kind, key.Operands, key.Value, key.Callee, leafAxes)
-        : throw new QttInputException($"the formula has more than {MaxNodes} operations once its vectors are written out");
+    private Node Intern(Key key, ImmutableArray<int> leafAxes)
+    {
+        if (nodes.TryGetValue(key, out Node? known))
+        {
+            return known;
+        }
+
+        if (nodes.Count >= MaxNodes)
+        {
+            throw new QttInputException(
+                $"the formula has more than {MaxNodes} operations once its vectors are written out"
+            );
+        }
+
+        Node node = new(nodes.Count, key.Kind, key.Operands, key.Value, key.Callee, leafAxes);
+        nodes[key] = node;
+        return node;
+    }
 
     private readonly record struct Key(NodeKind Kind, ImmutableArray<Operand> Operands, double Value, object? Callee)
     {
         public bool Equals(Key other) =>
-            Kind == other.Kind && BitConverter.DoubleToInt64Bits(Value) == BitConverter.DoubleToInt64Bits(other.Value) && Callee == other.Callee && Operands.SequenceEqual(other.Operands);
+            Kind == other.Kind
+            && BitConverter.DoubleToInt64Bits(Value) == BitConverter.DoubleToInt64Bits(other.Value)
+            && Callee == other.Callee
+            && Operands.SequenceEqual(other.Operands);
 
-        public override int GetHashCode() => Operands.Aggregate(HashCode.Combine(Kind, Value), (hash, operand) => HashCode.Combine(hash, operand.Node.Id));
+        public override int GetHashCode()
+        {
+            int hash = HashCode.Combine(Kind, Value);
+            foreach (Operand operand in Operands)
+            {
+                hash = HashCode.Combine(hash, operand.Node.Id);
+            }
+
+            return hash;
+        }
     }
 }

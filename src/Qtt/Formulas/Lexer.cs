@@ -31,7 +31,7 @@ internal static class Lexer
 
         string text = formula.Replace('−', '-').Replace('×', '*').Replace('·', '*');
         List<Token> tokens = [];
-        for (int at = 0; at < text.Length;)
+        for (int at = 0; at < text.Length; )
         {
             int start = at;
             char first = text[at++];
@@ -45,16 +45,18 @@ internal static class Lexer
                 at = Skip(text, at, ContinuesName);
                 tokens.Add(new Token(TokenKind.Name, text[start..at], start + 1));
             }
+            else if (text.AsSpan(start) is ['*', '*', ..])
+            {
+                at++;
+                tokens.Add(new Token(TokenKind.Symbol, "^", start + 1));
+            }
             else if ("+-*/^(),".Contains(first, StringComparison.Ordinal))
             {
-                bool doubled = first == '*' && at < text.Length && text[at] == '*';
-                at += doubled ? 1 : 0;
-                tokens.Add(new Token(TokenKind.Symbol, doubled ? "^" : first.ToString(), start + 1));
+                tokens.Add(new Token(TokenKind.Symbol, first.ToString(), start + 1));
             }
             else if (!char.IsWhiteSpace(first))
             {
-                string shown = char.IsControl(first) || char.IsSurrogate(first) ? $"U+{(int)first:X4}" : $"'{first}'";
-                throw new FormulaException($"unexpected character {shown}{(first is '[' or '{' ? "; group with ( ), and write a component as x1" : "")}", start + 1);
+                throw Unexpected(first, start + 1);
             }
         }
 
@@ -64,10 +66,28 @@ internal static class Lexer
 
     public static bool IsName(string text) => text.Length > 0 && StartsName(text[0]) && text.All(ContinuesName);
 
-    public static double NumberOf(Token token) =>
-        !double.TryParse(token.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? throw new FormulaException($"{token} is not a number", token.Column)
-        : double.IsFinite(value) ? value
-        : throw new FormulaException($"{token} is too large for a double", token.Column);
+    public static double NumberOf(Token token)
+    {
+        if (!double.TryParse(token.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+        {
+            throw new FormulaException($"{token} is not a number", token.Column);
+        }
+
+        if (!double.IsFinite(value))
+        {
+            throw new FormulaException($"{token} is too large for a double", token.Column);
+        }
+
+        return value;
+    }
+
+    private static FormulaException Unexpected(char character, int column)
+    {
+        bool unprintable = char.IsControl(character) || char.IsSurrogate(character);
+        string shown = unprintable ? $"U+{(int)character:X4}" : $"'{character}'";
+        string hint = character is '[' or '{' ? "; group with ( ), and write a component as x1" : "";
+        return new FormulaException($"unexpected character {shown}{hint}", column);
+    }
 
     private static bool StartsName(char character) => char.IsLetter(character) || character == '_';
 
@@ -76,8 +96,10 @@ internal static class Lexer
     private static int EndOfNumber(string text, int at)
     {
         at = Skip(text, at, character => char.IsAsciiDigit(character) || character == '.');
-        int digits = at + (text.AsSpan(at) is ['e' or 'E', '+' or '-', ..] ? 2 : 1);
-        return digits < text.Length && text[at] is 'e' or 'E' && char.IsAsciiDigit(text[digits]) ? Skip(text, digits, char.IsAsciiDigit) : at;
+        bool exponentHasSign = text.AsSpan(at) is ['e' or 'E', '+' or '-', ..];
+        int digits = at + (exponentHasSign ? 2 : 1);
+        bool hasExponent = digits < text.Length && text[at] is 'e' or 'E' && char.IsAsciiDigit(text[digits]);
+        return hasExponent ? Skip(text, digits, char.IsAsciiDigit) : at;
     }
 
     private static int Skip(string text, int at, Func<char, bool> belongs)

@@ -1,6 +1,8 @@
 namespace Qtt.Formulas;
 
-/// <summary>An expression as Constant + Σ coefficient·term, with sums and constant factors opened and like terms joined.</summary>
+/// <summary>
+/// An expression as Constant + Σ coefficient·term, with sums and constant factors opened and like terms joined.
+/// </summary>
 internal sealed record LinearForm(double Constant, IReadOnlyList<(double Coefficient, Node Node)> Terms)
 {
     /// <summary>Whether every term is a variable.</summary>
@@ -10,7 +12,11 @@ internal sealed record LinearForm(double Constant, IReadOnlyList<(double Coeffic
     {
         // Outermost first, so that a shared subexpression is opened once, with its whole coefficient.
         SortedDictionary<int, (double Coefficient, Node Node)> open = new() { [-root.Id] = (1, root) };
-        void Add(double coefficient, Node node) => open[-node.Id] = (coefficient + open.GetValueOrDefault(-node.Id).Coefficient, node);
+        void Add(double coefficient, Node node)
+        {
+            double soFar = open.GetValueOrDefault(-node.Id).Coefficient;
+            open[-node.Id] = (coefficient + soFar, node);
+        }
 
         List<(double, Node)> terms = [];
         double constant = 0;
@@ -29,9 +35,9 @@ internal sealed record LinearForm(double Constant, IReadOnlyList<(double Coeffic
                     Add(operand.Inverted ? -coefficient : coefficient, operand.Node);
                 }
             }
-            else if (node.Kind == NodeKind.Product && ProductForm.Split(node) is (double factor, [{ Inverted: false } only]))
+            else if (AsMultiple(node) is (double factor, Node scaled))
             {
-                Add(coefficient * factor, only.Node);
+                Add(coefficient * factor, scaled);
             }
             else if (coefficient != 0)
             {
@@ -45,8 +51,22 @@ internal sealed record LinearForm(double Constant, IReadOnlyList<(double Coeffic
     /// <summary>The coefficient of each of these axes' variables.</summary>
     public double[] Weights(IReadOnlyList<int> axes)
     {
-        Dictionary<int, double> byAxis = Terms.Where(term => term.Node.Kind == NodeKind.Variable).ToDictionary(term => term.Node.Index, term => term.Coefficient);
+        Dictionary<int, double> byAxis = Terms
+            .Where(term => term.Node.Kind == NodeKind.Variable)
+            .ToDictionary(term => term.Node.Index, term => term.Coefficient);
         return [.. axes.Select(axis => byAxis.GetValueOrDefault(axis))];
+    }
+
+    /// <summary>A product as a constant times a single node, if it is one.</summary>
+    private static (double Factor, Node Scaled)? AsMultiple(Node node)
+    {
+        if (node.Kind != NodeKind.Product)
+        {
+            return null;
+        }
+
+        (double constant, List<Operand> factors) = ProductForm.Split(node);
+        return factors is [{ Inverted: false } only] ? (constant, only.Node) : null;
     }
 }
 

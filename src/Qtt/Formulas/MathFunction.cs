@@ -1,19 +1,21 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace Qtt.Formulas;
 
 /// <summary>A function of the formula language: on a number, on a vector of numbers, and on an interval.</summary>
-internal sealed class MathFunction
+internal sealed class MathFunction(
+    string name,
+    Func<double, double> scalar,
+    Func<Interval, Interval>? enclose = null,
+    BatchFunction? vectorized = null
+)
 {
-    private readonly BatchFunction? vectorized;
-
-    private MathFunction(string name, Func<double, double> scalar, Func<Interval, Interval>? enclose = null, BatchFunction? vectorized = null) =>
-        (Name, Scalar, Enclose, this.vectorized) = (name, scalar, enclose ?? (x => x.Map(scalar)), vectorized);
-
     public static MathFunction Exp { get; } = new("exp", Math.Exp, vectorized: TensorPrimitives.Exp);
 
-    public static MathFunction Log { get; } = new("log", Math.Log, x => x.Within(0, double.PositiveInfinity).Map(Math.Log)) { BreaksAt = [0] };
+    public static MathFunction Log { get; } =
+        new("log", Math.Log, x => NonNegative(x).Map(Math.Log)) { BreaksAt = [0] };
 
     public static MathFunction Sin { get; } = new("sin", Math.Sin, x => Wave(x, Math.Sin, Math.PI / 2));
 
@@ -21,14 +23,20 @@ internal sealed class MathFunction
 
     public static MathFunction Abs { get; } = new("abs", Math.Abs, x => x.Abs, TensorPrimitives.Abs) { BreaksAt = [0] };
 
-    public static MathFunction Step { get; } = new("step", x => x > 0 ? 1 : x < 0 ? 0 : x + 0.5) { BreaksAt = [0] };
+    public static MathFunction Step { get; } = new("step", x => Jump(x, below: 0, atZero: 0.5)) { BreaksAt = [0] };
 
-    public static MathFunction Sign { get; } = new("sign", x => x > 0 ? 1 : x < 0 ? -1 : x + 0) { BreaksAt = [0] };
+    public static MathFunction Sign { get; } = new("sign", x => Jump(x, below: -1, atZero: 0)) { BreaksAt = [0] };
 
     public static IReadOnlyList<MathFunction> All { get; } =
     [
-        Exp, Log, Sin, Cos, Abs, Step, Sign,
-        new("sqrt", Math.Sqrt, x => x.Within(0, double.PositiveInfinity).Map(Math.Sqrt), TensorPrimitives.Sqrt) { BreaksAt = [0] },
+        Exp,
+        Log,
+        Sin,
+        Cos,
+        Abs,
+        Step,
+        Sign,
+        new("sqrt", Math.Sqrt, x => NonNegative(x).Map(Math.Sqrt), TensorPrimitives.Sqrt) { BreaksAt = [0] },
         new("tan", Math.Tan, Tangent),
         new("asin", Math.Asin, x => x.Within(-1, 1).Map(Math.Asin)) { BreaksAt = [-1, 1] },
         new("acos", Math.Acos, x => x.Within(-1, 1).Map(Math.Acos)) { BreaksAt = [-1, 1] },
@@ -39,11 +47,11 @@ internal sealed class MathFunction
         new("erf", x => double.IsNaN(x) ? x : SpecialFunctions.Erf(x)),
     ];
 
-    public string Name { get; }
+    public string Name { get; } = name;
 
-    public Func<double, double> Scalar { get; }
+    public Func<double, double> Scalar { get; } = scalar;
 
-    public Func<Interval, Interval> Enclose { get; }
+    public Func<Interval, Interval> Enclose { get; } = enclose ?? (x => x.Map(scalar));
 
     /// <summary>The arguments at which it has a kink, a jump or a branch point.</summary>
     public double[] BreaksAt { get; private init; } = [];
@@ -62,6 +70,18 @@ internal sealed class MathFunction
         }
     }
 
+    /// <summary>1 above zero. NaN stays NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Jump(double x, double below, double atZero) =>
+        x switch
+        {
+            > 0 => 1,
+            < 0 => below,
+            _ => x + atZero,
+        };
+
+    private static Interval NonNegative(Interval x) => x.Within(0, double.PositiveInfinity);
+
     private static Interval Wave(Interval x, Func<double, double> wave, double crest)
     {
         if (!x.IsBounded)
@@ -70,12 +90,22 @@ internal sealed class MathFunction
         }
 
         Interval ends = x.Map(wave);
-        return new Interval(Meets(x, crest + Math.PI, Math.Tau) ? -1 : ends.Low, Meets(x, crest, Math.Tau) ? 1 : ends.High, x.Undefined);
+        double low = Meets(x, crest + Math.PI, Math.Tau) ? -1 : ends.Low;
+        double high = Meets(x, crest, Math.Tau) ? 1 : ends.High;
+        return new Interval(low, high, x.Undefined);
     }
 
-    // No double is an odd multiple of π/2, so a pole is unbounded but never undefined.
-    private static Interval Tangent(Interval x) =>
-        !x.IsBounded ? Interval.Unknown : Meets(x, Math.PI / 2, Math.PI) ? Interval.Unknown with { Undefined = x.Undefined } : x.Map(Math.Tan);
+    private static Interval Tangent(Interval x)
+    {
+        if (!x.IsBounded)
+        {
+            return Interval.Unknown;
+        }
 
-    private static bool Meets(Interval x, double phase, double period) => x.Width > 0 && Math.Ceiling((x.Low - phase) / period) <= (x.High - phase) / period;
+        // No double is an odd multiple of π/2, so a pole is unbounded but never undefined.
+        return Meets(x, Math.PI / 2, Math.PI) ? Interval.Unknown with { Undefined = x.Undefined } : x.Map(Math.Tan);
+    }
+
+    private static bool Meets(Interval x, double phase, double period) =>
+        x.Width > 0 && Math.Ceiling((x.Low - phase) / period) <= (x.High - phase) / period;
 }

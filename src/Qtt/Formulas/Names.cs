@@ -5,7 +5,14 @@ namespace Qtt.Formulas;
 /// <summary>The names that a formula may use.</summary>
 internal sealed class Names
 {
-    private static readonly string[] Functions = [.. MathFunction.All.Select(function => function.Name), "sum", "prod", "min", "max"];
+    private static readonly string[] Functions =
+    [
+        .. MathFunction.All.Select(function => function.Name),
+        "sum",
+        "prod",
+        "min",
+        "max",
+    ];
 
     // What other languages call our functions, where spelling alone would not find them.
     private static readonly Dictionary<string, string> Synonyms = new()
@@ -29,7 +36,12 @@ internal sealed class Names
         scalars = new() { ["pi"] = graph.Constant(Math.PI), ["e"] = graph.Constant(Math.E) };
         foreach ((string name, double value) in parameters)
         {
-            Define(name, double.IsFinite(value) ? graph.Constant(value) : throw new QttInputException($"the parameter {name} is {value}, which is not finite"));
+            if (!double.IsFinite(value))
+            {
+                throw new QttInputException($"the parameter {name} is {value}, which is not finite");
+            }
+
+            Define(name, graph.Constant(value));
         }
 
         foreach ((int index, string name) in inputs.Index())
@@ -49,21 +61,35 @@ internal sealed class Names
 
         if (ComponentOf(token.Text) is int component)
         {
-            return component >= 1 && component <= graph.Dimensions
-                ? [graph.Variable(component - 1)]
-                : throw new FormulaException($"there is no {token}: the grid has {(graph.Dimensions == 1 ? "one variable, x; raise --dims for more" : $"x1 to x{graph.Dimensions}")}", token.Column);
+            return [Component(token, component)];
         }
 
-        return scalars.TryGetValue(token.Text, out Node? scalar)
-            ? [scalar]
-            : throw new FormulaException(
-                token.Text is "y" or "z" && graph.Dimensions > 1 ? $"unknown name {token}; the variables are x1 to x{graph.Dimensions}" : $"unknown name {token}; did you mean '{Nearest(token.Text)}'?", token.Column);
+        if (scalars.TryGetValue(token.Text, out Node? scalar))
+        {
+            return [scalar];
+        }
+
+        bool meansVariable = token.Text is "y" or "z" && graph.Dimensions > 1;
+        string hint = meansVariable
+            ? $"the variables are x1 to x{graph.Dimensions}"
+            : $"did you mean '{Nearest(token.Text)}'?";
+        throw new FormulaException($"unknown name {token}; {hint}", token.Column);
     }
 
-    private static int? ComponentOf(string name) =>
-        name is ['x', _, ..] && int.TryParse(name.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out int component) ? component : null;
+    private static int? ComponentOf(string name)
+    {
+        if (name is not ['x', _, ..])
+        {
+            return null;
+        }
 
-    /// <summary>The fewest insertions, deletions, replacements and swaps of neighbours that turn one into the other.</summary>
+        bool numbered = int.TryParse(name.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out int number);
+        return numbered ? number : null;
+    }
+
+    /// <summary>
+    /// The fewest insertions, deletions, replacements and swaps of neighbours that turn one into the other.
+    /// </summary>
     private static int EditDistance(string a, string b)
     {
         int[,] distance = new int[a.Length + 1, b.Length + 1];
@@ -71,8 +97,17 @@ internal sealed class Names
         {
             for (int j = 0; j <= b.Length; j++)
             {
-                distance[i, j] = i == 0 || j == 0 ? i + j : Math.Min(Math.Min(distance[i - 1, j], distance[i, j - 1]) + 1, distance[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
-                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                if (i == 0 || j == 0)
+                {
+                    distance[i, j] = i + j;
+                    continue;
+                }
+
+                int byGap = Math.Min(distance[i - 1, j], distance[i, j - 1]) + 1;
+                int byReplacement = distance[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+                distance[i, j] = Math.Min(byGap, byReplacement);
+                bool swapped = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+                if (swapped)
                 {
                     distance[i, j] = Math.Min(distance[i, j], distance[i - 2, j - 2] + 1);
                 }
@@ -82,21 +117,43 @@ internal sealed class Names
         return distance[a.Length, b.Length];
     }
 
+    private Node Component(Token token, int component)
+    {
+        if (component < 1 || component > graph.Dimensions)
+        {
+            string variables =
+                graph.Dimensions == 1 ? "one variable, x; raise --dims for more" : $"x1 to x{graph.Dimensions}";
+            throw new FormulaException($"there is no {token}: the grid has {variables}", token.Column);
+        }
+
+        return graph.Variable(component - 1);
+    }
+
     private string Nearest(string name)
     {
-        string typed = name[..Math.Min(name.Length, 64)].ToLowerInvariant();
+        static string Comparable(string text) => text[..Math.Min(text.Length, 64)].ToLowerInvariant();
+
+        string typed = Comparable(name);
+        if (Synonyms.TryGetValue(typed, out string? synonym))
+        {
+            return synonym;
+        }
+
         string[] known = [.. scalars.Keys.Skip(2), "x", .. Functions, "pi", "e"];
-        return Synonyms.GetValueOrDefault(typed) ?? known.MinBy(candidate => EditDistance(typed, candidate[..Math.Min(candidate.Length, 64)].ToLowerInvariant())) ?? "x";
+        return known.MinBy(candidate => EditDistance(typed, Comparable(candidate))) ?? "x";
     }
 
     private void Define(string name, Node value)
     {
         if (!Lexer.IsName(name))
         {
-            throw new QttInputException($"'{name}' cannot be a name: start with a letter, then use letters, digits and _");
+            throw new QttInputException(
+                $"'{name}' cannot be a name: start with a letter, then use letters, digits and _"
+            );
         }
 
-        if (name == "x" || ComponentOf(name) is not null || IsFunction(name) || !scalars.TryAdd(name, value))
+        bool reserved = name == "x" || ComponentOf(name) is not null || IsFunction(name);
+        if (reserved || !scalars.TryAdd(name, value))
         {
             throw new QttInputException($"the name '{name}' is already in use");
         }

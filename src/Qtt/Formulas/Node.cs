@@ -34,10 +34,22 @@ internal sealed class Node
     // Higher powers are cheaper as expansions than as repeated products.
     private const int LargestPolynomialPower = 64;
 
-    public Node(int id, NodeKind kind, ImmutableArray<Operand> operands, double value, object? callee, ImmutableArray<int> leafAxes)
+    public Node(
+        int id,
+        NodeKind kind,
+        ImmutableArray<Operand> operands,
+        double value,
+        object? callee,
+        ImmutableArray<int> leafAxes
+    )
     {
-        (Id, Kind, Operands, Value) = (id, kind, operands, value);
-        (Function, BlackBox) = (callee as MathFunction, callee as BatchFunction);
+        Id = id;
+        Kind = kind;
+        Operands = operands;
+        Value = value;
+        Function = callee as MathFunction;
+        BlackBox = callee as BatchFunction;
+
         Node[] varying = [.. operands.Select(operand => operand.Node).Where(node => node.Kind != NodeKind.Constant)];
         Axes = varying.Length switch
         {
@@ -45,7 +57,8 @@ internal sealed class Node
             1 => varying[0].Axes,
             _ => [.. varying.SelectMany(node => node.Axes).Distinct().Order()],
         };
-        Argument = varying.Length > 0 && varying.All(node => node.Argument == varying[0].Argument) ? varying[0].Argument : this;
+        bool shareArgument = varying.Length > 0 && varying.All(node => node.Argument == varying[0].Argument);
+        Argument = shareArgument ? varying[0].Argument : this;
         IsPolynomial = IsArithmetic && varying.All(node => node.IsPolynomial);
         IsPolynomialOfArgument = Argument == this || (IsArithmetic && varying.All(node => node.IsPolynomialOfArgument));
         IsFormula = kind is not (NodeKind.Input or NodeKind.BlackBox) && varying.All(node => node.IsFormula);
@@ -77,25 +90,37 @@ internal sealed class Node
 
     public bool IsPolynomialOfArgument { get; }
 
-    /// <summary>Whether it is free of stored trains and delegates, so that interval arithmetic sees all of it.</summary>
+    /// <summary>
+    /// Whether it is free of stored trains and delegates, so that interval arithmetic sees all of it.
+    /// </summary>
     public bool IsFormula { get; }
 
     public bool IsLeaf => Kind is NodeKind.Variable or NodeKind.Input;
 
     /// <summary>Whether it is a polynomial in its own operands.</summary>
-    public bool IsArithmetic => Kind switch
-    {
-        NodeKind.Constant or NodeKind.Variable or NodeKind.Input or NodeKind.Sum => true,
-        NodeKind.Product => Operands.All(operand => !operand.Inverted || operand.Node.Kind == NodeKind.Constant),
-        NodeKind.Power => WholePower >= 0,
-        _ => false,
-    };
+    public bool IsArithmetic =>
+        Kind switch
+        {
+            NodeKind.Constant or NodeKind.Variable or NodeKind.Input or NodeKind.Sum => true,
+            NodeKind.Product => Operands.All(operand => !operand.Inverted || operand.Node.Kind == NodeKind.Constant),
+            NodeKind.Power => WholePower >= 0,
+            _ => false,
+        };
 
     /// <summary>A power's exponent, if it is a small whole number.</summary>
-    public int? WholePower =>
-        Kind == NodeKind.Power && this[1] is { Kind: NodeKind.Constant, Value: var power } && double.IsInteger(power) && Math.Abs(power) <= LargestPolynomialPower
-            ? (int)power
-            : null;
+    public int? WholePower
+    {
+        get
+        {
+            if (Kind != NodeKind.Power || this[1].Kind != NodeKind.Constant)
+            {
+                return null;
+            }
+
+            double power = this[1].Value;
+            return double.IsInteger(power) && Math.Abs(power) <= LargestPolynomialPower ? (int)power : null;
+        }
+    }
 
     public Node this[int operand] => Operands[operand].Node;
 

@@ -1,33 +1,60 @@
 namespace Qtt.Formulas;
 
-/// <summary>Reads a formula by recursive descent. A value is an array of nodes: one for a scalar, one for each variable for a vector.</summary>
-internal sealed class Parser
+/// <summary>
+/// Reads a formula by recursive descent. A value is an array of nodes: one for a scalar, one for each variable for a
+/// vector.
+/// </summary>
+internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
 {
     // Far above any real formula, and far below what overflows a stack.
     private const int MaxNesting = 200;
 
-    private readonly List<Token> tokens;
-    private readonly Graph graph;
-    private readonly Names names;
-    private int position, nesting;
-
-    private Parser(string formula, Graph graph, Names names) => (tokens, this.graph, this.names) = (Lexer.Split(formula), graph, names);
+    private int position;
+    private int nesting;
 
     private Token Next => tokens[position];
 
     public static Node Parse(string formula, Graph graph, Names names)
     {
-        Parser parser = new(formula, graph, names);
+        Parser parser = new(Lexer.Split(formula), graph, names);
         Node[] value = parser.Sum();
-        parser.Expect(null);
-        return value.Length == 1
-            ? value[0]
-            : throw new FormulaException($"the value is a vector of {value.Length}; reduce it with sum(...) or prod(...), or use x1 to x{value.Length}", 1);
+        if (parser.Next.Kind != TokenKind.End)
+        {
+            throw Unexpected(parser.Next);
+        }
+
+        if (value.Length != 1)
+        {
+            throw new FormulaException(
+                $"the value is a vector of {value.Length}; reduce it with sum(...) or prod(...), or use x1 to x{value.Length}",
+                1
+            );
+        }
+
+        return value[0];
     }
 
     /// <summary>Applies an operation to each component, repeating the scalars.</summary>
-    private static Node[] Elementwise(List<Node[]> values, Func<Node[], Node> operation) =>
-        [.. Enumerable.Range(0, values.Max(value => value.Length)).Select(index => operation([.. values.Select(value => value[value.Length == 1 ? 0 : index])]))];
+    private static Node[] Elementwise(List<Node[]> values, Func<Node[], Node> operation)
+    {
+        Node[] Components(int index) => [.. values.Select(value => value[value.Length == 1 ? 0 : index])];
+
+        int length = values.Max(value => value.Length);
+        return [.. Enumerable.Range(0, length).Select(index => operation(Components(index)))];
+    }
+
+    /// <summary>The complaint about a token that follows a complete expression.</summary>
+    private static FormulaException Unexpected(Token token)
+    {
+        bool startsOperand = token.Kind != TokenKind.Symbol || token.Is("(");
+        if (startsOperand)
+        {
+            return new FormulaException($"expected an operator before {token}; write * to multiply", token.Column);
+        }
+
+        string hint = token.Is(",") ? "; decimals take a point" : "";
+        return new FormulaException($"unexpected {token}{hint}", token.Column);
+    }
 
     private Node[] Sum() => Chain("+", "-", Product, graph.Sum);
 
@@ -43,18 +70,29 @@ internal sealed class Parser
             values.Add(operand());
         }
 
-        return values.Count == 1 ? values[0] : Elementwise(values, nodes => join(nodes.Select((node, index) => new Operand(node, inverted[index]))));
+        Node Join(Node[] nodes) => join(nodes.Select((node, index) => new Operand(node, inverted[index])));
+        return values.Count == 1 ? values[0] : Elementwise(values, Join);
     }
 
     /// <summary>A sign binds less tightly than a power, so −x^2 is −(x²), and x^−2 is allowed.</summary>
     private Node[] Signed()
     {
-        if (++nesting > MaxNesting)
+        nesting++;
+        if (nesting > MaxNesting)
         {
             throw new FormulaException($"a formula may be nested at most {MaxNesting} deep", Next.Column);
         }
 
-        Node[] value = Accept("-") ? [.. Signed().Select(node => graph.Sum([new(node, Inverted: true)]))] : Accept("+") ? Signed() : Power();
+        Node[] value;
+        if (Accept("-"))
+        {
+            value = [.. Signed().Select(node => graph.Sum([new(node, Inverted: true)]))];
+        }
+        else
+        {
+            value = Accept("+") ? Signed() : Power();
+        }
+
         nesting--;
         return value;
     }
@@ -62,7 +100,12 @@ internal sealed class Parser
     private Node[] Power()
     {
         Node[] value = Primary();
-        return Accept("^") ? Elementwise([value, Signed()], nodes => graph.Binary(NodeKind.Power, nodes[0], nodes[1])) : value;
+        if (!Accept("^"))
+        {
+            return value;
+        }
+
+        return Elementwise([value, Signed()], nodes => graph.Binary(NodeKind.Power, nodes[0], nodes[1]));
     }
 
     private Node[] Primary()
@@ -71,7 +114,7 @@ internal sealed class Parser
         if (Accept("("))
         {
             Node[] value = Sum();
-            Expect(token);
+            Close(token);
             return value;
         }
 
@@ -81,52 +124,91 @@ internal sealed class Parser
         }
 
         position++;
-        return token.Kind == TokenKind.Number ? [graph.Constant(Lexer.NumberOf(token))] : Names.IsFunction(token.Text) ? Call(token) : names.ValueOf(token);
+        if (token.Kind == TokenKind.Number)
+        {
+            return [graph.Constant(Lexer.NumberOf(token))];
+        }
+
+        return Names.IsFunction(token.Text) ? Call(token) : names.ValueOf(token);
     }
 
     private Node[] Call(Token name)
     {
+        List<Node[]> arguments = Arguments(name);
+        if (name.Text is "min" or "max")
+        {
+            NodeKind kind = name.Text == "min" ? NodeKind.Min : NodeKind.Max;
+            return arguments.Count == 1
+                ? [Extreme(kind, arguments[0])]
+                : Elementwise(arguments, nodes => Extreme(kind, nodes));
+        }
+
+        if (arguments.Count > 1)
+        {
+            throw new FormulaException($"{name} takes one argument, not {arguments.Count}", name.Column);
+        }
+
+        if (name.Text is "sum" or "prod")
+        {
+            IEnumerable<Operand> components = arguments[0].Select(node => new Operand(node));
+            return [name.Text == "sum" ? graph.Sum(components) : graph.Product(components)];
+        }
+
+        MathFunction function = MathFunction.All.First(candidate => candidate.Name == name.Text);
+        return [.. arguments[0].Select(node => graph.Call(function, node))];
+    }
+
+    private List<Node[]> Arguments(Token name)
+    {
         Token opening = Next;
-        List<Node[]> arguments = Accept("(") ? [Sum()] : throw new FormulaException($"{name} is a function; write {name.Text}(...)", name.Column);
+        if (!Accept("("))
+        {
+            throw new FormulaException($"{name} is a function; write {name.Text}(...)", name.Column);
+        }
+
+        List<Node[]> arguments = [Sum()];
         while (Accept(","))
         {
             arguments.Add(Sum());
         }
 
-        Expect(opening);
-        if (name.Text is "min" or "max")
-        {
-            Node Extreme(Node[] nodes) =>
-                nodes.Length == 1 ? nodes[0] : graph.Binary(name.Text == "min" ? NodeKind.Min : NodeKind.Max, Extreme(nodes[..(nodes.Length / 2)]), Extreme(nodes[(nodes.Length / 2)..]));
+        Close(opening);
+        return arguments;
+    }
 
-            return arguments.Count == 1 ? [Extreme(arguments[0])] : Elementwise(arguments, Extreme);
+    private Node Extreme(NodeKind kind, Node[] nodes)
+    {
+        if (nodes.Length == 1)
+        {
+            return nodes[0];
         }
 
-        return arguments.Count > 1 ? throw new FormulaException($"{name} takes one argument, not {arguments.Count}", name.Column) : name.Text switch
-        {
-            "sum" => [graph.Sum(arguments[0].Select(node => new Operand(node)))],
-            "prod" => [graph.Product(arguments[0].Select(node => new Operand(node)))],
-            _ => [.. arguments[0].Select(node => graph.Call(MathFunction.All.First(function => function.Name == name.Text), node))],
-        };
+        int half = nodes.Length / 2;
+        return graph.Binary(kind, Extreme(kind, nodes[..half]), Extreme(kind, nodes[half..]));
     }
 
     private bool Accept(string symbol)
     {
-        bool found = Next.Is(symbol);
-        position += found ? 1 : 0;
-        return found;
-    }
-
-    /// <summary>Takes the bracket that closes <paramref name="opening"/>, or the end if there is none.</summary>
-    private void Expect(Token? opening)
-    {
-        if (opening is null ? Next.Kind == TokenKind.End : Accept(")"))
+        if (!Next.Is(symbol))
         {
-            return;
+            return false;
         }
 
-        throw Next.Kind == TokenKind.End ? new FormulaException("this '(' is never closed", opening?.Column ?? Next.Column)
-            : Next.Kind != TokenKind.Symbol || Next.Is("(") ? new FormulaException($"expected an operator before {Next}; write * to multiply", Next.Column)
-            : new FormulaException($"unexpected {Next}{(Next.Is(",") ? "; decimals take a point" : "")}", Next.Column);
+        position++;
+        return true;
+    }
+
+    /// <summary>Takes the bracket that closes <paramref name="opening"/>.</summary>
+    private void Close(Token opening)
+    {
+        if (Next.Kind == TokenKind.End)
+        {
+            throw new FormulaException("this '(' is never closed", opening.Column);
+        }
+
+        if (!Accept(")"))
+        {
+            throw Unexpected(Next);
+        }
     }
 }

@@ -1,6 +1,8 @@
 namespace Qtt.Formulas;
 
-/// <summary>An expression as Profile(t) with t = Σ Weights[i]·x[Axes[i]]. Every function of one variable is one.</summary>
+/// <summary>
+/// An expression as Profile(t) with t = Σ Weights[i]·x[Axes[i]]. Every function of one variable is one.
+/// </summary>
 internal sealed record RidgeForm(double[] Weights, Node Profile)
 {
     /// <summary>The form, if all the largest affine parts of the expression are parallel.</summary>
@@ -14,7 +16,7 @@ internal sealed record RidgeForm(double[] Weights, Node Profile)
 
         double[]? direction = null;
         bool parallel = true;
-        Node profile = graph.Substitute(root, node =>
+        Node? InTermsOfT(Node node)
         {
             parallel &= node.Kind != NodeKind.Input;
             if (!parallel || node.Kind == NodeKind.Constant)
@@ -27,18 +29,27 @@ internal sealed record RidgeForm(double[] Weights, Node Profile)
                 return null;
             }
 
-            double[] weights = form.Weights(root.Axes);
             if (form.Terms.Count == 0)
             {
                 return graph.Constant(form.Constant);
             }
 
+            double[] weights = form.Weights(root.Axes);
             direction ??= weights;
             int leading = Array.FindIndex(direction, weight => weight != 0);
             double ratio = weights[leading] / direction[leading];
-            parallel &= weights.Zip(direction).All(pair => Math.Abs(pair.First - (ratio * pair.Second)) <= 4 * Precision.Epsilon * Math.Abs(pair.First));
+            parallel &= weights.Zip(direction).All(pair => AgreeToRoundOff(pair.First, ratio * pair.Second));
             return graph.Combination(form.Constant, [(ratio, t)]);
-        });
-        return parallel && direction is not null && profile.Kind != NodeKind.Constant ? new RidgeForm(direction, profile) : null;
+        }
+
+        Node profile = graph.Substitute(root, InTermsOfT);
+        if (!parallel || direction is null || profile.Kind == NodeKind.Constant)
+        {
+            return null;
+        }
+
+        return new RidgeForm(direction, profile);
     }
+
+    private static bool AgreeToRoundOff(double a, double b) => Math.Abs(a - b) <= 4 * Precision.Epsilon * Math.Abs(a);
 }

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Qtt.Formulas;
 
-/// <summary>An expression compiled to a list of steps, each of which runs on a whole vector of points. It belongs to one thread.</summary>
+/// <summary>
+/// An expression compiled to a list of steps, each of which runs on a whole vector of points. It belongs to one thread.
+/// </summary>
 internal sealed class Tape
 {
     // The registers of a typical formula then stay in the L2 cache.
@@ -30,7 +32,7 @@ internal sealed class Tape
         }
 
         enclosures = new Interval[steps.Length];
-        this.capacity = capacity ?? (root.Kind == NodeKind.BlackBox ? 4096 : Math.Clamp(RegisterDoubles / steps.Length / 8 * 8, 16, 256));
+        this.capacity = capacity ?? DefaultCapacity(root, steps.Length);
     }
 
     /// <summary>The variables, by axis, then the inputs. Arguments come in this order.</summary>
@@ -53,7 +55,9 @@ internal sealed class Tape
         return value;
     }
 
-    /// <summary><paramref name="leaves"/> holds every point's first leaf, then every point's second, and so on.</summary>
+    /// <summary>
+    /// <paramref name="leaves"/> holds every point's first leaf, then every point's second, and so on.
+    /// </summary>
     public void Evaluate(ReadOnlySpan<double> leaves, Span<double> values)
     {
         Evaluations += values.Length;
@@ -89,6 +93,9 @@ internal sealed class Tape
 
         return enclosures[^1];
     }
+
+    private static int DefaultCapacity(Node root, int steps) =>
+        root.Kind == NodeKind.BlackBox ? 4096 : Math.Clamp(RegisterDoubles / steps / 8 * 8, 16, 256);
 
     private static void Run(Node node, int[] operands, in Chunk chunk, Span<double> result)
     {
@@ -130,37 +137,42 @@ internal sealed class Tape
 
     private static void Fold(Node node, int[] operands, in Chunk chunk, Span<double> result)
     {
-        bool sum = node.Kind == NodeKind.Sum, startsInverted = node.Operands[0].Inverted;
+        bool sum = node.Kind == NodeKind.Sum;
+        bool startsInverted = node.Operands[0].Inverted;
         if (startsInverted)
         {
             result.Fill(sum ? 0 : 1);
         }
 
         ReadOnlySpan<double> soFar = startsInverted ? result : chunk[operands[0]];
-        for (int index = startsInverted ? 0 : 1; index < operands.Length; index++, soFar = result)
+        for (int index = startsInverted ? 0 : 1; index < operands.Length; index++)
         {
+            ReadOnlySpan<double> next = chunk[operands[index]];
             switch (sum, node.Operands[index].Inverted)
             {
                 case (true, false):
-                    TensorPrimitives.Add<double>(soFar, chunk[operands[index]], result);
+                    TensorPrimitives.Add<double>(soFar, next, result);
                     break;
                 case (true, true):
-                    TensorPrimitives.Subtract<double>(soFar, chunk[operands[index]], result);
+                    TensorPrimitives.Subtract<double>(soFar, next, result);
                     break;
                 case (false, false):
-                    TensorPrimitives.Multiply<double>(soFar, chunk[operands[index]], result);
+                    TensorPrimitives.Multiply<double>(soFar, next, result);
                     break;
                 default:
-                    TensorPrimitives.Divide<double>(soFar, chunk[operands[index]], result);
+                    TensorPrimitives.Divide<double>(soFar, next, result);
                     break;
             }
+
+            soFar = result;
         }
     }
 
     private static void RaiseToWholePower(ReadOnlySpan<double> x, int power, Span<double> result)
     {
         x.CopyTo(result);
-        for (int size = Math.Abs(power), bit = int.Log2(size) - 1; bit >= 0; bit--)
+        int size = Math.Abs(power);
+        for (int bit = int.Log2(size) - 1; bit >= 0; bit--)
         {
             TensorPrimitives.Multiply<double>(result, result, result);
             if (((size >> bit) & 1) != 0)
@@ -192,26 +204,35 @@ internal sealed class Tape
 
     private Interval Enclose(Node node, int[] operands)
     {
-        Interval first = enclosures[operands[0]], last = enclosures[operands[^1]];
+        Interval first = enclosures[operands[0]];
+        Interval last = enclosures[operands[^1]];
+        bool undefined = first.Undefined || last.Undefined;
         switch (node.Kind)
         {
-            case NodeKind.Sum or NodeKind.Product:
-                bool sum = node.Kind == NodeKind.Sum;
-                Interval result = Interval.Point(sum ? 0 : 1);
+            case NodeKind.Sum:
+                Interval sum = Interval.Point(0);
                 for (int index = 0; index < operands.Length; index++)
                 {
-                    Interval next = enclosures[operands[index]];
-                    bool inverted = node.Operands[index].Inverted;
-                    result = sum ? result + (inverted ? -next : next) : inverted ? result / next : result * next;
+                    Interval term = enclosures[operands[index]];
+                    sum += node.Operands[index].Inverted ? -term : term;
                 }
 
-                return result;
+                return sum;
+            case NodeKind.Product:
+                Interval product = Interval.Point(1);
+                for (int index = 0; index < operands.Length; index++)
+                {
+                    Interval factor = enclosures[operands[index]];
+                    product = node.Operands[index].Inverted ? product / factor : product * factor;
+                }
+
+                return product;
             case NodeKind.Power:
                 return first.Power(last);
             case NodeKind.Min:
-                return new(Math.Min(first.Low, last.Low), Math.Min(first.High, last.High), first.Undefined || last.Undefined);
+                return new(Math.Min(first.Low, last.Low), Math.Min(first.High, last.High), undefined);
             case NodeKind.Max:
-                return new(Math.Max(first.Low, last.Low), Math.Max(first.High, last.High), first.Undefined || last.Undefined);
+                return new(Math.Max(first.Low, last.Low), Math.Max(first.High, last.High), undefined);
             default:
                 return node.Function?.Enclose(first) ?? Interval.Unknown;
         }
@@ -236,6 +257,8 @@ internal sealed class Tape
         public int Count { get; } = Math.Min(tape.capacity, total - start);
 
         public ReadOnlySpan<double> this[int step] =>
-            tape.steps[step].IsLeaf ? leaves.Slice((tape.leafOf[step] * total) + start, Count) : registers.AsSpan(step * tape.capacity, Count);
+            tape.steps[step].IsLeaf
+                ? leaves.Slice((tape.leafOf[step] * total) + start, Count)
+                : registers.AsSpan(step * tape.capacity, Count);
     }
 }

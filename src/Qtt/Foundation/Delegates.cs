@@ -3,7 +3,9 @@ namespace Qtt;
 /// <summary>A function of a point's coordinates.</summary>
 public delegate double PointFunction(ReadOnlySpan<double> point);
 
-/// <summary>A function evaluated at many points in one call. The points' coordinates come one point after another.</summary>
+/// <summary>
+/// A function evaluated at many points in one call. The points' coordinates come one point after another.
+/// </summary>
 public delegate void BatchFunction(ReadOnlySpan<double> points, Span<double> values);
 
 /// <summary>Turns functions of one point into functions of many.</summary>

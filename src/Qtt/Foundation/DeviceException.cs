@@ -4,7 +4,5 @@ namespace Qtt;
 public class DeviceException : Exception
 {
     internal DeviceException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

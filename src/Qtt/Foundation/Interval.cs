@@ -29,28 +29,45 @@ internal readonly record struct Interval(double Low, double High, bool Undefined
 
     public static Interval operator -(Interval a) => new(-a.High, -a.Low, a.Undefined);
 
-    public static Interval operator +(Interval a, Interval b) =>
-        Between(a.Low + b.Low, a.High + b.High, a.Undefined || b.Undefined || double.IsNaN(a.Low + b.High) || double.IsNaN(a.High + b.Low));
+    public static Interval operator +(Interval a, Interval b)
+    {
+        bool infinitiesCancel = double.IsNaN(a.Low + b.High) || double.IsNaN(a.High + b.Low);
+        return Between(a.Low + b.Low, a.High + b.High, a.Undefined || b.Undefined || infinitiesCancel);
+    }
 
     public static Interval operator *(Interval a, Interval b)
     {
         static double Times(double x, double y) => x == 0 || y == 0 ? 0 : x * y;
 
-        bool undefined = a.Undefined || b.Undefined || (a.Contains(0) && !b.IsBounded) || (b.Contains(0) && !a.IsBounded);
-        return Between(Times(a.Low, b.Low), Times(a.High, b.High), undefined).Hull(Between(Times(a.Low, b.High), Times(a.High, b.Low)));
+        bool zeroTimesInfinity = (a.Contains(0) && !b.IsBounded) || (b.Contains(0) && !a.IsBounded);
+        bool undefined = a.Undefined || b.Undefined || zeroTimesInfinity;
+        Interval likeEnds = Between(Times(a.Low, b.Low), Times(a.High, b.High), undefined);
+        Interval oppositeEnds = Between(Times(a.Low, b.High), Times(a.High, b.Low));
+        return likeEnds.Hull(oppositeEnds);
     }
 
-    public static Interval operator /(Interval a, Interval b) =>
-        b.Contains(0)
-            ? a * new Interval(b.Low == 0 ? 1 / b.High : double.NegativeInfinity, b.High == 0 && b.Low < 0 ? 1 / b.Low : double.PositiveInfinity, b.Undefined)
-            : Between(a.Low / b.Low, a.High / b.High, a.Undefined || b.Undefined).Hull(Between(a.Low / b.High, a.High / b.Low));
+    public static Interval operator /(Interval a, Interval b)
+    {
+        if (b.Contains(0))
+        {
+            double low = b.Low == 0 ? 1 / b.High : double.NegativeInfinity;
+            double high = b.High == 0 && b.Low < 0 ? 1 / b.Low : double.PositiveInfinity;
+            return a * new Interval(low, high, b.Undefined);
+        }
+
+        Interval likeEnds = Between(a.Low / b.Low, a.High / b.High, a.Undefined || b.Undefined);
+        Interval oppositeEnds = Between(a.Low / b.High, a.High / b.Low);
+        return likeEnds.Hull(oppositeEnds);
+    }
 
     public bool Contains(double value) => Low <= value && value <= High;
 
-    public Interval Hull(Interval other) => new(Math.Min(Low, other.Low), Math.Max(High, other.High), Undefined || other.Undefined);
+    public Interval Hull(Interval other) =>
+        new(Math.Min(Low, other.Low), Math.Max(High, other.High), Undefined || other.Undefined);
 
     /// <summary>The part inside a function's domain, marked undefined if there is more.</summary>
-    public Interval Within(double low, double high) => new(Math.Clamp(Low, low, high), Math.Clamp(High, low, high), Undefined || Low < low || High > high);
+    public Interval Within(double low, double high) =>
+        new(Math.Clamp(Low, low, high), Math.Clamp(High, low, high), Undefined || Low < low || High > high);
 
     /// <summary>The image under a function that is monotone here.</summary>
     public Interval Map(Func<double, double> monotone) => Between(monotone(Low), monotone(High), Undefined);
@@ -63,10 +80,16 @@ internal readonly record struct Interval(double Low, double High, bool Undefined
         }
 
         double power = Math.Abs(exponent.Low);
-        Interval source = !double.IsInteger(power) ? Within(0, double.PositiveInfinity) : double.IsEvenInteger(power) ? Abs : this;
-        Interval positive = power == 2
-            ? new(source.Low * source.Low, source.High * source.High, source.Undefined)
-            : Between(Math.Pow(source.Low, power), Math.Pow(source.High, power), source.Undefined);
+        Interval source = double.IsInteger(power) ? this : Within(0, double.PositiveInfinity);
+        if (double.IsEvenInteger(power))
+        {
+            source = Abs;
+        }
+
+        Interval positive =
+            power == 2
+                ? new(source.Low * source.Low, source.High * source.High, source.Undefined)
+                : Between(Math.Pow(source.Low, power), Math.Pow(source.High, power), source.Undefined);
         return exponent.Low < 0 ? Point(1) / positive : positive;
     }
 

@@ -6,7 +6,9 @@ internal static class Precision
     /// <summary>The unit round-off, 2⁻⁵³.</summary>
     public const double Epsilon = 1.1102230246251565e-16;
 
-    /// <summary>The QR ahead of an SVD may drop this share of the threshold: a quarter of a percent of its square.</summary>
+    /// <summary>
+    /// The QR ahead of an SVD may drop this share of the threshold: a quarter of a percent of its square.
+    /// </summary>
     public const double ShareOfQr = 0.05;
 
     /// <summary>What a pivoted QR leaves behind, relative to its matrix, once only round-off remains.</summary>

@@ -1,10 +1,10 @@
 namespace Qtt;
 
-/// <summary>Input that cannot give a right answer: a bad grid, option or formula, or a function that is not finite.</summary>
+/// <summary>
+/// Input that cannot give a right answer: a bad grid, option or formula, or a function that is not finite.
+/// </summary>
 public class QttInputException : ArgumentException
 {
     internal QttInputException(FormattableString message)
-        : base(FormattableString.Invariant(message))
-    {
-    }
+        : base(FormattableString.Invariant(message)) { }
 }

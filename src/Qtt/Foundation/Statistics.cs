@@ -7,18 +7,23 @@ internal static class Statistics
     public static double Rms(double[] values) => Length([.. values.Where(double.IsFinite)]) / Math.Sqrt(values.Length);
 
     /// <summary>log(exp(a) + exp(b)).</summary>
-    public static double LogSum(double a, double b) =>
-        Math.Min(a, b) < Math.Max(a, b) - 40 || double.IsInfinity(Math.Max(a, b)) ? Math.Max(a, b) : Math.Max(a, b) + Math.Log(1 + Math.Exp(-Math.Abs(a - b)));
+    public static double LogSum(double a, double b)
+    {
+        double larger = Math.Max(a, b);
+        bool dominates = Math.Min(a, b) < larger - 40 || double.IsInfinity(larger);
+        return dominates ? larger : larger + Math.Log(1 + Math.Exp(-Math.Abs(a - b)));
+    }
 
     /// <summary>The Euclidean length.</summary>
     public static double Length(ReadOnlySpan<double> values)
     {
-        double largest = 0, squares = 0;
+        double largest = 0;
         foreach (double value in values)
         {
             largest = Math.Max(largest, Math.Abs(value));
         }
 
+        double squares = 0;
         foreach (double value in values)
         {
             squares += value / largest * (value / largest);

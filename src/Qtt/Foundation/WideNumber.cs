@@ -2,14 +2,20 @@ using System.Globalization;
 
 namespace Qtt;
 
-/// <summary>A real number with an exponent too wide to overflow, for norms and sums over 2^2000 points and more.</summary>
+/// <summary>
+/// A real number with an exponent too wide to overflow, for norms and sums over 2^2000 points and more.
+/// </summary>
 public readonly record struct WideNumber
 {
     /// <summary>mantissa·2^exponent.</summary>
     internal WideNumber(double mantissa, long exponent = 0)
     {
-        int shift = mantissa == 0 || !double.IsFinite(mantissa) ? 0 : Math.ILogB(mantissa);
-        (Mantissa, Exponent) = mantissa == 0 ? (0, 0) : (Math.ScaleB(mantissa, -shift), exponent + shift);
+        if (mantissa != 0)
+        {
+            int shift = double.IsFinite(mantissa) ? Math.ILogB(mantissa) : 0;
+            Mantissa = Math.ScaleB(mantissa, -shift);
+            Exponent = exponent + shift;
+        }
     }
 
     /// <summary>−1, 0 or 1.</summary>
@@ -33,11 +39,14 @@ public readonly record struct WideNumber
             return ToDouble().ToString(CultureInfo.InvariantCulture);
         }
 
-        double log10 = Log / Math.Log(10), power = Math.Floor(log10);
-        return string.Create(CultureInfo.InvariantCulture, $"{Sign * Math.Pow(10, log10 - power):F9}E{power:+0;-0}");
+        double log10 = Log / Math.Log(10);
+        double power = Math.Floor(log10);
+        double leading = Sign * Math.Pow(10, log10 - power);
+        return string.Create(CultureInfo.InvariantCulture, $"{leading:F9}E{power:+0;-0}");
     }
 
-    internal static WideNumber Product(IEnumerable<int> factors) => factors.Aggregate(new WideNumber(1), (product, factor) => product.Times(factor));
+    internal static WideNumber Product(IEnumerable<int> factors) =>
+        factors.Aggregate(new WideNumber(1), (product, factor) => product.Times(factor));
 
     /// <summary>The number divided by 2^exponent.</summary>
     internal double InUnits(long exponent) => Math.ScaleB(Mantissa, (int)Math.Clamp(Exponent - exponent, -5000, 5000));

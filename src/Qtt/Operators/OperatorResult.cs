@@ -1,11 +1,18 @@
 namespace Qtt;
 
-/// <summary>A function of an operator. There are no entries to measure it against, so it carries a bound and no measured error.</summary>
+/// <summary>
+/// A function of an operator. There are no entries to measure it against, so it carries a bound and no measured error.
+/// </summary>
 /// <typeparam name="T">An operator for f(A); a train for f(A)·v.</typeparam>
 public sealed class OperatorResult<T>
 {
-    internal OperatorResult(T value, int degree, double relativeErrorBound, bool converged) =>
-        (Value, Degree, RelativeErrorBound, Converged) = (value, degree, relativeErrorBound, converged);
+    internal OperatorResult(T value, int degree, double relativeErrorBound, bool converged)
+    {
+        Value = value;
+        Degree = degree;
+        RelativeErrorBound = relativeErrorBound;
+        Converged = converged;
+    }
 
     /// <summary>The result.</summary>
     public T Value { get; }
@@ -13,7 +20,10 @@ public sealed class OperatorResult<T>
     /// <summary>The degree of the series.</summary>
     public int Degree { get; }
 
-    /// <summary>The summed discarded norms plus the series' largest sampled error, over the result's norm. Round-off is not counted.</summary>
+    /// <summary>
+    /// The summed discarded norms plus the series' largest sampled error, over the result's norm. Round-off is not
+    /// counted.
+    /// </summary>
     public double RelativeErrorBound { get; }
 
     /// <summary>Whether that bound is at most max(10 × tolerance, 1e-11).</summary>

@@ -16,17 +16,26 @@ public enum Boundary
     Periodic,
 }
 
-/// <summary>An immutable linear operator on a grid's trains, as a matrix product operator. Sums and products are exact; Round lowers their ranks.</summary>
+/// <summary>
+/// An immutable linear operator on a grid's trains, as a matrix product operator. Sums and products are exact; Round
+/// lowers their ranks.
+/// </summary>
 public sealed class TrainOperator
 {
     private readonly Lazy<Interval>? spectrum;
 
     internal TrainOperator(TensorTrain entries, Grid grid, Func<Interval>? spectrum = null)
     {
-        Entries = entries.ModeSizes.SequenceEqual(grid.ModeSizes.Select(mode => mode * mode))
-            ? entries
-            : throw new QttInputException($"an operator on {grid} needs {grid.SiteCount} cores whose rows and columns match its digits");
-        (Grid, this.spectrum) = (grid, spectrum is null ? null : new(spectrum));
+        if (!entries.ModeSizes.SequenceEqual(grid.ModeSizes.Select(mode => mode * mode)))
+        {
+            throw new QttInputException(
+                $"an operator on {grid} needs {grid.SiteCount} cores whose rows and columns match its digits"
+            );
+        }
+
+        Entries = entries;
+        Grid = grid;
+        this.spectrum = spectrum is null ? null : new(spectrum);
     }
 
     /// <summary>The grid of the trains that it acts on.</summary>
@@ -48,8 +57,17 @@ public sealed class TrainOperator
     internal Interval? Spectrum => spectrum?.Value;
 
     /// <summary>The exact sum.</summary>
-    public static TrainOperator operator +(TrainOperator a, TrainOperator b) =>
-        new(a.Matching(b).Entries + b.Entries, a.Grid, a.spectrum is { } first && b.spectrum is { } second ? () => first.Value + second.Value : null);
+    public static TrainOperator operator +(TrainOperator a, TrainOperator b)
+    {
+        a.RequireSameGrid(b);
+        TensorTrain sum = a.Entries + b.Entries;
+        if (a.spectrum is { } first && b.spectrum is { } second)
+        {
+            return new(sum, a.Grid, () => first.Value + second.Value);
+        }
+
+        return new(sum, a.Grid);
+    }
 
     /// <summary>The exact difference.</summary>
     public static TrainOperator operator -(TrainOperator a, TrainOperator b) => a + -b;
@@ -65,13 +83,18 @@ public sealed class TrainOperator
     }
 
     /// <summary>The exact matrix product. The ranks multiply.</summary>
-    public static TrainOperator operator *(TrainOperator a, TrainOperator b) => Of(ExactAlgebra.Multiply(a.Matching(b).Entries.Balanced, b.Entries.Balanced, Pairing.Compose), a.Grid);
+    public static TrainOperator operator *(TrainOperator a, TrainOperator b)
+    {
+        a.RequireSameGrid(b);
+        return Of(ExactAlgebra.Multiply(a.Entries.Balanced, b.Entries.Balanced, Pairing.Compose), a.Grid);
+    }
 
     /// <summary>The operator applied to a train, exactly. The ranks multiply.</summary>
     public static TensorTrain operator *(TrainOperator a, TensorTrain b)
     {
         ArgumentNullException.ThrowIfNull(a);
-        return new(ExactAlgebra.Multiply(a.Entries.Balanced, a.Fitting(b).Balanced, Pairing.Apply), a.Grid);
+        a.RequireSameGrid(b);
+        return new(ExactAlgebra.Multiply(a.Entries.Balanced, b.Balanced, Pairing.Apply), a.Grid);
     }
 
     /// <summary>Creates an operator from copies of cores shaped (left rank, row, column, right rank).</summary>
@@ -79,11 +102,7 @@ public sealed class TrainOperator
     {
         ArgumentNullException.ThrowIfNull(cores);
         ArgumentNullException.ThrowIfNull(grid);
-        return new(
-            TensorTrain.Validated([.. cores.Select(core => core.GetLength(1) == core.GetLength(2)
-                ? new Core(core.GetLength(0), core.GetLength(1) * core.GetLength(2), core.GetLength(3), [.. core.Cast<double>()])
-                : throw new QttInputException($"an operator's core must have as many rows as columns"))], null),
-            grid);
+        return new(TensorTrain.Validated([.. cores.Select(Flattened)], null), grid);
     }
 
     /// <summary>The identity, of rank 1.</summary>
@@ -97,7 +116,8 @@ public sealed class TrainOperator
     public static TrainOperator Diagonal(TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        return Of(Stencils.Diagonal(train.Balanced), train.RequireGrid(), () => Problem.Search(train, CancellationToken.None).Bounds.Widened());
+        Interval Values() => Problem.Search(train, CancellationToken.None).Bounds.Widened();
+        return Of(Stencils.Diagonal(train.Balanced), train.RequireGrid(), Values);
     }
 
     /// <summary>The operator that takes v(i) to v(i + offset) along one axis, of rank 2.</summary>
@@ -107,24 +127,29 @@ public sealed class TrainOperator
         return Of(Stencils.Shift(grid, axis, offset, boundary), grid, () => new Interval(-1, 1));
     }
 
-    /// <summary>The sum over the axes of the three-point second difference. Its spectrum lies in [−Σ 4/spacing², 0].</summary>
+    /// <summary>
+    /// The sum over the axes of the three-point second difference. Its spectrum lies in [−Σ 4/spacing², 0].
+    /// </summary>
     public static TrainOperator Laplacian(Grid grid, Boundary boundary = Boundary.Zero)
     {
         ArgumentNullException.ThrowIfNull(grid);
-        return Of(Stencils.Laplacian(grid, boundary), grid, () => new Interval(-grid.Axes.Sum(axis => 4 / axis.Spacing / axis.Spacing), 0));
+        Interval Eigenvalues() => new(-grid.Axes.Sum(axis => 4 / axis.Spacing / axis.Spacing), 0);
+        return Of(Stencils.Laplacian(grid, boundary), grid, Eigenvalues);
     }
 
     /// <summary>A copy of one core, shaped (left rank, row, column, right rank).</summary>
     public double[,,,] GetCore(int site)
     {
         double[,,] flat = Entries.GetCore(site);
-        double[,,,] core = new double[flat.GetLength(0), Grid.ModeSizes[site], Grid.ModeSizes[site], flat.GetLength(2)];
+        int size = Grid.ModeSizes[site];
+        double[,,,] core = new double[flat.GetLength(0), size, size, flat.GetLength(2)];
         Buffer.BlockCopy(flat, 0, core, 0, Buffer.ByteLength(flat));
         return core;
     }
 
     /// <summary>The transpose.</summary>
-    public TrainOperator Transpose() => Of(Stencils.Transpose(Entries.Balanced), Grid, spectrum is null ? null : () => spectrum.Value);
+    public TrainOperator Transpose() =>
+        Of(Stencils.Transpose(Entries.Balanced), Grid, spectrum is null ? null : () => spectrum.Value);
 
     /// <summary>The dense matrix, with rows and columns in the order of <see cref="TensorTrain.ToDense"/>.</summary>
     public double[,] ToDense()
@@ -134,11 +159,18 @@ public sealed class TrainOperator
         double[,] matrix = new double[size, size];
         for (int index = 0; index < entries.Length; index++)
         {
-            int row = 0, column = 0;
-            for (int site = Grid.SiteCount - 1, rest = index, place = 1; site >= 0; place *= Grid.ModeSizes[site--])
+            int row = 0;
+            int column = 0;
+            int rest = index;
+            int place = 1;
+            for (int site = Grid.SiteCount - 1; site >= 0; site--)
             {
                 int mode = Grid.ModeSizes[site];
-                (row, column, rest) = (row + (rest / mode % mode * place), column + (rest % mode * place), rest / mode / mode);
+                column += rest % mode * place;
+                rest /= mode;
+                row += rest % mode * place;
+                rest /= mode;
+                place *= mode;
             }
 
             matrix[row, column] = entries[index];
@@ -150,40 +182,82 @@ public sealed class TrainOperator
     /// <summary>The operator with its ranks lowered, to a tolerance that is relative in the Frobenius norm.</summary>
     public TrainOperator Round(RoundingOptions? options = null, CancellationToken cancellation = default)
     {
-        // Beyond round-off, a rounding may move the spectrum.
         RoundingResult rounded = Entries.Round(options, cancellation);
-        return new(rounded.Train, Grid, spectrum is not null && rounded.RelativeError < 1e-13 ? () => spectrum.Value : null);
+
+        // Beyond round-off, a rounding may move the spectrum.
+        bool keepsSpectrum = rounded.RelativeError < 1e-13;
+        return new(rounded.Train, Grid, spectrum is not null && keepsSpectrum ? () => spectrum.Value : null);
     }
 
     /// <summary>The operator applied to a train and rounded, without forming the product's cores.</summary>
-    public RoundingResult Apply(TensorTrain train, RoundingOptions? options = null, CancellationToken cancellation = default)
+    public RoundingResult Apply(
+        TensorTrain train,
+        RoundingOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new RoundingOptions();
         using TrainEngine engine = options.OpenEngine(cancellation);
-        Term product = new(1, engine.UploadOrthogonal(Fitting(train).Balanced), engine.UploadOrthogonal(Entries.Balanced), Pairing.Apply);
+        RequireSameGrid(train);
+        DeviceTrain vector = engine.UploadOrthogonal(train.Balanced);
+        DeviceTrain matrix = engine.UploadOrthogonal(Entries.Balanced);
+        Term product = new(1, vector, matrix, Pairing.Apply);
         return new RoundingResult(engine.Round([product], options.Truncation, Factorization.Svd), Grid);
     }
 
-    /// <summary>f(A), for a symmetric operator. After a product of operators, the options must give the spectrum's range.</summary>
-    public OperatorResult<TrainOperator> Function(Func<double, double> function, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        new OperatorFunction(this, Identity(Grid).Entries, Pairing.Compose, options, cancellation).Run(function, train => Of(train, Grid), progress);
+    /// <summary>
+    /// f(A), for a symmetric operator. After a product of operators, the options must give the spectrum's range.
+    /// </summary>
+    public OperatorResult<TrainOperator> Function(
+        Func<double, double> function,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        OperatorFunction expansion = new(this, Identity(Grid).Entries, Pairing.Compose, options, cancellation);
+        return expansion.Run(function, entries => Of(entries, Grid), progress);
+    }
 
-    /// <summary>f(A)·v without forming f(A), for a symmetric operator. After a product of operators, the options must give the spectrum's range.</summary>
+    /// <summary>
+    /// f(A)·v without forming f(A), for a symmetric operator. After a product of operators, the options must give the
+    /// spectrum's range.
+    /// </summary>
     public OperatorResult<TensorTrain> ApplyFunction(
-        Func<double, double> function, TensorTrain train, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        new OperatorFunction(this, Fitting(train), Pairing.Apply, options, cancellation).Run(function, result => new TensorTrain(result, Grid), progress);
+        Func<double, double> function,
+        TensorTrain train,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        RequireSameGrid(train);
+        OperatorFunction expansion = new(this, train, Pairing.Apply, options, cancellation);
+        return expansion.Run(function, result => new TensorTrain(result, Grid), progress);
+    }
 
-    private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval>? spectrum = null) => new(new TensorTrain(entries, null), grid, spectrum);
+    private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval>? spectrum = null) =>
+        new(new TensorTrain(entries, null), grid, spectrum);
 
-    private TrainOperator Matching(TrainOperator other)
+    private static Core Flattened(double[,,,] core)
+    {
+        int size = core.GetLength(1);
+        if (core.GetLength(2) != size)
+        {
+            throw new QttInputException($"an operator's core must have as many rows as columns");
+        }
+
+        return new Core(core.GetLength(0), size * size, core.GetLength(3), [.. core.Cast<double>()]);
+    }
+
+    private void RequireSameGrid(TrainOperator other)
     {
         ArgumentNullException.ThrowIfNull(other);
-        return Grid.Equals(other.Grid) ? this : throw new QttInputException($"the operators are on different grids: {Grid} and {other.Grid}");
+        if (!Grid.Equals(other.Grid))
+        {
+            throw new QttInputException($"the operators are on different grids: {Grid} and {other.Grid}");
+        }
     }
 
-    private TensorTrain Fitting(TensorTrain train)
-    {
-        TensorTrain.CommonGrid([TensorTrain.Constant(1, Grid), train]);
-        return train;
-    }
+    private void RequireSameGrid(TensorTrain train) => TensorTrain.CommonGrid([TensorTrain.Constant(1, Grid), train]);
 }

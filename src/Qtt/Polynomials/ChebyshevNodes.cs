@@ -3,10 +3,14 @@ using MathNet.Numerics.IntegralTransforms;
 
 namespace Qtt.Polynomials;
 
-/// <summary>Chebyshev nodes, from the upper end down, and the cosine transforms from values there to coefficients.</summary>
+/// <summary>
+/// Chebyshev nodes, from the upper end down, and the cosine transforms from values there to coefficients.
+/// </summary>
 internal static class ChebyshevNodes
 {
-    /// <summary>A polynomial's largest size is at most 1/cos(π/6) times that on <see cref="Covering"/> (Ehlich and Zeller).</summary>
+    /// <summary>
+    /// A polynomial's largest size is at most 1/cos(π/6) times that on <see cref="Covering"/> (Ehlich and Zeller).
+    /// </summary>
     public const double CoveringFactor = 1.155;
 
     /// <summary>The degree + 1 extrema of T(degree), as sines so that they are exactly symmetric.</summary>
@@ -19,7 +23,8 @@ internal static class ChebyshevNodes
 
     public static double[] On(Interval range, double[] nodes)
     {
-        (double middle, double radius) = (range.Middle, range.Radius);
+        double middle = range.Middle;
+        double radius = range.Radius;
         return Array.ConvertAll(nodes, node => Math.Clamp(middle + (radius * node), range.Low, range.High));
     }
 
@@ -39,7 +44,10 @@ internal static class ChebyshevNodes
         }
 
         Fourier.Forward(period, FourierOptions.NoScaling);
-        return [.. period.Take(degree + 1).Select((term, k) => k == 0 || k == degree ? term.Real / 2 : term.Real)];
+        double[] coefficients = [.. period.Take(degree + 1).Select(term => term.Real)];
+        coefficients[0] /= 2;
+        coefficients[degree] /= 2;
+        return coefficients;
     }
 
     /// <summary>The coefficients of the interpolant through values at Gauss nodes.</summary>
@@ -53,7 +61,8 @@ internal static class ChebyshevNodes
         }
 
         Fourier.Forward(period, FourierOptions.NoScaling);
-        return [.. period.Take(count).Select((term, k) => (term * Complex.FromPolarCoordinates(k == 0 ? 0.5 : 1, -Math.PI * k / period.Length)).Real)];
+        Complex HalfStep(int k) => Complex.FromPolarCoordinates(k == 0 ? 0.5 : 1, -Math.PI * k / period.Length);
+        return [.. period.Take(count).Select((term, k) => (term * HalfStep(k)).Real)];
     }
 
     private static double[] Sines(int count, int halfTurn)

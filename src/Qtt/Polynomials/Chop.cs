@@ -14,7 +14,10 @@ internal static class Chop
     // Over the second half of a series, noise varies by less than this, and geometric decay by more.
     private const double Flatness = 4;
 
-    /// <summary>The degree at which the dropped tail's RMS value is within the tolerance or is noise; null if more samples are needed.</summary>
+    /// <summary>
+    /// The degree at which the dropped tail's RMS value is within the tolerance or is noise; null if more samples are
+    /// needed.
+    /// </summary>
     /// <param name="coefficients">At least nine, of either sign.</param>
     /// <param name="tolerance">An absolute error.</param>
     /// <param name="size">The function's largest absolute value.</param>
@@ -25,14 +28,17 @@ internal static class Chop
             return 0;
         }
 
-        int count = coefficients.Length, degree = count - 1;
-        double last = Largest(coefficients[(count * 3 / 4)..]) / size, middle = Largest(coefficients[(count / 2)..]) / size;
-        double noise = Math.Max(middle < HighestPlateau && middle <= Flatness * last ? middle : 0, Precision.Epsilon);
-        double allowed = tolerance / size, squares = 0, envelope = 0;
+        int count = coefficients.Length;
+        double noise = Noise(coefficients, size);
+        double allowed = tolerance / size;
+        double squares = 0;
+        double envelope = 0;
+        int degree = count - 1;
         for (; degree > 0; degree--)
         {
             double term = Math.Abs(coefficients[degree]) / size;
-            (squares, envelope) = (squares + (term * term), Math.Max(envelope, term));
+            squares += term * term;
+            envelope = Math.Max(envelope, term);
             if (squares > allowed * allowed && envelope > 2 * noise)
             {
                 break;
@@ -40,6 +46,15 @@ internal static class Chop
         }
 
         return degree < count * 3 / 4 ? degree : null;
+    }
+
+    /// <summary>The level of round-off in the coefficients, relative to the function's size.</summary>
+    private static double Noise(ReadOnlySpan<double> coefficients, double size)
+    {
+        double lastHalf = Largest(coefficients[(coefficients.Length / 2)..]) / size;
+        double lastQuarter = Largest(coefficients[(coefficients.Length * 3 / 4)..]) / size;
+        bool isPlateau = lastHalf < HighestPlateau && lastHalf <= Flatness * lastQuarter;
+        return Math.Max(isPlateau ? lastHalf : 0, Precision.Epsilon);
     }
 
     private static double Largest(ReadOnlySpan<double> values) => Math.Abs(TensorPrimitives.MaxMagnitude(values));

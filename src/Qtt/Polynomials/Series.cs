@@ -9,17 +9,19 @@ public sealed partial class Series
 {
     /// <summary>A series with given coefficients, in x itself.</summary>
     public Series(Basis basis, IEnumerable<double> coefficients)
-        : this(basis, coefficients, basis?.Reference.Low ?? 0, basis?.Reference.High ?? 1)
-    {
-    }
+        : this(basis, coefficients, basis?.Reference.Low ?? 0, basis?.Reference.High ?? 1) { }
 
-    /// <summary>A series with given coefficients, in the variable that maps [lower, upper] onto the basis's interval: [0, 1] for Laguerre, else [−1, 1].</summary>
+    /// <summary>
+    /// A series with given coefficients, in the variable that maps [lower, upper] onto the basis's interval: [0, 1] for
+    /// Laguerre, else [−1, 1].
+    /// </summary>
     public Series(Basis basis, IEnumerable<double> coefficients, double lower, double upper)
     {
         ArgumentNullException.ThrowIfNull(basis);
         ArgumentNullException.ThrowIfNull(coefficients);
         Interval domain = RequireInterval(lower, upper);
-        (Basis, Coefficients) = (basis, [.. coefficients]);
+        Basis = basis;
+        Coefficients = [.. coefficients];
         if (Coefficients.IsEmpty || !Coefficients.All(double.IsFinite))
         {
             throw new QttInputException($"a {basis} series needs at least one coefficient, and all of them finite");
@@ -47,13 +49,25 @@ public sealed partial class Series
     /// <summary>The value at x, by Clenshaw's recursion.</summary>
     public double Evaluate(double x) => Evaluate([x], null)[0];
 
-    internal static Interval RequireInterval(double lower, double upper) =>
-        lower < upper && double.IsFinite(upper - lower) ? new(lower, upper) : throw new QttInputException($"the interval [{lower}, {upper}] must be finite, with its lower end first");
+    internal static Interval RequireInterval(double lower, double upper)
+    {
+        if (lower >= upper || !double.IsFinite(upper - lower))
+        {
+            throw new QttInputException($"the interval [{lower}, {upper}] must be finite, with its lower end first");
+        }
 
-    /// <summary>The values at many points. <paramref name="peaks"/> gets the largest size that each of the recursion's Y(k) has on them.</summary>
+        return new(lower, upper);
+    }
+
+    /// <summary>
+    /// The values at many points. <paramref name="peaks"/> gets the largest size that each of the recursion's Y(k) has
+    /// on them.
+    /// </summary>
     internal double[] Evaluate(ReadOnlySpan<double> points, double[]? peaks)
     {
-        double[] t = Mapped(points), next = new double[t.Length], afterNext = new double[t.Length];
+        double[] t = Mapped(points);
+        double[] next = new double[t.Length];
+        double[] afterNext = new double[t.Length];
         for (int k = Degree; k >= 0; k--)
         {
             Step(Basis[k] with { Gamma = Basis[k + 1].Gamma }, Coefficients[k], t, next, afterNext);
@@ -69,12 +83,15 @@ public sealed partial class Series
     {
         double[] sizes = new double[Degree + 1];
         Array.Fill(sizes, 1);
-        if (Basis == Basis.Chebyshev && Mapped([range.Low, range.High]).All(end => Math.Abs(end) <= 1 + (0.01 / (1.0 + Degree) / (1.0 + Degree))))
+        double slack = 0.01 / (1.0 + Degree) / (1.0 + Degree);
+        if (Basis == Basis.Chebyshev && Mapped([range.Low, range.High]).All(end => Math.Abs(end) <= 1 + slack))
         {
             return sizes;
         }
 
-        double[] t = Mapped(ChebyshevNodes.Covering(range, Degree)), current = [.. t.Select(_ => 1.0)], previous = new double[t.Length];
+        double[] t = Mapped(ChebyshevNodes.Covering(range, Degree));
+        double[] current = [.. t.Select(_ => 1.0)];
+        double[] previous = new double[t.Length];
         for (int k = 0; k < Degree; k++)
         {
             Step(Basis[k], 0, t, current, previous);
@@ -90,9 +107,11 @@ public sealed partial class Series
     {
         for (int index = 0; index < t.Length; index++)
         {
-            older[index] = constant + (((step.Alpha * t[index]) + step.Beta) * newer[index]) - (step.Gamma * older[index]);
+            double factor = (step.Alpha * t[index]) + step.Beta;
+            older[index] = constant + (factor * newer[index]) - (step.Gamma * older[index]);
         }
     }
 
-    private double[] Mapped(ReadOnlySpan<double> points) => Array.ConvertAll(points.ToArray(), x => (Scale * x) + Shift);
+    private double[] Mapped(ReadOnlySpan<double> points) =>
+        Array.ConvertAll(points.ToArray(), x => (Scale * x) + Shift);
 }
