@@ -14,7 +14,8 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
     // Pinned host memory is not let grow past this by uploads alone; the stream is drained instead.
     private const int MostStagedBytes = 1 << 26;
 
-    // A copy reads or writes its host side after the call has returned, so that waits in pinned memory until the next sync.
+    // A copy reads or writes its host side after the call has returned, so that waits in pinned memory until the next
+    // sync.
     private readonly List<byte[]> outgrown = [];
     private readonly List<(Memory<byte> Staged, Memory<double> Target)> incoming = [];
     private byte[] staging = [];
@@ -26,15 +27,31 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
 
     // Replaced buffers, which queued work may still be using until the next sync.
     private readonly List<MemoryBuffer> retired = [];
-    private long heapLength, launches, syncs, bytesToDevice, bytesToHost, heldBytes, peakBytes;
+    private long heapLength;
+    private long launches;
+    private long syncs;
+    private long bytesToDevice;
+    private long bytesToHost;
+    private long heldBytes;
+    private long peakBytes;
 
-    public DeviceStats Stats => new() { Launches = launches, Syncs = syncs, BytesToDevice = bytesToDevice, BytesToHost = bytesToHost, PeakBytes = peakBytes };
+    public DeviceStats Stats =>
+        new()
+        {
+            Launches = launches,
+            Syncs = syncs,
+            BytesToDevice = bytesToDevice,
+            BytesToHost = bytesToHost,
+            PeakBytes = peakBytes,
+        };
 
     private AcceleratorStream Stream => stream ??= device.Accelerator.CreateStream();
 
     private ArrayView<double> Heap => Grown(ref heap, heapLength);
 
-    /// <summary>Claims more of the heap, which is one buffer so that an instruction can name any matrix by an offset.</summary>
+    /// <summary>
+    /// Claims more of the heap, which is one buffer so that an instruction can name any matrix by an offset.
+    /// </summary>
     public long Extend(long count)
     {
         heapLength += count;
@@ -66,12 +83,7 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
             DrainIfFull();
             if (stage.ChainEnds.Count > 0)
             {
-                ArrayView<Instruction> target = Grown(ref program, stage.Instructions.Count).SubView(0, stage.Instructions.Count);
-                Span<Instruction> linked = MemoryMarshal.Cast<byte, Instruction>(Stage(target.LengthInBytes).Span);
-                stage.Link(linked);
-                Send(linked, target);
-                device.Launch(Stream, stage.ChainEnds.Count, memory, target);
-                launches++;
+                LaunchChains(stage, memory);
             }
 
             foreach (Instruction product in stage.LibraryProducts)
@@ -82,10 +94,7 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
 
             foreach ((long offset, Memory<double> values) in stage.Reads)
             {
-                Memory<byte> copy = Stage((long)values.Length * sizeof(double));
-                memory.SubView(offset, values.Length).CopyToCPUUnsafeAsync(Stream, ref MemoryMarshal.Cast<byte, double>(copy.Span)[0], values.Length);
-                incoming.Add((copy, values));
-                bytesToHost += copy.Length;
+                Receive(memory, offset, values);
             }
 
             if (incoming.Count > 0)
@@ -105,7 +114,7 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
         try
         {
             stream?.Synchronize();
-            retired.ForEach(buffer => buffer.Dispose());
+            DisposeRetired();
             program?.Dispose();
             heap?.Dispose();
             stream?.Dispose();
@@ -115,8 +124,30 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
             // The device is lost, with all its memory, and the call that found it so has reported that.
         }
 
-        (stream, heap, program) = (null, null, null);
+        stream = null;
+        heap = null;
+        program = null;
         retired.Clear();
+    }
+
+    private void LaunchChains(Stage stage, ArrayView<double> memory)
+    {
+        int count = stage.Instructions.Count;
+        ArrayView<Instruction> target = Grown(ref program, count).SubView(0, count);
+        Span<Instruction> linked = MemoryMarshal.Cast<byte, Instruction>(Stage(target.LengthInBytes).Span);
+        stage.Link(linked);
+        Send(linked, target);
+        device.Launch(Stream, stage.ChainEnds.Count, memory, target);
+        launches++;
+    }
+
+    private void Receive(ArrayView<double> memory, long offset, Memory<double> values)
+    {
+        Memory<byte> copy = Stage((long)values.Length * sizeof(double));
+        Span<double> pinned = MemoryMarshal.Cast<byte, double>(copy.Span);
+        memory.SubView(offset, values.Length).CopyToCPUUnsafeAsync(Stream, ref pinned[0], values.Length);
+        incoming.Add((copy, values));
+        bytesToHost += copy.Length;
     }
 
     private void Send<T>(Span<T> pinned, ArrayView<T> target)
@@ -139,9 +170,13 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
         if (staged + bytes > staging.Length)
         {
             outgrown.Add(staging);
-            staging = bytes <= Array.MaxLength
-                ? GC.AllocateUninitializedArray<byte>((int)Math.Clamp(2L * staging.Length, Math.Max(SmallestBufferBytes, bytes), Array.MaxLength), pinned: true)
-                : throw new DeviceException($"one copy to or from {device.Name} may have at most 2 GB");
+            if (bytes > Array.MaxLength)
+            {
+                throw new DeviceException($"one copy to or from {device.Name} may have at most 2 GB");
+            }
+
+            long length = Math.Clamp(2L * staging.Length, Math.Max(SmallestBufferBytes, bytes), Array.MaxLength);
+            staging = GC.AllocateUninitializedArray<byte>((int)length, pinned: true);
             staged = 0;
         }
 
@@ -158,25 +193,41 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
             return buffer.View;
         }
 
+        MemoryBuffer1D<T, Stride1D.Dense>? old = buffer;
+        buffer = AllocateAtLeast<T>(length);
+        if (old is not null)
+        {
+            retired.Add(old);
+            old.View.BaseView.CopyTo(Stream, buffer.View.BaseView.SubView(0, old.Length));
+        }
+
+        return buffer.View;
+    }
+
+    private MemoryBuffer1D<T, Stride1D.Dense> AllocateAtLeast<T>(long length)
+        where T : unmanaged
+    {
         long size = Unsafe.SizeOf<T>();
-        if (2 * length * size > device.MemoryBytes - heldBytes && retired.Count > 0)
+        bool isTight = 2 * length * size > device.MemoryBytes - heldBytes;
+        if (isTight && retired.Count > 0)
         {
             Wait();
         }
 
         long room = (device.MemoryBytes - heldBytes) / size;
-        MemoryBuffer1D<T, Stride1D.Dense> longer = length <= room
-            ? device.Accelerator.Allocate1D<T>(Math.Min(room, Math.Max(Math.Min(SmallestBufferBytes, device.MemoryBytes / 8) / size, length + (length / 4))))
-            : throw new DeviceException($"{device.Name} is out of memory: the work needs more than its {device.MemoryBytes >> 20} MB");
-        peakBytes = Math.Max(peakBytes, heldBytes += longer.LengthInBytes);
-        (MemoryBuffer1D<T, Stride1D.Dense>? old, buffer) = (buffer, longer);
-        if (old is not null)
+        if (length > room)
         {
-            retired.Add(old);
-            old.View.BaseView.CopyTo(Stream, longer.View.BaseView.SubView(0, old.Length));
+            throw new DeviceException(
+                $"{device.Name} is out of memory: the work needs more than its {device.MemoryBytes >> 20} MB"
+            );
         }
 
-        return longer.View;
+        long smallest = Math.Min(SmallestBufferBytes, device.MemoryBytes / 8) / size;
+        long wanted = Math.Max(smallest, length + (length / 4));
+        MemoryBuffer1D<T, Stride1D.Dense> buffer = device.Accelerator.Allocate1D<T>(Math.Min(room, wanted));
+        heldBytes += buffer.LengthInBytes;
+        peakBytes = Math.Max(peakBytes, heldBytes);
+        return buffer;
     }
 
     private void Wait()
@@ -188,17 +239,22 @@ internal sealed class DeviceQueue(IlgpuDevice device) : IDisposable
             MemoryMarshal.Cast<byte, double>(copy.Span).CopyTo(target.Span);
         }
 
-        foreach (MemoryBuffer buffer in retired)
-        {
-            heldBytes -= buffer.LengthInBytes;
-            buffer.Dispose();
-        }
-
+        DisposeRetired();
         staged = 0;
         incoming.Clear();
         outgrown.Clear();
         retired.Clear();
     }
 
-    private DeviceException Failed(AcceleratorException failure) => new($"{device.Name} failed, or ran out of memory: {failure.Message}", failure);
+    private void DisposeRetired()
+    {
+        foreach (MemoryBuffer buffer in retired)
+        {
+            heldBytes -= buffer.LengthInBytes;
+            buffer.Dispose();
+        }
+    }
+
+    private DeviceException Failed(AcceleratorException failure) =>
+        new($"{device.Name} failed, or ran out of memory: {failure.Message}", failure);
 }

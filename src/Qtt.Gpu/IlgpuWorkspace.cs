@@ -4,7 +4,10 @@ using Qtt.Kernels;
 
 namespace Qtt.Gpu;
 
-/// <summary>Records operations as chains of instructions, and launches a whole batch at once. Chains with large operations advance in step.</summary>
+/// <summary>
+/// Records operations as chains of instructions, and launches a whole batch at once. Chains with large operations
+/// advance in step.
+/// </summary>
 internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Workspace
 {
     private const int SlotsInPage = 1024;
@@ -27,34 +30,88 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
 
     public override DeviceStats Stats => session.Stats.Since(atStart);
 
-    public override void Release(DeviceMatrix matrix) => released.Add(held.Remove(matrix.Offset) ? matrix.Offset : throw new InvalidOperationException("The block is not rented."));
-
-    public override void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, double alpha, double beta, Repeat repeat)
+    public override void Release(DeviceMatrix matrix)
     {
-        OperationCode code = Math.Min(Math.Min(c.Rows, c.Columns), a.Columns) >= tuning.SmallestTiled ? OperationCode.ContractTiled : OperationCode.Contract;
-        Instruction product = Instructions.On(code, a, b, c, alpha) with { Beta = beta, Count = repeat.Count, StepA = repeat.StepA, StepB = repeat.StepB, StepC = repeat.StepC };
-        Record(product, Instructions.Flops(product) <= tuning.LargestProduct ? null
-            : session.Device.Library is not null && CuBlasProducts.Suits(product) ? [new Stage { LibraryProducts = { product } }]
-            : [Instructions.SpreadProduct(product, Math.Max(1, tuning.Block / 2))]);
+        if (!held.Remove(matrix.Offset))
+        {
+            throw new InvalidOperationException("The block is not rented.");
+        }
+
+        released.Add(matrix.Offset);
     }
 
-    public override Ticket Factorize(Factorization kind, in DeviceMatrix a, DeviceMatrix? basis, DeviceMatrix? weights, Cut cut)
+    /// <summary>Memory that lasts until the launch.</summary>
+    public DeviceMatrix Scratch(long rows, long columns)
+    {
+        DeviceMatrix block = Allocate(rows, columns);
+        Release(block);
+        return block;
+    }
+
+    public override void Multiply(
+        in DeviceMatrix a,
+        in DeviceMatrix b,
+        in DeviceMatrix c,
+        double alpha,
+        double beta,
+        Repeat repeat
+    )
+    {
+        int shortestSide = Math.Min(Math.Min(c.Rows, c.Columns), a.Columns);
+        OperationCode code =
+            shortestSide >= tuning.SmallestTiled ? OperationCode.ContractTiled : OperationCode.Contract;
+        Instruction product = Instructions.On(code, a, b, c, alpha) with
+        {
+            Beta = beta,
+            Count = repeat.Count,
+            StepA = repeat.StepA,
+            StepB = repeat.StepB,
+            StepC = repeat.StepC,
+        };
+        if (Instructions.Flops(product) <= tuning.LargestProduct)
+        {
+            Record(product);
+        }
+        else if (session.Device.Library is not null && CuBlasProducts.Suits(product))
+        {
+            Record(product, [new Stage { LibraryProducts = { product } }]);
+        }
+        else
+        {
+            Record(product, [Instructions.SpreadProduct(product, Math.Max(1, tuning.Block / 2))]);
+        }
+    }
+
+    public override Ticket Factorize(
+        Factorization kind,
+        in DeviceMatrix a,
+        DeviceMatrix? basis,
+        DeviceMatrix? weights,
+        Cut cut
+    )
     {
         Instruction step = Factoring(OperationCode.Triangularize, a, basis ?? default, weights ?? a, cut);
-        bool large = Math.Min(a.Rows, a.Columns) > tuning.LargestSide || (a.Count > tuning.LargestEntries && a.Columns > 1);
-        if (kind == Factorization.Qr && (!large || cut.Absolute < 0))
+        int most = Math.Min(a.Rows, a.Columns);
+        bool large = most > tuning.LargestSide || (a.Count > tuning.LargestEntries && a.Columns > 1);
+        bool exact = cut.Absolute < 0;
+        if (kind == Factorization.Qr && !large)
         {
-            Record(step, large ? new SpreadFactorization(this, a, step, tuning).Qr(basis, weights) : null);
-            if (!large && basis is not null)
+            Record(step);
+            if (basis is not null)
             {
                 Record(step with { Code = OperationCode.FormBasis });
             }
         }
+        else if (kind == Factorization.Qr && exact)
+        {
+            Record(step, new SpreadFactorization(this, a, step, tuning).Qr(basis, weights));
+        }
         else
         {
             // A panel's pivots reveal the rank too coarsely, so a large QR that truncates is an SVD.
-            int most = Math.Min(a.Rows, a.Columns);
-            RecordSvd(a, step with { B = Instructions.InHeap(basis ?? Scratch(most, a.Rows)), C = Instructions.InHeap(weights ?? Scratch(most, a.Columns)) }, kind, large);
+            step.B = Instructions.InHeap(basis ?? Scratch(most, a.Rows));
+            step.C = Instructions.InHeap(weights ?? Scratch(most, a.Columns));
+            RecordSvd(a, step, kind, large);
         }
 
         return new Ticket(slots - 1, default);
@@ -66,14 +123,35 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         return new Ticket(slots - 1, default);
     }
 
-    public override void Interpolate(in DeviceMatrix source, in DeviceMatrix target, in DeviceMatrix stencil, in DeviceMatrix places, double alpha)
+    public override void Interpolate(
+        in DeviceMatrix source,
+        in DeviceMatrix target,
+        in DeviceMatrix stencil,
+        in DeviceMatrix places,
+        double alpha
+    )
     {
-        Instruction step = Instructions.On(OperationCode.Interpolate, source, places, target, alpha) with { Count = stencil.Columns, Scratch = stencil.Offset };
-        Record(step, Instructions.Flops(step) > tuning.LargestInterpolation ? [Instructions.SpreadInterpolation(step, tuning.Block)] : null);
+        Instruction step = Instructions.On(OperationCode.Interpolate, source, places, target, alpha) with
+        {
+            Count = stencil.Columns,
+            Scratch = stencil.Offset,
+        };
+        bool large = Instructions.Flops(step) > tuning.LargestInterpolation;
+        Record(step, large ? [Instructions.SpreadInterpolation(step, tuning.Block)] : null);
     }
 
-    public override void Gather(in DeviceMatrix source, in DeviceMatrix slice, int step, in DeviceMatrix digits, in DeviceMatrix target, double alpha) =>
-        Record(Instructions.On(OperationCode.Gather, source, slice, target, alpha) with { StepB = step, Scratch = digits.Offset, StepA = digits.RowStride });
+    public override void Gather(
+        in DeviceMatrix source,
+        in DeviceMatrix slice,
+        int step,
+        in DeviceMatrix digits,
+        in DeviceMatrix target,
+        double alpha
+    )
+    {
+        Instruction gather = Instructions.On(OperationCode.Gather, source, slice, target, alpha);
+        Record(gather with { StepB = step, Scratch = digits.Offset, StepA = digits.RowStride });
+    }
 
     public override void Dispose()
     {
@@ -105,18 +183,13 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
 
     protected override Outcome Fetch(Ticket ticket)
     {
-        for (int page = 0; !fetched && page * SlotsInPage < slots; page++)
-        {
-            recorded.Reading(outcomePages[page].Offset, outcomePages[page].Values.AsMemory(0, Math.Min(SlotsInPage, slots - (page * SlotsInPage)) * OutcomeSlot.Length));
-        }
-
         if (!fetched)
         {
-            Flush();
-            fetched = true;
+            FetchOutcomes();
         }
 
-        ReadOnlySpan<double> slot = outcomePages[ticket.Slot / SlotsInPage].Values.AsSpan(ticket.Slot % SlotsInPage * OutcomeSlot.Length);
+        (int page, int place) = Math.DivRem(ticket.Slot, SlotsInPage);
+        ReadOnlySpan<double> slot = outcomePages[page].Values.AsSpan(place * OutcomeSlot.Length);
         return new Outcome((int)slot[OutcomeSlot.Rank], slot[OutcomeSlot.Discarded], slot[OutcomeSlot.Norm]);
     }
 
@@ -142,32 +215,66 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         recorded.Instructions.Add(step);
     }
 
-    /// <summary>Memory that lasts until the launch.</summary>
-    private DeviceMatrix Scratch(long rows, long columns)
-    {
-        DeviceMatrix block = Allocate(rows, columns);
-        Release(block);
-        return block;
-    }
-
     /// <summary>A factorization's first instruction, with a new outcome slot.</summary>
     private Instruction Factoring(OperationCode code, in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, Cut cut)
     {
-        (slots, fetched) = (fetched ? 0 : slots, false);
-        if (slots == outcomePages.Count * SlotsInPage)
+        long slot = NewSlot();
+        long scratch = Scratch(1, new FactorScratch(0, a.Rows, a.Columns).Length).Offset;
+        return Instructions.On(code, a, b, c, 1) with
         {
-            outcomePages.Add((Rent(SlotsInPage * OutcomeSlot.Length), new double[SlotsInPage * OutcomeSlot.Length]));
+            Rows = a.Rows,
+            Columns = a.Columns,
+            Depth = cut.MaxRank,
+            Count = 0,
+            Absolute = cut.Absolute,
+            Relative = cut.Relative,
+            Scratch = scratch,
+            Slot = slot,
+        };
+    }
+
+    private long NewSlot()
+    {
+        if (fetched)
+        {
+            slots = 0;
+            fetched = false;
         }
 
-        long slot = outcomePages[slots / SlotsInPage].Offset + (slots++ % SlotsInPage * OutcomeSlot.Length), scratch = Scratch(1, new FactorScratch(0, a.Rows, a.Columns).Length).Offset;
-        return Instructions.On(code, a, b, c, 1) with { Rows = a.Rows, Columns = a.Columns, Depth = cut.MaxRank, Count = 0, Absolute = cut.Absolute, Relative = cut.Relative, Scratch = scratch, Slot = slot };
+        (int page, int place) = Math.DivRem(slots, SlotsInPage);
+        if (page == outcomePages.Count)
+        {
+            const int PageLength = SlotsInPage * OutcomeSlot.Length;
+            outcomePages.Add((Rent(PageLength), new double[PageLength]));
+        }
+
+        slots++;
+        return outcomePages[page].Offset + (place * OutcomeSlot.Length);
+    }
+
+    private void FetchOutcomes()
+    {
+        for (int page = 0; page * SlotsInPage < slots; page++)
+        {
+            (long offset, double[] values) = outcomePages[page];
+            int used = Math.Min(SlotsInPage, slots - (page * SlotsInPage));
+            recorded.Reading(offset, values.AsMemory(0, used * OutcomeSlot.Length));
+        }
+
+        Flush();
+        fetched = true;
     }
 
     private void RecordSvd(in DeviceMatrix a, Instruction step, Factorization kind, bool large)
     {
         // [R | Qᵀ] is stored by columns, so that threads on neighbouring rows read neighbouring entries.
         DeviceMatrix joined = Scratch((long)a.Columns + a.Rows, Math.Min(a.Rows, a.Columns)).Transposed;
-        Instruction select = step with { Code = OperationCode.Select, A = Instructions.InHeap(joined), Count = kind == Factorization.InverseSvd ? 1 : 0 };
+        Instruction select = step with
+        {
+            Code = OperationCode.Select,
+            A = Instructions.InHeap(joined),
+            Count = kind == Factorization.InverseSvd ? 1 : 0,
+        };
         if (large)
         {
             Record(step, new SpreadFactorization(this, a, step, tuning).Svd(joined, Precision.ShareOfQr, select));
@@ -185,7 +292,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         recorded.EndChain();
         if (spread.Count > 0 || double.IsFinite(tuning.LongestChain))
         {
-            RunInStep([.. recorded.ChainEnds.Select((end, chain) => StagesOf(chain == 0 ? 0 : recorded.ChainEnds[chain - 1], end).GetEnumerator())]);
+            RunInStep();
             recorded.Instructions.Clear();
             recorded.ChainEnds.Clear();
             spread.Clear();
@@ -198,12 +305,30 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
     }
 
     /// <summary>Each launch takes the next stage of every chain that has one.</summary>
-    private void RunInStep(List<IEnumerator<Stage>> chains)
+    private void RunInStep()
     {
-        Stage together = new();
-        while (chains.RemoveAll(chain => !chain.MoveNext()) >= 0 && chains.Count > 0)
+        List<IEnumerator<Stage>> chains = [];
+        int start = 0;
+        foreach (int end in recorded.ChainEnds)
         {
-            chains.ForEach(chain => together.Merge(chain.Current));
+            chains.Add(StagesOf(start, end).GetEnumerator());
+            start = end;
+        }
+
+        Stage together = new();
+        while (true)
+        {
+            chains.RemoveAll(chain => !chain.MoveNext());
+            if (chains.Count == 0)
+            {
+                return;
+            }
+
+            foreach (IEnumerator<Stage> chain in chains)
+            {
+                together.Merge(chain.Current);
+            }
+
             session.Submit(together);
             together.Clear();
         }
@@ -213,18 +338,35 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
     {
         while (start < end)
         {
-            int stop = start;
-            for (double flops = 0; stop < end && !spread.ContainsKey(stop) && flops < tuning.LongestChain; stop++)
+            if (spread.TryGetValue(start, out IEnumerable<Stage>? launches))
             {
-                flops += Instructions.Flops(recorded.Instructions[stop]);
-            }
+                foreach (Stage stage in launches)
+                {
+                    yield return stage;
+                }
 
-            foreach (Stage stage in stop == start ? spread[stop++] : [Stage.Of(CollectionsMarshal.AsSpan(recorded.Instructions)[start..stop])])
+                start++;
+            }
+            else
             {
-                yield return stage;
+                int stop = EndOfLaunch(start, end);
+                yield return Stage.Of(CollectionsMarshal.AsSpan(recorded.Instructions)[start..stop]);
+                start = stop;
             }
-
-            start = stop;
         }
+    }
+
+    /// <summary>A chain's launch ends before a spread instruction, or once it has run long enough.</summary>
+    private int EndOfLaunch(int start, int end)
+    {
+        int stop = start;
+        double flops = 0;
+        do
+        {
+            flops += Instructions.Flops(recorded.Instructions[stop]);
+            stop++;
+        } while (stop < end && !spread.ContainsKey(stop) && flops < tuning.LongestChain);
+
+        return stop;
     }
 }

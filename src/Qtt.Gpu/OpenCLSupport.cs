@@ -9,7 +9,9 @@ using ILGPU.Runtime.OpenCL;
 
 namespace Qtt.Gpu;
 
-/// <summary>Everything that ILGPU 1.5.3 needs to run correctly on OpenCL. It reaches into that version's internals.</summary>
+/// <summary>
+/// Everything that ILGPU 1.5.3 needs to run correctly on OpenCL. It reaches into that version's internals.
+/// </summary>
 internal static partial class OpenCLSupport
 {
     internal const string GenericAsGlobal = "#define __generic __global\n";
@@ -22,25 +24,18 @@ internal static partial class OpenCLSupport
     private static readonly HashSet<nint> WithoutGenericSpace = [];
 
     // ILGPU imports "OpenCL", but Linux runtimes ship only the versioned name.
-    static OpenCLSupport() =>
-        (AssemblyLoadContext.GetLoadContext(typeof(CLDevice).Assembly) ?? AssemblyLoadContext.Default).ResolvingUnmanagedDll += (_, name) =>
-            name == "OpenCL" && NativeLibrary.TryLoad("libOpenCL.so.1", out nint library) ? library : 0;
-
-    /// <summary>A filter for ILGPU's device search, which also admits devices without a generic address space, such as PoCL's.</summary>
-    public static Predicate<CLDevice> Admit() => device =>
+    static OpenCLSupport()
     {
-        if (!device.Capabilities.GenericAddressSpace)
-        {
-            lock (WithoutGenericSpace)
-            {
-                WithoutGenericSpace.Add(device.DeviceId);
-            }
+        AssemblyLoadContext loader = AssemblyLoadContext.GetLoadContext(typeof(CLDevice).Assembly)
+            ?? AssemblyLoadContext.Default;
+        loader.ResolvingUnmanagedDll += (_, name) =>
+            name == "OpenCL" && NativeLibrary.TryLoad("libOpenCL.so.1", out nint library) ? library : 0;
+    }
 
-            Property(typeof(CLCapabilityContext), nameof(CLCapabilityContext.GenericAddressSpace)).SetValue(device.Capabilities, true);
-        }
-
-        return device.Capabilities.Float64;
-    };
+    /// <summary>
+    /// A filter for ILGPU's device search, which also admits devices without a generic address space, such as PoCL's.
+    /// </summary>
+    public static Predicate<CLDevice> Admit() => IsAdmitted;
 
     public static CLCompiledKernel Repair(CLCompiledKernel kernel, CLDevice device, Func<string, string>? edit)
     {
@@ -51,20 +46,50 @@ internal static partial class OpenCLSupport
         }
 
         string source = Rewrite(kernel.Source, lacksGenericSpace);
-        return Property(typeof(CompiledKernel), "EntryPoint").GetValue(kernel) is SeparateViewEntryPoint entryPoint
-            ? new CLCompiledKernel(kernel.Context, entryPoint, kernel.Info, edit?.Invoke(source) ?? source, kernel.CVersion)
-            : throw Changed("entry point");
+        if (Property(typeof(CompiledKernel), "EntryPoint").GetValue(kernel) is not SeparateViewEntryPoint entryPoint)
+        {
+            throw Changed("entry point");
+        }
+
+        source = edit?.Invoke(source) ?? source;
+        return new CLCompiledKernel(kernel.Context, entryPoint, kernel.Info, source, kernel.CVersion);
     }
 
-    /// <summary>ILGPU's barrier fences global memory alone, which is a race wherever a kernel uses shared memory.</summary>
-    internal static string Rewrite(string source, bool lacksGenericSpace) =>
-        GlobalBarrier().IsMatch(source)
-            ? (lacksGenericSpace ? GenericAsGlobal : "") + GlobalBarrier().Replace(source, FullBarrier)
-            : throw Changed("barrier");
+    /// <summary>
+    /// ILGPU's barrier fences global memory alone, which is a race wherever a kernel uses shared memory.
+    /// </summary>
+    internal static string Rewrite(string source, bool lacksGenericSpace)
+    {
+        if (!GlobalBarrier().IsMatch(source))
+        {
+            throw Changed("barrier");
+        }
 
-    private static PropertyInfo Property(Type type, string name) => type.GetProperty(name, AnyInstance | BindingFlags.DeclaredOnly) ?? throw Changed(name);
+        string fenced = GlobalBarrier().Replace(source, FullBarrier);
+        return lacksGenericSpace ? GenericAsGlobal + fenced : fenced;
+    }
 
-    private static DeviceException Changed(string what) => new($"this ILGPU is not version 1.5.3: its OpenCL {what} has changed");
+    private static bool IsAdmitted(CLDevice device)
+    {
+        if (!device.Capabilities.GenericAddressSpace)
+        {
+            lock (WithoutGenericSpace)
+            {
+                WithoutGenericSpace.Add(device.DeviceId);
+            }
+
+            PropertyInfo flag = Property(typeof(CLCapabilityContext), nameof(CLCapabilityContext.GenericAddressSpace));
+            flag.SetValue(device.Capabilities, true);
+        }
+
+        return device.Capabilities.Float64;
+    }
+
+    private static PropertyInfo Property(Type type, string name) =>
+        type.GetProperty(name, AnyInstance | BindingFlags.DeclaredOnly) ?? throw Changed(name);
+
+    private static DeviceException Changed(string what) =>
+        new($"this ILGPU is not version 1.5.3: its OpenCL {what} has changed");
 
     [GeneratedRegex(@"work_group_barrier\s*\(\s*CLK_GLOBAL_MEM_FENCE\s*\)")]
     private static partial Regex GlobalBarrier();

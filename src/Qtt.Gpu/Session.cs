@@ -3,8 +3,8 @@ using Qtt.Devices;
 namespace Qtt.Gpu;
 
 /// <summary>
-/// A heap and a queue, for one workspace or for the builds of a batch. Each build runs on its own thread, unaware of the
-/// others; a launch waits until every build has one ready, and then they all go as one.
+/// A heap and a queue, for one workspace or for the builds of a batch. Each build runs on its own thread, unaware of
+/// the others; a launch waits until every build has one ready, and then they all go as one.
 /// </summary>
 internal sealed class Session : DeviceBatch
 {
@@ -13,13 +13,17 @@ internal sealed class Session : DeviceBatch
     private readonly BlockPool pool;
     private readonly Stage gathered = new();
     private readonly bool isShared;
-    private int members, waiting;
+    private int members;
+    private int waiting;
     private long round;
     private DeviceException? failure;
 
     public Session(IlgpuDevice device, int members, long byteLimit)
     {
-        (Device, this.members, isShared, queue) = (device, members, members > 1, new DeviceQueue(device));
+        Device = device;
+        this.members = members;
+        isShared = members > 1;
+        queue = new DeviceQueue(device);
         pool = new BlockPool(byteLimit, queue.Extend, null);
     }
 
@@ -131,7 +135,8 @@ internal sealed class Session : DeviceBatch
         }
 
         gathered.Clear();
-        (waiting, round) = (0, round + 1);
+        waiting = 0;
+        round++;
         Monitor.PulseAll(gate);
     }
 }

@@ -3,29 +3,36 @@ using Qtt.Kernels;
 
 namespace Qtt.Gpu;
 
-/// <summary>A factorization too large for one group, as a sequence of launches: blocked QR, then block Jacobi. The host reads only norms and counts.</summary>
+/// <summary>
+/// A factorization too large for one group, as a sequence of launches: blocked QR, then block Jacobi. The host reads
+/// only norms and counts.
+/// </summary>
 internal sealed class SpreadFactorization
 {
     private readonly Instruction whole;
     private readonly Tuning tuning;
-    private readonly DeviceMatrix matrix, ones, panel, spare;
-    private readonly long[] panelScratch;
+    private readonly DeviceMatrix matrix;
+    private readonly DeviceMatrix ones;
+    private readonly DeviceMatrix panel;
+    private readonly DeviceMatrix spare;
+    private readonly List<long> panelScratch = [];
     private readonly double[] outcome = new double[OutcomeSlot.Length];
     private int count;
 
     /// <summary>Takes its scratch now, since the launches come after the caller has moved on.</summary>
-    public SpreadFactorization(Workspace workspace, in DeviceMatrix matrix, Instruction whole, Tuning tuning)
+    public SpreadFactorization(IlgpuWorkspace workspace, in DeviceMatrix matrix, Instruction whole, Tuning tuning)
     {
-        (this.matrix, this.whole, this.tuning, ones) = (matrix, whole, tuning, workspace.Ones(Math.Max(matrix.Rows, matrix.Columns), 1));
-        DeviceMatrix Scratch(long rows, long columns)
+        this.matrix = matrix;
+        this.whole = whole;
+        this.tuning = tuning;
+        ones = workspace.Ones(Math.Max(matrix.Rows, matrix.Columns), 1);
+        panel = workspace.Scratch(matrix.Rows, tuning.Panel);
+        spare = workspace.Scratch(1, OutcomeSlot.Length + Steps);
+        foreach ((int start, int width) in Instructions.Ranges(Steps, tuning.Panel, int.MaxValue))
         {
-            DeviceMatrix block = workspace.Allocate(rows, columns);
-            workspace.Release(block);
-            return block;
+            long length = new FactorScratch(0, whole.Rows - start, width).Length;
+            panelScratch.Add(workspace.Scratch(1, length).Offset);
         }
-
-        (panel, spare) = (Scratch(matrix.Rows, tuning.Panel), Scratch(1, OutcomeSlot.Length + Steps));
-        panelScratch = [.. Instructions.Ranges(Steps, tuning.Panel, int.MaxValue).Select(range => Scratch(1, new FactorScratch(0, whole.Rows - range.Start, range.Length).Length).Offset)];
     }
 
     private int Steps => Math.Min(matrix.Rows, matrix.Columns);
@@ -57,18 +64,15 @@ internal sealed class SpreadFactorization
         }
 
         yield return Written(joined.ColumnRange(whole.Columns, whole.Rows), joined.ColumnRange(0, whole.Columns), ones);
-        int size = tuning.JacobiBlock, tables = Math.Max(1, (count + (2 * size) - 1) / (2 * size)), seats = (2 * tables) - 1;
+        int rowsAtTable = 2 * tuning.JacobiBlock;
+        int tables = Math.Max(1, (count + rowsAtTable - 1) / rowsAtTable);
+        int seats = (2 * tables) - 1;
         double[] rotations = new double[tables];
         for (int sweep = 0; sweep < JacobiSvd.MaxSweeps; sweep++)
         {
             for (int round = 0; round < seats; round++)
             {
-                Stage stage = Stage.Of(Enumerable.Range(0, tables).Select(table =>
-                {
-                    (int first, int second) = ((round + table) % seats * size, (table == 0 ? seats : (round + seats - table) % seats) * size);
-                    int firstRows = Math.Clamp(count - first, 0, size), rows = firstRows + Math.Clamp(count - second, 0, size);
-                    return new[] { select with { Code = OperationCode.Rotate, StepA = first, StepB = second, StepC = firstRows, Count = rows, Depth = table * size, Slot = spare.Offset + table, Beta = round == 0 ? 0 : 1 } };
-                }));
+                Stage stage = JacobiRound(select, round, tables, seats);
                 yield return round == seats - 1 ? stage.Reading(spare.Offset, rotations) : stage;
             }
 
@@ -82,6 +86,35 @@ internal sealed class SpreadFactorization
         throw new DeviceException("a singular value decomposition did not converge");
     }
 
+    /// <summary>One round of a round robin: at each table, a group rotates two blocks of rows.</summary>
+    private Stage JacobiRound(in Instruction select, int round, int tables, int seats)
+    {
+        int size = tuning.JacobiBlock;
+        Stage stage = new();
+        for (int table = 0; table < tables; table++)
+        {
+            int first = (round + table) % seats * size;
+            int opponent = table == 0 ? seats : (round + seats - table) % seats;
+            int second = opponent * size;
+            int firstRows = Math.Clamp(count - first, 0, size);
+            int secondRows = Math.Clamp(count - second, 0, size);
+            Instruction rotate = select with
+            {
+                Code = OperationCode.Rotate,
+                StepA = first,
+                StepB = second,
+                StepC = firstRows,
+                Count = firstRows + secondRows,
+                Depth = table * size,
+                Slot = spare.Offset + table,
+                Beta = round == 0 ? 0 : 1,
+            };
+            stage.Add([rotate]);
+        }
+
+        return stage;
+    }
+
     /// <summary>With a share of the threshold to stop at, it waits after each panel.</summary>
     private IEnumerable<Stage> Triangularize(double share)
     {
@@ -89,16 +122,19 @@ internal sealed class SpreadFactorization
         Stage measure = Stage.Of(whole with { Depth = 0 });
         yield return waits ? measure.Reading(whole.Slot, outcome) : measure;
         double threshold = share * Math.Max(whole.Absolute, whole.Relative * outcome[OutcomeSlot.Norm]);
-        while (count < Steps && (!waits || (double.IsFinite(outcome[OutcomeSlot.Norm]) && (count == 0 || outcome[OutcomeSlot.Discarded] > threshold))))
+        while (count < Steps && (!waits || NeedsAnotherPanel(threshold)))
         {
             int width = Math.Min(tuning.Panel, Steps - count);
-            HeapMatrix picked = Instructions.InHeap(panel);
-            Instruction onPanel = new() { A = picked, C = picked, Rows = whole.Rows - count, Columns = width, Depth = width, Count = width, Alpha = 1, Absolute = -1, Slot = spare.Offset, Scratch = panelScratch[count / tuning.Panel] };
-            yield return Stage.Of(whole with { Code = OperationCode.PickPanel, B = picked, Depth = count, Count = width }, onPanel with { Code = OperationCode.Triangularize });
-            yield return Stage.Of(Instructions.Ranges(whole.Columns, tuning.Block).Select(range => new[]
+            Instruction onPanel = OnPanel(width);
+            Instruction pick = whole with
             {
-                onPanel with { Code = OperationCode.ApplyPanel, A = whole.A.From(count, range.Start), B = new HeapMatrix { Offset = Scratch.PerColumn + range.Start }, Columns = range.Length, Depth = 1 },
-            }));
+                Code = OperationCode.PickPanel,
+                B = onPanel.A,
+                Depth = count,
+                Count = width,
+            };
+            yield return Stage.Of(pick, onPanel with { Code = OperationCode.Triangularize });
+            yield return AppliedToColumns(onPanel);
             count += width;
             if (waits || count == Steps)
             {
@@ -108,28 +144,100 @@ internal sealed class SpreadFactorization
         }
     }
 
-    /// <summary>Each group writes a block of R's rows times the scale, and forms the same rows of Qᵀ from the identity.</summary>
-    private Stage Written(DeviceMatrix? basis, DeviceMatrix? weights, DeviceMatrix scale) => Stage.Of(Instructions.Ranges(count, Math.Min(tuning.Block, tuning.Panel)).Select(range =>
+    private bool NeedsAnotherPanel(double threshold) =>
+        double.IsFinite(outcome[OutcomeSlot.Norm]) && (count == 0 || outcome[OutcomeSlot.Discarded] > threshold);
+
+    /// <summary>What the instructions on the next panel have in common.</summary>
+    private Instruction OnPanel(int width)
     {
-        List<Instruction> chain = [];
-        DeviceMatrix one = ones.RowRange(0, 1);
-        if (weights is { } r)
+        HeapMatrix picked = Instructions.InHeap(panel);
+        return new()
         {
-            Instruction row = Instructions.On(OperationCode.Contract, scale.RowRange(0, 1), matrix.RowRange(range.Start, 1), r.RowRange(range.Start, 1), 1);
-            chain.Add(row with { Count = range.Length, StepB = matrix.RowStride, StepC = r.RowStride });
-        }
+            A = picked,
+            C = picked,
+            Rows = whole.Rows - count,
+            Columns = width,
+            Depth = width,
+            Count = width,
+            Alpha = 1,
+            Absolute = -1,
+            Slot = spare.Offset,
+            Scratch = panelScratch[count / tuning.Panel],
+        };
+    }
 
-        if (basis?.RowRange(range.Start, range.Length) is { } q)
+    /// <summary>Each group applies the panel's reflections to a block of the matrix's columns.</summary>
+    private Stage AppliedToColumns(in Instruction onPanel)
+    {
+        Stage stage = new();
+        foreach ((int start, int length) in Instructions.Ranges(whole.Columns, tuning.Block))
         {
-            chain.Add(Instructions.On(OperationCode.Contract, ones, ones, q, 0));
-            chain.Add(Instructions.On(OperationCode.Contract, ones, one, q.ColumnRange(range.Start, range.Length).Diagonal, 1));
-            for (int start = (range.Start + range.Length - 1) / tuning.Panel * tuning.Panel; start >= 0; start -= tuning.Panel)
+            Instruction apply = onPanel with
             {
-                Instruction reflect = new() { Code = OperationCode.ApplyPanel, A = Instructions.InHeap(q.Transposed).From(start, 0), Rows = whole.Rows - start, Columns = range.Length, Depth = -1 };
-                chain.Add(reflect with { Count = Math.Min(tuning.Panel, Steps - start), Scratch = panelScratch[start / tuning.Panel] });
-            }
+                Code = OperationCode.ApplyPanel,
+                A = whole.A.From(count, start),
+                B = new HeapMatrix { Offset = Scratch.PerColumn + start },
+                Columns = length,
+                Depth = 1,
+            };
+            stage.Add([apply]);
         }
 
-        return chain.ToArray();
-    }));
+        return stage;
+    }
+
+    /// <summary>
+    /// Each group writes a block of R's rows times the scale, and forms the same rows of Qᵀ from the identity.
+    /// </summary>
+    private Stage Written(DeviceMatrix? basis, DeviceMatrix? weights, DeviceMatrix scale)
+    {
+        Stage stage = new();
+        foreach ((int first, int rows) in Instructions.Ranges(count, Math.Min(tuning.Block, tuning.Panel)))
+        {
+            if (weights is { } r)
+            {
+                stage.Instructions.Add(ScaledRows(r, scale, first, rows));
+            }
+
+            if (basis is { } q)
+            {
+                AddBasisRows(stage.Instructions, q.RowRange(first, rows), first);
+            }
+
+            stage.EndChain();
+        }
+
+        return stage;
+    }
+
+    private Instruction ScaledRows(DeviceMatrix weights, DeviceMatrix scale, int first, int rows)
+    {
+        DeviceMatrix source = matrix.RowRange(first, 1);
+        DeviceMatrix target = weights.RowRange(first, 1);
+        Instruction row = Instructions.On(OperationCode.Contract, scale.RowRange(0, 1), source, target, 1);
+        return row with { Count = rows, StepB = matrix.RowStride, StepC = weights.RowStride };
+    }
+
+    private void AddBasisRows(List<Instruction> chain, DeviceMatrix block, int first)
+    {
+        DeviceMatrix diagonal = block.ColumnRange(first, block.Rows).Diagonal;
+        chain.Add(Instructions.On(OperationCode.Contract, ones, ones, block, 0));
+        chain.Add(Instructions.On(OperationCode.Contract, ones, ones.RowRange(0, 1), diagonal, 1));
+        int lastPanel = (first + block.Rows - 1) / tuning.Panel;
+        for (int index = lastPanel; index >= 0; index--)
+        {
+            int start = index * tuning.Panel;
+            Instruction reflect = new()
+            {
+                Code = OperationCode.ApplyPanel,
+                A = Instructions.InHeap(block.Transposed).From(start, 0),
+                Rows = whole.Rows - start,
+                Columns = block.Rows,
+                Depth = -1,
+                Count = Math.Min(tuning.Panel, Steps - start),
+                Scratch = panelScratch[index],
+            };
+            chain.Add(reflect);
+        }
+    }
 }

@@ -5,7 +5,10 @@ namespace Qtt.Gpu;
 /// <summary>A part of the heap to copy back.</summary>
 internal readonly record struct Readback(long Offset, Memory<double> Values);
 
-/// <summary>What goes to the device together: independent chains in one launch, library products beside them, and then copies back.</summary>
+/// <summary>
+/// What goes to the device together: independent chains in one launch, library products beside them, and then copies
+/// back.
+/// </summary>
 internal sealed class Stage
 {
     /// <summary>The chains' instructions, one chain after another.</summary>
@@ -45,7 +48,8 @@ internal sealed class Stage
 
     public void EndChain()
     {
-        if (Instructions.Count > (ChainEnds.Count == 0 ? 0 : ChainEnds[^1]))
+        int start = ChainEnds.Count == 0 ? 0 : ChainEnds[^1];
+        if (Instructions.Count > start)
         {
             ChainEnds.Add(Instructions.Count);
         }
@@ -77,10 +81,14 @@ internal sealed class Stage
         Reads.Clear();
     }
 
-    /// <summary>Lays the chains out for the kernel: chain g starts at instruction g, and the rest of each follows, linked.</summary>
+    /// <summary>
+    /// Lays the chains out for the kernel: chain g starts at instruction g, and the rest of each follows, linked.
+    /// </summary>
     public void Link(Span<Instruction> program)
     {
-        for (int chain = 0, index = 0, free = ChainEnds.Count; chain < ChainEnds.Count; chain++)
+        int index = 0;
+        int free = ChainEnds.Count;
+        for (int chain = 0; chain < ChainEnds.Count; chain++)
         {
             for (int place = chain; index < ChainEnds[chain]; index++)
             {

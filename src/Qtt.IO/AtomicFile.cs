@@ -5,7 +5,8 @@ internal static class AtomicFile
 {
     public static void Write(string path, Action<Stream> write)
     {
-        string target = Resolve(path), temporary = Beside(target);
+        string target = Resolve(path);
+        string temporary = Beside(target);
         try
         {
             using (FileStream stream = Create(temporary, path))
@@ -23,7 +24,8 @@ internal static class AtomicFile
         }
         catch (IOException failure)
         {
-            throw new IOException($"cannot write {path}: {failure.Message.Split(" : '")[0]}", failure);
+            string reason = failure.Message.Split(" : '")[0];
+            throw new IOException($"cannot write {path}: {reason}", failure);
         }
         finally
         {
@@ -46,23 +48,30 @@ internal static class AtomicFile
     private static string Resolve(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
-        if (path.Length == 0 || path.Contains('\0', StringComparison.Ordinal) || Path.EndsInDirectorySeparator(path) || Directory.Exists(path))
+        bool isMalformed = path.Length == 0 || path.Contains('\0', StringComparison.Ordinal);
+        if (isMalformed || Path.EndsInDirectorySeparator(path) || Directory.Exists(path))
         {
             throw new QttInputException($"cannot write '{path}': it must name a file, not a folder");
         }
 
         FileInfo file = new(path);
-        string target = file.Name.Length > 255 ? throw new QttInputException($"cannot write {path}: the name is too long")
-            : file.LinkTarget is null ? file.FullName
-            : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
+        if (file.Name.Length > 255)
+        {
+            throw new QttInputException($"cannot write {path}: the name is too long");
+        }
+
+        FileSystemInfo? linked = file.LinkTarget is null ? null : file.ResolveLinkTarget(returnFinalTarget: true);
+        string target = (linked ?? file).FullName;
 
         // Renaming over a device such as /dev/null would replace it.
-        return target.StartsWith("/dev/", StringComparison.Ordinal) && !target.StartsWith("/dev/shm/", StringComparison.Ordinal)
-            ? throw new QttInputException($"cannot write {path}: it is a device, not a file")
-            : target;
+        bool isDevice =
+            target.StartsWith("/dev/", StringComparison.Ordinal)
+            && !target.StartsWith("/dev/shm/", StringComparison.Ordinal);
+        return isDevice ? throw new QttInputException($"cannot write {path}: it is a device, not a file") : target;
     }
 
-    private static string Beside(string target) => Path.Join(Path.GetDirectoryName(target), $".qtt-{Path.GetRandomFileName()}.tmp");
+    private static string Beside(string target) =>
+        Path.Join(Path.GetDirectoryName(target), $".qtt-{Path.GetRandomFileName()}.tmp");
 
     private static FileStream Create(string temporary, string path)
     {
@@ -70,9 +79,12 @@ internal static class AtomicFile
         {
             return new FileStream(temporary, FileMode.CreateNew, FileAccess.ReadWrite);
         }
-        catch (Exception failure) when (failure is DirectoryNotFoundException or FileNotFoundException or UnauthorizedAccessException)
+        catch (Exception failure)
+            when (failure is DirectoryNotFoundException or FileNotFoundException or UnauthorizedAccessException)
         {
-            throw new QttInputException($"cannot write {path}: its folder {(Directory.Exists(Path.GetDirectoryName(temporary)) ? "is not writable" : "does not exist")}");
+            bool hasFolder = Directory.Exists(Path.GetDirectoryName(temporary));
+            string problem = hasFolder ? "is not writable" : "does not exist";
+            throw new QttInputException($"cannot write {path}: its folder {problem}");
         }
     }
 }

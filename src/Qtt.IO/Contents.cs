@@ -12,7 +12,16 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     public const int FormatVersion = 1;
 
     // The names of our notes. Another program's file has none of them.
-    public const string Prefix = "qtt_", Format = "qtt_format", Grid = "qtt_grid", Formula = "qtt_formula", Report = "qtt_report", Warning = "qtt_warning", Checksum = "qtt_checksum";
+    public const string Prefix = "qtt_";
+    public const string Format = "qtt_format";
+    public const string Grid = "qtt_grid";
+    public const string Formula = "qtt_formula";
+    public const string Report = "qtt_report";
+    public const string Warning = "qtt_warning";
+    public const string Checksum = "qtt_checksum";
+
+    /// <summary>A train's cores without any notes.</summary>
+    public static Contents Bare(Core[] cores) => new(cores, IsOperator: false, new Dictionary<string, string>());
 
     /// <summary>With the format version and the checksum added.</summary>
     public Contents Sealed()
@@ -23,31 +32,69 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     }
 
     /// <summary>Refuses a file of ours that has changed since it was written, or that a later version wrote.</summary>
-    public Contents Verified() =>
-        Notes.Count == 0 ? this
-        : Notes.GetValueOrDefault(Checksum) == ComputeChecksum() && Notes.GetValueOrDefault(Format) == $"{FormatVersion}" ? this
-        : throw new InvalidDataException(int.TryParse(Notes.GetValueOrDefault(Format), out int version) && version > FormatVersion
-            ? $"it has format version {version}, and this release reads up to {FormatVersion}; upgrade Qtt"
-            : "it is damaged: its contents do not match its checksum");
+    public Contents Verified()
+    {
+        if (Notes.Count == 0)
+        {
+            return this;
+        }
+
+        string? format = Notes.GetValueOrDefault(Format);
+        if (int.TryParse(format, out int version) && version > FormatVersion)
+        {
+            throw new InvalidDataException(
+                $"it has format version {version}, and this release reads up to {FormatVersion}; upgrade Qtt"
+            );
+        }
+
+        bool isIntact = Notes.GetValueOrDefault(Checksum) == ComputeChecksum() && format == $"{FormatVersion}";
+        if (!isIntact)
+        {
+            throw new InvalidDataException("it is damaged: its contents do not match its checksum");
+        }
+
+        return this;
+    }
 
     /// <summary>The shape under which a core is stored.</summary>
-    public int[] ShapeOf(Core core) =>
-        IsOperator ? [core.LeftRank, Pairing.Compose.Size(core.Mode), Pairing.Compose.Size(core.Mode), core.RightRank] : [core.LeftRank, core.Mode, core.RightRank];
-
-    public static Core CoreOf(string name, int[] shape, double[] values, bool isOperator) => (shape, isOperator) switch
+    public int[] ShapeOf(Core core)
     {
-        ([int left, int mode, int right], false) => new Core(left, mode, right, values),
-        ([int left, int rows, int columns, int right], true) when rows == columns => new Core(left, rows * columns, right, values),
-        _ => throw new InvalidDataException($"{name} has the shape ({string.Join(", ", shape)}), but should have {(isOperator ? "(left, size, size, right)" : "(left, mode, right)")}"),
-    };
+        if (!IsOperator)
+        {
+            return [core.LeftRank, core.Mode, core.RightRank];
+        }
 
-    /// <summary>CRC-32, as zlib computes it, over the other notes in order of name, then each core's shape and values. docs/files.md spells it out.</summary>
+        int size = Pairing.Compose.Size(core.Mode);
+        return [core.LeftRank, size, size, core.RightRank];
+    }
+
+    public static Core CoreOf(string name, int[] shape, double[] values, bool isOperator)
+    {
+        switch (shape)
+        {
+            case [int left, int mode, int right] when !isOperator:
+                return new Core(left, mode, right, values);
+            case [int left, int rows, int columns, int right] when isOperator && rows == columns:
+                return new Core(left, rows * columns, right, values);
+            default:
+                string expected = isOperator ? "(left, size, size, right)" : "(left, mode, right)";
+                throw new InvalidDataException(
+                    $"{name} has the shape ({string.Join(", ", shape)}), but should have {expected}"
+                );
+        }
+    }
+
+    /// <summary>
+    /// CRC-32, as zlib computes it, over the other notes in order of name, then each core's shape and values.
+    /// docs/files.md spells it out.
+    /// </summary>
     private string ComputeChecksum()
     {
         Crc32 crc = new();
-        foreach ((string name, string text) in Notes.Where(note => note.Key != Checksum).OrderBy(note => note.Key, StringComparer.Ordinal))
+        IEnumerable<string> names = Notes.Keys.Where(name => name != Checksum);
+        foreach (string name in names.Order(StringComparer.Ordinal))
         {
-            crc.Append(Encoding.UTF8.GetBytes($"{name}={text}\n"));
+            crc.Append(Encoding.UTF8.GetBytes($"{name}={Notes[name]}\n"));
         }
 
         foreach (Core core in Cores)

@@ -3,7 +3,10 @@ using System.Numerics;
 
 namespace Qtt.IO;
 
-/// <summary>Every value of a function, as a NumPy .npy array with an index for each variable, or as CSV: one column, or a matrix for two variables.</summary>
+/// <summary>
+/// Every value of a function, as a NumPy .npy array with an index for each variable, or as CSV: one column, or a matrix
+/// for two variables.
+/// </summary>
 public static class DenseFile
 {
     // A length that is no power of a smaller base is still taken as one digit up to here.
@@ -12,21 +15,43 @@ public static class DenseFile
     /// <summary>Whether the name is that of a dense file.</summary>
     public static bool IsDense(string path) => TrainFile.HasExtension(path, ".npy", ".csv", ".tsv", ".txt");
 
-    /// <summary>Compresses a file's values by TT-SVD. Each variable's length must be a power, whose smallest base is taken.</summary>
-    public static RoundingResult Read(string path, ReadOptions? layout = null, RoundingOptions? rounding = null, CancellationToken cancellation = default)
+    /// <summary>
+    /// Compresses a file's values by TT-SVD. Each variable's length must be a power, whose smallest base is taken.
+    /// </summary>
+    public static RoundingResult Read(
+        string path,
+        ReadOptions? layout = null,
+        RoundingOptions? rounding = null,
+        CancellationToken cancellation = default
+    )
     {
         layout ??= new ReadOptions();
-        DenseArray array = TrainFile.HasExtension(path, ".npy")
-            ? InputFile.Parse(path, "a .npy file", stream => NpyFormat.Read(stream, "the array", new SizeLimit(stream.Length)))
-            : ReadCsv(path, layout);
-        int[] lengths = array.Shape.Any(length => length > 1) ? [.. array.Shape.Where(length => length > 1)] : throw new InvalidDataException($"{path}: it has only one value");
+        DenseArray array = TrainFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadCsv(path, layout);
+        int[] lengths = [.. array.Shape.Where(length => length > 1)];
+        if (lengths.Length == 0)
+        {
+            throw new InvalidDataException($"{path}: it has only one value");
+        }
+
         int dimensions = layout.DimensionsOr(lengths.Length);
-        (int Base, int Digits)[] powers = [.. (dimensions == lengths.Length ? lengths : [array.Values.Length]).Select(length => PowerOf(path, length))];
-        int[] serial = [.. powers.SelectMany(power => Enumerable.Repeat(power.Base, power.Digits))];
-        ReadOptions full = layout with { Dimensions = dimensions, Digits = layout.Digits ?? (powers.Length == dimensions ? [.. powers.Select(power => power.Digits)] : null) };
-        Grid grid = new((full with { Order = SiteOrder.Serial }).GridFor(serial, null)?.Axes ?? [], layout.Order ?? SiteOrder.Serial);
-        double[] values = new DenseArray(serial, array.Values).Permuted(SerialPlaces(grid, layout.LowDigitFirst)).Values;
-        return TensorTrain.FromDense(values, grid, rounding, cancellation);
+        if (dimensions != lengths.Length)
+        {
+            lengths = [array.Values.Length];
+        }
+
+        (int Base, int Digits)[] powers = [.. lengths.Select(length => PowerOf(path, length))];
+        int[] serialModes = [.. powers.SelectMany(power => Enumerable.Repeat(power.Base, power.Digits))];
+        int[]? digits = powers.Length == dimensions ? [.. powers.Select(power => power.Digits)] : null;
+        ReadOptions serial = layout with
+        {
+            Dimensions = dimensions,
+            Digits = layout.Digits ?? digits,
+            Order = SiteOrder.Serial,
+        };
+        Grid grid = new(serial.GridFor(serialModes, null)?.Axes ?? [], layout.Order ?? SiteOrder.Serial);
+        DenseArray byDigits = new(serialModes, array.Values);
+        DenseArray bySites = byDigits.Permuted(SerialPlaces(grid, layout.LowDigitFirst));
+        return TensorTrain.FromDense(bySites.Values, grid, rounding, cancellation);
     }
 
     /// <summary>Writes every value of a train of at most 2^28 entries. Without a grid, each site is an index.</summary>
@@ -37,28 +62,44 @@ public static class DenseFile
         if (train.Grid is { } grid)
         {
             int[] places = SerialPlaces(grid, lowDigitFirst: false);
-            array = new DenseArray([.. grid.Axes.Select(axis => (int)axis.Count)], array.Permuted([.. Enumerable.Range(0, places.Length).OrderBy(site => places[site])]).Values);
+            int[] serialOrder = [.. Enumerable.Range(0, places.Length).OrderBy(site => places[site])];
+            int[] lengths = [.. grid.Axes.Select(axis => (int)axis.Count)];
+            array = new DenseArray(lengths, array.Permuted(serialOrder).Values);
         }
 
-        AtomicFile.Write(path, stream =>
+        if (TrainFile.HasExtension(path, ".npy"))
         {
-            if (TrainFile.HasExtension(path, ".npy"))
-            {
-                NpyFormat.Write(stream, array);
-                return;
-            }
+            AtomicFile.Write(path, stream => NpyFormat.Write(stream, array));
+        }
+        else
+        {
+            char separator = TrainFile.HasExtension(path, ".tsv") ? '\t' : ',';
+            AtomicFile.Write(path, stream => WriteCsv(stream, array, separator));
+        }
+    }
 
-            using StreamWriter writer = new(stream, leaveOpen: true) { NewLine = "\n" };
-            foreach (double[] row in array.Values.Chunk(array.Shape.Length == 2 ? array.Shape[1] : 1))
-            {
-                writer.WriteLine(string.Join(TrainFile.HasExtension(path, ".tsv") ? '\t' : ',', row.Select(value => value.ToString("R", CultureInfo.InvariantCulture))));
-            }
-        });
+    private static void WriteCsv(Stream stream, DenseArray array, char separator)
+    {
+        using StreamWriter writer = new(stream, leaveOpen: true) { NewLine = "\n" };
+        int columns = array.Shape.Length == 2 ? array.Shape[1] : 1;
+        foreach (double[] row in array.Values.Chunk(columns))
+        {
+            IEnumerable<string> fields = row.Select(value => value.ToString("R", CultureInfo.InvariantCulture));
+            writer.WriteLine(string.Join(separator, fields));
+        }
     }
 
     /// <summary>For each site, its place among the digits of one variable after another.</summary>
-    private static int[] SerialPlaces(Grid grid, bool lowDigitFirst) =>
-        [.. grid.Sites.Select(site => grid.Axes.Take(site.Axis).Sum(axis => axis.Digits) + (lowDigitFirst ? grid.Axes[site.Axis].Digits - 1 - site.Digit : site.Digit))];
+    private static int[] SerialPlaces(Grid grid, bool lowDigitFirst)
+    {
+        int PlaceOf(int variable, int digit)
+        {
+            int start = grid.Axes.Take(variable).Sum(axis => axis.Digits);
+            return start + (lowDigitFirst ? grid.Axes[variable].Digits - 1 - digit : digit);
+        }
+
+        return [.. grid.Sites.Select(site => PlaceOf(site.Axis, site.Digit))];
+    }
 
     private static (int Base, int Digits) PowerOf(string path, int length)
     {
@@ -71,21 +112,46 @@ public static class DenseFile
             }
         }
 
-        return length <= LargestSingleDigit ? (length, 1) : throw new InvalidDataException($"{path}: a variable has {length} values, which is no power such as 2^n or 10^n; resample or pad it");
+        if (length > LargestSingleDigit)
+        {
+            throw new InvalidDataException(
+                $"{path}: a variable has {length} values, which is no power such as 2^n or 10^n; resample or pad it"
+            );
+        }
+
+        return (length, 1);
     }
+
+    private static DenseArray ReadNpy(string path) =>
+        InputFile.Parse(path, "a .npy file", stream =>
+            NpyFormat.Read(stream, "the array", new SizeLimit(stream.Length))
+        );
 
     private static DenseArray ReadCsv(string path, ReadOptions layout)
     {
         using NumberTable table = NumberTable.Open(path);
-        double[] values = [.. table.Rows().SelectMany(row => row).Take(TensorTrain.MaxDenseEntries + 1)];
-        int rows = values.Length <= TensorTrain.MaxDenseEntries ? values.Length / table.Columns : throw new InvalidDataException($"{path}: it has more than {TensorTrain.MaxDenseEntries} values");
-        if (rows is >= 7 and < LargestSingleDigit && int.IsPow2(rows + 1) && layout.Digits is null)
+        double[] values = table.Values(TensorTrain.MaxDenseEntries + 1);
+        if (values.Length > TensorTrain.MaxDenseEntries)
         {
-            throw new InvalidDataException($"{path}: it has {rows} rows of numbers, one short of {rows + 1}; mend the row that is blank or reads as a heading, or say --bits 1");
+            throw new InvalidDataException($"{path}: it has more than {TensorTrain.MaxDenseEntries} values");
         }
 
-        return table.Columns == 2 && rows > 2 && layout.DimensionsOr(0) != 2
-            ? throw new InvalidDataException($"{path}: its two columns may be coordinates and values, decimal commas, or two variables; keep only the values, with decimal points, or say --dims 2")
-            : new DenseArray([rows, table.Columns], values);
+        int rows = values.Length / table.Columns;
+        bool isOneRowShort = rows is >= 7 and < LargestSingleDigit && int.IsPow2(rows + 1);
+        if (isOneRowShort && layout.Digits is null)
+        {
+            throw new InvalidDataException(
+                $"{path}: it has {rows} rows of numbers, one short of {rows + 1}; mend the row that is blank or reads as a heading, or say --bits 1"
+            );
+        }
+
+        if (table.Columns == 2 && rows > 2 && layout.DimensionsOr(0) != 2)
+        {
+            throw new InvalidDataException(
+                $"{path}: its two columns may be coordinates and values, decimal commas, or two variables; keep only the values, with decimal points, or say --dims 2"
+            );
+        }
+
+        return new DenseArray([rows, table.Columns], values);
     }
 }

@@ -2,7 +2,9 @@ using Qtt.Rounding;
 
 namespace Qtt.IO;
 
-/// <summary>Turns a train whose variables have their low digit first into one with the high digit first, and back.</summary>
+/// <summary>
+/// Turns a train whose variables have their low digit first into one with the high digit first, and back.
+/// </summary>
 internal static class DigitOrder
 {
     public static TensorTrain Reverse(TensorTrain train, Grid? grid)

@@ -10,9 +10,15 @@ internal static class InputFile
         {
             return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         }
-        catch (Exception failure) when (failure is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException or ArgumentException or PathTooLongException)
+        catch (Exception failure) when (IsBadPath(failure))
         {
-            throw new QttInputException($"cannot read {path}: {(Directory.Exists(path) ? "it is a folder" : failure is UnauthorizedAccessException ? "permission is denied" : "there is no such file")}");
+            if (Directory.Exists(path))
+            {
+                throw new QttInputException($"cannot read {path}: it is a folder");
+            }
+
+            string reason = failure is UnauthorizedAccessException ? "permission is denied" : "there is no such file";
+            throw new QttInputException($"cannot read {path}: {reason}");
         }
     }
 
@@ -25,9 +31,19 @@ internal static class InputFile
         }
         catch (Exception failure) when (failure is not OperationCanceledException)
         {
-            // The libraries that parse these formats throw all kinds of exception, plain ones included, on damaged input.
-            throw new InvalidDataException(
-                failure is InvalidDataException or QttInputException ? $"{path}: {failure.Message}" : $"{path}: it is damaged, or is not {format}", failure);
+            // The libraries that parse these formats throw all kinds of exception, plain ones included, on damaged
+            // input.
+            bool isExplained = failure is InvalidDataException or QttInputException;
+            string reason = isExplained ? failure.Message : $"it is damaged, or is not {format}";
+            throw new InvalidDataException($"{path}: {reason}", failure);
         }
     }
+
+    private static bool IsBadPath(Exception failure) =>
+        failure
+            is FileNotFoundException
+                or DirectoryNotFoundException
+                or UnauthorizedAccessException
+                or ArgumentException
+                or PathTooLongException;
 }

@@ -4,14 +4,17 @@ using System.Text.Json;
 
 namespace Qtt.IO;
 
-/// <summary>Writes JSON by hand, so that the keys are spelled out where they can be reviewed, and nothing reflects at start-up.</summary>
+/// <summary>
+/// Writes JSON by hand, so that the keys are spelled out where they can be reviewed, and nothing reflects at start-up.
+/// </summary>
 internal static class Json
 {
     /// <summary>One object. Signs such as + stay readable; control characters are still escaped.</summary>
     public static string Object(Action<Utf8JsonWriter> members)
     {
         using MemoryStream buffer = new();
-        using (Utf8JsonWriter json = new(buffer, new JsonWriterOptions { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        JsonWriterOptions options = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (Utf8JsonWriter json = new(buffer, options))
         {
             json.WriteStartObject();
             members(json);
@@ -28,7 +31,12 @@ internal static class Json
         json.WriteEndObject();
     }
 
-    public static void WriteOptional<T>(this Utf8JsonWriter json, string name, T? value, Action<Utf8JsonWriter, T> members)
+    public static void WriteOptional<T>(
+        this Utf8JsonWriter json,
+        string name,
+        T? value,
+        Action<Utf8JsonWriter, T> members
+    )
         where T : class
     {
         if (value is null)
@@ -52,12 +60,17 @@ internal static class Json
         json.WriteEndArray();
     }
 
-    public static void WriteObjects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> members) => json.WriteArray(name, items, item =>
+    public static void WriteObjects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> members)
     {
-        json.WriteStartObject();
-        members(item);
-        json.WriteEndObject();
-    });
+        void WriteItem(T item)
+        {
+            json.WriteStartObject();
+            members(item);
+            json.WriteEndObject();
+        }
+
+        json.WriteArray(name, items, WriteItem);
+    }
 
     /// <summary>JSON has no infinity or NaN, so those are null.</summary>
     public static void WriteNumber(this Utf8JsonWriter json, string name, double? value)
@@ -78,7 +91,11 @@ internal static class Json
     public static T Enum<T>(this JsonElement element, string name)
         where T : struct, Enum => System.Enum.GetValues<T>().Single(value => NameOf(value) == element.Text(name));
 
-    public static string Text(this JsonElement element, string name) => element.GetProperty(name).GetString() ?? throw new JsonException($"{name} is null");
+    public static string Text(this JsonElement element, string name) =>
+        element.GetProperty(name).GetString() ?? throw new JsonException($"{name} is null");
+
+    public static IEnumerable<JsonElement> Items(this JsonElement element, string name) =>
+        element.GetProperty(name).EnumerateArray();
 
     public static double Number(this JsonElement element, string name) => element.GetProperty(name).GetDouble();
 

@@ -7,19 +7,27 @@ using System.Text.RegularExpressions;
 
 namespace Qtt.IO;
 
-/// <summary>NumPy's .npy format, versions 1 to 3. Nothing in a header is ever evaluated, and pickled objects are refused.</summary>
+/// <summary>
+/// NumPy's .npy format, versions 1 to 3. Nothing in a header is ever evaluated, and pickled objects are refused.
+/// </summary>
 internal static partial class NpyFormat
 {
     private const int MaxHeaderBytes = 1 << 16;
+    private const int ChunkValues = 1 << 16;
 
     private static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
     public static void Write(Stream stream, DenseArray array)
     {
-        string header = $"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': ({string.Concat(array.Shape.Select(length => $"{length}, "))}), }}";
-        header = header.PadRight(header.Length + 63 - ((Magic.Length + 4 + header.Length) % 64)) + "\n";
-        stream.Write([.. Magic, 1, 0, (byte)header.Length, (byte)(header.Length >> 8), .. Encoding.ASCII.GetBytes(header)]);
-        foreach (double[] chunk in array.Values.Chunk(1 << 16))
+        char byteOrder = BitConverter.IsLittleEndian ? '<' : '>';
+        string shape = string.Concat(array.Shape.Select(length => $"{length}, "));
+        string fields = $"{{'descr': '{byteOrder}f8', 'fortran_order': False, 'shape': ({shape}), }}";
+
+        // The values start at a multiple of 64 bytes.
+        int padding = 63 - ((Magic.Length + 4 + fields.Length) % 64);
+        byte[] header = Encoding.ASCII.GetBytes(fields + new string(' ', padding) + "\n");
+        stream.Write([.. Magic, 1, 0, (byte)header.Length, (byte)(header.Length >> 8), .. header]);
+        foreach (double[] chunk in array.Values.Chunk(ChunkValues))
         {
             stream.Write(MemoryMarshal.AsBytes<double>(chunk));
         }
@@ -27,25 +35,51 @@ internal static partial class NpyFormat
 
     public static DenseArray Read(Stream stream, string name, SizeLimit limit)
     {
+        string header = ReadHeader(stream, name);
+        Match order = OrderPattern().Match(header);
+        Match dimensions = ShapePattern().Match(header);
+        if (!order.Success || !dimensions.Success)
+        {
+            throw new InvalidDataException($"{name} has a damaged header");
+        }
+
+        Match type = TypePattern().Match(header);
+        if (!type.Success)
+        {
+            throw new InvalidDataException($"{name} does not hold plain numbers");
+        }
+
+        CaptureCollection sizes = dimensions.Groups[1].Captures;
+        ulong[] declared = [.. sizes.Select(size => ulong.Parse(size.ValueSpan, CultureInfo.InvariantCulture))];
+        int[] shape = limit.Admit(name, declared);
+        bool bigEndian = type.Groups[1].Value == ">";
+        double[] values = ReadValues(stream, name, DenseArray.CountOf(shape), type.Groups[2].Value, bigEndian);
+        if (stream.ReadByte() >= 0)
+        {
+            throw new InvalidDataException($"{name} is longer than its header says");
+        }
+
+        bool columnMajor = order.Groups[1].Value == "True";
+        return columnMajor
+            ? new DenseArray([.. Enumerable.Reverse(shape)], values).Transposed()
+            : new DenseArray(shape, values);
+    }
+
+    /// <summary>The header's text; empty if it claims to be too long.</summary>
+    private static string ReadHeader(Stream stream, string name)
+    {
         byte[] start = Take(stream, Magic.Length + 2, name);
-        if (!start.AsSpan().StartsWith(Magic) || start[^2] is < 1 or > 3)
+        int version = start[Magic.Length];
+        if (!start.AsSpan().StartsWith(Magic) || version is < 1 or > 3)
         {
             throw new InvalidDataException($"{name} is not in NumPy's format");
         }
 
-        uint length = start[^2] == 1 ? BinaryPrimitives.ReadUInt16LittleEndian(Take(stream, 2, name)) : BinaryPrimitives.ReadUInt32LittleEndian(Take(stream, 4, name));
-        string header = length <= MaxHeaderBytes ? Encoding.Latin1.GetString(Take(stream, (int)length, name)) : "";
-        (Match type, Match order, Match dimensions) = (TypePattern().Match(header), OrderPattern().Match(header), ShapePattern().Match(header));
-        if (!order.Success || !dimensions.Success || !type.Success)
-        {
-            throw new InvalidDataException(order.Success && dimensions.Success ? $"{name} does not hold plain numbers" : $"{name} has a damaged header");
-        }
-
-        int[] shape = limit.Admit(name, [.. dimensions.Groups[1].Captures.Select(size => ulong.Parse(size.ValueSpan, CultureInfo.InvariantCulture))]);
-        double[] values = ReadValues(stream, name, shape.Aggregate(1, (count, size) => count * size), type.Groups[2].Value, type.Groups[1].Value == ">");
-        return stream.ReadByte() >= 0 ? throw new InvalidDataException($"{name} is longer than its header says")
-            : order.Groups[1].Value == "True" ? new DenseArray([.. Enumerable.Reverse(shape)], values).Transposed()
-            : new DenseArray(shape, values);
+        uint length =
+            version == 1
+                ? BinaryPrimitives.ReadUInt16LittleEndian(Take(stream, 2, name))
+                : BinaryPrimitives.ReadUInt32LittleEndian(Take(stream, 4, name));
+        return length <= MaxHeaderBytes ? Encoding.Latin1.GetString(Take(stream, (int)length, name)) : "";
     }
 
     private static double[] ReadValues(Stream stream, string name, int count, string type, bool bigEndian)
@@ -56,12 +90,11 @@ internal static partial class NpyFormat
             return RealParts.Of(name, MemoryMarshal.Cast<double, Complex>(parts).ToArray());
         }
 
-        const int Chunk = 1 << 16;
         int size = type[1] - '0';
         double[] values = new double[count];
-        for (int start = 0; start < count; start += Chunk)
+        for (int start = 0; start < count; start += ChunkValues)
         {
-            byte[] bytes = Take(stream, Math.Min(Chunk, count - start) * size, name);
+            byte[] bytes = Take(stream, Math.Min(ChunkValues, count - start) * size, name);
             for (int index = 0; index < bytes.Length / size; index++)
             {
                 Span<byte> item = bytes.AsSpan(index * size, size);
@@ -86,7 +119,8 @@ internal static partial class NpyFormat
     private static byte[] Take(Stream stream, int count, string name)
     {
         byte[] bytes = new byte[count];
-        return stream.ReadAtLeast(bytes, count, throwOnEndOfStream: false) == count ? bytes : throw new InvalidDataException($"{name} is cut short");
+        int read = stream.ReadAtLeast(bytes, count, throwOnEndOfStream: false);
+        return read == count ? bytes : throw new InvalidDataException($"{name} is cut short");
     }
 
     [GeneratedRegex(@"'descr':\s*'([<>|])(f[248]|[iu][1248]|b1|c8|c16)'")]

@@ -6,7 +6,9 @@ using Qtt.Trains;
 
 namespace Qtt.IO;
 
-/// <summary>A NumPy archive of core_0, core_1, … Our notes are the archive's comment, so that NumPy lists the cores alone.</summary>
+/// <summary>
+/// A NumPy archive of core_0, core_1, … Our notes are the archive's comment, so that NumPy lists the cores alone.
+/// </summary>
 internal static class NpzFormat
 {
     private const int MaxCommentBytes = ushort.MaxValue;
@@ -23,7 +25,7 @@ internal static class NpzFormat
             NpyFormat.Write(member, new DenseArray(contents.ShapeOf(core), core.Values));
         }
 
-        string notes = Json.Object(json => contents.Notes.ToList().ForEach(note => json.WriteString(note.Key, note.Value)));
+        string notes = TextOf(contents.Notes);
         if (Encoding.UTF8.GetByteCount(notes) <= MaxCommentBytes)
         {
             archive.Comment = notes;
@@ -39,15 +41,37 @@ internal static class NpzFormat
         using ZipArchive archive = new(stream, ZipArchiveMode.Read, leaveOpen: true);
 
         // numpy.savez(file, *cores) names them arr_0, arr_1, …
-        string prefix = archive.GetEntry("core_0.npy") is null && archive.GetEntry("arr_0.npy") is not null ? "arr_" : "core_";
-        int count = Math.Max(1, archive.Entries.Count(entry => entry.FullName.StartsWith(prefix, StringComparison.Ordinal)));
+        bool isUnnamed = archive.GetEntry("core_0.npy") is null && archive.GetEntry("arr_0.npy") is not null;
+        string prefix = isUnnamed ? "arr_" : "core_";
+        int members = archive.Entries.Count(entry => entry.FullName.StartsWith(prefix, StringComparison.Ordinal));
+        int count = SizeLimit.Cores(Math.Max(1, members));
+        string[] names = [.. Enumerable.Range(0, count).Select(site => $"{prefix}{site}")];
         SizeLimit limit = new(stream.Length);
-        DenseArray[] arrays = [.. Enumerable.Range(0, SizeLimit.Cores(count)).Select(site => $"{prefix}{site}").Select(name =>
-            NpyFormat.Read(Verified(archive.GetEntry($"{name}.npy") ?? throw new InvalidDataException($"it has no array {name}"), limit), name, limit))];
+        DenseArray[] arrays = [.. names.Select(name => ReadArray(archive, name, limit))];
         bool isOperator = arrays[0].Shape.Length == 4;
-        string notes = archive.GetEntry(NotesMember) is { } member ? new StreamReader(Verified(member, limit)).ReadToEnd() : archive.Comment;
-        return new Contents([.. arrays.Select((array, site) => Contents.CoreOf($"{prefix}{site}", array.Shape, array.Values, isOperator))], isOperator, NotesOf(notes));
+        string notes = archive.GetEntry(NotesMember) is { } member
+            ? new StreamReader(Verified(member, limit)).ReadToEnd()
+            : archive.Comment;
+        Core CoreOf(string name, DenseArray array) => Contents.CoreOf(name, array.Shape, array.Values, isOperator);
+
+        return new Contents([.. names.Zip(arrays, CoreOf)], isOperator, NotesOf(notes));
     }
+
+    private static DenseArray ReadArray(ZipArchive archive, string name, SizeLimit limit)
+    {
+        ZipArchiveEntry entry = archive.GetEntry($"{name}.npy")
+            ?? throw new InvalidDataException($"it has no array {name}");
+        return NpyFormat.Read(Verified(entry, limit), name, limit);
+    }
+
+    private static string TextOf(IReadOnlyDictionary<string, string> notes) =>
+        Json.Object(json =>
+        {
+            foreach ((string name, string text) in notes)
+            {
+                json.WriteString(name, text);
+            }
+        });
 
     private static Dictionary<string, string> NotesOf(string text)
     {
@@ -67,6 +91,11 @@ internal static class NpzFormat
         byte[] bytes = new byte[entry.Length];
         using Stream member = entry.Open();
         member.ReadExactly(bytes);
-        return Crc32.HashToUInt32(bytes) == entry.Crc32 ? new MemoryStream(bytes) : throw new InvalidDataException($"it is damaged: {entry.FullName} does not match its checksum");
+        if (Crc32.HashToUInt32(bytes) != entry.Crc32)
+        {
+            throw new InvalidDataException($"it is damaged: {entry.FullName} does not match its checksum");
+        }
+
+        return new MemoryStream(bytes);
     }
 }

@@ -9,8 +9,14 @@ internal static class RealParts
     public static double[] Of(string name, Complex[] values)
     {
         double noise = 4 * Precision.Epsilon * values.Max(value => Math.Abs(value.Real));
-        return values.All(value => Math.Abs(value.Imaginary) <= noise)
-            ? Array.ConvertAll(values, value => value.Real)
-            : throw new InvalidDataException($"{name} is complex, and only real trains are supported; save the real and imaginary parts as two trains");
+        bool isReal = values.All(value => Math.Abs(value.Imaginary) <= noise);
+        if (!isReal)
+        {
+            throw new InvalidDataException(
+                $"{name} is complex, and only real trains are supported; save the real and imaginary parts as two trains"
+            );
+        }
+
+        return Array.ConvertAll(values, value => value.Real);
     }
 }

@@ -8,7 +8,7 @@ internal static class ReportJson
     public static void Write(Utf8JsonWriter json, BuildReport report)
     {
         json.WriteString("formula", report.Formula);
-        json.WriteObject("parameters", () => report.Parameters.ToList().ForEach(parameter => json.WriteNumber(parameter.Key, parameter.Value)));
+        json.WriteObject("parameters", () => WriteParameters(json, report.Parameters));
         json.WriteNumber("tolerance", report.Tolerance);
         json.WriteString("method", report.Method);
         json.WriteString("plan", report.Plan);
@@ -20,14 +20,7 @@ internal static class ReportJson
         json.WriteNumber("functionEvaluations", report.FunctionEvaluations);
         json.WriteNumber("seconds", report.Seconds);
         json.WriteNumber("checkSeconds", report.CheckSeconds);
-        json.WriteObject("error", () =>
-        {
-            json.WriteNumber("max", report.Error.Max);
-            json.WriteNumber("rms", report.Error.Rms);
-            json.WriteNumber("relativeRms", report.Error.RelativeRms);
-            json.WriteNumber("samples", report.Error.Samples);
-            json.WriteBoolean("exhaustive", report.Error.Exhaustive);
-        });
+        json.WriteObject("error", () => WriteError(json, report.Error));
         json.WriteNumber("truncationBound", report.TruncationBound);
         json.WriteBoolean("converged", report.Converged);
         json.WriteString("stopReason", Json.NameOf(report.StopReason));
@@ -35,54 +28,86 @@ internal static class ReportJson
         Write(json, report.DeviceStats);
     }
 
-    public static void Write(Utf8JsonWriter json, DeviceStats stats) => json.WriteObject("deviceStats", () =>
+    public static void Write(Utf8JsonWriter json, DeviceStats stats) =>
+        json.WriteObject("deviceStats", () => WriteStats(json, stats));
+
+    public static BuildReport Read(string text)
+    {
+        using JsonDocument document = JsonDocument.Parse(text);
+        JsonElement report = document.RootElement;
+        JsonElement bound = report.GetProperty("truncationBound");
+        return new BuildReport
+        {
+            Formula = report.GetProperty("formula").GetString(),
+            Parameters = ReadParameters(report.GetProperty("parameters")),
+            Tolerance = report.Number("tolerance"),
+            Method = report.Text("method"),
+            Plan = report.Text("plan"),
+            Attempts = [.. report.Items("attempts").Select(attempt => attempt.ToString())],
+            Device = report.Text("device"),
+            Degree = (int)report.Count("degree"),
+            Ranks = [.. report.Items("ranks").Select(rank => rank.GetInt32())],
+            MaxRank = (int)report.Count("maxRank"),
+            FunctionEvaluations = report.Count("functionEvaluations"),
+            Seconds = report.Number("seconds"),
+            CheckSeconds = report.Number("checkSeconds"),
+            Error = ReadError(report.GetProperty("error")),
+            TruncationBound = bound.ValueKind == JsonValueKind.Number ? bound.GetDouble() : null,
+            Converged = report.GetProperty("converged").GetBoolean(),
+            StopReason = report.Enum<StopReason>("stopReason"),
+            Advice = report.GetProperty("advice").GetString(),
+            DeviceStats = ReadStats(report.GetProperty("deviceStats")),
+        };
+    }
+
+    private static void WriteParameters(Utf8JsonWriter json, IReadOnlyDictionary<string, double> parameters)
+    {
+        foreach ((string name, double value) in parameters)
+        {
+            json.WriteNumber(name, value);
+        }
+    }
+
+    private static Dictionary<string, double> ReadParameters(JsonElement parameters) =>
+        parameters
+            .EnumerateObject()
+            .ToDictionary(parameter => parameter.Name, parameter => parameter.Value.GetDouble());
+
+    private static void WriteError(Utf8JsonWriter json, MeasuredError error)
+    {
+        json.WriteNumber("max", error.Max);
+        json.WriteNumber("rms", error.Rms);
+        json.WriteNumber("relativeRms", error.RelativeRms);
+        json.WriteNumber("samples", error.Samples);
+        json.WriteBoolean("exhaustive", error.Exhaustive);
+    }
+
+    private static MeasuredError ReadError(JsonElement error) =>
+        new()
+        {
+            Max = error.Number("max"),
+            Rms = error.Number("rms"),
+            RelativeRms = error.Number("relativeRms"),
+            Samples = (int)error.Count("samples"),
+            Exhaustive = error.GetProperty("exhaustive").GetBoolean(),
+        };
+
+    private static void WriteStats(Utf8JsonWriter json, DeviceStats stats)
     {
         json.WriteNumber("launches", stats.Launches);
         json.WriteNumber("syncs", stats.Syncs);
         json.WriteNumber("bytesToDevice", stats.BytesToDevice);
         json.WriteNumber("bytesToHost", stats.BytesToHost);
         json.WriteNumber("peakBytes", stats.PeakBytes);
-    });
-
-    public static BuildReport Read(string text)
-    {
-        using JsonDocument document = JsonDocument.Parse(text);
-        JsonElement report = document.RootElement, error = report.GetProperty("error"), stats = report.GetProperty("deviceStats");
-        return new BuildReport
-        {
-            Formula = report.GetProperty("formula").GetString(),
-            Parameters = report.GetProperty("parameters").EnumerateObject().ToDictionary(parameter => parameter.Name, parameter => parameter.Value.GetDouble()),
-            Tolerance = report.Number("tolerance"),
-            Method = report.Text("method"),
-            Plan = report.Text("plan"),
-            Attempts = [.. report.GetProperty("attempts").EnumerateArray().Select(attempt => attempt.ToString())],
-            Device = report.Text("device"),
-            Degree = (int)report.Count("degree"),
-            Ranks = [.. report.GetProperty("ranks").EnumerateArray().Select(rank => rank.GetInt32())],
-            MaxRank = (int)report.Count("maxRank"),
-            FunctionEvaluations = report.Count("functionEvaluations"),
-            Seconds = report.Number("seconds"),
-            CheckSeconds = report.Number("checkSeconds"),
-            Error = new MeasuredError
-            {
-                Max = error.Number("max"),
-                Rms = error.Number("rms"),
-                RelativeRms = error.Number("relativeRms"),
-                Samples = (int)error.Count("samples"),
-                Exhaustive = error.GetProperty("exhaustive").GetBoolean(),
-            },
-            TruncationBound = report.GetProperty("truncationBound") is { ValueKind: JsonValueKind.Number } bound ? bound.GetDouble() : null,
-            Converged = report.GetProperty("converged").GetBoolean(),
-            StopReason = report.Enum<StopReason>("stopReason"),
-            Advice = report.GetProperty("advice").GetString(),
-            DeviceStats = new DeviceStats
-            {
-                Launches = stats.Count("launches"),
-                Syncs = stats.Count("syncs"),
-                BytesToDevice = stats.Count("bytesToDevice"),
-                BytesToHost = stats.Count("bytesToHost"),
-                PeakBytes = stats.Count("peakBytes"),
-            },
-        };
     }
+
+    private static DeviceStats ReadStats(JsonElement stats) =>
+        new()
+        {
+            Launches = stats.Count("launches"),
+            Syncs = stats.Count("syncs"),
+            BytesToDevice = stats.Count("bytesToDevice"),
+            BytesToHost = stats.Count("bytesToHost"),
+            PeakBytes = stats.Count("peakBytes"),
+        };
 }

@@ -7,7 +7,12 @@ public sealed class StoredTrain
     private readonly TensorTrain? train;
     private readonly TrainOperator? matrix;
 
-    internal StoredTrain(string path, TensorTrain? train, TrainOperator? matrix) => (this.path, this.train, this.matrix) = (path, train, matrix);
+    internal StoredTrain(string path, TensorTrain? train, TrainOperator? matrix)
+    {
+        this.path = path;
+        this.train = train;
+        this.matrix = matrix;
+    }
 
     /// <summary>Whether the file holds an operator.</summary>
     public bool IsOperator => matrix is not null;
@@ -24,8 +29,7 @@ public sealed class StoredTrain
     public BuildReport? Report { get; internal init; }
 
     /// <summary>Why the values are less accurate than was asked for, if they or their source are marked so.</summary>
-    public string? Warning => Notes.GetValueOrDefault(Contents.Warning)
-        ?? (Report is { Converged: false } report ? FormattableString.Invariant($"a build that did not converge, with a relative RMS error of {report.Error.RelativeRms:0.0e+0}") : null);
+    public string? Warning => Notes.GetValueOrDefault(Contents.Warning) ?? ConvergenceWarning();
 
     /// <summary>The version of our format; null for another program's file.</summary>
     public int? FormatVersion { get; internal init; }
@@ -34,4 +38,16 @@ public sealed class StoredTrain
     public bool DomainIsAssumed { get; internal init; }
 
     internal IReadOnlyDictionary<string, string> Notes { get; init; } = new Dictionary<string, string>();
+
+    private string? ConvergenceWarning()
+    {
+        if (Report is null || Report.Converged)
+        {
+            return null;
+        }
+
+        return FormattableString.Invariant(
+            $"a build that did not converge, with a relative RMS error of {Report.Error.RelativeRms:0.0e+0}"
+        );
+    }
 }

@@ -5,16 +5,29 @@ using Qtt.Formulas;
 
 namespace Qtt.IO;
 
-/// <summary>A folder with a file for each setting of a formula's parameters. Several processes may fill it at once, and a rerun keeps what is still right.</summary>
+/// <summary>
+/// A folder with a file for each setting of a formula's parameters. Several processes may fill it at once, and a rerun
+/// keeps what is still right.
+/// </summary>
 public sealed class SweepFolder
 {
     private const string SettingsNote = "qtt_settings";
     private const int LongestName = 120;
 
-    private readonly string folder, shared;
+    private readonly string folder;
+    private readonly string shared;
 
-    /// <summary>Creates the folder if need be. A file counts as built only if it has this formula, grid, inputs and options; the device does not matter.</summary>
-    public SweepFolder(string folder, string formula, Grid? grid, IReadOnlyDictionary<string, TensorTrain> inputs, BuildOptions options)
+    /// <summary>
+    /// Creates the folder if need be. A file counts as built only if it has this formula, grid, inputs and options; the
+    /// device does not matter.
+    /// </summary>
+    public SweepFolder(
+        string folder,
+        string formula,
+        Grid? grid,
+        IReadOnlyDictionary<string, TensorTrain> inputs,
+        BuildOptions options
+    )
     {
         ArgumentNullException.ThrowIfNull(inputs);
         ArgumentNullException.ThrowIfNull(options);
@@ -24,33 +37,40 @@ public sealed class SweepFolder
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new QttInputException($"cannot make the folder '{folder}': {(File.Exists(folder) ? "a file has that name" : failure.Message)}");
+            string reason = File.Exists(folder) ? "a file has that name" : failure.Message;
+            throw new QttInputException($"cannot make the folder '{folder}': {reason}");
         }
 
         AtomicFile.RequireWritable(SummaryPath);
-        IEnumerable<string> trains = inputs.OrderBy(input => input.Key, StringComparer.Ordinal).Select(input =>
-            $"{input.Key}={input.Value.Grid} {new Contents(input.Value.Cores, false, new Dictionary<string, string>()).Sealed().Notes[Contents.Checksum]}");
-        IEnumerable<string> pivots = options.Pivots.Select(Grid.Describe);
-        shared = string.Join('|', new object?[]
-        {
-            formula, grid, string.Join(';', trains), options.Tolerance, options.Method, options.Basis, options.Coefficients, options.Multiscale, options.Rounding,
-            options.Degree, options.MaxDegree, options.MaxRank, options.MaxMemory, options.Seed, options.Range?.Lower, options.Range?.Upper, string.Join(';', pivots),
-        }.Select(part => Convert.ToString(part, CultureInfo.InvariantCulture)));
+        shared = Describe(formula, grid, inputs, options);
     }
 
     /// <summary>The table that <see cref="WriteSummary"/> writes.</summary>
     public string SummaryPath => Path.Join(folder, "summary.csv");
 
-    /// <summary>The file for a setting, such as <c>a=0.5_b=2.h5</c>. A very long name is replaced by its hash.</summary>
-    public string PathOf(IReadOnlyDictionary<string, double> parameters) =>
-        Path.Join(folder, (NameOf(parameters) is { Length: <= LongestName } name ? name : $"{XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(NameOf(parameters))):x32}") + ".h5");
+    /// <summary>
+    /// The file for a setting, such as <c>a=0.5_b=2.h5</c>. A very long name is replaced by its hash.
+    /// </summary>
+    public string PathOf(IReadOnlyDictionary<string, double> parameters)
+    {
+        string name = NameOf(parameters);
+        string stem = name.Length <= LongestName ? name : Hash(name);
+        return Path.Join(folder, $"{stem}.h5");
+    }
 
     /// <summary>The report of a setting's file; null if that is missing, damaged, or was built otherwise.</summary>
     public BuildReport? Find(IReadOnlyDictionary<string, double> parameters)
     {
+        string path = PathOf(parameters);
+        if (!File.Exists(path))
+        {
+            return null;
+        }
+
         try
         {
-            return File.Exists(PathOf(parameters)) && TrainFile.Read(PathOf(parameters)) is var stored && stored.Notes.GetValueOrDefault(SettingsNote) == SettingsOf(parameters) ? stored.Report : null;
+            StoredTrain stored = TrainFile.Read(path);
+            return stored.Notes.GetValueOrDefault(SettingsNote) == SettingsOf(parameters) ? stored.Report : null;
         }
         catch (InvalidDataException)
         {
@@ -62,37 +82,105 @@ public sealed class SweepFolder
     public void Write(IReadOnlyDictionary<string, double> parameters, BuildResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        TrainFile.Write(PathOf(parameters), result.Train, false, result.Train.Grid, new(TrainFile.NotesOf(result.Report)) { [SettingsNote] = SettingsOf(parameters) });
+        Dictionary<string, string> notes = TrainFile.NotesOf(result.Report);
+        notes[SettingsNote] = SettingsOf(parameters);
+        TrainFile.Write(PathOf(parameters), result.Train, isOperator: false, result.Train.Grid, notes);
     }
 
-    /// <summary>Writes a row for each setting from the files that are there, whoever built them, and returns their reports.</summary>
+    /// <summary>
+    /// Writes a row for each setting from the files that are there, whoever built them, and returns their reports.
+    /// </summary>
     public IReadOnlyList<BuildReport?> WriteSummary(IReadOnlyList<IReadOnlyDictionary<string, double>> settings)
     {
         ArgumentNullException.ThrowIfNull(settings);
         string[] names = [.. settings.SelectMany(setting => setting.Keys).Distinct().Order(StringComparer.Ordinal)];
         BuildReport?[] reports = [.. settings.Select(Find)];
-        string Row(int index) => string.Join(',', names.Select(name => Number(settings[index][name]))) + (reports[index] is { } report
-            ? $",{Path.GetFileName(PathOf(settings[index]))},{Json.NameOf(report.StopReason)},{report.Method},{report.Degree},{report.MaxRank},{Number(report.Error.RelativeRms)},{Number(report.Seconds)}\n"
-            : ",,missing,,,,,\n");
 
-        // Another process may finish a file and its own summary meanwhile; ours must not then stay, with that file missing.
-        for (int missing = -1; missing != (missing = reports.Count(report => report is null));)
+        // Another process may finish a file and its own summary meanwhile; ours must not then stay, with that file
+        // missing.
+        int missing;
+        do
         {
-            string table = $"{string.Join(',', names)},file,status,method,degree,maxRank,relativeRms,seconds\n{string.Concat(Enumerable.Range(0, settings.Count).Select(Row))}";
-            AtomicFile.Write(SummaryPath, stream => stream.Write(Encoding.UTF8.GetBytes(table)));
+            missing = reports.Count(report => report is null);
+            string header = $"{string.Join(',', names)},file,status,method,degree,maxRank,relativeRms,seconds\n";
+            IEnumerable<string> rows = settings.Zip(reports, (setting, report) => RowOf(names, setting, report));
+            byte[] table = Encoding.UTF8.GetBytes(header + string.Concat(rows));
+            AtomicFile.Write(SummaryPath, stream => stream.Write(table));
             reports = [.. reports.Select((report, index) => report ?? Find(settings[index]))];
-        }
+        } while (reports.Count(report => report is null) != missing);
 
         return reports;
     }
 
+    /// <summary>Everything but the parameters that decides what a file holds.</summary>
+    private static string Describe(
+        string formula,
+        Grid? grid,
+        IReadOnlyDictionary<string, TensorTrain> inputs,
+        BuildOptions options
+    )
+    {
+        IEnumerable<string> trains = inputs
+            .OrderBy(input => input.Key, StringComparer.Ordinal)
+            .Select(input => $"{input.Key}={input.Value.Grid} {ChecksumOf(input.Value)}");
+        IEnumerable<string> pivots = options.Pivots.Select(Grid.Describe);
+        object?[] parts =
+        [
+            formula,
+            grid,
+            string.Join(';', trains),
+            options.Tolerance,
+            options.Method,
+            options.Basis,
+            options.Coefficients,
+            options.Multiscale,
+            options.Rounding,
+            options.Degree,
+            options.MaxDegree,
+            options.MaxRank,
+            options.MaxMemory,
+            options.Seed,
+            options.Range?.Lower,
+            options.Range?.Upper,
+            string.Join(';', pivots),
+        ];
+        return string.Join('|', parts.Select(part => Convert.ToString(part, CultureInfo.InvariantCulture)));
+    }
+
+    private static string ChecksumOf(TensorTrain train) => Contents.Bare(train.Cores).Sealed().Notes[Contents.Checksum];
+
+    private static string Hash(string text) => $"{XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(text)):x32}";
+
     private static string Number(double value) => (value + 0).ToString("R", CultureInfo.InvariantCulture);
 
     /// <summary>Only names that a formula could use are let into a path or a table.</summary>
-    private static string NameOf(IReadOnlyDictionary<string, double> parameters) =>
-        parameters.Count == 0 || parameters.Keys.Any(name => !Lexer.IsName(name))
-            ? throw new QttInputException($"a sweep needs parameters whose names start with a letter and go on with letters, digits and _")
-            : string.Join('_', parameters.OrderBy(parameter => parameter.Key, StringComparer.Ordinal).Select(parameter => $"{parameter.Key}={Number(parameter.Value)}"));
+    private static string NameOf(IReadOnlyDictionary<string, double> parameters)
+    {
+        if (parameters.Count == 0 || parameters.Keys.Any(name => !Lexer.IsName(name)))
+        {
+            throw new QttInputException(
+                $"a sweep needs parameters whose names start with a letter and go on with letters, digits and _"
+            );
+        }
 
-    private string SettingsOf(IReadOnlyDictionary<string, double> parameters) => $"{XxHash128.HashToUInt128(Encoding.UTF8.GetBytes($"{shared}|{NameOf(parameters)}")):x32}";
+        IEnumerable<string> names = parameters.Keys.Order(StringComparer.Ordinal);
+        return string.Join('_', names.Select(name => $"{name}={Number(parameters[name])}"));
+    }
+
+    private string SettingsOf(IReadOnlyDictionary<string, double> parameters) => Hash($"{shared}|{NameOf(parameters)}");
+
+    private string RowOf(string[] names, IReadOnlyDictionary<string, double> setting, BuildReport? report)
+    {
+        string values = string.Join(',', names.Select(name => Number(setting[name])));
+        if (report is null)
+        {
+            return $"{values},,missing,,,,,\n";
+        }
+
+        string file = Path.GetFileName(PathOf(setting));
+        string status = Json.NameOf(report.StopReason);
+        string error = Number(report.Error.RelativeRms);
+        string seconds = Number(report.Seconds);
+        return $"{values},{file},{status},{report.Method},{report.Degree},{report.MaxRank},{error},{seconds}\n";
+    }
 }

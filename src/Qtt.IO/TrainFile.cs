@@ -4,7 +4,8 @@ namespace Qtt.IO;
 
 /// <summary>
 /// Reads and writes cores: as a NumPy archive if the name ends in .npz, and else as HDF5 that SeeMPS and h5py open.
-/// A write is atomic. A damaged file throws <see cref="InvalidDataException"/>, and a bad path <see cref="QttInputException"/>.
+/// A write is atomic. A damaged file throws <see cref="InvalidDataException"/>, and a bad path
+/// <see cref="QttInputException"/>.
 /// </summary>
 public static class TrainFile
 {
@@ -19,18 +20,22 @@ public static class TrainFile
     public static void Write(string path, TensorTrain train, BuildReport? report = null)
     {
         ArgumentNullException.ThrowIfNull(train);
-        Write(path, train, false, train.Grid, NotesOf(report));
+        Write(path, train, isOperator: false, train.Grid, NotesOf(report));
     }
 
     /// <summary>Writes an operator.</summary>
     public static void Write(string path, TrainOperator matrix)
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        Write(path, matrix.Entries, true, matrix.Grid, []);
+        Write(path, matrix.Entries, isOperator: true, matrix.Grid, []);
     }
 
     /// <summary>Throws now if <see cref="Write(string, BuildResult)"/> could not create this file later.</summary>
-    public static void RequireWritable(string path) => AtomicFile.RequireWritable(ForCores(path));
+    public static void RequireWritable(string path)
+    {
+        RequireNameForCores(path);
+        AtomicFile.RequireWritable(path);
+    }
 
     /// <summary>Reads one of our files, one that SeeMPS wrote, or an archive of NumPy cores.</summary>
     public static StoredTrain Read(string path, ReadOptions? options = null)
@@ -41,36 +46,38 @@ public static class TrainFile
             throw new QttInputException($"{path} is a file of dense values; make it a train with convert");
         }
 
-        (Contents contents, TensorTrain entries, Grid? stored, BuildReport? report) = InputFile.Parse(path, "an HDF5 or .npz file", stream =>
-        {
-            bool zipped = stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
-            stream.Position = 0;
-            Contents read = (zipped ? NpzFormat.Read(stream) : Hdf5Format.Read(stream, options.Group)).Verified();
-            return (
-                read,
-                TensorTrain.Validated(read.Cores, null),
-                read.Notes.TryGetValue(Contents.Grid, out string? grid) ? GridJson.Read(grid) : null,
-                read.Notes.TryGetValue(Contents.Report, out string? text) ? ReportJson.Read(text) : null);
-        });
+        Parsed file = InputFile.Parse(path, "an HDF5 or .npz file", stream => Parse(stream, options.Group));
+        Contents contents = file.Contents;
+        TensorTrain entries = file.Entries;
+        Grid? stored = file.Grid;
         bool ours = contents.Notes.Count > 0;
-        int[] modeSizes = [.. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode)];
+        int[] modeSizes =
+        [
+            .. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode),
+        ];
         Grid? grid = ours && !options.NamesAGrid ? stored : options.GridFor(modeSizes, stored);
         if (stored is not null && !stored.Equals(grid))
         {
-            throw new QttInputException($"the grid options differ from the grid of {path}, {stored}; they describe a file that has none, so leave them out");
+            throw new QttInputException(
+                $"the grid options differ from the grid of {path}, {stored}; they describe a file that has none, so leave them out"
+            );
         }
 
         if (options.LowDigitFirst)
         {
-            entries = ours ? throw new QttInputException($"{path} is a Qtt file, which has the high digit first") : DigitOrder.Reverse(entries, grid);
+            if (ours)
+            {
+                throw new QttInputException($"{path} is a Qtt file, which has the high digit first");
+            }
+
+            entries = DigitOrder.Reverse(entries, grid);
         }
 
-        return new StoredTrain(
-            path,
-            contents.IsOperator ? null : entries.WithGrid(grid),
-            contents.IsOperator ? new TrainOperator(entries, grid ?? throw new QttInputException($"the operator in {path} needs a grid; give its variables with --dims")) : null)
+        TensorTrain? train = contents.IsOperator ? null : entries.WithGrid(grid);
+        TrainOperator? matrix = contents.IsOperator ? OperatorOf(path, entries, grid) : null;
+        return new StoredTrain(path, train, matrix)
         {
-            Report = report,
+            Report = file.Report,
             FormatVersion = ours ? Contents.FormatVersion : null,
             DomainIsAssumed = grid is not null && options.Domains is null && stored is null,
             Notes = contents.Notes,
@@ -84,18 +91,26 @@ public static class TrainFile
     public static void WriteLowDigitFirst(string path, TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        Write(path, new Contents(DigitOrder.Reverse(train, train.Grid).Cores, false, new Dictionary<string, string>()));
+        Write(path, Contents.Bare(DigitOrder.Reverse(train, train.Grid).Cores));
     }
 
     /// <summary>Writes a train that was made from another, with any reason not to trust it.</summary>
-    internal static void WriteDerived(string path, TensorTrain train, string? warning) => Write(path, train, false, train.Grid, NotesOf(warning));
+    internal static void WriteDerived(string path, TensorTrain train, string? warning) =>
+        Write(path, train, isOperator: false, train.Grid, NotesOf(warning));
 
-    internal static Dictionary<string, string> NotesOf(string? warning) => warning is null ? [] : new() { [Contents.Warning] = warning };
+    internal static Dictionary<string, string> NotesOf(string? warning) =>
+        warning is null ? [] : new() { [Contents.Warning] = warning };
 
     internal static Dictionary<string, string> NotesOf(BuildReport? report)
     {
-        Dictionary<string, string> notes = report is null ? [] : new() { [Contents.Report] = Json.Object(json => ReportJson.Write(json, report)) };
-        if (report?.Formula is { } formula)
+        if (report is null)
+        {
+            return [];
+        }
+
+        Dictionary<string, string> notes = [];
+        notes[Contents.Report] = Json.Object(json => ReportJson.Write(json, report));
+        if (report.Formula is { } formula)
         {
             notes[Contents.Formula] = formula;
         }
@@ -103,7 +118,13 @@ public static class TrainFile
         return notes;
     }
 
-    internal static void Write(string path, TensorTrain entries, bool isOperator, Grid? grid, Dictionary<string, string> notes)
+    internal static void Write(
+        string path,
+        TensorTrain entries,
+        bool isOperator,
+        Grid? grid,
+        Dictionary<string, string> notes
+    )
     {
         if (grid is not null)
         {
@@ -113,14 +134,44 @@ public static class TrainFile
         Write(path, new Contents(entries.Cores, isOperator, notes).Sealed());
     }
 
-    internal static bool HasExtension(string path, params string[] extensions) => extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
+    internal static bool HasExtension(string path, params string[] extensions) =>
+        extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
 
-    private static void Write(string path, Contents contents) => AtomicFile.Write(ForCores(path), stream =>
+    private static Parsed Parse(Stream stream, string? group)
     {
-        Action<Stream, Contents> write = HasExtension(path, ".npz") ? NpzFormat.Write : Hdf5Format.Write;
-        write(stream, contents);
-    });
+        bool zipped = stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
+        stream.Position = 0;
+        Contents read = zipped ? NpzFormat.Read(stream) : Hdf5Format.Read(stream, group);
+        Contents contents = read.Verified();
+        return new Parsed(
+            contents,
+            TensorTrain.Validated(contents.Cores, null),
+            contents.Notes.TryGetValue(Contents.Grid, out string? grid) ? GridJson.Read(grid) : null,
+            contents.Notes.TryGetValue(Contents.Report, out string? report) ? ReportJson.Read(report) : null
+        );
+    }
 
-    private static string ForCores(string path) =>
-        DenseFile.IsDense(path) ? throw new QttInputException($"cannot write cores to {path}: name a .h5 or .npz file, and use convert for dense values") : path;
+    private static TrainOperator OperatorOf(string path, TensorTrain entries, Grid? grid) =>
+        grid is null
+            ? throw new QttInputException($"the operator in {path} needs a grid; give its variables with --dims")
+            : new TrainOperator(entries, grid);
+
+    private static void Write(string path, Contents contents)
+    {
+        RequireNameForCores(path);
+        Action<Stream, Contents> write = HasExtension(path, ".npz") ? NpzFormat.Write : Hdf5Format.Write;
+        AtomicFile.Write(path, stream => write(stream, contents));
+    }
+
+    private static void RequireNameForCores(string path)
+    {
+        if (DenseFile.IsDense(path))
+        {
+            throw new QttInputException(
+                $"cannot write cores to {path}: name a .h5 or .npz file, and use convert for dense values"
+            );
+        }
+    }
+
+    private sealed record Parsed(Contents Contents, TensorTrain Entries, Grid? Grid, BuildReport? Report);
 }

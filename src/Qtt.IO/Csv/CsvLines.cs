@@ -6,7 +6,9 @@ namespace Qtt.IO.Csv;
 /// <summary>A line's number, from 1, and its fields without padding or trailing empty ones.</summary>
 internal readonly record struct CsvLine(int Number, string[] Fields);
 
-/// <summary>Splits a stream of any encoding and separator into its lines that are not blank or comments. It reads forward only.</summary>
+/// <summary>
+/// Splits a stream of any encoding and separator into its lines that are not blank or comments. It reads forward only.
+/// </summary>
 internal sealed class CsvLines : TextReader
 {
     private const int SniffedBytes = 1 << 16;
@@ -15,7 +17,9 @@ internal sealed class CsvLines : TextReader
     private readonly Decoder decoder;
     private readonly byte[] bytes = new byte[SniffedBytes];
     private readonly char[] characters = new char[SniffedBytes + 4];
-    private int start, end, linesRead;
+    private int start;
+    private int end;
+    private int linesRead;
 
     public CsvLines(Stream stream)
     {
@@ -24,7 +28,12 @@ internal sealed class CsvLines : TextReader
         decoder = CsvDialect.EncodingOf(bytes.AsSpan(0, count)).GetDecoder();
         end = decoder.GetChars(bytes.AsSpan(0, count), characters, flush: false);
         string head = new(characters, 0, end);
-        Separator = head.Contains('\0', StringComparison.Ordinal) ? throw new InvalidDataException("it is not a text file; save it as CSV") : CsvDialect.SeparatorOf(head);
+        if (head.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new InvalidDataException("it is not a text file; save it as CSV");
+        }
+
+        Separator = CsvDialect.SeparatorOf(head);
     }
 
     public char Separator { get; }
@@ -33,9 +42,16 @@ internal sealed class CsvLines : TextReader
 
     public override int Read(Span<char> buffer)
     {
-        while (start == end && stream.Read(bytes) is > 0 and var read)
+        while (start == end)
         {
-            (start, end) = (0, decoder.GetChars(bytes.AsSpan(0, read), characters, flush: false));
+            int read = stream.Read(bytes);
+            if (read == 0)
+            {
+                return 0;
+            }
+
+            end = decoder.GetChars(bytes.AsSpan(0, read), characters, flush: false);
+            start = 0;
         }
 
         int count = Math.Min(buffer.Length, end - start);
@@ -46,15 +62,18 @@ internal sealed class CsvLines : TextReader
 
     public IEnumerable<CsvLine> All()
     {
-        using SepReader reader = new Sep(Separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(this);
+        SepReaderOptions options = new Sep(Separator).Reader() with { HasHeader = false, DisableColCountCheck = true };
+        using SepReader reader = options.From(this);
         while (Next(reader) is { } line)
         {
-            if (line.Fields.Length > 0 && !(line.Fields[0].StartsWith('#') && !CsvDialect.LooksNumeric(line.Fields[0])))
+            if (line.Fields.Length > 0 && !StartsComment(line.Fields[0]))
             {
                 yield return line;
             }
         }
     }
+
+    private static bool StartsComment(string field) => field.StartsWith('#') && !CsvDialect.LooksNumeric(field);
 
     private CsvLine? Next(SepReader reader)
     {
@@ -71,22 +90,30 @@ internal sealed class CsvLines : TextReader
         }
 
         SepReader.Row row = reader.Current;
-        int number = linesRead + 1, breaks = Math.Max(row.Span.Count('\n'), row.Span.Count('\r'));
+        int number = linesRead + 1;
+        int breaks = Math.Max(row.Span.Count('\n'), row.Span.Count('\r'));
         linesRead += 1 + breaks;
         if (row.Span.Count('"') % 2 == 1 || breaks > 3)
         {
             throw new InvalidDataException($"line {number} has a quote that is not closed");
         }
 
+        return new CsvLine(number, FieldsOf(row));
+    }
+
+    private string[] FieldsOf(SepReader.Row row)
+    {
         List<string> fields = new(row.ColCount);
         for (int column = 0; column < row.ColCount; column++)
         {
-            if (CsvDialect.Trimmed(row[column].Span) is var field && (field.Length > 0 || Separator != ' '))
+            string field = CsvDialect.Trimmed(row[column].Span);
+            if (field.Length > 0 || Separator != ' ')
             {
                 fields.Add(field);
             }
         }
 
-        return new CsvLine(number, [.. fields[..(fields.FindLastIndex(field => field.Length > 0) + 1)]]);
+        int used = fields.FindLastIndex(field => field.Length > 0) + 1;
+        return [.. fields[..used]];
     }
 }

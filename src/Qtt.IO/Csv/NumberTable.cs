@@ -4,7 +4,8 @@ namespace Qtt.IO;
 
 /// <summary>
 /// A table of numbers in a CSV file as people save it, read a row at a time. Titles, a header, row labels, blank lines
-/// and comments are passed over. What could be read in two ways throws <see cref="InvalidDataException"/>, naming the line.
+/// and comments are passed over. What could be read in two ways throws <see cref="InvalidDataException"/>, naming the
+/// line.
 /// </summary>
 public sealed class NumberTable : IDisposable
 {
@@ -17,29 +18,41 @@ public sealed class NumberTable : IDisposable
     private readonly IEnumerator<CsvLine> lines;
     private readonly List<CsvLine> ahead = [];
     private readonly int labels;
-    private CsvLine? withPoint, withComma;
+    private CsvLine? withPoint;
+    private CsvLine? withComma;
 
     private NumberTable(Stream stream, string name)
     {
-        (this.stream, this.name, source) = (stream, name, new CsvLines(stream));
+        this.stream = stream;
+        this.name = name;
+        source = new CsvLines(stream);
         lines = source.All().GetEnumerator();
         while (ahead.Count < LookAhead && lines.MoveNext())
         {
             ahead.Add(lines.Current);
         }
 
-        int first = ahead.FindIndex(IsData) is >= 0 and var found ? found : throw new InvalidDataException("it has no line of numbers");
+        int first = ahead.FindIndex(TableLayout.IsData);
+        if (first < 0)
+        {
+            throw new InvalidDataException("it has no line of numbers");
+        }
+
         string[] header = first > 0 ? ahead[first - 1].Fields : [];
         ahead.RemoveRange(0, first);
         int width = ahead[0].Fields.Length;
-
-        // Labels are text, or numbers under an empty corner, as pandas writes them. An empty margin counts as labels too.
-        int margin = Math.Min(width - 1, Array.FindIndex(ahead[0].Fields, field => field.Length > 0) is > 0 and var blank && ahead.TrueForAll(line => line.Fields[0].Length == 0) ? blank : 0);
-        bool text = ahead.TrueForAll(line => line.Fields.Length > margin && CsvDialect.NumberOf(line.Fields[margin]) is null && !CsvDialect.LooksNumeric(line.Fields[margin]));
-        labels = margin + (width > margin + 1 && (text || (header.Length == width && header[margin].Length == 0)) ? 1 : 0);
+        labels = TableLayout.LabelColumns(ahead, header);
         Columns = width - labels;
         Header = header.Length == width || header.Length == Columns ? header[^Columns..] : [];
-        RequireClearCommas(header);
+        if (source.Separator != ';')
+        {
+            TableLayout.RequireNoGrouping(ahead, labels);
+        }
+
+        if (source.Separator == ',')
+        {
+            TableLayout.RequireNoSplitDecimals(ahead, header);
+        }
     }
 
     /// <summary>The number of values in each row.</summary>
@@ -65,7 +78,7 @@ public sealed class NumberTable : IDisposable
         catch (InvalidDataException failure)
         {
             stream.Dispose();
-            throw new InvalidDataException($"{name}: {failure.Message}", failure);
+            throw Named(name, failure);
         }
     }
 
@@ -82,25 +95,26 @@ public sealed class NumberTable : IDisposable
     public double[,] Matrix()
     {
         const int MostValues = 1 << 24;
-        double[] values = [.. Rows().SelectMany(row => row).Take(MostValues + 1)];
-        double[,] matrix = values.Length <= MostValues ? new double[values.Length / Columns, Columns] : throw new InvalidDataException($"{name}: a matrix may have at most {MostValues} values");
+        double[] values = Values(MostValues + 1);
+        if (values.Length > MostValues)
+        {
+            throw new InvalidDataException($"{name}: a matrix may have at most {MostValues} values");
+        }
+
+        double[,] matrix = new double[values.Length / Columns, Columns];
         Buffer.BlockCopy(values, 0, matrix, 0, Buffer.ByteLength(values));
         return matrix;
     }
 
-    /// <summary>The rows as points of a grid's box. If the header names the variables (x, or x1, x2, …), those columns are taken, in any order and among others.</summary>
+    /// <summary>
+    /// The rows as points of a grid's box. If the header names the variables (x, or x1, x2, …), those columns are
+    /// taken, in any order and among others.
+    /// </summary>
     public IEnumerable<double[]> Points(Grid grid)
     {
         ArgumentNullException.ThrowIfNull(grid);
-        List<string> names = [.. Header.Select(title => title.ToLowerInvariant() is "x" ? "x1" : title.ToLowerInvariant())];
-        int[] named = [.. Enumerable.Range(1, grid.Dimensions).Select(axis => names.IndexOf($"x{axis}") is var at && at == names.LastIndexOf($"x{axis}") ? at : -1)];
-        int[] columns = !named.Contains(-1) && !names.Contains($"x{grid.Dimensions + 1}") ? named
-            : Columns == grid.Dimensions ? [.. Enumerable.Range(0, Columns)]
-            : throw new InvalidDataException($"{name}: a point needs {grid.Dimensions} values, but the rows have {Columns}{(Columns == 2 * grid.Dimensions ? "; if the commas are decimal, begin the file with a line sep=;" : "")}");
-        return Rows().Select(row => Array.ConvertAll(columns, column => row[column])).Select(point =>
-            grid.Axes.Index().FirstOrDefault(axis => point[axis.Index] < axis.Item.Lower || point[axis.Index] > axis.Item.Upper) is { Item: not null } outside
-                ? throw new InvalidDataException(FormattableString.Invariant($"{name}: line {Line}: {point[outside.Index]} is outside the domain {outside.Item.Lower}:{outside.Item.Upper}"))
-                : point);
+        int[] columns = NamedColumns(grid.Dimensions) ?? AllColumns(grid.Dimensions);
+        return Rows().Select(row => PointOf(row, columns, grid));
     }
 
     /// <inheritdoc/>
@@ -111,44 +125,76 @@ public sealed class NumberTable : IDisposable
         stream.Dispose();
     }
 
-    /// <summary>A heading has no number after its first field, unless it is pandas' default header of an empty corner and 0, 1, …</summary>
-    private static bool IsData(CsvLine line) =>
-        line.Fields.Skip(line.Fields.Length > 1 ? 1 : 0).Any(field => CsvDialect.NumberOf(field) is not null || CsvDialect.LooksNumeric(field))
-            ? !(line.Fields is ["", "0", ..] && line.Fields.Skip(1).Index().All(field => field.Item == $"{field.Index}"))
-            : CsvDialect.NumberOf(line.Fields[0]) is not null;
+    /// <summary>At most so many of the values that have not been read yet, row after row.</summary>
+    internal double[] Values(int most) => [.. Rows().SelectMany(row => row).Take(most)];
 
-    private void RequireClearCommas(string[] header)
+    private static InvalidDataException Named(string name, InvalidDataException failure) =>
+        new($"{name}: {failure.Message}", failure);
+
+    private static InvalidDataException NotANumber(int line, int column, string field)
     {
-        string[] commas = [.. ahead.SelectMany(line => line.Fields.Skip(labels)).Where(field => field.Contains(',', StringComparison.Ordinal))];
-        if (source.Separator != ';' && commas.Length > 0 && commas.All(CsvDialect.CouldBeGrouped))
+        string shown = field[..Math.Min(40, field.Length)];
+        string problem = field.Length == 0 ? "the value is missing" : $"'{shown}' is not a finite number";
+        return new InvalidDataException($"line {line}, column {column}: {problem}");
+    }
+
+    /// <summary>The variables' columns, if the header names each of them once and does not name the next.</summary>
+    private int[]? NamedColumns(int dimensions)
+    {
+        IEnumerable<string> titles = Header.Select(title => title.ToLowerInvariant());
+        List<string> names = [.. titles.Select(title => title == "x" ? "x1" : title)];
+        string[] variables = [.. Enumerable.Range(1, dimensions).Select(axis => $"x{axis}")];
+        bool namesEachOnce = variables.All(variable => names.Count(title => title == variable) == 1);
+        bool namesMore = names.Contains($"x{dimensions + 1}");
+        return namesEachOnce && !namesMore ? Array.ConvertAll(variables, names.IndexOf) : null;
+    }
+
+    private int[] AllColumns(int dimensions)
+    {
+        if (Columns != dimensions)
         {
-            throw new InvalidDataException($"in '{commas[0]}' the comma may be a decimal mark or group thousands; save the numbers without grouping, with decimal points");
+            string hint =
+                Columns == 2 * dimensions ? "; if the commas are decimal, begin the file with a line sep=;" : "";
+            throw new InvalidDataException(
+                $"{name}: a point needs {dimensions} values, but the rows have {Columns}{hint}"
+            );
         }
 
-        // One column with decimal commas looks like two of whole numbers, of which the second never has a sign.
-        bool splitDecimals = source.Separator == ',' && header.Length < 2 && ahead.TrueForAll(line => line.Fields is [_] or [_, _] && line.Fields[0].TrimStart('-').All(char.IsAsciiDigit))
-            && ahead.Exists(line => line.Fields.Length == 2) && ahead.TrueForAll(line => line.Fields is not [_, var fraction] || (char.IsAsciiDigit(fraction[0]) && !fraction.Contains('.', StringComparison.Ordinal)));
-        if (splitDecimals && (header.Length == 1 || ahead.Exists(line => line.Fields is ["-0", _] or [_, ['0', _, ..]] or [_])))
+        return [.. Enumerable.Range(0, Columns)];
+    }
+
+    private double[] PointOf(double[] row, int[] columns, Grid grid)
+    {
+        double[] point = Array.ConvertAll(columns, column => row[column]);
+        foreach ((double value, Axis axis) in point.Zip(grid.Axes))
         {
-            throw new InvalidDataException($"'{string.Join(',', ahead.First(line => line.Fields.Length == 2).Fields)}' may be one number with a decimal comma or two numbers; use decimal points, or begin the file with a line sep=;");
+            if (value < axis.Lower || value > axis.Upper)
+            {
+                FormattableString problem = $"{value} is outside the domain {axis.Lower}:{axis.Upper}";
+                throw new InvalidDataException($"{name}: line {Line}: {FormattableString.Invariant(problem)}");
+            }
         }
+
+        return point;
+    }
+
+    private CsvLine? NextLine()
+    {
+        if (ahead.Count == 0)
+        {
+            return lines.MoveNext() ? lines.Current : null;
+        }
+
+        CsvLine line = ahead[0];
+        ahead.RemoveAt(0);
+        return line;
     }
 
     private double[]? NextRow()
     {
         try
         {
-            CsvLine line;
-            if (ahead.Count > 0)
-            {
-                line = ahead[0];
-                ahead.RemoveAt(0);
-            }
-            else if (lines.MoveNext())
-            {
-                line = lines.Current;
-            }
-            else
+            if (NextLine() is not { } line)
             {
                 return null;
             }
@@ -158,26 +204,34 @@ public sealed class NumberTable : IDisposable
         }
         catch (InvalidDataException failure)
         {
-            throw new InvalidDataException($"{name}: {failure.Message}", failure);
+            throw Named(name, failure);
         }
     }
 
     private double[] Parse(CsvLine line)
     {
-        double[] row = line.Fields.Length == labels + Columns
-            ? new double[Columns]
-            : throw new InvalidDataException($"line {line.Number} has {Math.Max(0, line.Fields.Length - labels)} values, but the first row has {Columns}");
+        if (line.Fields.Length != labels + Columns)
+        {
+            int count = Math.Max(0, line.Fields.Length - labels);
+            throw new InvalidDataException($"line {line.Number} has {count} values, but the first row has {Columns}");
+        }
+
+        double[] row = new double[Columns];
         for (int column = 0; column < Columns; column++)
         {
             string field = line.Fields[labels + column];
-            row[column] = CsvDialect.NumberOf(field)
-                ?? throw new InvalidDataException($"line {line.Number}, column {labels + column + 1}: {(field.Length == 0 ? "the value is missing" : $"'{field[..Math.Min(40, field.Length)]}' is not a finite number")}");
+            row[column] = CsvDialect.NumberOf(field) ?? throw NotANumber(line.Number, labels + column + 1, field);
             withPoint ??= field.Contains('.', StringComparison.Ordinal) ? line : null;
             withComma ??= field.Contains(',', StringComparison.Ordinal) ? line : null;
         }
 
-        return withPoint is { } point && withComma is { } comma
-            ? throw new InvalidDataException($"line {point.Number} has a decimal point and line {comma.Number} a decimal comma; use one of them, and no grouping of thousands")
-            : row;
+        if (withPoint is { } point && withComma is { } comma)
+        {
+            throw new InvalidDataException(
+                $"line {point.Number} has a decimal point and line {comma.Number} a decimal comma; use one of them, and no grouping of thousands"
+            );
+        }
+
+        return row;
     }
 }
