@@ -4,13 +4,23 @@ using Qtt.Devices;
 
 namespace Qtt.Benchmarks;
 
-/// <summary>The CPU device beside OpenBLAS, on one thread: an n×n product, and the QR and SVD of 2n×n with their factors.</summary>
+/// <summary>
+/// The CPU device beside OpenBLAS, on one thread: an n×n product, and the QR and SVD of 2n×n with their factors.
+/// </summary>
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]
 public class Kernels
 {
     private Workspace workspace;
-    private DeviceMatrix tall, basis, square;
-    private double[] values, copy, left, right, spectrum, work;
+    private DeviceMatrix tall;
+    private DeviceMatrix basis;
+    private DeviceMatrix square;
+
+    private double[] values;
+    private double[] copy;
+    private double[] left;
+    private double[] right;
+    private double[] spectrum;
+    private double[] work;
     private int[] indices;
 
     [Params(32, 64, 128, 256, 512)]
@@ -22,9 +32,17 @@ public class Kernels
         OpenBlas.SetThreads(1);
         Random random = new(0);
         values = [.. Enumerable.Range(0, 2 * N * N).Select(_ => random.NextDouble() - 0.5)];
-        (copy, left, right, spectrum, work, indices) = (new double[2 * N * N], new double[2 * N * N], new double[N * N], new double[N], new double[(8 * N * N) + (256 * N)], new int[8 * N]);
+        copy = new double[2 * N * N];
+        left = new double[2 * N * N];
+        right = new double[N * N];
+        spectrum = new double[N];
+        work = new double[(8 * N * N) + (256 * N)];
+        indices = new int[8 * N];
+
         workspace = Device.Cpu.Open(WorkspaceLimits.Default with { Threads = 1 });
-        (tall, basis, square) = (workspace.Upload(values, 2 * N, N), workspace.Allocate(N, 2 * N), workspace.Allocate(N, N));
+        tall = workspace.Upload(values, 2 * N, N);
+        basis = workspace.Allocate(N, 2 * N);
+        square = workspace.Allocate(N, N);
     }
 
     [GlobalCleanup]
@@ -56,7 +74,8 @@ public class Kernels
     public void SvdLapack()
     {
         values.CopyTo(copy, 0);
-        OpenBlas.Svd((byte)'S', 2 * N, N, copy, 2 * N, spectrum, left, 2 * N, right, N, work, work.Length, indices, out _);
+        int rows = 2 * N;
+        OpenBlas.Svd((byte)'S', rows, N, copy, rows, spectrum, left, rows, right, N, work, work.Length, indices, out _);
     }
 
     [Benchmark]

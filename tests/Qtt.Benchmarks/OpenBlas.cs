@@ -11,14 +11,62 @@ internal static class OpenBlas
     public static extern void SetThreads(int count);
 
     [DllImport(Library, EntryPoint = "dgemm_")]
-    public static extern void Gemm(in byte transposeA, in byte transposeB, in int m, in int n, in int k, in double alpha, double[] a, in int lda, double[] b, in int ldb, in double beta, double[] c, in int ldc);
+    public static extern void Gemm(
+        in byte transposeA,
+        in byte transposeB,
+        in int m,
+        in int n,
+        in int k,
+        in double alpha,
+        double[] a,
+        in int lda,
+        double[] b,
+        in int ldb,
+        in double beta,
+        double[] c,
+        in int ldc
+    );
 
     [DllImport(Library, EntryPoint = "dgeqrf_")]
-    public static extern void Qr(in int m, in int n, double[] a, in int lda, double[] tau, double[] work, in int length, out int info);
+    public static extern void Qr(
+        in int m,
+        in int n,
+        double[] a,
+        in int lda,
+        double[] tau,
+        double[] work,
+        in int length,
+        out int info
+    );
 
     [DllImport(Library, EntryPoint = "dorgqr_")]
-    public static extern void FormQ(in int m, in int n, in int k, double[] a, in int lda, double[] tau, double[] work, in int length, out int info);
+    public static extern void FormQ(
+        in int m,
+        in int n,
+        in int k,
+        double[] a,
+        in int lda,
+        double[] tau,
+        double[] work,
+        in int length,
+        out int info
+    );
 
     [DllImport(Library, EntryPoint = "dgesdd_")]
-    public static extern void Svd(in byte job, in int m, in int n, double[] a, in int lda, double[] s, double[] u, in int ldu, double[] vt, in int ldvt, double[] work, in int length, int[] indices, out int info);
+    public static extern void Svd(
+        in byte job,
+        in int m,
+        in int n,
+        double[] a,
+        in int lda,
+        double[] s,
+        double[] u,
+        in int ldu,
+        double[] vt,
+        in int ldvt,
+        double[] work,
+        in int length,
+        int[] indices,
+        out int info
+    );
 }

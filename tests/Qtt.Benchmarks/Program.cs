@@ -12,5 +12,10 @@ if (args is ["scaling"])
 }
 
 // In one process, so that each pair is measured under the same conditions.
-Job job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance).WithWarmupCount(6).WithIterationCount(5).WithIterationTime(TimeInterval.FromMilliseconds(100)).WithUnrollFactor(1);
+Job job = Job
+    .Default.WithToolchain(InProcessNoEmitToolchain.Instance)
+    .WithWarmupCount(6)
+    .WithIterationCount(5)
+    .WithIterationTime(TimeInterval.FromMilliseconds(100))
+    .WithUnrollFactor(1);
 BenchmarkRunner.Run<Kernels>(DefaultConfig.Instance.AddJob(job), args);

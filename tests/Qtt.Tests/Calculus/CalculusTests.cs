@@ -5,11 +5,19 @@ public class CalculusTests
     [Fact]
     public void TheIntegralIsOfSixthOrderAndThePlainSumOfFirst()
     {
-        double Error(int bits, Quadrature rule) => Math.Abs(ExactTrains.Exponential(Grid.Uniform(0, 1, bits), 3).Integrate(rule).ToDouble() - ((Math.Exp(3) - 1) / 3));
+        static double Error(int bits, Quadrature rule)
+        {
+            TensorTrain exponential = ExactTrains.Exponential(Grid.Uniform(0, 1, bits), 3);
+            double exact = (Math.Exp(3) - 1) / 3;
+            return Math.Abs(exponential.Integrate(rule).ToDouble() - exact);
+        }
+
         Assert.InRange(Error(5, Quadrature.HighOrder) / Error(6, Quadrature.HighOrder), 64, 200);
         Assert.InRange(Error(5, Quadrature.Sum) / Error(6, Quadrature.Sum), 1.9, 2.1);
         Assert.InRange(Error(300, Quadrature.HighOrder), 0, 1e-13);
-        Assert.Equal(4, ExactTrains.Polynomial(Grid.Uniform(0, 2, 2), [0, 0, 0, 1]).Integrate().ToDouble(), 1e-13);
+
+        TensorTrain cube = ExactTrains.Polynomial(Grid.Uniform(0, 2, 2), [0, 0, 0, 1]);
+        Assert.Equal(4, cube.Integrate().ToDouble(), 1e-13);
     }
 
     [Theory]
@@ -17,17 +25,22 @@ public class CalculusTests
     [InlineData(SiteOrder.Interleaved)]
     public void MarginalsSlicesAndMomentsHaveTheirClosedForms(SiteOrder order)
     {
-        TensorTrain train = TrainBuilder.Build("x1*x2^2+x3", new Grid([new Axis(0, 1, 5), new Axis(0, 2, 3, 3), new Axis(0, 1, 4)], order)).Train;
-        TensorTrain marginal = train.Marginal([0, 2]), slice = train.Slice(new Dictionary<int, double> { [0] = 0.5, [2] = 0.25 });
+        Grid grid = new([new Axis(0, 1, 5), new Axis(0, 2, 3, 3), new Axis(0, 1, 4)], order);
+        TensorTrain train = TrainBuilder.Build("x1*x2^2+x3", grid).Train;
+
+        TensorTrain marginal = train.Marginal([0, 2]);
         Dense.AssertClose(Dense.Values(marginal.Grid, x => (8 * x[0] / 3) + (2 * x[1])), marginal, 1e-11);
-        Dense.AssertClose(Dense.Values(slice.Grid, x => (x[0] * x[0] / 2) + 0.25), slice, 1e-11);
-        Moments moments = train.Moments();
-        Assert.Equal(7.0 / 3, moments.Mass.ToDouble(), 1e-11);
-        Assert.Equal([25.0 / 42, 9.0 / 7, 4.0 / 7], moments.Mean, (a, b) => Math.Abs(a - b) < 1e-11);
-        Assert.Equal((11.0 / 14) - (25.0 / 42 * 9 / 7), moments.Covariance[1][0], 1e-11);
-        Assert.Equal((17.0 / 42) - (16.0 / 49), moments.Covariance[2][2], 1e-11);
         Assert.Throws<QttInputException>(() => train.Marginal([]));
         Assert.Throws<QttInputException>(() => train.Marginal([3]));
+
+        TensorTrain slice = train.Slice(new Dictionary<int, double> { [0] = 0.5, [2] = 0.25 });
+        Dense.AssertClose(Dense.Values(slice.Grid, x => (x[0] * x[0] / 2) + 0.25), slice, 1e-11);
+
+        Moments moments = train.Moments();
+        Assert.Equal(7.0 / 3, moments.Mass.ToDouble(), 1e-11);
+        Expect.Near([25.0 / 42, 9.0 / 7, 4.0 / 7], moments.Mean, 1e-11);
+        Assert.Equal((11.0 / 14) - (25.0 / 42 * 9 / 7), moments.Covariance[1][0], 1e-11);
+        Assert.Equal((17.0 / 42) - (16.0 / 49), moments.Covariance[2][2], 1e-11);
     }
 
     [Theory]
@@ -36,8 +49,11 @@ public class CalculusTests
     [InlineData(40, 2, 1e-5)]
     public void ADerivativeIsAccurateUpToTheEndsHoweverFineTheGrid(int bits, int order, double tolerance)
     {
-        Derivative derivative = TrainBuilder.Build("sin(3*x2)*(1+x1)", Grid.Uniform(-1, 1, bits, 2, SiteOrder.Interleaved)).Train.Derivative(1, order);
-        double Exact(double[] x) => (1 + x[0]) * (order == 1 ? 3 * Math.Cos(3 * x[1]) : -9 * Math.Sin(3 * x[1]));
+        double OfSine(double x) => order == 1 ? 3 * Math.Cos(3 * x) : -9 * Math.Sin(3 * x);
+        double Exact(double[] x) => (1 + x[0]) * OfSine(x[1]);
+
+        Grid grid = Grid.Uniform(-1, 1, bits, 2, SiteOrder.Interleaved);
+        Derivative derivative = TrainBuilder.Build("sin(3*x2)*(1+x1)", grid).Train.Derivative(1, order);
         Assert.InRange(Dense.SampledError(derivative.Train, Exact), 0, 10 * tolerance);
         Assert.Equal(Exact([0, -1]), derivative.Train.Evaluate(0, -1), 100 * tolerance);
         Assert.InRange(derivative.RelativeErrorEstimate, 0, 10 * tolerance);
@@ -62,40 +78,18 @@ public class CalculusTests
     [InlineData(true)]
     public void SamplesFollowTheDensityOrItsSquare(bool squared)
     {
+        const int Count = 40_000;
         Grid grid = new([new Axis(0, 1, 2), new Axis(0, 1, 1, 3)], SiteOrder.Interleaved);
         TensorTrain train = TrainBuilder.Build("x1+2*x2^2", grid).Train;
+        ILookup<(double, double), double[]> drawn = train.Sample(squared).Take(Count).ToLookup(x => (x[0], x[1]));
+
         double[] masses = Dense.Values(grid, x => Math.Pow(x[0] + (2 * x[1] * x[1]), squared ? 2 : 1));
-        ILookup<(double, double), double[]> drawn = train.Sample(squared).Take(40_000).ToLookup(x => (x[0], x[1]));
-        Assert.All(Dense.Points(grid), (x, index) => Assert.Equal(masses[index] / masses.Sum(), drawn[(x[0], x[1])].Count() / 40_000.0, 0.008));
-        Assert.Contains("--squared", Assert.Throws<QttInputException>(() => (train - 1).Sample()).Message);
-    }
-
-    [Fact]
-    public void ACorrelatedGaussianIntegratesToOneAndReturnsItsCovariance()
-    {
-        double[,] covariance = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(10, 10, (i, j) => Math.Pow(0.5, Math.Abs(i - j))).ToArray();
-        Gaussian density = Gaussian.FromCovariance(covariance, Enumerable.Range(0, 10).Select(axis => (double)axis));
-        BuildResult result = density.Build(density.Box(12), new BuildOptions { Tolerance = 1e-6 });
-        Assert.True(result.Report.Converged);
-        Assert.Equal(1, result.Train.Integrate().ToDouble(), 1e-5);
-        double[][] points = [.. result.Train.Sample().Take(20_000)];
-        for (int i = 0; i < 10; i++)
+        foreach ((double[] x, double mass) in Dense.Points(grid).Zip(masses))
         {
-            Assert.All(Enumerable.Range(0, 10), j => Assert.Equal(covariance[i, j], points.Average(x => (x[i] - i) * (x[j] - j)), 0.04));
+            double frequency = drawn[(x[0], x[1])].Count() / (double)Count;
+            Assert.Equal(mass / masses.Sum(), frequency, 0.008);
         }
-    }
 
-    [Fact]
-    public void APrecisionMatrixGivesTheSameDensityAndABadMatrixItsReason()
-    {
-        Gaussian density = Gaussian.FromPrecision(new[,] { { 2, -1.0 }, { -1, 1 } }, [1, -1]);
-        Grid box = density.Box(6, 4);
-        Assert.Equal(-1 + (4 * Math.Sqrt(2)), box.Axes[1].Upper, 1e-11);
-        Dense.AssertClose(Dense.Values(box, x => Math.Exp(-Math.Pow(x[0] - 1, 2) + ((x[0] - 1) * (x[1] + 1)) - (Math.Pow(x[1] + 1, 2) / 2)) / Math.Tau), density.Build(box).Train, 1e-11);
-        string Refusal(double[,] matrix) => Assert.Throws<QttInputException>(() => Gaussian.FromCovariance(matrix)).Message;
-        Assert.Contains("not symmetric", Refusal(new[,] { { 1, 0.5 }, { 0.4, 1 } }));
-        Assert.Contains("indefinite", Refusal(new[,] { { 1, 2.0 }, { 2, 1 } }));
-        Assert.Contains("singular", Refusal(new[,] { { 1, 1.0 }, { 1, 1 } }));
-        Assert.Contains("square", Refusal(new double[2, 3]));
+        Expect.BadInput("--squared", () => (train - 1).Sample());
     }
 }

@@ -10,7 +10,14 @@ public class BlockPoolTests
     public void BlocksNeverOverlapAndFreedOnesMergeAgain(bool chunksAdjoin)
     {
         long next = 0;
-        BlockPool pool = new(long.MaxValue, count => (next += count + (chunksAdjoin ? 0 : 64)) - count, chunksAdjoin ? null : _ => { });
+        long Reserve(long count)
+        {
+            long gap = chunksAdjoin ? 0 : 64;
+            next += gap + count;
+            return next - count;
+        }
+
+        BlockPool pool = new(long.MaxValue, Reserve, chunksAdjoin ? null : _ => { });
         Random random = new(1);
         List<(long Start, int Count)> live = [];
         for (int step = 0; step < 5000; step++)
@@ -28,7 +35,11 @@ public class BlockPoolTests
             }
         }
 
-        live.ForEach(block => pool.Return(block.Start));
+        foreach ((long start, _) in live)
+        {
+            pool.Return(start);
+        }
+
         long reserved = next;
         pool.Rent(chunksAdjoin ? (int)reserved : 1 << 15);
         Assert.Equal(reserved, next);

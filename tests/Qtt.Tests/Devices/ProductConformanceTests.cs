@@ -7,6 +7,8 @@ public class ProductConformanceTests
 {
     public static TheoryData<string> All => TestDevices.All;
 
+    public static TheoryData<string> Native => TestDevices.Native;
+
     [Theory]
     [MemberData(nameof(All))]
     public void ProductsMatchMathNetInEveryLayout(string device)
@@ -22,11 +24,7 @@ public class ProductConformanceTests
     }
 
     [Theory]
-    [InlineData("cpu512")]
-    [InlineData("cpu256")]
-    [InlineData("cpu128")]
-    [InlineData("opencl")]
-    [InlineData("cuda")]
+    [MemberData(nameof(Native))]
     public void LargeProductsMatchMathNet(string device)
     {
         using Workspace workspace = TestDevices.Open(device);
@@ -42,13 +40,18 @@ public class ProductConformanceTests
     public void ARepeatMovesEachOperandByItsStep(string device)
     {
         using Workspace workspace = TestDevices.Open(device);
-        Matrix<double> a = Matrices.Random(15, 7, 1), b = Matrices.Random(7, 33, 2);
-        GuardedMatrix left = new(workspace, a), right = new(workspace, b, byColumns: true), target = GuardedMatrix.Undefined(workspace, 15, 11);
-        workspace.Multiply(left.View.RowRange(0, 5), right.View.ColumnRange(0, 11), target.View.RowRange(0, 5), 1, 0, new Repeat(3, 35, 77, 55));
+        Matrix<double> a = Matrices.Random(15, 7, 1);
+        Matrix<double> b = Matrices.Random(7, 33, 2);
+        DeviceMatrix left = new GuardedMatrix(workspace, a).View.RowRange(0, 5);
+        DeviceMatrix right = new GuardedMatrix(workspace, b, byColumns: true).View.ColumnRange(0, 11);
+        GuardedMatrix target = GuardedMatrix.Undefined(workspace, 15, 11);
+        workspace.Multiply(left, right, target.View.RowRange(0, 5), 1, 0, new Repeat(3, 35, 77, 55));
+
         Matrix<double> result = target.Read();
         for (int copy = 0; copy < 3; copy++)
         {
-            Matrices.AssertClose(a.SubMatrix(5 * copy, 5, 0, 7) * b.SubMatrix(0, 7, 11 * copy, 11), result.SubMatrix(5 * copy, 5, 0, 11), 1e-13);
+            Matrix<double> expected = a.SubMatrix(5 * copy, 5, 0, 7) * b.SubMatrix(0, 7, 11 * copy, 11);
+            Matrices.AssertClose(expected, result.SubMatrix(5 * copy, 5, 0, 11), 1e-13);
         }
     }
 
@@ -57,15 +60,18 @@ public class ProductConformanceTests
     public void ChainsOfABatchKeepTheirOrderAndTheirOwnMemory(string device)
     {
         using Workspace workspace = TestDevices.Open(device);
-        Matrix<double>[] inputs = [.. Enumerable.Range(1, 12).Select(size => Matrices.Random(size, size, size))];
+        IEnumerable<int> sizes = Enumerable.Range(1, 12);
+        Matrix<double>[] inputs = [.. sizes.Select(size => Matrices.Random(size, size, size))];
         GuardedMatrix[] sources = [.. inputs.Select(input => new GuardedMatrix(workspace, input))];
-        GuardedMatrix[] cubes = [.. inputs.Select(input => GuardedMatrix.Undefined(workspace, input.RowCount, input.RowCount))];
-        workspace.Batch(inputs.Length, double.MaxValue, index =>
+        GuardedMatrix[] cubes = [.. sizes.Select(size => GuardedMatrix.Undefined(workspace, size, size))];
+        void Cube(int index)
         {
             DeviceMatrix square = workspace.Product(sources[index].View, sources[index].View);
             workspace.Multiply(square, sources[index].View, cubes[index].View);
             workspace.Release(square);
-        });
+        }
+
+        workspace.Batch(inputs.Length, double.MaxValue, Cube);
         Assert.All(inputs, (input, index) => Matrices.AssertClose(input.Power(3), cubes[index].Read(), 1e-11));
     }
 
@@ -87,11 +93,18 @@ public class ProductConformanceTests
     /// <summary>The bits of the layout choose the transposes, and whether C is read.</summary>
     private static void Check(Workspace workspace, int rows, int depth, int columns, int layout)
     {
-        Matrix<double> a = Matrices.Random(rows, depth, layout), b = Matrices.Random(depth, columns, layout + 1), c = Matrices.Random(rows, columns, layout + 2);
-        double beta = (layout & 8) == 0 ? 0 : -0.5;
-        GuardedMatrix left = new(workspace, a, (layout & 1) != 0, gap: 2), right = new(workspace, b, (layout & 2) != 0, gap: 1);
-        GuardedMatrix target = new(workspace, beta == 0 ? c * double.NaN : c, (layout & 4) != 0, gap: 3);
+        bool Has(int bit) => (layout & bit) != 0;
+
+        Matrix<double> a = Matrices.Random(rows, depth, layout);
+        Matrix<double> b = Matrices.Random(depth, columns, layout + 1);
+        Matrix<double> c = Matrices.Random(rows, columns, layout + 2);
+        double beta = Has(8) ? -0.5 : 0;
+        GuardedMatrix left = new(workspace, a, byColumns: Has(1), gap: 2);
+        GuardedMatrix right = new(workspace, b, byColumns: Has(2), gap: 1);
+        GuardedMatrix target = new(workspace, beta == 0 ? c * double.NaN : c, byColumns: Has(4), gap: 3);
         workspace.Multiply(left.View, right.View, target.View, 1.5, beta, Repeat.Once);
-        Matrices.AssertClose((1.5 * a * b) + (beta * c), target.Read(), 8 * Precision.Epsilon * ((a.FrobeniusNorm() * b.FrobeniusNorm()) + c.FrobeniusNorm()));
+
+        double scale = (a.FrobeniusNorm() * b.FrobeniusNorm()) + c.FrobeniusNorm();
+        Matrices.AssertClose((1.5 * a * b) + (beta * c), target.Read(), 8 * Precision.Epsilon * scale);
     }
 }

@@ -27,17 +27,23 @@ public class KernelSafetyTests
         Assert.Contains("sqrt.rn.f64", ptx);
         Assert.DoesNotContain(".extern", ptx);
         Assert.DoesNotMatch(@"\.f32|\.approx", ptx);
-        Assert.InRange(Regex.Matches(ptx, @"\.shared .*\[(\d+)\]").Sum(array => int.Parse(array.Groups[1].Value, null)), 8 * TiledContraction.SharedLength, 32 << 10);
+
+        MatchCollection sharedArrays = Regex.Matches(ptx, @"\.shared .*\[(\d+)\]");
+        int sharedBytes = sharedArrays.Sum(array => int.Parse(array.Groups[1].Value, null));
+        Assert.InRange(sharedBytes, 8 * TiledContraction.SharedLength, 32 << 10);
     }
 
     [Fact]
     public void BothOpenCLRewritesStillFindTheirPatterns()
     {
         IlgpuDevice device = (IlgpuDevice)TestDevices.Get("opencl");
-        string source = ((CLCompiledKernel)IlgpuDevice.Compile(device.Accelerator.GetBackend(), 8)).Source, rewritten = OpenCLSupport.Rewrite(source, lacksGenericSpace: true);
+        string source = ((CLCompiledKernel)IlgpuDevice.Compile(device.Accelerator.GetBackend(), 8)).Source;
+        string rewritten = OpenCLSupport.Rewrite(source, lacksGenericSpace: true);
         Assert.Contains("generic", source);
         Assert.StartsWith(OpenCLSupport.GenericAsGlobal, rewritten);
-        Assert.Equal(Regex.Count(source, "work_group_barrier"), Regex.Count(rewritten, Regex.Escape(OpenCLSupport.FullBarrier)));
+
+        int barriers = Regex.Count(source, "work_group_barrier");
+        Assert.Equal(barriers, Regex.Count(rewritten, Regex.Escape(OpenCLSupport.FullBarrier)));
         Assert.Throws<DeviceException>(() => OpenCLSupport.Rewrite(rewritten, lacksGenericSpace: false));
     }
 
@@ -50,20 +56,41 @@ public class KernelSafetyTests
     }
 
     [Fact]
-    public void OclgrindCatchesARemovedBarrier() => Assert.Contains("data race", UnderOclgrind(sabotage: true).Findings);
+    public void OclgrindCatchesARemovedBarrier() =>
+        Assert.Contains("data race", UnderOclgrind(sabotage: true).Findings);
 
     /// <summary>Every instruction, in one group and spread, at sizes that a simulator can bear.</summary>
     [Fact(Explicit = true)]
     public void RunEveryKernel()
     {
         bool sabotage = Environment.GetEnvironmentVariable(Sabotage) is not null;
-        string WithoutLastBarrier(string source) => source.Remove(source.LastIndexOf(OpenCLSupport.FullBarrier, StringComparison.Ordinal), OpenCLSupport.FullBarrier.Length);
         using IlgpuDevice device = GpuDevices.Start("opencl", null, 0, sabotage ? WithoutLastBarrier : null);
         Assert.Contains("Oclgrind", device.Description);
         device.MemoryBytes = 8 << 20;
-        device.Tuning = TestDevices.Spread with { LargestSide = 5, SmallestTiled = 6, LargestProduct = 3000, Block = 20 };
-        Assert.All(DeviceCheck.Kernels(device, small: 4, large: 7, copies: 2, warm: false), check => Assert.Null(check.Problem));
-        Assert.True(TrainBuilder.Build("exp(x)", Grid.Uniform(0, 1, 3), new BuildOptions { Method = BuildMethod.Clenshaw, Tolerance = 1e-2, Device = device }).Report.Converged);
+        device.Tuning = TestDevices.Spread with
+        {
+            LargestSide = 5,
+            SmallestTiled = 6,
+            LargestProduct = 3000,
+            Block = 20,
+        };
+
+        IEnumerable<DeviceCheck> checks = DeviceCheck.Kernels(device, small: 4, large: 7, copies: 2, warm: false);
+        Assert.All(checks, check => Assert.Null(check.Problem));
+
+        BuildOptions options = new()
+        {
+            Method = BuildMethod.Clenshaw,
+            Tolerance = 1e-2,
+            Device = device,
+        };
+        Assert.True(TrainBuilder.Build("exp(x)", Grid.Uniform(0, 1, 3), options).Report.Converged);
+    }
+
+    private static string WithoutLastBarrier(string source)
+    {
+        int start = source.LastIndexOf(OpenCLSupport.FullBarrier, StringComparison.Ordinal);
+        return source.Remove(start, OpenCLSupport.FullBarrier.Length);
     }
 
     private static (Ran Run, string Findings) UnderOclgrind(bool sabotage)
@@ -74,10 +101,12 @@ public class KernelSafetyTests
             scratch.Environment[Sabotage] = "1";
         }
 
-        Ran run = scratch.Run(
-            Scratch.Program("oclgrind"), "--data-races", "--uniform-writes", "--max-errors", "5", "--log", scratch.Path("log"),
-            "dotnet", typeof(KernelSafetyTests).Assembly.Location, "-noColor", "-explicit", "only", "-method", $"*.{nameof(RunEveryKernel)}");
-        Assert.True(File.Exists(scratch.Path("log")), run.Output + run.Errors);
-        return (run, File.ReadAllText(scratch.Path("log")));
+        string log = scratch.Path("log");
+        string assembly = typeof(KernelSafetyTests).Assembly.Location;
+        string[] options = ["--data-races", "--uniform-writes", "--max-errors", "5", "--log", log];
+        string[] test = ["dotnet", assembly, "-noColor", "-explicit", "only", "-method", $"*.{nameof(RunEveryKernel)}"];
+        Ran run = scratch.Run(Scratch.Program("oclgrind"), [.. options, .. test]);
+        Assert.True(File.Exists(log), run.Output + run.Errors);
+        return (run, File.ReadAllText(log));
     }
 }

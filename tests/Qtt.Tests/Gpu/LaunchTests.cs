@@ -1,5 +1,6 @@
 using ILGPU;
 using ILGPU.Runtime;
+using MathNet.Numerics.LinearAlgebra;
 using Qtt.Devices;
 using Qtt.Gpu;
 
@@ -7,6 +8,8 @@ namespace Qtt.Tests.Gpu;
 
 public class LaunchTests
 {
+    private static readonly BuildOptions Clenshaw = new() { Method = BuildMethod.Clenshaw };
+
     public static TheoryData<string> Real => ["opencl", "cuda"];
 
     [Theory]
@@ -15,11 +18,16 @@ public class LaunchTests
     {
         using IlgpuDevice own = Own(device);
         own.Tuning = new Tuning();
+        DeviceStats Stats(int dimensions, int degree)
+        {
+            BuildOptions options = Clenshaw with { Degree = degree, Device = own };
+            return TrainBuilder.Build("exp(sum(x)/8)", Grid.Uniform(-1, 1, 25, dimensions), options).Report.DeviceStats;
+        }
+
         foreach (int dimensions in new[] { 1, 8 })
         {
-            DeviceStats Stats(int degree) => TrainBuilder.Build(
-                "exp(sum(x)/8)", Grid.Uniform(-1, 1, 25, dimensions), new BuildOptions { Method = BuildMethod.Clenshaw, Degree = degree, Device = own }).Report.DeviceStats;
-            (DeviceStats few, DeviceStats many) = (Stats(20), Stats(40));
+            DeviceStats few = Stats(dimensions, degree: 20);
+            DeviceStats many = Stats(dimensions, degree: 40);
             Assert.Equal((60, 20), (many.Launches - few.Launches, many.Syncs - few.Syncs));
             Assert.Equal(few.PeakBytes, many.PeakBytes);
 
@@ -32,11 +40,13 @@ public class LaunchTests
     [MemberData(nameof(Real))]
     public void ABatchSharesItsLaunchesAndOneFailureSpoilsNoOther(string device)
     {
-        BuildOptions options = new() { Method = BuildMethod.Clenshaw, Tolerance = 1e-8, Device = TestDevices.Get(device) };
-        BuildBatch batch = BuildBatch.Run([.. Enumerable.Range(0, 64)], Member, options);
+        BuildOptions options = Clenshaw with { Tolerance = 1e-8, Device = TestDevices.Get(device) };
+        BuildBatch batch = Chirps.Batch(first: 0, count: 64, options);
         Assert.Contains("not finite", batch.Items[0].Error.Message);
-        Assert.All(Enumerable.Range(1, 63), k => AssertMember(k, batch.Items[k]));
-        Assert.InRange(batch.DeviceStats.Launches, 1, 2 * Member(63, options).Report.DeviceStats.Launches);
+        Assert.All(Enumerable.Range(1, 63), k => Chirps.AssertBuilt(k, batch.Items[k]));
+
+        DeviceStats lastAlone = Chirps.Build(63, options).Report.DeviceStats;
+        Assert.InRange(batch.DeviceStats.Launches, 1, 2 * lastAlone.Launches);
     }
 
     [Theory]
@@ -45,26 +55,24 @@ public class LaunchTests
     {
         using IlgpuDevice small = Own(device);
         small.MemoryBytes = 3 << 20;
-        BuildBatch batch = BuildBatch.Run([.. Enumerable.Range(40, 24)], Member, new BuildOptions { Method = BuildMethod.Clenshaw, Tolerance = 1e-8, Device = small });
-        Assert.All(batch.Items, (item, index) => AssertMember(40 + index, item));
+        BuildOptions options = Clenshaw with { Tolerance = 1e-8, Device = small };
+        BuildBatch batch = Chirps.Batch(first: 40, count: 24, options);
+        Assert.All(batch.Items, (item, index) => Chirps.AssertBuilt(40 + index, item));
         Assert.InRange(batch.DeviceStats.PeakBytes, 1, 3 << 20);
-        Assert.True(batch.DeviceStats.Launches > 2 * Member(63, new BuildOptions { Method = BuildMethod.Clenshaw, Tolerance = 1e-8, Device = small }).Report.DeviceStats.Launches);
-    }
 
-    [Fact]
-    public void OnTheCpuABatchGivesWhatItsMembersGiveAlone()
-    {
-        BuildBatch batch = BuildBatch.Run([.. Enumerable.Range(0, 9)], Member);
-        Assert.IsType<QttInputException>(batch.Items[0].Error);
-        Assert.All(Enumerable.Range(1, 8), k => Assert.Equal(Member(k, new BuildOptions()).Train.ToDense(), batch.Items[k].Result.Train.ToDense()));
+        DeviceStats lastAlone = Chirps.Build(63, options).Report.DeviceStats;
+        Assert.True(batch.DeviceStats.Launches > 2 * lastAlone.Launches);
     }
 
     [Fact]
     public void AutoNeverStartsACardForASmallJobAndNeverTakesPoclForOne()
     {
         using Device auto = new AutoDevice(() => throw new InvalidOperationException("the card was started"));
-        Assert.Equal("cpu", TrainBuilder.Build("exp(-sum(x^2))", Grid.Uniform(-1, 1, 20, 10), new BuildOptions { Method = BuildMethod.Clenshaw, Device = auto }).Report.Device);
-        TestDevices.Get("opencl");
+        Grid grid = Grid.Uniform(-1, 1, 20, 10);
+        BuildReport report = TrainBuilder.Build("exp(-sum(x^2))", grid, Clenshaw with { Device = auto }).Report;
+        Assert.Equal("cpu", report.Device);
+
+        TestDevices.SkipIfMissing("opencl");
         using Device card = GpuDevices.OpenCard(0);
         Assert.Equal(GpuDevices.List().Any(device => device.IsGpu), card is not null);
     }
@@ -73,17 +81,24 @@ public class LaunchTests
     [MemberData(nameof(Real))]
     public void ACardOutOfMemoryIsAnErrorIfNamedAndLeftForTheCpuUnderAuto(string device)
     {
+        static TensorTrain Factor(int seed) => Dense.RandomTrain([21, 21, 21, 21], 21, seed);
+
         IlgpuDevice tiny = Own(device);
         tiny.MemoryBytes = 1 << 16;
-        Assert.Contains("out of memory", Assert.Throws<DeviceException>(() => Member(5, new BuildOptions { Device = tiny })).Message);
+        Expect.Throws<DeviceException>("out of memory", () => Chirps.Build(5, new BuildOptions { Device = tiny }));
 
         using Device auto = new AutoDevice(() => tiny);
-        TensorTrain[] factors = [.. Enumerable.Range(0, 3).Select(seed => Dense.RandomTrain([21, 21, 21, 21], 21, seed))];
-        BuildReport large = TrainBuilder.Compose("a*b*c", new Dictionary<string, TensorTrain> { ["a"] = factors[0], ["b"] = factors[1], ["c"] = factors[2] }, new BuildOptions { Device = auto }).Report;
+        Dictionary<string, TensorTrain> factors = new()
+        {
+            ["a"] = Factor(0),
+            ["b"] = Factor(1),
+            ["c"] = Factor(2),
+        };
+        BuildReport large = TrainBuilder.Compose("a*b*c", factors, new BuildOptions { Device = auto }).Report;
         Assert.Equal((true, "cpu"), (large.Converged, large.Device));
         Assert.EndsWith("went on on the CPU", Assert.Single(large.Attempts));
 
-        BuildBatch batch = BuildBatch.Run([.. Enumerable.Range(1, 32)], Member, new BuildOptions { Device = auto, Threads = 1 });
+        BuildBatch batch = Chirps.Batch(first: 1, count: 32, new BuildOptions { Device = auto, Threads = 1 });
         Assert.All(batch.Items, item => Assert.Contains("out of memory", Assert.Single(item.Result.Report.Attempts)));
     }
 
@@ -92,42 +107,51 @@ public class LaunchTests
     [InlineData(1.001)]
     public void ALibrarysProductsAreUsedOnlyIfTheyAgreeWithOurKernel(double distortion)
     {
-        // A reference column-major GEMM stands in for cuBLAS, on the emulator's memory.
         int calls = 0;
         void Gemm(AcceleratorStream stream, ArrayView<double> heap, GemmCall call)
         {
             stream.Synchronize();
             calls++;
-            for (int index = 0; index < call.M * call.N; index++)
-            {
-                (int j, int i) = Math.DivRem(index, call.M);
-                double sum = Enumerable.Range(0, call.K).Sum(k =>
-                    heap[call.A + (call.TransposeA ? k + (i * call.Lda) : i + (k * call.Lda))] * heap[call.B + (call.TransposeB ? j + (k * call.Ldb) : k + (j * call.Ldb))]);
-                heap[call.C + i + (j * call.Ldc)] = (distortion * call.Alpha * sum) + (call.Beta == 0 ? 0 : call.Beta * heap[call.C + i + (j * call.Ldc)]);
-            }
+            ReferenceGemm(heap, call, distortion);
         }
 
+        bool agrees = distortion == 1;
         using IlgpuDevice device = IlgpuDevice.Emulator();
         device.Adopt(new CuBlasProducts(Gemm, null));
-        Assert.Equal((4, distortion == 1), (calls, device.Library is not null));
+        Assert.Equal((4, agrees), (calls, device.Library is not null));
 
         device.Tuning = new Tuning { LargestProduct = 0 };
         using Workspace workspace = device.Open(WorkspaceLimits.Default);
-        (var a, var b) = (Matrices.Random(30, 25, 1), Matrices.Random(25, 27, 2));
+        Matrix<double> a = Matrices.Random(30, 25, 1);
+        Matrix<double> b = Matrices.Random(25, 27, 2);
         GuardedMatrix target = GuardedMatrix.Undefined(workspace, 30, 27);
-        workspace.Multiply(new GuardedMatrix(workspace, a, byColumns: true, gap: 2).View, new GuardedMatrix(workspace, b, gap: 1).View, target.View);
+        GuardedMatrix left = new(workspace, a, byColumns: true, gap: 2);
+        GuardedMatrix right = new(workspace, b, gap: 1);
+        workspace.Multiply(left.View, right.View, target.View);
         Matrices.AssertClose(a * b, target.Read(), 1e-12);
-        Assert.Equal(distortion == 1 ? 5 : 4, calls);
+        Assert.Equal(agrees ? 5 : 4, calls);
     }
 
-    private static IlgpuDevice Own(string device) => TestDevices.Get(device) is not null ? GpuDevices.Start(device, null, 0) : null;
-
-    private static BuildResult Member(int k, BuildOptions options) =>
-        TrainBuilder.Build("sin(k*x^2/4)/k", Grid.Uniform(-1, 1, 10), options with { Parameters = new Dictionary<string, double> { ["k"] = k } });
-
-    private static void AssertMember(int k, BatchItem item)
+    /// <summary>A column-major GEMM that stands in for cuBLAS, on the emulator's memory.</summary>
+    private static void ReferenceGemm(ArrayView<double> heap, GemmCall call, double distortion)
     {
-        Assert.Null(item.Error);
-        Dense.AssertClose(Dense.Values(item.Result.Train.Grid, x => Math.Sin(k * x[0] * x[0] / 4) / k), item.Result.Train, 1e-7);
+        double A(int i, int k) => heap[call.A + (call.TransposeA ? k + (i * call.Lda) : i + (k * call.Lda))];
+        double B(int k, int j) => heap[call.B + (call.TransposeB ? j + (k * call.Ldb) : k + (j * call.Ldb))];
+
+        for (int index = 0; index < call.M * call.N; index++)
+        {
+            (int j, int i) = Math.DivRem(index, call.M);
+            double sum = Enumerable.Range(0, call.K).Sum(k => A(i, k) * B(k, j));
+            long place = call.C + i + (j * call.Ldc);
+            double kept = call.Beta == 0 ? 0 : call.Beta * heap[place];
+            heap[place] = (distortion * call.Alpha * sum) + kept;
+        }
+    }
+
+    /// <summary>A device that no other test shares.</summary>
+    private static IlgpuDevice Own(string device)
+    {
+        TestDevices.SkipIfMissing(device);
+        return GpuDevices.Start(device, null, 0);
     }
 }

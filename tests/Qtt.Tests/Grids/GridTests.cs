@@ -6,15 +6,18 @@ namespace Qtt.Tests.Grids;
 public class GridTests
 {
     [Fact]
-    public void IndexAndCoordinateInvertEachOther() =>
-        Gen.Select(Gen.Double[-100, 100], Gen.Double[1, 50], Gen.Int[2, 11], Gen.Int[1, 12], Gen.Long[0, long.MaxValue]).Sample(
-            (lower, width, radix, digits, draw) =>
-            {
-                Axis axis = new(lower, lower + width, digits, radix);
-                return axis.NearestIndex(axis.Coordinate(draw % axis.Count)) == draw % axis.Count;
-            },
-            seed: "0N0XIzNsQ0O2",
-            iter: 2000);
+    public void IndexAndCoordinateInvertEachOther()
+    {
+        static bool Inverts(double lower, double width, int radix, int digits, long draw)
+        {
+            Axis axis = new(lower, lower + width, digits, radix);
+            BigInteger index = draw % axis.Count;
+            return axis.NearestIndex(axis.Coordinate(index)) == index;
+        }
+
+        Gen.Select(Gen.Double[-100, 100], Gen.Double[1, 50], Gen.Int[2, 11], Gen.Int[1, 12], Gen.Long[0, long.MaxValue])
+            .Sample(Inverts, seed: "0N0XIzNsQ0O2", iter: 2000);
+    }
 
     [Fact]
     public void CoordinatesAreRoundedOnce()
@@ -46,12 +49,13 @@ public class GridTests
     [Fact]
     public void BadGridsAndPointsNameTheirCause()
     {
-        (Action Act, string Cause)[] cases =
-        [
-            (() => Grid.Uniform(1, -1, 4), "reversed"), (() => Grid.Uniform(1, 1, 4), "empty"), (() => Grid.Uniform(0, double.NaN, 4), "not finite"),
-            (() => Grid.Uniform(0, 1, 0), "digits"), (() => Grid.Uniform(0, 1, 4, @base: 1), "base"), (() => Grid.Uniform(0, 1, 50_000, 3), "100000"),
-            (() => Grid.Uniform(0, 1, 4).DigitsOf(1.5), "outside"), (() => Grid.Uniform(0, 1, 4, 2).DigitsOf(0.5), "2 coordinates"),
-        ];
-        Assert.All(cases, item => Assert.Contains(item.Cause, Assert.Throws<QttInputException>(item.Act).Message));
+        Expect.BadInput("reversed", () => Grid.Uniform(1, -1, 4));
+        Expect.BadInput("empty", () => Grid.Uniform(1, 1, 4));
+        Expect.BadInput("not finite", () => Grid.Uniform(0, double.NaN, 4));
+        Expect.BadInput("digits", () => Grid.Uniform(0, 1, 0));
+        Expect.BadInput("base", () => Grid.Uniform(0, 1, 4, @base: 1));
+        Expect.BadInput("100000", () => Grid.Uniform(0, 1, 50_000, 3));
+        Expect.BadInput("outside", () => Grid.Uniform(0, 1, 4).DigitsOf(1.5));
+        Expect.BadInput("2 coordinates", () => Grid.Uniform(0, 1, 4, 2).DigitsOf(0.5));
     }
 }

@@ -16,8 +16,11 @@ public class NumberTableTests
     [InlineData("# from numpy\n  1.0e+00   5.0D-01\n\n  .5  -2.25 \n", "utf-8")]
     [InlineData("sep=;\n1;0.5;\n0.5;-2.25;\n", "utf-8")]
     [InlineData("1, 0.5\n0.5, -2.25\n\u001A", "utf-8")]
-    public void ATableAsPeopleSaveItGivesTheSameNumbers(string text, string encoding) =>
-        Assert.Equal(new[,] { { 1, 0.5 }, { 0.5, -2.25 } }, Open(Encoding.GetEncoding(encoding).GetBytes(text)).Matrix());
+    public void ATableAsPeopleSaveItGivesTheSameNumbers(string text, string encoding)
+    {
+        NumberTable table = Open(Encoding.GetEncoding(encoding).GetBytes(text));
+        Assert.Equal(Matrices.OfRows([1, 0.5], [0.5, -2.25]), table.Matrix());
+    }
 
     [Theory]
     [InlineData("1.5,2\n3\n", "line 2 has 1 values")]
@@ -30,28 +33,47 @@ public class NumberTableTests
     [InlineData("a,b\n", "no line of numbers")]
     [InlineData("\"title\n1,2\n3,4\n", "quote")]
     public void WhatIsBrokenOrAmbiguousIsNamed(string text, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => Open(Encoding.UTF8.GetBytes(text)).Matrix()).Message);
+        Expect.BadFile(cause, () => Open(text).Matrix());
 
     [Fact]
-    public void NamedColumnsAreTakenInTheGridsOrder() =>
-        Assert.Equal([[0.25, 0.5]], Open("id,X2,x1\n7,0.5,0.25\n"u8.ToArray()).Points(Grid.Uniform(0, 1, 4, 2)));
+    public void NamedColumnsAreTakenInTheGridsOrder()
+    {
+        NumberTable table = Open("id,X2,x1\n7,0.5,0.25\n");
+        Assert.Equal([0.25, 0.5], Assert.Single(table.Points(Grid.Uniform(0, 1, 4, 2))));
+    }
 
     [Fact]
     public void RandomBytesAreATableOrAnError()
     {
-        Random random = new(3);
-        string[] pieces = ["1", "0.5", "-2", ",", ",", ";", "\t", " ", "\n", "\n", "\r", "\"", "a", "#", "e", "\0", "é", "sep=", "|", "\uFEFF"];
-        int tables = 0;
-        for (int trial = 0; trial < 6000; trial++)
-        {
-            string text = string.Concat(random.GetItems(pieces, random.Next(12)));
-            Exception error = Record.Exception(() => Open(Encoding.UTF8.GetBytes(text)).Matrix());
-            Assert.True(error is null or InvalidDataException, $"{Uri.EscapeDataString(text)}: {error}");
-            tables += error is null ? 1 : 0;
-        }
-
+        string[] pieces =
+        [
+            "1",
+            "0.5",
+            "-2",
+            ",",
+            ",",
+            ";",
+            "\t",
+            " ",
+            "\n",
+            "\n",
+            "\r",
+            "\"",
+            "a",
+            "#",
+            "e",
+            "\0",
+            "é",
+            "sep=",
+            "|",
+            "\uFEFF",
+        ];
+        RandomText texts = new(pieces, pieceLimit: 12, seed: 3);
+        int tables = texts.CountAccepted<InvalidDataException>(trials: 6000, text => Open(text).Matrix());
         Assert.InRange(tables, 100, 5900);
     }
+
+    private static NumberTable Open(string text) => Open(Encoding.UTF8.GetBytes(text));
 
     private static NumberTable Open(byte[] bytes) => NumberTable.Open(new MemoryStream(bytes), "table");
 }

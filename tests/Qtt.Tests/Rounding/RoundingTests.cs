@@ -5,52 +5,73 @@ namespace Qtt.Tests.Rounding;
 
 public class RoundingTests
 {
-    public static TheoryData<string, RoundingMethod> Ways => new()
-    {
-        { "cpu", RoundingMethod.Auto }, { "cpu128", RoundingMethod.Svd }, { "cpu", RoundingMethod.Variational },
-        { "opencl", RoundingMethod.Auto }, { "opencl", RoundingMethod.Variational }, { "opencl-spread", RoundingMethod.Auto }, { "emulator", RoundingMethod.Auto }, { "cuda", RoundingMethod.Auto },
-    };
+    public static TheoryData<string, RoundingMethod> Ways =>
+        new()
+        {
+            { "cpu", RoundingMethod.Auto },
+            { "cpu128", RoundingMethod.Svd },
+            { "cpu", RoundingMethod.Variational },
+            { "opencl", RoundingMethod.Auto },
+            { "opencl", RoundingMethod.Variational },
+            { "opencl-spread", RoundingMethod.Auto },
+            { "emulator", RoundingMethod.Auto },
+            { "cuda", RoundingMethod.Auto },
+        };
 
     [Theory]
     [MemberData(nameof(Ways))]
     public void TheReportedErrorCoversTheTrueOneAndMeetsTheTolerance(string device, RoundingMethod method)
     {
-        Device opened = TestDevices.Get(device);
-        Gen.Select(Gen.Int[1, 3].Array[1, 6], Gen.Int[1, 3], Gen.Int[1, 13], Gen.Int).Sample(
-            (modes, rank, digits, seed) =>
-            {
-                (TensorTrain a, TensorTrain b, TensorTrain c) = (Dense.RandomTrain(modes, rank, seed), Dense.RandomTrain(modes, 2, ~seed), Dense.RandomTrain(modes, 3, seed / 2));
-                double[] exact = [.. Dense.Entries(a).Zip(Dense.Entries(b), Dense.Entries(c)).Select(x => (2 * x.First * x.Second) - (1e-4 * x.Third))];
-                RoundingResult result = TrainSum.Empty.Add(2, a, b).Add(-1e-4, c).Round(new RoundingOptions { Tolerance = Math.Pow(10, -digits), Device = opened, Method = method });
-                double error = Dense.RelativeError(exact, Dense.Entries(result.Train));
-                Assert.InRange(error, 0, Math.Min(Math.Pow(10, -digits), 1.1 * result.RelativeError) + 1e-13);
-            },
-            seed: "0N0XIzNsQ0O2",
-            iter: device == "emulator" ? 4 : 25,
-            threads: 1);
+        RoundingOptions options = new() { Device = TestDevices.Get(device), Method = method };
+        void Check(int[] modes, int rank, int digits, int seed)
+        {
+            TensorTrain a = Dense.RandomTrain(modes, rank, seed);
+            TensorTrain b = Dense.RandomTrain(modes, 2, ~seed);
+            TensorTrain c = Dense.RandomTrain(modes, 3, seed / 2);
+            double tolerance = Math.Pow(10, -digits);
+            TrainSum sum = TrainSum.Empty.Add(2, a, b).Add(-1e-4, c);
+            RoundingResult result = sum.Round(options with { Tolerance = tolerance });
+
+            IEnumerable<double> exact = ProductOf(a, b).Zip(Dense.Entries(c), (x, y) => (2 * x) - (1e-4 * y));
+            double error = Dense.RelativeError(exact, Dense.Entries(result.Train));
+            Assert.InRange(error, 0, Math.Min(tolerance, 1.1 * result.RelativeError) + 1e-13);
+        }
+
+        Gen.Select(Gen.Int[1, 3].Array[1, 6], Gen.Int[1, 3], Gen.Int[1, 13], Gen.Int)
+            .Sample(Check, seed: "0N0XIzNsQ0O2", iter: device == "emulator" ? 4 : 25, threads: 1);
     }
 
     [Theory]
     [MemberData(nameof(Ways))]
     public void RanksAreThoseOfTheUnfoldings(string device, RoundingMethod method)
     {
-        TensorTrain train = Dense.RandomTrain(Dense.Bits(7), 3, 5), padded = train + train - (0.5 * train);
-        RoundingResult result = padded.Round(new RoundingOptions { Device = TestDevices.Get(device), Method = method });
+        RoundingOptions options = new() { Device = TestDevices.Get(device), Method = method };
+        TensorTrain train = Dense.RandomTrain(Dense.Bits(7), 3, 5);
+        TensorTrain padded = train + train - (0.5 * train);
+        TensorTrain rounded = padded.Round(options).Train;
+
         double[] entries = Dense.Entries(train);
-        Assert.Equal(Enumerable.Range(1, 6).Select(bond => Matrix<double>.Build.DenseOfRowMajor(1 << bond, 128 >> bond, entries).Rank()), result.Train.Ranks);
-        Dense.AssertClose(entries.Select(value => 1.5 * value), result.Train);
+        int RankAt(int bond) => Matrix<double>.Build.DenseOfRowMajor(1 << bond, 128 >> bond, entries).Rank();
+        Assert.Equal(Enumerable.Range(1, 6).Select(RankAt), rounded.Ranks);
+        Dense.AssertClose(entries.Select(value => 1.5 * value), rounded);
     }
 
     [Fact]
     public void VariationalRoundingReachesThirteenDigitsAndBeatsSvdUnderACap()
     {
         Grid grid = Grid.Uniform(-1, 1, 12);
-        TensorTrain a = TrainBuilder.Build("1/(1+9*x^2)", grid).Train, b = TrainBuilder.Build("cos(20*x^2)", grid).Train;
+        TensorTrain a = TrainBuilder.Build("1/(1+9*x^2)", grid).Train;
+        TensorTrain b = TrainBuilder.Build("cos(20*x^2)", grid).Train;
         RoundingOptions options = new() { Tolerance = 1e-13, Method = RoundingMethod.Variational };
-        Dense.AssertClose(Dense.Entries(a).Zip(Dense.Entries(b), (x, y) => x * y), TrainSum.Empty.Add(1, a, b).Round(options).Train, 1e-13);
+        Dense.AssertClose(ProductOf(a, b), TrainSum.Empty.Add(1, a, b).Round(options).Train, 1e-13);
 
         TensorTrain noise = Dense.RandomTrain(Dense.Bits(10), 12, 3);
-        double ErrorOf(RoundingMethod method) => Dense.RelativeError(Dense.Entries(noise), Dense.Entries(noise.Round(options with { MaxRank = 3, Method = method }).Train));
+        double ErrorOf(RoundingMethod method)
+        {
+            TensorTrain capped = noise.Round(options with { MaxRank = 3, Method = method }).Train;
+            return Dense.RelativeError(Dense.Entries(noise), Dense.Entries(capped));
+        }
+
         Assert.True(ErrorOf(RoundingMethod.Variational) < 0.999 * ErrorOf(RoundingMethod.Svd));
     }
 
@@ -62,6 +83,9 @@ public class RoundingTests
         RoundingResult result = TensorTrain.FromDense(values, grid);
         Assert.Equal(2, result.Train.MaxRank);
         Dense.AssertClose(values, result.Train);
-        Assert.Contains("2592 entries", Assert.Throws<QttInputException>(() => TensorTrain.FromDense(values.AsSpan(1), grid)).Message);
+        Expect.BadInput("2592 entries", () => TensorTrain.FromDense(values.AsSpan(1), grid));
     }
+
+    private static IEnumerable<double> ProductOf(TensorTrain a, TensorTrain b) =>
+        Dense.Entries(a).Zip(Dense.Entries(b), (x, y) => x * y);
 }

@@ -8,18 +8,28 @@ internal static class Dense
     public static TensorTrain RandomTrain(int[] modes, int rank, int seed)
     {
         Random random = new(seed);
-        return TensorTrain.FromCores(modes.Select((mode, site) => Core(site == 0 ? 1 : rank, mode, site == modes.Length - 1 ? 1 : rank, (_, _, _) => random.NextDouble() - 0.5)));
+        List<double[,,]> cores = [];
+        for (int site = 0; site < modes.Length; site++)
+        {
+            int leftRank = site == 0 ? 1 : rank;
+            int rightRank = site == modes.Length - 1 ? 1 : rank;
+            cores.Add(Core(leftRank, modes[site], rightRank, (_, _, _) => random.NextDouble() - 0.5));
+        }
+
+        return TensorTrain.FromCores(cores);
     }
 
     public static int[] Bits(int count) => [.. Enumerable.Repeat(2, count)];
 
-    public static double[,,] Core(int left, int mode, int right, Func<int, int, int, double> entry)
+    public static double[,,] Core(int leftRank, int mode, int rightRank, Func<int, int, int, double> entry)
     {
-        double[,,] core = new double[left, mode, right];
+        double[,,] core = new double[leftRank, mode, rightRank];
         for (int index = 0; index < core.Length; index++)
         {
-            (int a, int s, int b) = (index / (mode * right), index / right % mode, index % right);
-            core[a, s, b] = entry(a, s, b);
+            int left = index / (mode * rightRank);
+            int digit = index / rightRank % mode;
+            int right = index % rightRank;
+            core[left, digit, right] = entry(left, digit, right);
         }
 
         return core;
@@ -28,11 +38,15 @@ internal static class Dense
     /// <summary>The plain product of the cores, by loops.</summary>
     public static double[] Entries(TensorTrain train)
     {
-        List<double[]> rows = [[1]];
-        foreach (double[,,] core in Enumerable.Range(0, train.SiteCount).Select(train.GetCore))
+        List<double[]> rows =
+        [
+            [1],
+        ];
+        for (int site = 0; site < train.SiteCount; site++)
         {
-            rows = [.. rows.SelectMany(row => Enumerable.Range(0, core.GetLength(1)).Select(digit =>
-                Enumerable.Range(0, core.GetLength(2)).Select(right => row.Select((value, left) => value * core[left, digit, right]).Sum()).ToArray()))];
+            double[,,] core = train.GetCore(site);
+            IEnumerable<int> digits = Enumerable.Range(0, core.GetLength(1));
+            rows = [.. rows.SelectMany(row => digits.Select(digit => TimesSlice(row, core, digit)))];
         }
 
         return [.. rows.Select(row => row[0])];
@@ -41,24 +55,31 @@ internal static class Dense
     /// <summary>The grid's points in the order of the entries, from the definition.</summary>
     public static double[][] Points(Grid grid)
     {
-        var serial = grid.Axes.SelectMany((axis, index) => Enumerable.Range(0, axis.Digits).Select(digit => (Axis: index, Digit: digit)));
         List<long[]> indices = [new long[grid.Dimensions]];
-        foreach ((int axis, _) in grid.Order == SiteOrder.Serial ? serial : serial.OrderBy(site => site.Digit))
+        foreach (int axis in AxisOfEachSite(grid))
         {
-            indices = [.. indices.SelectMany(index => Enumerable.Range(0, grid.Axes[axis].Base).Select(digit => index.Select((value, at) => at == axis ? (value * grid.Axes[axis].Base) + digit : value).ToArray()))];
+            int radix = grid.Axes[axis].Base;
+            indices = [.. indices.SelectMany(index => WithOneMoreDigit(index, axis, radix))];
         }
 
-        return [.. indices.Select(index => grid.Axes.Select((axis, at) => axis.Coordinate(index[at])).ToArray())];
+        double[] PointAt(long[] index) => [.. grid.Axes.Select((axis, at) => axis.Coordinate(index[at]))];
+        return [.. indices.Select(PointAt)];
     }
 
     public static double[] Values(Grid grid, Func<double[], double> function) => [.. Points(grid).Select(function)];
 
+    public static double SumOfSquares(double[] values) => values.Sum(value => value * value);
+
     public static double RelativeError(IEnumerable<double> expected, IEnumerable<double> actual)
     {
-        (double[] wanted, double[] found) = ([.. expected], [.. actual]);
+        double[] wanted = [.. expected];
+        double[] found = [.. actual];
         Assert.Equal(wanted.Length, found.Length);
-        double unit = Math.Max(wanted.Max(Math.Abs), double.Epsilon), distance = TensorPrimitives.Norm<double>([.. wanted.Zip(found, (a, b) => (a - b) / unit)]);
-        return distance == 0 ? 0 : distance / TensorPrimitives.Norm<double>([.. wanted.Select(value => value / unit)]);
+
+        double unit = Math.Max(wanted.Max(Math.Abs), double.Epsilon);
+        double distance = TensorPrimitives.Norm<double>([.. wanted.Zip(found, (a, b) => (a - b) / unit)]);
+        double norm = TensorPrimitives.Norm<double>([.. wanted.Select(value => value / unit)]);
+        return distance == 0 ? 0 : distance / norm;
     }
 
     public static void AssertClose(IEnumerable<double> expected, TensorTrain actual, double tolerance = 1e-13)
@@ -71,7 +92,46 @@ internal static class Dense
     public static double SampledError(TensorTrain train, Func<double[], double> function, int count = 500)
     {
         Random random = new(99);
-        double[][] points = [.. Enumerable.Range(0, count).Select(_ => train.Grid.PointOf([.. train.ModeSizes.Select(random.Next)]))];
+        double[] RandomPoint() => train.Grid.PointOf([.. train.ModeSizes.Select(random.Next)]);
+        double[][] points = [.. Enumerable.Range(0, count).Select(_ => RandomPoint())];
         return points.Zip(train.Evaluate(points), (point, value) => Math.Abs(value - function(point))).Max();
+    }
+
+    private static double[] TimesSlice(double[] row, double[,,] core, int digit)
+    {
+        double[] product = new double[core.GetLength(2)];
+        for (int right = 0; right < product.Length; right++)
+        {
+            for (int left = 0; left < row.Length; left++)
+            {
+                product[right] += row[left] * core[left, digit, right];
+            }
+        }
+
+        return product;
+    }
+
+    private static IEnumerable<int> AxisOfEachSite(Grid grid)
+    {
+        IEnumerable<(int Axis, int Digit)> sites =
+            from axis in Enumerable.Range(0, grid.Dimensions)
+            from digit in Enumerable.Range(0, grid.Axes[axis].Digits)
+            select (axis, digit);
+        if (grid.Order == SiteOrder.Interleaved)
+        {
+            sites = sites.OrderBy(site => site.Digit);
+        }
+
+        return sites.Select(site => site.Axis);
+    }
+
+    private static IEnumerable<long[]> WithOneMoreDigit(long[] index, int axis, int radix)
+    {
+        for (int digit = 0; digit < radix; digit++)
+        {
+            long[] longer = [.. index];
+            longer[axis] = (index[axis] * radix) + digit;
+            yield return longer;
+        }
     }
 }

@@ -3,7 +3,9 @@ using Qtt.Devices;
 
 namespace Qtt.Tests;
 
-/// <summary>A device matrix between NaN sentinels: a stray read poisons the result, and a stray write is seen.</summary>
+/// <summary>
+/// A device matrix between NaN sentinels: a stray read poisons the result, and a stray write is seen.
+/// </summary>
 internal sealed class GuardedMatrix
 {
     private const int Guard = 40;
@@ -18,14 +20,16 @@ internal sealed class GuardedMatrix
     public GuardedMatrix(Workspace workspace, Matrix<double> values, bool byColumns = false, int gap = 0)
     {
         this.workspace = workspace;
-        (int rows, int columns) = (values.RowCount, values.ColumnCount);
-        int stride = (byColumns ? rows : columns) + gap;
-        double[] image = new double[(2 * Guard) + (stride * (byColumns ? columns : rows))];
+        int storedRows = byColumns ? values.ColumnCount : values.RowCount;
+        int storedColumns = byColumns ? values.RowCount : values.ColumnCount;
+        DeviceMatrix stored = new(Guard, storedRows, storedColumns, RowStride: storedColumns + gap, ColumnStride: 1);
+        View = byColumns ? stored.Transposed : stored;
+
+        double[] image = new double[(2 * Guard) + (storedRows * stored.RowStride)];
         Array.Fill(image, double.NaN);
-        View = new DeviceMatrix(Guard, rows, columns, byColumns ? 1 : stride, byColumns ? stride : 1);
         foreach ((int row, int column, double value) in values.EnumerateIndexed())
         {
-            image[Guard + (row * View.RowStride) + (column * View.ColumnStride)] = value;
+            image[PlaceOf(row, column)] = value;
         }
 
         memory = workspace.Upload(image, 1, image.Length);
@@ -34,19 +38,26 @@ internal sealed class GuardedMatrix
 
     public DeviceMatrix View { get; }
 
-    public static GuardedMatrix Undefined(Workspace workspace, int rows, int columns) => new(workspace, Matrix<double>.Build.Dense(rows, columns, double.NaN));
+    public static GuardedMatrix Undefined(Workspace workspace, int rows, int columns) =>
+        new(workspace, Matrix<double>.Build.Dense(rows, columns, double.NaN));
 
     /// <summary>The entries, after checking that every sentinel is intact.</summary>
     public Matrix<double> Read()
     {
         double[] image = workspace.Download(memory);
-        Matrix<double> values = Matrix<double>.Build.Dense(View.Rows, View.Columns, (row, column) =>
+        double Take(int row, int column)
         {
-            ref double entry = ref image[Guard + (row * View.RowStride) + (column * View.ColumnStride)];
-            (double value, entry) = (entry, double.NaN);
+            double value = image[PlaceOf(row, column)];
+            image[PlaceOf(row, column)] = double.NaN;
             return value;
-        });
+        }
+
+        Matrix<double> values = Matrix<double>.Build.Dense(View.Rows, View.Columns, Take);
         Assert.True(image.All(double.IsNaN), "a sentinel was overwritten");
         return values;
     }
+
+    public Matrix<double> ReadLeadingRows(int count) => Read().SubMatrix(0, count, 0, View.Columns);
+
+    private int PlaceOf(int row, int column) => Guard + (row * View.RowStride) + (column * View.ColumnStride);
 }

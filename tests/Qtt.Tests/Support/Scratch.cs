@@ -1,23 +1,11 @@
 using System.Diagnostics;
-using System.Text.Json;
 using Qtt.Cli;
 
 namespace Qtt.Tests;
 
-internal sealed record Ran(int Status, string Output, string Errors)
-{
-    public JsonElement Json => JsonDocument.Parse(Output).RootElement;
-
-    public double[] Numbers => [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => double.Parse(line, System.Globalization.CultureInfo.InvariantCulture))];
-
-    public Ran Succeeded()
-    {
-        Assert.True(Status == 0, $"exit {Status}: {Errors}{Output}");
-        return this;
-    }
-}
-
-/// <summary>A temporary folder, and ways to run the tool on it. In a command, @name is a file in the folder.</summary>
+/// <summary>
+/// A temporary folder, and ways to run the tool on it. In a command, @name is a file in the folder.
+/// </summary>
 internal sealed class Scratch : IDisposable
 {
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("qtt-test-");
@@ -26,23 +14,20 @@ internal sealed class Scratch : IDisposable
 
     public Dictionary<string, string> Environment { get; } = [];
 
-    public string[] Files => [.. folder.EnumerateFiles("*", SearchOption.AllDirectories).Select(file => file.Name).Order(StringComparer.Ordinal)];
-
-    public static string Repository(string path)
+    public string[] Files
     {
-        DirectoryInfo root = new(AppContext.BaseDirectory);
-        while (!File.Exists(System.IO.Path.Join(root.FullName, "Qtt.Gpu.sln")))
+        get
         {
-            root = root.Parent;
+            IEnumerable<FileInfo> files = folder.EnumerateFiles("*", SearchOption.AllDirectories);
+            return [.. files.Select(file => file.Name).Order(StringComparer.Ordinal)];
         }
-
-        return System.IO.Path.Join(root.FullName, path);
     }
 
     /// <summary>A program that CI must have, and whose absence skips a test elsewhere.</summary>
     public static string Program(string name)
     {
-        string found = System.Environment.GetEnvironmentVariable("PATH").Split(System.IO.Path.PathSeparator).Select(path => System.IO.Path.Join(path, name)).FirstOrDefault(File.Exists);
+        string[] folders = System.Environment.GetEnvironmentVariable("PATH").Split(System.IO.Path.PathSeparator);
+        string found = folders.Select(path => System.IO.Path.Join(path, name)).FirstOrDefault(File.Exists);
         Assert.SkipWhen(found is null && !TestDevices.InCi, $"{name} is not installed");
         Assert.NotNull(found);
         return found;
@@ -58,14 +43,24 @@ internal sealed class Scratch : IDisposable
 
     public Ran Qtt(string command, CancellationToken cancellation = default)
     {
-        StringWriter output = new() { NewLine = "\n" }, errors = new() { NewLine = "\n" };
-        int status = Tool.Run(Words(command), new Terminal(output, errors, () => Stream.Null, false, cancellation) { Environment = Environment.GetValueOrDefault });
+        StringWriter output = new() { NewLine = "\n" };
+        StringWriter errors = new() { NewLine = "\n" };
+        Terminal terminal = new(output, errors, () => Stream.Null, false, cancellation)
+        {
+            Environment = Environment.GetValueOrDefault,
+        };
+        int status = Tool.Run(Words(command), terminal);
         return new Ran(status, output.ToString(), errors.ToString());
     }
 
     public Process Start(string program, params string[] arguments)
     {
-        ProcessStartInfo start = new(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder.FullName };
+        ProcessStartInfo start = new(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder.FullName,
+        };
         foreach ((string name, string value) in Environment)
         {
             start.Environment[name] = value;
@@ -87,13 +82,26 @@ internal sealed class Scratch : IDisposable
     public Ran Python(string script)
     {
         string python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : Program("python3");
-        Assert.SkipWhen(!TestDevices.InCi && Run(python, "-c", "import h5py").Status != 0, "Python with h5py is not installed");
+        if (!TestDevices.InCi)
+        {
+            Assert.SkipWhen(Run(python, "-c", "import h5py").Status != 0, "Python with h5py is not installed");
+        }
+
         return Run(python, "-c", $"import h5py, numpy as np\n{script}").Succeeded();
     }
 
     /// <summary>Splits at spaces outside single quotes.</summary>
-    public string[] Words(string command) =>
-        [.. command.Split('\'').SelectMany((part, index) => index % 2 == 1 ? [part] : part.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Select(word => word.Replace("@", Path("") + "/", StringComparison.Ordinal))];
+    public string[] Words(string command)
+    {
+        static string[] WordsOf(string part, int index)
+        {
+            bool isQuoted = index % 2 == 1;
+            return isQuoted ? [part] : part.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        }
+
+        IEnumerable<string> words = command.Split('\'').SelectMany(WordsOf);
+        return [.. words.Select(word => word.Replace("@", Path("") + "/", StringComparison.Ordinal))];
+    }
 
     public void Dispose() => folder.Delete(recursive: true);
 }

@@ -5,21 +5,40 @@ using Qtt.Gpu;
 
 namespace Qtt.Tests;
 
-/// <summary>The devices that tests run on, each opened once. A missing one skips its tests, but CI must have OpenCL.</summary>
+/// <summary>
+/// The devices that tests run on, each opened once. A missing one skips its tests, but CI must have OpenCL.
+/// </summary>
 public static class TestDevices
 {
     private static readonly ConcurrentDictionary<string, Lazy<Device>> Opened = new();
 
     /// <summary>Every vector width, ILGPU's emulator, and the real back ends.</summary>
-    public static TheoryData<string> All => ["cpu512", "cpu256", "cpu128", "emulator", "opencl", "opencl-spread", "cuda"];
+    public static TheoryData<string> All =>
+        ["cpu512", "cpu256", "cpu128", "emulator", "opencl", "opencl-spread", "cuda"];
 
-    /// <summary>Sends even tiny matrices through the kernels that spread one over many groups, in short launches.</summary>
-    internal static Tuning Spread => new() { LargestSide = 4, LargestProduct = 500, LargestInterpolation = 100, SmallestTiled = 3, Panel = 3, Block = 6, JacobiBlock = 2, LongestChain = 2000 };
+    /// <summary>Every vector width and the real back ends, which can bear large matrices.</summary>
+    public static TheoryData<string> Native => ["cpu512", "cpu256", "cpu128", "opencl", "cuda"];
 
     /// <summary>Those fast enough for whole builds.</summary>
     public static TheoryData<string> Fast => ["cpu", "cpu128", "opencl", "cuda"];
 
     public static bool InCi => Environment.GetEnvironmentVariable("CI") == "true";
+
+    /// <summary>
+    /// Sends even tiny matrices through the kernels that spread one over many groups, in short launches.
+    /// </summary>
+    internal static Tuning Spread =>
+        new()
+        {
+            LargestSide = 4,
+            LargestProduct = 500,
+            LargestInterpolation = 100,
+            SmallestTiled = 3,
+            Panel = 3,
+            Block = 6,
+            JacobiBlock = 2,
+            LongestChain = 2000,
+        };
 
     public static Device Get(string name)
     {
@@ -27,26 +46,40 @@ public static class TestDevices
         {
             return Opened.GetOrAdd(name, key => new Lazy<Device>(() => Create(key))).Value;
         }
-        catch (DeviceException missing) when (missing.Message.StartsWith("no ", StringComparison.Ordinal) && !(InCi && name.StartsWith("opencl", StringComparison.Ordinal)))
+        catch (DeviceException failure) when (IsAbsence(failure) && !IsRequired(name))
         {
-            Assert.Skip(missing.Message);
+            Assert.Skip(failure.Message);
             throw;
         }
     }
 
+    public static void SkipIfMissing(string name) => Get(name);
+
     internal static Workspace Open(string name) => Get(name).Open(WorkspaceLimits.Default);
 
-    internal static IlgpuDevice Tuned(IlgpuDevice device, Tuning tuning)
+    private static bool IsAbsence(DeviceException failure) =>
+        failure.Message.StartsWith("no ", StringComparison.Ordinal);
+
+    private static bool IsRequired(string name) => InCi && name.StartsWith("opencl", StringComparison.Ordinal);
+
+    private static Device Create(string name) =>
+        name switch
+        {
+            "emulator" => IlgpuDevice.Emulator(),
+            "opencl-spread" => SpreadOpenCL(),
+            "cpu512" => CpuOfWidth(512),
+            "cpu256" => CpuOfWidth(256),
+            "cpu128" => CpuOfWidth(128),
+            _ => GpuDevices.Open(name),
+        };
+
+    private static CpuDevice CpuOfWidth(int bits) =>
+        CpuDevice.OfWidth(bits) ?? throw new DeviceException($"no {bits}-bit vectors on this processor");
+
+    private static IlgpuDevice SpreadOpenCL()
     {
-        device.Tuning = tuning;
+        IlgpuDevice device = GpuDevices.Start("opencl", null, 0);
+        device.Tuning = Spread;
         return device;
     }
-
-    private static Device Create(string name) => name switch
-    {
-        "emulator" => IlgpuDevice.Emulator(),
-        "opencl-spread" => Tuned(GpuDevices.Start("opencl", null, 0), Spread),
-        ['c', 'p', 'u', _, ..] => CpuDevice.OfWidth(int.Parse(name[3..], null)) ?? throw new DeviceException($"no {name[3..]}-bit vectors on this processor"),
-        _ => GpuDevices.Open(name),
-    };
 }

@@ -1,0 +1,157 @@
+using Qtt.Building;
+using Qtt.Devices.Cpu;
+
+namespace Qtt.Tests.Building;
+
+public class TrialPolicyTests
+{
+    // Errors up to ten times this are acceptable.
+    private const double Tolerance = 1e-8;
+
+    // The policy never runs a device, so any other than the default stands for a card.
+    private static readonly Device Card = CpuDevice.OfWidth(128);
+
+    private static readonly Trial FirstRoute = new(Route: 0, Device.Cpu, Tolerance);
+    private static readonly Trial LastRoute = new(Route: 1, Device.Cpu, Tolerance);
+
+    [Fact]
+    public void TheFirstTrialTakesTheFirstRouteOnTheGivenDevice() =>
+        Assert.Equal(FirstRoute with { Device = Card }, new TrialPolicy(Tolerance, routeCount: 2).First(Card));
+
+    [Theory]
+    [InlineData(1e-6, 300)]
+    [InlineData(9e-4, 270_000)]
+    public void ANearMissTightensTheToleranceByThirtyTimesItsExcess(double error, double factor)
+    {
+        Trial next = After(FirstRoute, Ended(StopReason.ErrorTooLarge, error));
+        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = next.Tolerance }, next);
+        Assert.Equal(factor, Tolerance / next.Tolerance, 1e-6);
+    }
+
+    [Fact]
+    public void AMissedFeatureTightensTheToleranceAThousandfold()
+    {
+        Trial next = After(FirstRoute, Ended(StopReason.MissedFeature, 1e-9));
+        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = Tolerance / 1000 }, next);
+    }
+
+    [Fact]
+    public void TighteningEndsAtFifteenDigits()
+    {
+        Trial next = AfterFirstAt(tolerance: 1e-12, Ended(StopReason.ErrorTooLarge, 1e-8));
+        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = 1e-15 }, next);
+    }
+
+    [Fact]
+    public void ANearMissWithNoDigitsLeftTakesTheNextRoute()
+    {
+        Trial next = AfterFirstAt(tolerance: 1e-14, Ended(StopReason.ErrorTooLarge, 1e-10));
+        Assert.Equal(LastRoute with { Tolerance = 1e-14 }, next);
+    }
+
+    [Theory]
+    [InlineData(1e-8, 0.5, 1e-8)]
+    [InlineData(1e-14, 1e-10, 1e-14)]
+    [InlineData(0, 1e-10, 1e-15)]
+    public void AMissThatTighteningCannotMendIsRetriedWithoutItsSketch(double tolerance, double error, double retried)
+    {
+        Trial next = AfterFirstAt(tolerance, Ended(StopReason.ErrorTooLarge, error, sketched: true));
+        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = retried }, next);
+    }
+
+    [Theory]
+    [InlineData(1.1e-3)]
+    [InlineData(double.NaN)]
+    public void AFarMissTakesTheNextRoute(double error) =>
+        Assert.Equal(LastRoute, After(FirstRoute, Ended(StopReason.ErrorTooLarge, error)));
+
+    [Theory]
+    [InlineData(StopReason.FixedDegree)]
+    [InlineData(StopReason.MaxDegree)]
+    [InlineData(StopReason.MaxRank)]
+    [InlineData(StopReason.MaxMemory)]
+    public void AMissAtACapTakesTheNextRouteHoweverNear(StopReason cap) =>
+        Assert.Equal(LastRoute, After(FirstRoute, Ended(cap, 1e-6, sketched: true)));
+
+    [Fact]
+    public void ARetryThatMissesTakesTheNextRouteAtTheOriginalTolerance()
+    {
+        Trial retry = FirstRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Assert.Equal(LastRoute, After(retry, Ended(StopReason.ErrorTooLarge, 1e-6, sketched: true)));
+    }
+
+    [Fact]
+    public void ARefusedOrRepeatedLoaderTakesTheNextRoute()
+    {
+        Assert.Equal(LastRoute, After(FirstRoute, Refused()));
+        Assert.Equal(LastRoute, After(FirstRoute, new NothingNew()));
+    }
+
+    [Fact]
+    public void OutOfMemoryLowersTheRankTwiceAndThenStops()
+    {
+        OutOfMemory full = new("clenshaw");
+        Trial low = After(FirstRoute, full);
+        Assert.Equal(FirstRoute with { RankOfLastResort = 24 }, low);
+
+        Trial lowest = After(low, full);
+        Assert.Equal(FirstRoute with { RankOfLastResort = 4 }, lowest);
+        Assert.Null(After(lowest, full));
+    }
+
+    [Fact]
+    public void WorkThatOutgrowsTheCpuIsRepeatedOnTheCard()
+    {
+        Trial retry = LastRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Assert.Equal(OnCard(retry), After(retry, new OutgrewCpu(Card)));
+    }
+
+    [Fact]
+    public void TheNextRouteStaysOnTheChosenCard() =>
+        Assert.Equal(OnCard(LastRoute), After(OnCard(FirstRoute), Refused()));
+
+    [Fact]
+    public void WorkOnACardThatFailsIsRepeatedOnTheCpu()
+    {
+        Trial retry = LastRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Assert.Equal(retry, After(OnCard(retry), new CardFailure("out of memory")));
+    }
+
+    [Fact]
+    public void ConvergenceStopsTheSearch() => Assert.Null(After(FirstRoute, Ended(StopReason.Converged, 1e-9)));
+
+    [Fact]
+    public void TheSearchStopsAfterTheLastRoute()
+    {
+        Assert.Null(After(LastRoute, Ended(StopReason.ErrorTooLarge, 0.5)));
+        Assert.Null(After(LastRoute, Refused()));
+    }
+
+    [Fact]
+    public void AResultOfLastResortStopsTheSearch() =>
+        Assert.Null(After(FirstRoute with { RankOfLastResort = 24 }, Ended(StopReason.MaxMemory, 0.5)));
+
+    [Fact]
+    public void OutOfMemoryStopsTheSearchIfThereIsAResult() =>
+        Assert.Null(After(FirstRoute, new OutOfMemory("clenshaw"), hasResult: true));
+
+    private static Trial After(Trial last, Ending ending, bool hasResult = false) =>
+        new TrialPolicy(Tolerance, routeCount: 2).After(last, ending, hasResult || ending is Attempt);
+
+    private static Trial AfterFirstAt(double tolerance, Attempt attempt)
+    {
+        TrialPolicy policy = new(tolerance, routeCount: 2);
+        return policy.After(policy.First(Device.Cpu), attempt, hasResult: true);
+    }
+
+    private static Trial OnCard(Trial trial) => trial with { Device = Card, IsOnChosenCard = true };
+
+    private static Refusal Refused() => new(new MethodRefusedException($"it does not apply"));
+
+    private static Attempt Ended(StopReason stop, double error, bool sketched = false) =>
+        new(Recipe: null, Train: null, new MeasuredError { RelativeRms = error }, stop)
+        {
+            Device = "cpu",
+            WasSketched = sketched,
+        };
+}
