@@ -14,20 +14,30 @@ foreach (SiteOrder order in Enum.GetValues<SiteOrder>())
     Show("product", TrainBuilder.Build("exp(-sum(x^2))", Grid.Uniform(-1, 1, 20, few, order), options));
     Show("squeezed", TrainBuilder.Build("exp(-sum(x)^2)", Grid.Uniform(-1, 1, 20, dimensions, order), options));
 
-    double[,] covariance = new double[few, few];
-    for (int index = 0; index < covariance.Length; index++)
-    {
-        covariance[index / few, index % few] = Math.Pow(0.5, Math.Abs((index / few) - (index % few)));
-    }
-
-    Gaussian density = Gaussian.FromCovariance(covariance);
+    Gaussian density = Gaussian.FromCovariance(Covariance(few));
     Show("correlated", density.Build(density.Box(digits: 12, order: order), options with { Tolerance = 1e-6 }));
 }
 
 return reports.TrueForAll(report => report.Converged) ? 0 : 1;
 
+static double[,] Covariance(int size)
+{
+    double[,] covariance = new double[size, size];
+    for (int row = 0; row < size; row++)
+    {
+        for (int column = 0; column < size; column++)
+        {
+            covariance[row, column] = Math.Pow(0.5, Math.Abs(row - column));
+        }
+    }
+
+    return covariance;
+}
+
 void Show(string name, BuildResult result)
 {
-    reports.Add(result.Report);
-    Console.WriteLine($"{name,-11}{result.Train}; error {result.Report.Error.RelativeRms:0.0e+0}, by {result.Report.Method} on {result.Report.Device}");
+    BuildReport report = result.Report;
+    reports.Add(report);
+    string how = $"by {report.Method} on {report.Device}";
+    Console.WriteLine($"{name, -11}{result.Train}; error {report.Error.RelativeRms:0.0e+0}, {how}");
 }

@@ -12,15 +12,20 @@ internal enum ExitStatus
 }
 
 /// <summary>A command's streams, and its signal to stop.</summary>
-internal sealed record Terminal(TextWriter Output, TextWriter Errors, Func<Stream> OpenInput, bool ShowsProgress, CancellationToken Cancellation)
+internal sealed record Terminal(
+    TextWriter Output,
+    TextWriter Errors,
+    Func<Stream> OpenInput,
+    bool ShowsProgress,
+    CancellationToken Cancellation
+)
 {
     public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
 
-    /// <summary>Text from a file or an argument, on one line and with nothing in it that a terminal would obey.</summary>
-    public static string Plain(string text) => string.Concat(text.Select(character =>
-        char.IsWhiteSpace(character) ? " "
-        : char.IsControl(character) || char.GetUnicodeCategory(character) == UnicodeCategory.Format ? $"\\u{(int)character:x4}"
-        : character.ToString()));
+    /// <summary>
+    /// Text from a file or an argument, on one line and with nothing in it that a terminal would obey.
+    /// </summary>
+    public static string Plain(string text) => string.Concat(text.Select(PlainCharacter));
 
     /// <summary>A line on standard error.</summary>
     public void Say(string message) => Errors.WriteLine($"qtt: {Plain(message)}");
@@ -28,11 +33,26 @@ internal sealed record Terminal(TextWriter Output, TextWriter Errors, Func<Strea
     /// <summary>Rows of cells in aligned columns. A row whose last cell is null is left out.</summary>
     public void Table(IEnumerable<string?[]> rows, string separator = "  ")
     {
-        string[][] cells = [.. rows.Where(row => row[^1] is not null).Select(row => row.Select(cell => Plain(cell ?? "")).ToArray())];
-        int[] widths = [.. Enumerable.Range(0, cells.FirstOrDefault()?.Length ?? 0).Select(column => cells.Max(row => row[column].Length))];
+        string[][] cells = [.. rows.Where(row => row[^1] is not null).Select(PlainCells)];
+        int columns = cells.FirstOrDefault()?.Length ?? 0;
+        int[] widths = [.. Enumerable.Range(0, columns).Select(column => cells.Max(row => row[column].Length))];
         foreach (string[] row in cells)
         {
-            Output.WriteLine(string.Join(separator, row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+            IEnumerable<string> padded = row.Select((cell, column) => cell.PadRight(widths[column]));
+            Output.WriteLine(string.Join(separator, padded).TrimEnd());
         }
+    }
+
+    private static string[] PlainCells(string?[] row) => [.. row.Select(cell => Plain(cell ?? ""))];
+
+    private static string PlainCharacter(char character)
+    {
+        if (char.IsWhiteSpace(character))
+        {
+            return " ";
+        }
+
+        bool steers = char.IsControl(character) || char.GetUnicodeCategory(character) == UnicodeCategory.Format;
+        return steers ? $"\\u{(int)character:x4}" : character.ToString();
     }
 }

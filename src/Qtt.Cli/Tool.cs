@@ -9,7 +9,49 @@ internal static class Tool
 {
     public static int Run(string[] arguments, Terminal terminal)
     {
-        RootCommand root = new("Builds functions into quantized tensor trains, and computes with them.")
+        RootCommand root = AllCommands(terminal);
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        try
+        {
+            InvocationConfiguration invocation = new()
+            {
+                Output = terminal.Output,
+                Error = terminal.Errors,
+                EnableDefaultExceptionHandler = false,
+            };
+            int status = Parse(root, arguments).Invoke(invocation);
+            terminal.Output.Flush();
+            return status;
+        }
+        catch (Exception failure)
+        {
+            (ExitStatus status, string message) = Classify(failure);
+            terminal.Say(message);
+            return (int)status;
+        }
+    }
+
+    public static (ExitStatus Status, string Message) Classify(Exception failure) =>
+        failure switch
+        {
+            OperationCanceledException => (ExitStatus.Interrupted, "interrupted"),
+            QttInputException or InvalidDataException or UsageException => (ExitStatus.BadInput, failure.Message),
+            OutOfMemoryException => (
+                ExitStatus.SystemFailure,
+                "out of memory; lower --max-rank, or set --max-memory to what this process may have"
+            ),
+            DeviceException or IOException or UnauthorizedAccessException => (
+                ExitStatus.SystemFailure,
+                failure.Message
+            ),
+            _ => (
+                ExitStatus.SystemFailure,
+                $"internal error, please report it: {failure.GetType().Name}: {failure.Message}"
+            ),
+        };
+
+    private static RootCommand AllCommands(Terminal terminal) =>
+        new("Builds functions into quantized tensor trains, and computes with them.")
         {
             new BuildCommand(terminal),
             new GaussianCommand(terminal),
@@ -29,38 +71,33 @@ internal static class Tool
             new DevicesCommand(terminal),
             new DoctorCommand(terminal),
         };
-        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        try
-        {
-            // A formula may start with - or hold anything else, so nothing is unbundled or read as a response file.
-            ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
-            if (parsed.Errors.Count > 0)
-            {
-                string? stray = arguments.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !parsed.CommandResult.Command.Options.Any(option => option.Name == word.Split('=')[0]));
-                string command = parsed.CommandResult.Command == root ? "" : $"{parsed.CommandResult.Command.Name} ";
-                throw new UsageException($"{(command == "" ? $"unknown command '{arguments[0]}'" : stray is null ? parsed.Errors[0].Message.TrimEnd('.') : $"unknown option '{stray}'")}; see qtt {command}--help");
-            }
 
-            int status = parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false });
-            terminal.Output.Flush();
-            return status;
-        }
-        catch (Exception failure)
+    private static ParseResult Parse(RootCommand root, string[] arguments)
+    {
+        // A formula may start with - or hold anything else, so nothing is unbundled or read as a response file.
+        ParserConfiguration literal = new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
+        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, literal);
+        if (parsed.Errors.Count == 0)
         {
-            (ExitStatus status, string message) = Classify(failure);
-            terminal.Say(message);
-            return (int)status;
+            return parsed;
         }
+
+        Command command = parsed.CommandResult.Command;
+        if (command == root)
+        {
+            throw new UsageException($"unknown command '{arguments[0]}'; see qtt --help");
+        }
+
+        string? stray = arguments.FirstOrDefault(word => IsUnknownOption(word, command));
+        string problem = stray is null ? parsed.Errors[0].Message.TrimEnd('.') : $"unknown option '{stray}'";
+        throw new UsageException($"{problem}; see qtt {command.Name} --help");
     }
 
-    public static (ExitStatus Status, string Message) Classify(Exception failure) => failure switch
+    private static bool IsUnknownOption(string word, Command command)
     {
-        OperationCanceledException => (ExitStatus.Interrupted, "interrupted"),
-        QttInputException or InvalidDataException or UsageException => (ExitStatus.BadInput, failure.Message),
-        OutOfMemoryException => (ExitStatus.SystemFailure, "out of memory; lower --max-rank, or set --max-memory to what this process may have"),
-        DeviceException or IOException or UnauthorizedAccessException => (ExitStatus.SystemFailure, failure.Message),
-        _ => (ExitStatus.SystemFailure, $"internal error, please report it: {failure.GetType().Name}: {failure.Message}"),
-    };
+        string name = word.Split('=')[0];
+        return word.StartsWith("--", StringComparison.Ordinal) && !command.Options.Any(option => option.Name == name);
+    }
 }
 
 /// <summary>A command line that does not say what to do.</summary>

@@ -8,11 +8,16 @@ internal sealed class BuildCommand : BuildingCommand
     private readonly FormulaSettings settings;
 
     public BuildCommand(Terminal terminal)
-        : base("build", "Build a formula into a train, and measure its error.", terminal) => settings = new FormulaSettings(this, ArgumentArity.ExactlyOne);
+        : base("build", "Build a formula into a train, and measure its error.", terminal)
+    {
+        settings = new FormulaSettings(this, ArgumentArity.ExactlyOne);
+    }
 
     protected override ExitStatus Run(ParseResult parsed)
     {
         FormulaJob job = settings.Read(parsed, Terminal);
-        return BuildAndDeliver(parsed, settings.Method, (options, progress) => (job with { Options = options }).Run(progress, Terminal.Cancellation), job.Options);
+        return BuildAndDeliver(parsed, settings.Method, (device, progress) =>
+            job.On(device).Run(progress, Terminal.Cancellation)
+        );
     }
 }

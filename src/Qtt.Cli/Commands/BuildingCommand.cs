@@ -11,7 +11,10 @@ internal abstract class BuildingCommand : ToolCommand
     private readonly Setting output;
 
     protected BuildingCommand(string name, string description, Terminal terminal)
-        : base(name, description, terminal) => output = new Setting(this, "--output", "FILE", "Where to write the train: .h5 or .npz.", "-o");
+        : base(name, description, terminal)
+    {
+        output = new Setting(this, "--output", "FILE", "Where to write the train: .h5 or .npz.", "-o");
+    }
 
     /// <summary>The output path, once it is known that it can be written.</summary>
     protected string? OutputPath(ParseResult parsed)
@@ -26,14 +29,18 @@ internal abstract class BuildingCommand : ToolCommand
     }
 
     /// <summary>Refuses a bad output path and a missing device before the work starts.</summary>
-    protected ExitStatus BuildAndDeliver(ParseResult parsed, MethodSettings method, Func<BuildOptions, IProgress<BuildProgress>?, BuildResult> build, BuildOptions options)
+    protected ExitStatus BuildAndDeliver(
+        ParseResult parsed,
+        MethodSettings method,
+        Func<Device, IProgress<BuildProgress>?, BuildResult> build
+    )
     {
         string? path = OutputPath(parsed);
         using Device device = method.OpenDevice(parsed);
         BuildResult result;
         using (ProgressBar bar = new(Terminal))
         {
-            result = build(options with { Device = device }, bar.Observer);
+            result = build(device, bar.Observer);
         }
 
         return Deliver(parsed, path, result.Train, result.Report);
@@ -46,8 +53,15 @@ internal abstract class BuildingCommand : ToolCommand
             TrainFile.Write(path, train, report);
         }
 
-        Print(parsed, json => ReportJson.Write(json, report), () =>
-            Terminal.Table([["grid", train.Grid?.ToString()], ["train", ReportView.Shape(train)], .. ReportView.Rows(report), ["written to", path]]));
+        Print(parsed, json => ReportJson.Write(json, report), () => PrintTable(path, train, report));
         return ReportView.Verdict(report, Terminal);
     }
+
+    private void PrintTable(string? path, TensorTrain train, BuildReport report) =>
+        Terminal.Table([
+            ["grid", train.Grid?.ToString()],
+            ["train", ReportView.Shape(train)],
+            .. ReportView.Rows(report),
+            ["written to", path],
+        ]);
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
@@ -8,51 +9,47 @@ namespace Qtt.Cli.Commands;
 
 internal sealed class DoctorCommand : ToolCommand
 {
+    private static readonly string[] GpuKinds = ["cuda", "opencl"];
+
     private readonly Setting only;
 
     public DoctorCommand(Terminal terminal)
-        : base("doctor", "Run every kernel and a small build on each device, against the CPU, and say what is missing or wrong.", terminal) =>
+        : base(
+            "doctor",
+            "Run every kernel and a small build on each device, against the CPU, and say what is missing or wrong.",
+            terminal
+        )
+    {
         only = new Setting(this, "--device", "NAME", "Check just this one.");
+    }
 
     protected override ExitStatus Run(ParseResult parsed)
     {
-        string[] names = only.Text(parsed) is { } one ? [one] : [.. GpuDevices.List().Select(device => device.Name)];
+        string? named = only.Text(parsed);
+        string[] names = named is null ? [.. GpuDevices.List().Select(device => device.Name)] : [named];
         List<Finding> findings = [];
         foreach (string name in names)
         {
-            findings.Add(Examine(name));
+            Finding finding = Examine(name);
+            findings.Add(finding);
             if (!WantsJson(parsed))
             {
-                Show(findings[^1]);
+                Show(finding);
             }
         }
 
-        // Opening a kind that has no device gives the reason.
-        string[] kinds = only.Text(parsed) is null ? ["cuda", "opencl"] : [];
-        string[] missing = [.. kinds.Where(kind => !names.Any(name => name.StartsWith(kind, StringComparison.Ordinal))).Select(kind => Examine(kind).Problem).OfType<string>()];
-        Print(
-            parsed,
-            json =>
-            {
-                json.WriteBoolean("ok", findings.TrueForAll(finding => finding.IsFine));
-                json.WriteArray("missing", missing, json.WriteStringValue);
-                json.WriteObjects("devices", findings, finding =>
-                {
-                    json.WriteString("name", finding.Name);
-                    json.WriteString("description", finding.Description);
-                    json.WriteString("problem", finding.Problem);
-                    json.WriteObjects("checks", finding.Checks, check =>
-                    {
-                        json.WriteString("name", check.Name);
-                        json.WriteString("problem", check.Problem);
-                        json.WriteNumber("difference", (double?)check.Difference);
-                        json.WriteNumber("seconds", (double?)check.Seconds);
-                        json.WriteNumber("gflops", check.GigaflopsPerSecond > 0 ? check.GigaflopsPerSecond : null);
-                    });
-                });
-            },
-            () => Array.ForEach(missing, line => Terminal.Output.WriteLine($"missing: {line}")));
-        return findings.TrueForAll(finding => finding.IsFine) ? ExitStatus.Done : ExitStatus.SystemFailure;
+        string[] missing = named is null ? WhyKindsAreMissing(names) : [];
+        bool ok = findings.TrueForAll(finding => finding.IsFine);
+        Print(parsed, json => WriteJson(json, ok, missing, findings), () => ShowMissing(missing));
+        return ok ? ExitStatus.Done : ExitStatus.SystemFailure;
+    }
+
+    /// <summary>Opening a kind that has no device gives the reason.</summary>
+    private string[] WhyKindsAreMissing(string[] names)
+    {
+        bool IsMissing(string kind) => !names.Any(name => name.StartsWith(kind, StringComparison.Ordinal));
+
+        return [.. GpuKinds.Where(IsMissing).Select(kind => Examine(kind).Problem).OfType<string>()];
     }
 
     private Finding Examine(string name)
@@ -60,7 +57,8 @@ internal sealed class DoctorCommand : ToolCommand
         try
         {
             using Device device = GpuDevices.Open(name);
-            return new Finding(device.Name, device.Description, null, [.. DeviceCheck.RunAll(device, Terminal.Cancellation)]);
+            DeviceCheck[] checks = [.. DeviceCheck.RunAll(device, Terminal.Cancellation)];
+            return new Finding(device.Name, device.Description, null, checks);
         }
         catch (DeviceException failure)
         {
@@ -71,12 +69,48 @@ internal sealed class DoctorCommand : ToolCommand
     private void Show(Finding finding)
     {
         Terminal.Output.WriteLine(Terminal.Plain($"{finding.Name}: {finding.Problem ?? finding.Description}"));
-        Terminal.Table(finding.Checks.Select(check => new[]
-        {
-            check.Problem is null ? "  ok" : "  WRONG", check.Name, $"off by {check.Difference:0e+0}", ReportView.Time(check.Seconds),
-            check.Problem ?? (check.GigaflopsPerSecond > 0 ? $"{check.GigaflopsPerSecond:0.0#} GFLOP/s" : ""),
-        }));
+        Terminal.Table(finding.Checks.Select(Row));
         Terminal.Output.Flush();
+    }
+
+    private void ShowMissing(string[] reasons)
+    {
+        foreach (string reason in reasons)
+        {
+            Terminal.Output.WriteLine($"missing: {reason}");
+        }
+    }
+
+    private static string[] Row(DeviceCheck check)
+    {
+        string verdict = check.Problem is null ? "  ok" : "  WRONG";
+        string difference = $"off by {check.Difference:0e+0}";
+        string speed = check.GigaflopsPerSecond > 0 ? $"{check.GigaflopsPerSecond:0.0#} GFLOP/s" : "";
+        return [verdict, check.Name, difference, ReportView.Time(check.Seconds), check.Problem ?? speed];
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, bool ok, string[] missing, List<Finding> findings)
+    {
+        json.WriteBoolean("ok", ok);
+        json.WriteArray("missing", missing, json.WriteStringValue);
+        json.WriteObjects("devices", findings, finding => WriteFinding(json, finding));
+    }
+
+    private static void WriteFinding(Utf8JsonWriter json, Finding finding)
+    {
+        json.WriteString("name", finding.Name);
+        json.WriteString("description", finding.Description);
+        json.WriteString("problem", finding.Problem);
+        json.WriteObjects("checks", finding.Checks, check => WriteCheck(json, check));
+    }
+
+    private static void WriteCheck(Utf8JsonWriter json, DeviceCheck check)
+    {
+        json.WriteString("name", check.Name);
+        json.WriteString("problem", check.Problem);
+        json.WriteNumber("difference", (double?)check.Difference);
+        json.WriteNumber("seconds", (double?)check.Seconds);
+        json.WriteNumber("gflops", check.GigaflopsPerSecond > 0 ? check.GigaflopsPerSecond : null);
     }
 
     private sealed record Finding(string Name, string Description, string? Problem, DeviceCheck[] Checks)

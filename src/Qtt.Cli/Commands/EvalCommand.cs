@@ -8,13 +8,14 @@ namespace Qtt.Cli.Commands;
 internal sealed class EvalCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Setting points, device;
-    private readonly Option<string[]> at = new("--at") { HelpName = "X1,X2,...", Description = "A point; may be repeated. With one variable, each number is a point." };
+    private readonly Setting points;
+    private readonly Setting device;
+    private readonly TypedPoints at;
 
     public EvalCommand(Terminal terminal)
         : base("eval", "Print the value at the grid point nearest to each point, one a line.", terminal)
     {
-        Add(at);
+        at = new TypedPoints(this, "--at", "A point; may be repeated. With one variable, each number is a point.");
         points = new Setting(this, "--points", "FILE.csv", "A row for each point; - reads standard input.");
         device = new Setting(this, "--device", "NAME", "Where to evaluate. [default: cpu]");
         source = new TrainSource(this);
@@ -22,30 +23,36 @@ internal sealed class EvalCommand : ToolCommand
 
     protected override ExitStatus Run(ParseResult parsed)
     {
-        (string[] typed, string? path) = (parsed.GetValue(at) ?? [], points.Text(parsed));
-        if (typed.Length > 0 == path is not null)
+        string? path = points.Text(parsed);
+        bool hasFile = path is not null;
+        if (at.AreGiven(parsed) == hasFile)
         {
             throw new UsageException("give either --at or --points");
         }
 
         (TensorTrain train, Grid grid) = source.Function(parsed, Terminal);
-        using NumberTable? table = path is null ? null : path == "-" ? NumberTable.Open(Terminal.OpenInput(), "standard input") : NumberTable.Open(path);
-        IEnumerable<double[]> rows = table is null ? [.. typed.SelectMany(text => Typed(text, grid))] : table.Points(grid);
+        using NumberTable? table = path is null ? null : OpenTable(path);
+        IEnumerable<double[]> rows = table is null ? Typed(parsed, grid) : table.Points(grid);
         using Device? opened = device.Text(parsed) is { } name ? GpuDevices.Open(name) : null;
         IEnumerable<double> values = train.Evaluate(rows, opened, Terminal.Cancellation);
-        Print(parsed, json => json.WriteArray("values", values, json.WriteNumberValue), () =>
-        {
-            foreach (double value in values)
-            {
-                Terminal.Output.WriteLine(value);
-            }
-        });
+        Print(parsed, json => json.WriteArray("values", values, json.WriteNumberValue), () => PrintLines(values));
         return ExitStatus.Done;
     }
 
-    private static double[][] Typed(string text, Grid grid)
+    private NumberTable OpenTable(string path) =>
+        path == "-" ? NumberTable.Open(Terminal.OpenInput(), "standard input") : NumberTable.Open(path);
+
+    private double[][] Typed(ParseResult parsed, Grid grid)
     {
-        double[] numbers = [.. text.Split(',').Select(part => Setting.ParseNumber(part) ?? throw new UsageException($"--at needs numbers separated by commas, not '{part}'"))];
-        return grid.Dimensions == 1 ? [.. numbers.Chunk(1)] : [numbers];
+        double[][] lists = at.Read(parsed);
+        return grid.Dimensions == 1 ? [.. lists.SelectMany(numbers => numbers.Chunk(1))] : lists;
+    }
+
+    private void PrintLines(IEnumerable<double> values)
+    {
+        foreach (double value in values)
+        {
+            Terminal.Output.WriteLine(value);
+        }
     }
 }

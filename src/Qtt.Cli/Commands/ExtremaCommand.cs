@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -9,25 +10,37 @@ internal sealed class ExtremaCommand : ToolCommand
     private readonly TrainSource source;
 
     public ExtremaCommand(Terminal terminal)
-        : base("extrema", "Find the least and greatest values on the grid.", terminal) => source = new TrainSource(this);
+        : base("extrema", "Find the least and greatest values on the grid.", terminal)
+    {
+        source = new TrainSource(this);
+    }
 
     protected override ExitStatus Run(ParseResult parsed)
     {
         (Extremum min, Extremum max) = source.Function(parsed, Terminal).Train.Extrema(Terminal.Cancellation);
-        (string Name, Extremum Found)[] both = [("min", min), ("max", max)];
         double slack = 1e-9 * Math.Max(Math.Abs(min.Value), Math.Abs(max.Value));
         Print(
             parsed,
-            json => Array.ForEach(both, end => json.WriteObject(end.Name, () =>
+            json =>
             {
-                json.WriteNumber("value", end.Found.Value);
-                json.WriteArray("at", end.Found.At, json.WriteNumberValue);
-                json.WriteNumber("bound", (double?)end.Found.Bound);
-            })),
-            () => Terminal.Table(both.Select(end => new[]
-            {
-                end.Name, $"{end.Found.Value}", Math.Abs(end.Found.Bound - end.Found.Value) <= slack ? "proved" : "best found", $"at {string.Join(',', end.Found.At)}",
-            })));
+                json.WriteObject("min", () => WriteJson(json, min));
+                json.WriteObject("max", () => WriteJson(json, max));
+            },
+            () => Terminal.Table([Row("min", min, slack), Row("max", max, slack)])
+        );
         return ExitStatus.Done;
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, Extremum found)
+    {
+        json.WriteNumber("value", found.Value);
+        json.WriteArray("at", found.At, json.WriteNumberValue);
+        json.WriteNumber("bound", (double?)found.Bound);
+    }
+
+    private static string[] Row(string name, Extremum found, double slack)
+    {
+        bool proved = Math.Abs(found.Bound - found.Value) <= slack;
+        return [name, $"{found.Value}", proved ? "proved" : "best found", $"at {string.Join(',', found.At)}"];
     }
 }

@@ -6,7 +6,10 @@ namespace Qtt.Cli.Commands;
 
 internal sealed class GaussianCommand : BuildingCommand
 {
-    private readonly Setting covariance, precision, mean, sigmas;
+    private readonly Setting covariance;
+    private readonly Setting precision;
+    private readonly Setting mean;
+    private readonly Setting sigmas;
     private readonly GridSettings grid;
     private readonly MethodSettings method;
 
@@ -15,9 +18,20 @@ internal sealed class GaussianCommand : BuildingCommand
     {
         covariance = new Setting(this, "--covariance", "FILE.csv", "The covariance matrix.");
         precision = new Setting(this, "--precision", "FILE.csv", "Its inverse, instead.");
-        mean = new Setting(this, "--mean", "M1,M2,...", "The mean: one number for all variables, or a list. [default: 0]");
-        sigmas = new Setting(this, "--sigmas", "K", "The box spans K standard deviations either side of the mean, unless --domain gives it. [default: 6]");
-        (grid, method) = (new GridSettings(this, forFile: false), new MethodSettings(this));
+        mean = new Setting(
+            this,
+            "--mean",
+            "M1,M2,...",
+            "The mean: one number for all variables, or a list. [default: 0]"
+        );
+        sigmas = new Setting(
+            this,
+            "--sigmas",
+            "K",
+            "The box spans K standard deviations either side of the mean, unless --domain gives it. [default: 6]"
+        );
+        grid = new GridSettings(this, forFile: false);
+        method = new MethodSettings(this);
     }
 
     protected override ExitStatus Run(ParseResult parsed)
@@ -28,19 +42,30 @@ internal sealed class GaussianCommand : BuildingCommand
             (null, string path) => Read(parsed, path, Gaussian.FromPrecision),
             _ => throw new UsageException("give either --covariance or --precision"),
         };
-        if (sigmas.Text(parsed) is not null && grid.ForFile(parsed).Domains is not null)
-        {
-            throw new UsageException("give either --sigmas or --domain");
-        }
-
-        Grid box = grid.NewGrid(parsed, [.. density.Box(1, sigmas.Number(parsed) ?? 6).Axes.Select(axis => (axis.Lower, axis.Upper))]);
-        return BuildAndDeliver(parsed, method, (options, progress) => density.Build(box, options, progress, Terminal.Cancellation), method.Read(parsed));
+        Grid box = GridFor(parsed, density);
+        BuildOptions options = method.Read(parsed);
+        return BuildAndDeliver(parsed, method, (device, progress) =>
+            density.Build(box, options with { Device = device }, progress, Terminal.Cancellation)
+        );
     }
 
     private Gaussian Read(ParseResult parsed, string path, Func<double[,], IEnumerable<double>?, Gaussian> create)
     {
         using NumberTable table = NumberTable.Open(path);
         double[,] matrix = table.Matrix();
-        return create(matrix, mean.Numbers(parsed) is { } given ? ReadOptions.ForEachVariable(given, matrix.GetLength(0), "means") : null);
+        double[]? given = mean.Numbers(parsed);
+        double[]? means = given is null ? null : ReadOptions.ForEachVariable(given, matrix.GetLength(0), "means");
+        return create(matrix, means);
+    }
+
+    private Grid GridFor(ParseResult parsed, Gaussian density)
+    {
+        if (sigmas.Text(parsed) is not null && grid.ForFile(parsed).Domains is not null)
+        {
+            throw new UsageException("give either --sigmas or --domain");
+        }
+
+        Grid bounds = density.Box(digits: 1, deviations: sigmas.Number(parsed) ?? 6);
+        return grid.NewGrid(parsed, [.. bounds.Axes.Select(axis => (axis.Lower, axis.Upper))]);
     }
 }

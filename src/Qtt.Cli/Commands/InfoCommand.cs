@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
@@ -10,38 +11,63 @@ internal sealed class InfoCommand : ToolCommand
     private readonly TrainSource source;
 
     public InfoCommand(Terminal terminal)
-        : base("info", "Show a file's grid, ranks and size, and how it was built.", terminal) => source = new TrainSource(this);
+        : base("info", "Show a file's grid, ranks and size, and how it was built.", terminal)
+    {
+        source = new TrainSource(this);
+    }
 
     protected override ExitStatus Run(ParseResult parsed)
     {
         StoredTrain stored = source.Read(parsed, Terminal);
-        (string kind, Grid? grid, IReadOnlyList<int> ranks, long count) = stored.IsOperator
-            ? ("operator", stored.Operator.Grid, stored.Operator.Ranks, stored.Operator.ParameterCount)
-            : ("train", stored.Train.Grid, stored.Train.Ranks, stored.Train.ParameterCount);
-        int maxRank = ranks.DefaultIfEmpty(1).Max();
-        Print(
-            parsed,
-            json =>
-            {
-                json.WriteString("kind", kind);
-                json.WriteNumber("formatVersion", stored.FormatVersion);
-                json.WriteOptional("grid", grid, GridJson.Write);
-                json.WriteNumber("cores", ranks.Count + 1);
-                json.WriteArray("ranks", ranks, json.WriteNumberValue);
-                json.WriteNumber("maxRank", maxRank);
-                json.WriteNumber("bytes", count * sizeof(double));
-                json.WriteOptional("report", stored.Report, ReportJson.Write);
-            },
-            () => Terminal.Table(
-            [
-                ["format", stored.FormatVersion is int version ? $"Qtt, version {version}" : "another program's"],
-                ["grid", grid?.ToString() ?? "none"],
-                [kind, $"{ranks.Count + 1} cores, rank {maxRank}, {ReportView.Size(count * sizeof(double))}"],
-                ["ranks", string.Join(' ', ranks)],
-                ["formula", stored.Report?.Formula],
-                .. stored.Report?.Parameters.Select(parameter => new[] { "parameter", $"{parameter.Key} = {parameter.Value}" }) ?? [],
-                .. stored.Report is { } report ? ReportView.Rows(report) : [],
-            ]));
+        Shape shape = stored.IsOperator
+            ? new Shape("operator", stored.Operator.Grid, stored.Operator.Ranks, stored.Operator.ParameterCount)
+            : new Shape("train", stored.Train.Grid, stored.Train.Ranks, stored.Train.ParameterCount);
+        Print(parsed, json => WriteJson(json, stored, shape), () => Terminal.Table(Rows(stored, shape)));
         return ExitStatus.Done;
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, StoredTrain stored, Shape shape)
+    {
+        json.WriteString("kind", shape.Kind);
+        json.WriteNumber("formatVersion", stored.FormatVersion);
+        json.WriteOptional("grid", shape.Grid, GridJson.Write);
+        json.WriteNumber("cores", shape.Cores);
+        json.WriteArray("ranks", shape.Ranks, json.WriteNumberValue);
+        json.WriteNumber("maxRank", shape.MaxRank);
+        json.WriteNumber("bytes", shape.Bytes);
+        json.WriteOptional("report", stored.Report, ReportJson.Write);
+    }
+
+    private static List<string?[]> Rows(StoredTrain stored, Shape shape)
+    {
+        List<string?[]> rows =
+        [
+            ["format", stored.FormatVersion is int version ? $"Qtt, version {version}" : "another program's"],
+            ["grid", shape.Grid?.ToString() ?? "none"],
+            [shape.Kind, ReportView.Shape(shape.Cores, shape.MaxRank, shape.Bytes)],
+            ["ranks", string.Join(' ', shape.Ranks)],
+        ];
+        if (stored.Report is { } report)
+        {
+            rows.Add(["formula", report.Formula]);
+            foreach ((string name, double value) in report.Parameters)
+            {
+                rows.Add(["parameter", $"{name} = {value}"]);
+            }
+
+            rows.AddRange(ReportView.Rows(report));
+        }
+
+        return rows;
+    }
+
+    /// <summary>What a train and an operator have in common.</summary>
+    private sealed record Shape(string Kind, Grid? Grid, IReadOnlyList<int> Ranks, long ParameterCount)
+    {
+        public int Cores => Ranks.Count + 1;
+
+        public int MaxRank => Ranks.DefaultIfEmpty(1).Max();
+
+        public long Bytes => ParameterCount * sizeof(double);
     }
 }

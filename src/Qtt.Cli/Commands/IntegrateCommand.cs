@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -10,20 +11,24 @@ internal sealed class IntegrateCommand : ToolCommand
     private readonly RuleSetting rule;
 
     public IntegrateCommand(Terminal terminal)
-        : base("integrate", "Print the integral over the box.", terminal) => (rule, source) = (new RuleSetting(this), new TrainSource(this));
+        : base("integrate", "Print the integral over the box.", terminal)
+    {
+        rule = new RuleSetting(this);
+        source = new TrainSource(this);
+    }
 
     protected override ExitStatus Run(ParseResult parsed)
     {
-        WideNumber value = source.Function(parsed, Terminal).Train.Integrate(rule.Read(parsed), Terminal.Cancellation);
-        Print(
-            parsed,
-            json =>
-            {
-                json.WriteNumber("value", (double?)value.ToDouble());
-                json.WriteNumber("sign", value.Sign);
-                json.WriteNumber("log", (double?)value.Log);
-            },
-            () => Terminal.Output.WriteLine(value));
+        TensorTrain train = source.Function(parsed, Terminal).Train;
+        WideNumber value = train.Integrate(rule.Read(parsed), Terminal.Cancellation);
+        Print(parsed, json => WriteJson(json, value), () => Terminal.Output.WriteLine(value));
         return ExitStatus.Done;
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, WideNumber value)
+    {
+        json.WriteNumber("value", (double?)value.ToDouble());
+        json.WriteNumber("sign", value.Sign);
+        json.WriteNumber("log", (double?)value.Log);
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -10,27 +11,48 @@ internal sealed class MomentsCommand : ToolCommand
     private readonly RuleSetting rule;
 
     public MomentsCommand(Terminal terminal)
-        : base("moments", "Print the mass, mean and covariance of a density.", terminal) => (rule, source) = (new RuleSetting(this), new TrainSource(this));
+        : base("moments", "Print the mass, mean and covariance of a density.", terminal)
+    {
+        rule = new RuleSetting(this);
+        source = new TrainSource(this);
+    }
 
     protected override ExitStatus Run(ParseResult parsed)
     {
-        Moments moments = source.Function(parsed, Terminal).Train.Moments(rule.Read(parsed), Terminal.Cancellation);
-        static string Numbers(IEnumerable<double> values) => string.Join(' ', values.Select(value => $"{value,19:G13}"));
-
-        Print(
-            parsed,
-            json =>
-            {
-                json.WriteNumber("mass", (double?)moments.Mass.ToDouble());
-                json.WriteArray("mean", moments.Mean, json.WriteNumberValue);
-                json.WriteArray("covariance", moments.Covariance, row =>
-                {
-                    json.WriteStartArray();
-                    row.ToList().ForEach(json.WriteNumberValue);
-                    json.WriteEndArray();
-                });
-            },
-            () => Terminal.Table([["mass", $"{moments.Mass}"], ["mean", Numbers(moments.Mean)], .. moments.Covariance.Select((row, index) => new[] { index == 0 ? "covariance" : "", Numbers(row) })]));
+        TensorTrain train = source.Function(parsed, Terminal).Train;
+        Moments moments = train.Moments(rule.Read(parsed), Terminal.Cancellation);
+        Print(parsed, json => WriteJson(json, moments), () => Terminal.Table(Rows(moments)));
         return ExitStatus.Done;
     }
+
+    private static void WriteJson(Utf8JsonWriter json, Moments moments)
+    {
+        json.WriteNumber("mass", (double?)moments.Mass.ToDouble());
+        json.WriteArray("mean", moments.Mean, json.WriteNumberValue);
+        json.WriteArray("covariance", moments.Covariance, row => WriteRow(json, row));
+    }
+
+    private static void WriteRow(Utf8JsonWriter json, IEnumerable<double> row)
+    {
+        json.WriteStartArray();
+        foreach (double value in row)
+        {
+            json.WriteNumberValue(value);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static IEnumerable<string[]> Rows(Moments moments)
+    {
+        yield return ["mass", $"{moments.Mass}"];
+        yield return ["mean", Numbers(moments.Mean)];
+        for (int row = 0; row < moments.Covariance.Length; row++)
+        {
+            yield return [row == 0 ? "covariance" : "", Numbers(moments.Covariance[row])];
+        }
+    }
+
+    private static string Numbers(IEnumerable<double> values) =>
+        string.Join(' ', values.Select(value => $"{value, 19:G13}"));
 }

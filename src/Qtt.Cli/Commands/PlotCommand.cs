@@ -8,21 +8,42 @@ namespace Qtt.Cli.Commands;
 internal sealed class PlotCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Setting output, keep, window, title;
+    private readonly Setting output;
+    private readonly Setting keep;
+    private readonly Setting window;
+    private readonly Setting title;
     private readonly Assignments fix;
-    private readonly Option<bool> marginal = new("--marginal") { Description = "Integrate the other variables out, and do not fix them." };
+    private readonly Option<bool> marginal = new("--marginal")
+    {
+        Description = "Integrate the other variables out, and do not fix them.",
+    };
     private readonly Option<bool> ranks = new("--ranks") { Description = "Draw the rank of each bond." };
-    private readonly Option<bool> steps = new("--steps") { Description = "Build the file's formula again by Clenshaw, and draw each bond's rank at each step." };
+    private readonly Option<bool> steps = new("--steps")
+    {
+        Description = "Build the file's formula again by Clenshaw, and draw each bond's rank at each step.",
+    };
 
     public PlotCommand(Terminal terminal)
         : base("plot", "Draw a curve, a heat map of a slice or marginal, or ranks.", terminal, hasJson: false)
     {
         output = new Setting(this, "--output", "FILE", "The picture: .png or .svg.", "-o");
-        keep = new Setting(this, "--keep", "I[,J]", "The variable of a curve, or the two of a heat map. [default: 1,2]");
-        fix = new Assignments(this, "--fix", "I=VALUE", "Where the slice cuts another variable. May be repeated. [default: its middle]");
+        keep = new Setting(
+            this,
+            "--keep",
+            "I[,J]",
+            "The variable of a curve, or the two of a heat map. [default: 1,2]"
+        );
+        fix = new Assignments(
+            this,
+            "--fix",
+            "I=VALUE",
+            "Where the slice cuts another variable. May be repeated. [default: its middle]"
+        );
         window = new Setting(this, "--window", "A:B[,C:D]", "The part of each kept variable to show.");
         title = new Setting(this, "--title", "TEXT", "[default: the formula]");
-        Array.ForEach([marginal, ranks, steps], Add);
+        Add(marginal);
+        Add(ranks);
+        Add(steps);
         source = new TrainSource(this);
     }
 
@@ -30,57 +51,104 @@ internal sealed class PlotCommand : ToolCommand
     {
         string path = output.RequiredText(parsed);
         Pictures.RequireFormat(path);
-        if (new[] { marginal, ranks, steps }.Count(parsed.GetValue) > 1)
+        Option<bool>[] kinds = [marginal, ranks, steps];
+        if (kinds.Count(parsed.GetValue) > 1)
         {
             throw new UsageException("give only one of --marginal, --ranks and --steps");
         }
 
         StoredTrain stored = source.Read(parsed, Terminal);
-        Pictures.Save(path, title.Text(parsed) ?? stored.Report?.Formula ?? Path.GetFileName(source.Path(parsed)), plot =>
-        {
-            if (parsed.GetValue(ranks))
-            {
-                Pictures.Ranks(plot, stored.IsOperator ? stored.Operator.Ranks : stored.Train.Ranks);
-            }
-            else if (parsed.GetValue(steps))
-            {
-                Pictures.Steps(plot, StepsOf(stored));
-            }
-            else
-            {
-                DrawFunction(parsed, plot, stored.Train, source.GridOf(parsed, stored));
-            }
-        });
+        string heading = title.Text(parsed) ?? stored.Report?.Formula ?? Path.GetFileName(source.Path(parsed));
+        Pictures.Save(path, heading, plot => Draw(parsed, plot, stored));
         return ExitStatus.Done;
+    }
+
+    private void Draw(ParseResult parsed, ScottPlot.Plot plot, StoredTrain stored)
+    {
+        if (parsed.GetValue(ranks))
+        {
+            Pictures.Ranks(plot, stored.IsOperator ? stored.Operator.Ranks : stored.Train.Ranks);
+        }
+        else if (parsed.GetValue(steps))
+        {
+            Pictures.Steps(plot, StepsOf(stored));
+        }
+        else
+        {
+            DrawFunction(parsed, plot, stored.Train, source.GridOf(parsed, stored));
+        }
     }
 
     private void DrawFunction(ParseResult parsed, ScottPlot.Plot plot, TensorTrain train, Grid grid)
     {
-        int[] kept = (keep.Axes(parsed, grid) ?? (grid.Dimensions == 1 ? [0] : [0, 1])) is { Length: 1 or 2 } named ? named : throw new UsageException("--keep needs one variable or two");
+        int[] kept = KeptAxes(parsed, grid);
+        Dictionary<int, double> cuts = Cuts(parsed, grid, kept);
+        IEnumerable<int> keptInSlice = kept.Select(axis => axis - cuts.Keys.Count(cut => cut < axis));
+        TensorTrain shown = train.Slice(cuts).Marginal(keptInSlice, cancellation: Terminal.Cancellation);
+
+        // The train keeps its variables in ascending order, whichever of them runs across the picture.
+        bool swapped = kept[0] > kept[^1];
+        IEnumerable<double> Evaluate(IEnumerable<double[]> points)
+        {
+            IEnumerable<double[]> ordered = swapped ? points.Select(point => new[] { point[1], point[0] }) : points;
+            return shown.Evaluate(ordered, null, Terminal.Cancellation);
+        }
+
+        AxisView[] views = Views(parsed, grid, kept);
+        if (kept.Length == 1)
+        {
+            (Extremum min, Extremum max) = shown.Extrema(Terminal.Cancellation);
+            Pictures.Curve(plot, Evaluate, views[0], [min.At[0], max.At[0]]);
+        }
+        else
+        {
+            Pictures.HeatMap(plot, Evaluate, views[0], views[1]);
+        }
+    }
+
+    private int[] KeptAxes(ParseResult parsed, Grid grid)
+    {
+        int[] first = grid.Dimensions == 1 ? [0] : [0, 1];
+        int[] kept = keep.Axes(parsed, grid) ?? first;
+        return kept.Length is 1 or 2 ? kept : throw new UsageException("--keep needs one variable or two");
+    }
+
+    /// <summary>Where each variable is fixed. With --marginal, only those that --fix names are.</summary>
+    private Dictionary<int, double> Cuts(ParseResult parsed, Grid grid, int[] kept)
+    {
         Dictionary<int, double> given = fix.Coordinates(parsed, grid);
         if (kept.Any(given.ContainsKey))
         {
             throw new UsageException("a variable cannot be both kept and fixed");
         }
 
-        // With --marginal, only the variables that --fix names are fixed.
-        Dictionary<int, double> cuts = Enumerable.Range(0, grid.Dimensions).Except(kept).Where(axis => !parsed.GetValue(marginal) || given.ContainsKey(axis))
-            .ToDictionary(axis => axis, axis => given.GetValueOrDefault(axis, (grid.Axes[axis].Lower / 2) + (grid.Axes[axis].Upper / 2)));
-        TensorTrain shown = train.Slice(cuts).Marginal(kept.Select(axis => axis - cuts.Keys.Count(cut => cut < axis)), cancellation: Terminal.Cancellation);
-        IEnumerable<double> Evaluate(IEnumerable<double[]> points) => shown.Evaluate(kept[0] <= kept[^1] ? points : points.Select(point => new[] { point[1], point[0] }), null, Terminal.Cancellation);
+        Dictionary<int, double> cuts = [];
+        foreach (int axis in Enumerable.Range(0, grid.Dimensions).Except(kept))
+        {
+            if (given.TryGetValue(axis, out double coordinate))
+            {
+                cuts[axis] = coordinate;
+            }
+            else if (!parsed.GetValue(marginal))
+            {
+                cuts[axis] = (grid.Axes[axis].Lower / 2) + (grid.Axes[axis].Upper / 2);
+            }
+        }
 
-        Axis[] axes = [.. kept.Select(axis => grid.Axes[axis])];
-        (double Lower, double Upper)[] windows = ReadOptions.ForEachVariable(window.Ranges(parsed) ?? [.. axes.Select(axis => (axis.Lower, axis.Upper))], kept.Length, "windows");
-        string[] labels = [.. kept.Select(axis => grid.Dimensions == 1 ? "x" : $"x{axis + 1}")];
-        if (kept.Length == 1)
-        {
-            (Extremum min, Extremum max) = shown.Extrema(Terminal.Cancellation);
-            Pictures.Curve(plot, Evaluate, axes[0], windows[0], [min.At[0], max.At[0]], labels[0]);
-        }
-        else
-        {
-            Pictures.HeatMap(plot, Evaluate, axes, windows, labels);
-        }
+        return cuts;
+    }
+
+    private AxisView[] Views(ParseResult parsed, Grid grid, int[] kept)
+    {
+        (double, double)[] whole = [.. kept.Select(axis => (grid.Axes[axis].Lower, grid.Axes[axis].Upper))];
+        (double, double)[] windows = ReadOptions.ForEachVariable(
+            window.Ranges(parsed) ?? whole,
+            kept.Length,
+            "windows"
+        );
+        string Label(int axis) => grid.Dimensions == 1 ? "x" : $"x{axis + 1}";
+
+        return [.. kept.Select((axis, index) => new AxisView(grid.Axes[axis], windows[index], Label(axis)))];
     }
 
     /// <summary>The steps of the last expansion, which is the outermost.</summary>
@@ -92,8 +160,19 @@ internal sealed class PlotCommand : ToolCommand
         }
 
         StepRecorder recorder = new();
-        TrainBuilder.Build(formula, grid, new BuildOptions { Method = BuildMethod.Clenshaw, Tolerance = report.Tolerance, Parameters = report.Parameters }, recorder, Terminal.Cancellation);
-        return recorder.Steps.Count > 0 ? recorder.Steps : throw new UsageException("the formula is a polynomial, so it has no Clenshaw steps");
+        BuildOptions options = new()
+        {
+            Method = BuildMethod.Clenshaw,
+            Tolerance = report.Tolerance,
+            Parameters = report.Parameters,
+        };
+        TrainBuilder.Build(formula, grid, options, recorder, Terminal.Cancellation);
+        if (recorder.Steps.Count == 0)
+        {
+            throw new UsageException("the formula is a polynomial, so it has no Clenshaw steps");
+        }
+
+        return recorder.Steps;
     }
 
     private sealed class StepRecorder : IProgress<BuildProgress>
@@ -102,11 +181,17 @@ internal sealed class PlotCommand : ToolCommand
 
         public void Report(BuildProgress value)
         {
-            if (value.Stage == "clenshaw")
+            if (value.Stage != "clenshaw")
             {
-                Steps.RemoveRange(0, value.Step == 1 ? Steps.Count : 0);
-                Steps.Add(value);
+                return;
             }
+
+            if (value.Step == 1)
+            {
+                Steps.Clear();
+            }
+
+            Steps.Add(value);
         }
     }
 }

@@ -7,11 +7,21 @@ namespace Qtt.Cli.Commands;
 internal sealed class SampleCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Setting count, seed, output;
-    private readonly Option<bool> squared = new("--squared") { Description = "The train is an amplitude: draw by its square." };
+    private readonly Setting count;
+    private readonly Setting seed;
+    private readonly Setting output;
+    private readonly Option<bool> squared = new("--squared")
+    {
+        Description = "The train is an amplitude: draw by its square.",
+    };
 
     public SampleCommand(Terminal terminal)
-        : base("sample", "Draw grid points with the train as density, as CSV under a header x1,x2,...", terminal, hasJson: false)
+        : base(
+            "sample",
+            "Draw grid points with the train as density, as CSV under a header x1,x2,...",
+            terminal,
+            hasJson: false
+        )
     {
         count = new Setting(this, "--count", "N", "How many. [default: 1000]");
         Add(squared);
@@ -22,34 +32,49 @@ internal sealed class SampleCommand : ToolCommand
 
     protected override ExitStatus Run(ParseResult parsed)
     {
-        int wanted = (count.Count(parsed) ?? 1000) is >= 0 and var given ? given : throw new UsageException("--count must not be negative");
-        if (output.Text(parsed) is { } named && (TrainFile.HasExtension(named, ".h5", ".hdf5", ".npz", ".npy") || Path.GetFullPath(named) == Path.GetFullPath(source.Path(parsed))))
+        int wanted = count.Count(parsed) ?? 1000;
+        if (wanted < 0)
         {
-            throw new UsageException($"the points are text, and cannot go into {named}: name a .csv file");
+            throw new UsageException("--count must not be negative");
+        }
+
+        string? path = output.Text(parsed);
+        if (path is not null && IsForTrains(path, source.Path(parsed)))
+        {
+            throw new UsageException($"the points are text, and cannot go into {path}: name a .csv file");
         }
 
         (TensorTrain train, Grid grid) = source.Function(parsed, Terminal);
-        IEnumerable<double[]> points = train.Sample(parsed.GetValue(squared), seed.Count(parsed) ?? 0, Terminal.Cancellation).Take(wanted);
-        void Write(TextWriter writer)
+        IEnumerable<double[]> draws = train.Sample(
+            parsed.GetValue(squared),
+            seed.Count(parsed) ?? 0,
+            Terminal.Cancellation
+        );
+        IEnumerable<double[]> points = draws.Take(wanted);
+        if (path is null)
         {
-            writer.WriteLine(string.Join(',', Enumerable.Range(1, grid.Dimensions).Select(axis => $"x{axis}")));
-            foreach (double[] point in points)
-            {
-                writer.WriteLine(string.Join(',', point));
-            }
-
-            writer.Flush();
-        }
-
-        if (output.Text(parsed) is { } path)
-        {
-            AtomicFile.Write(path, stream => Write(new StreamWriter(stream) { NewLine = "\n" }));
+            WriteCsv(Terminal.Output, grid, points);
         }
         else
         {
-            Write(Terminal.Output);
+            AtomicFile.Write(path, stream => WriteCsv(new StreamWriter(stream) { NewLine = "\n" }, grid, points));
         }
 
         return ExitStatus.Done;
+    }
+
+    private static bool IsForTrains(string path, string input) =>
+        TrainFile.HasExtension(path, ".h5", ".hdf5", ".npz", ".npy")
+        || Path.GetFullPath(path) == Path.GetFullPath(input);
+
+    private static void WriteCsv(TextWriter writer, Grid grid, IEnumerable<double[]> points)
+    {
+        writer.WriteLine(string.Join(',', Enumerable.Range(1, grid.Dimensions).Select(axis => $"x{axis}")));
+        foreach (double[] point in points)
+        {
+            writer.WriteLine(string.Join(',', point));
+        }
+
+        writer.Flush();
     }
 }

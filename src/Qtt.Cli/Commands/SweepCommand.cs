@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
@@ -16,11 +17,21 @@ internal sealed class SweepCommand : ToolCommand
     private readonly Setting output;
 
     public SweepCommand(Terminal terminal)
-        : base("sweep", "Build a formula for each setting of its parameters. Under mpirun or srun, each process takes its share.", terminal)
+        : base(
+            "sweep",
+            "Build a formula for each setting of its parameters. Under mpirun or srun, each process takes its share.",
+            terminal
+        )
     {
         formula = new FormulaSettings(this, ArgumentArity.ExactlyOne, "NAME=A:B:COUNT|V1,V2,...");
         sweep = new SweepSettings(this, formula.Parameters);
-        output = new Setting(this, "--output", "FOLDER", "Gets a .h5 for each setting, and summary.csv. A rerun builds only what is missing or changed.", "-o");
+        output = new Setting(
+            this,
+            "--output",
+            "FOLDER",
+            "Gets a .h5 for each setting, and summary.csv. A rerun builds only what is missing or changed.",
+            "-o"
+        );
     }
 
     protected override ExitStatus Run(ParseResult parsed)
@@ -32,70 +43,139 @@ internal sealed class SweepCommand : ToolCommand
         SweepFolder folder = new(output.RequiredText(parsed), job.Formula, job.Grid, job.Inputs, job.Options);
 
         // The share is of all settings, not of the missing ones, which other processes are changing.
-        int[] mine = [.. Enumerable.Range(0, all.Count).Where(index => index % share.Count == share.Rank)];
-        int[] wanted = [.. mine.Where(index => Terminal.Cancellation.IsCancellationRequested || folder.Find(all[index]) is null)];
-        (Dictionary<int, Exception> errors, DeviceStats stats) = Build(job with { Options = job.Options with { Device = device } }, all, wanted, folder);
+        int[] mine = [.. Enumerable.Range(0, all.Count).Where(share.Owns)];
+        bool IsWanted(int index) => Terminal.Cancellation.IsCancellationRequested || folder.Find(all[index]) is null;
+        int[] wanted = [.. mine.Where(IsWanted)];
+        (Dictionary<int, Exception> errors, DeviceStats stats) = Build(job.On(device), all, wanted, folder);
         IReadOnlyList<BuildReport?> reports = folder.WriteSummary(all);
-        int unconverged = mine.Count(index => reports[index] is { Converged: false });
-        Print(
-            parsed,
-            json =>
-            {
-                json.WriteNumber("built", wanted.Length - errors.Count);
-                json.WriteNumber("skipped", mine.Length - wanted.Length);
-                json.WriteNumber("failed", errors.Count);
-                json.WriteNumber("notConverged", unconverged);
-                ReportJson.Write(json, stats);
-            },
-            () =>
-            {
-                Terminal.Table([["file", "status", "method", "rank", "relative RMS error"], .. mine.Select(index => Row(Path.GetFileName(folder.PathOf(all[index])), reports[index], Array.BinarySearch(wanted, index) >= 0))]);
-                Terminal.Output.WriteLine($"{wanted.Length - errors.Count} built, {mine.Length - wanted.Length} skipped, {errors.Count} failed; see {Terminal.Plain(folder.SummaryPath)}");
-            });
-        foreach (int index in mine.Where(index => errors.ContainsKey(index) || reports[index] is { Converged: false }))
+
+        Outcome OutcomeOf(int index)
         {
-            Terminal.Say($"{Path.GetFileNameWithoutExtension(folder.PathOf(all[index]))}: {errors.GetValueOrDefault(index)?.Message ?? $"not converged: {reports[index]?.Advice}"}");
+            bool skipped = Array.BinarySearch(wanted, index) < 0;
+            return new Outcome(all[index], skipped, reports[index], errors.GetValueOrDefault(index));
         }
 
-        return errors.Count > 0 ? errors.Values.Min(error => Tool.Classify(error).Status) : unconverged > 0 ? ExitStatus.NotConverged : ExitStatus.Done;
+        Outcome[] outcomes = [.. mine.Select(OutcomeOf)];
+        Print(parsed, json => WriteJson(json, outcomes, stats), () => PrintTable(outcomes, folder));
+        SayProblems(outcomes, folder);
+        if (errors.Count > 0)
+        {
+            return errors.Values.Min(error => Tool.Classify(error).Status);
+        }
+
+        return outcomes.Any(outcome => outcome.NotConverged) ? ExitStatus.NotConverged : ExitStatus.Done;
     }
 
-    private static string?[] Row(string file, BuildReport? report, bool isNew) => report is null
-        ? [file, "failed", "", "", ""]
-        : [file, (isNew ? "built" : "skipped") + (report.Converged ? "" : ", not converged"), report.Method, $"{report.MaxRank}", $"{report.Error.RelativeRms:0.0e+0}"];
-
-    private (Dictionary<int, Exception> Errors, DeviceStats Stats) Build(FormulaJob job, List<IReadOnlyDictionary<string, double>> all, int[] wanted, SweepFolder folder)
+    private (Dictionary<int, Exception> Errors, DeviceStats Stats) Build(
+        FormulaJob job,
+        List<IReadOnlyDictionary<string, double>> all,
+        int[] wanted,
+        SweepFolder folder
+    )
     {
         Dictionary<int, Exception> errors = [];
         DeviceStats stats = new();
         using ProgressBar bar = new(Terminal);
         int done = 0;
+
+        BuildResult BuildOne(int index, BuildOptions options)
+        {
+            FormulaJob member = job with { Options = options with { Parameters = all[index] } };
+            BuildResult result = member.Run(null, Terminal.Cancellation);
+            folder.Write(all[index], result);
+            bar.Show("sweep", Interlocked.Increment(ref done), wanted.Length);
+            return result;
+        }
+
         foreach (int[] chunk in wanted.Chunk(BuildsInChunk))
         {
-            BuildBatch batch = BuildBatch.Run(
-                chunk,
-                (index, options) =>
-                {
-                    BuildResult result = (job with { Options = options with { Parameters = all[index] } }).Run(null, Terminal.Cancellation);
-                    folder.Write(all[index], result);
-                    bar.Show("sweep", Interlocked.Increment(ref done), wanted.Length);
-                    return result;
-                },
-                job.Options,
-                Terminal.Cancellation);
+            BuildBatch batch = BuildBatch.Run(chunk, BuildOne, job.Options, Terminal.Cancellation);
             stats += batch.DeviceStats;
             foreach ((int index, BatchItem item) in chunk.Zip(batch.Items))
             {
-                if (item.Error is { } error)
+                // A mistyped formula is every member's error, and is said once.
+                if (item.Error is FormulaException)
                 {
-                    // A mistyped formula is every member's error, and is said once.
-                    errors[index] = error is FormulaException ? throw error : error;
+                    throw item.Error;
+                }
+
+                if (item.Error is not null)
+                {
+                    errors[index] = item.Error;
                 }
             }
 
-            batch.Items.Select(item => item.Result?.Report).OfType<BuildReport>().SelectMany(ReportView.DeviceRemarks).Distinct().ToList().ForEach(Terminal.Say);
+            SayDeviceRemarks(batch);
         }
 
         return (errors, stats);
+    }
+
+    private void SayDeviceRemarks(BuildBatch batch)
+    {
+        IEnumerable<BuildReport> reports = batch.Items.Select(item => item.Result?.Report).OfType<BuildReport>();
+        foreach (string remark in reports.SelectMany(ReportView.DeviceRemarks).Distinct())
+        {
+            Terminal.Say(remark);
+        }
+    }
+
+    private void SayProblems(Outcome[] outcomes, SweepFolder folder)
+    {
+        foreach (Outcome outcome in outcomes.Where(outcome => outcome.Failed || outcome.NotConverged))
+        {
+            string name = Path.GetFileNameWithoutExtension(folder.PathOf(outcome.Parameters));
+            string problem = outcome.Error?.Message ?? $"not converged: {outcome.Report?.Advice}";
+            Terminal.Say($"{name}: {problem}");
+        }
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, Outcome[] outcomes, DeviceStats stats)
+    {
+        json.WriteNumber("built", outcomes.Count(outcome => outcome.Built));
+        json.WriteNumber("skipped", outcomes.Count(outcome => outcome.Skipped));
+        json.WriteNumber("failed", outcomes.Count(outcome => outcome.Failed));
+        json.WriteNumber("notConverged", outcomes.Count(outcome => outcome.NotConverged));
+        ReportJson.Write(json, stats);
+    }
+
+    private void PrintTable(Outcome[] outcomes, SweepFolder folder)
+    {
+        string[] header = ["file", "status", "method", "rank", "relative RMS error"];
+        Terminal.Table([header, .. outcomes.Select(outcome => Row(outcome, folder))]);
+
+        int built = outcomes.Count(outcome => outcome.Built);
+        int skipped = outcomes.Count(outcome => outcome.Skipped);
+        int failed = outcomes.Count(outcome => outcome.Failed);
+        string summary = Terminal.Plain(folder.SummaryPath);
+        Terminal.Output.WriteLine($"{built} built, {skipped} skipped, {failed} failed; see {summary}");
+    }
+
+    private static string[] Row(Outcome outcome, SweepFolder folder)
+    {
+        string file = Path.GetFileName(folder.PathOf(outcome.Parameters));
+        if (outcome.Report is not { } report)
+        {
+            return [file, "failed", "", "", ""];
+        }
+
+        string status = outcome.Skipped ? "skipped" : "built";
+        string remark = report.Converged ? "" : ", not converged";
+        return [file, status + remark, report.Method, $"{report.MaxRank}", $"{report.Error.RelativeRms:0.0e+0}"];
+    }
+
+    /// <summary>What became of one setting in this process's share.</summary>
+    private sealed record Outcome(
+        IReadOnlyDictionary<string, double> Parameters,
+        bool Skipped,
+        BuildReport? Report,
+        Exception? Error
+    )
+    {
+        public bool Built => !Skipped && !Failed;
+
+        public bool Failed => Error is not null;
+
+        public bool NotConverged => Report is { Converged: false };
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Qtt.Cli.Output;
 using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
@@ -42,21 +43,28 @@ internal abstract class ToolCommand : Command
         Terminal.Output.Flush();
     }
 
-    /// <summary>Says what was written, with any figures by their JSON keys.</summary>
-    protected void PrintWritten(ParseResult parsed, string path, Grid? grid, string shape, IReadOnlyList<int> ranks, (string Key, double Value)[] figures) => Print(
-        parsed,
-        json =>
+    /// <summary>Says what was written. An operator's grid is not that of the train of its entries.</summary>
+    protected void PrintWritten(ParseResult parsed, string path, Grid? grid, TensorTrain train, Figure[] figures)
+    {
+        void WriteJson(Utf8JsonWriter json)
         {
             json.WriteOptional("grid", grid, GridJson.Write);
-            json.WriteArray("ranks", ranks, json.WriteNumberValue);
-            json.WriteNumber("maxRank", ranks.DefaultIfEmpty(1).Max());
-            Array.ForEach(figures, figure => json.WriteNumber(figure.Key, (double?)figure.Value));
-        },
-        () => Terminal.Table(
-        [
-            ["grid", grid?.ToString()],
-            ["train", shape],
-            .. figures.Select(figure => new[] { JsonNamingPolicy.KebabCaseLower.ConvertName(figure.Key).Replace('-', ' '), $"{figure.Value:0.0e+0}" }),
-            ["written to", path],
-        ]));
+            json.WriteArray("ranks", train.Ranks, json.WriteNumberValue);
+            json.WriteNumber("maxRank", train.Ranks.DefaultIfEmpty(1).Max());
+            foreach (Figure figure in figures)
+            {
+                json.WriteNumber(figure.Key, (double?)figure.Value);
+            }
+        }
+
+        void PrintTable() =>
+            Terminal.Table([
+                ["grid", grid?.ToString()],
+                ["train", ReportView.Shape(train)],
+                .. figures.Select(figure => figure.Row()),
+                ["written to", path],
+            ]);
+
+        Print(parsed, WriteJson, PrintTable);
+    }
 }

@@ -8,7 +8,8 @@ internal sealed class Assignments : Option<string[]>
     public Assignments(Command command, string name, string form, string description)
         : base(name)
     {
-        (HelpName, Description) = (form, description);
+        HelpName = form;
+        Description = description;
         command.Add(this);
     }
 
@@ -32,8 +33,13 @@ internal sealed class Assignments : Option<string[]>
         return values;
     }
 
-    public Dictionary<string, double> Numbers(ParseResult parsed) =>
-        Read<double[]>(parsed, text => Setting.ParseNumber(text) is double value ? [value] : null).ToDictionary(value => value.Key, value => value.Value[0]);
+    public Dictionary<string, double> Numbers(ParseResult parsed)
+    {
+        // Read takes null for a bad value from a reference type only, so each number travels in an array.
+        static double[]? Parse(string text) => Setting.ParseNumber(text) is double value ? [value] : null;
+
+        return Read(parsed, Parse).ToDictionary(pair => pair.Key, pair => pair.Value[0]);
+    }
 
     /// <summary>The values by axis, where the names are variables counted from 1.</summary>
     public Dictionary<int, double> Coordinates(ParseResult parsed, Grid grid)

@@ -3,13 +3,6 @@ using Qtt.IO;
 
 namespace Qtt.Cli.Options;
 
-/// <summary>A formula with its grid, or with the stored trains whose grid applies.</summary>
-internal sealed record FormulaJob(string Formula, Grid? Grid, IReadOnlyDictionary<string, TensorTrain> Inputs, BuildOptions Options)
-{
-    public BuildResult Run(IProgress<BuildProgress>? progress, CancellationToken cancellation) =>
-        Grid is null ? TrainBuilder.Compose(Formula, Inputs, Options, progress, cancellation) : TrainBuilder.Build(Formula, Grid, Options, progress, cancellation);
-}
-
 /// <summary>The arguments that build, bench and sweep share.</summary>
 internal sealed class FormulaSettings
 {
@@ -17,7 +10,7 @@ internal sealed class FormulaSettings
     private readonly GridSettings grid;
     private readonly Assignments inputs;
     private readonly Setting range;
-    private readonly Option<string[]> pivots = new("--pivot") { HelpName = "X1,X2,...", Description = "A point known to matter, for cross and the check. May be repeated." };
+    private readonly TypedPoints pivots;
 
     public FormulaSettings(Command command, ArgumentArity arity, string parameterForm = "NAME=VALUE")
     {
@@ -25,9 +18,23 @@ internal sealed class FormulaSettings
         command.Add(formula);
         grid = new GridSettings(command, forFile: false);
         Parameters = new Assignments(command, "--param", parameterForm, "A named constant. May be repeated.");
-        inputs = new Assignments(command, "--input", "NAME=FILE", "A stored train, whose grid then applies. May be repeated.");
-        range = new Setting(command, "--range", "A:B", "A range that holds every value of the one input; found from its cores by default.");
-        command.Add(pivots);
+        inputs = new Assignments(
+            command,
+            "--input",
+            "NAME=FILE",
+            "A stored train, whose grid then applies. May be repeated."
+        );
+        range = new Setting(
+            command,
+            "--range",
+            "A:B",
+            "A range that holds every value of the one input; found from its cores by default."
+        );
+        pivots = new TypedPoints(
+            command,
+            "--pivot",
+            "A point known to matter, for cross and the check. May be repeated."
+        );
         Method = new MethodSettings(command);
     }
 
@@ -46,24 +53,35 @@ internal sealed class FormulaSettings
 
     public FormulaJob ReadWithoutParameters(ParseResult parsed, Terminal terminal)
     {
-        BuildOptions options = Method.Read(parsed) with
-        {
-            Range = range.Ranges(parsed) switch { null => null, [var one] => one, _ => throw new UsageException("--range needs one range A:B") },
-            Pivots = [.. (parsed.GetValue(pivots) ?? []).Select(point =>
-                point.Split(',').Select(text => Setting.ParseNumber(text) ?? throw new UsageException($"--pivot needs numbers separated by commas, not '{text}'")).ToArray())],
-        };
+        BuildOptions options = Method.Read(parsed) with { Range = OneRange(parsed), Pivots = pivots.Read(parsed) };
         Dictionary<string, TensorTrain> trains = inputs.Read(parsed, path => ReadInput(path, parsed, terminal));
-        return new FormulaJob(Formula(parsed) ?? "", trains.Count == 0 ? grid.NewGrid(parsed) : null, trains, options);
+        Grid? newGrid = trains.Count == 0 ? grid.NewGrid(parsed) : null;
+        return new FormulaJob(Formula(parsed) ?? "", newGrid, trains, options);
     }
+
+    private (double Lower, double Upper)? OneRange(ParseResult parsed) =>
+        range.Ranges(parsed) switch
+        {
+            null => null,
+            [var one] => one,
+            _ => throw new UsageException("--range needs one range A:B"),
+        };
 
     /// <summary>Grid options describe a foreign input. Beside one of ours they must agree with it.</summary>
     private TensorTrain ReadInput(string path, ParseResult parsed, Terminal terminal)
     {
         TensorTrain train = TrainSource.Read(path, grid.ForFile(parsed), terminal).Train;
-        bool otherBase = grid.Bases(parsed) is { } bases && train.Grid is { } known
-            && !ReadOptions.ForEachVariable(bases, known.Dimensions, "bases").SequenceEqual(known.Axes.Select(axis => axis.Base));
-        return otherBase
-            ? throw new UsageException($"the grid options differ from the grid of {path}, {train.Grid}; leave them out")
-            : train;
+        if (grid.Bases(parsed) is { } bases && train.Grid is { } known && !HasBases(known, bases))
+        {
+            throw new UsageException($"the grid options differ from the grid of {path}, {known}; leave them out");
+        }
+
+        return train;
+    }
+
+    private static bool HasBases(Grid known, int[] bases)
+    {
+        int[] wanted = ReadOptions.ForEachVariable(bases, known.Dimensions, "bases");
+        return wanted.SequenceEqual(known.Axes.Select(axis => axis.Base));
     }
 }

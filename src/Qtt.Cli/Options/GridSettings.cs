@@ -8,14 +8,44 @@ internal sealed class GridSettings(Command command, bool forFile)
 {
     private const int DefaultDigits = 20;
 
-    private readonly Setting dims = new(command, "--dims", "M", forFile ? "Number of variables, for a file without a grid." : "Number of variables. [default: 1]");
-    private readonly Setting domain = new(command, "--domain", "A:B", "Domain of all variables, or a comma-separated list; B is excluded. [default: -1:1]");
-    private readonly Setting bits = new(command, "--bits", "N", forFile ? "Digits of each variable, if they differ." : $"Digits per variable, one or a list. [default: {DefaultDigits}]");
-    private readonly Setting order = new(command, "--order", "serial|interleaved", "Order of the variables' digits. [default: serial]");
-    private readonly Setting? radix = forFile ? null : new(command, "--base", "L", "Values per digit, one or a list. [default: 2]");
+    private readonly Setting dims = new(
+        command,
+        "--dims",
+        "M",
+        forFile ? "Number of variables, for a file without a grid." : "Number of variables. [default: 1]"
+    );
+    private readonly Setting domain = new(
+        command,
+        "--domain",
+        "A:B",
+        "Domain of all variables, or a comma-separated list; B is excluded. [default: -1:1]"
+    );
+    private readonly Setting bits = new(
+        command,
+        "--bits",
+        "N",
+        forFile
+            ? "Digits of each variable, if they differ."
+            : $"Digits per variable, one or a list. [default: {DefaultDigits}]"
+    );
+    private readonly Setting order = new(
+        command,
+        "--order",
+        "serial|interleaved",
+        "Order of the variables' digits. [default: serial]"
+    );
+    private readonly Setting? radix = forFile
+        ? null
+        : new(command, "--base", "L", "Values per digit, one or a list. [default: 2]");
 
     public ReadOptions ForFile(ParseResult parsed) =>
-        new() { Dimensions = dims.Count(parsed), Domains = domain.Ranges(parsed), Digits = bits.Counts(parsed), Order = order.Choice<SiteOrder>(parsed) };
+        new()
+        {
+            Dimensions = dims.Count(parsed),
+            Domains = domain.Ranges(parsed),
+            Digits = bits.Counts(parsed),
+            Order = order.Choice<SiteOrder>(parsed),
+        };
 
     public int[]? Bases(ParseResult parsed) => radix?.Counts(parsed);
 
@@ -23,13 +53,22 @@ internal sealed class GridSettings(Command command, bool forFile)
     public Grid NewGrid(ParseResult parsed, (double Lower, double Upper)[]? box = null)
     {
         ReadOptions given = ForFile(parsed);
-        given = box is null ? given : given with { Dimensions = given.Dimensions ?? box.Length, Domains = given.Domains ?? box };
-        int[] bases = Bases(parsed) ?? [2];
-        int dimensions = given.DimensionsOr(bases.Length);
+        if (box is not null)
+        {
+            given = given with { Dimensions = given.Dimensions ?? box.Length, Domains = given.Domains ?? box };
+        }
+
+        int[] givenBases = Bases(parsed) ?? [2];
+        int dimensions = given.DimensionsOr(givenBases.Length);
         int[] digits = ReadOptions.ForEachVariable(given.Digits ?? [DefaultDigits], dimensions, "digit counts");
-        bases = ReadOptions.ForEachVariable(bases, dimensions, "bases");
-        return new Grid(
-            ReadOptions.ForEachVariable(given.Domains ?? [(-1, 1)], dimensions, "domains").Select((range, axis) => new Axis(range.Lower, range.Upper, digits[axis], bases[axis])),
-            given.Order ?? SiteOrder.Serial);
+        int[] bases = ReadOptions.ForEachVariable(givenBases, dimensions, "bases");
+        (double Lower, double Upper)[] domains = ReadOptions.ForEachVariable(
+            given.Domains ?? [(-1, 1)],
+            dimensions,
+            "domains"
+        );
+        Axis AxisAt(int index) => new(domains[index].Lower, domains[index].Upper, digits[index], bases[index]);
+
+        return new Grid(Enumerable.Range(0, domains.Length).Select(AxisAt), given.Order ?? SiteOrder.Serial);
     }
 }

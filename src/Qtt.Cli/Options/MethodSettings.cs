@@ -6,38 +6,74 @@ namespace Qtt.Cli.Options;
 /// <summary>The options that say how to build.</summary>
 internal sealed class MethodSettings(Command command)
 {
-    private readonly Setting method = new(command, "--method", "NAME", "auto, clenshaw, direct, multiscale, cross or svd; a named one is used or refused. [default: auto]");
-    private readonly Setting basis = new(command, "--basis", "NAME", "chebyshev, legendre, gegenbauer:L, jacobi:A,B, hermite, laguerre or power. [default: chebyshev]");
-    private readonly Setting coefficients = new(command, "--coefficients", "RULE", "lobatto, gauss or projection. [default: lobatto]");
-    private readonly Setting multiscale = new(command, "--multiscale", "VARIANT", "auto, basic, rank-revealing or local. [default: auto]");
+    private readonly Setting method = new(
+        command,
+        "--method",
+        "NAME",
+        "auto, clenshaw, direct, multiscale, cross or svd; a named one is used or refused. [default: auto]"
+    );
+    private readonly Setting basis = new(
+        command,
+        "--basis",
+        "NAME",
+        "chebyshev, legendre, gegenbauer:L, jacobi:A,B, hermite, laguerre or power. [default: chebyshev]"
+    );
+    private readonly Setting coefficients = new(
+        command,
+        "--coefficients",
+        "RULE",
+        "lobatto, gauss or projection. [default: lobatto]"
+    );
+    private readonly Setting multiscale = new(
+        command,
+        "--multiscale",
+        "VARIANT",
+        "auto, basic, rank-revealing or local. [default: auto]"
+    );
     private readonly Setting rounding = new(command, "--rounding", "NAME", "auto, svd or variational. [default: auto]");
-    private readonly Setting tolerance = new(command, "--tol", "E", "Relative RMS error wanted of the result. [default: 1e-12]");
+    private readonly Setting tolerance = new(
+        command,
+        "--tol",
+        "E",
+        "Relative RMS error wanted of the result. [default: 1e-12]"
+    );
     private readonly Setting degree = new(command, "--degree", "D", "A fixed degree for every expansion.");
     private readonly Setting maxDegree = new(command, "--max-degree", "D", "A cap on the degree.");
     private readonly Setting maxRank = new(command, "--max-rank", "R", "A cap on the ranks.");
     private readonly Setting maxMemory = new(command, "--max-memory", "SIZE", "A cap on memory, such as 500MB.");
-    private readonly Setting device = new(command, "--device", "NAME", "auto, cpu, cuda[:i] or opencl[:i]; a named one is used or refused. [default: auto]");
+    private readonly Setting device = new(
+        command,
+        "--device",
+        "NAME",
+        "auto, cpu, cuda[:i] or opencl[:i]; a named one is used or refused. [default: auto]"
+    );
     private readonly Setting threads = new(command, "--threads", "N", "The most CPU threads to use. [default: all]");
-    private readonly Setting seed = new(command, "--seed", "S", "The same seed and device give the same result. [default: 0]");
+    private readonly Setting seed = new(
+        command,
+        "--seed",
+        "S",
+        "The same seed and device give the same result. [default: 0]"
+    );
 
     public string DeviceName(ParseResult parsed) => device.Text(parsed) ?? "auto";
 
     public Device OpenDevice(ParseResult parsed) => GpuDevices.Open(DeviceName(parsed));
 
     /// <summary>Everything but the device.</summary>
-    public BuildOptions Read(ParseResult parsed) => new()
-    {
-        Method = method.Choice<BuildMethod>(parsed) ?? default,
-        Basis = basis.Text(parsed) is { } name ? Basis.Parse(name) : Basis.Chebyshev,
-        Coefficients = coefficients.Choice<CoefficientRule>(parsed) ?? default,
-        Multiscale = multiscale.Choice<MultiscaleVariant>(parsed) ?? default,
-        Rounding = rounding.Choice<RoundingMethod>(parsed) ?? default,
-        Tolerance = tolerance.Number(parsed) ?? new BuildOptions().Tolerance,
-        Degree = degree.Count(parsed),
-        MaxDegree = maxDegree.Count(parsed),
-        MaxRank = maxRank.Count(parsed),
-        MaxMemory = maxMemory.Bytes(parsed),
-        Threads = threads.Count(parsed),
-        Seed = seed.Count(parsed) ?? 0,
-    };
+    public BuildOptions Read(ParseResult parsed) =>
+        new()
+        {
+            Method = method.Choice<BuildMethod>(parsed) ?? default,
+            Basis = basis.Text(parsed) is { } name ? Basis.Parse(name) : Basis.Chebyshev,
+            Coefficients = coefficients.Choice<CoefficientRule>(parsed) ?? default,
+            Multiscale = multiscale.Choice<MultiscaleVariant>(parsed) ?? default,
+            Rounding = rounding.Choice<RoundingMethod>(parsed) ?? default,
+            Tolerance = tolerance.Number(parsed) ?? new BuildOptions().Tolerance,
+            Degree = degree.Count(parsed),
+            MaxDegree = maxDegree.Count(parsed),
+            MaxRank = maxRank.Count(parsed),
+            MaxMemory = maxMemory.Bytes(parsed),
+            Threads = threads.Count(parsed),
+            Seed = seed.Count(parsed) ?? 0,
+        };
 }

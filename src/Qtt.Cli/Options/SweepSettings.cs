@@ -4,52 +4,154 @@ using Qtt.IO;
 
 namespace Qtt.Cli.Options;
 
-/// <summary>The parameter settings of a sweep: every combination of the --param values, for each row of --settings.</summary>
+/// <summary>
+/// The parameter settings of a sweep: every combination of the --param values, for each row of --settings.
+/// </summary>
 internal sealed class SweepSettings(Command command, Assignments parameters)
 {
     private const int MaxSettings = 1_000_000;
 
-    private readonly Setting table = new(command, "--settings", "FILE.csv", "A row for each build, under a header of parameter names.");
+    private readonly Setting table = new(
+        command,
+        "--settings",
+        "FILE.csv",
+        "A row for each build, under a header of parameter names."
+    );
 
     public List<IReadOnlyDictionary<string, double>> Read(ParseResult parsed)
     {
         Dictionary<string, double[]> ranges = parameters.Read(parsed, ValuesOf);
-        List<Dictionary<string, double>> settings = table.Text(parsed) is { } path ? RowsOf(path) : ranges.Count > 0 ? [[]] : throw new UsageException("a sweep needs --param NAME=A:B:COUNT or --settings FILE.csv");
-        foreach ((string name, double[] values) in ranges)
+        string? path = table.Text(parsed);
+        if (path is null && ranges.Count == 0)
         {
-            settings = settings[0].ContainsKey(name) ? throw new UsageException($"{name} is both in --settings and in --param")
-                : (double)settings.Count * values.Length > MaxSettings ? throw new UsageException($"a sweep may have at most {MaxSettings} builds")
-                : [.. settings.SelectMany(setting => values.Select(value => new Dictionary<string, double>(setting) { [name] = value }))];
+            throw new UsageException("a sweep needs --param NAME=A:B:COUNT or --settings FILE.csv");
         }
 
+        List<Dictionary<string, double>> settings = path is null
+            ?
+            [
+                [],
+            ]
+            : RowsOf(path);
+        foreach ((string name, double[] values) in ranges)
+        {
+            settings = Combine(settings, name, values);
+        }
+
+        // Adding zero turns −0 into 0.
         return [.. settings.DistinctBy(setting => string.Join(' ', setting.Values.Select(value => value + 0)))];
     }
 
-    /// <summary>A:B:COUNT with both ends, or a list. The steps are rounded to 15 digits, so that 0:1:11 has 0.3 and a rerun the same names.</summary>
+    /// <summary>Each setting with each value of one more parameter.</summary>
+    private static List<Dictionary<string, double>> Combine(
+        List<Dictionary<string, double>> settings,
+        string name,
+        double[] values
+    )
+    {
+        if (settings[0].ContainsKey(name))
+        {
+            throw new UsageException($"{name} is both in --settings and in --param");
+        }
+
+        if ((double)settings.Count * values.Length > MaxSettings)
+        {
+            throw TooMany();
+        }
+
+        List<Dictionary<string, double>> combined = [];
+        foreach (Dictionary<string, double> setting in settings)
+        {
+            combined.AddRange(values.Select(value => new Dictionary<string, double>(setting) { [name] = value }));
+        }
+
+        return combined;
+    }
+
+    /// <summary>A:B:COUNT with both ends, or a list.</summary>
     private static double[]? ValuesOf(string text)
     {
         if (text.Split(':') is [var from, var to, var steps])
         {
-            return (Setting.ParseNumber(from), Setting.ParseNumber(to), Setting.ParseCount(steps)) is (double first, double last, >= 1 and <= MaxSettings and int count) && (count > 1 || first == last)
-                ? [.. Enumerable.Range(0, count).Select(index => index == 0 ? first : index == count - 1 ? last : Rounded(((first * (count - 1 - index)) + (last * index)) / (count - 1), Math.Max(Math.Abs(first), Math.Abs(last))))]
-                : null;
+            return EvenlySpaced(from, to, steps);
         }
 
         double?[] values = [.. text.Split(',').Select(Setting.ParseNumber)];
         return values.Contains(null) ? null : [.. values.OfType<double>()];
     }
 
+    private static double[]? EvenlySpaced(string from, string to, string steps)
+    {
+        if (Setting.ParseNumber(from) is not double first || Setting.ParseNumber(to) is not double last)
+        {
+            return null;
+        }
+
+        int fewest = first == last ? 1 : 2;
+        if (Setting.ParseCount(steps) is not int count || count < fewest || count > MaxSettings)
+        {
+            return null;
+        }
+
+        return [.. Enumerable.Range(0, count).Select(index => ValueAt(first, last, index, count - 1))];
+    }
+
+    /// <summary>The steps are rounded to 15 digits, so that 0:1:11 has 0.3 and a rerun the same names.</summary>
+    private static double ValueAt(double first, double last, int index, int lastIndex)
+    {
+        if (index == 0)
+        {
+            return first;
+        }
+
+        if (index == lastIndex)
+        {
+            return last;
+        }
+
+        double value = ((first * (lastIndex - index)) + (last * index)) / lastIndex;
+        return Rounded(value, Math.Max(Math.Abs(first), Math.Abs(last)));
+    }
+
     /// <summary>To the fifteenth digit of the larger end.</summary>
-    private static double Rounded(double value, double size) =>
-        value != 0 && 15 - (int)(Math.Floor(Math.Log10(size)) - Math.Floor(Math.Log10(Math.Abs(value)))) is > 0 and var digits
-            ? Setting.ParseNumber(value.ToString($"G{digits}", CultureInfo.InvariantCulture)) ?? value
-            : 0;
+    private static double Rounded(double value, double size)
+    {
+        if (value == 0)
+        {
+            return 0;
+        }
+
+        int leadingZeros = (int)(Math.Floor(Math.Log10(size)) - Math.Floor(Math.Log10(Math.Abs(value))));
+        int digits = 15 - leadingZeros;
+        if (digits <= 0)
+        {
+            return 0;
+        }
+
+        return Setting.ParseNumber(value.ToString($"G{digits}", CultureInfo.InvariantCulture)) ?? value;
+    }
 
     private static List<Dictionary<string, double>> RowsOf(string path)
     {
-        using NumberTable rows = NumberTable.Open(path);
-        return rows.Header.Count == 0 || rows.Header.Distinct().Count() < rows.Header.Count
-            ? throw new InvalidDataException($"{path}: it needs a header that names each column's parameter once")
-            : [.. rows.Rows().Select((row, index) => index < MaxSettings ? rows.Header.Zip(row).ToDictionary() : throw new UsageException($"a sweep may have at most {MaxSettings} builds"))];
+        using NumberTable file = NumberTable.Open(path);
+        if (file.Header.Count == 0 || file.Header.Distinct().Count() < file.Header.Count)
+        {
+            throw new InvalidDataException($"{path}: it needs a header that names each column's parameter once");
+        }
+
+        List<Dictionary<string, double>> settings = [];
+        foreach (double[] row in file.Rows())
+        {
+            if (settings.Count == MaxSettings)
+            {
+                throw TooMany();
+            }
+
+            settings.Add(file.Header.Zip(row).ToDictionary());
+        }
+
+        return settings;
     }
+
+    private static UsageException TooMany() => new($"a sweep may have at most {MaxSettings} builds");
 }

@@ -7,7 +7,10 @@ namespace Qtt.Cli.Options;
 internal sealed class TrainSource
 {
     private readonly Argument<string> file;
-    private readonly Option<bool> lowDigitFirst = new("--low-digit-first") { Description = "The foreign file has each variable's least significant digit first." };
+    private readonly Option<bool> lowDigitFirst = new("--low-digit-first")
+    {
+        Description = "The foreign file has each variable's least significant digit first.",
+    };
     private readonly GridSettings grid;
     private readonly Setting group;
 
@@ -15,7 +18,8 @@ internal sealed class TrainSource
     {
         file = new(name) { Description = description };
         command.Add(file);
-        (grid, group) = (new GridSettings(command, forFile: true), new Setting(command, "--group", "NAME", "The HDF5 group, if the file holds several trains."));
+        grid = new GridSettings(command, forFile: true);
+        group = new Setting(command, "--group", "NAME", "The HDF5 group, if the file holds several trains.");
         command.Add(lowDigitFirst);
     }
 
@@ -25,7 +29,9 @@ internal sealed class TrainSource
         StoredTrain stored = TrainFile.Read(path, options);
         if (stored.DomainIsAssumed)
         {
-            terminal.Say($"{path} has no grid, so its domain is taken as -1:1; set it with --dims, --domain and --order");
+            terminal.Say(
+                $"{path} has no grid, so its domain is taken as -1:1; set it with --dims, --domain and --order"
+            );
         }
 
         if (stored.Warning is { } warning)
@@ -38,7 +44,12 @@ internal sealed class TrainSource
 
     public string Path(ParseResult parsed) => parsed.GetRequiredValue(file);
 
-    public ReadOptions Options(ParseResult parsed) => grid.ForFile(parsed) with { Group = group.Text(parsed), LowDigitFirst = parsed.GetValue(lowDigitFirst) };
+    public ReadOptions Options(ParseResult parsed) =>
+        grid.ForFile(parsed) with
+        {
+            Group = group.Text(parsed),
+            LowDigitFirst = parsed.GetValue(lowDigitFirst),
+        };
 
     public StoredTrain Read(ParseResult parsed, Terminal terminal) => Read(Path(parsed), Options(parsed), terminal);
 
@@ -50,5 +61,6 @@ internal sealed class TrainSource
     }
 
     public Grid GridOf(ParseResult parsed, StoredTrain stored) =>
-        stored.Train.Grid ?? throw new UsageException($"{Path(parsed)} has no grid; give it one with --dims, --domain and --order");
+        stored.Train.Grid
+        ?? throw new UsageException($"{Path(parsed)} has no grid; give it one with --dims, --domain and --order");
 }

@@ -2,10 +2,14 @@ using Spectre.Console;
 
 namespace Qtt.Cli.Output;
 
-/// <summary>A bar on standard error, if that is a terminal. It starts only once the work has proved slow, so a quick build never loads it.</summary>
+/// <summary>
+/// A bar on standard error, if that is a terminal. It starts only once the work has proved slow, so a quick build never
+/// loads it.
+/// </summary>
 internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
 {
-    private static readonly TimeSpan Delay = TimeSpan.FromSeconds(0.4), Refresh = TimeSpan.FromSeconds(0.1);
+    private static readonly TimeSpan Delay = TimeSpan.FromSeconds(0.4);
+    private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(0.1);
 
     private readonly ManualResetEventSlim finished = new();
     private readonly Thread? painter;
@@ -13,21 +17,18 @@ internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
 
     public ProgressBar(Terminal terminal)
     {
-        painter = !terminal.ShowsProgress ? null : new Thread(() =>
+        if (terminal.ShowsProgress)
         {
-            if (!finished.Wait(Delay))
-            {
-                Paint(terminal.Errors);
-            }
-        })
-        { IsBackground = true };
-        painter?.Start();
+            painter = new Thread(() => PaintIfSlow(terminal.Errors)) { IsBackground = true };
+            painter.Start();
+        }
     }
 
     /// <summary>Null if nothing is shown, which spares the build its reports.</summary>
     public IProgress<BuildProgress>? Observer => painter is null ? null : this;
 
-    public void Report(BuildProgress value) => Show($"{value.Stage}, rank {value.Ranks.DefaultIfEmpty(1).Max()}", value.Step, value.Steps);
+    public void Report(BuildProgress value) =>
+        Show($"{value.Stage}, rank {value.Ranks.DefaultIfEmpty(1).Max()}", value.Step, value.Steps);
 
     public void Show(string text, int done, int total) => state = new State(text, done, total);
 
@@ -38,17 +39,38 @@ internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
         finished.Dispose();
     }
 
-    private void Paint(TextWriter errors) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(errors), Interactive = InteractionSupport.Yes, Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes })
-        .Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn()).Start(context =>
+    private void PaintIfSlow(TextWriter errors)
+    {
+        if (!finished.Wait(Delay))
         {
-            ProgressTask task = context.AddTask(state.Text);
-            do
-            {
-                State now = state;
-                (task.Description, task.IsIndeterminate, task.Value) = (Markup.Escape(now.Text), now.Total == 0, 99.9 * now.Done / Math.Max(1, Math.Max(now.Done, now.Total)));
-            }
-            while (!finished.Wait(Refresh));
-        });
+            Paint(errors);
+        }
+    }
+
+    private void Paint(TextWriter errors)
+    {
+        AnsiConsoleSettings settings = new()
+        {
+            Out = new AnsiConsoleOutput(errors),
+            Interactive = InteractionSupport.Yes,
+            Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes,
+        };
+        Progress bar = AnsiConsole.Create(settings).Progress().AutoClear(true);
+        bar.Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn());
+        bar.Start(RefreshUntilFinished);
+    }
+
+    private void RefreshUntilFinished(ProgressContext context)
+    {
+        ProgressTask task = context.AddTask(state.Text);
+        do
+        {
+            State now = state;
+            task.Description = Markup.Escape(now.Text);
+            task.IsIndeterminate = now.Total == 0;
+            task.Value = 99.9 * now.Done / Math.Max(1, Math.Max(now.Done, now.Total));
+        } while (!finished.Wait(Refresh));
+    }
 
     private sealed record State(string Text, int Done, int Total);
 }

@@ -1,0 +1,27 @@
+using System.CommandLine;
+using Qtt.Cli.Options;
+using Qtt.Cli.Output;
+
+namespace Qtt.Cli.Commands;
+
+internal sealed class SliceCommand : DerivingCommand
+{
+    private readonly Assignments fix;
+
+    public SliceCommand(Terminal terminal)
+        : base("slice", "Fix some variables, each at its nearest grid point.", terminal)
+    {
+        fix = new Assignments(this, "--fix", "I=VALUE", "A variable, counted from 1, and its value. May be repeated.");
+    }
+
+    protected override (TensorTrain, Figure[]) Derive(ParseResult parsed, TensorTrain train, Grid grid)
+    {
+        Dictionary<int, double> coordinates = fix.Coordinates(parsed, grid);
+        if (coordinates.Count == 0)
+        {
+            throw new UsageException("--fix I=VALUE is needed");
+        }
+
+        return (train.Slice(coordinates), []);
+    }
+}

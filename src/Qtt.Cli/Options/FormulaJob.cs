@@ -1,0 +1,17 @@
+namespace Qtt.Cli.Options;
+
+/// <summary>A formula with its grid, or with the stored trains whose grid applies.</summary>
+internal sealed record FormulaJob(
+    string Formula,
+    Grid? Grid,
+    IReadOnlyDictionary<string, TensorTrain> Inputs,
+    BuildOptions Options
+)
+{
+    public FormulaJob On(Device device) => this with { Options = Options with { Device = device } };
+
+    public BuildResult Run(IProgress<BuildProgress>? progress, CancellationToken cancellation) =>
+        Grid is null
+            ? TrainBuilder.Compose(Formula, Inputs, Options, progress, cancellation)
+            : TrainBuilder.Build(Formula, Grid, Options, progress, cancellation);
+}
