@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Qtt.Devices;
 
 namespace Qtt;
@@ -5,7 +6,11 @@ namespace Qtt;
 /// <summary>How one build of a batch ended: with a result, or with the error that it alone met.</summary>
 public sealed class BatchItem
 {
-    internal BatchItem(BuildResult? result, Exception? error) => (Result, Error) = (result, error);
+    internal BatchItem(BuildResult? result, Exception? error)
+    {
+        Result = result;
+        Error = error;
+    }
 
     /// <summary>The result; null if the build failed.</summary>
     public BuildResult? Result { get; }
@@ -14,7 +19,9 @@ public sealed class BatchItem
     public Exception? Error { get; }
 }
 
-/// <summary>Many builds advanced together: in the same launches on a GPU, and spread over the cores on the CPU.</summary>
+/// <summary>
+/// Many builds advanced together: in the same launches on a GPU, and spread over the cores on the CPU.
+/// </summary>
 public sealed class BuildBatch
 {
     // Each member is a thread and a few groups; more than this fill no card further.
@@ -27,8 +34,12 @@ public sealed class BuildBatch
     private readonly Func<int, BuildOptions, BuildResult> build;
     private readonly CancellationToken cancellation;
 
-    private BuildBatch(int count, Func<int, BuildOptions, BuildResult> build, CancellationToken cancellation) =>
-        (items, this.build, this.cancellation) = (new BatchItem[count], build, cancellation);
+    private BuildBatch(int count, Func<int, BuildOptions, BuildResult> build, CancellationToken cancellation)
+    {
+        items = new BatchItem[count];
+        this.build = build;
+        this.cancellation = cancellation;
+    }
 
     /// <summary>One for each input, in their order.</summary>
     public IReadOnlyList<BatchItem> Items => items;
@@ -37,10 +48,16 @@ public sealed class BuildBatch
     public DeviceStats DeviceStats { get; private set; } = new();
 
     /// <summary>
-    /// Calls <paramref name="build"/> for each input, on several threads at once. It must build with the options that it is
-    /// given, or a copy with changes, since they carry its share of the device. A batch too large for the device is split.
+    /// Calls <paramref name="build"/> for each input, on several threads at once. It must build with the options that
+    /// it is given, or a copy with changes, since they carry its share of the device. A batch too large for the device
+    /// is split.
     /// </summary>
-    public static BuildBatch Run<T>(IReadOnlyList<T> inputs, Func<T, BuildOptions, BuildResult> build, BuildOptions? options = null, CancellationToken cancellation = default)
+    public static BuildBatch Run<T>(
+        IReadOnlyList<T> inputs,
+        Func<T, BuildOptions, BuildResult> build,
+        BuildOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(inputs);
         ArgumentNullException.ThrowIfNull(build);
@@ -67,49 +84,90 @@ public sealed class BuildBatch
                 return;
             }
 
-            Thread[] threads = [.. members.Select(index => new Thread(() =>
-            {
-                Build(index, options with { Device = new Member(device, shared) });
-                shared.Leave();
-            })
-            { IsBackground = true })];
-            Array.ForEach(threads, thread => thread.Start());
-            Array.ForEach(threads, thread => thread.Join());
+            OnThreads(members, device, shared, options);
             DeviceStats += shared.Stats;
         }
 
         cancellation.ThrowIfCancellationRequested();
+        RetryDeviceFailures(members, device, options, fallback);
+    }
+
+    private void OnThreads(int[] members, Device device, DeviceBatch shared, BuildOptions options)
+    {
+        void Work(int index)
+        {
+            Build(index, options with { Device = new Member(device, shared) });
+            shared.Leave();
+        }
+
+        Thread[] threads = [.. members.Select(index => new Thread(() => Work(index)) { IsBackground = true })];
+        foreach (Thread thread in threads)
+        {
+            thread.Start();
+        }
+
+        foreach (Thread thread in threads)
+        {
+            thread.Join();
+        }
+    }
+
+    /// <summary>
+    /// Tries again in batches of half the size, and on the CPU, if it may, for a build that fails alone.
+    /// </summary>
+    private void RetryDeviceFailures(int[] members, Device device, BuildOptions options, bool fallback)
+    {
         int[] failed = [.. members.Where(index => items[index].Error is DeviceException)];
         if (members.Length > 1)
         {
-            Array.ForEach([.. failed.Chunk(members.Length / 2)], some => Together(some, device, options, fallback));
+            foreach (int[] some in failed.Chunk(members.Length / 2))
+            {
+                Together(some, device, options, fallback);
+            }
         }
         else if (fallback && failed.Length > 0)
         {
-            OverCores(failed, options with { Device = Device.Cpu, Remark = $"{items[failed[0]].Error?.Message}; went on on the CPU" });
+            string remark = $"{items[failed[0]].Error?.Message}; went on on the CPU";
+            OverCores(failed, options with { Device = Device.Cpu, Remark = remark });
         }
     }
 
     private void OverCores(int[] members, BuildOptions options)
     {
-        int workers = Math.Clamp(members.Length, 1, options.Limits.Threads), next = -1;
-        BuildOptions share = options with { Threads = options.Limits.Threads / workers, MaxMemory = Math.Max(1 << 20, (options.MaxMemory ?? 2 * options.Limits.Bytes) / workers) };
-        Parallel.For(0, workers, _ =>
+        int workers = Math.Clamp(members.Length, 1, options.Limits.Threads);
+        BuildOptions share = ShareOf(options, workers);
+        ConcurrentQueue<int> waiting = new(members);
+        void Work()
         {
-            for (int place; (place = Interlocked.Increment(ref next)) < members.Length && !cancellation.IsCancellationRequested;)
+            while (!cancellation.IsCancellationRequested && waiting.TryDequeue(out int index))
             {
-                Build(members[place], share);
+                Build(index, share);
             }
-        });
-        cancellation.ThrowIfCancellationRequested();
-
-        // One that did not fit in its share of the memory gets all of it.
-        foreach (int index in members.Where(index => workers > 1 && items[index].Result?.Report.StopReason == StopReason.MaxMemory))
-        {
-            Build(index, options);
         }
 
-        DeviceStats = members.Aggregate(DeviceStats, (total, index) => total + (items[index].Result?.Report.DeviceStats ?? new DeviceStats()));
+        Parallel.For(0, workers, _ => Work());
+        cancellation.ThrowIfCancellationRequested();
+
+        foreach (int index in members)
+        {
+            // One that did not fit in its share of the memory gets all of it.
+            if (workers > 1 && items[index].Result?.Report.StopReason == StopReason.MaxMemory)
+            {
+                Build(index, options);
+            }
+
+            DeviceStats += items[index].Result?.Report.DeviceStats ?? new DeviceStats();
+        }
+    }
+
+    private static BuildOptions ShareOf(BuildOptions options, int workers)
+    {
+        long memory = options.MaxMemory ?? 2 * options.Limits.Bytes;
+        return options with
+        {
+            Threads = options.Limits.Threads / workers,
+            MaxMemory = Math.Max(1 << 20, memory / workers),
+        };
     }
 
     private void Build(int index, BuildOptions options)

@@ -27,21 +27,30 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
                 break;
             case OutOfMemory full when trial.RankOfLastResort is int rank:
                 remarks.Add($"out of memory even at rank {rank}");
-                failure = new DeviceException($"the {full.Method} method does not fit in memory at any rank; raise --max-memory or use a smaller grid");
+                failure = new DeviceException(
+                    $"the {full.Method} method does not fit in memory at any rank; raise --max-memory or use a smaller grid"
+                );
                 break;
         }
     }
 
     public (TensorTrain Train, BuildReport Report) Best(TimeSpan elapsed)
     {
-        Attempt best = attempts.MinBy(attempt => (attempt.Stop != StopReason.Converged, attempt.Error.RelativeRms)) ?? throw failure;
+        if (!HasResult)
+        {
+            throw failure;
+        }
+
+        Attempt best = attempts.MinBy(attempt => (attempt.Stop != StopReason.Converged, attempt.Error.RelativeRms))!;
         return (best.Train, ReportOf(best, elapsed));
     }
 
     private static string Describe(Attempt attempt)
     {
         string miss = attempt.Stop == StopReason.MissedFeature ? ", feature missed" : "";
-        return FormattableString.Invariant($"{attempt.Recipe.Methods}: relative RMS error {attempt.Error.RelativeRms:0.0e+0}{miss}");
+        return FormattableString.Invariant(
+            $"{attempt.Recipe.Methods}: relative RMS error {attempt.Error.RelativeRms:0.0e+0}{miss}"
+        );
     }
 
     private BuildReport ReportOf(Attempt best, TimeSpan elapsed)

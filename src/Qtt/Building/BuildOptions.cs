@@ -53,10 +53,16 @@ public sealed record BuildOptions
     /// <summary>Named constants for a formula.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = ImmutableDictionary<string, double>.Empty;
 
-    /// <summary>Points known to matter, such as a delegate's narrow peaks. Cross interpolation starts from them, and the check visits them.</summary>
+    /// <summary>
+    /// Points known to matter, such as a delegate's narrow peaks. Cross interpolation starts from them, and the check
+    /// visits them.
+    /// </summary>
     public IReadOnlyList<IReadOnlyList<double>> Pivots { get; init; } = [];
 
-    /// <summary>An interval that holds every value of a composition's argument, or an operator's spectrum. It is checked. By default it is found.</summary>
+    /// <summary>
+    /// An interval that holds every value of a composition's argument, or an operator's spectrum. It is checked. By
+    /// default it is found.
+    /// </summary>
     public (double Lower, double Upper)? Range { get; init; }
 
     /// <summary>Something that the report should say about how the build came to run where it does.</summary>
@@ -65,52 +71,103 @@ public sealed record BuildOptions
     /// <summary>The largest measured relative RMS error that counts as converged.</summary>
     internal double Acceptable => Precision.Acceptable(Tolerance);
 
-    /// <summary>The device gets a share of the cap; the rest is for the host's copies, the check and the runtime.</summary>
-    internal WorkspaceLimits Limits => new(Threads ?? WorkspaceLimits.Default.Threads, Math.Min(WorkspaceLimits.Default.Bytes, MaxMemory / 2 ?? long.MaxValue));
+    /// <summary>
+    /// The device gets a share of the cap; the rest is for the host's copies, the check and the runtime.
+    /// </summary>
+    internal WorkspaceLimits Limits
+    {
+        get
+        {
+            WorkspaceLimits machine = WorkspaceLimits.Default;
+            long share = MaxMemory / 2 ?? long.MaxValue;
+            return new WorkspaceLimits(Threads ?? machine.Threads, Math.Min(machine.Bytes, share));
+        }
+    }
 
     internal SeriesSettings SeriesSettings => new(Basis, Coefficients, Degree, MaxDegree);
 
-    internal Givens Givens => new()
-    {
-        Parameters = Parameters,
-        Pivots = Pivots,
-        Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
-        Seed = Seed,
-    };
+    internal Givens Givens =>
+        new()
+        {
+            Parameters = Parameters,
+            Pivots = Pivots,
+            Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
+            Seed = Seed,
+        };
 
-    internal LoadSettings LoadSettings => new(Method, Tolerance, SeriesSettings)
-    {
-        Multiscale = Multiscale,
-        MaxRank = MaxRank,
-        Bytes = Limits.Bytes,
-        Seed = Seed,
-    };
+    internal LoadSettings LoadSettings =>
+        new(Method, Tolerance, SeriesSettings)
+        {
+            Multiscale = Multiscale,
+            MaxRank = MaxRank,
+            Bytes = Limits.Bytes,
+            Seed = Seed,
+        };
 
     internal void Validate()
     {
         ArgumentNullException.ThrowIfNull(Basis);
         ArgumentNullException.ThrowIfNull(Parameters);
         ArgumentNullException.ThrowIfNull(Pivots);
-        new RoundingOptions { Tolerance = Tolerance, MaxRank = MaxRank, Method = Rounding }.Validate();
-        FormattableString? problem = this switch
+        RoundingOptions rounding = new()
         {
-            _ when !Enum.IsDefined(Method) || !Enum.IsDefined(Coefficients) || !Enum.IsDefined(Multiscale) => $"the method, coefficient rule or multiscale variant is not one of its enumeration",
-            { Degree: < 0 or > LargestDegree } or { MaxDegree: < 0 or > LargestDegree } => $"a degree must be 0 to {LargestDegree}",
-            _ when Degree > MaxDegree => $"the degree {Degree} is above the largest degree {MaxDegree}",
-            { MaxMemory: < 1 << 20 } => $"the memory cap must be at least 1 MiB, not {MaxMemory} bytes",
-            { Threads: < 1 } => $"the number of threads must be at least 1, not {Threads}",
-            { Method: BuildMethod.Cross or BuildMethod.Svd, Degree: not null } => $"the {Method.Name()} method has no degree",
-            { Method: BuildMethod.Cross or BuildMethod.Svd or BuildMethod.Multiscale, SeriesSettings.NeedsRecursion: true } => $"a basis or coefficient rule applies to clenshaw and direct, not to {Method.Name()}",
-            _ => (FormattableString?)null,
+            Tolerance = Tolerance,
+            MaxRank = MaxRank,
+            Method = Rounding,
         };
-        if (problem is not null)
+        rounding.Validate();
+        if (!Enum.IsDefined(Method) || !Enum.IsDefined(Coefficients) || !Enum.IsDefined(Multiscale))
         {
-            throw new QttInputException(problem);
+            throw new QttInputException(
+                $"the method, coefficient rule or multiscale variant is not one of its enumeration"
+            );
         }
 
+        RequireSizesInRange();
+        RequireOptionsOfMethod();
         if (Range is (double lower, double upper))
         {
             Series.RequireInterval(lower, upper);
+        }
+    }
+
+    private void RequireSizesInRange()
+    {
+        if (Degree is < 0 or > LargestDegree || MaxDegree is < 0 or > LargestDegree)
+        {
+            throw new QttInputException($"a degree must be 0 to {LargestDegree}");
+        }
+
+        if (Degree > MaxDegree)
+        {
+            throw new QttInputException($"the degree {Degree} is above the largest degree {MaxDegree}");
+        }
+
+        if (MaxMemory < 1 << 20)
+        {
+            throw new QttInputException($"the memory cap must be at least 1 MiB, not {MaxMemory} bytes");
+        }
+
+        if (Threads < 1)
+        {
+            throw new QttInputException($"the number of threads must be at least 1, not {Threads}");
+        }
+    }
+
+    private void RequireOptionsOfMethod()
+    {
+        bool hasNoSeries = Method is BuildMethod.Cross or BuildMethod.Svd;
+        if (hasNoSeries && Degree is not null)
+        {
+            throw new QttInputException($"the {Method.Name()} method has no degree");
+        }
+
+        bool hasNoRecursion = hasNoSeries || Method == BuildMethod.Multiscale;
+        if (hasNoRecursion && SeriesSettings.NeedsRecursion)
+        {
+            throw new QttInputException(
+                $"a basis or coefficient rule applies to clenshaw and direct, not to {Method.Name()}"
+            );
         }
     }
 }

@@ -51,7 +51,9 @@ public sealed record BuildReport
     /// </summary>
     public double? TruncationBound { get; init; }
 
-    /// <summary>Whether the measured relative RMS error is at most max(10 × tolerance, 1e-11), with no checked feature missed.</summary>
+    /// <summary>
+    /// Whether the measured relative RMS error is at most max(10 × tolerance, 1e-11), with no checked feature missed.
+    /// </summary>
     public bool Converged { get; init; }
 
     /// <summary>Why the build ended.</summary>

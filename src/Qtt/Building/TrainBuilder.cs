@@ -6,57 +6,121 @@ namespace Qtt;
 
 /// <summary>
 /// Builds functions into trains. Every call measures its result's error against the function. Bad input throws
-/// <see cref="QttInputException"/>, and a failed device <see cref="DeviceException"/>. Delegates and progress run on one thread at a time.
+/// <see cref="QttInputException"/>, and a failed device <see cref="DeviceException"/>. Delegates and progress run on
+/// one thread at a time.
 /// </summary>
 public static class TrainBuilder
 {
     /// <summary>Builds a formula, such as <c>exp(-sum(x)^2)</c>, on a grid.</summary>
-    public static BuildResult Build(string formula, Grid grid, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        Run(Target.OfFormula(formula, [], grid), options, progress, cancellation);
+    public static BuildResult Build(
+        string formula,
+        Grid grid,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Run(Target.OfFormula(formula, [], grid), options, progress, cancellation);
 
     /// <summary>Builds a function of one variable.</summary>
-    public static BuildResult Build(Func<double, double> function, Grid grid, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        grid is { Dimensions: > 1 }
-            ? throw new QttInputException($"the function has one argument, but the grid has {grid.Dimensions} variables")
-            : Build(Batched.Of(function), grid, options, progress, cancellation);
+    public static BuildResult Build(
+        Func<double, double> function,
+        Grid grid,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        if (grid is { Dimensions: > 1 })
+        {
+            throw new QttInputException($"the function has one argument, but the grid has {grid.Dimensions} variables");
+        }
+
+        return Build(Batched.Of(function), grid, options, progress, cancellation);
+    }
 
     /// <summary>Builds a function of a point.</summary>
-    public static BuildResult Build(PointFunction function, Grid grid, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        Build(Batched.Of(function, grid?.Dimensions ?? 0), grid ?? throw new ArgumentNullException(nameof(grid)), options, progress, cancellation);
+    public static BuildResult Build(
+        PointFunction function,
+        Grid grid,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        ArgumentNullException.ThrowIfNull(grid);
+        return Build(Batched.Of(function, grid.Dimensions), grid, options, progress, cancellation);
+    }
 
     /// <summary>Builds a function that evaluates many points in one call.</summary>
-    public static BuildResult Build(BatchFunction function, Grid grid, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        Run(Target.OfDelegate(function, [], grid), options, progress, cancellation);
+    public static BuildResult Build(
+        BatchFunction function,
+        Grid grid,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Run(Target.OfDelegate(function, [], grid), options, progress, cancellation);
 
     /// <summary>Builds a formula that names stored trains, such as <c>log(1+g^2)</c>, on their grid.</summary>
     public static BuildResult Compose(
-        string formula, IReadOnlyDictionary<string, TensorTrain> inputs, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default)
+        string formula,
+        IReadOnlyDictionary<string, TensorTrain> inputs,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(inputs);
-        return Run(Target.OfFormula(formula, [.. inputs.OrderBy(input => input.Key, StringComparer.Ordinal)], null), options, progress, cancellation);
+        KeyValuePair<string, TensorTrain>[] byName = [.. inputs.OrderBy(input => input.Key, StringComparer.Ordinal)];
+        return Run(Target.OfFormula(formula, byName, null), options, progress, cancellation);
     }
 
     /// <summary>Applies a function to every entry of a train.</summary>
     public static BuildResult Compose(
-        Func<double, double> function, TensorTrain argument, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        Run(Target.OfDelegate(Batched.Of(function), [argument], null), options, progress, cancellation);
+        Func<double, double> function,
+        TensorTrain argument,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Run(Target.OfDelegate(Batched.Of(function), [argument], null), options, progress, cancellation);
 
     /// <summary>Applies a series with given coefficients to every entry of a train.</summary>
-    public static BuildResult Compose(Series series, TensorTrain argument, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default)
+    public static BuildResult Compose(
+        Series series,
+        TensorTrain argument,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(series);
-        return Run(Target.OfDelegate((points, values) => series.Evaluate(points, null).CopyTo(values), [argument], null) with { Series = series }, options, progress, cancellation);
+        BatchFunction function = (points, values) => series.Evaluate(points, null).CopyTo(values);
+        Target target = Target.OfDelegate(function, [argument], null) with { Series = series };
+        return Run(target, options, progress, cancellation);
     }
 
-    /// <summary>Applies a function of several values to the matching entries of as many trains. With Clenshaw, this is a tensor-product expansion.</summary>
+    /// <summary>
+    /// Applies a function of several values to the matching entries of as many trains. With Clenshaw, this is a
+    /// tensor-product expansion.
+    /// </summary>
     public static BuildResult Compose(
-        PointFunction function, IReadOnlyList<TensorTrain> arguments, BuildOptions? options = null, IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default)
+        PointFunction function,
+        IReadOnlyList<TensorTrain> arguments,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(arguments);
-        return Run(Target.OfDelegate(Batched.Of(function, arguments.Count), arguments, null), options, progress, cancellation);
+        Target target = Target.OfDelegate(Batched.Of(function, arguments.Count), arguments, null);
+        return Run(target, options, progress, cancellation);
     }
 
-    private static BuildResult Run(Target target, BuildOptions? options, IProgress<BuildProgress>? progress, CancellationToken cancellation)
+    private static BuildResult Run(
+        Target target,
+        BuildOptions? options,
+        IProgress<BuildProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         Stopwatch clock = Stopwatch.StartNew();
         options ??= new BuildOptions();
@@ -64,6 +128,8 @@ public static class TrainBuilder
         Problem problem = target.Pose(options.Givens, cancellation);
         problem.RequireFinite();
         (TensorTrain train, BuildReport report) = BuildRun.Run(problem, options, progress).Best(clock.Elapsed);
-        return new BuildResult(train.WithGrid(target.Grid), report with { Formula = target.Formula, Parameters = new SortedDictionary<string, double>(options.Parameters.ToDictionary(), StringComparer.Ordinal) });
+        SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
+        report = report with { Formula = target.Formula, Parameters = parameters };
+        return new BuildResult(train.WithGrid(target.Grid), report);
     }
 }

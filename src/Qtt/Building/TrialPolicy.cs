@@ -34,6 +34,13 @@ internal sealed class TrialPolicy(double tolerance, int routeCount)
             _ => null,
         };
 
+    private static Trial Retry(Trial last, double wanted) =>
+        last with
+        {
+            IsRetry = true,
+            Tolerance = Math.Max(TightestTolerance, wanted),
+        };
+
     private Trial? Tightened(Trial last, Attempt miss)
     {
         bool reachedCap = miss.Stop is not (StopReason.ErrorTooLarge or StopReason.MissedFeature);
@@ -47,11 +54,11 @@ internal sealed class TrialPolicy(double tolerance, int routeCount)
         if (excess < NearMiss && hasDigitsLeft)
         {
             double factor = miss.Stop == StopReason.MissedFeature ? 1000 : 30 * excess;
-            return last with { IsRetry = true, Tolerance = Math.Max(TightestTolerance, tolerance / factor) };
+            return Retry(last, tolerance / factor);
         }
 
         // A retry does not sketch, which alone may mend a miss of any size.
-        return miss.WasSketched ? last with { IsRetry = true, Tolerance = Math.Max(TightestTolerance, tolerance) } : null;
+        return miss.WasSketched ? Retry(last, tolerance) : null;
     }
 
     private Trial? NextRoute(Trial last) =>

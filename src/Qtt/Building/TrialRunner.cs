@@ -68,11 +68,18 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         }
 
         long start = Stopwatch.GetTimestamp();
-        (MeasuredError error, bool missedFeature) = ErrorCheck.Measure(problem.Whole, train, options.Acceptable, options.Seed, problem.Cancellation);
+        (MeasuredError error, bool missedFeature) = ErrorCheck.Measure(
+            problem.Whole,
+            train,
+            options.Acceptable,
+            options.Seed,
+            problem.Cancellation
+        );
         Costs.Checking += Stopwatch.GetElapsedTime(start);
 
         StopReason? cap = trial.RankOfLastResort is null ? context.Limit : StopReason.MaxMemory;
-        return new Attempt(recipe, train, error, Verdict(error.RelativeRms <= options.Acceptable, missedFeature, cap))
+        StopReason stop = Verdict(error.RelativeRms <= options.Acceptable, missedFeature, cap);
+        return new Attempt(recipe, train, error, stop)
         {
             Device = trial.Device.Name,
             Degree = context.Degree,
@@ -123,7 +130,9 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         catch (QttInputException overflow)
         {
             // The function is finite, so the fault is the method's: a basis that grows on the range, as a rule.
-            throw new MethodRefusedException($"the {recipe.Method} method diverged ({overflow.Message}); try --method auto with the default basis");
+            throw new MethodRefusedException(
+                $"the {recipe.Method} method diverged ({overflow.Message}); try --method auto with the default basis"
+            );
         }
     }
 }

@@ -1,6 +1,9 @@
 namespace Qtt;
 
-/// <summary>The error as measured against the function. Unless <see cref="Exhaustive"/>, it is sampled: an estimate, and not a bound.</summary>
+/// <summary>
+/// The error as measured against the function. Unless <see cref="Exhaustive"/>, it is sampled: an estimate, and not a
+/// bound.
+/// </summary>
 public sealed record MeasuredError
 {
     /// <summary>The largest absolute error at any point checked.</summary>

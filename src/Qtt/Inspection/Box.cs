@@ -1,6 +1,8 @@
 namespace Qtt.Inspection;
 
-/// <summary>A block of grid points for interval arithmetic: the first and last point on each axis, then the range of each input.</summary>
+/// <summary>
+/// A block of grid points for interval arithmetic: the first and last point on each axis, then the range of each input.
+/// </summary>
 internal sealed class Box(Axis[] axes, Interval[] sides)
 {
     public Axis[] Axes => axes;
@@ -12,7 +14,11 @@ internal sealed class Box(Axis[] axes, Interval[] sides)
     /// <summary>The longest side's share of its axis.</summary>
     public double Size => Share(LongestSide());
 
-    public static Box Whole(Axis[] axes, IEnumerable<Interval> inputs) => new(axes, [.. axes.Select(axis => new Interval(axis.Lower, axis.Last)), .. inputs]);
+    public static Box Whole(Axis[] axes, IEnumerable<Interval> inputs)
+    {
+        IEnumerable<Interval> variables = axes.Select(axis => new Interval(axis.Lower, axis.Last));
+        return new Box(axes, [.. variables, .. inputs]);
+    }
 
     /// <summary>A grid point near the middle.</summary>
     public double[] Centre() => [.. axes.Select((axis, index) => axis.Snap(sides[index].Middle))];
@@ -31,7 +37,8 @@ internal sealed class Box(Axis[] axes, Interval[] sides)
     /// <summary>The two halves of a side that has more than one point. They share no point.</summary>
     public (Box Low, Box High) Split(int index)
     {
-        (Axis axis, Interval side) = (axes[index], sides[index]);
+        Axis axis = axes[index];
+        Interval side = sides[index];
         double below = axis.Snap(side.Middle - (axis.Spacing / 4));
         below = below < side.High ? Math.Max(below, side.Low) : side.Low;
         double above = Math.Clamp(axis.Snap(below + axis.Spacing), Math.BitIncrement(below), side.High);

@@ -7,30 +7,37 @@ namespace Qtt.Inspection;
 /// <summary>The largest entry found, its digits, and a bound that no entry passes.</summary>
 internal readonly record struct Summit(double Value, int[] Digits, double Bound);
 
-/// <summary>Branch and bound over digit prefixes, with interval arithmetic on the cores for what the other digits can add.</summary>
+/// <summary>
+/// Branch and bound over digit prefixes, with interval arithmetic on the cores for what the other digits can add.
+/// </summary>
 internal sealed class ExtremeSearch
 {
     private readonly Core[] cores;
-    private readonly double[][] centres, radii;
+    private readonly double[][] centres;
+    private readonly double[][] radii;
 
     public ExtremeSearch(Core[] cores)
     {
         this.cores = cores;
-        (centres, radii) = (new double[cores.Length + 1][], new double[cores.Length + 1][]);
-        (centres[^1], radii[^1]) = ([1], [0]);
+        centres = new double[cores.Length + 1][];
+        radii = new double[cores.Length + 1][];
+        centres[^1] = [1];
+        radii[^1] = [0];
         for (int site = cores.Length - 1; site >= 0; site--)
         {
-            Core core = cores[site];
-            Interval[] values = [.. Enumerable.Range(0, core.LeftRank).Select(left =>
-                Enumerable.Range(0, core.Mode).Select(digit => Enclose(core.Slice(digit).Row(left), site + 1)).Aggregate((a, b) => a.Hull(b)))];
-            (centres[site], radii[site]) = ([.. values.Select(value => value.Middle)], [.. values.Select(value => value.Radius)]);
+            Interval[] values = [.. Enumerable.Range(0, cores[site].LeftRank).Select(left => OverDigits(site, left))];
+            centres[site] = [.. values.Select(value => value.Middle)];
+            radii[site] = [.. values.Select(value => value.Radius)];
         }
     }
 
-    /// <summary>Tries to beat a known entry of sign × the train, until none can by more than the gap or the branchings run out.</summary>
+    /// <summary>
+    /// Tries to beat a known entry of sign × the train, until none can by more than the gap or the branchings run out.
+    /// </summary>
     public Summit Improve(int sign, Summit known, double gap, int branchings)
     {
-        PriorityQueue<Prefix, double> open = new([(new Prefix(null, 0, 0, [sign]), double.NegativeInfinity)]);
+        Prefix root = new(Parent: null, Digit: 0, Length: 0, Partial: [sign]);
+        PriorityQueue<Prefix, double> open = new([(root, double.NegativeInfinity)]);
         double bound = double.NegativeInfinity;
         while (open.TryDequeue(out Prefix? prefix, out double negated))
         {
@@ -53,15 +60,24 @@ internal sealed class ExtremeSearch
             }
         }
 
-        return known with { Bound = Math.Max(bound, known.Value) };
+        return known with
+        {
+            Bound = Math.Max(bound, known.Value),
+        };
     }
 
     /// <summary>Queues a prefix's children, and returns the most promising one if that can still win.</summary>
     private Prefix? Branch(Prefix prefix, PriorityQueue<Prefix, double> open, double toBeat)
     {
         Core core = cores[prefix.Length];
-        HostMatrix partials = (new HostMatrix(prefix.Partial, 1, core.LeftRank) * core.Wide).Reshaped(core.Mode, core.RightRank);
-        double[] bounds = [.. Enumerable.Range(0, core.Mode).Select(digit => Enclose(partials.Row(digit), prefix.Length + 1).High)];
+        HostMatrix partial = new(prefix.Partial, 1, core.LeftRank);
+        HostMatrix partials = (partial * core.Wide).Reshaped(core.Mode, core.RightRank);
+        double[] bounds = new double[core.Mode];
+        for (int digit = 0; digit < core.Mode; digit++)
+        {
+            bounds[digit] = Enclose(partials.Row(digit), prefix.Length + 1).High;
+        }
+
         int best = TensorPrimitives.IndexOfMax<double>(bounds);
         Prefix? next = null;
         for (int digit = 0; digit < core.Mode; digit++)
@@ -80,9 +96,18 @@ internal sealed class ExtremeSearch
         return next;
     }
 
+    /// <summary>What a site and those after it can give one index of its left bond.</summary>
+    private Interval OverDigits(int site, int left)
+    {
+        Interval At(int digit) => Enclose(cores[site].Slice(digit).Row(left), site + 1);
+
+        return Enumerable.Range(0, cores[site].Mode).Select(At).Aggregate((a, b) => a.Hull(b));
+    }
+
     private Interval Enclose(ReadOnlySpan<double> partial, int bond)
     {
-        double centre = TensorPrimitives.Dot(partial, centres[bond]), radius = 0;
+        double centre = TensorPrimitives.Dot(partial, centres[bond]);
+        double radius = 0;
         for (int index = 0; index < partial.Length; index++)
         {
             radius += Math.Abs(partial[index]) * radii[bond][index];

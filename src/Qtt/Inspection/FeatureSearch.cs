@@ -14,28 +14,24 @@ internal static class FeatureSearch
     // In steps of the tape for one halving of every box, over all subexpressions.
     private const int EffortPerHalving = 400_000;
 
-    // Between the 1/2 of a smooth function and the 1/√2 of a square root at its branch point.
-    private const double Unresolved = 0.62;
-
-    // Far below the share of an enclosure that a smooth function fills, even with its variables repeated.
-    private const double Hidden = 1e-3;
-
-    // In sizes of a feature: well within what its cloud covers.
-    private const double Neighbourhood = 4;
-
-    // A double has no finer detail than this, except next to zero.
-    private const int MaxHalvings = 64;
-
     /// <summary>The features of the subexpressions that interval arithmetic can see, narrowest first.</summary>
     public static List<Feature> Find(Node root, IReadOnlyList<Axis> axes, CancellationToken cancellation)
     {
-        Tape[] suspects = [.. root.Subexpressions().Where(MayHideFeature).Select(node => new Tape(node, capacity: 1))];
+        IEnumerable<Node> nodes = root.Subexpressions().Where(MayHideFeature);
+        Tape[] suspects = [.. nodes.Select(node => new Tape(node, capacity: 1))];
         long cost = 2 * suspects.Sum(tape => (long)tape.Length * tape.Leaves.Length);
         int beam = (int)Math.Clamp(EffortPerHalving / Math.Max(1, cost), 1, WidestBeam);
         Random random = new(0);
-        return [.. suspects
-            .SelectMany(tape => Follow(tape, Box.Whole([.. tape.Root.Axes.Select(axis => axes[axis])], []), beam, random, cancellation).Index())
-            .OrderBy(found => found.Index).Take(MaxFeatures).Select(found => found.Item).OrderBy(feature => feature.Size)];
+        List<(int Rank, Feature Feature)> found = [];
+        foreach (Tape tape in suspects)
+        {
+            Box whole = Box.Whole([.. tape.Root.Axes.Select(axis => axes[axis])], []);
+            found.AddRange(new FeatureBeam(tape, whole, beam, random, cancellation).Follow().Index());
+        }
+
+        // Every subexpression's strongest feature comes before any one's second.
+        IEnumerable<Feature> strongest = found.OrderBy(one => one.Rank).Take(MaxFeatures).Select(one => one.Feature);
+        return [.. strongest.OrderBy(feature => feature.Size)];
     }
 
     /// <summary>Whether a subexpression has a kink, a jump or a branch point within its operands' enclosures.</summary>
@@ -46,81 +42,28 @@ internal static class FeatureSearch
         {
             NodeKind.Call => node.Function?.BreaksAt.Any(first.Contains) == true,
             NodeKind.Min or NodeKind.Max => (first + -tape.EnclosureOf(node[1])).Contains(0),
-            NodeKind.Power => node[1] is not { Kind: NodeKind.Constant, Value: var power } || !double.IsInteger(power) ? first.Contains(0) : false,
+            NodeKind.Power => !IsWholeNumber(node[1]) && first.Contains(0),
             _ => false,
         };
     }
 
-    // A polynomial of low degree hides nothing, and a wave hides only what its argument does. A product can join
-    // peaks in different variables into one.
-    private static bool MayHideFeature(Node node) =>
-        node.IsFormula && node.Function != MathFunction.Sin && node.Function != MathFunction.Cos
-        && (!node.IsArithmetic || (node.Kind == NodeKind.Product && node.Operands.Count(operand => !operand.Node.IsPolynomial) > 1));
+    private static bool IsWholeNumber(Node node) => node.Kind == NodeKind.Constant && double.IsInteger(node.Value);
 
-    private static List<Feature> Follow(Tape tape, Box whole, int beam, Random random, CancellationToken cancellation)
+    private static bool MayHideFeature(Node node)
     {
-        Cell Measure(Box box, Cell? origin)
+        // A wave hides only what its argument does.
+        bool isWave = node.Function == MathFunction.Sin || node.Function == MathFunction.Cos;
+        if (!node.IsFormula || isWave)
         {
-            double width = tape.Enclose(box.Sides).Width;
-            return new Cell(box, Breaks(tape.Root, tape) || double.IsNaN(width) ? double.PositiveInfinity : width, origin, random.Next());
+            return false;
         }
 
-        // While an enclosure is itself still too wide it shrinks fast, peak or no peak. What tells then is that the
-        // values at a few points come nowhere near it, or that one of them stands alone.
-        double largest = 0;
-        bool Hides(Cell cell, int halving)
+        if (!node.IsArithmetic)
         {
-            Interval At(double share) => tape.Enclose([.. cell.Box.Sides.Select(side => Interval.Point(side.Low + (side.Width * share)))]);
-            (Interval low, Interval middle, Interval high) = (At(0), At(0.5), At(1));
-            Interval seen = low.Hull(middle).Hull(high);
-            double closestPair = Math.Min(Math.Abs(low.Low - high.Low), Math.Min(Math.Abs(low.Low - middle.Low), Math.Abs(high.Low - middle.Low)));
-            bool spiked = closestPair < Hidden * seen.Width;
-            largest = seen.IsFinite ? Math.Max(largest, seen.Magnitude) : largest;
-            return halving < MaxHalvings / 4 && (spiked || seen.Width < Hidden * cell.Variation) && cell.Variation > Precision.Epsilon * largest;
+            return true;
         }
 
-        List<Cell> live = [Measure(whole, null)], ends = [];
-        for (int halving = 0; live.Count > 0; halving++)
-        {
-            List<Cell> parts = [.. live.Where(cell => halving < MaxHalvings && !cell.Box.IsPoint).Select(cell => cell with { Origin = cell })];
-            for (int axis = 0; axis < whole.Axes.Length; axis++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                List<Cell> halves = [];
-                foreach (Cell part in parts)
-                {
-                    if (part.Box.Sides[axis].Width == 0)
-                    {
-                        halves.Add(part);
-                        continue;
-                    }
-
-                    (Box low, Box high) = part.Box.Split(axis);
-                    halves.AddRange(Measure(low, part.Origin), Measure(high, part.Origin));
-                }
-
-                halves.RemoveAll(cell => cell.Variation == 0 || (cell.Variation < Unresolved * cell.Origin?.Variation && !Hides(cell, halving)));
-                halves.Sort((a, b) => (b.Variation, b.Lot).CompareTo((a.Variation, a.Lot)));
-                parts = halves[..Math.Min(beam, halves.Count)];
-            }
-
-            ends.AddRange(live.Where(cell => !parts.Exists(part => ReferenceEquals(part.Origin, cell))));
-            live = parts;
-        }
-
-        // Many chains end on the slopes of one peak; the strongest stands for them, and leaves room for other peaks.
-        List<Feature> found = [];
-        foreach (Cell cell in ends.OrderByDescending(cell => cell.Variation).ThenBy(cell => cell.Box.Size).TakeWhile(_ => found.Count < beam))
-        {
-            Feature feature = new(tape.Root.Axes, cell.Box.Centre(), cell.Box.Size);
-            bool IsBeside(Feature other) => whole.Axes.Index().All(axis =>
-                Math.Abs(feature.Centre[axis.Index] - other.Centre[axis.Index]) <= Neighbourhood * Math.Min(feature.Size, other.Size) * axis.Item.Width);
-            found.AddRange(found.Exists(IsBeside) ? [] : [feature]);
-        }
-
-        return found;
+        // A polynomial of low degree hides nothing, but a product can join peaks in different variables into one.
+        return node.Kind == NodeKind.Product && node.Operands.Count(operand => !operand.Node.IsPolynomial) > 1;
     }
-
-    /// <summary>Origin is the box that it came from, one halving of every side earlier. Lot breaks ties.</summary>
-    private sealed record Cell(Box Box, double Variation, Cell? Origin, int Lot);
 }

@@ -6,7 +6,10 @@ using Qtt.Trains;
 
 namespace Qtt.Inspection;
 
-/// <summary>An expression as a function on the grid of some axes, with what is known of it. Each fact is found once, when first needed.</summary>
+/// <summary>
+/// An expression as a function on the grid of some axes, with what is known of it. Each fact is found once, when first
+/// needed.
+/// </summary>
 internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<int> axes)
 {
     // Enough for a budget, which needs the RMS value only within a factor of two.
@@ -34,25 +37,22 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
 
     public long Evaluations => tape?.Evaluations ?? 0;
 
-    /// <summary>An estimate from a few points. For a concentrated function it errs low, which is the safe side.</summary>
-    public double Rms => rms ??= Statistics.Rms(Evaluate(Uniform(PilotPoints, new Random(problem.Seed)), mustBeFinite: false));
+    /// <summary>
+    /// An estimate from a few points. For a concentrated function it errs low, which is the safe side.
+    /// </summary>
+    public double Rms => rms ??= PilotRms();
 
     /// <summary>Plain interval arithmetic on the whole grid.</summary>
-    public Interval Enclosure => Tape.Enclose(WholeBox.Sides);
+    public Interval Enclosure => Tape.Enclose(WholeBox().Sides);
 
-    public RangeBounds Range => range ??=
-        node.Kind == NodeKind.Input ? problem.ExtremesOf(node.Index).Bounds
-        : node.IsFormula ? RangeSearch.Find(node, WholeBox)
-        : new RangeBounds(Enclosure, new Interval(double.NaN, double.NaN));
+    public RangeBounds Range => range ??= FindRange();
 
-    /// <summary>The formula's features, the inputs' extremes and the caller's pivots, on this grid's own axes.</summary>
-    public List<Feature> Features => features ??= [.. problem.FeaturesOf(node).Select(feature => feature.On(axes)).Where(feature => !feature.Axes.IsEmpty)];
+    /// <summary>
+    /// The formula's features, the inputs' extremes and the caller's pivots, on this grid's own axes.
+    /// </summary>
+    public List<Feature> Features => features ??= FindFeatures();
 
     public Cloud[] Clouds => clouds ??= [.. Features.Select(feature => Cloud.Around(Grid, feature))];
-
-    private Box WholeBox => Box.Whole(
-        [.. Tape.Leaves.Where(leaf => leaf.Kind == NodeKind.Variable).Select(leaf => problem.Grid.Axes[leaf.Index])],
-        Tape.Leaves.Where(leaf => leaf.Kind == NodeKind.Input).Select(leaf => problem.ExtremesOf(leaf.Index).Bounds.Enclosure));
 
     public BalancedTrain InputOf(Node leaf) => problem.Inputs[leaf.Index].Balanced;
 
@@ -79,7 +79,9 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
         return digits;
     }
 
-    /// <summary>The digits of the features themselves, with random values for the variables that a feature leaves open.</summary>
+    /// <summary>
+    /// The digits of the features themselves, with random values for the variables that a feature leaves open.
+    /// </summary>
     public int[] AtFeatures(Random random)
     {
         int[] digits = Uniform(Features.Count, random);
@@ -97,8 +99,9 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
     /// <summary>The values at points given by their digits.</summary>
     public double[] Evaluate(ReadOnlySpan<int> digits, bool mustBeFinite = true)
     {
-        int sites = Grid.SiteCount, count = digits.Length / sites;
-        double[] leaves = new double[Tape.Leaves.Length * count], values = new double[count];
+        int sites = Grid.SiteCount;
+        int count = digits.Length / sites;
+        double[] leaves = new double[Tape.Leaves.Length * count];
         foreach ((int index, Node leaf) in Tape.Leaves.Index())
         {
             Span<double> column = leaves.AsSpan(index * count, count);
@@ -108,30 +111,38 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
                 continue;
             }
 
-            for (int point = 0, axis = AxisOf(leaf); point < count; point++)
+            int axis = AxisOf(leaf);
+            for (int point = 0; point < count; point++)
             {
                 column[point] = Grid.Axes[axis].ReadDigits(digits[(point * sites)..], Grid.SitesOf(axis));
             }
         }
 
         problem.Cancellation.ThrowIfCancellationRequested();
+        double[] values = new double[count];
         Tape.Evaluate(leaves, values);
         int bad = mustBeFinite ? Array.FindIndex(values, value => !double.IsFinite(value)) : -1;
-        return bad < 0 ? values : throw NotFinite(values[bad], Grid.PointOf(digits.Slice(bad * sites, sites)));
+        if (bad >= 0)
+        {
+            throw NotFinite(values[bad], Grid.PointOf(digits.Slice(bad * sites, sites)));
+        }
+
+        return values;
     }
 
     /// <summary>Every value of a small grid, the first site's digit being the most significant.</summary>
     public double[] EvaluateAll()
     {
         PartialPoints points = new(this);
-        HostMatrix prefixes = points.Empty, suffixes = points.Empty;
         int middle = Grid.SiteCount / 2;
+        HostMatrix prefixes = points.Empty;
         for (int site = 0; site < middle; site++)
         {
-            (int mode, int before) = (Grid.ModeSizes[site], prefixes.Rows);
-            prefixes = PartialPoints.Rows(points.Extend(prefixes, site, leftward: false), [.. Enumerable.Range(0, mode * before).Select(row => (row % mode * before) + (row / mode))]);
+            HostMatrix extended = points.Extend(prefixes, site, leftward: false);
+            prefixes = WithDigitFastest(extended, Grid.ModeSizes[site]);
         }
 
+        HostMatrix suffixes = points.Empty;
         for (int site = Grid.SiteCount - 1; site >= middle; site--)
         {
             suffixes = points.Extend(suffixes, site, leftward: true);
@@ -144,4 +155,48 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
 
     /// <summary>The error for a value that is not finite, at a point of this grid.</summary>
     public QttInputException NotFinite(double value, double[] point) => problem.NotFinite(node, value, axes, point);
+
+    private static HostMatrix WithDigitFastest(HostMatrix extended, int mode)
+    {
+        int members = extended.Rows / mode;
+        int[] rows = [.. Enumerable.Range(0, extended.Rows).Select(row => (row % mode * members) + (row / mode))];
+        return PartialPoints.Rows(extended, rows);
+    }
+
+    private double PilotRms()
+    {
+        int[] pilot = Uniform(PilotPoints, new Random(problem.Seed));
+        return Statistics.Rms(Evaluate(pilot, mustBeFinite: false));
+    }
+
+    private RangeBounds FindRange()
+    {
+        if (node.Kind == NodeKind.Input)
+        {
+            return problem.ExtremesOf(node.Index).Bounds;
+        }
+
+        if (node.IsFormula)
+        {
+            return RangeSearch.Find(node, WholeBox());
+        }
+
+        return new RangeBounds(Enclosure, Attained: new Interval(double.NaN, double.NaN));
+    }
+
+    private List<Feature> FindFeatures()
+    {
+        IEnumerable<Feature> own = problem.FeaturesOf(node).Select(feature => feature.On(axes));
+        return [.. own.Where(feature => !feature.Axes.IsEmpty)];
+    }
+
+    private Box WholeBox()
+    {
+        IEnumerable<int> IndicesOf(NodeKind kind) =>
+            Tape.Leaves.Where(leaf => leaf.Kind == kind).Select(leaf => leaf.Index);
+
+        Axis[] variables = [.. IndicesOf(NodeKind.Variable).Select(axis => problem.Grid.Axes[axis])];
+        IEnumerable<TrainExtremes> inputs = IndicesOf(NodeKind.Input).Select(problem.ExtremesOf);
+        return Box.Whole(variables, inputs.Select(input => input.Bounds.Enclosure));
+    }
 }

@@ -7,7 +7,8 @@ namespace Qtt.Inspection;
 
 /// <summary>
 /// Evaluates a function on every pairing of some digit prefixes with some suffixes. A set of either is a matrix with a
-/// row for each, holding what its digits give each leaf: a part of a variable's position, or a stored train's partial product.
+/// row for each, holding what its digits give each leaf: a part of a variable's position, or a stored train's partial
+/// product.
 /// </summary>
 internal sealed class PartialPoints
 {
@@ -23,7 +24,8 @@ internal sealed class PartialPoints
 
     public PartialPoints(GridFunction function)
     {
-        (this.function, grid) = (function, function.Grid);
+        this.function = function;
+        grid = function.Grid;
         axes = [.. grid.Axes];
         inputs = [.. function.Tape.Leaves.Where(leaf => leaf.Kind == NodeKind.Input).Select(function.InputOf)];
         columnOfSite = [.. grid.Sites.Select(site => site.Axis)];
@@ -31,7 +33,14 @@ internal sealed class PartialPoints
     }
 
     /// <summary>The set that holds only the empty prefix or suffix.</summary>
-    public HostMatrix Empty => new([.. new double[axes.Length], .. inputs.Select(_ => 1.0)], 1, axes.Length + inputs.Length);
+    public HostMatrix Empty
+    {
+        get
+        {
+            double[] row = [.. new double[axes.Length], .. inputs.Select(_ => 1.0)];
+            return new HostMatrix(row, 1, row.Length);
+        }
+    }
 
     public static HostMatrix Rows(HostMatrix set, IReadOnlyList<int> rows)
     {
@@ -44,13 +53,17 @@ internal sealed class PartialPoints
         return chosen;
     }
 
-    public static HostMatrix Union(HostMatrix a, HostMatrix b) => new([.. a.Values, .. b.Values], a.Rows + b.Rows, a.Columns);
+    public static HostMatrix Union(HostMatrix a, HostMatrix b) =>
+        new([.. a.Values, .. b.Values], a.Rows + b.Rows, a.Columns);
 
-    /// <summary>Every member followed, or if leftward preceded, by every digit of a site. The digit varies slowest.</summary>
+    /// <summary>
+    /// Every member followed, or if leftward preceded, by every digit of a site. The digit varies slowest.
+    /// </summary>
     public HostMatrix Extend(HostMatrix set, int site, bool leftward)
     {
         int mode = grid.ModeSizes[site];
-        HostMatrix extended = HostMatrix.Zeros(mode * set.Rows, axes.Length + inputs.Sum(input => leftward ? input.Cores[site].LeftRank : input.Cores[site].RightRank));
+        int ranks = inputs.Sum(input => leftward ? input.Cores[site].LeftRank : input.Cores[site].RightRank);
+        HostMatrix extended = HostMatrix.Zeros(mode * set.Rows, axes.Length + ranks);
         for (int digit = 0; digit < mode; digit++)
         {
             HostMatrix block = extended.RowRange(digit * set.Rows, set.Rows);
@@ -60,23 +73,29 @@ internal sealed class PartialPoints
                 block[row, columnOfSite[site]] += digit * placeValues[site];
             }
 
-            for (int index = 0, from = axes.Length, to = axes.Length; index < inputs.Length; index++)
+            int from = axes.Length;
+            int to = axes.Length;
+            foreach (BalancedTrain input in inputs)
             {
-                HostMatrix slice = inputs[index].Cores[site].Slice(digit);
+                HostMatrix slice = input.Cores[site].Slice(digit);
                 slice = leftward ? slice.Transposed : slice;
                 HostMatrix.Multiply(set.ColumnRange(from, slice.Rows), slice, block.ColumnRange(to, slice.Columns));
-                (from, to) = (from + slice.Rows, to + slice.Columns);
+                from += slice.Rows;
+                to += slice.Columns;
             }
         }
 
         return extended;
     }
 
-    /// <summary>The set of whole points' prefixes, or suffixes if leftward, at each of the SiteCount + 1 bonds.</summary>
+    /// <summary>
+    /// The set of whole points' prefixes, or suffixes if leftward, at each of the SiteCount + 1 bonds.
+    /// </summary>
     public HostMatrix[] Along(IReadOnlyList<int[]> points, bool leftward)
     {
         HostMatrix[] sets = new HostMatrix[grid.SiteCount + 1];
-        HostMatrix set = sets[leftward ? grid.SiteCount : 0] = Rows(Empty, new int[points.Count]);
+        HostMatrix set = Rows(Empty, new int[points.Count]);
+        sets[leftward ? grid.SiteCount : 0] = set;
         int[] rows = new int[points.Count];
         for (int step = 0; step < grid.SiteCount; step++)
         {
@@ -86,13 +105,16 @@ internal sealed class PartialPoints
                 rows[point] = (points[point][site] * rows.Length) + point;
             }
 
-            set = sets[leftward ? site : site + 1] = Rows(Extend(set, site, leftward), rows);
+            set = Rows(Extend(set, site, leftward), rows);
+            sets[leftward ? site : site + 1] = set;
         }
 
         return sets;
     }
 
-    /// <summary>The values, row by row, for two sets that meet at the bond before a site. Either may be the prefixes.</summary>
+    /// <summary>
+    /// The values, row by row, for two sets that meet at the bond before a site. Either may be the prefixes.
+    /// </summary>
     public void Evaluate(HostMatrix rows, HostMatrix columns, int bond, Span<double> values)
     {
         int band = Math.Max(1, PointsInBatch / columns.Rows);
@@ -112,23 +134,36 @@ internal sealed class PartialPoints
             if (!TensorPrimitives.IsFiniteAll<double>(result))
             {
                 int bad = Array.FindIndex(result.ToArray(), value => !double.IsFinite(value));
-                double[] point = [.. axes.Select((_, axis) => some[bad / columns.Rows, axis] + columns[bad % columns.Rows, axis])];
-                for (int axis = 0; axis < axes.Length; axis++)
-                {
-                    axes[axis].ToCoordinates(point.AsSpan(axis, 1));
-                }
-
-                throw function.NotFinite(result[bad], point);
+                (int row, int column) = Math.DivRem(bad, columns.Rows);
+                throw function.NotFinite(result[bad], PointOf(some.Row(row), columns.Row(column)));
             }
         }
+    }
+
+    private double[] PointOf(ReadOnlySpan<double> member, ReadOnlySpan<double> other)
+    {
+        double[] point = new double[axes.Length];
+        for (int axis = 0; axis < axes.Length; axis++)
+        {
+            point[axis] = member[axis] + other[axis];
+            axes[axis].ToCoordinates(point.AsSpan(axis, 1));
+        }
+
+        return point;
     }
 
     private void FillLeaves(HostMatrix rows, HostMatrix columns, double[] across, int bond)
     {
         Node[] all = function.Tape.Leaves;
         int count = rows.Rows * columns.Rows;
-        leaves = leaves.Length >= all.Length * count ? leaves : new double[2 * all.Length * count];
-        for (int leaf = 0, input = 0, at = axes.Length; leaf < all.Length; leaf++)
+        if (leaves.Length < all.Length * count)
+        {
+            leaves = new double[2 * all.Length * count];
+        }
+
+        int input = 0;
+        int at = axes.Length;
+        for (int leaf = 0; leaf < all.Length; leaf++)
         {
             HostMatrix block = new(leaves, leaf * count, rows.Rows, columns.Rows, columns.Rows, 1);
             Span<double> entries = leaves.AsSpan(leaf * count, count);
@@ -143,9 +178,10 @@ internal sealed class PartialPoints
             }
 
             int axis = function.AxisOf(all[leaf]);
+            Span<double> ofColumns = across.AsSpan(axis * columns.Rows, columns.Rows);
             for (int row = 0; row < rows.Rows; row++)
             {
-                TensorPrimitives.Add(across.AsSpan(axis * columns.Rows, columns.Rows), rows[row, axis], block.Row(row));
+                TensorPrimitives.Add(ofColumns, rows[row, axis], block.Row(row));
             }
 
             axes[axis].ToCoordinates(entries);

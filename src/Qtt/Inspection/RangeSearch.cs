@@ -5,17 +5,29 @@ namespace Qtt.Inspection;
 /// <summary>Every value lies in Enclosure, and both ends of Attained are values.</summary>
 internal readonly record struct RangeBounds(Interval Enclosure, Interval Attained)
 {
-    /// <summary>The share of its width by which a range may be too wide at either end, at no real cost in degree.</summary>
+    /// <summary>
+    /// The share of its width by which a range may be too wide at either end, at no real cost in degree.
+    /// </summary>
     public const double Slack = 0.005;
 
-    public bool IsTight => Enclosure.IsBounded && Math.Max(Attained.Low - Enclosure.Low, Enclosure.High - Attained.High) <= Slack * Attained.Width;
+    public bool IsTight => Enclosure.IsBounded && Excess <= Slack * Attained.Width;
+
+    private double Excess => Math.Max(Attained.Low - Enclosure.Low, Enclosure.High - Attained.High);
 
     /// <summary>What is attained, widened by the slack but never past the enclosure.</summary>
-    public Interval Widened(double slack = Slack) =>
-        new(Math.Max(Enclosure.Low, Attained.Low - (slack * Attained.Width)), Math.Min(Enclosure.High, Attained.High + (slack * Attained.Width)));
+    public Interval Widened(double slack = Slack)
+    {
+        double margin = slack * Attained.Width;
+        double low = Math.Max(Enclosure.Low, Attained.Low - margin);
+        double high = Math.Min(Enclosure.High, Attained.High + margin);
+        return new Interval(low, high);
+    }
 }
 
-/// <summary>Bounds a formula by branch and bound: the box with the most extreme enclosure is split until a point nearly attains it.</summary>
+/// <summary>
+/// Bounds a formula by branch and bound: the box with the most extreme enclosure is split until a point nearly attains
+/// it.
+/// </summary>
 internal static class RangeSearch
 {
     // In steps of the tape: a few milliseconds.
@@ -34,17 +46,29 @@ internal static class RangeSearch
         Visit([.. whole.Sides.Select(side => side.Low)]);
         Visit([.. whole.Sides.Select(side => side.High)]);
         Visit(whole.Centre());
-        double low = Least(1), high = -Least(-1);
+        double low = Least(1);
+        double high = -Least(-1);
         return new RangeBounds(new Interval(low, high).Hull(attained), attained);
 
-        void Visit(double[] point) => attained = tape.Evaluate(point) is var value && double.IsFinite(value) ? attained.Hull(Interval.Point(value)) : attained;
+        void Visit(double[] point)
+        {
+            double value = tape.Evaluate(point);
+            if (double.IsFinite(value))
+            {
+                attained = attained.Hull(Interval.Point(value));
+            }
+        }
 
+        // A lower bound on sign × the formula.
         double Least(int sign)
         {
-            PriorityQueue<Box, double> boxes = new([(whole, sign > 0 ? natural.Low : -natural.High)]);
+            double LowEnd(Interval values) => sign > 0 ? values.Low : -values.High;
+
+            PriorityQueue<Box, double> boxes = new([(whole, LowEnd(natural))]);
             for (int left = Effort / (4 * tape.Length); boxes.TryDequeue(out Box? box, out double bound); left--)
             {
-                if (left <= 0 || box.IsPoint || bound >= (sign > 0 ? attained.Low : -attained.High) - (RangeBounds.Slack / 2 * attained.Width))
+                bool nearlyAttained = bound >= LowEnd(attained) - (RangeBounds.Slack / 2 * attained.Width);
+                if (left <= 0 || box.IsPoint || nearlyAttained)
                 {
                     return bound;
                 }
@@ -52,8 +76,7 @@ internal static class RangeSearch
                 (Box first, Box second) = box.Split(box.LongestSide());
                 foreach (Box half in (ReadOnlySpan<Box>)[first, second])
                 {
-                    Interval enclosure = tape.Enclose(half.Sides);
-                    boxes.Enqueue(half, sign > 0 ? enclosure.Low : -enclosure.High);
+                    boxes.Enqueue(half, LowEnd(tape.Enclose(half.Sides)));
                     Visit(half.Centre());
                 }
             }
@@ -63,5 +86,8 @@ internal static class RangeSearch
     }
 
     /// <summary>Interval arithmetic overestimates only where a variable is used twice.</summary>
-    private static bool IsExact(Node root) => root.Subexpressions().All(node => node.IsLeaf || node.Operands.Sum(operand => operand.Node.Axes.Length) == node.Axes.Length);
+    private static bool IsExact(Node root) => root.Subexpressions().All(node => node.IsLeaf || SharesNoVariable(node));
+
+    private static bool SharesNoVariable(Node node) =>
+        node.Operands.Sum(operand => operand.Node.Axes.Length) == node.Axes.Length;
 }

@@ -3,7 +3,9 @@ using Qtt.Trains;
 
 namespace Qtt.Inspection;
 
-/// <summary>A train's least and greatest entries as far as a search finds them, and an enclosure proved from its cores.</summary>
+/// <summary>
+/// A train's least and greatest entries as far as a search finds them, and an enclosure proved from its cores.
+/// </summary>
 internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Greatest)
 {
     private const int BeamWidth = 64;
@@ -13,19 +15,16 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
     /// <param name="precision">The share of the range by which an extreme may be missed.</param>
     /// <param name="branchings">What the proof of each end may spend.</param>
     /// <param name="cancellation">Stops the search.</param>
-    public static TrainExtremes Find(TensorTrain train, double precision, int branchings, CancellationToken cancellation)
+    public static TrainExtremes Find(
+        TensorTrain train,
+        double precision,
+        int branchings,
+        CancellationToken cancellation
+    )
     {
-        // The beam finds the entry farthest from zero, so the second is sought as the farthest from the first.
         double unit = Math.ScaleB(1, (int)Math.Clamp(train.Balanced.Exponent, -1000, 1000));
         TensorTrain scaled = train / unit;
-        List<int[]> candidates = [];
-        for (int pass = 0; pass < 3; pass++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            TensorTrain shifted = pass == 0 ? scaled : scaled - scaled.Entry(candidates[^1]);
-            candidates.Add([.. Enumerable.Reverse(PeakSearch.Follow(shifted.MirroredOrthogonal(cancellation).Cores, BeamWidth).Digits)]);
-        }
-
+        List<int[]> candidates = Candidates(scaled, cancellation);
         double[] values = [.. candidates.Select(digits => scaled.Entry(digits))];
         double gap = precision * (values.Max() - values.Min());
         ExtremeSearch search = new(scaled.Cores);
@@ -33,39 +32,81 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         {
             double start = values.Max(value => sign * value);
             Summit summit = new(start, candidates[Array.IndexOf(values, sign * start)], double.PositiveInfinity);
-            return search.Improve(sign, AlongAxes(scaled, sign, summit, gap, branchings, cancellation), gap, branchings);
+            summit = AlongAxes(scaled, sign, summit, gap, branchings, cancellation);
+            return search.Improve(sign, summit, gap, branchings);
         }
 
-        (Summit low, Summit high) = (Climb(-1), Climb(1));
-        return new TrainExtremes(
-            new RangeBounds(new Interval(-low.Bound * unit, high.Bound * unit), new Interval(-low.Value * unit, high.Value * unit)), low.Digits, high.Digits);
+        Summit low = Climb(-1);
+        Summit high = Climb(1);
+        Interval enclosure = new(-low.Bound * unit, high.Bound * unit);
+        Interval attained = new(-low.Value * unit, high.Value * unit);
+        return new TrainExtremes(new RangeBounds(enclosure, attained), low.Digits, high.Digits);
     }
 
-    /// <summary>Optimizes one variable at a time, where the bounds are tight although those of the whole train are not.</summary>
-    private static Summit AlongAxes(TensorTrain train, int sign, Summit summit, double gap, int branchings, CancellationToken cancellation)
+    /// <summary>
+    /// The beam finds the entry farthest from zero, so the second is sought as the farthest from the first.
+    /// </summary>
+    private static List<int[]> Candidates(TensorTrain train, CancellationToken cancellation)
     {
+        List<int[]> candidates = [];
+        for (int pass = 0; pass < 3; pass++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            TensorTrain shifted = pass == 0 ? train : train - train.Entry(candidates[^1]);
+            Core[] mirrored = shifted.MirroredOrthogonal(cancellation).Cores;
+            candidates.Add([.. Enumerable.Reverse(PeakSearch.Follow(mirrored, BeamWidth).Digits)]);
+        }
+
+        return candidates;
+    }
+
+    /// <summary>
+    /// Optimizes one variable at a time, where the bounds are tight although those of the whole train are not.
+    /// </summary>
+    private static Summit AlongAxes(
+        TensorTrain train,
+        int sign,
+        Summit summit,
+        double gap,
+        int branchings,
+        CancellationToken cancellation
+    )
+    {
+        if (train.Grid is not { Dimensions: > 1 } grid)
+        {
+            return summit;
+        }
+
         double before = double.NegativeInfinity;
-        for (int round = 0; round < MaxRoundsOfAxes && summit.Value > before + gap && train.Grid is { Dimensions: > 1 } grid; round++)
+        for (int round = 0; round < MaxRoundsOfAxes && summit.Value > before + gap; round++)
         {
             before = summit.Value;
             for (int axis = 0; axis < grid.Dimensions; axis++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                int[] sites = grid.SitesOf(axis).ToArray(), digits = [.. summit.Digits];
-                Summit best = new ExtremeSearch(Line(train.Cores, sites, digits))
-                    .Improve(sign, summit with { Digits = [.. sites.Select(site => digits[site])] }, gap / grid.Dimensions, Math.Max(branchings / grid.Dimensions, 4 * sites.Length));
-                foreach ((int site, int digit) in sites.Zip(best.Digits))
-                {
-                    digits[site] = digit;
-                }
-
-                summit = summit with { Value = best.Value, Digits = digits };
+                int[] sites = grid.SitesOf(axis).ToArray();
+                int share = Math.Max(branchings / grid.Dimensions, 4 * sites.Length);
+                summit = AlongLine(train.Cores, sites, sign, summit, gap / grid.Dimensions, share);
             }
         }
 
         return summit;
     }
 
-    private static Core[] Line(Core[] cores, int[] free, int[] digits) =>
-        ExactAlgebra.Contract(cores, site => Array.BinarySearch(free, site) >= 0 ? (HostMatrix?)null : cores[site].Slice(digits[site]));
+    /// <summary>Improves the digits of the free sites, with the others fixed.</summary>
+    private static Summit AlongLine(Core[] cores, int[] free, int sign, Summit summit, double gap, int branchings)
+    {
+        int[] digits = [.. summit.Digits];
+        HostMatrix? Fixed(int site) => Array.BinarySearch(free, site) >= 0 ? null : cores[site].Slice(digits[site]);
+
+        ExtremeSearch line = new(ExactAlgebra.Contract(cores, Fixed));
+        Summit start = summit with { Digits = [.. free.Select(site => digits[site])] };
+        Summit best = line.Improve(sign, start, gap, branchings);
+        foreach ((int site, int digit) in free.Zip(best.Digits))
+        {
+            digits[site] = digit;
+        }
+
+        return new Summit(best.Value, digits, summit.Bound);
+    }
 }

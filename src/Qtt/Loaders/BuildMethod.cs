@@ -3,13 +3,19 @@ namespace Qtt;
 /// <summary>How a function becomes a train. A named method is used or refused, never swapped.</summary>
 public enum BuildMethod
 {
-    /// <summary>Chosen from the formula's structure, checked, and replaced by the next route if the check fails.</summary>
+    /// <summary>
+    /// Chosen from the formula's structure, checked, and replaced by the next route if the check fails.
+    /// </summary>
     Auto,
 
-    /// <summary>Train algebra for the polynomial parts, and Clenshaw's recursion for each largest function of one subexpression.</summary>
+    /// <summary>
+    /// Train algebra for the polynomial parts, and Clenshaw's recursion for each largest function of one subexpression.
+    /// </summary>
     Clenshaw,
 
-    /// <summary>As <see cref="Clenshaw"/>, but each polynomial is formed by the three-term recurrence and added.</summary>
+    /// <summary>
+    /// As <see cref="Clenshaw"/>, but each polynomial is formed by the three-term recurrence and added.
+    /// </summary>
     Direct,
 
     /// <summary>Multiscale interpolation, for a function of one variable or of one weighted sum of them.</summary>

@@ -5,9 +5,17 @@ namespace Qtt;
 /// <summary>One finished step of a build.</summary>
 public sealed class BuildProgress
 {
-    internal BuildProgress(string stage, int step, int steps, ImmutableArray<int> ranks) => (Stage, Step, Steps, Ranks) = (stage, step, steps, ranks);
+    internal BuildProgress(string stage, int step, int steps, ImmutableArray<int> ranks)
+    {
+        Stage = stage;
+        Step = step;
+        Steps = steps;
+        Ranks = ranks;
+    }
 
-    /// <summary>The method at work: <c>clenshaw</c>, <c>direct</c>, <c>multiscale</c>, <c>cross</c> or <c>product</c>.</summary>
+    /// <summary>
+    /// The method at work: <c>clenshaw</c>, <c>direct</c>, <c>multiscale</c>, <c>cross</c> or <c>product</c>.
+    /// </summary>
     public string Stage { get; }
 
     /// <summary>The steps done in this stage, from 1.</summary>

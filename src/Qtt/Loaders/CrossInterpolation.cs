@@ -1,5 +1,4 @@
 using Qtt.Devices;
-using Qtt.Devices.Cpu;
 using Qtt.Inspection;
 using Qtt.Rounding;
 using Qtt.Trains;
@@ -11,7 +10,7 @@ namespace Qtt.Loaders;
 /// tensor cross interpolation"). A sweep picks each bond's pivots among the extensions of the last bond's, against the
 /// other side's from the sweep before, and so gives a whole train.
 /// </summary>
-internal sealed class CrossInterpolation
+internal sealed class CrossInterpolation(LoadContext context, GridFunction function)
 {
     /// <summary>Without a cap, a function with no structure would fill the memory, slowly.</summary>
     public const int DefaultMaxRank = 1024;
@@ -27,21 +26,10 @@ internal sealed class CrossInterpolation
     // Below this share of the function's size, an error that no longer falls is the noise of its own evaluation.
     private const double HighestNoise = 1e-10;
 
-    private readonly LoadContext context;
-    private readonly GridFunction function;
-    private readonly PartialPoints points;
-    private readonly int sites;
-
-    // At each of the sites + 1 bonds, the pivots on the side that the last sweep came from.
-    private HostMatrix[] pivots;
-    private double[] block = [];
-    private double size;
-
-    private CrossInterpolation(LoadContext context, GridFunction function)
-    {
-        (this.context, this.function, points, sites) = (context, function, new PartialPoints(function), function.Grid.SiteCount);
-        pivots = [];
-    }
+    private readonly PivotSearch search = new(function, new Random(context.Settings.Seed + 1));
+    private readonly CrossSweeper sweeper = new(context, function);
+    private double leastError = double.PositiveInfinity;
+    private int stalls;
 
     public static Built Build(LoadContext context, GridFunction function, Budget budget)
     {
@@ -52,36 +40,33 @@ internal sealed class CrossInterpolation
 
     private (BalancedTrain Train, double Noise) Interpolate(Budget budget)
     {
-        PivotSearch search = new(function, new Random(context.Settings.Seed + 1));
         List<int[]> global = search.First();
-        pivots = points.Along([global[0]], leftward: true);
-        size = Math.Abs(function.Evaluate(global[0])[0]);
-        double rms = Math.Max(function.Rms, 1e-4 * size), tightening = 1, bestError = double.PositiveInfinity;
-        for (int sweep = 0, stalls = 0, before = 0; ; sweep++)
+        sweeper.StartAt(global[0]);
+        double rms = Math.Max(function.Rms, 1e-4 * sweeper.Size);
+        double tightening = 1;
+        int ranksBefore = 0;
+        for (int sweep = 0; ; sweep++)
         {
-            // The threshold is on single entries. Where a function is concentrated, so are its errors, and they may be
-            // far larger than its RMS value would allow everywhere.
-            long spent = function.Evaluations;
-            double allowed = Math.Max(budget.Absolute, budget.Relative * rms), pointwise = allowed * (rms > 0 ? Math.Max(1, Math.Sqrt(size / rms) / 4) : 1);
-            double threshold = Budget.ShareOfWork * pointwise * tightening;
-            (Core[] cores, bool capped) = Sweep(leftward: sweep % 2 == 1, global, threshold);
-            context.Report("cross", sweep + 1, 0, cores.Select(core => core.RightRank));
-            int total = cores.Sum(core => core.RightRank);
-            bool growing = total > 1.3 * before && !capped, settled = total <= 1.03 * before;
-            before = total;
+            long evaluationsBefore = function.Evaluations;
+            Aim aim = AimFor(budget, rms);
+            (Core[] cores, bool capped) = Sweep(sweep, global, Budget.ShareOfWork * aim.Pointwise * tightening);
+
+            int ranks = cores.Sum(core => core.RightRank);
+            bool growing = ranks > 1.3 * ranksBefore && !capped;
+            bool settled = ranks <= 1.03 * ranksBefore;
+            ranksBefore = ranks;
             if (growing && sweep < 2)
             {
                 continue;
             }
 
             BalancedTrain train = BalancedTrain.Of(cores);
-            rms = function.Rms > size / 30 ? rms : Math.Min(size, ExactAlgebra.Dot(train, train).Over(function.Grid.PointCount).Abs().Sqrt().ToDouble());
-            double floor = RoundOff * size * Math.Sqrt(sites), tolerated = 30 * Math.Max(pointwise, floor);
-            Misfit misfit = search.Test(train, (int)Math.Clamp((function.Evaluations - spent) / (growing ? 1024 : 256), growing ? 64 : 256, 4096), tolerated);
-            bool accurate = misfit.Rms <= Math.Max(allowed / 2, floor / 4) && misfit.Worst.Count == 0;
-            bool noisy = misfit.Largest <= HighestNoise * size;
-            stalls = misfit.Largest < bestError / 2 ? 0 : capped || noisy ? stalls + 1 : stalls;
-            bestError = Math.Min(bestError, misfit.Largest);
+            bool pilotSuffices = function.Rms > sweeper.Size / 30;
+            rms = pilotSuffices ? rms : RmsOf(train);
+
+            (Misfit misfit, bool accurate) = Test(train, aim, function.Evaluations - evaluationsBefore, growing);
+            bool noisy = misfit.Largest <= HighestNoise * sweeper.Size;
+            CountStalls(misfit.Largest, exhausted: capped || noisy);
             if ((accurate && !growing) || stalls == MaxStalls || sweep == MaxSweeps)
             {
                 if (capped && !accurate)
@@ -93,60 +78,62 @@ internal sealed class CrossInterpolation
             }
 
             global.AddRange(misfit.Worst);
-            tightening /= settled && misfit.Rms > allowed / 2 && misfit.Rms < 1e3 * allowed ? 4 : 1;
+            bool nearMiss = misfit.Rms > aim.Rms / 2 && misfit.Rms < 1e3 * aim.Rms;
+            if (settled && nearMiss)
+            {
+                tightening /= 4;
+            }
         }
     }
 
-    private (Core[] Cores, bool Capped) Sweep(bool leftward, List<int[]> global, double threshold)
+    // A sweep's threshold is on single entries. Where a function is concentrated, so are its errors, and they may be
+    // far larger than its RMS value would allow everywhere.
+    private Aim AimFor(Budget budget, double rms)
     {
-        Workspace workspace = context.Engine.Workspace;
+        double allowed = Math.Max(budget.Absolute, budget.Relative * rms);
+        double concentration = rms > 0 ? Math.Max(1, Math.Sqrt(sweeper.Size / rms) / 4) : 1;
+        return new Aim(allowed, allowed * concentration);
+    }
+
+    private (Core[] Cores, bool Capped) Sweep(int sweep, List<int[]> global, double threshold)
+    {
         Cut cut = new(threshold, RoundOff, context.Settings.MaxRank ?? DefaultMaxRank);
-        HostMatrix[] opposite = pivots, extra = points.Along(global, !leftward);
-        pivots = new HostMatrix[sites + 1];
-        HostMatrix behind = pivots[leftward ? sites : 0] = points.Empty;
-        Core[] cores = new Core[sites];
-        bool capped = false;
-        long held = 0;
-        for (int step = 0; step < sites; step++)
-        {
-            context.Engine.Cancellation.ThrowIfCancellationRequested();
-            int site = leftward ? sites - 1 - step : step, bond = leftward ? site : site + 1, ahead = leftward ? site - 1 : site + 1;
-            HostMatrix rows = points.Extend(behind, site, leftward);
-            double[] basis = new double[rows.Rows];
-            if (step == sites - 1)
-            {
-                points.Evaluate(rows, points.Empty, bond, basis);
-            }
-            else
-            {
-                // A global pivot needs only its column: the rows that span it lead on to its prefix.
-                HostMatrix columns = PartialPoints.Union(points.Extend(opposite[leftward ? ahead : ahead + 1], ahead, !leftward), extra[bond]);
-                context.RequireHostMemory(held + ((double)rows.Rows * columns.Rows));
-                int most = Math.Min(rows.Rows, columns.Rows);
-                DeviceMatrix result = workspace.Allocate(1, most * (rows.Rows + 1L)), values = Sample(rows, columns, bond);
-                Outcome outcome = workspace.Await(workspace.Skeleton(values, result.ColumnRange(most, most * rows.Rows).Reshaped(most, rows.Rows), result.ColumnRange(0, most), cut));
-                double[] found = workspace.Download(result.Reshaped(1, most + (outcome.Rank * rows.Rows)));
-                workspace.Release(values);
-                workspace.Release(result);
-                (size, capped) = (Math.Max(size, outcome.Norm), capped || cut.WasCapped(outcome));
-                behind = pivots[bond] = PartialPoints.Rows(rows, Array.ConvertAll(found[..outcome.Rank], row => (int)row));
-                basis = found[most..];
-            }
-
-            int mode = function.Grid.ModeSizes[site];
-            Core core = new(basis.Length / rows.Rows, mode, rows.Rows / mode, basis);
-            cores[site] = leftward ? core : core.Mirrored();
-            held += 2L * basis.Length;
-        }
-
+        (Core[] cores, bool capped) = sweeper.Run(leftward: sweep % 2 == 1, global, cut);
+        context.Report("cross", sweep + 1, 0, cores.Select(core => core.RightRank));
         return (cores, capped);
     }
 
-    private DeviceMatrix Sample(HostMatrix rows, HostMatrix columns, int bond)
+    private double RmsOf(BalancedTrain train)
     {
-        int count = Core.CheckedCount(rows.Rows, 1, columns.Rows);
-        block = block.Length >= count ? block : new double[count + (count / 2)];
-        points.Evaluate(rows, columns, bond, block);
-        return context.Engine.Workspace.Upload(block, rows.Rows, columns.Rows);
+        WideNumber meanSquare = ExactAlgebra.Dot(train, train).Over(function.Grid.PointCount);
+        return Math.Min(sweeper.Size, meanSquare.Abs().Sqrt().ToDouble());
     }
+
+    /// <summary>Tests a train on a number of points in proportion to the evaluations that its sweep spent.</summary>
+    private (Misfit Misfit, bool Accurate) Test(BalancedTrain train, Aim aim, long spent, bool growing)
+    {
+        long count = growing ? Math.Clamp(spent / 1024, 64, 4096) : Math.Clamp(spent / 256, 256, 4096);
+        double floor = RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount);
+        double tolerated = 30 * Math.Max(aim.Pointwise, floor);
+        Misfit misfit = search.Test(train, (int)count, tolerated);
+        bool accurate = misfit.Rms <= Math.Max(aim.Rms / 2, floor / 4) && misfit.Worst.Count == 0;
+        return (misfit, accurate);
+    }
+
+    private void CountStalls(double error, bool exhausted)
+    {
+        if (error < leastError / 2)
+        {
+            stalls = 0;
+        }
+        else if (exhausted)
+        {
+            stalls++;
+        }
+
+        leastError = Math.Min(leastError, error);
+    }
+
+    /// <summary>The error allowed over the whole grid, and in a single entry.</summary>
+    private readonly record struct Aim(double Rms, double Pointwise);
 }

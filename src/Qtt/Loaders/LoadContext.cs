@@ -12,7 +12,9 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     /// <summary>The device, if the build may move to its reserve.</summary>
     public Device? Device { get; init; }
 
-    /// <summary>The card that the ranks have grown large enough for. The attempt then winds down, and is dropped.</summary>
+    /// <summary>
+    /// The card that the ranks have grown large enough for. The attempt then winds down, and is dropped.
+    /// </summary>
     public Device? WantedCard { get; private set; }
 
     public bool IsAbandoned => WantedCard is not null;
@@ -42,7 +44,9 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
         }
     }
 
-    /// <summary>Notes an expansion. Where the planner has another route, one that cannot converge is not even started.</summary>
+    /// <summary>
+    /// Notes an expansion. Where the planner has another route, one that cannot converge is not even started.
+    /// </summary>
     public void UsedDegree(int degree, bool resolved)
     {
         Degree = Math.Max(Degree, degree);
@@ -60,7 +64,8 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     /// <summary>A rounding inside a recursion.</summary>
     public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null)
     {
-        Rounded rounded = Noted(engine.Round(terms, new Truncation(budget.Absolute, budget.Relative, MaxRank), guess: guess));
+        Truncation truncation = new(budget.Absolute, budget.Relative, MaxRank);
+        Rounded rounded = Noted(engine.Round(terms, truncation, guess: guess));
         if (rounded.Train.MaxRank >= RankWorthACard)
         {
             WantedCard ??= Device?.Reserve;
@@ -70,9 +75,14 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     }
 
     /// <summary>A part's last rounding, which also drops the noise that the work before it has left.</summary>
-    public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0) => Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));
+    public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0) =>
+        Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));
 
-    public Truncation Last(Budget budget, double noise = 0) => new(Math.Max(Budget.ShareOfLast * budget.Absolute, noise), Budget.ShareOfLast * budget.Relative, MaxRank);
+    public Truncation Last(Budget budget, double noise = 0)
+    {
+        double absolute = Math.Max(Budget.ShareOfLast * budget.Absolute, noise);
+        return new Truncation(absolute, Budget.ShareOfLast * budget.Relative, MaxRank);
+    }
 
     public Rounded Noted(Rounded rounded)
     {

@@ -3,7 +3,9 @@ namespace Qtt;
 /// <summary>The constructions of multiscale interpolation.</summary>
 public enum MultiscaleVariant
 {
-    /// <summary>The coarsest digits sampled directly, then rank-revealing, and local where the degree is large.</summary>
+    /// <summary>
+    /// The coarsest digits sampled directly, then rank-revealing, and local where the degree is large.
+    /// </summary>
     Auto,
 
     /// <summary>One degree throughout, and no truncation before the end.</summary>

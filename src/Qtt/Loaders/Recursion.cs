@@ -9,25 +9,47 @@ namespace Qtt.Loaders;
 /// Sums a series whose argument is a train or an operator. The argument is already mapped to the basis's variable, and
 /// the start is what P(0) stands for: ones, a vector to act on, or the identity.
 /// </summary>
-internal sealed class Recursion(LoadContext context, Series series, Interval range, DeviceTrain argument, Pairing pairing, DeviceTrain start)
+internal sealed class Recursion(
+    LoadContext context,
+    Series series,
+    Interval range,
+    DeviceTrain argument,
+    Pairing pairing,
+    DeviceTrain start
+)
 {
     // The last rounding drops this share of the round-off that the steps could have gathered.
     private const double ShareOfNoise = 1;
 
-    private double bound, noise;
+    private double bound;
+    private double noise;
 
-    /// <summary>Gives the summand of each degree in place of coefficient × start. The recursion disposes of it.</summary>
+    /// <summary>
+    /// Gives the summand of each degree in place of coefficient × start. The recursion disposes of it.
+    /// </summary>
     public Func<int, DeviceTrain>? Summand { get; init; }
 
     /// <summary>An argument in the series' own variable, given what stands for 1 beside it.</summary>
-    public static DeviceTrain Mapped(TrainEngine engine, Series series, DeviceTrain argument, DeviceTrain one, double allowed) =>
-        engine.Round([new Term(series.Scale, argument), new Term(series.Shift, one)], new Truncation(allowed), Factorization.Svd).Train;
+    public static DeviceTrain Mapped(
+        TrainEngine engine,
+        Series series,
+        DeviceTrain argument,
+        DeviceTrain one,
+        double allowed
+    )
+    {
+        Term[] terms = [new(series.Scale, argument), new(series.Shift, one)];
+        return engine.Round(terms, new Truncation(allowed), Factorization.Svd).Train;
+    }
 
-    /// <summary>Sums the series by the options' method. The steps may discard <paramref name="allowed"/> in all.</summary>
+    /// <summary>
+    /// Sums the series by the options' method. The steps may discard <paramref name="allowed"/> in all.
+    /// </summary>
     public Built Run(double allowed, Budget budget)
     {
         double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
-        return context.Settings.Method == BuildMethod.Direct && Summand is null ? Direct(each, budget) : Clenshaw(each, budget);
+        bool direct = context.Settings.Method == BuildMethod.Direct && Summand is null;
+        return direct ? Direct(each, budget) : Clenshaw(each, budget);
     }
 
     /// <summary>
@@ -37,15 +59,18 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
     private Built Clenshaw(double each, Budget budget)
     {
         double[] gains = series.BasisSizes(range);
-        DeviceTrain? next = null, afterNext = null;
+        DeviceTrain? next = null;
+        DeviceTrain? afterNext = null;
         for (int k = series.Degree; ; k--)
         {
             using DeviceTrain? summand = Summand?.Invoke(k);
-            List<Term> terms = Step(series.Basis[k] with { Gamma = series.Basis[k + 1].Gamma }, next, afterNext);
+            Recurrence step = series.Basis[k] with { Gamma = series.Basis[k + 1].Gamma };
+            List<Term> terms = Step(step, next, afterNext);
             terms.Add(summand is null ? new Term(series.Coefficients[k], start) : new Term(1, summand));
             DeviceTrain current = Truncated(terms, each, gains[k], afterNext);
             afterNext?.Dispose();
-            (next, afterNext) = (current, next);
+            afterNext = next;
+            next = current;
             context.Report("clenshaw", series.Degree + 1 - k, series.Degree + 1, current);
             if (k == 0 || context.IsAbandoned)
             {
@@ -55,21 +80,27 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
         }
     }
 
-    /// <summary>P(k+1) = (α(k)·G + β(k))·P(k) − γ(k)·P(k−1), summed as it goes. An error in P(k) reaches the result times Clenshaw's Y(k).</summary>
+    /// <summary>
+    /// P(k+1) = (α(k)·G + β(k))·P(k) − γ(k)·P(k−1), summed as it goes. An error in P(k) reaches the result times
+    /// Clenshaw's Y(k).
+    /// </summary>
     private Built Direct(double each, Budget budget)
     {
         double[] gains = new double[series.Degree + 1];
         series.Evaluate(ChebyshevNodes.Covering(range, series.Degree), gains);
-        DeviceTrain current = Truncated([new Term(1, start)], 0, 0), total = Truncated([new Term(series.Coefficients[0], start)], 0, 1);
+        DeviceTrain current = Truncated([new Term(1, start)], allowed: 0, gain: 0);
+        DeviceTrain total = Truncated([new Term(series.Coefficients[0], start)], allowed: 0, gain: 1);
         DeviceTrain? previous = null;
         context.Report("direct", 1, series.Degree + 1, current);
         for (int k = 1; k <= series.Degree && !context.IsAbandoned; k++)
         {
-            DeviceTrain following = Truncated(Step(series.Basis[k - 1], current, previous), each / 2, ChebyshevNodes.CoveringFactor * gains[k]);
+            List<Term> terms = Step(series.Basis[k - 1], current, previous);
+            DeviceTrain following = Truncated(terms, each / 2, ChebyshevNodes.CoveringFactor * gains[k]);
             previous?.Dispose();
-            (current, previous) = (following, current);
+            previous = current;
+            current = following;
             using DeviceTrain before = total;
-            total = Truncated([new Term(1, before), new Term(series.Coefficients[k], current)], each / 2, 1);
+            total = Truncated([new Term(1, before), new Term(series.Coefficients[k], current)], each / 2, gain: 1);
             context.Report("direct", k + 1, series.Degree + 1, current);
         }
 
@@ -84,7 +115,8 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
         List<Term> terms = new(4);
         if (newer is not null)
         {
-            terms.AddRange(new Term(step.Alpha, newer, argument, pairing), new Term(step.Beta, newer));
+            terms.Add(new Term(step.Alpha, newer, argument, pairing));
+            terms.Add(new Term(step.Beta, newer));
         }
 
         if (older is not null)
@@ -97,9 +129,15 @@ internal sealed class Recursion(LoadContext context, Series series, Interval ran
 
     private DeviceTrain Truncated(List<Term> terms, double allowed, double gain, DeviceTrain? guess = null)
     {
-        Rounded rounded = double.IsFinite(gain)
-            ? context.Round([.. terms], new Budget(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue)), guess)
-            : throw new MethodRefusedException($"the {series.Basis} polynomials of degree {series.Degree} overflow on the range {range}");
+        if (!double.IsFinite(gain))
+        {
+            throw new MethodRefusedException(
+                $"the {series.Basis} polynomials of degree {series.Degree} overflow on the range {range}"
+            );
+        }
+
+        Budget budget = new(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue));
+        Rounded rounded = context.Round([.. terms], budget, guess);
         bound += rounded.Discarded.Times(gain).ToDouble();
         noise = double.Hypot(noise, rounded.Noise * gain);
         return rounded.Train;

@@ -18,13 +18,15 @@ internal sealed class RidgeLevels
 
     private readonly Profile profile;
     private readonly SiteSum sum;
-    private readonly double tolerance, size;
+    private readonly double tolerance;
+    private readonly double size;
     private readonly long mostSamples;
 
     /// <summary>The same degree at every site, as in Lindsey's constructions.</summary>
     public RidgeLevels(Profile profile, SiteSum sum, int degree)
     {
-        (this.profile, this.sum) = (profile, sum);
+        this.profile = profile;
+        this.sum = sum;
         Degrees = [.. sum.Reach.Select(reach => reach > 0 ? degree : 0)];
         Prefixes = Extended([sum.Mean], 0);
     }
@@ -33,48 +35,30 @@ internal sealed class RidgeLevels
     public RidgeLevels(Profile profile, SiteSum sum, ChebyshevFit whole, int degree, double tolerance, bool withHead)
         : this(profile, sum, degree)
     {
-        (this.tolerance, size, mostSamples) = (tolerance, whole.Size, (64L * degree) + (1 << 18));
-
-        // While there are fewer prefixes than nodes there is nothing to compress, so those sites are sampled directly.
-        double Likely(int site) => 8 + (degree * sum.Reach[site] / sum.Reach[0]);
-        while (withHead && Head < sum.Grid.SiteCount - 1 && (double)Prefixes.Length * sum.Grid.ModeSizes[Head] is var count
-            && count <= 2 * Likely(Head + 1) && count * Likely(Head + 1) <= (8.0 * degree) + 1024)
+        this.tolerance = tolerance;
+        size = whole.Size;
+        mostSamples = (64L * degree) + (1 << 18);
+        if (withHead)
         {
-            Prefixes = Extended(Prefixes, Head++);
+            GrowHead(degree);
         }
 
         // Where the degree does not fall with the window, as beside a singularity, the head would be a huge matrix.
-        double[]? first = Envelope(Prefixes, Head, (int)Likely(Head), degree);
-        if (first is null && Head > 1)
+        double[]? afterHead = Envelope(Prefixes, Head, (int)LikelyDegree(Head, degree), degree);
+        if (afterHead is null && Head > 1)
         {
-            (Head, Prefixes) = (1, Extended([sum.Mean], 0));
+            Head = 1;
+            Prefixes = Extended([sum.Mean], 0);
         }
 
-        (double[] envelope, double reach) = (whole.Coefficients[..(degree + 1)], sum.Reach[0]);
-        for (int site = Head, chosen = 0; site < Degrees.Length - 1; site++)
-        {
-            if (site == Head || sum.Reach[site] < Narrowing * sum.Reach[chosen])
-            {
-                chosen = site;
-                degree = Math.Min(degree, DegreeOnPart(envelope, sum.Reach[site] / reach));
-
-                // Sampling finds a lower degree than that bound, but costs more than it saves once the windows are many.
-                double windows = 2 * sum.Reach[0] / sum.Reach[site];
-                double[]? sampled = site == Head ? first
-                    : degree > 24 && windows <= 16 + (degree / 16.0 * (degree / 16.0)) ? Envelope(Covering(site, (int)windows), site, degree / 2, degree)
-                    : null;
-                (envelope, reach, degree) = sampled is null ? (envelope, reach, degree) : (sampled, sum.Reach[site], Math.Min(degree, sampled.Length - 1));
-            }
-
-            Degrees[site] = sum.Reach[site] > 0 ? degree : 0;
-        }
+        LowerDegrees(whole.Coefficients[..(degree + 1)], afterHead);
     }
 
     /// <summary>The number of leading sites that are sampled and not interpolated.</summary>
-    public int Head { get; } = 1;
+    public int Head { get; private set; } = 1;
 
     /// <summary>The argument's mean for each choice of the head's digits, the first site's varying fastest.</summary>
-    public double[] Prefixes { get; }
+    public double[] Prefixes { get; private set; }
 
     /// <summary>The degree on the window that each site and those after it span.</summary>
     public int[] Degrees { get; }
@@ -91,25 +75,101 @@ internal sealed class RidgeLevels
         {
             for (int node = 0; node < nodes.Length; node++)
             {
-                arguments[(window * nodes.Length) + node] = Math.Clamp(centres[window] + (sum.Reach[site] * nodes[node]), range.Low, range.High);
+                double argument = centres[window] + (sum.Reach[site] * nodes[node]);
+                arguments[(window * nodes.Length) + node] = Math.Clamp(argument, range.Low, range.High);
             }
         }
 
         return profile.Sample(arguments);
     }
 
-    private double[] Extended(double[] prefixes, int site) =>
-        [.. Enumerable.Range(0, sum.Grid.ModeSizes[site]).SelectMany(digit => prefixes.Select(prefix => prefix + sum[site, digit]))];
+    private double LikelyDegree(int site, int wholeDegree) => 8 + (wholeDegree * sum.Reach[site] / sum.Reach[0]);
+
+    /// <summary>
+    /// While there are fewer prefixes than nodes there is nothing to compress, so those sites are sampled directly.
+    /// </summary>
+    private void GrowHead(int wholeDegree)
+    {
+        while (Head < sum.Grid.SiteCount - 1)
+        {
+            double prefixes = (double)Prefixes.Length * sum.Grid.ModeSizes[Head];
+            double nodes = LikelyDegree(Head + 1, wholeDegree);
+            bool incompressible = prefixes <= 2 * nodes;
+            bool affordable = prefixes * nodes <= (8.0 * wholeDegree) + 1024;
+            if (!incompressible || !affordable)
+            {
+                return;
+            }
+
+            Prefixes = Extended(Prefixes, Head);
+            Head++;
+        }
+    }
+
+    /// <summary>
+    /// Follows the narrowing windows from the envelope on the whole range, and that after the head if there is one.
+    /// </summary>
+    private void LowerDegrees(double[] envelope, double[]? afterHead)
+    {
+        int degree = envelope.Length - 1;
+        double reachOfEnvelope = sum.Reach[0];
+        double reachOfDegree = sum.Reach[0];
+        for (int site = Head; site < Degrees.Length - 1; site++)
+        {
+            double reach = sum.Reach[site];
+            if (site == Head || reach < Narrowing * reachOfDegree)
+            {
+                reachOfDegree = reach;
+                degree = Math.Min(degree, DegreeOnPart(envelope, reach / reachOfEnvelope));
+                double[]? sampled = site == Head ? afterHead : EnvelopeIfWorthwhile(site, degree);
+                if (sampled is not null)
+                {
+                    envelope = sampled;
+                    reachOfEnvelope = reach;
+                    degree = Math.Min(degree, sampled.Length - 1);
+                }
+            }
+
+            Degrees[site] = reach > 0 ? degree : 0;
+        }
+    }
+
+    /// <summary>
+    /// Sampling finds a lower degree than the bound, but costs more than it saves once the windows are many.
+    /// </summary>
+    private double[]? EnvelopeIfWorthwhile(int site, int bound)
+    {
+        double windows = 2 * sum.Reach[0] / sum.Reach[site];
+        bool worthwhile = bound > 24 && windows <= 16 + (bound / 16.0 * (bound / 16.0));
+        return worthwhile ? Envelope(Covering(site, (int)windows), site, bound / 2, bound) : null;
+    }
+
+    private double[] Extended(double[] prefixes, int site)
+    {
+        IEnumerable<int> digits = Enumerable.Range(0, sum.Grid.ModeSizes[site]);
+        return [.. digits.SelectMany(digit => prefixes.Select(prefix => prefix + sum[site, digit]))];
+    }
 
     /// <summary>The centres of windows that overlap by half and cover the whole range.</summary>
-    private double[] Covering(int site, int gaps) => [.. Enumerable.Range(0, gaps + 1).Select(index => sum.Mean + ((sum.Reach[0] - sum.Reach[site]) * ((2.0 * index / gaps) - 1)))];
+    private double[] Covering(int site, int gaps)
+    {
+        double farthest = sum.Reach[0] - sum.Reach[site];
+        return [.. Enumerable.Range(0, gaps + 1).Select(index => sum.Mean + (farthest * ((2.0 * index / gaps) - 1)))];
+    }
 
-    /// <summary>The largest size of each Chebyshev coefficient over the windows, chopped; null if that takes more than the known degree, or too many samples.</summary>
+    /// <summary>
+    /// The largest size of each Chebyshev coefficient over the windows, chopped; null if that takes more than the known
+    /// degree, or too many samples.
+    /// </summary>
     private double[]? Envelope(double[] centres, int site, int guess, int known)
     {
-        for (int degree = Math.Max(16, (int)BitOperations.RoundUpToPowerOf2((uint)guess)); degree <= Math.Max(32, 3L * known) && (long)degree * centres.Length <= mostSamples; degree *= 2)
+        int lowest = Math.Max(16, (int)BitOperations.RoundUpToPowerOf2((uint)guess));
+        long highest = Math.Max(32, 3L * known);
+        for (int degree = lowest; degree <= highest && (long)degree * centres.Length <= mostSamples; degree *= 2)
         {
-            double[] values = Sample(centres, site, ChebyshevNodes.Lobatto(degree)), envelope = new double[degree + 1], tails = new double[centres.Length];
+            double[] values = Sample(centres, site, ChebyshevNodes.Lobatto(degree));
+            double[] envelope = new double[degree + 1];
+            double[] tails = new double[centres.Length];
             for (int window = 0; window < centres.Length; window++)
             {
                 double[] coefficients = ChebyshevNodes.FromLobatto(values.AsSpan(window * (degree + 1), degree + 1));
@@ -128,31 +188,43 @@ internal sealed class RidgeLevels
         return null;
     }
 
-    /// <summary>
-    /// A degree that suffices on any part of a window with this share of its width. Coefficient j there is at most
-    /// 2·(share/2)^j/j! times the j-th derivative, which for T(i) is at most Π (i² − l²)/(2l + 1) over l below j (Markov).
-    /// </summary>
+    /// <summary>A degree that suffices on any part of a window with this share of its width.</summary>
     private int DegreeOnPart(double[] envelope, double share)
     {
         double allowed = Math.Max(tolerance, Precision.Epsilon * size);
-        int block = 1 + (envelope.Length / 32), degree = 0;
+        int block = 1 + (envelope.Length / 32);
+        int degree = 0;
         for (int start = 0; start < envelope.Length; start += block)
         {
-            int top = Math.Min(envelope.Length, start + block) - 1, j = 0;
-            double weight = TensorPrimitives.SumOfMagnitudes<double>(envelope.AsSpan(start..(top + 1))), room = Math.Log(allowed / (4 * weight));
-            for (double log = 0; j < top && weight > 0; j++)
+            int end = Math.Min(envelope.Length, start + block);
+            double weight = TensorPrimitives.SumOfMagnitudes<double>(envelope.AsSpan(start..end));
+            if (weight > 0)
             {
-                double factor = share / 2 * (top - j) * (top + j) / ((2.0 * j) + 1) / (j + 1);
-                log += Math.Log(factor);
-                if (log <= room && factor < 0.5)
-                {
-                    break;
-                }
+                degree = Math.Max(degree, DegreeOfPolynomialOnPart(end - 1, share, allowed / (4 * weight)));
             }
-
-            degree = Math.Max(degree, j);
         }
 
         return degree;
+    }
+
+    /// <summary>
+    /// The same for T(i) alone. Coefficient j on the part is at most 2·(share/2)^j/j! times the j-th derivative, which
+    /// is at most Π (i² − l²)/(2l + 1) over l below j (Markov).
+    /// </summary>
+    private static int DegreeOfPolynomialOnPart(int i, double share, double allowed)
+    {
+        double logAllowed = Math.Log(allowed);
+        double logBound = 0;
+        for (int j = 0; j < i; j++)
+        {
+            double factor = share / 2 * (i - j) * (i + j) / ((2.0 * j) + 1) / (j + 1);
+            logBound += Math.Log(factor);
+            if (logBound <= logAllowed && factor < 0.5)
+            {
+                return j;
+            }
+        }
+
+        return i;
     }
 }

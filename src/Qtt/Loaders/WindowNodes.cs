@@ -3,7 +3,9 @@ using Qtt.Polynomials;
 
 namespace Qtt.Loaders;
 
-/// <summary>Chebyshev-Gauss nodes on [−1, 1], and how to interpolate from them: from all at once, or locally from more of them.</summary>
+/// <summary>
+/// Chebyshev-Gauss nodes on [−1, 1], and how to interpolate from them: from all at once, or locally from more of them.
+/// </summary>
 internal sealed class WindowNodes
 {
     // Local interpolation is in the angle, in which the nodes are even. At three times the nodes needed, each node
@@ -12,29 +14,36 @@ internal sealed class WindowNodes
     private const int LocalStencil = 52;
 
     private readonly bool local;
+
+    // The nodes of one interpolation, then their barycentric weights.
     private readonly double[] stencil;
 
     public WindowNodes(int degree, bool local)
     {
-        (Degree, this.local) = (degree, local && degree > 0);
-        Nodes = ChebyshevNodes.Gauss(this.local ? Math.Max(LocalStencil, Oversampling * (degree + 1)) - 1 : degree);
-        int count = this.local ? LocalStencil : Nodes.Length;
-        stencil = new double[2 * count];
-        for (int node = 0; node < count; node++)
-        {
-            stencil[node] = this.local ? node : Nodes[node];
-            stencil[count + node] = !this.local ? (1 - (2 * (node % 2))) * Math.Sin(Math.PI * (Math.Min(node, count - 1 - node) + 0.5) / count)
-                : node == 0 ? 1
-                : -stencil[count + node - 1] * (count - node) / node;
-        }
+        Degree = degree;
+        this.local = local && degree > 0;
+        int count = this.local ? Math.Max(LocalStencil, Oversampling * (degree + 1)) : degree + 1;
+        Nodes = ChebyshevNodes.Gauss(count - 1);
+        stencil = this.local ? EvenStencil() : GaussStencil(Nodes);
     }
 
     public int Degree { get; }
 
     public double[] Nodes { get; }
 
-    /// <summary>Fills each block of the target's rows with α times the source's rows at centre + scale × the other nodes, for one centre each.</summary>
-    public void Interpolate(Workspace workspace, in DeviceMatrix source, in DeviceMatrix target, WindowNodes onto, double[] centres, double scale, double alpha)
+    /// <summary>
+    /// Fills each block of the target's rows with α times the source's rows at centre + scale × the other nodes, for
+    /// one centre each.
+    /// </summary>
+    public void Interpolate(
+        Workspace workspace,
+        in DeviceMatrix source,
+        in DeviceMatrix target,
+        WindowNodes onto,
+        double[] centres,
+        double scale,
+        double alpha
+    )
     {
         DeviceMatrix table = workspace.Upload(stencil, 2, stencil.Length / 2);
         double[] places = new double[2 * onto.Nodes.Length];
@@ -45,7 +54,8 @@ internal sealed class WindowNodes
                 double x = centres[block] + (scale * onto.Nodes[node]);
                 double position = local ? (Math.Acos(Math.Clamp(x, -1, 1)) * Nodes.Length / Math.PI) - 0.5 : x;
                 double first = local ? Math.Floor(position) - (LocalStencil / 2) + 1 : 0;
-                (places[node], places[onto.Nodes.Length + node]) = (position - first, first);
+                places[node] = position - first;
+                places[onto.Nodes.Length + node] = first;
             }
 
             DeviceMatrix uploaded = workspace.Upload(places, 2, onto.Nodes.Length);
@@ -54,5 +64,33 @@ internal sealed class WindowNodes
         }
 
         workspace.Release(table);
+    }
+
+    private static double[] GaussStencil(double[] nodes)
+    {
+        int count = nodes.Length;
+        double[] weights = new double[count];
+        for (int node = 0; node < count; node++)
+        {
+            int sign = node % 2 == 0 ? 1 : -1;
+            int fromEnd = Math.Min(node, count - 1 - node);
+            weights[node] = sign * Math.Sin(Math.PI * (fromEnd + 0.5) / count);
+        }
+
+        return [.. nodes, .. weights];
+    }
+
+    private static double[] EvenStencil()
+    {
+        double[] nodes = new double[LocalStencil];
+        double[] weights = new double[LocalStencil];
+        weights[0] = 1;
+        for (int node = 1; node < LocalStencil; node++)
+        {
+            nodes[node] = node;
+            weights[node] = -weights[node - 1] * (LocalStencil - node) / node;
+        }
+
+        return [.. nodes, .. weights];
     }
 }

@@ -7,7 +7,9 @@ using Qtt.Trains;
 
 namespace Qtt.Planning;
 
-/// <summary>The recipe for f(G): find G's range, fit f's series on it, build G as accurately as f's slope needs, and recurse.</summary>
+/// <summary>
+/// The recipe for f(G): find G's range, fit f's series on it, build G as accurately as f's slope needs, and recurse.
+/// </summary>
 internal static class Compositions
 {
     // The argument's share of the error, which the largest slope overstates.
@@ -19,57 +21,110 @@ internal static class Compositions
     public static Recipe Of(Planner planner, Node node, string reason)
     {
         Recipe inner = planner.Plan(node.Argument);
-        string method = (planner.Settings.Method == BuildMethod.Direct ? BuildMethod.Direct : BuildMethod.Clenshaw).Name();
-        return new Recipe(planner.FunctionOf(node), method, reason, (context, budget) => Build(planner, node, inner, context, budget)) { Parts = [inner] };
+        bool direct = planner.Settings.Method == BuildMethod.Direct;
+        BuildMethod method = direct ? BuildMethod.Direct : BuildMethod.Clenshaw;
+        Built Work(LoadContext context, Budget budget) => Build(planner, node, inner, context, budget);
+        return new Recipe(planner.FunctionOf(node), method.Name(), reason, Work) { Parts = [inner] };
     }
 
-    public static Profile ProfileOf(Planner planner, Node node, Interval range) =>
-        new(planner.Graph.Substitute(node, part => part == node.Argument ? planner.Graph.Variable(0) : null), range, planner.Problem.Cancellation);
+    public static Profile ProfileOf(Planner planner, Node node, Interval range)
+    {
+        Graph graph = planner.Graph;
+        Node outer = graph.Substitute(node, part => part == node.Argument ? graph.Variable(0) : null);
+        return new Profile(outer, range, planner.Problem.Cancellation);
+    }
 
-    /// <summary>An argument in the series' own variable. Mapping the formula, not its train, keeps a narrow range far from zero from losing digits.</summary>
-    public static DeviceTrain BuildMapped(Planner planner, LoadContext context, Series series, Node argument, GridFunction on, double allowed) =>
-        planner.Plan(planner.Graph.Combination(series.Shift, [(series.Scale, argument)])).BuildOn(on, context, new Budget(allowed)).Train;
+    /// <summary>
+    /// An argument in the series' own variable. Mapping the formula, not its train, keeps a narrow range far from zero
+    /// from losing digits.
+    /// </summary>
+    public static DeviceTrain BuildMapped(
+        Planner planner,
+        LoadContext context,
+        Series series,
+        Node argument,
+        GridFunction on,
+        double allowed
+    )
+    {
+        Node mapped = planner.Graph.Combination(series.Shift, [(series.Scale, argument)]);
+        return planner.Plan(mapped).BuildOn(on, context, new Budget(allowed)).Train;
+    }
 
     private static Built Build(Planner planner, Node node, Recipe inner, LoadContext context, Budget budget)
     {
         GridFunction function = planner.FunctionOf(node);
         double allowed = budget.For(function);
+
         RangeBounds bounds = inner.Function.Range;
-        using DeviceTrain? early = bounds.IsTight || node.Argument.Kind == NodeKind.Input
-            ? null
-            : inner.BuildOn(function, context, new Budget(0, MarginOfUnknownSlope * context.Settings.Tolerance)).Train;
-        bounds = early is null ? bounds : Narrowed(bounds, Problem.Search(new TensorTrain(early.Download(), function.Grid), context.Engine.Cancellation).Bounds);
-        Profile profile = OnSafeRange(ProfileOf(planner, node, bounds.Attained), bounds);
-        using DeviceTrain ones = context.Engine.Ones(function.Sites);
-        if (profile.Range.Width <= 64 * Precision.Epsilon * profile.Range.Magnitude)
+        bool rangeIsKnown = bounds.IsTight || node.Argument.Kind == NodeKind.Input;
+        Budget withMargin = new(0, MarginOfUnknownSlope * context.Settings.Tolerance);
+        using DeviceTrain? early = rangeIsKnown ? null : inner.BuildOn(function, context, withMargin).Train;
+        if (early is not null)
         {
-            return Built.Of(context.Finish([new Term(profile.Sample([profile.Range.Middle])[0], ones)], budget));
+            TensorTrain train = new(early.Download(), function.Grid);
+            bounds = Narrowed(bounds, Problem.Search(train, context.Engine.Cancellation).Bounds);
         }
 
-        Fitted fitted = planner.Problem.Series is { } given ? new Fitted(given, true, double.PositiveInfinity) : SeriesFit.Run(profile, context.Settings.Series, allowed);
-        Series series = fitted.Series;
-        context.Evaluations += profile.Evaluations;
-        context.UsedDegree(series.Degree, fitted.Resolved);
+        Profile profile = OnSafeRange(ProfileOf(planner, node, bounds.Attained), bounds);
+        using DeviceTrain ones = context.Engine.Ones(function.Sites);
+        bool isConstant = profile.Range.Width <= 64 * Precision.Epsilon * profile.Range.Magnitude;
+        if (isConstant)
+        {
+            double value = profile.Sample([profile.Range.Middle])[0];
+            return Built.Of(context.Finish([new Term(value, ones)], budget));
+        }
 
-        // An error in the argument must also not carry it far enough past the range for the series to grow.
-        double allowedInArgument = Math.Min(ShareOfArgument * allowed / Math.Max(fitted.Slope, double.Epsilon), 1e-3 * profile.Range.Width / Math.Pow(series.Degree + 1, 2)) * series.Scale;
+        Fitted fitted = Fit(planner.Problem, context, profile, allowed);
+        Series series = fitted.Series;
+        double allowedInArgument = AllowedInArgument(fitted, profile.Range, allowed);
         using DeviceTrain argument = early is not null
             ? Recursion.Mapped(context.Engine, series, early, ones, allowedInArgument)
             : BuildMapped(planner, context, series, node.Argument, function, allowedInArgument);
         return new Recursion(context, series, profile.Range, argument, Pairing.Hadamard, ones).Run(allowed, budget);
     }
 
+    private static Fitted Fit(Problem problem, LoadContext context, Profile profile, double allowed)
+    {
+        Fitted fitted = problem.Series is { } given
+            ? new Fitted(given, Resolved: true, Slope: double.PositiveInfinity)
+            : SeriesFit.Run(profile, context.Settings.Series, allowed);
+        context.Evaluations += profile.Evaluations;
+        context.UsedDegree(fitted.Series.Degree, fitted.Resolved);
+        return fitted;
+    }
+
+    /// <summary>The error that the argument may have, in the series' own variable.</summary>
+    private static double AllowedInArgument(Fitted fitted, Interval range, double allowed)
+    {
+        double bySlope = ShareOfArgument * allowed / Math.Max(fitted.Slope, double.Epsilon);
+
+        // An error in the argument must also not carry it far enough past the range for the series to grow.
+        double byGrowth = 1e-3 * range.Width / Math.Pow(fitted.Series.Degree + 1, 2);
+        return Math.Min(bySlope, byGrowth) * fitted.Series.Scale;
+    }
+
     /// <summary>Interval arithmetic's bounds with what a search of the train has added.</summary>
     private static RangeBounds Narrowed(RangeBounds formula, RangeBounds train)
     {
-        Interval seen = train.Attained.Within(formula.Enclosure.Low, formula.Enclosure.High) with { Undefined = false };
-        return new RangeBounds(train.Enclosure.Within(formula.Enclosure.Low, formula.Enclosure.High).Hull(seen), formula.Attained.IsFinite ? seen.Hull(formula.Attained) : seen);
+        Interval Possible(Interval values) => values.Within(formula.Enclosure.Low, formula.Enclosure.High);
+
+        Interval seen = Possible(train.Attained) with { Undefined = false };
+        Interval attained = formula.Attained.IsFinite ? seen.Hull(formula.Attained) : seen;
+        return new RangeBounds(Possible(train.Enclosure).Hull(seen), attained);
     }
 
-    /// <summary>The slack is given up where the function is undefined or far larger in it, which would cost digits.</summary>
+    /// <summary>
+    /// The slack is given up where the function is undefined or far larger in it, which would cost digits.
+    /// </summary>
     private static Profile OnSafeRange(Profile attained, RangeBounds bounds)
     {
-        for (double slack = RangeBounds.Slack; slack > Precision.Epsilon && bounds.Enclosure != bounds.Attained; slack /= 8)
+        if (bounds.Enclosure == bounds.Attained)
+        {
+            return attained;
+        }
+
+        for (double slack = RangeBounds.Slack; slack > Precision.Epsilon; slack /= 8)
         {
             Profile wider = attained.On(bounds.Widened(slack));
             if (wider.Size() <= 2 * attained.Size())

@@ -12,11 +12,23 @@ internal static class ExactRules
     public static Recipe? Affine(Planner planner, Node node)
     {
         GridFunction function = planner.FunctionOf(node);
-        return SumOf(node, function) is { } sum ? Known(function, "a weighted sum of variables", () => ExactForms.Polynomial(sum(), [0, 1])) : null;
+        if (SumOf(node, function) is not { } sum)
+        {
+            return null;
+        }
+
+        return Known(function, "a weighted sum of variables", () => ExactForms.Polynomial(sum(), [0, 1]));
     }
 
-    public static Recipe? Stored(Planner planner, Node node) =>
-        node.Kind == NodeKind.Input ? Known(planner.FunctionOf(node), "a stored train", () => planner.Problem.Inputs[node.Index].Balanced) : null;
+    public static Recipe? Stored(Planner planner, Node node)
+    {
+        if (node.Kind != NodeKind.Input)
+        {
+            return null;
+        }
+
+        return Known(planner.FunctionOf(node), "a stored train", () => planner.Problem.Inputs[node.Index].Balanced);
+    }
 
     /// <summary>A multiple of the exponential, sine, cosine, step or sign of a weighted sum, plus a constant.</summary>
     public static Recipe? Elementary(Planner planner, Node node)
@@ -27,49 +39,99 @@ internal static class ExactRules
         }
 
         GridFunction function = planner.FunctionOf(node);
-        Node? exponent = AlgebraRules.ExponentOf(planner.Graph, call);
-        if ((exponent ?? (call.Kind == NodeKind.Call ? call[0] : null)) is not { } argument || SumOf(argument, function) is not { } sum)
+        if (ClosedForm(planner, function, call) is not { } cores)
         {
             return null;
         }
 
-        Func<BalancedTrain>? cores =
-            exponent is not null ? () => ExactForms.Exponential(sum())
-            : call.Function == MathFunction.Sin || call.Function == MathFunction.Cos ? () => ExactForms.Wave(sum(), call.Function == MathFunction.Sin)
-            : call.Function != MathFunction.Step && call.Function != MathFunction.Sign ? null
-            : node.Axes.Length == 1 ? () => ExactForms.Step(function.Grid, x => planner.FunctionOf(call).Tape.Evaluate([x]))
-            : ExactForms.Step(sum()) is { } step ? () => step
-            : null;
-
         // Of several variables, sign is 2·step − 1.
         double slope = call.Function == MathFunction.Sign && node.Axes.Length > 1 ? 2 : 1;
-        (coefficient, double constant) = (slope * coefficient, form.Constant - ((slope - 1) * coefficient));
-        Recipe? rounded = cores is null ? null : Known(function, $"the closed form of {call.Function?.Name ?? "exp"}", cores, coefficient, constant);
-        if (rounded is null || cores is null || node != planner.Problem.Root || planner.Settings.MaxRank is not null)
-        {
-            return rounded;
-        }
+        double scale = slope * coefficient;
+        double constant = form.Constant - ((slope - 1) * coefficient);
+        string reason = $"the closed form of {call.Function?.Name ?? "exp"}";
 
         // As the whole result it is not rounded, which keeps it right even at points too rare to count in an RMS error.
-        return rounded with
+        bool staysWhole = node == planner.Problem.Root && planner.Settings.MaxRank is null;
+        return staysWhole
+            ? Unrounded(function, reason, cores, scale, constant)
+            : Known(function, reason, cores, scale, constant);
+    }
+
+    /// <summary>If a call has known cores, how to write them on a function's grid.</summary>
+    private static Func<BalancedTrain>? ClosedForm(Planner planner, GridFunction function, Node call)
+    {
+        if (AlgebraRules.ExponentOf(planner.Graph, call) is { } exponent)
         {
-            Work = (context, _) =>
-            {
-                TensorTrain train = coefficient * new TensorTrain(cores(), null);
-                return new Built(context.Engine.Upload((constant == 0 ? train : train + constant).Balanced), 0);
-            },
-        };
+            return SumOf(exponent, function) is { } power ? () => ExactForms.Exponential(power()) : null;
+        }
+
+        if (call.Kind != NodeKind.Call || SumOf(call[0], function) is not { } sum)
+        {
+            return null;
+        }
+
+        if (call.Function == MathFunction.Sin || call.Function == MathFunction.Cos)
+        {
+            return () => ExactForms.Wave(sum(), call.Function == MathFunction.Sin);
+        }
+
+        if (call.Function != MathFunction.Step && call.Function != MathFunction.Sign)
+        {
+            return null;
+        }
+
+        if (function.Node.Axes.Length == 1)
+        {
+            return () => ExactForms.Step(function.Grid, x => planner.FunctionOf(call).Tape.Evaluate([x]));
+        }
+
+        return ExactForms.Step(sum()) is { } step ? () => step : null;
     }
 
     /// <summary>If a node is affine, how to write it on a function's grid.</summary>
-    private static Func<SiteSum>? SumOf(Node node, GridFunction function) =>
-        node.IsPolynomial && LinearForm.Of(node) is { IsAffine: true } form ? () => new SiteSum(function.Grid, form.Weights(function.Axes), form.Constant) : null;
+    private static Func<SiteSum>? SumOf(Node node, GridFunction function)
+    {
+        if (!node.IsPolynomial || LinearForm.Of(node) is not { IsAffine: true } form)
+        {
+            return null;
+        }
 
-    private static Recipe Known(GridFunction function, string reason, Func<BalancedTrain> cores, double coefficient = 1, double constant = 0) =>
-        new(function, Recipe.Exact, reason, (context, budget) =>
+        return () => new SiteSum(function.Grid, form.Weights(function.Axes), form.Constant);
+    }
+
+    private static Recipe Known(
+        GridFunction function,
+        string reason,
+        Func<BalancedTrain> cores,
+        double scale = 1,
+        double constant = 0
+    )
+    {
+        return new Recipe(function, Recipe.Exact, reason, Work);
+
+        Built Work(LoadContext context, Budget budget)
         {
             using DeviceTrain raw = context.Engine.Upload(cores());
             using DeviceTrain? ones = constant == 0 ? null : context.Engine.Ones(raw.Sites);
-            return Built.Of(context.Finish([new Term(coefficient, raw), new Term(constant, ones ?? raw)], budget));
-        });
+            return Built.Of(context.Finish([new Term(scale, raw), new Term(constant, ones ?? raw)], budget));
+        }
+    }
+
+    private static Recipe Unrounded(
+        GridFunction function,
+        string reason,
+        Func<BalancedTrain> cores,
+        double scale,
+        double constant
+    )
+    {
+        return new Recipe(function, Recipe.Exact, reason, (context, _) => Upload(context.Engine));
+
+        Built Upload(TrainEngine engine)
+        {
+            TensorTrain scaled = scale * new TensorTrain(cores(), null);
+            TensorTrain train = constant == 0 ? scaled : scaled + constant;
+            return new Built(engine.Upload(train.Balanced), Bound: 0);
+        }
+    }
 }

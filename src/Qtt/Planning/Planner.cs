@@ -4,7 +4,10 @@ using Qtt.Loaders;
 
 namespace Qtt.Planning;
 
-/// <summary>Gives a recipe for a subexpression, or null if the rule does not apply to it. It plans any parts through the planner.</summary>
+/// <summary>
+/// Gives a recipe for a subexpression, or null if the rule does not apply to it. It plans any parts through the
+/// planner.
+/// </summary>
 internal delegate Recipe? Rule(Planner planner, Node node);
 
 /// <summary>Gives each subexpression the recipe of the first rule that applies.</summary>
@@ -19,8 +22,17 @@ internal sealed class Planner(Problem problem, LoadSettings settings, IReadOnlyL
     public Recipe Plan(Node node)
     {
         problem.Cancellation.ThrowIfCancellationRequested();
-        return rules.Select(rule => rule(this, node)).FirstOrDefault(recipe => recipe is not null)
-            ?? throw new MethodRefusedException($"multiscale needs a function of one variable, or of one weighted sum of variables; try --method auto");
+        foreach (Rule rule in rules)
+        {
+            if (rule(this, node) is { } recipe)
+            {
+                return recipe;
+            }
+        }
+
+        throw new MethodRefusedException(
+            $"multiscale needs a function of one variable, or of one weighted sum of variables; try --method auto"
+        );
     }
 
     public GridFunction FunctionOf(Node node) => problem.FunctionOf(node);

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using Qtt.Formulas;
 using Qtt.Inspection;
 using Qtt.Loaders;
@@ -6,76 +5,146 @@ using Qtt.Rounding;
 
 namespace Qtt.Planning;
 
-/// <summary>The recipe for a product of parts.</summary>
-internal static class Products
+/// <summary>The recipe for a product of parts, which are in the order of their first variables.</summary>
+internal sealed class Products(Planner planner, GridFunction function, double constant, Recipe[] factors)
 {
     public static Recipe Of(Planner planner, GridFunction function, double constant, Recipe[] factors, string reason)
     {
         Recipe[] ordered = [.. factors.OrderBy(factor => factor.Function.Axes[0])];
-        bool separate = ordered.Sum(factor => factor.Function.Axes.Length) == ordered.SelectMany(factor => factor.Function.Axes).Distinct().Count();
-        bool consecutive = (function.Grid.Order == SiteOrder.Serial || ordered.Length == 1) && ordered.SelectMany(factor => factor.Function.Axes).SequenceEqual(function.Axes);
-        return new Recipe(function, Recipe.Exact, reason, (context, budget) =>
-        {
-            if (!separate)
-            {
-                // An error in one factor is multiplied by the others, at worst by their largest values.
-                double[] sizes = [.. ordered.Select(factor => factor.Function.Enclosure.Magnitude)];
-                double each = Budget.ShareOfWork * budget.For(function) / ordered.Length;
-                double Gain(int first, int end) => sizes.Where((_, index) => index < first || index >= end).Aggregate(Math.Abs(constant), (product, size) => product * size);
-                return Multiply(planner, context, function, constant, ordered, (first, end) => (new Budget(Gain(first, end) is > 0 and var gain ? each / gain : 0), Gain(first, end)), budget);
-            }
-
-            // Over separate variables RMS values multiply, so relative errors just add, in squares.
-            double relative = budget.Absolute == 0 ? budget.Relative
-                : Math.Min(0.1, budget.For(function) / ordered.Aggregate(Math.Abs(constant), (product, factor) => product * factor.Function.Rms));
-            Budget share = new(0, (consecutive ? 1 : Budget.ShareOfWork) * (double.IsNaN(relative) ? 0 : relative) / Math.Sqrt(ordered.Length));
-            return consecutive ? Concatenate(context, function, constant, ordered, share) : Multiply(planner, context, function, constant, ordered, (_, _) => (share, null), budget);
-        })
-        { Parts = factors };
+        Products product = new(planner, function, constant, ordered);
+        return new Recipe(function, Recipe.Exact, reason, product.Build) { Parts = factors };
     }
 
-    private static Built Concatenate(LoadContext context, GridFunction function, double constant, Recipe[] factors, Budget share)
+    private Built Build(LoadContext context, Budget budget)
     {
-        Built[] parts = [.. factors.Select(factor => factor.Build(context, share))];
-        DeviceTrain product = context.Engine.Concatenate(new WideNumber(constant), [.. parts.Select(part => part.Train)], function.Sites);
-        double? relative = parts.Aggregate((double?)0, (total, part) => total + RelativeBound(part));
-        Array.ForEach(parts, part => part.Train.Dispose());
-        return new Built(product, relative * product.Rms.ToDouble());
+        int[] axes = [.. factors.SelectMany(factor => factor.Function.Axes)];
+        bool separate = axes.Distinct().Count() == axes.Length;
+        if (!separate)
+        {
+            return Multiply(context, ByLargestValues(budget), budget);
+        }
+
+        // Over separate variables RMS values multiply, so relative errors just add, in squares.
+        double relative = RelativeError(budget);
+        bool unmixed = function.Grid.Order == SiteOrder.Serial || factors.Length == 1;
+        bool consecutive = unmixed && axes.SequenceEqual(function.Axes);
+        if (consecutive)
+        {
+            return Concatenate(context, new Budget(0, relative / Math.Sqrt(factors.Length)));
+        }
+
+        Budget share = new(0, Budget.ShareOfWork * relative / Math.Sqrt(factors.Length));
+        return Multiply(context, _ => new Allowance(share, Gain: null), budget);
     }
 
     /// <summary>
-    /// One factor at a time, on the variables seen so far. <paramref name="allowance"/> gives the budget for the product of
-    /// the factors first to end, and how much its error is magnified: null if it stays the same in relative terms.
+    /// An error in some of the factors is multiplied by the others, at worst by their largest values.
     /// </summary>
-    private static Built Multiply(
-        Planner planner, LoadContext context, GridFunction function, double constant, Recipe[] factors, Func<int, int, (Budget Budget, double? Gain)> allowance, Budget budget)
+    private Func<Range, Allowance> ByLargestValues(Budget budget)
     {
-        double? absolute = 0, relative = 0;
-        DeviceTrain Counted(Built part, double? gain)
+        double[] sizes = [.. factors.Select(factor => factor.Function.Enclosure.Magnitude)];
+        double each = Budget.ShareOfWork * budget.For(function) / factors.Length;
+        return some =>
         {
-            (absolute, relative) = gain is null ? (absolute, relative + RelativeBound(part)) : (absolute + (part.Bound == 0 ? 0 : gain * part.Bound), relative);
-            return part.Train;
-        }
-
-        ImmutableArray<int> axes = factors[0].Function.Axes;
-        Built first = factors[0].Build(context, allowance(0, 1).Budget);
-        DeviceTrain product = Counted(first, allowance(0, 1).Gain);
-        for (int index = 1; index < factors.Length || index == 1; index++)
-        {
-            bool last = index >= factors.Length - 1, square = index == 1 && factors.Length > 1 && ReferenceEquals(factors[0], factors[1]);
-            GridFunction seen = last ? function : planner.FunctionOf(planner.Graph.Product(factors[..(index + 1)].Select(factor => new Operand(factor.Function.Node))));
-            using DeviceTrain before = Recipe.Widen(context.Engine, product, axes, seen);
-            DeviceTrain? next = index == factors.Length ? null
-                : Counted(square ? first with { Train = before } : factors[index].BuildOn(seen, context, allowance(index, index + 1).Budget), allowance(index, index + 1).Gain);
-            Term term = next is null ? new(constant, before) : next.MaxRank <= before.MaxRank ? new(last ? constant : 1, before, next) : new(last ? constant : 1, next, before);
-            (Budget partial, double? gain) = last ? (budget, 1) : allowance(0, index + 1);
-            (product, axes) = (Counted(Built.Of(last ? context.Finish([term], partial) : context.Round([term], partial)), gain), seen.Axes);
-            context.Report("product", index, Math.Max(1, factors.Length - 1), product);
-            (square ? null : next)?.Dispose();
-        }
-
-        return new Built(product, absolute + (relative * product.Rms.ToDouble()));
+            double gain = SizeOfProduct([.. sizes[..some.Start], .. sizes[some.End..]]);
+            return new Allowance(new Budget(gain > 0 ? each / gain : 0), gain);
+        };
     }
 
-    private static double? RelativeBound(Built part) => part.Bound is double bound ? bound == 0 ? 0 : new WideNumber(bound).Over(part.Train.Rms).ToDouble() : null;
+    private double RelativeError(Budget budget)
+    {
+        double relative = budget.Relative;
+        if (budget.Absolute != 0)
+        {
+            double allowed = budget.For(function);
+            double rms = SizeOfProduct(factors.Select(factor => factor.Function.Rms));
+            relative = Math.Min(0.1, allowed / rms);
+        }
+
+        return double.IsNaN(relative) ? 0 : relative;
+    }
+
+    private double SizeOfProduct(IEnumerable<double> sizes) =>
+        sizes.Aggregate(Math.Abs(constant), (product, size) => product * size);
+
+    private Built Concatenate(LoadContext context, Budget share)
+    {
+        Built[] parts = [.. factors.Select(factor => factor.Build(context, share))];
+        DeviceTrain[] trains = [.. parts.Select(part => part.Train)];
+        DeviceTrain product = context.Engine.Concatenate(new WideNumber(constant), trains, function.Sites);
+        ProductBound bound = new();
+        foreach (Built part in parts)
+        {
+            bound.Add(part, gain: null);
+            part.Train.Dispose();
+        }
+
+        return bound.Of(product);
+    }
+
+    /// <summary>
+    /// One factor at a time, on the variables seen so far. A lone factor takes one step, for the constant.
+    /// </summary>
+    private Built Multiply(LoadContext context, Func<Range, Allowance> allowanceOf, Budget budget)
+    {
+        ProductBound bound = new();
+        Allowance ofFirst = allowanceOf(0..1);
+        Built first = factors[0].Build(context, ofFirst.Budget);
+        bound.Add(first, ofFirst.Gain);
+
+        DeviceTrain product = first.Train;
+        GridFunction seen = factors[0].Function;
+        int steps = Math.Max(1, factors.Length - 1);
+        for (int step = 1; step <= steps; step++)
+        {
+            bool last = step == steps;
+            GridFunction wider = last ? function : ProductOf(factors[..(step + 1)]);
+            using DeviceTrain before = Recipe.Widen(context.Engine, product, seen.Axes, wider);
+            DeviceTrain? next = step < factors.Length ? Factor(step, wider, before) : null;
+
+            Term term = TermOf(last ? constant : 1, before, next);
+            Allowance allowance = last ? new Allowance(budget, Gain: 1) : allowanceOf(..(step + 1));
+            Rounded rounded = last ? context.Finish([term], budget) : context.Round([term], allowance.Budget);
+            bound.Add(Built.Of(rounded), allowance.Gain);
+            product = rounded.Train;
+            seen = wider;
+            context.Report("product", step, steps, product);
+            if (next != before)
+            {
+                next?.Dispose();
+            }
+        }
+
+        return bound.Of(product);
+
+        DeviceTrain Factor(int index, GridFunction on, DeviceTrain before)
+        {
+            Allowance allowance = allowanceOf(index..(index + 1));
+            bool square = index == 1 && ReferenceEquals(factors[0], factors[1]);
+            Built factor = square
+                ? first with
+                {
+                    Train = before,
+                }
+                : factors[index].BuildOn(on, context, allowance.Budget);
+            bound.Add(factor, allowance.Gain);
+            return factor.Train;
+        }
+    }
+
+    private GridFunction ProductOf(Recipe[] some)
+    {
+        IEnumerable<Operand> operands = some.Select(factor => new Operand(factor.Function.Node));
+        return planner.FunctionOf(planner.Graph.Product(operands));
+    }
+
+    /// <summary>The train of lower rank is the term's factor.</summary>
+    private static Term TermOf(double coefficient, DeviceTrain before, DeviceTrain? next) =>
+        next?.MaxRank > before.MaxRank ? new Term(coefficient, next, before) : new Term(coefficient, before, next);
+
+    /// <summary>
+    /// The budget for the product of some of the factors, and how much its error is magnified: null if it stays the
+    /// same in relative terms.
+    /// </summary>
+    private readonly record struct Allowance(Budget Budget, double? Gain);
 }

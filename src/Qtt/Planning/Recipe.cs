@@ -9,7 +9,12 @@ namespace Qtt.Planning;
 /// <param name="Method">A loader's name, or <see cref="Exact"/> for closed forms and train algebra.</param>
 /// <param name="Reason">Why, for the report.</param>
 /// <param name="Work">Does it.</param>
-internal sealed record Recipe(GridFunction Function, string Method, string Reason, Func<LoadContext, Budget, Built> Work)
+internal sealed record Recipe(
+    GridFunction Function,
+    string Method,
+    string Reason,
+    Func<LoadContext, Budget, Built> Work
+)
 {
     public const string Exact = "exact";
 
@@ -17,9 +22,11 @@ internal sealed record Recipe(GridFunction Function, string Method, string Reaso
     public IReadOnlyList<Recipe> Parts { get; init; } = [];
 
     /// <summary>The loaders that run anywhere in it, joined by +.</summary>
-    public string Methods => string.Join('+', AllMethods().Where(method => method != Exact).Distinct().DefaultIfEmpty(Exact));
+    public string Methods => string.Join('+', LoadersUsed().Distinct().DefaultIfEmpty(Exact));
 
-    /// <summary>Takes over a train on the variables of one function, and gives it on those of another, which include them.</summary>
+    /// <summary>
+    /// Takes over a train on the variables of one function, and gives it on those of another, which include them.
+    /// </summary>
     public static DeviceTrain Widen(TrainEngine engine, DeviceTrain train, IReadOnlyList<int> axes, GridFunction wider)
     {
         if (axes.Count == wider.Axes.Length)
@@ -27,9 +34,11 @@ internal sealed record Recipe(GridFunction Function, string Method, string Reaso
             return train;
         }
 
+        int[] SitesOf(int axis) => wider.Grid.SitesOf(wider.Axes.AsSpan().BinarySearch(axis)).ToArray();
+
         using (train)
         {
-            return engine.Embed(train, [.. axes.SelectMany(axis => wider.Grid.SitesOf(wider.Axes.AsSpan().BinarySearch(axis)).ToArray()).Order()], wider.Sites);
+            return engine.Embed(train, [.. axes.SelectMany(SitesOf).Order()], wider.Sites);
         }
     }
 
@@ -46,9 +55,19 @@ internal sealed record Recipe(GridFunction Function, string Method, string Reaso
 
     public override string ToString()
     {
-        IEnumerable<string> parts = Parts.CountBy(part => part.ToString()).Select(part => part.Value > 1 ? $"{part.Value} x {part.Key}" : part.Key);
-        return $"{Method}: {Reason}{(Parts.Any(part => part.Methods != Exact) ? $" [{string.Join("; ", parts)}]" : "")}";
+        if (Parts.All(part => part.Methods == Exact))
+        {
+            return $"{Method}: {Reason}";
+        }
+
+        IEnumerable<string> parts = Parts
+            .CountBy(part => part.ToString())
+            .Select(part => Repeated(part.Key, part.Value));
+        return $"{Method}: {Reason} [{string.Join("; ", parts)}]";
     }
 
-    private IEnumerable<string> AllMethods() => Parts.SelectMany(part => part.AllMethods()).Prepend(Method);
+    private static string Repeated(string part, int count) => count > 1 ? $"{count} x {part}" : part;
+
+    private IEnumerable<string> LoadersUsed() =>
+        Parts.SelectMany(part => part.LoadersUsed()).Prepend(Method).Where(method => method != Exact);
 }

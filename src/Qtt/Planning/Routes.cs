@@ -3,7 +3,10 @@ using Qtt.Loaders;
 
 namespace Qtt.Planning;
 
-/// <summary>Every method's rules, in the order in which they are tried. To teach the planner something, write a <see cref="Rule"/> and list it here.</summary>
+/// <summary>
+/// Every method's rules, in the order in which they are tried. To teach the planner something, write a
+/// <see cref="Rule"/> and list it here.
+/// </summary>
 internal static class Routes
 {
     // A grid this small is quick to evaluate whole, which is the surest second try.
@@ -40,13 +43,14 @@ internal static class Routes
         Lazy<Recipe> By(params Rule[] rules) => new(() => new Planner(problem, settings, rules).Plan(problem.Root));
 
         bool small = problem.Grid.PointCount.ToDouble() <= LargestGridForSecondTry;
+        Rule secondTry = small ? SamplingRules.Dense : SamplingRules.Cross;
+        bool isFree = settings.IsFree && problem.Series is null;
         return settings.Method switch
         {
             BuildMethod.Multiscale => [By(SamplingRules.Ridge)],
             BuildMethod.Cross => [By(SamplingRules.Cross)],
             BuildMethod.Svd => [By(SamplingRules.Dense)],
-            _ when settings.IsFree && problem.Series is null =>
-                [By(ByStructure), small ? By(SamplingRules.Dense) : By(SamplingRules.Cross), By(ByExpansion)],
+            _ when isFree => [By(ByStructure), By(secondTry), By(ByExpansion)],
             _ => [By(ByExpansion)],
         };
     }

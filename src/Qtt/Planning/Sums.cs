@@ -7,21 +7,32 @@ namespace Qtt.Planning;
 /// <summary>The recipe for a linear combination of parts.</summary>
 internal static class Sums
 {
-    public static Recipe Of(GridFunction function, double constant, (double Coefficient, Recipe Recipe)[] terms) =>
-        new(function, Recipe.Exact, "a sum", (context, budget) =>
+    public static Recipe Of(GridFunction function, double constant, (double Coefficient, Recipe Recipe)[] terms)
+    {
+        return new Recipe(function, Recipe.Exact, "a sum", Work) { Parts = [.. terms.Select(term => term.Recipe)] };
+
+        Built Work(LoadContext context, Budget budget)
         {
             // The terms may cancel, so each gets a share of the sum's error and not of its own size.
             double each = Budget.ShareOfWork * budget.For(function) / Math.Sqrt(terms.Length);
-            Built[] parts = [.. terms.Select(term => term.Recipe.BuildOn(function, context, new Budget(each / Math.Abs(term.Coefficient))))];
-            using DeviceTrain ones = context.Engine.Ones(function.Sites);
-            Built sum = Built.Of(context.Finish([.. parts.Zip(terms, (part, term) => new Term(term.Coefficient, part.Train)), new Term(constant, ones)], budget));
-            foreach ((Built part, (double coefficient, _)) in parts.Zip(terms))
+            List<(double Coefficient, Built Built)> parts = [];
+            foreach ((double coefficient, Recipe recipe) in terms)
             {
-                sum = sum with { Bound = sum.Bound + (Math.Abs(coefficient) * part.Bound) };
+                Budget share = new(each / Math.Abs(coefficient));
+                parts.Add((coefficient, recipe.BuildOn(function, context, share)));
+            }
+
+            using DeviceTrain ones = context.Engine.Ones(function.Sites);
+            IEnumerable<Term> scaled = parts.Select(part => new Term(part.Coefficient, part.Built.Train));
+            Rounded sum = context.Finish([.. scaled, new Term(constant, ones)], budget);
+            double? bound = sum.Discarded.ToDouble();
+            foreach ((double coefficient, Built part) in parts)
+            {
+                bound += Math.Abs(coefficient) * part.Bound;
                 part.Train.Dispose();
             }
 
-            return sum;
-        })
-        { Parts = [.. terms.Select(term => term.Recipe)] };
+            return new Built(sum.Train, bound);
+        }
+    }
 }

@@ -7,54 +7,95 @@ using Qtt.Trains;
 
 namespace Qtt.Planning;
 
-/// <summary>The recipe for f(G₁, …, Gₘ) = Σ c(k₁, …, kₘ)·T(k₁)(G₁)·…: a Clenshaw recursion in G₁ whose coefficients are recursions in the rest.</summary>
+/// <summary>
+/// The recipe for f(G₁, …, Gₘ) = Σ c(k₁, …, kₘ)·T(k₁)(G₁)·…: a Clenshaw recursion in G₁ whose coefficients are
+/// recursions in the rest.
+/// </summary>
 internal static class TensorProducts
 {
     public static Recipe Of(Planner planner, Node node)
     {
         if (planner.Settings.Method == BuildMethod.Direct || planner.Settings.Series.NeedsRecursion)
         {
-            throw new MethodRefusedException($"a function of several arguments is expanded by clenshaw, in Chebyshev polynomials at Lobatto nodes");
+            throw new MethodRefusedException(
+                $"a function of several arguments is expanded by clenshaw, in Chebyshev polynomials at Lobatto nodes"
+            );
         }
 
         Recipe[] parts = [.. node.Operands.Select(operand => planner.Plan(operand.Node))];
         GridFunction function = planner.FunctionOf(node);
-        return new Recipe(function, BuildMethod.Clenshaw.Name(), $"a tensor-product expansion in {parts.Length} arguments", (context, budget) => Build(planner, function, parts, context, budget)) { Parts = parts };
+        string reason = $"a tensor-product expansion in {parts.Length} arguments";
+        Built Work(LoadContext context, Budget budget) => Build(planner, function, parts, context, budget);
+        return new Recipe(function, BuildMethod.Clenshaw.Name(), reason, Work) { Parts = parts };
     }
 
-    private static Built Build(Planner planner, GridFunction function, Recipe[] parts, LoadContext context, Budget budget)
+    private static Built Build(
+        Planner planner,
+        GridFunction function,
+        Recipe[] parts,
+        LoadContext context,
+        Budget budget
+    )
     {
-        // A constant argument gets some range around it, on which the series is as good as on any.
-        Interval[] ranges = [.. parts.Select(part => part.Function.Range.Widened()).Select(range =>
-            range.Width > 1e-8 * range.Magnitude ? range : new Interval(range.Low, range.Low + (1e-8 * Math.Max(range.Magnitude, 1e-100))))];
+        Interval[] ranges = [.. parts.Select(part => RangeOf(part.Function))];
         double allowed = budget.For(function);
-        TensorFit fit = TensorFit.Run(function.Node.BlackBox ?? throw new InvalidOperationException(), ranges, allowed, context.Settings.Series, context.Engine.Cancellation);
+        BatchFunction blackBox = function.Node.BlackBox ?? throw new InvalidOperationException();
+        TensorFit fit = TensorFit.Run(blackBox, ranges, allowed, context.Settings.Series, context.Engine.Cancellation);
         context.Evaluations += fit.Evaluations;
         context.UsedDegree(fit.Degrees.Max(), fit.Resolved);
 
-        Series Shape(int argument, IEnumerable<double> coefficients) => new(Basis.Chebyshev, coefficients, ranges[argument].Low, ranges[argument].High);
         using DeviceTrain ones = context.Engine.Ones(function.Sites);
-        DeviceTrain[] arguments = [.. parts.Select((part, index) => Compositions.BuildMapped(planner, context, Shape(index, [0]), part.Function.Node, function, 0))];
+        DeviceTrain[] arguments = [.. parts.Zip(ranges, Mapped)];
         double? innerBounds = 0;
         Built result = Expand([], allowed, budget);
-        Array.ForEach(arguments, argument => argument.Dispose());
-        return result with { Bound = result.Bound + innerBounds };
+        foreach (DeviceTrain argument in arguments)
+        {
+            argument.Dispose();
+        }
 
+        return result with
+        {
+            Bound = result.Bound + innerBounds,
+        };
+
+        DeviceTrain Mapped(Recipe part, Interval range) =>
+            Compositions.BuildMapped(planner, context, SeriesOn(range, [0]), part.Function.Node, function, allowed: 0);
+
+        // The sum over the remaining arguments, for given degrees in the leading ones.
         Built Expand(int[] leading, double share, Budget last)
         {
-            int argument = leading.Length;
+            int index = leading.Length;
             double[] sizes = fit.Along(leading);
             double each = Budget.ShareOfWork * share / Math.Sqrt(sizes.Length);
             int count = Math.Max(1, Array.FindLastIndex(sizes, size => Math.Abs(size) > each / 10) + 1);
-            return new Recursion(context, Shape(argument, sizes[..count]), ranges[argument], arguments[argument], Pairing.Hadamard, ones)
+            Series series = SeriesOn(ranges[index], sizes[..count]);
+            Recursion recursion = new(context, series, ranges[index], arguments[index], Pairing.Hadamard, ones)
             {
-                Summand = argument == arguments.Length - 1 ? null : k =>
-                {
-                    Built inner = Expand([.. leading, k], each, new Budget(each));
-                    innerBounds += inner.Bound;
-                    return inner.Train;
-                },
-            }.Run(share, last);
+                Summand = index == arguments.Length - 1 ? null : k => Inner([.. leading, k], each),
+            };
+            return recursion.Run(share, last);
+        }
+
+        DeviceTrain Inner(int[] leading, double share)
+        {
+            Built inner = Expand(leading, share, new Budget(share));
+            innerBounds += inner.Bound;
+            return inner.Train;
         }
     }
+
+    private static Interval RangeOf(GridFunction argument)
+    {
+        Interval range = argument.Range.Widened();
+        if (range.Width > 1e-8 * range.Magnitude)
+        {
+            return range;
+        }
+
+        // A constant argument gets some range around it, on which the series is as good as on any.
+        return new Interval(range.Low, range.Low + (1e-8 * Math.Max(range.Magnitude, 1e-100)));
+    }
+
+    private static Series SeriesOn(Interval range, double[] coefficients) =>
+        new(Basis.Chebyshev, coefficients, range.Low, range.High);
 }
