@@ -1,4 +1,5 @@
 using Qtt.Rounding;
+using Qtt.Trains;
 
 namespace Qtt.IO;
 
@@ -11,7 +12,7 @@ internal static class DigitOrder
     {
         if (grid is null || grid.Dimensions == 1)
         {
-            return new TensorTrain([.. Enumerable.Reverse(train.Cores).Select(core => core.Mirrored())], null);
+            return new TensorTrain(Core.Mirrored(train.Cores), null);
         }
 
         // Mirroring the whole train would also reverse the variables, so the sites are moved instead.

@@ -32,7 +32,7 @@ internal sealed class MassSampler(Core[] mirrored, double[][]? sums)
             sums[^(site + 2)] = next;
         }
 
-        return new MassSampler([.. Enumerable.Reverse(cores).Select(core => core.Mirrored())], sums);
+        return new MassSampler(Core.Mirrored(cores), sums);
     }
 
     /// <summary>Fills whole points' digits, one point after another.</summary>
