@@ -22,7 +22,7 @@ internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double S
         // An aliased series, or one that has stepped over a peak, is off by far more than its tail explains.
         bool Fits(double[] coefficients, int degree, double size)
         {
-            double tail = TensorPrimitives.SumOfMagnitudes<double>(coefficients.AsSpan(degree + 1));
+            double tail = Summed.Magnitudes(coefficients.AsSpan(degree + 1));
             double roundOff = Precision.Epsilon * size * (degree + 10);
             double allowed = 30 * (tolerance + tail + roundOff);
             Series series = new(Basis.Chebyshev, coefficients[..(degree + 1)], profile.Range.Low, profile.Range.High);

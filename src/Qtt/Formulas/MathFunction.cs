@@ -17,15 +17,19 @@ internal sealed class MathFunction(
     public static MathFunction Log { get; } =
         new("log", Math.Log, x => NonNegative(x).Map(Math.Log)) { BreaksAt = [0] };
 
-    public static MathFunction Sin { get; } = new("sin", Math.Sin, x => Wave(x, Math.Sin, Math.PI / 2));
+    public static MathFunction Sin { get; } =
+        new("sin", Math.Sin, x => Wave(x, Math.Sin, Math.PI / 2)) { IsWave = true };
 
-    public static MathFunction Cos { get; } = new("cos", Math.Cos, x => Wave(x, Math.Cos, 0));
+    public static MathFunction Cos { get; } = new("cos", Math.Cos, x => Wave(x, Math.Cos, 0)) { IsWave = true };
 
-    public static MathFunction Abs { get; } = new("abs", Math.Abs, x => x.Abs, TensorPrimitives.Abs) { BreaksAt = [0] };
+    public static MathFunction Abs { get; } =
+        new("abs", Math.Abs, x => x.Abs, TensorPrimitives.Abs) { BreaksAt = [0], IsExact = true };
 
-    public static MathFunction Step { get; } = new("step", x => Jump(x, below: 0, atZero: 0.5)) { BreaksAt = [0] };
+    public static MathFunction Step { get; } =
+        new("step", x => Jump(x, below: 0, atZero: 0.5)) { BreaksAt = [0], IsExact = true };
 
-    public static MathFunction Sign { get; } = new("sign", x => Jump(x, below: -1, atZero: 0)) { BreaksAt = [0] };
+    public static MathFunction Sign { get; } =
+        new("sign", x => Jump(x, below: -1, atZero: 0)) { BreaksAt = [0], IsExact = true };
 
     public static IReadOnlyList<MathFunction> All { get; } =
     [
@@ -37,7 +41,7 @@ internal sealed class MathFunction(
         Step,
         Sign,
         new("sqrt", Math.Sqrt, x => NonNegative(x).Map(Math.Sqrt), TensorPrimitives.Sqrt) { BreaksAt = [0] },
-        new("tan", Math.Tan, Tangent),
+        new("tan", Math.Tan, Tangent) { HasPoles = true },
         new("asin", Math.Asin, x => x.Within(-1, 1).Map(Math.Asin)) { BreaksAt = [-1, 1] },
         new("acos", Math.Acos, x => x.Within(-1, 1).Map(Math.Acos)) { BreaksAt = [-1, 1] },
         new("atan", Math.Atan),
@@ -55,6 +59,17 @@ internal sealed class MathFunction(
 
     /// <summary>The arguments at which it has a kink, a jump or a branch point.</summary>
     public double[] BreaksAt { get; private init; } = [];
+
+    /// <summary>Whether it only oscillates, and so hides nothing that its argument does not.</summary>
+    public bool IsWave { get; private init; }
+
+    /// <summary>Whether its result is never rounded.</summary>
+    public bool IsExact { get; private init; }
+
+    private bool HasPoles { get; init; }
+
+    /// <summary>Whether it has a kink, a jump, a pole or a branch point on an interval, the ends included.</summary>
+    public bool BreaksIn(Interval x) => Array.Exists(BreaksAt, x.Contains) || (HasPoles && !Enclose(x).IsBounded);
 
     public void Apply(ReadOnlySpan<double> arguments, Span<double> values)
     {

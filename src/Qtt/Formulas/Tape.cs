@@ -15,6 +15,7 @@ internal sealed class Tape
     private readonly int[][] sources;
     private readonly int[] leafOf;
     private readonly Interval[] enclosures;
+    private readonly Interval[] gathered;
     private readonly int capacity;
     private double[]? registers;
 
@@ -32,6 +33,7 @@ internal sealed class Tape
         }
 
         enclosures = new Interval[steps.Length];
+        gathered = new Interval[sources.Max(operands => operands.Length)];
         this.capacity = capacity ?? DefaultCapacity(root, steps.Length);
     }
 
@@ -47,6 +49,21 @@ internal sealed class Tape
 
     /// <summary>A subexpression's enclosure on the box that was last enclosed.</summary>
     public Interval EnclosureOf(Node node) => enclosures[places[node]];
+
+    /// <summary>The subexpression of a step. Operands come before what uses them.</summary>
+    public Node NodeAt(int step) => steps[step];
+
+    /// <summary>The steps that give a step its operands.</summary>
+    public ReadOnlySpan<int> SourcesOf(int step) => sources[step];
+
+    /// <summary>Which of the arguments a leaf's step reads.</summary>
+    public int LeafOf(int step) => leafOf[step];
+
+    /// <summary>
+    /// The values of a step that is no leaf, in plain double arithmetic, at the points last evaluated. Those must have
+    /// been few enough to be done at once.
+    /// </summary>
+    public ReadOnlySpan<double> ValuesOf(int step, int count) => registers.AsSpan(step * capacity, count);
 
     public double Evaluate(ReadOnlySpan<double> point)
     {
@@ -204,38 +221,12 @@ internal sealed class Tape
 
     private Interval Enclose(Node node, int[] operands)
     {
-        Interval first = enclosures[operands[0]];
-        Interval last = enclosures[operands[^1]];
-        bool undefined = first.Undefined || last.Undefined;
-        switch (node.Kind)
+        for (int index = 0; index < operands.Length; index++)
         {
-            case NodeKind.Sum:
-                Interval sum = Interval.Point(0);
-                for (int index = 0; index < operands.Length; index++)
-                {
-                    Interval term = enclosures[operands[index]];
-                    sum += node.Operands[index].Inverted ? -term : term;
-                }
-
-                return sum;
-            case NodeKind.Product:
-                Interval product = Interval.Point(1);
-                for (int index = 0; index < operands.Length; index++)
-                {
-                    Interval factor = enclosures[operands[index]];
-                    product = node.Operands[index].Inverted ? product / factor : product * factor;
-                }
-
-                return product;
-            case NodeKind.Power:
-                return first.Power(last);
-            case NodeKind.Min:
-                return new(Math.Min(first.Low, last.Low), Math.Min(first.High, last.High), undefined);
-            case NodeKind.Max:
-                return new(Math.Max(first.Low, last.Low), Math.Max(first.High, last.High), undefined);
-            default:
-                return node.Function?.Enclose(first) ?? Interval.Unknown;
+            gathered[index] = enclosures[operands[index]];
         }
+
+        return Operation.Enclose(node, gathered.AsSpan(0, operands.Length));
     }
 
     private double[] CreateRegisters()

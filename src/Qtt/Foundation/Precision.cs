@@ -14,12 +14,18 @@ internal static class Precision
     /// <summary>What a pivoted QR leaves behind, relative to its matrix, once only round-off remains.</summary>
     public const double LeftByQr = 4 * Epsilon;
 
+    /// <summary>How many times the tolerance a single point may be off, relative to the largest value.</summary>
+    public const double PointFactor = 100;
+
     /// <summary>
     /// The size, relative to a train's norm, below which a bond's singular values are round-off: keeping them only
     /// swells the ranks. Each core of a sweep adds its own independent share.
     /// </summary>
     public static double NoiseFloor(int sites) => Epsilon * (4 + Math.Sqrt(sites));
 
-    /// <summary>The largest relative error that counts as meeting a tolerance.</summary>
-    public static double Acceptable(double tolerance) => Math.Max(10 * tolerance, 1e-11);
+    /// <summary>The largest relative RMS error that counts as meeting a tolerance.</summary>
+    public static double Acceptable(double tolerance) => Math.Max(tolerance, 1e-11);
+
+    /// <summary>The largest error at a point, relative to the largest value, that counts as pointwise right.</summary>
+    public static double AcceptableAtPoints(double tolerance) => PointFactor * Math.Max(tolerance, 1e-12);
 }

@@ -106,7 +106,7 @@ internal sealed class ExtremeSearch
 
     private Interval Enclose(ReadOnlySpan<double> partial, int bond)
     {
-        double centre = TensorPrimitives.Dot(partial, centres[bond]);
+        double centre = Summed.Products(partial, centres[bond]);
         double radius = 0;
         for (int index = 0; index < partial.Length; index++)
         {

@@ -60,7 +60,7 @@ internal sealed class MassSampler(Core[] mirrored, double[][]? sums)
                     {
                         // A mass below zero is the train's error, and counts as none.
                         ReadOnlySpan<double> branch = branches.Row(firstBranch + digit);
-                        masses[digit] = Math.Max(0, TensorPrimitives.Dot(branch, sums is null ? branch : sums[site]));
+                        masses[digit] = Math.Max(0, Summed.Products(branch, sums is null ? branch : sums[site]));
                     }
 
                     int chosen = Choose(masses.AsSpan(0, core.Mode), random);
@@ -78,7 +78,7 @@ internal sealed class MassSampler(Core[] mirrored, double[][]? sums)
     /// <summary>An index drawn in proportion to the masses; a uniform one if all are zero.</summary>
     private static int Choose(ReadOnlySpan<double> masses, Random random)
     {
-        double total = TensorPrimitives.Sum(masses);
+        double total = Summed.Magnitudes(masses);
         double drawn = random.NextDouble() * total;
         if (!(total > 0))
         {

@@ -197,7 +197,7 @@ internal sealed class RidgeLevels
         for (int start = 0; start < envelope.Length; start += block)
         {
             int end = Math.Min(envelope.Length, start + block);
-            double weight = TensorPrimitives.SumOfMagnitudes<double>(envelope.AsSpan(start..end));
+            double weight = Summed.Magnitudes(envelope.AsSpan(start..end));
             if (weight > 0)
             {
                 degree = Math.Max(degree, DegreeOfPolynomialOnPart(end - 1, share, allowed / (4 * weight)));

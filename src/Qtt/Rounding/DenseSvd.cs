@@ -7,6 +7,8 @@ namespace Qtt.Rounding;
 /// <summary>TT-SVD (Oseledets, "Tensor-train decomposition").</summary>
 internal static class DenseSvd
 {
+    private const int MostTries = 5;
+
     /// <summary>It rescales the values in place.</summary>
     public static Rounded Compress(TrainEngine engine, double[] values, SiteWeights sites, Truncation truncation)
     {
@@ -24,8 +26,50 @@ internal static class DenseSvd
             throw new QttInputException($"value {index} is not finite");
         }
 
-        Workspace workspace = engine.Workspace;
         int exponent = ExactAlgebra.TakeExponent(values);
+        for (int tries = 1; ; tries++)
+        {
+            Rounded rounded = Compress(engine, values, exponent, sites, truncation);
+            bool mayTighten = truncation.PointFactor > 0 && !rounded.ReachedMaxRank && tries < MostTries;
+            double excess = mayTighten ? Excess(rounded.Train, values, exponent, truncation) : 0;
+            if (excess <= 1)
+            {
+                return rounded;
+            }
+
+            // With all the values in hand, the worst error is known, and the RMS allowance gives way by as much.
+            rounded.Train.Dispose();
+            truncation = truncation with
+            {
+                Absolute = truncation.Absolute / (2 * excess),
+                Relative = truncation.Relative / (2 * excess),
+                PointFactor = truncation.PointFactor * 2 * excess,
+            };
+        }
+    }
+
+    /// <summary>The worst error over what a point is allowed.</summary>
+    private static double Excess(DeviceTrain train, double[] values, int exponent, Truncation truncation)
+    {
+        double[] errors = Evaluation.Dense(train.Download() with { Exponent = 0 });
+        TensorPrimitives.Subtract(errors, values, errors);
+        double peak = Math.Abs(TensorPrimitives.MaxMagnitude<double>(values));
+        double absolute = Math.ScaleB(truncation.Absolute * truncation.Crest, -exponent);
+        double allowed = truncation.PointFactor * Math.Max(absolute, truncation.Relative * peak);
+        double roundOff = Precision.PointFactor * Precision.NoiseFloor(train.Sites.Count) * peak;
+        return peak == 0 ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors)) / Math.Max(allowed, roundOff);
+    }
+
+    /// <summary>The values are in units of 2^exponent.</summary>
+    private static Rounded Compress(
+        TrainEngine engine,
+        double[] values,
+        int exponent,
+        SiteWeights sites,
+        Truncation truncation
+    )
+    {
+        Workspace workspace = engine.Workspace;
         DeviceMatrix all = workspace.Upload(values, 1, values.Length);
         Cut cut = truncation.PerBond(sites, exponent, 0);
         Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Svd, all, Regroup, _ => cut);

@@ -30,10 +30,17 @@ public sealed record RoundingOptions
     /// <summary>How to lower the ranks.</summary>
     public RoundingMethod Method { get; init; }
 
+    /// <summary>
+    /// What the tolerance holds. Variational rounding holds the RMS error alone, and so refuses
+    /// <see cref="ErrorNorm.Max"/>.
+    /// </summary>
+    public ErrorNorm Norm { get; init; }
+
     /// <summary>Where to run; the CPU if null.</summary>
     public Device? Device { get; init; }
 
-    internal Truncation Truncation => new(0, Tolerance, MaxRank ?? int.MaxValue);
+    internal Truncation Truncation =>
+        new(0, Tolerance, MaxRank ?? int.MaxValue) { PointFactor = Norm.PointFactor() ?? 0 };
 
     internal TrainEngine OpenEngine(CancellationToken cancellation)
     {
@@ -43,6 +50,16 @@ public sealed record RoundingOptions
 
     internal void Validate()
     {
+        if (!Enum.IsDefined(Norm))
+        {
+            throw new QttInputException($"{Norm} is not an error norm");
+        }
+
+        if (Norm == ErrorNorm.Max && Method == RoundingMethod.Variational)
+        {
+            throw new QttInputException($"variational rounding holds the RMS error alone, not the max norm");
+        }
+
         if (!Enum.IsDefined(Method))
         {
             throw new QttInputException($"{Method} is not a rounding method");

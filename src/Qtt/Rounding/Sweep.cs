@@ -32,7 +32,8 @@ internal sealed class Sweep
     public double Norm { get; private set; }
 
     /// <summary>
-    /// With sketches, each site's basis is that of its unfolding times its sketch, which is then released.
+    /// With sketches, each site's basis is that of its unfolding times its sketch, which is then released. With
+    /// rare points, the bases are orthonormal in the norm that weights them.
     /// </summary>
     public static Sweep Run(
         TrainEngine engine,
@@ -42,7 +43,8 @@ internal sealed class Sweep
         DeviceMatrix carry,
         Absorber absorb,
         Func<int, Cut> cutAt,
-        DeviceMatrix[]? sketches = null
+        DeviceMatrix[]? sketches = null,
+        RarePoints? rare = null
     )
     {
         Workspace workspace = engine.Workspace;
@@ -51,6 +53,13 @@ internal sealed class Sweep
         {
             engine.Cancellation.ThrowIfCancellationRequested();
             int site = leftward ? sweep.Cores.Length - 1 - step : step;
+            bool isLast = step == sweep.Cores.Length - 1;
+            if (step > 0 && !isLast && rare?.Weighted(carry) is { } weighted)
+            {
+                workspace.Release(carry);
+                carry = weighted;
+            }
+
             DeviceMatrix unfolded = absorb(carry, site);
             if (step > 0)
             {
@@ -58,7 +67,7 @@ internal sealed class Sweep
             }
 
             DeviceMatrix basis;
-            if (step < sweep.Cores.Length - 1)
+            if (!isLast)
             {
                 Cut cut = cutAt(site);
                 (basis, carry, Outcome outcome) = sketches is null
@@ -74,8 +83,13 @@ internal sealed class Sweep
             }
 
             workspace.Release(unfolded);
-            DeviceCore core = DeviceCore.OfBasis(basis, modeSizes[site]);
+            DeviceCore core = DeviceCore.OfBasis(rare?.Pass(basis, modeSizes[site]) ?? basis, modeSizes[site]);
             sweep.Cores[site] = leftward ? core.Mirrored : core;
+        }
+
+        if (rare is { HasWeights: true })
+        {
+            sweep.Norm = rare.PlainNorm;
         }
 
         return sweep;

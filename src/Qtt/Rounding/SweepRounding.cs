@@ -41,9 +41,23 @@ internal static class SweepRounding
     }
 
     /// <summary>The sum as one right-orthogonal train, and a bound on the norm that was lost.</summary>
-    public static (DeviceTrain Train, double Discarded) Join(TrainEngine engine, ImplicitTrain sum, Cut cut)
+    public static (DeviceTrain Train, double Discarded) Join(
+        TrainEngine engine,
+        ImplicitTrain sum,
+        Cut cut,
+        RarePoints? rare = null
+    )
     {
-        Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: true, Factorization.Qr, sum.End, Absorb, CutAt);
+        Sweep sweep = Sweep.Run(
+            engine,
+            sum.Sites.ModeSizes,
+            leftward: true,
+            Factorization.Qr,
+            sum.End,
+            Absorb,
+            CutAt,
+            rare: rare
+        );
         DeviceTrain joined = new(engine.Workspace, sum.Sites, sweep.Cores, sum.Exponent, 1, double.PositiveInfinity);
         return (joined, sweep.Discarded(sum.LeftBound));
 

@@ -37,6 +37,15 @@ internal readonly record struct Truncation(double Absolute, double Relative = 0,
     public static Truncation Lossless => new(0);
 
     /// <summary>
+    /// If above zero, a single point may be off by only so many times max(Absolute × Crest, Relative × the largest
+    /// value).
+    /// </summary>
+    public double PointFactor { get; init; }
+
+    /// <summary>The largest value over the RMS value, for the function that Absolute is a share of.</summary>
+    public double Crest { get; init; } = 1;
+
+    /// <summary>
     /// One bond's share, for cores in units of 2^exponent, where the bonds' weights average 1. It is never below the
     /// round-off of terms of the given size.
     /// </summary>

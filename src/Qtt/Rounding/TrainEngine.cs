@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Qtt.Devices;
 using Qtt.Trains;
 
@@ -28,15 +27,15 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     {
         SiteWeights sites = new([.. train.Cores.Select(core => core.Mode)]);
         DeviceCore[] cores = [.. train.Cores.Select((core, site) => Uploaded(core, sites[site]))];
-        double size = TensorPrimitives.Norm<double>(train.Cores[^1].Values) * sites[sites.Count - 1];
+        double size = Summed.Length(train.Cores[^1].Values) * sites[sites.Count - 1];
         return new DeviceTrain(Workspace, sites, cores, train.Exponent, size, double.PositiveInfinity);
     }
 
     /// <summary>Uploads a train and brings it to the left-orthogonal gauge, dropping round-off alone.</summary>
-    public DeviceTrain UploadOrthogonal(BalancedTrain train)
+    public DeviceTrain UploadOrthogonal(BalancedTrain train, double pointFactor = 0)
     {
         using DeviceTrain raw = Upload(train);
-        return Round([new Term(1, raw)], Truncation.Lossless).Train;
+        return Round([new Term(1, raw)], Truncation.Lossless with { PointFactor = pointFactor }).Train;
     }
 
     public DeviceTrain Ones(SiteWeights sites) => Embed(null, [], sites);
@@ -120,6 +119,12 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             return VariationalRounding.Round(this, sum, cut);
         }
 
+        Factorization swept = Method == RoundingMethod.Svd ? Factorization.Svd : kind;
+        if (truncation.PointFactor > 0)
+        {
+            return PointwiseRounding.Round(this, sum, truncation, CutOf, swept);
+        }
+
         if (Workspace.WaitsAreCostly)
         {
             return BondParallelRounding.Round(Workspace, sum, CutAt);
@@ -134,19 +139,16 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             }
         }
 
-        return SweepRounding.Round(this, sum, CutAt, Method == RoundingMethod.Svd ? Factorization.Svd : kind);
+        return SweepRounding.Round(this, sum, CutAt, swept);
 
         long WidthAt(int bond) => sum.Width(bond, leftward: false);
 
-        Cut CutAt(int bond)
-        {
-            if (meanWidth == 0)
-            {
-                return cut;
-            }
+        Cut CutAt(int bond) => meanWidth == 0 ? cut : CutOf(truncation, bond);
 
-            double weight = (1 + (WidthAt(bond) / meanWidth)) / 2;
-            return truncation.PerBond(sum.Sites, sum.Exponent, sum.Size, weight);
+        Cut CutOf(Truncation whole, int bond)
+        {
+            double weight = meanWidth == 0 ? 1 : (1 + (WidthAt(bond) / meanWidth)) / 2;
+            return whole.PerBond(sum.Sites, sum.Exponent, sum.Size, weight);
         }
     }
 

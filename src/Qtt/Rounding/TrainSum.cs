@@ -35,13 +35,14 @@ public sealed class TrainSum
     {
         options ??= new RoundingOptions();
         using TrainEngine engine = options.OpenEngine(cancellation);
-        return new RoundingResult(engine.Round(Upload(engine), options.Truncation, Factorization.Svd), grid);
+        Term[] terms = Upload(engine, options.Truncation.PointFactor);
+        return new RoundingResult(engine.Round(terms, options.Truncation, Factorization.Svd), grid);
     }
 
     internal WideNumber WideRms()
     {
         using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, CancellationToken.None);
-        return engine.Rms(Upload(engine));
+        return engine.Rms(Upload(engine, pointFactor: 0));
     }
 
     private TrainSum With(Summand summand, TensorTrain[] trains)
@@ -51,7 +52,7 @@ public sealed class TrainSum
         return new(summands.Add(summand), TensorTrain.CommonGrid(operands));
     }
 
-    private Term[] Upload(TrainEngine engine)
+    private Term[] Upload(TrainEngine engine, double pointFactor)
     {
         if (summands.IsEmpty)
         {
@@ -74,7 +75,9 @@ public sealed class TrainSum
         {
             if (!uploaded.TryGetValue(train, out DeviceTrain? resident))
             {
-                resident = hasProducts ? engine.UploadOrthogonal(train.Balanced) : engine.Upload(train.Balanced);
+                resident = hasProducts
+                    ? engine.UploadOrthogonal(train.Balanced, pointFactor)
+                    : engine.Upload(train.Balanced);
                 uploaded[train] = resident;
             }
 

@@ -22,7 +22,7 @@ internal static class PeakSearch
             Core core = cores[site];
             HostMatrix branches = (beam * core.Wide).Reshaped(beam.Rows * core.Mode, core.RightRank);
             int[] order = [.. Enumerable.Range(0, branches.Rows)];
-            double[] keys = [.. order.Select(row => -TensorPrimitives.Norm<double>(branches.Row(row)))];
+            double[] keys = [.. order.Select(row => -Summed.Length(branches.Row(row)))];
             Array.Sort(keys, order);
             choices[site] = order;
             double longest = -keys[0];

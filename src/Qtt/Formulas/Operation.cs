@@ -1,0 +1,75 @@
+namespace Qtt.Formulas;
+
+/// <summary>What one node does to intervals of its operands.</summary>
+internal static class Operation
+{
+    public static Interval Enclose(Node node, ReadOnlySpan<Interval> operands)
+    {
+        Interval first = operands[0];
+        Interval last = operands[^1];
+        bool undefined = first.Undefined || last.Undefined;
+        return node.Kind switch
+        {
+            NodeKind.Sum => Sum(node, operands),
+            NodeKind.Product => Product(node, operands),
+            NodeKind.Power => first.Power(last),
+            NodeKind.Min => new(Math.Min(first.Low, last.Low), Math.Min(first.High, last.High), undefined),
+            NodeKind.Max => new(Math.Max(first.Low, last.Low), Math.Max(first.High, last.High), undefined),
+            _ => node.Function?.Enclose(first) ?? Interval.Unknown,
+        };
+    }
+
+    /// <summary>Whether it has a kink, a jump, a pole or a branch point there, the ends included.</summary>
+    public static bool Breaks(Node node, ReadOnlySpan<Interval> operands)
+    {
+        switch (node.Kind)
+        {
+            case NodeKind.Call:
+                return node.Function!.BreaksIn(operands[0]);
+            case NodeKind.Min or NodeKind.Max:
+                return (operands[0] + -operands[1]).Contains(0);
+            case NodeKind.Power:
+                bool isPolynomial =
+                    node[1] is { Kind: NodeKind.Constant, Value: >= 0 } && double.IsInteger(node[1].Value);
+                return !isPolynomial && operands[0].Contains(0);
+            case NodeKind.Product:
+                for (int index = 0; index < operands.Length; index++)
+                {
+                    if (node.Operands[index].Inverted && operands[index].Contains(0))
+                    {
+                        return true;
+                    }
+                }
+
+                return false;
+            default:
+                return false;
+        }
+    }
+
+    /// <summary>Whether its result is never rounded.</summary>
+    public static bool IsExact(Node node) =>
+        node.Kind is NodeKind.Min or NodeKind.Max || node.Function?.IsExact == true;
+
+    private static Interval Sum(Node node, ReadOnlySpan<Interval> terms)
+    {
+        Interval sum = Interval.Point(0);
+        for (int index = 0; index < terms.Length; index++)
+        {
+            sum += node.Operands[index].Inverted ? -terms[index] : terms[index];
+        }
+
+        return sum;
+    }
+
+    private static Interval Product(Node node, ReadOnlySpan<Interval> factors)
+    {
+        Interval product = Interval.Point(1);
+        for (int index = 0; index < factors.Length; index++)
+        {
+            product = node.Operands[index].Inverted ? product / factors[index] : product * factors[index];
+        }
+
+        return product;
+    }
+}

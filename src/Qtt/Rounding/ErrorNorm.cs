@@ -1,0 +1,29 @@
+namespace Qtt;
+
+/// <summary>What a tolerance holds.</summary>
+public enum ErrorNorm
+{
+    /// <summary>
+    /// The relative RMS error; and, wherever the method can give that, the error at every point to 100 times the
+    /// tolerance of the largest value.
+    /// </summary>
+    Auto,
+
+    /// <summary>The relative RMS error alone, at the least rank. Rare points may be far worse.</summary>
+    Rms,
+
+    /// <summary>The relative RMS error, and the error at every point relative to the largest value.</summary>
+    Max,
+}
+
+internal static class ErrorNorms
+{
+    /// <summary>How many times the tolerance a single point may be off; null if there is no limit.</summary>
+    public static double? PointFactor(this ErrorNorm norm) =>
+        norm switch
+        {
+            ErrorNorm.Auto => Precision.PointFactor,
+            ErrorNorm.Max => 1,
+            _ => null,
+        };
+}

@@ -1,0 +1,104 @@
+using Qtt.Devices;
+
+namespace Qtt.Rounding;
+
+/// <summary>
+/// Rounding that also holds the error at every point. A loss at a bond reaches a point times the lengths there of the
+/// left and the right basis, so both sweeps cap those by <see cref="RarePoints"/>. Where no point passes a cap, this is
+/// <see cref="SweepRounding"/>.
+/// </summary>
+internal static class PointwiseRounding
+{
+    // The worst point's error over the RMS allowance times both caps, with room to spare on all that was tried.
+    private const double Magnification = 2;
+
+    // Lower caps would weight every point, which only tightens the tolerance, at a higher cost.
+    private const double LowestCap = 4;
+
+    // A higher one would put rare points below the round-off of the others.
+    private const double HighestCap = 1e7;
+
+    // A first sweep is done again if its weights swamp the train's own norm by this much.
+    private const double Swamped = 300;
+
+    /// <summary>The cap for each side, where a point may be off by so many times the RMS allowance.</summary>
+    public static double CapFor(double slack) => Math.Clamp(Math.Sqrt(slack / Magnification), LowestCap, HighestCap);
+
+    public static Rounded Round(
+        TrainEngine engine,
+        ImplicitTrain sum,
+        Truncation truncation,
+        Func<Truncation, int, Cut> cutAt,
+        Factorization kind
+    )
+    {
+        Joined joined = Join(engine, sum, truncation, cutAt);
+        using DeviceTrain whole = joined.Train;
+
+        // Only now is the result's size known, and with it both allowances.
+        double floor = sum.Rms(Precision.NoiseFloor(sum.Sites.Count) * sum.Size).ToDouble();
+        double rms = sum.Rms(joined.Norm).ToDouble();
+        double allowed = Math.Max(truncation.Absolute, truncation.Relative * rms);
+        double slack = truncation.PointFactor * CrestOf(truncation, joined, allowed, rms, floor);
+        double cap = Math.Clamp(slack / Magnification / joined.Cap, LowestCap, HighestCap);
+        double tightening = Math.Min(1, slack / (Magnification * cap * joined.Cap));
+        Truncation absolute = new(tightening * allowed, 0, truncation.MaxRank);
+
+        RarePoints rare = new(engine.Workspace, cap);
+        DeviceMatrix start = engine.Workspace.Ones(1, 1);
+        Sweep sweep = Sweep.Run(
+            engine,
+            sum.Sites.ModeSizes,
+            leftward: false,
+            kind,
+            start,
+            (carry, site) => whole.Cores[site].Absorb(engine.Workspace, carry),
+            site => cutAt(absolute, site),
+            rare: rare
+        );
+        WideNumber discarded = sum.Rms(joined.Discarded + sweep.Discarded(_ => 1));
+        return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), discarded, sum.Noise, sweep.ReachedMaxRank);
+    }
+
+    /// <summary>The size that the pointwise allowance is relative to, over that of the RMS allowance.</summary>
+    private static double CrestOf(Truncation truncation, Joined joined, double allowed, double rms, double floor)
+    {
+        double own = joined.Norm > 0 ? Math.Max(1, joined.Peak / joined.Norm) : 1;
+        double ownAllowance = Math.Max(truncation.Relative * rms, floor);
+        double atPoints = Math.Max(truncation.Absolute * truncation.Crest, ownAllowance * own);
+        double crest = atPoints / Math.Max(allowed, floor);
+        return double.IsFinite(crest) ? crest : own;
+    }
+
+    private static Joined Join(
+        TrainEngine engine,
+        ImplicitTrain sum,
+        Truncation truncation,
+        Func<Truncation, int, Cut> cutAt
+    )
+    {
+        double slack = truncation.PointFactor * truncation.Crest;
+        double cap = CapFor(slack);
+        while (true)
+        {
+            double tightening = Math.Min(1, slack / (Magnification * cap * cap));
+            Cut cut = cutAt(truncation with { Absolute = tightening * truncation.Absolute }, 0);
+            RarePoints rare = new(engine.Workspace, cap);
+            (DeviceTrain train, double discarded) = SweepRounding.Join(engine, sum, cut, rare);
+            double weighted = engine.Workspace.Await(engine.Workspace.Norm(train.Cores[0].Memory)).Norm;
+            double norm = rare.HasWeights ? rare.PlainNorm : weighted;
+            double fitting = CapFor(truncation.PointFactor * rare.Peak / norm);
+            bool wasSwamped = weighted > Swamped * norm && fitting > 3 * cap;
+            if (!wasSwamped)
+            {
+                return new Joined(train, discarded, norm, rare.Peak, cap);
+            }
+
+            train.Dispose();
+            cap = fitting;
+        }
+    }
+
+    /// <summary>The sum as one train whose right basis is capped. The figures are in the units of its norm.</summary>
+    private readonly record struct Joined(DeviceTrain Train, double Discarded, double Norm, double Peak, double Cap);
+}

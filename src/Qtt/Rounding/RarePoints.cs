@@ -1,0 +1,172 @@
+using System.Numerics.Tensors;
+using Qtt.Devices;
+using Qtt.Devices.Cpu;
+
+namespace Qtt.Rounding;
+
+/// <summary>
+/// Keeps a sweep's basis small at every point. A basis that is orthonormal in the mean can be huge at digits that are
+/// rare, and what a truncation drops is magnified as much there. So this follows the prefixes at which the basis is
+/// largest, and gives each that passes a cap its own weight in the norm, as one more row of the carry.
+/// </summary>
+/// <param name="workspace">Holds the sweep's matrices.</param>
+/// <param name="cap">The greatest length that the vector of basis functions may have at a point.</param>
+internal sealed class RarePoints(Workspace workspace, double cap)
+{
+    // A length is brought down to this share of the cap, so that the same point is not weighted at every site.
+    private const double Relief = 0.7;
+
+    // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
+    private HostMatrix values = new([1], 1, 1);
+
+    // The basis's Gram matrix in the plain mean over the grid; null while that is still the identity.
+    private HostMatrix? gram;
+
+    /// <summary>The number of basis functions after the last site passed.</summary>
+    public int Rank => values.Columns;
+
+    /// <summary>Whether any point has been given a weight.</summary>
+    public bool HasWeights => gram is not null;
+
+    /// <summary>After the last site, the train's norm without the weights; NaN if there were none.</summary>
+    public double PlainNorm => gram is { } last ? Math.Sqrt(Math.Abs(last[0, 0])) : double.NaN;
+
+    /// <summary>After the last site, the largest value at the points followed, in the units of the norm.</summary>
+    public double Peak => Math.Abs(values[0, 0]);
+
+    /// <summary>The carry with a row for each point that needs weight, in a new matrix; null if none does.</summary>
+    public DeviceMatrix? Weighted(in DeviceMatrix carry)
+    {
+        int rank = values.Columns;
+        List<double>? mixing = null;
+        for (int point = 0; point < values.Rows; point++)
+        {
+            double squaredLength = Summed.Squares(values.Row(point));
+            if (squaredLength <= cap * cap)
+            {
+                continue;
+            }
+
+            double weight = Math.Sqrt((1 / (Relief * cap * Relief * cap)) - (1 / squaredLength));
+            mixing ??= [];
+            foreach (double value in values.Row(point))
+            {
+                mixing.Add(weight * value);
+            }
+        }
+
+        if (mixing is null)
+        {
+            return null;
+        }
+
+        gram ??= Identity(rank);
+        DeviceMatrix rows = workspace.Upload([.. mixing], mixing.Count / rank, rank);
+        DeviceMatrix weighted = workspace.Allocate(rank + rows.Rows, carry.Columns);
+        workspace.Copy(carry, weighted.RowRange(0, rank));
+        workspace.Multiply(rows, carry, weighted.RowRange(rank, rows.Rows));
+        workspace.Release(rows);
+        return weighted;
+    }
+
+    /// <summary>
+    /// Takes over a site's basis, whose columns are (digit, row of the weighted carry), and returns the core: the same
+    /// without the columns of the added rows.
+    /// </summary>
+    public DeviceMatrix Pass(DeviceMatrix basis, int mode)
+    {
+        int rank = values.Columns;
+        int weightedRank = basis.Columns / mode;
+        if (weightedRank > rank)
+        {
+            DeviceMatrix core = workspace.Allocate(basis.Rows, (long)mode * rank);
+            workspace.Copy(
+                basis.Reshaped(basis.Rows * mode, weightedRank).ColumnRange(0, rank),
+                core.Reshaped(basis.Rows * mode, rank)
+            );
+            workspace.Release(basis);
+            basis = core;
+        }
+
+        Advance(new HostMatrix(workspace.Download(basis), basis.Rows, basis.Columns), mode);
+        return basis;
+    }
+
+    private static HostMatrix Identity(int size)
+    {
+        HostMatrix identity = HostMatrix.Zeros(size, size);
+        for (int index = 0; index < size; index++)
+        {
+            identity[index, index] = 1;
+        }
+
+        return identity;
+    }
+
+    /// <summary>As many rows as there are columns, each the farthest from the span of those before it.</summary>
+    private static HostMatrix Spanning(HostMatrix candidates, double scale)
+    {
+        // A pivoted Cholesky factorization of the rows' overlaps picks what a pivoted QR would.
+        int count = Math.Min(candidates.Rows, candidates.Columns);
+        HostMatrix chosen = HostMatrix.Zeros(count, candidates.Columns);
+        HostMatrix factor = HostMatrix.Zeros(count, candidates.Rows);
+        double[] distances = new double[candidates.Rows];
+        for (int row = 0; row < distances.Length; row++)
+        {
+            distances[row] = Summed.Squares(candidates.Row(row));
+        }
+
+        bool areFew = candidates.Rows <= 4 * candidates.Columns;
+        HostMatrix? overlaps = areFew ? candidates * candidates.Transposed : null;
+        for (int step = 0; step < count; step++)
+        {
+            int pivot = TensorPrimitives.IndexOfMax<double>(distances);
+            TensorPrimitives.Multiply(candidates.Row(pivot), scale, chosen.Row(step));
+            if (distances[pivot] > 0 && step < count - 1)
+            {
+                HostMatrix own = overlaps?.RowRange(pivot, 1) ?? candidates.RowRange(pivot, 1) * candidates.Transposed;
+                Eliminate(own, factor, step, pivot, distances);
+            }
+
+            distances[pivot] = double.NegativeInfinity;
+        }
+
+        return chosen;
+    }
+
+    /// <summary>Writes the factor's next row from the pivot's overlaps, which it overwrites.</summary>
+    private static void Eliminate(HostMatrix overlaps, HostMatrix factor, int step, int pivot, double[] distances)
+    {
+        if (step > 0)
+        {
+            HostMatrix earlier = factor.RowRange(0, step);
+            HostMatrix.Multiply(earlier.ColumnRange(pivot, 1).Transposed, earlier, overlaps, beta: -1);
+        }
+
+        // The sign of a row of the factor is free.
+        Span<double> row = factor.Row(step);
+        TensorPrimitives.Divide(overlaps.Row(0), Math.Sqrt(distances[pivot]), row);
+        for (int index = 0; index < row.Length; index++)
+        {
+            distances[index] -= row[index] * row[index];
+        }
+    }
+
+    /// <summary>The core has a row for each new basis function, and columns (digit, old function).</summary>
+    private void Advance(HostMatrix core, int mode)
+    {
+        int rank = values.Columns;
+        HostMatrix candidates = HostMatrix.Zeros(mode * values.Rows, core.Rows);
+        for (int digit = 0; digit < mode; digit++)
+        {
+            HostMatrix slice = core.ColumnRange(digit * rank, rank);
+            HostMatrix.Multiply(values, slice.Transposed, candidates.RowRange(digit * values.Rows, values.Rows));
+        }
+
+        values = Spanning(candidates, Math.Sqrt(mode));
+        if (gram is { } before)
+        {
+            gram = (core.Reshaped(core.Rows * mode, rank) * before).Reshaped(core.Rows, core.Columns) * core.Transposed;
+        }
+    }
+}
