@@ -10,6 +10,7 @@ internal static class ReportJson
         json.WriteString("formula", report.Formula);
         json.WriteObject("parameters", () => WriteParameters(json, report.Parameters));
         json.WriteNumber("tolerance", report.Tolerance);
+        json.WriteString("norm", Json.NameOf(report.Norm));
         json.WriteString("method", report.Method);
         json.WriteString("plan", report.Plan);
         json.WriteArray("attempts", report.Attempts, json.WriteStringValue);
@@ -23,6 +24,11 @@ internal static class ReportJson
         json.WriteObject("error", () => WriteError(json, report.Error));
         json.WriteNumber("truncationBound", report.TruncationBound);
         json.WriteBoolean("converged", report.Converged);
+        if (report.Pointwise is bool pointwise)
+        {
+            json.WriteBoolean("pointwise", pointwise);
+        }
+
         json.WriteString("stopReason", Json.NameOf(report.StopReason));
         json.WriteString("advice", report.Advice);
         Write(json, report.DeviceStats);
@@ -41,6 +47,7 @@ internal static class ReportJson
             Formula = report.GetProperty("formula").GetString(),
             Parameters = ReadParameters(report.GetProperty("parameters")),
             Tolerance = report.Number("tolerance"),
+            Norm = report.TryGetProperty("norm", out _) ? report.Enum<ErrorNorm>("norm") : ErrorNorm.Rms,
             Method = report.Text("method"),
             Plan = report.Text("plan"),
             Attempts = [.. report.Items("attempts").Select(attempt => attempt.ToString())],
@@ -54,6 +61,7 @@ internal static class ReportJson
             Error = ReadError(report.GetProperty("error")),
             TruncationBound = bound.ValueKind == JsonValueKind.Number ? bound.GetDouble() : null,
             Converged = report.GetProperty("converged").GetBoolean(),
+            Pointwise = report.TryGetProperty("pointwise", out JsonElement pointwise) ? pointwise.GetBoolean() : null,
             StopReason = report.Enum<StopReason>("stopReason"),
             Advice = report.GetProperty("advice").GetString(),
             DeviceStats = ReadStats(report.GetProperty("deviceStats")),
@@ -80,10 +88,17 @@ internal static class ReportJson
         json.WriteNumber("relativeRms", error.RelativeRms);
         json.WriteNumber("samples", error.Samples);
         json.WriteBoolean("exhaustive", error.Exhaustive);
+        if (error.WorstAt.Count > 0)
+        {
+            json.WriteNumber("relativeMax", error.RelativeMax);
+            json.WriteArray("worstAt", error.WorstAt, json.WriteNumberValue);
+            json.WriteNumber("noise", error.Noise);
+        }
     }
 
-    private static MeasuredError ReadError(JsonElement error) =>
-        new()
+    private static MeasuredError ReadError(JsonElement error)
+    {
+        MeasuredError sampled = new()
         {
             Max = error.Number("max"),
             Rms = error.Number("rms"),
@@ -91,6 +106,20 @@ internal static class ReportJson
             Samples = (int)error.Count("samples"),
             Exhaustive = error.GetProperty("exhaustive").GetBoolean(),
         };
+
+        // Not every report comes from a search for the worst point.
+        if (!error.TryGetProperty("worstAt", out _))
+        {
+            return sampled;
+        }
+
+        return sampled with
+        {
+            RelativeMax = error.Number("relativeMax"),
+            WorstAt = [.. error.Items("worstAt").Select(coordinate => coordinate.GetDouble())],
+            Noise = error.Number("noise"),
+        };
+    }
 
     private static void WriteStats(Utf8JsonWriter json, DeviceStats stats)
     {

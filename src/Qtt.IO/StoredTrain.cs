@@ -41,13 +41,14 @@ public sealed class StoredTrain
 
     private string? ConvergenceWarning()
     {
-        if (Report is null || Report.Converged)
+        FormattableString? warning = Report switch
         {
-            return null;
-        }
-
-        return FormattableString.Invariant(
-            $"a build that did not converge, with a relative RMS error of {Report.Error.RelativeRms:0.0e+0}"
-        );
+            { Converged: false, Error: var error } =>
+                $"a build that did not converge, with a relative RMS error of {error.RelativeRms:0.0e+0}",
+            { Pointwise: false, Error: var error } =>
+                $"a build that is off by {error.Max:0.0e+0} at {Grid.Describe(error.WorstAt)}",
+            _ => (FormattableString?)null,
+        };
+        return warning is null ? null : FormattableString.Invariant(warning);
     }
 }

@@ -37,6 +37,12 @@ internal sealed class MethodSettings(Command command)
         "E",
         "Relative RMS error wanted of the result. [default: 1e-12]"
     );
+    private readonly Setting norm = new(
+        command,
+        "--norm",
+        "NAME",
+        "auto: the RMS error, and each point to 100 times that; rms: the least rank; max: each point. [default: auto]"
+    );
     private readonly Setting degree = new(command, "--degree", "D", "A fixed degree for every expansion.");
     private readonly Setting maxDegree = new(command, "--max-degree", "D", "A cap on the degree.");
     private readonly Setting maxRank = new(command, "--max-rank", "R", "A cap on the ranks.");
@@ -67,6 +73,7 @@ internal sealed class MethodSettings(Command command)
             Basis = basis.Text(parsed) is { } name ? Basis.Parse(name) : Basis.Chebyshev,
             Coefficients = coefficients.Choice<CoefficientRule>(parsed) ?? default,
             Multiscale = multiscale.Choice<MultiscaleVariant>(parsed) ?? default,
+            Norm = norm.Choice<ErrorNorm>(parsed) ?? default,
             Rounding = rounding.Choice<RoundingMethod>(parsed) ?? default,
             Tolerance = tolerance.Number(parsed) ?? new BuildOptions().Tolerance,
             Degree = degree.Count(parsed),

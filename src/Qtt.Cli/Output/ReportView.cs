@@ -28,16 +28,19 @@ internal static class ReportView
             .. report.Attempts.Select(attempt => new[] { "also tried", attempt }),
             ["time", $"{Time(report.Seconds)}, and {Time(report.CheckSeconds)} for the check"],
             ["error", Error(report)],
+            ["worst point", report.Error.WorstAt.Count > 0 ? WorstPoint(report.Error) : null],
+            ["noise", report.Error.Noise > report.Tolerance ? Noise(report.Error) : null],
             ["truncation", report.TruncationBound is double bound ? $"at most {bound:0.0e+0} RMS" : null],
             ["device", report.DeviceStats is { Launches: > 0 } stats ? Traffic(stats) : null],
             ["converged", report.Converged ? "yes" : $"NO ({Json.NameOf(report.StopReason)})"],
+            ["pointwise", report.Pointwise is bool pointwise ? YesOrNo(pointwise) : null],
         ];
 
     /// <summary>What a report says about a card that failed.</summary>
     public static IEnumerable<string> DeviceRemarks(BuildReport report) =>
         report.Attempts.Where(attempt => attempt.EndsWith("went on on the CPU", StringComparison.Ordinal));
 
-    /// <summary>Says what to try if the build did not converge.</summary>
+    /// <summary>Says what to try if the build did not converge, or is wrong at a point.</summary>
     public static ExitStatus Verdict(BuildReport report, Terminal terminal)
     {
         foreach (string remark in DeviceRemarks(report))
@@ -47,6 +50,11 @@ internal static class ReportView
 
         if (report.Converged)
         {
+            if (report.Pointwise == false)
+            {
+                terminal.Say($"wrong at a point: {report.Advice}");
+            }
+
             return ExitStatus.Done;
         }
 
@@ -66,6 +74,20 @@ internal static class ReportView
         string points = $"{coverage} {report.Error.Samples} points";
         return $"{report.Error.RelativeRms:0.0e+0} relative RMS, {report.Error.Max:0.0e+0} at most, {points}";
     }
+
+    private static string WorstPoint(MeasuredError error)
+    {
+        // The JSON and any warning have every coordinate, in full.
+        const int Shown = 6;
+        string coordinates = string.Join(", ", error.WorstAt.Take(Shown).Select(coordinate => $"{coordinate:G6}"));
+        string more = error.WorstAt.Count > Shown ? ", ..." : "";
+        return $"{error.RelativeMax:0.0e+0} of the largest value, at ({coordinates}{more})";
+    }
+
+    private static string Noise(MeasuredError error) =>
+        $"the formula's own round-off is {error.Noise:0.0e+0}, relative";
+
+    private static string YesOrNo(bool value) => value ? "yes" : "NO";
 
     private static string Traffic(DeviceStats stats)
     {

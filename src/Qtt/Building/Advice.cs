@@ -1,28 +1,60 @@
 namespace Qtt.Building;
 
-/// <summary>What to tell someone whose build did not converge.</summary>
+/// <summary>What to tell someone whose build did not converge, or is wrong at a point.</summary>
 internal static class Advice
 {
-    private const string Rough = "a kink, jump or singularity needs --method cross";
+    private const string Rough = "a kink, jump or singularity needs --method auto or --method cross";
 
-    public static string? For(StopReason stop, string method, MeasuredError error, Grid grid, BuildOptions options)
+    /// <summary>Null for a good result.</summary>
+    public static string? For(Attempt attempt, MeasuredError error, string method, Grid grid, BuildOptions options)
     {
-        if (stop == StopReason.Converged)
+        StopReason stop = attempt.Stop;
+        bool isPointwise = options.Standard.IsPointwise(error);
+        string worst = FormattableString.Invariant(
+            $"at {Grid.Describe(error.WorstAt)} the error is {error.Max:0.0e+0}, which is {error.RelativeMax:0.0e+0} of the largest value"
+        );
+        if (stop is StopReason.Converged or StopReason.PointErrorTooLarge)
         {
-            return null;
+            bool isGood = isPointwise && stop == StopReason.Converged;
+            return isGood ? null : $"{worst}; {CureAtPoint(attempt, options)}";
         }
 
         string cause = Cause(stop, method, grid) ?? CauseOfLargeError(options);
         return FormattableString.Invariant(
-            $"the relative RMS error is {error.RelativeRms:0.0e+0} against a tolerance of {options.Tolerance:0.#e+0}: {cause}"
+            $"the relative RMS error is {error.RelativeRms:0.0e+0} against a tolerance of {options.Tolerance:0.#e+0}{(isPointwise ? "" : $", and {worst}")}: {cause}"
         );
+    }
+
+    private static string CureAtPoint(Attempt attempt, BuildOptions options)
+    {
+        if (attempt.ReachedCap)
+        {
+            return "try a higher --max-rank or degree";
+        }
+
+        if (options.Norm == ErrorNorm.Rms)
+        {
+            return "--norm rms does not hold single points, so try --norm auto";
+        }
+
+        if (options.Rounding == RoundingMethod.Variational)
+        {
+            return "variational rounding does not hold single points, so try --rounding auto";
+        }
+
+        if (options.Method == BuildMethod.Auto)
+        {
+            return "try a looser --tol, or give that point with --pivot";
+        }
+
+        return options.PointFactor == 0 ? "try --method auto, or --norm max" : "try --method auto";
     }
 
     private static string? Cause(StopReason stop, string method, Grid grid)
     {
         string order = OtherOrder(grid);
         string orMultiscale = method == "multiscale" ? "" : " or --method multiscale";
-        string orCross = method == "cross" ? "" : " or --method cross";
+        string orAuto = method is "cross" or "piecewise" ? "" : " or --method auto";
         return stop switch
         {
             StopReason.FixedDegree => $"the degree may be too low; raise or drop --degree, but {Rough}",
@@ -31,7 +63,9 @@ internal static class Advice
             StopReason.MaxRank => $"the ranks reached their cap; try {order}a higher --max-rank or a looser --tol",
             StopReason.MaxMemory =>
                 $"the ranks outgrew the memory, so this result has low ones; try {order}a higher --max-memory or a looser --tol",
-            StopReason.MissedFeature => $"the result is wrong at a narrow feature; try a tighter --tol{orCross}",
+            StopReason.MissedFeature => $"the result is wrong at a narrow feature; try a tighter --tol{orAuto}",
+            StopReason.UncheckedFeatures =>
+                "the function has more jumps or narrow peaks than could be checked, and some may be wrong; try a smaller --domain",
             _ => null,
         };
     }
@@ -44,7 +78,7 @@ internal static class Advice
         }
 
         return options.Method == BuildMethod.Auto
-            ? "the function's own round-off may be this large; try a looser --tol"
+            ? "no route reached it; try a looser --tol"
             : "try --method auto or a looser --tol";
     }
 

@@ -34,32 +34,52 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
         }
     }
 
-    public (TensorTrain Train, BuildReport Report) Best(TimeSpan elapsed)
+    public (TensorTrain Train, BuildReport Report) Best(TimeSpan elapsed, bool hasGrid)
     {
         if (!HasResult)
         {
             throw failure;
         }
 
-        Attempt best = attempts.MinBy(attempt => (attempt.Stop != StopReason.Converged, attempt.Error.RelativeRms))!;
-        return (best.Train, ReportOf(best, elapsed));
+        Attempt best = attempts.MinBy(Demerits)!;
+        return (best.Train, ReportOf(best, elapsed, hasGrid));
     }
+
+    /// <summary>Of results that are good enough in the mean, the worst point decides.</summary>
+    private static (int, double) Demerits(Attempt attempt) =>
+        attempt.Stop switch
+        {
+            StopReason.Converged => (0, attempt.Error.Max),
+            StopReason.UncheckedFeatures or StopReason.PointErrorTooLarge => (1, attempt.Error.Max),
+            _ => (2, attempt.Error.RelativeRms),
+        };
 
     private static string Describe(Attempt attempt)
     {
+        MeasuredError error = attempt.Error;
         string miss = attempt.Stop == StopReason.MissedFeature ? ", feature missed" : "";
         return FormattableString.Invariant(
-            $"{attempt.Recipe.Methods}: relative RMS error {attempt.Error.RelativeRms:0.0e+0}{miss}"
+            $"{attempt.Recipe.Methods}: relative RMS error {error.RelativeRms:0.0e+0}, {error.RelativeMax:0.0e+0} at worst{miss}"
         );
     }
 
-    private BuildReport ReportOf(Attempt best, TimeSpan elapsed)
+    private BuildReport ReportOf(Attempt best, TimeSpan elapsed, bool hasGrid)
     {
         string method = options.Method == BuildMethod.Auto ? best.Recipe.Methods : options.Method.Name();
         IEnumerable<Attempt> others = attempts.Where(attempt => !ReferenceEquals(attempt, best));
+        MeasuredError error = best.Error;
+        if (!hasGrid)
+        {
+            error = error with
+            {
+                WorstAt = Array.ConvertAll(grid.DigitsOf([.. error.WorstAt]), digit => (double)digit),
+            };
+        }
+
         return new BuildReport
         {
             Tolerance = options.Tolerance,
+            Norm = options.Norm,
             Method = method,
             Plan = best.Recipe.ToString(),
             Attempts = [.. remarks, .. others.Select(Describe)],
@@ -70,11 +90,12 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
             FunctionEvaluations = costs.Evaluations,
             Seconds = (elapsed - costs.Checking).TotalSeconds,
             CheckSeconds = costs.Checking.TotalSeconds,
-            Error = best.Error,
+            Error = error,
             TruncationBound = best.TruncationBound is double bound && double.IsFinite(bound) ? bound : null,
             Converged = best.Stop == StopReason.Converged,
+            Pointwise = options.Standard.IsPointwise(error),
             StopReason = best.Stop,
-            Advice = Advice.For(best.Stop, method, best.Error, grid, options),
+            Advice = Advice.For(best, error, method, grid, options),
             DeviceStats = costs.Device,
         };
     }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qtt.Building;
 using Qtt.Devices;
 using Qtt.Fitting;
 using Qtt.Inspection;
@@ -13,6 +14,9 @@ public sealed record BuildOptions
 
     /// <summary>The relative RMS error wanted of the result.</summary>
     public double Tolerance { get; init; } = 1e-12;
+
+    /// <summary>What the tolerance holds: by default the RMS error, and every point where the method can.</summary>
+    public ErrorNorm Norm { get; init; }
 
     /// <summary>The method; chosen from the formula by default.</summary>
     public BuildMethod Method { get; init; }
@@ -84,12 +88,24 @@ public sealed record BuildOptions
         }
     }
 
+    internal Standard Standard => new(Tolerance, Norm);
+
+    /// <summary>
+    /// How many times the tolerance a point may be off; 0 if only the RMS error is held. A named recursion holds points
+    /// only on demand, since that gives up its sketches, and on a card its single wait a step.
+    /// </summary>
+    internal double PointFactor =>
+        Norm == ErrorNorm.Auto && (Method is BuildMethod.Clenshaw or BuildMethod.Direct)
+            ? 0
+            : Norm.PointFactor(Tolerance);
+
     internal SeriesSettings SeriesSettings => new(Basis, Coefficients, Degree, MaxDegree);
 
     internal Givens Givens =>
         new()
         {
             Parameters = Parameters,
+            Tolerance = Tolerance,
             Pivots = Pivots,
             Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
             Seed = Seed,
@@ -114,6 +130,7 @@ public sealed record BuildOptions
             Tolerance = Tolerance,
             MaxRank = MaxRank,
             Method = Rounding,
+            Norm = Norm,
         };
         rounding.Validate();
         if (!Enum.IsDefined(Method) || !Enum.IsDefined(Coefficients) || !Enum.IsDefined(Multiscale))

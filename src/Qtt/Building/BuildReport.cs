@@ -12,6 +12,9 @@ public sealed record BuildReport
     /// <summary>The relative RMS error that was asked for.</summary>
     public double Tolerance { get; init; }
 
+    /// <summary>What that tolerance was to hold.</summary>
+    public ErrorNorm Norm { get; init; }
+
     /// <summary>What ran: a method's name, <c>exact</c>, or several joined by <c>+</c>.</summary>
     public string Method { get; init; } = "";
 
@@ -52,14 +55,21 @@ public sealed record BuildReport
     public double? TruncationBound { get; init; }
 
     /// <summary>
-    /// Whether the measured relative RMS error is at most max(10 × tolerance, 1e-11), with no checked feature missed.
+    /// Whether the measured relative RMS error is at most max(tolerance, 1e-11, noise), with no feature missed or left
+    /// unchecked; and under <see cref="ErrorNorm.Max"/>, whether every point checked is within the tolerance.
     /// </summary>
     public bool Converged { get; init; }
+
+    /// <summary>
+    /// Whether no point was found worse than 100 × max(tolerance, 1e-12, noise) of the function's largest value. Null in
+    /// a report that did not record it.
+    /// </summary>
+    public bool? Pointwise { get; init; }
 
     /// <summary>Why the build ended.</summary>
     public StopReason StopReason { get; init; }
 
-    /// <summary>If it did not converge, the cause and what to try.</summary>
+    /// <summary>If it did not converge or is wrong at a point, the cause and what to try.</summary>
     public string? Advice { get; init; }
 
     /// <summary>What the build, without the check, asked of the device.</summary>

@@ -8,7 +8,7 @@ internal static class BuildRun
     public static BuildHistory Run(Problem problem, BuildOptions options, IProgress<BuildProgress>? progress)
     {
         TrialRunner runner = new(problem, options, progress);
-        TrialPolicy policy = new(options.Tolerance, runner.RouteCount);
+        TrialPolicy policy = new(options.Standard, options.PointFactor, runner.RouteCount);
         BuildHistory history = new(problem.Grid, options, runner.Costs);
         Trial? trial = policy.First(options.Device ?? Device.Cpu);
         while (trial is not null)

@@ -127,7 +127,8 @@ public static class TrainBuilder
         options.Validate();
         Problem problem = target.Pose(options.Givens, cancellation);
         problem.RequireFinite();
-        (TensorTrain train, BuildReport report) = BuildRun.Run(problem, options, progress).Best(clock.Elapsed);
+        BuildHistory history = BuildRun.Run(problem, options, progress);
+        (TensorTrain train, BuildReport report) = history.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
         report = report with { Formula = target.Formula, Parameters = parameters };
         return new BuildResult(train.WithGrid(target.Grid), report);

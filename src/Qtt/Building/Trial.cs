@@ -8,6 +8,12 @@ internal sealed record Trial(int Route, Device Device, double Tolerance)
     /// <summary>Whether it repeats its route with more care, after a miss.</summary>
     public bool IsRetry { get; init; }
 
+    /// <summary>How many times the tolerance a single point may be off; 0 if only the RMS error is held.</summary>
+    public double PointFactor { get; init; }
+
+    /// <summary>A rank cap for trials that could only better a converged result.</summary>
+    public int? Ceiling { get; init; }
+
     /// <summary>A rank cap that stands in for memory that was not there.</summary>
     public int? RankOfLastResort { get; init; }
 
@@ -27,11 +33,16 @@ internal sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError E
 
     public double? TruncationBound { get; init; }
 
+    public bool ReachedCap { get; init; }
+
+    /// <summary>Whether the function itself was seen to need more than a cap allows.</summary>
+    public bool IsHopeless { get; init; }
+
     /// <summary>Whether the loss of some steps was only estimated.</summary>
     public bool WasSketched { get; init; }
 }
 
-/// <summary>Its route came to a loader that has already had its turn.</summary>
+/// <summary>Its route came to a plan that has already had its turn.</summary>
 internal sealed record NothingNew : Ending;
 
 /// <summary>Its method cannot build this function.</summary>

@@ -1,7 +1,10 @@
 namespace Qtt.Building;
 
 /// <summary>Chooses a build's next trial from how the last one ended. It runs nothing, and keeps no state.</summary>
-internal sealed class TrialPolicy(double tolerance, int routeCount)
+/// <param name="standard">What the build aims for.</param>
+/// <param name="pointFactor">How many times the tolerance a point may be off at first; 0 if points are not held.</param>
+/// <param name="routeCount">The number of the planner's routes.</param>
+internal sealed class TrialPolicy(Standard standard, double pointFactor, int routeCount)
 {
     // A miss by less than this factor, with no cap reached, is worth one more try with a tighter budget.
     private const double NearMiss = 1e4;
@@ -11,15 +14,14 @@ internal sealed class TrialPolicy(double tolerance, int routeCount)
     private const int LowRank = 24;
     private const int LowestRank = 4;
 
-    public Trial First(Device device) => new(Route: 0, device, tolerance);
+    public Trial First(Device device) => new(Route: 0, device, standard.Tolerance) { PointFactor = pointFactor };
 
     /// <summary>Null once the search is over.</summary>
     public Trial? After(Trial last, Ending ending, bool hasResult) =>
         ending switch
         {
-            Attempt { Stop: StopReason.Converged } => null,
-            Attempt when last.RankOfLastResort is not null => null,
-            Attempt miss => Tightened(last, miss) ?? NextRoute(last),
+            Attempt attempt when IsLast(last, attempt) => null,
+            Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss)),
             OutOfMemory => hasResult ? null : AtLowerRank(last),
             OutgrewCpu grown => last with { Device = grown.Card, IsOnChosenCard = true },
             CardFailure => last with { Device = Device.Cpu, IsOnChosenCard = false },
@@ -34,35 +36,61 @@ internal sealed class TrialPolicy(double tolerance, int routeCount)
             _ => null,
         };
 
-    private static Trial Retry(Trial last, double wanted) =>
-        last with
-        {
-            IsRetry = true,
-            Tolerance = Math.Max(TightestTolerance, wanted),
-        };
+    /// <summary>With a converged result in hand, the search for a pointwise one may not cost far more than it did.</summary>
+    private static Trial Bounded(Trial last, Attempt miss) =>
+        miss.Stop == StopReason.Converged
+            ? last with
+            {
+                Ceiling = last.Ceiling ?? (2 * miss.Train.MaxRank) + 32,
+            }
+            : last;
+
+    private bool IsLast(Trial last, Attempt attempt)
+    {
+        bool holdsPoints = pointFactor == 0 || standard.IsPointwise(attempt.Error);
+        bool isGood = attempt.Stop == StopReason.Converged && (holdsPoints || attempt.ReachedCap);
+
+        // No route gets more features checked, more memory or a lower rank.
+        return isGood
+            || attempt.Stop == StopReason.UncheckedFeatures
+            || attempt.IsHopeless
+            || last.RankOfLastResort is not null;
+    }
 
     private Trial? Tightened(Trial last, Attempt miss)
     {
-        bool reachedCap = miss.Stop is not (StopReason.ErrorTooLarge or StopReason.MissedFeature);
-        if (last.IsRetry || reachedCap)
+        if (last.IsRetry || miss.ReachedCap)
         {
             return null;
         }
 
-        double excess = miss.Error.RelativeRms / Precision.Acceptable(tolerance);
-        bool hasDigitsLeft = tolerance > 100 * TightestTolerance;
-        if (excess < NearMiss && hasDigitsLeft)
+        Trial retry = last with { IsRetry = true };
+        if (miss.Stop is StopReason.Converged or StopReason.PointErrorTooLarge)
         {
-            double factor = miss.Stop == StopReason.MissedFeature ? 1000 : 30 * excess;
-            return Retry(last, tolerance / factor);
+            return retry with
+            {
+                PointFactor = pointFactor / Math.Min(NearMiss, 10 * standard.ExcessAtPoint(miss.Error)),
+            };
+        }
+
+        double excess = standard.Excess(miss.Error);
+        if (excess < NearMiss && standard.Tolerance > 100 * TightestTolerance)
+        {
+            double factor = miss.Stop == StopReason.MissedFeature ? 1000 : 3 * excess * Math.Min(excess, 10);
+            return retry with { Tolerance = Math.Max(TightestTolerance, standard.Tolerance / factor) };
         }
 
         // A retry does not sketch, which alone may mend a miss of any size.
-        return miss.WasSketched ? Retry(last, tolerance) : null;
+        return miss.WasSketched ? retry : null;
     }
 
     private Trial? NextRoute(Trial last) =>
         last.Route + 1 < routeCount
-            ? new Trial(last.Route + 1, last.Device, tolerance) { IsOnChosenCard = last.IsOnChosenCard }
+            ? First(last.Device) with
+            {
+                Route = last.Route + 1,
+                IsOnChosenCard = last.IsOnChosenCard,
+                Ceiling = last.Ceiling,
+            }
             : null;
 }

@@ -10,8 +10,11 @@ namespace Qtt.Building;
 /// <summary>Runs trials, checks their results, and counts what they cost.</summary>
 internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgress<BuildProgress>? progress)
 {
+    // A series of a higher degree is too slow for a trial that could only better a converged result.
+    private const int CeilingOfDegree = 512;
+
     private readonly Lazy<Recipe>[] routes = Routes.For(problem, options.LoadSettings);
-    private readonly HashSet<string> loadersUsedAlone = [];
+    private readonly Dictionary<string, int> plansTried = [];
 
     public int RouteCount => routes.Length;
 
@@ -37,38 +40,24 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         }
     }
 
-    private static StopReason Verdict(bool small, bool missedFeature, StopReason? cap)
-    {
-        if (small && !missedFeature)
-        {
-            return StopReason.Converged;
-        }
-
-        // A cap that was reached explains the error better than the error does.
-        return cap ?? (small ? StopReason.MissedFeature : StopReason.ErrorTooLarge);
-    }
-
     private Ending Run(Trial trial, Recipe recipe)
     {
-        bool isOneLoader = recipe.Parts.Count == 0;
-        if (isOneLoader && !trial.IsRetry && loadersUsedAlone.Contains(recipe.Method))
+        // The routes overlap. A loader alone is the same plan whatever the reason given.
+        string plan = recipe.Parts.Count == 0 ? recipe.Method : recipe.ToString();
+        if (plansTried.TryGetValue(plan, out int route) && route != trial.Route)
         {
             return new NothingNew();
         }
 
+        plansTried[plan] = trial.Route;
         (LoadContext context, TensorTrain? train, double? bound) = Load(trial, recipe);
         if (train is null)
         {
             return new OutgrewCpu(context.WantedCard!);
         }
 
-        if (isOneLoader)
-        {
-            loadersUsedAlone.Add(recipe.Method);
-        }
-
         long start = Stopwatch.GetTimestamp();
-        (MeasuredError error, bool missedFeature) = ErrorCheck.Measure(
+        Findings findings = ErrorCheck.Measure(
             problem.Whole,
             train,
             options.Acceptable,
@@ -76,11 +65,13 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
             problem.Cancellation
         );
         Costs.Checking += Stopwatch.GetElapsedTime(start);
+        problem.Suspects.Add(findings.Worst);
 
         StopReason? cap = trial.RankOfLastResort is null ? context.Limit : StopReason.MaxMemory;
-        StopReason stop = Verdict(error.RelativeRms <= options.Acceptable, missedFeature, cap);
-        return new Attempt(recipe, train, error, stop)
+        return new Attempt(recipe, train, findings.Error, options.Standard.Verdict(findings, cap))
         {
+            ReachedCap = cap is not null,
+            IsHopeless = context.IsHopeless,
             Device = trial.Device.Name,
             Degree = context.Degree,
             TruncationBound = bound,
@@ -88,21 +79,32 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         };
     }
 
-    /// <summary>There is no train if the work was abandoned for a card.</summary>
-    private (LoadContext Context, TensorTrain? Train, double? Bound) Load(Trial trial, Recipe recipe)
+    private LoadSettings SettingsOf(Trial trial)
     {
-        LoadSettings settings = options.LoadSettings;
-        if (trial.RankOfLastResort is int rank)
+        LoadSettings settings = options.LoadSettings with { PointFactor = trial.PointFactor };
+        if ((trial.RankOfLastResort ?? trial.Ceiling) is int rank)
         {
             settings = settings with { MaxRank = Math.Min(rank, settings.MaxRank ?? rank) };
         }
 
+        int degree = Math.Min(CeilingOfDegree, settings.Series.MaxDegree ?? CeilingOfDegree);
+        return trial.Ceiling is null
+            ? settings
+            : settings with
+            {
+                Series = settings.Series with { MaxDegree = degree },
+            };
+    }
+
+    /// <summary>There is no train if the work was abandoned for a card.</summary>
+    private (LoadContext Context, TensorTrain? Train, double? Bound) Load(Trial trial, Recipe recipe)
+    {
         using TrainEngine engine = new(trial.Device, options.Limits, problem.Cancellation)
         {
             Method = options.Rounding,
             MaySketch = !trial.IsRetry,
         };
-        LoadContext context = new(engine, settings, progress) { Device = trial.Device };
+        LoadContext context = new(engine, SettingsOf(trial), progress) { Device = trial.Device };
         long evaluationsBefore = problem.Evaluations;
         try
         {

@@ -2,17 +2,23 @@ using Qtt.Inspection;
 
 namespace Qtt.Checking;
 
+/// <summary>What a check found.</summary>
+/// <param name="Error">The figures.</param>
+/// <param name="Worst">The digits of the worst point.</param>
+/// <param name="MissedFeature">Whether the train lacks, at a narrow feature, half the digits that were asked for.</param>
+/// <param name="LeftFeatures">Whether the function has more features than could be checked.</param>
+internal sealed record Findings(MeasuredError Error, int[] Worst, bool MissedFeature, bool LeftFeatures);
+
 /// <summary>
-/// Measures a train against its function: at every point of a small grid, and at a sample of a larger one.
+/// Measures a train against its function: at every point of a small grid; and on a larger one at a sample, and by a
+/// search for the worst point.
 /// </summary>
 internal static class ErrorCheck
 {
     private const int LargestExhaustiveGrid = 1 << 15;
 
-    /// <summary>
-    /// A narrow feature is missed if the result there lacks half the digits that the acceptable error stands for.
-    /// </summary>
-    public static (MeasuredError Error, bool MissedFeature) Measure(
+    /// <summary>The acceptable relative RMS error says which errors are worth a second look.</summary>
+    public static Findings Measure(
         GridFunction function,
         TensorTrain train,
         double acceptable,
@@ -22,24 +28,27 @@ internal static class ErrorCheck
     {
         // The build drew from the seed too; the check must not reuse its points.
         Random random = new(~seed ^ 0x2545F491);
+        Pilot pilot = new(function, train, random, cancellation);
+        Comparison comparison = new(function, train, pilot, acceptable);
         bool exhaustive = train.EntryCount.ToDouble() <= LargestExhaustiveGrid;
-        ErrorTally tally = exhaustive
-            ? CompareAll(function, train)
-            : new ErrorSample(function, train, random, cancellation).Run();
-        bool missedFeature = tally.WorstAtFeature > Math.Sqrt(acceptable) * tally.Size;
-        return (tally.Result(exhaustive), missedFeature);
-    }
-
-    private static ErrorTally CompareAll(GridFunction function, TensorTrain train)
-    {
-        double[] expected = function.EvaluateAll();
-        double[] actual = train.ToDense();
-        ErrorTally tally = new();
-        for (int index = 0; index < expected.Length; index++)
+        if (exhaustive)
         {
-            tally.Add(expected[index], actual[index], -Math.Log(expected.Length), atFeature: true);
+            comparison.AddEveryPoint();
+        }
+        else
+        {
+            new ErrorSample(comparison, pilot, random).Run();
+            new WorstPointSearch(comparison, random).Run();
         }
 
-        return tally;
+        ErrorTally tally = comparison.Tally;
+        int[] worst = tally.Worst.Best[0];
+        MeasuredError error = tally.Result(exhaustive) with
+        {
+            WorstAt = function.Grid.PointOf(worst),
+            Noise = pilot.Noise,
+        };
+        bool missed = tally.WorstAtFeature > Math.Sqrt(10 * Math.Max(acceptable, pilot.Noise)) * tally.Size;
+        return new Findings(error, worst, missed, LeftFeatures: !exhaustive && !function.Landmarks.IsComplete);
     }
 }

@@ -1,5 +1,4 @@
 using Qtt.Inspection;
-using Qtt.Trains;
 
 namespace Qtt.Checking;
 
@@ -12,7 +11,6 @@ internal sealed class ErrorSample
 {
     private const int UniformPoints = 4096;
     private const int MassPoints = 1024;
-    private const int PilotPoints = 128;
     private const int FlankPoints = 4096;
     private const int CloudPoints = 2048;
     private const int FewestInACloud = 96;
@@ -20,101 +18,62 @@ internal sealed class ErrorSample
     // Long trains take their points in several rounds, so that the digits in hand stay within tens of megabytes.
     private const int DigitsInARound = 1 << 22;
 
-    private readonly ErrorTally tally = new();
+    private readonly Comparison comparison;
     private readonly GridFunction function;
-    private readonly TensorTrain train;
+    private readonly Pilot pilot;
     private readonly Random random;
-    private readonly CancellationToken cancellation;
-    private readonly double logRms;
-    private readonly MassSampler sampler;
     private readonly Cloud flanks;
     private readonly Quota quota;
+    private readonly double[] point;
 
-    public ErrorSample(GridFunction function, TensorTrain train, Random random, CancellationToken cancellation)
+    public ErrorSample(Comparison comparison, Pilot pilot, Random random)
     {
-        this.function = function;
-        this.train = train;
+        this.comparison = comparison;
+        this.pilot = pilot;
         this.random = random;
-        this.cancellation = cancellation;
-        logRms = train.WideRms().Log;
-        sampler = MassSampler.OfSquares(train, cancellation);
-        flanks = FindFlanks();
+        function = comparison.Function;
+        point = new double[function.Grid.Dimensions];
+        IEnumerable<int[]> massive = pilot.ByMass.Chunk(function.Grid.SiteCount);
+        flanks = Cloud.Flanking(function.Grid, [.. massive.Select(digits => function.Grid.PointOf(digits))]);
         quota = ShareOut();
     }
 
-    public ErrorTally Run()
+    public void Run()
     {
+        Landmarks landmarks = function.Landmarks;
+        bool AtFeature(int index) => landmarks.Clouded[index / quota.InEachCloud] is { IsNarrow: true, IsHint: false };
+
         for (int round = 0; round < quota.Rounds; round++)
         {
-            Compare(function.InClouds([flanks], quota.OnFlanks, random));
-            int[] byMass = DrawByMass(quota.ByMass);
-            Compare(function.Uniform(quota.Uniform, random));
-            Compare(byMass);
-            Compare(function.InClouds(function.Clouds, quota.InEachCloud, random), perFeature: quota.InEachCloud);
+            comparison.Add(function.InClouds([flanks], quota.OnFlanks, random), logWeight: LogWeight);
+            comparison.Add(function.Uniform(quota.Uniform, random), logWeight: LogWeight);
+            comparison.Add(pilot.DrawByMass(quota.ByMass, random), logWeight: LogWeight);
+            comparison.Add(function.InClouds(landmarks.Clouds, quota.InEachCloud, random), AtFeature, LogWeight);
         }
-
-        Compare(function.AtFeatures(random), perFeature: 1, weighted: false);
-        return tally;
-    }
-
-    private Cloud FindFlanks()
-    {
-        IEnumerable<int[]> pilot = DrawByMass(PilotPoints).Chunk(train.SiteCount);
-        return Cloud.Flanking(function.Grid, [.. pilot.Select(digits => function.Grid.PointOf(digits))]);
     }
 
     private Quota ShareOut()
     {
-        int rounds = (int)Math.Ceiling((double)UniformPoints * train.SiteCount / DigitsInARound);
-        int inEachCloud = Math.Max(FewestInACloud, CloudPoints / Math.Max(1, function.Clouds.Length));
+        int rounds = (int)Math.Ceiling((double)UniformPoints * function.Grid.SiteCount / DigitsInARound);
+        int inEachCloud = Math.Max(FewestInACloud, CloudPoints / Math.Max(1, function.Landmarks.Clouds.Length));
         return new Quota(
             rounds,
             Uniform: UniformPoints / rounds,
-            ByMass: double.IsFinite(logRms) ? MassPoints / rounds : 0,
+            ByMass: double.IsFinite(pilot.LogRms) ? MassPoints / rounds : 0,
             OnFlanks: flanks.IsWholeGrid ? 0 : FlankPoints / rounds,
             InEachCloud: Math.Max(1, inEachCloud / rounds)
         );
     }
 
-    private int[] DrawByMass(int count)
+    private double LogWeight(int[] digits, double entry)
     {
-        int[] digits = new int[count * train.SiteCount];
-        sampler.Draw(random, digits);
-        return digits;
-    }
-
-    /// <summary>Tallies some points, of which each feature in turn has so many.</summary>
-    private void Compare(int[] digits, int perFeature = 0, bool weighted = true)
-    {
-        int sites = train.SiteCount;
-        double[] expected = function.Evaluate(digits);
-        double[] actual = new double[expected.Length];
-        Evaluation.Run(train.Balanced, digits, actual, cancellation);
-
-        double[] point = new double[function.Grid.Dimensions];
-        for (int index = 0; index < expected.Length; index++)
-        {
-            function.Grid.WritePoint(digits.AsSpan(index * sites, sites), point);
-            double logWeight = weighted ? LogWeight(point, actual[index]) : double.NegativeInfinity;
-            Feature? feature = perFeature > 0 ? function.Features[index / perFeature] : null;
-            bool atFeature = feature is { IsNarrow: true, IsHint: false };
-            tally.Add(expected[index], actual[index], logWeight, atFeature);
-        }
-    }
-
-    private double LogWeight(double[] point, double entry)
-    {
-        double logChance = Math.Log(quota.Uniform);
-        if (quota.ByMass > 0)
-        {
-            double logMass = 2 * (Math.Log(Math.Abs(entry)) - logRms);
-            logChance = Statistics.LogSum(logChance, Math.Log(quota.ByMass) + logMass);
-        }
-
+        function.Grid.WritePoint(digits, point);
+        double logChance = Statistics.LogSum(Math.Log(quota.Uniform), Math.Log(quota.ByMass) + pilot.LogMass(entry));
         logChance = Statistics.LogSum(logChance, Math.Log(quota.OnFlanks) + flanks.LogDensity(point));
-        foreach (Cloud cloud in function.Clouds)
+        double logQuota = Math.Log(quota.InEachCloud);
+        foreach (Cloud cloud in function.Landmarks.Clouds)
         {
-            logChance = Statistics.LogSum(logChance, Math.Log(quota.InEachCloud) + cloud.LogDensity(point));
+            logChance = Statistics.LogSum(logChance, logQuota + cloud.LogDensity(point));
         }
 
         return -logChance - Math.Log(quota.Rounds);

@@ -12,10 +12,23 @@ internal sealed class ErrorTally
 
     public double WorstAtFeature { get; private set; }
 
-    public void Add(double expected, double actual, double logWeight, bool atFeature)
+    public Leaders Worst { get; } = new(6);
+
+    /// <summary>The point with the train's highest entry.</summary>
+    public Leaders Highest { get; } = new(1);
+
+    public Leaders Lowest { get; } = new(1);
+
+    public static double Gap(double expected, double actual)
     {
         double gap = Math.Abs(actual - expected);
-        double error = double.IsFinite(gap) ? gap : double.MaxValue;
+        return double.IsFinite(gap) ? gap : double.MaxValue;
+    }
+
+    /// <summary>Returns the error.</summary>
+    public double Add(double expected, double actual, double logWeight, bool atFeature)
+    {
+        double error = Gap(expected, actual);
         logWeight = double.IsFinite(actual) ? logWeight : 0;
         logErrors = Statistics.LogSum(logErrors, logWeight + (2 * Math.Log(error)));
         logValues = Statistics.LogSum(logValues, logWeight + (2 * Math.Log(Math.Abs(expected))));
@@ -26,12 +39,15 @@ internal sealed class ErrorTally
         {
             WorstAtFeature = Math.Max(WorstAtFeature, error);
         }
+
+        return error;
     }
 
     public MeasuredError Result(bool exhaustive) =>
         new()
         {
             Max = worst,
+            RelativeMax = worst == 0 ? 0 : Math.Min(worst / Size, double.MaxValue),
             Rms = RootOf(logErrors),
             RelativeRms = double.IsNegativeInfinity(logErrors) ? 0 : RootOf(logErrors - logValues),
             Samples = count,

@@ -1,13 +1,21 @@
 namespace Qtt;
 
 /// <summary>
-/// The error as measured against the function. Unless <see cref="Exhaustive"/>, it is sampled: an estimate, and not a
-/// bound.
+/// The error as measured against the function. Unless <see cref="Exhaustive"/>, it is sampled and searched for: an
+/// estimate, and not a bound.
 /// </summary>
 public sealed record MeasuredError
 {
     /// <summary>The largest absolute error at any point checked.</summary>
     public double Max { get; init; }
+
+    /// <summary>That, over the function's largest absolute value. It is 0 in a report that did not record it.</summary>
+    public double RelativeMax { get; init; }
+
+    /// <summary>
+    /// The coordinates of that point, or its digits if there is no grid. Empty in a report that did not record them.
+    /// </summary>
+    public IReadOnlyList<double> WorstAt { get; init; } = [];
 
     /// <summary>The RMS error over the grid.</summary>
     public double Rms { get; init; }
@@ -15,9 +23,25 @@ public sealed record MeasuredError
     /// <summary>That, over the function's RMS value.</summary>
     public double RelativeRms { get; init; }
 
+    /// <summary>
+    /// The RMS value of the formula's own round-off, over the function's. No smaller error can be measured. Of a
+    /// delegate, only the last rounding is known.
+    /// </summary>
+    public double Noise { get; init; }
+
     /// <summary>The number of points checked.</summary>
     public int Samples { get; init; }
 
     /// <summary>Whether they were all the points of the grid.</summary>
     public bool Exhaustive { get; init; }
+
+    private (double, double, double, double, double, int, bool) Figures =>
+        (Max, RelativeMax, Rms, RelativeRms, Noise, Samples, Exhaustive);
+
+    /// <summary>Whether all the figures and the worst point are the same.</summary>
+    public bool Equals(MeasuredError? other) =>
+        other is not null && Figures.Equals(other.Figures) && WorstAt.SequenceEqual(other.WorstAt);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Figures.GetHashCode();
 }

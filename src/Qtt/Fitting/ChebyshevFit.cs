@@ -23,7 +23,7 @@ internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double S
         bool Fits(double[] coefficients, int degree, double size)
         {
             double tail = Summed.Magnitudes(coefficients.AsSpan(degree + 1));
-            double roundOff = Precision.Epsilon * size * (degree + 10);
+            double roundOff = (Precision.Epsilon * size * (degree + 10)) + profile.Noise;
             double allowed = 30 * (tolerance + tail + roundOff);
             Series series = new(Basis.Chebyshev, coefficients[..(degree + 1)], profile.Range.Low, profile.Range.High);
             return !AnyMiss(series.Evaluate(tests, null), expected, allowed);
@@ -34,7 +34,10 @@ internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double S
         {
             double[] coefficients = ChebyshevNodes.FromLobatto(values);
             double size = Math.Abs(TensorPrimitives.MaxMagnitude<double>(values));
-            if (Chop.Degree(coefficients, tolerance, size) is int degree && Fits(coefficients, degree, size))
+            if (
+                Chop.Degree(coefficients, tolerance, size, profile.Noise) is int degree
+                && Fits(coefficients, degree, size)
+            )
             {
                 return new ChebyshevFit(coefficients, degree, size);
             }

@@ -38,7 +38,7 @@ internal sealed record RidgeForm(double[] Weights, Node Profile)
             direction ??= weights;
             int leading = Array.FindIndex(direction, weight => weight != 0);
             double ratio = weights[leading] / direction[leading];
-            parallel &= weights.Zip(direction).All(pair => AgreeToRoundOff(pair.First, ratio * pair.Second));
+            parallel &= weights.Zip(direction).All(pair => Precision.AgreeToRoundOff(pair.First, ratio * pair.Second));
             return graph.Combination(form.Constant, [(ratio, t)]);
         }
 
@@ -50,6 +50,4 @@ internal sealed record RidgeForm(double[] Weights, Node Profile)
 
         return new RidgeForm(direction, profile);
     }
-
-    private static bool AgreeToRoundOff(double a, double b) => Math.Abs(a - b) <= 4 * Precision.Epsilon * Math.Abs(a);
 }

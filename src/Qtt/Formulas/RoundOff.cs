@@ -16,13 +16,13 @@ internal sealed class RoundOff(Tape tape)
     /// <summary>Whether sums that happen to be exact count as exact, as those that decide a tie must.</summary>
     public bool TrustsExactSums { get; init; }
 
-    /// <summary>Whether, at the last point, round-off could have put an operand on either side of a break.</summary>
-    public bool WasAtBreak { get; private set; }
+    /// <summary>Whether, at the last point, round-off could have put an operand on either side of a jump.</summary>
+    public bool WasAtJump { get; private set; }
 
     /// <summary>The absolute error, given each leaf's value and its own error. It is 0 if it cannot be told.</summary>
     public double At(ReadOnlySpan<double> leaves, ReadOnlySpan<double> leafErrors)
     {
-        WasAtBreak = false;
+        WasAtJump = false;
         for (int step = 0; step < values.Length; step++)
         {
             Node node = tape.NodeAt(step);
@@ -111,13 +111,12 @@ internal sealed class RoundOff(Tape tape)
         double centre = operands[operand].Low;
         double reach = Margin * error;
         operands[operand] = new Interval(centre - reach, centre + reach);
-        bool isAtBreak = Operation.Breaks(node, operands);
-        WasAtBreak |= isAtBreak;
-
         Interval image = Operation.Enclose(node, operands);
         double change = Math.Max(image.High - value, value - image.Low);
 
         // Across a jump, the whole of it is in doubt.
-        return isAtBreak ? change : change / Margin;
+        bool isJump = change > 4 * reach && Operation.Breaks(node, operands);
+        WasAtJump |= isJump;
+        return isJump ? change : change / Margin;
     }
 }

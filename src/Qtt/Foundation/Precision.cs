@@ -23,6 +23,8 @@ internal static class Precision
     /// </summary>
     public static double NoiseFloor(int sites) => Epsilon * (4 + Math.Sqrt(sites));
 
+    public static bool AgreeToRoundOff(double a, double b) => Math.Abs(a - b) <= 4 * Epsilon * Math.Abs(a);
+
     /// <summary>The largest relative RMS error that counts as meeting a tolerance.</summary>
     public static double Acceptable(double tolerance) => Math.Max(tolerance, 1e-11);
 

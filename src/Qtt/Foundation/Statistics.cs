@@ -6,6 +6,13 @@ internal static class Statistics
     /// <summary>The RMS value of the finite ones.</summary>
     public static double Rms(double[] values) => Length([.. values.Where(double.IsFinite)]) / Math.Sqrt(values.Length);
 
+    /// <summary>The RMS value of some sizes, none counted for more than a few times their median.</summary>
+    public static double TypicalRms(double[] sizes)
+    {
+        double ceiling = 8 * sizes.Order().ElementAt(sizes.Length / 2);
+        return Rms(Array.ConvertAll(sizes, size => Math.Min(size, ceiling)));
+    }
+
     /// <summary>log(exp(a) + exp(b)).</summary>
     public static double LogSum(double a, double b)
     {

@@ -53,6 +53,10 @@ public sealed record Axis
         bool moderate = Math.Max(Math.Abs(lower), Math.Abs(upper)) is > 1e-250 and < 1e250;
         smallCount = moderate && Count <= SmallCountLimit ? (long)Count : 0;
         Last = Coordinate(Count - 1);
+
+        // Every point is a multiple of any unit that divides both the first and the spacing.
+        double unit = Math.ScaleB(1, Math.ILogB(Math.Max(Math.Abs(lower), Math.Abs(upper))) - 52);
+        HasExactPoints = int.IsPow2(@base) && Spacing > 0 && lower % unit == 0 && Spacing % unit == 0;
     }
 
     /// <summary>The first point.</summary>
@@ -74,6 +78,9 @@ public sealed record Axis
     public double Spacing { get; }
 
     internal double Last { get; }
+
+    /// <summary>Whether no point's coordinate is rounded.</summary>
+    internal bool HasExactPoints { get; }
 
     internal double Width => Upper - Lower;
 

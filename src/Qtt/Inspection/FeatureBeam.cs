@@ -16,26 +16,43 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
     // In sizes of a feature: well within what its cloud covers.
     private const double Neighbourhood = 4;
 
+    private const int FewestInACrowd = 4;
+
     // A double has no finer detail than this, except next to zero.
     private const int MaxHalvings = 64;
 
     // The largest finite value seen, below whose round-off nothing is worth following.
     private double largest;
+    private int overflows;
+
+    /// <summary>
+    /// Whether isolated peaks were left behind. The boxes along a curve go on doubling, but those of peaks stay as many
+    /// once the peaks are apart, so this is a beam that overflowed and then stayed full without overflowing.
+    /// </summary>
+    public bool LeftPeaks { get; private set; }
 
     /// <summary>The places at which the halving ends, strongest first.</summary>
     public List<Feature> Follow()
     {
         List<Cell> live = [Measure(whole, null)];
         List<Cell> ends = [];
+        int calmHalvings = 0;
         for (int halving = 0; live.Count > 0; halving++)
         {
+            int before = overflows;
             List<Cell> parts = HalveEverySide(live, halving);
-            bool GoesOn(Cell cell) => parts.Exists(part => ReferenceEquals(part.Origin, cell));
-            ends.AddRange(live.Where(cell => !GoesOn(cell)));
+            HashSet<Cell?> goingOn = new(parts.Select(part => part.Origin), ReferenceEqualityComparer.Instance);
+            ends.AddRange(live.Where(cell => !goingOn.Contains(cell)));
             live = parts;
+
+            bool isCalm = overflows > 0 && overflows == before && live.Count >= Math.Max(FewestInACrowd, beam / 8);
+            calmHalvings = isCalm ? calmHalvings + 1 : 0;
+            LeftPeaks |= calmHalvings >= 2;
         }
 
-        return Strongest(ends);
+        List<Feature> found = Strongest(ends);
+        LeftPeaks &= found.Count(feature => feature.IsNarrow) >= Math.Max(FewestInACrowd, beam / 8);
+        return found;
     }
 
     private List<Cell> HalveEverySide(List<Cell> live, int halving)
@@ -48,6 +65,7 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
             List<Cell> halves = Halves(parts, axis);
             halves.RemoveAll(cell => IsResolved(cell, halving));
             halves.Sort((a, b) => (b.Variation, b.Lot).CompareTo((a.Variation, a.Lot)));
+            overflows += halves.Count > beam ? 1 : 0;
             parts = halves[..Math.Min(beam, halves.Count)];
         }
 

@@ -8,52 +8,62 @@ namespace Qtt.Inspection;
 /// </summary>
 internal static class FeatureSearch
 {
-    private const int MaxFeatures = 96;
-    private const int WidestBeam = 32;
+    private const int UsualBeam = 32;
+    private const int WidestBeam = 4096;
 
-    // In steps of the tape for one halving of every box, over all subexpressions.
+    // In steps of the tape for one halving of every box: over all subexpressions, and for one with a crowd of peaks.
     private const int EffortPerHalving = 400_000;
+    private const int EffortOnCrowd = 4_000_000;
 
-    /// <summary>The features of the subexpressions that interval arithmetic can see, narrowest first.</summary>
-    public static List<Feature> Find(Node root, IReadOnlyList<Axis> axes, CancellationToken cancellation)
+    /// <summary>
+    /// The features of the subexpressions of several variables that interval arithmetic can see, narrowest first, and
+    /// whether all the isolated ones were followed. One that runs along a curve can only be sampled.
+    /// </summary>
+    public static (List<Feature> Features, bool IsComplete) Find(
+        Node root,
+        IReadOnlyList<Axis> axes,
+        CancellationToken cancellation
+    )
     {
         IEnumerable<Node> nodes = root.Subexpressions().Where(MayHideFeature);
         Tape[] suspects = [.. nodes.Select(node => new Tape(node, capacity: 1))];
-        long cost = 2 * suspects.Sum(tape => (long)tape.Length * tape.Leaves.Length);
-        int beam = (int)Math.Clamp(EffortPerHalving / Math.Max(1, cost), 1, WidestBeam);
+        int usual = (int)Math.Clamp(EffortPerHalving / Math.Max(1, suspects.Sum(CostOf)), 1, UsualBeam);
         Random random = new(0);
-        List<(int Rank, Feature Feature)> found = [];
+        List<Feature> found = [];
+        bool isComplete = true;
         foreach (Tape tape in suspects)
         {
             Box whole = Box.Whole([.. tape.Root.Axes.Select(axis => axes[axis])], []);
-            found.AddRange(new FeatureBeam(tape, whole, beam, random, cancellation).Follow().Index());
+            long widest = Math.Min(WidestBeam, EffortOnCrowd / CostOf(tape));
+            for (int width = usual; ; width = (int)Math.Min(widest, 8 * width))
+            {
+                FeatureBeam beam = new(tape, whole, width, random, cancellation);
+                List<Feature> features = beam.Follow();
+                if (!beam.LeftPeaks || width >= widest)
+                {
+                    found.AddRange(features);
+                    isComplete &= !beam.LeftPeaks;
+                    break;
+                }
+            }
         }
 
-        // Every subexpression's strongest feature comes before any one's second.
-        IEnumerable<Feature> strongest = found.OrderBy(one => one.Rank).Take(MaxFeatures).Select(one => one.Feature);
-        return [.. strongest.OrderBy(feature => feature.Size)];
+        return ([.. found.OrderBy(feature => feature.Size)], isComplete);
     }
 
     /// <summary>Whether a subexpression has a kink, a jump or a branch point within its operands' enclosures.</summary>
-    public static bool Breaks(Node node, Tape tape)
-    {
-        Interval first = node.Operands.IsEmpty ? default : tape.EnclosureOf(node[0]);
-        return node.Kind switch
-        {
-            NodeKind.Call => node.Function?.BreaksAt.Any(first.Contains) == true,
-            NodeKind.Min or NodeKind.Max => (first + -tape.EnclosureOf(node[1])).Contains(0),
-            NodeKind.Power => !IsWholeNumber(node[1]) && first.Contains(0),
-            _ => false,
-        };
-    }
+    public static bool Breaks(Node node, Tape tape) =>
+        node.Kind != NodeKind.Product
+        && node.WholePower is null
+        && Operation.Breaks(node, [.. node.Operands.Select(operand => tape.EnclosureOf(operand.Node))]);
 
-    private static bool IsWholeNumber(Node node) => node.Kind == NodeKind.Constant && double.IsInteger(node.Value);
+    private static long CostOf(Tape tape) => 2L * tape.Length * tape.Leaves.Length;
 
     private static bool MayHideFeature(Node node)
     {
         // A wave hides only what its argument does.
-        bool isWave = node.Function == MathFunction.Sin || node.Function == MathFunction.Cos;
-        if (!node.IsFormula || isWave)
+        bool isWave = node.Function?.IsWave == true;
+        if (!node.IsFormula || node.Axes.Length < 2 || isWave)
         {
             return false;
         }

@@ -14,6 +14,9 @@ internal sealed record Givens
     /// <summary>An interval that holds every value of the only input.</summary>
     public Interval? Range { get; init; }
 
+    /// <summary>The relative error below which nothing about it matters.</summary>
+    public double Tolerance { get; init; }
+
     /// <summary>Seeds the points at which the function is sampled.</summary>
     public int Seed { get; init; }
 }

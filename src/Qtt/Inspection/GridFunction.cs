@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using Qtt.Devices.Cpu;
 using Qtt.Formulas;
 using Qtt.Rounding;
 using Qtt.Trains;
@@ -10,17 +9,19 @@ namespace Qtt.Inspection;
 /// An expression as a function on the grid of some axes, with what is known of it. Each fact is found once, when first
 /// needed.
 /// </summary>
-internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<int> axes)
+internal sealed partial class GridFunction(Problem problem, Node node, ImmutableArray<int> axes)
 {
     // Enough for a budget, which needs the RMS value only within a factor of two.
     private const int PilotPoints = 256;
+    private const int NoisePoints = 32;
 
     private Tape? tape;
     private SiteWeights? siteWeights;
-    private double? rms;
+    private PilotSample? pilot;
     private RangeBounds? range;
-    private List<Feature>? features;
-    private Cloud[]? clouds;
+    private Landmarks? landmarks;
+    private Lazy<Ridge?>? ridge;
+    private double? noise;
 
     public Node Node => node;
 
@@ -40,19 +41,34 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
     /// <summary>
     /// An estimate from a few points. For a concentrated function it errs low, which is the safe side.
     /// </summary>
-    public double Rms => rms ??= PilotRms();
+    public double Rms => Pilot.Rms;
+
+    /// <summary>The largest value over the RMS value, from the same points.</summary>
+    public double Crest => Rms > 0 ? Pilot.Peak / Rms : 1;
+
+    /// <summary>The digits of the one of those points at which it is largest.</summary>
+    public int[] LargestPilot => Pilot.Largest;
+
+    /// <summary>The RMS value of its own round-off, away from the places where that is far larger.</summary>
+    public double Noise =>
+        noise ??= Statistics.TypicalRms(NoiseAt(Uniform(NoisePoints, new Random(problem.Seed)), decidesTies: false));
 
     /// <summary>Plain interval arithmetic on the whole grid.</summary>
     public Interval Enclosure => Tape.Enclose(WholeBox().Sides);
 
     public RangeBounds Range => range ??= FindRange();
 
-    /// <summary>
-    /// The formula's features, the inputs' extremes and the caller's pivots, on this grid's own axes.
-    /// </summary>
-    public List<Feature> Features => features ??= FindFeatures();
+    /// <summary>For the whole function, the digits of the points at which earlier attempts were worst.</summary>
+    public IEnumerable<int[]> Suspects => this == problem.Whole ? problem.Suspects : [];
 
-    public Cloud[] Clouds => clouds ??= [.. Features.Select(feature => Cloud.Around(Grid, feature))];
+    public Landmarks Landmarks => landmarks ??= new Landmarks(problem, this);
+
+    /// <summary>Null unless it is a function of one weighted sum of its variables.</summary>
+    public Ridge? Ridge => LazyRidge.Value;
+
+    private Lazy<Ridge?> LazyRidge => ridge ??= new Lazy<Ridge?>(() => Ridge.Of(problem, this));
+
+    private PilotSample Pilot => pilot ??= DrawPilot();
 
     public BalancedTrain InputOf(Node leaf) => problem.Inputs[leaf.Index].Balanced;
 
@@ -79,94 +95,22 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
         return digits;
     }
 
-    /// <summary>
-    /// The digits of the features themselves, with random values for the variables that a feature leaves open.
-    /// </summary>
-    public int[] AtFeatures(Random random)
-    {
-        int[] digits = Uniform(Features.Count, random);
-        foreach ((int point, Feature feature) in Features.Index())
-        {
-            foreach ((int axis, double coordinate) in feature.Axes.Zip(feature.Centre))
-            {
-                Grid.Axes[axis].WriteDigits(coordinate, digits.AsSpan(point * Grid.SiteCount), Grid.SitesOf(axis));
-            }
-        }
-
-        return digits;
-    }
-
-    /// <summary>The values at points given by their digits.</summary>
-    public double[] Evaluate(ReadOnlySpan<int> digits, bool mustBeFinite = true)
-    {
-        int sites = Grid.SiteCount;
-        int count = digits.Length / sites;
-        double[] leaves = new double[Tape.Leaves.Length * count];
-        foreach ((int index, Node leaf) in Tape.Leaves.Index())
-        {
-            Span<double> column = leaves.AsSpan(index * count, count);
-            if (leaf.Kind == NodeKind.Input)
-            {
-                Evaluation.Run(InputOf(leaf), digits, column, problem.Cancellation);
-                continue;
-            }
-
-            int axis = AxisOf(leaf);
-            for (int point = 0; point < count; point++)
-            {
-                column[point] = Grid.Axes[axis].ReadDigits(digits[(point * sites)..], Grid.SitesOf(axis));
-            }
-        }
-
-        problem.Cancellation.ThrowIfCancellationRequested();
-        double[] values = new double[count];
-        Tape.Evaluate(leaves, values);
-        int bad = mustBeFinite ? Array.FindIndex(values, value => !double.IsFinite(value)) : -1;
-        if (bad >= 0)
-        {
-            throw NotFinite(values[bad], Grid.PointOf(digits.Slice(bad * sites, sites)));
-        }
-
-        return values;
-    }
-
-    /// <summary>Every value of a small grid, the first site's digit being the most significant.</summary>
-    public double[] EvaluateAll()
-    {
-        PartialPoints points = new(this);
-        int middle = Grid.SiteCount / 2;
-        HostMatrix prefixes = points.Empty;
-        for (int site = 0; site < middle; site++)
-        {
-            HostMatrix extended = points.Extend(prefixes, site, leftward: false);
-            prefixes = WithDigitFastest(extended, Grid.ModeSizes[site]);
-        }
-
-        HostMatrix suffixes = points.Empty;
-        for (int site = Grid.SiteCount - 1; site >= middle; site--)
-        {
-            suffixes = points.Extend(suffixes, site, leftward: true);
-        }
-
-        double[] values = new double[prefixes.Rows * suffixes.Rows];
-        points.Evaluate(prefixes, suffixes, middle, values);
-        return values;
-    }
-
     /// <summary>The error for a value that is not finite, at a point of this grid.</summary>
     public QttInputException NotFinite(double value, double[] point) => problem.NotFinite(node, value, axes, point);
 
-    private static HostMatrix WithDigitFastest(HostMatrix extended, int mode)
+    private PilotSample DrawPilot()
     {
-        int members = extended.Rows / mode;
-        int[] rows = [.. Enumerable.Range(0, extended.Rows).Select(row => (row % mode * members) + (row / mode))];
-        return PartialPoints.Rows(extended, rows);
-    }
+        int[] digits = Uniform(PilotPoints, new Random(problem.Seed));
+        double[] sizes = Evaluate(digits, mustBeFinite: false);
+        int largest = 0;
+        for (int point = 0; point < sizes.Length; point++)
+        {
+            sizes[point] = double.IsFinite(sizes[point]) ? Math.Abs(sizes[point]) : 0;
+            largest = sizes[point] > sizes[largest] ? point : largest;
+        }
 
-    private double PilotRms()
-    {
-        int[] pilot = Uniform(PilotPoints, new Random(problem.Seed));
-        return Statistics.Rms(Evaluate(pilot, mustBeFinite: false));
+        int[] own = digits.AsSpan(largest * Grid.SiteCount, Grid.SiteCount).ToArray();
+        return new PilotSample(Statistics.Length(sizes) / Math.Sqrt(PilotPoints), sizes[largest], own);
     }
 
     private RangeBounds FindRange()
@@ -184,12 +128,6 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
         return new RangeBounds(Enclosure, Attained: new Interval(double.NaN, double.NaN));
     }
 
-    private List<Feature> FindFeatures()
-    {
-        IEnumerable<Feature> own = problem.FeaturesOf(node).Select(feature => feature.On(axes));
-        return [.. own.Where(feature => !feature.Axes.IsEmpty)];
-    }
-
     private Box WholeBox()
     {
         IEnumerable<int> IndicesOf(NodeKind kind) =>
@@ -199,4 +137,6 @@ internal sealed class GridFunction(Problem problem, Node node, ImmutableArray<in
         IEnumerable<TrainExtremes> inputs = IndicesOf(NodeKind.Input).Select(problem.ExtremesOf);
         return Box.Whole(variables, inputs.Select(input => input.Bounds.Enclosure));
     }
+
+    private sealed record PilotSample(double Rms, double Peak, int[] Largest);
 }

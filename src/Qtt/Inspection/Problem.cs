@@ -20,7 +20,6 @@ internal sealed class Problem(
 
     private readonly Dictionary<Node, GridFunction> functions = [];
     private readonly Dictionary<int, TrainExtremes> extremes = [];
-    private readonly ImmutableArray<int> allAxes = [.. Enumerable.Range(0, grid.Dimensions)];
     private GridFunction? whole;
 
     public Graph Graph => graph;
@@ -33,7 +32,15 @@ internal sealed class Problem(
 
     public CancellationToken Cancellation => cancellation;
 
+    public ImmutableArray<int> AllAxes { get; } = [.. Enumerable.Range(0, grid.Dimensions)];
+
     public int Seed { get; init; }
+
+    /// <summary>The least jump of a delegate that is worth placing, relative to its largest value.</summary>
+    public double SmallestJump { get; init; }
+
+    /// <summary>The digits of the points at which earlier attempts were worst.</summary>
+    public List<int[]> Suspects { get; } = [];
 
     /// <summary>Points that the caller knows to matter.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Pivots { get; init; } = [];
@@ -46,7 +53,7 @@ internal sealed class Problem(
 
     /// <summary>The root on the whole grid, whether or not it uses every variable.</summary>
     public GridFunction Whole =>
-        whole ??= root.Axes.Length == grid.Dimensions ? FunctionOf(root) : new GridFunction(this, root, allAxes);
+        whole ??= root.Axes.Length == grid.Dimensions ? FunctionOf(root) : new GridFunction(this, root, AllAxes);
 
     public long Evaluations => functions.Values.Append(Whole).Distinct().Sum(function => function.Evaluations);
 
@@ -58,7 +65,7 @@ internal sealed class Problem(
     {
         if (!functions.TryGetValue(node, out GridFunction? function))
         {
-            function = new GridFunction(this, node, node.Axes.IsEmpty ? allAxes : node.Axes);
+            function = new GridFunction(this, node, node.Axes.IsEmpty ? AllAxes : node.Axes);
             functions[node] = function;
         }
 
@@ -83,20 +90,11 @@ internal sealed class Problem(
         return found;
     }
 
-    public IEnumerable<Feature> FeaturesOf(Node node)
+    /// <summary>A subexpression as a function of its <see cref="Node.Argument"/>, on a range of that.</summary>
+    public Profile ProfileOf(Node node, Interval range)
     {
-        double finest = Math.Min(1e-3, grid.Axes.Min(axis => axis.Spacing / axis.Width));
-        Feature At(int[] digits) => new(allAxes, grid.PointOf(digits), finest);
-
-        List<Feature> features = [.. Pivots.Select(pivot => At(grid.DigitsOf([.. pivot])))];
-        foreach (Node input in node.Subexpressions().Where(part => part.Kind == NodeKind.Input))
-        {
-            TrainExtremes found = ExtremesOf(input.Index);
-            features.Add(At(found.Least) with { IsHint = true });
-            features.Add(At(found.Greatest) with { IsHint = true });
-        }
-
-        return features.Concat(FeatureSearch.Find(node, grid.Axes, cancellation));
+        Node outer = graph.Substitute(node, part => part == node.Argument ? graph.Variable(0) : null);
+        return new Profile(outer, range, cancellation) { SmallestJump = SmallestJump };
     }
 
     /// <summary>Refuses a formula that interval arithmetic shows not to be finite at some grid point.</summary>

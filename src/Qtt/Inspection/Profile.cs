@@ -7,20 +7,43 @@ namespace Qtt.Inspection;
 /// <summary>A function of one real argument on a range, as an expansion sees it.</summary>
 internal sealed class Profile(Node expression, Interval range, CancellationToken cancellation)
 {
+    // Of an argument that is no grid, so many digits are surveyed.
+    private const int DigitsOfAnyRange = 44;
+    private const int NoisePoints = 24;
+    private const int SamplesOfDelegate = 4096;
+
     // In sizes of a feature, from its centre.
     private static readonly double[] TestOffsets = [-0.3, 0, 0.2];
 
     private readonly Tape tape = new(expression);
-    private List<Feature>? features;
+    private RoundOff? roundOff;
+    private Survey? survey;
+    private double? noise;
 
     public Interval Range => range;
+
+    public bool IsFormula => expression.IsFormula;
+
+    /// <summary>The argument's points, if it is one variable.</summary>
+    public Axis? Line { get; init; }
+
+    /// <summary>The least distance between two values of the argument.</summary>
+    public double Resolution { get; init; } = Math.ScaleB(range.Width, -DigitsOfAnyRange);
+
+    /// <summary>For a delegate: where its caller says that it matters.</summary>
+    public IReadOnlyList<double> Marked { get; init; } = [];
+
+    /// <summary>For a delegate: the least jump worth placing, relative to its largest value.</summary>
+    public double SmallestJump { get; init; } = 1e-11;
 
     public long Evaluations => tape.Evaluations;
 
     public CancellationToken Cancellation => cancellation;
 
-    /// <summary>Narrowest first.</summary>
-    public List<Feature> Features => features ??= FindFeatures();
+    public Survey Survey => survey ??= RunSurvey();
+
+    /// <summary>The RMS value of a formula's own round-off, away from the places where it is far larger.</summary>
+    public double Noise => noise ??= IsFormula ? Statistics.TypicalRms([.. Scattered(NoisePoints).Select(NoiseAt)]) : 0;
 
     public static Profile Of(Func<double, double> function, Interval range)
     {
@@ -30,6 +53,15 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
 
     /// <summary>The same function on another range.</summary>
     public Profile On(Interval other) => new(expression, other, cancellation);
+
+    /// <summary>A formula's own round-off at an argument. A jump does not count.</summary>
+    public double NoiseAt(double argument)
+    {
+        roundOff ??= new RoundOff(tape);
+        double error = Line is { HasExactPoints: true } ? 0 : Precision.Epsilon * Math.Abs(argument);
+        double found = roundOff.At([argument], [error]);
+        return roundOff.WasAtJump ? 0 : found;
+    }
 
     /// <summary>Values that may not be finite.</summary>
     public double[] Probe(double[] arguments)
@@ -61,14 +93,12 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
     public double Size() => Math.Abs(TensorPrimitives.MaxMagnitude<double>(AtNodes(ChebyshevNodes.Lobatto(128))));
 
     /// <summary>
-    /// Arguments on no Chebyshev grid, and some on and beside each feature, at which to test a series.
+    /// Arguments on no Chebyshev grid, and some on and beside each of a formula's features, at which to test a series.
     /// </summary>
-    public double[] TestPoints()
-    {
-        double Scattered(int index) => range.Low + (range.Width * (index * Math.Sqrt(2) % 1));
+    public double[] TestPoints() => [.. Scattered(12), .. IsFormula ? Survey.Features.SelectMany(Beside) : []];
 
-        return [.. Enumerable.Range(1, 12).Select(Scattered), .. Features.SelectMany(Beside)];
-    }
+    private IEnumerable<double> Scattered(int count) =>
+        Enumerable.Range(1, count).Select(index => range.Low + (range.Width * (index * Math.Sqrt(2) % 1)));
 
     private IEnumerable<double> Beside(Feature feature) =>
         TestOffsets
@@ -77,6 +107,14 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
 
     private double[] AtNodes(double[] nodes) => Probe(ChebyshevNodes.On(range, nodes));
 
-    private List<Feature> FindFeatures() =>
-        range.Width > 0 ? FeatureSearch.Find(expression, [new Axis(range.Low, range.High, 44)], cancellation) : [];
+    private Survey RunSurvey()
+    {
+        if (IsFormula)
+        {
+            return FormulaSurvey.Run(expression, range, Resolution, cancellation);
+        }
+
+        Axis points = Line ?? new Axis(range.Low, range.High, DigitsOfAnyRange);
+        return DelegateSurvey.Run(Probe, points, Marked, SmallestJump, SamplesOfDelegate);
+    }
 }

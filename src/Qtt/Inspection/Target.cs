@@ -64,6 +64,7 @@ internal sealed record Target(
         return new Problem(graph, root, grid, Inputs, cancellation)
         {
             Seed = givens.Seed,
+            SmallestJump = Math.Max(givens.Tolerance, 1e-12),
             Pivots = givens.Pivots,
             StatedRange = givens.Range,
             Series = Series,

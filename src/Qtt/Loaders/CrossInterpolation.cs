@@ -23,10 +23,17 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     // What LU leaves behind, relative to its largest entry, once only round-off remains.
     private const double RoundOff = 32 * Precision.Epsilon;
 
+    // What LU leaves behind of a formula's estimated noise.
+    private const double NoiseInLu = 2;
+
     // Below this share of the function's size, an error that no longer falls is the noise of its own evaluation.
     private const double HighestNoise = 1e-10;
 
-    private readonly PivotSearch search = new(function, new Random(context.Settings.Seed + 1));
+    private readonly PivotSearch search = new(
+        function,
+        context.Settings.PointFactor > 0,
+        new Random(context.Settings.Seed + 1)
+    );
     private readonly CrossSweeper sweeper = new(context, function);
     private double leastError = double.PositiveInfinity;
     private int stalls;
@@ -65,7 +72,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             rms = pilotSuffices ? rms : RmsOf(train);
 
             (Misfit misfit, bool accurate) = Test(train, aim, function.Evaluations - evaluationsBefore, growing);
-            bool noisy = misfit.Largest <= HighestNoise * sweeper.Size;
+            bool noisy = misfit.Largest <= Math.Max(HighestNoise * sweeper.Size, 100 * function.Noise);
             CountStalls(misfit.Largest, exhausted: capped || noisy);
             if ((accurate && !growing) || stalls == MaxStalls || sweep == MaxSweeps)
             {
@@ -90,14 +97,18 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     // far larger than its RMS value would allow everywhere.
     private Aim AimFor(Budget budget, double rms)
     {
-        double allowed = Math.Max(budget.Absolute, budget.Relative * rms);
+        double allowed = context.Tightest(Math.Max(budget.Absolute, budget.Relative * rms));
         double concentration = rms > 0 ? Math.Max(1, Math.Sqrt(sweeper.Size / rms) / 4) : 1;
         return new Aim(allowed, allowed * concentration);
     }
 
     private (Core[] Cores, bool Capped) Sweep(int sweep, List<int[]> global, double threshold)
     {
-        Cut cut = new(threshold, RoundOff, context.Settings.MaxRank ?? DefaultMaxRank);
+        Cut cut = new(
+            Math.Max(threshold, NoiseInLu * function.Noise),
+            RoundOff,
+            context.Settings.MaxRank ?? DefaultMaxRank
+        );
         (Core[] cores, bool capped) = sweeper.Run(leftward: sweep % 2 == 1, global, cut);
         context.Report("cross", sweep + 1, 0, cores.Select(core => core.RightRank));
         return (cores, capped);
@@ -113,7 +124,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private (Misfit Misfit, bool Accurate) Test(BalancedTrain train, Aim aim, long spent, bool growing)
     {
         long count = growing ? Math.Clamp(spent / 1024, 64, 4096) : Math.Clamp(spent / 256, 256, 4096);
-        double floor = RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount);
+        double floor = Math.Max(RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount), 4 * function.Noise);
         double tolerated = 30 * Math.Max(aim.Pointwise, floor);
         Misfit misfit = search.Test(train, (int)count, tolerated);
         bool accurate = misfit.Rms <= Math.Max(aim.Rms / 2, floor / 4) && misfit.Worst.Count == 0;

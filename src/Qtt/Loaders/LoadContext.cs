@@ -9,6 +9,9 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     // Where a card is estimated to overtake the CPU on a single train: ttpy 2's performance notes put it at rank 400.
     private const int RankWorthACard = 400;
 
+    // A loader's worst error is seldom more than so many times the RMS error that it was allowed.
+    private const double UsualCrestOfError = 20;
+
     /// <summary>The device, if the build may move to its reserve.</summary>
     public Device? Device { get; init; }
 
@@ -33,7 +36,23 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     /// <summary>The first cap that kept a part from its tolerance.</summary>
     public StopReason? Limit { get; private set; }
 
+    /// <summary>Whether the function itself was seen to need more than a cap allows, whatever the method.</summary>
+    public bool IsHopeless { get; private set; }
+
     public void Reached(StopReason limit) => Limit ??= limit;
+
+    public void GiveUp(StopReason limit)
+    {
+        Reached(limit);
+        IsHopeless = true;
+    }
+
+    /// <summary>What a loader may allow single values, which is less than the RMS error where points get little room.</summary>
+    public double Tightest(double allowed) =>
+        settings.PointFactor > 0 ? allowed * Math.Min(1, settings.PointFactor / UsualCrestOfError) : allowed;
+
+    public Truncation TruncationOf(Budget budget) =>
+        new(budget.Absolute, budget.Relative, MaxRank) { PointFactor = settings.PointFactor, Crest = budget.Crest };
 
     /// <summary>Stops before the host would hold so many doubles, and the two copies that an upload takes.</summary>
     public void RequireHostMemory(double count)
@@ -64,8 +83,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     /// <summary>A rounding inside a recursion.</summary>
     public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null)
     {
-        Truncation truncation = new(budget.Absolute, budget.Relative, MaxRank);
-        Rounded rounded = Noted(engine.Round(terms, truncation, guess: guess));
+        Rounded rounded = Noted(engine.Round(terms, TruncationOf(budget), guess: guess));
         if (rounded.Train.MaxRank >= RankWorthACard)
         {
             WantedCard ??= Device?.Reserve;
@@ -81,7 +99,8 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     public Truncation Last(Budget budget, double noise = 0)
     {
         double absolute = Math.Max(Budget.ShareOfLast * budget.Absolute, noise);
-        return new Truncation(absolute, Budget.ShareOfLast * budget.Relative, MaxRank);
+        double crest = absolute > 0 ? Math.Max(1, budget.Crest * Budget.ShareOfLast * budget.Absolute / absolute) : 1;
+        return TruncationOf(new Budget(absolute, Budget.ShareOfLast * budget.Relative) { Crest = crest });
     }
 
     public Rounded Noted(Rounded rounded)

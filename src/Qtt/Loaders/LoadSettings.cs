@@ -12,6 +12,9 @@ internal sealed record LoadSettings(BuildMethod Method, double Tolerance, Series
     /// <summary>The most memory for the device, and as much again for the host.</summary>
     public long Bytes { get; init; }
 
+    /// <summary>How many times the tolerance a single point may be off; 0 if only the RMS error is held.</summary>
+    public double PointFactor { get; init; }
+
     public int Seed { get; init; }
 
     /// <summary>Whether nothing was asked for that ties the planner to one method.</summary>

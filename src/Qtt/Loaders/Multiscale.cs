@@ -20,13 +20,21 @@ internal static class Multiscale
     private const double ShareOfInterpolation = 0.01;
     private const double ShareOfSweep = 0.1;
 
-    public static Built Build(LoadContext context, Profile profile, SiteSum sum, double allowed, Budget budget)
+    public static Built Build(LoadContext context, GridFunction function, Ridge ridge, Budget budget)
     {
+        Profile profile = ridge.Profile;
+        SiteSum sum = ridge.Sum;
+        Budget absolute = budget.Share(function, 1);
+        double allowed = context.Tightest(absolute.Absolute);
+        long before = profile.Evaluations;
         RidgeLevels levels = Plan(context, profile, sum, ShareOfInterpolation * allowed);
-        using DeviceTrain train = new MultiscaleSweep(context, sum, levels).Run(ShareOfSweep * allowed);
-        double noise = levels.Noise * Math.Sqrt(train.Sites.Bonds);
+        using DeviceTrain train = new MultiscaleSweep(context, sum, levels).Run(ShareOfSweep * allowed, absolute.Crest);
+
+        // Every bond sees all of the noise, but dropping it must not cost more than a check would forgive.
+        double forgiven = Math.Max(profile.Noise, Precision.Acceptable(0) * train.Rms.ToDouble());
+        double noise = Math.Min(levels.Noise * Math.Sqrt(train.Sites.Bonds), Budget.ShareOfLast * forgiven);
         Rounded rounded = context.Finish([new Term(1, train)], budget, noise);
-        context.Evaluations += profile.Evaluations;
+        context.Evaluations += profile.Evaluations - before;
         context.Report("multiscale", 1, 1, rounded.Train);
         return new Built(rounded.Train, null);
     }

@@ -19,7 +19,7 @@ internal sealed class MultiscaleSweep(LoadContext context, SiteSum sum, RidgeLev
     private WindowNodes nodes = NodesOf(levels.Degrees[levels.Head], context.Settings.Multiscale);
 
     /// <summary>The truncations may discard <paramref name="allowed"/> in all.</summary>
-    public DeviceTrain Run(double allowed)
+    public DeviceTrain Run(double allowed, double crest)
     {
         double[] samples = levels.Sample(levels.Prefixes, levels.Head, nodes.Nodes);
         int exponent = ExactAlgebra.TakeExponent(samples);
@@ -30,6 +30,7 @@ internal sealed class MultiscaleSweep(LoadContext context, SiteSum sum, RidgeLev
             step == 0 ? UploadHead(samples) : Interpolate(carry, levels.Head + step - 1);
 
         int[] modeSizes = [levels.Prefixes.Length, .. sites.ModeSizes.Skip(levels.Head)];
+        double pointFactor = context.Settings.PointFactor;
         Sweep sweep = Sweep.Run(
             context.Engine,
             modeSizes,
@@ -37,7 +38,10 @@ internal sealed class MultiscaleSweep(LoadContext context, SiteSum sum, RidgeLev
             Factorization.Qr,
             carry: default,
             Absorb,
-            _ => CutOnNodes(threshold)
+            _ => CutOnNodes(threshold),
+            rare: pointFactor > 0
+                ? new RarePoints(workspace, PointwiseRounding.CapFor(pointFactor * crest, sites))
+                : null
         );
         DeviceCore[] cores = [.. HeadCores(sweep.Cores[0]), .. sweep.Cores[1..]];
         return new DeviceTrain(workspace, sites, cores, exponent, sweep.Norm, 1);

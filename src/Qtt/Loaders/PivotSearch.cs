@@ -9,18 +9,16 @@ internal readonly record struct Misfit(double Rms, double Largest, List<int[]> W
 /// <summary>
 /// Looks over the whole grid for the points that sweeps, which change two digits at a time, would not reach.
 /// </summary>
-internal sealed class PivotSearch(GridFunction function, Random random)
+internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Random random)
 {
     private const int FirstCandidates = 64;
     private const int RandomFirstPivots = 6;
     private const int MostNewPivots = 16;
+    private const int RoundCount = 128;
+
+    // A climb goes on only while it doubles the score.
     private const int MaxClimbs = 4;
-
-    // Only so many other values of a large digit are tried.
-    private const int MostNeighbours = 4;
-
-    // On a long train only some sites are tried, so that the cost stays linear in its length.
-    private const int MostSites = 256;
+    private const double LeastGain = 1;
 
     private readonly int sites = function.Grid.SiteCount;
     private Cloud[] aroundPeak = [];
@@ -33,18 +31,24 @@ internal sealed class PivotSearch(GridFunction function, Random random)
         Grid grid = function.Grid;
         double[] Sizes(int[] digits) => Array.ConvertAll(function.Evaluate(digits), Math.Abs);
 
-        int[] features = function.AtFeatures(random);
-        int[] candidates = [.. features, .. function.Uniform(FirstCandidates, random)];
-        int[] peak = Climb(Best(candidates, Sizes(candidates)), Sizes);
+        double[] SizesAround(int[] point, List<Move> moves) =>
+            Array.ConvertAll(function.EvaluateAround(point, moves), Math.Abs);
+
+        int[] features = function.Landmarks.AtFeatures(random);
+        int[] candidates = [.. features, .. function.Uniform(FirstCandidates, random), .. RarePlaces()];
+        DigitClimb climb = new(grid.ModeSizes, Sizes, SizesAround, random);
+        int[] peak = climb.From(Best(candidates, Sizes(candidates)), MaxClimbs, LeastGain);
         Feature atPeak = new([.. Enumerable.Range(0, grid.Dimensions)], grid.PointOf(peak), 1.0 / 16);
         aroundPeak = [Cloud.Around(grid, atPeak)];
 
         // The two corners show both ends of every cell to each bond, so that no single jump can hide in one.
         int[] firstCorner = new int[sites];
         int[] lastCorner = [.. grid.ModeSizes.Select(mode => mode - 1)];
-        IEnumerable<int[]> narrow = features.Chunk(sites).Where((_, index) => function.Features[index].IsNarrow);
+        IEnumerable<int[]> narrow = features
+            .Chunk(sites)
+            .Where((_, index) => function.Landmarks.Features[index].IsNarrow);
         IEnumerable<int[]> uniform = function.Uniform(RandomFirstPivots, random).Chunk(sites);
-        return [peak, firstCorner, lastCorner, .. narrow, .. uniform];
+        return [peak, firstCorner, lastCorner, .. function.Suspects, .. narrow, .. uniform];
     }
 
     /// <summary>
@@ -61,6 +65,13 @@ internal sealed class PivotSearch(GridFunction function, Random random)
             return [.. values.Zip(estimates, (value, estimate) => Math.Abs(value - estimate))];
         }
 
+        double[] ErrorsAround(int[] point, List<Move> moves) =>
+            [
+                .. function
+                    .EvaluateAround(point, moves)
+                    .Zip(Neighbours.Entries(train, point, moves), (value, entry) => Math.Abs(value - entry)),
+            ];
+
         int[] points = TestPoints(count);
         double[] errors = Errors(points);
 
@@ -68,7 +79,11 @@ internal sealed class PivotSearch(GridFunction function, Random random)
         int[] peak = Best(points, errors);
         if (errors.Max() > threshold / 30)
         {
-            peak = Climb(peak, Errors);
+            peak = new DigitClimb(function.Grid.ModeSizes, Errors, ErrorsAround, random).From(
+                peak,
+                MaxClimbs,
+                LeastGain
+            );
         }
 
         double largest = Errors(peak)[0];
@@ -79,13 +94,27 @@ internal sealed class PivotSearch(GridFunction function, Random random)
     /// <summary>So many uniform points, then as many around the peak, then some around each feature.</summary>
     private int[] TestPoints(int count)
     {
-        int fewest = function.Features.Exists(feature => feature.IsNarrow) ? 8 : 2;
-        int each = Math.Max(fewest, count / Math.Max(1, function.Clouds.Length));
+        Landmarks landmarks = function.Landmarks;
+        int fewest = landmarks.Features.Exists(feature => feature.IsNarrow) ? 8 : 2;
+        int each = Math.Max(fewest, count / Math.Max(1, landmarks.Clouds.Length));
         int[] uniform = function.Uniform(count, random);
         int[] nearPeak = function.InClouds(aroundPeak, count, random);
-        int[] nearFeatures = function.InClouds(function.Clouds, each, random);
-        return [.. uniform, .. nearPeak, .. nearFeatures];
+        int[] nearFeatures = function.InClouds(landmarks.Clouds, each, random);
+        return
+        [
+            .. uniform,
+            .. nearPeak,
+            .. nearFeatures,
+            .. landmarks.BesideFeatures(random, anchor: null),
+            .. RarePlaces(),
+        ];
     }
+
+    /// <summary>Points that count for nothing in an RMS error.</summary>
+    private int[] RarePlaces() =>
+        holdsPoints
+            ? [.. RoundPoints.Draw(function.Grid, RoundCount, random), .. function.Landmarks.AtLevels(random)]
+            : [];
 
     private int[] Best(int[] points, double[] scores) => Best(points, scores, count: 1, above: -1)[0];
 
@@ -95,75 +124,4 @@ internal sealed class PivotSearch(GridFunction function, Random random)
         IEnumerable<int> best = eligible.OrderByDescending(index => scores[index]).Take(count);
         return [.. best.Select(index => points.AsSpan(index * sites, sites).ToArray())];
     }
-
-    /// <summary>Raises a score by changing one digit, or at once all those whose single change helps.</summary>
-    private int[] Climb(int[] point, Func<int[], double[]> score)
-    {
-        for (int climb = 0; climb < MaxClimbs; climb++)
-        {
-            List<Move> moves = MovesFrom(point);
-            int[] neighbours = Neighbours(point, moves);
-            double[] scores = score(neighbours);
-            int[] single = Best(neighbours, scores);
-            int[] together = WithHelpfulMoves(point, moves, scores);
-
-            double joint = score(together)[0];
-            double best = Math.Max(joint, scores.Max());
-            point = best == joint ? together : single;
-            bool doubled = best > 2 * scores[^1];
-            if (!doubled)
-            {
-                break;
-            }
-        }
-
-        return point;
-    }
-
-    private List<Move> MovesFrom(int[] point)
-    {
-        List<Move> moves = [];
-        for (int tried = 0; tried < Math.Min(sites, MostSites); tried++)
-        {
-            int site = sites > MostSites ? random.Next(sites) : tried;
-            int mode = function.Grid.ModeSizes[site];
-            int others = mode - 1;
-            for (int step = 1; step <= Math.Min(others, MostNeighbours); step++)
-            {
-                int shift = others <= MostNeighbours ? step : random.Next(1, mode);
-                moves.Add(new Move(site, (point[site] + shift) % mode));
-            }
-        }
-
-        return moves;
-    }
-
-    /// <summary>The point after each of the moves, and last the point itself.</summary>
-    private int[] Neighbours(int[] point, List<Move> moves)
-    {
-        int[] neighbours = new int[(moves.Count + 1) * sites];
-        foreach ((int index, Move move) in moves.Index())
-        {
-            point.CopyTo(neighbours, index * sites);
-            neighbours[(index * sites) + move.Site] = move.Digit;
-        }
-
-        point.CopyTo(neighbours, moves.Count * sites);
-        return neighbours;
-    }
-
-    /// <summary>Of several helpful moves at one site, the best is made last.</summary>
-    private static int[] WithHelpfulMoves(int[] point, List<Move> moves, double[] scores)
-    {
-        int[] moved = [.. point];
-        IEnumerable<int> helpful = Enumerable.Range(0, moves.Count).Where(index => scores[index] > scores[^1]);
-        foreach (int index in helpful.OrderBy(index => scores[index]))
-        {
-            moved[moves[index].Site] = moves[index].Digit;
-        }
-
-        return moved;
-    }
-
-    private readonly record struct Move(int Site, int Digit);
 }

@@ -31,7 +31,7 @@ internal sealed class Recursion(
 
     /// <summary>An argument in the series' own variable, given what stands for 1 beside it.</summary>
     public static DeviceTrain Mapped(
-        TrainEngine engine,
+        LoadContext context,
         Series series,
         DeviceTrain argument,
         DeviceTrain one,
@@ -39,7 +39,8 @@ internal sealed class Recursion(
     )
     {
         Term[] terms = [new(series.Scale, argument), new(series.Shift, one)];
-        return engine.Round(terms, new Truncation(allowed), Factorization.Svd).Train;
+        Truncation truncation = new(allowed) { PointFactor = context.Settings.PointFactor };
+        return context.Engine.Round(terms, truncation, Factorization.Svd).Train;
     }
 
     /// <summary>

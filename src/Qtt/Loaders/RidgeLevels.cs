@@ -177,7 +177,7 @@ internal sealed class RidgeLevels
                 tails[window] = Statistics.Length(coefficients.AsSpan((degree * 7 / 8) + 1));
             }
 
-            if (Chop.Degree(envelope, tolerance, size) is int chopped)
+            if (Chop.Degree(envelope, tolerance, size, profile.Noise) is int chopped)
             {
                 // White noise puts an eighth of twice its variance into the last eighth of the coefficients.
                 Noise = site == Head ? 2 * Statistics.Rms(tails) : Noise;

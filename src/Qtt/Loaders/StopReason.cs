@@ -23,4 +23,10 @@ public enum StopReason
 
     /// <summary>No cap was reached, yet the measured error is too large.</summary>
     ErrorTooLarge,
+
+    /// <summary>No error was found, but the function has more jumps or peaks than could be checked.</summary>
+    UncheckedFeatures,
+
+    /// <summary>The RMS error is small, but under <see cref="ErrorNorm.Max"/> some point's is too large.</summary>
+    PointErrorTooLarge,
 }

@@ -43,8 +43,8 @@ internal sealed class OperatorFunction(
 
         Built Sum(Series series, double allowed, Budget budget, IProgress<BuildProgress>? observer)
         {
-            using DeviceTrain argument = Recursion.Mapped(engine, series, entries, identity, 0);
             LoadContext context = new(engine, options.LoadSettings, observer);
+            using DeviceTrain argument = Recursion.Mapped(context, series, entries, identity, 0);
             return new Recursion(context, series, range, argument, pairing, first).Run(allowed, budget);
         }
 

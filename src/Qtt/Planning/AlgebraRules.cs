@@ -10,8 +10,33 @@ internal static class AlgebraRules
     // not.
     private const double LargeExponent = 30;
 
+    // In radians across the grid. A series would need half as high a degree, where the closed form has rank 2.
+    private const double FastPhase = 2000;
+
     public static Recipe? Polynomial(Planner planner, Node node) =>
         node.IsPolynomialOfArgument ? Arithmetic(planner, node) : null;
+
+    /// <summary>Sums and products of fast sines and cosines are built part by part, which keeps those exact.</summary>
+    public static Recipe? FastWaves(Planner planner, Node node)
+    {
+        bool IsFastWave(Node part) =>
+            (part.Function == MathFunction.Sin || part.Function == MathFunction.Cos)
+            && part[0].IsPolynomial
+            && LinearForm.Of(part[0]).IsAffine
+            && planner.FunctionOf(part[0]).Enclosure.Width > FastPhase;
+
+        bool HoldsFastWave(Node whole) => FeatureMap.Outermost(whole, part => !part.IsArithmetic).Exists(IsFastWave);
+
+        if (node.IsArithmetic)
+        {
+            return HoldsFastWave(node) ? Arithmetic(planner, node) : null;
+        }
+
+        bool dividesOne =
+            node.Kind == NodeKind.Product
+            && node.Operands.Any(factor => !factor.Inverted && HoldsFastWave(factor.Node));
+        return dividesOne ? ExpansionRules.Rewritten(planner, node) : null;
+    }
 
     /// <summary>A sum, product or whole power.</summary>
     public static Recipe? Arithmetic(Planner planner, Node node)

@@ -27,13 +27,6 @@ internal static class Compositions
         return new Recipe(planner.FunctionOf(node), method.Name(), reason, Work) { Parts = [inner] };
     }
 
-    public static Profile ProfileOf(Planner planner, Node node, Interval range)
-    {
-        Graph graph = planner.Graph;
-        Node outer = graph.Substitute(node, part => part == node.Argument ? graph.Variable(0) : null);
-        return new Profile(outer, range, planner.Problem.Cancellation);
-    }
-
     /// <summary>
     /// An argument in the series' own variable. Mapping the formula, not its train, keeps a narrow range far from zero
     /// from losing digits.
@@ -54,7 +47,7 @@ internal static class Compositions
     private static Built Build(Planner planner, Node node, Recipe inner, LoadContext context, Budget budget)
     {
         GridFunction function = planner.FunctionOf(node);
-        double allowed = budget.For(function);
+        double allowed = context.Tightest(budget.For(function));
 
         RangeBounds bounds = inner.Function.Range;
         bool rangeIsKnown = bounds.IsTight || node.Argument.Kind == NodeKind.Input;
@@ -66,7 +59,7 @@ internal static class Compositions
             bounds = Narrowed(bounds, Problem.Search(train, context.Engine.Cancellation).Bounds);
         }
 
-        Profile profile = OnSafeRange(ProfileOf(planner, node, bounds.Attained), bounds);
+        Profile profile = OnSafeRange(planner.Problem.ProfileOf(node, bounds.Attained), bounds);
         using DeviceTrain ones = context.Engine.Ones(function.Sites);
         bool isConstant = profile.Range.Width <= 64 * Precision.Epsilon * profile.Range.Magnitude;
         if (isConstant)
@@ -79,7 +72,7 @@ internal static class Compositions
         Series series = fitted.Series;
         double allowedInArgument = AllowedInArgument(fitted, profile.Range, allowed);
         using DeviceTrain argument = early is not null
-            ? Recursion.Mapped(context.Engine, series, early, ones, allowedInArgument)
+            ? Recursion.Mapped(context, series, early, ones, allowedInArgument)
             : BuildMapped(planner, context, series, node.Argument, function, allowedInArgument);
         return new Recursion(context, series, profile.Range, argument, Pairing.Hadamard, ones).Run(allowed, budget);
     }

@@ -28,7 +28,7 @@ internal static class ExpansionRules
         GridFunction function = planner.FunctionOf(node);
         double costOfCross = CostOfCross + (CostOfTapeStep * function.Tape.Length);
         int affordable = (int)(costOfCross / (LikelyRankOfArgument(planner.Problem, function) + 1));
-        Profile profile = Compositions.ProfileOf(planner, node, range);
+        Profile profile = planner.Problem.ProfileOf(node, range);
         int? degree = DegreeNeeded(profile, planner.Settings.Tolerance, affordable);
         return degree <= affordable
             ? Compositions.Of(planner, node, $"at a degree near {degree} it should cost less than cross")

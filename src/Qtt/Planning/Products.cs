@@ -25,7 +25,7 @@ internal sealed class Products(Planner planner, GridFunction function, double co
         }
 
         // Over separate variables RMS values multiply, so relative errors just add, in squares.
-        double relative = RelativeError(budget);
+        double relative = RelativeError(context, budget);
         bool unmixed = function.Grid.Order == SiteOrder.Serial || factors.Length == 1;
         bool consecutive = unmixed && axes.SequenceEqual(function.Axes);
         if (consecutive)
@@ -43,15 +43,15 @@ internal sealed class Products(Planner planner, GridFunction function, double co
     private Func<Range, Allowance> ByLargestValues(Budget budget)
     {
         double[] sizes = [.. factors.Select(factor => factor.Function.Enclosure.Magnitude)];
-        double each = Budget.ShareOfWork * budget.For(function) / factors.Length;
+        Budget each = budget.Share(function, Budget.ShareOfWork / factors.Length);
         return some =>
         {
             double gain = SizeOfProduct([.. sizes[..some.Start], .. sizes[some.End..]]);
-            return new Allowance(new Budget(gain > 0 ? each / gain : 0), gain);
+            return new Allowance(each with { Absolute = gain > 0 ? each.Absolute / gain : 0 }, gain);
         };
     }
 
-    private double RelativeError(Budget budget)
+    private double RelativeError(LoadContext context, Budget budget)
     {
         double relative = budget.Relative;
         if (budget.Absolute != 0)
@@ -59,6 +59,13 @@ internal sealed class Products(Planner planner, GridFunction function, double co
             double allowed = budget.For(function);
             double rms = SizeOfProduct(factors.Select(factor => factor.Function.Rms));
             relative = Math.Min(0.1, allowed / rms);
+
+            // A concentrated product's share of a flat whole is large beside its RMS value, but not beside its peak.
+            double peak = SizeOfProduct(factors.Select(factor => factor.Function.Enclosure.Magnitude));
+            if (context.Settings.PointFactor > 0)
+            {
+                relative = Math.Min(relative, Math.Max(budget.Relative, budget.Crest * allowed / peak));
+            }
         }
 
         return double.IsNaN(relative) ? 0 : relative;

@@ -12,19 +12,14 @@ internal static class Routes
     // A grid this small is quick to evaluate whole, which is the surest second try.
     private const double LargestGridForSecondTry = 1 << 20;
 
-    private static readonly Rule[] ByStructure =
-    [
-        ExactRules.Affine,
-        ExactRules.Stored,
-        ExactRules.Elementary,
-        AlgebraRules.SeparableExponential,
-        AlgebraRules.Polynomial,
-        SamplingRules.SmoothRidge,
-        AlgebraRules.Arithmetic,
-        SamplingRules.Rough,
-        ExpansionRules.IfCheaperThanCross,
-        SamplingRules.Cross,
-    ];
+    private static readonly Rule[] ByStructure = Structural(
+        AlgebraRules.FastWaves,
+        RidgeRules.Rough,
+        RidgeRules.Smooth,
+        AdditiveRules.Smooth
+    );
+    private static readonly Rule[] ByPieces = Structural(RidgeRules.InPieces);
+    private static readonly Rule[] WithoutPieces = Structural(RidgeRules.Smooth);
 
     private static readonly Rule[] ByExpansion =
     [
@@ -47,11 +42,26 @@ internal static class Routes
         bool isFree = settings.IsFree && problem.Series is null;
         return settings.Method switch
         {
-            BuildMethod.Multiscale => [By(SamplingRules.Ridge)],
+            BuildMethod.Multiscale => [By(RidgeRules.Any)],
             BuildMethod.Cross => [By(SamplingRules.Cross)],
             BuildMethod.Svd => [By(SamplingRules.Dense)],
-            _ when isFree => [By(ByStructure), By(secondTry), By(ByExpansion)],
+            _ when isFree => [By(ByStructure), By(ByPieces), By(WithoutPieces), By(secondTry), By(ByExpansion)],
             _ => [By(ByExpansion)],
         };
     }
+
+    /// <summary>The rules that read a formula's structure, with these for its ridge functions.</summary>
+    private static Rule[] Structural(params Rule[] forRidges) =>
+        [
+            ExactRules.Affine,
+            ExactRules.Stored,
+            ExactRules.Elementary,
+            AlgebraRules.SeparableExponential,
+            AlgebraRules.Polynomial,
+            .. forRidges,
+            AlgebraRules.Arithmetic,
+            SamplingRules.Rough,
+            ExpansionRules.IfCheaperThanCross,
+            SamplingRules.Cross,
+        ];
 }

@@ -14,11 +14,11 @@ internal static class Sums
         Built Work(LoadContext context, Budget budget)
         {
             // The terms may cancel, so each gets a share of the sum's error and not of its own size.
-            double each = Budget.ShareOfWork * budget.For(function) / Math.Sqrt(terms.Length);
+            Budget each = budget.Share(function, Budget.ShareOfWork / Math.Sqrt(terms.Length));
             List<(double Coefficient, Built Built)> parts = [];
             foreach ((double coefficient, Recipe recipe) in terms)
             {
-                Budget share = new(each / Math.Abs(coefficient));
+                Budget share = each with { Absolute = each.Absolute / Math.Abs(coefficient) };
                 parts.Add((coefficient, recipe.BuildOn(function, context, share)));
             }
 

@@ -21,7 +21,8 @@ internal static class Chop
     /// <param name="coefficients">At least nine, of either sign.</param>
     /// <param name="tolerance">An absolute error.</param>
     /// <param name="size">The function's largest absolute value.</param>
-    public static int? Degree(ReadOnlySpan<double> coefficients, double tolerance, double size)
+    /// <param name="knownNoise">The RMS value of the round-off in its values, where that is known.</param>
+    public static int? Degree(ReadOnlySpan<double> coefficients, double tolerance, double size, double knownNoise = 0)
     {
         if (size == 0)
         {
@@ -29,7 +30,7 @@ internal static class Chop
         }
 
         int count = coefficients.Length;
-        double noise = Noise(coefficients, size);
+        double noise = Noise(coefficients, size, knownNoise);
         double allowed = tolerance / size;
         double squares = 0;
         double envelope = 0;
@@ -49,11 +50,14 @@ internal static class Chop
     }
 
     /// <summary>The level of round-off in the coefficients, relative to the function's size.</summary>
-    private static double Noise(ReadOnlySpan<double> coefficients, double size)
+    private static double Noise(ReadOnlySpan<double> coefficients, double size, double knownNoise)
     {
         double lastHalf = Largest(coefficients[(coefficients.Length / 2)..]) / size;
         double lastQuarter = Largest(coefficients[(coefficients.Length * 3 / 4)..]) / size;
-        bool isPlateau = lastHalf < HighestPlateau && lastHalf <= Flatness * lastQuarter;
+
+        // White noise spreads evenly over the coefficients, and the largest of them is a few times the usual.
+        double highest = Math.Max(HighestPlateau, 8 * knownNoise / size / Math.Sqrt(coefficients.Length));
+        bool isPlateau = lastHalf < highest && lastHalf <= Flatness * lastQuarter;
         return Math.Max(isPlateau ? lastHalf : 0, Precision.Epsilon);
     }
 

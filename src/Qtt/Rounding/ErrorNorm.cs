@@ -18,12 +18,15 @@ public enum ErrorNorm
 
 internal static class ErrorNorms
 {
-    /// <summary>How many times the tolerance a single point may be off; null if there is no limit.</summary>
-    public static double? PointFactor(this ErrorNorm norm) =>
+    // Points have a floor of their own, below which holding them would only cost rank.
+    private const double LeastAimedAt = 1e-13;
+
+    /// <summary>How many times a tolerance a single point may be off; 0 if there is no limit.</summary>
+    public static double PointFactor(this ErrorNorm norm, double tolerance) =>
         norm switch
         {
-            ErrorNorm.Auto => Precision.PointFactor,
+            ErrorNorm.Auto => Precision.AcceptableAtPoints(tolerance) / Math.Max(tolerance, LeastAimedAt),
             ErrorNorm.Max => 1,
-            _ => null,
+            _ => 0,
         };
 }

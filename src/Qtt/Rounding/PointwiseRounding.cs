@@ -9,9 +9,6 @@ namespace Qtt.Rounding;
 /// </summary>
 internal static class PointwiseRounding
 {
-    // The worst point's error over the RMS allowance times both caps, with room to spare on all that was tried.
-    private const double Magnification = 2;
-
     // Lower caps would weight every point, which only tightens the tolerance, at a higher cost.
     private const double LowestCap = 4;
 
@@ -22,7 +19,8 @@ internal static class PointwiseRounding
     private const double Swamped = 300;
 
     /// <summary>The cap for each side, where a point may be off by so many times the RMS allowance.</summary>
-    public static double CapFor(double slack) => Math.Clamp(Math.Sqrt(slack / Magnification), LowestCap, HighestCap);
+    public static double CapFor(double slack, SiteWeights sites) =>
+        Math.Clamp(Math.Sqrt(slack / Magnification(sites)), LowestCap, HighestCap);
 
     public static Rounded Round(
         TrainEngine engine,
@@ -40,8 +38,9 @@ internal static class PointwiseRounding
         double rms = sum.Rms(joined.Norm).ToDouble();
         double allowed = Math.Max(truncation.Absolute, truncation.Relative * rms);
         double slack = truncation.PointFactor * CrestOf(truncation, joined, allowed, rms, floor);
-        double cap = Math.Clamp(slack / Magnification / joined.Cap, LowestCap, HighestCap);
-        double tightening = Math.Min(1, slack / (Magnification * cap * joined.Cap));
+        double magnification = Magnification(sum.Sites);
+        double cap = Math.Clamp(slack / magnification / joined.Cap, LowestCap, HighestCap);
+        double tightening = Math.Min(1, slack / (magnification * cap * joined.Cap));
         Truncation absolute = new(tightening * allowed, 0, truncation.MaxRank);
 
         RarePoints rare = new(engine.Workspace, cap);
@@ -59,6 +58,12 @@ internal static class PointwiseRounding
         WideNumber discarded = sum.Rms(joined.Discarded + sweep.Discarded(_ => 1));
         return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), discarded, sum.Noise, sweep.ReachedMaxRank);
     }
+
+    /// <summary>
+    /// The worst point's error over the RMS allowance times both caps, with a margin of some five on what was measured.
+    /// It grows with the length, since at a corner the losses of all bonds can have one sign.
+    /// </summary>
+    private static double Magnification(SiteWeights sites) => Math.Clamp(sites.Count / 120.0, 0.5, 8);
 
     /// <summary>The size that the pointwise allowance is relative to, over that of the RMS allowance.</summary>
     private static double CrestOf(Truncation truncation, Joined joined, double allowed, double rms, double floor)
@@ -78,16 +83,16 @@ internal static class PointwiseRounding
     )
     {
         double slack = truncation.PointFactor * truncation.Crest;
-        double cap = CapFor(slack);
+        double cap = CapFor(slack, sum.Sites);
         while (true)
         {
-            double tightening = Math.Min(1, slack / (Magnification * cap * cap));
+            double tightening = Math.Min(1, slack / (Magnification(sum.Sites) * cap * cap));
             Cut cut = cutAt(truncation with { Absolute = tightening * truncation.Absolute }, 0);
             RarePoints rare = new(engine.Workspace, cap);
             (DeviceTrain train, double discarded) = SweepRounding.Join(engine, sum, cut, rare);
             double weighted = engine.Workspace.Await(engine.Workspace.Norm(train.Cores[0].Memory)).Norm;
             double norm = rare.HasWeights ? rare.PlainNorm : weighted;
-            double fitting = CapFor(truncation.PointFactor * rare.Peak / norm);
+            double fitting = CapFor(truncation.PointFactor * rare.Peak / norm, sum.Sites);
             bool wasSwamped = weighted > Swamped * norm && fitting > 3 * cap;
             if (!wasSwamped)
             {

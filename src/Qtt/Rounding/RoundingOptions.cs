@@ -40,7 +40,7 @@ public sealed record RoundingOptions
     public Device? Device { get; init; }
 
     internal Truncation Truncation =>
-        new(0, Tolerance, MaxRank ?? int.MaxValue) { PointFactor = Norm.PointFactor() ?? 0 };
+        new(0, Tolerance, MaxRank ?? int.MaxValue) { PointFactor = Norm.PointFactor(Tolerance) };
 
     internal TrainEngine OpenEngine(CancellationToken cancellation)
     {

@@ -42,16 +42,6 @@ internal static partial class ExactForms
     }
 
     /// <summary>
-    /// sin(t) or cos(t), of rank 2. The bond holds the cosine and sine of the sum so far, and a site rotates them.
-    /// </summary>
-    public static BalancedTrain Wave(SiteSum t, bool sine)
-    {
-        (double sin, double cos) = Math.SinCos(t.Mean);
-        double[] closing = sine ? [sin, cos] : [cos, -sin];
-        return Automaton(t.Grid.ModeSizes, closing, (site, digit) => Rotation(t[site, digit]));
-    }
-
-    /// <summary>
     /// Cores that multiply the row (1, 0, …) by a matrix for each site, and then by a closing column.
     /// </summary>
     public static BalancedTrain Automaton(
@@ -89,15 +79,5 @@ internal static partial class ExactForms
         }
 
         return matrix;
-    }
-
-    private static double[,] Rotation(double angle)
-    {
-        (double sin, double cos) = Math.SinCos(angle);
-        return new[,]
-        {
-            { cos, sin },
-            { -sin, cos },
-        };
     }
 }

@@ -8,6 +8,8 @@ internal sealed class SiteSum
     public SiteSum(Grid grid, IReadOnlyList<double> weights, double offset)
     {
         Grid = grid;
+        Weights = weights;
+        Offset = offset;
         Mean = offset + grid.Axes.Select((axis, index) => weights[index] * Centre(axis)).Sum();
         steps = [.. grid.Sites.Select(site => Step(weights[site.Axis], grid.Axes[site.Axis], site.Digit))];
         Reach = new double[steps.Length + 1];
@@ -23,6 +25,10 @@ internal sealed class SiteSum
     }
 
     public Grid Grid { get; }
+
+    public IReadOnlyList<double> Weights { get; }
+
+    public double Offset { get; }
 
     public double Mean { get; }
 

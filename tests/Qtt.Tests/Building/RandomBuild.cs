@@ -16,20 +16,55 @@ internal sealed record RandomBuild(RandomFormula Formula, double Scale, Grid Gri
         "power",
     ];
 
+    /// <summary>Points at which the function has something to show.</summary>
+    public IReadOnlyList<double[]> Near { get; init; } = [];
+
+    /// <summary>Whether even an open warning is a fault.</summary>
+    public bool MustBeRight { get; init; }
+
+    /// <summary>One in three is large, and the others try every option on grids that can be compared whole.</summary>
     public static RandomBuild Draw(int seed)
     {
         Random random = new(seed);
+        if (seed % 3 == 0)
+        {
+            return new LargeBuilds(random, seed).Draw();
+        }
+
         Grid grid = DrawGrid(random);
         int depth = 1 + random.Next(3);
         bool rough = random.Next(3) == 0;
         RandomFormula formula = RandomFormula.Draw(random, grid.Dimensions, depth, rough);
         double scale = random.Next(2) == 0 ? 1 : Math.Pow(10, random.Next(-250, 251));
-        return new RandomBuild(formula.Times(scale), scale, grid, DrawOptions(random, seed));
+        BuildOptions options = DrawOptions(random, seed);
+        bool isPlain =
+            options is
+            { Method: BuildMethod.Auto, MaxRank: null, Norm: ErrorNorm.Auto, Rounding: not RoundingMethod.Variational };
+        return new RandomBuild(formula.Times(scale), scale, grid, options) { MustBeRight = isPlain };
     }
 
+    /// <summary>Every seventh is given as a delegate, unless it has peaks that no sampling need find.</summary>
+    private bool IsDelegate =>
+        Options.Seed % 7 == 0
+        && (Options.Method is BuildMethod.Auto or BuildMethod.Cross or BuildMethod.Svd)
+        && Grid.Dimensions <= 3
+        && !Formula.Text.Contains("(1+exp(-(")
+        && !Formula.Text.Contains("(1+step(");
+
+    public BuildResult Run(CancellationToken cancellation) =>
+        IsDelegate
+            ? TrainBuilder.Build(
+                (ReadOnlySpan<double> x) => Formula.Function(x.ToArray()),
+                Grid,
+                Options,
+                null,
+                cancellation
+            )
+            : TrainBuilder.Build(Formula.Text, Grid, Options, null, cancellation);
+
     public override string ToString() =>
-        $"'{Formula.Text}' on {Grid} by {Options.Method}, {Options.Basis}, {Options.Rounding}, "
-        + $"tolerance {Options.Tolerance}, rank cap {Options.MaxRank}";
+        $"seed {Options.Seed}: '{Formula.Text}'{(IsDelegate ? " as a delegate" : "")} on {Grid} by {Options.Method}, {Options.Basis}, "
+        + $"{Options.Rounding}, norm {Options.Norm}, tolerance {Options.Tolerance}, rank cap {Options.MaxRank}";
 
     private static Grid DrawGrid(Random random)
     {
@@ -60,11 +95,14 @@ internal sealed record RandomBuild(RandomFormula Formula, double Scale, Grid Gri
         BuildMethod method = random.Next(3) == 0 ? BuildMethod.Auto : (BuildMethod)random.Next(6);
         bool expands = method is BuildMethod.Clenshaw or BuildMethod.Direct;
         int? usualRankCap = expands ? 48 : null;
+        RoundingMethod rounding = random.Next(4) == 0 ? (RoundingMethod)random.Next(3) : default;
+        int norms = rounding == RoundingMethod.Variational ? 2 : 3;
         return new BuildOptions
         {
             Method = method,
             Tolerance = Math.Pow(10, -3 - random.Next(11)),
-            Rounding = random.Next(4) == 0 ? (RoundingMethod)random.Next(3) : default,
+            Rounding = rounding,
+            Norm = random.Next(3) == 0 ? (ErrorNorm)random.Next(norms) : default,
             Basis = expands && random.Next(4) == 0 ? Basis.Parse(Pick(random, Bases)) : Basis.Chebyshev,
             MaxDegree = expands ? 150 : 4000,
             MaxRank = random.Next(8) == 0 ? 4 : usualRankCap,

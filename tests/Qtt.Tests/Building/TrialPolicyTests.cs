@@ -5,7 +5,6 @@ namespace Qtt.Tests.Building;
 
 public class TrialPolicyTests
 {
-    // Errors up to ten times this are acceptable.
     private const double Tolerance = 1e-8;
 
     // The policy never runs a device, so any other than the default stands for a card.
@@ -16,12 +15,12 @@ public class TrialPolicyTests
 
     [Fact]
     public void TheFirstTrialTakesTheFirstRouteOnTheGivenDevice() =>
-        Assert.Equal(FirstRoute with { Device = Card }, new TrialPolicy(Tolerance, routeCount: 2).First(Card));
+        Assert.Equal(FirstRoute with { Device = Card }, PolicyFor(Tolerance).First(Card));
 
     [Theory]
-    [InlineData(1e-6, 300)]
-    [InlineData(9e-4, 270_000)]
-    public void ANearMissTightensTheToleranceByThirtyTimesItsExcess(double error, double factor)
+    [InlineData(2e-8, 12)]
+    [InlineData(9e-5, 270_000)]
+    public void ANearMissTightensTheToleranceByMoreThanItsExcess(double error, double factor)
     {
         Trial next = After(FirstRoute, Ended(StopReason.ErrorTooLarge, error));
         Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = next.Tolerance }, next);
@@ -52,7 +51,6 @@ public class TrialPolicyTests
     [Theory]
     [InlineData(1e-8, 0.5, 1e-8)]
     [InlineData(1e-14, 1e-10, 1e-14)]
-    [InlineData(0, 1e-10, 1e-15)]
     public void AMissThatTighteningCannotMendIsRetriedWithoutItsSketch(double tolerance, double error, double retried)
     {
         Trial next = AfterFirstAt(tolerance, Ended(StopReason.ErrorTooLarge, error, sketched: true));
@@ -135,12 +133,39 @@ public class TrialPolicyTests
     public void OutOfMemoryStopsTheSearchIfThereIsAResult() =>
         Assert.Null(After(FirstRoute, new OutOfMemory("clenshaw"), hasResult: true));
 
+    [Fact]
+    public void AWrongPointIsRetriedWithLessRoomAndThenLeftToOtherRoutesOfBoundedRank()
+    {
+        TrialPolicy policy = PolicyFor(Tolerance, pointFactor: 100);
+        Attempt wrong = Ended(StopReason.Converged, 1e-9) with
+        {
+            Train = Dense.RandomTrain(Dense.Bits(8), rank: 5, seed: 0),
+            Error = new MeasuredError { RelativeMax = 2e-6 },
+        };
+        Trial retry = policy.After(policy.First(Device.Cpu), wrong, hasResult: true);
+        Assert.Equal((0, true, 5), (retry.Route, retry.IsRetry, Math.Round(retry.PointFactor, 9)));
+        Assert.Equal(LastRoute with { PointFactor = 100, Ceiling = 42 }, policy.After(retry, wrong, hasResult: true));
+
+        Assert.Null(policy.After(retry, wrong with { ReachedCap = true }, hasResult: true));
+        Assert.Null(After(FirstRoute, wrong));
+    }
+
+    [Fact]
+    public void WhatNoRouteCanMendStopsTheSearch()
+    {
+        Assert.Null(After(FirstRoute, Ended(StopReason.UncheckedFeatures, 1e-9)));
+        Assert.Null(After(FirstRoute, Ended(StopReason.MaxRank, 0.5) with { IsHopeless = true }));
+    }
+
+    private static TrialPolicy PolicyFor(double tolerance, double pointFactor = 0) =>
+        new(new Standard(tolerance, ErrorNorm.Auto), pointFactor, routeCount: 2);
+
     private static Trial After(Trial last, Ending ending, bool hasResult = false) =>
-        new TrialPolicy(Tolerance, routeCount: 2).After(last, ending, hasResult || ending is Attempt);
+        PolicyFor(Tolerance).After(last, ending, hasResult || ending is Attempt);
 
     private static Trial AfterFirstAt(double tolerance, Attempt attempt)
     {
-        TrialPolicy policy = new(tolerance, routeCount: 2);
+        TrialPolicy policy = PolicyFor(tolerance);
         return policy.After(policy.First(Device.Cpu), attempt, hasResult: true);
     }
 
@@ -153,5 +178,6 @@ public class TrialPolicyTests
         {
             Device = "cpu",
             WasSketched = sketched,
+            ReachedCap = stop is >= StopReason.FixedDegree and <= StopReason.MaxMemory,
         };
 }

@@ -40,7 +40,9 @@ public class SearchTests
     [InlineData("1/((x+0.7)^2+1e-12)", -0.7)]
     public void NarrowFeaturesAreFound(string formula, double at)
     {
-        IEnumerable<Feature> features = FeatureSearch.Find(Formula.Parse(formula, 1), [new Axis(-1, 1, 40)], default);
+        IEnumerable<Feature> features = FormulaSurvey
+            .Run(Formula.Parse(formula, 1), new Interval(-1, 1), 1e-12, default)
+            .Features;
         Assert.Contains(features, feature => feature.Size < 1e-4 && Math.Abs(feature.Centre[0] - at) <= 1e-4);
     }
 

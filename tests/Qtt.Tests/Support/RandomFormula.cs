@@ -61,7 +61,7 @@ internal sealed record RandomFormula(string Text, Func<double[], double> Functio
 
     public RandomFormula Times(double scale) => new($"{Number(scale)}*{Text}", x => scale * Function(x));
 
-    private static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
+    public static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 
     private static RandomFormula Leaf(int kind, int axis, double constant) =>
         kind switch
@@ -72,7 +72,7 @@ internal sealed record RandomFormula(string Text, Func<double[], double> Functio
             _ => new("sum(x^2)", Dense.SumOfSquares),
         };
 
-    private static RandomFormula Combination(int kind, RandomFormula a, RandomFormula b) =>
+    public static RandomFormula Combination(int kind, RandomFormula a, RandomFormula b) =>
         kind switch
         {
             0 => new($"({a.Text}+{b.Text})", x => a.Function(x) + b.Function(x)),

@@ -1,0 +1,50 @@
+using Qtt.Checking;
+
+namespace Qtt.Building;
+
+/// <summary>Judges what a check found by a build's tolerance and norm. No error below the function's noise counts.</summary>
+internal sealed record Standard(double Tolerance, ErrorNorm Norm)
+{
+    // The largest round-off is a few times its RMS value.
+    private const double CrestOfNoise = 4;
+
+    /// <summary>The RMS error over what is acceptable.</summary>
+    public double Excess(MeasuredError error) =>
+        error.RelativeRms / Math.Max(Precision.Acceptable(Tolerance), error.Noise);
+
+    /// <summary>The worst point's error over what the norm asks of it.</summary>
+    public double ExcessAtPoint(MeasuredError error) =>
+        error.RelativeMax
+        / (Norm == ErrorNorm.Max ? Math.Max(Tolerance, CrestOfNoise * error.Noise) : PointLimit(error));
+
+    public bool IsPointwise(MeasuredError error) => error.RelativeMax <= PointLimit(error);
+
+    /// <summary>The cap is the first that the build reached, if any.</summary>
+    public StopReason Verdict(Findings findings, StopReason? cap)
+    {
+        if (Shortfall(findings) is StopReason shortfall)
+        {
+            // A cap that was reached explains the error better than the error does.
+            return cap ?? shortfall;
+        }
+
+        return findings.LeftFeatures ? StopReason.UncheckedFeatures : StopReason.Converged;
+    }
+
+    private double PointLimit(MeasuredError error) => Precision.AcceptableAtPoints(Math.Max(Tolerance, error.Noise));
+
+    private StopReason? Shortfall(Findings findings)
+    {
+        if (!(Excess(findings.Error) <= 1))
+        {
+            return StopReason.ErrorTooLarge;
+        }
+
+        if (findings.MissedFeature)
+        {
+            return StopReason.MissedFeature;
+        }
+
+        return Norm == ErrorNorm.Max && ExcessAtPoint(findings.Error) > 1 ? StopReason.PointErrorTooLarge : null;
+    }
+}

@@ -1,0 +1,194 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
+using Qtt.Devices.Cpu;
+using Qtt.Inspection;
+using Qtt.Polynomials;
+
+namespace Qtt.Fitting;
+
+/// <summary>
+/// Fits a polynomial of one low degree on each of many windows. A fit stands only if its last coefficients are within
+/// the tolerance or are round-off, and it agrees with the survey's witnesses.
+/// </summary>
+internal sealed class WindowFit(Profile profile, double tolerance)
+{
+    public const int Degree = 24;
+    public const int Length = Degree + 1;
+
+    private const int TailLength = 4;
+
+    // A witness may be off by this many times the tail, which says little of the size of single errors.
+    private const double Leeway = 30;
+
+    // Above this share of the values, a tail is not worth explaining by round-off, except beside a pole.
+    private const double HighestNoise = 1e-3;
+
+    // A node so much noisier than the others, as beside 0/0, says nothing. So many may be done without.
+    private const double Outlier = 300;
+    private const int MostOutliers = 4;
+
+    private static readonly double[] Nodes = ChebyshevNodes.Lobatto(Degree);
+
+    // Row j holds what a value of 1 at node j adds to each coefficient, and to the slope at each node.
+    private static readonly HostMatrix ToCoefficients = OnUnitValues(CoefficientsOfUnit);
+    private static readonly HostMatrix ToSlopes = OnUnitValues(SlopesAtNodes);
+
+    /// <summary>Each window's Chebyshev coefficients; null where none fit.</summary>
+    public double[]?[] Run(IReadOnlyList<Interval> windows)
+    {
+        double[] arguments = [.. windows.SelectMany(window => ChebyshevNodes.On(window, Nodes))];
+        double[] values = profile.Probe(arguments);
+        double[]?[] fits = new double[]?[windows.Count];
+        for (int index = 0; index < fits.Length; index++)
+        {
+            Range own = (index * Length)..((index + 1) * Length);
+            fits[index] =
+                windows[index].Width == 0
+                    ? Constant(arguments[own.Start], values[own.Start])
+                    : Fit(windows[index], arguments.AsSpan(own), values[own]);
+        }
+
+        return fits;
+    }
+
+    private static HostMatrix OnUnitValues(Func<int, double[]> row) =>
+        new([.. Enumerable.Range(0, Length).SelectMany(row)], Length, Length);
+
+    /// <summary>Written out, since an FFT of this length is ten times less accurate.</summary>
+    private static double[] CoefficientsOfUnit(int node)
+    {
+        static double HalfAtEnds(int index) => index is 0 or Degree ? 0.5 : 1;
+
+        double Cosine(int k) => double.CosPi((double)(k * node % (2 * Degree)) / Degree);
+        return [.. Enumerable.Range(0, Length).Select(k => 2 * HalfAtEnds(node) * HalfAtEnds(k) * Cosine(k) / Degree)];
+    }
+
+    private static double[] SlopesAtNodes(int unit)
+    {
+        double[] coefficients = CoefficientsOfUnit(unit);
+        double[] derivative = new double[Length + 1];
+        for (int k = Degree; k >= 1; k--)
+        {
+            derivative[k - 1] = derivative[k + 1] + (2 * k * coefficients[k]);
+        }
+
+        derivative[0] /= 2;
+        return Array.ConvertAll(Nodes, node => Sum(derivative, node));
+    }
+
+    private static double Sum(double[] coefficients, double place)
+    {
+        double next = 0;
+        double afterNext = 0;
+        for (int k = coefficients.Length - 1; k >= 1; k--)
+        {
+            double current = coefficients[k] + (2 * place * next) - afterNext;
+            afterNext = next;
+            next = current;
+        }
+
+        return coefficients[0] + (place * next) - afterNext;
+    }
+
+    /// <summary>From the differences to both ends, which are exact in a narrow window.</summary>
+    private static double PlaceIn(Interval window, double argument) =>
+        (argument - window.Low - (window.High - argument)) / window.Width;
+
+    private static double[] Times(double[] row, HostMatrix matrix) => (new HostMatrix(row, 1, Length) * matrix).Values;
+
+    private static double TailOf(double[] coefficients) => Summed.Magnitudes(coefficients.AsSpan(Length - TailLength));
+
+    /// <summary>Far from zero, a narrow window's nodes are rounded by a fair share of it. This undoes that.</summary>
+    private static void MoveToTrueNodes(Interval window, ReadOnlySpan<double> arguments, double[] values)
+    {
+        double[] slopes = Times(values, ToSlopes);
+        for (int node = 0; node < Length; node++)
+        {
+            values[node] -= slopes[node] * (PlaceIn(window, arguments[node]) - Nodes[node]);
+        }
+    }
+
+    /// <summary>Gives some nodes the values that make the highest coefficients least.</summary>
+    private static void FillIn(double[] values, int[] missing)
+    {
+        const int Highest = MostOutliers + TailLength;
+        foreach (int node in missing)
+        {
+            values[node] = 0;
+        }
+
+        Matrix<double> effects = CreateMatrix.Dense(Highest, missing.Length, (k, index) =>
+            ToCoefficients[missing[index], Length - Highest + k]
+        );
+        Vector<double> tail = CreateVector.Dense(Times(values, ToCoefficients)[^Highest..]);
+        foreach ((int node, double value) in missing.Zip(effects.QR().Solve(tail)))
+        {
+            values[node] = -value;
+        }
+    }
+
+    private double[] Constant(double argument, double value) =>
+        [double.IsFinite(value) ? value : profile.Sample([argument])[0], .. new double[Degree]];
+
+    private double[]? Fit(Interval window, ReadOnlySpan<double> arguments, double[] values)
+    {
+        if (profile.Survey.HasBreakIn(window) || !TensorPrimitives.IsFiniteAll<double>(values))
+        {
+            return null;
+        }
+
+        if (window.Magnitude > 16 * window.Width)
+        {
+            MoveToTrueNodes(window, arguments, values);
+        }
+
+        double size = Math.Abs(TensorPrimitives.MaxMagnitude<double>(values));
+        double[] coefficients = Times(values, ToCoefficients);
+        double allowed = tolerance + (8 * Precision.Epsilon * size);
+        double tail = TailOf(coefficients);
+        if (tail > allowed && (tail <= HighestNoise * size || profile.Survey.HasPoleIn(window)))
+        {
+            allowed += Denoise(arguments, values);
+            coefficients = Times(values, ToCoefficients);
+            tail = TailOf(coefficients);
+        }
+
+        return tail <= allowed && Agrees(window, coefficients, Leeway * allowed) ? coefficients : null;
+    }
+
+    /// <summary>Replaces the values that are mostly round-off, and returns the round-off of the others.</summary>
+    private double Denoise(ReadOnlySpan<double> arguments, double[] values)
+    {
+        if (!profile.IsFormula)
+        {
+            return 2 * SampledNoise.Of(arguments, values);
+        }
+
+        double[] noises = [.. arguments.ToArray().Select(profile.NoiseAt)];
+        double median = noises.Order().ElementAt(Degree / 2);
+        double loud = Math.Max(Outlier * median, 10 * tolerance);
+        int[] outliers = [.. Enumerable.Range(0, Length).Where(node => noises[node] > loud)];
+        if (outliers.Length is > 0 and <= MostOutliers)
+        {
+            FillIn(values, outliers);
+        }
+
+        return noises.Where(noise => noise <= loud).Average();
+    }
+
+    private bool Agrees(Interval window, double[] coefficients, double allowed)
+    {
+        Witnesses witnesses = profile.Survey.WitnessesIn(window);
+        for (int index = 0; index < witnesses.Values.Length; index++)
+        {
+            double argument = witnesses.Arguments[index];
+            double gap = Math.Abs(Sum(coefficients, PlaceIn(window, argument)) - witnesses.Values[index]);
+            if (gap > allowed && gap > profile.NoiseAt(argument))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,22 @@
+namespace Qtt.Inspection;
+
+/// <summary>The round-off that any function has, judged from samples where there is no formula to ask.</summary>
+internal static class SampledNoise
+{
+    /// <summary>What one rounding of the argument and one of the value do. The median slope ignores a jump.</summary>
+    public static double Of(ReadOnlySpan<double> arguments, ReadOnlySpan<double> values)
+    {
+        Span<double> slopes = stackalloc double[arguments.Length - 1];
+        double size = Math.Abs(values[0]);
+        for (int gap = 0; gap < slopes.Length; gap++)
+        {
+            double run = arguments[gap + 1] - arguments[gap];
+            slopes[gap] = run == 0 ? 0 : Math.Abs((values[gap + 1] - values[gap]) / run);
+            size = Math.Max(size, Math.Abs(values[gap + 1]));
+        }
+
+        slopes.Sort();
+        double magnitude = Math.Max(Math.Abs(arguments[0]), Math.Abs(arguments[^1]));
+        return 2 * Precision.Epsilon * (size + (slopes[slopes.Length / 2] * magnitude));
+    }
+}

@@ -1,0 +1,92 @@
+using Qtt.Fitting;
+using Qtt.Formulas;
+using Qtt.Inspection;
+using Qtt.Loaders;
+
+namespace Qtt.Planning;
+
+/// <summary>Rules for a function of one variable, or of one weighted sum of variables.</summary>
+internal static class RidgeRules
+{
+    private const int LargestDegreeOfDelegate = 2048;
+
+    // A peak narrower than this share of the range needs a degree near the cap.
+    private const double NarrowestForMultiscale = 2e-5;
+
+    // Below this share, a few pieces cost less than one high degree, if the digits narrow the sum's window steadily.
+    private const double WidestForPieces = 1e-3;
+
+    /// <summary>Multiscale, whatever the profile is like.</summary>
+    public static Recipe? Any(Planner planner, Node node) =>
+        planner.FunctionOf(node).Ridge is { } ridge ? ByMultiscale(planner.FunctionOf(node), ridge) : null;
+
+    public static Recipe? Smooth(Planner planner, Node node)
+    {
+        GridFunction function = planner.FunctionOf(node);
+        if (function.Ridge is not { Profile: var profile } ridge)
+        {
+            return null;
+        }
+
+        bool isSmooth = node.IsFormula ? IsSmooth(profile.Survey, NarrowestForMultiscale) : SeemsSmooth(profile);
+        return isSmooth ? ByMultiscale(function, ridge) : null;
+    }
+
+    /// <summary>Pieces, if the profile has a jump, a kink or a narrow peak.</summary>
+    public static Recipe? Rough(Planner planner, Node node)
+    {
+        GridFunction function = planner.FunctionOf(node);
+        if (function.Ridge is not { Profile: var profile } || (!node.IsFormula && SeemsSmooth(profile)))
+        {
+            return null;
+        }
+
+        bool narrowsSteadily = function.Grid.Dimensions == 1 || function.Grid.Order == SiteOrder.Interleaved;
+        bool isSmooth = IsSmooth(profile.Survey, narrowsSteadily ? WidestForPieces : NarrowestForMultiscale);
+
+        // A delegate that is hard everywhere is noise or a fast wave, which cross takes better.
+        bool isHardEverywhere = !node.IsFormula && !profile.Survey.HasBreaks && profile.Survey.Pieces.Count > 1024;
+        return isSmooth || isHardEverywhere ? null : InPieces(planner, node);
+    }
+
+    /// <summary>Pieces, whatever the profile is like.</summary>
+    public static Recipe? InPieces(Planner planner, Node node)
+    {
+        GridFunction function = planner.FunctionOf(node);
+        if (function.Ridge is not { } ridge)
+        {
+            return null;
+        }
+
+        return new Recipe(function, Piecewise.Name, $"{KindOf(function)}, with jumps, kinks or narrow peaks", Work);
+
+        Built Work(LoadContext context, Budget budget)
+        {
+            // A survey weighs the sum's values evenly, which the grid does only for one variable.
+            double surveyed = ridge.Profile.Survey.Rms;
+            double rms = function.Grid.Dimensions == 1 ? surveyed : Math.Min(surveyed, function.Rms);
+            return Piecewise.Build(context, ridge.Profile, ridge.Sum, budget, rms);
+        }
+    }
+
+    private static bool IsSmooth(Survey survey, double narrowest) => !survey.HasBreaks && survey.Narrowest > narrowest;
+
+    /// <summary>
+    /// Nothing is known of a delegate, so it counts as smooth only if a modest degree resolves it and its caller has
+    /// marked no points.
+    /// </summary>
+    private static bool SeemsSmooth(Profile profile) =>
+        profile.Marked.Count == 0
+        && double.IsFinite(profile.Size())
+        && ChebyshevFit.Adapt(profile, 0, LargestDegreeOfDelegate).Degree is not null;
+
+    private static string KindOf(GridFunction function) =>
+        function.Node.Axes.Length == 1 ? "a function of one variable" : "a function of one weighted sum of variables";
+
+    private static Recipe ByMultiscale(GridFunction function, Ridge ridge)
+    {
+        return new Recipe(function, BuildMethod.Multiscale.Name(), KindOf(function), Work);
+
+        Built Work(LoadContext context, Budget budget) => Multiscale.Build(context, function, ridge, budget);
+    }
+}
