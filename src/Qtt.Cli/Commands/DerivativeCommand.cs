@@ -1,14 +1,12 @@
 using System.CommandLine;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
+using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
 
 internal sealed class DerivativeCommand : DerivingCommand
 {
-    // Above this, the differences have not settled at any step.
-    private const double Doubtful = 1e-3;
-
     private readonly Setting variable;
     private readonly Option<bool> second = new("--second") { Description = "The second derivative." };
 
@@ -19,7 +17,7 @@ internal sealed class DerivativeCommand : DerivingCommand
         Add(second);
     }
 
-    protected override (TensorTrain, Figure[]) Derive(ParseResult parsed, TensorTrain train, Grid grid)
+    protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)
     {
         int[] axes = variable.Axes(parsed, grid) ?? [0];
         if (axes.Length != 1)
@@ -28,17 +26,11 @@ internal sealed class DerivativeCommand : DerivingCommand
         }
 
         int order = parsed.GetValue(second) ? 2 : 1;
-        Derivative derivative = train.Derivative(axes[0], order, Terminal.Cancellation);
-        bool settled = derivative.RelativeErrorEstimate <= Doubtful;
-        if (!settled)
-        {
-            Terminal.Say(
-                "the differences did not settle: the function may be rough or constant in this variable, or the grid too coarse"
-            );
-        }
-
+        MeasuredError? own = stored.Report?.Error;
+        Derivative derivative = stored.Train.EstimateDerivative(own, axes[0], order, Terminal.Cancellation);
         Figure step = new("step", derivative.Step);
         Figure error = new("relativeErrorEstimate", derivative.RelativeErrorEstimate);
-        return (derivative.Train, [step, error]);
+        Figure atPoints = new("pointErrorEstimate", derivative.PointErrorEstimate);
+        return new Derived(derivative.Train, [step, error, atPoints], derivative.Warning);
     }
 }

@@ -18,17 +18,25 @@ internal abstract class DerivingCommand : ToolCommand
         source = new TrainSource(this);
     }
 
-    /// <summary>The new train, and any figures to print with it.</summary>
-    protected abstract (TensorTrain Train, Figure[] Figures) Derive(ParseResult parsed, TensorTrain train, Grid grid);
+    protected abstract Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid);
 
     protected override ExitStatus Run(ParseResult parsed)
     {
         string path = output.RequiredText(parsed);
         TrainFile.RequireWritable(path);
         StoredTrain stored = source.Read(parsed, Terminal);
-        (TensorTrain result, Figure[] figures) = Derive(parsed, stored.Train, source.GridOf(parsed, stored));
-        TrainFile.WriteDerived(path, result, stored.Warning);
-        PrintWritten(parsed, path, result.Grid, result, figures);
+        Derived result = Derive(parsed, stored, source.GridOf(parsed, stored));
+        string[] marks = [.. new[] { stored.Warning, result.Warning }.OfType<string>()];
+        TrainFile.WriteDerived(path, result.Train, marks.Length == 0 ? null : string.Join("; and from ", marks));
+        if (result.Warning is { } warning)
+        {
+            Terminal.Say($"{path} holds {warning}");
+        }
+
+        PrintWritten(parsed, path, result.Train.Grid, result.Train, result.Figures);
         return ExitStatus.Done;
     }
+
+    /// <summary>The new train, any figures to print with it, and any reason of its own not to trust it.</summary>
+    protected sealed record Derived(TensorTrain Train, Figure[] Figures, string? Warning = null);
 }

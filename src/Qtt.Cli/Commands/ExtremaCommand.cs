@@ -18,7 +18,6 @@ internal sealed class ExtremaCommand : ToolCommand
     protected override ExitStatus Run(ParseResult parsed)
     {
         (Extremum min, Extremum max) = source.Function(parsed, Terminal).Train.Extrema(Terminal.Cancellation);
-        double slack = 1e-9 * Math.Max(Math.Abs(min.Value), Math.Abs(max.Value));
         Print(
             parsed,
             json =>
@@ -26,7 +25,7 @@ internal sealed class ExtremaCommand : ToolCommand
                 json.WriteObject("min", () => WriteJson(json, min));
                 json.WriteObject("max", () => WriteJson(json, max));
             },
-            () => Terminal.Table([Row("min", min, slack), Row("max", max, slack)])
+            () => Terminal.Table([Row("min", min), Row("max", max)])
         );
         return ExitStatus.Done;
     }
@@ -36,11 +35,12 @@ internal sealed class ExtremaCommand : ToolCommand
         json.WriteNumber("value", found.Value);
         json.WriteArray("at", found.At, json.WriteNumberValue);
         json.WriteNumber("bound", (double?)found.Bound);
+        json.WriteBoolean("proved", found.IsProved);
     }
 
-    private static string[] Row(string name, Extremum found, double slack)
+    private static string[] Row(string name, Extremum found)
     {
-        bool proved = Math.Abs(found.Bound - found.Value) <= slack;
-        return [name, $"{found.Value}", proved ? "proved" : "best found", $"at {string.Join(',', found.At)}"];
+        string standing = found.IsProved ? "proved" : "best found";
+        return [name, $"{found.Value}", standing, $"at {string.Join(',', found.At)}"];
     }
 }

@@ -19,16 +19,30 @@ internal sealed class IntegrateCommand : ToolCommand
 
     protected override ExitStatus Run(ParseResult parsed)
     {
-        TensorTrain train = source.Function(parsed, Terminal).Train;
-        WideNumber value = train.Integrate(rule.Read(parsed), Terminal.Cancellation);
-        Print(parsed, json => WriteJson(json, value), () => Terminal.Output.WriteLine(value));
+        StoredTrain stored = source.Read(parsed, Terminal);
+        TensorTrain train = stored.Train.WithGrid(source.GridOf(parsed, stored));
+        Estimate<WideNumber> integral = train.EstimateIntegral(
+            stored.Report?.Error,
+            rule.Read(parsed),
+            Terminal.Cancellation
+        );
+        if (integral.Warning is { } warning)
+        {
+            Terminal.Say($"this is {warning}");
+        }
+
+        Print(parsed, json => WriteJson(json, integral), () => Terminal.Output.WriteLine(integral.Value));
         return ExitStatus.Done;
     }
 
-    private static void WriteJson(Utf8JsonWriter json, WideNumber value)
+    private static void WriteJson(Utf8JsonWriter json, Estimate<WideNumber> integral)
     {
+        WideNumber value = integral.Value;
         json.WriteNumber("value", (double?)value.ToDouble());
         json.WriteNumber("sign", value.Sign);
         json.WriteNumber("log", (double?)value.Log);
+        json.WriteNumber("errorEstimate", (double?)integral.Error.ToDouble());
+        json.WriteNumber("logErrorEstimate", (double?)integral.Error.Log);
+        json.WriteString("warning", integral.Warning);
     }
 }

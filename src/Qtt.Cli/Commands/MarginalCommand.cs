@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
+using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
 
@@ -16,7 +17,7 @@ internal sealed class MarginalCommand : DerivingCommand
         rule = new RuleSetting(this);
     }
 
-    protected override (TensorTrain, Figure[]) Derive(ParseResult parsed, TensorTrain train, Grid grid)
+    protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)
     {
         int[] axes = keep.Axes(parsed, grid) ?? throw keep.Missing();
         if (!axes.SequenceEqual(axes.Order()))
@@ -24,6 +25,13 @@ internal sealed class MarginalCommand : DerivingCommand
             throw new UsageException("--keep does not reorder variables; list them in ascending order");
         }
 
-        return (train.Marginal(axes, rule.Read(parsed), Terminal.Cancellation), []);
+        MeasuredError? own = stored.Report?.Error;
+        Estimate<TensorTrain> marginal = stored.Train.EstimateMarginal(
+            axes,
+            own,
+            rule.Read(parsed),
+            Terminal.Cancellation
+        );
+        return new Derived(marginal.Value, [new Figure("errorEstimate", marginal.Error.ToDouble())], marginal.Warning);
     }
 }

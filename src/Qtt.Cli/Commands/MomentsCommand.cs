@@ -19,8 +19,14 @@ internal sealed class MomentsCommand : ToolCommand
 
     protected override ExitStatus Run(ParseResult parsed)
     {
-        TensorTrain train = source.Function(parsed, Terminal).Train;
-        Moments moments = train.Moments(rule.Read(parsed), Terminal.Cancellation);
+        StoredTrain stored = source.Read(parsed, Terminal);
+        TensorTrain train = stored.Train.WithGrid(source.GridOf(parsed, stored));
+        Moments moments = train.EstimateMoments(stored.Report?.Error, rule.Read(parsed), Terminal.Cancellation);
+        if (moments.Warning is { } warning)
+        {
+            Terminal.Say($"these are {warning}");
+        }
+
         Print(parsed, json => WriteJson(json, moments), () => Terminal.Table(Rows(moments)));
         return ExitStatus.Done;
     }
@@ -30,6 +36,17 @@ internal sealed class MomentsCommand : ToolCommand
         json.WriteNumber("mass", (double?)moments.Mass.ToDouble());
         json.WriteArray("mean", moments.Mean, json.WriteNumberValue);
         json.WriteArray("covariance", moments.Covariance, row => WriteRow(json, row));
+        json.WriteObject("errorEstimate", () => WriteErrors(json, moments));
+        json.WriteString("warning", moments.Warning);
+    }
+
+    private static void WriteErrors(Utf8JsonWriter json, Moments moments)
+    {
+        void WriteError(double error) => json.WriteNumberValue(double.MinNumber(error, double.MaxValue));
+
+        json.WriteNumber("mass", (double?)moments.MassError.ToDouble());
+        json.WriteArray("mean", moments.MeanError, WriteError);
+        json.WriteArray("variance", moments.VarianceError, WriteError);
     }
 
     private static void WriteRow(Utf8JsonWriter json, IEnumerable<double> row)

@@ -75,16 +75,20 @@ internal sealed class PlotCommand : ToolCommand
         }
         else
         {
-            DrawFunction(parsed, plot, stored.Train, source.GridOf(parsed, stored));
+            DrawFunction(parsed, plot, stored, source.GridOf(parsed, stored));
         }
     }
 
-    private void DrawFunction(ParseResult parsed, ScottPlot.Plot plot, TensorTrain train, Grid grid)
+    private void DrawFunction(ParseResult parsed, ScottPlot.Plot plot, StoredTrain stored, Grid grid)
     {
         int[] kept = KeptAxes(parsed, grid);
         Dictionary<int, double> cuts = Cuts(parsed, grid, kept);
         IEnumerable<int> keptInSlice = kept.Select(axis => axis - cuts.Keys.Count(cut => cut < axis));
-        TensorTrain shown = train.Slice(cuts).Marginal(keptInSlice, cancellation: Terminal.Cancellation);
+        TensorTrain slice = stored.Train.Slice(cuts);
+
+        // The error that was measured over the whole box says little of one slice.
+        MeasuredError? own = cuts.Count == 0 ? stored.Report?.Error : null;
+        TensorTrain shown = parsed.GetValue(marginal) ? MarginalOf(slice, keptInSlice, own) : slice;
 
         // The train keeps its variables in ascending order, whichever of them runs across the picture.
         bool swapped = kept[0] > kept[^1];
@@ -104,6 +108,17 @@ internal sealed class PlotCommand : ToolCommand
         {
             Pictures.HeatMap(plot, Evaluate, views[0], views[1]);
         }
+    }
+
+    private TensorTrain MarginalOf(TensorTrain train, IEnumerable<int> kept, MeasuredError? own)
+    {
+        Estimate<TensorTrain> estimate = train.EstimateMarginal(kept, own, cancellation: Terminal.Cancellation);
+        if (estimate.Warning is { } warning)
+        {
+            Terminal.Say($"the picture shows {warning}");
+        }
+
+        return estimate.Value;
     }
 
     private int[] KeptAxes(ParseResult parsed, Grid grid)

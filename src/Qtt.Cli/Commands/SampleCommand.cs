@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Qtt.Calculus;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -44,12 +45,20 @@ internal sealed class SampleCommand : ToolCommand
             throw new UsageException($"the points are text, and cannot go into {path}: name a .csv file");
         }
 
-        (TensorTrain train, Grid grid) = source.Function(parsed, Terminal);
+        StoredTrain stored = source.Read(parsed, Terminal);
+        Grid grid = source.GridOf(parsed, stored);
+        TensorTrain train = stored.Train;
         IEnumerable<double[]> draws = train.Sample(
             parsed.GetValue(squared),
             seed.Count(parsed) ?? 0,
             Terminal.Cancellation
         );
+        bool isDensity = !parsed.GetValue(squared);
+        if (isDensity && Sampling.Warning(train, stored.Report?.Error, Terminal.Cancellation) is { } warning)
+        {
+            Terminal.Say($"these are {warning}");
+        }
+
         IEnumerable<double[]> points = draws.Take(wanted);
         if (path is null)
         {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Qtt.Cli.Options;
-using Qtt.Cli.Output;
+using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
 
@@ -14,7 +14,7 @@ internal sealed class SliceCommand : DerivingCommand
         fix = new Assignments(this, "--fix", "I=VALUE", "A variable, counted from 1, and its value. May be repeated.");
     }
 
-    protected override (TensorTrain, Figure[]) Derive(ParseResult parsed, TensorTrain train, Grid grid)
+    protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)
     {
         Dictionary<int, double> coordinates = fix.Coordinates(parsed, grid);
         if (coordinates.Count == 0)
@@ -22,6 +22,6 @@ internal sealed class SliceCommand : DerivingCommand
             throw new UsageException("--fix I=VALUE is needed");
         }
 
-        return (train.Slice(coordinates), []);
+        return new Derived(stored.Train.Slice(coordinates), []);
     }
 }

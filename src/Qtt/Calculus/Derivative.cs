@@ -1,6 +1,4 @@
-using System.Numerics;
 using Qtt.Calculus;
-using Qtt.Operators;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -8,17 +6,22 @@ namespace Qtt;
 /// <summary>A derivative by finite differences, and how far to trust it.</summary>
 public sealed class Derivative
 {
-    private const int Points = 5;
-    private const int Reach = Points / 2;
+    // Without a measured error, roughness below this share of the largest value is taken for a rounding's.
+    private const double AssumedNoise = 1e-4;
 
-    // Coarser steps than this can alias an oscillation into something that looks converged.
-    private const int FewestSteps = 64;
+    // A stencil at an end magnifies an error some 30 times, and a measured error is only the largest that was seen.
+    private const double NoisePerError = 1000;
 
-    private Derivative(TensorTrain train, double step, double estimate)
+    // The result is rounded at this share of its own error, which keeps even its worst point below that.
+    private const double RoundingShare = 1e-3;
+
+    private Derivative(TensorTrain train, StepChoice choice)
     {
         Train = train;
-        Step = step;
-        RelativeErrorEstimate = estimate;
+        Step = choice.Rule.Step;
+        RelativeErrorEstimate = choice.Error.Rms;
+        PointErrorEstimate = choice.Error.Peak;
+        Warning = choice.IsDoubtful ? Doubt(choice.Error) : null;
     }
 
     /// <summary>The derivative, on the same grid.</summary>
@@ -28,110 +31,68 @@ public sealed class Derivative
     public double Step { get; }
 
     /// <summary>
-    /// The relative RMS difference from the derivative over the next longer step; NaN if the axis has room for only
-    /// one.
+    /// The relative RMS error, judged from the next longer step and all shorter ones; NaN if the axis has room for
+    /// only one.
     /// </summary>
     public double RelativeErrorEstimate { get; }
 
-    /// <summary>
-    /// On a fine grid, neighbours differ by little more than the train's own error, so the stencil acts on the leading
-    /// digits alone. More of them are taken for as long as the result keeps settling.
-    /// </summary>
-    internal static Derivative Of(TensorTrain train, int axis, int order, CancellationToken cancellation)
-    {
-        Axis line = train.RequireGrid().Axes[axis];
-        if (line.Count < Points)
-        {
-            throw new QttInputException($"a derivative needs at least {Points} points on its axis, not {line.Count}");
-        }
+    /// <summary>The error at the worst point, relative to the derivative's largest value, judged likewise.</summary>
+    public double PointErrorEstimate { get; }
 
-        int DigitsFor(int count) =>
-            Enumerable.Range(1, Points * 2).First(digits => Math.Pow(line.Base, digits) >= count);
-        double StepOf(int digits) => line.Width * Math.Pow(line.Base, -digits);
+    /// <summary>Why the derivative is not to be trusted; null if it is.</summary>
+    public string? Warning { get; }
 
-        int most = Math.Min(line.Digits, (int)(44 / Math.Log2(line.Base)));
-        int start = Math.Max(DigitsFor(Points), Math.Min(most - 1, DigitsFor(FewestSteps)));
-        TensorTrain before = Difference(train, axis, order, start, cancellation);
-        Derivative best = new(before, StepOf(start), double.NaN);
-        int settled = start;
-        for (int digits = start + 1; digits <= most; digits++)
-        {
-            TensorTrain current = Difference(train, axis, order, digits, cancellation);
-            double change = RelativeChange(current, before);
-            if (double.IsNaN(best.RelativeErrorEstimate) || change < best.RelativeErrorEstimate)
-            {
-                best = new Derivative(current, StepOf(digits), change);
-                settled = digits;
-            }
-
-            if (best.RelativeErrorEstimate < 1e-2 && digits >= settled + 2)
-            {
-                break;
-            }
-
-            before = current;
-        }
-
-        return best;
-    }
-
-    private static double RelativeChange(TensorTrain current, TensorTrain before)
-    {
-        double ratio = Math.Exp(current.Distance(before).Log - current.Norm().Log);
-        return double.IsNaN(ratio) ? 0 : ratio;
-    }
-
-    private static TensorTrain Difference(
+    internal static Derivative Of(
         TensorTrain train,
         int axis,
         int order,
-        int digits,
+        MeasuredError? error,
         CancellationToken cancellation
     )
     {
-        Grid grid = train.RequireGrid();
-        Axis fine = grid.Axes[axis];
-        Axis coarse = new(fine.Lower, fine.Upper, digits, fine.Base);
-        TensorTrain entries = new(Stencils.On(grid, axis, DifferenceMatrix(coarse, order)), null);
-        RoundingOptions rounding = new() { Tolerance = 1e-12 };
-        return new TrainOperator(entries, grid).Apply(train, rounding, cancellation).Train;
-    }
-
-    private static BalancedTrain DifferenceMatrix(Axis axis, int order)
-    {
-        double[] central = Stencil(-Reach, order);
-
-        // Near an end the stencil moves inwards: those rows get their own weights, less the central ones.
-        IEnumerable<BigInteger> endRows = Enumerable
-            .Range(0, Reach)
-            .SelectMany(offset => new[] { offset, axis.Count - 1 - offset });
-        List<(int[] Digits, double Value)> corrections = [];
-        foreach (BigInteger row in endRows)
+        Axis line = train.RequireGrid().Axes[axis];
+        if (line.Count < DifferenceRule.Points)
         {
-            int first = (int)(BigInteger.Clamp(row - Reach, 0, axis.Count - Points) - row);
-            foreach ((int index, double weight) in Stencil(first, order).Index())
-            {
-                int offset = first + index;
-                double correction = weight - central.ElementAtOrDefault(offset + Reach);
-                corrections.Add((DigitsOfEntry(axis, row, row + offset), correction));
-            }
+            throw new QttInputException(
+                $"a derivative needs at least {DifferenceRule.Points} points on its axis, not {line.Count}"
+            );
         }
 
-        WideNumber scale = new(Math.Pow(axis.Spacing, -order));
-        BalancedTrain band = Stencils.Band(axis, central, Boundary.Zero);
-        BalancedTrain ends = Weights.Sparse([.. corrections], axis.Base * axis.Base);
-        BalancedTrain entries = ExactAlgebra.Combine([(scale, band), (scale, ends)]);
-        return new TensorTrain(entries, null).Round(0).Train.Balanced;
+        TensorTrain lines = ProbeLines.Of(train, axis, cancellation);
+        double mostNoise = MostNoise(error, lines, cancellation);
+        StepChoice choice = StepChoice.Of(MagnitudeSample.Normalized(lines), order, mostNoise, cancellation);
+
+        WideNumber step = new(choice.Rule.Step);
+        WideNumber scale = new WideNumber(1).Over(order == 1 ? step : step.Times(step));
+        BalancedTrain differences = Stencil.Apply(train, axis, choice.Rule.Taps()).Balanced;
+        TensorTrain exact = new(ExactAlgebra.Combine([(scale, differences)]), train.Grid);
+        double tolerance = choice.IsDoubtful ? 1e-12 : Math.Max(1e-14, RoundingShare * choice.Error.Rms);
+        return new Derivative(exact.Round(new RoundingOptions { Tolerance = tolerance }, cancellation).Train, choice);
     }
 
-    /// <summary>The weights of a derivative at 0, on unit steps from <paramref name="first"/>.</summary>
-    private static double[] Stencil(int first, int order)
+    private static double MostNoise(MeasuredError? error, TensorTrain lines, CancellationToken cancellation)
     {
-        double[] moments = new double[Points];
-        moments[order] = order;
-        return Weights.OnNodes([.. Enumerable.Range(first, Points)], moments);
+        if (error is null)
+        {
+            return AssumedNoise;
+        }
+
+        double peak = Size.Of(lines, cancellation).Peak;
+        double measured = peak > 0 ? Math.Max(error.Max, error.Rms) / peak : 0;
+        return NoisePerError * Math.Max(measured, Precision.NoiseFloor(lines.SiteCount));
     }
 
-    private static int[] DigitsOfEntry(Axis axis, BigInteger row, BigInteger column) =>
-        [.. axis.DigitsOf(row).Zip(axis.DigitsOf(column), (down, across) => (down * axis.Base) + across)];
+    private static string Doubt(Size error)
+    {
+        if (double.IsNaN(error.Rms))
+        {
+            return "a derivative on too few points to tell its error; use more bits";
+        }
+
+        string figures = FormattableString.Invariant(
+            $"{error.Rms:0.0e+0} in the mean and {error.Peak:0.0e+0} at worst"
+        );
+        return $"a derivative that did not settle at any step, with a relative error of about {figures}: "
+            + "the function has a jump or a kink, or needs more bits or a tighter tolerance";
+    }
 }

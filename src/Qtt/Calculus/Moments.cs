@@ -1,22 +1,35 @@
 using System.Collections.Immutable;
 using Qtt.Calculus;
-using Qtt.Trains;
 
 namespace Qtt;
 
-/// <summary>The first two moments of a density, which need not integrate to 1.</summary>
+/// <summary>The first two moments of a density, which need not integrate to 1, and how far to trust them.</summary>
 public sealed class Moments
 {
-    private const int None = -1;
+    // In squared grid steps: all that round-off makes of a density on one point.
+    private const double ZeroVariance = 1e-6;
 
-    // In squared widths of the axis: more than a narrow density's variance can lose to the train's own error.
-    private const double NegativeVariance = -1e-6;
-
-    private Moments(WideNumber mass, ImmutableArray<double> mean, ImmutableArray<ImmutableArray<double>> covariance)
+    private Moments(Grid grid, UnitMoments unit, MomentErrors errors, string? warning)
     {
-        Mass = mass;
-        Mean = mean;
-        Covariance = covariance;
+        int[] axes = [.. Enumerable.Range(0, grid.Dimensions)];
+        double Width(int axis) => grid.Axes[axis].Width;
+        double Deviation(int axis) => Width(axis) * errors.Deviation(axis);
+        double MeanOf(int axis) => grid.Axes[axis].Coordinate(unit.Centres[axis]) + (Width(axis) * unit.Mean[axis]);
+        double Entry(int i, int j)
+        {
+            double entry = unit.Covariance[i][j] * Width(Math.Min(i, j)) * Width(Math.Max(i, j));
+            return i == j ? Math.Max(0, entry) : entry;
+        }
+
+        ImmutableArray<double> Row(int i) => [.. axes.Select(j => Entry(i, j))];
+
+        Mass = unit.Mass;
+        Mean = [.. axes.Select(MeanOf)];
+        Covariance = [.. axes.Select(Row)];
+        MassError = Mass.Times(errors.Mass.Total);
+        MeanError = [.. axes.Select(axis => errors.Mean[axis].Total * Deviation(axis))];
+        VarianceError = [.. axes.Select(axis => errors.Variance[axis].Total * Deviation(axis) * Deviation(axis))];
+        Warning = warning;
     }
 
     /// <summary>The integral.</summary>
@@ -28,80 +41,61 @@ public sealed class Moments
     /// <summary>The covariance matrix, by rows.</summary>
     public ImmutableArray<ImmutableArray<double>> Covariance { get; }
 
-    internal static Moments Of(Reduction train, Grid grid, Quadrature rule, CancellationToken cancellation)
-    {
-        // The variables are taken from the box's middle, which spares the covariance most of its cancellation.
-        double[] middles = [.. grid.Axes.Select(axis => (axis.Lower / 2) + (axis.Upper / 2))];
-        Dictionary<Monomial, Reduction> integrals = new() { [Monomial.One] = train };
-        for (int axis = 0; axis < grid.Dimensions; axis++)
-        {
-            BalancedTrain[] weights = WeightsOfPowers(grid.Line(axis), middles[axis], rule);
-            integrals = IntegrateOver(integrals, axis, weights, cancellation);
-        }
+    /// <summary>An estimate of the mass's absolute error, from the grid and from the train.</summary>
+    public WideNumber MassError { get; }
 
-        WideNumber mass = integrals[Monomial.One].Scalar;
-        if (mass.Sign <= 0)
+    /// <summary>The same for each mean.</summary>
+    public ImmutableArray<double> MeanError { get; }
+
+    /// <summary>The same for each variance. That of a covariance is about the geometric mean of its two.</summary>
+    public ImmutableArray<double> VarianceError { get; }
+
+    /// <summary>Why the moments are not to be trusted; null if they are.</summary>
+    public string? Warning { get; }
+
+    internal static Moments Of(
+        TensorTrain train,
+        MeasuredError? measured,
+        Quadrature rule,
+        CancellationToken cancellation
+    )
+    {
+        Grid grid = train.RequireGrid();
+        UnitMoments unit = UnitMoments.Of(train, rule, cancellation);
+        if (unit.Mass.Sign <= 0)
         {
             throw new QttInputException($"the train's integral is not positive, so it is no density");
         }
 
-        double Average(int first, int second = None) => integrals[new(first, second)].Scalar.Over(mass).ToDouble();
-        double CovarianceOf(int i, int j) => Average(Math.Min(i, j), Math.Max(i, j)) - (Average(i) * Average(j));
-        double LeastVariance(int axis) => NegativeVariance * grid.Axes[axis].Width * grid.Axes[axis].Width;
-
-        int[] axes = [.. Enumerable.Range(0, grid.Dimensions)];
-        if (axes.Any(axis => CovarianceOf(axis, axis) < LeastVariance(axis)))
+        TrainError own = new(train, measured, cancellation);
+        MomentErrors errors = new(train, unit, own, rule, cancellation);
+        for (int axis = 0; axis < grid.Dimensions; axis++)
         {
-            throw new QttInputException($"a variance is negative, so the train has negative values and is no density");
-        }
-
-        ImmutableArray<double> mean = [.. axes.Select(axis => middles[axis] + Average(axis))];
-        ImmutableArray<double> Row(int i) => [.. axes.Select(j => CovarianceOf(i, j))];
-        return new(mass, mean, [.. axes.Select(Row)]);
-    }
-
-    /// <summary>The quadrature weights times (x − middle)^power, for the powers 0, 1 and 2.</summary>
-    private static BalancedTrain[] WeightsOfPowers(Grid line, double middle, Quadrature rule)
-    {
-        SiteSum offset = new(line, [1], -middle);
-        BalancedTrain weights = Weights.Of(line.Axes[0], rule);
-        BalancedTrain Times(double[] polynomial) =>
-            ExactAlgebra.Multiply(weights, ExactForms.Polynomial(offset, polynomial), Pairing.Hadamard);
-
-        return [Times([1]), Times([0, 1]), Times([0, 0, 1])];
-    }
-
-    private static Dictionary<Monomial, Reduction> IntegrateOver(
-        Dictionary<Monomial, Reduction> integrals,
-        int axis,
-        BalancedTrain[] weights,
-        CancellationToken cancellation
-    )
-    {
-        Dictionary<Monomial, Reduction> next = [];
-        foreach ((Monomial monomial, Reduction rest) in integrals)
-        {
-            foreach ((int power, Monomial product) in monomial.TimesPowersOf(axis).Index())
+            double step = CentredPowers.Share(grid.Axes[axis], 1);
+            if (!(unit.Covariance[axis][axis] >= -ZeroVariance * step * step))
             {
-                next[product] = rest.Over([axis], _ => weights[power], cancellation);
+                string? cause = errors.Variance[axis].Cause(own, rule);
+                throw new QttInputException(
+                    $"a variance is negative: {cause ?? "the train has negative values and is no density"}"
+                );
             }
         }
 
-        return next;
+        Moments moments = new(grid, unit, errors, WarningOf(errors, own, rule));
+        if (!moments.Covariance.All(row => row.All(double.IsFinite)))
+        {
+            throw new QttInputException($"a variance overflows the range of a double");
+        }
+
+        return moments;
     }
 
-    /// <summary>The variables, two at most, that multiply the density.</summary>
-    private readonly record struct Monomial(int First, int Second)
+    private static string? WarningOf(MomentErrors errors, TrainError own, Quadrature rule)
     {
-        public static Monomial One => new(None, None);
-
-        /// <summary>Its products with a variable's powers from 0 up, as far as they are of degree 2 at most.</summary>
-        public Monomial[] TimesPowersOf(int axis) =>
-            (First, Second) switch
-            {
-                (None, _) => [this, new(axis, None), new(axis, axis)],
-                (_, None) => [this, new(First, axis)],
-                _ => [this],
-            };
+        ErrorShares[] all = [.. errors.Mean, .. errors.Variance];
+        ErrorShares worst = new(all.Max(shares => shares.FromGrid), all.Max(shares => shares.FromTrain));
+        return worst.Cause(own, rule) is { } cause
+            ? FormattableString.Invariant($"moments whose relative error may be {worst.Total:0.0e+0}: {cause}")
+            : null;
     }
 }

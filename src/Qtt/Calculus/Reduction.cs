@@ -11,17 +11,18 @@ namespace Qtt.Calculus;
 /// <param name="Grid">The grid that it began on.</param>
 /// <param name="Owners">The axis of each core that is left.</param>
 /// <param name="Rest">Those cores, and then one of size 1, so that there is always a core.</param>
-internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, BalancedTrain Rest)
+/// <param name="Norm">What roundings on the way must hold: rare points matter only if a function is to be left.</param>
+internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, BalancedTrain Rest, ErrorNorm Norm)
 {
     /// <summary>The value, once no variable is left.</summary>
     public WideNumber Scalar => new(Rest.Cores[0].Values[0], Rest.Exponent);
 
-    public static Reduction Of(TensorTrain train)
+    public static Reduction Of(TensorTrain train, ErrorNorm norm)
     {
         ArgumentNullException.ThrowIfNull(train);
         Grid grid = train.RequireGrid();
         BalancedTrain padded = train.Balanced with { Cores = [.. train.Balanced.Cores, Core.Identity(1, 1)] };
-        return new(grid, [.. grid.Sites.Select(site => site.Axis)], padded);
+        return new(grid, [.. grid.Sites.Select(site => site.Axis)], padded, norm);
     }
 
     public Reduction Over(IEnumerable<int> axes, Func<Axis, BalancedTrain> weights, CancellationToken cancellation)
@@ -30,7 +31,7 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
         foreach (int axis in axes)
         {
             cancellation.ThrowIfCancellationRequested();
-            rest = rest.Over(axis, weights(Grid.Axes[axis]));
+            rest = rest.Over(axis, weights(Grid.Axes[axis]), cancellation);
         }
 
         return rest;
@@ -45,10 +46,14 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
 
         int padding = Owners.Length;
         Core[] cores = ExactAlgebra.Contract(Rest.Cores, site => site == padding ? Rest.Cores[site].Slice(0) : null);
-        return new TensorTrain(BalancedTrain.Of(cores, Rest.Exponent), Grid.Restrict([.. Owners.Distinct().Order()]));
+        TensorTrain train = new(BalancedTrain.Of(cores, Rest.Exponent), Grid.Restrict([.. Owners.Distinct().Order()]));
+
+        // The digits that are gone leave their ranks between those that stay.
+        bool hasGaps = Grid.Order != SiteOrder.Serial && Owners.Length < Grid.SiteCount;
+        return hasGaps ? train.Round(0).Train : train;
     }
 
-    private Reduction Over(int axis, BalancedTrain weights)
+    private Reduction Over(int axis, BalancedTrain weights, CancellationToken cancellation)
     {
         bool IsOnAxis(int site) => site < Owners.Length && Owners[site] == axis;
 
@@ -69,13 +74,15 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
 
         // Between interleaved digits the weights' own rank remains, and would multiply with each further variable.
         bool interleaved = places.Length < span.Length;
-        BalancedTrain rest = interleaved
-            ? new TensorTrain(BalancedTrain.Of(cores, exponent), null).Round(0).Train.Balanced
+        bool swells = interleaved && weights.Cores.Any(core => core.RightRank > 1);
+        RoundingOptions lossless = new() { Tolerance = 0, Norm = Norm };
+        BalancedTrain rest = swells
+            ? new TensorTrain(BalancedTrain.Of(cores, exponent), null).Round(lossless, cancellation).Train.Balanced
             : new(cores, exponent);
         return this with { Owners = Owners.RemoveAll(owner => owner == axis), Rest = rest };
     }
 
-    private static HostMatrix SumOfSlices(Core core)
+    public static HostMatrix SumOfSlices(Core core)
     {
         HostMatrix sum = HostMatrix.Zeros(core.LeftRank, core.RightRank);
         for (int row = 0; row < core.Tall.Rows; row++)

@@ -10,6 +10,20 @@ internal static class Sampling
     // An approximate density dips below zero by about its error. A dip of more than this share of its peak is meant.
     private const double LargestDip = 1e-3;
 
+    // It takes some ten thousand draws to notice that this share of them is misplaced.
+    private const double NoticeableShare = 1e-2;
+
+    /// <summary>Why draws from a density are not to be trusted; null if they are.</summary>
+    public static string? Warning(TensorTrain train, MeasuredError? measured, CancellationToken cancellation)
+    {
+        double share = Integration.InMass(train, new TrainError(train, measured, cancellation));
+        return share <= NoticeableShare
+            ? null
+            : FormattableString.Invariant(
+                $"draws of which {Math.Min(1, share):0%} may be owed to the train's own error; use a tighter tolerance or a smaller box"
+            );
+    }
+
     public static IEnumerable<double[]> Points(
         TensorTrain train,
         bool squared,

@@ -30,7 +30,28 @@ public static class TrainCalculus
         this TensorTrain train,
         Quadrature rule = Quadrature.HighOrder,
         CancellationToken cancellation = default
-    ) => Reduction.Of(train).Over(AllAxes(train), axis => Weights.Of(axis, rule), cancellation).Scalar;
+    ) => Reduction.Of(train, ErrorNorm.Rms).Over(AllAxes(train), axis => Weights.Of(axis, rule), cancellation).Scalar;
+
+    /// <summary>The integral over the grid's box, with an estimate of its error and a warning if that matters.</summary>
+    /// <param name="train">The function.</param>
+    /// <param name="error">The train's own error, from its report; if null, a relative RMS error of 1e-12.</param>
+    /// <param name="rule">The quadrature.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static Estimate<WideNumber> EstimateIntegral(
+        this TensorTrain train,
+        MeasuredError? error = null,
+        Quadrature rule = Quadrature.HighOrder,
+        CancellationToken cancellation = default
+    ) => Integration.Whole(train, error, rule, cancellation);
+
+    /// <summary><see cref="Marginal"/>, with its error estimated as by <see cref="EstimateIntegral"/>.</summary>
+    public static Estimate<TensorTrain> EstimateMarginal(
+        this TensorTrain train,
+        IEnumerable<int> keep,
+        MeasuredError? error = null,
+        Quadrature rule = Quadrature.HighOrder,
+        CancellationToken cancellation = default
+    ) => Integration.Marginal(train, Checked(train, keep), error, rule, cancellation);
 
     /// <summary>
     /// The function of the kept variables that is left when the others are integrated out. They keep the grid's order.
@@ -43,7 +64,7 @@ public static class TrainCalculus
     )
     {
         IEnumerable<int> others = AllAxes(train).Except(Checked(train, keep));
-        return Reduction.Of(train).Over(others, axis => Weights.Of(axis, rule), cancellation).ToTrain();
+        return Reduction.Of(train, ErrorNorm.Auto).Over(others, axis => Weights.Of(axis, rule), cancellation).ToTrain();
     }
 
     /// <summary>
@@ -53,7 +74,7 @@ public static class TrainCalculus
     {
         ArgumentNullException.ThrowIfNull(coordinates);
         ImmutableArray<int> axes = Checked(train, coordinates.Keys);
-        Reduction rest = Reduction.Of(train);
+        Reduction rest = Reduction.Of(train, ErrorNorm.Auto);
         foreach (int axis in axes)
         {
             rest = rest.Over([axis], line => Weights.Point(line, line.NearestIndex(coordinates[axis])), default);
@@ -68,7 +89,20 @@ public static class TrainCalculus
         this TensorTrain train,
         Quadrature rule = Quadrature.HighOrder,
         CancellationToken cancellation = default
-    ) => Qtt.Moments.Of(Reduction.Of(train), train.RequireGrid(), rule, cancellation);
+    ) => train.EstimateMoments(null, rule, cancellation);
+
+    /// <summary>The moments, with their errors estimated as by <see cref="EstimateIntegral"/>.</summary>
+    /// <exception cref="QttInputException">The integral is not positive, or a variance is negative.</exception>
+    public static Moments EstimateMoments(
+        this TensorTrain train,
+        MeasuredError? error,
+        Quadrature rule = Quadrature.HighOrder,
+        CancellationToken cancellation = default
+    )
+    {
+        RequireGrid(train);
+        return Qtt.Moments.Of(train, error, rule, cancellation);
+    }
 
     /// <summary>
     /// The first or second derivative along an axis, by five-point differences over the step that gives the smallest
@@ -76,6 +110,18 @@ public static class TrainCalculus
     /// </summary>
     public static Derivative Derivative(
         this TensorTrain train,
+        int axis = 0,
+        int order = 1,
+        CancellationToken cancellation = default
+    ) => train.EstimateDerivative(null, axis, order, cancellation);
+
+    /// <summary>
+    /// The derivative of a train whose error was measured, so that the smallest jump or ripple is told from noise.
+    /// Without that error, roughness at the grid's own spacing counts as noise up to 1e-4 of the largest value.
+    /// </summary>
+    public static Derivative EstimateDerivative(
+        this TensorTrain train,
+        MeasuredError? error,
         int axis = 0,
         int order = 1,
         CancellationToken cancellation = default
@@ -87,7 +133,7 @@ public static class TrainCalculus
             throw new QttInputException($"a derivative's order must be 1 or 2, not {order}");
         }
 
-        return Qtt.Derivative.Of(train, axis, order, cancellation);
+        return Qtt.Derivative.Of(train, axis, order, error, cancellation);
     }
 
     /// <summary>The least and greatest values on the grid.</summary>
@@ -97,7 +143,9 @@ public static class TrainCalculus
         int branchings = ExtremeBranchings * 16 / Math.Max(16, train.MaxRank);
         TrainExtremes found = TrainExtremes.Find(train, 1e-13, branchings, cancellation);
         Interval proved = found.Bounds.Enclosure;
-        return (new Extremum(train, found.Least, proved.Low), new Extremum(train, found.Greatest, proved.High));
+        double size = Math.Max(Math.Abs(train.Entry(found.Least)), Math.Abs(train.Entry(found.Greatest)));
+        Extremum min = new(train, found.Least, proved.Low, size);
+        return (min, new Extremum(train, found.Greatest, proved.High, size));
     }
 
     /// <summary>

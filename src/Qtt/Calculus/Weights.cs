@@ -10,7 +10,10 @@ internal static class Weights
     // B(m + 1)/(m + 1), with B the Bernoulli numbers: the Euler-Maclaurin terms of t^m.
     private static readonly double[] EndTerms = [-1.0 / 2, 1.0 / 12, 0, -1.0 / 120, 0, 1.0 / 252];
 
-    public static BalancedTrain Of(Axis axis, Quadrature rule)
+    public static BalancedTrain Of(Axis axis, Quadrature rule) => Of(axis, rule, centre: 0, power: 0);
+
+    /// <summary>The rule's weights times a power of the distance from a grid point, in widths of the axis.</summary>
+    public static BalancedTrain Of(Axis axis, Quadrature rule, BigInteger centre, int power)
     {
         if (!Enum.IsDefined(rule))
         {
@@ -19,9 +22,12 @@ internal static class Weights
 
         TensorTrain ones = TensorTrain.Constant(1, new Grid([axis]));
         WideNumber spacing = new WideNumber(axis.Width).Over(ones.EntryCount);
+        BalancedTrain plain = power == 0 ? ones.Balanced : CentredPowers.Of(axis, centre, power);
+        double Factor(BigInteger index) => Math.Pow(CentredPowers.Share(axis, index - centre), power);
+
         return rule == Quadrature.Sum
-            ? ExactAlgebra.Combine([(spacing, ones.Balanced)])
-            : ExactAlgebra.Combine([(spacing, ones.Balanced), (spacing, EndCorrections(axis))]);
+            ? ExactAlgebra.Combine([(spacing, plain)])
+            : ExactAlgebra.Combine([(spacing, plain), (spacing, EndCorrections(axis, Factor))]);
     }
 
     public static BalancedTrain Point(Axis axis, BigInteger index) => Sparse([(axis.DigitsOf(index), 1)], axis.Base);
@@ -63,7 +69,7 @@ internal static class Weights
     /// <summary>
     /// Gregory's rule: the derivatives at each end come from the nearest points, extrapolated at the upper end.
     /// </summary>
-    private static BalancedTrain EndCorrections(Axis axis)
+    private static BalancedTrain EndCorrections(Axis axis, Func<BigInteger, double> factor)
     {
         int count = (int)BigInteger.Min(EndTerms.Length, axis.Count);
         double[] lower = OnNodes([.. Enumerable.Range(0, count)], EndTerms[..count]);
@@ -80,6 +86,9 @@ internal static class Weights
             extra[index] = extra.GetValueOrDefault(index) - weight;
         }
 
-        return Sparse([.. extra.Select(entry => (axis.DigitsOf(entry.Key), entry.Value))], axis.Base);
+        return Sparse(
+            [.. extra.Select(entry => (axis.DigitsOf(entry.Key), entry.Value * factor(entry.Key)))],
+            axis.Base
+        );
     }
 }

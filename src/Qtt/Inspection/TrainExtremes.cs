@@ -1,4 +1,6 @@
+using Qtt.Devices;
 using Qtt.Devices.Cpu;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Inspection;
@@ -25,14 +27,23 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         double unit = Math.ScaleB(1, (int)Math.Clamp(train.Balanced.Exponent, -1000, 1000));
         TensorTrain scaled = train / unit;
         List<int[]> candidates = Candidates(scaled, cancellation);
-        double[] values = [.. candidates.Select(digits => scaled.Entry(digits))];
+        int beamed = candidates.Count;
+        candidates.AddRange(train.Grid is { } grid ? StartingPoints.All(grid) : []);
+        double[] values = scaled.Entries([.. candidates.SelectMany(digits => digits)]);
         double gap = precision * (values.Max() - values.Min());
         ExtremeSearch search = new(scaled.Cores);
         Summit Climb(int sign)
         {
-            double start = values.Max(value => sign * value);
-            Summit summit = new(start, candidates[Array.IndexOf(values, sign * start)], double.PositiveInfinity);
-            summit = AlongAxes(scaled, sign, summit, gap, branchings, cancellation);
+            int BestOf(int count) => Enumerable.Range(0, count).MaxBy(index => sign * values[index]);
+            Summit From(int index)
+            {
+                Summit start = new(sign * values[index], candidates[index], double.PositiveInfinity);
+                return AlongAxes(scaled, sign, start, gap, branchings, cancellation);
+            }
+
+            // A corner may beat the beam's point and still stand on a lower hill.
+            int[] starts = [BestOf(values.Length), BestOf(beamed)];
+            Summit summit = starts.Distinct().Select(From).MaxBy(reached => reached.Value);
             return search.Improve(sign, summit, gap, branchings);
         }
 
@@ -41,6 +52,14 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         Interval enclosure = new(-low.Bound * unit, high.Bound * unit);
         Interval attained = new(-low.Value * unit, high.Value * unit);
         return new TrainExtremes(new RangeBounds(enclosure, attained), low.Digits, high.Digits);
+    }
+
+    /// <summary>The digits of the entry farthest from zero that a beam finds, in a gauge that keeps rare points.</summary>
+    public static int[] Farthest(TensorTrain train, CancellationToken cancellation)
+    {
+        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, cancellation);
+        BalancedTrain orthogonal = engine.UploadOrthogonal(train.Balanced, Precision.PointFactor).Download();
+        return [.. Enumerable.Reverse(PeakSearch.Follow(Core.Mirrored(orthogonal.Cores), BeamWidth).Digits)];
     }
 
     /// <summary>
@@ -53,8 +72,7 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         {
             cancellation.ThrowIfCancellationRequested();
             TensorTrain shifted = pass == 0 ? train : train - train.Entry(candidates[^1]);
-            Core[] mirrored = shifted.MirroredOrthogonal(cancellation).Cores;
-            candidates.Add([.. Enumerable.Reverse(PeakSearch.Follow(mirrored, BeamWidth).Digits)]);
+            candidates.Add(Farthest(shifted, cancellation));
         }
 
         return candidates;

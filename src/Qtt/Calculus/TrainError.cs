@@ -1,0 +1,75 @@
+namespace Qtt.Calculus;
+
+/// <summary>
+/// What a train's own error does to an integral, as a share of the integral of |f|. The error could fill the box, and
+/// <see cref="Bound"/> says what it would do then. For a narrow function that is often far too much, so where it would
+/// matter two things are looked at instead: the noise where the function vanishes, and what more rounding changes.
+/// </summary>
+internal sealed class TrainError
+{
+    // The default tolerance of a build, for a train that comes with no measured error.
+    private const double AssumedRelativeRms = 1e-12;
+
+    // Rounding this many times more coarsely drops the parts that are most like those already lost.
+    private const double Coarsening = 4;
+
+    // A loose tolerance excuses an error in proportion, but none above this.
+    private const double MostAllowed = 1e-2;
+
+    // Past this there is no train left to compare with.
+    private const double CoarsestTolerance = 0.5;
+
+    private readonly Lazy<TensorTrain> coarser;
+    private readonly Lazy<(double[] Point, double Weight)[]> background;
+
+    public TrainError(TensorTrain train, MeasuredError? measured, CancellationToken cancellation)
+    {
+        if (measured is { Rms: < 0 or double.NaN })
+        {
+            throw new QttInputException($"a measured RMS error must not be negative or NaN, but is {measured.Rms}");
+        }
+
+        Sample = new MagnitudeSample(train, cancellation);
+        bool isKnown = measured is not null && Sample.Rms.Sign != 0;
+        double relative = isKnown ? new WideNumber(measured!.Rms).Over(Sample.Rms).ToDouble() : AssumedRelativeRms;
+        Relative = Math.Max(relative, Precision.NoiseFloor(train.SiteCount));
+
+        double tolerance = Math.Min(CoarsestTolerance, Coarsening * Relative);
+        RoundingOptions rounding = new() { Tolerance = tolerance, Norm = ErrorNorm.Rms };
+        coarser = new(() => train.Round(rounding, cancellation).Train);
+        background = new(() => [.. Sample.Clipped(Relative)]);
+    }
+
+    public MagnitudeSample Sample { get; }
+
+    /// <summary>The relative RMS error.</summary>
+    public double Relative { get; }
+
+    /// <summary>The most that the error can add, under a weight of RMS value 1.</summary>
+    public double Bound => ShareOf(Relative);
+
+    /// <summary>The share above which the error is more than the tolerance led one to expect.</summary>
+    public double Allowed => Math.Clamp(Precision.PointFactor * Relative, GridError.Allowed, MostAllowed);
+
+    /// <summary>The train with a few times its error, of the same kind.</summary>
+    public TensorTrain Coarser => coarser.Value;
+
+    /// <summary>What the error adds under a weight if, where the train is no larger than it, the train is noise.</summary>
+    public double Background(Func<double[], double> weight) =>
+        ShareOf(background.Value.Sum(draw => draw.Weight * Math.Abs(weight(draw.Point))));
+
+    /// <summary>The error in a plain integral, given what <see cref="Coarser"/> changes in the mean value.</summary>
+    public double InIntegral(Func<TensorTrain, WideNumber> changeBy)
+    {
+        if (Bound <= Allowed)
+        {
+            return Bound;
+        }
+
+        double change = GridError.Ratio(changeBy(Coarser).Abs(), Sample.MeanMagnitude);
+        return Math.Min(Bound, Relative + Background(_ => 1) + change);
+    }
+
+    private double ShareOf(double relativeToRms) =>
+        GridError.Ratio(Sample.Rms.Times(relativeToRms), Sample.MeanMagnitude);
+}
