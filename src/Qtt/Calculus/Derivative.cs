@@ -1,4 +1,6 @@
 using Qtt.Calculus;
+using Qtt.Devices;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -10,10 +12,13 @@ public sealed class Derivative
     private const double AssumedNoise = 1e-4;
 
     // A stencil at an end magnifies an error some 30 times, and a measured error is only the largest that was seen.
-    private const double NoisePerError = 1000;
+    private const double NoisePerError = 200;
 
-    // The result is rounded at this share of its own error, which keeps even its worst point below that.
-    private const double RoundingShare = 1e-3;
+    // The result is rounded at this share of its estimated error, since the noise in it would multiply the ranks.
+    private const double ShareOfNoise = 0.4;
+
+    // At the grid's own step the error is the stencil's, and some 30 times below its estimate.
+    private const double ShareAtGridStep = 0.01;
 
     private Derivative(TensorTrain train, StepChoice choice)
     {
@@ -66,8 +71,25 @@ public sealed class Derivative
         WideNumber scale = new WideNumber(1).Over(order == 1 ? step : step.Times(step));
         BalancedTrain differences = Stencil.Apply(train, axis, choice.Rule.Taps()).Balanced;
         TensorTrain exact = new(ExactAlgebra.Combine([(scale, differences)]), train.Grid);
-        double tolerance = choice.IsDoubtful ? 1e-12 : Math.Max(1e-14, RoundingShare * choice.Error.Rms);
-        return new Derivative(exact.Round(new RoundingOptions { Tolerance = tolerance }, cancellation).Train, choice);
+        return new Derivative(Rounded(exact, choice, cancellation), choice);
+    }
+
+    private static TensorTrain Rounded(TensorTrain exact, StepChoice choice, CancellationToken cancellation)
+    {
+        bool isKnown = !choice.IsDoubtful && choice.Error.Rms > 0;
+        if (!isKnown)
+        {
+            return exact.Round(new RoundingOptions(), cancellation).Train;
+        }
+
+        double share = choice.Rule.Stride.IsOne ? ShareAtGridStep : ShareOfNoise;
+        Truncation truncation = new(0, share * choice.Error.Rms, int.MaxValue)
+        {
+            PointFactor = choice.Error.Peak / choice.Error.Rms,
+        };
+        using TrainEngine engine = new RoundingOptions().OpenEngine(cancellation);
+        Term[] terms = [new Term(1, engine.Upload(exact.Balanced))];
+        return new RoundingResult(engine.Round(terms, truncation, Factorization.Svd), exact.Grid).Train;
     }
 
     private static double MostNoise(MeasuredError? error, TensorTrain lines, CancellationToken cancellation)

@@ -19,7 +19,7 @@ internal sealed record DifferenceRule(Axis Axis, int Order, BigInteger Stride)
 
     private BigInteger Unit => BigInteger.GreatestCommonDivisor(Stride, Axis.Count);
 
-    /// <summary>The rules that fit an axis, from the longest step down, each 2 to 4 times the next in any base.</summary>
+    /// <summary>The rules that fit an axis, longest step first, each 2 to 4 times the next in any base.</summary>
     public static DifferenceRule[] Ladder(Axis axis, int order)
     {
         int[] multiples = [.. Enumerable.Range(0, int.Log2(axis.Base)).Reverse().Select(power => 1 << power)];

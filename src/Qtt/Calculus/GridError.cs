@@ -40,8 +40,8 @@ internal static class GridError
         return Math.Max(error, Oblique(train, axis, sample, rule, cancellation));
     }
 
-    /// <summary>The relative error on single lines, which shows what the mean over other variables smooths away.</summary>
-    public static double Oblique(
+    /// <summary>The relative error on single lines, which shows what a mean over lines smooths away.</summary>
+    private static double Oblique(
         TensorTrain train,
         int axis,
         MagnitudeSample sample,

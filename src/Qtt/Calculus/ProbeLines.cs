@@ -3,7 +3,7 @@ using Qtt.Trains;
 
 namespace Qtt.Calculus;
 
-/// <summary>The lines along an axis on which a derivative of several variables is hardest, and some typical ones.</summary>
+/// <summary>The lines along an axis on which a derivative is hardest, and some typical ones.</summary>
 internal static class ProbeLines
 {
     private const int DrawsOfEachKind = 4;
@@ -31,7 +31,7 @@ internal static class ProbeLines
         [
             .. drawn.Chunk(grid.SiteCount),
             .. StartingPoints.Main(grid),
-            TrainExtremes.Farthest(train, cancellation),
+            SkeletonSearch.Farthest(train, cancellation),
             .. RoughestPoints(train, axis, cancellation),
         ];
         return Lines.Stack([.. points.Select(point => Lines.Through(train, axis, point))], cancellation);
@@ -54,7 +54,7 @@ internal static class ProbeLines
                 cores[site] = Differenced(cores[site], order);
             }
 
-            yield return TrainExtremes.Farthest(new TensorTrain(BalancedTrain.Of(cores), null), cancellation);
+            yield return SkeletonSearch.Farthest(new TensorTrain(BalancedTrain.Of(cores), null), cancellation);
         }
     }
 

@@ -6,7 +6,7 @@ namespace Qtt.Calculus;
 internal readonly record struct Size(double Rms, double Peak)
 {
     public static Size Of(TensorTrain train, CancellationToken cancellation) =>
-        new(train.Rms(), Math.Abs(train.Entry(TrainExtremes.Farthest(train, cancellation))));
+        new(train.Rms(), Math.Abs(train.Entry(SkeletonSearch.Farthest(train, cancellation))));
 
     public Size Times(double factor) => new(factor * Rms, factor * Peak);
 
@@ -84,8 +84,7 @@ internal sealed record StepChoice(DifferenceRule Rule, Size Error)
         int best = Enumerable.Range(0, choices.Length).MinBy(Cost);
         StepChoice choice = At(best);
         int safe = Array.FindLastIndex(choices, rule => Math.Pow(rule.Share, order) >= ShortestOnRough);
-        bool neverSettles = choice.IsDoubtful && changes[^1].Peak > noise;
-        return neverSettles && best > safe ? At(safe) : choice;
+        return choice.IsDoubtful && best > safe ? At(safe) : choice;
     }
 
     /// <summary>The absolute error of each rule, on an axis of unit width.</summary>

@@ -32,7 +32,7 @@ public static class TrainCalculus
         CancellationToken cancellation = default
     ) => Reduction.Of(train, ErrorNorm.Rms).Over(AllAxes(train), axis => Weights.Of(axis, rule), cancellation).Scalar;
 
-    /// <summary>The integral over the grid's box, with an estimate of its error and a warning if that matters.</summary>
+    /// <summary>The integral over the box, with an estimate of its error and a warning if that matters.</summary>
     /// <param name="train">The function.</param>
     /// <param name="error">The train's own error, from its report; if null, a relative RMS error of 1e-12.</param>
     /// <param name="rule">The quadrature.</param>

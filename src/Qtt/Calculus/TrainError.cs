@@ -54,7 +54,7 @@ internal sealed class TrainError
     /// <summary>The train with a few times its error, of the same kind.</summary>
     public TensorTrain Coarser => coarser.Value;
 
-    /// <summary>What the error adds under a weight if, where the train is no larger than it, the train is noise.</summary>
+    /// <summary>What the error adds under a weight, if all of the train below its level is noise.</summary>
     public double Background(Func<double[], double> weight) =>
         ShareOf(background.Value.Sum(draw => draw.Weight * Math.Abs(weight(draw.Point))));
 

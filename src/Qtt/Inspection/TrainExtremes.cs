@@ -1,6 +1,4 @@
-using Qtt.Devices;
 using Qtt.Devices.Cpu;
-using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Inspection;
@@ -54,16 +52,8 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         return new TrainExtremes(new RangeBounds(enclosure, attained), low.Digits, high.Digits);
     }
 
-    /// <summary>The digits of the entry farthest from zero that a beam finds, in a gauge that keeps rare points.</summary>
-    public static int[] Farthest(TensorTrain train, CancellationToken cancellation)
-    {
-        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, cancellation);
-        BalancedTrain orthogonal = engine.UploadOrthogonal(train.Balanced, Precision.PointFactor).Download();
-        return [.. Enumerable.Reverse(PeakSearch.Follow(Core.Mirrored(orthogonal.Cores), BeamWidth).Digits)];
-    }
-
     /// <summary>
-    /// The beam finds the entry farthest from zero, so the second is sought as the farthest from the first.
+    /// The beams find the entry farthest from zero, so the second is sought as the farthest from the first.
     /// </summary>
     private static List<int[]> Candidates(TensorTrain train, CancellationToken cancellation)
     {
@@ -72,7 +62,10 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         {
             cancellation.ThrowIfCancellationRequested();
             TensorTrain shifted = pass == 0 ? train : train - train.Entry(candidates[^1]);
-            candidates.Add(Farthest(shifted, cancellation));
+            Core[] mirrored = shifted.MirroredOrthogonal(cancellation).Cores;
+            int[] byMass = [.. Enumerable.Reverse(PeakSearch.Follow(mirrored, BeamWidth).Digits)];
+            int[][] found = [byMass, SkeletonSearch.Farthest(shifted, cancellation)];
+            candidates.AddRange(found.OrderBy(digits => Math.Abs(shifted.Entry(digits))));
         }
 
         return candidates;

@@ -40,7 +40,8 @@ internal static class PeakSearch
         return (lengths, TraceBack(cores, choices));
     }
 
-    private static int[] TraceBack(Core[] cores, int[][] choices)
+    /// <summary>The digits of the first prefix of a beam, from the (row, digit) choices at each site.</summary>
+    public static int[] TraceBack(Core[] cores, int[][] choices)
     {
         int[] digits = new int[cores.Length];
         int row = 0;
