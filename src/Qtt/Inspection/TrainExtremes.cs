@@ -25,14 +25,23 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         double unit = Math.ScaleB(1, (int)Math.Clamp(train.Balanced.Exponent, -1000, 1000));
         TensorTrain scaled = train / unit;
         List<int[]> candidates = Candidates(scaled, cancellation);
-        double[] values = [.. candidates.Select(digits => scaled.Entry(digits))];
+        int beamed = candidates.Count;
+        candidates.AddRange(train.Grid is { } grid ? StartingPoints.All(grid) : []);
+        double[] values = scaled.Entries([.. candidates.SelectMany(digits => digits)]);
         double gap = precision * (values.Max() - values.Min());
         ExtremeSearch search = new(scaled.Cores);
         Summit Climb(int sign)
         {
-            double start = values.Max(value => sign * value);
-            Summit summit = new(start, candidates[Array.IndexOf(values, sign * start)], double.PositiveInfinity);
-            summit = AlongAxes(scaled, sign, summit, gap, branchings, cancellation);
+            int BestOf(int count) => Enumerable.Range(0, count).MaxBy(index => sign * values[index]);
+            Summit From(int index)
+            {
+                Summit start = new(sign * values[index], candidates[index], double.PositiveInfinity);
+                return AlongAxes(scaled, sign, start, gap, branchings, cancellation);
+            }
+
+            // A corner may beat the beam's point and still stand on a lower hill.
+            int[] starts = [BestOf(values.Length), BestOf(beamed)];
+            Summit summit = starts.Distinct().Select(From).MaxBy(reached => reached.Value);
             return search.Improve(sign, summit, gap, branchings);
         }
 
@@ -44,7 +53,7 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
     }
 
     /// <summary>
-    /// The beam finds the entry farthest from zero, so the second is sought as the farthest from the first.
+    /// The beams find the entry farthest from zero, so the second is sought as the farthest from the first.
     /// </summary>
     private static List<int[]> Candidates(TensorTrain train, CancellationToken cancellation)
     {
@@ -54,7 +63,9 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
             cancellation.ThrowIfCancellationRequested();
             TensorTrain shifted = pass == 0 ? train : train - train.Entry(candidates[^1]);
             Core[] mirrored = shifted.MirroredOrthogonal(cancellation).Cores;
-            candidates.Add([.. Enumerable.Reverse(PeakSearch.Follow(mirrored, BeamWidth).Digits)]);
+            int[] byMass = [.. Enumerable.Reverse(PeakSearch.Follow(mirrored, BeamWidth).Digits)];
+            int[][] found = [byMass, SkeletonSearch.Farthest(shifted, cancellation)];
+            candidates.AddRange(found.OrderBy(digits => Math.Abs(shifted.Entry(digits))));
         }
 
         return candidates;
