@@ -11,6 +11,9 @@ internal sealed class Graph(int dimensions)
 
     public int Dimensions => dimensions;
 
+    /// <summary>The range of each variable, if known.</summary>
+    public IReadOnlyList<Interval>? Box { get; init; }
+
     public Node Constant(double value) => Intern(new Key(NodeKind.Constant, [], value, null), []);
 
     public Node Variable(int axis) => Intern(new Key(NodeKind.Variable, [], axis, null), [axis]);
@@ -91,7 +94,17 @@ internal sealed class Graph(int dimensions)
         }
 
         Node node = Intern(new Key(kind, operands, 0, callee), []);
-        return node.Axes.IsEmpty ? Constant(new Tape(node, capacity: 1).Evaluate([])) : node;
+        return node.Axes.IsEmpty ? Folded(node) : node;
+    }
+
+    /// <summary>A constant out of a double's range is kept wide, since the formula may bring it back.</summary>
+    private Node Folded(Node node)
+    {
+        WideReal wide = WideOperation.Apply(node, [.. node.Operands.Select(operand => operand.Node.WideValue)]);
+        bool isOutOfRange = wide.IsTiny || wide.IsHuge;
+        return isOutOfRange
+            ? Intern(new Key(NodeKind.Constant, [], wide, null), [])
+            : Constant(new Tape(node, capacity: 1).Evaluate([]));
     }
 
     private Node Intern(Key key, ImmutableArray<int> leafAxes)
@@ -108,16 +121,20 @@ internal sealed class Graph(int dimensions)
             );
         }
 
-        Node node = new(nodes.Count, key.Kind, key.Operands, key.Value, key.Callee, leafAxes);
+        Node node = new(nodes.Count, key.Kind, key.Operands, key.Value, key.Callee, leafAxes)
+        {
+            Domain = key.Kind == NodeKind.Variable ? Box?[leafAxes[0]] : null,
+        };
         nodes[key] = node;
         return node;
     }
 
-    private readonly record struct Key(NodeKind Kind, ImmutableArray<Operand> Operands, double Value, object? Callee)
+    private readonly record struct Key(NodeKind Kind, ImmutableArray<Operand> Operands, WideReal Value, object? Callee)
     {
         public bool Equals(Key other) =>
             Kind == other.Kind
-            && BitConverter.DoubleToInt64Bits(Value) == BitConverter.DoubleToInt64Bits(other.Value)
+            && Value == other.Value
+            && double.IsNegative(Value.ToDouble()) == double.IsNegative(other.Value.ToDouble())
             && Callee == other.Callee
             && Operands.SequenceEqual(other.Operands);
 

@@ -85,7 +85,12 @@ internal static class Lexer
     {
         bool unprintable = char.IsControl(character) || char.IsSurrogate(character);
         string shown = unprintable ? $"U+{(int)character:X4}" : $"'{character}'";
-        string hint = character is '[' or '{' ? "; group with ( ), and write a component as x1" : "";
+        string hint = character switch
+        {
+            '[' or '{' => "; group with ( ), and write a component as x1",
+            '%' => "; write a remainder as mod(a, b)",
+            _ => "",
+        };
         return new FormulaException($"unexpected character {shown}{hint}", column);
     }
 

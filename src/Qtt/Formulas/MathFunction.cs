@@ -1,35 +1,71 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using MathNet.Numerics;
 
 namespace Qtt.Formulas;
 
-/// <summary>A function of the formula language: on a number, on a vector of numbers, and on an interval.</summary>
+/// <summary>A function of the formula language: on a number, plain or wide, a vector, an interval and a germ.</summary>
 internal sealed class MathFunction(
     string name,
     Func<double, double> scalar,
+    Func<Germ, Germ> onGerm,
     Func<Interval, Interval>? enclose = null,
     BatchFunction? vectorized = null
 )
 {
-    public static MathFunction Exp { get; } = new("exp", Math.Exp, vectorized: TensorPrimitives.Exp);
+    public static MathFunction Exp { get; } =
+        new("exp", Math.Exp, GermPowers.Exp, vectorized: TensorPrimitives.Exp)
+        {
+            Wide = WideReal.Exp,
+            LeavesRange = true,
+        };
 
     public static MathFunction Log { get; } =
-        new("log", Math.Log, x => NonNegative(x).Map(Math.Log)) { BreaksAt = [0] };
+        new("log", Math.Log, GermPowers.Log, x => NonNegative(x).Map(Math.Log)) { Wide = x => x.Log(), BreaksAt = [0] };
 
     public static MathFunction Sin { get; } =
-        new("sin", Math.Sin, x => Wave(x, Math.Sin, Math.PI / 2)) { IsWave = true };
+        new("sin", Math.Sin, SmoothGerms.Sin, x => Wave(x, Math.Sin, Math.PI / 2)) { IsWave = true };
 
-    public static MathFunction Cos { get; } = new("cos", Math.Cos, x => Wave(x, Math.Cos, 0)) { IsWave = true };
+    public static MathFunction Cos { get; } =
+        new("cos", Math.Cos, SmoothGerms.Cos, x => Wave(x, Math.Cos, 0)) { IsWave = true };
+
+    public static MathFunction Tan { get; } =
+        new("tan", Math.Tan, SmoothGerms.Tan, Tangent) { BreaksRepeatedlyIn = x => !Tangent(x).IsBounded };
+
+    public static MathFunction Atan { get; } = new("atan", Math.Atan, SmoothGerms.Atan);
+
+    public static MathFunction Erf { get; } = new("erf", ErrorFunction.Erf, SmoothGerms.Erf);
 
     public static MathFunction Abs { get; } =
-        new("abs", Math.Abs, x => x.Abs, TensorPrimitives.Abs) { BreaksAt = [0], IsExact = true };
+        new("abs", Math.Abs, RoughGerms.Abs, x => x.Abs, TensorPrimitives.Abs)
+        {
+            Wide = x => x.Abs(),
+            BreaksAt = [0],
+            IsExact = true,
+        };
 
     public static MathFunction Step { get; } =
-        new("step", x => Jump(x, below: 0, atZero: 0.5)) { BreaksAt = [0], IsExact = true };
+        new("step", StepOf, RoughGerms.Step)
+        {
+            Wide = x => StepOf(x.Nearest()),
+            BreaksAt = [0],
+            IsExact = true,
+        };
 
     public static MathFunction Sign { get; } =
-        new("sign", x => Jump(x, below: -1, atZero: 0)) { BreaksAt = [0], IsExact = true };
+        new("sign", SignOf, RoughGerms.Sign)
+        {
+            Wide = x => SignOf(x.Nearest()),
+            BreaksAt = [0],
+            IsExact = true,
+        };
+
+    public static MathFunction Floor { get; } =
+        new("floor", Math.Floor, RoughGerms.Floor, vectorized: TensorPrimitives.Floor)
+        {
+            Wide = WideFunctions.Floor,
+            BreaksRepeatedlyIn = x => Math.Ceiling(x.Low) <= x.High,
+            IsExact = true,
+        };
 
     public static IReadOnlyList<MathFunction> All { get; } =
     [
@@ -40,20 +76,57 @@ internal sealed class MathFunction(
         Abs,
         Step,
         Sign,
-        new("sqrt", Math.Sqrt, x => NonNegative(x).Map(Math.Sqrt), TensorPrimitives.Sqrt) { BreaksAt = [0] },
-        new("tan", Math.Tan, Tangent) { HasPoles = true },
-        new("asin", Math.Asin, x => x.Within(-1, 1).Map(Math.Asin)) { BreaksAt = [-1, 1] },
-        new("acos", Math.Acos, x => x.Within(-1, 1).Map(Math.Acos)) { BreaksAt = [-1, 1] },
-        new("atan", Math.Atan),
-        new("sinh", Math.Sinh),
-        new("cosh", Math.Cosh, x => x.Abs.Map(Math.Cosh)),
-        new("tanh", Math.Tanh),
-        new("erf", x => double.IsNaN(x) ? x : SpecialFunctions.Erf(x)),
+        new("sqrt", Math.Sqrt, SmoothGerms.Sqrt, x => NonNegative(x).Map(Math.Sqrt), TensorPrimitives.Sqrt)
+        {
+            Wide = x => x.Sqrt(),
+            BreaksAt = [0],
+        },
+        Tan,
+        new("asin", Math.Asin, SmoothGerms.Asin, x => x.Within(-1, 1).Map(Math.Asin)) { BreaksAt = [-1, 1] },
+        new("acos", Math.Acos, SmoothGerms.Acos, x => x.Within(-1, 1).Map(Math.Acos)) { BreaksAt = [-1, 1] },
+        Atan,
+        new("sinh", Math.Sinh, SmoothGerms.Sinh) { Wide = WideFunctions.Sinh, LeavesRange = true },
+        new("cosh", Math.Cosh, SmoothGerms.Cosh, x => x.Abs.Map(Math.Cosh))
+        {
+            Wide = WideFunctions.Cosh,
+            LeavesRange = true,
+        },
+        new("tanh", Math.Tanh, SmoothGerms.Tanh),
+        Erf,
+        Floor,
+        new("log1p", Elementary.Log1P, SmoothGerms.Log1P, x =>
+            x.Within(-1, double.PositiveInfinity).Map(Elementary.Log1P)
+        )
+        {
+            Wide = WideFunctions.Log1P,
+            BreaksAt = [-1],
+        },
+        new("expm1", Elementary.ExpM1, SmoothGerms.ExpM1) { Wide = WideFunctions.ExpM1, LeavesRange = true },
+        new("erfc", ErrorFunction.Erfc, SmoothGerms.Erfc)
+        {
+            Wide = x => ErrorFunction.WideErfc(x.ToDouble()),
+            LeavesRange = true,
+        },
+        new("gamma", GammaFunction.Gamma, SmoothGerms.Gamma, GammaFunction.Enclose)
+        {
+            Wide = WideFunctions.Gamma,
+            BreaksRepeatedlyIn = GammaFunction.HasPoleIn,
+            LeavesRange = true,
+        },
+        new("lgamma", GammaFunction.Log, SmoothGerms.LogGamma, GammaFunction.EncloseLog)
+        {
+            Wide = GammaFunction.WideLog,
+            BreaksRepeatedlyIn = GammaFunction.HasPoleIn,
+        },
+        new("besselj0", Bessel.J0, x => SmoothGerms.BesselJ(0, x), x => Bessel.Enclose(0, x)) { IsWave = true },
+        new("besselj1", Bessel.J1, x => SmoothGerms.BesselJ(1, x), x => Bessel.Enclose(1, x)) { IsWave = true },
     ];
 
     public string Name { get; } = name;
 
     public Func<double, double> Scalar { get; } = scalar;
+
+    public Func<Germ, Germ> OnGerm { get; } = onGerm;
 
     public Func<Interval, Interval> Enclose { get; } = enclose ?? (x => x.Map(scalar));
 
@@ -66,10 +139,22 @@ internal sealed class MathFunction(
     /// <summary>Whether its result is never rounded.</summary>
     public bool IsExact { get; private init; }
 
-    private bool HasPoles { get; init; }
+    /// <summary>Whether its result can overflow or underflow for a modest argument.</summary>
+    public bool LeavesRange { get; private init; }
+
+    /// <summary>Whether the digits that an argument loses to underflow can show in the result.</summary>
+    public bool MagnifiesZero => this != Abs && BreaksIn(Interval.Point(0));
+
+    /// <summary>The test for breaks that are too many to list.</summary>
+    private Func<Interval, bool>? BreaksRepeatedlyIn { get; init; }
+
+    /// <summary>Needed unless it is smooth at zero and never overflows.</summary>
+    private Func<WideReal, WideReal>? Wide { get; init; }
 
     /// <summary>Whether it has a kink, a jump, a pole or a branch point on an interval, the ends included.</summary>
-    public bool BreaksIn(Interval x) => Array.Exists(BreaksAt, x.Contains) || (HasPoles && !Enclose(x).IsBounded);
+    public bool BreaksIn(Interval x) => Array.Exists(BreaksAt, x.Contains) || BreaksRepeatedlyIn?.Invoke(x) == true;
+
+    public WideReal Apply(WideReal x) => Wide is null ? WideFunctions.Tame(Scalar, x) : Wide(x);
 
     public void Apply(ReadOnlySpan<double> arguments, Span<double> values)
     {
@@ -84,6 +169,10 @@ internal sealed class MathFunction(
             values[index] = Scalar(arguments[index]);
         }
     }
+
+    private static double StepOf(double x) => Jump(x, below: 0, atZero: 0.5);
+
+    private static double SignOf(double x) => Jump(x, below: -1, atZero: 0);
 
     /// <summary>1 above zero. NaN stays NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

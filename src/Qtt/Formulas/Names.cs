@@ -12,6 +12,23 @@ internal sealed class Names
         "prod",
         "min",
         "max",
+        "mod",
+        "atan2",
+    ];
+
+    // Programs may already use these names for their own parameters and inputs, which then hide the functions.
+    private static readonly string[] Hideable =
+    [
+        "log1p",
+        "expm1",
+        "erfc",
+        "gamma",
+        "lgamma",
+        "besselj0",
+        "besselj1",
+        "floor",
+        "mod",
+        "atan2",
     ];
 
     // What other languages call our functions, where spelling alone would not find them.
@@ -21,6 +38,16 @@ internal sealed class Names
         ["arcsin"] = "asin",
         ["arccos"] = "acos",
         ["arctan"] = "atan",
+        ["arctan2"] = "atan2",
+        ["gammaln"] = "lgamma",
+        ["loggamma"] = "lgamma",
+        ["lngamma"] = "lgamma",
+        ["tgamma"] = "gamma",
+        ["j0"] = "besselj0",
+        ["j1"] = "besselj1",
+        ["fmod"] = "mod",
+        ["rem"] = "mod",
+        ["remainder"] = "mod",
         ["heaviside"] = "step",
         ["sgn"] = "sign",
         ["product"] = "prod",
@@ -50,7 +77,9 @@ internal sealed class Names
         }
     }
 
-    public static bool IsFunction(string name) => Functions.Contains(name);
+    public bool IsFunction(string name) => Functions.Contains(name) && !scalars.ContainsKey(name);
+
+    public bool HidesFunction(string name) => Hideable.Contains(name) && scalars.ContainsKey(name);
 
     public Node[] ValueOf(Token token)
     {
@@ -152,7 +181,8 @@ internal sealed class Names
             );
         }
 
-        bool reserved = name == "x" || ComponentOf(name) is not null || IsFunction(name);
+        bool isFixedFunction = Functions.Contains(name) && !Hideable.Contains(name);
+        bool reserved = name == "x" || ComponentOf(name) is not null || isFixedFunction;
         if (reserved || !scalars.TryAdd(name, value))
         {
             throw new QttInputException($"the name '{name}' is already in use");

@@ -20,6 +20,12 @@ internal enum NodeKind
     Power,
     Min,
     Max,
+
+    /// <summary>The remainder of the first operand by the second, with the second's sign.</summary>
+    Mod,
+
+    /// <summary>The angle of the point whose ordinate is the first operand and whose abscissa is the second.</summary>
+    Atan2,
     Call,
 
     /// <summary>A caller's delegate, of which nothing is known.</summary>
@@ -38,7 +44,7 @@ internal sealed class Node
         int id,
         NodeKind kind,
         ImmutableArray<Operand> operands,
-        double value,
+        WideReal value,
         object? callee,
         ImmutableArray<int> leafAxes
     )
@@ -46,7 +52,8 @@ internal sealed class Node
         Id = id;
         Kind = kind;
         Operands = operands;
-        Value = value;
+        Value = value.ToDouble();
+        WideValue = value;
         Function = callee as MathFunction;
         BlackBox = callee as BatchFunction;
 
@@ -72,6 +79,12 @@ internal sealed class Node
     public ImmutableArray<Operand> Operands { get; }
 
     public double Value { get; }
+
+    /// <summary>A constant's value, even if that is out of a double's range.</summary>
+    public WideReal WideValue { get; }
+
+    /// <summary>A variable's side of the grid's box, if that is known. Limits are taken from within it.</summary>
+    public Interval? Domain { get; init; }
 
     public int Index => (int)Value;
 
@@ -107,12 +120,14 @@ internal sealed class Node
             _ => false,
         };
 
+    public bool HasConstantPower => Kind == NodeKind.Power && this[1].Kind == NodeKind.Constant;
+
     /// <summary>A power's exponent, if it is a small whole number.</summary>
     public int? WholePower
     {
         get
         {
-            if (Kind != NodeKind.Power || this[1].Kind != NodeKind.Constant)
+            if (!HasConstantPower)
             {
                 return null;
             }
@@ -123,6 +138,8 @@ internal sealed class Node
     }
 
     public Node this[int operand] => Operands[operand].Node;
+
+    public bool SharesAxisWith(Node other) => Axes.Any(axis => other.Axes.BinarySearch(axis) >= 0);
 
     /// <summary>It and all its subexpressions, operands first.</summary>
     public Node[] Subexpressions()

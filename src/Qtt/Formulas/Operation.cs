@@ -12,9 +12,14 @@ internal static class Operation
         {
             NodeKind.Sum => Sum(node, operands),
             NodeKind.Product => Product(node, operands),
-            NodeKind.Power => first.Power(last),
+            NodeKind.Power => first.Power(last).WithRangeErrors(isTrulyZero: first.IsZero),
             NodeKind.Min => new(Math.Min(first.Low, last.Low), Math.Min(first.High, last.High), undefined),
             NodeKind.Max => new(Math.Max(first.Low, last.Low), Math.Max(first.High, last.High), undefined),
+            NodeKind.Mod => PairEnclosures.Mod(first, last),
+            NodeKind.Atan2 => PairEnclosures.Atan2(first, last),
+            NodeKind.Call when node.Function!.LeavesRange => node
+                .Function.Enclose(first)
+                .WithRangeErrors(isTrulyZero: first.IsZero),
             _ => node.Function?.Enclose(first) ?? Interval.Unknown,
         };
     }
@@ -28,6 +33,10 @@ internal static class Operation
                 return node.Function!.BreaksIn(operands[0]);
             case NodeKind.Min or NodeKind.Max:
                 return (operands[0] + -operands[1]).Contains(0);
+            case NodeKind.Mod:
+                return PairEnclosures.ModBreaks(operands[0], operands[1]);
+            case NodeKind.Atan2:
+                return PairEnclosures.Atan2Breaks(operands[0], operands[1]);
             case NodeKind.Power:
                 bool isPolynomial =
                     node[1] is { Kind: NodeKind.Constant, Value: >= 0 } && double.IsInteger(node[1].Value);
@@ -47,7 +56,7 @@ internal static class Operation
         }
     }
 
-    /// <summary>Whether its result is never rounded.</summary>
+    /// <summary>Whether its result is never rounded. That of mod is, if the operands differ in sign.</summary>
     public static bool IsExact(Node node) =>
         node.Kind is NodeKind.Min or NodeKind.Max || node.Function?.IsExact == true;
 
@@ -67,7 +76,8 @@ internal static class Operation
         Interval product = Interval.Point(1);
         for (int index = 0; index < factors.Length; index++)
         {
-            product = node.Operands[index].Inverted ? product / factors[index] : product * factors[index];
+            Interval next = node.Operands[index].Inverted ? product / factors[index] : product * factors[index];
+            product = index == 0 ? next : next.WithRangeErrors(isTrulyZero: product.IsZero || factors[index].IsZero);
         }
 
         return product;

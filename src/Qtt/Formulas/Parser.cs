@@ -129,7 +129,15 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
             return [graph.Constant(Lexer.NumberOf(token))];
         }
 
-        return Names.IsFunction(token.Text) ? Call(token) : names.ValueOf(token);
+        if (Next.Is("(") && names.HidesFunction(token.Text))
+        {
+            throw new FormulaException(
+                $"the parameter or input {token} hides the function; rename it, or write * to multiply",
+                token.Column
+            );
+        }
+
+        return names.IsFunction(token.Text) ? Call(token) : names.ValueOf(token);
     }
 
     private Node[] Call(Token name)
@@ -141,6 +149,11 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
             return arguments.Count == 1
                 ? [Extreme(kind, arguments[0])]
                 : Elementwise(arguments, nodes => Extreme(kind, nodes));
+        }
+
+        if (name.Text is "mod" or "atan2")
+        {
+            return CallOfTwo(name, arguments);
         }
 
         if (arguments.Count > 1)
@@ -156,6 +169,17 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
 
         MathFunction function = MathFunction.All.First(candidate => candidate.Name == name.Text);
         return [.. arguments[0].Select(node => graph.Call(function, node))];
+    }
+
+    private Node[] CallOfTwo(Token name, List<Node[]> arguments)
+    {
+        if (arguments.Count != 2)
+        {
+            throw new FormulaException($"{name} takes two arguments, not {arguments.Count}", name.Column);
+        }
+
+        NodeKind kind = name.Text == "mod" ? NodeKind.Mod : NodeKind.Atan2;
+        return Elementwise(arguments, nodes => graph.Binary(kind, nodes[0], nodes[1]));
     }
 
     private List<Node[]> Arguments(Token name)

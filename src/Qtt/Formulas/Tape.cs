@@ -17,7 +17,11 @@ internal sealed class Tape
     private readonly Interval[] enclosures;
     private readonly Interval[] gathered;
     private readonly int capacity;
+    private readonly bool hasDelegate;
     private double[]? registers;
+    private Fault[]? faults;
+    private FaultWatch? watch;
+    private PointRepair? repair;
 
     /// <summary><paramref name="capacity"/> is the number of points done at once.</summary>
     public Tape(Node root, int? capacity = null)
@@ -34,6 +38,7 @@ internal sealed class Tape
 
         enclosures = new Interval[steps.Length];
         gathered = new Interval[sources.Max(operands => operands.Length)];
+        hasDelegate = steps.Any(node => node.Kind == NodeKind.BlackBox);
         this.capacity = capacity ?? DefaultCapacity(root, steps.Length);
     }
 
@@ -43,6 +48,8 @@ internal sealed class Tape
     public Node Root => steps[^1];
 
     public int Length => steps.Length;
+
+    public int MostOperands => gathered.Length;
 
     /// <summary>The number of points evaluated so far.</summary>
     public long Evaluations { get; private set; }
@@ -73,7 +80,8 @@ internal sealed class Tape
     }
 
     /// <summary>
-    /// <paramref name="leaves"/> holds every point's first leaf, then every point's second, and so on.
+    /// <paramref name="leaves"/> holds every point's first leaf, then every point's second, and so on. Where plain
+    /// arithmetic fails a formula, the value is the limit, or what arithmetic without overflow gives.
     /// </summary>
     public void Evaluate(ReadOnlySpan<double> leaves, Span<double> values)
     {
@@ -91,6 +99,10 @@ internal sealed class Tape
             }
 
             chunk[steps.Length - 1].CopyTo(values[start..]);
+            if (!hasDelegate)
+            {
+                Repair(chunk, values[start..]);
+            }
         }
     }
 
@@ -102,7 +114,7 @@ internal sealed class Tape
             Node node = steps[step];
             enclosures[step] = node.Kind switch
             {
-                NodeKind.Constant => Interval.Point(node.Value),
+                NodeKind.Constant => Interval.Point(node.Value).WithRangeErrors(node.WideValue == node.Value),
                 NodeKind.Variable or NodeKind.Input => box[leafOf[step]],
                 _ => Enclose(node, sources[step]),
             };
@@ -126,12 +138,13 @@ internal sealed class Tape
                 RaiseToWholePower(first, power, result);
                 break;
             case NodeKind.Power:
-                ReadOnlySpan<double> powers = chunk[operands[1]];
-                for (int point = 0; point < result.Length; point++)
-                {
-                    result[point] = Math.Pow(first[point], powers[point]);
-                }
-
+                Pairwise(Math.Pow, first, chunk[operands[1]], result);
+                break;
+            case NodeKind.Mod:
+                Pairwise(Elementary.Mod, first, chunk[operands[1]], result);
+                break;
+            case NodeKind.Atan2:
+                Pairwise(Elementary.Atan2, first, chunk[operands[1]], result);
                 break;
             case NodeKind.Min:
                 TensorPrimitives.Min<double>(first, chunk[operands[1]], result);
@@ -149,6 +162,19 @@ internal sealed class Tape
                 }
 
                 break;
+        }
+    }
+
+    private static void Pairwise(
+        Func<double, double, double> function,
+        ReadOnlySpan<double> first,
+        ReadOnlySpan<double> second,
+        Span<double> result
+    )
+    {
+        for (int point = 0; point < result.Length; point++)
+        {
+            result[point] = function(first[point], second[point]);
         }
     }
 
@@ -219,6 +245,26 @@ internal sealed class Tape
         return points;
     }
 
+    private void Repair(in Chunk chunk, Span<double> values)
+    {
+        watch ??= new FaultWatch(this);
+        faults ??= new Fault[capacity];
+        if (!watch.Mark(chunk, faults))
+        {
+            return;
+        }
+
+        for (int point = 0; point < chunk.Count; point++)
+        {
+            if (faults[point] != Fault.None)
+            {
+                repair ??= new PointRepair(this);
+                values[point] = repair.ValueAt(chunk, point, faults[point]);
+                faults[point] = Fault.None;
+            }
+        }
+    }
+
     private Interval Enclose(Node node, int[] operands)
     {
         for (int index = 0; index < operands.Length; index++)
@@ -241,7 +287,7 @@ internal sealed class Tape
     }
 
     /// <summary>The values of every step at the points now in hand.</summary>
-    private readonly ref struct Chunk(Tape tape, double[] registers, ReadOnlySpan<double> leaves, int total, int start)
+    internal readonly ref struct Chunk(Tape tape, double[] registers, ReadOnlySpan<double> leaves, int total, int start)
     {
         private readonly ReadOnlySpan<double> leaves = leaves;
 

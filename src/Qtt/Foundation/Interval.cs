@@ -20,6 +20,8 @@ internal readonly record struct Interval(double Low, double High, bool Undefined
 
     public bool IsFinite => IsBounded && !Undefined;
 
+    public bool IsZero => Low == 0 && High == 0;
+
     public Interval Abs => new(Contains(0) ? 0 : Math.Min(Math.Abs(Low), Math.Abs(High)), Magnitude, Undefined);
 
     public static Interval Point(double value) => double.IsNaN(value) ? Unknown : new(value, value);
@@ -71,6 +73,23 @@ internal readonly record struct Interval(double Low, double High, bool Undefined
 
     /// <summary>The image under a function that is monotone here.</summary>
     public Interval Map(Func<double, double> monotone) => Between(monotone(Low), monotone(High), Undefined);
+
+    /// <summary>Widened to hold the true values, where an end has overflowed or the whole has underflowed.</summary>
+    public Interval WithRangeErrors(bool isTrulyZero)
+    {
+        if (isTrulyZero || (double.IsNormal(Low) && double.IsNormal(High)))
+        {
+            return this;
+        }
+
+        // A zero that underflow made keeps the sign of what it was.
+        bool hasUnderflowed = Magnitude == 0 || double.IsSubnormal(Magnitude);
+        bool lowers = double.IsSubnormal(Low) || (hasUnderflowed && double.IsNegative(Low));
+        bool raises = double.IsSubnormal(High) || (hasUnderflowed && double.IsPositive(High));
+        double low = lowers ? Low - double.Epsilon : Math.Min(Low, double.MaxValue);
+        double high = raises ? High + double.Epsilon : Math.Max(High, double.MinValue);
+        return new Interval(low, high, Undefined);
+    }
 
     public Interval Power(Interval exponent)
     {

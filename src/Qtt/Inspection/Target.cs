@@ -42,7 +42,10 @@ internal sealed record Target(
     public Problem Pose(Givens givens, CancellationToken cancellation)
     {
         Grid grid = Grid ?? StandIn(Inputs[0].ModeSizes);
-        Graph graph = new(grid.Dimensions);
+        Graph graph = new(grid.Dimensions)
+        {
+            Box = [.. grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))],
+        };
         Node root = Expression(graph, givens);
         if (Grid is null && UsesCoordinates(root, givens))
         {

@@ -8,7 +8,7 @@ namespace Qtt.Inspection;
 internal static class UndefinedPointSearch
 {
     // In steps of the tape, for all subexpressions together. What it misses, the error check may still meet.
-    private const int Effort = 400_000;
+    private const int Effort = 800_000;
 
     public static double[]? Find(Node root, Grid grid)
     {
@@ -23,14 +23,30 @@ internal static class UndefinedPointSearch
         // Trouble starts in a subexpression whose operands are finite, and which may have far fewer variables.
         bool IsFinite(Node node) => whole.EnclosureOf(node).IsFinite;
         bool StartsTrouble(Node node) => !IsFinite(node) && node.Operands.All(operand => IsFinite(operand.Node));
-        Node[] origins = [.. root.Subexpressions().Where(StartsTrouble)];
+        Node[] origins = [.. root.Subexpressions().Where(node => !node.Axes.IsEmpty && StartsTrouble(node))];
+
+        // A harmless overflow or a line of limits could use up a search, so each divisor and branch point has its own.
+        Node[] troubled = [.. root.Subexpressions().Where(node => !node.IsLeaf && !IsFinite(node))];
+        IEnumerable<Node> divisors = troubled.SelectMany(DivisorsOf).Where(node => whole.EnclosureOf(node).Contains(0));
+        IEnumerable<Node> functions = troubled.Where(node =>
+            node.Kind is NodeKind.Call or NodeKind.Power && Breaks(node, whole)
+        );
+        Search[] searches =
+        [
+            .. origins
+                .Append(root)
+                .Distinct()
+                .Select(node => new Search(node, tape => !tape.EnclosureOf(node).IsFinite)),
+            .. divisors.Distinct().Select(node => new Search(node, tape => tape.EnclosureOf(node).Contains(0))),
+            .. functions.Except(origins).Select(node => new Search(node, tape => Breaks(node, tape))),
+        ];
 
         double[] ordinary = [.. grid.Axes.Select(axis => axis.Snap(axis.Lower + (0.618 * axis.Width)))];
-        foreach (Node origin in origins.Append(root).Distinct())
+        foreach ((Node origin, Func<Tape, bool> isSuspect) in searches)
         {
             Tape tape = new(origin, capacity: 1);
-            int mostBoxes = Effort / (origins.Length + 1) / (tape.Length + whole.Length);
-            foreach (double[] suspect in Suspects(tape, BoxOf(origin), mostBoxes))
+            int mostBoxes = Effort / searches.Length / (tape.Length + whole.Length);
+            foreach (double[] suspect in Suspects(tape, isSuspect, BoxOf(origin), mostBoxes))
             {
                 double[] point = Moved(ordinary, origin, suspect);
                 double value = whole.Evaluate([.. root.Axes.Select(axis => point[axis])]);
@@ -44,13 +60,23 @@ internal static class UndefinedPointSearch
         return null;
     }
 
-    /// <summary>The centre and the first corner of ever smaller boxes on which the enclosure is not finite.</summary>
-    private static IEnumerable<double[]> Suspects(Tape tape, Box whole, int mostBoxes)
+    private static IEnumerable<Node> DivisorsOf(Node node) =>
+        node
+            .Operands.Where(operand => node.Kind == NodeKind.Product && operand.Inverted)
+            .Select(operand => operand.Node)
+            .Where(divisor => !divisor.Axes.IsEmpty);
+
+    private static bool Breaks(Node node, Tape tape) =>
+        Operation.Breaks(node, [.. node.Operands.Select(operand => tape.EnclosureOf(operand.Node))]);
+
+    /// <summary>The centre and the first corner of ever smaller boxes whose enclosures are suspect.</summary>
+    private static IEnumerable<double[]> Suspects(Tape tape, Func<Tape, bool> isSuspect, Box whole, int mostBoxes)
     {
         Stack<Box> boxes = new([whole]);
         for (int left = mostBoxes; left >= 0 && boxes.TryPop(out Box? box); left--)
         {
-            if (tape.Enclose(box.Sides).IsFinite)
+            tape.Enclose(box.Sides);
+            if (!isSuspect(tape))
             {
                 continue;
             }
@@ -77,4 +103,7 @@ internal static class UndefinedPointSearch
 
         return moved;
     }
+
+    /// <summary>A subexpression, and the test of its tape once that has enclosed a box.</summary>
+    private sealed record Search(Node Origin, Func<Tape, bool> IsSuspect);
 }

@@ -44,6 +44,8 @@ internal static class ExpansionRules
             NodeKind.Product => WithReciprocals(graph, node),
             NodeKind.Power => ByLogarithm(graph, node),
             NodeKind.Min or NodeKind.Max => ByDistance(graph, node),
+            NodeKind.Mod => ByFloor(graph, node),
+            NodeKind.Atan2 => BySlope(planner, node),
             _ => null,
         };
         return same is null ? null : planner.Plan(same);
@@ -95,6 +97,39 @@ internal static class ExpansionRules
         Node logarithm = graph.Call(MathFunction.Log, power[0]);
         return graph.Call(MathFunction.Exp, graph.Product([new(power[1]), new(logarithm)]));
     }
+
+    /// <summary>mod(a, b) = a − b·floor(a/b).</summary>
+    private static Node ByFloor(Graph graph, Node remainder)
+    {
+        Node whole = graph.Call(MathFunction.Floor, Quotient(graph, remainder[0], remainder[1]));
+        Node multiple = graph.Product([new(remainder[1]), new(whole)]);
+        return graph.Sum([new(remainder[0]), new(multiple, Inverted: true)]);
+    }
+
+    /// <summary>atan2(y, x) is atan(y/x) to the right of the origin, and ±π/2 − atan(x/y) above and below it.</summary>
+    private static Node BySlope(Planner planner, Node angle)
+    {
+        Graph graph = planner.Graph;
+        Node Atan(Node above, Node below) => graph.Call(MathFunction.Atan, Quotient(graph, above, below));
+
+        if (planner.FunctionOf(angle[1]).Range.Enclosure.Low > 0)
+        {
+            return Atan(angle[0], angle[1]);
+        }
+
+        Interval ordinates = planner.FunctionOf(angle[0]).Range.Enclosure;
+        if (ordinates.Contains(0))
+        {
+            throw new MethodRefusedException(
+                $"an expansion of atan2(y, x) needs x to stay positive or y to keep its sign; try --method cross"
+            );
+        }
+
+        return graph.Combination(Math.CopySign(Math.PI / 2, ordinates.Low), [(-1, Atan(angle[1], angle[0]))]);
+    }
+
+    private static Node Quotient(Graph graph, Node above, Node below) =>
+        graph.Product([new(above), new(below, Inverted: true)]);
 
     /// <summary>The greater or lesser of a and b is a/2 + b/2 ± |a − b|/2.</summary>
     private static Node ByDistance(Graph graph, Node extreme)
