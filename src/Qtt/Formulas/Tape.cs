@@ -54,6 +54,9 @@ internal sealed class Tape
     /// <summary>The number of points evaluated so far.</summary>
     public long Evaluations { get; private set; }
 
+    /// <summary>How many of those points had to be evaluated again.</summary>
+    public long Repairs { get; private set; }
+
     /// <summary>A subexpression's enclosure on the box that was last enclosed.</summary>
     public Interval EnclosureOf(Node node) => enclosures[places[node]];
 
@@ -261,6 +264,7 @@ internal sealed class Tape
                 repair ??= new PointRepair(this);
                 values[point] = repair.ValueAt(chunk, point, faults[point]);
                 faults[point] = Fault.None;
+                Repairs++;
             }
         }
     }

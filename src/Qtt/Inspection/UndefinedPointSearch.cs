@@ -10,6 +10,9 @@ internal static class UndefinedPointSearch
     // In steps of the tape, for all subexpressions together. What it misses, the error check may still meet.
     private const int Effort = 800_000;
 
+    // A repair costs as much as hundreds of boxes, and a search that meets this many is lost among harmless points.
+    private const int MostRepairs = 64;
+
     public static double[]? Find(Node root, Grid grid)
     {
         Box BoxOf(Node node) => Box.Whole([.. node.Axes.Select(axis => grid.Axes[axis])], []);
@@ -46,6 +49,7 @@ internal static class UndefinedPointSearch
         {
             Tape tape = new(origin, capacity: 1);
             int mostBoxes = Effort / searches.Length / (tape.Length + whole.Length);
+            long lastRepair = whole.Repairs + MostRepairs;
             foreach (double[] suspect in Suspects(tape, isSuspect, BoxOf(origin), mostBoxes))
             {
                 double[] point = Moved(ordinary, origin, suspect);
@@ -53,6 +57,11 @@ internal static class UndefinedPointSearch
                 if (!double.IsFinite(value))
                 {
                     return point;
+                }
+
+                if (whole.Repairs >= lastRepair)
+                {
+                    break;
                 }
             }
         }

@@ -58,6 +58,7 @@ public class LimitTests
     [InlineData("(x-x)/(x-x)")]
     [InlineData("exp(-1e4*(x-0.5)^2)/x")]
     [InlineData("(sin(x)/x)*tanh(1/x)")]
+    [InlineData("1/(x^2/x+expm1(1/x))")]
     [InlineData("gamma(x)")]
     public void WithoutALimitThereIsNoValue(string formula) => Assert.False(double.IsFinite(ValueOf(formula, [0])));
 
@@ -93,6 +94,7 @@ public class LimitTests
 
     [Theory]
     [InlineData("abs(x1)/x1")]
+    [InlineData("exp(2000*x1)/(1+exp(2000*x1))*log(abs(x2-0.375))")]
     [InlineData("sin(x1-x2)/(x1-x2)/(x1-0.25)")]
     [InlineData("log(1+exp(2000*x1))/(x1+0.0078125)")]
     public void APoleIsFoundAmongLimitsAndOverflows(string formula) =>

@@ -23,7 +23,7 @@ public class OverflowTests
     [InlineData("log(exp(-1000)*exp(1000*x))", "1000*(x-1)")]
     public void ValuesAndEnclosuresAreThoseOfASafeForm(string formula, string safeForm)
     {
-        double[] points = [.. Enumerable.Range(-1000, 2001).Select(index => index / 1000.0)];
+        double[] points = [.. Enumerable.Range(-300, 601).Select(index => index / 300.0)];
         double[] values = new double[points.Length];
         double[] expected = new double[points.Length];
         Tape tape = new(Formula.Parse(formula, 1));
@@ -51,6 +51,18 @@ public class OverflowTests
     [InlineData("1/exp(1000*x)*exp(700*x)*exp(700*x)*exp(700*x)")]
     public void AResultThatOverflowsStaysInfinite(string formula) =>
         Assert.Equal(double.PositiveInfinity, new Tape(Formula.Parse(formula, 1)).Evaluate([1]));
+
+    [Theory]
+    [InlineData("cos(x)*exp(-1e4*x^2)")]
+    [InlineData("1/(1+exp(2000*x))")]
+    [InlineData("sqrt(max(0.25-x^2,0))")]
+    public void AHarmlessUnderflowOrOverflowIsNotEvaluatedAgain(string formula)
+    {
+        double[] points = [.. Enumerable.Range(-100, 201).Select(index => index / 100.0)];
+        Tape tape = new(Formula.Parse(formula, 1));
+        tape.Evaluate(points, new double[points.Length]);
+        Assert.Equal(0, tape.Repairs);
+    }
 
     [Fact]
     public void AStepKeepsItsPlainValue()

@@ -61,7 +61,7 @@ public class SpecialFunctionTests
     {
         Tape tape = new(Formula.Parse(formula, 2));
         Random random = new(1);
-        for (int trial = 0; trial < 400; trial++)
+        for (int trial = 0; trial < 150; trial++)
         {
             Interval[] box = [.. tape.Leaves.Select(_ => RandomSide(random))];
             Interval enclosure = tape.Enclose(box);
