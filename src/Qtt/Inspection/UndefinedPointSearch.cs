@@ -10,8 +10,8 @@ internal static class UndefinedPointSearch
     // In steps of the tape, for all subexpressions together. What it misses, the error check may still meet.
     private const int Effort = 800_000;
 
-    // A repair costs as much as hundreds of boxes, and a search that meets this many is lost among harmless points.
-    private const int MostRepairs = 64;
+    // A repair can cost as much as hundreds of boxes. This many allow one descent through 200 digits.
+    private const int MostRepairs = 400;
 
     public static double[]? Find(Node root, Grid grid)
     {
