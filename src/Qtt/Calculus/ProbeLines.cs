@@ -30,7 +30,7 @@ internal static class ProbeLines
         int[][] points =
         [
             .. drawn.Chunk(grid.SiteCount),
-            .. StartingPoints.Main(grid),
+            .. RoundPoints.Foremost(grid),
             SkeletonSearch.Farthest(train, cancellation),
             .. RoughestPoints(train, axis, cancellation),
         ];

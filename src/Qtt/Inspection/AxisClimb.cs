@@ -27,8 +27,12 @@ internal static class AxisClimb
 
         double[] BestOf(IReadOnlyList<double[]> points) => points[TensorPrimitives.IndexOfMax<double>(Scores(points))];
 
-        int[] starts = [.. RoundPoints.Foremost(grid), .. function.Uniform(RandomStarts, random)];
-        double[] point = BestOf([.. starts.Chunk(grid.SiteCount).Select(digits => grid.PointOf(digits))]);
+        int[][] starts =
+        [
+            .. RoundPoints.Foremost(grid),
+            .. function.Uniform(RandomStarts, random).Chunk(grid.SiteCount),
+        ];
+        double[] point = BestOf([.. starts.Select(digits => grid.PointOf(digits))]);
         double finest = grid.Axes.Min(axis => axis.Spacing / axis.Width);
         double share = 1.0 / StepsEachWay;
         for (int round = 0; round < Rounds && share * StepsEachWay > finest; round++, share /= Shortening)

@@ -23,6 +23,8 @@ internal sealed class PieceInspector
     // A break within this share of the operand's span, beyond either end, is near.
     private const double NearShare = 1.0 / 16;
 
+    private const double Underflowed = 1e-307;
+
     private static readonly double[] Nodes = ChebyshevNodes.Lobatto(Samples - 1);
 
     private readonly Tape tape;
@@ -135,6 +137,10 @@ internal sealed class PieceInspector
         }
     }
 
+    /// <summary>Whether all of it has overflowed or underflowed, after which intervals say no more.</summary>
+    private static bool IsOutOfRange(Interval span) =>
+        span.Width != 0 && (span.Magnitude < Underflowed || span.Abs.Low >= double.MaxValue);
+
     private static Interval Widened(Interval span, double share) =>
         new(span.Low - (share * span.Width), span.High + (share * span.Width), span.Undefined);
 
@@ -195,16 +201,17 @@ internal sealed class PieceInspector
         Span<Interval> operands = Gather(step, enclosures);
         Interval image = Operation.Enclose(node, operands);
         bool operandsAreSmooth = true;
-        bool operandsAreBounded = true;
+        bool operandsAreInRange = true;
         foreach (int source in tape.SourcesOf(step))
         {
             operandsAreSmooth &= isSmooth[source];
-            operandsAreBounded &= enclosures[source].IsBounded;
+            operandsAreInRange &= enclosures[source].IsBounded && !IsOutOfRange(enclosures[source]);
         }
 
         // An operand that is unbounded has overflowed, or comes from a step that is itself wild.
         bool isFastWave = node.Function?.IsWave == true && !(operands[0].Width <= 1.5 * ShortSpan);
-        bool mayBeWild = !node.IsArithmetic && operandsAreBounded && image.Width > 0 && !isExempt[step];
+        bool mayBeWild =
+            !node.IsArithmetic && operandsAreInRange && image.Width > 0 && !IsOutOfRange(image) && !isExempt[step];
         isWild[step] = mayBeWild && IsWild(step, node, operands, image, operandsAreSmooth);
         isSmooth[step] = operandsAreSmooth && !isWild[step] && !isFastWave && !isExempt[step];
 

@@ -12,6 +12,14 @@ internal sealed record Ridge(Profile Profile, Grid Grid, double[] Weights)
     public static Ridge? Of(Problem problem, GridFunction function)
     {
         Node node = function.Node;
+        Grid grid = function.Grid;
+
+        // On one axis the profile is the formula itself, since any other rounding could move a jump by a point.
+        if (grid.Dimensions == 1 && function.Tape.Leaves is [{ Kind: NodeKind.Variable }])
+        {
+            return new Ridge(OnLine(problem, node, function.Axes[0]), grid, [1]);
+        }
+
         RidgeForm? form =
             node.Kind == NodeKind.Constant
                 ? new RidgeForm(new double[function.Axes.Length], node)
@@ -19,15 +27,6 @@ internal sealed record Ridge(Profile Profile, Grid Grid, double[] Weights)
         if (form is null)
         {
             return null;
-        }
-
-        // On one axis the profile must round as the formula does, or a jump could move by a point.
-        Grid grid = function.Grid;
-        if (grid.Dimensions == 1 && node.Kind != NodeKind.Constant)
-        {
-            Node variable = problem.Graph.Variable(0);
-            Node own = problem.Graph.Substitute(node, part => part.Kind == NodeKind.Variable ? variable : null);
-            return new Ridge(OnLine(problem, own, function.Axes[0]), grid, [1]);
         }
 
         Interval range = RangeOfSum(grid, form.Weights);

@@ -2,22 +2,36 @@ namespace Qtt.Inspection;
 
 /// <summary>
 /// The points that people try first: round numbers, centres and corners. Their digits are alike, which random points'
-/// never are, so they are also where an RMS tolerance protects least. All come as digits, one point after another.
+/// never are, so they are also where an RMS tolerance protects least. All come as digits.
 /// </summary>
 internal static class RoundPoints
 {
-    private static readonly int[] LeadingDigits = [0, 1, 2, 3, 5, 8];
+    // Past this many variables, only the corners that alternate in regular patterns are sure to be taken.
+    private const int CornerBits = 6;
 
-    /// <summary>The origin or the point nearest to it, the centre, and the first and last corners.</summary>
-    public static int[] Foremost(Grid grid) =>
+    private static readonly int[] LeadingDigits = [0, 1, 2, 3, 5, 8];
+    private static readonly double[] RoundNumbers = [1, -1, 0.5, -0.5, 0.25, -0.25, 0.1, -0.1, 2, -2];
+
+    /// <summary>The point nearest the origin, the centre, and the lowest and highest corners.</summary>
+    public static IEnumerable<int[]> Foremost(Grid grid) =>
         [
-            .. grid.DigitsOf([.. grid.Axes.Select(axis => axis.Snap(0))]),
-            .. grid.DigitsOf([.. grid.Axes.Select(axis => axis.Lower + (axis.Width / 2))]),
-            .. new int[grid.SiteCount],
-            .. grid.ModeSizes.Select(mode => mode - 1),
+            At(grid, _ => 0),
+            At(grid, axis => (axis.Lower / 2) + (axis.Upper / 2)),
+            Corner(grid, _ => false),
+            Corner(grid, _ => true),
         ];
 
-    /// <summary>The foremost, and so many more.</summary>
+    /// <summary>Those, other corners, and the points whose coordinates are all one round number.</summary>
+    public static IEnumerable<int[]> Regular(Grid grid)
+    {
+        int period = Math.Min(grid.Dimensions, CornerBits);
+        IEnumerable<int[]> corners = Enumerable
+            .Range(0, 1 << period)
+            .Select(pattern => Corner(grid, axis => ((pattern >> (axis % period)) & 1) == 1));
+        return [.. Foremost(grid), .. corners, .. RoundNumbers.Select(number => At(grid, _ => number))];
+    }
+
+    /// <summary>The regular ones and so many random ones, one after another.</summary>
     public static int[] Draw(Grid grid, int count, Random random)
     {
         int[] digits = new int[count * grid.SiteCount];
@@ -34,8 +48,14 @@ internal static class RoundPoints
             }
         }
 
-        return [.. Foremost(grid), .. digits];
+        return [.. Regular(grid).SelectMany(point => point), .. digits];
     }
+
+    private static int[] Corner(Grid grid, Func<int, bool> isHigh) =>
+        [.. grid.Sites.Select(site => isHigh(site.Axis) ? grid.Axes[site.Axis].Base - 1 : 0)];
+
+    private static int[] At(Grid grid, Func<Axis, double> coordinate) =>
+        grid.DigitsOf([.. grid.Axes.Select(axis => Math.Clamp(coordinate(axis), axis.Lower, axis.Upper))]);
 
     /// <summary>Some leading digits, and then all lowest or all highest: a round point, or the one just below.</summary>
     private static void WriteFewDigits(Grid grid, Span<int> digits, Random random)

@@ -26,7 +26,7 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         TensorTrain scaled = train / unit;
         List<int[]> candidates = Candidates(scaled, cancellation);
         int beamed = candidates.Count;
-        candidates.AddRange(train.Grid is { } grid ? StartingPoints.All(grid) : []);
+        candidates.AddRange(train.Grid is { } grid ? RoundPoints.Regular(grid) : []);
         double[] values = scaled.Entries([.. candidates.SelectMany(digits => digits)]);
         double gap = precision * (values.Max() - values.Min());
         ExtremeSearch search = new(scaled.Cores);

@@ -27,6 +27,17 @@ internal static class AdditiveRules
             return null;
         }
 
+        // Exponentials of such a sum are products, which is far cheaper.
+        List<Node> calls = FeatureMap.Outermost(form.Profile, part => !part.IsArithmetic);
+        if (
+            calls.TrueForAll(call =>
+                AlgebraRules.ExponentOf(planner.Graph, call) is { } power && LinearForm.Of(power).IsAffine
+            )
+        )
+        {
+            return null;
+        }
+
         AdditiveTerm[] terms = TermsOf(planner, form);
         if (!terms.All(term => term.Range.IsBounded && term.Range.Width > 1e-6 * term.Range.Magnitude))
         {

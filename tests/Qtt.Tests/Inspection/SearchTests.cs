@@ -48,7 +48,7 @@ public class SearchTests
 
     [Theory]
     [InlineData("1/(x1-x2+0.25)")]
-    [InlineData("x2+sin(x1-0.5)/(x1-0.5)")]
+    [InlineData("x2+sin(x1-0.5)/(x1-0.5)^2")]
     [InlineData("exp(720*x1*x2)")]
     [InlineData("log(abs(x1-0.375)+abs(x2+0.875))")]
     public void APointThatIsNotFiniteIsFoundHoweverRare(string formula) =>
