@@ -20,6 +20,14 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     public const string Warning = "qtt_warning";
     public const string Checksum = "qtt_checksum";
 
+    // The warning in a file of bare cores. It lacks the prefix, so that every release reads the file as foreign.
+    public const string BareWarning = "qttWarning";
+
+    /// <summary>Whether we wrote it, other than as bare cores.</summary>
+    public bool IsOurs => Notes.Keys.Any(name => name.StartsWith(Prefix, StringComparison.Ordinal));
+
+    public static bool IsNote(string name) => name == BareWarning || name.StartsWith(Prefix, StringComparison.Ordinal);
+
     /// <summary>A train's cores without any notes.</summary>
     public static Contents Bare(Core[] cores) => new(cores, IsOperator: false, new Dictionary<string, string>());
 
@@ -34,7 +42,7 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     /// <summary>Refuses a file of ours that has changed since it was written, or that a later version wrote.</summary>
     public Contents Verified()
     {
-        if (Notes.Count == 0)
+        if (!IsOurs)
         {
             return this;
         }

@@ -75,7 +75,8 @@ internal static class NpzFormat
 
     private static Dictionary<string, string> NotesOf(string text)
     {
-        if (!text.Contains(Contents.Prefix, StringComparison.Ordinal))
+        string[] signs = [Contents.Prefix, Contents.BareWarning];
+        if (!signs.Any(sign => text.Contains(sign, StringComparison.Ordinal)))
         {
             return [];
         }

@@ -45,6 +45,11 @@ public sealed class SweepFolder
         shared = Describe(formula, grid, inputs, options);
     }
 
+    /// <summary>
+    /// The inputs' <see cref="StoredTrain.Warning"/>, which marks every file. One with another mark is built again.
+    /// </summary>
+    public string? Warning { get; init; }
+
     /// <summary>The table that <see cref="WriteSummary"/> writes.</summary>
     public string SummaryPath => Path.Join(folder, "summary.csv");
 
@@ -70,7 +75,9 @@ public sealed class SweepFolder
         try
         {
             StoredTrain stored = TrainFile.Read(path);
-            return stored.Notes.GetValueOrDefault(SettingsNote) == SettingsOf(parameters) ? stored.Report : null;
+            bool hasSettings = stored.Notes.GetValueOrDefault(SettingsNote) == SettingsOf(parameters);
+            bool hasMark = stored.Notes.GetValueOrDefault(Contents.Warning) == Warning;
+            return hasSettings && hasMark ? stored.Report : null;
         }
         catch (InvalidDataException)
         {
@@ -82,7 +89,7 @@ public sealed class SweepFolder
     public void Write(IReadOnlyDictionary<string, double> parameters, BuildResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        Dictionary<string, string> notes = TrainFile.NotesOf(result.Report);
+        Dictionary<string, string> notes = TrainFile.NotesOf(result.Report, Warning);
         notes[SettingsNote] = SettingsOf(parameters);
         TrainFile.Write(PathOf(parameters), result.Train, isOperator: false, result.Train.Grid, notes);
     }

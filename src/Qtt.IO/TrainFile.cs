@@ -17,10 +17,17 @@ public static class TrainFile
     }
 
     /// <summary>Writes a train, with its grid if it has one.</summary>
-    public static void Write(string path, TensorTrain train, BuildReport? report = null)
+    public static void Write(string path, TensorTrain train, BuildReport? report = null) =>
+        WriteDerived(path, train, warning: null, report);
+
+    /// <summary>
+    /// Writes a train that was made from stored ones. Given their <see cref="StoredTrain.Warning"/>, the new file is
+    /// marked with it, beside any report of its own.
+    /// </summary>
+    public static void WriteDerived(string path, TensorTrain train, string? warning, BuildReport? report = null)
     {
         ArgumentNullException.ThrowIfNull(train);
-        Write(path, train, isOperator: false, train.Grid, NotesOf(report));
+        Write(path, train, isOperator: false, train.Grid, NotesOf(report, warning));
     }
 
     /// <summary>Writes an operator.</summary>
@@ -41,6 +48,31 @@ public static class TrainFile
     public static StoredTrain Read(string path, ReadOptions? options = null)
     {
         options ??= new ReadOptions();
+        StoredTrain stored = ReadReversingForeign(path, options);
+        if (options.LowDigitFirst && stored.FormatVersion is not null)
+        {
+            throw new QttInputException($"{path} is a Qtt file, which has the high digit first");
+        }
+
+        return stored;
+    }
+
+    /// <summary>
+    /// Writes bare cores with each variable's least significant digit first, for libraries that expect that. The file
+    /// has no grid, since ours describe the other order.
+    /// </summary>
+    public static void WriteLowDigitFirst(string path, TensorTrain train) => WriteLowDigitFirst(path, train, null);
+
+    internal static void WriteLowDigitFirst(string path, TensorTrain train, string? warning)
+    {
+        ArgumentNullException.ThrowIfNull(train);
+        Dictionary<string, string> notes = warning is null ? [] : new() { [Contents.BareWarning] = warning };
+        Write(path, new Contents(DigitOrder.Reverse(train, train.Grid).Cores, IsOperator: false, notes));
+    }
+
+    /// <summary>Reads a file, and takes <see cref="ReadOptions.LowDigitFirst"/> to be about a foreign one alone.</summary>
+    internal static StoredTrain ReadReversingForeign(string path, ReadOptions options)
+    {
         if (DenseFile.IsDense(path))
         {
             throw new QttInputException($"{path} is a file of dense values; make it a train with convert");
@@ -50,7 +82,7 @@ public static class TrainFile
         Contents contents = file.Contents;
         TensorTrain entries = file.Entries;
         Grid? stored = file.Grid;
-        bool ours = contents.Notes.Count > 0;
+        bool ours = contents.IsOurs;
         int[] modeSizes =
         [
             .. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode),
@@ -63,13 +95,8 @@ public static class TrainFile
             );
         }
 
-        if (options.LowDigitFirst)
+        if (options.LowDigitFirst && !ours)
         {
-            if (ours)
-            {
-                throw new QttInputException($"{path} is a Qtt file, which has the high digit first");
-            }
-
             entries = DigitOrder.Reverse(entries, grid);
         }
 
@@ -80,39 +107,26 @@ public static class TrainFile
             Report = file.Report,
             FormatVersion = ours ? Contents.FormatVersion : null,
             DomainIsAssumed = grid is not null && options.Domains is null && stored is null,
-            Notes = contents.Notes,
+            Notes = ours ? contents.Notes : NotesOf(null, contents.Notes.GetValueOrDefault(Contents.BareWarning)),
         };
     }
 
-    /// <summary>
-    /// Writes bare cores with each variable's least significant digit first, for libraries that expect that. The file
-    /// has no grid, since ours describe the other order.
-    /// </summary>
-    public static void WriteLowDigitFirst(string path, TensorTrain train)
+    internal static Dictionary<string, string> NotesOf(BuildReport? report, string? warning)
     {
-        ArgumentNullException.ThrowIfNull(train);
-        Write(path, Contents.Bare(DigitOrder.Reverse(train, train.Grid).Cores));
-    }
-
-    /// <summary>Writes a train that was made from another, with any reason not to trust it.</summary>
-    internal static void WriteDerived(string path, TensorTrain train, string? warning) =>
-        Write(path, train, isOperator: false, train.Grid, NotesOf(warning));
-
-    internal static Dictionary<string, string> NotesOf(string? warning) =>
-        warning is null ? [] : new() { [Contents.Warning] = warning };
-
-    internal static Dictionary<string, string> NotesOf(BuildReport? report)
-    {
-        if (report is null)
+        Dictionary<string, string> notes = [];
+        if (report is not null)
         {
-            return [];
+            notes[Contents.Report] = Json.Object(json => ReportJson.Write(json, report));
         }
 
-        Dictionary<string, string> notes = [];
-        notes[Contents.Report] = Json.Object(json => ReportJson.Write(json, report));
-        if (report.Formula is { } formula)
+        if (report?.Formula is { } formula)
         {
             notes[Contents.Formula] = formula;
+        }
+
+        if (warning is not null)
+        {
+            notes[Contents.Warning] = warning;
         }
 
         return notes;

@@ -51,7 +51,7 @@ internal sealed class BenchCommand : BuildingCommand
         string? path = OutputPath(parsed);
         using Device device = settings.Method.OpenDevice(parsed);
         (TensorTrain train, BuildReport report) = Time(job.On(device), repeats);
-        return Deliver(parsed, path, train, report);
+        return Deliver(parsed, path, train, report, job.Warning);
     }
 
     /// <summary>

@@ -16,8 +16,9 @@ internal sealed class BuildCommand : BuildingCommand
     protected override ExitStatus Run(ParseResult parsed)
     {
         FormulaJob job = settings.Read(parsed, Terminal);
-        return BuildAndDeliver(parsed, settings.Method, (device, progress) =>
-            job.On(device).Run(progress, Terminal.Cancellation)
-        );
+        BuildResult Build(Device device, IProgress<BuildProgress>? progress) =>
+            job.On(device).Run(progress, Terminal.Cancellation);
+
+        return BuildAndDeliver(parsed, settings.Method, Build, job.Warning);
     }
 }

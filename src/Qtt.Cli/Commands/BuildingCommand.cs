@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
@@ -32,7 +33,8 @@ internal abstract class BuildingCommand : ToolCommand
     protected ExitStatus BuildAndDeliver(
         ParseResult parsed,
         MethodSettings method,
-        Func<Device, IProgress<BuildProgress>?, BuildResult> build
+        Func<Device, IProgress<BuildProgress>?, BuildResult> build,
+        string? inherited = null
     )
     {
         string? path = OutputPath(parsed);
@@ -43,25 +45,39 @@ internal abstract class BuildingCommand : ToolCommand
             result = build(device, bar.Observer);
         }
 
-        return Deliver(parsed, path, result.Train, result.Report);
+        return Deliver(parsed, path, result.Train, result.Report, inherited);
     }
 
-    protected ExitStatus Deliver(ParseResult parsed, string? path, TensorTrain train, BuildReport report)
+    /// <summary>The file keeps its own report, and the warning that it inherits from its inputs.</summary>
+    protected ExitStatus Deliver(
+        ParseResult parsed,
+        string? path,
+        TensorTrain train,
+        BuildReport report,
+        string? inherited
+    )
     {
         if (path is not null)
         {
-            TrainFile.Write(path, train, report);
+            TrainFile.WriteDerived(path, train, inherited, report);
         }
 
-        Print(parsed, json => ReportJson.Write(json, report), () => PrintTable(path, train, report));
+        void WriteJson(Utf8JsonWriter json)
+        {
+            ReportJson.Write(json, report);
+            json.WriteString("inheritedWarning", inherited);
+        }
+
+        Print(parsed, WriteJson, () => PrintTable(path, train, report, inherited));
         return ReportView.Verdict(report, Terminal);
     }
 
-    private void PrintTable(string? path, TensorTrain train, BuildReport report) =>
+    private void PrintTable(string? path, TensorTrain train, BuildReport report, string? inherited) =>
         Terminal.Table([
             ["grid", train.Grid?.ToString()],
             ["train", ReportView.Shape(train)],
             .. ReportView.Rows(report),
+            WarningRow(inherited),
             ["written to", path],
         ]);
 }

@@ -14,6 +14,7 @@ internal sealed class ConvertCommand : ToolCommand
     };
     private readonly Setting tolerance;
     private readonly Setting maxRank;
+    private readonly Setting norm;
 
     public ConvertCommand(Terminal terminal)
         : base(
@@ -35,6 +36,12 @@ internal sealed class ConvertCommand : ToolCommand
             "Round to this relative error. [default: 1e-12 for dense input; cores stay as they are]"
         );
         maxRank = new Setting(this, "--max-rank", "R", "Round to at most this rank.");
+        norm = new Setting(
+            this,
+            "--norm",
+            "NAME",
+            "What rounding holds. auto: the RMS error, and each point to 100 times that; rms: the RMS error at the least rank; max: every point. [default: auto]"
+        );
     }
 
     protected override ExitStatus Run(ParseResult parsed)
@@ -43,31 +50,30 @@ internal sealed class ConvertCommand : ToolCommand
         string path = parsed.GetRequiredValue(output);
         ReadOptions layout = source.Options(parsed);
         AtomicFile.RequireWritable(path);
-        RoundingOptions? asked = Rounding(parsed);
-        RoundingOptions rounding = asked ?? new RoundingOptions();
-
-        bool flipsOutput = layout.LowDigitFirst && IsOurs(input, layout);
-        if (flipsOutput)
-        {
-            layout = layout with { LowDigitFirst = false };
-        }
-
-        bool allowsOperator = !DenseFile.IsDense(path) && !flipsOutput;
+        RoundingOptions? rounding = Rounding(parsed);
         Conversion result = DenseFile.IsDense(input)
-            ? ReadDense(input, layout, rounding)
-            : ReadCores(input, layout, asked, allowsOperator);
-        string? loss = Loss(result, rounding);
-        Write(path, result, loss, flipsOutput);
+            ? ReadDense(input, layout, rounding ?? new RoundingOptions())
+            : ReadCores(input, layout, rounding, writesDense: DenseFile.IsDense(path));
+        Write(path, result);
 
-        Figure[] figures = result.RelativeError is double error ? [new("relativeError", error)] : [];
-        PrintWritten(parsed, path, result.Operator?.Grid ?? result.Train.Grid, result.Train, figures);
-        if (loss is not null)
+        PrintWritten(
+            parsed,
+            path,
+            result.Operator?.Grid ?? result.Train.Grid,
+            result.Train,
+            result.Verdict?.Figures ?? []
+        );
+        if (result.Verdict?.Message is { } message)
         {
-            Terminal.Say($"not converged: the result comes from {loss}; raise --max-rank, or accept that with --tol");
-            return ExitStatus.NotConverged;
+            Terminal.Say(message);
         }
 
-        return ExitStatus.Done;
+        if (DenseFile.IsDense(path) && result.Warning is not null)
+        {
+            Terminal.Say($"{path} holds values alone, so it cannot keep that warning");
+        }
+
+        return result.Verdict is { Converged: false } ? ExitStatus.NotConverged : ExitStatus.Done;
     }
 
     /// <summary>Null if the command line asks for no rounding.</summary>
@@ -75,74 +81,90 @@ internal sealed class ConvertCommand : ToolCommand
     {
         double? error = tolerance.Number(parsed);
         int? rank = maxRank.Count(parsed);
-        if (error is null && rank is null)
+        ErrorNorm? held = norm.Choice<ErrorNorm>(parsed);
+        if (error is null && rank is null && held is null)
         {
             return null;
         }
 
-        return new RoundingOptions { Tolerance = error ?? new RoundingOptions().Tolerance, MaxRank = rank };
+        return new RoundingOptions
+        {
+            Tolerance = error ?? new RoundingOptions().Tolerance,
+            MaxRank = rank,
+            Norm = held ?? ErrorNorm.Auto,
+        };
     }
-
-    private static bool IsOurs(string input, ReadOptions layout) =>
-        !DenseFile.IsDense(input)
-        && TrainFile.Read(input, layout with { LowDigitFirst = false }).FormatVersion is not null;
 
     private Conversion ReadDense(string input, ReadOptions layout, RoundingOptions rounding)
     {
         RoundingResult compressed = DenseFile.Read(input, layout, rounding, Terminal.Cancellation);
-        return new Conversion(compressed.Train) { RelativeError = compressed.RelativeError };
-    }
-
-    private Conversion ReadCores(string input, ReadOptions layout, RoundingOptions? rounding, bool allowsOperator)
-    {
-        StoredTrain stored = TrainSource.Read(input, layout, Terminal);
-
-        // An operator that the output cannot hold is refused by stored.Train.
-        TrainOperator? matrix = stored.IsOperator && allowsOperator ? stored.Operator : null;
-        Conversion read = new(matrix?.Entries ?? stored.Train) { Operator = matrix, Warning = stored.Warning };
-        if (rounding is null)
+        RoundingVerdict verdict = new(compressed, rounding, Terminal.Cancellation);
+        return new Conversion(compressed.Train)
         {
-            return read with { Report = stored.Report };
-        }
-
-        RoundingResult rounded = read.Train.Round(rounding, Terminal.Cancellation);
-        return read with { Train = rounded.Train, RelativeError = rounded.RelativeError };
+            Verdict = verdict,
+            Warning = verdict.Warning,
+            Mark = verdict.Warning,
+        };
     }
 
-    private static string? Loss(Conversion result, RoundingOptions rounding) =>
-        result.RelativeError > Precision.Acceptable(rounding.Tolerance)
-            ? $"a rank cap that discarded a relative error of {result.RelativeError:0.0e+0}"
-            : null;
-
-    private static void Write(string path, Conversion result, string? loss, bool lowDigitFirst)
+    private Conversion ReadCores(string input, ReadOptions layout, RoundingOptions? rounding, bool writesDense)
     {
-        if (DenseFile.IsDense(path) && lowDigitFirst)
+        StoredTrain stored = TrainSource.Announced(input, TrainFile.ReadReversingForeign(input, layout), Terminal);
+        bool flipsOutput = layout.LowDigitFirst && stored.FormatVersion is not null;
+        if (writesDense && flipsOutput)
         {
             throw new UsageException(
                 "dense values are written by their indices, so --low-digit-first does not apply to them"
             );
         }
 
-        string? warning = loss ?? result.Warning;
+        // An operator that the output cannot hold is refused by stored.Train.
+        TrainOperator? matrix = stored.IsOperator && !writesDense && !flipsOutput ? stored.Operator : null;
+        Conversion copy = new(matrix?.Entries ?? stored.Train)
+        {
+            Operator = matrix,
+            LowDigitFirst = flipsOutput,
+            Report = stored.Report,
+            Warning = stored.Warning,
+            Mark = stored.Notes.GetValueOrDefault(Contents.Warning),
+        };
+        return rounding is null ? copy : Rounded(copy, rounding);
+    }
+
+    private Conversion Rounded(Conversion copy, RoundingOptions rounding)
+    {
+        RoundingResult rounded = copy.Train.Round(rounding, Terminal.Cancellation);
+        RoundingVerdict verdict = new(rounded, rounding, Terminal.Cancellation);
+
+        // The new report no longer tells the source's faults from the rounding's, so the mark names both.
+        string? warning = Warnings.Join(verdict.Warning, copy.Warning);
+        return copy with
+        {
+            Train = rounded.Train,
+            Verdict = verdict,
+            Report = copy.Report is { } report ? verdict.AddedTo(report) : null,
+            Warning = warning,
+            Mark = warning,
+        };
+    }
+
+    private static void Write(string path, Conversion result)
+    {
         if (DenseFile.IsDense(path))
         {
             DenseFile.Write(path, result.Train);
         }
-        else if (lowDigitFirst)
+        else if (result.LowDigitFirst)
         {
-            TrainFile.WriteLowDigitFirst(path, result.Train);
+            TrainFile.WriteLowDigitFirst(path, result.Train, result.Warning);
         }
         else if (result.Operator is { } matrix)
         {
-            TrainFile.Write(path, result.Train, isOperator: true, matrix.Grid, TrainFile.NotesOf(warning));
-        }
-        else if (result.Report is { } report)
-        {
-            TrainFile.Write(path, result.Train, report);
+            TrainFile.Write(path, result.Train, isOperator: true, matrix.Grid, TrainFile.NotesOf(null, result.Warning));
         }
         else
         {
-            TrainFile.WriteDerived(path, result.Train, warning);
+            TrainFile.WriteDerived(path, result.Train, result.Mark, result.Report);
         }
     }
 
@@ -152,12 +174,18 @@ internal sealed class ConvertCommand : ToolCommand
         /// <summary>The input, if the train is an operator's entries.</summary>
         public TrainOperator? Operator { get; init; }
 
-        /// <summary>The input's report, which holds only if nothing was rounded.</summary>
+        /// <summary>Whether the output is to have the low digit first.</summary>
+        public bool LowDigitFirst { get; init; }
+
         public BuildReport? Report { get; init; }
 
+        /// <summary>Every reason for doubt, for a file that has no report.</summary>
         public string? Warning { get; init; }
 
+        /// <summary>The warning to store beside the report, which may give a reason of its own.</summary>
+        public string? Mark { get; init; }
+
         /// <summary>Null if nothing was rounded.</summary>
-        public double? RelativeError { get; init; }
+        public RoundingVerdict? Verdict { get; init; }
     }
 }

@@ -36,6 +36,7 @@ internal sealed class InfoCommand : ToolCommand
         json.WriteNumber("maxRank", shape.MaxRank);
         json.WriteNumber("bytes", shape.Bytes);
         json.WriteOptional("report", stored.Report, ReportJson.Write);
+        json.WriteString("warning", stored.Warning);
     }
 
     private static List<string?[]> Rows(StoredTrain stored, Shape shape)
@@ -58,6 +59,7 @@ internal sealed class InfoCommand : ToolCommand
             rows.AddRange(ReportView.Rows(report));
         }
 
+        rows.Add(WarningRow(stored.Warning));
         return rows;
     }
 

@@ -40,7 +40,10 @@ internal sealed class SweepCommand : ToolCommand
         List<IReadOnlyDictionary<string, double>> all = sweep.Read(parsed);
         ProcessShare share = ProcessShare.From(Terminal.Environment);
         using Device device = GpuDevices.Open(formula.Method.DeviceName(parsed), share.LocalRank);
-        SweepFolder folder = new(output.RequiredText(parsed), job.Formula, job.Grid, job.Inputs, job.Options);
+        SweepFolder folder = new(output.RequiredText(parsed), job.Formula, job.Grid, job.Inputs, job.Options)
+        {
+            Warning = job.Warning,
+        };
 
         // The share is of all settings, not of the missing ones, which other processes are changing.
         int[] mine = [.. Enumerable.Range(0, all.Count).Where(share.Owns)];

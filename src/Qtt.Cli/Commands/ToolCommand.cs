@@ -24,6 +24,10 @@ internal abstract class ToolCommand : Command
 
     protected Terminal Terminal { get; }
 
+    /// <summary>A table's row for a file's mark, which is left out if there is none.</summary>
+    protected static string?[] WarningRow(string? warning) =>
+        ["warning", warning is null ? null : $"comes from {warning}"];
+
     protected abstract ExitStatus Run(ParseResult parsed);
 
     protected bool WantsJson(ParseResult parsed) => parsed.GetValue(json);

@@ -8,6 +8,9 @@ internal sealed record FormulaJob(
     BuildOptions Options
 )
 {
+    /// <summary>Why the inputs that the formula uses are in doubt, if they are.</summary>
+    public string? Warning { get; init; }
+
     public FormulaJob On(Device device) => this with { Options = Options with { Device = device } };
 
     public BuildResult Run(IProgress<BuildProgress>? progress, CancellationToken cancellation) =>

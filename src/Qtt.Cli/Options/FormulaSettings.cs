@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.RegularExpressions;
 using Qtt.IO;
 
 namespace Qtt.Cli.Options;
@@ -54,9 +55,18 @@ internal sealed class FormulaSettings
     public FormulaJob ReadWithoutParameters(ParseResult parsed, Terminal terminal)
     {
         BuildOptions options = Method.Read(parsed) with { Range = OneRange(parsed), Pivots = pivots.Read(parsed) };
-        Dictionary<string, TensorTrain> trains = inputs.Read(parsed, path => ReadInput(path, parsed, terminal));
+        Dictionary<string, StoredTrain> stored = inputs.Read(parsed, path => ReadInput(path, parsed, terminal));
+        Dictionary<string, TensorTrain> trains = stored.ToDictionary(input => input.Key, input => input.Value.Train);
         Grid? newGrid = trains.Count == 0 ? grid.NewGrid(parsed) : null;
-        return new FormulaJob(Formula(parsed) ?? "", newGrid, trains, options);
+        string text = Formula(parsed) ?? "";
+        return new FormulaJob(text, newGrid, trains, options) { Warning = InheritedWarning(text, stored) };
+    }
+
+    /// <summary>An input that the formula does not name lends only its grid, and casts no doubt.</summary>
+    private static string? InheritedWarning(string text, Dictionary<string, StoredTrain> stored)
+    {
+        IEnumerable<string> used = stored.Keys.Where(name => Regex.IsMatch(text, $@"\b{Regex.Escape(name)}\b"));
+        return Warnings.Join(used.Order(StringComparer.Ordinal).Select(name => stored[name].Warning));
     }
 
     private (double Lower, double Upper)? OneRange(ParseResult parsed) =>
@@ -68,15 +78,15 @@ internal sealed class FormulaSettings
         };
 
     /// <summary>Grid options describe a foreign input. Beside one of ours they must agree with it.</summary>
-    private TensorTrain ReadInput(string path, ParseResult parsed, Terminal terminal)
+    private StoredTrain ReadInput(string path, ParseResult parsed, Terminal terminal)
     {
-        TensorTrain train = TrainSource.Read(path, grid.ForFile(parsed), terminal).Train;
-        if (grid.Bases(parsed) is { } bases && train.Grid is { } known && !HasBases(known, bases))
+        StoredTrain stored = TrainSource.Read(path, grid.ForFile(parsed), terminal);
+        if (grid.Bases(parsed) is { } bases && stored.Train.Grid is { } known && !HasBases(known, bases))
         {
             throw new UsageException($"the grid options differ from the grid of {path}, {known}; leave them out");
         }
 
-        return train;
+        return stored;
     }
 
     private static bool HasBases(Grid known, int[] bases)

@@ -24,9 +24,12 @@ internal sealed class TrainSource
     }
 
     /// <summary>Reads a file, and says on standard error what its user should know before trusting it.</summary>
-    public static StoredTrain Read(string path, ReadOptions options, Terminal terminal)
+    public static StoredTrain Read(string path, ReadOptions options, Terminal terminal) =>
+        Announced(path, TrainFile.Read(path, options), terminal);
+
+    /// <summary>Says the same of a file that has been read.</summary>
+    public static StoredTrain Announced(string path, StoredTrain stored, Terminal terminal)
     {
-        StoredTrain stored = TrainFile.Read(path, options);
         if (stored.DomainIsAssumed)
         {
             terminal.Say(

@@ -32,30 +32,20 @@ internal static partial class CsvDialect
             return declared;
         }
 
-        IEnumerable<string> unquoted = lines.Select(line => Quoted().Replace(line, "0"));
+        string[] unquoted = Quoted().Replace(string.Join('\n', lines), StandIn).Split('\n');
         string[] data = [.. unquoted.Where(line => line.Any(char.IsAsciiDigit)).TakeLast(20)];
-        bool Mostly(Func<string, bool> holds) => 2 * data.Count(holds) > data.Length;
-        bool Separates(char separator) => Mostly(line => line.Contains(separator, StringComparison.Ordinal));
+        char likeliest = LikeliestSeparator(data);
 
-        if (Separates(';'))
-        {
-            return ';';
-        }
+        // That may be punctuation in a column of remarks, whose field then holds the true separator and a number.
+        bool IsTrue(char other) =>
+            Mostly(data, line => HidesNumber(line, likeliest, other) && IsNumbersAndRemarks(line, other));
 
-        if (Separates('|'))
-        {
-            return '|';
-        }
-
-        // Spaces between numbers that have no comma beside them separate, and any commas are then decimal.
-        bool spaced = Mostly(SpacedNumbers().IsMatch);
-        if (Separates('\t') && (spaced || !Separates(',')))
-        {
-            return '\t';
-        }
-
-        return spaced ? ' ' : ',';
+        return ";|\t,".FirstOrDefault(IsTrue, likeliest);
     }
+
+    public static bool IsPadding(char character) => Padding.Contains(character);
+
+    public static bool IsNumber(string field) => NumberOf(field) is not null;
 
     public static string Trimmed(ReadOnlySpan<char> field) => field.Trim(Padding).Trim('"').Trim(Padding).ToString();
 
@@ -74,8 +64,50 @@ internal static partial class CsvDialect
     /// <summary>Whether a field neither is a number nor was meant to be one.</summary>
     public static bool IsText(string field) => NumberOf(field) is null && !LooksNumeric(field);
 
+    /// <summary>Text, or words that begin with a digit, such as 2nd or 3 runs.</summary>
+    public static bool IsRemark(string field) =>
+        IsText(field) || (char.IsAsciiDigit(field[0]) && field.Count(char.IsLetter) > 1);
+
     /// <summary>Whether a comma could as well group thousands, as in 1,234.</summary>
     public static bool CouldBeGrouped(string field) => Grouped().IsMatch(field);
+
+    /// <summary>What quoted text counts as in the search for the separator: a number, or a word.</summary>
+    private static string StandIn(Match quoted) => IsText(Trimmed(quoted.Value)) ? "text" : "0";
+
+    private static bool Mostly(string[] lines, Func<string, bool> holds) => 2 * lines.Count(holds) > lines.Length;
+
+    private static char LikeliestSeparator(string[] data)
+    {
+        bool Separates(char separator) => Mostly(data, line => line.Contains(separator, StringComparison.Ordinal));
+
+        if (Separates(';'))
+        {
+            return ';';
+        }
+
+        if (Separates('|'))
+        {
+            return '|';
+        }
+
+        // Spaces between numbers that have no comma beside them separate, and any commas are then decimal.
+        bool spaced = Mostly(data, SpacedNumbers().IsMatch);
+        if (Separates('\t') && (spaced || !Separates(',')))
+        {
+            return '\t';
+        }
+
+        return spaced ? ' ' : ',';
+    }
+
+    private static IEnumerable<string> Split(string text, char separator) =>
+        text.Split(separator).Select(field => Trimmed(field));
+
+    private static bool HidesNumber(string line, char separator, char other) =>
+        Split(line, separator).Any(field => !IsNumber(field) && Split(field, other).Any(IsNumber));
+
+    private static bool IsNumbersAndRemarks(string line, char separator) =>
+        Split(line, separator).All(field => field.Length == 0 || IsNumber(field) || field.Any(char.IsLetter));
 
     private static bool TryParse(string text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
@@ -84,7 +116,7 @@ internal static partial class CsvDialect
     private static string Respelled(string field) =>
         field.Replace(',', '.').Replace('\u2212', '-').Replace('D', 'e').Replace('d', 'e');
 
-    [GeneratedRegex("\"[^\"]*\"")]
+    [GeneratedRegex("(?<![\\w.])\"[^\"]*\"")]
     private static partial Regex Quoted();
 
     [GeneratedRegex(@"[\d.][ \t]+[-+\u2212]?\.?\d")]

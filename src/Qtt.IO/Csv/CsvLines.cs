@@ -4,10 +4,17 @@ using nietras.SeparatedValues;
 namespace Qtt.IO.Csv;
 
 /// <summary>A line's number, from 1, and its fields without padding or trailing empty ones.</summary>
-internal readonly record struct CsvLine(int Number, string[] Fields);
+internal readonly record struct CsvLine(int Number, string[] Fields)
+{
+    /// <summary>Whether it starts with a # outside quotes.</summary>
+    public bool IsComment { get; init; }
+
+    /// <summary>The field in a column, which is empty beyond the line's end.</summary>
+    public string this[int column] => column < Fields.Length ? Fields[column] : "";
+}
 
 /// <summary>
-/// Splits a stream of any encoding and separator into its lines that are not blank or comments. It reads forward only.
+/// Splits a stream of any encoding and separator into its lines that are not blank. It reads forward only.
 /// </summary>
 internal sealed class CsvLines : TextReader
 {
@@ -15,6 +22,7 @@ internal sealed class CsvLines : TextReader
 
     private readonly Stream stream;
     private readonly Decoder decoder;
+    private readonly StrayQuotes strayQuotes;
     private readonly byte[] bytes = new byte[SniffedBytes];
     private readonly char[] characters = new char[SniffedBytes + 4];
     private int start;
@@ -34,6 +42,7 @@ internal sealed class CsvLines : TextReader
         }
 
         Separator = CsvDialect.SeparatorOf(head);
+        strayQuotes = new StrayQuotes(Separator);
     }
 
     public char Separator { get; }
@@ -56,6 +65,7 @@ internal sealed class CsvLines : TextReader
 
         int count = Math.Min(buffer.Length, end - start);
         characters.AsSpan(start, count).CopyTo(buffer);
+        strayQuotes.Mend(buffer[..count]);
         start += count;
         return count;
     }
@@ -66,14 +76,27 @@ internal sealed class CsvLines : TextReader
         using SepReader reader = options.From(this);
         while (Next(reader) is { } line)
         {
-            if (line.Fields.Length > 0 && !StartsComment(line.Fields[0]))
+            if (line.Fields.Length > 0)
             {
                 yield return line;
             }
         }
     }
 
-    private static bool StartsComment(string field) => field.StartsWith('#') && !CsvDialect.LooksNumeric(field);
+    /// <summary>A quote that is never closed ends at another field's opening one, and so in the middle of text.</summary>
+    private static bool HasOpenQuote(SepReader.Row row)
+    {
+        for (int column = 0; column < row.ColCount; column++)
+        {
+            ReadOnlySpan<char> field = row[column].Span.Trim(" \t");
+            if (field.ContainsAny('\r', '\n') && field is not ([.., '"']))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private CsvLine? Next(SepReader reader)
     {
@@ -93,12 +116,17 @@ internal sealed class CsvLines : TextReader
         int number = linesRead + 1;
         int breaks = Math.Max(row.Span.Count('\n'), row.Span.Count('\r'));
         linesRead += 1 + breaks;
-        if (row.Span.Count('"') % 2 == 1 || breaks > 3)
+        if (row.Span.Count('"') % 2 == 1 || (breaks > 0 && HasOpenQuote(row)))
         {
             throw new InvalidDataException($"line {number} has a quote that is not closed");
         }
 
-        return new CsvLine(number, FieldsOf(row));
+        string[] fields = FieldsOf(row);
+        bool hasHash = fields is [['#', ..], ..] && !CsvDialect.LooksNumeric(fields[0]);
+        bool isQuoted = hasHash && row.Span[..row.Span.IndexOf('#')].Contains('"');
+
+        // A spreadsheet quotes a comment that holds the separator, but then nothing follows it.
+        return new CsvLine(number, fields) { IsComment = hasHash && !(isQuoted && fields.Any(CsvDialect.IsNumber)) };
     }
 
     private string[] FieldsOf(SepReader.Row row)

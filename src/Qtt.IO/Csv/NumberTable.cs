@@ -3,21 +3,24 @@ using Qtt.IO.Csv;
 namespace Qtt.IO;
 
 /// <summary>
-/// A table of numbers in a CSV file as people save it, read a row at a time. Titles, a header, row labels, blank lines
-/// and comments are passed over. What could be read in two ways throws <see cref="InvalidDataException"/>, naming the
-/// line.
+/// A table of numbers in a CSV file as people save it, read a row at a time. Titles, a header, row labels, columns of
+/// remarks, blank lines and comments are passed over. What could be read in two ways throws
+/// <see cref="InvalidDataException"/>, naming the line.
 /// </summary>
 public sealed class NumberTable : IDisposable
 {
     // Lines looked at before the first row is given, to tell headings and labels from data.
     private const int LookAhead = 200;
 
+    // Labels, remarks and one mistyped column.
+    private const int MostReasons = 3;
+
     private readonly string name;
     private readonly CsvLines source;
     private readonly Stream stream;
     private readonly IEnumerator<CsvLine> lines;
     private readonly List<CsvLine> ahead = [];
-    private readonly int labels;
+    private readonly TableColumns layout;
     private CsvLine? withPoint;
     private CsvLine? withComma;
 
@@ -27,39 +30,27 @@ public sealed class NumberTable : IDisposable
         this.name = name;
         source = new CsvLines(stream);
         lines = source.All().GetEnumerator();
-        while (ahead.Count < LookAhead && lines.MoveNext())
+        List<CsvLine> seen = [];
+        while (seen.Count < LookAhead && lines.MoveNext())
         {
             ahead.Add(lines.Current);
+            if (!lines.Current.IsComment)
+            {
+                seen.Add(lines.Current);
+            }
         }
 
-        int first = ahead.FindIndex(TableLayout.IsData);
-        if (first < 0)
-        {
-            throw new InvalidDataException("it has no line of numbers");
-        }
-
-        string[] header = first > 0 ? ahead[first - 1].Fields : [];
-        ahead.RemoveRange(0, first);
-        int width = ahead[0].Fields.Length;
-        labels = TableLayout.LabelColumns(ahead, header);
-        Columns = width - labels;
-        Header = header.Length == width || header.Length == Columns ? header[^Columns..] : [];
-        if (source.Separator != ';')
-        {
-            TableLayout.RequireNoGrouping(ahead, labels);
-        }
-
-        if (source.Separator == ',')
-        {
-            TableLayout.RequireNoSplitDecimals(ahead, header);
-        }
+        (int firstLine, string[] header, layout) = TableLayout.Find(seen);
+        int lastHeading = seen.LastOrDefault(line => line.Number < firstLine).Number;
+        ahead.RemoveAll(line => line.Number <= lastHeading);
+        RequirePlainCommas([.. seen.Where(line => line.Number >= firstLine).Select(NumbersOf)], header);
     }
 
     /// <summary>The number of values in each row.</summary>
-    public int Columns { get; }
+    public int Columns => layout.Numeric.Length;
 
-    /// <summary>The columns' names; empty if the file has no header.</summary>
-    public IReadOnlyList<string> Header { get; }
+    /// <summary>The names of the columns of numbers; empty if the file has no header.</summary>
+    public IReadOnlyList<string> Header => layout.Header;
 
     /// <summary>The line of the file that the last row came from, counted from 1.</summary>
     public int Line { get; private set; }
@@ -85,25 +76,52 @@ public sealed class NumberTable : IDisposable
     /// <summary>The rows that have not been read yet.</summary>
     public IEnumerable<double[]> Rows()
     {
-        while (NextRow() is { } row)
+        while (NextRow() is (_, { } row))
         {
             yield return row;
         }
     }
 
-    /// <summary>The rows that have not been read yet, as a matrix of at most 2^24 values.</summary>
+    /// <summary>
+    /// The rows that have not been read yet, as a matrix of at most 2^24 values. If the labels of a square matrix's rows
+    /// are its header's names, the rows are put in the header's order.
+    /// </summary>
     public double[,] Matrix()
     {
         const int MostValues = 1 << 24;
-        double[] values = Values(MostValues + 1);
-        if (values.Length > MostValues)
+        List<double> values = [];
+        List<CsvLine> labels = [];
+        while (NextRow() is ({ } line, { } row))
         {
-            throw new InvalidDataException($"{name}: a matrix may have at most {MostValues} values");
+            values.AddRange(row);
+            if (values.Count > MostValues)
+            {
+                throw new InvalidDataException($"{name}: a matrix may have at most {MostValues} values");
+            }
+
+            // One row more than a square matrix has is enough to show that this is none.
+            if (labels.Count <= Columns)
+            {
+                labels.Add(line with { Fields = [.. layout.Remarks.Select(column => line[column])] });
+            }
         }
 
-        double[,] matrix = new double[values.Length / Columns, Columns];
-        Buffer.BlockCopy(values, 0, matrix, 0, Buffer.ByteLength(values));
-        return matrix;
+        double[,] matrix = new double[values.Count / Columns, Columns];
+        Buffer.BlockCopy(values.ToArray(), 0, matrix, 0, Buffer.ByteLength(matrix));
+        if (NamedMatrix.RowsFor(Header, labels) is not { } rows)
+        {
+            return matrix;
+        }
+
+        int unmatched = Array.FindIndex(rows, row => row < 0 || rows.Count(row.Equals) > 1);
+        if (unmatched >= 0)
+        {
+            throw new InvalidDataException(
+                $"{name}: the rows are labelled in another order than the header, but '{Header[unmatched]}' is not the name of exactly one row and one column"
+            );
+        }
+
+        return NamedMatrix.Reordered(matrix, rows, [.. Enumerable.Range(0, Columns)]);
     }
 
     /// <summary>
@@ -113,6 +131,7 @@ public sealed class NumberTable : IDisposable
     public IEnumerable<double[]> Points(Grid grid)
     {
         ArgumentNullException.ThrowIfNull(grid);
+        RequireNumericVariables(grid.Dimensions);
         int[] columns = NamedColumns(grid.Dimensions) ?? AllColumns(grid.Dimensions);
         return Rows().Select(row => PointOf(row, columns, grid));
     }
@@ -128,6 +147,22 @@ public sealed class NumberTable : IDisposable
     /// <summary>At most so many of the values that have not been read yet, row after row.</summary>
     internal double[] Values(int most) => [.. Rows().SelectMany(row => row).Take(most)];
 
+    /// <summary>A matrix with a row and a column for each variable. Names x1, x2, … give their order.</summary>
+    internal double[,] MatrixOfVariables()
+    {
+        double[,] matrix = Matrix();
+        int rows = matrix.GetLength(0);
+        if (rows != Columns)
+        {
+            throw new InvalidDataException(
+                $"{name}: the matrix must be square, but has {rows} rows and {Columns} columns{PassedOver()}"
+            );
+        }
+
+        int[] order = NamedMatrix.VariableOrder(Header, Columns);
+        return NamedMatrix.Reordered(matrix, order, order);
+    }
+
     private static InvalidDataException Named(string name, InvalidDataException failure) =>
         new($"{name}: {failure.Message}", failure);
 
@@ -138,15 +173,66 @@ public sealed class NumberTable : IDisposable
         return new InvalidDataException($"line {line}, column {column}: {problem}");
     }
 
+    /// <summary>A line's fields in the columns of numbers, as far as it has any.</summary>
+    private CsvLine NumbersOf(CsvLine line)
+    {
+        IEnumerable<int> present = Enumerable.Range(0, line.Fields.Length).Where(IsKept);
+        return line with { Fields = [.. present.Select(column => line[column])] };
+
+        // A number beyond the first row's is what shows a split decimal.
+        bool IsKept(int column) =>
+            Array.BinarySearch(layout.Numeric, column) >= 0
+            || (layout.Remarks.Length == 0 && CsvDialect.IsNumber(line[column]));
+    }
+
+    private void RequirePlainCommas(List<CsvLine> numbers, string[] header)
+    {
+        if (source.Separator != ';')
+        {
+            TableLayout.RequireNoGrouping(numbers);
+        }
+
+        // Labels in front show that the commas separate.
+        if (source.Separator == ',' && layout.Numeric[0] == 0)
+        {
+            TableLayout.RequireNoSplitDecimals(numbers, header);
+            TableLayout.RequireNoShiftedRemarks(numbers, header, layout);
+        }
+    }
+
+    /// <summary>For a table that is short of columns: where one that was passed over may have been mistyped.</summary>
+    private string PassedOver()
+    {
+        IEnumerable<string> reasons = layout.Others.Select(column => WhyNotNumeric(column).Message);
+        return string.Concat(reasons.Take(MostReasons).Select(reason => $"; {reason}, so that column is passed over"));
+    }
+
+    private InvalidDataException WhyNotNumeric(int column)
+    {
+        CsvLine line = layout.FirstWithout(column);
+        return NotANumber(line.Number, column + 1, line[column]);
+    }
+
+    private void RequireNumericVariables(int dimensions)
+    {
+        foreach (int column in layout.Others)
+        {
+            int? variable = ColumnNames.VariableOf(layout.TitleOf(column));
+            if (variable <= dimensions && !Header.Any(title => ColumnNames.VariableOf(title) == variable))
+            {
+                throw Named(name, WhyNotNumeric(column));
+            }
+        }
+    }
+
     /// <summary>The variables' columns, if the header names each of them once and does not name the next.</summary>
     private int[]? NamedColumns(int dimensions)
     {
-        IEnumerable<string> titles = Header.Select(title => title.ToLowerInvariant());
-        List<string> names = [.. titles.Select(title => title == "x" ? "x1" : title)];
-        string[] variables = [.. Enumerable.Range(1, dimensions).Select(axis => $"x{axis}")];
-        bool namesEachOnce = variables.All(variable => names.Count(title => title == variable) == 1);
-        bool namesMore = names.Contains($"x{dimensions + 1}");
-        return namesEachOnce && !namesMore ? Array.ConvertAll(variables, names.IndexOf) : null;
+        List<int?> named = [.. Header.Select(ColumnNames.VariableOf)];
+        int[] variables = [.. Enumerable.Range(1, dimensions)];
+        bool namesEachOnce = variables.All(variable => named.Count(title => title == variable) == 1);
+        bool namesMore = named.Contains(dimensions + 1);
+        return namesEachOnce && !namesMore ? Array.ConvertAll(variables, variable => named.IndexOf(variable)) : null;
     }
 
     private int[] AllColumns(int dimensions)
@@ -155,8 +241,9 @@ public sealed class NumberTable : IDisposable
         {
             string hint =
                 Columns == 2 * dimensions ? "; if the commas are decimal, begin the file with a line sep=;" : "";
+            string passedOver = Columns < dimensions ? PassedOver() : "";
             throw new InvalidDataException(
-                $"{name}: a point needs {dimensions} values, but the rows have {Columns}{hint}"
+                $"{name}: a point needs {dimensions} values, but the rows have {Columns}{hint}{passedOver}"
             );
         }
 
@@ -190,17 +277,20 @@ public sealed class NumberTable : IDisposable
         return line;
     }
 
-    private double[]? NextRow()
+    private (CsvLine Line, double[] Values)? NextRow()
     {
         try
         {
-            if (NextLine() is not { } line)
+            while (NextLine() is { } line)
             {
-                return null;
+                if (!line.IsComment || IsRemarkWithHash(line))
+                {
+                    Line = line.Number;
+                    return (line, Parse(line));
+                }
             }
 
-            Line = line.Number;
-            return Parse(line);
+            return null;
         }
         catch (InvalidDataException failure)
         {
@@ -208,19 +298,43 @@ public sealed class NumberTable : IDisposable
         }
     }
 
+    /// <summary>Whether a line that looks like a comment is a whole row, whose remark is such as "#2 probe".</summary>
+    private bool IsRemarkWithHash(CsvLine line)
+    {
+        bool isWholeRow = layout.Remarks is [0, ..] && layout.Numeric.All(column => CsvDialect.IsNumber(line[column]));
+        if (!isWholeRow)
+        {
+            return false;
+        }
+
+        // Under an empty corner the labels may be numbers themselves, and #2 is then row 2 commented out.
+        bool isNumbered = line[0] is ['#', >= '0' and <= '9', ..] && !CsvDialect.IsNumber(layout.FirstWithout(0)[0]);
+        if (!isNumbered && ColumnNames.IsOfRemarks(layout.TitleOf(0)))
+        {
+            throw new InvalidDataException(
+                $"line {line.Number} may be a comment, or a row whose remark starts with #; delete it, or quote the remark"
+            );
+        }
+
+        return isNumbered;
+    }
+
     private double[] Parse(CsvLine line)
     {
-        if (line.Fields.Length != labels + Columns)
+        int count = layout.Numeric.Count(column => column < line.Fields.Length);
+        int surplus = layout.Surplus(line);
+        if (count < Columns || surplus > 0)
         {
-            int count = Math.Max(0, line.Fields.Length - labels);
-            throw new InvalidDataException($"line {line.Number} has {count} values, but the first row has {Columns}");
+            throw new InvalidDataException(
+                $"line {line.Number} has {count + surplus} values, but the first row has {Columns}"
+            );
         }
 
         double[] row = new double[Columns];
-        for (int column = 0; column < Columns; column++)
+        foreach ((int place, int column) in layout.Numeric.Index())
         {
-            string field = line.Fields[labels + column];
-            row[column] = CsvDialect.NumberOf(field) ?? throw NotANumber(line.Number, labels + column + 1, field);
+            string field = line[column];
+            row[place] = CsvDialect.NumberOf(field) ?? throw NotANumber(line.Number, column + 1, field);
             withPoint ??= field.Contains('.', StringComparison.Ordinal) ? line : null;
             withComma ??= field.Contains(',', StringComparison.Ordinal) ? line : null;
         }

@@ -1,47 +1,37 @@
 namespace Qtt.IO.Csv;
 
-/// <summary>Tells headings and labels from data, by the first lines of a table.</summary>
+/// <summary>Tells headings from data by the first lines of a table, and refuses commas that could mean two things.</summary>
 internal static class TableLayout
 {
-    /// <summary>
-    /// A heading has no number after its first field, unless it is pandas' default header of an empty corner and
-    /// 0, 1, …
-    /// </summary>
-    public static bool IsData(CsvLine line)
+    /// <summary>The header, if any, and the columns of the rows from the first line of data on.</summary>
+    public static (int FirstLine, string[] Header, TableColumns Columns) Find(List<CsvLine> lines)
     {
-        string[] fields = line.Fields;
-        IEnumerable<string> afterLabel = fields.Length > 1 ? fields.Skip(1) : fields;
-        if (afterLabel.All(CsvDialect.IsText))
+        int first = lines.FindIndex(IsData);
+        if (first < 0)
         {
-            return CsvDialect.NumberOf(fields[0]) is not null;
+            throw new InvalidDataException("it has no line of numbers");
         }
 
-        bool isDefaultHeader =
-            fields is ["", "0", ..] && afterLabel.Index().All(field => field.Item == $"{field.Index}");
-        return !isDefaultHeader;
-    }
-
-    /// <summary>
-    /// Labels are text, or numbers under an empty corner, as pandas writes them. An empty margin counts as labels too.
-    /// </summary>
-    public static int LabelColumns(List<CsvLine> rows, string[] header)
-    {
-        int width = rows[0].Fields.Length;
-        bool hasMargin = rows.TrueForAll(row => row.Fields[0].Length == 0);
-        int margin = hasMargin ? Array.FindIndex(rows[0].Fields, field => field.Length > 0) : 0;
-        if (width == margin + 1)
+        if (NamesRowsByNumber(lines[first..]))
         {
-            return margin;
+            first++;
         }
 
-        bool isText = rows.TrueForAll(row => row.Fields.Length > margin && CsvDialect.IsText(row.Fields[margin]));
-        bool hasEmptyCorner = header.Length == width && header[margin].Length == 0;
-        return isText || hasEmptyCorner ? margin + 1 : margin;
+        string[] HeaderAbove(int row) => row > 0 ? lines[row - 1].Fields : [];
+        TableColumns columns = new(lines[first..], HeaderAbove(first));
+        if (first > 0 && IsMistypedRow(lines[first - 1], HeaderAbove(first - 1), columns))
+        {
+            first--;
+            columns = new(lines[first..], HeaderAbove(first));
+        }
+
+        return (lines[first].Number, HeaderAbove(first), columns);
     }
 
-    public static void RequireNoGrouping(List<CsvLine> rows, int labels)
+    /// <summary>The rows hold their numbers alone.</summary>
+    public static void RequireNoGrouping(List<CsvLine> rows)
     {
-        IEnumerable<string> values = rows.SelectMany(row => row.Fields.Skip(labels));
+        IEnumerable<string> values = rows.SelectMany(row => row.Fields);
         string[] commas = [.. values.Where(field => field.Contains(',', StringComparison.Ordinal))];
         if (commas.Length > 0 && commas.All(CsvDialect.CouldBeGrouped))
         {
@@ -67,6 +57,61 @@ internal static class TableLayout
         }
     }
 
+    /// <summary>
+    /// Decimal commas push a row's remark beyond its title, which then seems to stand over a number.
+    /// </summary>
+    public static void RequireNoShiftedRemarks(List<CsvLine> rows, string[] header, TableColumns columns)
+    {
+        bool isBeyondHeader = columns.Remarks is [.., int last] && last >= header.Length && last > columns.Numeric[^1];
+        bool endsInOther = columns.Header is [.., var title] && !ColumnNames.IsVariable(title);
+        bool hasPoints = rows.SelectMany(row => row.Fields).Any(field => field.Contains('.', StringComparison.Ordinal));
+        if (isBeyondHeader && endsInOther && header.Any(ColumnNames.IsVariable) && !hasPoints)
+        {
+            throw new InvalidDataException(
+                $"line {rows[0].Number} has more fields than the header; if its commas are decimal, use decimal points"
+            );
+        }
+    }
+
+    /// <summary>Whether the first line has an empty corner, and then the numbers that label the rows below it.</summary>
+    private static bool NamesRowsByNumber(List<CsvLine> lines) =>
+        lines[0].Fields is ["", _, _, ..] and [_, .. var names]
+        && names.Order().SequenceEqual(lines.Skip(1).Select(row => row[0]).Order())
+        && !names.Contains("");
+
+    /// <summary>Beside remarks, a row whose only number is mistyped looks like a heading.</summary>
+    private static bool IsMistypedRow(CsvLine line, string[] above, TableColumns columns)
+    {
+        if (columns.Numeric is not [int column] || columns.Remarks.Length == 0)
+        {
+            return false;
+        }
+
+        string field = line[column];
+        bool isUnderHeader = ColumnNames.IsVariable(above.ElementAtOrDefault(column) ?? "");
+        bool hasDecimals = field.Contains('.', StringComparison.Ordinal) && field.Any(char.IsAsciiDigit);
+        bool isNearlyNumber = CsvDialect.LooksNumeric(field) || (hasDecimals && field.Count(char.IsLetter) <= 1);
+        return isNearlyNumber || (isUnderHeader && field.Length > 0 && !ColumnNames.IsVariable(field));
+    }
+
+    /// <summary>
+    /// A heading has no number after its first field, unless it is pandas' default header of an empty corner and
+    /// 0, 1, …
+    /// </summary>
+    private static bool IsData(CsvLine line)
+    {
+        string[] fields = line.Fields;
+        IEnumerable<string> afterLabel = fields.Length > 1 ? fields.Skip(1) : fields;
+        if (afterLabel.All(CsvDialect.IsText))
+        {
+            return CsvDialect.NumberOf(fields[0]) is not null;
+        }
+
+        bool isDefaultHeader =
+            fields is ["", "0", ..] && afterLabel.Index().All(field => field.Item == $"{field.Index}");
+        return !isDefaultHeader;
+    }
+
     private static bool CouldBeOneNumber(CsvLine row) =>
         row.Fields switch
         {
@@ -78,7 +123,7 @@ internal static class TableLayout
     private static bool IsWholePart(string field) => field.TrimStart('-').All(char.IsAsciiDigit);
 
     private static bool IsFraction(string field) =>
-        char.IsAsciiDigit(field[0]) && !field.Contains('.', StringComparison.Ordinal);
+        field is [>= '0' and <= '9', ..] && !field.Contains('.', StringComparison.Ordinal);
 
     /// <summary>A negative zero, a leading zero in the second field, or no second field.</summary>
     private static bool IsUnlikelyAsTwoNumbers(CsvLine row) => row.Fields is ["-0", _] or [_, ['0', _, ..]] or [_];

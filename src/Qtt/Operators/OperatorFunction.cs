@@ -19,6 +19,15 @@ internal sealed class OperatorFunction(
     // What rounding leaves of an operator's asymmetry.
     private const double Asymmetry = 1e-11;
 
+    // The bound adds its parts and not their squares, so the last rounding leaves half of it to the others.
+    private const double ShareOfLast = 0.5;
+
+    // One pass learns the result's size, one the bound's excess over the aim, and the others make sure.
+    private const int MostPasses = 4;
+
+    // A bound that misses by more, at the right size, is held up by a cap or by round-off and not by the aim.
+    private const double LargestCurableExcess = 30;
+
     private readonly BuildOptions options = WithMethodChosen(given ?? new BuildOptions());
 
     public OperatorResult<T> Run<T>(
@@ -60,30 +69,26 @@ internal sealed class OperatorFunction(
             }
         }
 
-        // The result may be far smaller than f's typical value, which only a first pass can tell.
-        double size = profile.Rms();
-        for (int pass = 0; ; pass++)
+        Pass RunPass(double size, double aim, bool checksRange)
         {
-            Series series = SeriesFit.Run(profile, options.SeriesSettings, options.Tolerance * size).Series;
-            if (!proved && pass == 0)
+            Series series = SeriesFit.Run(profile, options.SeriesSettings, aim * size).Series;
+            if (checksRange)
             {
                 RequireEnclosedSpectrum(series.Degree + 1);
             }
 
-            double allowed = options.Tolerance * size / Math.Sqrt(series.Degree + 1);
-            Built result = Sum(series, allowed, new Budget(0, options.Tolerance), progress);
+            double allowed = aim * size / Math.Sqrt(series.Degree + 1);
+            Built result = Sum(series, allowed, new Budget(0, ShareOfLast * aim), progress);
+            using DeviceTrain sum = result.Train;
             double error = (result.Bound ?? 0) + LargestSampledError(series, profile);
-            double actual = result.Train.Rms.ToDouble();
+            double actual = sum.Rms.ToDouble();
             double bound = rms.Sign == 0 || error == 0 ? 0 : error / actual;
-            bool converged = bound <= options.Acceptable;
-            if (converged || pass == 1 || actual > size / 2)
-            {
-                BalancedTrain value = ExactAlgebra.Combine([(unit, result.Train.Download())]);
-                return new OperatorResult<T>(wrap(value), series.Degree, bound, converged);
-            }
-
-            size = actual;
+            return new Pass(sum.Download(), series.Degree, actual, bound);
         }
+
+        Pass best = BestPass(RunPass, profile.Rms(), proved);
+        BalancedTrain value = ExactAlgebra.Combine([(unit, best.Train)]);
+        return new OperatorResult<T>(wrap(value), best.Degree, best.Bound, best.Bound <= options.Acceptable);
     }
 
     private static BuildOptions WithMethodChosen(BuildOptions options) =>
@@ -94,6 +99,40 @@ internal sealed class OperatorFunction(
         double[] points = ChebyshevNodes.Covering(profile.Range, Math.Min(series.Degree + 32, 4096));
         double[] expected = profile.Sample(points);
         return expected.Zip(series.Evaluate(points, null), (exact, value) => Math.Abs(exact - value)).Max();
+    }
+
+    /// <summary>Aims lower, from f's typical size and the tolerance, until the bound is met or stops falling.</summary>
+    private Pass BestPass(Func<double, double, bool, Pass> run, double size, bool proved)
+    {
+        double aim = options.Tolerance;
+        Pass best = run(size, aim, !proved);
+        for (int passes = 1; passes < MostPasses && best.Bound > options.Acceptable; passes++)
+        {
+            // The result may be far smaller than f's typical value, which only a pass can tell.
+            double excess = best.Bound / options.Acceptable;
+            if (best.Rms <= size / 2)
+            {
+                size = best.Rms;
+            }
+            else if (excess <= LargestCurableExcess)
+            {
+                aim /= 2 * excess;
+            }
+            else
+            {
+                break;
+            }
+
+            Pass next = run(size, aim, false);
+            if (next.Bound >= best.Bound)
+            {
+                break;
+            }
+
+            best = next;
+        }
+
+        return best;
     }
 
     private void Validate()
@@ -131,4 +170,7 @@ internal sealed class OperatorFunction(
         double widthOfPoint = Math.Max(1e-8 * range.Magnitude, 1e-100);
         return (range.Width > 0 ? range : range with { High = range.Low + widthOfPoint }, proved);
     }
+
+    /// <summary>One summation of a series, on a start whose RMS value is 1, with its relative error bound.</summary>
+    private sealed record Pass(BalancedTrain Train, int Degree, double Rms, double Bound);
 }

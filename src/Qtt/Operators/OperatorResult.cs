@@ -26,6 +26,6 @@ public sealed class OperatorResult<T>
     /// </summary>
     public double RelativeErrorBound { get; }
 
-    /// <summary>Whether that bound is at most max(10 × tolerance, 1e-11).</summary>
+    /// <summary>Whether that bound is at most max(tolerance, 1e-11).</summary>
     public bool Converged { get; }
 }

@@ -59,6 +59,7 @@ public sealed class TrainOperator
     /// <summary>The exact sum.</summary>
     public static TrainOperator operator +(TrainOperator a, TrainOperator b)
     {
+        ArgumentNullException.ThrowIfNull(a);
         a.RequireSameGrid(b);
         TensorTrain sum = a.Entries + b.Entries;
         if (a.spectrum is { } first && b.spectrum is { } second)
@@ -85,6 +86,7 @@ public sealed class TrainOperator
     /// <summary>The exact matrix product. The ranks multiply.</summary>
     public static TrainOperator operator *(TrainOperator a, TrainOperator b)
     {
+        ArgumentNullException.ThrowIfNull(a);
         a.RequireSameGrid(b);
         return Of(ExactAlgebra.Multiply(a.Entries.Balanced, b.Entries.Balanced, Pairing.Compose), a.Grid);
     }
@@ -180,9 +182,22 @@ public sealed class TrainOperator
     }
 
     /// <summary>The operator with its ranks lowered, to a tolerance that is relative in the Frobenius norm.</summary>
-    public TrainOperator Round(RoundingOptions? options = null, CancellationToken cancellation = default)
+    public TrainOperator Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
+        Round(out _, options, cancellation);
+
+    /// <summary>The operator with its ranks lowered, and what that discarded.</summary>
+    /// <param name="rounded">
+    /// The rounding of the matrix's entries, as a train whose digit is row·size + column. Its norm is Frobenius's.
+    /// </param>
+    /// <param name="options">How far to round.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public TrainOperator Round(
+        out RoundingResult rounded,
+        RoundingOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
-        RoundingResult rounded = Entries.Round(options, cancellation);
+        rounded = Entries.Round(options, cancellation);
 
         // Beyond round-off, a rounding may move the spectrum.
         bool keepsSpectrum = rounded.RelativeError < 1e-13;
@@ -199,10 +214,12 @@ public sealed class TrainOperator
         options ??= new RoundingOptions();
         using TrainEngine engine = options.OpenEngine(cancellation);
         RequireSameGrid(train);
-        DeviceTrain vector = engine.UploadOrthogonal(train.Balanced);
-        DeviceTrain matrix = engine.UploadOrthogonal(Entries.Balanced);
+        Truncation truncation = options.Truncation;
+        DeviceTrain vector = engine.UploadOrthogonal(train.Balanced, truncation.PointFactor);
+        DeviceTrain matrix = engine.UploadOrthogonal(Entries.Balanced, truncation.PointFactor);
         Term product = new(1, vector, matrix, Pairing.Apply);
-        return new RoundingResult(engine.Round([product], options.Truncation, Factorization.Svd), Grid);
+        Rounded rounded = engine.Round([product], truncation, Factorization.Svd);
+        return new RoundingResult(rounded, Grid, options, () => [new Summand(1, this * train, null)]);
     }
 
     /// <summary>

@@ -3,9 +3,27 @@ using Qtt.Rounding;
 namespace Qtt;
 
 /// <summary>A rounded train, and the size of what was discarded. Round-off is not counted.</summary>
-public sealed class RoundingResult
+/// <remarks>It keeps the trains that were rounded alive, to measure against; <see cref="Train"/> does not.</remarks>
+public sealed partial class RoundingResult
 {
-    internal RoundingResult(Rounded rounded, Grid? grid)
+    private readonly double tolerance;
+
+    // What was rounded: a sum that is formed on demand, or else dense values, which were compared while in hand.
+    private readonly Func<IReadOnlyList<Summand>> source = () => [];
+    private readonly DenseComparison? comparison;
+
+    internal RoundingResult(Rounded rounded, Grid? grid, RoundingOptions options, Func<IReadOnlyList<Summand>> source)
+        : this(rounded, grid)
+    {
+        tolerance = options.Tolerance;
+        this.source = source;
+    }
+
+    /// <summary>The values are overwritten, and not kept.</summary>
+    internal RoundingResult(Rounded rounded, Grid? grid, double[] values)
+        : this(rounded, grid) => comparison = DenseComparison.Of(Train, values);
+
+    private RoundingResult(Rounded rounded, Grid? grid)
     {
         WideNumber discardedRms = rounded.Discarded;
         WideNumber rms = rounded.Train.Rms;

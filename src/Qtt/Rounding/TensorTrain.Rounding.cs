@@ -97,7 +97,11 @@ public sealed partial class TensorTrain
     {
         using TrainEngine engine = options.OpenEngine(cancellation);
         SiteWeights sites = new(shape.ModeSizes);
-        Rounded rounded = DenseSvd.Compress(engine, values.ToArray(), sites, options.Truncation);
-        return new RoundingResult(rounded, shape.Grid);
+        double[] copy = values.ToArray();
+        Rounded rounded = DenseSvd.Compress(engine, copy, sites, options.Truncation);
+
+        // The compression rescaled its copy.
+        values.CopyTo(copy);
+        return new RoundingResult(rounded, shape.Grid, copy);
     }
 }

@@ -36,7 +36,8 @@ public sealed class TrainSum
         options ??= new RoundingOptions();
         using TrainEngine engine = options.OpenEngine(cancellation);
         Term[] terms = Upload(engine, options.Truncation.PointFactor);
-        return new RoundingResult(engine.Round(terms, options.Truncation, Factorization.Svd), grid);
+        Rounded rounded = engine.Round(terms, options.Truncation, Factorization.Svd);
+        return new RoundingResult(rounded, grid, options, () => summands);
     }
 
     internal WideNumber WideRms()
@@ -84,6 +85,4 @@ public sealed class TrainSum
             return resident;
         }
     }
-
-    private sealed record Summand(double Coefficient, TensorTrain Train, TensorTrain? Factor);
 }

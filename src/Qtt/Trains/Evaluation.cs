@@ -114,10 +114,10 @@ internal static class Evaluation
         }
 
         // Otherwise the points are grouped by their digit, and each group is one product.
-        Span<int> keys = stackalloc int[count];
+        Span<long> keys = stackalloc long[count];
         for (int point = 0; point < count; point++)
         {
-            keys[point] = (digits[point * stride] * PointsInTile) + point;
+            keys[point] = ((long)digits[point * stride] * PointsInTile) + point;
         }
 
         keys.Sort();
@@ -126,8 +126,8 @@ internal static class Evaluation
         int first = 0;
         for (int row = 0; row < count; row++)
         {
-            incoming.Row(keys[row] % PointsInTile).CopyTo(grouped.Row(row));
-            int digit = keys[row] / PointsInTile;
+            incoming.Row((int)(keys[row] % PointsInTile)).CopyTo(grouped.Row(row));
+            int digit = (int)(keys[row] / PointsInTile);
             bool endsGroup = row == count - 1 || keys[row + 1] / PointsInTile != digit;
             if (endsGroup)
             {
@@ -139,7 +139,7 @@ internal static class Evaluation
 
         for (int row = 0; row < count; row++)
         {
-            products.Row(row).CopyTo(state.AsSpan(keys[row] % PointsInTile * rank));
+            products.Row(row).CopyTo(state.AsSpan((int)(keys[row] % PointsInTile) * rank));
         }
     }
 }

@@ -1,0 +1,121 @@
+using System.Numerics;
+using System.Reflection;
+using System.Text.Json;
+using PureHDF;
+
+namespace Qtt.IO.Hdf5;
+
+/// <summary>Reads a dataset's numbers, or says what it holds instead.</summary>
+internal static class Hdf5Values
+{
+    public static bool IsText(IH5DataType type) =>
+        type.Class == H5DataTypeClass.String
+        || (type.Class == H5DataTypeClass.VariableLength && type.VariableLength.BaseType.Size == 1);
+
+    public static bool HasOneValue(IH5Dataspace space) =>
+        space.Type != H5DataspaceType.Null && space.Dimensions.All(length => length == 1);
+
+    public static ulong[] ShapeOf(IH5Dataset dataset) =>
+        dataset.Space.Type == H5DataspaceType.Null ? [0] : dataset.Space.Dimensions;
+
+    public static long CountOf(IH5Dataset dataset)
+    {
+        IH5DataType type = dataset.Type;
+        bool isInteger = type is { Class: H5DataTypeClass.FixedPoint, Size: sizeof(int) or sizeof(long) };
+        if (!isInteger || IsBigEndian(type) || !HasOneValue(dataset.Space))
+        {
+            string shape = string.Join(", ", ShapeOf(dataset));
+            throw new InvalidDataException(
+                $"{dataset.Name} holds {Describe(type)} of shape ({shape}), but should be one little-endian 64-bit integer"
+            );
+        }
+
+        return type.Size == sizeof(int) ? dataset.Read<int>() : dataset.Read<long>();
+    }
+
+    public static double[] Of(IH5Dataset dataset)
+    {
+        // The library gives the fill value, and no error, for a source that it does not find.
+        if (dataset.Layout.Class == H5DataLayoutClass.VirtualStorage)
+        {
+            throw new InvalidDataException(
+                $"{dataset.Name} is a virtual dataset, whose values are elsewhere; copy them into a plain one"
+            );
+        }
+
+        IH5DataType type = dataset.Type;
+        if (IsBigEndian(type))
+        {
+            throw OtherType(dataset);
+        }
+
+        switch (type.Class, type.Size)
+        {
+            case (H5DataTypeClass.FloatingPoint, sizeof(double)):
+                return dataset.Read<double[]>();
+            case (H5DataTypeClass.FloatingPoint, sizeof(float)):
+                return Array.ConvertAll(dataset.Read<float[]>(), value => (double)value);
+            case (H5DataTypeClass.FixedPoint, sizeof(long)) when type.FixedPoint.IsSigned:
+                return Array.ConvertAll(dataset.Read<long[]>(), value => (double)value);
+            case (H5DataTypeClass.FixedPoint, sizeof(ulong)):
+                return Array.ConvertAll(dataset.Read<ulong[]>(), value => (double)value);
+            case (H5DataTypeClass.Compound, 2 * sizeof(double)) when IsComplex(type):
+                return RealParts.Of(dataset.Name, dataset.Read<Complex[]>());
+            case (H5DataTypeClass.Compound, 2 * sizeof(float)) when IsComplex(type):
+                Complex[] widened = Array.ConvertAll(dataset.Read<Vector2[]>(), pair => new Complex(pair.X, pair.Y));
+                return RealParts.Of(dataset.Name, widened);
+            default:
+                throw OtherType(dataset);
+        }
+    }
+
+    private static InvalidDataException OtherType(IH5Dataset dataset) =>
+        new(
+            $"{dataset.Name} holds {Describe(dataset.Type)}; save the cores as little-endian 64-bit floating-point numbers"
+        );
+
+    private static string Describe(IH5DataType type)
+    {
+        string order = IsBigEndian(type) ? "big-endian " : "";
+        string bits = $"{order}{8 * type.Size}-bit";
+        return type.Class switch
+        {
+            H5DataTypeClass.FloatingPoint => $"{bits} floating-point numbers",
+            H5DataTypeClass.FixedPoint => $"{bits} integers",
+            H5DataTypeClass.Compound when IsComplex(type) => $"{bits} complex numbers",
+            H5DataTypeClass.Compound =>
+                $"records of {string.Join(", ", type.Compound.Members.Select(part => part.Name))}",
+            _ when IsText(type) => "text",
+            _ => $"{JsonNamingPolicy.KebabCaseLower.ConvertName($"{type.Class}")} values",
+        };
+    }
+
+    /// <summary>Two floating-point numbers that fill the type, of which the first is not named as imaginary.</summary>
+    private static bool IsComplex(IH5DataType type)
+    {
+        bool IsHalf(CompoundMember part) =>
+            part.Type.Class == H5DataTypeClass.FloatingPoint && 2 * part.Type.Size == type.Size;
+
+        return type.Compound.Members is [{ Offset: 0, Name: not ['i' or 'I', ..] } real, var imaginary]
+            && IsHalf(real)
+            && IsHalf(imaginary);
+    }
+
+    /// <summary>
+    /// PureHDF keeps the byte order to itself, and takes a big-endian compound's bytes as they are, so only reflection
+    /// can tell. A test holds these names.
+    /// </summary>
+    private static bool IsBigEndian(IH5DataType type)
+    {
+        if (type.Class == H5DataTypeClass.Compound)
+        {
+            return type.Compound.Members.Any(part => IsBigEndian(part.Type));
+        }
+
+        const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+        object? message = type.GetType().GetField("_dataType", Any)?.GetValue(type);
+        object? bits = message?.GetType().GetProperty("BitField", Any)?.GetValue(message);
+        object? order = bits?.GetType().GetProperty("ByteOrder", Any)?.GetValue(bits);
+        return order?.ToString() == "BigEndian";
+    }
+}

@@ -1,0 +1,93 @@
+using Qtt.Devices.Cpu;
+using Qtt.Inspection;
+using Qtt.Rounding;
+using Qtt.Trains;
+
+namespace Qtt.Checking;
+
+/// <summary>
+/// A sum of trains and its rounded result as the check needs them: on sites that a grid can have, and with values that
+/// a double can hold.
+/// </summary>
+internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain result)
+{
+    // The product of two trains up to this binary scale leaves room for peaks far above their RMS values.
+    private const int LargestScale = 400;
+
+    /// <summary>The result, in the units and on the sites of the posed sum.</summary>
+    public TensorTrain Result { get; } = Checkable(result, result.Grid);
+
+    public Problem Pose(CancellationToken cancellation)
+    {
+        Dictionary<TensorTrain, string> names = [];
+        Dictionary<string, double> coefficients = [];
+        List<string> terms = [];
+        foreach (Summand summand in summands)
+        {
+            TensorTrain[] trains = summand.Factor is { } factor ? [summand.Train, factor] : [summand.Train];
+            foreach (TensorTrain train in trains)
+            {
+                names.TryAdd(train, $"train{names.Count}");
+            }
+
+            string coefficient = $"coefficient{terms.Count}";
+            long scale = trains.Sum(ScaleOf) - ScaleOf(result);
+            coefficients[coefficient] = new WideNumber(summand.Coefficient, scale).ToDouble();
+            terms.Add(string.Join('*', trains.Select(train => names[train]).Prepend(coefficient)));
+        }
+
+        KeyValuePair<string, TensorTrain>[] inputs =
+        [
+            .. names.Select(named => KeyValuePair.Create(named.Value, Checkable(named.Key, result.Grid))),
+        ];
+        Target target = Target.OfFormula(SumOf([.. terms]), inputs, null);
+        return target.Pose(new Givens { Parameters = coefficients }, cancellation);
+    }
+
+    /// <summary>An error of <see cref="Result"/> in the caller's units.</summary>
+    public double Unscaled(double error) =>
+        Math.Min(new WideNumber(error, ScaleOf(result)).ToDouble(), double.MaxValue);
+
+    /// <summary>By halves, so that a sum of thousands of terms is no deep expression.</summary>
+    private static string SumOf(string[] terms)
+    {
+        int half = terms.Length / 2;
+        return half == 0 ? terms[0] : $"({SumOf(terms[..half])})+({SumOf(terms[half..])})";
+    }
+
+    private static long ScaleOf(TensorTrain train) =>
+        train.Balanced.Exponent > LargestScale ? train.Balanced.Exponent : 0;
+
+    private static TensorTrain Checkable(TensorTrain train, Grid? grid)
+    {
+        BalancedTrain scaled = train.Balanced with { Exponent = train.Balanced.Exponent - ScaleOf(train) };
+        if (train.ModeSizes.All(mode => mode is >= 2 and <= Axis.MaxBase))
+        {
+            return new TensorTrain(scaled, grid);
+        }
+
+        // A single number still needs one site, on which it does not depend.
+        Core[] cores = train.ModeSizes.All(mode => mode == 1) ? [.. scaled.Cores, Core.Identity(1, 2)] : scaled.Cores;
+        HostMatrix? OnlySlice(int site) => cores[site].Mode == 1 ? cores[site].Slice(0) : null;
+        Core[] fitting = [.. ExactAlgebra.Contract(cores, OnlySlice).SelectMany(WithinLargestBase)];
+        return new TensorTrain(BalancedTrain.Of(fitting, scaled.Exponent), null);
+    }
+
+    /// <summary>A digit too large for an axis becomes two. Its last value fills what they have to spare.</summary>
+    private static Core[] WithinLargestBase(Core core)
+    {
+        if (core.Mode <= Axis.MaxBase)
+        {
+            return [core];
+        }
+
+        int highs = 1 + ((core.Mode - 1) / Axis.MaxBase);
+        int lows = 1 + ((core.Mode - 1) / highs);
+        int rank = core.LeftRank * highs;
+        double PassOn(int left, int high, int pair) => pair == (left * highs) + high ? 1 : 0;
+        double Entry(int pair, int low, int right) =>
+            core[pair / highs, Math.Min((pair % highs * lows) + low, core.Mode - 1), right];
+
+        return [Core.Of(core.LeftRank, highs, rank, PassOn), Core.Of(rank, lows, core.RightRank, Entry)];
+    }
+}
