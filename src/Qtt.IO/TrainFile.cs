@@ -70,7 +70,9 @@ public static class TrainFile
         Write(path, new Contents(DigitOrder.Reverse(train, train.Grid).Cores, IsOperator: false, notes));
     }
 
-    /// <summary>Reads a file, and takes <see cref="ReadOptions.LowDigitFirst"/> to be about a foreign one alone.</summary>
+    /// <summary>
+    /// Reads a file, and takes <see cref="ReadOptions.LowDigitFirst"/> to be about a foreign one alone.
+    /// </summary>
     internal static StoredTrain ReadReversingForeign(string path, ReadOptions options)
     {
         if (DenseFile.IsDense(path))

@@ -65,7 +65,10 @@ internal abstract class BuildingCommand : ToolCommand
         void WriteJson(Utf8JsonWriter json)
         {
             ReportJson.Write(json, report);
-            json.WriteString("inheritedWarning", inherited);
+            if (inherited is not null)
+            {
+                json.WriteString("inheritedWarning", inherited);
+            }
         }
 
         Print(parsed, WriteJson, () => PrintTable(path, train, report, inherited));

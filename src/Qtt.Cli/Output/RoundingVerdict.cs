@@ -82,7 +82,9 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
         }
     }
 
-    /// <summary>The source's report, made true of the rounded copy. The errors add, by the triangle inequality.</summary>
+    /// <summary>
+    /// The source's report, made true of the rounded copy. The errors add, by the triangle inequality.
+    /// </summary>
     public BuildReport AddedTo(BuildReport report)
     {
         MeasuredError error = report.Error with

@@ -83,7 +83,9 @@ internal sealed class CsvLines : TextReader
         }
     }
 
-    /// <summary>A quote that is never closed ends at another field's opening one, and so in the middle of text.</summary>
+    /// <summary>
+    /// A quote that is never closed ends at another field's opening one, and so in the middle of text.
+    /// </summary>
     private static bool HasOpenQuote(SepReader.Row row)
     {
         for (int column = 0; column < row.ColCount; column++)

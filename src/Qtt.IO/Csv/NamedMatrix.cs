@@ -25,7 +25,9 @@ internal static class NamedMatrix
         return best.Where((place, column) => place >= 0 && place != column).Any() ? best : null;
     }
 
-    /// <summary>The columns of x1, x2, … in turn, if those are the header's names; else the columns as they come.</summary>
+    /// <summary>
+    /// The columns of x1, x2, … in turn, if those are the header's names; else the columns as they come.
+    /// </summary>
     public static int[] VariableOrder(IReadOnlyList<string> header, int size)
     {
         List<int?> variables = [.. header.Select(ColumnNames.VariableOf)];

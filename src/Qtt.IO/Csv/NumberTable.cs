@@ -83,8 +83,8 @@ public sealed class NumberTable : IDisposable
     }
 
     /// <summary>
-    /// The rows that have not been read yet, as a matrix of at most 2^24 values. If the labels of a square matrix's rows
-    /// are its header's names, the rows are put in the header's order.
+    /// The rows that have not been read yet, as a matrix of at most 2^24 values. If the labels of a square matrix's
+    /// rows are its header's names, the rows are put in the header's order.
     /// </summary>
     public double[,] Matrix()
     {

@@ -1,8 +1,8 @@
 namespace Qtt.IO.Csv;
 
 /// <summary>
-/// Turns a quote that does not open its field, as in 5" disk, into an apostrophe. The splitter would else take all up to
-/// the next one, rows included, for quoted text.
+/// Turns a quote that does not open its field, as in 5" disk, into an apostrophe. The splitter would else take all up
+/// to the next one, rows included, for quoted text.
 /// </summary>
 internal sealed class StrayQuotes(char separator)
 {

@@ -112,7 +112,9 @@ internal sealed class TableColumns
         return filled.Length > 0 && column < rows[0].Fields.Length ? Kind.Numbers : Kind.Spare;
     }
 
-    /// <summary>A title for each column. People leave out those of labels and remarks, and R that of the first.</summary>
+    /// <summary>
+    /// A title for each column. People leave out those of labels and remarks, and R that of the first.
+    /// </summary>
     private string[] Aligned(string[] header)
     {
         int[] numeric = Having(Kind.Numbers);
@@ -133,7 +135,9 @@ internal sealed class TableColumns
         return numeric[^1] < placed.Length ? placed : [];
     }
 
-    /// <summary>The first column in use, if it holds numbers under an empty corner, as pandas writes its labels.</summary>
+    /// <summary>
+    /// The first column in use, if it holds numbers under an empty corner, as pandas writes its labels.
+    /// </summary>
     private int? IndexColumn()
     {
         int first = Array.FindIndex(kinds, kind => kind != Kind.Spare);

@@ -1,6 +1,8 @@
 namespace Qtt.IO.Csv;
 
-/// <summary>Tells headings from data by the first lines of a table, and refuses commas that could mean two things.</summary>
+/// <summary>
+/// Tells headings from data by the first lines of a table, and refuses commas that could mean two things.
+/// </summary>
 internal static class TableLayout
 {
     /// <summary>The header, if any, and the columns of the rows from the first line of data on.</summary>
@@ -17,15 +19,14 @@ internal static class TableLayout
             first++;
         }
 
-        string[] HeaderAbove(int row) => row > 0 ? lines[row - 1].Fields : [];
-        TableColumns columns = new(lines[first..], HeaderAbove(first));
-        if (first > 0 && IsMistypedRow(lines[first - 1], HeaderAbove(first - 1), columns))
+        TableColumns columns = new(lines[first..], HeaderAbove(lines, first));
+        if (first > 0 && IsMistypedRow(lines[first - 1], HeaderAbove(lines, first - 1), columns))
         {
             first--;
-            columns = new(lines[first..], HeaderAbove(first));
+            columns = new(lines[first..], HeaderAbove(lines, first));
         }
 
-        return (lines[first].Number, HeaderAbove(first), columns);
+        return (lines[first].Number, HeaderAbove(lines, first), columns);
     }
 
     /// <summary>The rows hold their numbers alone.</summary>
@@ -73,7 +74,28 @@ internal static class TableLayout
         }
     }
 
-    /// <summary>Whether the first line has an empty corner, and then the numbers that label the rows below it.</summary>
+    /// <summary>
+    /// The last heading, unless the one before it has more names of variables or of rows, as above a line of units.
+    /// </summary>
+    private static string[] HeaderAbove(List<CsvLine> lines, int firstRow)
+    {
+        if (firstRow < 2)
+        {
+            return firstRow == 1 ? lines[0].Fields : [];
+        }
+
+        HashSet<string> cells = [.. lines.Skip(firstRow).SelectMany(row => row.Fields)];
+        bool IsName(string title) => ColumnNames.IsVariable(title) || (title.Length > 0 && cells.Contains(title));
+
+        string[] last = lines[firstRow - 1].Fields;
+        string[] before = lines[firstRow - 2].Fields;
+        bool isAsWide = before.Length >= last.Length;
+        return isAsWide && before.Count(IsName) > last.Count(IsName) ? before : last;
+    }
+
+    /// <summary>
+    /// Whether the first line has an empty corner, and then the numbers that label the rows below it.
+    /// </summary>
     private static bool NamesRowsByNumber(List<CsvLine> lines) =>
         lines[0].Fields is ["", _, _, ..] and [_, .. var names]
         && names.Order().SequenceEqual(lines.Skip(1).Select(row => row[0]).Order())

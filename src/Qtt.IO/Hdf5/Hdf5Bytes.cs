@@ -51,7 +51,9 @@ internal static class Hdf5Bytes
         return false;
     }
 
-    /// <summary>The third address of the superblock. Its version says where they start, and where their size is.</summary>
+    /// <summary>
+    /// The third address of the superblock. Its version says where they start, and where their size is.
+    /// </summary>
     private static ulong DeclaredLength(byte[] superblock)
     {
         (int firstAddress, int placeOfSize) = superblock[Signature.Length] switch

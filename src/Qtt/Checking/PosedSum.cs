@@ -14,6 +14,11 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
     // The product of two trains up to this binary scale leaves room for peaks far above their RMS values.
     private const int LargestScale = 400;
 
+    // The difference only points at the worst place; the error there is then evaluated.
+    private static readonly RoundingOptions Roughly = new() { Tolerance = 1e-2, Norm = ErrorNorm.Max };
+
+    private readonly Summand[] terms = Checkable(summands, result);
+
     /// <summary>The result, in the units and on the sites of the posed sum.</summary>
     public TensorTrain Result { get; } = Checkable(result, result.Grid);
 
@@ -21,27 +26,40 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
     {
         Dictionary<TensorTrain, string> names = [];
         Dictionary<string, double> coefficients = [];
-        List<string> terms = [];
-        foreach (Summand summand in summands)
+        List<string> products = [];
+        foreach (Summand term in terms)
         {
-            TensorTrain[] trains = summand.Factor is { } factor ? [summand.Train, factor] : [summand.Train];
+            TensorTrain[] trains = term.Factor is { } factor ? [term.Train, factor] : [term.Train];
             foreach (TensorTrain train in trains)
             {
                 names.TryAdd(train, $"train{names.Count}");
             }
 
-            string coefficient = $"coefficient{terms.Count}";
-            long scale = trains.Sum(ScaleOf) - ScaleOf(result);
-            coefficients[coefficient] = new WideNumber(summand.Coefficient, scale).ToDouble();
-            terms.Add(string.Join('*', trains.Select(train => names[train]).Prepend(coefficient)));
+            string coefficient = $"coefficient{products.Count}";
+            coefficients[coefficient] = term.Coefficient;
+            products.Add(string.Join('*', trains.Select(train => names[train]).Prepend(coefficient)));
         }
 
         KeyValuePair<string, TensorTrain>[] inputs =
         [
-            .. names.Select(named => KeyValuePair.Create(named.Value, Checkable(named.Key, result.Grid))),
+            .. names.Select(named => KeyValuePair.Create(named.Value, named.Key)),
         ];
-        Target target = Target.OfFormula(SumOf([.. terms]), inputs, null);
+        Target target = Target.OfFormula(SumOf([.. products]), inputs, null);
         return target.Pose(new Givens { Parameters = coefficients }, cancellation);
+    }
+
+    /// <summary>The result minus the sum, roughly, but with its rare points, which is where it is largest.</summary>
+    public TensorTrain Difference(CancellationToken cancellation)
+    {
+        TrainSum difference = TrainSum.Empty.Add(1, Result);
+        foreach (Summand term in terms)
+        {
+            difference = term.Factor is { } factor
+                ? difference.Add(-term.Coefficient, factor, term.Train)
+                : difference.Add(-term.Coefficient, term.Train);
+        }
+
+        return difference.Round(Roughly, cancellation).Train;
     }
 
     /// <summary>An error of <see cref="Result"/> in the caller's units.</summary>
@@ -57,6 +75,23 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
 
     private static long ScaleOf(TensorTrain train) =>
         train.Balanced.Exponent > LargestScale ? train.Balanced.Exponent : 0;
+
+    private static Summand[] Checkable(IReadOnlyList<Summand> summands, TensorTrain result)
+    {
+        IEnumerable<TensorTrain?> all = summands.SelectMany(summand => new[] { summand.Train, summand.Factor });
+        Dictionary<TensorTrain, TensorTrain> checkable = all.OfType<TensorTrain>()
+            .Distinct()
+            .ToDictionary(train => train, train => Checkable(train, result.Grid));
+        return [.. summands.Select(Rescaled)];
+
+        Summand Rescaled(Summand summand)
+        {
+            TensorTrain? factor = summand.Factor;
+            long scale = ScaleOf(summand.Train) + (factor is null ? 0 : ScaleOf(factor)) - ScaleOf(result);
+            double coefficient = new WideNumber(summand.Coefficient, scale).ToDouble();
+            return new Summand(coefficient, checkable[summand.Train], factor is null ? null : checkable[factor]);
+        }
+    }
 
     private static TensorTrain Checkable(TensorTrain train, Grid? grid)
     {

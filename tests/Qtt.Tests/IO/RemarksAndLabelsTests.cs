@@ -29,6 +29,7 @@ public class RemarksAndLabelsTests
     [InlineData("a,0.5,0.25\n#b,1,1\nc,0,-1\n")]
     [InlineData("x1,x2,remark\nA,0.5,0.25,good\nB,0,-1,bad\n")]
     [InlineData(",x1,x2,remark\n0,0.5,0.25,good\n1,0,-1,\n")]
+    [InlineData("x2,x1,remark\nm,m\n0.25,0.5,good\n-1,0\n")]
     public void RemarksAreIgnoredWhereverTheyStand(string text) =>
         Assert.Equal(
             [
@@ -77,6 +78,7 @@ public class RemarksAndLabelsTests
     [InlineData(",7,5,9\n9,0.2,0.3,3\n7,1,0.1,0.2\n5,0.1,2,0.3\n")]
     [InlineData(",x3,x1,x2\nx1,0.2,1,0.1\nx2,0.3,0.1,2\nx3,3,0.2,0.3\n")]
     [InlineData(",a,b,c\nr1,1,0.1,0.2\nr2,0.1,2,0.3\nr3,0.2,0.3,3\n")]
+    [InlineData(",a,b,c\nunit,m,m,s\nc,0.2,0.3,3\na,1,0.1,0.2\nb,0.1,2,0.3\n")]
     public void ACovarianceIsReadByName(string text) =>
         Assert.Equal(Matrices.OfRows([1, 0.1, 0.2], [0.1, 2, 0.3], [0.2, 0.3, 3]), Open(text).MatrixOfVariables());
 

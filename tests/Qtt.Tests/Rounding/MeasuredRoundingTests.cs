@@ -51,6 +51,16 @@ public class MeasuredRoundingTests
     }
 
     [Fact]
+    public void ALostRarePointIsFoundThoughItIsNoExtreme()
+    {
+        Grid grid = Grid.Uniform(0, 1, 4, 20, SiteOrder.Interleaved);
+        TensorTrain train = OnePlusSpike(grid, out int[] digits) + (1000 * ExactTrains.Sine(grid, 40, 1));
+        RoundingResult rounded = train.Round(new RoundingOptions { Tolerance = 1e-6, Norm = ErrorNorm.Rms });
+        Assert.Equal(1, rounded.MeasureError().Max, 1e-6);
+        Assert.Equal(grid.PointOf(digits), rounded.Measure(CancellationToken.None).WorstAt);
+    }
+
+    [Fact]
     public void ApplyingAnOperatorKeepsRarePoints()
     {
         Grid grid = Grid.Uniform(0, 1, 2, 60, SiteOrder.Interleaved);
