@@ -29,7 +29,7 @@ public sealed class StoredTrain
     public BuildReport? Report { get; internal init; }
 
     /// <summary>Why the values are less accurate than was asked for, if they or their source are marked so.</summary>
-    public string? Warning => Notes.GetValueOrDefault(Contents.Warning) ?? ConvergenceWarning();
+    public string? Warning => Warnings.Join(Notes.GetValueOrDefault(Contents.Warning), ConvergenceWarning());
 
     /// <summary>The version of our format; null for another program's file.</summary>
     public int? FormatVersion { get; internal init; }

@@ -131,6 +131,9 @@ public sealed class SweepFolder
             .OrderBy(input => input.Key, StringComparer.Ordinal)
             .Select(input => $"{input.Key}={input.Value.Grid} {ChecksumOf(input.Value)}");
         IEnumerable<string> pivots = options.Pivots.Select(Grid.Describe);
+
+        // The default is left out, so that a folder whose files name no norm is still taken as done.
+        object?[] norm = options.Norm == ErrorNorm.Auto ? [] : [options.Norm];
         object?[] parts =
         [
             formula,
@@ -150,6 +153,7 @@ public sealed class SweepFolder
             options.Range?.Lower,
             options.Range?.Upper,
             string.Join(';', pivots),
+            .. norm,
         ];
         return string.Join('|', parts.Select(part => Convert.ToString(part, CultureInfo.InvariantCulture)));
     }

@@ -125,10 +125,11 @@ internal sealed class SweepCommand : ToolCommand
 
     private void SayProblems(Outcome[] outcomes, SweepFolder folder)
     {
-        foreach (Outcome outcome in outcomes.Where(outcome => outcome.Failed || outcome.NotConverged))
+        foreach (Outcome outcome in outcomes.Where(outcome => outcome.Failed || outcome.Report?.Advice is not null))
         {
             string name = Path.GetFileNameWithoutExtension(folder.PathOf(outcome.Parameters));
-            string problem = outcome.Error?.Message ?? $"not converged: {outcome.Report?.Advice}";
+            string verdict = outcome.NotConverged ? "not converged" : "wrong at a point";
+            string problem = outcome.Error?.Message ?? $"{verdict}: {outcome.Report?.Advice}";
             Terminal.Say($"{name}: {problem}");
         }
     }

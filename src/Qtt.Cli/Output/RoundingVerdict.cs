@@ -1,4 +1,3 @@
-using Qtt.Checking;
 using Qtt.IO;
 
 namespace Qtt.Cli.Output;
@@ -6,14 +5,14 @@ namespace Qtt.Cli.Output;
 /// <summary>Whether a rounding kept what was asked of it, and what to print and store about that.</summary>
 internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions options, CancellationToken cancellation)
 {
-    private readonly RoundingLoss loss = rounded.Measure(cancellation);
+    private readonly MeasuredError loss = rounded.MeasureError(cancellation);
 
     public bool Converged => !MissedRms && !(MissedPoint && options.Norm == ErrorNorm.Max);
 
     public Figure[] Figures =>
         [
             new("relativeError", rounded.RelativeError),
-            new("largestError", loss.Error.Max),
+            new("largestError", loss.Max),
             new("relativeLargestError", loss.RelativeMax),
         ];
 
@@ -24,7 +23,7 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
         {
             string cause = ReachedCap ? "a rank cap" : "a rounding";
             string onAverage = $"discarded a relative error of {rounded.RelativeError:0.0e+0}";
-            string place = loss.WorstAt is { } point ? Grid.Describe(point) : "a point";
+            string place = rounded.Train.Grid is null ? "a point" : Grid.Describe(loss.WorstAt);
             string atPoint = $"left {place} off by {loss.RelativeMax:0.0e+0} of the largest value";
             return (MissedRms, MissedPoint) switch
             {
@@ -69,7 +68,7 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
         get
         {
             double acceptable = Precision.Acceptable(options.Tolerance);
-            return rounded.RelativeError > acceptable && (ReachedCap || loss.Error.RelativeRms > acceptable);
+            return rounded.RelativeError > acceptable && (ReachedCap || loss.RelativeRms > acceptable);
         }
     }
 
@@ -89,10 +88,13 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
     {
         MeasuredError error = report.Error with
         {
-            Max = Sum(report.Error.Max, loss.Error.Max),
-            Rms = Sum(report.Error.Rms, loss.Error.Rms),
-            RelativeRms = Sum(report.Error.RelativeRms, loss.Error.RelativeRms),
-            Exhaustive = report.Error.Exhaustive && loss.Error.Exhaustive,
+            Max = Sum(report.Error.Max, loss.Max),
+            RelativeMax = Sum(report.Error.RelativeMax, loss.RelativeMax),
+            WorstAt =
+                loss.Max > report.Error.Max || report.Error.WorstAt.Count == 0 ? loss.WorstAt : report.Error.WorstAt,
+            Rms = Sum(report.Error.Rms, loss.Rms),
+            RelativeRms = Sum(report.Error.RelativeRms, loss.RelativeRms),
+            Exhaustive = report.Error.Exhaustive && loss.Exhaustive,
         };
 
         // Two steps that each keep their tolerance may together keep only the sum of both.
@@ -103,6 +105,7 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
         {
             Error = error,
             Tolerance = bothConverged && !keepsLooser ? report.Tolerance + options.Tolerance : looser,
+            Pointwise = PointwiseOf(report, error),
             Ranks = rounded.Train.Ranks,
             MaxRank = rounded.Train.MaxRank,
             TruncationBound = report.TruncationBound is double bound ? Sum(bound, rounded.RmsError) : null,
@@ -115,6 +118,14 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
 
         StopReason reason = ReachedCap ? StopReason.MaxRank : StopReason.ErrorTooLarge;
         return added with { Converged = false, StopReason = reason, Advice = Advice };
+    }
+
+    /// <summary>A looser tolerance can excuse the source's worst point, but not one that was never looked for.</summary>
+    private bool? PointwiseOf(BuildReport source, MeasuredError error)
+    {
+        double tolerance = Math.Max(source.Tolerance + options.Tolerance, error.Noise);
+        bool holds = error.RelativeMax <= Precision.AcceptableAtPoints(tolerance);
+        return holds && source.Pointwise is null ? null : holds;
     }
 
     /// <summary>JSON has no infinity.</summary>

@@ -89,7 +89,7 @@ public sealed class Derivative
         };
         using TrainEngine engine = new RoundingOptions().OpenEngine(cancellation);
         Term[] terms = [new Term(1, engine.Upload(exact.Balanced))];
-        return new RoundingResult(engine.Round(terms, truncation, Factorization.Svd), exact.Grid).Train;
+        return new TensorTrain(engine.Round(terms, truncation, Factorization.Svd).Train.Download(), exact.Grid);
     }
 
     private static double MostNoise(MeasuredError? error, TensorTrain lines, CancellationToken cancellation)

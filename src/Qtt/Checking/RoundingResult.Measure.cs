@@ -14,9 +14,7 @@ public sealed partial class RoundingResult
     /// The error against what was rounded, round-off included. For dense values it is exact; for trains it is measured
     /// as a build's is. After <c>TrainOperator.Apply</c> this forms the exact product, whose ranks multiply.
     /// </summary>
-    public MeasuredError MeasureError(CancellationToken cancellation = default) => Measure(cancellation).Error;
-
-    internal RoundingLoss Measure(CancellationToken cancellation)
+    public MeasuredError MeasureError(CancellationToken cancellation = default)
     {
         cancellation.ThrowIfCancellationRequested();
         if (comparison is not { } dense)
@@ -24,47 +22,44 @@ public sealed partial class RoundingResult
             return MeasureAgainst(new PosedSum(source(), Train), cancellation);
         }
 
-        MeasuredError error = new()
+        return new MeasuredError
         {
             Max = dense.Max,
+            RelativeMax = dense.RelativeMax,
+            WorstAt = PlaceOf(dense.WorstDigits),
             Rms = dense.Rms,
             RelativeRms = dense.RelativeRms,
             Samples = dense.Count,
             Exhaustive = true,
         };
-        return new RoundingLoss(error, dense.RelativeMax, Train.Grid?.PointOf(dense.WorstDigits));
     }
 
-    private RoundingLoss MeasureAgainst(PosedSum sum, CancellationToken cancellation)
+    private MeasuredError MeasureAgainst(PosedSum sum, CancellationToken cancellation)
     {
-        GridFunction function = sum.Pose(cancellation).Whole;
-        TensorTrain train = sum.Result.WithGrid(function.Grid);
-        MeasuredError error = ErrorCheck
-            .Measure(function, train, Precision.Acceptable(tolerance), 0, cancellation)
-            .Error;
+        Problem problem = sum.Pose(cancellation);
+        TensorTrain train = sum.Result.WithGrid(problem.Grid);
 
-        // Both the error and the value are trains, so each says itself where it is largest.
-        int[] suspects = [.. Extremes(sum.Difference(cancellation), cancellation), .. Extremes(train, cancellation)];
-        double[] expected = function.Evaluate(suspects);
-        double[] gaps = [.. expected.Zip(train.Entries(suspects), (exact, value) => Math.Abs(exact - value))];
-        int worst = Array.IndexOf(gaps, gaps.Max());
-        double max = Math.Max(error.Max, gaps[worst]);
-        double largest = expected.Max(Math.Abs);
+        // The error is a train, so it says itself where it is largest.
+        problem.Suspects.AddRange(Extremes(sum.Difference(cancellation), cancellation));
+        Findings findings = ErrorCheck.Measure(problem.Whole, train, Precision.Acceptable(tolerance), 0, cancellation);
+        MeasuredError error = findings.Error;
 
-        // The search is rough, so a place is named only if it is about as bad as the worst that was seen.
-        bool isPlaced = gaps[worst] > max / 2;
-        double[]? place = Train.Grid?.PointOf(suspects.AsSpan(worst * train.SiteCount, train.SiteCount));
-        error = error with { Max = sum.Unscaled(max), Rms = sum.Unscaled(error.Rms) };
-        return new RoundingLoss(error, largest == 0 ? Math.Sign(max) : max / largest, isPlaced ? place : null);
+        // A site of size 1 is no part of the problem.
+        Queue<int> posed = new(findings.Worst);
+        int[] digits = [.. Train.ModeSizes.Select(mode => mode == 1 ? 0 : posed.Dequeue())];
+        return error with { Max = sum.Unscaled(error.Max), Rms = sum.Unscaled(error.Rms), WorstAt = PlaceOf(digits) };
     }
 
-    /// <summary>The digits of a rounded train's extremes, one after another.</summary>
-    private static int[] Extremes(TensorTrain train, CancellationToken cancellation)
+    private double[] PlaceOf(int[] digits) =>
+        Train.Grid?.PointOf(digits) ?? Array.ConvertAll(digits, digit => (double)digit);
+
+    /// <summary>The digits of a rounded train's extremes.</summary>
+    private static int[][] Extremes(TensorTrain train, CancellationToken cancellation)
     {
         TrainExtremes found = Problem.Search(train, cancellation);
 
         // That search follows the mass. The rounding's own gauge gives weight to rare points, which have none.
         int[] rare = PeakSearch.Follow(Core.Mirrored(train.Balanced.Cores), BeamWidth).Digits;
-        return [.. found.Least, .. found.Greatest, .. Enumerable.Reverse(rare)];
+        return [found.Least, found.Greatest, [.. Enumerable.Reverse(rare)]];
     }
 }

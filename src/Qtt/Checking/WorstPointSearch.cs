@@ -16,6 +16,9 @@ internal sealed class WorstPointSearch(Comparison comparison, Random random)
     private const double LeastGainInError = 0.1;
     private const double LeastGainInValue = 1e-3;
 
+    // In cubed ranks: a tenth of a second. A larger train has only the climb to find its extremes.
+    private const double MostWorkOnSkeleton = 5e7;
+
     // So many digits are drawn at once at the most, which is some tens of megabytes.
     private const int MostDigits = 1 << 23;
 
@@ -27,6 +30,12 @@ internal sealed class WorstPointSearch(Comparison comparison, Random random)
         int count = Math.Min(RoundCount, MostDigits / train.SiteCount);
         comparison.Add(RoundPoints.Draw(function.Grid, count, random));
         comparison.Add(function.Landmarks.AtLevels(random));
+
+        comparison.Add([.. function.Suspects.SelectMany(digits => digits)]);
+        if (train.Ranks.Sum(rank => Math.Pow(rank, 3)) <= MostWorkOnSkeleton)
+        {
+            comparison.Add(SkeletonSearch.Farthest(train, function.Cancellation));
+        }
 
         int[] highest = Extreme(comparison.Tally.Highest.Best[0], sign: 1);
         int[] lowest = Extreme(comparison.Tally.Lowest.Best[0], sign: -1);

@@ -34,14 +34,22 @@ internal static class PointwiseRounding
         using DeviceTrain whole = joined.Train;
 
         // Only now is the result's size known, and with it both allowances.
-        double floor = sum.Rms(Precision.NoiseFloor(sum.Sites.Count) * sum.Size).ToDouble();
-        double rms = sum.Rms(joined.Norm).ToDouble();
-        double allowed = Math.Max(truncation.Absolute, truncation.Relative * rms);
-        double slack = truncation.PointFactor * CrestOf(truncation, joined, allowed, rms, floor);
+        double slack = SlackOf(sum, truncation, joined.Norm, joined.Peak);
         double magnification = Magnification(sum.Sites);
         double cap = Math.Clamp(slack / magnification / joined.Cap, LowestCap, HighestCap);
         double tightening = Math.Min(1, slack / (magnification * cap * joined.Cap));
-        Truncation absolute = new(tightening * allowed, 0, truncation.MaxRank);
+        Truncation tightened = new(
+            tightening * truncation.Absolute,
+            tightening * truncation.Relative,
+            truncation.MaxRank
+        );
+
+        // A relative cut must not follow the norm as the weights swell it.
+        Cut CutAt(int site)
+        {
+            Cut cut = cutAt(tightened, site);
+            return new Cut(cut.Threshold(joined.Norm), Precision.NoiseFloor(sum.Sites.Count), cut.MaxRank);
+        }
 
         RarePoints rare = new(engine.Workspace, cap);
         DeviceMatrix start = engine.Workspace.Ones(1, 1);
@@ -52,7 +60,7 @@ internal static class PointwiseRounding
             kind,
             start,
             (carry, site) => whole.Cores[site].Absorb(engine.Workspace, carry),
-            site => cutAt(absolute, site),
+            CutAt,
             rare: rare
         );
         WideNumber discarded = sum.Rms(joined.Discarded + sweep.Discarded(_ => 1));
@@ -65,14 +73,16 @@ internal static class PointwiseRounding
     /// </summary>
     private static double Magnification(SiteWeights sites) => Math.Clamp(sites.Count / 120.0, 0.5, 8);
 
-    /// <summary>The size that the pointwise allowance is relative to, over that of the RMS allowance.</summary>
-    private static double CrestOf(Truncation truncation, Joined joined, double allowed, double rms, double floor)
+    /// <summary>A point's allowance over the RMS allowance, given the sum's norm and peak in its own units.</summary>
+    private static double SlackOf(ImplicitTrain sum, Truncation truncation, double norm, double peak)
     {
-        double own = joined.Norm > 0 ? Math.Max(1, joined.Peak / joined.Norm) : 1;
-        double ownAllowance = Math.Max(truncation.Relative * rms, floor);
-        double atPoints = Math.Max(truncation.Absolute * truncation.Crest, ownAllowance * own);
-        double crest = atPoints / Math.Max(allowed, floor);
-        return double.IsFinite(crest) ? crest : own;
+        double absolute = new WideNumber(truncation.Absolute).InUnits(sum.Exponent) / sum.Sites.RmsPerNorm;
+        double floor = Precision.NoiseFloor(sum.Sites.Count);
+        double relative = Math.Max(truncation.Relative, floor);
+        double inMean = Math.Max(Math.Max(absolute, floor * sum.Size), relative * norm);
+        double atPoints = Math.Max(Math.Max(absolute * truncation.Crest, inMean), relative * peak);
+        double crest = atPoints / inMean;
+        return truncation.PointFactor * (double.IsFinite(crest) ? crest : 1);
     }
 
     private static Joined Join(
@@ -92,7 +102,7 @@ internal static class PointwiseRounding
             (DeviceTrain train, double discarded) = SweepRounding.Join(engine, sum, cut, rare);
             double weighted = engine.Workspace.Await(engine.Workspace.Norm(train.Cores[0].Memory)).Norm;
             double norm = rare.HasWeights ? rare.PlainNorm : weighted;
-            double fitting = CapFor(truncation.PointFactor * rare.Peak / norm, sum.Sites);
+            double fitting = CapFor(SlackOf(sum, truncation, norm, rare.Peak), sum.Sites);
             bool wasSwamped = weighted > Swamped * norm && fitting > 3 * cap;
             if (!wasSwamped)
             {

@@ -56,7 +56,8 @@ internal static class SiteMoves
     {
         double peak = PeakSearch.Follow(Core.Mirrored(leftOrthogonal), BeamWidth).Lengths[^1];
         double crest = peak > rms ? peak / rms : 1;
-        return PointwiseRounding.CapFor(Precision.PointFactor * crest);
+        SiteWeights sites = new([.. leftOrthogonal.Select(core => core.Mode)]);
+        return PointwiseRounding.CapFor(Precision.PointFactor * crest, sites);
     }
 
     /// <summary>
