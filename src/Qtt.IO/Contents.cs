@@ -18,6 +18,9 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     public const string Formula = "qtt_formula";
     public const string Report = "qtt_report";
     public const string Warning = "qtt_warning";
+
+    /// <summary>In a derived file, which has no report: the RMS error that it has from its source.</summary>
+    public const string Error = "qtt_error";
     public const string Checksum = "qtt_checksum";
 
     // The warning in a file of bare cores. It lacks the prefix, so that every release reads the file as foreign.

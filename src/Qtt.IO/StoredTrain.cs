@@ -1,8 +1,13 @@
+using System.Globalization;
+
 namespace Qtt.IO;
 
 /// <summary>What a file holds: a train or an operator, and how it was built.</summary>
 public sealed class StoredTrain
 {
+    // The largest error of a build over its RMS error, as a rule.
+    private const double UsualCrest = 10;
+
     private readonly string path;
     private readonly TensorTrain? train;
     private readonly TrainOperator? matrix;
@@ -38,6 +43,21 @@ public sealed class StoredTrain
     public bool DomainIsAssumed { get; internal init; }
 
     internal IReadOnlyDictionary<string, string> Notes { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The report's error, or the RMS error that a derived file has from its source; null if unknown.</summary>
+    internal MeasuredError? Error
+    {
+        get
+        {
+            bool isNoted = double.TryParse(
+                Notes.GetValueOrDefault(Contents.Error),
+                CultureInfo.InvariantCulture,
+                out double rms
+            );
+            return Report?.Error
+                ?? (isNoted && rms >= 0 ? new MeasuredError { Rms = rms, Max = UsualCrest * rms } : null);
+        }
+    }
 
     private string? ConvergenceWarning()
     {

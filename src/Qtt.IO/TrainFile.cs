@@ -1,3 +1,4 @@
+using System.Globalization;
 using Qtt.Trains;
 
 namespace Qtt.IO;
@@ -111,6 +112,18 @@ public static class TrainFile
             DomainIsAssumed = grid is not null && options.Domains is null && stored is null,
             Notes = ours ? contents.Notes : NotesOf(null, contents.Notes.GetValueOrDefault(Contents.BareWarning)),
         };
+    }
+
+    /// <summary>Writes a train that has no report, with an estimate of its RMS error if there is one.</summary>
+    internal static void WriteDerived(string path, TensorTrain train, string? warning, double? rmsError)
+    {
+        Dictionary<string, string> notes = NotesOf(null, warning);
+        if (rmsError is double error && double.IsFinite(error))
+        {
+            notes[Contents.Error] = error.ToString("R", CultureInfo.InvariantCulture);
+        }
+
+        Write(path, train, isOperator: false, train.Grid, notes);
     }
 
     internal static Dictionary<string, string> NotesOf(BuildReport? report, string? warning)

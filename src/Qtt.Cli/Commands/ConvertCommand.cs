@@ -104,6 +104,7 @@ internal sealed class ConvertCommand : ToolCommand
             Verdict = verdict,
             Warning = verdict.Warning,
             Mark = verdict.Warning,
+            RmsError = Known(compressed),
         };
     }
 
@@ -125,6 +126,7 @@ internal sealed class ConvertCommand : ToolCommand
             Operator = matrix,
             LowDigitFirst = flipsOutput,
             Report = stored.Report,
+            RmsError = stored.Error?.Rms,
             Warning = stored.Warning,
             Mark = stored.Notes.GetValueOrDefault(Contents.Warning),
         };
@@ -142,11 +144,16 @@ internal sealed class ConvertCommand : ToolCommand
         {
             Train = rounded.Train,
             Verdict = verdict,
+            RmsError = copy.RmsError + rounded.RmsError ?? Known(rounded),
             Report = copy.Report is { } report ? verdict.AddedTo(report) : null,
             Warning = warning,
             Mark = warning,
         };
     }
+
+    /// <summary>A foreign train's own error is unknown, so only a rounding that is likely to swamp it counts.</summary>
+    private static double? Known(RoundingResult rounded) =>
+        rounded.RelativeError > Precision.Acceptable(0) ? rounded.RmsError : null;
 
     private static void Write(string path, Conversion result)
     {
@@ -161,6 +168,10 @@ internal sealed class ConvertCommand : ToolCommand
         else if (result.Operator is { } matrix)
         {
             TrainFile.Write(path, result.Train, isOperator: true, matrix.Grid, TrainFile.NotesOf(null, result.Warning));
+        }
+        else if (result.Report is null)
+        {
+            TrainFile.WriteDerived(path, result.Train, result.Mark, result.RmsError);
         }
         else
         {
@@ -178,6 +189,9 @@ internal sealed class ConvertCommand : ToolCommand
         public bool LowDigitFirst { get; init; }
 
         public BuildReport? Report { get; init; }
+
+        /// <summary>What is known of its error, for a file that has no report.</summary>
+        public double? RmsError { get; init; }
 
         /// <summary>Every reason for doubt, for a file that has no report.</summary>
         public string? Warning { get; init; }

@@ -26,11 +26,12 @@ internal sealed class DerivativeCommand : DerivingCommand
         }
 
         int order = parsed.GetValue(second) ? 2 : 1;
-        MeasuredError? own = stored.Report?.Error;
+        MeasuredError? own = stored.Error;
         Derivative derivative = stored.Train.EstimateDerivative(own, axes[0], order, Terminal.Cancellation);
         Figure step = new("step", derivative.Step);
         Figure error = new("relativeErrorEstimate", derivative.RelativeErrorEstimate);
         Figure atPoints = new("pointErrorEstimate", derivative.PointErrorEstimate);
-        return new Derived(derivative.Train, [step, error, atPoints], derivative.Warning);
+        double rmsError = derivative.RelativeErrorEstimate * derivative.Train.Rms();
+        return new Derived(derivative.Train, rmsError, [step, error, atPoints], derivative.Warning);
     }
 }

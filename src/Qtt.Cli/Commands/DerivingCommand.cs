@@ -26,8 +26,7 @@ internal abstract class DerivingCommand : ToolCommand
         TrainFile.RequireWritable(path);
         StoredTrain stored = source.Read(parsed, Terminal);
         Derived result = Derive(parsed, stored, source.GridOf(parsed, stored));
-        string[] marks = [.. new[] { stored.Warning, result.Warning }.OfType<string>()];
-        TrainFile.WriteDerived(path, result.Train, marks.Length == 0 ? null : string.Join("; and from ", marks));
+        TrainFile.WriteDerived(path, result.Train, Warnings.Join(stored.Warning, result.Warning), result.RmsError);
         if (result.Warning is { } warning)
         {
             Terminal.Say($"{path} holds {warning}");
@@ -37,6 +36,6 @@ internal abstract class DerivingCommand : ToolCommand
         return ExitStatus.Done;
     }
 
-    /// <summary>The new train, any figures to print with it, and any reason of its own not to trust it.</summary>
-    protected sealed record Derived(TensorTrain Train, Figure[] Figures, string? Warning = null);
+    /// <summary>The new train, its RMS error, any figures to print, and any reason of its own not to trust it.</summary>
+    protected sealed record Derived(TensorTrain Train, double? RmsError, Figure[] Figures, string? Warning = null);
 }

@@ -21,11 +21,7 @@ internal sealed class IntegrateCommand : ToolCommand
     {
         StoredTrain stored = source.Read(parsed, Terminal);
         TensorTrain train = stored.Train.WithGrid(source.GridOf(parsed, stored));
-        Estimate<WideNumber> integral = train.EstimateIntegral(
-            stored.Report?.Error,
-            rule.Read(parsed),
-            Terminal.Cancellation
-        );
+        Estimate<WideNumber> integral = train.EstimateIntegral(stored.Error, rule.Read(parsed), Terminal.Cancellation);
         if (integral.Warning is { } warning)
         {
             Terminal.Say($"this is {warning}");

@@ -25,13 +25,21 @@ internal sealed class MarginalCommand : DerivingCommand
             throw new UsageException("--keep does not reorder variables; list them in ascending order");
         }
 
-        MeasuredError? own = stored.Report?.Error;
+        MeasuredError? own = stored.Error;
         Estimate<TensorTrain> marginal = stored.Train.EstimateMarginal(
             axes,
             own,
             rule.Read(parsed),
             Terminal.Cancellation
         );
-        return new Derived(marginal.Value, [new Figure("errorEstimate", marginal.Error.ToDouble())], marginal.Warning);
+        double volume = grid
+            .Axes.Where((_, axis) => !axes.Contains(axis))
+            .Aggregate(1.0, (product, axis) => product * axis.Width);
+        return new Derived(
+            marginal.Value,
+            own?.Rms * volume,
+            [new Figure("errorEstimate", marginal.Error.ToDouble())],
+            marginal.Warning
+        );
     }
 }

@@ -21,7 +21,7 @@ internal sealed class MomentsCommand : ToolCommand
     {
         StoredTrain stored = source.Read(parsed, Terminal);
         TensorTrain train = stored.Train.WithGrid(source.GridOf(parsed, stored));
-        Moments moments = train.EstimateMoments(stored.Report?.Error, rule.Read(parsed), Terminal.Cancellation);
+        Moments moments = train.EstimateMoments(stored.Error, rule.Read(parsed), Terminal.Cancellation);
         if (moments.Warning is { } warning)
         {
             Terminal.Say($"these are {warning}");

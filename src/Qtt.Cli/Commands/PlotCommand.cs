@@ -87,7 +87,7 @@ internal sealed class PlotCommand : ToolCommand
         TensorTrain slice = stored.Train.Slice(cuts);
 
         // The error that was measured over the whole box says little of one slice.
-        MeasuredError? own = cuts.Count == 0 ? stored.Report?.Error : null;
+        MeasuredError? own = cuts.Count == 0 ? stored.Error : null;
         TensorTrain shown = parsed.GetValue(marginal) ? MarginalOf(slice, keptInSlice, own) : slice;
 
         // The train keeps its variables in ascending order, whichever of them runs across the picture.

@@ -54,7 +54,7 @@ internal sealed class SampleCommand : ToolCommand
             Terminal.Cancellation
         );
         bool isDensity = !parsed.GetValue(squared);
-        if (isDensity && Sampling.Warning(train, stored.Report?.Error, Terminal.Cancellation) is { } warning)
+        if (isDensity && Sampling.Warning(train, stored.Error, Terminal.Cancellation) is { } warning)
         {
             Terminal.Say($"these are {warning}");
         }

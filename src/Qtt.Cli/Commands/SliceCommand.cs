@@ -22,6 +22,7 @@ internal sealed class SliceCommand : DerivingCommand
             throw new UsageException("--fix I=VALUE is needed");
         }
 
-        return new Derived(stored.Train.Slice(coordinates), []);
+        // The slice may be just where the source is worst.
+        return new Derived(stored.Train.Slice(coordinates), stored.Error?.Max, []);
     }
 }

@@ -54,7 +54,11 @@ internal sealed class MomentErrors
     {
         Grid line = train.RequireGrid().Line(axis);
         Axis points = line.Axes[0];
-        TensorTrain weight = new(CentredPowers.Of(points, moments.Centres[axis], power), line);
+        Support support = moments.Supports[axis];
+        TensorTrain weight = new(
+            support.Restrict(points, CentredPowers.Of(points, moments.Centres[axis], power)),
+            line
+        );
         double size = Math.Pow(Deviation(axis), power);
         double ShareOf(WideNumber mean) => GridError.Ratio(mean.Abs(), own.Sample.MeanMagnitude) / size;
 
@@ -64,9 +68,12 @@ internal sealed class MomentErrors
         if (!(fromTrain <= own.Allowed / 2))
         {
             double centre = points.Coordinate(moments.Centres[axis]);
-            double background = own.Background(point => Math.Pow((point[axis] - centre) / points.Width, power));
+            double WeightAt(double x) =>
+                support.Window?.Contains(x) == false ? 0 : Math.Pow((x - centre) / points.Width, power);
+
+            double background = own.Background(point => WeightAt(point[axis]));
             WideNumber change = (marginal - Lines.Mean(own.Coarser, axis)).Dot(weight).Over(weight.EntryCount);
-            fromTrain = Math.Min(fromTrain, own.Relative + (background / size) + ShareOf(change));
+            fromTrain = Math.Min(fromTrain, own.Relative + (background / size) + ShareOf(change) + support.Doubt);
         }
 
         // Every moment is divided by the mass, and so has at least its error.

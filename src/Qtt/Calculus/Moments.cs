@@ -61,13 +61,13 @@ public sealed class Moments
     )
     {
         Grid grid = train.RequireGrid();
-        UnitMoments unit = UnitMoments.Of(train, rule, cancellation);
+        TrainError own = new(train, measured, cancellation);
+        UnitMoments unit = UnitMoments.Of(train, own.Relative, rule, cancellation);
         if (unit.Mass.Sign <= 0)
         {
             throw new QttInputException($"the train's integral is not positive, so it is no density");
         }
 
-        TrainError own = new(train, measured, cancellation);
         MomentErrors errors = new(train, unit, own, rule, cancellation);
         for (int axis = 0; axis < grid.Dimensions; axis++)
         {

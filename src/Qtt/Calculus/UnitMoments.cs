@@ -4,19 +4,33 @@ using Qtt.Trains;
 namespace Qtt.Calculus;
 
 /// <summary>Moments about a grid point near the mean, in widths of each axis.</summary>
-internal sealed record UnitMoments(BigInteger[] Centres, WideNumber Mass, double[] Mean, double[][] Covariance)
+internal sealed record UnitMoments(
+    BigInteger[] Centres,
+    Support[] Supports,
+    WideNumber Mass,
+    double[] Mean,
+    double[][] Covariance
+)
 {
     private const int None = -1;
 
-    public static UnitMoments Of(TensorTrain train, Quadrature rule, CancellationToken cancellation)
+    public static UnitMoments Of(
+        TensorTrain train,
+        double relativeError,
+        Quadrature rule,
+        CancellationToken cancellation
+    )
     {
         Grid grid = train.RequireGrid();
         int[] axes = [.. Enumerable.Range(0, grid.Dimensions)];
-        BigInteger[] centres = [.. axes.Select(axis => CentreOf(Lines.Mean(train, axis)))];
+        TensorTrain[] lines = [.. axes.Select(axis => Lines.Mean(train, axis))];
+        BigInteger[] centres = [.. lines.Select(CentreOf)];
+        Support[] supports = [.. lines.Zip(centres, (line, centre) => Support.Of(line, centre, relativeError))];
         Dictionary<Monomial, Reduction> integrals = new() { [Monomial.One] = Reduction.Of(train, ErrorNorm.Rms) };
         foreach (int axis in axes)
         {
-            BalancedTrain WeightsOf(int power) => Weights.Of(grid.Axes[axis], rule, centres[axis], power);
+            BalancedTrain WeightsOf(int power) =>
+                supports[axis].Restrict(grid.Axes[axis], Weights.Of(grid.Axes[axis], rule, centres[axis], power));
 
             integrals = IntegrateOver(integrals, axis, [WeightsOf(0), WeightsOf(1), WeightsOf(2)], cancellation);
         }
@@ -26,7 +40,7 @@ internal sealed record UnitMoments(BigInteger[] Centres, WideNumber Mass, double
         double CovarianceOf(int i, int j) => Average(Math.Min(i, j), Math.Max(i, j)) - (Average(i) * Average(j));
         double[] Row(int i) => [.. axes.Select(j => CovarianceOf(i, j))];
 
-        return new(centres, mass, [.. axes.Select(axis => Average(axis))], [.. axes.Select(Row)]);
+        return new(centres, supports, mass, [.. axes.Select(axis => Average(axis))], [.. axes.Select(Row)]);
     }
 
     private static BigInteger CentreOf(TensorTrain line)

@@ -16,18 +16,22 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
     // In sizes of a feature: well within what its cloud covers.
     private const double Neighbourhood = 4;
 
-    private const int FewestInACrowd = 4;
+    // The boxes along a curve double with each halving. Those of peaks change by less than this, so many times in a row.
+    private const double ChangeOfPeaks = 1.55;
+    private const int Plateau = 3;
 
     // A double has no finer detail than this, except next to zero.
     private const int MaxHalvings = 64;
 
     // The largest finite value seen, below whose round-off nothing is worth following.
     private double largest;
-    private int overflows;
+
+    // How many boxes each live one stands for, itself and those dropped.
+    private double thinning = 1;
 
     /// <summary>
-    /// Whether isolated peaks were left behind. The boxes along a curve go on doubling, but those of peaks stay as many
-    /// once the peaks are apart, so this is a beam that overflowed and then stayed full without overflowing.
+    /// Whether isolated features were left behind. The boxes along a curve go on doubling, but those of peaks stay as
+    /// many once the peaks are apart.
     /// </summary>
     public bool LeftPeaks { get; private set; }
 
@@ -36,23 +40,22 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
     {
         List<Cell> live = [Measure(whole, null)];
         List<Cell> ends = [];
-        int calmHalvings = 0;
+        double count = 1;
+        int level = 0;
         for (int halving = 0; live.Count > 0; halving++)
         {
-            int before = overflows;
             List<Cell> parts = HalveEverySide(live, halving);
             HashSet<Cell?> goingOn = new(parts.Select(part => part.Origin), ReferenceEqualityComparer.Instance);
             ends.AddRange(live.Where(cell => !goingOn.Contains(cell)));
             live = parts;
 
-            bool isCalm = overflows > 0 && overflows == before && live.Count >= Math.Max(FewestInACrowd, beam / 8);
-            calmHalvings = isCalm ? calmHalvings + 1 : 0;
-            LeftPeaks |= calmHalvings >= 2;
+            double growth = thinning * live.Count / count;
+            count *= growth;
+            level = Math.Max(growth, 1 / growth) < ChangeOfPeaks ? level + 1 : 0;
+            LeftPeaks |= level >= Plateau && thinning > 1;
         }
 
-        List<Feature> found = Strongest(ends);
-        LeftPeaks &= found.Count(feature => feature.IsNarrow) >= Math.Max(FewestInACrowd, beam / 8);
-        return found;
+        return Strongest(ends);
     }
 
     private List<Cell> HalveEverySide(List<Cell> live, int halving)
@@ -65,7 +68,7 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
             List<Cell> halves = Halves(parts, axis);
             halves.RemoveAll(cell => IsResolved(cell, halving));
             halves.Sort((a, b) => (b.Variation, b.Lot).CompareTo((a.Variation, a.Lot)));
-            overflows += halves.Count > beam ? 1 : 0;
+            thinning *= Math.Max(1, (double)halves.Count / beam);
             parts = halves[..Math.Min(beam, halves.Count)];
         }
 

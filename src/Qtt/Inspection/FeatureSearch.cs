@@ -9,7 +9,8 @@ namespace Qtt.Inspection;
 internal static class FeatureSearch
 {
     private const int UsualBeam = 32;
-    private const int WidestBeam = 4096;
+    private const int WidestBeam = 8192;
+    private const int FewestInACrowd = 16;
 
     // In steps of the tape for one halving of every box: over all subexpressions, and for one with a crowd of peaks.
     private const int EffortPerHalving = 400_000;
@@ -39,10 +40,13 @@ internal static class FeatureSearch
             {
                 FeatureBeam beam = new(tape, whole, width, random, cancellation);
                 List<Feature> features = beam.Follow();
-                if (!beam.LeftPeaks || width >= widest)
+
+                // In many variables, one peak alone can fill a beam with the boxes that meet at it.
+                int peaks = beam.LeftPeaks ? features.Count(feature => feature.IsNarrow) : 0;
+                if (peaks < 2 || width >= widest)
                 {
                     found.AddRange(features);
-                    isComplete &= !beam.LeftPeaks;
+                    isComplete &= peaks < FewestInACrowd;
                     break;
                 }
             }

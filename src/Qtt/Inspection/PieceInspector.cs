@@ -58,7 +58,7 @@ internal sealed class PieceInspector
     /// <summary>Whether a wild step of the last window has a jump or a kink in it, and no pole.</summary>
     public bool HasBreak { get; private set; }
 
-    /// <summary>Whether a wild step of the last window has a pole in it.</summary>
+    /// <summary>Whether a wild step of the last window has a pole in it, or near it.</summary>
     public bool HasPole { get; private set; }
 
     /// <summary>Samples a window, and returns its wild steps.</summary>
@@ -242,8 +242,9 @@ internal sealed class PieceInspector
 
         if (Operation.Breaks(node, operands))
         {
-            HasBreak |= image.IsBounded;
-            HasPole |= !image.IsBounded;
+            bool isPole = node.Kind == NodeKind.Product || !image.IsBounded;
+            HasBreak |= !isPole;
+            HasPole |= isPole;
             return true;
         }
 
@@ -257,7 +258,9 @@ internal sealed class PieceInspector
             operand = Widened(operand, NearShare);
         }
 
-        return Operation.Breaks(node, operands);
+        bool isNear = Operation.Breaks(node, operands);
+        HasPole |= isNear && (node.Kind is NodeKind.Product or NodeKind.Power);
+        return isNear;
     }
 
     /// <summary>Whether the two smooth operands of a min or a max may change places. Equal ones do not.</summary>

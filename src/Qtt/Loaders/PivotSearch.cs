@@ -14,6 +14,10 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
     private const int FirstCandidates = 64;
     private const int RandomFirstPivots = 6;
     private const int MostNewPivots = 16;
+
+    // Each global pivot is a column at every bond. Further features come in when a test finds them missed.
+    private const int MostFirstPivots = 256;
+
     private const int RoundCount = 128;
 
     // A climb goes on only while it doubles the score.
@@ -48,7 +52,7 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
             .Chunk(sites)
             .Where((_, index) => function.Landmarks.Features[index].IsNarrow);
         IEnumerable<int[]> uniform = function.Uniform(RandomFirstPivots, random).Chunk(sites);
-        return [peak, firstCorner, lastCorner, .. function.Suspects, .. narrow, .. uniform];
+        return [peak, firstCorner, lastCorner, .. function.Suspects, .. narrow.Take(MostFirstPivots), .. uniform];
     }
 
     /// <summary>
@@ -87,7 +91,8 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
         }
 
         double largest = Errors(peak)[0];
-        List<int[]> worst = largest > threshold ? [peak, .. Best(points, errors, MostNewPivots, threshold)] : [];
+        int most = Math.Clamp(function.Landmarks.Features.Count - MostFirstPivots, MostNewPivots, MostFirstPivots);
+        List<int[]> worst = largest > threshold ? [peak, .. Best(points, errors, most, threshold)] : [];
         return new Misfit(Statistics.Rms(errors[..count]), largest, worst);
     }
 
