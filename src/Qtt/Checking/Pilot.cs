@@ -7,6 +7,9 @@ internal sealed class Pilot
 {
     private const int Points = 128;
 
+    // Round-off above this share of the largest value is cancellation at a point, which excuses that point alone.
+    private const double Cancellation = 1e-7;
+
     private readonly MassSampler sampler;
     private readonly int sites;
 
@@ -31,7 +34,11 @@ internal sealed class Pilot
 
         AbsoluteNoise = Math.Exp(logNoises / 2);
         double relative = Math.Exp((logNoises - logValues) / 2);
-        Noise = double.IsFinite(relative) ? Math.Max(relative, Precision.Epsilon) : Precision.Epsilon;
+        Noise = Math.Max(double.IsFinite(relative) ? relative : 0, Precision.Epsilon);
+        if (function.Node.IsFormula)
+        {
+            Noise = Math.Max(Noise, AtFeatures(function, values.Max(Math.Abs), random) / Precision.PointFactor);
+        }
     }
 
     /// <summary>The logarithm of the train's RMS value.</summary>
@@ -43,7 +50,7 @@ internal sealed class Pilot
     /// <summary>The RMS value of the function's own round-off.</summary>
     public double AbsoluteNoise { get; }
 
-    /// <summary>That, over the function's RMS value.</summary>
+    /// <summary>That, over the function's RMS value; or more, so that the limit at points covers the loudest.</summary>
     public double Noise { get; }
 
     public int[] DrawByMass(int count, Random random)
@@ -55,4 +62,18 @@ internal sealed class Pilot
 
     /// <summary>The logarithm of how many times likelier a draw by mass makes a point with this entry.</summary>
     public double LogMass(double entry) => double.IsFinite(LogRms) ? 2 * (Math.Log(Math.Abs(entry)) - LogRms) : 0;
+
+    /// <summary>
+    /// The largest round-off beside a feature, over the largest value. On the flanks of a narrow peak it can be far
+    /// above its RMS value, and a fit spreads it over the whole peak.
+    /// </summary>
+    private static double AtFeatures(GridFunction function, double size, Random random)
+    {
+        int[][] points = [.. function.Landmarks.BesideFeatures(random, anchor: null).Chunk(function.Grid.SiteCount)];
+        random.Shuffle(points);
+        int[] digits = [.. points.Take(4 * Points).SelectMany(point => point)];
+        double largest = function.Evaluate(digits).Select(Math.Abs).Append(size).Max();
+        IEnumerable<double> noises = function.NoiseAt(digits, decidesTies: false).Select(noise => noise / largest);
+        return noises.Where(noise => noise < Cancellation).DefaultIfEmpty().Max();
+    }
 }

@@ -27,6 +27,9 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     private const double Outlier = 300;
     private const int MostOutliers = 4;
 
+    // In widths of a window, on each side.
+    private const double Overhang = 0.2;
+
     private static readonly double[] Nodes = ChebyshevNodes.Lobatto(Degree);
 
     // Row j holds what a value of 1 at node j adds to each coefficient, and to the slope at each node.
@@ -132,7 +135,38 @@ internal sealed class WindowFit(Profile profile, double tolerance)
 
     private double[]? Fit(Interval window, ReadOnlySpan<double> arguments, double[] values)
     {
-        if (profile.Survey.HasBreakIn(window) || !TensorPrimitives.IsFiniteAll<double>(values))
+        if (profile.Survey.HasBreakIn(window))
+        {
+            return null;
+        }
+
+        bool isAtPole = profile.Survey.HasPoleIn(window);
+        Candidate? candidate = (isAtPole ? FromAround(window) : null) ?? Resolve(window, arguments, values, isAtPole);
+        return candidate is { } found && Agrees(window, found.Coefficients, Leeway * found.Allowed)
+            ? found.Coefficients
+            : null;
+    }
+
+    /// <summary>
+    /// Nodes crowd at a window's ends, so 0/0 there spoils many of them. In a wider window it spoils one or two.
+    /// </summary>
+    private Candidate? FromAround(Interval window)
+    {
+        Interval wider = new(window.Low - (Overhang * window.Width), window.High + (Overhang * window.Width));
+        double[] arguments = ChebyshevNodes.On(wider, Nodes);
+        if (Resolve(wider, arguments, profile.Probe(arguments), isAtPole: true) is not { } around)
+        {
+            return null;
+        }
+
+        double[] values = Array.ConvertAll(Nodes, node => Sum(around.Coefficients, node * window.Width / wider.Width));
+        return around with { Coefficients = Times(values, ToCoefficients) };
+    }
+
+    /// <summary>The interpolant, if its tail is small enough.</summary>
+    private Candidate? Resolve(Interval window, ReadOnlySpan<double> arguments, double[] values, bool isAtPole)
+    {
+        if (!TensorPrimitives.IsFiniteAll<double>(values))
         {
             return null;
         }
@@ -146,14 +180,14 @@ internal sealed class WindowFit(Profile profile, double tolerance)
         double[] coefficients = Times(values, ToCoefficients);
         double allowed = tolerance + (8 * Precision.Epsilon * size);
         double tail = TailOf(coefficients);
-        if (tail > allowed && (tail <= HighestNoise * size || profile.Survey.HasPoleIn(window)))
+        if (tail > allowed && (tail <= HighestNoise * size || isAtPole))
         {
             allowed += Denoise(arguments, values);
             coefficients = Times(values, ToCoefficients);
             tail = TailOf(coefficients);
         }
 
-        return tail <= allowed && Agrees(window, coefficients, Leeway * allowed) ? coefficients : null;
+        return tail <= allowed ? new Candidate(coefficients, allowed) : null;
     }
 
     /// <summary>Replaces the values that are mostly round-off, and returns the round-off of the others.</summary>
@@ -191,4 +225,6 @@ internal sealed class WindowFit(Profile profile, double tolerance)
 
         return true;
     }
+
+    private readonly record struct Candidate(double[] Coefficients, double Allowed);
 }
