@@ -44,7 +44,7 @@ public sealed class StoredTrain
 
     internal IReadOnlyDictionary<string, string> Notes { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>The report's error, or the RMS error that a derived file has from its source; null if unknown.</summary>
+    /// <summary>The report's error, or the RMS error that a derived file inherits; null if unknown.</summary>
     internal MeasuredError? Error
     {
         get

@@ -36,6 +36,6 @@ internal abstract class DerivingCommand : ToolCommand
         return ExitStatus.Done;
     }
 
-    /// <summary>The new train, its RMS error, any figures to print, and any reason of its own not to trust it.</summary>
+    /// <summary>The new train, its RMS error, any figures to print, and any reason of its own to doubt it.</summary>
     protected sealed record Derived(TensorTrain Train, double? RmsError, Figure[] Figures, string? Warning = null);
 }

@@ -120,7 +120,7 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
         return added with { Converged = false, StopReason = reason, Advice = Advice };
     }
 
-    /// <summary>A looser tolerance can excuse the source's worst point, but not one that was never looked for.</summary>
+    /// <summary>A looser tolerance can excuse the source's worst point, but not one never looked for.</summary>
     private bool? PointwiseOf(BuildReport source, MeasuredError error)
     {
         double tolerance = Math.Max(source.Tolerance + options.Tolerance, error.Noise);

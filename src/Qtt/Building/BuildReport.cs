@@ -61,8 +61,8 @@ public sealed record BuildReport
     public bool Converged { get; init; }
 
     /// <summary>
-    /// Whether no point was found worse than 100 × max(tolerance, 1e-12, noise) of the function's largest value. Null in
-    /// a report that did not record it.
+    /// Whether no point was found worse than 100 × max(tolerance, 1e-12, noise) of the function's largest value.
+    /// Null in a report that did not record it.
     /// </summary>
     public bool? Pointwise { get; init; }
 

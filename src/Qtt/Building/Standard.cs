@@ -2,7 +2,7 @@ using Qtt.Checking;
 
 namespace Qtt.Building;
 
-/// <summary>Judges what a check found by a build's tolerance and norm. No error below the function's noise counts.</summary>
+/// <summary>Judges a check by a build's tolerance and norm. No error below the function's noise counts.</summary>
 internal sealed record Standard(double Tolerance, ErrorNorm Norm)
 {
     // The largest round-off is a few times its RMS value.

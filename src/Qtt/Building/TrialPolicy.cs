@@ -2,7 +2,7 @@ namespace Qtt.Building;
 
 /// <summary>Chooses a build's next trial from how the last one ended. It runs nothing, and keeps no state.</summary>
 /// <param name="standard">What the build aims for.</param>
-/// <param name="pointFactor">How many times the tolerance a point may be off at first; 0 if points are not held.</param>
+/// <param name="pointFactor">The tolerances by which a point may be off at first; 0 if points are not held.</param>
 /// <param name="routeCount">The number of the planner's routes.</param>
 internal sealed class TrialPolicy(Standard standard, double pointFactor, int routeCount)
 {
@@ -36,7 +36,7 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
             _ => null,
         };
 
-    /// <summary>With a converged result in hand, the search for a pointwise one may not cost far more than it did.</summary>
+    /// <summary>With a converged result in hand, the search for a pointwise one may not cost far more.</summary>
     private static Trial Bounded(Trial last, Attempt miss) =>
         miss.Stop == StopReason.Converged
             ? last with

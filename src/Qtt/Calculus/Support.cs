@@ -122,6 +122,6 @@ internal sealed record Support(Interval? Window, double Doubt)
         return means;
     }
 
-    /// <summary>Its points, its share of the line's RMS value, and the most that it adds to the second moment.</summary>
+    /// <summary>Its points, its share of the line's RMS value, and the most it adds to the second moment.</summary>
     private readonly record struct Block(BigInteger First, BigInteger Last, double Norm, double Moment);
 }

@@ -5,7 +5,7 @@ namespace Qtt.Checking;
 /// <summary>What a check found.</summary>
 /// <param name="Error">The figures.</param>
 /// <param name="Worst">The digits of the worst point.</param>
-/// <param name="MissedFeature">Whether the train lacks, at a narrow feature, half the digits that were asked for.</param>
+/// <param name="MissedFeature">Whether a narrow feature lacks half the digits that were asked for.</param>
 /// <param name="LeftFeatures">Whether the function has more features than could be checked.</param>
 internal sealed record Findings(MeasuredError Error, int[] Worst, bool MissedFeature, bool LeftFeatures);
 

@@ -1,6 +1,6 @@
 namespace Qtt.Formulas;
 
-/// <summary>An expression as Profile(t), with t the sum of one term for each of its variables, in their order.</summary>
+/// <summary>An expression as Profile(t), with t the sum of one term for each variable, in their order.</summary>
 internal sealed record AdditiveForm(Node[] Terms, Node Profile)
 {
     /// <summary>The form, if all the largest such sums in a formula are multiples of one, but for constants.</summary>

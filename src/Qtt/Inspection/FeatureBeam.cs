@@ -16,7 +16,7 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
     // In sizes of a feature: well within what its cloud covers.
     private const double Neighbourhood = 4;
 
-    // The boxes along a curve double with each halving. Those of peaks change by less than this, so many times in a row.
+    // A curve's boxes double with each halving. Those of peaks change by less than this, so many times in a row.
     private const double ChangeOfPeaks = 1.55;
     private const int Plateau = 3;
 

@@ -88,7 +88,7 @@ internal sealed class FeatureMap
         IsComplete &= survey.IsComplete;
     }
 
-    /// <summary>A jump that a line meets may run along the other axes, or slantwise, so it is marked both ways.</summary>
+    /// <summary>A jump that a line meets may run along the other axes or slantwise, so both are marked.</summary>
     private void AddLinesThroughDelegate(GridFunction function)
     {
         Grid grid = function.Grid;

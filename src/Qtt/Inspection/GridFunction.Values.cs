@@ -86,8 +86,8 @@ internal sealed partial class GridFunction
     /// <summary>The function's own round-off at points given by their digits.</summary>
     /// <param name="digits">One point after another.</param>
     /// <param name="decidesTies">
-    /// Whether to tell what is in doubt at these very points: exact sums are then exact, and a jump that round-off could
-    /// cross counts in full. Otherwise it tells what is usual near them.
+    /// Whether to tell what is in doubt at these very points: exact sums are then exact, and a jump that round-off
+    /// could cross counts in full. Otherwise it tells what is usual near them.
     /// </param>
     public double[] NoiseAt(ReadOnlySpan<int> digits, bool decidesTies)
     {

@@ -43,7 +43,7 @@ internal sealed class Landmarks
 
     private LevelPoints Levels => levels ??= new LevelPoints(problem, function.Node);
 
-    /// <summary>The digits of the features themselves, with random values for the variables that one leaves open.</summary>
+    /// <summary>The digits of the features themselves, random in the variables that one leaves open.</summary>
     public int[] AtFeatures(Random random) => At(Features, random, anchor: null);
 
     /// <summary>The digits of the <see cref="LevelPoints"/>.</summary>

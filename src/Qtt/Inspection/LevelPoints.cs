@@ -92,7 +92,7 @@ internal sealed class LevelPoints
     private double[] BendsFor(int path, int dimensions) =>
         [.. Enumerable.Range(0, dimensions).Select(_ => path % 4 == 0 ? 1 : Math.Exp((4 * random.NextDouble()) - 2))];
 
-    /// <summary>The points on both sides of each level, on so many paths each. The first two ends are the extremes.</summary>
+    /// <summary>The points on both sides of each level, on so many paths. The first two are the extremes.</summary>
     private IEnumerable<double[]> AtLevels(
         GridFunction argument,
         double[] levels,

@@ -208,6 +208,9 @@ internal sealed class PieceInspector
             operandsAreInRange &= enclosures[source].IsBounded && !IsOutOfRange(enclosures[source]);
         }
 
+        // Beside 0/0 a numerator may cancel to nothing, and then the quotient looks tame.
+        HasPole |= node.Kind == NodeKind.Product && Operation.Breaks(node, operands);
+
         // An operand that is unbounded has overflowed, or comes from a step that is itself wild.
         bool isFastWave = node.Function?.IsWave == true && !(operands[0].Width <= 1.5 * ShortSpan);
         bool mayBeWild =

@@ -57,7 +57,7 @@ internal static class RoundPoints
     private static int[] At(Grid grid, Func<Axis, double> coordinate) =>
         grid.DigitsOf([.. grid.Axes.Select(axis => Math.Clamp(coordinate(axis), axis.Lower, axis.Upper))]);
 
-    /// <summary>Some leading digits, and then all lowest or all highest: a round point, or the one just below.</summary>
+    /// <summary>Some leading digits, then all lowest or all highest: a round point, or the one below.</summary>
     private static void WriteFewDigits(Grid grid, Span<int> digits, Random random)
     {
         int leading = LeadingDigits[random.Next(LeadingDigits.Length)];
@@ -82,7 +82,7 @@ internal static class RoundPoints
         }
     }
 
-    /// <summary>Numbers of one or two decimal digits: the same on every axis, on a few axes only, or each its own.</summary>
+    /// <summary>Numbers of one or two decimal digits: one for all axes, one for a few, or one for each.</summary>
     private static void WriteDecimals(Grid grid, Span<int> digits, Random random)
     {
         double shared = random.NextDouble();

@@ -56,7 +56,7 @@ internal sealed class Survey
     /// <summary>The largest size of a witness, away from breaks and poles.</summary>
     public double Peak { get; init; }
 
-    /// <summary>The RMS value over the range, roughly, but right in size however concentrated the function is.</summary>
+    /// <summary>A rough RMS value over the range, right in size however concentrated the function is.</summary>
     public double Rms { get; init; }
 
     public bool HasBreakIn(Interval window) => breaks.Meet(window);

@@ -12,8 +12,8 @@ namespace Qtt.Loaders;
 internal sealed record AdditiveTerm(Interval Range, Func<LoadContext, Budget, DeviceTrain> BuildMapped);
 
 /// <summary>
-/// A smooth f(g₁(x₁) + … + gₙ(xₙ)) in serial order. A <see cref="VariableChain"/> gives it in polynomials of each g, and
-/// a <see cref="PolynomialStack"/> gives those on the variable's digits. One rightward sweep multiplies them out.
+/// A smooth f(g₁(x₁) + … + gₙ(xₙ)) in serial order. A <see cref="VariableChain"/> gives it in polynomials of each g,
+/// and a <see cref="PolynomialStack"/> gives those on the variable's digits. One rightward sweep multiplies them out.
 /// </summary>
 internal sealed class Additive(
     LoadContext context,

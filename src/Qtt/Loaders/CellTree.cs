@@ -17,7 +17,7 @@ internal sealed record CellLevel(int[] Children, List<double[]> Finished, List<d
 /// </summary>
 internal sealed class CellTree
 {
-    // One variable needs a few cells for each feature. Sums whose prefixes do not merge need millions, and a rank to match.
+    // One variable needs a few cells for each feature. Sums whose prefixes do not merge need millions.
     private const int MostOpenCells = 1 << 17;
 
     private readonly Profile profile;
@@ -73,7 +73,7 @@ internal sealed class CellTree
     private BigInteger PointsAfter(int site) =>
         sum.Grid.Axes is [Axis axis] ? BigInteger.Pow(axis.Base, axis.Digits - 1 - site) : 0;
 
-    /// <summary>On one axis the ends are the grid's own coordinates, so a jump falls where the function has it.</summary>
+    /// <summary>On one axis the ends are the grid's own coordinates, so that a jump falls where it should.</summary>
     private Interval WindowOf(Cell cell, int bond, BigInteger length)
     {
         if (sum.Grid.Axes is [Axis axis])

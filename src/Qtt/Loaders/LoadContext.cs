@@ -47,7 +47,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
         IsHopeless = true;
     }
 
-    /// <summary>What a loader may allow single values, which is less than the RMS error where points get little room.</summary>
+    /// <summary>What a loader may allow single values: less than the RMS error, if points get little room.</summary>
     public double Tightest(double allowed) =>
         settings.PointFactor > 0 ? allowed * Math.Min(1, settings.PointFactor / UsualCrestOfError) : allowed;
 

@@ -173,7 +173,7 @@ internal sealed class Piecewise
         return [.. open, .. Enumerable.Repeat(weightOfPolynomials, bond > firstFinished ? WindowFit.Length : 0)];
     }
 
-    /// <summary>From the states after a site to those before it: rank × states becomes (digit, rank) × states.</summary>
+    /// <summary>From the states after a site to those before: rank × states to (digit, rank) × states.</summary>
     private DeviceMatrix Absorb(HostMatrix carry, int site)
     {
         int mode = sites.ModeSizes[site];

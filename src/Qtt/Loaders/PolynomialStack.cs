@@ -4,7 +4,7 @@ using Qtt.Rounding;
 
 namespace Qtt.Loaders;
 
-/// <summary>T(0)(G) … T(m)(G) of one train G, in a shared basis that is orthonormal and capped at rare points.</summary>
+/// <summary>T(0)(G) … T(m)(G) of one train G, in one orthonormal basis that is capped at rare points.</summary>
 /// <param name="Mixing">Row k writes T(k)(G) in the basis.</param>
 /// <param name="Cores">The basis, from its own index to the end of the train.</param>
 /// <param name="Sites">The weights that those cores carry.</param>

@@ -29,7 +29,8 @@ internal sealed class LargeBuilds(Random random, int seed)
         int kind = random.Next(10);
         bool isLine = kind < 5;
         SiteOrder order = kind is 7 or 8 ? SiteOrder.Serial : (SiteOrder)random.Next(2);
-        Grid grid = DrawGrid(isLine ? 1 : Between(2, kind == 9 ? 12 : MostVariables), order);
+        int most = kind == 9 ? 12 : MostVariables;
+        Grid grid = DrawGrid(isLine ? 1 : Between(2, most), order);
         RandomFormula formula = kind switch
         {
             < 5 => WithFeatures(grid.Axes[0]),
@@ -141,7 +142,7 @@ internal sealed class LargeBuilds(Random random, int seed)
         return Profile(new($"(sum({text})-{Number(level)})", x => x.Sum(term) - level), grid);
     }
 
-    /// <summary>A smooth function with something to show where t is zero, and that is nowhere all but nothing.</summary>
+    /// <summary>A smooth function that has something to show where t is zero, and nowhere fades away.</summary>
     private RandomFormula Profile(RandomFormula t, Grid grid)
     {
         double rate = Math.Round(

@@ -57,7 +57,7 @@ public class MeasuredRoundingTests
         TensorTrain train = OnePlusSpike(grid, out int[] digits) + (1000 * ExactTrains.Sine(grid, 40, 1));
         RoundingResult rounded = train.Round(new RoundingOptions { Tolerance = 1e-6, Norm = ErrorNorm.Rms });
         Assert.Equal(1, rounded.MeasureError().Max, 1e-6);
-        Assert.Equal(grid.PointOf(digits), rounded.Measure(CancellationToken.None).WorstAt);
+        Assert.Equal(grid.PointOf(digits), rounded.MeasureError(CancellationToken.None).WorstAt);
     }
 
     [Fact]

@@ -7,7 +7,7 @@ internal static class Probes
 {
     private const int EachKind = 150;
 
-    /// <summary>Uniform points, corners, round points and those just below, and points on and around given ones.</summary>
+    /// <summary>Uniform points, corners, round points and those below, and points on and near given ones.</summary>
     public static double[][] Of(Grid grid, IReadOnlyList<double[]> near, Random random)
     {
         List<double[]> points = [];
