@@ -28,6 +28,7 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     private const int MostOutliers = 4;
 
     // In widths of a window, on each side.
+    private const double BesidePole = 0.01;
     private const double Overhang = 0.2;
 
     private static readonly double[] Nodes = ChebyshevNodes.Lobatto(Degree);
@@ -140,7 +141,7 @@ internal sealed class WindowFit(Profile profile, double tolerance)
             return null;
         }
 
-        bool isAtPole = profile.Survey.HasPoleIn(window);
+        bool isAtPole = profile.Survey.HasPoleIn(window.Widened(BesidePole));
         Candidate? candidate = (isAtPole ? FromAround(window) : null) ?? Resolve(window, arguments, values, isAtPole);
         return candidate is { } found && Agrees(window, found.Coefficients, Leeway * found.Allowed)
             ? found.Coefficients
@@ -152,7 +153,7 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     /// </summary>
     private Candidate? FromAround(Interval window)
     {
-        Interval wider = new(window.Low - (Overhang * window.Width), window.High + (Overhang * window.Width));
+        Interval wider = window.Widened(Overhang);
         double[] arguments = ChebyshevNodes.On(wider, Nodes);
         if (Resolve(wider, arguments, profile.Probe(arguments), isAtPole: true) is not { } around)
         {

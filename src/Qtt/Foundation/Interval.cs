@@ -67,6 +67,9 @@ internal readonly record struct Interval(double Low, double High, bool Undefined
     public Interval Hull(Interval other) =>
         new(Math.Min(Low, other.Low), Math.Max(High, other.High), Undefined || other.Undefined);
 
+    /// <summary>Longer at each end by a share of its width.</summary>
+    public Interval Widened(double share) => new(Low - (share * Width), High + (share * Width), Undefined);
+
     /// <summary>The part inside a function's domain, marked undefined if there is more.</summary>
     public Interval Within(double low, double high) =>
         new(Math.Clamp(Low, low, high), Math.Clamp(High, low, high), Undefined || Low < low || High > high);

@@ -141,9 +141,6 @@ internal sealed class PieceInspector
     private static bool IsOutOfRange(Interval span) =>
         span.Width != 0 && (span.Magnitude < Underflowed || span.Abs.Low >= double.MaxValue);
 
-    private static Interval Widened(Interval span, double share) =>
-        new(span.Low - (share * span.Width), span.High + (share * span.Width), span.Undefined);
-
     private static bool IsSteep(Node node, ReadOnlySpan<Interval> operands, Interval image)
     {
         if (!image.IsBounded)
@@ -225,7 +222,7 @@ internal sealed class PieceInspector
 
     private static Interval Narrowed(Interval image, ReadOnlySpan<double> samples)
     {
-        Interval seen = Widened(new Interval(TensorPrimitives.Min(samples), TensorPrimitives.Max(samples)), 1);
+        Interval seen = new Interval(TensorPrimitives.Min(samples), TensorPrimitives.Max(samples)).Widened(1);
         return seen.IsBounded && image.IsBounded
             ? seen.Within(image.Low, image.High) with
             {
@@ -258,7 +255,7 @@ internal sealed class PieceInspector
 
         foreach (ref Interval operand in operands)
         {
-            operand = Widened(operand, NearShare);
+            operand = operand.Widened(NearShare);
         }
 
         bool isNear = Operation.Breaks(node, operands);
@@ -276,7 +273,7 @@ internal sealed class PieceInspector
             gap = gap.Hull(Interval.Point(SampleOf(sources[0], sample) - SampleOf(sources[1], sample)));
         }
 
-        return gap.Width != 0 && Widened(gap, 1).Contains(0);
+        return gap.Width != 0 && gap.Widened(1).Contains(0);
     }
 
     private double SampleOf(int step, int sample) =>

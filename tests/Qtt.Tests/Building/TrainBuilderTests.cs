@@ -57,7 +57,7 @@ public class TrainBuilderTests
     {
         BuildOptions options = new() { MaxDegree = 50 };
         BuildReport report = TrainBuilder.Build("cos(1/(x^2+0.01))", Grid.Uniform(0, 1, 24), options).Report;
-        Assert.Equal((true, "cross"), (report.Converged, report.Method));
+        Assert.Equal((true, "piecewise"), (report.Converged, report.Method));
         Assert.Contains("no series", Assert.Single(report.Attempts));
     }
 }

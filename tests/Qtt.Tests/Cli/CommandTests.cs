@@ -31,7 +31,7 @@ public sealed class CommandTests : IDisposable
             "stopReason",
             "deviceStats",
         ];
-        string[] errorKeys = ["max", "rms", "relativeRms", "samples", "exhaustive"];
+        string[] errorKeys = ["max", "rms", "relativeRms", "samples", "exhaustive", "relativeMax", "worstAt", "noise"];
         string[] statsKeys = ["launches", "syncs", "bytesToDevice", "bytesToHost", "peakBytes"];
         Assert.Subset(KeysOf(run.Json()).ToHashSet(), keys);
         Assert.Equal(errorKeys, KeysOf(run.Json("error")));
