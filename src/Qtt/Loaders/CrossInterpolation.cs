@@ -38,9 +38,17 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private double leastError = double.PositiveInfinity;
     private int stalls;
 
+    // The share of the allowed RMS error that the last sweep was seen to use.
+    private double shareUsed;
+
     public static Built Build(LoadContext context, GridFunction function, Budget budget)
     {
-        (BalancedTrain train, double noise) = new CrossInterpolation(context, function).Interpolate(budget);
+        CrossInterpolation cross = new(context, function);
+        (BalancedTrain train, double noise) = cross.Interpolate(budget);
+
+        // Errors along a kink are rare and large, so a sample may have seen only half of their square.
+        double left = Math.Sqrt(1 - (2 * cross.shareUsed * cross.shareUsed));
+        budget = budget with { Absolute = left * budget.Absolute, Relative = left * budget.Relative };
         using DeviceTrain raw = context.Engine.Upload(train);
         return new Built(context.Finish([new Term(1, raw)], budget, noise).Train, null);
     }
@@ -71,16 +79,17 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             bool pilotSuffices = function.Rms > sweeper.Size / 30;
             rms = pilotSuffices ? rms : RmsOf(train);
 
-            (Misfit misfit, bool accurate) = Test(train, aim, function.Evaluations - evaluationsBefore, growing);
+            Misfit misfit = Test(train, aim, function.Evaluations - evaluationsBefore, growing);
             bool noisy = misfit.Largest <= Math.Max(HighestNoise * sweeper.Size, 100 * function.Noise);
             CountStalls(misfit.Largest, exhausted: capped || noisy);
-            if ((accurate && !growing) || stalls == MaxStalls || sweep == MaxSweeps)
+            if ((misfit.IsSmall && !growing) || stalls == MaxStalls || sweep == MaxSweeps)
             {
-                if (capped && !accurate)
+                if (capped && !misfit.IsSmall)
                 {
                     context.Reached(StopReason.MaxRank);
                 }
 
+                shareUsed = misfit.IsSmall && !noisy ? Math.Min(0.5, misfit.Rms / aim.Rms) : 0;
                 return (train, noisy ? misfit.Rms : 0);
             }
 
@@ -121,14 +130,12 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     }
 
     /// <summary>Tests a train on a number of points in proportion to the evaluations that its sweep spent.</summary>
-    private (Misfit Misfit, bool Accurate) Test(BalancedTrain train, Aim aim, long spent, bool growing)
+    private Misfit Test(BalancedTrain train, Aim aim, long spent, bool growing)
     {
         long count = growing ? Math.Clamp(spent / 1024, 64, 4096) : Math.Clamp(spent / 256, 256, 4096);
         double floor = Math.Max(RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount), 4 * function.Noise);
         double tolerated = 30 * Math.Max(aim.Pointwise, floor);
-        Misfit misfit = search.Test(train, (int)count, tolerated);
-        bool accurate = misfit.Rms <= Math.Max(aim.Rms / 2, floor / 4) && misfit.Worst.Count == 0;
-        return (misfit, accurate);
+        return search.Test(train, (int)count, tolerated, Math.Max(aim.Rms / 2, floor / 4));
     }
 
     private void CountStalls(double error, bool exhausted)

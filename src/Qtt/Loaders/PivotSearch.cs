@@ -4,7 +4,7 @@ using Qtt.Trains;
 namespace Qtt.Loaders;
 
 /// <summary>A train's error on some points, and the points at which it is worst.</summary>
-internal readonly record struct Misfit(double Rms, double Largest, List<int[]> Worst);
+internal readonly record struct Misfit(double Rms, double Largest, bool IsSmall, List<int[]> Worst);
 
 /// <summary>
 /// Looks over the whole grid for the points that sweeps, which change two digits at a time, would not reach.
@@ -19,6 +19,9 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
     private const int MostFirstPivots = 256;
 
     private const int RoundCount = 128;
+
+    // An error so many times the RMS error is in a place that the pivots do not reach.
+    private const double Outstanding = 6;
 
     // A climb goes on only while it doubles the score.
     private const int MaxClimbs = 4;
@@ -57,9 +60,9 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
 
     /// <summary>
     /// Compares a train with the function at fresh points, uniform and around its peak and features, and keeps those
-    /// that are off by more than a threshold.
+    /// that are off by more than a threshold, or that make most of too large an RMS error.
     /// </summary>
-    public Misfit Test(BalancedTrain train, int count, double threshold)
+    public Misfit Test(BalancedTrain train, int count, double threshold, double allowedRms)
     {
         double[] Errors(int[] digits)
         {
@@ -92,8 +95,10 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
 
         double largest = Errors(peak)[0];
         int most = Math.Clamp(function.Landmarks.Features.Count - MostFirstPivots, MostNewPivots, MostFirstPivots);
-        List<int[]> worst = largest > threshold ? [peak, .. Best(points, errors, most, threshold)] : [];
-        return new Misfit(Statistics.Rms(errors[..count]), largest, worst);
+        double rms = Statistics.Rms(errors[..count]);
+        double bar = rms > allowedRms ? Math.Min(threshold, Outstanding * rms) : threshold;
+        List<int[]> worst = largest > bar ? [peak, .. Best(points, errors, most, bar)] : [];
+        return new Misfit(rms, largest, rms <= allowedRms && largest <= threshold, worst);
     }
 
     /// <summary>So many uniform points, then as many around the peak, then some around each feature.</summary>

@@ -16,6 +16,10 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     // A length is brought down to this share of the cap, so that the same point is not weighted at every site.
     private const double Relief = 0.7;
 
+    // An ordinary point's squared length is the rank. Losses in that many directions do not add up, so it gets room.
+    private const int HighRank = 64;
+    private const double RoomPerRank = 16;
+
     // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
     private HostMatrix values = new([1], 1, 1);
 
@@ -38,16 +42,17 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     public DeviceMatrix? Weighted(in DeviceMatrix carry)
     {
         int rank = values.Columns;
+        double limit = (cap * cap) + (RoomPerRank * Math.Max(0, rank - HighRank));
         List<double>? mixing = null;
         for (int point = 0; point < values.Rows; point++)
         {
             double squaredLength = Summed.Squares(values.Row(point));
-            if (squaredLength <= cap * cap)
+            if (squaredLength <= limit)
             {
                 continue;
             }
 
-            double weight = Math.Sqrt((1 / (Relief * cap * Relief * cap)) - (1 / squaredLength));
+            double weight = Math.Sqrt((1 / (Relief * Relief * limit)) - (1 / squaredLength));
             mixing ??= [];
             foreach (double value in values.Row(point))
             {
