@@ -20,6 +20,9 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     // Sweeps in a row that fail to halve the error while the ranks, or the hope of more digits, are exhausted.
     private const int MaxStalls = 3;
 
+    // A single error may be so many times the sweep's aim.
+    private const double ToleratedCrest = 30;
+
     // What LU leaves behind, relative to its largest entry, once only round-off remains.
     private const double RoundOff = 32 * Precision.Epsilon;
 
@@ -89,7 +92,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
                     context.Reached(StopReason.MaxRank);
                 }
 
-                shareUsed = misfit.IsSmall && !noisy ? Math.Min(0.5, misfit.Rms / aim.Rms) : 0;
+                shareUsed = misfit.IsSmall && !noisy ? aim.ShareUsedBy(misfit) : 0;
                 return (train, noisy ? misfit.Rms : 0);
             }
 
@@ -134,7 +137,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     {
         long count = growing ? Math.Clamp(spent / 1024, 64, 4096) : Math.Clamp(spent / 256, 256, 4096);
         double floor = Math.Max(RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount), 4 * function.Noise);
-        double tolerated = 30 * Math.Max(aim.Pointwise, floor);
+        double tolerated = ToleratedCrest * Math.Max(aim.Pointwise, floor);
         return search.Test(train, (int)count, tolerated, Math.Max(aim.Rms / 2, floor / 4));
     }
 
@@ -153,5 +156,10 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     }
 
     /// <summary>The error allowed over the whole grid, and in a single entry.</summary>
-    private readonly record struct Aim(double Rms, double Pointwise);
+    private readonly record struct Aim(double Rms, double Pointwise)
+    {
+        /// <summary>A sample can miss rare errors that the search for the largest finds.</summary>
+        public double ShareUsedBy(Misfit misfit) =>
+            Math.Min(0.5, Math.Max(misfit.Rms / Rms, misfit.Largest / (ToleratedCrest * Pointwise)));
+    }
 }
