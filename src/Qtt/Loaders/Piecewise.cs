@@ -23,6 +23,9 @@ internal sealed class Piecewise
     private const double LargestWork = 4e10;
     private const int RankOfHopelessFunction = 64;
 
+    // Of the largest value. A function that lives in a corner is zero at every sample, but its train must not be.
+    private const double LeastRms = 1e-60;
+
     private const double ShareOfFits = 0.02;
     private const double ShareOfSweep = 0.1;
 
@@ -46,15 +49,18 @@ internal sealed class Piecewise
 
         double peak = levels.SelectMany(level => level.Finished).Max(fit => Summed.Magnitudes(fit));
         exponent = peak > 0 ? Math.Max(-1000, Math.ILogB(peak)) : 0;
-        this.rms = Math.ScaleB(rms, -exponent);
+        this.rms = Math.Max(LeastRms, Math.ScaleB(rms, -exponent));
         cap = PointwiseRounding.CapFor(Precision.PointFactor * (rms > 0 ? peak / rms : 1), sites);
         weightOfPolynomials = this.rms + (1 / cap);
     }
 
-    /// <summary>The function's RMS value may be too low, but not too high.</summary>
-    public static Built Build(LoadContext context, Profile profile, SiteSum sum, Budget budget, double rms)
+    public static Built Build(LoadContext context, GridFunction function, Ridge ridge, Budget budget)
     {
-        double noise = profile.Noise;
+        // A profile weighs the sum's values evenly, which the grid does only for one variable. Too low is safe.
+        (Profile profile, SiteSum sum) = (ridge.Profile, ridge.Sum);
+        bool isLine = function.Grid.Dimensions == 1;
+        double rms = isLine ? profile.Survey.Rms : Math.Min(profile.Survey.Rms, function.Rms);
+        double noise = isLine ? profile.Noise : Math.Min(profile.Noise, function.Noise);
         double allowed = context.Tightest(Math.Max(budget.Absolute, budget.Relative * rms));
         long before = profile.Evaluations;
         CellLevel[] levels = CellTree.Grow(profile, sum, ShareOfFits * allowed);

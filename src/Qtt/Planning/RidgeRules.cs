@@ -60,13 +60,7 @@ internal static class RidgeRules
 
         return new Recipe(function, Piecewise.Name, $"{KindOf(function)}, with jumps, kinks or narrow peaks", Work);
 
-        Built Work(LoadContext context, Budget budget)
-        {
-            // A survey weighs the sum's values evenly, which the grid does only for one variable.
-            double surveyed = ridge.Profile.Survey.Rms;
-            double rms = function.Grid.Dimensions == 1 ? surveyed : Math.Min(surveyed, function.Rms);
-            return Piecewise.Build(context, ridge.Profile, ridge.Sum, budget, rms);
-        }
+        Built Work(LoadContext context, Budget budget) => Piecewise.Build(context, function, ridge, budget);
     }
 
     private static bool IsSmooth(Survey survey, double narrowest) => !survey.HasBreaks && survey.Narrowest > narrowest;

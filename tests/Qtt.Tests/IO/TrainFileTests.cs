@@ -38,7 +38,8 @@ public sealed class TrainFileTests : IDisposable
         Assert.Equal(Example.Plane, stored.Train.Grid);
         Assert.Equal("sin(a*x1*x2)", stored.Report.Formula);
         Assert.Equal(2, stored.Report.Parameters["a"]);
-        Assert.True(stored.Report.Converged);
+        Assert.True(stored.Report is { Converged: true, Pointwise: null, Error.WorstAt: [] });
+        Assert.Null(stored.Warning);
         Dense.AssertClose(Example.Values, stored.Train, 1e-11);
     }
 
