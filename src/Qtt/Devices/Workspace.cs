@@ -47,15 +47,15 @@ internal abstract class Workspace : IDisposable
         return matrix;
     }
 
-    /// <summary>Waits for the queue, and returns a dense matrix's entries.</summary>
-    public double[] Download(DeviceMatrix matrix)
+    /// <summary>Waits for the queue, and returns a dense matrix's entries: in the spare array, if it fits.</summary>
+    public double[] Download(DeviceMatrix matrix, double[]? spare = null)
     {
         if (!matrix.IsDense)
         {
             throw new ArgumentException("not dense", nameof(matrix));
         }
 
-        double[] values = new double[matrix.Count];
+        double[] values = spare?.Length == matrix.Count ? spare : new double[matrix.Count];
         Read(matrix.Offset, values);
         return values;
     }

@@ -20,6 +20,13 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     private const int HighRank = 64;
     private const double RoomPerRank = 16;
 
+    private readonly ScratchMatrix forCandidates = new();
+    private readonly ScratchMatrix forValues = new();
+    private readonly ScratchMatrix forOverlaps = new();
+    private readonly ScratchMatrix forFactor = new();
+    private readonly ScratchMatrix forGram = new();
+    private double[]? downloaded;
+
     // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
     private HostMatrix values = new([1], 1, 1);
 
@@ -93,7 +100,8 @@ internal sealed class RarePoints(Workspace workspace, double cap)
             basis = core;
         }
 
-        Advance(new HostMatrix(workspace.Download(basis), basis.Rows, basis.Columns), mode);
+        downloaded = workspace.Download(basis, downloaded);
+        Advance(new HostMatrix(downloaded, basis.Rows, basis.Columns), mode);
         return basis;
     }
 
@@ -106,37 +114,6 @@ internal sealed class RarePoints(Workspace workspace, double cap)
         }
 
         return identity;
-    }
-
-    /// <summary>As many rows as there are columns, each the farthest from the span of those before it.</summary>
-    private static HostMatrix Spanning(HostMatrix candidates, double scale)
-    {
-        // A pivoted Cholesky factorization of the rows' overlaps picks what a pivoted QR would.
-        int count = Math.Min(candidates.Rows, candidates.Columns);
-        HostMatrix chosen = HostMatrix.Zeros(count, candidates.Columns);
-        HostMatrix factor = HostMatrix.Zeros(count, candidates.Rows);
-        double[] distances = new double[candidates.Rows];
-        for (int row = 0; row < distances.Length; row++)
-        {
-            distances[row] = Summed.Squares(candidates.Row(row));
-        }
-
-        bool areFew = candidates.Rows <= 4 * candidates.Columns;
-        HostMatrix? overlaps = areFew ? candidates * candidates.Transposed : null;
-        for (int step = 0; step < count; step++)
-        {
-            int pivot = TensorPrimitives.IndexOfMax<double>(distances);
-            TensorPrimitives.Multiply(candidates.Row(pivot), scale, chosen.Row(step));
-            if (distances[pivot] > 0 && step < count - 1)
-            {
-                HostMatrix own = overlaps?.RowRange(pivot, 1) ?? candidates.RowRange(pivot, 1) * candidates.Transposed;
-                Eliminate(own, factor, step, pivot, distances);
-            }
-
-            distances[pivot] = double.NegativeInfinity;
-        }
-
-        return chosen;
     }
 
     /// <summary>Writes the factor's next row from the pivot's overlaps, which it overwrites.</summary>
@@ -161,7 +138,7 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     private void Advance(HostMatrix core, int mode)
     {
         int rank = values.Columns;
-        HostMatrix candidates = HostMatrix.Zeros(mode * values.Rows, core.Rows);
+        HostMatrix candidates = forCandidates.Shaped(mode * values.Rows, core.Rows);
         for (int digit = 0; digit < mode; digit++)
         {
             HostMatrix slice = core.ColumnRange(digit * rank, rank);
@@ -171,7 +148,44 @@ internal sealed class RarePoints(Workspace workspace, double cap)
         values = Spanning(candidates, Math.Sqrt(mode));
         if (gram is { } before)
         {
-            gram = (core.Reshaped(core.Rows * mode, rank) * before).Reshaped(core.Rows, core.Columns) * core.Transposed;
+            HostMatrix half = forCandidates.Product(core.Reshaped(core.Rows * mode, rank), before);
+            gram = forGram.Product(half.Reshaped(core.Rows, core.Columns), core.Transposed);
         }
+    }
+
+    /// <summary>As many rows as there are columns, each the farthest from the span of those before it.</summary>
+    private HostMatrix Spanning(HostMatrix candidates, double scale)
+    {
+        // A pivoted Cholesky factorization of the rows' overlaps picks what a pivoted QR would.
+        int count = Math.Min(candidates.Rows, candidates.Columns);
+        HostMatrix chosen = forValues.Shaped(count, candidates.Columns);
+        HostMatrix factor = forFactor.Shaped(count, candidates.Rows);
+        double[] distances = new double[candidates.Rows];
+        for (int row = 0; row < distances.Length; row++)
+        {
+            distances[row] = Summed.Squares(candidates.Row(row));
+        }
+
+        bool areFew = candidates.Rows <= 4 * candidates.Columns;
+        HostMatrix? overlaps = areFew ? forOverlaps.Product(candidates, candidates.Transposed) : null;
+        for (int step = 0; step < count; step++)
+        {
+            int pivot = TensorPrimitives.IndexOfMax<double>(distances);
+            TensorPrimitives.Multiply(candidates.Row(pivot), scale, chosen.Row(step));
+            if (distances[pivot] > 0 && step < count - 1)
+            {
+                HostMatrix own = overlaps?.RowRange(pivot, 1)
+                    ?? forOverlaps.Product(candidates.RowRange(pivot, 1), candidates.Transposed);
+                Eliminate(own, factor, step, pivot, distances);
+            }
+            else
+            {
+                factor.Row(step).Clear();
+            }
+
+            distances[pivot] = double.NegativeInfinity;
+        }
+
+        return chosen;
     }
 }
