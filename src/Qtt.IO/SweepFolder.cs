@@ -109,7 +109,8 @@ public sealed class SweepFolder
         do
         {
             missing = reports.Count(report => report is null);
-            string header = $"{string.Join(',', names)},file,status,method,degree,maxRank,relativeRms,seconds\n";
+            string header =
+                $"{string.Join(',', names)},file,status,method,degree,maxRank,relativeRms,seconds,pointwise\n";
             IEnumerable<string> rows = settings.Zip(reports, (setting, report) => RowOf(names, setting, report));
             byte[] table = Encoding.UTF8.GetBytes(header + string.Concat(rows));
             AtomicFile.Write(SummaryPath, stream => stream.Write(table));
@@ -185,13 +186,14 @@ public sealed class SweepFolder
         string values = string.Join(',', names.Select(name => Number(setting[name])));
         if (report is null)
         {
-            return $"{values},,missing,,,,,\n";
+            return $"{values},,missing,,,,,,\n";
         }
 
         string file = Path.GetFileName(PathOf(setting));
         string status = Json.NameOf(report.StopReason);
         string error = Number(report.Error.RelativeRms);
         string seconds = Number(report.Seconds);
-        return $"{values},{file},{status},{report.Method},{report.Degree},{report.MaxRank},{error},{seconds}\n";
+        string pointwise = $"{report.Pointwise}".ToLowerInvariant();
+        return $"{values},{file},{status},{report.Method},{report.Degree},{report.MaxRank},{error},{seconds},{pointwise}\n";
     }
 }

@@ -61,6 +61,7 @@ internal sealed class SweepCommand : ToolCommand
         Outcome[] outcomes = [.. mine.Select(OutcomeOf)];
         Print(parsed, json => WriteJson(json, outcomes, stats), () => PrintTable(outcomes, folder));
         SayProblems(outcomes, folder);
+        SayShare(share, mine.Length, reports);
         if (errors.Count > 0)
         {
             return errors.Values.Min(error => Tool.Classify(error).Status);
@@ -134,6 +135,23 @@ internal sealed class SweepCommand : ToolCommand
         }
     }
 
+    /// <summary>A shell inside an allocation has a launcher's variables too, though it runs alone.</summary>
+    private void SayShare(ProcessShare share, int taken, IReadOnlyList<BuildReport?> reports)
+    {
+        if (share.Count == 1)
+        {
+            return;
+        }
+
+        int missing = reports.Index().Count(entry => entry.Item is null && !share.Owns(entry.Index));
+        string own = $"process {share.Rank + 1} of {share.Count} took {taken} of the {reports.Count} settings";
+        string others =
+            missing == 0
+                ? "the other processes' files are all there"
+                : $"{missing} of the other processes' files are not there yet. If this one runs alone, unset {share.CountVariable} and run it again";
+        Terminal.Say($"{own}; {others}");
+    }
+
     private static void WriteJson(Utf8JsonWriter json, Outcome[] outcomes, DeviceStats stats)
     {
         json.WriteNumber("built", outcomes.Count(outcome => outcome.Built));
@@ -164,7 +182,12 @@ internal sealed class SweepCommand : ToolCommand
         }
 
         string status = outcome.Skipped ? "skipped" : "built";
-        string remark = report.Converged ? "" : ", not converged";
+        string remark = report switch
+        {
+            { Converged: false } => ", not converged",
+            { Pointwise: false } => ", wrong at a point",
+            _ => "",
+        };
         return [file, status + remark, report.Method, $"{report.MaxRank}", $"{report.Error.RelativeRms:0.0e+0}"];
     }
 

@@ -3,7 +3,7 @@ namespace Qtt.Cli.Options;
 /// <summary>
 /// This process's place among those that a launcher started. Independent builds need nothing else of MPI.
 /// </summary>
-internal readonly record struct ProcessShare(int Rank, int Count, int LocalRank)
+internal readonly record struct ProcessShare(int Rank, int Count, int LocalRank, string CountVariable = "")
 {
     // Open MPI, then MPICH and Intel MPI, then srun.
     // SLURM_NTASKS is no use: a batch script has it too, though it runs alone.
@@ -32,7 +32,7 @@ internal readonly record struct ProcessShare(int Rank, int Count, int LocalRank)
         }
 
         int localRank = Read(names.LocalRank) ?? Read("SLURM_LOCALID") ?? 0;
-        return new ProcessShare(rank, count, Math.Max(0, localRank));
+        return new ProcessShare(rank, count, Math.Max(0, localRank), names.Count);
     }
 
     public bool Owns(int index) => index % Count == Rank;

@@ -67,6 +67,10 @@ public sealed class Derivative
         double mostNoise = MostNoise(error, lines, cancellation);
         StepChoice choice = StepChoice.Of(MagnitudeSample.Normalized(lines), order, mostNoise, cancellation);
 
+        // Where a formula was noisy, its train may be smooth and still wrong.
+        double noise = error?.Noise ?? 0;
+        choice = choice with { Error = choice.Error.Plus(new Size(noise, Precision.PointFactor * noise)) };
+
         WideNumber step = new(choice.Rule.Step);
         WideNumber scale = new WideNumber(1).Over(order == 1 ? step : step.Times(step));
         BalancedTrain differences = Stencil.Apply(train, axis, choice.Rule.Taps()).Balanced;
@@ -115,6 +119,6 @@ public sealed class Derivative
             $"{error.Rms:0.0e+0} in the mean and {error.Peak:0.0e+0} at worst"
         );
         return $"a derivative that did not settle at any step, with a relative error of about {figures}: "
-            + "the function has a jump or a kink, or needs more bits or a tighter tolerance";
+            + "the function has a jump, a kink or a noisy formula, or needs more bits or a tighter tolerance";
     }
 }

@@ -6,15 +6,18 @@ namespace Qtt.Calculus;
 
 /// <summary>
 /// Where on one axis a density is more than its train's own error. That error is often faint copies of the peak, far
-/// away, which no sample meets and a variance magnifies. So the axis is cut into the blocks that leave the centre's
-/// digits at each site, and each block's share is found exactly.
+/// away, which no sample meets and a variance magnifies. So the axis is cut into blocks that grow with their distance
+/// from the centre, and each block's share is found exactly.
 /// </summary>
 /// <param name="Window">The coordinates beyond which the density has died away, if what is there would matter.</param>
-/// <param name="Doubt">What the blocks in the window that may be all error add, as a share of the variance.</param>
+/// <param name="Doubt">What the parts that are as faint as the error may add, as a share of the variance.</param>
 internal sealed record Support(Interval? Window, double Doubt)
 {
     // A block is taken for the train's error up to so many times that.
     private const double Leeway = 3;
+
+    // A tail that falls faster than this power of the distance is an exponential one.
+    private const double SteepestPower = 7;
 
     // A share of the variance that is not worth a thought.
     private const double Negligible = 1e-11;
@@ -45,7 +48,14 @@ internal sealed record Support(Interval? Window, double Doubt)
         }
 
         double doubt = blocks[first..(last + 1)].Where(block => block.Norm <= faint).Sum(block => block.Moment);
-        double beyond = blocks[..first].Concat(blocks[(last + 1)..]).Sum(block => block.Moment);
+        doubt += LostTail(blocks.FindAll(block => block.First > centre), faint);
+        doubt += LostTail(blocks.FindAll(block => block.Last < centre), faint);
+        Block[] outside = [.. blocks[..first], .. blocks[(last + 1)..]];
+        double beyond = outside.Sum(block => block.Moment);
+
+        // Copies of the peak fill little of a block. A level floor may be the function's own.
+        double roundOff = 30 * Precision.Epsilon * blocks.Max(block => block.Level);
+        doubt += outside.Where(block => block.IsLevel && block.Level > roundOff).Sum(block => block.Moment);
         Axis axis = line.RequireGrid().Axes[0];
         Interval window = new(axis.Coordinate(blocks[first].First), axis.Coordinate(blocks[last].Last));
         return new Support(beyond > Negligible * variance ? window : null, doubt / variance);
@@ -65,38 +75,65 @@ internal sealed record Support(Interval? Window, double Doubt)
         return ExactAlgebra.Multiply(weights, ExactAlgebra.Multiply(above, below, Pairing.Hadamard), Pairing.Hadamard);
     }
 
+    /// <summary>
+    /// A rounding drops a slow tail where it sinks into the error. This is what the tail would add to the second moment
+    /// if it went on by the same power of the distance.
+    /// </summary>
+    private static double LostTail(List<Block> side, double faint)
+    {
+        side.Sort((a, b) => a.Middle.CompareTo(b.Middle));
+        int last = side.FindLastIndex(block => block.Norm > faint);
+        int earlier = last < 0 ? -1 : side.FindLastIndex(block => block.Middle <= side[last].Middle / 2);
+        if (earlier < 0 || last == side.Count - 1)
+        {
+            return 0;
+        }
+
+        Block seen = side[last];
+        double power = Math.Log(side[earlier].Level / seen.Level) / Math.Log(seen.Middle / side[earlier].Middle);
+        double LevelOf(Block block) => seen.Level * Math.Pow(seen.Middle / block.Middle, power);
+
+        // A tail that should have been seen in the next block has ended.
+        Block next = side[last + 1];
+        bool goesOn = power is > 0 and < SteepestPower && LevelOf(next) * Math.Sqrt(next.Share) <= Leeway * faint;
+        return goesOn ? side[(last + 1)..].Sum(block => LevelOf(block) * block.Share * block.Middle * block.Middle) : 0;
+    }
+
     /// <summary>In ascending order, in the units of the line's balanced cores.</summary>
     private static List<Block> BlocksOf(TensorTrain line, BigInteger centre)
     {
         Axis axis = line.RequireGrid().Axes[0];
         Core[] cores = line.Balanced.Cores;
         (HostMatrix Mean, HostMatrix Gram)[] rest = MeansAfter(cores);
-        int[] digits = axis.DigitsOf(centre);
         List<Block> blocks = [];
-        HostMatrix prefix = new([1], 1, 1);
+        List<(BigInteger First, HostMatrix Row)> near = [(0, new HostMatrix([1], 1, 1))];
         foreach ((int site, Core core) in cores.Index())
         {
             BigInteger length = BigInteger.Pow(axis.Base, axis.Digits - 1 - site);
             double share = CentredPowers.Share(axis, length);
-            for (int digit = 0; digit < core.Mode; digit++)
+            List<(BigInteger, HostMatrix)> nearer = [];
+            foreach ((BigInteger first, HostMatrix prefix) in near)
             {
-                if (digit == digits[site] && site < cores.Length - 1)
+                for (int digit = 0; digit < core.Mode; digit++)
                 {
-                    continue;
-                }
+                    HostMatrix row = prefix * core.Slice(digit);
+                    BigInteger start = first + (digit * length);
+                    BigInteger farthest = BigInteger.Max(centre - start, start + length - 1 - centre);
+                    if (2 * farthest < 3 * length && site < cores.Length - 1)
+                    {
+                        nearer.Add((start, row));
+                        continue;
+                    }
 
-                HostMatrix row = prefix * core.Slice(digit);
-                BigInteger start = ((centre / length) + digit - digits[site]) * length;
-                double distance = CentredPowers.Share(
-                    axis,
-                    BigInteger.Max(centre - start, start + length - 1 - centre)
-                );
-                double square = Math.Abs((row * rest[site].Gram * row.Transposed)[0, 0]);
-                double mass = share * Math.Abs((row * rest[site].Mean)[0, 0]);
-                blocks.Add(new Block(start, start + length - 1, Math.Sqrt(share * square), mass * distance * distance));
+                    double distance = CentredPowers.Share(axis, farthest);
+                    double square = Math.Abs((row * rest[site].Gram * row.Transposed)[0, 0]);
+                    double moment = share * Math.Abs((row * rest[site].Mean)[0, 0]) * distance * distance;
+                    Block block = new(start, start + length - 1, Math.Sqrt(share * square), moment);
+                    blocks.Add(block with { Share = share, Middle = distance - (share / 2) });
+                }
             }
 
-            prefix *= core.Slice(digits[site]);
+            near = nearer;
         }
 
         blocks.Sort((a, b) => a.First.CompareTo(b.First));
@@ -123,5 +160,18 @@ internal sealed record Support(Interval? Window, double Doubt)
     }
 
     /// <summary>Its points, its share of the line's RMS value, and the most it adds to the second moment.</summary>
-    private readonly record struct Block(BigInteger First, BigInteger Last, double Norm, double Moment);
+    private readonly record struct Block(BigInteger First, BigInteger Last, double Norm, double Moment)
+    {
+        /// <summary>Its length, in widths of the axis.</summary>
+        public double Share { get; init; }
+
+        /// <summary>How far its middle is from the centre, likewise.</summary>
+        public double Middle { get; init; }
+
+        /// <summary>The line's RMS value in it.</summary>
+        public double Level => Norm / Math.Sqrt(Share);
+
+        /// <summary>Whether its mean value is near that.</summary>
+        public bool IsLevel => Moment > 0.9 * Level * Share * Math.Pow(Middle + (Share / 2), 2);
+    }
 }

@@ -26,8 +26,8 @@ internal static class ErrorCheck
         CancellationToken cancellation
     )
     {
-        // The build drew from the seed too; the check must not reuse its points.
-        Random random = new(~seed ^ 0x2545F491);
+        // The build drew from the seed too; the check must not reuse its points, nor those of an earlier check.
+        Random random = new(~seed ^ 0x2545F491 ^ (function.Suspects.Count() << 16));
         Pilot pilot = new(function, train, random, cancellation);
         Comparison comparison = new(function, train, pilot, acceptable);
         bool exhaustive = train.EntryCount.ToDouble() <= LargestExhaustiveGrid;

@@ -69,7 +69,10 @@ internal sealed class Pilot
     /// </summary>
     private static double AtFeatures(GridFunction function, double size, Random random)
     {
-        int[][] points = [.. function.Landmarks.BesideFeatures(random, anchor: null).Chunk(function.Grid.SiteCount)];
+        Landmarks landmarks = function.Landmarks;
+        int[] atLevels = landmarks.HasNarrowLevels ? landmarks.AtLevels(random) : [];
+        int[] beside = [.. landmarks.BesideFeatures(random, anchor: null), .. atLevels];
+        int[][] points = [.. beside.Chunk(function.Grid.SiteCount)];
         random.Shuffle(points);
         int[] digits = [.. points.Take(4 * Points).SelectMany(point => point)];
         double largest = function.Evaluate(digits).Select(Math.Abs).Append(size).Max();

@@ -30,6 +30,10 @@ internal sealed class WorstPointSearch(Comparison comparison, Random random)
         int count = Math.Min(RoundCount, MostDigits / train.SiteCount);
         comparison.Add(RoundPoints.Draw(function.Grid, count, random));
         comparison.Add(function.Landmarks.AtLevels(random));
+        if (function.Landmarks.HasNarrowLevels)
+        {
+            comparison.Add(function.Landmarks.AtFreshLevels(random));
+        }
 
         comparison.Add([.. function.Suspects.SelectMany(digits => digits)]);
         if (train.Ranks.Sum(rank => Math.Pow(rank, 3)) <= MostWorkOnSkeleton)

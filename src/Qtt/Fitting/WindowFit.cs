@@ -27,6 +27,8 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     private const double Outlier = 300;
     private const int MostOutliers = 4;
 
+    private const double NegligibleShift = 1e-14;
+
     // In widths of a window, on each side.
     private const double BesidePole = 0.01;
     private const double Overhang = 0.2;
@@ -105,10 +107,23 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     /// <summary>Far from zero, a narrow window's nodes are rounded by a fair share of it. This undoes that.</summary>
     private static void MoveToTrueNodes(Interval window, ReadOnlySpan<double> arguments, double[] values)
     {
+        double[] given = [.. values];
+        double[] places = Array.ConvertAll(arguments.ToArray(), argument => PlaceIn(window, argument));
         double[] slopes = Times(values, ToSlopes);
         for (int node = 0; node < Length; node++)
         {
-            values[node] -= slopes[node] * (PlaceIn(window, arguments[node]) - Nodes[node]);
+            values[node] -= slopes[node] * (places[node] - Nodes[node]);
+        }
+
+        // Each further pass gains as many digits as the first.
+        double shift = Degree * Degree * Precision.Epsilon * window.Magnitude / window.Width;
+        for (double left = shift * shift; left > NegligibleShift && shift < 0.5; left *= shift)
+        {
+            double[] coefficients = Times(values, ToCoefficients);
+            for (int node = 0; node < Length; node++)
+            {
+                values[node] += given[node] - Sum(coefficients, places[node]);
+            }
         }
     }
 

@@ -19,6 +19,9 @@ internal sealed class RoundOff(Tape tape)
     /// <summary>Whether, at the last point, round-off could have put an operand on either side of a jump.</summary>
     public bool WasAtJump { get; private set; }
 
+    /// <summary>Whether, at the last point, a part left the range of a double.</summary>
+    public bool Overflowed => !double.IsFinite(values[^1] + errors[^1]);
+
     /// <summary>The absolute error, given each leaf's value and its own error. It is 0 if it cannot be told.</summary>
     public double At(ReadOnlySpan<double> leaves, ReadOnlySpan<double> leafErrors)
     {

@@ -41,13 +41,20 @@ internal sealed class Landmarks
     /// <summary>False if there were more features than could be followed.</summary>
     public bool IsComplete => map.IsComplete && Levels.IsComplete;
 
-    private LevelPoints Levels => levels ??= new LevelPoints(problem, function.Node);
+    /// <summary>Whether the f of some part f(G) has a jump or a narrow peak.</summary>
+    public bool HasNarrowLevels => Levels.HasNarrow;
+
+    private LevelPoints Levels => levels ??= new LevelPoints(problem, function.Node, new Random(0));
 
     /// <summary>The digits of the features themselves, random in the variables that one leaves open.</summary>
     public int[] AtFeatures(Random random) => At(Features, random, anchor: null);
 
     /// <summary>The digits of the <see cref="LevelPoints"/>.</summary>
     public int[] AtLevels(Random random) => At(OnOwnAxes(Levels.Points), random, anchor: null);
+
+    /// <summary>The same on new paths, for a check of a loader that may have learnt the others by heart.</summary>
+    public int[] AtFreshLevels(Random random) =>
+        At(OnOwnAxes(new LevelPoints(problem, function.Node, random).Points), random, anchor: null);
 
     /// <summary>
     /// The digits of points on and beside every narrow feature, and of one in each narrow piece of a survey. For half

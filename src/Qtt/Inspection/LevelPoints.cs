@@ -14,11 +14,12 @@ internal sealed class LevelPoints
     private const int Bisections = 50;
 
     private readonly Problem problem;
-    private readonly Random random = new(0);
+    private readonly Random random;
 
-    public LevelPoints(Problem problem, Node root)
+    public LevelPoints(Problem problem, Node root, Random random)
     {
         this.problem = problem;
+        this.random = random;
         List<Node> parts = CompositionsIn(root);
         foreach (Node part in parts)
         {
@@ -31,6 +32,9 @@ internal sealed class LevelPoints
 
     /// <summary>False if some f has more features than could be followed.</summary>
     public bool IsComplete { get; private set; } = true;
+
+    /// <summary>Whether some f has a jump or a narrow peak.</summary>
+    public bool HasNarrow { get; private set; }
 
     private static List<Node> CompositionsIn(Node root)
     {
@@ -71,6 +75,7 @@ internal sealed class LevelPoints
             [
                 .. survey.Features.Where(feature => feature.IsNarrow).Select(feature => feature.Centre[0]),
             ];
+            HasNarrow |= levels.Length > 0;
             points.AddRange(AtLevels(argument, levels, Math.Max(2, paths / Math.Max(1, levels.Length)), ends, values));
         }
 

@@ -60,6 +60,11 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
         roundOff ??= new RoundOff(tape);
         double error = Line is { HasExactPoints: true } ? 0 : Precision.Epsilon * Math.Abs(argument);
         double found = roundOff.At([argument], [error]);
+        if (roundOff.Overflowed)
+        {
+            return SampledNoise.Around(argument, Probe);
+        }
+
         return roundOff.WasAtJump ? 0 : found;
     }
 

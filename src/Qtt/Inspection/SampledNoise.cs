@@ -19,4 +19,17 @@ internal static class SampledNoise
         double magnitude = Math.Max(Math.Abs(arguments[0]), Math.Abs(arguments[^1]));
         return 2 * Precision.Epsilon * (size + (slopes[slopes.Length / 2] * magnitude));
     }
+
+    /// <summary>From second differences so short that only noise is left. Their median ignores a jump.</summary>
+    public static double Around(double argument, Func<double[], double[]> function)
+    {
+        const int Count = 9;
+
+        // An odd number of units in the last place, so that each argument rounds differently in the formula.
+        double step = 12_347 * (Math.BitIncrement(Math.Abs(argument)) - Math.Abs(argument));
+        double[] values = function([.. Enumerable.Range(-Count / 2, Count).Select(k => argument + (k * step))]);
+        double Bend(int middle) => Math.Abs(values[middle - 1] - (2 * values[middle]) + values[middle + 1]);
+        double noise = 2 * Enumerable.Range(1, Count - 2).Select(Bend).Order().ElementAt(Count / 2);
+        return double.IsFinite(noise) ? noise : 0;
+    }
 }

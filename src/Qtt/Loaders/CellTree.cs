@@ -97,7 +97,7 @@ internal sealed class CellTree
             for (int digit = 0; digit < mode; digit++)
             {
                 BigInteger prefix = isLine ? (parent.Prefix * mode) + digit : 0;
-                children.Add(new Cell(prefix, parent.Centre + sum[site, digit], parent.Chance / mode));
+                children.Add(parent.Moved(sum[site, digit]) with { Prefix = prefix, Chance = parent.Chance / mode });
             }
         }
 
@@ -128,5 +128,23 @@ internal sealed class CellTree
     }
 
     /// <summary>The prefix is the digits so far as a number, on one axis only.</summary>
-    private readonly record struct Cell(BigInteger Prefix, double Centre, double Chance);
+    private readonly record struct Cell(BigInteger Prefix, double Centre, double Chance)
+    {
+        // What rounding took from the centre. Over hundreds of digits, equal sums would drift apart without it.
+        private double Lost { get; init; }
+
+        public Cell Moved(double step)
+        {
+            (double sum, double error) = TwoSum(Centre, step);
+            (double centre, double lost) = TwoSum(sum, error + Lost);
+            return this with { Centre = centre, Lost = lost };
+        }
+
+        private static (double Sum, double Error) TwoSum(double a, double b)
+        {
+            double sum = a + b;
+            double ofB = sum - a;
+            return (sum, a - (sum - ofB) + (b - ofB));
+        }
+    }
 }

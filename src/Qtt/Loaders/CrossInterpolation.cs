@@ -31,6 +31,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
 
     // Below this share of the function's size, an error that no longer falls is the noise of its own evaluation.
     private const double HighestNoise = 1e-10;
+    private const double HighestLocalNoise = 1e-7;
 
     private readonly PivotSearch search = new(
         function,
@@ -41,19 +42,22 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private double leastError = double.PositiveInfinity;
     private int stalls;
 
+    // The function's round-off: its usual one, or that of the worst points, if it explains their errors.
+    private double noise = function.Noise;
+
     // The share of the allowed RMS error that the last sweep was seen to use.
     private double shareUsed;
 
     public static Built Build(LoadContext context, GridFunction function, Budget budget)
     {
         CrossInterpolation cross = new(context, function);
-        (BalancedTrain train, double noise) = cross.Interpolate(budget);
+        (BalancedTrain train, double toDrop) = cross.Interpolate(budget);
 
         // Errors along a kink are rare and large, so a sample may have seen only half of their square.
         double left = Math.Sqrt(1 - (2 * cross.shareUsed * cross.shareUsed));
         budget = budget with { Absolute = left * budget.Absolute, Relative = left * budget.Relative };
         using DeviceTrain raw = context.Engine.Upload(train);
-        return new Built(context.Finish([new Term(1, raw)], budget, noise).Train, null);
+        return new Built(context.Finish([new Term(1, raw)], budget, toDrop).Train, null);
     }
 
     private (BalancedTrain Train, double Noise) Interpolate(Budget budget)
@@ -83,7 +87,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             rms = pilotSuffices ? rms : RmsOf(train);
 
             Misfit misfit = Test(train, aim, function.Evaluations - evaluationsBefore, growing);
-            bool noisy = misfit.Largest <= Math.Max(HighestNoise * sweeper.Size, 100 * function.Noise);
+            bool noisy = misfit.Largest <= Math.Max(HighestNoise * sweeper.Size, 100 * noise);
             CountStalls(misfit.Largest, exhausted: capped || noisy);
             if ((misfit.IsSmall && !growing) || stalls == MaxStalls || sweep == MaxSweeps)
             {
@@ -96,6 +100,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
                 return (train, noisy ? misfit.Rms : 0);
             }
 
+            noise = Math.Max(noise, NoiseAtWorst(misfit));
             global.AddRange(misfit.Worst);
             bool nearMiss = misfit.Rms > aim.Rms / 2 && misfit.Rms < 1e3 * aim.Rms;
             if (settled && nearMiss)
@@ -116,11 +121,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
 
     private (Core[] Cores, bool Capped) Sweep(int sweep, List<int[]> global, double threshold)
     {
-        Cut cut = new(
-            Math.Max(threshold, NoiseInLu * function.Noise),
-            RoundOff,
-            context.Settings.MaxRank ?? DefaultMaxRank
-        );
+        Cut cut = new(Math.Max(threshold, NoiseInLu * noise), RoundOff, context.Settings.MaxRank ?? DefaultMaxRank);
         (Core[] cores, bool capped) = sweeper.Run(leftward: sweep % 2 == 1, global, cut);
         context.Report("cross", sweep + 1, 0, cores.Select(core => core.RightRank));
         return (cores, capped);
@@ -136,9 +137,21 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private Misfit Test(BalancedTrain train, Aim aim, long spent, bool growing)
     {
         long count = growing ? Math.Clamp(spent / 1024, 64, 4096) : Math.Clamp(spent / 256, 256, 4096);
-        double floor = Math.Max(RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount), 4 * function.Noise);
+        double floor = Math.Max(RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount), 4 * noise);
         double tolerated = ToleratedCrest * Math.Max(aim.Pointwise, floor);
         return search.Test(train, (int)count, tolerated, Math.Max(aim.Rms / 2, floor / 4));
+    }
+
+    /// <summary>Beside 0/0 a formula is far noisier than elsewhere, and pivots there would never run out.</summary>
+    private double NoiseAtWorst(Misfit misfit)
+    {
+        if (misfit.Worst.Count == 0 || misfit.Largest > HighestLocalNoise * sweeper.Size)
+        {
+            return 0;
+        }
+
+        double[] noises = function.NoiseAt([.. misfit.Worst.SelectMany(point => point)], decidesTies: false);
+        return noises.Max() > misfit.Largest / 10 ? misfit.Largest / ToleratedCrest : 0;
     }
 
     private void CountStalls(double error, bool exhausted)

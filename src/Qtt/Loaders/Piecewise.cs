@@ -50,14 +50,19 @@ internal sealed class Piecewise
         double peak = levels.SelectMany(level => level.Finished).Max(fit => Summed.Magnitudes(fit));
         exponent = peak > 0 ? Math.Max(-1000, Math.ILogB(peak)) : 0;
         this.rms = Math.Max(LeastRms, Math.ScaleB(rms, -exponent));
-        cap = PointwiseRounding.CapFor(Precision.PointFactor * (rms > 0 ? peak / rms : 1), sites);
+        cap = PointwiseRounding.CapFor(
+            Precision.PointFactor * Math.Max(1, Math.ScaleB(peak, -exponent) / this.rms),
+            sites
+        );
         weightOfPolynomials = this.rms + (1 / cap);
     }
 
     public static Built Build(LoadContext context, GridFunction function, Ridge ridge, Budget budget)
     {
+        Profile profile = ridge.Profile;
+        SiteSum sum = ridge.Sum;
+
         // A profile weighs the sum's values evenly, which the grid does only for one variable. Too low is safe.
-        (Profile profile, SiteSum sum) = (ridge.Profile, ridge.Sum);
         bool isLine = function.Grid.Dimensions == 1;
         double rms = isLine ? profile.Survey.Rms : Math.Min(profile.Survey.Rms, function.Rms);
         double noise = isLine ? profile.Noise : Math.Min(profile.Noise, function.Noise);

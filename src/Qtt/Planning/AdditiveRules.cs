@@ -59,6 +59,12 @@ internal static class AdditiveRules
             return null;
         }
 
+        // The chain would cost more than every point of the grid.
+        if (function.Grid.PointCount.ToDouble() < (double)most * most)
+        {
+            return null;
+        }
+
         return new Recipe(function, Additive.Name, "a function of a sum of one term per variable", Work);
 
         Built Work(LoadContext context, Budget budget)

@@ -37,7 +37,7 @@ public sealed partial class RoundingResult
     /// <summary>The rounded train.</summary>
     public TensorTrain Train { get; }
 
-    /// <summary>The Euclidean norm of what was discarded.</summary>
+    /// <summary>The Euclidean norm of what was discarded; a bound on it, if rare points were weighted.</summary>
     public WideNumber AbsoluteError { get; }
 
     /// <summary>The root mean square of what was discarded.</summary>

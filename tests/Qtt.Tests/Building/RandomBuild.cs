@@ -26,7 +26,7 @@ internal sealed record RandomBuild(RandomFormula Formula, double Scale, Grid Gri
     public static RandomBuild Draw(int seed)
     {
         Random random = new(seed);
-        if (seed % 3 == 0)
+        if (seed % 5 == 0)
         {
             return new LargeBuilds(random, seed).Draw();
         }

@@ -55,13 +55,13 @@ public class EstimateTests
     }
 
     [Fact]
-    public void NoiseOverAWideBoxIsWarnedOfOrRefused()
+    public void AFloorAsFaintAsTheErrorOfAWideBoxIsWarnedOf()
     {
         Grid grid = Grid.Uniform(0, 1e5, 24);
         TensorTrain normal = TrainBuilder.Build("exp(-(x-800)^2/2)", grid).Train;
         MeasuredError noise = new() { Rms = 1e-13 };
         Assert.Contains("own error", (normal + 1e-13).EstimateMoments(noise).Warning);
-        Expect.BadInput("own error", () => (normal - 1e-13).EstimateMoments(noise));
+        Assert.Contains("own error", (normal - 1e-13).EstimateMoments(noise).Warning);
     }
 
     [Fact]

@@ -42,4 +42,21 @@ public class RarePointTests
         int[] found = SkeletonSearch.Farthest(ExactTrains.Sine(grid, 50) + (3 * point), default);
         Assert.Equal(axis.DigitsOf(axis.Count / 7), found);
     }
+
+    [Theory]
+    [InlineData(1e4, 1e-8, true)]
+    [InlineData(5e5, 1e-12, true)]
+    [InlineData(1e3, 1e-12, false)]
+    public void AHeavyTailThatSankIntoTheErrorCountsInTheVariancesEstimate(double reach, double tolerance, bool warns)
+    {
+        Grid grid = Grid.Uniform(-reach, reach, 40);
+        BuildResult student = TrainBuilder.Build("(1+x^2/3)^-2", grid, new() { Tolerance = tolerance });
+        Moments moments = student.Train.EstimateMoments(student.Report.Error);
+
+        double angle = Math.Atan(reach / Math.Sqrt(3));
+        double edge = Math.Sin(2 * angle) / 2;
+        double variance = 3 * (angle - edge) / (angle + edge);
+        Assert.InRange(Math.Abs(moments.Covariance[0][0] - variance), 0, moments.VarianceError[0]);
+        Assert.Equal(warns, moments.Warning is not null);
+    }
 }

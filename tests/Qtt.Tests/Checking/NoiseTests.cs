@@ -51,4 +51,42 @@ public class NoiseTests
         MeasuredError error = TrainBuilder.Build("exp(-x^2)", Grid.Uniform(-1, 1, 30)).Report.Error;
         Assert.InRange(error.Noise, 1e-17, 2e-15);
     }
+
+    [Fact]
+    public void TheNoiseOfPartsThatOverflowIsNotFitted()
+    {
+        TensorTrain train = TrainBuilder.Build("exp(x^2)*erfc(x)", Grid.Uniform(0, 1024, 30)).Train;
+        const double Far = 512;
+        double asymptotic = (1 - (0.5 / (Far * Far))) / (Far * Math.Sqrt(Math.PI));
+        Assert.Equal(asymptotic, train.Evaluate(Far), 1e-11);
+        Assert.InRange(train.MaxRank, 1, 14);
+    }
+
+    [Fact]
+    public void CrossDoesNotChaseTheNoiseAlongALineOfZeroOverZero()
+    {
+        static double LogarithmicMean(double[] x) =>
+            x[0] == x[1] ? x[0] : (x[0] - x[1]) / (2 * Math.Atanh((x[0] - x[1]) / (x[0] + x[1])));
+
+        BuildResult result = TrainBuilder.Build("(x1-x2)/(log(x1)-log(x2))", Grid.Uniform(1, 3, 14, 2));
+        AtPoints.AssertRight(result, LogarithmicMean, 3e-10, [2, 2]);
+        Assert.InRange(result.Train.MaxRank, 1, 30);
+    }
+
+    [Fact]
+    public void TheNoiseOnASteepFlankOfARidgeDoesNotCountAgainstItsTrain()
+    {
+        Grid grid = Grid.Uniform(-2, 2, 22, 5, SiteOrder.Interleaved);
+        BuildResult result = TrainBuilder.Build("tanh(1e6*(sum(x)+9.3224))", grid);
+        double[] onFlank = [.. Enumerable.Repeat(-9.3224 / 5, 5)];
+        AtPoints.AssertRight(result, x => Math.Tanh(1e6 * (x.Sum() + 9.3224)), 1e-8, onFlank);
+        Assert.Empty(result.Report.Attempts);
+    }
+
+    [Fact]
+    public void TheDerivativeOfANoisyFormulaIsDoubted()
+    {
+        BuildResult result = TrainBuilder.Build("log(1-tanh(x)^2)", Grid.Uniform(-18, 18, 30));
+        Assert.Contains("noisy formula", result.Train.EstimateDerivative(result.Report.Error).Warning);
+    }
 }

@@ -43,7 +43,22 @@ public sealed class SweepTests : IDisposable
         variables["SLURM_STEP_NUM_TASKS"] = "8";
         variables["SLURM_PROCID"] = "5";
         variables["SLURM_LOCALID"] = "1";
-        Assert.Equal(new ProcessShare(5, 8, 1), ProcessShare.From(variables.GetValueOrDefault));
+        Assert.Equal(new ProcessShare(5, 8, 1, "SLURM_STEP_NUM_TASKS"), ProcessShare.From(variables.GetValueOrDefault));
+    }
+
+    [Fact]
+    public void AProcessSaysWhichShareItTookAndWhatIsMissing()
+    {
+        const string Sweep = "sweep sin(k*x) --param k=1:8:8 --bits 6 -o @out";
+        scratch.Environment["SLURM_PROCID"] = "0";
+        scratch.Environment["SLURM_STEP_NUM_TASKS"] = "4";
+        string alone = scratch.Qtt(Sweep).Succeeded().Errors;
+        Assert.Contains("process 1 of 4 took 2 of the 8 settings; 6 of the other", alone);
+        Assert.Contains("unset SLURM_STEP_NUM_TASKS", alone);
+
+        scratch.Environment.Remove("SLURM_STEP_NUM_TASKS");
+        Assert.Empty(scratch.Qtt(Sweep).Succeeded().Errors);
+        Assert.Equal(8, FinishedFiles());
     }
 
     [Fact]

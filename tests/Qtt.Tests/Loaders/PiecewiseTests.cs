@@ -93,8 +93,17 @@ public class PiecewiseTests
     [Fact]
     public void JumpsTooManyToFollowAreNeverCalledConverged()
     {
-        BuildReport report = TrainBuilder.Build("1+1e-9*floor(3e6*x^2)", Line, new() { Tolerance = 1e-6 }).Report;
+        BuildOptions options = new() { Tolerance = 1e-6, Method = BuildMethod.Multiscale };
+        BuildReport report = TrainBuilder.Build("1+1e-9*floor(3e6*x^2)", Line, options).Report;
         Assert.Equal(StopReason.UncheckedFeatures, report.StopReason);
         Assert.Contains("than could be checked", report.Advice);
+    }
+
+    [Fact]
+    public void APoleFarFromZeroIsResolvedDownToTheLastDigit()
+    {
+        BuildResult result = TrainBuilder.Build("(1-x)^-0.9", Grid.Uniform(0, 1, 50));
+        AtPoints.AssertRight(result, x => Math.Pow(1 - x[0], -0.9), 1e-12 * Math.Pow(2, 45), [1]);
+        Assert.Empty(result.Report.Attempts);
     }
 }
