@@ -17,6 +17,9 @@ internal static class ErrorCheck
 {
     private const int LargestExhaustiveGrid = 1 << 15;
 
+    // Along a kink in several variables single points can be wrong, and no search leads to them.
+    private const int LargestExhaustiveRoughGrid = 1 << 22;
+
     /// <summary>The acceptable relative RMS error says which errors are worth a second look.</summary>
     public static Findings Measure(
         GridFunction function,
@@ -30,7 +33,7 @@ internal static class ErrorCheck
         Random random = new(~seed ^ 0x2545F491 ^ (function.Suspects.Count() << 16));
         Pilot pilot = new(function, train, random, cancellation);
         Comparison comparison = new(function, train, pilot, acceptable);
-        bool exhaustive = train.EntryCount.ToDouble() <= LargestExhaustiveGrid;
+        bool exhaustive = IsCheckedWhole(function);
         if (exhaustive)
         {
             comparison.AddEveryPoint();
@@ -50,5 +53,12 @@ internal static class ErrorCheck
         };
         bool missed = tally.WorstAtFeature > Math.Sqrt(10 * Math.Max(acceptable, pilot.Noise)) * tally.Size;
         return new Findings(error, worst, missed, LeftFeatures: !exhaustive && !function.Landmarks.IsComplete);
+    }
+
+    private static bool IsCheckedWhole(GridFunction function)
+    {
+        double points = function.Grid.PointCount.ToDouble();
+        bool mayHideAPoint = points <= LargestExhaustiveRoughGrid && function.Grid.Dimensions > 1;
+        return points <= LargestExhaustiveGrid || (mayHideAPoint && function.IsRough());
     }
 }

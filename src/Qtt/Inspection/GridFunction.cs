@@ -75,6 +75,15 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
     /// <summary>The grid's own number for a variable's axis.</summary>
     public int AxisOf(Node leaf) => axes.BinarySearch(leaf.Index);
 
+    /// <summary>Whether a formula may have a kink, a jump, a branch point or a pole on its grid.</summary>
+    public bool IsRough()
+    {
+        // Enclosing the whole leaves each subexpression's enclosure on the tape.
+        _ = Enclosure;
+        bool MayHavePole(Node part) => part.IsFormula && !Tape.EnclosureOf(part).IsBounded;
+        return node.Subexpressions().Any(part => FeatureSearch.Breaks(part, Tape) || MayHavePole(part));
+    }
+
     /// <summary>The digits of uniformly random points, one after another.</summary>
     public int[] Uniform(int count, Random random)
     {

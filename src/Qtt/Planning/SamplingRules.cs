@@ -11,7 +11,7 @@ internal static class SamplingRules
     private const int LargestDenseGrid = 1 << 26;
 
     public static Recipe? Rough(Planner planner, Node node) =>
-        IsRough(planner.FunctionOf(node)) ? Cross(planner, node, "it has a kink, a jump or a pole") : null;
+        planner.FunctionOf(node).IsRough() ? Cross(planner, node, "it has a kink, a jump or a pole") : null;
 
     public static Recipe Cross(Planner planner, Node node)
     {
@@ -41,16 +41,6 @@ internal static class SamplingRules
             Rounded rounded = DenseSvd.Compress(context.Engine, values, function.Sites, truncation);
             return Built.Of(context.Noted(rounded));
         }
-    }
-
-    /// <summary>Whether a formula may have a kink, a jump, a branch point or a pole on its grid.</summary>
-    public static bool IsRough(GridFunction function)
-    {
-        // Enclosing the whole leaves each subexpression's enclosure on the tape.
-        _ = function.Enclosure;
-        Tape tape = function.Tape;
-        bool MayHavePole(Node node) => node.IsFormula && !tape.EnclosureOf(node).IsBounded;
-        return function.Node.Subexpressions().Any(node => FeatureSearch.Breaks(node, tape) || MayHavePole(node));
     }
 
     private static Recipe Cross(Planner planner, Node node, string reason)

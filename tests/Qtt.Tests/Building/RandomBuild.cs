@@ -22,7 +22,7 @@ internal sealed record RandomBuild(RandomFormula Formula, double Scale, Grid Gri
     /// <summary>Whether even an open warning is a fault.</summary>
     public bool MustBeRight { get; init; }
 
-    /// <summary>One in three is large, and the others try every option on grids that can be compared whole.</summary>
+    /// <summary>One in five is large, and the others try every option on grids that can be compared whole.</summary>
     public static RandomBuild Draw(int seed)
     {
         Random random = new(seed);

@@ -62,6 +62,7 @@ public class EstimateTests
         MeasuredError noise = new() { Rms = 1e-13 };
         Assert.Contains("own error", (normal + 1e-13).EstimateMoments(noise).Warning);
         Assert.Contains("own error", (normal - 1e-13).EstimateMoments(noise).Warning);
+        Expect.BadInput("variance is negative", () => (normal - 1e-9).EstimateMoments(noise));
     }
 
     [Fact]

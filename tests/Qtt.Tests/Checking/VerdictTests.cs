@@ -33,6 +33,20 @@ public class VerdictTests
         Assert.Equal(gap / exact.Max(), result.Report.Error.RelativeMax, 1e-12);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void NoSinglePointAlongAKinkIsLeftWrong(int seed)
+    {
+        Grid grid = new([new Axis(-1, 2.7, 2, 5), new Axis(-2.5, -0.5, 6), new Axis(0.3, 4, 2, 5)]);
+        BuildOptions options = new() { Tolerance = 1e-7, Seed = seed };
+        BuildResult result = TrainBuilder.Build("min(sum(x)-1.685,exp(-x3^2))", grid, options);
+        double[] exact = Dense.Values(grid, x => Math.Min(x.Sum() - 1.685, Math.Exp(-x[2] * x[2])));
+        Assert.True(result.Report is { Converged: true, Error.Exhaustive: true });
+        Expect.Near(exact, result.Train.ToDense(), 1e-5);
+    }
+
     [Fact]
     public void ACrowdOfPeaksInTwoVariablesIsAllThere()
     {
