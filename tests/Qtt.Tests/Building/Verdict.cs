@@ -67,11 +67,9 @@ internal sealed record Verdict(string Ending, string Fault = null)
 
         // The reported noise loosens every claim, so it must itself be believable.
         double noise = report.Error.Noise;
-        if (
-            noise > 1e-9
-            && noise * report.Error.Rms / report.Error.RelativeRms
-                > 1e-9 * build.Scale * Math.Max(1, exact.Max(Math.Abs) / build.Scale)
-        )
+        double claimed = noise * report.Error.Rms / report.Error.RelativeRms;
+        double usual = 1e-9 * Math.Max(build.Scale, exact.Max(Math.Abs));
+        if (noise > 1e-9 && claimed > usual && claimed > 10 * Sensitivity(build, points))
         {
             return $"a noise of {noise:e1}";
         }
@@ -93,5 +91,12 @@ internal sealed record Verdict(string Ending, string Fault = null)
         return isWrong
             ? $"error {gap / size:e1} at {Grid.Describe(worst)}, but reported {report.Error.RelativeMax:e1} by {report.Method}"
             : null;
+    }
+
+    /// <summary>The most that the last bit of the coordinates changes a value.</summary>
+    private static double Sensitivity(RandomBuild build, double[][] points)
+    {
+        Func<double[], double> function = build.Formula.Function;
+        return points.Max(point => Math.Abs(function(Array.ConvertAll(point, Math.BitIncrement)) - function(point)));
     }
 }
