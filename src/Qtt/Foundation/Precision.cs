@@ -23,6 +23,14 @@ internal static class Precision
     /// </summary>
     public static double NoiseFloor(int sites) => Epsilon * (4 + Math.Sqrt(sites));
 
+    /// <summary>A rounded sum, and exactly what the rounding took from it (Knuth's two-sum).</summary>
+    public static (double Sum, double Error) TwoSum(double a, double b)
+    {
+        double sum = a + b;
+        double ofB = sum - a;
+        return (sum, a - (sum - ofB) + (b - ofB));
+    }
+
     public static bool AgreeToRoundOff(double a, double b) => Math.Abs(a - b) <= 4 * Epsilon * Math.Abs(a);
 
     /// <summary>The largest relative RMS error that counts as meeting a tolerance.</summary>

@@ -13,9 +13,7 @@ internal static class ExactCoordinates
         double rest = count - index;
         double first = lower * rest;
         double second = upper * index;
-        double sum = first + second;
-        double part = sum - first;
-        double sumError = (first - (sum - part)) + (second - part);
+        (double sum, double sumError) = Precision.TwoSum(first, second);
         double firstError = Math.FusedMultiplyAdd(lower, rest, -first);
         double secondError = Math.FusedMultiplyAdd(upper, index, -second);
         double error = sumError + firstError + secondError;

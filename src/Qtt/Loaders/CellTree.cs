@@ -135,16 +135,9 @@ internal sealed class CellTree
 
         public Cell Moved(double step)
         {
-            (double sum, double error) = TwoSum(Centre, step);
-            (double centre, double lost) = TwoSum(sum, error + Lost);
+            (double sum, double error) = Precision.TwoSum(Centre, step);
+            (double centre, double lost) = Precision.TwoSum(sum, error + Lost);
             return this with { Centre = centre, Lost = lost };
-        }
-
-        private static (double Sum, double Error) TwoSum(double a, double b)
-        {
-            double sum = a + b;
-            double ofB = sum - a;
-            return (sum, a - (sum - ofB) + (b - ofB));
         }
     }
 }

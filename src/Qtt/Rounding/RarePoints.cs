@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
+using Qtt.Trains;
 
 namespace Qtt.Rounding;
 
@@ -72,7 +73,7 @@ internal sealed class RarePoints(Workspace workspace, double cap)
             return null;
         }
 
-        gram ??= Identity(rank);
+        gram ??= Core.Identity(rank, mode: 1).Tall;
         DeviceMatrix rows = workspace.Upload([.. mixing], mixing.Count / rank, rank);
         DeviceMatrix weighted = workspace.Allocate(rank + rows.Rows, carry.Columns);
         workspace.Copy(carry, weighted.RowRange(0, rank));
@@ -103,17 +104,6 @@ internal sealed class RarePoints(Workspace workspace, double cap)
         downloaded = workspace.Download(basis, downloaded);
         Advance(new HostMatrix(downloaded, basis.Rows, basis.Columns), mode);
         return basis;
-    }
-
-    private static HostMatrix Identity(int size)
-    {
-        HostMatrix identity = HostMatrix.Zeros(size, size);
-        for (int index = 0; index < size; index++)
-        {
-            identity[index, index] = 1;
-        }
-
-        return identity;
     }
 
     /// <summary>Writes the factor's next row from the pivot's overlaps, which it overwrites.</summary>

@@ -41,9 +41,8 @@ internal static partial class ExactForms
     {
         public static Angle Sum(double a, double b)
         {
-            double sum = a + b;
-            double part = sum - a;
-            return new Angle(sum, a - (sum - part) + (b - part));
+            (double sum, double error) = Precision.TwoSum(a, b);
+            return new Angle(sum, error);
         }
 
         public Angle Plus(Angle other)
