@@ -3,57 +3,84 @@ using ILGPU;
 namespace Qtt.Kernels;
 
 /// <summary>
-/// The entry point: group g runs the chain that starts at instruction g. Chains do not touch each other's data.
+/// The entry point for chains of operations. Each group runs its part of one chain, and no two touch each other's
+/// data. A launch may cover only some of a program's groups, from the first that it is given.
 /// </summary>
 internal static class ChainKernel
 {
-    public static void Run(ArrayView<double> heap, ArrayView<Instruction> program)
+    /// <summary>In doubles: within the 32 kB that OpenCL promises, and within the 48 kB that CUDA does.</summary>
+    public const int SharedLength = 4000;
+    public const int RoomySharedLength = 6000;
+
+    public static void Run(ArrayView<double> heap, ArrayView<Instruction> program, int chains, int firstGroup) =>
+        RunIn(new Slab(heap), new Slab(SharedMemory.Allocate<double>(SharedLength)), program, chains, firstGroup);
+
+    public static void RunRoomy(ArrayView<double> heap, ArrayView<Instruction> program, int chains, int firstGroup) =>
+        RunIn(new Slab(heap), new Slab(SharedMemory.Allocate<double>(RoomySharedLength)), program, chains, firstGroup);
+
+    private static void RunIn(Slab heap, Slab shared, ArrayView<Instruction> program, int chains, int firstGroup)
     {
-        ArrayView<double> shared = SharedMemory.Allocate<double>(TiledContraction.SharedLength);
-        for (int index = Grid.IdxX; index >= 0; index = program[index].Next)
+        int group = firstGroup + ILGPU.Grid.IdxX;
+        int index = Share.ChainOf(program, chains, group);
+        Share share = new(group - program[index].FirstGroup, program[index].Parts);
+        while (index >= 0)
         {
             Instruction step = program[index];
-            switch (step.Code)
-            {
-                case OperationCode.Contract:
-                    Contraction.Run(heap, step);
-                    break;
-                case OperationCode.ContractTiled:
-                    TiledContraction.Run(heap, shared, step);
-                    break;
-                case OperationCode.Triangularize:
-                    HouseholderQr.Triangularize(heap, shared, step);
-                    break;
-                case OperationCode.FormBasis:
-                    HouseholderQr.FormBasis(heap, step);
-                    break;
-                case OperationCode.Rotate:
-                    JacobiSvd.Rotate(heap, step);
-                    break;
-                case OperationCode.Select:
-                    JacobiSvd.Select(heap, step);
-                    break;
-                case OperationCode.PickPanel:
-                    BlockedQr.PickPanel(heap, shared, step);
-                    break;
-                case OperationCode.ApplyPanel:
-                    BlockedQr.ApplyPanel(heap, step);
-                    break;
-                case OperationCode.Tally:
-                    BlockedQr.Tally(heap, shared, step);
-                    break;
-                case OperationCode.Skeleton:
-                    FullPivotLu.Run(heap, step);
-                    break;
-                case OperationCode.Interpolate:
-                    Barycentric.Run(heap, step);
-                    break;
-                default:
-                    Gathering.Run(heap, step);
-                    break;
-            }
-
+            RunOne(heap, shared, step, share);
             Group.Barrier();
+            index = step.Next;
+        }
+    }
+
+    private static void RunOne(Slab heap, Slab shared, Instruction step, Share share)
+    {
+        switch (step.Code)
+        {
+            case OperationCode.Contract:
+                Contraction.Run(heap, step, share);
+                break;
+            case OperationCode.ContractTiled:
+                TiledContraction.Run(heap, shared, step, share);
+                break;
+            case OperationCode.Interpolate:
+                Barycentric.Run(heap, step, share);
+                break;
+            case OperationCode.Gather:
+                Gathering.Run(heap, step, share);
+                break;
+            case OperationCode.Factorize:
+                heap.Report(step.Slot, GroupFactorization.Run(heap, shared, step));
+                break;
+            case OperationCode.Skeleton:
+                heap.Report(step.Slot, FullPivotLu.Run(heap, shared, step));
+                break;
+            case OperationCode.MeasureColumns:
+                Panels.MeasureColumns(heap, shared, step, share);
+                break;
+            case OperationCode.Tally:
+                Panels.Tally(heap, shared, step);
+                break;
+            case OperationCode.PickColumns:
+                Panels.PickColumns(heap, shared, step);
+                break;
+            case OperationCode.PickRows:
+                Panels.PickRows(heap, step, share);
+                break;
+            case OperationCode.InvertTriangle:
+                Panels.InvertTriangle(heap, shared, step);
+                break;
+            case OperationCode.BlockOverlaps:
+                BlockJacobi.SumOverlaps(heap, shared, step, share);
+                break;
+            case OperationCode.BlockRotation:
+                BlockJacobi.FindRotation(heap, shared, step, share);
+                break;
+            case OperationCode.RotateBlocks:
+                BlockJacobi.RotateBlocks(heap, shared, step, share);
+                break;
+            default:
+                BlockJacobi.SelectRows(heap, step);
+                break;
         }
     }
 }

@@ -1,7 +1,4 @@
 using System.Globalization;
-using ILGPU;
-using ILGPU.Runtime.Cuda;
-using ILGPU.Runtime.OpenCL;
 
 namespace Qtt.Gpu;
 
@@ -32,14 +29,11 @@ public sealed record DeviceInfo
 /// <summary>Finds and opens devices.</summary>
 public static class GpuDevices
 {
-    private const string Cuda = "cuda";
-    private const string OpenCL = "opencl";
-
     /// <summary>The CPU, then every CUDA device, then every OpenCL device with double precision.</summary>
     public static IReadOnlyList<DeviceInfo> List()
     {
         DeviceInfo cpu = new(Device.Cpu.Name, Device.Cpu.Description, Devices.WorkspaceLimits.MachineBytes, false);
-        return [cpu, .. List(Cuda), .. List(OpenCL)];
+        return [cpu, .. List(Backends.Cuda), .. List(Backends.OpenCL)];
     }
 
     /// <summary>
@@ -62,8 +56,12 @@ public static class GpuDevices
         {
             ["cpu"] => Device.Cpu,
             ["auto"] => new AutoDevice(() => OpenCard(localRank)),
-            [Cuda or OpenCL] => Start(parts[0], null, localRank),
-            [Cuda or OpenCL, var text] when IsIndex(text, out int index) => Start(parts[0], index, localRank),
+            [Backends.Cuda or Backends.OpenCL] => Start(parts[0], null, localRank),
+            [Backends.Cuda or Backends.OpenCL, var text] when IsIndex(text, out int index) => Start(
+                parts[0],
+                index,
+                localRank
+            ),
             _ => throw new QttInputException($"unknown device '{name}': use auto, cpu, cuda[:i] or opencl[:i]"),
         };
     }
@@ -75,7 +73,7 @@ public static class GpuDevices
     {
         try
         {
-            string? kind = Array.Find([Cuda, OpenCL], HasCard);
+            string? kind = Array.Find([Backends.Cuda, Backends.OpenCL], HasCard);
             return kind is null ? null : Start(kind, null, localRank);
         }
         catch (DeviceException)
@@ -84,33 +82,18 @@ public static class GpuDevices
         }
     }
 
-    /// <summary>
-    /// O2 is not safe: it moves loads across barriers. Each device has its own context, which a failed compilation
-    /// poisons.
-    /// </summary>
-    internal static Context CreateContext(Action<Context.Builder> enable) =>
-        Context.Create(builder => enable(builder.Optimize(OptimizationLevel.O1).Inlining(InliningMode.Aggressive)));
-
-    internal static IlgpuDevice Start(string kind, int? named, int localRank, Func<string, string>? edit = null)
+    internal static IlgpuDevice Start(string kind, int? named, int localRank, KernelTrial? trial = null)
     {
-        Context context = CreateContext(kind);
-        ILGPU.Runtime.Device[] found = Found(context);
-        int index = named ?? localRank % Math.Max(1, found.Count(IlgpuDevice.IsGpu));
-        if (index < found.Length)
+        Backend backend = Backends.Of(kind);
+        int count = backend.Devices.Length;
+        int index = named ?? localRank % Math.Max(1, backend.Devices.Count(Backends.IsGpu));
+        if (index < count)
         {
-            return new IlgpuDevice($"{kind}:{index}", context, found[index], edit);
-        }
-
-        context.Dispose();
-        if (found.Length > 0)
-        {
-            throw new DeviceException($"there is no device {kind}:{index}; the last is {kind}:{found.Length - 1}");
+            return new IlgpuDevice($"{kind}:{index}", backend.Context, backend.Devices[index], trial);
         }
 
         throw new DeviceException(
-            kind == Cuda
-                ? "no CUDA device was found: it needs an NVIDIA card and its driver (does nvidia-smi list one?)"
-                : "no OpenCL device with double precision was found: install your GPU's OpenCL driver, or PoCL to run on the CPU"
+            count > 0 ? $"there is no device {kind}:{index}; the last is {kind}:{count - 1}" : Backends.WhyNone(kind)
         );
     }
 
@@ -122,18 +105,8 @@ public static class GpuDevices
     private static DeviceInfo[] List(string kind)
     {
         DeviceInfo Describe(ILGPU.Runtime.Device device, int index) =>
-            new($"{kind}:{index}", device.Name, device.MemorySize, IlgpuDevice.IsGpu(device));
+            new($"{kind}:{index}", device.Name, device.MemorySize, Backends.IsGpu(device));
 
-        using Context context = CreateContext(kind);
-        return [.. Found(context).Select(Describe)];
+        return [.. Backends.Of(kind).Devices.Select(Describe)];
     }
-
-    private static Context CreateContext(string kind) =>
-        kind == Cuda
-            ? CreateContext(builder => builder.Cuda())
-            : CreateContext(builder => builder.OpenCL(OpenCLSupport.Admit()));
-
-    // A context that finds nothing adds ILGPU's own CPU emulator. Cards come first, so that plain "opencl" is one.
-    private static ILGPU.Runtime.Device[] Found(Context context) =>
-        [.. context.Devices.Where(device => device is CudaDevice or CLDevice).OrderByDescending(IlgpuDevice.IsGpu)];
 }

@@ -1,131 +1,141 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
 using ILGPU;
-using ILGPU.Backends;
-using ILGPU.Backends.EntryPoints;
-using ILGPU.Backends.OpenCL;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
-using ILGPU.Runtime.OpenCL;
 using Qtt.Devices;
-using Qtt.Kernels;
-using ChainLauncher = System.Action<
-    ILGPU.Runtime.AcceleratorStream,
-    ILGPU.KernelConfig,
-    ILGPU.ArrayView<double>,
-    ILGPU.ArrayView<Qtt.Kernels.Instruction>
->;
+using Hardware = ILGPU.Runtime.Device;
 
 namespace Qtt.Gpu;
 
-/// <summary>An ILGPU accelerator with the kernels compiled for it.</summary>
+/// <summary>An ILGPU accelerator with its kernels.</summary>
 internal sealed class IlgpuDevice : Device
 {
-    /// <summary>
-    /// Four warps. At the 255 registers that a thread may have, such a group still fits a multiprocessor.
-    /// </summary>
-    public const int GroupSizeOnGpu = 128;
+    // On a CPU a group's threads take turns, so more of them only add to the work that each repeats. PoCL 3.1 also takes
+    // minutes over kernels with this many barriers in branches, and compiles them wrongly.
+    private const int GroupSizeOnCpu = 1;
 
-    // On a CPU a group's threads take turns, so more of them only add to the work that each repeats.
-    private const int GroupSizeOnCpu = 8;
+    // Of a card's free memory, this share is left to the driver and to other programs.
+    private const double Headroom = 0.05;
 
-    private readonly Context context;
-    private readonly Kernel kernel;
-    private readonly ChainLauncher launcher;
-    private readonly int groupSize;
+    private static readonly Lazy<Context> Emulation = new(() =>
+        Backends.CreateContext(builder =>
+            builder.CPU(new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 1))
+        )
+    );
 
-    // OpenCL keeps a kernel's arguments in the kernel object, so launches from several builds take turns.
-    private readonly Lock launchLock = new();
+    // Locking pages is slow, so one piece of work leaves its staging to the next.
+    private readonly ConcurrentBag<Staging> idleStaging = [];
+    private readonly Hardware hardware;
 
-    /// <summary>Takes over the context. <paramref name="edit"/> lets a test change the OpenCL source.</summary>
-    public IlgpuDevice(string name, Context context, ILGPU.Runtime.Device device, Func<string, string>? edit = null)
+    /// <param name="name">What reports call it.</param>
+    /// <param name="context">The one that found the hardware.</param>
+    /// <param name="hardware">What to start.</param>
+    /// <param name="trial">Lets a test change how its kernels are compiled.</param>
+    public IlgpuDevice(string name, Context context, Hardware hardware, KernelTrial? trial = null)
     {
-        this.context = context;
+        this.hardware = hardware;
         Name = name;
-        Hardware = device;
-        MemoryBytes = device.MemorySize;
-        groupSize = Math.Min(device.MaxNumThreadsPerGroup, IsGpu(device) ? GroupSizeOnGpu : GroupSizeOnCpu);
+        MemoryBytes = hardware.MemorySize;
         try
         {
-            Tuning = HasWatchdog(device) ? Tuning.UnderWatchdog : new Tuning();
-            Accelerator = device.CreateAccelerator(context);
-            CompiledKernel compiled = Compile(Accelerator.GetBackend(), groupSize);
-            if (compiled is CLCompiledKernel source)
-            {
-                compiled = OpenCLSupport.Repair(source, (CLDevice)device, edit);
-            }
-
-            kernel = Accelerator.LoadKernel(compiled);
-            launcher = kernel.CreateLauncherDelegate<ChainLauncher>();
+            Accelerator = hardware.CreateAccelerator(context);
         }
-        catch (Exception failure)
-            when (failure is AcceleratorException or InternalCompilerException or NotSupportedException)
+        catch (Exception failure) when (failure is AcceleratorException or NotSupportedException)
         {
-            Accelerator?.Dispose();
-            context.Dispose();
-            throw new DeviceException($"{name} ({device.Name}) could not be started: {failure.Message}", failure);
+            throw new DeviceException($"{name} ({hardware.Name}) could not be started: {failure.Message}", failure);
         }
 
-        if (Accelerator is CudaAccelerator cuda)
+        int threads = trial?.Threads ?? (Backends.IsGpu(hardware) ? KernelSet.WideGroup : GroupSizeOnCpu);
+        Kernels = new KernelSet(Accelerator, Math.Min(threads, hardware.MaxNumThreadsPerGroup), trial?.Edit);
+        try
         {
-            Adopt(CuBlasProducts.TryLoad(cuda));
+            Kernels.Prepare(KernelKind.Chains);
+        }
+        catch (DeviceException)
+        {
+            Accelerator.Dispose();
+            throw;
+        }
+
+        if (Accelerator is CudaAccelerator cuda && CuBlas.TryLoad(cuda) is { } blas)
+        {
+            Adopt(new CuBlasProducts(blas.Gemm, blas));
         }
     }
 
     public override string Name { get; }
 
-    public override string Description => Library is null ? Hardware.Name : $"{Hardware.Name}, with cuBLAS";
+    public override string Description => Library is null ? hardware.Name : $"{hardware.Name}, with cuBLAS";
 
     public Accelerator Accelerator { get; }
 
-    public Tuning Tuning { get; set; }
+    public KernelSet Kernels { get; }
 
+    public int Multiprocessors => Math.Max(1, hardware.NumMultiprocessors);
+
+    public Tuning Tuning { get; set; } = new();
+
+    /// <summary>The most that one piece of work may hold.</summary>
     public long MemoryBytes { get; set; }
 
     public CuBlasProducts? Library { get; private set; }
 
-    private ILGPU.Runtime.Device Hardware { get; }
+    /// <summary>Set while work is being timed.</summary>
+    public DeviceClock? Clock { get; private set; }
 
     /// <summary>
     /// ILGPU's own CPU accelerator, which runs kernels with nothing installed but only in tiny groups.
     /// </summary>
-    public static IlgpuDevice Emulator()
-    {
-        CPUDevice device = new(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 1);
-        return new IlgpuDevice("ilgpu-cpu", GpuDevices.CreateContext(builder => builder.CPU(device)), device);
-    }
+    public static IlgpuDevice Emulator() =>
+        new("ilgpu-cpu", Emulation.Value, Emulation.Value.Devices[0], new KernelTrial(Threads: 2));
 
-    public static bool IsGpu(ILGPU.Runtime.Device device) =>
-        device is CudaDevice
-        || (device is CLDevice openCL && !openCL.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_CPU));
-
-    /// <summary>
-    /// The group size is declared, so that a compiler keeps the registers within what such a group may have.
-    /// </summary>
-    public static CompiledKernel Compile(Backend backend, int groupSize)
+    /// <summary>What work that holds so much could add. OpenCL does not tell what other programs hold.</summary>
+    public long FreeBytes(long held)
     {
-        Delegate run = ChainKernel.Run;
-        EntryPointDescription entryPoint = EntryPointDescription.FromExplicitlyGroupedKernel(run.Method);
-        return backend.Compile(entryPoint, new KernelSpecialization(groupSize, null));
-    }
-
-    /// <summary>Takes a library for large products if it agrees with our own kernel, in every layout.</summary>
-    public void Adopt(CuBlasProducts? library)
-    {
-        if (library is not null && AgreesWithKernel(library))
+        if (Accelerator is not CudaAccelerator cuda)
         {
-            Library = library;
-            return;
+            return MemoryBytes - held;
         }
 
-        Library = null;
-        library?.Dispose();
+        try
+        {
+            using ScopedAcceleratorBinding binding = cuda.BindScoped();
+            return Math.Min(MemoryBytes - held, (long)((1 - Headroom) * cuda.GetFreeMemory()));
+        }
+        catch (AcceleratorException failure)
+        {
+            throw new DeviceException($"{Name} failed: {failure.Message}", failure);
+        }
     }
 
-    public void Launch(AcceleratorStream stream, int chains, ArrayView<double> heap, ArrayView<Instruction> program)
+    public Staging RentStaging() => idleStaging.TryTake(out Staging? staging) ? staging : new Staging(Accelerator);
+
+    public void Return(Staging staging) => idleStaging.Add(staging);
+
+    /// <summary>Takes a library for large products if it agrees with our own kernel, in every layout.</summary>
+    public void Adopt(CuBlasProducts library)
     {
-        lock (launchLock)
+        Tuning usual = Tuning;
+        bool agrees = false;
+        try
         {
-            launcher(stream, new KernelConfig(chains, groupSize), heap, program);
+            Tuning = usual with { LargestOwnProduct = 0 };
+            double[] own = CuBlasProducts.Samples(this);
+            Library = library;
+            agrees = CuBlasProducts.Samples(this).Zip(own).All(pair => Math.Abs(pair.First - pair.Second) < 1e-12);
+        }
+        catch (DeviceException)
+        {
+            // A library that is older than the card starts, and fails at its first product.
+        }
+
+        Tuning = usual;
+        if (!agrees)
+        {
+            Library = null;
+            library.Dispose();
         }
     }
 
@@ -134,31 +144,44 @@ internal sealed class IlgpuDevice : Device
 
     internal override DeviceBatch OpenBatch(int members, WorkspaceLimits limits) => NewSession(members, limits);
 
+    internal override DeviceTime Time(Action work)
+    {
+        DeviceClock clock = new();
+        Clock = clock;
+        try
+        {
+            long start = Stopwatch.GetTimestamp();
+            work();
+            return new DeviceTime(clock.OnCard, Stopwatch.GetElapsedTime(start), clock.Blocked);
+        }
+        finally
+        {
+            Clock = null;
+        }
+    }
+
     protected override void Dispose(bool disposing)
     {
         if (disposing && !Accelerator.IsDisposed)
         {
-            Library?.Dispose();
-            kernel.Dispose();
-            Accelerator.Dispose();
-            context.Dispose();
+            try
+            {
+                Library?.Dispose();
+                while (idleStaging.TryTake(out Staging? staging))
+                {
+                    staging.Dispose();
+                }
+
+                Kernels.Dispose();
+                Accelerator.Dispose();
+            }
+            catch (AcceleratorException)
+            {
+                // The device is lost, and the call that found it so has reported that.
+            }
         }
 
         base.Dispose(disposing);
-    }
-
-    /// <summary>
-    /// CUDA says whether a display limits a kernel's time. OpenCL does not, so every card is taken to.
-    /// </summary>
-    private static bool HasWatchdog(ILGPU.Runtime.Device device)
-    {
-        if (device is not CudaDevice cuda)
-        {
-            return IsGpu(device);
-        }
-
-        const DeviceAttributeKind Timeout = DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT;
-        return CudaAPI.CurrentAPI.GetDeviceAttribute(Timeout, cuda.DeviceId) != 0;
     }
 
     private Session NewSession(int members, WorkspaceLimits limits)
@@ -166,45 +189,7 @@ internal sealed class IlgpuDevice : Device
         ObjectDisposedException.ThrowIf(Accelerator.IsDisposed, this);
         return new Session(this, members, limits.Bytes);
     }
-
-    private bool AgreesWithKernel(CuBlasProducts library)
-    {
-        Tuning usual = Tuning;
-        CuBlasProducts? adopted = Library;
-        try
-        {
-            Tuning = usual with { LargestProduct = 0 };
-            double[] own = SampleProducts();
-            Library = library;
-            return SampleProducts().Zip(own).All(pair => Math.Abs(pair.First - pair.Second) < 1e-12);
-        }
-        catch (DeviceException)
-        {
-            return false;
-        }
-        finally
-        {
-            Tuning = usual;
-            Library = adopted;
-        }
-    }
-
-    private double[] SampleProducts()
-    {
-        const int Rows = 37;
-        const int Depth = 29;
-        const int Columns = 43;
-        using Workspace workspace = Open(WorkspaceLimits.Default);
-        double[] entries = [.. Enumerable.Range(0, Rows * Columns).Select(index => Math.Sin(index * 0.7))];
-        DeviceMatrix values = workspace.Upload(entries, Rows, Columns);
-        DeviceMatrix sum = workspace.Zeros(Rows, Columns);
-        for (int layout = 0; layout < 4; layout++)
-        {
-            DeviceMatrix a = layout % 2 == 0 ? values.Reshaped(Rows, Depth) : values.Reshaped(Depth, Rows).Transposed;
-            DeviceMatrix b = layout < 2 ? values.Reshaped(Depth, Columns) : values.Reshaped(Columns, Depth).Transposed;
-            workspace.Multiply(a, b, sum, 1 + layout, 0.5, Repeat.Once);
-        }
-
-        return workspace.Download(sum);
-    }
 }
+
+/// <summary>A size for groups, and a change to the OpenCL source.</summary>
+internal sealed record KernelTrial(int Threads, Func<string, string>? Edit = null);

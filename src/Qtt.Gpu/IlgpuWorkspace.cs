@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Qtt.Devices;
+using Qtt.Devices.Jobs;
 using Qtt.Kernels;
 
 namespace Qtt.Gpu;
@@ -8,7 +9,7 @@ namespace Qtt.Gpu;
 /// Records operations as chains of instructions, and launches a whole batch at once. Chains with large operations
 /// advance in step.
 /// </summary>
-internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Workspace
+internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Workspace, IJobLauncher
 {
     private const int SlotsInPage = 1024;
 
@@ -30,6 +31,10 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
 
     public override DeviceStats Stats => session.Stats.Since(atStart);
 
+    public long RoomBytes => session.RoomBytes;
+
+    public int Multiprocessors => session.Device.Multiprocessors;
+
     public override void Release(DeviceMatrix matrix)
     {
         if (!held.Remove(matrix.Offset))
@@ -41,7 +46,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
     }
 
     /// <summary>Memory that lasts until the launch.</summary>
-    public DeviceMatrix Scratch(long rows, long columns)
+    private DeviceMatrix Scratch(long rows, long columns)
     {
         DeviceMatrix block = Allocate(rows, columns);
         Release(block);
@@ -68,17 +73,16 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
             StepB = repeat.StepB,
             StepC = repeat.StepC,
         };
-        if (Instructions.Flops(product) <= tuning.LargestProduct)
-        {
-            Record(product);
-        }
-        else if (session.Device.Library is not null && CuBlasProducts.Suits(product))
+        bool isLarge = Instructions.Flops(product) > tuning.LargestOwnProduct;
+        if (isLarge && session.Device.Library is not null && CuBlasProducts.Suits(product))
         {
             Record(product, [new Stage { LibraryProducts = { product } }]);
+            return;
         }
-        else
+
+        foreach (Instruction piece in Instructions.InPieces(product))
         {
-            Record(product, [Instructions.SpreadProduct(product, Math.Max(1, tuning.Block / 2))]);
+            RecordSpreadIfLong(piece);
         }
     }
 
@@ -90,36 +94,33 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         Cut cut
     )
     {
-        Instruction step = Factoring(OperationCode.Triangularize, a, basis ?? default, weights ?? a, cut);
-        int most = Math.Min(a.Rows, a.Columns);
-        bool large = most > tuning.LargestSide || (a.Count > tuning.LargestEntries && a.Columns > 1);
-        bool exact = cut.Absolute < 0;
-        if (kind == Factorization.Qr && !large)
+        Instruction step = Factoring(OperationCode.Factorize, a, basis, weights, cut) with { Count = (int)kind };
+        if (!NeedsManyGroups(step))
         {
-            Record(step);
-            if (basis is not null)
-            {
-                Record(step with { Code = OperationCode.FormBasis });
-            }
-        }
-        else if (kind == Factorization.Qr && exact)
-        {
-            Record(step, new SpreadFactorization(this, a, step, tuning).Qr(basis, weights));
-        }
-        else
-        {
-            // A panel's pivots reveal the rank too coarsely, so a large QR that truncates is an SVD.
-            step.B = Instructions.InHeap(basis ?? Scratch(most, a.Rows));
-            step.C = Instructions.InHeap(weights ?? Scratch(most, a.Columns));
-            RecordSvd(a, step, kind, large);
+            Record(step with { Scratch = Scratch(1, GroupFactorization.Length(step, KernelSet.WideGroup)).Offset });
+            return new Ticket(slots - 1, default);
         }
 
+        // A panel's pivots reveal the rank too coarsely, so a large QR that truncates is an SVD.
+        BlockedQr qr = new(a, step.Slot, Ones(1, 1), tuning, Scratch);
+        bool keepsAll = cut is { Absolute: <= 0, Relative: <= 0 } && cut.MaxRank >= qr.Work.Steps;
+        bool isPlainQr = kind == Factorization.Qr && keepsAll;
+        Record(step, isPlainQr ? qr.Whole(basis, weights) : new BlockedSvd(qr, step, tuning, Scratch).Run());
         return new Ticket(slots - 1, default);
     }
 
     public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut)
     {
-        Record(Factoring(OperationCode.Skeleton, a, basis, pivots, cut));
+        Instruction step = Factoring(OperationCode.Skeleton, a, basis, pivots, cut) with { Count = 1 };
+        if (NeedsManyGroups(step))
+        {
+            Record(step, new BlockedLu(a, step, Ones(1, 1), tuning, Scratch).Run());
+        }
+        else
+        {
+            Record(step with { Scratch = Scratch(1, FullPivotLu.Length(step, KernelSet.WideGroup)).Offset });
+        }
+
         return new Ticket(slots - 1, default);
     }
 
@@ -136,8 +137,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
             Count = stencil.Columns,
             Scratch = stencil.Offset,
         };
-        bool large = Instructions.Flops(step) > tuning.LargestInterpolation;
-        Record(step, large ? [Instructions.SpreadInterpolation(step, tuning.Block)] : null);
+        RecordSpreadIfLong(step);
     }
 
     public override void Gather(
@@ -150,7 +150,19 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
     )
     {
         Instruction gather = Instructions.On(OperationCode.Gather, source, slice, target, alpha);
-        Record(gather with { StepB = step, Scratch = digits.Offset, StepA = digits.RowStride });
+        RecordSpreadIfLong(gather with { StepB = step, Scratch = digits.Offset, StepA = digits.RowStride });
+    }
+
+    public override JobResult?[] Run(IReadOnlyList<TrainJob> jobs, JobWatch watch) =>
+        new JobBatches<IlgpuWorkspace>(this, tuning, jobs, watch).Run();
+
+    public void Launch(in Instruction jobs) => Record(jobs, [Stage.Of(jobs)]);
+
+    public void Keep(JobResult?[] results, IReadOnlyList<TrainJob> jobs, List<int> finished)
+    {
+        void KeepOne(int index) => results[index] = Kept(results[index]!, jobs[index].Sites);
+
+        Batch(finished.Count, 0, place => KeepOne(finished[place]));
     }
 
     public override void Dispose()
@@ -215,23 +227,31 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         recorded.Instructions.Add(step);
     }
 
-    /// <summary>A factorization's first instruction, with a new outcome slot.</summary>
-    private Instruction Factoring(OperationCode code, in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c, Cut cut)
+    private void RecordSpreadIfLong(in Instruction step)
     {
-        long slot = NewSlot();
-        long scratch = Scratch(1, new FactorScratch(0, a.Rows, a.Columns).Length).Offset;
-        return Instructions.On(code, a, b, c, 1) with
+        bool isLong = Cycles.Of(step) > tuning.LongestAlone;
+        Instruction parted = isLong ? Instructions.Spread(step, tuning.LongestAlone / 4) : step;
+        Record(parted, parted.Parts > 1 ? [Stage.Of(parted)] : null);
+    }
+
+    private bool NeedsManyGroups(in Instruction step)
+    {
+        bool isWide = step.Columns > tuning.Panel && (long)step.Rows * step.Columns > tuning.LargestEntries;
+        bool isLong = step.Columns > 1 && Cycles.Of(step) > tuning.LongestLaunch / 2;
+        return Math.Min(step.Rows, step.Columns) > tuning.LargestSide || isWide || isLong;
+    }
+
+    /// <summary>A factorization by one group, with a new outcome slot.</summary>
+    private Instruction Factoring(OperationCode code, in DeviceMatrix a, DeviceMatrix? b, DeviceMatrix? c, Cut cut) =>
+        Instructions.On(code, a) with
         {
-            Rows = a.Rows,
-            Columns = a.Columns,
+            B = b is { } first ? Instructions.InHeap(first) : HeapMatrix.None,
+            C = c is { } second ? Instructions.InHeap(second) : HeapMatrix.None,
             Depth = cut.MaxRank,
-            Count = 0,
             Absolute = cut.Absolute,
             Relative = cut.Relative,
-            Scratch = scratch,
-            Slot = slot,
+            Slot = NewSlot(),
         };
-    }
 
     private long NewSlot()
     {
@@ -265,36 +285,14 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         fetched = true;
     }
 
-    private void RecordSvd(in DeviceMatrix a, Instruction step, Factorization kind, bool large)
-    {
-        // [R | Qᵀ] is stored by columns, so that threads on neighbouring rows read neighbouring entries.
-        DeviceMatrix joined = Scratch((long)a.Columns + a.Rows, Math.Min(a.Rows, a.Columns)).Transposed;
-        Instruction select = step with
-        {
-            Code = OperationCode.Select,
-            A = Instructions.InHeap(joined),
-            Count = kind == Factorization.InverseSvd ? 1 : 0,
-        };
-        if (large)
-        {
-            Record(step, new SpreadFactorization(this, a, step, tuning).Svd(joined, Precision.ShareOfQr, select));
-            return;
-        }
-
-        Record(step with { C = select.A, Depth = int.MaxValue, Alpha = Precision.ShareOfQr, Count = 1 });
-        Record(step with { Code = OperationCode.FormBasis, B = select.A.From(0, a.Columns) });
-        Record(step with { Code = OperationCode.Rotate, A = select.A });
-        Record(select);
-    }
-
-    private void Flush()
+    public void Flush()
     {
         recorded.EndChain();
-        if (spread.Count > 0 || double.IsFinite(tuning.LongestChain))
+        if (spread.Count > 0)
         {
             RunInStep();
             recorded.Instructions.Clear();
-            recorded.ChainEnds.Clear();
+            recorded.Chains.Clear();
             spread.Clear();
         }
 
@@ -307,14 +305,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
     /// <summary>Each launch takes the next stage of every chain that has one.</summary>
     private void RunInStep()
     {
-        List<IEnumerator<Stage>> chains = [];
-        int start = 0;
-        foreach (int end in recorded.ChainEnds)
-        {
-            chains.Add(StagesOf(start, end).GetEnumerator());
-            start = end;
-        }
-
+        List<IEnumerator<Stage>> chains = [.. recorded.Chains.Select(chain => StagesOf(chain).GetEnumerator())];
         Stage together = new();
         while (true)
         {
@@ -334,8 +325,9 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         }
     }
 
-    private IEnumerable<Stage> StagesOf(int start, int end)
+    private IEnumerable<Stage> StagesOf(Chain chain)
     {
+        (int start, int end) = chain;
         while (start < end)
         {
             if (spread.TryGetValue(start, out IEnumerable<Stage>? launches))
@@ -349,24 +341,10 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
             }
             else
             {
-                int stop = EndOfLaunch(start, end);
+                int stop = Enumerable.Range(start, end - start).FirstOrDefault(spread.ContainsKey, end);
                 yield return Stage.Of(CollectionsMarshal.AsSpan(recorded.Instructions)[start..stop]);
                 start = stop;
             }
         }
-    }
-
-    /// <summary>A chain's launch ends before a spread instruction, or once it has run long enough.</summary>
-    private int EndOfLaunch(int start, int end)
-    {
-        int stop = start;
-        double flops = 0;
-        do
-        {
-            flops += Instructions.Flops(recorded.Instructions[stop]);
-            stop++;
-        } while (stop < end && !spread.ContainsKey(stop) && flops < tuning.LongestChain);
-
-        return stop;
     }
 }

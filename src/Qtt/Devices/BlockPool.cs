@@ -23,10 +23,13 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
     private readonly Dictionary<long, Block> rented = [];
     private readonly Stack<Block> spare = [];
     private ulong stocked;
-    private long reservedBytes;
     private Block? newest;
 
     public long PeakBytes { get; private set; }
+
+    public long ReservedBytes { get; private set; }
+
+    public long RentedBytes { get; private set; }
 
     public long Rent(int count)
     {
@@ -39,6 +42,7 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
             block.Size = size;
         }
 
+        RentedBytes += size * sizeof(double);
         rented.Add(block.Offset, block);
         return block.Offset;
     }
@@ -50,6 +54,7 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
             throw new InvalidOperationException("The block is not rented.");
         }
 
+        RentedBytes -= block.Size * sizeof(double);
         Merge(block);
     }
 
@@ -76,17 +81,17 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
     {
         // Chunks that lie idle are too small for this block, and as the ranks grow they will stay so.
         UnreserveIdleChunks();
-        long room = ((byteLimit - reservedBytes) / sizeof(double)) & -Grain;
+        long room = ((byteLimit - ReservedBytes) / sizeof(double)) & -Grain;
         if (size > room)
         {
             throw new MemoryLimitException();
         }
 
-        long preferred = Math.Clamp(reservedBytes / sizeof(double) / 2, SmallestChunk, LargestChunk) & -Grain;
+        long preferred = Math.Clamp(ReservedBytes / sizeof(double) / 2, SmallestChunk, LargestChunk) & -Grain;
         long length = Math.Clamp(preferred, size, room);
         long offset = reserve(length);
-        reservedBytes += length * sizeof(double);
-        PeakBytes = Math.Max(PeakBytes, reservedBytes);
+        ReservedBytes += length * sizeof(double);
+        PeakBytes = Math.Max(PeakBytes, ReservedBytes);
         newest = Insert(offset, length, unreserve is null ? newest : null);
         return Merge(newest);
     }
@@ -106,7 +111,7 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
                 {
                     Unlist(block);
                     unreserve(block.Offset);
-                    reservedBytes -= block.Size * sizeof(double);
+                    ReservedBytes -= block.Size * sizeof(double);
                 }
             }
         }

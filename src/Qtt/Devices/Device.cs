@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
 
@@ -35,6 +36,14 @@ public abstract class Device : IDisposable
 
     /// <summary>Starts a batch whose members share launches; null if the device has none to share.</summary>
     internal virtual DeviceBatch? OpenBatch(int members, WorkspaceLimits limits) => null;
+
+    /// <summary>Times work that opens its own workspaces on this device, while nothing else uses it.</summary>
+    internal virtual DeviceTime Time(Action work)
+    {
+        long start = Stopwatch.GetTimestamp();
+        work();
+        return new DeviceTime(TimeSpan.Zero, Stopwatch.GetElapsedTime(start), TimeSpan.Zero);
+    }
 
     /// <summary>Releases what the device holds.</summary>
     protected virtual void Dispose(bool disposing) { }

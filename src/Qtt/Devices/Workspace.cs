@@ -1,3 +1,5 @@
+using Qtt.Devices.Jobs;
+
 namespace Qtt.Devices;
 
 /// <summary>
@@ -219,7 +221,19 @@ internal abstract class Workspace : IDisposable
         RunBatch(count, flops, chain);
     }
 
+    /// <summary>Runs independent jobs as one batch, and waits. A result is null if its job was declined.</summary>
+    public abstract JobResult?[] Run(IReadOnlyList<TrainJob> jobs, JobWatch watch);
+
     public abstract void Dispose();
+
+    /// <summary>The result with its train copied out of the job's memory.</summary>
+    protected JobResult Kept(JobResult result, JobSites sites)
+    {
+        DeviceMatrix memory = result.Memory(sites);
+        DeviceMatrix copy = Allocate(1, memory.Count);
+        Copy(memory, copy);
+        return result with { Train = result.Train with { Offset = copy.Offset } };
+    }
 
     protected abstract long Rent(int count);
 

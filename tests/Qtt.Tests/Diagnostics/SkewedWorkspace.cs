@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Qtt.Devices;
+using Qtt.Devices.Jobs;
 
 namespace Qtt.Tests.Diagnostics;
 
@@ -50,6 +51,8 @@ internal sealed class SkewedWorkspace(double factor) : Workspace
         in DeviceMatrix target,
         double alpha
     ) => cpu.Gather(source, slice, step, digits, target, alpha);
+
+    public override JobResult[] Run(IReadOnlyList<TrainJob> jobs, JobWatch watch) => cpu.Run(jobs, watch);
 
     public override void Dispose() => cpu.Dispose();
 

@@ -15,29 +15,32 @@ public class KernelSafetyTests
     private const string Sabotage = "QTT_TEST_REMOVE_BARRIERS";
 
     [Theory]
-    [InlineData(7)]
-    [InlineData(8)]
-    public void TheKernelsCompileForCudaWithinItsLimits(int generation)
+    [InlineData(7, (int)KernelKind.Chains)]
+    [InlineData(8, (int)KernelKind.NarrowJobs)]
+    [InlineData(8, (int)KernelKind.WideJobs)]
+    public void TheKernelsCompileForCudaWithinItsLimits(int generation, int kind)
     {
-        using Context context = GpuDevices.CreateContext(_ => { });
+        const int SharedOnCuda = 48 << 10;
+        using Context context = Backends.CreateContext(_ => { });
         using PTXBackend backend = new(context, new CudaArchitecture(generation, 0), CudaInstructionSet.ISA_70, null);
-        string ptx = ((PTXCompiledKernel)IlgpuDevice.Compile(backend, IlgpuDevice.GroupSizeOnGpu)).PTXAssembly;
+        string ptx = ((PTXCompiledKernel)KernelSet.Compile(backend, (KernelKind)kind, 256, SharedOnCuda)).PTXAssembly;
         Assert.Contains($".target sm_{generation}0", ptx);
-        Assert.Contains(".maxntid 128", ptx);
+        Assert.Contains(".maxntid 256", ptx);
         Assert.Contains("sqrt.rn.f64", ptx);
-        Assert.DoesNotContain(".extern", ptx);
-        Assert.DoesNotMatch(@"\.f32|\.approx", ptx);
+        Assert.DoesNotMatch(@"\.extern|\.local|\.f32|\.approx", ptx);
 
         MatchCollection sharedArrays = Regex.Matches(ptx, @"\.shared .*\[(\d+)\]");
         int sharedBytes = sharedArrays.Sum(array => int.Parse(array.Groups[1].Value, null));
-        Assert.InRange(sharedBytes, 8 * TiledContraction.SharedLength, 32 << 10);
+        Assert.InRange(sharedBytes, 8 * JobKernel.NarrowSharedLength, SharedOnCuda);
     }
 
     [Fact]
     public void BothOpenCLRewritesStillFindTheirPatterns()
     {
         IlgpuDevice device = (IlgpuDevice)TestDevices.Get("opencl");
-        string source = ((CLCompiledKernel)IlgpuDevice.Compile(device.Accelerator.GetBackend(), 8)).Source;
+        string source = (
+            (CLCompiledKernel)KernelSet.Compile(device.Accelerator.GetBackend(), KernelKind.NarrowJobs, 8, 0)
+        ).Source;
         string rewritten = OpenCLSupport.Rewrite(source, lacksGenericSpace: true);
         Assert.Contains("generic", source);
         Assert.StartsWith(OpenCLSupport.GenericAsGlobal, rewritten);
@@ -64,16 +67,15 @@ public class KernelSafetyTests
     public void RunEveryKernel()
     {
         bool sabotage = Environment.GetEnvironmentVariable(Sabotage) is not null;
-        using IlgpuDevice device = GpuDevices.Start("opencl", null, 0, sabotage ? WithoutLastBarrier : null);
+        using IlgpuDevice device = GpuDevices.Start(
+            "opencl",
+            null,
+            0,
+            new KernelTrial(16, sabotage ? WithoutLastBarrier : null)
+        );
         Assert.Contains("Oclgrind", device.Description);
         device.MemoryBytes = 8 << 20;
-        device.Tuning = TestDevices.Spread with
-        {
-            LargestSide = 5,
-            SmallestTiled = 6,
-            LargestProduct = 3000,
-            Block = 20,
-        };
+        device.Tuning = TestDevices.Spread with { LargestSide = 5, SmallestTiled = 6 };
 
         IEnumerable<DeviceCheck> checks = DeviceCheck.Kernels(device, small: 4, large: 7, copies: 2, warm: false);
         Assert.All(checks, check => Assert.Null(check.Problem));

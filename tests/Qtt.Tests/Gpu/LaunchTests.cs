@@ -120,7 +120,7 @@ public class LaunchTests
         device.Adopt(new CuBlasProducts(Gemm, null));
         Assert.Equal((4, agrees), (calls, device.Library is not null));
 
-        device.Tuning = new Tuning { LargestProduct = 0 };
+        device.Tuning = new Tuning { LargestOwnProduct = 0 };
         using Workspace workspace = device.Open(WorkspaceLimits.Default);
         Matrix<double> a = Matrices.Random(30, 25, 1);
         Matrix<double> b = Matrices.Random(25, 27, 2);

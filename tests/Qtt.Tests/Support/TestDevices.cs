@@ -14,7 +14,7 @@ public static class TestDevices
 
     /// <summary>Every vector width, ILGPU's emulator, and the real back ends.</summary>
     public static TheoryData<string> All =>
-        ["cpu512", "cpu256", "cpu128", "emulator", "opencl", "opencl-spread", "cuda"];
+        ["cpu512", "cpu256", "cpu128", "emulator", "opencl", "opencl-spread", "cuda", "cuda-spread"];
 
     /// <summary>Every vector width and the real back ends, which can bear large matrices.</summary>
     public static TheoryData<string> Native => ["cpu512", "cpu256", "cpu128", "opencl", "cuda"];
@@ -25,19 +25,16 @@ public static class TestDevices
     public static bool InCi => Environment.GetEnvironmentVariable("CI") == "true";
 
     /// <summary>
-    /// Sends even tiny matrices through the kernels that spread one over many groups, in short launches.
+    /// Sends even tiny matrices through the kernels that spread one over many groups.
     /// </summary>
     internal static Tuning Spread =>
         new()
         {
             LargestSide = 4,
-            LargestProduct = 500,
-            LargestInterpolation = 100,
+            LongestAlone = 2000,
             SmallestTiled = 3,
             Panel = 3,
-            Block = 6,
             JacobiBlock = 2,
-            LongestChain = 2000,
         };
 
     public static Device Get(string name)
@@ -66,7 +63,8 @@ public static class TestDevices
         name switch
         {
             "emulator" => IlgpuDevice.Emulator(),
-            "opencl-spread" => SpreadOpenCL(),
+            "opencl-spread" => SpreadOn("opencl"),
+            "cuda-spread" => SpreadOn("cuda"),
             "cpu512" => CpuOfWidth(512),
             "cpu256" => CpuOfWidth(256),
             "cpu128" => CpuOfWidth(128),
@@ -76,9 +74,9 @@ public static class TestDevices
     private static CpuDevice CpuOfWidth(int bits) =>
         CpuDevice.OfWidth(bits) ?? throw new DeviceException($"no {bits}-bit vectors on this processor");
 
-    private static IlgpuDevice SpreadOpenCL()
+    private static IlgpuDevice SpreadOn(string kind)
     {
-        IlgpuDevice device = GpuDevices.Start("opencl", null, 0);
+        IlgpuDevice device = GpuDevices.Start(kind, null, 0);
         device.Tuning = Spread;
         return device;
     }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Qtt.Devices.Jobs;
 
 namespace Qtt.Devices.Cpu;
 
@@ -16,6 +17,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
     private bool inParallelBatch;
     private long bytesToDevice;
     private long bytesToHost;
+    private long peakWithWorkers;
 
     public CpuWorkspace(WorkspaceLimits limits)
     {
@@ -30,7 +32,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         {
             BytesToDevice = bytesToDevice,
             BytesToHost = bytesToHost,
-            PeakBytes = pool.PeakBytes,
+            PeakBytes = Math.Max(pool.PeakBytes, peakWithWorkers),
         };
 
     private int FreeThreads => inParallelBatch ? 1 : limits.Threads;
@@ -151,6 +153,52 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         }
 
         Release(all);
+    }
+
+    /// <summary>Each thread has a workspace of its own, so that they meet only to hand in a result.</summary>
+    public override JobResult?[] Run(IReadOnlyList<TrainJob> jobs, JobWatch watch)
+    {
+        JobResult?[] results = new JobResult?[jobs.Count];
+        int workers = Math.Clamp(jobs.Count, 1, limits.Threads);
+        WorkspaceLimits share = new(limits.Threads / workers, (limits.Bytes - pool.ReservedBytes) / (workers + 1));
+        int taken = 0;
+        long bytesOfWorkers = 0;
+        Threads.For(workers, workers, _ => Work());
+        peakWithWorkers = Math.Max(peakWithWorkers, pool.ReservedBytes + bytesOfWorkers);
+        return results;
+
+        void Work()
+        {
+            using CpuWorkspace<TSimd, TVector> own = new(share);
+            using HostJobRunner runner = new(own);
+            try
+            {
+                for (int index = Take(); index < jobs.Count; index = Take())
+                {
+                    JobResult result = runner.Run(jobs[index], Watch);
+                    lock (poolLock)
+                    {
+                        results[index] = Kept(result, jobs[index].Sites);
+                    }
+                }
+            }
+            finally
+            {
+                // After a failure the others take no more.
+                Volatile.Write(ref taken, jobs.Count);
+                Interlocked.Add(ref bytesOfWorkers, own.Stats.PeakBytes);
+            }
+        }
+
+        int Take() => Interlocked.Increment(ref taken) - 1;
+
+        void Watch(int roundings)
+        {
+            lock (poolLock)
+            {
+                watch(roundings);
+            }
+        }
     }
 
     public override void Dispose()

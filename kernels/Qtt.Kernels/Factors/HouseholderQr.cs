@@ -1,0 +1,177 @@
+using ILGPU;
+
+namespace Qtt.Kernels;
+
+/// <summary>What a QR has done: its number of reflections, and the squared norms of its input and its rest.</summary>
+internal readonly record struct Triangle(int Count, double Squares, double Rest);
+
+/// <summary>
+/// Householder QR with column pivoting by one group, whose threads share each column. A row that is next in turn moves
+/// from the matrix to R, so every column is zero above the work, and a pivot column stays behind as its reflection.
+/// </summary>
+internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows, int columns)
+{
+    // A column whose squared norm is below this is zero for every purpose: the matrix is scaled to about 1.
+    public const double Negligible = 1e-280;
+
+    /// <summary>Copies the matrix over the unit. R and Q must be zero by now.</summary>
+    public void Load(Slab heap, HeapMatrix source, double unit)
+    {
+        Crew crew = Crew.For(columns, layout.Matrix.Quads);
+        for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+        {
+            int column = task % columns;
+            int part = task / columns;
+            double squares = layout.Matrix.Load(heap, work, source, rows, unit, column, part, crew.Parts);
+            work[crew.PlaceOf(layout.Partials.Squares, column, part)] = squares;
+            if (part == 0)
+            {
+                work[layout.Order + column] = column;
+                MoveToR(0, column);
+            }
+        }
+    }
+
+    /// <summary>Stops once the rest is within max(absolute, relative·‖A‖); never, if the first is negative.</summary>
+    public Triangle Triangularize(int most, double absolute, double relative)
+    {
+        Crew crew = Crew.For(columns, layout.Matrix.Quads);
+        double squares = 0;
+        for (int k = 0; ; k++)
+        {
+            Group.Barrier();
+            Reduced rest = crew.Survey(work, layout.Partials.Area, layout.Partials.Squares);
+            squares = k == 0 ? rest.Sum : squares;
+            double threshold = Math.Max(absolute, relative * Math.Sqrt(squares));
+            bool isEnough = (k > 0) & (absolute >= 0) & (Math.Sqrt(rest.Sum) <= threshold);
+            if (!double.IsFinite(squares) | (k == most) | isEnough)
+            {
+                return new Triangle(k, squares, rest.Sum);
+            }
+
+            Pivot(k, k + rest.Index, crew.Sum(work, layout.Partials.Squares, rest.Index));
+            crew = Crew.For(columns - k - 1, layout.Matrix.Quads - ((k + 1) >> 2));
+            Reflect(k, crew);
+        }
+    }
+
+    /// <summary>Column j of Q is H₀·…·H_j applied to the j-th unit vector.</summary>
+    public void FormBasis(int count)
+    {
+        QuadMatrix basis = layout.Basis;
+        for (int k = count - 1; k >= 0; k--)
+        {
+            Crew crew = Crew.For(count - k, basis.Quads - (k >> 2));
+            int pivot = (int)work[layout.Order + k];
+            double head = work[layout.Heads + k];
+            for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+            {
+                int index = task % crew.Columns;
+                int first = (k >> 2) + (task / crew.Columns);
+                Strand v = layout.Matrix.StrandOf(pivot, first, crew.Parts);
+                double product = basis.StrandOf(k + index, first, crew.Parts).Dot(work, v);
+                long place = crew.PlaceOf(layout.Partials.Products, index, task / crew.Columns);
+                work[place] = task == 0 ? head : product;
+            }
+
+            Group.Barrier();
+            for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+            {
+                int index = task % crew.Columns;
+                int first = (k >> 2) + (task / crew.Columns);
+                double factor = work[layout.Scales + k] * crew.Sum(work, layout.Partials.Products, index);
+                Strand v = layout.Matrix.StrandOf(pivot, first, crew.Parts);
+                basis.StrandOf(k + index, first, crew.Parts).Subtract(work, factor, v);
+                if (task == index)
+                {
+                    work[basis.At(k, k + index)] = (index == 0 ? 1.0 : 0.0) - (factor * head);
+                }
+            }
+
+            Group.Barrier();
+        }
+    }
+
+    /// <summary>See <see cref="FactorKind.Reflections"/>. Those past the count are zero.</summary>
+    public void WriteReflections(Slab heap, HeapMatrix target, int count)
+    {
+        for (long task = Group.IdxX; task < (long)rows * layout.Most; task += Group.DimX)
+        {
+            int k = (int)task % layout.Most;
+            int row = (int)task / layout.Most;
+            double entry = 0;
+            if (k < count)
+            {
+                long at = row == k ? layout.Heads + k : layout.Matrix.At(row, (int)work[layout.Order + k]);
+                entry = work[at] * Math.Sqrt(work[layout.Scales + k]);
+            }
+
+            heap[target.At(row, k)] = entry;
+        }
+    }
+
+    /// <summary>Makes the column in a place of the order the k-th pivot.</summary>
+    private void Pivot(int k, int place, double squares)
+    {
+        if (Group.IdxX == 0)
+        {
+            double pivot = work[layout.Order + place];
+            work[layout.Order + place] = work[layout.Order + k];
+            work[layout.Order + k] = pivot;
+
+            long inR = layout.Joined.At((int)pivot, k);
+            double top = work[inR];
+            double diagonal = top < 0 ? Math.Sqrt(squares) : -Math.Sqrt(squares);
+            work[inR] = diagonal;
+            work[layout.Heads + k] = top - diagonal;
+            work[layout.Scales + k] = squares < Negligible ? 0.0 : 1 / (squares - (diagonal * top));
+        }
+
+        Group.Barrier();
+    }
+
+    /// <summary>Applies reflection k to the columns after the pivots, and measures what is left of them.</summary>
+    private void Reflect(int k, Crew crew)
+    {
+        QuadMatrix matrix = layout.Matrix;
+        int pivot = (int)work[layout.Order + k];
+        double head = work[layout.Heads + k];
+        for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+        {
+            int index = task % crew.Columns;
+            int part = task / crew.Columns;
+            int column = (int)work[layout.Order + (k + 1 + index)];
+            Strand own = matrix.StrandOf(column, ((k + 1) >> 2) + part, crew.Parts);
+            double product = own.Dot(work, own with { Start = own.Start + (4L * (pivot - column)) });
+            double top = part == 0 ? work[layout.Joined.At(column, k)] : 0.0;
+            work[crew.PlaceOf(layout.Partials.Products, index, part)] = product + (head * top);
+        }
+
+        Group.Barrier();
+        for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+        {
+            int index = task % crew.Columns;
+            int part = task / crew.Columns;
+            int column = (int)work[layout.Order + (k + 1 + index)];
+            double factor = work[layout.Scales + k] * crew.Sum(work, layout.Partials.Products, index);
+            Strand own = matrix.StrandOf(column, ((k + 1) >> 2) + part, crew.Parts);
+            double squares = own.Subtract(work, factor, own with { Start = own.Start + (4L * (pivot - column)) });
+            work[crew.PlaceOf(layout.Partials.Squares, index, part)] = squares;
+            if (part == 0)
+            {
+                work[layout.Joined.At(column, k)] -= factor * head;
+                MoveToR(k + 1, column);
+            }
+        }
+    }
+
+    private void MoveToR(int row, int column)
+    {
+        if (row < layout.Most)
+        {
+            long at = layout.Matrix.At(row, column);
+            work[layout.Joined.At(column, row)] = work[at];
+            work[at] = 0;
+        }
+    }
+}

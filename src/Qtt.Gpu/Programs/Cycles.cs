@@ -1,0 +1,67 @@
+using Qtt.Kernels;
+
+namespace Qtt.Gpu;
+
+/// <summary>
+/// Roughly how long one group takes over its part of an instruction, in cycles of the simulated card. It decides what
+/// is spread, and where launches are cut.
+/// </summary>
+internal static class Cycles
+{
+    private const double OfDecoding = 1000;
+    private const double OfTile = 3000;
+    private const double OfPivot = 2000;
+    private const double OfEntry = 0.7;
+    private const int UsualSweeps = 10;
+
+    public static double Of(in Instruction step) => OfDecoding + OfWork(step);
+
+    public static int Blocks(long length) => (int)((length + Tiles.Side - 1) / Tiles.Side);
+
+    /// <summary>The most groups that could each have something to do.</summary>
+    public static double MostParts(in Instruction step) => Math.Ceiling(Tasks(step) / KernelSet.WideGroup);
+
+    private static double OfWork(in Instruction step)
+    {
+        double entries = (double)step.Rows * step.Columns;
+        return step.Code switch
+        {
+            OperationCode.Contract or OperationCode.Gather => Turns(step) * (400 + (160.0 * step.Depth)),
+            OperationCode.Interpolate => Turns(step) * (400 + (500.0 * step.Count)),
+            OperationCode.ContractTiled => Math.Ceiling(TilesOf(step) / step.Parts) * Blocks(step.Depth) * OfTile,
+            OperationCode.Factorize or OperationCode.Skeleton => OfFactorization(step),
+            OperationCode.PickColumns => step.Count * (OfPivot + (OfEntry * ((double)step.Rows + step.Columns))),
+            OperationCode.BlockOverlaps or OperationCode.RotateBlocks => OfBlocks(step),
+            OperationCode.BlockRotation or OperationCode.InvertTriangle => 10 * OfTile,
+            OperationCode.SelectRows => 2.0 * step.StepA * ((double)step.Rows + step.Columns),
+            OperationCode.Tally => step.Columns,
+            OperationCode.NarrowJobs or OperationCode.WideJobs => step.Alpha + step.Beta,
+            _ => OfEntry * entries / step.Parts,
+        };
+    }
+
+    private static double Tasks(in Instruction step) =>
+        step.Code switch
+        {
+            OperationCode.Contract => (double)step.Count * ((step.Rows + 1L) / 2) * step.Columns,
+            OperationCode.Interpolate => (double)((step.Rows + 3L) / 4) * step.Columns,
+            _ => (double)step.Rows * step.Columns,
+        };
+
+    private static double Turns(in Instruction step) => Math.Ceiling(MostParts(step) / step.Parts);
+
+    private static double TilesOf(in Instruction step) => (double)step.Count * Blocks(step.Rows) * Blocks(step.Columns);
+
+    private static double OfBlocks(in Instruction step) =>
+        OfTile * Math.Ceiling((double)Blocks(step.Columns) * step.Rows / step.Parts);
+
+    private static double OfFactorization(in Instruction step)
+    {
+        double side = Math.Min(step.Rows, step.Columns);
+        double ofQr = (side + 2) * (OfPivot + (OfEntry * step.Rows * step.Columns));
+        double ofRound = OfPivot + (OfEntry * side * ((double)step.Rows + step.Columns));
+        bool rotates =
+            step.Code == OperationCode.Factorize && (FactorKind)step.Count is FactorKind.Svd or FactorKind.InverseSvd;
+        return rotates ? (2 * ofQr) + (UsualSweeps * side * ofRound) : ofQr;
+    }
+}

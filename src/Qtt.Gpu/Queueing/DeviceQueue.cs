@@ -1,0 +1,141 @@
+using ILGPU;
+using ILGPU.Runtime;
+using Qtt.Kernels;
+
+namespace Qtt.Gpu;
+
+/// <summary>Turns stages into launches and copies, and a driver's failures into <see cref="DeviceException"/>.</summary>
+internal sealed class DeviceQueue : IDisposable
+{
+    private readonly IlgpuDevice device;
+    private readonly Staging staging;
+    private readonly DeviceStream stream;
+    private readonly DeviceHeap memory;
+    private readonly LinkedProgram program = new();
+    private long heapLength;
+    private bool isDisposed;
+
+    public DeviceQueue(IlgpuDevice device)
+    {
+        this.device = device;
+        staging = device.RentStaging();
+        try
+        {
+            stream = new DeviceStream(device.Accelerator, staging, device.Clock);
+        }
+        catch (AcceleratorException failure)
+        {
+            device.Return(staging);
+            throw Failed(failure);
+        }
+
+        memory = new DeviceHeap(device, stream);
+    }
+
+    public DeviceStats Stats =>
+        new()
+        {
+            Launches = stream.Launches,
+            Syncs = stream.Syncs,
+            BytesToDevice = stream.BytesToDevice,
+            BytesToHost = stream.BytesToHost,
+            PeakBytes = memory.PeakBytes,
+        };
+
+    /// <summary>The most that the heap could be now.</summary>
+    public long MostBytes => memory.MostBytes;
+
+    /// <summary>Claims more of the heap.</summary>
+    public long Extend(long count)
+    {
+        heapLength += count;
+        return heapLength - count;
+    }
+
+    public void Write(ReadOnlySpan<double> values, long offset)
+    {
+        try
+        {
+            stream.Send(values, memory.Heap(heapLength).SubView(offset, values.Length));
+        }
+        catch (AcceleratorException failure)
+        {
+            throw Failed(failure);
+        }
+    }
+
+    /// <summary>One launch for each kernel, unless that would run too long, and one wait if anything is read.</summary>
+    public void Run(Stage stage)
+    {
+        try
+        {
+            ArrayView<double> heap = memory.Heap(heapLength);
+            KernelKind KindOf(Chain chain) => KernelSet.KindOf(stage.Instructions[chain.Start].Code);
+            foreach (IGrouping<KernelKind, Chain> chains in stage.Chains.GroupBy(KindOf))
+            {
+                Launch(chains.Key, stage.Instructions, [.. chains], heap);
+            }
+
+            foreach (Instruction product in stage.LibraryProducts)
+            {
+                stream.Launch(product.Count, queue => device.Library?.Multiply(queue, heap, product));
+            }
+
+            foreach ((long offset, Memory<double> values) in stage.Reads)
+            {
+                stream.Receive(heap.SubView(offset, values.Length), values);
+            }
+
+            if (stage.Reads.Count > 0)
+            {
+                stream.Wait();
+            }
+        }
+        catch (AcceleratorException failure)
+        {
+            throw Failed(failure);
+        }
+    }
+
+    /// <summary>Buffers go before their stream, and only once it is idle.</summary>
+    public void Dispose()
+    {
+        if (isDisposed)
+        {
+            return;
+        }
+
+        isDisposed = true;
+        try
+        {
+            stream.Wait();
+            memory.Dispose();
+            stream.Dispose();
+        }
+        catch (AcceleratorException)
+        {
+            // The device is lost, with all its memory, and the call that found it so has reported that.
+        }
+
+        device.Return(staging);
+    }
+
+    private void Launch(KernelKind kind, List<Instruction> instructions, List<Chain> chains, ArrayView<double> heap)
+    {
+        device.Kernels.Prepare(kind);
+        double longest = device.Tuning.LongestLaunch;
+        while (chains.Count > 0)
+        {
+            program.Take(instructions, chains, longest);
+            ArrayView<Instruction> linked = memory.Program(program.Instructions.Length);
+            stream.Send(program.Instructions, linked);
+            foreach (GroupRange groups in program.Launches(longest * device.Multiprocessors))
+            {
+                stream.Launch(1, queue => device.Kernels.Launch(kind, queue, heap, linked, program.Chains, groups));
+            }
+        }
+    }
+
+    private DeviceException Failed(AcceleratorException failure) =>
+        new($"{device.Name} failed: {failure.Message}", failure);
+}

@@ -1,0 +1,156 @@
+using Qtt.Devices;
+
+namespace Qtt.Gpu;
+
+/// <summary>
+/// A heap and a queue, for one workspace or for the builds of a batch. Each build runs on its own thread, unaware of
+/// the others; a launch waits until every build has one ready, and then they all go as one.
+/// </summary>
+internal sealed class Session : DeviceBatch
+{
+    private readonly object gate = new();
+    private readonly DeviceQueue queue;
+    private readonly BlockPool pool;
+    private readonly Stage gathered = new();
+    private readonly bool isShared;
+    private readonly long byteLimit;
+    private int members;
+    private int waiting;
+    private long round;
+    private DeviceException? failure;
+
+    public Session(IlgpuDevice device, int members, long byteLimit)
+    {
+        Device = device;
+        this.members = members;
+        this.byteLimit = byteLimit;
+        isShared = members > 1;
+        queue = new DeviceQueue(device);
+        pool = new BlockPool(byteLimit, queue.Extend, null);
+    }
+
+    public IlgpuDevice Device { get; }
+
+    public override DeviceStats Stats
+    {
+        get
+        {
+            lock (gate)
+            {
+                return queue.Stats;
+            }
+        }
+    }
+
+    /// <summary>A member's share of the memory that is allowed, free and not rented.</summary>
+    public long RoomBytes
+    {
+        get
+        {
+            lock (gate)
+            {
+                return Math.Max(0, Math.Min(byteLimit, queue.MostBytes) - pool.RentedBytes) / Math.Max(1, members);
+            }
+        }
+    }
+
+    public override Workspace Open() => new IlgpuWorkspace(this, ownsSession: false);
+
+    public override void Leave()
+    {
+        lock (gate)
+        {
+            members--;
+            RunIfAllAreWaiting();
+        }
+    }
+
+    public long Rent(int count)
+    {
+        lock (gate)
+        {
+            try
+            {
+                return pool.Rent(count);
+            }
+            catch (MemoryLimitException) when (isShared)
+            {
+                // This says nothing of the build alone, which must not lower its ranks for it.
+                throw new DeviceException($"the batch does not fit in the memory allowed on {Device.Name}");
+            }
+        }
+    }
+
+    public void Return(ReadOnlySpan<long> offsets)
+    {
+        lock (gate)
+        {
+            foreach (long offset in offsets)
+            {
+                pool.Return(offset);
+            }
+        }
+    }
+
+    public void Write(ReadOnlySpan<double> values, long offset)
+    {
+        lock (gate)
+        {
+            queue.Write(values, offset);
+        }
+    }
+
+    /// <summary>Returns once the stage is queued and its copies back are done.</summary>
+    public void Submit(Stage stage)
+    {
+        if (stage.IsEmpty)
+        {
+            return;
+        }
+
+        lock (gate)
+        {
+            long mine = round;
+            gathered.Merge(stage);
+            waiting++;
+            RunIfAllAreWaiting();
+            while (round == mine)
+            {
+                Monitor.Wait(gate);
+            }
+
+            if (failure is not null)
+            {
+                throw new DeviceException(failure.Message, failure);
+            }
+        }
+    }
+
+    public override void Dispose() => queue.Dispose();
+
+    private void RunIfAllAreWaiting()
+    {
+        if (waiting == 0 || waiting < members)
+        {
+            return;
+        }
+
+        try
+        {
+            // After a failure the heap's contents are unknown, so nothing more runs on it.
+            if (failure is null)
+            {
+                queue.Run(gathered);
+            }
+        }
+        catch (Exception error)
+        {
+            failure = error as DeviceException ?? new DeviceException($"{Device.Name} failed: {error.Message}", error);
+        }
+
+        gathered.Clear();
+        waiting = 0;
+        round++;
+        Monitor.PulseAll(gate);
+    }
+}
