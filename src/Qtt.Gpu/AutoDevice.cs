@@ -11,7 +11,7 @@ internal sealed class AutoDevice(Func<Device?> openCard) : Device
 
     public override string Description => Cpu.Description;
 
-    internal override Device? Reserve => card.Value;
+    internal override Device? CardFor(Demand demand) => demand is RankDemand { Rank: >= 400 } ? card.Value : null;
 
     internal override Workspace Open(WorkspaceLimits limits) => Cpu.Open(limits);
 

@@ -16,6 +16,7 @@ internal static class ReportJson
         json.WriteArray("attempts", report.Attempts, json.WriteStringValue);
         json.WriteString("device", report.Device);
         json.WriteNumber("degree", report.Degree);
+        json.WriteNumber("patches", report.Patches);
         json.WriteArray("ranks", report.Ranks, json.WriteNumberValue);
         json.WriteNumber("maxRank", report.MaxRank);
         json.WriteNumber("functionEvaluations", report.FunctionEvaluations);
@@ -53,6 +54,7 @@ internal static class ReportJson
             Attempts = [.. report.Items("attempts").Select(attempt => attempt.ToString())],
             Device = report.Text("device"),
             Degree = (int)report.Count("degree"),
+            Patches = report.TryGetProperty("patches", out JsonElement patches) ? patches.GetInt32() : 0,
             Ranks = [.. report.Items("ranks").Select(rank => rank.GetInt32())],
             MaxRank = (int)report.Count("maxRank"),
             FunctionEvaluations = report.Count("functionEvaluations"),

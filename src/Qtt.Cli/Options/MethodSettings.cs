@@ -10,7 +10,7 @@ internal sealed class MethodSettings(Command command)
         command,
         "--method",
         "NAME",
-        "auto, clenshaw, direct, multiscale, cross or svd; a named one is used or refused. [default: auto]"
+        "auto, clenshaw, patched, direct, multiscale, cross or svd; a named one is used or refused. [default: auto]"
     );
     private readonly Setting basis = new(
         command,

@@ -65,7 +65,8 @@ internal static class ReportView
     private static string Method(BuildReport report)
     {
         string degree = report.Degree > 0 ? $", degree {report.Degree}" : "";
-        return $"{report.Method} on {report.Device}{degree}, {report.FunctionEvaluations} function evaluations";
+        string patches = report.Patches > 1 ? $" on {report.Patches} patches" : "";
+        return $"{report.Method} on {report.Device}{degree}{patches}, {report.FunctionEvaluations} function evaluations";
     }
 
     private static string Error(BuildReport report)

@@ -45,6 +45,11 @@ internal sealed class JobBatches<TWorkspace>(
 
     public JobResult?[] Run()
     {
+        if (jobs.Count == 0)
+        {
+            return results;
+        }
+
         List<int> pending = [.. Enumerable.Range(0, jobs.Count)];
         for (int size = FirstClass(); size <= WidestClass && pending.Count > 0; size++)
         {
@@ -113,7 +118,7 @@ internal sealed class JobBatches<TWorkspace>(
             workspace.Download(onDevice, ledgers);
             IEnumerable<int> alive = PlacesOf(JobStatus.Running).Concat(PlacesOf(JobStatus.Done));
             int done = alive.Sum(place => (int)LedgerAt(place)[Ledger.Phase]);
-            watch(done - reported);
+            watch.Advanced(done - reported, JobLedgers.RanksOf(LedgerAt(0)));
             reported = done;
         }
 
@@ -143,7 +148,7 @@ internal sealed class JobBatches<TWorkspace>(
         return Instructions.On(isNarrow ? OperationCode.NarrowJobs : OperationCode.WideJobs, ledgers) with
         {
             Parts = ledgers.Rows,
-            Alpha = Math.Max(limit / Growth, Math.Floor(tuning.LongestLaunch / forEach) - limit),
+            Alpha = watch.Allowance(Math.Max(limit / Growth, Math.Floor(tuning.LongestLaunch / forEach) - limit)),
             Beta = limit,
         };
     }

@@ -65,7 +65,8 @@ public sealed class BuildBatch
         options.Validate();
         BuildBatch batch = new(inputs.Count, (index, own) => build(inputs[index], own), cancellation);
         Device device = options.Device ?? Device.Cpu;
-        Device? card = inputs.Count >= WorthACard * options.Limits.Threads ? device.Reserve : null;
+        Device? card =
+            inputs.Count >= WorthACard * options.Limits.Threads ? device.CardFor(new RankDemand(1, 1)) : null;
         foreach (int[] some in Enumerable.Range(0, inputs.Count).Chunk(MostTogether))
         {
             batch.Together(some, card ?? device, options, fallback: card is not null);

@@ -85,6 +85,7 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
             Attempts = [.. remarks, .. others.Select(Describe)],
             Device = best.Device,
             Degree = best.Degree,
+            Patches = best.Patches,
             Ranks = best.Train.Ranks,
             MaxRank = best.Train.MaxRank,
             FunctionEvaluations = costs.Evaluations,

@@ -72,6 +72,9 @@ public sealed record BuildOptions
     /// <summary>Something that the report should say about how the build came to run where it does.</summary>
     internal string? Remark { get; init; }
 
+    /// <summary>For a build of a batch, who runs its expansions on the device. All else is then done on the host.</summary>
+    internal ISharedExpander? Shared { get; init; }
+
     /// <summary>The largest measured relative RMS error that counts as converged.</summary>
     internal double Acceptable => Precision.Acceptable(Tolerance);
 
@@ -117,6 +120,7 @@ public sealed record BuildOptions
             Multiscale = Multiscale,
             MaxRank = MaxRank,
             Bytes = Limits.Bytes,
+            Threads = Limits.Threads,
             Seed = Seed,
         };
 
@@ -179,8 +183,13 @@ public sealed record BuildOptions
             throw new QttInputException($"the {Method.Name()} method has no degree");
         }
 
-        bool hasNoRecursion = hasNoSeries || Method == BuildMethod.Multiscale;
-        if (hasNoRecursion && SeriesSettings.NeedsRecursion)
+        if (Method == BuildMethod.Patched && Degree is not null)
+        {
+            throw new QttInputException($"each patch has its own degree; cap them with the largest degree instead");
+        }
+
+        bool hasOneBasis = hasNoSeries || Method is BuildMethod.Multiscale or BuildMethod.Patched;
+        if (hasOneBasis && SeriesSettings.NeedsRecursion)
         {
             throw new QttInputException(
                 $"a basis or coefficient rule applies to clenshaw and direct, not to {Method.Name()}"

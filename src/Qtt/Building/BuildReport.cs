@@ -30,6 +30,9 @@ public sealed record BuildReport
     /// <summary>The largest degree used; 0 if there was no expansion.</summary>
     public int Degree { get; init; }
 
+    /// <summary>The number of patches that were expanded; 0 unless the patched method ran.</summary>
+    public int Patches { get; init; }
+
     /// <summary>The result's rank at each bond.</summary>
     public IReadOnlyList<int> Ranks { get; init; } = [];
 

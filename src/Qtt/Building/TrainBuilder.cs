@@ -120,6 +120,14 @@ public static class TrainBuilder
         BuildOptions? options,
         IProgress<BuildProgress>? progress,
         CancellationToken cancellation
+    ) => Start(target, options, progress, cancellation).Now();
+
+    /// <summary>The task is complete at once, unless the options name a shared expander.</summary>
+    internal static async Task<BuildResult> Start(
+        Target target,
+        BuildOptions? options,
+        IProgress<BuildProgress>? progress,
+        CancellationToken cancellation
     )
     {
         Stopwatch clock = Stopwatch.StartNew();
@@ -127,7 +135,7 @@ public static class TrainBuilder
         options.Validate();
         Problem problem = target.Pose(options.Givens, cancellation);
         problem.RequireFinite();
-        BuildHistory history = BuildRun.Run(problem, options, progress);
+        BuildHistory history = await BuildRun.Run(problem, options, progress);
         (TensorTrain train, BuildReport report) = history.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
         report = report with { Formula = target.Formula, Parameters = parameters };

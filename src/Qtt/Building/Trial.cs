@@ -31,6 +31,8 @@ internal sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError E
 
     public int Degree { get; init; }
 
+    public int Patches { get; init; }
+
     public double? TruncationBound { get; init; }
 
     public bool ReachedCap { get; init; }
@@ -51,7 +53,7 @@ internal sealed record Refusal(MethodRefusedException Reason) : Ending;
 /// <summary>Its ranks outgrew the memory.</summary>
 internal sealed record OutOfMemory(string Method) : Ending;
 
-/// <summary>Its ranks grew large enough for a card.</summary>
+/// <summary>Its work proved large enough for a card.</summary>
 internal sealed record OutgrewCpu(Device Card) : Ending;
 
 /// <summary>The card that the build had chosen failed.</summary>

@@ -20,11 +20,11 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
 
     public BuildCosts Costs { get; } = new();
 
-    public Ending Run(Trial trial)
+    public async Task<Ending> Run(Trial trial)
     {
         try
         {
-            return Run(trial, routes[trial.Route].Value);
+            return await Run(trial, routes[trial.Route].Value);
         }
         catch (MethodRefusedException reason)
         {
@@ -40,7 +40,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         }
     }
 
-    private Ending Run(Trial trial, Recipe recipe)
+    private async Task<Ending> Run(Trial trial, Recipe recipe)
     {
         // The routes overlap. A loader alone is the same plan whatever the reason given.
         string plan = recipe.Parts.Count == 0 ? recipe.Method : recipe.ToString();
@@ -50,7 +50,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         }
 
         plansTried[plan] = trial.Route;
-        (LoadContext context, TensorTrain? train, double? bound) = Load(trial, recipe);
+        (LoadContext context, TensorTrain? train, double? bound) = await Load(trial, recipe);
         if (train is null)
         {
             return new OutgrewCpu(context.WantedCard!);
@@ -74,6 +74,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
             IsHopeless = context.IsHopeless,
             Device = trial.Device.Name,
             Degree = context.Degree,
+            Patches = context.Patches,
             TruncationBound = bound,
             WasSketched = context.Engine.HasSketched,
         };
@@ -97,18 +98,31 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
     }
 
     /// <summary>There is no train if the work was abandoned for a card.</summary>
-    private (LoadContext Context, TensorTrain? Train, double? Bound) Load(Trial trial, Recipe recipe)
+    private async Task<(LoadContext Context, TensorTrain? Train, double? Bound)> Load(Trial trial, Recipe recipe)
     {
-        using TrainEngine engine = new(trial.Device, options.Limits, problem.Cancellation)
+        using TrainEngine engine = new(
+            options.Shared is null ? trial.Device : Device.Cpu,
+            options.Limits,
+            problem.Cancellation
+        )
         {
             Method = options.Rounding,
             MaySketch = !trial.IsRetry,
         };
-        LoadContext context = new(engine, SettingsOf(trial), progress) { Device = trial.Device };
+        LoadContext context = new(engine, SettingsOf(trial), progress)
+        {
+            Device = trial.Device,
+            Shared = options.Shared,
+        };
+        if (recipe.Methods == Recipe.Exact)
+        {
+            context.RequireOwnDevice();
+        }
+
         long evaluationsBefore = problem.Evaluations;
         try
         {
-            Built built = recipe.BuildOn(problem.Whole, context, new Budget(0, trial.Tolerance));
+            Built built = await recipe.BuildOn(problem.Whole, context, new Budget(0, trial.Tolerance));
             return (context, context.IsAbandoned ? null : Download(recipe, built), built.Bound);
         }
         catch (Exception failure) when (context.IsAbandoned && failure is not OperationCanceledException)

@@ -18,9 +18,6 @@ public abstract class Device : IDisposable
     /// <summary>The hardware behind the name.</summary>
     public abstract string Description { get; }
 
-    /// <summary>For an automatic device, the card to which large work moves. Asking starts it.</summary>
-    internal virtual Device? Reserve => null;
-
     /// <summary>Releases the device. Disposing <see cref="Cpu"/> does nothing.</summary>
     public void Dispose()
     {
@@ -30,6 +27,9 @@ public abstract class Device : IDisposable
 
     /// <inheritdoc/>
     public override string ToString() => Name;
+
+    /// <summary>For an automatic device, its card if that was measured to be faster at such work.</summary>
+    internal virtual Device? CardFor(Demand demand) => null;
 
     /// <summary>Starts a piece of work, which owns all the memory that it allocates.</summary>
     internal abstract Workspace Open(WorkspaceLimits limits);

@@ -19,7 +19,7 @@ internal static class SeriesFit
 
     // The series' share of the error. It is small because its RMS value is taken under the Chebyshev weight, and not
     // under the argument's own distribution.
-    private const double ShareOfTail = 0.05;
+    public const double ShareOfTail = 0.05;
 
     public static Fitted Run(Profile profile, SeriesSettings settings, double tolerance)
     {

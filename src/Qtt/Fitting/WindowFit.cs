@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
-using Qtt.Devices.Cpu;
 using Qtt.Inspection;
 using Qtt.Polynomials;
 
@@ -10,12 +9,9 @@ namespace Qtt.Fitting;
 /// Fits a polynomial of one low degree on each of many windows. A fit stands only if its last coefficients are within
 /// the tolerance or are round-off, and it agrees with the survey's witnesses.
 /// </summary>
-internal sealed class WindowFit(Profile profile, double tolerance)
+internal sealed class WindowFit(Profile profile, double tolerance, LobattoRule rule)
 {
-    public const int Degree = 24;
-    public const int Length = Degree + 1;
-
-    private const int TailLength = 4;
+    public const int TailLength = 4;
 
     // A witness may be off by this many times the tail, which says little of the size of single errors.
     private const double Leeway = 30;
@@ -33,21 +29,15 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     private const double BesidePole = 0.01;
     private const double Overhang = 0.2;
 
-    private static readonly double[] Nodes = ChebyshevNodes.Lobatto(Degree);
-
-    // Row j holds what a value of 1 at node j adds to each coefficient, and to the slope at each node.
-    private static readonly HostMatrix ToCoefficients = OnUnitValues(CoefficientsOfUnit);
-    private static readonly HostMatrix ToSlopes = OnUnitValues(SlopesAtNodes);
-
     /// <summary>Each window's Chebyshev coefficients; null where none fit.</summary>
     public double[]?[] Run(IReadOnlyList<Interval> windows)
     {
-        double[] arguments = [.. windows.SelectMany(window => ChebyshevNodes.On(window, Nodes))];
+        double[] arguments = [.. windows.SelectMany(window => ChebyshevNodes.On(window, rule.Nodes))];
         double[] values = profile.Probe(arguments);
         double[]?[] fits = new double[]?[windows.Count];
         for (int index = 0; index < fits.Length; index++)
         {
-            Range own = (index * Length)..((index + 1) * Length);
+            Range own = (index * rule.Length)..((index + 1) * rule.Length);
             fits[index] =
                 windows[index].Width == 0
                     ? Constant(arguments[own.Start], values[own.Start])
@@ -57,78 +47,37 @@ internal sealed class WindowFit(Profile profile, double tolerance)
         return fits;
     }
 
-    private static HostMatrix OnUnitValues(Func<int, double[]> row) =>
-        new([.. Enumerable.Range(0, Length).SelectMany(row)], Length, Length);
-
-    /// <summary>Written out, since an FFT of this length is ten times less accurate.</summary>
-    private static double[] CoefficientsOfUnit(int node)
-    {
-        static double HalfAtEnds(int index) => index is 0 or Degree ? 0.5 : 1;
-
-        double Cosine(int k) => double.CosPi((double)(k * node % (2 * Degree)) / Degree);
-        return [.. Enumerable.Range(0, Length).Select(k => 2 * HalfAtEnds(node) * HalfAtEnds(k) * Cosine(k) / Degree)];
-    }
-
-    private static double[] SlopesAtNodes(int unit)
-    {
-        double[] coefficients = CoefficientsOfUnit(unit);
-        double[] derivative = new double[Length + 1];
-        for (int k = Degree; k >= 1; k--)
-        {
-            derivative[k - 1] = derivative[k + 1] + (2 * k * coefficients[k]);
-        }
-
-        derivative[0] /= 2;
-        return Array.ConvertAll(Nodes, node => Sum(derivative, node));
-    }
-
-    private static double Sum(double[] coefficients, double place)
-    {
-        double next = 0;
-        double afterNext = 0;
-        for (int k = coefficients.Length - 1; k >= 1; k--)
-        {
-            double current = coefficients[k] + (2 * place * next) - afterNext;
-            afterNext = next;
-            next = current;
-        }
-
-        return coefficients[0] + (place * next) - afterNext;
-    }
-
     /// <summary>From the differences to both ends, which are exact in a narrow window.</summary>
     private static double PlaceIn(Interval window, double argument) =>
         (argument - window.Low - (window.High - argument)) / window.Width;
 
-    private static double[] Times(double[] row, HostMatrix matrix) => (new HostMatrix(row, 1, Length) * matrix).Values;
-
-    private static double TailOf(double[] coefficients) => Summed.Magnitudes(coefficients.AsSpan(Length - TailLength));
+    private static double TailOf(double[] coefficients) => Summed.Magnitudes(coefficients.AsSpan(^TailLength..));
 
     /// <summary>Far from zero, a narrow window's nodes are rounded by a fair share of it. This undoes that.</summary>
-    private static void MoveToTrueNodes(Interval window, ReadOnlySpan<double> arguments, double[] values)
+    private void MoveToTrueNodes(Interval window, ReadOnlySpan<double> arguments, double[] values)
     {
         double[] given = [.. values];
         double[] places = Array.ConvertAll(arguments.ToArray(), argument => PlaceIn(window, argument));
-        double[] slopes = Times(values, ToSlopes);
-        for (int node = 0; node < Length; node++)
+        double[] slopes = rule.Slopes(values);
+        for (int node = 0; node < rule.Length; node++)
         {
-            values[node] -= slopes[node] * (places[node] - Nodes[node]);
+            values[node] -= slopes[node] * (places[node] - rule.Nodes[node]);
         }
 
         // Each further pass gains as many digits as the first.
-        double shift = Degree * Degree * Precision.Epsilon * window.Magnitude / window.Width;
+        double shift = rule.Degree * rule.Degree * Precision.Epsilon * window.Magnitude / window.Width;
         for (double left = shift * shift; left > NegligibleShift && shift < 0.5; left *= shift)
         {
-            double[] coefficients = Times(values, ToCoefficients);
-            for (int node = 0; node < Length; node++)
+            double[] coefficients = rule.Coefficients(values);
+            for (int node = 0; node < rule.Length; node++)
             {
-                values[node] += given[node] - Sum(coefficients, places[node]);
+                values[node] += given[node] - LobattoRule.Sum(coefficients, places[node]);
             }
         }
     }
 
     /// <summary>Gives some nodes the values that make the highest coefficients least.</summary>
-    private static void FillIn(double[] values, int[] missing)
+    private void FillIn(double[] values, int[] missing)
     {
         const int Highest = MostOutliers + TailLength;
         foreach (int node in missing)
@@ -137,9 +86,9 @@ internal sealed class WindowFit(Profile profile, double tolerance)
         }
 
         Matrix<double> effects = CreateMatrix.Dense(Highest, missing.Length, (k, index) =>
-            ToCoefficients[missing[index], Length - Highest + k]
+            rule.ToCoefficients[missing[index], rule.Length - Highest + k]
         );
-        Vector<double> tail = CreateVector.Dense(Times(values, ToCoefficients)[^Highest..]);
+        Vector<double> tail = CreateVector.Dense(rule.Coefficients(values)[^Highest..]);
         foreach ((int node, double value) in missing.Zip(effects.QR().Solve(tail)))
         {
             values[node] = -value;
@@ -147,7 +96,7 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     }
 
     private double[] Constant(double argument, double value) =>
-        [double.IsFinite(value) ? value : profile.Sample([argument])[0], .. new double[Degree]];
+        [double.IsFinite(value) ? value : profile.Sample([argument])[0], .. new double[rule.Degree]];
 
     private double[]? Fit(Interval window, ReadOnlySpan<double> arguments, double[] values)
     {
@@ -169,14 +118,16 @@ internal sealed class WindowFit(Profile profile, double tolerance)
     private Candidate? FromAround(Interval window)
     {
         Interval wider = window.Widened(Overhang);
-        double[] arguments = ChebyshevNodes.On(wider, Nodes);
+        double[] arguments = ChebyshevNodes.On(wider, rule.Nodes);
         if (Resolve(wider, arguments, profile.Probe(arguments), isAtPole: true) is not { } around)
         {
             return null;
         }
 
-        double[] values = Array.ConvertAll(Nodes, node => Sum(around.Coefficients, node * window.Width / wider.Width));
-        return around with { Coefficients = Times(values, ToCoefficients) };
+        double[] values = Array.ConvertAll(rule.Nodes, node =>
+            LobattoRule.Sum(around.Coefficients, node * window.Width / wider.Width)
+        );
+        return around with { Coefficients = rule.Coefficients(values) };
     }
 
     /// <summary>The interpolant, if its tail is small enough.</summary>
@@ -193,13 +144,13 @@ internal sealed class WindowFit(Profile profile, double tolerance)
         }
 
         double size = Math.Abs(TensorPrimitives.MaxMagnitude<double>(values));
-        double[] coefficients = Times(values, ToCoefficients);
+        double[] coefficients = rule.Coefficients(values);
         double allowed = tolerance + (8 * Precision.Epsilon * size);
         double tail = TailOf(coefficients);
         if (tail > allowed && (tail <= HighestNoise * size || isAtPole))
         {
             allowed += Denoise(arguments, values);
-            coefficients = Times(values, ToCoefficients);
+            coefficients = rule.Coefficients(values);
             tail = TailOf(coefficients);
         }
 
@@ -215,9 +166,9 @@ internal sealed class WindowFit(Profile profile, double tolerance)
         }
 
         double[] noises = [.. arguments.ToArray().Select(profile.NoiseAt)];
-        double median = noises.Order().ElementAt(Degree / 2);
+        double median = noises.Order().ElementAt(rule.Degree / 2);
         double loud = Math.Max(Outlier * median, 10 * tolerance);
-        int[] outliers = [.. Enumerable.Range(0, Length).Where(node => noises[node] > loud)];
+        int[] outliers = [.. Enumerable.Range(0, rule.Length).Where(node => noises[node] > loud)];
         if (outliers.Length is > 0 and <= MostOutliers)
         {
             FillIn(values, outliers);
@@ -232,7 +183,7 @@ internal sealed class WindowFit(Profile profile, double tolerance)
         for (int index = 0; index < witnesses.Values.Length; index++)
         {
             double argument = witnesses.Arguments[index];
-            double gap = Math.Abs(Sum(coefficients, PlaceIn(window, argument)) - witnesses.Values[index]);
+            double gap = Math.Abs(LobattoRule.Sum(coefficients, PlaceIn(window, argument)) - witnesses.Values[index]);
             if (gap > allowed && gap > profile.NoiseAt(argument))
             {
                 return false;

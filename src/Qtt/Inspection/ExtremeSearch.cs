@@ -10,26 +10,9 @@ internal readonly record struct Summit(double Value, int[] Digits, double Bound)
 /// <summary>
 /// Branch and bound over digit prefixes, with interval arithmetic on the cores for what the other digits can add.
 /// </summary>
-internal sealed class ExtremeSearch
+internal sealed class ExtremeSearch(Core[] cores)
 {
-    private readonly Core[] cores;
-    private readonly double[][] centres;
-    private readonly double[][] radii;
-
-    public ExtremeSearch(Core[] cores)
-    {
-        this.cores = cores;
-        centres = new double[cores.Length + 1][];
-        radii = new double[cores.Length + 1][];
-        centres[^1] = [1];
-        radii[^1] = [0];
-        for (int site = cores.Length - 1; site >= 0; site--)
-        {
-            Interval[] values = [.. Enumerable.Range(0, cores[site].LeftRank).Select(left => OverDigits(site, left))];
-            centres[site] = [.. values.Select(value => value.Middle)];
-            radii[site] = [.. values.Select(value => value.Radius)];
-        }
-    }
+    private readonly SuffixBounds suffixes = new(cores);
 
     /// <summary>
     /// Tries to beat a known entry of sign × the train, until none can by more than the gap or the branchings run out.
@@ -75,7 +58,7 @@ internal sealed class ExtremeSearch
         double[] bounds = new double[core.Mode];
         for (int digit = 0; digit < core.Mode; digit++)
         {
-            bounds[digit] = Enclose(partials.Row(digit), prefix.Length + 1).High;
+            bounds[digit] = suffixes.Enclose(partials.Row(digit), prefix.Length + 1).High;
         }
 
         int best = TensorPrimitives.IndexOfMax<double>(bounds);
@@ -94,26 +77,6 @@ internal sealed class ExtremeSearch
         }
 
         return next;
-    }
-
-    /// <summary>What a site and those after it can give one index of its left bond.</summary>
-    private Interval OverDigits(int site, int left)
-    {
-        Interval At(int digit) => Enclose(cores[site].Slice(digit).Row(left), site + 1);
-
-        return Enumerable.Range(0, cores[site].Mode).Select(At).Aggregate((a, b) => a.Hull(b));
-    }
-
-    private Interval Enclose(ReadOnlySpan<double> partial, int bond)
-    {
-        double centre = Summed.Products(partial, centres[bond]);
-        double radius = 0;
-        for (int index = 0; index < partial.Length; index++)
-        {
-            radius += Math.Abs(partial[index]) * radii[bond][index];
-        }
-
-        return Interval.Between(centre - radius, centre + radius);
     }
 
     private sealed record Prefix(Prefix? Parent, int Digit, int Length, double[] Partial)

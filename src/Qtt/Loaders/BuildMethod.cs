@@ -26,6 +26,11 @@ public enum BuildMethod
 
     /// <summary>TT-SVD of all the values, for grids of up to 2^26 points.</summary>
     Svd,
+
+    /// <summary>
+    /// As <see cref="Clenshaw"/>, but the grid is cut by its leading digits into patches that each need a low degree.
+    /// </summary>
+    Patched,
 }
 
 internal static class BuildMethods

@@ -14,7 +14,7 @@ public sealed class BuildProgress
     }
 
     /// <summary>
-    /// The method at work: <c>clenshaw</c>, <c>direct</c>, <c>multiscale</c>, <c>piecewise</c>,
+    /// The method at work: <c>clenshaw</c>, <c>patched</c>, <c>direct</c>, <c>multiscale</c>, <c>piecewise</c>,
     /// <c>additive</c>, <c>cross</c> or <c>product</c>.
     /// </summary>
     public string Stage { get; }

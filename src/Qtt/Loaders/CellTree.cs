@@ -17,6 +17,11 @@ internal sealed record CellLevel(int[] Children, List<double[]> Finished, List<d
 /// </summary>
 internal sealed class CellTree
 {
+    public const int Degree = 24;
+    public const int Length = Degree + 1;
+
+    private static readonly LobattoRule Rule = new(Degree);
+
     // One variable needs a few cells for each feature. Sums whose prefixes do not merge need millions.
     private const int MostOpenCells = 1 << 17;
 
@@ -30,7 +35,7 @@ internal sealed class CellTree
     }
 
     public static CellLevel[] Grow(Profile profile, SiteSum sum, double tolerance) =>
-        new CellTree(profile, sum).Grow(new WindowFit(profile, tolerance));
+        new CellTree(profile, sum).Grow(new WindowFit(profile, tolerance, Rule));
 
     private CellLevel[] Grow(WindowFit fit)
     {

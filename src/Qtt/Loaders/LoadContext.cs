@@ -1,4 +1,5 @@
 using Qtt.Devices;
+using Qtt.Devices.Jobs;
 using Qtt.Rounding;
 
 namespace Qtt.Loaders;
@@ -6,17 +7,22 @@ namespace Qtt.Loaders;
 /// <summary>What the loaders of one attempt share: the device, the options, and the record of what happened.</summary>
 internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IProgress<BuildProgress>? progress)
 {
-    // Where a card is estimated to overtake the CPU on a single train: ttpy 2's performance notes put it at rank 400.
-    private const int RankWorthACard = 400;
-
     // A loader's worst error is seldom more than so many times the RMS error that it was allowed.
     private const double UsualCrestOfError = 20;
 
-    /// <summary>The device, if the build may move to its reserve.</summary>
+    /// <summary>The device, if the build may move to a card.</summary>
     public Device? Device { get; init; }
 
     /// <summary>
-    /// The card that the ranks have grown large enough for. The attempt then winds down, and is dropped.
+    /// For a build of a batch, the card that runs its expansions. Its own engine is then on the host, and only joins
+    /// their results.
+    /// </summary>
+    public ISharedExpander? Shared { get; init; }
+
+    public bool ExpandsOnCard => Shared is not null || engine.Workspace.WaitsAreCostly;
+
+    /// <summary>
+    /// The card that the work has proved large enough for. The attempt then winds down, and is dropped.
     /// </summary>
     public Device? WantedCard { get; private set; }
 
@@ -29,6 +35,8 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     public int MaxRank => IsAbandoned ? 1 : settings.MaxRank ?? int.MaxValue;
 
     public int Degree { get; private set; }
+
+    public int Patches { get; set; }
 
     /// <summary>The evaluations of functions of one argument. Those on a grid are counted by the problem.</summary>
     public long Evaluations { get; set; }
@@ -80,15 +88,36 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
         }
     }
 
+    public void ConsiderCard(Demand demand) => WantedCard ??= Device?.CardFor(demand);
+
+    /// <summary>Stops a build of a batch that has work for a device which its shared card cannot take.</summary>
+    public void RequireOwnDevice()
+    {
+        if (Shared is not null)
+        {
+            throw new DeviceException("the build cannot share one program with others");
+        }
+    }
+
+    /// <summary>A result is null if its expansion was declined.</summary>
+    public async Task<Expanded?[]> Expand(string stage, Expansion[] expansions)
+    {
+        Expanded?[] results = Shared is null
+            ? new ExpansionBatch(engine.Workspace, expansions, WatchOf(stage, expansions)).Run()
+            : await Shared.Run(expansions);
+        if (results.Any(expanded => expanded is { Result.WasCapped: true }))
+        {
+            Reached(StopReason.MaxRank);
+        }
+
+        return results;
+    }
+
     /// <summary>A rounding inside a recursion.</summary>
     public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null)
     {
         Rounded rounded = Noted(engine.Round(terms, TruncationOf(budget), guess: guess));
-        if (rounded.Train.MaxRank >= RankWorthACard)
-        {
-            WantedCard ??= Device?.Reserve;
-        }
-
+        ConsiderCard(new RankDemand(settings.Threads, rounded.Train.MaxRank));
         return rounded;
     }
 
@@ -122,5 +151,26 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
         {
             Report(stage, step, steps, train.Cores.Select(core => core.RightRank));
         }
+    }
+
+    /// <summary>A lone recursion is reported step by step, without the roundings before and after its steps.</summary>
+    private JobWatch WatchOf(string stage, Expansion[] expansions)
+    {
+        bool isAlone = expansions is [{ Finish: not null }];
+        int steps = expansions.Sum(expansion => expansion.Roundings) - (isAlone ? 2 : 0);
+        int done = isAlone ? -1 : 0;
+        int reported = 0;
+        void Advanced(int roundings, int[] ranks)
+        {
+            engine.Cancellation.ThrowIfCancellationRequested();
+            done += roundings;
+            if (done > reported && reported < steps)
+            {
+                reported = Math.Min(done, steps);
+                Report(stage, reported, steps, ranks.Skip(1));
+            }
+        }
+
+        return new JobWatch(Advanced, isAlone && progress is not null);
     }
 }

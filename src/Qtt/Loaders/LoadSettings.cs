@@ -15,6 +15,8 @@ internal sealed record LoadSettings(BuildMethod Method, double Tolerance, Series
     /// <summary>How many times the tolerance a single point may be off; 0 if only the RMS error is held.</summary>
     public double PointFactor { get; init; }
 
+    public int Threads { get; init; } = 1;
+
     public int Seed { get; init; }
 
     /// <summary>Whether nothing was asked for that ties the planner to one method.</summary>

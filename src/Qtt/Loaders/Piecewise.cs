@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
-using Qtt.Fitting;
 using Qtt.Inspection;
 using Qtt.Rounding;
 using Qtt.Trains;
@@ -70,7 +69,7 @@ internal sealed class Piecewise
         long before = profile.Evaluations;
         CellLevel[] levels = CellTree.Grow(profile, sum, ShareOfFits * allowed);
         context.Evaluations += profile.Evaluations - before;
-        context.UsedDegree(WindowFit.Degree, resolved: true);
+        context.UsedDegree(CellTree.Degree, resolved: true);
 
         using DeviceTrain train = new Piecewise(context, sum, levels, rms).Compress(ShareOfSweep * allowed, noise);
         Rounded rounded = context.Finish([new Term(1, train)], budget, Budget.NoiseToDrop(noise, train.Sites));
@@ -81,11 +80,11 @@ internal sealed class Piecewise
     /// <summary>Row j holds the coefficients of T(j)(shift + scale·u) in the polynomials of u.</summary>
     private static HostMatrix Restriction(double shift, double scale)
     {
-        HostMatrix matrix = HostMatrix.Zeros(WindowFit.Length, WindowFit.Length);
+        HostMatrix matrix = HostMatrix.Zeros(CellTree.Length, CellTree.Length);
         matrix[0, 0] = 1;
         matrix[1, 0] = shift;
         matrix[1, 1] = scale;
-        for (int j = 2; j < WindowFit.Length; j++)
+        for (int j = 2; j < CellTree.Length; j++)
         {
             // T(j) = 2·(shift + scale·u)·T(j−1) − T(j−2), where 2·u·T(i) = T(i+1) + T(|i−1|).
             for (int i = 0; i < j; i++)
@@ -104,7 +103,7 @@ internal sealed class Piecewise
         // The sweep keeps the polynomials and some faint directions that the last rounding will not.
         int? wanted = context.Settings.MaxRank;
         double affordable = Math.Min(DefaultMaxRank, Math.Sqrt(LargestWork / levels.Max(level => level.Chances.Count)));
-        int maxRank = (int)(wanted is int rank ? Math.Min(int.MaxValue, (2.0 * rank) + WindowFit.Length) : affordable);
+        int maxRank = (int)(wanted is int rank ? Math.Min(int.MaxValue, (2.0 * rank) + CellTree.Length) : affordable);
         (DeviceTrain train, bool capped) = Compress(allowed, noise, maxRank, givesUp: wanted is null);
         if (!capped)
         {
@@ -130,9 +129,9 @@ internal sealed class Piecewise
 
         // After the last digit a window is one point, at which a polynomial is its constant term.
         DeviceMatrix start = workspace.Upload(
-            [weightOfPolynomials, .. new double[WindowFit.Degree]],
+            [weightOfPolynomials, .. new double[CellTree.Degree]],
             1,
-            WindowFit.Length
+            CellTree.Length
         );
         RarePoints rare = new(workspace, cap);
         Sweep sweep = Sweep.Run(
@@ -181,7 +180,7 @@ internal sealed class Piecewise
         }
 
         IEnumerable<double> open = levels[bond - 1].Chances.Select(chance => Math.Max(Math.Sqrt(chance), 1 / cap));
-        return [.. open, .. Enumerable.Repeat(weightOfPolynomials, bond > firstFinished ? WindowFit.Length : 0)];
+        return [.. open, .. Enumerable.Repeat(weightOfPolynomials, bond > firstFinished ? CellTree.Length : 0)];
     }
 
     /// <summary>From the states after a site to those before: rank × states to (digit, rank) × states.</summary>
@@ -210,7 +209,7 @@ internal sealed class Piecewise
                 HostMatrix.Multiply(
                     polynomials,
                     restriction.Transposed,
-                    block.ColumnRange(OpenAt(site), WindowFit.Length)
+                    block.ColumnRange(OpenAt(site), CellTree.Length)
                 );
             }
         }
@@ -234,7 +233,7 @@ internal sealed class Piecewise
 
         double[] coefficients = [.. fits.SelectMany(fit => fit)];
         TensorPrimitives.ScaleB<double>(coefficients, -exponent, coefficients);
-        return polynomials * new HostMatrix(coefficients, fits.Count, WindowFit.Length).Transposed;
+        return polynomials * new HostMatrix(coefficients, fits.Count, CellTree.Length).Transposed;
     }
 
     private void CopyChildren(HostMatrix open, HostMatrix finished, int site, int digit, HostMatrix block)

@@ -102,7 +102,7 @@ internal static class AdditiveRules
         Interval range = function.Range.Enclosure with { Undefined = false };
         Node Mapped() => planner.Graph.Combination(-range.Middle / range.Radius, [(1 / range.Radius, node)]);
         return new AdditiveTerm(range, (context, budget) =>
-            planner.Plan(Mapped()).BuildOn(function, context, budget).Train
+            planner.Plan(Mapped()).BuildOn(function, context, budget).Now().Train
         );
     }
 }

@@ -23,7 +23,7 @@ internal static class Compositions
         Recipe inner = planner.Plan(node.Argument);
         bool direct = planner.Settings.Method == BuildMethod.Direct;
         BuildMethod method = direct ? BuildMethod.Direct : BuildMethod.Clenshaw;
-        Built Work(LoadContext context, Budget budget) => Build(planner, node, inner, context, budget);
+        Task<Built> Work(LoadContext context, Budget budget) => Build(planner, node, inner, context, budget);
         return new Recipe(planner.FunctionOf(node), method.Name(), reason, Work) { Parts = [inner] };
     }
 
@@ -31,7 +31,7 @@ internal static class Compositions
     /// An argument in the series' own variable. Mapping the formula, not its train, keeps a narrow range far from zero
     /// from losing digits.
     /// </summary>
-    public static DeviceTrain BuildMapped(
+    public static async Task<DeviceTrain> BuildMapped(
         Planner planner,
         LoadContext context,
         Series series,
@@ -41,40 +41,70 @@ internal static class Compositions
     )
     {
         Node mapped = planner.Graph.Combination(series.Shift, [(series.Scale, argument)]);
-        return planner.Plan(mapped).BuildOn(on, context, new Budget(allowed)).Train;
+        return (await planner.Plan(mapped).BuildOn(on, context, new Budget(allowed))).Train;
     }
 
-    private static Built Build(Planner planner, Node node, Recipe inner, LoadContext context, Budget budget)
+    public static async Task<Built> Build(Planner planner, Node node, Recipe inner, LoadContext context, Budget budget)
     {
         GridFunction function = planner.FunctionOf(node);
         double allowed = context.Tightest(budget.For(function));
 
-        RangeBounds bounds = inner.Function.Range;
-        bool rangeIsKnown = bounds.IsTight || node.Argument.Kind == NodeKind.Input;
         Budget withMargin = new(0, MarginOfUnknownSlope * context.Settings.Tolerance);
-        using DeviceTrain? early = rangeIsKnown ? null : inner.BuildOn(function, context, withMargin).Train;
-        if (early is not null)
-        {
-            TensorTrain train = new(early.Download(), function.Grid);
-            bounds = Narrowed(bounds, Problem.Search(train, context.Engine.Cancellation).Bounds);
-        }
-
+        using DeviceTrain? early = IsRangeKnown(inner)
+            ? null
+            : (await inner.BuildOn(function, context, withMargin)).Train;
+        RangeBounds bounds = early is null ? inner.Function.Range : RangeOf(inner, early.Download(), function);
         Profile profile = OnSafeRange(planner.Problem.ProfileOf(node, bounds.Attained), bounds);
-        using DeviceTrain ones = context.Engine.Ones(function.Sites);
-        bool isConstant = profile.Range.Width <= 64 * Precision.Epsilon * profile.Range.Magnitude;
-        if (isConstant)
+        if (IfConstant(context, function, profile, budget) is { } constant)
         {
-            double value = profile.Sample([profile.Range.Middle])[0];
-            return Built.Of(context.Finish([new Term(value, ones)], budget));
+            return constant;
         }
 
         Fitted fitted = Fit(planner.Problem, context, profile, allowed);
         Series series = fitted.Series;
         double allowedInArgument = AllowedInArgument(fitted, profile.Range, allowed);
+        using DeviceTrain ones = context.Engine.Ones(function.Sites);
         using DeviceTrain argument = early is not null
             ? Recursion.Mapped(context, series, early, ones, allowedInArgument)
-            : BuildMapped(planner, context, series, node.Argument, function, allowedInArgument);
+            : await BuildMapped(planner, context, series, node.Argument, function, allowedInArgument);
+        if (
+            ResidentRecursion.Suits(context)
+            && await ResidentRecursion.Run(context, series, profile.Range, argument, allowed, budget) is { } resident
+        )
+        {
+            return resident;
+        }
+
+        context.RequireOwnDevice();
         return new Recursion(context, series, profile.Range, argument, Pairing.Hadamard, ones).Run(allowed, budget);
+    }
+
+    public static bool IsRangeKnown(Recipe argument) =>
+        argument.Function.Range.IsTight || argument.Function.Node.Kind == NodeKind.Input;
+
+    /// <summary>Interval arithmetic's bounds on an argument, with what a search of its train adds.</summary>
+    public static RangeBounds RangeOf(Recipe argument, BalancedTrain built, GridFunction on)
+    {
+        RangeBounds formula = argument.Function.Range;
+        RangeBounds train = Problem.Search(new TensorTrain(built, on.Grid), on.Cancellation).Bounds;
+        Interval Possible(Interval values) => values.Within(formula.Enclosure.Low, formula.Enclosure.High);
+
+        Interval seen = Possible(train.Attained) with { Undefined = false };
+        Interval attained = formula.Attained.IsFinite ? seen.Hull(formula.Attained) : seen;
+        return new RangeBounds(Possible(train.Enclosure).Hull(seen), attained);
+    }
+
+    /// <summary>The function's one value, if its argument has no range to speak of.</summary>
+    public static Built? IfConstant(LoadContext context, GridFunction function, Profile profile, Budget budget)
+    {
+        bool isConstant = profile.Range.Width <= 64 * Precision.Epsilon * profile.Range.Magnitude;
+        if (!isConstant)
+        {
+            return null;
+        }
+
+        using DeviceTrain ones = context.Engine.Ones(function.Sites);
+        return Built.Of(context.Finish([new Term(profile.Sample([profile.Range.Middle])[0], ones)], budget));
     }
 
     private static Fitted Fit(Problem problem, LoadContext context, Profile profile, double allowed)
@@ -97,20 +127,10 @@ internal static class Compositions
         return Math.Min(bySlope, byGrowth) * fitted.Series.Scale;
     }
 
-    /// <summary>Interval arithmetic's bounds with what a search of the train has added.</summary>
-    private static RangeBounds Narrowed(RangeBounds formula, RangeBounds train)
-    {
-        Interval Possible(Interval values) => values.Within(formula.Enclosure.Low, formula.Enclosure.High);
-
-        Interval seen = Possible(train.Attained) with { Undefined = false };
-        Interval attained = formula.Attained.IsFinite ? seen.Hull(formula.Attained) : seen;
-        return new RangeBounds(Possible(train.Enclosure).Hull(seen), attained);
-    }
-
     /// <summary>
     /// The slack is given up where the function is undefined or far larger in it, which would cost digits.
     /// </summary>
-    private static Profile OnSafeRange(Profile attained, RangeBounds bounds)
+    public static Profile OnSafeRange(Profile attained, RangeBounds bounds)
     {
         if (bounds.Enclosure == bounds.Attained)
         {

@@ -20,6 +20,10 @@ internal static class ExactRules
         return Known(function, "a weighted sum of variables", () => ExactForms.Polynomial(sum(), [0, 1]));
     }
 
+    /// <summary>The exact cores of a weighted sum of variables on a function's grid; null for any other node.</summary>
+    public static BalancedTrain? AffineCores(Node node, GridFunction function) =>
+        SumOf(node, function) is { } sum ? ExactForms.Polynomial(sum(), [0, 1]) : null;
+
     public static Recipe? Stored(Planner planner, Node node)
     {
         if (node.Kind != NodeKind.Input)

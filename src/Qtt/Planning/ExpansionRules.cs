@@ -13,8 +13,18 @@ internal static class ExpansionRules
     private const double CostOfTapeStep = 2;
 
     /// <summary>The largest function of one subexpression is one expansion.</summary>
-    public static Recipe? Univariate(Planner planner, Node node) =>
-        node.Argument == node ? null : Compositions.Of(planner, node, "a function of one subexpression");
+    public static Recipe? Univariate(Planner planner, Node node)
+    {
+        const string Reason = "a function of one subexpression";
+        if (node.Argument == node)
+        {
+            return null;
+        }
+
+        return planner.Settings.Method == BuildMethod.Patched
+            ? PatchedCompositions.Of(planner, node, Reason)
+            : Compositions.Of(planner, node, Reason);
+    }
 
     public static Recipe? IfCheaperThanCross(Planner planner, Node node)
     {

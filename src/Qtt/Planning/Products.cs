@@ -15,7 +15,7 @@ internal sealed class Products(Planner planner, GridFunction function, double co
         return new Recipe(function, Recipe.Exact, reason, product.Build) { Parts = factors };
     }
 
-    private Built Build(LoadContext context, Budget budget)
+    private Task<Built> Build(LoadContext context, Budget budget)
     {
         int[] axes = [.. factors.SelectMany(factor => factor.Function.Axes)];
         bool separate = axes.Distinct().Count() == axes.Length;
@@ -74,9 +74,14 @@ internal sealed class Products(Planner planner, GridFunction function, double co
     private double SizeOfProduct(IEnumerable<double> sizes) =>
         sizes.Aggregate(Math.Abs(constant), (product, size) => product * size);
 
-    private Built Concatenate(LoadContext context, Budget share)
+    private async Task<Built> Concatenate(LoadContext context, Budget share)
     {
-        Built[] parts = [.. factors.Select(factor => factor.Build(context, share))];
+        List<Built> parts = [];
+        foreach (Recipe factor in factors)
+        {
+            parts.Add(await factor.Build(context, share));
+        }
+
         DeviceTrain[] trains = [.. parts.Select(part => part.Train)];
         DeviceTrain product = context.Engine.Concatenate(new WideNumber(constant), trains, function.Sites);
         ProductBound bound = new();
@@ -92,11 +97,11 @@ internal sealed class Products(Planner planner, GridFunction function, double co
     /// <summary>
     /// One factor at a time, on the variables seen so far. A lone factor takes one step, for the constant.
     /// </summary>
-    private Built Multiply(LoadContext context, Func<Range, Allowance> allowanceOf, Budget budget)
+    private async Task<Built> Multiply(LoadContext context, Func<Range, Allowance> allowanceOf, Budget budget)
     {
         ProductBound bound = new();
         Allowance ofFirst = allowanceOf(0..1);
-        Built first = factors[0].Build(context, ofFirst.Budget);
+        Built first = await factors[0].Build(context, ofFirst.Budget);
         bound.Add(first, ofFirst.Gain);
 
         DeviceTrain product = first.Train;
@@ -107,7 +112,7 @@ internal sealed class Products(Planner planner, GridFunction function, double co
             bool last = step == steps;
             GridFunction wider = last ? function : ProductOf(factors[..(step + 1)]);
             using DeviceTrain before = Recipe.Widen(context.Engine, product, seen.Axes, wider);
-            DeviceTrain? next = step < factors.Length ? Factor(step, wider, before) : null;
+            DeviceTrain? next = step < factors.Length ? await Factor(step, wider, before) : null;
 
             Term term = TermOf(last ? constant : 1, before, next);
             Allowance allowance = last ? new Allowance(budget, Gain: 1) : allowanceOf(..(step + 1));
@@ -124,7 +129,7 @@ internal sealed class Products(Planner planner, GridFunction function, double co
 
         return bound.Of(product);
 
-        DeviceTrain Factor(int index, GridFunction on, DeviceTrain before)
+        async Task<DeviceTrain> Factor(int index, GridFunction on, DeviceTrain before)
         {
             Allowance allowance = allowanceOf(index..(index + 1));
             bool square = index == 1 && ReferenceEquals(factors[0], factors[1]);
@@ -133,7 +138,7 @@ internal sealed class Products(Planner planner, GridFunction function, double co
                 {
                     Train = before,
                 }
-                : factors[index].BuildOn(on, context, allowance.Budget);
+                : await factors[index].BuildOn(on, context, allowance.Budget);
             bound.Add(factor, allowance.Gain);
             return factor.Train;
         }

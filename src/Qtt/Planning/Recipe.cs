@@ -13,10 +13,14 @@ internal sealed record Recipe(
     GridFunction Function,
     string Method,
     string Reason,
-    Func<LoadContext, Budget, Built> Work
+    Func<LoadContext, Budget, Task<Built>> Work
 )
 {
     public const string Exact = "exact";
+
+    /// <summary>For work that runs no expansion and no part, and so never waits for a batch.</summary>
+    public Recipe(GridFunction function, string method, string reason, Func<LoadContext, Budget, Built> work)
+        : this(function, method, reason, (context, budget) => Task.FromResult(work(context, budget))) { }
 
     /// <summary>The recipes that its work runs.</summary>
     public IReadOnlyList<Recipe> Parts { get; init; } = [];
@@ -43,13 +47,15 @@ internal sealed record Recipe(
     }
 
     /// <summary>Builds it. An abandoned attempt's result is dropped, so any train will do there.</summary>
-    public Built Build(LoadContext context, Budget budget) =>
-        context.IsAbandoned ? new Built(context.Engine.Ones(Function.Sites), null) : Work(context, budget);
+    public Task<Built> Build(LoadContext context, Budget budget) =>
+        context.IsAbandoned
+            ? Task.FromResult(new Built(context.Engine.Ones(Function.Sites), null))
+            : Work(context, budget);
 
     /// <summary>Builds it on the grid of a function with more variables.</summary>
-    public Built BuildOn(GridFunction wider, LoadContext context, Budget budget)
+    public async Task<Built> BuildOn(GridFunction wider, LoadContext context, Budget budget)
     {
-        Built built = Build(context, budget);
+        Built built = await Build(context, budget);
         return built with { Train = Widen(context.Engine, built.Train, Function.Axes, wider) };
     }
 

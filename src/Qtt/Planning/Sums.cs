@@ -11,7 +11,7 @@ internal static class Sums
     {
         return new Recipe(function, Recipe.Exact, "a sum", Work) { Parts = [.. terms.Select(term => term.Recipe)] };
 
-        Built Work(LoadContext context, Budget budget)
+        async Task<Built> Work(LoadContext context, Budget budget)
         {
             // The terms may cancel, so each gets a share of the sum's error and not of its own size.
             Budget each = budget.Share(function, Budget.ShareOfWork / Math.Sqrt(terms.Length));
@@ -19,7 +19,7 @@ internal static class Sums
             foreach ((double coefficient, Recipe recipe) in terms)
             {
                 Budget share = each with { Absolute = each.Absolute / Math.Abs(coefficient) };
-                parts.Add((coefficient, recipe.BuildOn(function, context, share)));
+                parts.Add((coefficient, await recipe.BuildOn(function, context, share)));
             }
 
             using DeviceTrain ones = context.Engine.Ones(function.Sites);

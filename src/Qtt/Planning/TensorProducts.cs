@@ -15,7 +15,10 @@ internal static class TensorProducts
 {
     public static Recipe Of(Planner planner, Node node)
     {
-        if (planner.Settings.Method == BuildMethod.Direct || planner.Settings.Series.NeedsRecursion)
+        if (
+            planner.Settings.Method is BuildMethod.Direct or BuildMethod.Patched
+            || planner.Settings.Series.NeedsRecursion
+        )
         {
             throw new MethodRefusedException(
                 $"a function of several arguments is expanded by clenshaw, in Chebyshev polynomials at Lobatto nodes"
@@ -59,7 +62,9 @@ internal static class TensorProducts
         };
 
         DeviceTrain Mapped(Recipe part, Interval range) =>
-            Compositions.BuildMapped(planner, context, SeriesOn(range, [0]), part.Function.Node, function, allowed: 0);
+            Compositions
+                .BuildMapped(planner, context, SeriesOn(range, [0]), part.Function.Node, function, allowed: 0)
+                .Now();
 
         // The sum over the remaining arguments, for given degrees in the leading ones.
         Built Expand(int[] leading, double share, Budget last)

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qtt.Devices.Jobs;
 
 namespace Qtt.Rounding;
 
@@ -43,6 +44,8 @@ internal sealed class SiteWeights
 
     /// <summary>For an operator's sites, the weights of the trains that it acts on.</summary>
     public SiteWeights OfRoots => ofRoots ??= new([.. ModeSizes.Select(mode => (int)Math.Round(Math.Sqrt(mode)))]);
+
+    public JobSites ForJobs => new([.. ModeSizes], weights);
 
     public double this[int site] => weights[site];
 }

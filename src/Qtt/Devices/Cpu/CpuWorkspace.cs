@@ -161,6 +161,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         JobResult?[] results = new JobResult?[jobs.Count];
         int workers = Math.Clamp(jobs.Count, 1, limits.Threads);
         WorkspaceLimits share = new(limits.Threads / workers, (limits.Bytes - pool.ReservedBytes) / (workers + 1));
+        JobWatch inTurn = watch with { Advanced = Tell };
         int taken = 0;
         long bytesOfWorkers = 0;
         Threads.For(workers, workers, _ => Work());
@@ -175,7 +176,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
             {
                 for (int index = Take(); index < jobs.Count; index = Take())
                 {
-                    JobResult result = runner.Run(jobs[index], Watch);
+                    JobResult result = runner.Run(jobs[index], inTurn);
                     lock (poolLock)
                     {
                         results[index] = Kept(result, jobs[index].Sites);
@@ -192,11 +193,11 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
 
         int Take() => Interlocked.Increment(ref taken) - 1;
 
-        void Watch(int roundings)
+        void Tell(int roundings, int[] ranks)
         {
             lock (poolLock)
             {
-                watch(roundings);
+                watch.Advanced(roundings, ranks);
             }
         }
     }

@@ -1,8 +1,5 @@
 namespace Qtt.Devices.Jobs;
 
-/// <summary>Told how many more roundings are done, one thread at a time. It stops the work by throwing.</summary>
-internal delegate void JobWatch(int roundings);
-
 /// <summary>Runs jobs one after another on the calling thread, in memory that grows as they need.</summary>
 internal sealed class HostJobRunner(Workspace workspace) : IDisposable
 {
@@ -26,8 +23,8 @@ internal sealed class HostJobRunner(Workspace workspace) : IDisposable
             while (JobLedgers.StatusOf(ledger) == JobStatus.Running)
             {
                 double before = ledger[Ledger.Phase];
-                program.Run(WorkBetweenReports, double.PositiveInfinity);
-                watch((int)(ledger[Ledger.Phase] - before));
+                program.Run(watch.Allowance(WorkBetweenReports), double.PositiveInfinity);
+                watch.Advanced((int)(ledger[Ledger.Phase] - before), JobLedgers.RanksOf(ledger));
             }
 
             if (JobLedgers.StatusOf(ledger) == JobStatus.Done)
@@ -35,7 +32,7 @@ internal sealed class HostJobRunner(Workspace workspace) : IDisposable
                 return JobLedgers.ResultOf(ledger);
             }
 
-            watch(-(int)ledger[Ledger.Phase]);
+            watch.Advanced(-(int)ledger[Ledger.Phase], []);
             Dispose();
             slot *= Growth;
         }

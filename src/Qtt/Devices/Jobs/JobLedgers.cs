@@ -49,8 +49,8 @@ internal static class JobLedgers
 
     public static JobStatus StatusOf(ReadOnlySpan<double> ledger) => (JobStatus)ledger[Ledger.Status];
 
-    /// <summary>Its train still lies in the job's own memory.</summary>
-    public static JobResult ResultOf(ReadOnlySpan<double> ledger)
+    /// <summary>Those of its state, from the number of functions to the right end.</summary>
+    public static int[] RanksOf(ReadOnlySpan<double> ledger)
     {
         int sites = (int)ledger[Ledger.Sites];
         int[] ranks = new int[sites + 1];
@@ -59,7 +59,13 @@ internal static class JobLedgers
             ranks[site] = (int)ledger[Ledger.Rank(sites, Ledger.State, site)];
         }
 
-        PackedTrain train = new((long)ledger[Ledger.Core(sites, Ledger.State, 0)], ranks);
+        return ranks;
+    }
+
+    /// <summary>Its train still lies in the job's own memory.</summary>
+    public static JobResult ResultOf(ReadOnlySpan<double> ledger)
+    {
+        PackedTrain train = new((long)ledger[Ledger.Core((int)ledger[Ledger.Sites], Ledger.State, 0)], RanksOf(ledger));
         double noise = ledger[Ledger.Floor] * Math.Sqrt(ledger[Ledger.NormSquares]);
         return new JobResult(train, ledger[Ledger.EarlyLoss], ledger[Ledger.Loss], noise, ledger[Ledger.WasCapped] > 0);
     }

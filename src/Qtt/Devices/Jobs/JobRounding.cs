@@ -69,7 +69,7 @@ internal readonly struct JobRounding<TTeam>(TTeam team, PairedSweeps plan)
             if (isEnd & leftward)
             {
                 // The entry is the second sweep's first carry. The state lies behind the factor.
-                carry = new Operand(plan.Entry, width, 1, 0, 0);
+                carry = new Operand(plan.Entry, plan.Multiplied >= 0 ? JobSteps.Mixed : width, 1, 0, 0);
                 rank = plan.EntryRows > 0 ? plan.EntryRows : width;
                 next = Core(Ledger.Factor, sites);
             }

@@ -1,0 +1,78 @@
+using Qtt.Devices;
+using Qtt.Devices.Jobs;
+using Qtt.Rounding;
+using Qtt.Trains;
+
+namespace Qtt.Loaders;
+
+/// <summary>A whole <see cref="Recursion"/> as one job, which a card runs without waiting for the host.</summary>
+internal static class ResidentRecursion
+{
+    // The peak is needed only to within a factor of a few.
+    private const int BeamWidth = 4;
+
+    /// <summary>A job holds no rare points and has one way to round. On the CPU, the recursion itself is faster.</summary>
+    public static bool Suits(LoadContext context) =>
+        context.ExpandsOnCard
+        && context.Settings is { Method: not BuildMethod.Direct, PointFactor: 0 }
+        && context.Engine.Method == RoundingMethod.Auto;
+
+    /// <summary>Null if the ranks outgrow one group. The argument is left-orthogonal, and in the series' variable.</summary>
+    public static async Task<Built?> Run(
+        LoadContext context,
+        Series series,
+        Interval range,
+        DeviceTrain argument,
+        double allowed,
+        Budget budget
+    )
+    {
+        double[] gains = series.BasisSizes(range);
+        double[] coefficients = [.. series.Coefficients.Zip(gains, (coefficient, gain) => coefficient * gain)];
+        if (!gains.All(double.IsNormal) || !double.IsFinite(Summed.Magnitudes(coefficients)))
+        {
+            return null;
+        }
+
+        int exponent = Math.ILogB(Math.Max(coefficients.Max(Math.Abs), 1e-300));
+        SiteWeights weights = argument.Sites;
+        JobSites sites = weights.ForJobs;
+        BalancedTrain host = argument.Download();
+        StepTable table = new(series.Basis, gains, PeakSearch.Follow(host.Cores, BeamWidth).Lengths[..^1].Max());
+        double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
+        PatchSeries whole = new(
+            [Math.ScaleB(1, (int)Math.Max(-2000, host.Exponent)), 0, 0, 1],
+            default,
+            Array.ConvertAll(coefficients, coefficient => Math.ScaleB(coefficient, -exponent)),
+            table.CutFor(new Truncation(each).PerBond(weights, exponent, 0).Absolute)
+        );
+        Cut last = context.Last(budget).PerBond(weights, exponent, 0);
+        PackedCores[] arguments =
+        [
+            PackedCores.Of([.. host.Cores.Select(core => core.Mirrored())], sites),
+            PackedCores.Ones(sites),
+        ];
+        Expansion expansion = new(sites, arguments, table.Values, [whole])
+        {
+            Finish = new BondCut(0, last.Absolute, last.Relative),
+            MaxRank = context.MaxRank,
+            MayDecline = true,
+        };
+        if (await context.Expand("clenshaw", [expansion]) is not [{ } expanded])
+        {
+            return null;
+        }
+
+        // An error in a step's pair reaches the result through both of its functions.
+        double lost = Math.Sqrt(2) * ((table.Stretch * expanded.Result.EarlyLoss) + expanded.Result.Loss);
+        double bound = Math.ScaleB(lost * weights.RmsPerNorm, exponent);
+        return new Built(TrainOf(context, expanded.Cores, weights, exponent), bound);
+    }
+
+    private static DeviceTrain TrainOf(LoadContext context, PackedCores packed, SiteWeights weights, int exponent)
+    {
+        DeviceCore[] cores = packed.Upload(context.Engine.Workspace, weights.ForJobs);
+        double size = Summed.Length(packed.Values.AsSpan(^cores[^1].Memory.Count..));
+        return new DeviceTrain(context.Engine.Workspace, weights, cores, exponent, size, leftBound: 1);
+    }
+}

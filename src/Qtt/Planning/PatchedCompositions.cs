@@ -1,0 +1,100 @@
+using Qtt.Formulas;
+using Qtt.Inspection;
+using Qtt.Loaders;
+using Qtt.Rounding;
+using Qtt.Trains;
+
+namespace Qtt.Planning;
+
+/// <summary>The recipe for f(G) on patches: build G as well as doubles allow, grow the tree, and run it.</summary>
+internal static class PatchedCompositions
+{
+    // Each patch takes about so much memory while its level waits to be joined.
+    private const int BytesOfPatch = 1 << 14;
+    private const int MostPatches = 1 << 17;
+
+    // A rounded train's own error, in units of round-off in its largest value, with a margin.
+    private const double NoiseOfTrain = 1000;
+
+    // The peak is needed only to within a factor of a few.
+    private const int BeamWidth = 8;
+
+    public static Recipe Of(Planner planner, Node node, string reason)
+    {
+        Recipe inner = planner.Plan(node.Argument);
+        Task<Built> Work(LoadContext context, Budget budget) => Build(planner, node, inner, context, budget);
+        return new Recipe(planner.FunctionOf(node), BuildMethod.Patched.Name(), reason, Work) { Parts = [inner] };
+    }
+
+    private static async Task<Built> Build(Planner planner, Node node, Recipe inner, LoadContext context, Budget budget)
+    {
+        GridFunction function = planner.FunctionOf(node);
+        Argument argument = await ArgumentOf(function, inner, context);
+        Profile profile = Compositions.OnSafeRange(
+            planner.Problem.ProfileOf(node, argument.Bounds.Attained),
+            argument.Bounds
+        );
+        if (Compositions.IfConstant(context, function, profile, budget) is { } constant)
+        {
+            return constant;
+        }
+
+        double allowed = context.Tightest(AllowedFor(function, profile, budget));
+        PatchArgument cut = new(argument.Train);
+        PatchGoal goal = new(
+            argument.Bounds.Enclosure.Hull(profile.Range),
+            argument.IsExact ? 0 : NoiseOfTrain * Precision.Epsilon * profile.Range.Magnitude,
+            Patched.ShareOfSeries * allowed,
+            context.Settings.Series,
+            (int)Math.Clamp(context.Settings.Bytes / BytesOfPatch, 1, MostPatches)
+        );
+        PatchTree tree = new(cut, profile, goal);
+        Patched patched = new(context, function.Sites, cut, tree.Grow(), allowed);
+        context.Evaluations += profile.Evaluations + tree.OtherEvaluations;
+        context.UsedDegree(patched.Degree, tree.IsResolved);
+        context.Patches += patched.Count;
+
+        // In several variables, only the recursion itself holds the rare points of a function that cannot be cut.
+        if (patched.Count == 1 && function.Axes.Length > 1)
+        {
+            return await Compositions.Build(planner, node, inner, context, budget);
+        }
+
+        context.ConsiderCard(patched.Demand(context.Settings.Threads));
+        return context.IsAbandoned
+            ? new Built(context.Engine.Ones(function.Sites), null)
+            : await patched.Run(argument.Peak, budget, function.Noise);
+    }
+
+    /// <summary>A few random points may all miss a narrow peak, which the survey of one variable does not.</summary>
+    private static double AllowedFor(GridFunction function, Profile profile, Budget budget) =>
+        function.Node.Argument.Kind == NodeKind.Variable
+            ? Math.Max(budget.Absolute, budget.Relative * profile.Survey.Rms)
+            : budget.For(function);
+
+    private static async Task<Argument> ArgumentOf(GridFunction function, Recipe inner, LoadContext context)
+    {
+        if (ExactRules.AffineCores(inner.Function.Node, function) is { } affine)
+        {
+            // Its left basis is a constant and a sum of independent digits, whose crest grows with their number.
+            return new Argument(
+                affine,
+                inner.Function.Range,
+                Math.Sqrt(1 + (3.0 * function.Axes.Length)),
+                IsExact: true
+            );
+        }
+
+        using DeviceTrain built = (await inner.BuildOn(function, context, new Budget(0))).Train;
+        BalancedTrain train = built.Download();
+        RangeBounds bounds = Compositions.IsRangeKnown(inner)
+            ? inner.Function.Range
+            : Compositions.RangeOf(inner, train, function);
+        double peak = double.IsFinite(built.LeftBound)
+            ? PeakSearch.Follow(train.Cores, BeamWidth).Lengths[..^1].Max()
+            : built.MaxRank;
+        return new Argument(train, bounds, peak, IsExact: false);
+    }
+
+    private sealed record Argument(BalancedTrain Train, RangeBounds Bounds, double Peak, bool IsExact);
+}
