@@ -57,7 +57,7 @@ internal static class JobKernel
                 return fits ? GroupFactorization.Run(heap, shared, svd) : default;
             }
 
-            long length = GramSchmidt.Length(splitting);
+            long length = GramSchmidt.Length(shared, splitting);
             if (length <= shared.Length)
             {
                 return GramSchmidt.Run(heap, shared, 0, splitting);

@@ -47,7 +47,7 @@ internal sealed class IlgpuDevice : Device
             throw new DeviceException($"{name} ({hardware.Name}) could not be started: {failure.Message}", failure);
         }
 
-        int threads = trial?.Threads ?? (Backends.IsGpu(hardware) ? KernelSet.WideGroup : GroupSizeOnCpu);
+        int threads = trial?.Threads ?? (Backends.IsGpu(hardware) ? KernelSet.LoneGroup : GroupSizeOnCpu);
         Kernels = new KernelSet(Accelerator, Math.Min(threads, hardware.MaxNumThreadsPerGroup), trial?.Edit);
         try
         {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ILGPU;
 
 namespace Qtt.Kernels;
@@ -61,8 +62,15 @@ internal static class GroupReduction
     public static Reduced OfLanes(Slab work, long area)
     {
         Group.Barrier();
-        long key = Math.Max(Largest(work.QuadAt(area)), Largest(work.QuadAt(area + 4)));
+        long key = Math.Max(Largest(work, area), Largest(work, area + 4));
         return new Reduced(key, work.QuadAt(area + Lanes).Sum + work.QuadAt(area + Lanes + 4).Sum);
+    }
+
+    /// <summary>The greatest of four neighbouring keys.</summary>
+    public static long Largest(Slab work, long first)
+    {
+        Keys keys = Unsafe.As<double, Keys>(ref work[first]);
+        return Math.Max(Math.Max(keys.A, keys.B), Math.Max(keys.C, keys.D));
     }
 
     private static void Write(Slab work, long place, long toSum, Reduced found)
@@ -73,6 +81,5 @@ internal static class GroupReduction
 
     private static long KeyOf(double bits) => (long)Interop.FloatAsInt(bits);
 
-    private static long Largest(Quad keys) =>
-        Math.Max(Math.Max(KeyOf(keys.A), KeyOf(keys.B)), Math.Max(KeyOf(keys.C), KeyOf(keys.D)));
+    private readonly record struct Keys(long A, long B, long C, long D);
 }

@@ -27,6 +27,10 @@ internal readonly struct Slab(ArrayView<double> view)
 
     public ref double this[long index] => ref view[index];
 
+    /// <summary>The same memory, counted in quads. Their alignment lets two doubles be loaded at once.</summary>
+    public ArrayView<Quad> Quads => view.Cast<Quad>();
+
+    /// <summary>Four doubles from any index on.</summary>
     public Quad QuadAt(long index) => Unsafe.As<double, Quad>(ref view[index]);
 
     public void Put(long index, Quad quad) => Unsafe.As<double, Quad>(ref view[index]) = quad;

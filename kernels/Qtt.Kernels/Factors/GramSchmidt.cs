@@ -9,113 +9,194 @@ namespace Qtt.Kernels;
 /// weights, and their product is right to round-off. A direction is orthogonal only to round-off over its weight, which
 /// is enough for a rounding.
 /// </summary>
-internal static class GramSchmidt
+/// <remarks>
+/// A recursion spends most of its time here, so a thread keeps its part of its columns throughout, and all that it
+/// needs to find them is computed once.
+/// </remarks>
+internal readonly struct GramSchmidt
 {
-    public static long Length(Splitting splitting) => MatrixOf(PartialsOf(0, splitting), splitting).End;
+    private const int MostParts = 8;
 
-    public static Outcome Run(Slab heap, Slab work, long start, Splitting splitting)
+    private readonly Slab work;
+    private readonly long area;
+    private readonly long columns;
+    private readonly long paddedColumns;
+    private readonly int parts;
+
+    // The places of a column's partial sums: one quad or two, with zeros for the parts that it lacks.
+    private readonly long placesOfColumn;
+    private readonly QuadMatrix matrix;
+
+    private GramSchmidt(Slab work, long start, Splitting splitting)
     {
-        Partials partials = PartialsOf(start, splitting);
-        QuadMatrix matrix = MatrixOf(partials, splitting);
-        Crew crew = Crew.For(splitting.Columns, matrix.Quads);
+        this.work = work;
+        area = start;
+        columns = splitting.Columns;
+        paddedColumns = (columns + 3) & ~3;
+        int quads = QuadMatrix.QuadsFor(splitting.Rows);
+        parts = Math.Max(1, Math.Min(Math.Min(MostParts, quads), Group.DimX / splitting.Columns));
+        placesOfColumn = (parts + 3) & ~3;
+        matrix = QuadMatrix.Of(Products + (columns * placesOfColumn), quads, splitting.Columns);
+    }
+
+    /// <summary>Each column's squared norm, and its key in a ranking.</summary>
+    private long Norms => area + GroupReduction.Length;
+
+    private long Keys => Norms + paddedColumns;
+
+    private long Squares => Keys + paddedColumns;
+
+    private long Products => Squares + (columns * placesOfColumn);
+
+    public static long Length(Slab work, Splitting splitting) => new GramSchmidt(work, 0, splitting).matrix.End;
+
+    public static Outcome Run(Slab heap, Slab work, long start, Splitting splitting) =>
+        new GramSchmidt(work, start, splitting).Run(heap, splitting);
+
+    private Outcome Run(Slab heap, Splitting splitting)
+    {
+        Seat seat = SeatOfThread();
+        work.Clear(Norms, matrix.Start);
+        Group.Barrier();
         HeapMatrix source = HeapMatrix.Dense(splitting.Matrix, splitting.Columns);
-        for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+        for (long column = seat.Column; column < columns; column += seat.ToNextColumn)
         {
-            int column = task % crew.Columns;
-            int part = task / crew.Columns;
-            double squares = matrix.Load(heap, work, source, splitting.Rows, 1, column, part, crew.Parts);
-            work[crew.PlaceOf(partials.Squares, column, part)] = squares;
+            double squares = matrix.Load(heap, work, source, splitting.Rows, 1, (int)column, (int)seat.Part, parts);
+            work[Squares + (column * placesOfColumn) + seat.Part] = squares;
         }
 
+        Reduced rest = Survey();
+        double norm = Math.Sqrt(rest.Sum);
+        double threshold = splitting.Cut.Threshold(norm);
         int most = Math.Min(Math.Min(splitting.Rows, splitting.Columns), splitting.Cut.MaxRank);
         int rank = 0;
-        double norm = 0;
-        while (true)
+        long spent = -1;
+        for (bool goesOn = double.IsFinite(norm); goesOn; goesOn = (rank < most) & (rest.Sum > threshold * threshold))
         {
+            long pivot = rest.Index;
+            Overlap(seat, pivot, spent);
+            double square = work[Norms + pivot];
+            double inverse = square > 0 ? 1 / Math.Sqrt(square) : 0.0;
+            WriteBasis(heap, splitting.Basis + (rank * splitting.Rows), splitting.Rows, pivot, inverse);
             Group.Barrier();
-            Reduced rest = crew.Survey(work, partials.Area, partials.Squares);
-            double left = Math.Sqrt(rest.Sum);
-            norm = Math.Max(norm, left);
-            double threshold = Math.Max(splitting.Cut.Absolute, splitting.Cut.Relative * norm);
-            bool isFinite = double.IsFinite(left);
-            if (!isFinite | (rank == most) | ((rank > 0) & (left <= threshold)))
-            {
-                return new Outcome(isFinite ? rank : 0, left, norm);
-            }
-
-            long basisRow = splitting.Basis + (rank * splitting.Rows);
-            long weightsRow = splitting.Weights + (rank * splitting.Columns);
-            double length = Math.Sqrt(crew.Sum(work, partials.Squares, rest.Index));
-            double inverse = length > 0 ? 1 / length : 0.0;
-            TakePivot(heap, work, matrix, splitting, rest.Index, inverse, basisRow);
-            Project(heap, work, matrix, partials, crew, rest.Index, inverse, weightsRow);
+            Project(heap, seat, pivot, inverse, splitting.Weights + (rank * columns));
+            rest = Survey();
+            spent = pivot;
             rank++;
         }
+
+        return new Outcome(rank, Math.Sqrt(rest.Sum), norm);
     }
 
-    private static Partials PartialsOf(long start, Splitting splitting) => new(start, splitting.Columns, Group.DimX);
-
-    /// <summary>One more column holds a copy of the pivot.</summary>
-    private static QuadMatrix MatrixOf(Partials partials, Splitting splitting) =>
-        QuadMatrix.Of(partials.End, QuadMatrix.QuadsFor(splitting.Rows), splitting.Columns + 1);
-
-    private static void TakePivot(
-        Slab heap,
-        Slab work,
-        QuadMatrix matrix,
-        Splitting splitting,
-        int pivot,
-        double inverse,
-        long basisRow
-    )
+    /// <summary>Threads that are left over get no column.</summary>
+    private Seat SeatOfThread()
     {
-        for (int row = Group.IdxX; row < 4 * matrix.Quads; row += Group.DimX)
-        {
-            long at = matrix.At(row, 0);
-            double entry = work[at + (4 * pivot)];
-            work[at + (4 * splitting.Columns)] = entry;
-            if (row < splitting.Rows)
-            {
-                heap[basisRow + row] = entry * inverse;
-            }
-        }
+        int abreast = Math.Min((int)columns, Group.DimX);
+        int part = Group.IdxX / abreast;
+        long column = part < parts ? Group.IdxX % abreast : columns;
+        return new Seat(column, abreast, part, matrix.QuadAt(part, 0) >> 2, parts * columns, matrix.End >> 2);
     }
 
-    /// <summary>Takes the pivot's direction out of every column, and so leaves the pivot itself at zero.</summary>
-    private static void Project(
-        Slab heap,
-        Slab work,
-        QuadMatrix matrix,
-        Partials partials,
-        Crew crew,
-        int pivot,
-        double inverse,
-        long weightsRow
-    )
+    private double SumOfParts(long partials, long column)
     {
-        for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+        long first = (partials + (column * placesOfColumn)) >> 2;
+        Quad firstFour = work.Quads[first];
+        return placesOfColumn > 4 ? firstFour.Plus(work.Quads[first + 1]).Sum : firstFour.Sum;
+    }
+
+    /// <summary>The largest column, and the squared norm of all.</summary>
+    private Reduced Survey()
+    {
+        Group.Barrier();
+        for (long column = Group.IdxX; column < columns; column += Group.DimX)
         {
-            int column = task % crew.Columns;
-            int part = task / crew.Columns;
-            Strand own = matrix.StrandOf(column, part, crew.Parts);
-            double product = own.Dot(work, own with { Start = own.Start + (4 * (pivot - column)) });
-            work[crew.PlaceOf(partials.Products, column, part)] = product;
+            double square = SumOfParts(Squares, column);
+            work[Norms + column] = square;
+            work[Keys + column] = Interop.IntAsFloat((ulong)Ranking.Of(square, (int)column));
         }
 
         Group.Barrier();
-        for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
+        for (int lane = Group.IdxX; lane < GroupReduction.Lanes; lane += Group.DimX)
         {
-            int column = task % crew.Columns;
-            int part = task / crew.Columns;
-            double weight = crew.Sum(work, partials.Products, column) * inverse;
-            Strand own = matrix.StrandOf(column, part, crew.Parts);
-            Strand copy = own with { Start = own.Start + (4 * (crew.Columns - column)) };
-            double factor = column == pivot ? 1.0 : weight * inverse;
-            work[crew.PlaceOf(partials.Squares, column, part)] = own.Subtract(work, factor, copy);
-            if (part == 0)
+            Reduced found = default;
+            for (long at = Norms + (4 * lane); at < Keys; at += 4 * GroupReduction.Lanes)
+            {
+                Quad norms = work.Quads[at >> 2];
+                found = found.With(GroupReduction.Largest(work, at + paddedColumns), norms.Sum);
+            }
+
+            GroupReduction.Post(work, area, lane, found);
+        }
+
+        return GroupReduction.OfLanes(work, area);
+    }
+
+    /// <summary>The last pivot was read by all until now, and only now is cleared.</summary>
+    private void Overlap(Seat seat, long pivot, long spent)
+    {
+        for (long column = seat.Column; column < columns; column += seat.ToNextColumn)
+        {
+            double product = 0;
+            long toPivot = pivot - column;
+            long end = column == spent ? 0 : seat.End;
+            for (long at = seat.FirstQuad + column; at < end; at += seat.ToNextQuad)
+            {
+                Quad own = work.Quads[at];
+                product += own.Dot(work.Quads[at + toPivot]);
+            }
+
+            for (long at = seat.FirstQuad + column; at < seat.End - end; at += seat.ToNextQuad)
+            {
+                work.Quads[at] = default;
+            }
+
+            work[Products + (column * placesOfColumn) + seat.Part] = product;
+        }
+    }
+
+    /// <summary>By the last threads, which are the likeliest to have no column.</summary>
+    private void WriteBasis(Slab heap, long basisRow, int rows, long pivot, double inverse)
+    {
+        for (int row = Group.DimX - 1 - Group.IdxX; row < rows; row += Group.DimX)
+        {
+            heap[basisRow + row] = work[matrix.At(row, (int)pivot)] * inverse;
+        }
+    }
+
+    /// <summary>Takes the pivot's direction out of every other column.</summary>
+    private void Project(Slab heap, Seat seat, long pivot, double inverse, long weightsRow)
+    {
+        for (long column = seat.Column; column < columns; column += seat.ToNextColumn)
+        {
+            double weight = SumOfParts(Products, column) * inverse;
+            double factor = weight * inverse;
+            double squares = 0;
+            long toPivot = pivot - column;
+            long end = toPivot == 0 ? 0 : seat.End;
+            for (long at = seat.FirstQuad + column; at < end; at += seat.ToNextQuad)
+            {
+                Quad own = work.Quads[at];
+                Quad ofPivot = work.Quads[at + toPivot];
+                Quad left = own.Minus(ofPivot.Times(factor));
+                work.Quads[at] = left;
+                squares += left.Dot(left);
+            }
+
+            work[Squares + (column * placesOfColumn) + seat.Part] = squares;
+            if (seat.Part == 0)
             {
                 heap[weightsRow + column] = weight;
             }
         }
     }
+
+    /// <summary>A thread's columns, and its quads of column 0, counted in quads.</summary>
+    private readonly record struct Seat(
+        long Column,
+        long ToNextColumn,
+        long Part,
+        long FirstQuad,
+        long ToNextQuad,
+        long End
+    );
 }

@@ -19,41 +19,43 @@ internal static class Contraction
     }
 
     /// <summary>
-    /// Adds β·C. Each thread sums two rows of one column, so neighbours read neighbouring entries of B.
+    /// Adds β·C. Each thread sums two rows of two columns, which lie half the width apart so that neighbours read
+    /// neighbouring entries of B. A row or a column without a partner is summed twice, and stored once.
     /// </summary>
     public static void Run(Slab heap, Product product, double beta, Share share)
     {
-        int pairs = (product.Rows + 1) >> 1;
-        int tasks = product.Outer * product.Inner * pairs * product.Columns;
+        int down = (product.Rows + 1) >> 1;
+        int across = (product.Columns + 1) >> 1;
+        int tasks = product.Outer * product.Inner * down * across;
         for (long task = share.FirstTask; task < tasks; task += share.Threads)
         {
-            int column = (int)task % product.Columns;
-            int line = (int)task / product.Columns;
-            int row = 2 * (line % pairs);
-            int inner = line / pairs % product.Inner;
-            int outer = line / pairs / product.Inner;
-
-            // A last row without a partner is summed twice, and stored once.
-            bool hasPartner = row + 1 < product.Rows;
-            long toPartner = hasPartner ? product.A.RowStride : 0;
-            long a = At(product.A, inner, outer) + ((long)row * product.A.RowStride);
-            long b = At(product.B, inner, outer) + ((long)column * product.B.ColumnStride);
-            double first = 0;
-            double second = 0;
+            int column = (int)task % across;
+            int line = (int)task / across;
+            int row = 2 * (line % down);
+            int inner = line / down % product.Inner;
+            int outer = line / down / product.Inner;
+            bool hasLower = row + 1 < product.Rows;
+            bool hasRight = column + across < product.Columns;
+            long a = At(product.A, inner, outer, row, 0);
+            long b = At(product.B, inner, outer, 0, column);
+            long toLower = hasLower ? product.A.RowStride : 0;
+            long toRight = hasRight ? across * product.B.ColumnStride : 0;
+            Quad sums = default;
             for (int left = product.Depth; left > 0; left--, a += product.A.ColumnStride, b += product.B.RowStride)
             {
-                double entry = heap[b];
-                first += heap[a] * entry;
-                second += heap[a + toPartner] * entry;
+                double upper = heap[a];
+                double lower = heap[a + toLower];
+                double first = heap[b];
+                double second = heap[b + toRight];
+                sums = sums.Plus(new Quad(upper * first, upper * second, lower * first, lower * second));
             }
 
-            long c = At(product.C, inner, outer) + ((long)row * product.C.RowStride);
-            c += (long)column * product.C.ColumnStride;
-            Store(heap, c, product.Alpha * first, beta);
-            if (hasPartner)
-            {
-                Store(heap, c + product.C.RowStride, product.Alpha * second, beta);
-            }
+            long c = At(product.C, inner, outer, row, column);
+            long right = c + (across * product.C.ColumnStride);
+            Store(heap, c, product.Alpha * sums.A, beta);
+            StoreIf(hasRight, heap, right, product.Alpha * sums.B, beta);
+            StoreIf(hasLower, heap, c + product.C.RowStride, product.Alpha * sums.C, beta);
+            StoreIf(hasLower & hasRight, heap, right + product.C.RowStride, product.Alpha * sums.D, beta);
         }
     }
 
@@ -61,7 +63,21 @@ internal static class Contraction
     public static void Store(Slab heap, long at, double value, double beta) =>
         heap[at] = beta == 0 ? value : value + (beta * heap[at]);
 
+    private static void StoreIf(bool exists, Slab heap, long at, double value, double beta)
+    {
+        if (exists)
+        {
+            Store(heap, at, value, beta);
+        }
+    }
+
     // An operand spans one allocation, which has fewer than 2³¹ entries.
-    private static long At(Operand operand, int inner, int outer) =>
-        operand.Offset + ((inner * operand.InnerStep) + (outer * operand.OuterStep));
+    private static long At(Operand operand, int inner, int outer, int row, int column) =>
+        operand.Offset
+        + (
+            (inner * operand.InnerStep)
+            + (outer * operand.OuterStep)
+            + (row * operand.RowStride)
+            + (column * operand.ColumnStride)
+        );
 }

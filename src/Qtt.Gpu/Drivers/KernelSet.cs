@@ -35,6 +35,9 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
     public const int WideGroup = 256;
     public const int NarrowGroup = 64;
 
+    /// <summary>For jobs that each have a multiprocessor to themselves.</summary>
+    public const int LoneGroup = 512;
+
     private static readonly Dictionary<(Hardware, KernelKind, int), CompiledKernel> Compiled = [];
 
     private readonly Dictionary<KernelKind, (Kernel Kernel, Launcher Launch)> loaded = [];
@@ -89,7 +92,8 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
     {
         lock (turn)
         {
-            KernelConfig shape = new(groups.Count, ThreadsOf(kind));
+            bool isCrowded = kind == KernelKind.WideJobs && groups.Count > accelerator.NumMultiprocessors;
+            KernelConfig shape = new(groups.Count, isCrowded ? Math.Min(mostThreads, WideGroup) : ThreadsOf(kind));
             loaded[kind].Launch(stream, shape, heap, program, chains, groups.First);
         }
     }
@@ -103,7 +107,15 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
     }
 
     private int ThreadsOf(KernelKind kind) =>
-        Math.Min(mostThreads, kind == KernelKind.NarrowJobs ? NarrowGroup : WideGroup);
+        Math.Min(
+            mostThreads,
+            kind switch
+            {
+                KernelKind.NarrowJobs => NarrowGroup,
+                KernelKind.WideJobs => LoneGroup,
+                _ => WideGroup,
+            }
+        );
 
     private Kernel Load(KernelKind kind)
     {

@@ -26,7 +26,7 @@ internal static class Cycles
         double entries = (double)step.Rows * step.Columns;
         return step.Code switch
         {
-            OperationCode.Contract or OperationCode.Gather => Turns(step) * (400 + (160.0 * step.Depth)),
+            OperationCode.Contract or OperationCode.Gather => Turns(step) * (400 + (240.0 * step.Depth)),
             OperationCode.Interpolate => Turns(step) * (400 + (500.0 * step.Count)),
             OperationCode.ContractTiled => Math.Ceiling(TilesOf(step) / step.Parts) * Blocks(step.Depth) * OfTile,
             OperationCode.Factorize or OperationCode.Skeleton => OfFactorization(step),
@@ -43,7 +43,7 @@ internal static class Cycles
     private static double Tasks(in Instruction step) =>
         step.Code switch
         {
-            OperationCode.Contract => (double)step.Count * ((step.Rows + 1L) / 2) * step.Columns,
+            OperationCode.Contract => (double)step.Count * ((step.Rows + 1L) / 2) * ((step.Columns + 1L) / 2),
             OperationCode.Interpolate => (double)((step.Rows + 3L) / 4) * step.Columns,
             _ => (double)step.Rows * step.Columns,
         };

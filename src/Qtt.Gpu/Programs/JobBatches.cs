@@ -37,6 +37,7 @@ internal sealed class JobBatches<TWorkspace>(
     private const int Growth = 4;
     private const int SmallestSlot = 2048;
     private const int SlotPerSite = 96;
+    private const int LongestSlimSeries = 64;
 
     // The widest class may take a whole launch over one rounding.
     private const int WidestClass = 3;
@@ -82,7 +83,8 @@ internal sealed class JobBatches<TWorkspace>(
     /// <summary>A few jobs may as well start with room to spare.</summary>
     private int FirstClass()
     {
-        int size = jobs.Count >= tuning.JobsWorthNarrowGroups * workspace.Multiprocessors ? 0 : 2;
+        int size = AreMany(jobs.Count) ? 1 : 2;
+        size = AreMany(jobs.Count) && jobs.All(IsSlim) ? 0 : size;
         while (size > 0 && HowManyFit(SlotOf(size)) < jobs.Count)
         {
             size--;
@@ -90,6 +92,11 @@ internal sealed class JobBatches<TWorkspace>(
 
         return size;
     }
+
+    private bool AreMany(int count) => count >= tuning.JobsWorthNarrowGroups * workspace.Multiprocessors;
+
+    /// <summary>Whether its ranks are likely to stay near 10.</summary>
+    private static bool IsSlim(TrainJob job) => job.Steps?.Coefficients.Length <= LongestSlimSeries;
 
     private long SlotOf(int size) =>
         Math.Max(SmallestSlot, SlotPerSite * jobs.Max(job => (long)job.Sites.Count)) * (long)Math.Pow(Growth, size);
@@ -143,7 +150,7 @@ internal sealed class JobBatches<TWorkspace>(
     private Instruction InstructionFor(in DeviceMatrix ledgers, int size)
     {
         double forEach = Math.Ceiling((double)ledgers.Rows / workspace.Multiprocessors);
-        bool isNarrow = size == 0 && forEach >= tuning.JobsWorthNarrowGroups;
+        bool isNarrow = size == 0 && AreMany(ledgers.Rows);
         double limit = tuning.LongestLaunch / Math.Pow(Growth, WidestClass - size);
         return Instructions.On(isNarrow ? OperationCode.NarrowJobs : OperationCode.WideJobs, ledgers) with
         {

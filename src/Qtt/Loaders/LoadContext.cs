@@ -153,11 +153,11 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
         }
     }
 
-    /// <summary>A lone recursion is reported step by step, without the roundings before and after its steps.</summary>
+    /// <summary>A lone recursion is reported step by step, without the rounding of its argument.</summary>
     private JobWatch WatchOf(string stage, Expansion[] expansions)
     {
         bool isAlone = expansions is [{ Finish: not null }];
-        int steps = expansions.Sum(expansion => expansion.Roundings) - (isAlone ? 2 : 0);
+        int steps = expansions.Sum(expansion => expansion.Roundings) - (isAlone ? 1 : 0);
         int done = isAlone ? -1 : 0;
         int reported = 0;
         void Advanced(int roundings, int[] ranks)
@@ -167,7 +167,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
             if (done > reported && reported < steps)
             {
                 reported = Math.Min(done, steps);
-                Report(stage, reported, steps, ranks.Skip(1));
+                Report(stage, reported, steps, (isAlone ? expansions[0].Fused.PlainRanks(ranks) : ranks).Skip(1));
             }
         }
 

@@ -16,14 +16,13 @@ internal static class JobLedgers
         ledger[Ledger.Entry] = job.Entry?.Offset ?? 0;
         ledger[Ledger.EntryRows] = job.Entry?.Rows ?? 0;
         ledger[Ledger.Steps] = steps;
-        ledger[Ledger.Phases] = 1 + steps + (job.Finish is null ? 0 : 1);
+        ledger[Ledger.BySvd] = job.BySvd ? 1 : 0;
         ledger[Ledger.MaxRank] = job.MaxRank;
         ledger[Ledger.Floor] = Precision.NoiseFloor(sites);
         ledger[Ledger.One] = one;
         ledger[Ledger.Area] = area;
         ledger[Ledger.Slot] = slot;
         Write(job.Cut, ledger[Ledger.FirstCut..]);
-        Write(job.Finish ?? default, ledger[Ledger.LastCut..]);
         for (int site = 0; site < sites; site++)
         {
             ledger[Ledger.Mode(site)] = job.Sites.Modes[site];
@@ -84,7 +83,14 @@ internal static class JobLedgers
         {
             ledger[Ledger.Rank(sites.Count, index, site)] = train.Ranks[site];
             ledger[Ledger.Core(sites.Count, index, site)] = offset;
-            offset += site < sites.Count ? train.CoreLength(sites, site) : 0;
+            if (site < sites.Count && train.Borrowed?[site] is long borrowed)
+            {
+                ledger[Ledger.Core(sites.Count, index, site)] = borrowed;
+            }
+            else if (site < sites.Count)
+            {
+                offset += train.CoreLength(sites, site);
+            }
         }
     }
 }

@@ -14,7 +14,7 @@ internal readonly struct JobProgram<TTeam>(TTeam team)
     public void Run(double allowance, double limit)
     {
         int phase = (int)team.Read(Ledger.Phase);
-        int phases = (int)team.Read(Ledger.Phases);
+        int phases = 1 + (int)team.Read(Ledger.Steps);
         bool isRunning = team.Read(Ledger.Status) == (int)JobStatus.Running;
         while (isRunning & (phase < phases) & (allowance > 0))
         {
@@ -41,14 +41,8 @@ internal readonly struct JobProgram<TTeam>(TTeam team)
                 Entry = (long)team.Read(Ledger.Entry),
                 EntryRows = (int)team.Read(Ledger.EntryRows),
                 Target = steps > 0 ? Ledger.Factor : Ledger.State,
+                BySvd = team.Read(Ledger.BySvd) > 0,
             };
-        }
-
-        if (phase > steps)
-        {
-            PairedSweeps last = WithCut(Ledger.LastCut);
-            double noise = team.Read(Ledger.Floor) * Math.Sqrt(team.Read(Ledger.NormSquares));
-            return last with { FirstTerm = Ledger.State, Absolute = Math.Max(last.Absolute, noise), BySvd = true };
         }
 
         int degree = steps - phase;
@@ -77,8 +71,8 @@ internal readonly struct JobProgram<TTeam>(TTeam team)
 
     private void Account(SweepLosses losses, int nextPhase, JobStatus status)
     {
-        // What the first rounding drops is an error of the argument, which is not the steps' to report.
-        double counted = nextPhase > 1 ? 1.0 : 0.0;
+        // What is dropped before the steps is an error of their argument, and not theirs to report.
+        double counted = (nextPhase > 1) | (status == JobStatus.Done) ? 1.0 : 0.0;
         double earlyLoss = team.Read(Ledger.EarlyLoss) + (counted * Math.Sqrt(losses.EarlySquares));
         double loss = team.Read(Ledger.Loss) + (counted * Math.Sqrt(losses.Squares));
         double normSquares = team.Read(Ledger.NormSquares) + (counted * losses.Norm * losses.Norm);

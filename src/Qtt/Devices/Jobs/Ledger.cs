@@ -22,7 +22,7 @@ internal static class Ledger
     public const int Steps = 4;
     public const int Table = 5;
     public const int TableRows = 6;
-    public const int Phases = 7;
+    public const int BySvd = 7;
     public const int MaxRank = 8;
     public const int Floor = 9;
 
@@ -41,10 +41,9 @@ internal static class Ledger
     public const int NormSquares = 17;
     public const int WasCapped = 18;
 
-    /// <summary>The <see cref="BondCut"/> of the first rounding, of each step, and of the finish.</summary>
+    /// <summary>The <see cref="BondCut"/> of the first rounding, and of each step.</summary>
     public const int FirstCut = 19;
     public const int StepCut = FirstCut + CutLength;
-    public const int LastCut = StepCut + CutLength;
     public const int CutLength = 3;
 
     /// <summary>The trains, in the order of their records. A step sums the ones and the state.</summary>
@@ -54,7 +53,7 @@ internal static class Ledger
     public const int State = 3;
     public const int FirstInput = 4;
 
-    private const int SiteTable = LastCut + CutLength;
+    private const int SiteTable = StepCut + CutLength;
 
     public static int Mode(int site) => SiteTable + (2 * site);
 

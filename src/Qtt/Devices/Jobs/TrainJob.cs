@@ -12,6 +12,9 @@ internal sealed record JobSites(int[] Modes, double[] Weights)
 /// </summary>
 internal sealed record PackedTrain(long Offset, int[] Ranks)
 {
+    /// <summary>The offsets of the cores that lie elsewhere, and take no room among the others.</summary>
+    public long?[]? Borrowed { get; init; }
+
     public int CoreLength(JobSites sites, int site) => Ranks[site] * sites.Modes[site] * Ranks[site + 1];
 
     public int Length(JobSites sites)
@@ -50,8 +53,8 @@ internal sealed record TrainJob(JobSites Sites, PackedTrain[] Inputs, BondCut Cu
 
     public JobSteps? Steps { get; init; }
 
-    /// <summary>A last rounding by SVD, which also drops the round-off of the steps.</summary>
-    public BondCut? Finish { get; init; }
+    /// <summary>Whether the first rounding finds the lowest ranks, which is slower.</summary>
+    public bool BySvd { get; init; }
 
     public int MaxRank { get; init; } = int.MaxValue;
 
@@ -60,8 +63,8 @@ internal sealed record TrainJob(JobSites Sites, PackedTrain[] Inputs, BondCut Cu
 }
 
 /// <summary>
-/// A left-orthogonal train, which the caller releases, and the summed norms that each sweep dropped since the first
-/// step. Noise is the norm of the round-off at each bond.
+/// A left-orthogonal train, which the caller releases, and the summed norms that each sweep dropped: in the steps, if
+/// there were any. Noise is the norm of the round-off at each bond.
 /// </summary>
 internal sealed record JobResult(PackedTrain Train, double EarlyLoss, double Loss, double Noise, bool WasCapped)
 {

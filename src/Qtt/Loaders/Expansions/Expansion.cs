@@ -57,16 +57,16 @@ internal sealed record PatchSeries(double[] Entry, BondCut EntryCut, double[] Co
 /// <summary>
 /// Clenshaw recursions on the same sites, all described on the host. The result is one train with a function for each.
 /// </summary>
-/// <param name="Sites">The sites.</param>
+/// <param name="Fused">The sites.</param>
 /// <param name="Arguments">The trains whose functions the entries mix.</param>
 /// <param name="Table">See <see cref="JobSteps"/>.</param>
 /// <param name="Series">The recursions.</param>
-internal sealed record Expansion(JobSites Sites, PackedCores[] Arguments, double[] Table, PatchSeries[] Series)
+internal sealed record Expansion(FusedSites Fused, PackedCores[] Arguments, double[] Table, PatchSeries[] Series)
 {
     /// <summary>What a join may drop at a bond, for each function that it holds, in squares.</summary>
     public double JoinCut { get; init; }
 
-    /// <summary>See <see cref="TrainJob.Finish"/>.</summary>
+    /// <summary>A last rounding by SVD on the plain sites, which also drops the round-off of the steps.</summary>
     public BondCut? Finish { get; init; }
 
     public int MaxRank { get; init; } = int.MaxValue;
@@ -75,7 +75,11 @@ internal sealed record Expansion(JobSites Sites, PackedCores[] Arguments, double
     public bool MayDecline { get; init; }
 
     /// <summary>The roundings of its recursions.</summary>
-    public int Roundings => Series.Sum(series => series.Coefficients.Length + (Finish is null ? 1 : 2));
+    public int Roundings => Series.Sum(series => series.Coefficients.Length + 1);
+
+    public JobSites Sites => Fused.Sites;
+
+    public JobSites SitesOfResult => Finish is null ? Fused.Sites : Fused.Plain;
 }
 
 /// <summary>An expansion's train, and how its last job went. The noise is that of all its jobs.</summary>

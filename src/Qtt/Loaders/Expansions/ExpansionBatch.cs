@@ -1,5 +1,6 @@
 using Qtt.Devices;
 using Qtt.Devices.Jobs;
+using Qtt.Trains;
 
 namespace Qtt.Loaders;
 
@@ -29,7 +30,7 @@ internal sealed class ExpansionBatch(Workspace workspace, IReadOnlyList<Expansio
             results = Joined(results, quiet);
         }
 
-        return Download([.. results.Select(own => own[0])]);
+        return Download(Finished([.. results.Select(own => own[0])], quiet));
     }
 
     private static double NoiseOf(IEnumerable<JobResult?> results) =>
@@ -60,7 +61,6 @@ internal sealed class ExpansionBatch(Workspace workspace, IReadOnlyList<Expansio
                 {
                     Entry = DeviceMatrix.Dense(start + entryAt, 2, series.Entry.Length / 2),
                     Steps = new JobSteps(one, table, series.Coefficients, series.StepCut),
-                    Finish = expansion.Finish,
                     MaxRank = expansion.MaxRank,
                     MayDecline = expansion.MayDecline,
                 };
@@ -125,9 +125,65 @@ internal sealed class ExpansionBatch(Workspace workspace, IReadOnlyList<Expansio
         return new TrainJob(expansion.Sites, trains, new BondCut(allowed / 2, allowed)) { MaxRank = expansion.MaxRank };
     }
 
+    /// <summary>The last roundings, for the expansions that have one.</summary>
+    private JobResult?[] Finished(JobResult?[] results, JobWatch listener)
+    {
+        Dictionary<int, DeviceMatrix> identities = [];
+        long IdentityOf(int size)
+        {
+            if (!identities.TryGetValue(size, out DeviceMatrix identity))
+            {
+                identity = workspace.Upload(Core.Identity(size, mode: 1).Values, size, size);
+                identities[size] = identity;
+            }
+
+            return identity.Offset;
+        }
+
+        TrainJob[] LastOf(Expansion expansion, JobResult? sum) =>
+            sum is not null && expansion.Finish is { } cut
+                ?
+                [
+                    new(
+                        expansion.Fused.Plain,
+                        [expansion.Fused.Split(sum.Train, IdentityOf)],
+                        cut with
+                        {
+                            Absolute = Math.Max(cut.Absolute, sum.Noise),
+                        }
+                    )
+                    {
+                        BySvd = true,
+                        MaxRank = expansion.MaxRank,
+                    },
+                ]
+                : [];
+
+        JobResult?[][] rounded = RunAll([.. expansions.Zip(results, LastOf)], listener);
+        workspace.Release([.. identities.Values]);
+        for (int index = 0; index < results.Length; index++)
+        {
+            if (rounded[index] is [{ } last] && results[index] is { } sum)
+            {
+                workspace.Release(sum.Memory(expansions[index].Sites));
+                results[index] = sum with
+                {
+                    Train = last.Train,
+                    Loss = sum.Loss + last.Loss,
+                    WasCapped = sum.WasCapped || last.WasCapped,
+                };
+            }
+        }
+
+        return results;
+    }
+
     private Expanded?[] Download(JobResult?[] results)
     {
-        DeviceMatrix[] memories = [.. results.Zip(expansions, (result, own) => result?.Memory(own.Sites) ?? default)];
+        DeviceMatrix[] memories =
+        [
+            .. results.Zip(expansions, (result, own) => result?.Memory(own.SitesOfResult) ?? default),
+        ];
         int[] starts = new int[results.Length + 1];
         for (int index = 0; index < results.Length; index++)
         {

@@ -36,7 +36,7 @@ internal static class ResidentRecursion
 
         int exponent = Math.ILogB(Math.Max(coefficients.Max(Math.Abs), 1e-300));
         SiteWeights weights = argument.Sites;
-        JobSites sites = weights.ForJobs;
+        FusedSites fused = new(weights, depth: 0);
         BalancedTrain host = argument.Download();
         StepTable table = new(series.Basis, gains, PeakSearch.Follow(host.Cores, BeamWidth).Lengths[..^1].Max());
         double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
@@ -44,15 +44,10 @@ internal static class ResidentRecursion
             [Math.ScaleB(1, (int)Math.Max(-2000, host.Exponent)), 0, 0, 1],
             default,
             Array.ConvertAll(coefficients, coefficient => Math.ScaleB(coefficient, -exponent)),
-            table.CutFor(new Truncation(each).PerBond(weights, exponent, 0).Absolute)
+            table.CutFor(Math.ScaleB(each, -exponent) / weights.RmsPerNorm / Math.Sqrt(fused.Sites.Count))
         );
         Cut last = context.Last(budget).PerBond(weights, exponent, 0);
-        PackedCores[] arguments =
-        [
-            PackedCores.Of([.. host.Cores.Select(core => core.Mirrored())], sites),
-            PackedCores.Ones(sites),
-        ];
-        Expansion expansion = new(sites, arguments, table.Values, [whole])
+        Expansion expansion = new(fused, [fused.Pack(host.Cores), PackedCores.Ones(fused.Sites)], table.Values, [whole])
         {
             Finish = new BondCut(0, last.Absolute, last.Relative),
             MaxRank = context.MaxRank,

@@ -117,12 +117,7 @@ internal sealed class Patched
             return new PatchSeries(argument.Entry(patch.Prefix, patch.Window), ofArgument, coefficients, ofStep);
         }
 
-        return new Expansion(
-            fused.Sites,
-            [fused.Pack(argument.Cores)],
-            table.Values,
-            [.. level.Patches.Select(SeriesOf)]
-        )
+        return new Expansion(fused, [fused.Pack(argument.Cores)], table.Values, [.. level.Patches.Select(SeriesOf)])
         {
             JoinCut = ShareOfJoin * perBond,
 
