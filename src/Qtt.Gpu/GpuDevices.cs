@@ -38,7 +38,7 @@ public static class GpuDevices
 
     /// <summary>
     /// Opens <c>cpu</c>, <c>cuda</c>, <c>cuda:i</c>, <c>opencl</c> or <c>opencl:i</c>, which is then never swapped for
-    /// another; or <c>auto</c>, which is the CPU until a build's ranks or a batch prove large enough for a card.
+    /// another; or <c>auto</c>, which is the CPU except for large work at which a calibration has shown a card to be faster.
     /// </summary>
     /// <param name="name">The device.</param>
     /// <param name="localRank">
@@ -55,7 +55,7 @@ public static class GpuDevices
         return parts switch
         {
             ["cpu"] => Device.Cpu,
-            ["auto"] => new AutoDevice(() => OpenCard(localRank)),
+            ["auto"] => new AutoDevice(() => OpenCard(localRank), card => Calibrate(localRank, card)),
             [Backends.Cuda or Backends.OpenCL] => Start(parts[0], null, localRank),
             [Backends.Cuda or Backends.OpenCL, var text] when IsIndex(text, out int index) => Start(
                 parts[0],
@@ -73,8 +73,7 @@ public static class GpuDevices
     {
         try
         {
-            string? kind = Array.Find([Backends.Cuda, Backends.OpenCL], HasCard);
-            return kind is null ? null : Start(kind, null, localRank);
+            return KindOfCard() is { } kind ? Start(kind, null, localRank) : null;
         }
         catch (DeviceException)
         {
@@ -86,7 +85,7 @@ public static class GpuDevices
     {
         Backend backend = Backends.Of(kind);
         int count = backend.Devices.Length;
-        int index = named ?? localRank % Math.Max(1, backend.Devices.Count(Backends.IsGpu));
+        int index = named ?? IndexFor(backend, localRank);
         if (index < count)
         {
             return new IlgpuDevice($"{kind}:{index}", backend.Context, backend.Devices[index], trial);
@@ -100,7 +99,31 @@ public static class GpuDevices
     private static bool IsIndex(string text, out int index) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out index);
 
-    private static bool HasCard(string kind) => List(kind).Any(device => device.IsGpu);
+    private static int IndexFor(Backend backend, int localRank) =>
+        localRank % Math.Max(1, backend.Devices.Count(Backends.IsGpu));
+
+    private static string? KindOfCard() =>
+        Array.Find([Backends.Cuda, Backends.OpenCL], kind => Backends.Of(kind).Devices.Any(Backends.IsGpu));
+
+    /// <summary>A card that fails while it is measured is left alone.</summary>
+    private static Calibration? Calibrate(int localRank, Func<Device?> openCard)
+    {
+        if (KindOfCard() is not { } kind)
+        {
+            return null;
+        }
+
+        try
+        {
+            Backend backend = Backends.Of(kind);
+            CalibrationCache cache = CalibrationCache.For(backend.Devices[IndexFor(backend, localRank)]);
+            return cache.ReadOrMeasure(() => openCard() as IlgpuDevice);
+        }
+        catch (DeviceException)
+        {
+            return null;
+        }
+    }
 
     private static DeviceInfo[] List(string kind)
     {

@@ -69,6 +69,8 @@ internal sealed class IlgpuDevice : Device
 
     public override string Description => Library is null ? hardware.Name : $"{hardware.Name}, with cuBLAS";
 
+    internal override bool IsAccelerator => true;
+
     public Accelerator Accelerator { get; }
 
     public KernelSet Kernels { get; }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json;
+using Qtt.Cli.Benchmarks;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
@@ -11,17 +12,20 @@ namespace Qtt.Cli.Commands;
 internal sealed class BenchCommand : BuildingCommand
 {
     private const int DefaultRepeats = 5;
+    private const double ScaleOfWarmUp = 0.1;
 
     // Long enough for the runtime to have optimized what a short build uses.
     private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
 
     private readonly FormulaSettings settings;
     private readonly Setting repeat;
+    private readonly Setting suite;
+    private readonly Setting scale;
 
     public BenchCommand(Terminal terminal)
         : base(
             "bench",
-            "Time warm builds of a formula; without one, run the standard suite on each of --device A,B,...",
+            "Time warm builds of a formula; without one, run the suites on each of --device A,B,...",
             terminal
         )
     {
@@ -32,6 +36,19 @@ internal sealed class BenchCommand : BuildingCommand
             "N",
             $"Timed builds, after a warm-up; the median is reported. [default: {DefaultRepeats}]"
         );
+        suite = new Setting(
+            this,
+            "--suite",
+            "NAME",
+            "standard, or card: a card beside one CPU thread. [default: both on a card, else standard]"
+        );
+        scale = new Setting(this, "--scale", "F", "Shrinks or grows the card suite's work. [default: 1]");
+    }
+
+    private enum Suite
+    {
+        Standard,
+        Card,
     }
 
     protected override ExitStatus Run(ParseResult parsed)
@@ -76,50 +93,107 @@ internal sealed class BenchCommand : BuildingCommand
     private ExitStatus RunSuite(ParseResult parsed, int repeats)
     {
         BuildOptions options = settings.Method.Read(parsed);
-        string[] deviceNames = settings.Method.DeviceName(parsed).Split(',');
-        List<Timing> timings = TimeSuite(options, deviceNames, repeats);
-        Print(parsed, json => WriteJson(json, timings), () => PrintTable(timings, repeats));
-        return timings.TrueForAll(timing => timing.Report.Converged) ? ExitStatus.Done : ExitStatus.NotConverged;
+        Suite? named = suite.Choice<Suite>(parsed);
+        double size = scale.Number(parsed) ?? 1;
+        if (size is not (>= 0.001 and <= 8))
+        {
+            throw new UsageException("--scale must be from 0.001 to 8");
+        }
+
+        List<Timing> timings = [];
+        List<CardComparison> comparisons = [];
+        List<string> hardware = [];
+        foreach (string name in settings.Method.DeviceName(parsed).Split(','))
+        {
+            using Device device = GpuDevices.Open(name);
+            hardware.Add(device.Description);
+            bool isCard = device is IlgpuDevice accelerator && Backends.IsGpu(accelerator.Accelerator.Device);
+            if (named == Suite.Card || (named is null && isCard))
+            {
+                comparisons.AddRange(Compare(device, size, repeats));
+                hardware.Add(Device.Cpu.Description);
+            }
+
+            timings.AddRange(named == Suite.Card ? [] : TimeSuite(options, device, repeats));
+        }
+
+        Print(
+            parsed,
+            json => WriteJson(json, timings, comparisons),
+            () => PrintTables(timings, comparisons, hardware, repeats)
+        );
+        bool converged =
+            timings.TrueForAll(timing => timing.Report.Converged) && comparisons.TrueForAll(row => row.Converged);
+        return converged ? ExitStatus.Done : ExitStatus.NotConverged;
     }
 
-    private List<Timing> TimeSuite(BuildOptions options, string[] deviceNames, int repeats)
+    private List<CardComparison> Compare(Device card, double size, int repeats)
+    {
+        if (!card.IsAccelerator)
+        {
+            throw new UsageException("the card suite needs --device cuda or --device opencl");
+        }
+
+        CardCase[] cases = CardCase.All(size);
+        CardCase[] small = CardCase.All(ScaleOfWarmUp * size);
+        List<CardComparison> rows = [];
+        using ProgressBar bar = new(Terminal);
+        foreach ((int index, CardCase item) in cases.Index())
+        {
+            bar.Show($"{item.Name} on {card.Name}", index, cases.Length);
+            rows.Add(CardComparison.Run(item, small[index], card, repeats, Terminal.Cancellation));
+        }
+
+        return rows;
+    }
+
+    private List<Timing> TimeSuite(BuildOptions options, Device device, int repeats)
     {
         StandardCase[] cases = [.. StandardCase.For(options.Method)];
         List<Timing> timings = [];
         using ProgressBar bar = new(Terminal);
-        foreach (string name in deviceNames)
+        foreach ((int index, StandardCase item) in cases.Index())
         {
-            using Device device = GpuDevices.Open(name);
-            foreach ((int index, StandardCase item) in cases.Index())
-            {
-                bar.Show($"{item.Name} on {name}", index, cases.Length);
-                BuildReport report = Time(item.Job(options).On(device), repeats).Report;
-                timings.Add(new Timing(item.Name, device.Description, report));
-            }
+            bar.Show($"{item.Name} on {device.Name}", index, cases.Length);
+            timings.Add(new Timing(item.Name, Time(item.Job(options).On(device), repeats).Report));
         }
 
         return timings;
     }
 
-    private static void WriteJson(Utf8JsonWriter json, List<Timing> timings) =>
+    private static void WriteJson(Utf8JsonWriter json, List<Timing> timings, List<CardComparison> comparisons)
+    {
         json.WriteObjects("cases", timings, timing =>
         {
             json.WriteString("name", timing.Case);
             ReportJson.Write(json, timing.Report);
         });
+        json.WriteObjects("card", comparisons, row => row.Write(json));
+    }
 
-    /// <summary>Markdown, to paste into a report.</summary>
-    private void PrintTable(List<Timing> timings, int repeats)
+    private void PrintTables(List<Timing> timings, List<CardComparison> comparisons, List<string> hardware, int repeats)
     {
-        string[] header = ["case", "device", "method", "degree", "rank", "relative RMS error", "time"];
-        string[] rule = [.. header.Select(_ => "---")];
-        string[][] rows = [header, rule, .. timings.Select(Cells)];
-        Terminal.Table(rows.Select(WithOuterBars), " | ");
-
+        PrintMarkdown(CardComparison.Header, [.. comparisons.Select(row => row.Cells())]);
+        PrintMarkdown(
+            ["case", "device", "method", "degree", "rank", "relative RMS error", "time"],
+            [.. timings.Select(Cells)]
+        );
         string? version = typeof(TensorTrain).Assembly.GetName().Version?.ToString(3);
         string software = $"qtt {version}, .NET {Environment.Version}";
-        string hardware = string.Join("; ", timings.Select(timing => timing.Hardware).Distinct());
-        Terminal.Output.WriteLine($"\nMedian of {repeats} warm builds; {software}; {hardware}.");
+        Terminal.Output.WriteLine(
+            $"Median of {repeats} warm builds; {software}; {string.Join("; ", hardware.Distinct())}."
+        );
+    }
+
+    /// <summary>To paste into a report.</summary>
+    private void PrintMarkdown(string[] header, string[][] cells)
+    {
+        if (cells.Length > 0)
+        {
+            string[][] rows = [header, [.. header.Select(_ => "---")], .. cells];
+            Terminal.Table(rows.Select(WithOuterBars), " | ");
+            Terminal.Output.WriteLine();
+        }
     }
 
     private static string[] Cells(Timing timing)
@@ -133,5 +207,5 @@ internal sealed class BenchCommand : BuildingCommand
 
     private static string?[] WithOuterBars(string[] cells) => [$"| {cells[0]}", .. cells[1..], ""];
 
-    private sealed record Timing(string Case, string Hardware, BuildReport Report);
+    private sealed record Timing(string Case, BuildReport Report);
 }

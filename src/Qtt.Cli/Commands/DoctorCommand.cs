@@ -58,7 +58,8 @@ internal sealed class DoctorCommand : ToolCommand
         {
             using Device device = GpuDevices.Open(name);
             DeviceCheck[] checks = [.. DeviceCheck.RunAll(device, Terminal.Cancellation)];
-            return new Finding(device.Name, device.Description, null, checks);
+            Finding finding = new(device.Name, device.Description, null, checks);
+            return finding.IsFine ? finding with { Calibration = CalibrationView.Of(device) } : finding;
         }
         catch (DeviceException failure)
         {
@@ -70,6 +71,7 @@ internal sealed class DoctorCommand : ToolCommand
     {
         Terminal.Output.WriteLine(Terminal.Plain($"{finding.Name}: {finding.Problem ?? finding.Description}"));
         Terminal.Table(finding.Checks.Select(Row));
+        Terminal.Table(finding.Calibration?.Rows() ?? []);
         Terminal.Output.Flush();
     }
 
@@ -102,6 +104,7 @@ internal sealed class DoctorCommand : ToolCommand
         json.WriteString("description", finding.Description);
         json.WriteString("problem", finding.Problem);
         json.WriteObjects("checks", finding.Checks, check => WriteCheck(json, check));
+        finding.Calibration?.Write(json);
     }
 
     private static void WriteCheck(Utf8JsonWriter json, DeviceCheck check)
@@ -115,6 +118,8 @@ internal sealed class DoctorCommand : ToolCommand
 
     private sealed record Finding(string Name, string Description, string? Problem, DeviceCheck[] Checks)
     {
+        public CalibrationView? Calibration { get; init; }
+
         public bool IsFine => Problem is null && Checks.All(check => check.Problem is null);
     }
 }

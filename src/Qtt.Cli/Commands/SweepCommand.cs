@@ -9,9 +9,6 @@ namespace Qtt.Cli.Commands;
 
 internal sealed class SweepCommand : ToolCommand
 {
-    // Results are held in memory this many at a time. Each is on disk as soon as it is built.
-    private const int BuildsInChunk = 512;
-
     private readonly FormulaSettings formula;
     private readonly SweepSettings sweep;
     private readonly Setting output;
@@ -77,47 +74,37 @@ internal sealed class SweepCommand : ToolCommand
         SweepFolder folder
     )
     {
-        Dictionary<int, Exception> errors = [];
-        DeviceStats stats = new();
         using ProgressBar bar = new(Terminal);
         int done = 0;
-
-        BuildResult BuildOne(int index, BuildOptions options)
+        void Write(int place, BuildResult result)
         {
-            FormulaJob member = job with { Options = options with { Parameters = all[index] } };
-            BuildResult result = member.Run(null, Terminal.Cancellation);
-            folder.Write(all[index], result);
+            folder.Write(all[wanted[place]], result);
             bar.Show("sweep", Interlocked.Increment(ref done), wanted.Length);
-            return result;
         }
 
-        foreach (int[] chunk in wanted.Chunk(BuildsInChunk))
+        BuildBatch batch = job.Sweep(Array.ConvertAll(wanted, index => all[index]), Write, Terminal.Cancellation);
+        Dictionary<int, Exception> errors = [];
+        foreach ((int index, BatchItem item) in wanted.Zip(batch.Items))
         {
-            BuildBatch batch = BuildBatch.Run(chunk, BuildOne, job.Options, Terminal.Cancellation);
-            stats += batch.DeviceStats;
-            foreach ((int index, BatchItem item) in chunk.Zip(batch.Items))
+            // A mistyped formula is every member's error, and is said once.
+            if (item.Error is FormulaException)
             {
-                // A mistyped formula is every member's error, and is said once.
-                if (item.Error is FormulaException)
-                {
-                    throw item.Error;
-                }
-
-                if (item.Error is not null)
-                {
-                    errors[index] = item.Error;
-                }
+                throw item.Error;
             }
 
-            SayDeviceRemarks(batch);
+            if (item.Error is not null)
+            {
+                errors[index] = item.Error;
+            }
         }
 
-        return (errors, stats);
+        SayDeviceRemarks(batch);
+        return (errors, batch.DeviceStats);
     }
 
     private void SayDeviceRemarks(BuildBatch batch)
     {
-        IEnumerable<BuildReport> reports = batch.Items.Select(item => item.Result?.Report).OfType<BuildReport>();
+        IEnumerable<BuildReport> reports = batch.Items.Select(item => item.Report).OfType<BuildReport>();
         foreach (string remark in reports.SelectMany(ReportView.DeviceRemarks).Distinct())
         {
             Terminal.Say(remark);

@@ -1,3 +1,5 @@
+using Qtt.Inspection;
+
 namespace Qtt.Cli.Options;
 
 /// <summary>A formula with its grid, or with the stored trains whose grid applies.</summary>
@@ -12,6 +14,17 @@ internal sealed record FormulaJob(
     public string? Warning { get; init; }
 
     public FormulaJob On(Device device) => this with { Options = Options with { Device = device } };
+
+    /// <summary>Hands on each setting's result, from several threads, as soon as it is built.</summary>
+    public BuildBatch Sweep(
+        IReadOnlyList<IReadOnlyDictionary<string, double>> settings,
+        Action<int, BuildResult> handOn,
+        CancellationToken cancellation
+    )
+    {
+        Target target = Grid is null ? Target.OfFormula(Formula, Inputs) : Target.OfFormula(Formula, [], Grid);
+        return BuildBatch.Sweep(target, settings, Options, handOn, cancellation);
+    }
 
     public BuildResult Run(IProgress<BuildProgress>? progress, CancellationToken cancellation) =>
         Grid is null

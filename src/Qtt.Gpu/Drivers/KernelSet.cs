@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
@@ -44,6 +45,9 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
 
     // OpenCL keeps a kernel's arguments in the kernel object, so launches from several builds take turns.
     private readonly Lock turn = new();
+
+    /// <summary>What ILGPU has spent in this process.</summary>
+    public static TimeSpan TimeCompiling { get; private set; }
 
     public static KernelKind KindOf(OperationCode code) =>
         code switch
@@ -148,6 +152,7 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
         {
             if (!Compiled.TryGetValue(key, out CompiledKernel? compiled))
             {
+                long start = Stopwatch.GetTimestamp();
                 compiled = Compile(
                     accelerator.GetBackend(),
                     kind,
@@ -155,6 +160,7 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
                     accelerator.MaxSharedMemoryPerGroup
                 );
                 Compiled[key] = compiled;
+                TimeCompiling += Stopwatch.GetElapsedTime(start);
             }
 
             return compiled;

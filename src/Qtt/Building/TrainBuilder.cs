@@ -67,12 +67,7 @@ public static class TrainBuilder
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    )
-    {
-        ArgumentNullException.ThrowIfNull(inputs);
-        KeyValuePair<string, TensorTrain>[] byName = [.. inputs.OrderBy(input => input.Key, StringComparer.Ordinal)];
-        return Run(Target.OfFormula(formula, byName, null), options, progress, cancellation);
-    }
+    ) => Run(Target.OfFormula(formula, inputs), options, progress, cancellation);
 
     /// <summary>Applies a function to every entry of a train.</summary>
     public static BuildResult Compose(

@@ -18,6 +18,9 @@ public abstract class Device : IDisposable
     /// <summary>The hardware behind the name.</summary>
     public abstract string Description { get; }
 
+    /// <summary>Whether work goes to it in launches.</summary>
+    internal virtual bool IsAccelerator => false;
+
     /// <summary>Releases the device. Disposing <see cref="Cpu"/> does nothing.</summary>
     public void Dispose()
     {

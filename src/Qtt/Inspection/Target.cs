@@ -28,6 +28,12 @@ internal sealed record Target(
         return new Target(Parse, trains, GridOf(trains, grid), formula);
     }
 
+    public static Target OfFormula(string formula, IReadOnlyDictionary<string, TensorTrain> inputs)
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        return OfFormula(formula, [.. inputs.OrderBy(input => input.Key, StringComparer.Ordinal)], null);
+    }
+
     public static Target OfDelegate(BatchFunction function, IReadOnlyList<TensorTrain> inputs, Grid? grid)
     {
         ArgumentNullException.ThrowIfNull(function);

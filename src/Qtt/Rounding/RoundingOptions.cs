@@ -39,13 +39,18 @@ public sealed record RoundingOptions
     /// <summary>Where to run; the CPU if null.</summary>
     public Device? Device { get; init; }
 
+    internal int Threads { get; init; } = WorkspaceLimits.Default.Threads;
+
     internal Truncation Truncation =>
         new(0, Tolerance, MaxRank ?? int.MaxValue) { PointFactor = Norm.PointFactor(Tolerance) };
 
     internal TrainEngine OpenEngine(CancellationToken cancellation)
     {
         Validate();
-        return new(Device ?? Device.Cpu, WorkspaceLimits.Default, cancellation) { Method = Method };
+        return new(Device ?? Device.Cpu, WorkspaceLimits.Default with { Threads = Threads }, cancellation)
+        {
+            Method = Method,
+        };
     }
 
     internal void Validate()

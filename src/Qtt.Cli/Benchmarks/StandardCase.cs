@@ -1,6 +1,6 @@
 using Qtt.Cli.Options;
 
-namespace Qtt.Cli.Commands;
+namespace Qtt.Cli.Benchmarks;
 
 /// <summary>
 /// A case of the standard suite: the test functions of Rodríguez-Aldavero and others' paper, on [−1, 1).
