@@ -2,7 +2,7 @@
 OUT ?= bin
 CXXFLAGS = -std=c++20 -O3 -march=native -fwrapv -ffp-contract=off -fno-math-errno -fno-trapping-math \
 	-fno-strict-aliasing -fPIC -fvisibility=hidden -pthread -Wall -Wextra -Werror
-OBJECTS = $(patsubst %,$(OUT)/%.o,arithmetic card driver launch parser warp)
+OBJECTS = $(patsubst %,$(OUT)/%.o,arithmetic card driver launch parser registers warp)
 
 all: $(OUT)/libcuda.so.1 $(OUT)/blas/libcublas.so.13
 

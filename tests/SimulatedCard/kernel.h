@@ -28,6 +28,7 @@ struct Instruction {
 
     // Registers: the target and then the sources; for a load or a store, the values.
     int operands[4] = {};
+    int operandCount = 0;
 
     // The predicate register that selects the lanes, or -1.
     int guard = -1;
@@ -37,7 +38,6 @@ struct Instruction {
     int address = 0;
     int64_t offset = 0;
     int bytes = 0;
-    int values = 1;
 
     // Indices of instructions.
     std::vector<int> targets;
@@ -68,6 +68,9 @@ constexpr uint64_t LocalWindow = 1ULL << 61;
 
 // Throws a Fault that names the line, for anything that it does not know.
 Kernel parse(const std::string &ptx);
+
+// Renumbers the registers so that there are fewer.
+void shareRegisters(Kernel &kernel);
 
 // The arithmetic for an opcode cut at its dots, such as {"mul", "wide", "u32"}; null if there is none.
 Arithmetic findArithmetic(const std::vector<std::string> &opcode);

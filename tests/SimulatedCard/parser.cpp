@@ -53,6 +53,7 @@ class Parser {
             }
         }
 
+        shareRegisters(kernel);
         return kernel;
     }
 
@@ -137,6 +138,7 @@ class Parser {
         } else if (opcode[0] == "brx") {
             instruction.kind = Kind::Switch;
             instruction.operands[0] = operand(arguments[0]);
+            instruction.operandCount = 1;
             branches[kernel.code.size()] = find(switchTables, arguments[1]);
         } else if (opcode[0] == "ret") {
             instruction.kind = Kind::Return;
@@ -157,8 +159,8 @@ class Parser {
         instruction.kind = loads ? Kind::Load : Kind::Store;
         instruction.space = spaceOf(opcode);
         instruction.bytes = bytesOf(opcode.back());
-        instruction.values = arguments.size() - 1;
-        for (int value = 0; value < instruction.values; value++) {
+        instruction.operandCount = arguments.size() - 1;
+        for (int value = 0; value < instruction.operandCount; value++) {
             instruction.operands[value] = operand(arguments[loads ? value : value + 1]);
         }
 
@@ -176,7 +178,8 @@ class Parser {
         }
 
         instruction.arithmetic = arguments.size() <= 4 ? findArithmetic(opcode) : nullptr;
-        for (size_t place = 0; place < 4 && place < arguments.size(); place++) {
+        instruction.operandCount = std::min<int>(4, arguments.size());
+        for (int place = 0; place < instruction.operandCount; place++) {
             instruction.operands[place] = operand(arguments[place]);
         }
     }

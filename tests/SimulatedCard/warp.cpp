@@ -34,6 +34,15 @@ uint64_t largest(const Lanes &lanes) {
     return most;
 }
 
+// Idle lanes read at offset 0 too, which is quicker than skipping them.
+template <class T> void load(const char *start, const Lanes &offsets, const Lanes &active, Lanes &values) {
+#pragma GCC ivdep
+    for (int lane = 0; lane < WarpSize; lane++) {
+        uint64_t value = *reinterpret_cast<const T *>(start + offsets.at[lane]);
+        values.at[lane] = (value & active.at[lane]) | (values.at[lane] & ~active.at[lane]);
+    }
+}
+
 [[noreturn]] void fail(int status, const char *what, const Instruction &instruction) {
     throw Fault{status, what + (" at line " + std::to_string(instruction.line))};
 }
@@ -167,7 +176,7 @@ template <class T> void Warp::access(const Instruction &instruction, Mask lanes)
     if (lanes == 0) return;
 
     // Where the lowest and the highest address lie in one memory, all do.
-    const uint64_t bytes = sizeof(T) * instruction.values;
+    const uint64_t bytes = sizeof(T) * instruction.operandCount;
     const Lanes active = expanded(lanes);
     Lanes addresses;
     uint64_t lowest = UINT64_MAX;
@@ -184,17 +193,20 @@ template <class T> void Warp::access(const Instruction &instruction, Mask lanes)
     char *start = locate(instruction, lowest, highest - lowest + bytes);
     bool isPrivate = instruction.space == Space::Local || (lowest & LocalWindow) != 0;
     const uint64_t laneStride = isPrivate ? kernel.localBytes : 0;
-    const bool loads = instruction.kind == Kind::Load;
-    for (int value = 0; value < instruction.values; value++, start += sizeof(T)) {
+    for (uint64_t lane = 0; lane < WarpSize; lane++) {
+        addresses.at[lane] = (addresses.at[lane] - lowest + lane * laneStride) & active.at[lane];
+    }
+
+    for (int value = 0; value < instruction.operandCount; value++, start += sizeof(T)) {
         Lanes &values = registers[instruction.operands[value]];
+        if (instruction.kind == Kind::Load) {
+            load<T>(start, addresses, active, values);
+            continue;
+        }
+
         for (Mask left = lanes; left != 0; left &= left - 1) {
             int lane = std::countr_zero(left);
-            T &place = *reinterpret_cast<T *>(start + (addresses.at[lane] - lowest) + lane * laneStride);
-            if (loads) {
-                values.at[lane] = place;
-            } else {
-                place = values.at[lane];
-            }
+            *reinterpret_cast<T *>(start + addresses.at[lane]) = values.at[lane];
         }
     }
 }
