@@ -53,7 +53,8 @@ internal static class JobKernel
             if (splitting.BySvd)
             {
                 Instruction svd = AsSvd(splitting);
-                bool fits = GroupFactorization.Length(svd, Group.DimX) <= splitting.ScratchLength;
+                bool fits = GroupFactorization.Length(svd) <= splitting.ScratchLength;
+                fits &= new Partials(svd.Columns, Group.DimX).End <= shared.Length;
                 return fits ? GroupFactorization.Run(heap, shared, svd) : default;
             }
 

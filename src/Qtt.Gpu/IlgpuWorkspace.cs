@@ -95,16 +95,19 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
     )
     {
         Instruction step = Factoring(OperationCode.Factorize, a, basis, weights, cut) with { Count = (int)kind };
-        if (!NeedsManyGroups(step))
+
+        // A panel's pivots reveal the rank too coarsely, so a blocked QR that truncates is an SVD, and pays later.
+        bool keepsAll = cut is { Absolute: <= 0, Relative: <= 0 } && cut.MaxRank >= Math.Min(a.Rows, a.Columns);
+        bool isPlainQr = kind == Factorization.Qr && keepsAll;
+        bool isQuickerAlone = kind == Factorization.Qr && !keepsAll && Cycles.Of(step) <= tuning.LongestPivotedQr;
+        bool sumsFit = new Partials(a.Columns, KernelSet.LoneGroup).End <= ChainKernel.SharedLength;
+        if (sumsFit && (isQuickerAlone || !NeedsManyGroups(step)))
         {
-            Record(step with { Scratch = Scratch(1, GroupFactorization.Length(step, KernelSet.WideGroup)).Offset });
+            Record(step with { Scratch = Scratch(1, GroupFactorization.Length(step)).Offset });
             return new Ticket(slots - 1, default);
         }
 
-        // A panel's pivots reveal the rank too coarsely, so a large QR that truncates is an SVD.
         BlockedQr qr = new(a, step.Slot, Ones(1, 1), tuning, Scratch);
-        bool keepsAll = cut is { Absolute: <= 0, Relative: <= 0 } && cut.MaxRank >= qr.Work.Steps;
-        bool isPlainQr = kind == Factorization.Qr && keepsAll;
         Record(step, isPlainQr ? qr.Whole(basis, weights) : new BlockedSvd(qr, step, tuning, Scratch).Run());
         return new Ticket(slots - 1, default);
     }
@@ -118,7 +121,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         }
         else
         {
-            Record(step with { Scratch = Scratch(1, FullPivotLu.Length(step, KernelSet.WideGroup)).Offset });
+            Record(step with { Scratch = Scratch(1, FullPivotLu.Length(step)).Offset });
         }
 
         return new Ticket(slots - 1, default);

@@ -12,11 +12,11 @@ internal static class BlockJacobi
 {
     public const int TileLength = Tiles.Side * Tiles.Side;
 
-    // The rotations of one round lie behind the tiles, where a reduction also has room.
-    public const int SharedLength = Tiles.End + Tiles.Side;
-
     private const int Overlaps = Tiles.Left;
     private const int Change = Tiles.Sums;
+
+    // Each table's rotation of this round, and the two rows that it turns.
+    private const int Turns = Tiles.End;
 
     /// <summary>Each part sums a table's overlaps over a slice of the Columns, into a tile of its own in B.</summary>
     public static void SumOverlaps(Slab heap, Slab shared, Instruction step, Share share)
@@ -69,10 +69,12 @@ internal static class BlockJacobi
             Group.Barrier();
             own += ChooseRotations(shared, games, round, Rotation.ToleranceFor(step.Columns));
             Group.Barrier();
-            ApplyRotations(shared, games, round);
+            ApplyRotations(shared, games.Tables);
         }
 
-        double rotations = GroupReduction.Sum(shared, Tiles.Right, own);
+        // The overlaps are no longer needed, so the sum may take their place.
+        Group.Barrier();
+        double rotations = GroupReduction.Sum(shared, Overlaps, own);
         Tiles.Store(heap, shared, TileOf(step.C, share.Part), size, size, 1, 0);
         if (Group.IdxX == 0)
         {
@@ -101,16 +103,22 @@ internal static class BlockJacobi
 
     /// <summary>
     /// Ends the SVD of a matrix of Rows × Columns, whose QR made StepA steps and has reported to Slot. The unit of R is
-    /// at Scratch, and a working area follows the columns' sizes.
+    /// at Scratch, and the columns' sizes make room for two lists.
     /// </summary>
     public static void SelectRows(Slab heap, Instruction step)
     {
         double unit = heap[step.Scratch + Panels.Unit];
         double norm = heap[step.Slot + OutcomeSlot.Norm] / unit;
         double rest = heap[step.Slot + OutcomeSlot.Discarded] / unit;
-        Partials partials = new(step.Scratch + Panels.Sizes, step.StepA, 0);
         QuadMatrix joined = new(step.A.Offset, step.A.RowStride >> 2, 4, step.A.RowStride);
-        Selection selection = new(heap, partials, joined, QuadMatrix.QuadsFor(step.Columns), unit);
+        Selection selection = new(
+            heap,
+            step.Scratch + Panels.Sizes,
+            step.StepA,
+            joined,
+            QuadMatrix.QuadsFor(step.Columns),
+            unit
+        );
         Triangle triangle = new(step.StepA, norm * norm, rest * rest);
         Outcome outcome = selection.BySize(triangle, new Cut(step.Absolute, step.Relative, step.Depth));
         selection.Write(heap, step, outcome.Rank);
@@ -139,35 +147,40 @@ internal static class BlockJacobi
             double first = shared[Overlaps + (p * Tiles.Stride) + p];
             double second = shared[Overlaps + (q * Tiles.Stride) + q];
             Rotation rotation = Rotation.For(first, second, shared[Overlaps + (p * Tiles.Stride) + q], tolerance);
-            shared[Tiles.End + (2 * table)] = rotation.Shrink;
-            shared[Tiles.End + (2 * table) + 1] = rotation.Sine;
+            shared.Quads[(Turns / 4) + table] = new Quad(rotation.Shrink, rotation.Sine, p, q);
             rotations += rotation.Turns ? 1.0 : 0.0;
         }
 
         return rotations;
     }
 
-    /// <summary>A thread takes the four entries where one pair of rows meets one pair of columns.</summary>
-    private static void ApplyRotations(Slab shared, RoundRobin games, int round)
+    /// <summary>A thread takes the four entries of one tile where a pair of rows meets a pair of columns.</summary>
+    private static void ApplyRotations(Slab shared, int tables)
     {
-        for (int task = Group.IdxX; task < games.Tables * games.Tables; task += Group.DimX)
+        for (int task = Group.IdxX; task < 2 * tables * tables; task += Group.DimX)
         {
-            int down = task / games.Tables;
-            int across = task % games.Tables;
-            Rotation ofRows = new(shared[Tiles.End + (2 * down)], shared[Tiles.End + (2 * down) + 1]);
-            Rotation ofColumns = new(shared[Tiles.End + (2 * across)], shared[Tiles.End + (2 * across) + 1]);
+            int line = task / tables;
+            Quad down = shared.Quads[(Turns / 4) + (line % tables)];
+            Quad across = shared.Quads[(Turns / 4) + (task % tables)];
+            long tile = line < tables ? Overlaps : Change;
             Corners at = new(
-                games.First(round, down) * Tiles.Stride,
-                games.Second(round, down) * Tiles.Stride,
-                games.First(round, across),
-                games.Second(round, across)
+                tile + ((long)down.C * Tiles.Stride),
+                tile + ((long)down.D * Tiles.Stride),
+                (long)across.C,
+                (long)across.D
             );
-            at.Write(shared, Overlaps, OnColumns(ofColumns, OnRows(ofRows, at.Read(shared, Overlaps))));
+            Quad turned = OnRows(new Rotation(down.A, down.B), at.Read(shared));
+            if (line < tables)
+            {
+                turned = OnColumns(new Rotation(across.A, across.B), turned);
+            }
+            else if (down.C == across.C)
+            {
+                // G·(I + D) − I = G·D + (G − I).
+                turned = turned.Plus(new Quad(down.A, -down.B, down.B, down.A));
+            }
 
-            // G·(I + D) − I = G·D + (G − I).
-            Quad ofIdentity = new(ofRows.Shrink, -ofRows.Sine, ofRows.Sine, ofRows.Shrink);
-            Quad change = OnRows(ofRows, at.Read(shared, Change));
-            at.Write(shared, Change, change.Plus(ofIdentity.Times(down == across ? 1.0 : 0.0)));
+            at.Write(shared, turned);
         }
     }
 
@@ -180,20 +193,15 @@ internal static class BlockJacobi
     /// <summary>The starts of two rows of a tile, and two columns.</summary>
     private readonly record struct Corners(long Upper, long Lower, long Left, long Right)
     {
-        public Quad Read(Slab shared, int tile) =>
-            new(
-                shared[tile + Upper + Left],
-                shared[tile + Upper + Right],
-                shared[tile + Lower + Left],
-                shared[tile + Lower + Right]
-            );
+        public Quad Read(Slab shared) =>
+            new(shared[Upper + Left], shared[Upper + Right], shared[Lower + Left], shared[Lower + Right]);
 
-        public void Write(Slab shared, int tile, Quad entries)
+        public void Write(Slab shared, Quad entries)
         {
-            shared[tile + Upper + Left] = entries.A;
-            shared[tile + Upper + Right] = entries.B;
-            shared[tile + Lower + Left] = entries.C;
-            shared[tile + Lower + Right] = entries.D;
+            shared[Upper + Left] = entries.A;
+            shared[Upper + Right] = entries.B;
+            shared[Lower + Left] = entries.C;
+            shared[Lower + Right] = entries.D;
         }
     }
 }

@@ -24,62 +24,95 @@ internal readonly record struct Reduced(long Key, double Sum)
     public Reduced With(long key, double term) => new(Math.Max(Key, key), Sum + term);
 }
 
+/// <summary>A row of keys and then one of terms, each of whole quads, with zeros where there is nothing.</summary>
+internal readonly record struct Posts(long Start, long Length)
+{
+    public long End => Start + (2 * Length);
+
+    public static Posts For(long start, long count) => new(start, (count + 3) & ~3L);
+
+    public double Term(Slab work, long place) => work[Start + Length + place];
+
+    public void Write(Slab work, long place, Reduced posted)
+    {
+        work[Start + place] = Interop.IntAsFloat((ulong)posted.Key);
+        work[Start + Length + place] = posted.Sum;
+    }
+
+    /// <summary>The four from a place on.</summary>
+    public Reduced Read(Slab work, long place)
+    {
+        Keys keys = Unsafe.As<Quad, Keys>(ref work.Quads[(Start + place) >> 2]);
+        Quad terms = work.Quads[(Start + Length + place) >> 2];
+        return new Reduced(Math.Max(Math.Max(keys.A, keys.B), Math.Max(keys.C, keys.D)), terms.Sum);
+    }
+
+    /// <summary>After a barrier, each place of the target gets a share of these.</summary>
+    public void FoldInto(Slab work, Posts target)
+    {
+        Group.Barrier();
+        for (long lane = Group.IdxX; lane < target.Length; lane += Group.DimX)
+        {
+            Reduced found = default;
+            for (long place = 4 * lane; place < Length; place += 4 * target.Length)
+            {
+                Reduced four = Read(work, place);
+                found = found.With(four.Key, four.Sum);
+            }
+
+            target.Write(work, lane, found);
+        }
+    }
+
+    private readonly record struct Keys(long A, long B, long C, long D);
+}
+
 /// <summary>
-/// Reductions in two levels: a few threads each take a share, and then every thread reads their results. Every thread
-/// must call. They use the start of a working area, which must not be written again before the next barrier.
+/// Reductions by levels, until so few are left that every thread reads them all. Every thread must call. They use an
+/// area that starts at a multiple of four, and must not be written again before the next barrier.
 /// </summary>
 internal static class GroupReduction
 {
-    public const int Lanes = 8;
+    private const int Last = 8;
+    private const int Middle = 32;
 
-    /// <summary>The doubles that <see cref="OfLanes"/> uses. <see cref="OfThreads"/> uses two more for each thread.</summary>
-    public const int Length = 2 * Lanes;
+    /// <summary>The doubles that <see cref="OfFew"/> uses.</summary>
+    public const int ShortLength = 2 * Last;
 
-    public static Reduced OfThreads(Slab work, long area, Reduced own)
-    {
-        long values = area + Length;
-        Write(work, values + Group.IdxX, Group.DimX, own);
-        Group.Barrier();
-        for (int lane = Group.IdxX; lane < Lanes; lane += Group.DimX)
-        {
-            Reduced found = default;
-            for (long at = values + lane; at < values + Group.DimX; at += Lanes)
-            {
-                found = found.With(KeyOf(work[at]), work[at + Group.DimX]);
-            }
-
-            Post(work, area, lane, found);
-        }
-
-        return OfLanes(work, area);
-    }
+    /// <summary>Those that <see cref="OfMany"/> uses. <see cref="OfThreads"/> uses two more for each thread.</summary>
+    public const int Length = ShortLength + (2 * Middle);
 
     public static double Sum(Slab work, long area, double own) => OfThreads(work, area, new Reduced(0, own)).Sum;
 
-    /// <summary>Gives a lane's result to <see cref="OfLanes"/>.</summary>
-    public static void Post(Slab work, long area, int lane, Reduced found) => Write(work, area + lane, Lanes, found);
-
-    public static Reduced OfLanes(Slab work, long area)
+    public static Reduced OfThreads(Slab work, long area, Reduced own)
     {
+        Posts posts = Posts.For(area + Length, Group.DimX);
+        for (long place = Group.IdxX; place < posts.Length; place += Group.DimX)
+        {
+            posts.Write(work, place, place < Group.DimX ? own : default);
+        }
+
+        return OfMany(work, area, posts);
+    }
+
+    public static Reduced OfMany(Slab work, long area, Posts posts)
+    {
+        if (posts.Length > 2 * Middle)
+        {
+            Posts fewer = new(area + ShortLength, Middle);
+            posts.FoldInto(work, fewer);
+            posts = fewer;
+        }
+
+        return OfFew(work, area, posts);
+    }
+
+    public static Reduced OfFew(Slab work, long area, Posts posts)
+    {
+        Posts last = new(area, Last);
+        posts.FoldInto(work, last);
         Group.Barrier();
-        long key = Math.Max(Largest(work, area), Largest(work, area + 4));
-        return new Reduced(key, work.QuadAt(area + Lanes).Sum + work.QuadAt(area + Lanes + 4).Sum);
+        Reduced second = last.Read(work, 4);
+        return last.Read(work, 0).With(second.Key, second.Sum);
     }
-
-    /// <summary>The greatest of four neighbouring keys.</summary>
-    public static long Largest(Slab work, long first)
-    {
-        Keys keys = Unsafe.As<double, Keys>(ref work[first]);
-        return Math.Max(Math.Max(keys.A, keys.B), Math.Max(keys.C, keys.D));
-    }
-
-    private static void Write(Slab work, long place, long toSum, Reduced found)
-    {
-        work[place] = Interop.IntAsFloat((ulong)found.Key);
-        work[place + toSum] = found.Sum;
-    }
-
-    private static long KeyOf(double bits) => (long)Interop.FloatAsInt(bits);
-
-    private readonly record struct Keys(long A, long B, long C, long D);
 }

@@ -33,8 +33,6 @@ internal readonly struct Slab(ArrayView<double> view)
     /// <summary>Four doubles from any index on.</summary>
     public Quad QuadAt(long index) => Unsafe.As<double, Quad>(ref view[index]);
 
-    public void Put(long index, Quad quad) => Unsafe.As<double, Quad>(ref view[index]) = quad;
-
     /// <summary>Every thread of the group must call.</summary>
     public void Clear(long start, long end)
     {

@@ -1,32 +1,17 @@
 namespace Qtt.Kernels;
 
 /// <summary>
-/// The start of a factorization's working area, in shared memory if all of it fits there, and else in the heap.
+/// The working area of a QR or an SVD by one group: in shared memory if all of it fits there, and else in the heap.
 /// </summary>
-internal readonly struct Partials(long start, int columns, int threads)
-{
-    /// <summary>A place for each thread or each column, and for the pair that an odd column lacks.</summary>
-    public int Length { get; } = Math.Max(threads, columns + 4);
-
-    /// <summary>For a <see cref="GroupReduction"/>, which may also overwrite the two rows of partial sums.</summary>
-    public long Area => start;
-
-    public long Products => start + GroupReduction.Length;
-
-    public long Squares => Products + Length;
-
-    public long End => Squares + Length;
-}
-
-/// <summary>The working area of a QR or an SVD by one group.</summary>
 internal readonly struct FactorLayout
 {
     public FactorLayout(long start, Instruction step, int threads)
     {
-        Partials = new Partials(start, step.Columns, threads);
+        Partials = new Partials(step.Columns, threads);
+        Order = start;
         Most = Math.Min(step.Rows, step.Columns);
         Heads = Order + step.Columns;
-        Matrix = QuadMatrix.Of(Scales + Most, QuadMatrix.QuadsFor(step.Rows), step.Columns);
+        Matrix = QuadMatrix.Of((Scales + Most + 3) & ~3L, QuadMatrix.QuadsFor(step.Rows), step.Columns);
         WeightQuads = QuadMatrix.QuadsFor(step.Columns);
         bool formsBasis = step.B.Exists & (step.Count != (int)FactorKind.Reflections);
         Joined = QuadMatrix.Of(Matrix.End, WeightQuads + (formsBasis ? Matrix.Quads : 0), Most);
@@ -38,7 +23,7 @@ internal readonly struct FactorLayout
     public int Most { get; }
 
     /// <summary>The columns' numbers, the pivots first.</summary>
-    public long Order => Partials.End;
+    public long Order { get; }
 
     /// <summary>Reflection k is I − Scales[k]·v·vᵀ, where v is pivot column k with Heads[k] in row k.</summary>
     public long Heads { get; }

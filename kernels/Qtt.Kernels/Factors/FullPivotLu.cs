@@ -8,9 +8,9 @@ namespace Qtt.Kernels;
 /// interpolation basis B, and the pivot rows' numbers go to C. It stops at a share Alpha of the first pivot, and makes
 /// at least Count steps.
 /// </summary>
-internal readonly struct FullPivotLu(Slab work, long start, int rows, int columns)
+internal readonly struct FullPivotLu(Slab shared, Slab work, long start, int rows, int columns)
 {
-    private long Lower => new Partials(start, 0, Group.DimX).End;
+    private long Lower => start;
 
     private long Upper => Lower + rows;
 
@@ -19,20 +19,22 @@ internal readonly struct FullPivotLu(Slab work, long start, int rows, int column
 
     private HeapMatrix Matrix => HeapMatrix.Dense(Turns + columns, columns);
 
-    /// <summary>The doubles that it needs, at Scratch if not in shared memory.</summary>
-    public static long Length(Instruction step, int threads) =>
-        new Partials(0, 0, threads).End + ((step.Rows + 2L) * step.Columns) + step.Rows;
+    /// <summary>The doubles that it needs at Scratch, if shared memory holds only its reductions.</summary>
+    public static long Length(Instruction step) => ((step.Rows + 2L) * step.Columns) + step.Rows;
 
-    public static Outcome Run(Slab heap, Slab shared, Instruction step) =>
-        Length(step, Group.DimX) <= shared.Length
-            ? new FullPivotLu(shared, 0, step.Rows, step.Columns).Factor(heap, step)
-            : new FullPivotLu(heap, step.Scratch, step.Rows, step.Columns).Factor(heap, step);
+    public static Outcome Run(Slab heap, Slab shared, Instruction step)
+    {
+        long free = new Partials(0, Group.DimX).End;
+        return free + Length(step) <= shared.Length
+            ? new FullPivotLu(shared, shared, free, step.Rows, step.Columns).Factor(heap, step)
+            : new FullPivotLu(shared, heap, step.Scratch, step.Rows, step.Columns).Factor(heap, step);
+    }
 
     private Outcome Factor(Slab heap, Instruction step)
     {
-        Reduced all = GroupReduction.OfThreads(work, start, Load(heap, step.A));
+        Reduced all = GroupReduction.OfThreads(shared, Partials.Area, Load(heap, step.A));
         double norm = double.IsFinite(all.Sum) ? Interop.IntAsFloat((ulong)all.Key) : double.PositiveInfinity;
-        Reduced largest = GroupReduction.OfThreads(work, start, Largest());
+        Reduced largest = GroupReduction.OfThreads(shared, Partials.Area, Largest());
         double threshold = Math.Max(step.Absolute, Math.Max(step.Relative, step.Alpha) * norm);
         int most = double.IsFinite(norm) ? Math.Min(Math.Min(rows, columns), step.Depth) : 0;
         double rest = norm;
@@ -41,7 +43,7 @@ internal readonly struct FullPivotLu(Slab work, long start, int rows, int column
         {
             TakePivot(heap, step, largest.Index, count);
             Eliminate(largest.Index % columns);
-            largest = GroupReduction.OfThreads(work, start, Largest());
+            largest = GroupReduction.OfThreads(shared, Partials.Area, Largest());
             rest = SizeOf(largest);
             count++;
         }

@@ -20,7 +20,6 @@ internal readonly struct GramSchmidt
     private readonly Slab work;
     private readonly long area;
     private readonly long columns;
-    private readonly long paddedColumns;
     private readonly int parts;
 
     // The places of a column's partial sums: one quad or two, with zeros for the parts that it lacks.
@@ -32,19 +31,17 @@ internal readonly struct GramSchmidt
         this.work = work;
         area = start;
         columns = splitting.Columns;
-        paddedColumns = (columns + 3) & ~3;
+        Norms = Posts.For(start + GroupReduction.ShortLength, columns);
         int quads = QuadMatrix.QuadsFor(splitting.Rows);
         parts = Math.Max(1, Math.Min(Math.Min(MostParts, quads), Group.DimX / splitting.Columns));
         placesOfColumn = (parts + 3) & ~3;
         matrix = QuadMatrix.Of(Products + (columns * placesOfColumn), quads, splitting.Columns);
     }
 
-    /// <summary>Each column's squared norm, and its key in a ranking.</summary>
-    private long Norms => area + GroupReduction.Length;
+    /// <summary>Each column's key in a ranking, and its squared norm.</summary>
+    private Posts Norms { get; }
 
-    private long Keys => Norms + paddedColumns;
-
-    private long Squares => Keys + paddedColumns;
+    private long Squares => Norms.End;
 
     private long Products => Squares + (columns * placesOfColumn);
 
@@ -56,7 +53,7 @@ internal readonly struct GramSchmidt
     private Outcome Run(Slab heap, Splitting splitting)
     {
         Seat seat = SeatOfThread();
-        work.Clear(Norms, matrix.Start);
+        work.Clear(Norms.Start, matrix.Start);
         Group.Barrier();
         HeapMatrix source = HeapMatrix.Dense(splitting.Matrix, splitting.Columns);
         for (long column = seat.Column; column < columns; column += seat.ToNextColumn)
@@ -75,7 +72,7 @@ internal readonly struct GramSchmidt
         {
             long pivot = rest.Index;
             Overlap(seat, pivot, spent);
-            double square = work[Norms + pivot];
+            double square = Norms.Term(work, pivot);
             double inverse = square > 0 ? 1 / Math.Sqrt(square) : 0.0;
             WriteBasis(heap, splitting.Basis + (rank * splitting.Rows), splitting.Rows, pivot, inverse);
             Group.Barrier();
@@ -111,24 +108,10 @@ internal readonly struct GramSchmidt
         for (long column = Group.IdxX; column < columns; column += Group.DimX)
         {
             double square = SumOfParts(Squares, column);
-            work[Norms + column] = square;
-            work[Keys + column] = Interop.IntAsFloat((ulong)Ranking.Of(square, (int)column));
+            Norms.Write(work, column, new Reduced(Ranking.Of(square, (int)column), square));
         }
 
-        Group.Barrier();
-        for (int lane = Group.IdxX; lane < GroupReduction.Lanes; lane += Group.DimX)
-        {
-            Reduced found = default;
-            for (long at = Norms + (4 * lane); at < Keys; at += 4 * GroupReduction.Lanes)
-            {
-                Quad norms = work.Quads[at >> 2];
-                found = found.With(GroupReduction.Largest(work, at + paddedColumns), norms.Sum);
-            }
-
-            GroupReduction.Post(work, area, lane, found);
-        }
-
-        return GroupReduction.OfLanes(work, area);
+        return GroupReduction.OfFew(work, area, Norms);
     }
 
     /// <summary>The last pivot was read by all until now, and only now is cleared.</summary>

@@ -9,15 +9,20 @@ namespace Qtt.Kernels;
 /// </summary>
 internal static class GroupFactorization
 {
-    /// <summary>The doubles that it needs, at Scratch if not in shared memory.</summary>
-    public static long Length(Instruction step, int threads) => new FactorLayout(0, step, threads).End;
+    /// <summary>The doubles that it needs at Scratch, if shared memory holds only its <see cref="Partials"/>.</summary>
+    public static long Length(Instruction step) => new FactorLayout(0, step, 0).End;
 
     /// <summary>The rank is zero if the rotations did not converge.</summary>
-    public static Outcome Run(Slab heap, Slab shared, Instruction step) =>
-        Length(step, Group.DimX) <= shared.Length ? Run(heap, shared, 0, step) : Run(heap, heap, step.Scratch, step);
+    public static Outcome Run(Slab heap, Slab shared, Instruction step)
+    {
+        long free = new Partials(step.Columns, Group.DimX).End;
+        return free + Length(step) <= shared.Length
+            ? Run(heap, shared, shared, free, step)
+            : Run(heap, shared, heap, step.Scratch, step);
+    }
 
     /// <summary>The sum of the sizes of A's entries, for every thread.</summary>
-    public static double SizeOf(Slab heap, Slab work, long area, Instruction step)
+    private static double SizeOf(Slab heap, Slab shared, Instruction step)
     {
         double own = 0;
         for (long task = Group.IdxX; task < step.Rows * step.Columns; task += Group.DimX)
@@ -25,19 +30,19 @@ internal static class GroupFactorization
             own += Math.Abs(heap[step.A.At((int)task / step.Columns, (int)task % step.Columns)]);
         }
 
-        return GroupReduction.Sum(work, area, own);
+        return GroupReduction.Sum(shared, Partials.Area, own);
     }
 
-    private static Outcome Run(Slab heap, Slab work, long start, Instruction step)
+    private static Outcome Run(Slab heap, Slab shared, Slab work, long start, Instruction step)
     {
         FactorLayout layout = new(start, step, Group.DimX);
         work.Clear(layout.Joined.Start, layout.End);
 
         // An extreme matrix is divided by its size, so that its squares stay in range.
-        double size = SizeOf(heap, work, layout.Partials.Area, step);
+        double size = SizeOf(heap, shared, step);
         bool isExtreme = double.IsFinite(size) & (size > 0) & ((size < 1e-20) | (size > 1e20));
         double unit = isExtreme ? size : 1.0;
-        HouseholderQr qr = new(work, layout, step.Rows, step.Columns);
+        HouseholderQr qr = new(shared, work, layout, step.Rows, step.Columns);
         qr.Load(heap, step.A, unit);
 
         bool isSvd = (step.Count == (int)FactorKind.Svd) | (step.Count == (int)FactorKind.InverseSvd);
@@ -52,8 +57,10 @@ internal static class GroupFactorization
         }
 
         qr.FormBasis(step.B.Exists ? triangle.Count : 0);
-        bool converged = JacobiSvd.Run(work, layout, isSvd ? triangle.Count : 0);
-        Selection selection = new(work, layout.Partials, layout.Joined, layout.WeightQuads, unit);
+        bool converged = JacobiSvd.Run(shared, work, layout, isSvd ? triangle.Count : 0);
+
+        // The reflections are no longer needed, so their heads and scales make room for the lists.
+        Selection selection = new(work, layout.Heads, triangle.Count, layout.Joined, layout.WeightQuads, unit);
         Cut cut = new(step.Absolute, step.Relative, step.Depth);
         Outcome outcome = isSvd ? selection.BySize(triangle, cut) : selection.InOrder(triangle);
         selection.Write(heap, step, outcome.Rank);

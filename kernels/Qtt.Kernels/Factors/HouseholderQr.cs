@@ -9,7 +9,7 @@ internal readonly record struct Triangle(int Count, double Squares, double Rest)
 /// Householder QR with column pivoting by one group, whose threads share each column. A row that is next in turn moves
 /// from the matrix to R, so every column is zero above the work, and a pivot column stays behind as its reflection.
 /// </summary>
-internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows, int columns)
+internal readonly struct HouseholderQr(Slab shared, Slab work, FactorLayout layout, int rows, int columns)
 {
     // A column whose squared norm is below this is zero for every purpose: the matrix is scaled to about 1.
     public const double Negligible = 1e-280;
@@ -23,7 +23,7 @@ internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows,
             int column = task % columns;
             int part = task / columns;
             double squares = layout.Matrix.Load(heap, work, source, rows, unit, column, part, crew.Parts);
-            work[crew.PlaceOf(layout.Partials.Squares, column, part)] = squares;
+            shared[crew.PlaceOf(layout.Partials.Squares, column, part)] = squares;
             if (part == 0)
             {
                 work[layout.Order + column] = column;
@@ -40,7 +40,7 @@ internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows,
         for (int k = 0; ; k++)
         {
             Group.Barrier();
-            Reduced rest = crew.Survey(work, layout.Partials.Area, layout.Partials.Squares);
+            Reduced rest = crew.Survey(shared, layout.Partials);
             squares = k == 0 ? rest.Sum : squares;
             double threshold = Math.Max(absolute, relative * Math.Sqrt(squares));
             bool isEnough = (k > 0) & (absolute >= 0) & (Math.Sqrt(rest.Sum) <= threshold);
@@ -49,7 +49,7 @@ internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows,
                 return new Triangle(k, squares, rest.Sum);
             }
 
-            Pivot(k, k + rest.Index, crew.Sum(work, layout.Partials.Squares, rest.Index));
+            Pivot(k, k + rest.Index, crew.Sum(shared, layout.Partials.Squares, rest.Index));
             crew = Crew.For(columns - k - 1, layout.Matrix.Quads - ((k + 1) >> 2));
             Reflect(k, crew);
         }
@@ -70,8 +70,8 @@ internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows,
                 int first = (k >> 2) + (task / crew.Columns);
                 Strand v = layout.Matrix.StrandOf(pivot, first, crew.Parts);
                 double product = basis.StrandOf(k + index, first, crew.Parts).Dot(work, v);
-                long place = crew.PlaceOf(layout.Partials.Products, index, task / crew.Columns);
-                work[place] = task == 0 ? head : product;
+                long place = crew.PlaceOf(Partials.Products, index, task / crew.Columns);
+                shared[place] = task == 0 ? head : product;
             }
 
             Group.Barrier();
@@ -79,7 +79,7 @@ internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows,
             {
                 int index = task % crew.Columns;
                 int first = (k >> 2) + (task / crew.Columns);
-                double factor = work[layout.Scales + k] * crew.Sum(work, layout.Partials.Products, index);
+                double factor = work[layout.Scales + k] * crew.Sum(shared, Partials.Products, index);
                 Strand v = layout.Matrix.StrandOf(pivot, first, crew.Parts);
                 basis.StrandOf(k + index, first, crew.Parts).Subtract(work, factor, v);
                 if (task == index)
@@ -142,9 +142,9 @@ internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows,
             int part = task / crew.Columns;
             int column = (int)work[layout.Order + (k + 1 + index)];
             Strand own = matrix.StrandOf(column, ((k + 1) >> 2) + part, crew.Parts);
-            double product = own.Dot(work, own with { Start = own.Start + (4L * (pivot - column)) });
+            double product = own.Dot(work, own.Moved(pivot - column));
             double top = part == 0 ? work[layout.Joined.At(column, k)] : 0.0;
-            work[crew.PlaceOf(layout.Partials.Products, index, part)] = product + (head * top);
+            shared[crew.PlaceOf(Partials.Products, index, part)] = product + (head * top);
         }
 
         Group.Barrier();
@@ -153,10 +153,10 @@ internal readonly struct HouseholderQr(Slab work, FactorLayout layout, int rows,
             int index = task % crew.Columns;
             int part = task / crew.Columns;
             int column = (int)work[layout.Order + (k + 1 + index)];
-            double factor = work[layout.Scales + k] * crew.Sum(work, layout.Partials.Products, index);
+            double factor = work[layout.Scales + k] * crew.Sum(shared, Partials.Products, index);
             Strand own = matrix.StrandOf(column, ((k + 1) >> 2) + part, crew.Parts);
-            double squares = own.Subtract(work, factor, own with { Start = own.Start + (4L * (pivot - column)) });
-            work[crew.PlaceOf(layout.Partials.Squares, index, part)] = squares;
+            double squares = own.Subtract(work, factor, own.Moved(pivot - column));
+            shared[crew.PlaceOf(layout.Partials.Squares, index, part)] = squares;
             if (part == 0)
             {
                 work[layout.Joined.At(column, k)] -= factor * head;

@@ -12,7 +12,7 @@ internal static class JacobiSvd
     public const int MaxSweeps = 100;
 
     /// <summary>Returns whether it converged.</summary>
-    public static bool Run(Slab work, FactorLayout layout, int count)
+    public static bool Run(Slab shared, Slab work, FactorLayout layout, int count)
     {
         RoundRobin games = new((count + 1) >> 1);
 
@@ -27,19 +27,19 @@ internal static class JacobiSvd
             double own = 0;
             for (int round = 0; round < games.Rounds; round++)
             {
-                Measure(work, layout, crew, round, count);
+                Measure(shared, work, layout, crew, round, count);
                 Group.Barrier();
-                own += Rotate(work, layout, crew, round);
+                own += Rotate(shared, work, layout, crew, round);
                 Group.Barrier();
             }
 
-            rotations = GroupReduction.Sum(work, layout.Partials.Area, own);
+            rotations = GroupReduction.Sum(shared, Partials.Area, own);
         }
 
         return rotations <= 0;
     }
 
-    private static void Measure(Slab work, FactorLayout layout, Crew crew, int round, int count)
+    private static void Measure(Slab shared, Slab work, FactorLayout layout, Crew crew, int round, int count)
     {
         RoundRobin games = new(crew.Columns);
         QuadMatrix weights = layout.Joined.QuadRange(0, layout.WeightQuads);
@@ -55,17 +55,17 @@ internal static class JacobiSvd
             Quad sums = default;
             for (long at = strand.Start; at < end; at += strand.Step)
             {
-                Quad x = work.QuadAt(at);
-                Quad y = work.QuadAt(at + (4L * (second - first)));
+                Quad x = work.Quads[at];
+                Quad y = work.Quads[at + (second - first)];
                 sums = sums.Plus(new Quad(x.Dot(x), y.Dot(y), x.Dot(y), 0));
             }
 
-            work.Put(layout.Partials.Products + (4 * crew.PlaceOf(0, table, task / crew.Columns)), sums);
+            shared.Quads[crew.PlaceOf(Partials.Products / 4, table, task / crew.Columns)] = sums;
         }
     }
 
     /// <summary>Returns this thread's number of rotations.</summary>
-    private static double Rotate(Slab work, FactorLayout layout, Crew crew, int round)
+    private static double Rotate(Slab shared, Slab work, FactorLayout layout, Crew crew, int round)
     {
         RoundRobin games = new(crew.Columns);
         double tolerance = Rotation.ToleranceFor(4 * layout.WeightQuads);
@@ -73,24 +73,24 @@ internal static class JacobiSvd
         for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
         {
             int table = task % crew.Columns;
-            long partials = layout.Partials.Products + (4 * crew.PlaceOf(0, table, 0));
+            long partials = crew.PlaceOf(Partials.Products / 4, table, 0);
             Quad sums = default;
-            for (long at = partials; at < partials + (4 * crew.Parts); at += 4)
+            for (long at = partials; at < partials + crew.Parts; at++)
             {
-                sums = sums.Plus(work.QuadAt(at));
+                sums = sums.Plus(shared.Quads[at]);
             }
 
             Rotation rotation = Rotation.For(sums.A, sums.B, sums.C, tolerance);
             int first = games.First(round, table);
-            long toSecond = 4L * (games.Second(round, table) - first);
+            long toSecond = games.Second(round, table) - first;
             Strand strand = layout.Joined.StrandOf(first, task / crew.Columns, crew.Parts);
             long end = rotation.Turns ? strand.End : 0;
             for (long at = strand.Start; at < end; at += strand.Step)
             {
-                Quad x = work.QuadAt(at);
-                Quad y = work.QuadAt(at + toSecond);
-                work.Put(at, rotation.First(x, y));
-                work.Put(at + toSecond, rotation.Second(x, y));
+                Quad x = work.Quads[at];
+                Quad y = work.Quads[at + toSecond];
+                work.Quads[at] = rotation.First(x, y);
+                work.Quads[at + toSecond] = rotation.Second(x, y);
             }
 
             rotations += rotation.Turns ? 1.0 : 0.0;

@@ -1,10 +1,8 @@
-using ILGPU;
-
 namespace Qtt.Kernels;
 
 /// <summary>
 /// A matrix whose columns are cut into quads, with zeros after the last row. Several threads share a column, each
-/// taking every so many of its quads.
+/// taking every so many of its quads. It starts at a multiple of four.
 /// </summary>
 internal readonly record struct QuadMatrix(long Start, int Quads, long QuadStride, long ColumnStride)
 {
@@ -23,7 +21,7 @@ internal readonly record struct QuadMatrix(long Start, int Quads, long QuadStrid
 
     /// <summary>Some quads of one column: from the first, every so many.</summary>
     public Strand StrandOf(int column, int first, int every) =>
-        new(QuadAt(first, column), every * QuadStride, QuadAt(Quads, column));
+        new(QuadAt(first, column) >> 2, (every * QuadStride) >> 2, QuadAt(Quads, column) >> 2);
 
     /// <summary>Copies a thread's quads of a column from the heap, over the unit, and sums their squares.</summary>
     public double Load(Slab heap, Slab work, HeapMatrix source, int rows, double unit, int column, int part, int parts)
@@ -42,7 +40,7 @@ internal readonly record struct QuadMatrix(long Start, int Quads, long QuadStrid
                 spare >= 2 ? third / unit : 0.0,
                 spare >= 3 ? fourth / unit : 0.0
             );
-            work.Put(QuadAt(quad, column), entries);
+            work.Quads[QuadAt(quad, column) >> 2] = entries;
             squares += entries.Dot(entries);
         }
 
@@ -50,16 +48,20 @@ internal readonly record struct QuadMatrix(long Start, int Quads, long QuadStrid
     }
 }
 
-/// <summary>One thread's quads of a column. Two strands that meet in an operation have as many.</summary>
+/// <summary>One thread's quads of a column, counted in quads. Two strands that meet in an operation have as many.</summary>
 internal readonly record struct Strand(long Start, long Step, long End)
 {
+    /// <summary>The same quads of another column, in a matrix whose columns are neighbours.</summary>
+    public Strand Moved(int columns) => new(Start + columns, Step, End + columns);
+
     public double Dot(Slab work, Strand other)
     {
         double sum = 0;
         long there = other.Start;
         for (long here = Start; here < End; here += Step, there += other.Step)
         {
-            sum += work.QuadAt(here).Dot(work.QuadAt(there));
+            Quad own = work.Quads[here];
+            sum += own.Dot(work.Quads[there]);
         }
 
         return sum;
@@ -72,66 +74,13 @@ internal readonly record struct Strand(long Start, long Step, long End)
         long there = other.Start;
         for (long here = Start; here < End; here += Step, there += other.Step)
         {
-            Quad rest = work.QuadAt(here).Minus(work.QuadAt(there).Times(factor));
-            work.Put(here, rest);
+            Quad own = work.Quads[here];
+            Quad taken = work.Quads[there];
+            Quad rest = own.Minus(taken.Times(factor));
+            work.Quads[here] = rest;
             squares += rest.Dot(rest);
         }
 
         return squares;
-    }
-}
-
-/// <summary>
-/// How a group's threads share some columns: task t has part t / Columns of column t % Columns. Each task writes a
-/// partial sum, and a column's lie together.
-/// </summary>
-internal readonly record struct Crew(int Columns, int Parts)
-{
-    public int Tasks => Columns * Parts;
-
-    /// <summary>From four on, the parts are whole quads.</summary>
-    public static Crew For(int columns, int quads)
-    {
-        int parts = Math.Max(1, Math.Min(Group.DimX / Math.Max(1, columns), (quads + 3) & ~3));
-        return new Crew(columns, parts >= 4 ? parts & ~3 : parts);
-    }
-
-    public long PlaceOf(long partials, int column, int part) => partials + ((column * Parts) + part);
-
-    public double Sum(Slab work, long partials, int column)
-    {
-        long first = PlaceOf(partials, column, 0);
-        if (Parts < 4)
-        {
-            double second = work[first + Math.Min(Parts - 1, 1)];
-            double third = work[first + (Parts - 1)];
-            return work[first] + (Parts > 1 ? second : 0.0) + (Parts > 2 ? third : 0.0);
-        }
-
-        double sum = work.QuadAt(first).Sum;
-        for (long at = first + 4; at < first + Parts; at += 4)
-        {
-            sum += work.QuadAt(at).Sum;
-        }
-
-        return sum;
-    }
-
-    /// <summary>The column whose sum is largest, and the sum of all. Every thread must call.</summary>
-    public Reduced Survey(Slab work, long area, long partials)
-    {
-        for (int lane = Group.IdxX; lane < GroupReduction.Lanes; lane += Group.DimX)
-        {
-            Reduced found = default;
-            for (int column = lane; column < Columns; column += GroupReduction.Lanes)
-            {
-                double sum = Sum(work, partials, column);
-                found = found.With(Ranking.Of(sum, column), sum);
-            }
-
-            GroupReduction.Post(work, area, lane, found);
-        }
-
-        return GroupReduction.OfLanes(work, area);
     }
 }

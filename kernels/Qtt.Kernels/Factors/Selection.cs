@@ -5,15 +5,15 @@ namespace Qtt.Kernels;
 
 /// <summary>
 /// Ends a factorization: sorts and cuts the columns of [Rᵀ; Q], and writes them as the rows of the weights C and the
-/// basis B. R is in the given unit.
+/// basis B. R is in the given unit. Two lists, of a double for each of the count of columns, start where it is told.
 /// </summary>
-internal readonly struct Selection(Slab work, Partials partials, QuadMatrix joined, int weightQuads, double unit)
+internal readonly struct Selection(Slab work, long lists, int count, QuadMatrix joined, int weightQuads, double unit)
 {
     /// <summary>The squared norm of each column of Rᵀ.</summary>
-    private long Squares => partials.Squares;
+    private long Squares => lists;
 
     /// <summary>For each row to be written, the column that it comes from.</summary>
-    private long Sources => partials.Products;
+    private long Sources => lists + count;
 
     /// <summary>Keeps the columns as they are, which is all that a QR needs.</summary>
     public Outcome InOrder(Triangle triangle)
@@ -30,7 +30,7 @@ internal readonly struct Selection(Slab work, Partials partials, QuadMatrix join
     /// <summary>Keeps the largest, as few as the cut allows on top of what the QR left.</summary>
     public Outcome BySize(Triangle triangle, Cut cut)
     {
-        Sort(triangle.Count);
+        Sort();
         double norm = Math.Sqrt(triangle.Squares) * unit;
         double threshold = cut.Threshold(norm) / unit;
         double dropped = triangle.Rest;
@@ -76,7 +76,7 @@ internal readonly struct Selection(Slab work, Partials partials, QuadMatrix join
     private double InverseFactor(double square) => square > 0 ? 1 / square / unit : 0.0;
 
     /// <summary>A column's place is the number of those that are larger; ties keep their order.</summary>
-    private void Sort(int count)
+    private void Sort()
     {
         for (int index = Group.IdxX; index < count; index += Group.DimX)
         {

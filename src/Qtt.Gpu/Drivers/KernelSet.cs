@@ -32,12 +32,13 @@ internal enum KernelKind
 /// <param name="edit">Lets a test change the OpenCL source.</param>
 internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<string, string>? edit) : IDisposable
 {
-    /// <summary>At the 255 registers that a thread may have, such a group still fits a multiprocessor.</summary>
-    public const int WideGroup = 256;
-    public const int NarrowGroup = 64;
-
-    /// <summary>For jobs that each have a multiprocessor to themselves.</summary>
+    /// <summary>For groups that each have a multiprocessor to themselves. It leaves a thread 128 registers.</summary>
     public const int LoneGroup = 512;
+
+    /// <summary>For groups that share one.</summary>
+    public const int ChainGroup = 256;
+    private const int WideJobGroup = 128;
+    private const int NarrowJobGroup = 64;
 
     private static readonly Dictionary<(Hardware, KernelKind, int), CompiledKernel> Compiled = [];
 
@@ -96,8 +97,9 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
     {
         lock (turn)
         {
-            bool isCrowded = kind == KernelKind.WideJobs && groups.Count > accelerator.NumMultiprocessors;
-            KernelConfig shape = new(groups.Count, isCrowded ? Math.Min(mostThreads, WideGroup) : ThreadsOf(kind));
+            bool isCrowded = groups.Count > accelerator.NumMultiprocessors;
+            int crowded = kind == KernelKind.Chains ? ChainGroup : WideJobGroup;
+            KernelConfig shape = new(groups.Count, Math.Min(ThreadsOf(kind), isCrowded ? crowded : LoneGroup));
             loaded[kind].Launch(stream, shape, heap, program, chains, groups.First);
         }
     }
@@ -111,15 +113,7 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
     }
 
     private int ThreadsOf(KernelKind kind) =>
-        Math.Min(
-            mostThreads,
-            kind switch
-            {
-                KernelKind.NarrowJobs => NarrowGroup,
-                KernelKind.WideJobs => LoneGroup,
-                _ => WideGroup,
-            }
-        );
+        Math.Min(mostThreads, kind == KernelKind.NarrowJobs ? NarrowJobGroup : LoneGroup);
 
     private Kernel Load(KernelKind kind)
     {

@@ -37,7 +37,7 @@ internal sealed class BlockedLu
         work = new PanelWork(matrix, tuning, scratch);
         pivotRows = scratch(2 * work.Width, matrix.Columns);
         Instruction widest = Instructions.On(OperationCode.Skeleton, work.Panel(0, work.Width));
-        panelScratch = scratch(1, FullPivotLu.Length(widest, KernelSet.WideGroup));
+        panelScratch = scratch(1, FullPivotLu.Length(widest));
     }
 
     private DeviceMatrix Basis => new(whole.B.Offset, work.Steps, matrix.Rows, whole.B.RowStride, whole.B.ColumnStride);

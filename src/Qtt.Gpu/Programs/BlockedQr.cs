@@ -34,7 +34,7 @@ internal sealed class BlockedQr
         {
             Count = (int)FactorKind.Reflections,
         };
-        panelScratch = scratch(1, OutcomeSlot.Length + GroupFactorization.Length(widest, KernelSet.WideGroup));
+        panelScratch = scratch(1, GroupFactorization.Length(widest) + OutcomeSlot.Length);
     }
 
     public PanelWork Work { get; }
@@ -131,8 +131,8 @@ internal sealed class BlockedQr
             Count = (int)FactorKind.Reflections,
             Depth = width,
             Absolute = -1,
-            Slot = panelScratch.Offset,
-            Scratch = panelScratch.Offset + OutcomeSlot.Length,
+            Slot = panelScratch.Offset + panelScratch.Count - OutcomeSlot.Length,
+            Scratch = panelScratch.Offset,
         };
         Instruction overlaps = Instructions.Tiled(v.Transposed, v, t, 1, 0);
         Instruction invert = Instructions.On(OperationCode.InvertTriangle, t) with { C = Instructions.InHeap(t) };

@@ -7,7 +7,7 @@ namespace Qtt.Gpu;
 internal sealed class BlockedSvd
 {
     // A round's products are sliced to make about so many groups. Each table then adds up its slices' overlaps.
-    private const int GroupsOfRound = 400;
+    private const int GroupsOfRound = 300;
     private const int MostSlicesOfOverlaps = 8;
 
     private readonly BlockedQr qr;

@@ -16,10 +16,13 @@ internal static class Cycles
 
     public static double Of(in Instruction step) => OfDecoding + OfWork(step);
 
+    /// <summary>In the units of a job's allowance.</summary>
+    public static double JobWorkPerCycle(OperationCode code) => code == OperationCode.NarrowJobs ? 2 : 4;
+
     public static int Blocks(long length) => (int)((length + Tiles.Side - 1) / Tiles.Side);
 
     /// <summary>The most groups that could each have something to do.</summary>
-    public static double MostParts(in Instruction step) => Math.Ceiling(Tasks(step) / KernelSet.WideGroup);
+    public static double MostParts(in Instruction step) => Math.Ceiling(Tasks(step) / KernelSet.ChainGroup);
 
     private static double OfWork(in Instruction step)
     {
@@ -35,7 +38,7 @@ internal static class Cycles
             OperationCode.BlockRotation or OperationCode.InvertTriangle => 10 * OfTile,
             OperationCode.SelectRows => 2.0 * step.StepA * ((double)step.Rows + step.Columns),
             OperationCode.Tally => step.Columns,
-            OperationCode.NarrowJobs or OperationCode.WideJobs => step.Alpha + step.Beta,
+            OperationCode.NarrowJobs or OperationCode.WideJobs => (step.Alpha + step.Beta) / JobWorkPerCycle(step.Code),
             _ => OfEntry * entries / step.Parts,
         };
     }

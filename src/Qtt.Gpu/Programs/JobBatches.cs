@@ -35,11 +35,10 @@ internal sealed class JobBatches<TWorkspace>(
     where TWorkspace : Workspace, IJobLauncher
 {
     private const int Growth = 4;
-    private const int SmallestSlot = 2048;
+    private const int SmallestSlot = 4096;
     private const int SlotPerSite = 96;
-    private const int LongestSlimSeries = 64;
+    private const int LongestSlimSeries = 48;
 
-    // The widest class may take a whole launch over one rounding.
     private const int WidestClass = 3;
 
     private readonly JobResult?[] results = new JobResult?[jobs.Count];
@@ -51,7 +50,8 @@ internal sealed class JobBatches<TWorkspace>(
             return results;
         }
 
-        List<int> pending = [.. Enumerable.Range(0, jobs.Count)];
+        // The longest go first, so that a wave holds jobs of like length, and those that have ended are at the back.
+        List<int> pending = [.. Enumerable.Range(0, jobs.Count).OrderByDescending(index => LengthOf(jobs[index]))];
         for (int size = FirstClass(); size <= WidestClass && pending.Count > 0; size++)
         {
             long slot = SlotOf(size);
@@ -80,11 +80,17 @@ internal sealed class JobBatches<TWorkspace>(
         return results;
     }
 
-    /// <summary>A few jobs may as well start with room to spare.</summary>
+    /// <summary>A few recursions may as well start with room to spare. A rounding needs about as much as its inputs.</summary>
     private int FirstClass()
     {
-        int size = AreMany(jobs.Count) ? 1 : 2;
-        size = AreMany(jobs.Count) && jobs.All(IsSlim) ? 0 : size;
+        if (jobs.All(job => job.Steps is null))
+        {
+            double longest = jobs.Max(job => job.Inputs.Sum(input => (double)input.Length(job.Sites)));
+            return Enumerable.Range(0, WidestClass).FirstOrDefault(size => SlotOf(size) >= longest, WidestClass);
+        }
+
+        int size = AreMany(jobs.Count) || jobs.All(IsSlim) ? 0 : 1;
+        size += jobs.All(IsSlim) ? 0 : 1;
         while (size > 0 && HowManyFit(SlotOf(size)) < jobs.Count)
         {
             size--;
@@ -94,6 +100,8 @@ internal sealed class JobBatches<TWorkspace>(
     }
 
     private bool AreMany(int count) => count >= tuning.JobsWorthNarrowGroups * workspace.Multiprocessors;
+
+    private static long LengthOf(TrainJob job) => (long)job.Sites.Count * (job.Steps?.Coefficients.Length ?? 1);
 
     /// <summary>Whether its ranks are likely to stay near 10.</summary>
     private static bool IsSlim(TrainJob job) => job.Steps?.Coefficients.Length <= LongestSlimSeries;
@@ -117,11 +125,13 @@ internal sealed class JobBatches<TWorkspace>(
         }
 
         DeviceMatrix onDevice = workspace.Upload(ledgers, some.Length, stride);
-        Instruction instruction = InstructionFor(onDevice, size);
+        bool isNarrow = size == 0 && AreMany(some.Length) && jobs[some[0]].Steps is not null;
         int reported = 0;
         while (PlacesOf(JobStatus.Running).Any())
         {
-            workspace.Launch(instruction);
+            workspace.Launch(
+                InstructionFor(onDevice.RowRange(0, PlacesOf(JobStatus.Running).Last() + 1), size, isNarrow)
+            );
             workspace.Download(onDevice, ledgers);
             IEnumerable<int> alive = PlacesOf(JobStatus.Running).Concat(PlacesOf(JobStatus.Done));
             int done = alive.Sum(place => (int)LedgerAt(place)[Ledger.Phase]);
@@ -147,15 +157,18 @@ internal sealed class JobBatches<TWorkspace>(
     }
 
     /// <summary>The jobs of a multiprocessor share a launch's time, and then pause until the next.</summary>
-    private Instruction InstructionFor(in DeviceMatrix ledgers, int size)
+    private Instruction InstructionFor(in DeviceMatrix ledgers, int size, bool isNarrow)
     {
         double forEach = Math.Ceiling((double)ledgers.Rows / workspace.Multiprocessors);
-        bool isNarrow = size == 0 && AreMany(ledgers.Rows);
-        double limit = tuning.LongestLaunch / Math.Pow(Growth, WidestClass - size);
-        return Instructions.On(isNarrow ? OperationCode.NarrowJobs : OperationCode.WideJobs, ledgers) with
+        OperationCode code = isNarrow ? OperationCode.NarrowJobs : OperationCode.WideJobs;
+        double share = Math.Floor(Cycles.JobWorkPerCycle(code) * tuning.LongestLaunch / forEach) - 1;
+
+        // One rounding may take a quarter of that share, and in the wider classes more, up to a launch of its own.
+        double limit = Math.Max(share / Growth, tuning.LongestLaunch / Math.Pow(Growth, WidestClass - size));
+        return Instructions.On(code, ledgers) with
         {
             Parts = ledgers.Rows,
-            Alpha = watch.Allowance(Math.Max(limit / Growth, Math.Floor(tuning.LongestLaunch / forEach) - limit)),
+            Alpha = watch.Allowance(Math.Max(limit / Growth, share - limit)),
             Beta = limit,
         };
     }

@@ -24,7 +24,7 @@ internal sealed class PanelWork
         double byColumns = tuning.LongestLaunch / 2 / matrix.Columns;
         Width = (int)Math.Clamp(Math.Min(byRows, byColumns), 1, Math.Min(tuning.Panel, Steps));
         panel = scratch(matrix.Rows, Width);
-        sizes = scratch(1, new Partials(Panels.Sizes, matrix.Columns, 0).End);
+        sizes = scratch(1, Panels.Sizes + (2L * matrix.Columns));
     }
 
     public int Width { get; }

@@ -14,6 +14,9 @@ internal sealed record Tuning
     /// <summary>So is one of more entries, if it has more columns than a panel.</summary>
     public long LargestEntries { get; init; } = 1 << 15;
 
+    /// <summary>Up to this, one group does a QR that truncates, whatever its size.</summary>
+    public double LongestPivotedQr { get; init; } = 5e6;
+
     /// <summary>A longer product or interpolation is spread over groups. This is a few launches' time.</summary>
     public double LongestAlone { get; init; } = 4e4;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using ILGPU;
 using ILGPU.Runtime;
+using Qtt.Devices;
 using Qtt.Kernels;
 
 namespace Qtt.Gpu;
@@ -9,10 +10,13 @@ namespace Qtt.Gpu;
 /// A queue's device memory: the program, and the heap, which is one buffer so that an instruction can name any matrix
 /// by an offset. Both grow as needed, within what is free.
 /// </summary>
-internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream) : IDisposable
+internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockPool pool) : IDisposable
 {
     private const int SmallestBytes = 1 << 22;
-    private const int LongestArray = 1 << 26;
+
+    // In doubles. Only what is rented moves to a larger heap, in pieces, but a short gap is not worth another copy.
+    private const int LongestPiece = 1 << 26;
+    private const int ShortGap = 1 << 14;
 
     private MemoryBuffer1D<double, Stride1D.Dense>? heap;
     private MemoryBuffer1D<Instruction, Stride1D.Dense>? program;
@@ -68,37 +72,58 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream) : IDis
             throw OutOfMemory(length * sizeof(double), MostBytes);
         }
 
-        ArrayView<double> old = heap.View.BaseView.SubView(0, used);
+        ArrayView<double> old = heap.View;
+        (long Offset, int Length)[] pieces = [.. Pieces()];
         bool fitsBeside = WithRoomToGrow(length) * sizeof(double) <= device.FreeBytes(HeldBytes);
         if (!fitsBeside)
         {
-            return GrownThroughHost(old, length);
+            return GrownThroughHost(old, pieces, length);
         }
 
         MemoryBuffer1D<double, Stride1D.Dense> larger = Allocate<double>(length, SmallestBytes);
-        stream.Launch(0, queue => old.CopyTo(queue, larger.View.BaseView.SubView(0, used)));
+        foreach ((long offset, int count) in pieces)
+        {
+            stream.Launch(0, queue =>
+                old.SubView(offset, count).CopyTo(queue, larger.View.BaseView.SubView(offset, count))
+            );
+        }
+
         Free(ref heap);
         return larger;
     }
 
     /// <summary>The values wait on the host, so that the card never holds the heap twice.</summary>
-    private MemoryBuffer1D<double, Stride1D.Dense> GrownThroughHost(ArrayView<double> old, long length)
+    private MemoryBuffer1D<double, Stride1D.Dense> GrownThroughHost(
+        ArrayView<double> old,
+        (long Offset, int Length)[] pieces,
+        long length
+    )
     {
-        List<(long Offset, double[] Values)> pieces = [];
-        for (long offset = 0; offset < used; offset += LongestArray)
+        double[][] values = [.. pieces.Select(piece => new double[piece.Length])];
+        for (int piece = 0; piece < pieces.Length; piece++)
         {
-            pieces.Add((offset, new double[Math.Min(LongestArray, used - offset)]));
-            stream.Receive(old.SubView(offset), pieces[^1].Values);
+            stream.Receive(old.SubView(pieces[piece].Offset), values[piece]);
         }
 
         Free(ref heap);
         MemoryBuffer1D<double, Stride1D.Dense> larger = Allocate<double>(length, SmallestBytes);
-        foreach ((long offset, double[] values) in pieces)
+        for (int piece = 0; piece < pieces.Length; piece++)
         {
-            stream.Send<double>(values, larger.View.BaseView.SubView(offset));
+            stream.Send<double>(values[piece], larger.View.BaseView.SubView(pieces[piece].Offset));
         }
 
         return larger;
+    }
+
+    private IEnumerable<(long Offset, int Length)> Pieces()
+    {
+        foreach ((long start, long end) in pool.RentedRuns(ShortGap))
+        {
+            for (long offset = start; offset < Math.Min(end, used); offset += LongestPiece)
+            {
+                yield return (offset, (int)Math.Min(LongestPiece, Math.Min(end, used) - offset));
+            }
+        }
     }
 
     private static long WithRoomToGrow(long length) => length + (length / 2);

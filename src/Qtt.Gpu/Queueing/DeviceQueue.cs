@@ -1,5 +1,6 @@
 using ILGPU;
 using ILGPU.Runtime;
+using Qtt.Devices;
 using Qtt.Kernels;
 
 namespace Qtt.Gpu;
@@ -15,8 +16,9 @@ internal sealed class DeviceQueue : IDisposable
     private long heapLength;
     private bool isDisposed;
 
-    public DeviceQueue(IlgpuDevice device)
+    public DeviceQueue(IlgpuDevice device, long byteLimit)
     {
+        Pool = new BlockPool(byteLimit, Extend, null);
         this.device = device;
         staging = device.RentStaging();
         try
@@ -29,8 +31,11 @@ internal sealed class DeviceQueue : IDisposable
             throw Failed(failure);
         }
 
-        memory = new DeviceHeap(device, stream);
+        memory = new DeviceHeap(device, stream, Pool);
     }
+
+    /// <summary>Deals out the heap, which grows at its next use.</summary>
+    public BlockPool Pool { get; }
 
     public DeviceStats Stats =>
         new()
@@ -44,13 +49,6 @@ internal sealed class DeviceQueue : IDisposable
 
     /// <summary>The most that the heap could be now.</summary>
     public long MostBytes => memory.MostBytes;
-
-    /// <summary>Claims more of the heap.</summary>
-    public long Extend(long count)
-    {
-        heapLength += count;
-        return heapLength - count;
-    }
 
     public void Write(ReadOnlySpan<double> values, long offset)
     {
@@ -118,6 +116,12 @@ internal sealed class DeviceQueue : IDisposable
         }
 
         device.Return(staging);
+    }
+
+    private long Extend(long count)
+    {
+        heapLength += count;
+        return heapLength - count;
     }
 
     private void Launch(KernelKind kind, List<Instruction> instructions, List<Chain> chains, ArrayView<double> heap)

@@ -10,7 +10,6 @@ internal sealed class Session : DeviceBatch
 {
     private readonly object gate = new();
     private readonly DeviceQueue queue;
-    private readonly BlockPool pool;
     private readonly Stage gathered = new();
     private readonly bool isShared;
     private readonly long byteLimit;
@@ -25,8 +24,7 @@ internal sealed class Session : DeviceBatch
         this.members = members;
         this.byteLimit = byteLimit;
         isShared = members > 1;
-        queue = new DeviceQueue(device);
-        pool = new BlockPool(byteLimit, queue.Extend, null);
+        queue = new DeviceQueue(device, byteLimit);
     }
 
     public IlgpuDevice Device { get; }
@@ -49,7 +47,8 @@ internal sealed class Session : DeviceBatch
         {
             lock (gate)
             {
-                return Math.Max(0, Math.Min(byteLimit, queue.MostBytes) - pool.RentedBytes) / Math.Max(1, members);
+                return Math.Max(0, Math.Min(byteLimit, queue.MostBytes) - queue.Pool.RentedBytes)
+                    / Math.Max(1, members);
             }
         }
     }
@@ -71,7 +70,7 @@ internal sealed class Session : DeviceBatch
         {
             try
             {
-                return pool.Rent(count);
+                return queue.Pool.Rent(count);
             }
             catch (MemoryLimitException) when (isShared)
             {
@@ -87,7 +86,7 @@ internal sealed class Session : DeviceBatch
         {
             foreach (long offset in offsets)
             {
-                pool.Return(offset);
+                queue.Pool.Return(offset);
             }
         }
     }

@@ -58,6 +58,25 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
         Merge(block);
     }
 
+    /// <summary>The rented memory in ascending runs, which also cover the gaps of up to so many doubles.</summary>
+    public List<(long Start, long End)> RentedRuns(long gap)
+    {
+        List<(long Start, long End)> runs = [];
+        foreach (Block block in rented.Values.OrderBy(block => block.Offset))
+        {
+            if (runs.Count > 0 && block.Offset - runs[^1].End <= gap)
+            {
+                runs[^1] = (runs[^1].Start, block.Offset + block.Size);
+            }
+            else
+            {
+                runs.Add((block.Offset, block.Offset + block.Size));
+            }
+        }
+
+        return runs;
+    }
+
     private static int ClassOf(long size)
     {
         int doubling = BitOperations.Log2((ulong)size);

@@ -38,11 +38,7 @@ internal static class Compositions
         Node argument,
         GridFunction on,
         double allowed
-    )
-    {
-        Node mapped = planner.Graph.Combination(series.Shift, [(series.Scale, argument)]);
-        return (await planner.Plan(mapped).BuildOn(on, context, new Budget(allowed))).Train;
-    }
+    ) => (await planner.Plan(Mapped(planner, series, argument)).BuildOn(on, context, new Budget(allowed))).Train;
 
     public static async Task<Built> Build(Planner planner, Node node, Recipe inner, LoadContext context, Budget budget)
     {
@@ -63,20 +59,35 @@ internal static class Compositions
         Fitted fitted = Fit(planner.Problem, context, profile, allowed);
         Series series = fitted.Series;
         double allowedInArgument = AllowedInArgument(fitted, profile.Range, allowed);
-        using DeviceTrain ones = context.Engine.Ones(function.Sites);
-        using DeviceTrain argument = early is not null
-            ? Recursion.Mapped(context, series, early, ones, allowedInArgument)
-            : await BuildMapped(planner, context, series, node.Argument, function, allowedInArgument);
-        if (
-            ResidentRecursion.Suits(context)
-            && await ResidentRecursion.Run(context, series, profile.Range, argument, allowed, budget) is { } resident
-        )
+        if (ResidentRecursion.Suits(context))
         {
-            return resident;
+            HostArgument onHost = ExactRules.AsArgument(Mapped(planner, series, node.Argument), function)
+                ?? await OnHost();
+            if (
+                await ResidentRecursion.Run(context, series, profile.Range, onHost, function.Sites, allowed, budget) is
+                { } resident
+            )
+            {
+                return resident;
+            }
         }
 
         context.RequireOwnDevice();
+        using DeviceTrain ones = context.Engine.Ones(function.Sites);
+        using DeviceTrain argument = await Argument(ones);
         return new Recursion(context, series, profile.Range, argument, Pairing.Hadamard, ones).Run(allowed, budget);
+
+        async Task<DeviceTrain> Argument(DeviceTrain one) =>
+            early is not null
+                ? Recursion.Mapped(context, series, early, one, allowedInArgument)
+                : await BuildMapped(planner, context, series, node.Argument, function, allowedInArgument);
+
+        async Task<HostArgument> OnHost()
+        {
+            using DeviceTrain one = context.Engine.Ones(function.Sites);
+            using DeviceTrain built = await Argument(one);
+            return HostArgument.Of(built);
+        }
     }
 
     public static bool IsRangeKnown(Recipe argument) =>
@@ -106,6 +117,9 @@ internal static class Compositions
         using DeviceTrain ones = context.Engine.Ones(function.Sites);
         return Built.Of(context.Finish([new Term(profile.Sample([profile.Range.Middle])[0], ones)], budget));
     }
+
+    private static Node Mapped(Planner planner, Series series, Node argument) =>
+        planner.Graph.Combination(series.Shift, [(series.Scale, argument)]);
 
     private static Fitted Fit(Problem problem, LoadContext context, Profile profile, double allowed)
     {

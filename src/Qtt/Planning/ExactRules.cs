@@ -21,8 +21,10 @@ internal static class ExactRules
     }
 
     /// <summary>The exact cores of a weighted sum of variables on a function's grid; null for any other node.</summary>
-    public static BalancedTrain? AffineCores(Node node, GridFunction function) =>
-        SumOf(node, function) is { } sum ? ExactForms.Polynomial(sum(), [0, 1]) : null;
+    public static HostArgument? AsArgument(Node node, GridFunction function) =>
+        SumOf(node, function) is { } sum
+            ? HostArgument.OfWeightedSum(ExactForms.Polynomial(sum(), [0, 1]), function.Axes.Length)
+            : null;
 
     public static Recipe? Stored(Planner planner, Node node)
     {

@@ -2,7 +2,6 @@ using Qtt.Formulas;
 using Qtt.Inspection;
 using Qtt.Loaders;
 using Qtt.Rounding;
-using Qtt.Trains;
 
 namespace Qtt.Planning;
 
@@ -15,9 +14,6 @@ internal static class PatchedCompositions
 
     // A rounded train's own error, in units of round-off in its largest value, with a margin.
     private const double NoiseOfTrain = 1000;
-
-    // The peak is needed only to within a factor of a few.
-    private const int BeamWidth = 8;
 
     public static Recipe Of(Planner planner, Node node, string reason)
     {
@@ -40,7 +36,7 @@ internal static class PatchedCompositions
         }
 
         double allowed = context.Tightest(AllowedFor(function, profile, budget));
-        PatchArgument cut = new(argument.Train);
+        PatchArgument cut = new(argument.Host.Train);
         PatchGoal goal = new(
             argument.Bounds.Enclosure.Hull(profile.Range),
             argument.IsExact ? 0 : NoiseOfTrain * Precision.Epsilon * profile.Range.Magnitude,
@@ -63,7 +59,7 @@ internal static class PatchedCompositions
         context.ConsiderCard(patched.Demand(context.Settings.Threads));
         return context.IsAbandoned
             ? new Built(context.Engine.Ones(function.Sites), null)
-            : await patched.Run(argument.Peak, budget, function.Noise);
+            : await patched.Run(argument.Host.Peak, budget, function.Noise);
     }
 
     /// <summary>A few random points may all miss a narrow peak, which the survey of one variable does not.</summary>
@@ -74,27 +70,18 @@ internal static class PatchedCompositions
 
     private static async Task<Argument> ArgumentOf(GridFunction function, Recipe inner, LoadContext context)
     {
-        if (ExactRules.AffineCores(inner.Function.Node, function) is { } affine)
+        if (ExactRules.AsArgument(inner.Function.Node, function) is { } sum)
         {
-            // Its left basis is a constant and a sum of independent digits, whose crest grows with their number.
-            return new Argument(
-                affine,
-                inner.Function.Range,
-                Math.Sqrt(1 + (3.0 * function.Axes.Length)),
-                IsExact: true
-            );
+            return new Argument(sum, inner.Function.Range, IsExact: true);
         }
 
         using DeviceTrain built = (await inner.BuildOn(function, context, new Budget(0))).Train;
-        BalancedTrain train = built.Download();
+        HostArgument host = HostArgument.Of(built);
         RangeBounds bounds = Compositions.IsRangeKnown(inner)
             ? inner.Function.Range
-            : Compositions.RangeOf(inner, train, function);
-        double peak = double.IsFinite(built.LeftBound)
-            ? PeakSearch.Follow(train.Cores, BeamWidth).Lengths[..^1].Max()
-            : built.MaxRank;
-        return new Argument(train, bounds, peak, IsExact: false);
+            : Compositions.RangeOf(inner, host.Train, function);
+        return new Argument(host, bounds, IsExact: false);
     }
 
-    private sealed record Argument(BalancedTrain Train, RangeBounds Bounds, double Peak, bool IsExact);
+    private sealed record Argument(HostArgument Host, RangeBounds Bounds, bool IsExact);
 }

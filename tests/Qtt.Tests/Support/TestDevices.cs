@@ -31,6 +31,7 @@ public static class TestDevices
         new()
         {
             LargestSide = 4,
+            LongestPivotedQr = 0,
             LongestAlone = 2000,
             SmallestTiled = 3,
             Panel = 3,

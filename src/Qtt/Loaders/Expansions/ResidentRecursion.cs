@@ -8,21 +8,19 @@ namespace Qtt.Loaders;
 /// <summary>A whole <see cref="Recursion"/> as one job, which a card runs without waiting for the host.</summary>
 internal static class ResidentRecursion
 {
-    // The peak is needed only to within a factor of a few.
-    private const int BeamWidth = 4;
-
-    /// <summary>A job holds no rare points and has one way to round. On the CPU, the recursion itself is faster.</summary>
+    /// <summary>A job holds no rare points and has one way to round. The CPU keeps the recursion, for its sketches.</summary>
     public static bool Suits(LoadContext context) =>
         context.ExpandsOnCard
         && context.Settings is { Method: not BuildMethod.Direct, PointFactor: 0 }
         && context.Engine.Method == RoundingMethod.Auto;
 
-    /// <summary>Null if the ranks outgrow one group. The argument is left-orthogonal, and in the series' variable.</summary>
+    /// <summary>Null if the ranks outgrow one group. The argument is in the series' variable.</summary>
     public static async Task<Built?> Run(
         LoadContext context,
         Series series,
         Interval range,
-        DeviceTrain argument,
+        HostArgument argument,
+        SiteWeights weights,
         double allowed,
         Budget budget
     )
@@ -35,10 +33,9 @@ internal static class ResidentRecursion
         }
 
         int exponent = Math.ILogB(Math.Max(coefficients.Max(Math.Abs), 1e-300));
-        SiteWeights weights = argument.Sites;
         FusedSites fused = new(weights, depth: 0);
-        BalancedTrain host = argument.Download();
-        StepTable table = new(series.Basis, gains, PeakSearch.Follow(host.Cores, BeamWidth).Lengths[..^1].Max());
+        BalancedTrain host = argument.Train;
+        StepTable table = new(series.Basis, gains, argument.Peak);
         double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
         PatchSeries whole = new(
             [Math.ScaleB(1, (int)Math.Max(-2000, host.Exponent)), 0, 0, 1],

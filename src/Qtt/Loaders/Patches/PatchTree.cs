@@ -40,7 +40,7 @@ internal sealed class PatchTree(PatchArgument argument, Profile profile, PatchGo
     // Where no tree converges, a result is only for looking at, so it should come quickly.
     private const int PatchesOfHopelessFunction = 64;
 
-    private static readonly LobattoRule Rule = new(56);
+    private static readonly LobattoRule Rule = new(40);
 
     private readonly WindowFit fit = new(profile, goal.Tolerance, Rule);
     private int mostPatches = goal.MostPatches;
