@@ -38,7 +38,8 @@ public static class GpuDevices
 
     /// <summary>
     /// Opens <c>cpu</c>, <c>cuda</c>, <c>cuda:i</c>, <c>opencl</c> or <c>opencl:i</c>, which is then never swapped for
-    /// another; or <c>auto</c>, which is the CPU except for large work at which a calibration has shown a card to be faster.
+    /// another; or <c>auto</c>, which is the CPU except for large work at which a calibration has shown a card to be
+    /// faster.
     /// </summary>
     /// <param name="name">The device.</param>
     /// <param name="localRank">

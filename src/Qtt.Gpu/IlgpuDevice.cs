@@ -12,8 +12,8 @@ namespace Qtt.Gpu;
 /// <summary>An ILGPU accelerator with its kernels.</summary>
 internal sealed class IlgpuDevice : Device
 {
-    // On a CPU a group's threads take turns, so more of them only add to the work that each repeats. PoCL 3.1 also takes
-    // minutes over kernels with this many barriers in branches, and compiles them wrongly.
+    // On a CPU a group's threads take turns, so more of them only add to the work that each repeats. PoCL 3.1 also
+    // takes minutes over kernels with this many barriers in branches, and compiles them wrongly.
     private const int GroupSizeOnCpu = 1;
 
     // Of a card's free memory, this share is left to the driver and to other programs.

@@ -33,7 +33,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
 
     public long RoomBytes => session.RoomBytes;
 
-    public int Multiprocessors => session.Device.Multiprocessors;
+    public double Multiprocessors => session.Multiprocessors;
 
     public override void Release(DeviceMatrix matrix)
     {

@@ -98,7 +98,10 @@ int cuDriverGetVersion(int *version) {
 }
 
 int cuDeviceGetCount(int *count) {
-    return call([&] { *count = settings.count; });
+    return call([&] {
+        *count = settings.count;
+        theCard.tally.deviceSearches++;
+    });
 }
 
 int cuDeviceGet(int *device, int ordinal) {

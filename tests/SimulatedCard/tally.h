@@ -14,6 +14,7 @@ struct Tally {
     long launches = 0;
     long waits = 0;
     long pageableCopies = 0;
+    long deviceSearches = 0;
     uint64_t criticalPath = 0;
     uint64_t warpInstructions = 0;
     uint64_t peakBytes = 0;
@@ -74,6 +75,7 @@ struct Tally {
         line("hostSeconds", hostSeconds);
         line("waits", waits);
         line("pageableCopies", pageableCopies);
+        line("deviceSearches", deviceSearches);
         line("peakBytes", peakBytes);
         line("longestLaunchSeconds", longestLaunchSeconds);
         std::fclose(file);

@@ -2,7 +2,9 @@ using ILGPU;
 
 namespace Qtt.Kernels;
 
-/// <summary>Where a group's threads leave partial sums: at the start of shared memory, whatever the matrix's size.</summary>
+/// <summary>
+/// Where a group's threads leave partial sums: at the start of shared memory, whatever the matrix's size.
+/// </summary>
 internal readonly struct Partials(int columns, int threads)
 {
     /// <summary>For a <see cref="GroupReduction"/>, which may also overwrite the two rows of partial sums.</summary>

@@ -63,7 +63,9 @@ internal readonly struct FullPivotLu(Slab shared, Slab work, long start, int row
     /// <summary>The key is zero when no column is left.</summary>
     private double SizeOf(Reduced largest) => largest.Key > 0 ? Math.Abs(work[Matrix.Offset + largest.Index]) : 0.0;
 
-    /// <summary>Returns the bits of this thread's largest size, and a sum that is finite only if all its entries are.</summary>
+    /// <summary>
+    /// Returns the bits of this thread's largest size, and a sum that is finite only if all its entries are.
+    /// </summary>
     private Reduced Load(Slab heap, HeapMatrix source)
     {
         for (int column = Group.IdxX; column < columns; column += Group.DimX)

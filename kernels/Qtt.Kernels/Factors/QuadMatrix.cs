@@ -48,7 +48,9 @@ internal readonly record struct QuadMatrix(long Start, int Quads, long QuadStrid
     }
 }
 
-/// <summary>One thread's quads of a column, counted in quads. Two strands that meet in an operation have as many.</summary>
+/// <summary>
+/// One thread's quads of a column, counted in quads. Two strands that meet in an operation have as many.
+/// </summary>
 internal readonly record struct Strand(long Start, long Step, long End)
 {
     /// <summary>The same quads of another column, in a matrix whose columns are neighbours.</summary>

@@ -1,8 +1,8 @@
 namespace Qtt.Kernels;
 
 /// <summary>
-/// C = Alpha times A's Depth columns interpolated at the places B, by the stencil of Count nodes at Scratch. The weights
-/// are recomputed and never stored; a thread does four rows of one column.
+/// C = Alpha times A's Depth columns interpolated at the places B, by the stencil of Count nodes at Scratch. The
+/// weights are recomputed and never stored; a thread does four rows of one column.
 /// </summary>
 internal static class Barycentric
 {

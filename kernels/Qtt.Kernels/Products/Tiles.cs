@@ -24,7 +24,9 @@ internal static class Tiles
 
     private const int Half = Side / 2;
 
-    /// <summary>Fills a tile, with zeros past the rows and columns given. Reads follow the source's unit stride.</summary>
+    /// <summary>
+    /// Fills a tile, with zeros past the rows and columns given. Reads follow the source's unit stride.
+    /// </summary>
     public static void Load(Slab heap, Slab shared, int tile, TwoRuns source, int rows, int columns, bool transposed)
     {
         bool byRows = source.Matrix.ColumnStride == 1;

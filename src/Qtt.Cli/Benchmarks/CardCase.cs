@@ -5,7 +5,9 @@ namespace Qtt.Cli.Benchmarks;
 /// <summary>How work went: its largest rank, whether it met its tolerance, and the time of its error checks.</summary>
 internal readonly record struct CaseResult(int Rank, bool Converged, double CheckSeconds);
 
-/// <summary>Work of a kind at which a card could beat the CPU. The CPU has one thread; a card has all the host's.</summary>
+/// <summary>
+/// Work of a kind at which a card could beat the CPU. The CPU has one thread; a card has all the host's.
+/// </summary>
 internal sealed record CardCase(string Name, Func<Device, CancellationToken, CaseResult> Run)
 {
     private const double Tolerance = 1e-8;

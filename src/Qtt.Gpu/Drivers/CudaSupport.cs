@@ -53,7 +53,9 @@ internal static unsafe class CudaSupport
         };
     }
 
-    /// <summary>What the driver's compiler says of a kernel that it refused. ILGPU writes that only to a trace.</summary>
+    /// <summary>
+    /// What the driver's compiler says of a kernel that it refused. ILGPU writes that only to a trace.
+    /// </summary>
     public static string CompilerLog(Accelerator accelerator, string ptx)
     {
         using ScopedAcceleratorBinding binding = accelerator.BindScoped();

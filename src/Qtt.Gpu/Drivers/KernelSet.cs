@@ -50,14 +50,6 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
     /// <summary>What ILGPU has spent in this process.</summary>
     public static TimeSpan TimeCompiling { get; private set; }
 
-    public static KernelKind KindOf(OperationCode code) =>
-        code switch
-        {
-            OperationCode.NarrowJobs => KernelKind.NarrowJobs,
-            OperationCode.WideJobs => KernelKind.WideJobs,
-            _ => KernelKind.Chains,
-        };
-
     /// <summary>
     /// The group size is declared, so that a compiler keeps the registers within what such a group may have.
     /// </summary>
@@ -73,6 +65,15 @@ internal sealed class KernelSet(Accelerator accelerator, int mostThreads, Func<s
         EntryPointDescription entryPoint = EntryPointDescription.FromExplicitlyGroupedKernel(run.Method);
         return backend.Compile(entryPoint, new KernelSpecialization(threads, null));
     }
+
+    /// <summary>Where every group is one thread, a kernel for small groups is not worth compiling.</summary>
+    public KernelKind KindOf(OperationCode code) =>
+        code switch
+        {
+            OperationCode.NarrowJobs when mostThreads > 1 => KernelKind.NarrowJobs,
+            OperationCode.NarrowJobs or OperationCode.WideJobs => KernelKind.WideJobs,
+            _ => KernelKind.Chains,
+        };
 
     public void Prepare(KernelKind kind)
     {

@@ -20,6 +20,9 @@ internal static partial class OpenCLSupport
     // The older name, which every version of OpenCL C has.
     internal const string FullBarrier = "barrier(CLK_GLOBAL_MEM_FENCE | CLK_LOCAL_MEM_FENCE)";
 
+    // PoCL prints the number of warnings on generated code to the program's standard error.
+    private const string NoWarnings = "#pragma clang diagnostic ignored \"-Weverything\"\n";
+
     private const BindingFlags AnyInstance = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
     private static readonly HashSet<nint> WithoutGenericSpace = [];
@@ -58,7 +61,7 @@ internal static partial class OpenCLSupport
 
         source = threads == 1 ? source.Replace(FullBarrier, "", StringComparison.Ordinal) : source;
         source = edit?.Invoke(source) ?? source;
-        return new CLCompiledKernel(kernel.Context, entryPoint, kernel.Info, source, kernel.CVersion);
+        return new CLCompiledKernel(kernel.Context, entryPoint, kernel.Info, NoWarnings + source, kernel.CVersion);
     }
 
     /// <summary>

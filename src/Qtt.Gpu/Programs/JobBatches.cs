@@ -10,7 +10,8 @@ internal interface IJobLauncher
     /// <summary>About how much more may be allocated.</summary>
     long RoomBytes { get; }
 
-    int Multiprocessors { get; }
+    /// <summary>Its share of the card's.</summary>
+    double Multiprocessors { get; }
 
     /// <summary>Queues an instruction for a kernel of its own.</summary>
     void Launch(in Instruction jobs);
@@ -80,7 +81,9 @@ internal sealed class JobBatches<TWorkspace>(
         return results;
     }
 
-    /// <summary>A few recursions may as well start with room to spare. A rounding needs about as much as its inputs.</summary>
+    /// <summary>
+    /// A few recursions may as well start with room to spare. A rounding needs about as much as its inputs.
+    /// </summary>
     private int FirstClass()
     {
         if (jobs.All(job => job.Steps is null))
@@ -159,7 +162,7 @@ internal sealed class JobBatches<TWorkspace>(
     /// <summary>The jobs of a multiprocessor share a launch's time, and then pause until the next.</summary>
     private Instruction InstructionFor(in DeviceMatrix ledgers, int size, bool isNarrow)
     {
-        double forEach = Math.Ceiling((double)ledgers.Rows / workspace.Multiprocessors);
+        double forEach = Math.Ceiling(ledgers.Rows / workspace.Multiprocessors);
         OperationCode code = isNarrow ? OperationCode.NarrowJobs : OperationCode.WideJobs;
         double share = Math.Floor(Cycles.JobWorkPerCycle(code) * tuning.LongestLaunch / forEach) - 1;
 

@@ -5,7 +5,9 @@ using Qtt.Kernels;
 
 namespace Qtt.Gpu;
 
-/// <summary>Turns stages into launches and copies, and a driver's failures into <see cref="DeviceException"/>.</summary>
+/// <summary>
+/// Turns stages into launches and copies, and a driver's failures into <see cref="DeviceException"/>.
+/// </summary>
 internal sealed class DeviceQueue : IDisposable
 {
     private readonly IlgpuDevice device;
@@ -68,7 +70,7 @@ internal sealed class DeviceQueue : IDisposable
         try
         {
             ArrayView<double> heap = memory.Heap(heapLength);
-            KernelKind KindOf(Chain chain) => KernelSet.KindOf(stage.Instructions[chain.Start].Code);
+            KernelKind KindOf(Chain chain) => device.Kernels.KindOf(stage.Instructions[chain.Start].Code);
             foreach (IGrouping<KernelKind, Chain> chains in stage.Chains.GroupBy(KindOf))
             {
                 Launch(chains.Key, stage.Instructions, [.. chains], heap);

@@ -23,6 +23,7 @@ internal sealed class Session : DeviceBatch
         Device = device;
         this.members = members;
         this.byteLimit = byteLimit;
+        Multiprocessors = (double)device.Multiprocessors / members;
         isShared = members > 1;
         queue = new DeviceQueue(device, byteLimit);
     }
@@ -52,6 +53,11 @@ internal sealed class Session : DeviceBatch
             }
         }
     }
+
+    /// <summary>
+    /// A member's share of them. It does not follow members that leave, which would depend on timing.
+    /// </summary>
+    public double Multiprocessors { get; }
 
     public override Workspace Open() => new IlgpuWorkspace(this, ownsSession: false);
 

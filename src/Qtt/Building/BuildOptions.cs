@@ -72,7 +72,9 @@ public sealed record BuildOptions
     /// <summary>Something that the report should say about how the build came to run where it does.</summary>
     internal string? Remark { get; init; }
 
-    /// <summary>For a build of a batch, who runs its expansions on the device. All else is then done on the host.</summary>
+    /// <summary>
+    /// For a build of a batch, who runs its expansions on the device. All else is then done on the host.
+    /// </summary>
     internal ISharedExpander? Shared { get; init; }
 
     /// <summary>The largest measured relative RMS error that counts as converged.</summary>
@@ -120,6 +122,7 @@ public sealed record BuildOptions
             Multiscale = Multiscale,
             MaxRank = MaxRank,
             Bytes = Limits.Bytes,
+            IsOnCard = Device is { IsAccelerator: true },
             Threads = Limits.Threads,
             Seed = Seed,
         };

@@ -107,7 +107,9 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
         }
 
         long preferred = Math.Clamp(ReservedBytes / sizeof(double) / 2, SmallestChunk, LargestChunk) & -Grain;
-        long length = Math.Clamp(preferred, size, room);
+
+        // Memory that grows in one piece keeps its own room to spare.
+        long length = unreserve is null ? size : Math.Clamp(preferred, size, room);
         long offset = reserve(length);
         ReservedBytes += length * sizeof(double);
         PeakBytes = Math.Max(PeakBytes, ReservedBytes);

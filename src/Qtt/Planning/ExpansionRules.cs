@@ -12,18 +12,25 @@ internal static class ExpansionRules
     private const double CostOfCross = 40;
     private const double CostOfTapeStep = 2;
 
-    /// <summary>The largest function of one subexpression is one expansion.</summary>
-    public static Recipe? Univariate(Planner planner, Node node)
-    {
-        const string Reason = "a function of one subexpression";
-        if (node.Argument == node)
-        {
-            return null;
-        }
+    // Up to this rank of an argument, its patches' recursions keep to one group of a card.
+    private const int RankThatSuitsPatches = 16;
 
-        return planner.Settings.Method == BuildMethod.Patched
-            ? PatchedCompositions.Of(planner, node, Reason)
-            : Compositions.Of(planner, node, Reason);
+    /// <summary>The largest function of one subexpression is one expansion.</summary>
+    public static Recipe? Univariate(Planner planner, Node node) =>
+        node.Argument == node ? null : Compositions.Of(planner, node, "a function of one subexpression");
+
+    public static Recipe? OnPatches(Planner planner, Node node) =>
+        node.Argument == node ? null : PatchedCompositions.Of(planner, node, "a function of one subexpression");
+
+    /// <summary>
+    /// A card runs the patches of one variable together, where cross would wait for it at every site.
+    /// </summary>
+    public static Recipe? OnPatchesIfOnCard(Planner planner, Node node)
+    {
+        bool isComposition = node.Argument != node && node.Argument.IsPolynomial;
+        return planner.Settings.IsOnCard && isComposition && SuitsPatches(planner, node)
+            ? PatchedCompositions.Of(planner, node, "on a card it should cost less than cross")
+            : null;
     }
 
     public static Recipe? IfCheaperThanCross(Planner planner, Node node)
@@ -40,9 +47,15 @@ internal static class ExpansionRules
         int affordable = (int)(costOfCross / (LikelyRankOfArgument(planner.Problem, function) + 1));
         Profile profile = planner.Problem.ProfileOf(node, range);
         int? degree = DegreeNeeded(profile, planner.Settings.Tolerance, affordable);
-        return degree <= affordable
-            ? Compositions.Of(planner, node, $"at a degree near {degree} it should cost less than cross")
-            : null;
+        if (!(degree <= affordable))
+        {
+            return null;
+        }
+
+        string reason = $"at a degree near {degree} it should cost less than cross";
+        return SuitsPatches(planner, node)
+            ? PatchedCompositions.Of(planner, node, reason)
+            : Compositions.Of(planner, node, reason);
     }
 
     /// <summary>Operations on two subexpressions, written with functions of one.</summary>
@@ -64,6 +77,14 @@ internal static class ExpansionRules
     /// <summary>A delegate of several arguments.</summary>
     public static Recipe? TensorProduct(Planner planner, Node node) =>
         node.Kind == NodeKind.BlackBox ? TensorProducts.Of(planner, node) : null;
+
+    /// <summary>In several variables the leading digits narrow a range too slowly.</summary>
+    private static bool SuitsPatches(Planner planner, Node node)
+    {
+        GridFunction function = planner.FunctionOf(node);
+        bool isNarrow = LikelyRankOfArgument(planner.Problem, function) <= RankThatSuitsPatches;
+        return function.Axes.Length == 1 && isNarrow;
+    }
 
     private static double LikelyRankOfArgument(Problem problem, GridFunction function)
     {

@@ -26,16 +26,21 @@ internal static class PatchedCompositions
     {
         GridFunction function = planner.FunctionOf(node);
         Argument argument = await ArgumentOf(function, inner, context);
-        Profile profile = Compositions.OnSafeRange(
-            planner.Problem.ProfileOf(node, argument.Bounds.Attained),
-            argument.Bounds
-        );
+
+        // A variable's own profile knows its exact points, and the caller's pivots.
+        Profile? onLine = node.Argument.Kind == NodeKind.Variable ? function.Ridge?.Profile : null;
+        Profile profile = onLine
+            ?? Compositions.OnSafeRange(planner.Problem.ProfileOf(node, argument.Bounds.Attained), argument.Bounds);
         if (Compositions.IfConstant(context, function, profile, budget) is { } constant)
         {
             return constant;
         }
 
-        double allowed = context.Tightest(AllowedFor(function, profile, budget));
+        // A few random points may all miss a narrow peak, which the survey of a variable does not.
+        long evaluationsBefore = profile.Evaluations;
+        double allowed = context.Tightest(
+            onLine is null ? budget.For(function) : Math.Max(budget.Absolute, budget.Relative * onLine.Survey.Rms)
+        );
         PatchArgument cut = new(argument.Host.Train);
         PatchGoal goal = new(
             argument.Bounds.Enclosure.Hull(profile.Range),
@@ -46,7 +51,12 @@ internal static class PatchedCompositions
         );
         PatchTree tree = new(cut, profile, goal);
         Patched patched = new(context, function.Sites, cut, tree.Grow(), allowed);
-        context.Evaluations += profile.Evaluations + tree.OtherEvaluations;
+        context.Evaluations += profile.Evaluations - evaluationsBefore + tree.OtherEvaluations;
+        if (tree.RanOutOfPatches && goal.MostPatches < MostPatches)
+        {
+            context.Reached(StopReason.MaxMemory);
+        }
+
         context.UsedDegree(patched.Degree, tree.IsResolved);
         context.Patches += patched.Count;
 
@@ -61,12 +71,6 @@ internal static class PatchedCompositions
             ? new Built(context.Engine.Ones(function.Sites), null)
             : await patched.Run(argument.Host.Peak, budget, function.Noise);
     }
-
-    /// <summary>A few random points may all miss a narrow peak, which the survey of one variable does not.</summary>
-    private static double AllowedFor(GridFunction function, Profile profile, Budget budget) =>
-        function.Node.Argument.Kind == NodeKind.Variable
-            ? Math.Max(budget.Absolute, budget.Relative * profile.Survey.Rms)
-            : budget.For(function);
 
     private static async Task<Argument> ArgumentOf(GridFunction function, Recipe inner, LoadContext context)
     {

@@ -21,16 +21,8 @@ internal static class Routes
     private static readonly Rule[] ByPieces = Structural(RidgeRules.InPieces);
     private static readonly Rule[] WithoutPieces = Structural(RidgeRules.Smooth);
 
-    private static readonly Rule[] ByExpansion =
-    [
-        ExactRules.Affine,
-        ExactRules.Stored,
-        AlgebraRules.Polynomial,
-        ExpansionRules.Univariate,
-        AlgebraRules.Arithmetic,
-        ExpansionRules.Rewritten,
-        ExpansionRules.TensorProduct,
-    ];
+    private static readonly Rule[] ByExpansion = Expanding(ExpansionRules.Univariate);
+    private static readonly Rule[] ByPatches = Expanding(ExpansionRules.OnPatches);
 
     /// <summary>A named method has one route. Auto has several, for when the check fails.</summary>
     public static Lazy<Recipe>[] For(Problem problem, LoadSettings settings)
@@ -39,16 +31,30 @@ internal static class Routes
 
         bool small = problem.Grid.PointCount.ToDouble() <= LargestGridForSecondTry;
         Rule secondTry = small ? SamplingRules.Dense : SamplingRules.Cross;
+        Rule[] lastTry = problem.Grid.Dimensions == 1 ? ByPatches : ByExpansion;
         bool isFree = settings.IsFree && problem.Series is null;
         return settings.Method switch
         {
             BuildMethod.Multiscale => [By(RidgeRules.Any)],
             BuildMethod.Cross => [By(SamplingRules.Cross)],
             BuildMethod.Svd => [By(SamplingRules.Dense)],
-            _ when isFree => [By(ByStructure), By(ByPieces), By(WithoutPieces), By(secondTry), By(ByExpansion)],
+            BuildMethod.Patched => [By(ByPatches)],
+            _ when isFree => [By(ByStructure), By(ByPieces), By(WithoutPieces), By(secondTry), By(lastTry)],
             _ => [By(ByExpansion)],
         };
     }
+
+    /// <summary>Train algebra, with this rule for each largest function of one subexpression.</summary>
+    private static Rule[] Expanding(Rule univariate) =>
+        [
+            ExactRules.Affine,
+            ExactRules.Stored,
+            AlgebraRules.Polynomial,
+            univariate,
+            AlgebraRules.Arithmetic,
+            ExpansionRules.Rewritten,
+            ExpansionRules.TensorProduct,
+        ];
 
     /// <summary>The rules that read a formula's structure, with these for its ridge functions.</summary>
     private static Rule[] Structural(params Rule[] forRidges) =>
@@ -60,6 +66,7 @@ internal static class Routes
             AlgebraRules.Polynomial,
             .. forRidges,
             AlgebraRules.Arithmetic,
+            ExpansionRules.OnPatchesIfOnCard,
             SamplingRules.Rough,
             ExpansionRules.IfCheaperThanCross,
             SamplingRules.Cross,

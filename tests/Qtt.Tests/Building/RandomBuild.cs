@@ -94,10 +94,13 @@ internal sealed record RandomBuild(RandomFormula Formula, double Scale, Grid Gri
     {
         BuildMethod method = random.Next(3) == 0 ? BuildMethod.Auto : (BuildMethod)random.Next(6);
         bool expands = method is BuildMethod.Clenshaw or BuildMethod.Direct;
+
+        // Patches take every other turn of clenshaw's.
+        bool isPatched = method == BuildMethod.Clenshaw && seed % 2 == 0;
         int? usualRankCap = expands ? 48 : null;
         RoundingMethod rounding = random.Next(4) == 0 ? (RoundingMethod)random.Next(3) : default;
         int norms = rounding == RoundingMethod.Variational ? 2 : 3;
-        return new BuildOptions
+        BuildOptions options = new()
         {
             Method = method,
             Tolerance = Math.Pow(10, -3 - random.Next(11)),
@@ -108,6 +111,7 @@ internal sealed record RandomBuild(RandomFormula Formula, double Scale, Grid Gri
             MaxRank = random.Next(8) == 0 ? 4 : usualRankCap,
             Seed = seed,
         };
+        return isPatched ? options with { Method = BuildMethod.Patched, Basis = Basis.Chebyshev } : options;
     }
 
     private static T Pick<T>(Random random, T[] choices) => random.GetItems(choices, 1)[0];

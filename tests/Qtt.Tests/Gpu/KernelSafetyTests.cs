@@ -4,17 +4,21 @@ using ILGPU.Backends;
 using ILGPU.Backends.OpenCL;
 using ILGPU.Backends.PTX;
 using ILGPU.Runtime.Cuda;
+using Qtt.Devices;
 using Qtt.Gpu;
 using Qtt.Kernels;
+using Qtt.Tests.Devices;
 
 namespace Qtt.Tests.Gpu;
 
-/// <summary>The checks that stand in for a card.</summary>
+/// <summary>
+/// The checks that stand in for a card. The slow ones are explicit, and <c>.ci/kernels</c> runs them.
+/// </summary>
 public class KernelSafetyTests
 {
     private const string Sabotage = "QTT_TEST_REMOVE_BARRIERS";
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(7, (int)KernelKind.Chains)]
     [InlineData(8, (int)KernelKind.NarrowJobs)]
     [InlineData(8, (int)KernelKind.WideJobs)]
@@ -50,7 +54,7 @@ public class KernelSafetyTests
         Assert.Throws<DeviceException>(() => OpenCLSupport.Rewrite(rewritten, lacksGenericSpace: false));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void OclgrindFindsNoRaceAndNoStrayAccess()
     {
         (Ran run, string findings) = UnderOclgrind(sabotage: false);
@@ -58,7 +62,7 @@ public class KernelSafetyTests
         Assert.Contains("Total: 1, Errors: 0, Failed: 0, Skipped: 0", run.Succeeded().Output);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void OclgrindCatchesARemovedBarrier() =>
         Assert.Contains("data race", UnderOclgrind(sabotage: true).Findings);
 
@@ -79,6 +83,12 @@ public class KernelSafetyTests
 
         IEnumerable<DeviceCheck> checks = DeviceCheck.Kernels(device, small: 4, large: 7, copies: 2, warm: false);
         Assert.All(checks, check => Assert.Null(check.Problem));
+
+        device.Tuning = new Tuning { JobsWorthNarrowGroups = 0 };
+        using (Workspace workspace = device.Open(WorkspaceLimits.Default))
+        {
+            JobConformanceTests.AssertExpands(workspace, (Modes: [3, 3, 3], Rank: 2, Series: 2, Degree: 2));
+        }
 
         BuildOptions options = new()
         {

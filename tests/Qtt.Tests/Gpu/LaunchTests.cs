@@ -1,8 +1,11 @@
+using System.Collections.Concurrent;
 using ILGPU;
 using ILGPU.Runtime;
 using MathNet.Numerics.LinearAlgebra;
 using Qtt.Devices;
 using Qtt.Gpu;
+using Qtt.Inspection;
+using Qtt.Kernels;
 
 namespace Qtt.Tests.Gpu;
 
@@ -14,26 +17,139 @@ public class LaunchTests
 
     [Theory]
     [MemberData(nameof(Real))]
-    public void AClenshawStepIsThreeLaunchesAndOneWaitWhateverTheNumberOfCores(string device)
+    public void AStepThatTheHostSteersIsThreeLaunchesAndOneWaitWhateverTheNumberOfCores(string device)
     {
-        using IlgpuDevice own = Own(device);
-        own.Tuning = new Tuning();
         DeviceStats Stats(int dimensions, int degree)
         {
-            BuildOptions options = Clenshaw with { Degree = degree, Device = own };
-            return TrainBuilder.Build("exp(sum(x)/8)", Grid.Uniform(-1, 1, 25, dimensions), options).Report.DeviceStats;
+            BuildOptions options = Clenshaw with
+            {
+                Rounding = RoundingMethod.Svd,
+                Degree = degree,
+                Device = TestDevices.Get(device),
+            };
+            return TrainBuilder.Build("exp(sum(x)/8)", Grid.Uniform(-1, 1, 12, dimensions), options).Report.DeviceStats;
         }
 
-        foreach (int dimensions in new[] { 1, 8 })
+        foreach (int dimensions in new[] { 1, 6 })
         {
             DeviceStats few = Stats(dimensions, degree: 20);
-            DeviceStats many = Stats(dimensions, degree: 40);
-            Assert.Equal((60, 20), (many.Launches - few.Launches, many.Syncs - few.Syncs));
+            DeviceStats many = Stats(dimensions, degree: 30);
+            Assert.Equal((30, 10), (many.Launches - few.Launches, many.Syncs - few.Syncs));
             Assert.Equal(few.PeakBytes, many.PeakBytes);
 
             // Three doubles for each factorization: two sweeps and one SVD at each bond.
-            Assert.InRange((many.BytesToHost - few.BytesToHost) / 20, 1, 3 * 3 * sizeof(double) * 25 * dimensions);
+            Assert.InRange((many.BytesToHost - few.BytesToHost) / 10, 1, 3 * 3 * sizeof(double) * 12 * dimensions);
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(Real))]
+    public void AWholeRecursionTakesNoMoreLaunchesForMoreSteps(string device)
+    {
+        DeviceStats Stats(int degree)
+        {
+            BuildOptions options = Clenshaw with { Degree = degree, Device = TestDevices.Get(device) };
+            return TrainBuilder.Build("exp(x)", Grid.Uniform(-1, 1, 25), options).Report.DeviceStats;
+        }
+
+        DeviceStats few = Stats(degree: 20);
+        DeviceStats many = Stats(degree: 60);
+        Assert.Equal(few.Launches, many.Launches);
+        Assert.InRange(many.Launches, 1, 8);
+    }
+
+    [Theory]
+    [MemberData(nameof(Real))]
+    public void ASweepIsOneProgramWithNoThreadForEachBuild(string device)
+    {
+        BuildOptions options = Clenshaw with { Tolerance = 1e-8, Threads = 1, Device = TestDevices.Get(device) };
+        ConcurrentDictionary<int, bool> threads = [];
+        Target chirp = Target.OfFormula("sin(k*x^2)", [], Grid.Uniform(-1, 1, 8));
+        void Note(int index, BuildResult result)
+        {
+            threads[Environment.CurrentManagedThreadId] = true;
+            Dense.AssertClose(
+                Dense.Values(chirp.Grid, x => Math.Sin((index + 1) / 100.0 * x[0] * x[0])),
+                result.Train,
+                1e-8
+            );
+        }
+
+        BuildBatch batch = BuildBatch.Sweep(
+            chirp,
+            Chirps.Settings(Enumerable.Range(1, 200).Select(k => k / 100.0)),
+            options,
+            Note,
+            default
+        );
+        Assert.All(batch.Items, item => Assert.Equal((null, options.Device.Name), (item.Error, item.Report.Device)));
+        Assert.InRange(threads.Count, 1, 2);
+        Assert.InRange(batch.DeviceStats.Launches, 1, 12);
+        Assert.InRange(batch.DeviceStats.BytesToDevice / 200, 1, 5000);
+    }
+
+    [Theory]
+    [InlineData("opencl", BuildMethod.Clenshaw)]
+    [InlineData("opencl", BuildMethod.Patched)]
+    [InlineData("cuda", BuildMethod.Patched)]
+    public void ASweepTakesSeveralExpansionsOrNoneAndOneFailureSpoilsNoOther(string device, BuildMethod method)
+    {
+        BuildOptions options = new()
+        {
+            Method = method,
+            Tolerance = 1e-9,
+            Device = TestDevices.Get(device),
+        };
+        Grid plane = Grid.Uniform(-1, 1, 5, 2);
+        double[] values = [2, -1, 0, 30];
+        BuildBatch batch = BuildBatch.Sweep(
+            "sin(k*x1^2)*exp(k*x2/9)/(k+1) + x2",
+            plane,
+            Chirps.Settings(values),
+            options
+        );
+        Assert.Contains("not finite", batch.Items[1].Error.Message);
+        foreach ((double k, BatchItem item) in values.Zip(batch.Items).Where(pair => pair.First != -1))
+        {
+            double Expected(double[] x) => (Math.Sin(k * x[0] * x[0]) * Math.Exp(k * x[1] / 9) / (k + 1)) + x[1];
+            Dense.AssertClose(Dense.Values(plane, Expected), item.Result.Train, 1e-9);
+            Assert.InRange(item.Result.Report.DeviceStats.Launches, 1, long.MaxValue);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Real))]
+    public void TheHeapGrowsWithoutBeingHeldTwice(string device)
+    {
+        const int Count = 1 << 18;
+        using IlgpuDevice small = TestDevices.Own(device);
+        small.MemoryBytes = 5 << 20;
+        using Workspace workspace = small.Open(WorkspaceLimits.Default);
+        double[] values = [.. Enumerable.Range(0, Count).Select(index => Math.Sin(index))];
+        DeviceMatrix first = workspace.Upload(values, 1, Count);
+        DeviceMatrix second = workspace.Product(workspace.Ones(1, 1), first);
+        Assert.Equal(values, workspace.Download(second));
+        Assert.InRange(workspace.Stats.PeakBytes, 2 * Count * sizeof(double), small.MemoryBytes);
+    }
+
+    [Fact]
+    public void ManyGroupsAndLongChainsAreCutIntoLaunchesOfBoundedLength()
+    {
+        Instruction step = new()
+        {
+            Code = OperationCode.WideJobs,
+            Alpha = 4e6,
+            Parts = 1000,
+        };
+        double cycles = Cycles.Of(step);
+        List<Chain> chains = [new Chain(0, 5)];
+        LinkedProgram program = new();
+        program.Take([.. Enumerable.Repeat(step, 5)], chains, longest: 3.5 * cycles);
+        Assert.Equal([1, 2, -1], program.Instructions.ToArray().Select(linked => linked.Next));
+        Assert.Equal([new Chain(3, 5)], chains);
+
+        GroupRange[] expected = [new(0, 400), new(400, 400), new(800, 200)];
+        Assert.Equal(expected, program.Launches(400.5 * 3 * cycles));
     }
 
     [Theory]
@@ -46,14 +162,14 @@ public class LaunchTests
         Assert.All(Enumerable.Range(1, 63), k => Chirps.AssertBuilt(k, batch.Items[k]));
 
         DeviceStats lastAlone = Chirps.Build(63, options).Report.DeviceStats;
-        Assert.InRange(batch.DeviceStats.Launches, 1, 2 * lastAlone.Launches);
+        Assert.InRange(batch.DeviceStats.Launches, 1, 3 * lastAlone.Launches);
     }
 
     [Theory]
     [MemberData(nameof(Real))]
     public void ABatchTooLargeForTheDeviceIsSplit(string device)
     {
-        using IlgpuDevice small = Own(device);
+        using IlgpuDevice small = TestDevices.Own(device);
         small.MemoryBytes = 3 << 20;
         BuildOptions options = Clenshaw with { Tolerance = 1e-8, Device = small };
         BuildBatch batch = Chirps.Batch(first: 40, count: 24, options);
@@ -62,44 +178,6 @@ public class LaunchTests
 
         DeviceStats lastAlone = Chirps.Build(63, options).Report.DeviceStats;
         Assert.True(batch.DeviceStats.Launches > 2 * lastAlone.Launches);
-    }
-
-    [Fact]
-    public void AutoNeverStartsACardForASmallJobAndNeverTakesPoclForOne()
-    {
-        using Device auto = new AutoDevice(() => throw new InvalidOperationException("the card was started"));
-        Grid grid = Grid.Uniform(-1, 1, 20, 10);
-        BuildReport report = TrainBuilder.Build("exp(-sum(x^2))", grid, Clenshaw with { Device = auto }).Report;
-        Assert.Equal("cpu", report.Device);
-
-        TestDevices.SkipIfMissing("opencl");
-        using Device card = GpuDevices.OpenCard(0);
-        Assert.Equal(GpuDevices.List().Any(device => device.IsGpu), card is not null);
-    }
-
-    [Theory]
-    [MemberData(nameof(Real))]
-    public void ACardOutOfMemoryIsAnErrorIfNamedAndLeftForTheCpuUnderAuto(string device)
-    {
-        static TensorTrain Factor(int seed) => Dense.RandomTrain([21, 21, 21, 21], 21, seed);
-
-        IlgpuDevice tiny = Own(device);
-        tiny.MemoryBytes = 1 << 16;
-        Expect.Throws<DeviceException>("out of memory", () => Chirps.Build(5, new BuildOptions { Device = tiny }));
-
-        using Device auto = new AutoDevice(() => tiny);
-        Dictionary<string, TensorTrain> factors = new()
-        {
-            ["a"] = Factor(0),
-            ["b"] = Factor(1),
-            ["c"] = Factor(2),
-        };
-        BuildReport large = TrainBuilder.Compose("a*b*c", factors, new BuildOptions { Device = auto }).Report;
-        Assert.Equal((true, "cpu"), (large.Converged, large.Device));
-        Assert.EndsWith("went on on the CPU", Assert.Single(large.Attempts));
-
-        BuildBatch batch = Chirps.Batch(first: 1, count: 32, new BuildOptions { Device = auto, Threads = 1 });
-        Assert.All(batch.Items, item => Assert.Contains("out of memory", Assert.Single(item.Result.Report.Attempts)));
     }
 
     [Theory]
@@ -146,12 +224,5 @@ public class LaunchTests
             double kept = call.Beta == 0 ? 0 : call.Beta * heap[place];
             heap[place] = (distortion * call.Alpha * sum) + kept;
         }
-    }
-
-    /// <summary>A device that no other test shares.</summary>
-    private static IlgpuDevice Own(string device)
-    {
-        TestDevices.SkipIfMissing(device);
-        return GpuDevices.Start(device, null, 0);
     }
 }

@@ -12,6 +12,9 @@ internal static class Chirps
     public static BuildBatch Batch(int first, int count, BuildOptions options = null) =>
         BuildBatch.Run([.. Enumerable.Range(first, count)], Build, options);
 
+    public static Dictionary<string, double>[] Settings(IEnumerable<double> values) =>
+        [.. values.Select(k => new Dictionary<string, double> { ["k"] = k })];
+
     public static void AssertBuilt(int k, BatchItem item)
     {
         Assert.Null(item.Error);

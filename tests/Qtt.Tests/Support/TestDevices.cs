@@ -22,6 +22,8 @@ public static class TestDevices
     /// <summary>Those fast enough for whole builds.</summary>
     public static TheoryData<string> Fast => ["cpu", "cpu128", "opencl", "cuda"];
 
+    public static bool OnSimulatedCard => Environment.GetEnvironmentVariable("CARD_TALLIES") is not null;
+
     public static bool InCi => Environment.GetEnvironmentVariable("CI") == "true";
 
     /// <summary>
@@ -53,12 +55,21 @@ public static class TestDevices
 
     public static void SkipIfMissing(string name) => Get(name);
 
+    /// <summary>A device that no other test shares.</summary>
+    internal static IlgpuDevice Own(string kind)
+    {
+        SkipIfMissing(kind);
+        return GpuDevices.Start(kind, null, 0);
+    }
+
     internal static Workspace Open(string name) => Get(name).Open(WorkspaceLimits.Default);
 
     private static bool IsAbsence(DeviceException failure) =>
         failure.Message.StartsWith("no ", StringComparison.Ordinal);
 
-    private static bool IsRequired(string name) => InCi && name.StartsWith("opencl", StringComparison.Ordinal);
+    private static bool IsRequired(string name) =>
+        (InCi && name.StartsWith("opencl", StringComparison.Ordinal))
+        || (OnSimulatedCard && name.StartsWith("cuda", StringComparison.Ordinal));
 
     private static Device Create(string name) =>
         name switch

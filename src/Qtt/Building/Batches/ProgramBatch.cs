@@ -133,7 +133,9 @@ internal sealed class ProgramBatch(BatchMembers members, BuildOptions options, D
                 DeviceStats = Stats,
             };
 
-        /// <summary>Returns once the build has ended or asks again. It must not be sent back to a caller's thread.</summary>
+        /// <summary>
+        /// Returns once the build has ended or asks again. It must not be sent back to a caller's thread.
+        /// </summary>
         private void GoOn(Action step)
         {
             asked = new TaskCompletionSource();

@@ -95,6 +95,8 @@ internal sealed class ThreadedBatch(BatchMembers members, BuildOptions options)
 
         public override string Description => device.Description;
 
+        internal override bool IsAccelerator => device.IsAccelerator;
+
         internal override Workspace Open(WorkspaceLimits limits) => batch.Open();
     }
 }

@@ -155,51 +155,12 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         Release(all);
     }
 
-    /// <summary>Each thread has a workspace of its own, so that they meet only to hand in a result.</summary>
     public override JobResult?[] Run(IReadOnlyList<TrainJob> jobs, JobWatch watch)
     {
-        JobResult?[] results = new JobResult?[jobs.Count];
-        int workers = Math.Clamp(jobs.Count, 1, limits.Threads);
-        WorkspaceLimits share = new(limits.Threads / workers, (limits.Bytes - pool.ReservedBytes) / (workers + 1));
-        JobWatch inTurn = watch with { Advanced = Tell };
-        int taken = 0;
-        long bytesOfWorkers = 0;
-        Threads.For(workers, workers, _ => Work());
-        peakWithWorkers = Math.Max(peakWithWorkers, pool.ReservedBytes + bytesOfWorkers);
+        ThreadedJobs threaded = new(jobs, watch, share => new CpuWorkspace<TSimd, TVector>(share), Kept);
+        JobResult?[] results = threaded.Run(limits with { Bytes = limits.Bytes - pool.ReservedBytes });
+        peakWithWorkers = Math.Max(peakWithWorkers, pool.ReservedBytes + threaded.PeakBytes);
         return results;
-
-        void Work()
-        {
-            using CpuWorkspace<TSimd, TVector> own = new(share);
-            using HostJobRunner runner = new(own);
-            try
-            {
-                for (int index = Take(); index < jobs.Count; index = Take())
-                {
-                    JobResult result = runner.Run(jobs[index], inTurn);
-                    lock (poolLock)
-                    {
-                        results[index] = Kept(result, jobs[index].Sites);
-                    }
-                }
-            }
-            finally
-            {
-                // After a failure the others take no more.
-                Volatile.Write(ref taken, jobs.Count);
-                Interlocked.Add(ref bytesOfWorkers, own.Stats.PeakBytes);
-            }
-        }
-
-        int Take() => Interlocked.Increment(ref taken) - 1;
-
-        void Tell(int roundings, int[] ranks)
-        {
-            lock (poolLock)
-            {
-                watch.Advanced(roundings, ranks);
-            }
-        }
     }
 
     public override void Dispose()

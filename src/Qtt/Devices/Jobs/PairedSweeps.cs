@@ -29,7 +29,9 @@ internal readonly record struct PairedSweeps
     public bool BySvd { get; init; }
 }
 
-/// <summary>What a rounding dropped in each sweep, its result's norm, and whether it kept to its memory and time.</summary>
+/// <summary>
+/// What a rounding dropped in each sweep, its result's norm, and whether it kept to its memory and time.
+/// </summary>
 internal readonly record struct SweepLosses(
     double EarlySquares,
     double Squares,

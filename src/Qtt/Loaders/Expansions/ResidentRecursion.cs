@@ -8,7 +8,9 @@ namespace Qtt.Loaders;
 /// <summary>A whole <see cref="Recursion"/> as one job, which a card runs without waiting for the host.</summary>
 internal static class ResidentRecursion
 {
-    /// <summary>A job holds no rare points and has one way to round. The CPU keeps the recursion, for its sketches.</summary>
+    /// <summary>
+    /// A job holds no rare points and has one way to round. The CPU keeps the recursion, for its sketches.
+    /// </summary>
     public static bool Suits(LoadContext context) =>
         context.ExpandsOnCard
         && context.Settings is { Method: not BuildMethod.Direct, PointFactor: 0 }

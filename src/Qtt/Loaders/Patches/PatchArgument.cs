@@ -87,7 +87,9 @@ internal sealed class PatchArgument
         return rows;
     }
 
-    /// <summary>With c the centres, R − c = Σ A·(R′ − c′) + (A·c′ − c)·1. After the last site R′ − c′ is zero.</summary>
+    /// <summary>
+    /// With c the centres, R − c = Σ A·(R′ − c′) + (A·c′ − c)·1. After the last site R′ − c′ is zero.
+    /// </summary>
     private static Core Centred(Core core, SuffixBounds plain, int site, bool isLast)
     {
         int constant = isLast ? 0 : core.RightRank;

@@ -48,6 +48,8 @@ internal sealed class PatchTree(PatchArgument argument, Profile profile, PatchGo
     /// <summary>Whether every patch's series reaches the tolerance.</summary>
     public bool IsResolved { get; private set; } = true;
 
+    public bool RanOutOfPatches { get; private set; }
+
     /// <summary>The evaluations of the function beyond those of the profile given.</summary>
     public long OtherEvaluations { get; private set; }
 
@@ -112,6 +114,7 @@ internal sealed class PatchTree(PatchArgument argument, Profile profile, PatchGo
     private List<PatchLevel> GiveUp()
     {
         IsResolved = false;
+        RanOutOfPatches = true;
         mostPatches = Math.Min(mostPatches, PatchesOfHopelessFunction);
         return Grow();
     }
@@ -125,7 +128,9 @@ internal sealed class PatchTree(PatchArgument argument, Profile profile, PatchGo
         return new Node(prefix, isConstant ? Interval.Point(value) : window with { Undefined = false });
     }
 
-    /// <summary>Without the coefficients that are no larger than its tail; null if the degree is then over the cap.</summary>
+    /// <summary>
+    /// Without the coefficients that are no larger than its tail; null if the degree is then over the cap.
+    /// </summary>
     private double[]? Chopped(double[] coefficients)
     {
         double level = Math.Max(2 * coefficients[^WindowFit.TailLength..].Max(Math.Abs), goal.Tolerance / 4);

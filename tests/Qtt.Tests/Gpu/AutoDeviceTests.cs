@@ -1,0 +1,145 @@
+using Qtt.Devices;
+using Qtt.Gpu;
+
+namespace Qtt.Tests.Gpu;
+
+public class AutoDeviceTests
+{
+    // A card as fast as 50 threads, which starts in 2 s and wins from rank 512.
+    private static readonly Calibration Good = new(2, 1000, 0.01, 5e-4, 512, 0.03, 0.13);
+
+    // One for which any work at all is worth moving, on a CPU that takes a minute for a recursion.
+    private static readonly Calibration Irresistible = new(1e-9, 1000, 1e-9, 60, 256, 1e-9, 1);
+
+    [Fact]
+    public void SmallWorkNeitherCalibratesNorStartsACard()
+    {
+        using Device auto = new AutoDevice(
+            () => throw new InvalidOperationException(),
+            _ => throw new InvalidOperationException()
+        );
+        BuildOptions options = new()
+        {
+            Method = BuildMethod.Patched,
+            Tolerance = 1e-8,
+            Device = auto,
+        };
+        Assert.Equal("cpu", TrainBuilder.Build("sin(300*x^2)", Grid.Uniform(-1, 1, 20), options).Report.Device);
+
+        BuildBatch batch = BuildBatch.Sweep(
+            "exp(k*x)",
+            Grid.Uniform(-1, 1, 6),
+            Chirps.Settings([.. Enumerable.Range(1, 10)]),
+            options
+        );
+        Assert.All(batch.Items, item => Assert.Equal("cpu", item.Result.Report.Device));
+    }
+
+    [Fact]
+    public void PoclIsNeverTakenForACard()
+    {
+        TestDevices.SkipIfMissing("opencl");
+        using Device card = GpuDevices.OpenCard(0);
+        Assert.Equal(GpuDevices.List().Any(device => device.IsGpu), card is not null);
+    }
+
+    [Theory]
+    [InlineData(1, 10_000, true)]
+    [InlineData(1, 100, false)]
+    [InlineData(24, 1_000_000, true)]
+    [InlineData(24, 10_000, false)]
+    [InlineData(64, 1_000_000, false)]
+    public void RecursionsMoveWhereTheCardWasMeasuredToRepayItsStart(int threads, int count, bool moves) =>
+        Assert.Equal(moves, Good.Favours(new RecursionDemand(threads, count, count * 400.0, 400)));
+
+    [Fact]
+    public void OneLongRecursionStaysAndRanksMoveOnlyIfTheCardWon()
+    {
+        Assert.False(Good.Favours(new RecursionDemand(1, 1, 1e8, 1e8)));
+        Assert.False(Good.Favours(new RankDemand(1, 511)));
+        Assert.True(Good.Favours(new RankDemand(1, 512)));
+        Assert.False((Good with { CardBondSeconds = 0.1 }).Favours(new RankDemand(1, 5000)));
+    }
+
+    [Fact]
+    public void ACalibrationIsMeasuredOnlyIfItsFileIsMissingOrDamaged()
+    {
+        using Scratch scratch = new();
+        CalibrationCache cache = new(scratch.Path("folder/card.json"));
+        cache.Write(Good);
+        Assert.Equal(Good, cache.ReadOrMeasure(() => throw new InvalidOperationException("the card was started")));
+        Assert.Equal(["card.json"], scratch.Files);
+
+        string whole = File.ReadAllText(cache.Path);
+        foreach (string damaged in new[] { "", "null", "[1]", whole[..^9], whole.Replace("0.01", "-1"), "{}" })
+        {
+            File.WriteAllText(cache.Path, damaged);
+            Assert.Null(cache.ReadOrMeasure(() => null));
+        }
+    }
+
+    [Theory]
+    [InlineData("opencl")]
+    [InlineData("cuda")]
+    public void ACardOutOfMemoryIsAnErrorIfNamedAndLeftForTheCpuUnderAuto(string device)
+    {
+        static TensorTrain Factor(int seed) => Dense.RandomTrain([17, 17, 17, 17], 17, seed);
+
+        IlgpuDevice tiny = TestDevices.Own(device);
+        tiny.MemoryBytes = 1 << 16;
+        Expect.Throws<DeviceException>("out of memory", () => Chirps.Build(5, new BuildOptions { Device = tiny }));
+
+        using Device auto = new AutoDevice(() => tiny, _ => Irresistible);
+        Dictionary<string, TensorTrain> factors = new()
+        {
+            ["a"] = Factor(0),
+            ["b"] = Factor(1),
+            ["c"] = Factor(2),
+        };
+        BuildReport large = TrainBuilder.Compose("a*b*c", factors, new BuildOptions { Device = auto }).Report;
+        Assert.Equal((true, "cpu"), (large.Converged, large.Device));
+        Assert.EndsWith("went on on the CPU", Assert.Single(large.Attempts));
+    }
+
+    [Theory]
+    [InlineData(1L << 30, 4)]
+    [InlineData(1L << 16, 0)]
+    public void ASweepGoesToTheCardAfterSomeTimedBuildsAndComesBackIfThatFails(long memory, int onCard)
+    {
+        using IlgpuDevice card = TestDevices.Own("opencl");
+        card.MemoryBytes = memory;
+        BuildOptions options = new()
+        {
+            Method = BuildMethod.Clenshaw,
+            Tolerance = 1e-8,
+            Device = new Eager(card),
+        };
+        double[] values = [.. Enumerable.Range(1, 12)];
+        BuildBatch batch = BuildBatch.Sweep(
+            "sin(k*x^2/4)/k",
+            Grid.Uniform(-1, 1, 10),
+            Chirps.Settings(values),
+            options
+        );
+        Assert.All(batch.Items, (item, index) => Chirps.AssertBuilt(index + 1, item));
+
+        BuildReport[] reports = [.. batch.Items.Select(item => item.Result.Report)];
+        Assert.Equal(onCard, reports.Count(report => report.Device == card.Name));
+        Assert.Equal(
+            4 - onCard,
+            reports.Count(report => report.Attempts.Any(remark => remark.Contains("out of memory")))
+        );
+    }
+
+    /// <summary>The CPU, which sends all recursions to a card.</summary>
+    private sealed class Eager(Device card) : Device
+    {
+        public override string Name => Cpu.Name;
+
+        public override string Description => Cpu.Description;
+
+        internal override Device CardFor(Demand demand) => demand is RecursionDemand ? card : null;
+
+        internal override Workspace Open(WorkspaceLimits limits) => Cpu.Open(limits);
+    }
+}

@@ -1,0 +1,42 @@
+namespace Qtt.Tests.Gpu;
+
+/// <summary>The simulated card's counts are exact, so these hold on any machine.</summary>
+public class CostTests
+{
+    private const string Chirp = "build sin(64*x^2) --tol 1e-8 --method clenshaw --device cuda --json";
+
+    [Fact(Explicit = true)]
+    public void AClenshawBuildHasAShortCriticalPathInEitherOrderOfWarps()
+    {
+        using SimulatedCard forward = new();
+        using SimulatedCard backward = new("REVERSED=1");
+        string ErrorOn(SimulatedCard card) => card.Qtt(Chirp).Succeeded().Json("error").ToString();
+
+        Assert.Equal(ErrorOn(forward), ErrorOn(backward));
+        Assert.Equal(forward["warpInstructions"], backward["warpInstructions"]);
+        Assert.InRange(forward["criticalPath"], 1e6, 1.25e7);
+        Assert.InRange(forward["launches"], 1, 10);
+        Assert.InRange(forward["hostSeconds"], 1e-4, 60);
+    }
+
+    /// <summary>A twentieth of the benchmark's patches and builds, on a twentieth of the card.</summary>
+    [Theory(Explicit = true)]
+    [InlineData("build sin(1000*x^2) --bits 30 --method patched", 0.05)]
+    [InlineData("sweep sin(k*x^2) --param k=1:64:48 --method clenshaw -o @all", 0.13)]
+    public void ABatchKeepsItsEstimatedTime(string command, double seconds)
+    {
+        using SimulatedCard card = new("MULTIPROCESSORS=5");
+        card.Qtt($"{command} --tol 1e-8 --device cuda").Succeeded();
+        Assert.InRange(card["cardSeconds"], seconds / 10, seconds);
+    }
+
+    [Fact(Explicit = true)]
+    public void BenchPrintsTheCardBesideTheCpu()
+    {
+        using SimulatedCard card = new();
+        Ran run = card.Qtt("bench --device cuda --suite card --scale 0.01 --repeat 1").Succeeded();
+        Assert.Equal(4, run.Lines.Count(line => line.Contains("| cuda:0 |")));
+        Assert.Matches(@"\| 16 / 16 +\|.*\| [34]\d\.\d+ ms +\|", run.Lines[2]);
+        Assert.Contains("estimates", run.Lines[^1]);
+    }
+}

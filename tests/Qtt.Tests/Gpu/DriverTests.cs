@@ -1,0 +1,82 @@
+namespace Qtt.Tests.Gpu;
+
+/// <summary>What a first run on real hardware meets. The driver is there under its versioned name alone.</summary>
+public class DriverTests
+{
+    private const string Small = "build exp(x) --bits 10 --method clenshaw --device cuda --json";
+
+    [Fact(Explicit = true)]
+    public void DoctorFindsTheDevicesOnceAndCalibratesTheCardOnce()
+    {
+        using SimulatedCard card = new("MULTIPROCESSORS=4", "GIGAHERTZ=0.1");
+        Ran first = card.Qtt("doctor --json").Succeeded();
+        Assert.Equal("cuda:0", first.Json("devices")[1].GetProperty("name").GetString());
+
+        // Under WSL, ILGPU throws at a second search.
+        Assert.Equal(1, card["deviceSearches"]);
+        Assert.Equal(0, card["pageableCopies"]);
+
+        string file = first.Json("devices")[1].GetProperty("calibration").GetProperty("file").GetString();
+        Assert.StartsWith(card.Scratch.Path("cache"), file);
+        Ran slow = card.Qtt("build sin(30000*x^2) --bits 30 --tol 1e-8 --method patched --threads 1 --json")
+            .Succeeded();
+        Assert.Equal(("cpu", 0), (slow.Json("device").GetString(), card["launches"]));
+    }
+
+    [Theory(Explicit = true)]
+    [InlineData("INIT_ERROR=803", "failed to start with error 803: system has unsupported display driver")]
+    [InlineData("COUNT=0", "no CUDA device was found, though NVIDIA's driver is installed")]
+    [InlineData("COMPILE_ERROR=218", "a PTX JIT compilation failed (ptxas line 12: failed as asked)")]
+    [InlineData("LOST_AT_LAUNCH=2", "cuda:0 failed: unspecified launch failure")]
+    [InlineData("FREE_MB=0.05", "cuda:0 is out of memory")]
+    public void AFailingDriverIsNamedWithItsReason(string setting, string message)
+    {
+        using SimulatedCard card = new(setting);
+        Ran run = card.Qtt(Small);
+        Assert.Equal(1, run.Status);
+        Assert.Contains(message, Assert.Single(run.ErrorLines));
+    }
+
+    [Theory(Explicit = true)]
+    [InlineData("CAPABILITY=120", "DRIVER_VERSION=13000")]
+    [InlineData("CAPABILITY=70", "DRIVER_VERSION=11040")]
+    [InlineData("FREE_MB=3", "TOTAL_MB=40960")]
+    public void NewCardsOldCardsAndBusyCardsWork(string first, string second)
+    {
+        using SimulatedCard card = new(first, second);
+        Assert.True(card.Qtt(Small).Succeeded().Json("converged").GetBoolean());
+    }
+
+    /// <summary>It must agree with our kernel in four products at the start, or it is left out.</summary>
+    [Theory(Explicit = true)]
+    [InlineData(1000, 0, true)]
+    [InlineData(0, 0, false)]
+    [InlineData(4, 1, true)]
+    public void CuBlas13IsUsedIfItWorksAndItsLaterFailureIsADeviceError(int goodCalls, int status, bool isTaken)
+    {
+        using SimulatedCard card = new("BLAS=1", $"BLAS_CALLS={goodCalls}");
+        Ran run = card.Test(nameof(MultiplyLargeMatrices));
+        Assert.Equal((status, isTaken), (run.Status, run.Output.Contains("with cuBLAS")));
+        Assert.Equal(status != 0, run.Output.Contains("DeviceException : cuBLAS failed with status 13"));
+    }
+
+    [Fact(Explicit = true)]
+    public void MultiplyLargeMatrices()
+    {
+        TestContext.Current.TestOutputHelper.WriteLine(TestDevices.Get("cuda").Description);
+        using Qtt.Devices.Workspace workspace = TestDevices.Open("cuda");
+        GuardedMatrix square = new(workspace, Matrices.Random(290, 290, 1));
+        GuardedMatrix target = GuardedMatrix.Undefined(workspace, 290, 290);
+        workspace.Multiply(square.View, square.View.Transposed, target.View);
+        Matrices.AssertClose(square.Read().TransposeAndMultiply(square.Read()), target.Read(), 1e-10);
+    }
+
+    [Fact(Explicit = true)]
+    public void NoLaunchNearsTheWatchdogOfASmallSlowCard()
+    {
+        using SimulatedCard card = new("MULTIPROCESSORS=1", "GIGAHERTZ=0.25", "WATCHDOG_SECONDS=2");
+        card.Qtt("sweep sin(k*x^2) --param k=40:64:28 --tol 1e-8 --method clenshaw --device cuda -o @all").Succeeded();
+        Assert.InRange(card["cardSeconds"], 2, 20);
+        Assert.InRange(card["longestLaunchSeconds"], 0, 1);
+    }
+}
