@@ -86,7 +86,7 @@ public class AutoDeviceTests
         static TensorTrain Factor(int seed) => Dense.RandomTrain([17, 17, 17, 17], 17, seed);
 
         IlgpuDevice tiny = TestDevices.Own(device);
-        tiny.MemoryBytes = 1 << 16;
+        tiny.MemoryBytes = 1 << 12;
         Expect.Throws<DeviceException>("out of memory", () => Chirps.Build(5, new BuildOptions { Device = tiny }));
 
         using Device auto = new AutoDevice(() => tiny, _ => Irresistible);
@@ -103,7 +103,7 @@ public class AutoDeviceTests
 
     [Theory]
     [InlineData(1L << 30, 4)]
-    [InlineData(1L << 16, 0)]
+    [InlineData(1L << 10, 0)]
     public void ASweepGoesToTheCardAfterSomeTimedBuildsAndComesBackIfThatFails(long memory, int onCard)
     {
         using IlgpuDevice card = TestDevices.Own("opencl");
