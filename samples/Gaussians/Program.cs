@@ -1,43 +1,50 @@
-// Product, squeezed and correlated Gaussians in both orderings. Arguments: [device] [dimensions].
+// A chain, a factor model and a shuffled chain as normal densities, with marginals and samples. The files that it
+// writes can be drawn by `qtt plot`. Arguments: [device] [dimensions] [folder].
 using Qtt;
 using Qtt.Gpu;
+using Qtt.IO;
 
+const double Tolerance = 1e-5;
 using Device device = GpuDevices.Open(args.ElementAtOrDefault(0) ?? "auto");
-int dimensions = int.Parse(args.ElementAtOrDefault(1) ?? "10", null);
-BuildOptions options = new() { Device = device, Tolerance = 1e-8 };
-List<BuildReport> reports = [];
+int size = int.Parse(args.ElementAtOrDefault(1) ?? "12", null);
+string folder = args.ElementAtOrDefault(2) ?? ".";
 
-foreach (SiteOrder order in Enum.GetValues<SiteOrder>())
-{
-    // Interleaving multiplies the ranks of separate variables, so only the squeezed Gaussian takes many that way.
-    int few = order == SiteOrder.Serial ? dimensions : Math.Min(dimensions, 2);
-    Show("product", TrainBuilder.Build("exp(-sum(x^2))", Grid.Uniform(-1, 1, 20, few, order), options));
-    Show("squeezed", TrainBuilder.Build("exp(-sum(x)^2)", Grid.Uniform(-1, 1, 20, dimensions, order), options));
+int[] shuffle = [.. Enumerable.Range(0, size)];
+new Random(1).Shuffle(shuffle);
+bool[] converged =
+[
+    Show("chain", (i, j) => Math.Pow(0.8, Math.Abs(i - j))),
+    Show("factor", (i, j) => i == j ? 1 : 0.4),
+    Show("shuffled", (i, j) => Math.Pow(0.8, Math.Abs(shuffle[i] - shuffle[j]))),
+];
+return converged.All(each => each) ? 0 : 1;
 
-    Gaussian density = Gaussian.FromCovariance(Covariance(few));
-    Show("correlated", density.Build(density.Box(digits: 12, order: order), options with { Tolerance = 1e-6 }));
-}
-
-return reports.TrueForAll(report => report.Converged) ? 0 : 1;
-
-static double[,] Covariance(int size)
+bool Show(string name, Func<int, int, double> entry)
 {
     double[,] covariance = new double[size, size];
-    for (int row = 0; row < size; row++)
+    for (int index = 0; index < covariance.Length; index++)
     {
-        for (int column = 0; column < size; column++)
-        {
-            covariance[row, column] = Math.Pow(0.5, Math.Abs(row - column));
-        }
+        covariance[index / size, index % size] = entry(index / size, index % size);
     }
 
-    return covariance;
-}
+    Gaussian density = Gaussian.FromCovariance(covariance);
+    Grid box = density.Box(digits: 10);
+    Grid best = density.BestLayout(box, Tolerance);
+    double Rank(Grid grid) => density.Estimate(grid, Tolerance).MaxRank;
 
-void Show(string name, BuildResult result)
-{
-    BuildReport report = result.Report;
-    reports.Add(report);
-    string how = $"by {report.Method} on {report.Device}";
-    Console.WriteLine($"{name, -11}{result.Train}; error {report.Error.RelativeRms:0.0e+0}, {how}");
+    Console.WriteLine($"{name}: least rank {Rank(box):G3} as given, and {Rank(best):G3} in the order {best.OrderText}");
+    BuildResult built = density.Build(best, new BuildOptions { Device = device, Tolerance = Tolerance });
+    BuildReport report = built.Report;
+    Console.WriteLine($"  rank {report.MaxRank}, L1 error {report.Error.RelativeL1:0.0e+0}, mass {report.Mass:F7}");
+
+    // The variables keep their numbers in any order.
+    double exact = covariance[0, 1];
+    double ofMarginal = built.Train.Marginal([0, 1]).Moments().Covariance[0][1];
+    double ofSamples = built.Train.Sample().Take(5000).Average(point => point[0] * point[1]);
+    Console.WriteLine($"  cov(x1, x2) is {exact:F4}: {ofMarginal:F4} by the marginal, {ofSamples:F2} by 5000 samples");
+
+    string path = Path.Join(folder, $"{name}.h5");
+    TrainFile.Write(path, built);
+    Console.WriteLine($"  qtt plot {path} --marginal -o {name}.png");
+    return report.Converged && Math.Abs(ofMarginal - exact) < 100 * Tolerance;
 }

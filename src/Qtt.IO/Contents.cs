@@ -9,7 +9,10 @@ namespace Qtt.IO;
 /// <summary>What a file of cores holds, whatever its container. An operator's digit is row·size + column.</summary>
 internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictionary<string, string> Notes)
 {
-    public const int FormatVersion = 1;
+    // Version 2 adds a grid's list of sites. A file that has none stays in version 1, which every release reads.
+    public const int PlainVersion = 1;
+    public const int VersionWithSites = 2;
+    public const int LatestVersion = VersionWithSites;
 
     // The names of our notes. Another program's file has none of them.
     public const string Prefix = "qtt_";
@@ -29,15 +32,18 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     /// <summary>Whether we wrote it, other than as bare cores.</summary>
     public bool IsOurs => Notes.Keys.Any(name => name.StartsWith(Prefix, StringComparison.Ordinal));
 
+    /// <summary>Null for another program's file.</summary>
+    public int? Version => int.TryParse(Notes.GetValueOrDefault(Format), out int version) ? version : null;
+
     public static bool IsNote(string name) => name == BareWarning || name.StartsWith(Prefix, StringComparison.Ordinal);
 
     /// <summary>A train's cores without any notes.</summary>
     public static Contents Bare(Core[] cores) => new(cores, IsOperator: false, new Dictionary<string, string>());
 
     /// <summary>With the format version and the checksum added.</summary>
-    public Contents Sealed()
+    public Contents Sealed(int version = PlainVersion)
     {
-        Dictionary<string, string> notes = new(Notes) { [Format] = $"{FormatVersion}" };
+        Dictionary<string, string> notes = new(Notes) { [Format] = $"{version}" };
         notes[Checksum] = (this with { Notes = notes }).ComputeChecksum();
         return this with { Notes = notes };
     }
@@ -50,15 +56,14 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
             return this;
         }
 
-        string? format = Notes.GetValueOrDefault(Format);
-        if (int.TryParse(format, out int version) && version > FormatVersion)
+        if (Version > LatestVersion)
         {
             throw new InvalidDataException(
-                $"it has format version {version}, and this release reads up to {FormatVersion}; upgrade Qtt"
+                $"it has format version {Version}, and this release reads up to {LatestVersion}; upgrade Qtt"
             );
         }
 
-        bool isIntact = Notes.GetValueOrDefault(Checksum) == ComputeChecksum() && format == $"{FormatVersion}";
+        bool isIntact = Notes.GetValueOrDefault(Checksum) == ComputeChecksum() && Version >= PlainVersion;
         if (!isIntact)
         {
             throw new InvalidDataException("it is damaged: its contents do not match its checksum");

@@ -47,8 +47,9 @@ public static class DenseFile
             Dimensions = dimensions,
             Digits = layout.Digits ?? digits,
             Order = SiteOrder.Serial,
+            Layout = null,
         };
-        Grid grid = new(serial.GridFor(serialModes, null)?.Axes ?? [], layout.Order ?? SiteOrder.Serial);
+        Grid grid = layout.Arranged(serial.GridFor(serialModes, null)?.Axes ?? []);
         DenseArray byDigits = new(serialModes, array.Values);
         DenseArray bySites = byDigits.Permuted(SerialPlaces(grid, layout.LowDigitFirst));
         return TensorTrain.FromDense(bySites.Values, grid, rounding, cancellation);
@@ -58,7 +59,7 @@ public static class DenseFile
     public static void Write(string path, TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        DenseArray array = new([.. train.ModeSizes], train.ToDense());
+        DenseArray array = new([.. train.Grid?.Unfused.ModeSizes ?? train.ModeSizes], train.ToDense());
         if (train.Grid is { } grid)
         {
             int[] places = SerialPlaces(grid, lowDigitFirst: false);
@@ -89,7 +90,7 @@ public static class DenseFile
         }
     }
 
-    /// <summary>For each site, its place among the digits of one variable after another.</summary>
+    /// <summary>For each digit along the train, its place among the digits of one variable after another.</summary>
     private static int[] SerialPlaces(Grid grid, bool lowDigitFirst)
     {
         int PlaceOf(int variable, int digit)
@@ -98,7 +99,7 @@ public static class DenseFile
             return start + (lowDigitFirst ? grid.Axes[variable].Digits - 1 - digit : digit);
         }
 
-        return [.. grid.Sites.Select(site => PlaceOf(site.Axis, site.Digit))];
+        return [.. grid.Unfused.Sites.Select(site => PlaceOf(site.Axis, site.Digit))];
     }
 
     private static (int Base, int Digits) PowerOf(string path, int length)

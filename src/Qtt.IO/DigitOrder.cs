@@ -8,22 +8,16 @@ namespace Qtt.IO;
 /// </summary>
 internal static class DigitOrder
 {
-    public static TensorTrain Reverse(TensorTrain train, Grid? grid)
+    public static TensorTrain Reverse(TensorTrain train, Grid? grid, bool isOperator = false)
     {
-        if (grid is null || grid.Dimensions == 1)
+        if (grid is null or { Dimensions: 1, IsCustom: false })
         {
             return new TensorTrain(Core.Mirrored(train.Cores), null);
         }
 
-        // Mirroring the whole train would also reverse the variables, so the sites are moved instead.
-        int[] order = [.. grid.Sites.Select(site => grid.SitesOf(site.Axis)[^(site.Digit + 1)])];
-        if (grid.Order == SiteOrder.Interleaved)
-        {
-            // Here the mirror image is nearly right: only the variables within each digit are left to turn round.
-            train = new TensorTrain(Core.Mirrored(train.Cores), null);
-            order = [.. order.Select(site => grid.SiteCount - 1 - site)];
-        }
-
-        return new TensorTrain(SiteMoves.Permute(train, order), null);
+        // Any rank that memory holds is let through, since the caller has no other way to read the file.
+        SiteMoves moves = new() { MaxRank = int.MaxValue };
+        Rearrangement reversal = new(grid, grid.WithDigitsReversed(), isOperator);
+        return new TensorTrain(reversal.Apply(train.Balanced, moves), null);
     }
 }

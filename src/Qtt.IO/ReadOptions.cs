@@ -20,6 +20,9 @@ public sealed record ReadOptions
     /// <summary>How the variables' digits are laid along the train; serial by default.</summary>
     public SiteOrder? Order { get; init; }
 
+    /// <summary>Any other order, as <see cref="Grid.Arranged"/> takes it. It overrides <see cref="Order"/>.</summary>
+    public string? Layout { get; init; }
+
     /// <summary>
     /// Whether each variable's least significant digit comes first in the file, as in ttpy and teneva.
     /// </summary>
@@ -29,7 +32,7 @@ public sealed record ReadOptions
     public string? Group { get; init; }
 
     internal bool NamesAGrid =>
-        Dimensions is not null || Domains is not null || Digits is not null || Order is not null;
+        Dimensions is not null || Domains is not null || Digits is not null || Order is not null || Layout is not null;
 
     /// <summary>A list that has one item for all the variables, or one for each.</summary>
     internal static T[] ForEachVariable<T>(IReadOnlyList<T> items, int dimensions, string what)
@@ -69,31 +72,55 @@ public sealed record ReadOptions
 
         int dimensions = DimensionsOr(stored?.Dimensions ?? 1);
         stored = stored?.Dimensions == dimensions ? stored : null;
-        int[] digits = DigitsFor(modeSizes.Count, dimensions, stored);
+        Grid layout = LayoutFor(modeSizes.Count, dimensions, stored);
         (double Lower, double Upper)[] domains = DomainsFor(dimensions, stored);
-        Grid layout = new(digits.Select(count => new Axis(0, 1, count)), Order ?? stored?.Order ?? SiteOrder.Serial);
-        Axis AxisOf(int axis)
+        int[] bases = new int[dimensions];
+        foreach ((int site, var places) in layout.Layout.Index().Reverse())
         {
-            int firstSite = layout.SitesOf(axis)[0];
-            return new Axis(domains[axis].Lower, domains[axis].Upper, digits[axis], modeSizes[firstSite]);
+            // Nothing tells apart the bases of digits that share a core, so they are taken to be equal.
+            foreach ((int axis, _) in places)
+            {
+                bases[axis] = (int)Math.Round(Math.Pow(modeSizes[site], 1.0 / places.Length));
+            }
         }
 
-        return new Grid(Enumerable.Range(0, dimensions).Select(AxisOf), layout.Order);
+        Axis AxisOf(int axis)
+        {
+            int radix = stored is { IsFused: true } ? stored.Axes[axis].Base : bases[axis];
+            return new Axis(domains[axis].Lower, domains[axis].Upper, layout.Axes[axis].Digits, radix);
+        }
+
+        return Arranged([.. Enumerable.Range(0, dimensions).Select(AxisOf)], stored);
     }
 
-    private int[] DigitsFor(int cores, int dimensions, Grid? stored)
+    /// <summary>The axes in the order that was asked for, or else in a stored grid's, or else serial.</summary>
+    internal Grid Arranged(IReadOnlyList<Axis> axes, Grid? stored = null)
     {
-        int[]? storedDigits = stored?.Axes.Select(axis => axis.Digits).ToArray();
-        int evenShare = cores / Math.Max(1, dimensions);
-        int[] digits = ForEachVariable(Digits ?? storedDigits ?? [evenShare], dimensions, "digit counts");
-        if (digits.Sum(count => (long)count) != cores)
+        string? text = Layout ?? (Order is null && stored is { IsCustom: true } ? stored.OrderText : null);
+        return text is null
+            ? new Grid(axes, Order ?? stored?.Order ?? SiteOrder.Serial)
+            : new Grid(axes).Arranged(text);
+    }
+
+    /// <summary>A grid of binary digits that has so many cores.</summary>
+    private Grid LayoutFor(int cores, int dimensions, Grid? stored)
+    {
+        Grid With(IReadOnlyList<int> digits) =>
+            Arranged(
+                [.. ForEachVariable(digits, dimensions, "digit counts").Select(count => new Axis(0, 1, count))],
+                stored
+            );
+
+        IReadOnlyList<int>? known = Digits ?? stored?.Axes.Select(axis => axis.Digits).ToArray();
+        Grid layout = With(known ?? [Math.Max(1, cores / With([1]).SiteCount)]);
+        if (layout.SiteCount != cores)
         {
             throw new QttInputException(
                 $"the file's {cores} cores are not the digits of {dimensions} variables; give the digits of each with --bits"
             );
         }
 
-        return digits;
+        return layout;
     }
 
     private (double Lower, double Upper)[] DomainsFor(int dimensions, Grid? stored)

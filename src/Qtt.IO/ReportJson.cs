@@ -8,6 +8,11 @@ internal static class ReportJson
     public static void Write(Utf8JsonWriter json, BuildReport report)
     {
         json.WriteString("formula", report.Formula);
+        if (report.Title is not null)
+        {
+            json.WriteString("title", report.Title);
+        }
+
         json.WriteObject("parameters", () => WriteParameters(json, report.Parameters));
         json.WriteNumber("tolerance", report.Tolerance);
         json.WriteString("norm", Json.NameOf(report.Norm));
@@ -23,6 +28,11 @@ internal static class ReportJson
         json.WriteNumber("seconds", report.Seconds);
         json.WriteNumber("checkSeconds", report.CheckSeconds);
         json.WriteObject("error", () => WriteError(json, report.Error));
+        if (report.Mass is double mass)
+        {
+            json.WriteNumber("mass", mass);
+        }
+
         json.WriteNumber("truncationBound", report.TruncationBound);
         json.WriteBoolean("converged", report.Converged);
         if (report.Pointwise is bool pointwise)
@@ -46,6 +56,8 @@ internal static class ReportJson
         return new BuildReport
         {
             Formula = report.GetProperty("formula").GetString(),
+            Title = report.TryGetProperty("title", out JsonElement title) ? title.GetString() : null,
+            Mass = report.TryGetProperty("mass", out JsonElement mass) ? mass.GetDouble() : null,
             Parameters = ReadParameters(report.GetProperty("parameters")),
             Tolerance = report.Number("tolerance"),
             Norm = report.TryGetProperty("norm", out _) ? report.Enum<ErrorNorm>("norm") : ErrorNorm.Rms,
@@ -88,6 +100,11 @@ internal static class ReportJson
         json.WriteNumber("max", error.Max);
         json.WriteNumber("rms", error.Rms);
         json.WriteNumber("relativeRms", error.RelativeRms);
+        if (error.RelativeL1 is double distance)
+        {
+            json.WriteNumber("relativeL1", distance);
+        }
+
         json.WriteNumber("samples", error.Samples);
         json.WriteBoolean("exhaustive", error.Exhaustive);
         if (error.WorstAt.Count > 0)
@@ -105,6 +122,7 @@ internal static class ReportJson
             Max = error.Number("max"),
             Rms = error.Number("rms"),
             RelativeRms = error.Number("relativeRms"),
+            RelativeL1 = error.TryGetProperty("relativeL1", out JsonElement distance) ? distance.GetDouble() : null,
             Samples = (int)error.Count("samples"),
             Exhaustive = error.GetProperty("exhaustive").GetBoolean(),
         };

@@ -100,7 +100,7 @@ public static class TrainFile
 
         if (options.LowDigitFirst && !ours)
         {
-            entries = DigitOrder.Reverse(entries, grid);
+            entries = DigitOrder.Reverse(entries, grid, contents.IsOperator);
         }
 
         TensorTrain? train = contents.IsOperator ? null : entries.WithGrid(grid);
@@ -108,7 +108,7 @@ public static class TrainFile
         return new StoredTrain(path, train, matrix)
         {
             Report = file.Report,
-            FormatVersion = ours ? Contents.FormatVersion : null,
+            FormatVersion = contents.Version,
             DomainIsAssumed = grid is not null && options.Domains is null && stored is null,
             Notes = ours ? contents.Notes : NotesOf(null, contents.Notes.GetValueOrDefault(Contents.BareWarning)),
         };
@@ -160,7 +160,8 @@ public static class TrainFile
             notes[Contents.Grid] = Json.Object(json => GridJson.Write(json, grid));
         }
 
-        Write(path, new Contents(entries.Cores, isOperator, notes).Sealed());
+        int version = grid is { IsCustom: true } ? Contents.VersionWithSites : Contents.PlainVersion;
+        Write(path, new Contents(entries.Cores, isOperator, notes).Sealed(version));
     }
 
     internal static bool HasExtension(string path, params string[] extensions) =>

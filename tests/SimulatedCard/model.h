@@ -1,4 +1,4 @@
-// The cost model, which docs/gpus.md explains. Its figures are an A100's.
+// The cost model, which docs/simulated-card.md explains. Its figures are an A100's.
 #pragma once
 
 #include <algorithm>

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -15,6 +16,7 @@ internal sealed class ConvertCommand : ToolCommand
     private readonly Setting tolerance;
     private readonly Setting maxRank;
     private readonly Setting norm;
+    private readonly Setting reorder;
 
     public ConvertCommand(Terminal terminal)
         : base(
@@ -35,6 +37,12 @@ internal sealed class ConvertCommand : ToolCommand
             "E",
             "Round to this relative error. [default: 1e-12 for dense input; cores stay as they are]"
         );
+        reorder = new Setting(
+            this,
+            "--reorder",
+            "ORDER",
+            "Move the digits to another order, as --order takes it. A train is rounded to its own error, or to --tol."
+        );
         maxRank = new Setting(this, "--max-rank", "R", "Round to at most this rank.");
         norm = new Setting(
             this,
@@ -51,9 +59,14 @@ internal sealed class ConvertCommand : ToolCommand
         ReadOptions layout = source.Options(parsed);
         AtomicFile.RequireWritable(path);
         RoundingOptions? rounding = Rounding(parsed);
+        string? order = reorder.Text(parsed);
         Conversion result = DenseFile.IsDense(input)
-            ? ReadDense(input, layout, rounding ?? new RoundingOptions())
-            : ReadCores(input, layout, rounding, writesDense: DenseFile.IsDense(path));
+            ? ReadDense(input, layout with { Layout = order ?? layout.Layout }, rounding ?? new RoundingOptions())
+            : ReadCores(input, layout, writesDense: DenseFile.IsDense(path));
+        result =
+            order is null || DenseFile.IsDense(input)
+                ? Rounded(result, rounding)
+                : Reordered(result, order, rounding, tolerance.Number(parsed));
         Write(path, result);
 
         PrintWritten(
@@ -108,7 +121,7 @@ internal sealed class ConvertCommand : ToolCommand
         };
     }
 
-    private Conversion ReadCores(string input, ReadOptions layout, RoundingOptions? rounding, bool writesDense)
+    private Conversion ReadCores(string input, ReadOptions layout, bool writesDense)
     {
         StoredTrain stored = TrainSource.Announced(input, TrainFile.ReadReversingForeign(input, layout), Terminal);
         bool flipsOutput = layout.LowDigitFirst && stored.FormatVersion is not null;
@@ -121,7 +134,7 @@ internal sealed class ConvertCommand : ToolCommand
 
         // An operator that the output cannot hold is refused by stored.Train.
         TrainOperator? matrix = stored.IsOperator && !writesDense && !flipsOutput ? stored.Operator : null;
-        Conversion copy = new(matrix?.Entries ?? stored.Train)
+        return new Conversion(matrix?.Entries ?? stored.Train)
         {
             Operator = matrix,
             LowDigitFirst = flipsOutput,
@@ -130,12 +143,35 @@ internal sealed class ConvertCommand : ToolCommand
             Warning = stored.Warning,
             Mark = stored.Notes.GetValueOrDefault(Contents.Warning),
         };
-        return rounding is null ? copy : Rounded(copy, rounding);
     }
 
-    private Conversion Rounded(Conversion copy, RoundingOptions rounding)
+    /// <summary>Dense values have been rounded already.</summary>
+    private Conversion Rounded(Conversion copy, RoundingOptions? rounding) =>
+        rounding is null || copy.Verdict is not null
+            ? copy
+            : WithLoss(copy, copy.Train.Round(rounding, Terminal.Cancellation), rounding);
+
+    private Conversion Reordered(Conversion copy, string order, RoundingOptions? rounding, double? asked)
     {
-        RoundingResult rounded = copy.Train.Round(rounding, Terminal.Cancellation);
+        Grid own = copy.Operator?.Grid
+            ?? copy.Train.Grid
+            ?? throw new UsageException("--reorder needs a grid; give it with --dims and --order");
+        Grid grid = own.Arranged(order);
+        if (copy.Operator?.Reordered(grid, Terminal.Cancellation) is { } matrix)
+        {
+            return Rounded(copy with { Operator = matrix, Train = matrix.Entries }, rounding);
+        }
+
+        // Swaps give the train's own error high ranks, so they drop what is no larger. Without swaps nothing need go.
+        double error = copy.Report?.Error.RelativeRms ?? copy.RmsError / copy.Train.Rms() ?? 0;
+        error = Math.Clamp(double.IsFinite(error) ? error : 0, new RoundingOptions().Tolerance, 1e-2);
+        double usual = new Rearrangement(own, grid).NeedsSwaps ? error : 0;
+        RoundingOptions options = (rounding ?? new RoundingOptions()) with { Tolerance = asked ?? usual };
+        return WithLoss(copy, copy.Train.Reorder(grid, options, Terminal.Cancellation), options);
+    }
+
+    private Conversion WithLoss(Conversion copy, RoundingResult rounded, RoundingOptions rounding)
+    {
         RoundingVerdict verdict = new(rounded, rounding, Terminal.Cancellation);
 
         // The new report no longer tells the source's faults from the rounding's, so the mark names both.

@@ -1,7 +1,9 @@
 using System.CommandLine;
+using System.Globalization;
 using Qtt.Cli.Options;
 using Qtt.Gpu;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -34,10 +36,24 @@ internal sealed class EvalCommand : ToolCommand
         using NumberTable? table = path is null ? null : OpenTable(path);
         IEnumerable<double[]> rows = table is null ? Typed(parsed, grid) : table.Points(grid);
         using Device? opened = device.Text(parsed) is { } name ? GpuDevices.Open(name) : null;
-        IEnumerable<double> values = train.Evaluate(rows, opened, Terminal.Cancellation);
-        Print(parsed, json => json.WriteArray("values", values, json.WriteNumberValue), () => PrintLines(values));
+        IEnumerable<WideNumber> values = BulkEvaluation.Run(
+            train,
+            grid,
+            rows,
+            opened ?? Device.Cpu,
+            Terminal.Cancellation
+        );
+        Print(
+            parsed,
+            json => json.WriteArray("values", values, value => json.WriteRawValue(Text(value))),
+            () => PrintLines(values)
+        );
         return ExitStatus.Done;
     }
+
+    /// <summary>A value that no double holds is still printed, with its own exponent.</summary>
+    private static string Text(WideNumber value) =>
+        double.IsNormal(value.ToDouble()) ? value.ToDouble().ToString(CultureInfo.InvariantCulture) : value.ToString();
 
     private NumberTable OpenTable(string path) =>
         path == "-" ? NumberTable.Open(Terminal.OpenInput(), "standard input") : NumberTable.Open(path);
@@ -48,11 +64,11 @@ internal sealed class EvalCommand : ToolCommand
         return grid.Dimensions == 1 ? [.. lists.SelectMany(numbers => numbers.Chunk(1))] : lists;
     }
 
-    private void PrintLines(IEnumerable<double> values)
+    private void PrintLines(IEnumerable<WideNumber> values)
     {
-        foreach (double value in values)
+        foreach (WideNumber value in values)
         {
-            Terminal.Output.WriteLine(value);
+            Terminal.Output.WriteLine(Text(value));
         }
     }
 }

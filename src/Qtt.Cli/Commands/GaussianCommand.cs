@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Qtt.Cli.Options;
+using Qtt.Cli.Output;
 using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
@@ -10,6 +11,10 @@ internal sealed class GaussianCommand : BuildingCommand
     private readonly Setting precision;
     private readonly Setting mean;
     private readonly Setting sigmas;
+    private readonly Option<bool> estimate = new("--estimate")
+    {
+        Description = "Print the predicted ranks, size and best order, and build nothing.",
+    };
     private readonly GridSettings grid;
     private readonly MethodSettings method;
 
@@ -30,6 +35,7 @@ internal sealed class GaussianCommand : BuildingCommand
             "K",
             "The box spans K standard deviations either side of the mean, unless --domain gives it. [default: 6]"
         );
+        Add(estimate);
         grid = new GridSettings(this, forFile: false);
         method = new MethodSettings(this);
     }
@@ -44,9 +50,33 @@ internal sealed class GaussianCommand : BuildingCommand
         };
         Grid box = GridFor(parsed, density);
         BuildOptions options = method.Read(parsed);
+        bool chooses = grid.ChoosesOrder(parsed);
+        box = chooses ? GridSettings.Chosen(density.BestLayout(box, options.Tolerance), Terminal) : box;
+        if (parsed.GetValue(estimate))
+        {
+            RankEstimate own = density.Estimate(box, options.Tolerance);
+            Grid best = chooses ? box : density.BestLayout(box, options.Tolerance);
+            EstimateView view = new(own, best.Equals(box) ? own : density.Estimate(best, options.Tolerance));
+            Print(parsed, view.Write, () => Terminal.Table(view.Rows()));
+            return ExitStatus.Done;
+        }
+
         return BuildAndDeliver(parsed, method, (device, progress) =>
-            density.Build(box, options with { Device = device }, progress, Terminal.Cancellation)
+            Build(density, box, options with { Device = device }, progress)
         );
+    }
+
+    private BuildResult Build(Gaussian density, Grid box, BuildOptions options, IProgress<BuildProgress>? progress)
+    {
+        BuildResult result = density.Build(box, options, progress, Terminal.Cancellation);
+        if (density.IsUnresolved(box, result.Report))
+        {
+            Terminal.Say(
+                $"the values are right, but the grid is too coarse for the density: its mass is {result.Report.Mass:G10}; use more --bits"
+            );
+        }
+
+        return result;
     }
 
     private Gaussian Read(ParseResult parsed, string path, Func<double[,], IEnumerable<double>?, Gaussian> create)
@@ -60,7 +90,7 @@ internal sealed class GaussianCommand : BuildingCommand
 
     private Grid GridFor(ParseResult parsed, Gaussian density)
     {
-        if (sigmas.Text(parsed) is not null && grid.ForFile(parsed).Domains is not null)
+        if (sigmas.Text(parsed) is not null && grid.HasDomain(parsed))
         {
             throw new UsageException("give either --sigmas or --domain");
         }

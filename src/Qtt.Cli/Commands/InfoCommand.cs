@@ -50,7 +50,7 @@ internal sealed class InfoCommand : ToolCommand
         ];
         if (stored.Report is { } report)
         {
-            rows.Add(["formula", report.Formula]);
+            rows.Add(report.Title is null ? ["formula", report.Formula] : ["function", report.Title]);
             foreach ((string name, double value) in report.Parameters)
             {
                 rows.Add(["parameter", $"{name} = {value}"]);

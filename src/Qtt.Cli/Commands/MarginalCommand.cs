@@ -35,9 +35,12 @@ internal sealed class MarginalCommand : DerivingCommand
         double volume = grid
             .Axes.Where((_, axis) => !axes.Contains(axis))
             .Aggregate(1.0, (product, axis) => product * axis.Width);
+
+        // An error that was measured in L1 carries over to the marginal, where the bound from the RMS error is useless.
+        double? error = own?.RelativeL1 is null ? own?.Rms * volume : marginal.Error.ToDouble();
         return new Derived(
             marginal.Value,
-            own?.Rms * volume,
+            error,
             [new Figure("errorEstimate", marginal.Error.ToDouble())],
             marginal.Warning
         );

@@ -40,7 +40,7 @@ internal sealed class PlotCommand : ToolCommand
             "Where the slice cuts another variable. May be repeated. [default: its middle]"
         );
         window = new Setting(this, "--window", "A:B[,C:D]", "The part of each kept variable to show.");
-        title = new Setting(this, "--title", "TEXT", "[default: the formula]");
+        title = new Setting(this, "--title", "TEXT", "[default: what the function is, or its formula]");
         Add(marginal);
         Add(ranks);
         Add(steps);
@@ -58,7 +58,10 @@ internal sealed class PlotCommand : ToolCommand
         }
 
         StoredTrain stored = source.Read(parsed, Terminal);
-        string heading = title.Text(parsed) ?? stored.Report?.Formula ?? Path.GetFileName(source.Path(parsed));
+        string heading = title.Text(parsed)
+            ?? stored.Report?.Title
+            ?? stored.Report?.Formula
+            ?? Path.GetFileName(source.Path(parsed));
         Pictures.Save(path, heading, plot => Draw(parsed, plot, stored));
         return ExitStatus.Done;
     }

@@ -35,6 +35,9 @@ internal sealed class SweepCommand : ToolCommand
     {
         FormulaJob job = formula.ReadWithoutParameters(parsed, Terminal);
         List<IReadOnlyDictionary<string, double>> all = sweep.Read(parsed);
+
+        // All the files get one layout, so that they can be combined.
+        job = formula.InOrder(job, all[all.Count / 2], parsed, Terminal);
         ProcessShare share = ProcessShare.From(Terminal.Environment);
         using Device device = GpuDevices.Open(formula.Method.DeviceName(parsed), share.LocalRank);
         SweepFolder folder = new(output.RequiredText(parsed), job.Formula, job.Grid, job.Inputs, job.Options)

@@ -49,7 +49,26 @@ internal sealed class FormulaSettings
     public FormulaJob Read(ParseResult parsed, Terminal terminal)
     {
         FormulaJob job = ReadWithoutParameters(parsed, terminal);
-        return job with { Options = job.Options with { Parameters = Parameters.Numbers(parsed) } };
+        job = job with { Options = job.Options with { Parameters = Parameters.Numbers(parsed) } };
+        return InOrder(job, job.Options.Parameters, parsed, terminal);
+    }
+
+    /// <summary>Under --order auto, the job in the best order for these parameters.</summary>
+    public FormulaJob InOrder(
+        FormulaJob job,
+        IReadOnlyDictionary<string, double> parameters,
+        ParseResult parsed,
+        Terminal terminal
+    )
+    {
+        if (job.Grid is null || !grid.ChoosesOrder(parsed))
+        {
+            return job;
+        }
+
+        BuildOptions options = job.Options with { Parameters = parameters };
+        Grid best = TrainBuilder.BestLayout(job.Formula, job.Grid, options, terminal.Cancellation);
+        return job with { Grid = GridSettings.Chosen(best, terminal) };
     }
 
     public FormulaJob ReadWithoutParameters(ParseResult parsed, Terminal terminal)

@@ -31,28 +31,41 @@ internal sealed class GridSettings(Command command, bool forFile)
     private readonly Setting order = new(
         command,
         "--order",
-        "serial|interleaved",
-        "Order of the variables' digits. [default: serial]"
+        "ORDER",
+        $"Order of the digits: serial, interleaved, fused, {(forFile ? "" : "auto, ")}or variables such as 3,1,2, where 1+2 interleaves, 1:2 fuses and 2r reverses. [default: serial]"
     );
     private readonly Setting? radix = forFile
         ? null
         : new(command, "--base", "L", "Values per digit, one or a list. [default: 2]");
 
+    /// <summary>Says which order was chosen, as the option that gives it again.</summary>
+    public static Grid Chosen(Grid grid, Terminal terminal)
+    {
+        terminal.Say($"chose --order {grid.OrderText}");
+        return grid;
+    }
+
     public ReadOptions ForFile(ParseResult parsed) =>
-        new()
+        Points(parsed) with
         {
-            Dimensions = dims.Count(parsed),
-            Domains = domain.Ranges(parsed),
-            Digits = bits.Counts(parsed),
-            Order = order.Choice<SiteOrder>(parsed),
+            Layout = ChoosesOrder(parsed)
+                ? throw new UsageException(
+                    "--order auto chooses for a new grid; a file has its order, which convert --reorder changes"
+                )
+                : order.Text(parsed),
         };
+
+    /// <summary>Whether the command is to choose the order of a new grid, which is serial until then.</summary>
+    public bool ChoosesOrder(ParseResult parsed) => order.Text(parsed) == "auto";
+
+    public bool HasDomain(ParseResult parsed) => domain.Text(parsed) is not null;
 
     public int[]? Bases(ParseResult parsed) => radix?.Counts(parsed);
 
     /// <summary><paramref name="box"/> is the domain of each variable if none is given.</summary>
     public Grid NewGrid(ParseResult parsed, (double Lower, double Upper)[]? box = null)
     {
-        ReadOptions given = ForFile(parsed);
+        ReadOptions given = ChoosesOrder(parsed) ? Points(parsed) : ForFile(parsed);
         if (box is not null)
         {
             given = given with { Dimensions = given.Dimensions ?? box.Length, Domains = given.Domains ?? box };
@@ -69,6 +82,14 @@ internal sealed class GridSettings(Command command, bool forFile)
         );
         Axis AxisAt(int index) => new(domains[index].Lower, domains[index].Upper, digits[index], bases[index]);
 
-        return new Grid(Enumerable.Range(0, domains.Length).Select(AxisAt), given.Order ?? SiteOrder.Serial);
+        return given.Arranged([.. Enumerable.Range(0, domains.Length).Select(AxisAt)]);
     }
+
+    private ReadOptions Points(ParseResult parsed) =>
+        new()
+        {
+            Dimensions = dims.Count(parsed),
+            Domains = domain.Ranges(parsed),
+            Digits = bits.Counts(parsed),
+        };
 }

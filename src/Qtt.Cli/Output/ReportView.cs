@@ -28,6 +28,8 @@ internal static class ReportView
             .. report.Attempts.Select(attempt => new[] { "also tried", attempt }),
             ["time", $"{Time(report.Seconds)}, and {Time(report.CheckSeconds)} for the check"],
             ["error", Error(report)],
+            ["L1 error", report.Error.RelativeL1 is double distance ? $"{distance:0.0e+0} of the mass" : null],
+            ["mass", report.Mass is double mass ? $"{mass:G13}" : null],
             ["worst point", report.Error.WorstAt.Count > 0 ? WorstPoint(report.Error) : null],
             ["noise", report.Error.Noise > report.Tolerance ? Noise(report.Error) : null],
             ["truncation", report.TruncationBound is double bound ? $"at most {bound:0.0e+0} RMS" : null],

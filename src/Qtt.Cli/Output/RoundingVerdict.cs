@@ -60,6 +60,11 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
         }
     }
 
+    /// <summary>
+    /// Any larger loss in the RMS norm may move a density's mass, by an amount that was not measured.
+    /// </summary>
+    private bool IsRoundOff => rounded.RelativeError < 1e-13;
+
     private bool ReachedCap => rounded.Train.MaxRank >= options.MaxRank;
 
     /// <summary>What was discarded is only a bound, so without a cap to blame the measurement must agree.</summary>
@@ -94,6 +99,7 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
                 loss.Max > report.Error.Max || report.Error.WorstAt.Count == 0 ? loss.WorstAt : report.Error.WorstAt,
             Rms = Sum(report.Error.Rms, loss.Rms),
             RelativeRms = Sum(report.Error.RelativeRms, loss.RelativeRms),
+            RelativeL1 = IsRoundOff ? report.Error.RelativeL1 : null,
             Exhaustive = report.Error.Exhaustive && loss.Exhaustive,
         };
 
@@ -104,6 +110,7 @@ internal sealed class RoundingVerdict(RoundingResult rounded, RoundingOptions op
         BuildReport added = report with
         {
             Error = error,
+            Mass = IsRoundOff ? report.Mass : null,
             Tolerance = bothConverged && !keepsLooser ? report.Tolerance + options.Tolerance : looser,
             Pointwise = PointwiseOf(report, error),
             Ranks = rounded.Train.Ranks,

@@ -6,9 +6,15 @@ internal static class Advice
     private const string Rough = "a kink, jump or singularity needs --method auto or --method cross";
 
     /// <summary>Null for a good result.</summary>
-    public static string? For(Attempt attempt, MeasuredError error, string method, Grid grid, BuildOptions options)
+    public static string? For(
+        StopReason stop,
+        bool reachedCap,
+        MeasuredError error,
+        string method,
+        Grid grid,
+        BuildOptions options
+    )
     {
-        StopReason stop = attempt.Stop;
         bool isPointwise = options.Standard.IsPointwise(error);
         string worst = FormattableString.Invariant(
             $"at {Grid.Describe(error.WorstAt)} the error is {error.Max:0.0e+0}, which is {error.RelativeMax:0.0e+0} of the largest value"
@@ -16,18 +22,20 @@ internal static class Advice
         if (stop is StopReason.Converged or StopReason.PointErrorTooLarge)
         {
             bool isGood = isPointwise && stop == StopReason.Converged;
-            return isGood ? null : $"{worst}; {CureAtPoint(attempt, options)}";
+            return isGood ? null : $"{worst}; {CureAtPoint(reachedCap, options)}";
         }
 
         string cause = Cause(stop, method, grid) ?? CauseOfLargeError(options);
+        string norm = error.RelativeL1 > error.RelativeRms ? "L1" : "RMS";
+        double size = Math.Max(error.RelativeRms, error.RelativeL1 ?? 0);
         return FormattableString.Invariant(
-            $"the relative RMS error is {error.RelativeRms:0.0e+0} against a tolerance of {options.Tolerance:0.#e+0}{(isPointwise ? "" : $", and {worst}")}: {cause}"
+            $"the relative {norm} error is {size:0.0e+0} against a tolerance of {options.Tolerance:0.#e+0}{(isPointwise ? "" : $", and {worst}")}: {cause}"
         );
     }
 
-    private static string CureAtPoint(Attempt attempt, BuildOptions options)
+    private static string CureAtPoint(bool reachedCap, BuildOptions options)
     {
-        if (attempt.ReachedCap)
+        if (reachedCap)
         {
             return "try a higher --max-rank or degree";
         }
@@ -90,7 +98,7 @@ internal static class Advice
         }
 
         return grid.Order == SiteOrder.Interleaved
-            ? "--order serial, which suits products and sums of separate variables, "
-            : "--order interleaved, which suits functions of sums of variables, ";
+            ? "--order auto, or --order serial, which suits products and sums of separate variables, "
+            : "--order auto, or --order interleaved, which suits functions of sums of variables, ";
     }
 }

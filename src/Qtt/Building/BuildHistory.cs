@@ -96,7 +96,7 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
             Converged = best.Stop == StopReason.Converged,
             Pointwise = options.Standard.IsPointwise(error),
             StopReason = best.Stop,
-            Advice = Advice.For(best, error, method, grid, options),
+            Advice = Advice.For(best.Stop, best.ReachedCap, error, method, grid, options),
             DeviceStats = costs.Device,
         };
     }

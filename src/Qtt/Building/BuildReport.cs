@@ -6,6 +6,9 @@ public sealed record BuildReport
     /// <summary>The formula, if the function was one.</summary>
     public string? Formula { get; init; }
 
+    /// <summary>What the function is in words, where that says more than its formula.</summary>
+    public string? Title { get; init; }
+
     /// <summary>The values of the formula's named constants.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
 
@@ -51,6 +54,9 @@ public sealed record BuildReport
     /// <summary>The measured error.</summary>
     public MeasuredError Error { get; init; } = new();
 
+    /// <summary>For a normal density, the sum of the train's values times a cell's volume; else null.</summary>
+    public double? Mass { get; init; }
+
     /// <summary>
     /// A bound on the RMS error due to truncation, where the method gives one. It leaves out the errors of the series,
     /// of its argument and of round-off.
@@ -59,7 +65,8 @@ public sealed record BuildReport
 
     /// <summary>
     /// Whether the measured relative RMS error is at most max(tolerance, 1e-11, noise), with no feature missed or left
-    /// unchecked; and under <see cref="ErrorNorm.Max"/>, whether every point checked is within the tolerance.
+    /// unchecked; and under <see cref="ErrorNorm.Max"/>, whether every point checked is within the tolerance. A normal
+    /// density must meet the same limit in L1.
     /// </summary>
     public bool Converged { get; init; }
 

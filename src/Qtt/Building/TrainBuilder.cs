@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using Qtt.Building;
 using Qtt.Inspection;
+using Qtt.Planning;
+using Qtt.Rounding;
 
 namespace Qtt;
 
@@ -110,6 +112,24 @@ public static class TrainBuilder
         return Run(target, options, progress, cancellation);
     }
 
+    /// <summary>
+    /// The grid's points in the layout that promises a formula the lowest ranks, judged from its structure and from
+    /// small samples of its values. Nothing is built.
+    /// </summary>
+    public static Grid BestLayout(
+        string formula,
+        Grid grid,
+        BuildOptions? options = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        options ??= new BuildOptions();
+        options.Validate();
+        Problem problem = Target.OfFormula(formula, [], new Grid(grid.Axes)).Pose(options.Givens, cancellation);
+        return FormulaOrder.Best(problem, options.Tolerance);
+    }
+
     private static BuildResult Run(
         Target target,
         BuildOptions? options,
@@ -133,7 +153,14 @@ public static class TrainBuilder
         BuildHistory history = await BuildRun.Run(problem, options, progress);
         (TensorTrain train, BuildReport report) = history.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
-        report = report with { Formula = target.Formula, Parameters = parameters };
-        return new BuildResult(train.WithGrid(target.Grid), report);
+        train = target.Grid is { IsFused: true } fused ? Rearrangement.To(train, fused) : train.WithGrid(target.Grid);
+        report = report with
+        {
+            Formula = target.Formula,
+            Parameters = parameters,
+            Ranks = train.Ranks,
+            MaxRank = train.MaxRank,
+        };
+        return new BuildResult(train, report);
     }
 }

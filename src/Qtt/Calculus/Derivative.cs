@@ -63,6 +63,8 @@ public sealed class Derivative
             );
         }
 
+        Grid layout = train.RequireGrid();
+        train = Rearrangement.To(train, Ascending(layout.Unfused, axis));
         TensorTrain lines = ProbeLines.Of(train, axis, cancellation);
         double mostNoise = MostNoise(error, lines, cancellation);
         StepChoice choice = StepChoice.Of(MagnitudeSample.Normalized(lines), order, mostNoise, cancellation);
@@ -75,7 +77,14 @@ public sealed class Derivative
         WideNumber scale = new WideNumber(1).Over(order == 1 ? step : step.Times(step));
         BalancedTrain differences = Stencil.Apply(train, axis, choice.Rule.Taps()).Balanced;
         TensorTrain exact = new(ExactAlgebra.Combine([(scale, differences)]), train.Grid);
-        return new Derivative(Rounded(exact, choice, cancellation), choice);
+        return new Derivative(Rearrangement.To(Rounded(exact, choice, cancellation), layout), choice);
+    }
+
+    /// <summary>The nearest layout in which an axis has its most significant digit first, as stencils need.</summary>
+    private static Grid Ascending(Grid grid, int axis)
+    {
+        bool mirrors = !grid.AscendsAlong(axis) && grid.Mirrored.AscendsAlong(axis);
+        return mirrors ? grid.Mirrored : grid.SortedAlong([axis]);
     }
 
     private static TensorTrain Rounded(TensorTrain exact, StepChoice choice, CancellationToken cancellation)

@@ -26,36 +26,33 @@ internal static class GridError
     // Lines through a ridge or an oblique edge are all alike, so a few tell.
     private const int LinesTried = 3;
 
-    /// <summary>The error along one axis, relative to the integral of |f|.</summary>
+    /// <summary>The errors along some axes together, relative to the integral of |f|.</summary>
     public static double Along(
         TensorTrain train,
-        int axis,
+        int[] axes,
         MagnitudeSample sample,
         Quadrature rule,
         CancellationToken cancellation
     )
     {
-        WideNumber ofMean = OfLine(Lines.Mean(train, axis), rule, cancellation);
-        double error = Ratio(ofMean, sample.MeanMagnitude);
-        return Math.Max(error, Oblique(train, axis, sample, rule, cancellation));
-    }
+        Lines means = Lines.OfMeans(train);
+        int tried = train.RequireGrid().Dimensions == 1 ? 0 : LinesTried;
+        Lines[] single = [.. sample.Digits.Take(tried).Select(point => Lines.Through(train, point))];
 
-    /// <summary>The relative error on single lines, which shows what a mean over lines smooths away.</summary>
-    private static double Oblique(
-        TensorTrain train,
-        int axis,
-        MagnitudeSample sample,
-        Quadrature rule,
-        CancellationToken cancellation
-    )
-    {
-        double RelativeError(int[] point)
+        // Single lines show what a mean over lines smooths away.
+        double OnItsOwn(TensorTrain line) =>
+            Ratio(OfLine(line, rule, cancellation), new MagnitudeSample(line, cancellation).MeanMagnitude);
+        double OfAxis(int axis)
         {
-            TensorTrain line = Lines.Through(train, axis, point).Round(0).Train;
-            return Ratio(OfLine(line, rule, cancellation), new MagnitudeSample(line, cancellation).MeanMagnitude);
+            double ofMean = Ratio(OfLine(means.Along(axis), rule, cancellation), sample.MeanMagnitude);
+            double oblique = single
+                .Select(lines => OnItsOwn(lines.Along(axis).Round(0).Train))
+                .DefaultIfEmpty()
+                .Average();
+            return Math.Max(ofMean, oblique);
         }
 
-        return train.RequireGrid().Dimensions == 1 ? 0 : sample.Digits.Take(LinesTried).Average(RelativeError);
+        return axes.Sum(OfAxis);
     }
 
     /// <summary>The error in the mean value of a function of one variable.</summary>

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qtt.Rounding;
 
 namespace Qtt.Calculus;
 
@@ -12,10 +13,11 @@ internal static class Integration
         CancellationToken cancellation
     )
     {
+        train = Rearrangement.Unfused(train);
         WideNumber value = train.Integrate(rule, cancellation);
         TrainError own = new(train, measured, cancellation);
         int[] axes = [.. Enumerable.Range(0, train.RequireGrid().Dimensions)];
-        ErrorShares shares = new(FromGrid(train, axes, own, rule, cancellation), InMass(train, own));
+        ErrorShares shares = new(GridError.Along(train, axes, own.Sample, rule, cancellation), InMass(train, own));
         WideNumber error = Absolute(shares, own, train.RequireGrid(), axes);
         string? warning = shares.Cause(own, rule) is { } cause
             ? $"an integral that may be off by {Rough(error)}: {cause}"
@@ -32,6 +34,7 @@ internal static class Integration
     )
     {
         TensorTrain value = train.Marginal(keep, rule, cancellation);
+        train = Rearrangement.Unfused(train);
         Grid grid = train.RequireGrid();
         int[] axes = [.. Enumerable.Range(0, grid.Dimensions).Except(keep)];
         TrainError own = new(train, measured, cancellation);
@@ -44,7 +47,7 @@ internal static class Integration
         }
 
         double fromTrain = axes.Length == 0 ? own.Relative : own.InIntegral(ChangeBy);
-        ErrorShares shares = new(FromGrid(train, axes, own, rule, cancellation), fromTrain);
+        ErrorShares shares = new(GridError.Along(train, axes, own.Sample, rule, cancellation), fromTrain);
         WideNumber error = Absolute(shares, own, grid, axes);
         string? warning = shares.Cause(own, rule) is { } cause
             ? $"a marginal whose values may be off by {Rough(error)} on average: {cause}"
@@ -58,14 +61,6 @@ internal static class Integration
 
     public static WideNumber Volume(Grid grid, IEnumerable<int> axes) =>
         axes.Aggregate(new WideNumber(1), (volume, axis) => volume.Times(grid.Axes[axis].Width));
-
-    private static double FromGrid(
-        TensorTrain train,
-        int[] axes,
-        TrainError own,
-        Quadrature rule,
-        CancellationToken cancellation
-    ) => axes.Sum(axis => GridError.Along(train, axis, own.Sample, rule, cancellation));
 
     private static WideNumber Absolute(ErrorShares shares, TrainError own, Grid grid, int[] axes) =>
         own.Sample.MeanMagnitude.Times(Volume(grid, axes)).Times(shares.Total);

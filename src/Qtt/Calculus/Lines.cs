@@ -1,26 +1,35 @@
 using Qtt.Devices.Cpu;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Calculus;
 
-/// <summary>Functions of one variable that are taken from a train with no truncation.</summary>
-internal static class Lines
+/// <summary>
+/// Functions of one variable that are taken from an unfused train with no truncation, by putting a matrix in place of
+/// each other core. The ends are contracted once, for all the axes.
+/// </summary>
+internal sealed class Lines
 {
-    /// <summary>The values along an axis, with the other digits fixed at those of a point.</summary>
-    public static TensorTrain Through(TensorTrain train, int axis, int[] digits) =>
-        Along(train, axis, site => train.Balanced.Cores[site].Slice(digits[site]));
+    private readonly TensorTrain train;
+    private readonly HostMatrix[] matrices;
+    private readonly Scaled[] before;
+    private readonly Scaled[] after;
 
-    /// <summary>The plain mean over the other variables.</summary>
-    public static TensorTrain Mean(TensorTrain train, int axis)
+    private Lines(TensorTrain train, Func<Core, int, HostMatrix> matrixOf)
     {
-        HostMatrix MeanSlice(int site)
-        {
-            Core core = train.Balanced.Cores[site];
-            return Reduction.SumOfSlices(core.Scaled(1.0 / core.Mode));
-        }
-
-        return Along(train, axis, MeanSlice);
+        this.train = train;
+        matrices = [.. train.Balanced.Cores.Select(matrixOf)];
+        before = Scaled.Prefixes(matrices.Select(matrix => new Scaled(matrix, 0)));
+        after = Scaled.Suffixes(matrices.Select(matrix => new Scaled(matrix, 0)));
     }
+
+    /// <summary>The values along each axis, with the other digits fixed at those of a point.</summary>
+    public static Lines Through(TensorTrain train, int[] digits) =>
+        new(train, (core, site) => core.Slice(digits[site]));
+
+    /// <summary>The plain means over the other variables.</summary>
+    public static Lines OfMeans(TensorTrain train) =>
+        new(train, (core, _) => Reduction.SumOfSlices(core.Scaled(1.0 / core.Mode)));
 
     /// <summary>Lines on one axis as a train of two variables, the first of which picks the line.</summary>
     public static TensorTrain Stack(IReadOnlyList<TensorTrain> lines, CancellationToken cancellation)
@@ -37,53 +46,30 @@ internal static class Lines
         return new TensorTrain(ExactAlgebra.Combine([.. lines.Select(Term)]), grid).Round(lossless, cancellation).Train;
     }
 
-    private static TensorTrain Along(TensorTrain train, int axis, Func<int, HostMatrix> matrixOf)
+    public TensorTrain Along(int axis)
     {
         Grid grid = train.RequireGrid();
-        Core[] cores = train.Balanced.Cores;
+        int[] sites = [.. grid.SitesOf(axis).ToArray().Order()];
         long exponent = train.Balanced.Exponent;
-        HostMatrix Rescaled(HostMatrix product)
-        {
-            exponent += ExactAlgebra.TakeExponent(product.Values);
-            return product;
-        }
-
-        // Each end is contracted from the outside, where the product is only a vector.
-        int last = grid.SitesOf(axis)[^1];
-        HostMatrix closing = new([1], 1, 1);
-        for (int site = cores.Length - 1; site > last; site--)
-        {
-            closing = Rescaled(matrixOf(site) * closing);
-        }
-
         List<Core> kept = [];
-        HostMatrix open = new([1], 1, 1);
-        int leftRank = 1;
-        int mode = 1;
-        for (int site = 0; site <= last; site++)
+        foreach ((int place, int site) in sites.Index())
         {
-            Core core = cores[site];
-            if (grid.Sites[site].Axis != axis)
-            {
-                open = Rescaled(open * matrixOf(site));
-                continue;
-            }
-
-            if (mode == 1)
-            {
-                open = (open * core.Wide).Reshaped(core.Mode, core.RightRank);
-            }
-            else
-            {
-                kept.Add(new Core(leftRank, mode, open.Columns, open.Values));
-                leftRank = core.LeftRank;
-                open = core.Tall;
-            }
-
-            mode = core.Mode;
+            Core core = train.Balanced.Cores[site];
+            Scaled open = place == 0 ? before[site] * new Scaled(core.Wide, 0) : new Scaled(core.Wide, 0);
+            int leftRank = open.Matrix.Rows;
+            open = open with { Matrix = open.Matrix.Reshaped(leftRank * core.Mode, core.RightRank) };
+            bool isLast = place == sites.Length - 1;
+            IEnumerable<Scaled> gap = isLast
+                ? [after[site + 1]]
+                : matrices[(site + 1)..sites[place + 1]].Select(matrix => new Scaled(matrix, 0));
+            open = gap.Aggregate(open, (product, next) => product * next);
+            kept.Add(new Core(leftRank, core.Mode, open.Matrix.Columns, open.Matrix.Values));
+            exponent += open.Exponent;
         }
 
-        kept.Add(new Core(leftRank, mode, 1, (open * closing).Values));
-        return new TensorTrain(BalancedTrain.Of(kept, exponent), grid.Line(axis));
+        return Rearrangement.To(
+            new TensorTrain(BalancedTrain.Of(kept, exponent), grid.Restrict([axis])),
+            grid.Line(axis)
+        );
     }
 }

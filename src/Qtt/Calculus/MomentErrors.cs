@@ -6,6 +6,8 @@ namespace Qtt.Calculus;
 internal sealed class MomentErrors
 {
     private readonly TensorTrain train;
+    private readonly Lines means;
+    private readonly Lazy<Lines> coarserMeans;
     private readonly UnitMoments moments;
     private readonly TrainError own;
     private readonly Quadrature rule;
@@ -23,6 +25,8 @@ internal sealed class MomentErrors
     )
     {
         this.train = train;
+        means = Lines.OfMeans(train);
+        coarserMeans = new(() => Lines.OfMeans(own.Coarser));
         this.moments = moments;
         this.own = own;
         this.rule = rule;
@@ -31,7 +35,7 @@ internal sealed class MomentErrors
         int[] axes = [.. Enumerable.Range(0, train.RequireGrid().Dimensions)];
         WideNumber meanValue = moments.Mass.Over(Integration.Volume(train.RequireGrid(), axes));
         cancelled = GridError.Ratio(own.Sample.MeanMagnitude, meanValue);
-        double fromGrid = axes.Sum(axis => GridError.Along(train, axis, own.Sample, rule, cancellation));
+        double fromGrid = GridError.Along(train, axes, own.Sample, rule, cancellation);
         Mass = new ErrorShares(cancelled * fromGrid, cancelled * Integration.InMass(train, own));
         Mean = [.. axes.Select(axis => OfPower(axis, 1))];
         Variance = [.. axes.Select(axis => OfPower(axis, 2))];
@@ -62,7 +66,7 @@ internal sealed class MomentErrors
         double size = Math.Pow(Deviation(axis), power);
         double ShareOf(WideNumber mean) => GridError.Ratio(mean.Abs(), own.Sample.MeanMagnitude) / size;
 
-        TensorTrain marginal = Lines.Mean(train, axis);
+        TensorTrain marginal = means.Along(axis);
         double fromGrid = ShareOf(GridError.OfLine(marginal.Round(0).Train * weight, rule, cancellation));
         double fromTrain = own.Bound * weight.Rms() / size;
         if (!(fromTrain <= own.Allowed / 2))
@@ -72,7 +76,7 @@ internal sealed class MomentErrors
                 support.Window?.Contains(x) == false ? 0 : Math.Pow((x - centre) / points.Width, power);
 
             double background = own.Background(point => WeightAt(point[axis]));
-            WideNumber change = (marginal - Lines.Mean(own.Coarser, axis)).Dot(weight).Over(weight.EntryCount);
+            WideNumber change = (marginal - coarserMeans.Value.Along(axis)).Dot(weight).Over(weight.EntryCount);
             fromTrain = Math.Min(fromTrain, own.Relative + (background / size) + ShareOf(change) + support.Doubt);
         }
 

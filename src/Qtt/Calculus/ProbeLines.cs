@@ -34,7 +34,7 @@ internal static class ProbeLines
             SkeletonSearch.Farthest(train, cancellation),
             .. RoughestPoints(train, axis, cancellation),
         ];
-        return Lines.Stack([.. points.Select(point => Lines.Through(train, axis, point))], cancellation);
+        return Lines.Stack([.. points.Select(point => Lines.Through(train, point).Along(axis))], cancellation);
     }
 
     /// <summary>Where the detail is largest at each scale. Only the other variables' digits mean anything.</summary>

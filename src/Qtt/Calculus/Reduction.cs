@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Numerics.Tensors;
 using Qtt.Devices.Cpu;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Calculus;
@@ -8,7 +9,7 @@ namespace Qtt.Calculus;
 /// <summary>
 /// A train from which variables are removed one at a time, each by an inner product with weights on its axis.
 /// </summary>
-/// <param name="Grid">The grid that it began on.</param>
+/// <param name="Grid">The grid that it began on, which may be fused although the cores are not.</param>
 /// <param name="Owners">The axis of each core that is left.</param>
 /// <param name="Rest">Those cores, and then one of size 1, so that there is always a core.</param>
 /// <param name="Norm">What roundings on the way must hold: rare points matter only if a function is to be left.</param>
@@ -21,8 +22,9 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
     {
         ArgumentNullException.ThrowIfNull(train);
         Grid grid = train.RequireGrid();
-        BalancedTrain padded = train.Balanced with { Cores = [.. train.Balanced.Cores, Core.Identity(1, 1)] };
-        return new(grid, [.. grid.Sites.Select(site => site.Axis)], padded, norm);
+        BalancedTrain plain = Rearrangement.Unfused(train).Balanced;
+        BalancedTrain padded = plain with { Cores = [.. plain.Cores, Core.Identity(1, 1)] };
+        return new(grid, [.. grid.Unfused.Sites.Select(site => site.Axis)], padded, norm);
     }
 
     public Reduction Over(IEnumerable<int> axes, Func<Axis, BalancedTrain> weights, CancellationToken cancellation)
@@ -31,7 +33,7 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
         foreach (int axis in axes)
         {
             cancellation.ThrowIfCancellationRequested();
-            rest = rest.Over(axis, weights(Grid.Axes[axis]), cancellation);
+            rest = rest.Over(axis, Rearrangement.AsAxisOf(Grid.Unfused, axis, weights(Grid.Axes[axis])), cancellation);
         }
 
         return rest;
@@ -46,11 +48,12 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
 
         int padding = Owners.Length;
         Core[] cores = ExactAlgebra.Contract(Rest.Cores, site => site == padding ? Rest.Cores[site].Slice(0) : null);
-        TensorTrain train = new(BalancedTrain.Of(cores, Rest.Exponent), Grid.Restrict([.. Owners.Distinct().Order()]));
+        Grid kept = Grid.Restrict([.. Owners.Distinct().Order()]);
+        TensorTrain train = new(BalancedTrain.Of(cores, Rest.Exponent), kept.Unfused);
 
         // The digits that are gone leave their ranks between those that stay.
-        bool hasGaps = Grid.Order != SiteOrder.Serial && Owners.Length < Grid.SiteCount;
-        return hasGaps ? train.Round(0).Train : train;
+        bool hasGaps = Grid.Order != SiteOrder.Serial && Owners.Length < Grid.Unfused.SiteCount;
+        return Rearrangement.To(hasGaps ? train.Round(0).Train : train, kept);
     }
 
     private Reduction Over(int axis, BalancedTrain weights, CancellationToken cancellation)

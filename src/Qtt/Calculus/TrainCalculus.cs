@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qtt.Calculus;
 using Qtt.Inspection;
+using Qtt.Rounding;
 
 namespace Qtt;
 
@@ -101,7 +102,7 @@ public static class TrainCalculus
     )
     {
         RequireGrid(train);
-        return Qtt.Moments.Of(train, error, rule, cancellation);
+        return Qtt.Moments.Of(Rearrangement.Unfused(train), error, rule, cancellation);
     }
 
     /// <summary>
@@ -140,6 +141,7 @@ public static class TrainCalculus
     public static (Extremum Min, Extremum Max) Extrema(this TensorTrain train, CancellationToken cancellation = default)
     {
         RequireGrid(train);
+        train = Rearrangement.Unfused(train);
         int branchings = ExtremeBranchings * 16 / Math.Max(16, train.MaxRank);
         TrainExtremes found = TrainExtremes.Find(train, 1e-13, branchings, cancellation);
         Interval proved = found.Bounds.Enclosure;
@@ -163,7 +165,7 @@ public static class TrainCalculus
     )
     {
         RequireGrid(train);
-        return Sampling.Points(train, squared, seed, cancellation);
+        return Sampling.Points(Rearrangement.Unfused(train), squared, seed, cancellation);
     }
 
     private static Grid RequireGrid(TensorTrain train)

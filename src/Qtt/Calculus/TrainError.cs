@@ -19,6 +19,8 @@ internal sealed class TrainError
     // Past this there is no train left to compare with.
     private const double CoarsestTolerance = 0.5;
 
+    // For a density whose error was measured in L1, which says all that an integral needs.
+    private readonly double? inL1;
     private readonly Lazy<TensorTrain> coarser;
     private readonly Lazy<(double[] Point, double Weight)[]> background;
 
@@ -32,7 +34,12 @@ internal sealed class TrainError
         Sample = new MagnitudeSample(train, cancellation);
         bool isKnown = measured is not null && Sample.Rms.Sign != 0;
         double relative = isKnown ? new WideNumber(measured!.Rms).Over(Sample.Rms).ToDouble() : AssumedRelativeRms;
-        Relative = Math.Max(relative, Precision.NoiseFloor(train.SiteCount));
+
+        // An absolute error beyond the range of a double was recorded as the end of that range.
+        bool isOutOfRange = measured is { RelativeRms: > 0, Rms: < 1e-300 or double.MaxValue };
+        relative = isOutOfRange ? measured!.RelativeRms : relative;
+        inL1 = measured?.RelativeL1;
+        Relative = Math.Max(Math.Max(relative, inL1 ?? 0), Precision.NoiseFloor(train.SiteCount));
 
         double tolerance = Math.Min(CoarsestTolerance, Coarsening * Relative);
         RoundingOptions rounding = new() { Tolerance = tolerance, Norm = ErrorNorm.Rms };
@@ -46,7 +53,7 @@ internal sealed class TrainError
     public double Relative { get; }
 
     /// <summary>The most that the error can add, under a weight of RMS value 1.</summary>
-    public double Bound => ShareOf(Relative);
+    public double Bound => inL1 ?? ShareOf(Relative);
 
     /// <summary>The share above which the error is more than the tolerance led one to expect.</summary>
     public double Allowed => Math.Clamp(Precision.PointFactor * Relative, GridError.Allowed, MostAllowed);

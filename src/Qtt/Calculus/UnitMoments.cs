@@ -12,8 +12,6 @@ internal sealed record UnitMoments(
     double[][] Covariance
 )
 {
-    private const int None = -1;
-
     public static UnitMoments Of(
         TensorTrain train,
         double relativeError,
@@ -23,24 +21,37 @@ internal sealed record UnitMoments(
     {
         Grid grid = train.RequireGrid();
         int[] axes = [.. Enumerable.Range(0, grid.Dimensions)];
-        TensorTrain[] lines = [.. axes.Select(axis => Lines.Mean(train, axis))];
+        TensorTrain[] lines = [.. axes.Select(Lines.OfMeans(train).Along)];
         BigInteger[] centres = [.. lines.Select(CentreOf)];
         Support[] supports = [.. lines.Zip(centres, (line, centre) => Support.Of(line, centre, relativeError))];
-        Dictionary<Monomial, Reduction> integrals = new() { [Monomial.One] = Reduction.Of(train, ErrorNorm.Rms) };
-        foreach (int axis in axes)
-        {
-            BalancedTrain WeightsOf(int power) =>
-                supports[axis].Restrict(grid.Axes[axis], Weights.Of(grid.Axes[axis], rule, centres[axis], power));
+        BalancedTrain Weight(int axis, int power) =>
+            supports[axis].Restrict(grid.Axes[axis], Weights.Of(grid.Axes[axis], rule, centres[axis], power));
+        BalancedTrain[] WeightsOf(int axis) => [Weight(axis, 0), Weight(axis, 1), Weight(axis, 2)];
 
-            integrals = IntegrateOver(integrals, axis, [WeightsOf(0), WeightsOf(1), WeightsOf(2)], cancellation);
+        Dictionary<Monomial, WideNumber> integrals = grid.IsSerial
+            ? SerialIntegrals.Of(train, WeightsOf, cancellation)
+            : ByReduction(train, WeightsOf, cancellation);
+        WideNumber mass = integrals[Monomial.One];
+        double Average(Monomial monomial) => integrals[monomial].Over(mass).ToDouble();
+        double[] mean = [.. axes.Select(axis => Average(Monomial.Of(axis)))];
+        double[] Row(int i) => [.. axes.Select(j => Average(Monomial.Of(i, j)) - (mean[i] * mean[j]))];
+
+        return new(centres, supports, mass, mean, [.. axes.Select(Row)]);
+    }
+
+    private static Dictionary<Monomial, WideNumber> ByReduction(
+        TensorTrain train,
+        Func<int, BalancedTrain[]> weightsOf,
+        CancellationToken cancellation
+    )
+    {
+        Dictionary<Monomial, Reduction> integrals = new() { [Monomial.One] = Reduction.Of(train, ErrorNorm.Rms) };
+        for (int axis = 0; axis < train.RequireGrid().Dimensions; axis++)
+        {
+            integrals = IntegrateOver(integrals, axis, weightsOf(axis), cancellation);
         }
 
-        WideNumber mass = integrals[Monomial.One].Scalar;
-        double Average(int first, int second = None) => integrals[new(first, second)].Scalar.Over(mass).ToDouble();
-        double CovarianceOf(int i, int j) => Average(Math.Min(i, j), Math.Max(i, j)) - (Average(i) * Average(j));
-        double[] Row(int i) => [.. axes.Select(j => CovarianceOf(i, j))];
-
-        return new(centres, supports, mass, [.. axes.Select(axis => Average(axis))], [.. axes.Select(Row)]);
+        return integrals.ToDictionary(integral => integral.Key, integral => integral.Value.Scalar);
     }
 
     private static BigInteger CentreOf(TensorTrain line)
@@ -68,20 +79,5 @@ internal sealed record UnitMoments(
         }
 
         return next;
-    }
-
-    /// <summary>The variables, two at most, that multiply the density.</summary>
-    private readonly record struct Monomial(int First, int Second)
-    {
-        public static Monomial One => new(None, None);
-
-        /// <summary>Its products with a variable's powers from 0 up, as far as they are of degree 2 at most.</summary>
-        public Monomial[] TimesPowersOf(int axis) =>
-            (First, Second) switch
-            {
-                (None, _) => [this, new(axis, None), new(axis, axis)],
-                (_, None) => [this, new(First, axis)],
-                _ => [this],
-            };
     }
 }

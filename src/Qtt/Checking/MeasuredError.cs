@@ -23,6 +23,9 @@ public sealed record MeasuredError
     /// <summary>That, over the function's RMS value.</summary>
     public double RelativeRms { get; init; }
 
+    /// <summary>For a normal density, the sum of the absolute errors over that of the values; else null.</summary>
+    public double? RelativeL1 { get; init; }
+
     /// <summary>
     /// The RMS value of the formula's own round-off, over the function's. No smaller error can be measured. Of a
     /// delegate, only the last rounding is known.
@@ -35,8 +38,8 @@ public sealed record MeasuredError
     /// <summary>Whether they were all the points of the grid.</summary>
     public bool Exhaustive { get; init; }
 
-    private (double, double, double, double, double, int, bool) Figures =>
-        (Max, RelativeMax, Rms, RelativeRms, Noise, Samples, Exhaustive);
+    private (double, double, double, double, double?, double, int, bool) Figures =>
+        (Max, RelativeMax, Rms, RelativeRms, RelativeL1, Noise, Samples, Exhaustive);
 
     /// <summary>Whether all the figures and the worst point are the same.</summary>
     public bool Equals(MeasuredError? other) =>

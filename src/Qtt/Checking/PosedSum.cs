@@ -98,7 +98,7 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
         BalancedTrain scaled = train.Balanced with { Exponent = train.Balanced.Exponent - ScaleOf(train) };
         if (train.ModeSizes.All(mode => mode is >= 2 and <= Axis.MaxBase))
         {
-            return new TensorTrain(scaled, grid);
+            return new TensorTrain(scaled, grid is { IsFused: true } ? null : grid);
         }
 
         // A single number still needs one site, on which it does not depend.

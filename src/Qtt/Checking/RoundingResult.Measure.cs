@@ -1,5 +1,6 @@
 using Qtt.Checking;
 using Qtt.Inspection;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -17,6 +18,11 @@ public sealed partial class RoundingResult
     public MeasuredError MeasureError(CancellationToken cancellation = default)
     {
         cancellation.ThrowIfCancellationRequested();
+        if (reordered is not null)
+        {
+            return MeasureAgainstOtherLayout(reordered, cancellation);
+        }
+
         if (comparison is not { } dense)
         {
             return MeasureAgainst(new PosedSum(source(), Train), cancellation);
@@ -48,6 +54,35 @@ public sealed partial class RoundingResult
         Queue<int> posed = new(findings.Worst);
         int[] digits = [.. Train.ModeSizes.Select(mode => mode == 1 ? 0 : posed.Dequeue())];
         return error with { Max = sum.Unscaled(error.Max), Rms = sum.Unscaled(error.Rms), WorstAt = PlaceOf(digits) };
+    }
+
+    /// <summary>The two trains share only their coordinates, so the original is checked as a black box.</summary>
+    private MeasuredError MeasureAgainstOtherLayout(TensorTrain original, CancellationToken cancellation)
+    {
+        Grid grid = original.RequireGrid();
+        long scale = original.Balanced.Exponent;
+        void Original(ReadOnlySpan<double> points, Span<double> values)
+        {
+            int[] digits = new int[values.Length * grid.SiteCount];
+            for (int point = 0; point < values.Length; point++)
+            {
+                double[] inside = points.Slice(point * grid.Dimensions, grid.Dimensions).ToArray();
+                inside = [.. grid.Axes.Zip(inside, (axis, x) => Math.Clamp(x, axis.Lower, axis.Upper))];
+                grid.WriteDigits(inside, digits.AsSpan(point * grid.SiteCount, grid.SiteCount));
+            }
+
+            Evaluation.Run(original.Balanced with { Exponent = 0 }, digits, values, cancellation);
+        }
+
+        double Unscaled(double error) => Math.Min(new WideNumber(error, scale).ToDouble(), double.MaxValue);
+
+        BalancedTrain scaled = Train.Balanced with { Exponent = Train.Balanced.Exponent - scale };
+        TensorTrain train = Rearrangement.Unfused(new TensorTrain(scaled, Train.Grid));
+        Givens givens = new() { Tolerance = tolerance };
+        Problem problem = Target.OfDelegate(Original, [], train.Grid).Pose(givens, cancellation);
+        double acceptable = Precision.Acceptable(tolerance);
+        MeasuredError error = ErrorCheck.Measure(problem.Whole, train, acceptable, 0, cancellation).Error;
+        return error with { Max = Unscaled(error.Max), Rms = Unscaled(error.Rms) };
     }
 
     private double[] PlaceOf(int[] digits) =>

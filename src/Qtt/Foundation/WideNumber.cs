@@ -34,7 +34,7 @@ public readonly record struct WideNumber
     /// <summary>The number in decimal notation, whatever its size.</summary>
     public override string ToString()
     {
-        if (Math.Abs(Exponent) < 1000)
+        if (Math.Abs(Exponent) < 1000 || !double.IsFinite(Mantissa))
         {
             return ToDouble().ToString(CultureInfo.InvariantCulture);
         }
@@ -43,6 +43,15 @@ public readonly record struct WideNumber
         double power = Math.Floor(log10);
         double leading = Sign * Math.Pow(10, log10 - power);
         return string.Create(CultureInfo.InvariantCulture, $"{leading:F9}E{power:+0;-0}");
+    }
+
+    /// <summary>e^log. The split into a power of two loses no more than the logarithm's own round-off.</summary>
+    internal static WideNumber Exp(double log)
+    {
+        double power = Math.Round(log / Math.Log(2));
+        return double.IsFinite(log)
+            ? new(Math.Exp(Math.FusedMultiplyAdd(-power, Math.Log(2), log)), (long)power)
+            : new(Math.Exp(log));
     }
 
     internal static WideNumber Product(IEnumerable<int> factors) =>

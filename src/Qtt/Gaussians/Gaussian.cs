@@ -1,26 +1,30 @@
 using System.Collections.Immutable;
 using System.Globalization;
-using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Distributions;
 using Qtt.Gaussians;
+using Qtt.Loaders;
+using Qtt.Planning;
+using Qtt.Rounding;
 
 namespace Qtt;
 
 /// <summary>A multivariate normal density, in the caller's own variables.</summary>
 public sealed class Gaussian
 {
-    // |Root·(x − mean)|² is the exponent's quadratic form.
-    private readonly double[,] root;
+    // A formula of more terms is too long to parse, so a report leaves it out.
+    private const int MostTermsInReport = 20_000;
 
-    private Gaussian(double[,] root, double[,] inverseRoot, IEnumerable<double>? mean)
+    private readonly NormalModel model;
+
+    private Gaussian(double[,] matrix, bool isPrecision, IEnumerable<double>? mean)
     {
-        this.root = root;
-        int size = root.GetLength(0);
-        Mean = [.. mean ?? new double[size]];
-        Deviations = [.. Enumerable.Range(0, size).Select(row => Deviation(inverseRoot, row))];
-        if (Mean.Length != size || !Mean.All(double.IsFinite))
+        model = new NormalModel(matrix, isPrecision, own => [.. mean ?? new double[own.Size]]);
+        Mean = [.. model.Mean];
+        Deviations = [.. model.Scales.Select((scale, axis) => Tidied(scale * model.Deviation(axis)))];
+        if (Mean.Length != model.Size || !Mean.All(double.IsFinite))
         {
             throw new QttInputException(
-                $"the mean needs {size} finite numbers, one for each row of the matrix, but has {Mean.Length}"
+                $"the mean needs {model.Size} finite numbers, one for each row of the matrix, but has {Mean.Length}"
             );
         }
     }
@@ -32,32 +36,17 @@ public sealed class Gaussian
     public ImmutableArray<double> Deviations { get; }
 
     /// <summary>The density as a formula in x1, x2, …</summary>
-    public string Formula
-    {
-        get
-        {
-            IEnumerable<int> rows = Enumerable.Range(0, Mean.Length);
-            double logOfPeak = rows.Sum(row => Math.Log(root[row, row] / Math.Sqrt(Math.Tau)));
-            string squares = string.Join(" + ", rows.Select(SquareOfRow));
-            return $"exp({Number(logOfPeak)} - ({squares})/2)";
-        }
-    }
+    public string Formula => DensityFormula.Of(model, model.LogPeak);
 
     /// <summary>The density with this covariance matrix, and a mean of zero by default.</summary>
     /// <exception cref="QttInputException">The matrix is not square, symmetric and positive definite.</exception>
-    public static Gaussian FromCovariance(double[,] covariance, IEnumerable<double>? mean = null)
-    {
-        double[,] lower = Cholesky.Factor(covariance, "covariance");
-        return new Gaussian(Cholesky.Inverse(lower), lower, mean);
-    }
+    public static Gaussian FromCovariance(double[,] covariance, IEnumerable<double>? mean = null) =>
+        new(covariance, isPrecision: false, mean);
 
     /// <summary>The density with this inverse of its covariance matrix, and a mean of zero by default.</summary>
     /// <exception cref="QttInputException">The matrix is not square, symmetric and positive definite.</exception>
-    public static Gaussian FromPrecision(double[,] precision, IEnumerable<double>? mean = null)
-    {
-        double[,] lower = Cholesky.Factor(precision, "precision");
-        return new Gaussian(Transposed(lower), Transposed(Cholesky.Inverse(lower)), mean);
-    }
+    public static Gaussian FromPrecision(double[,] precision, IEnumerable<double>? mean = null) =>
+        new(precision, isPrecision: true, mean);
 
     /// <summary>
     /// The grid on which each variable spans so many standard deviations either side of its mean. Six leave out 2e-9 of
@@ -79,7 +68,18 @@ public sealed class Gaussian
         return new(Mean.Zip(Deviations, Around), order);
     }
 
-    /// <summary>Builds the density on a grid. The build starts from the mean, and the check looks around it.</summary>
+    /// <summary>Predicts the ranks and the size of the train on a grid. Nothing is built.</summary>
+    public RankEstimate Estimate(Grid grid, double tolerance) => new(model, Checked(grid, tolerance), tolerance);
+
+    /// <summary>
+    /// The grid's points in the layout of the lowest predicted ranks. The variables keep their numbers.
+    /// </summary>
+    public Grid BestLayout(Grid grid, double tolerance) => NormalOrder.Best(model, Checked(grid, tolerance), tolerance);
+
+    /// <summary>Builds the density on a grid. The tolerance also bounds its relative L1 error.</summary>
+    /// <exception cref="QttInputException">
+    /// Its predicted ranks are beyond reach, and the options name neither a method nor a largest rank.
+    /// </exception>
     public BuildResult Build(
         Grid grid,
         BuildOptions? options = null,
@@ -87,7 +87,43 @@ public sealed class Gaussian
         CancellationToken cancellation = default
     )
     {
+        options ??= new BuildOptions();
+        options.Validate();
+        Grid plain = Checked(grid, options.Tolerance).Unfused;
+        BuildResult built = new DensityBuild(model, plain, options, progress, cancellation).Run();
+        TensorTrain train = Rearrangement.To(built.Train, grid);
+        BuildReport report = built.Report with
+        {
+            Formula = DensityFormula.TermCount(model) <= MostTermsInReport ? Formula : null,
+            Title = model.Size == 1 ? "normal density" : $"normal density of {model.Size} variables",
+            Ranks = train.Ranks,
+            MaxRank = train.MaxRank,
+        };
+        return new BuildResult(train, report);
+    }
+
+    /// <summary>Whether a converged train's mass is further from 1 than its error and the box's ends explain.</summary>
+    internal bool IsUnresolved(Grid grid, BuildReport report)
+    {
+        double LostAtEnds(Axis axis, int index) =>
+            Normal.CDF(Mean[index], Deviations[index], axis.Lower + axis.Spacing)
+            + Normal.CDF(-Mean[index], Deviations[index], axis.Spacing - axis.Upper);
+
+        double explained =
+            Precision.Acceptable(report.Tolerance) + report.Error.Noise + grid.Axes.Select(LostAtEnds).Sum();
+        return report is { Converged: true, Mass: double mass } && Math.Abs(mass - 1) > 2 * explained;
+    }
+
+    /// <summary>
+    /// Rounded to the digits that a factorization keeps, so that a variance of 1 gives a box with round ends.
+    /// </summary>
+    private static double Tidied(double deviation) =>
+        double.Parse(deviation.ToString("G13", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    private Grid Checked(Grid grid, double tolerance)
+    {
         ArgumentNullException.ThrowIfNull(grid);
+        new RoundingOptions { Tolerance = tolerance }.Validate();
         if (grid.Dimensions != Mean.Length)
         {
             throw new QttInputException(
@@ -95,35 +131,6 @@ public sealed class Gaussian
             );
         }
 
-        options ??= new BuildOptions();
-        IEnumerable<double> peak = grid.Axes.Zip(Mean, (axis, mean) => axis.Snap(mean));
-        BuildOptions fromPeak = options with { Pivots = [.. options.Pivots, [.. peak]] };
-        return TrainBuilder.Build(Formula, grid, fromPeak, progress, cancellation);
-    }
-
-    private static double Deviation(double[,] inverseRoot, int row)
-    {
-        IEnumerable<int> columns = Enumerable.Range(0, inverseRoot.GetLength(1));
-        double variance = columns.Sum(column => inverseRoot[row, column] * inverseRoot[row, column]);
-
-        // Rounded to the digits that the factorization keeps, so that a variance of 1 gives a box with round ends.
-        string rounded = Math.Sqrt(variance).ToString("G13", CultureInfo.InvariantCulture);
-        return double.Parse(rounded, CultureInfo.InvariantCulture);
-    }
-
-    private static double[,] Transposed(double[,] matrix) =>
-        Matrix<double>.Build.DenseOfArray(matrix).Transpose().ToArray();
-
-    private static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
-
-    private string SquareOfRow(int row)
-    {
-        // A term below round-off would only tie variables together that are separate.
-        bool Matters(int axis) => Math.Abs(root[row, axis]) * Deviations[axis] > 1e-14;
-        string Centred(int axis) => Mean[axis] == 0 ? $"x{axis + 1}" : $"(x{axis + 1} - {Number(Mean[axis])})";
-        string Term(int axis) => $"{Number(root[row, axis])}*{Centred(axis)}";
-
-        IEnumerable<string> terms = Enumerable.Range(0, Mean.Length).Where(Matters).Select(Term);
-        return $"({string.Join(" + ", terms)})^2";
+        return grid;
     }
 }

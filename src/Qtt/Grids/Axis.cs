@@ -65,7 +65,7 @@ public sealed record Axis
     /// <summary>The excluded end of the domain.</summary>
     public double Upper { get; }
 
-    /// <summary>The number of digits of an index, one core each.</summary>
+    /// <summary>The number of digits of an index.</summary>
     public int Digits { get; }
 
     /// <summary>The number of values of a digit.</summary>

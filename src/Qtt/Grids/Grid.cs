@@ -1,55 +1,49 @@
 using System.Collections.Immutable;
 using System.Globalization;
+using Qtt.Grids;
 
 namespace Qtt;
 
 /// <summary>A box of points, and the order in which the digits of their indices are laid along a train.</summary>
-public sealed class Grid : IEquatable<Grid>
+public sealed partial class Grid : IEquatable<Grid>
 {
     internal const int MaxSites = 100_000;
-
-    private readonly int[][] sitesOfAxis;
 
     /// <summary>Creates a grid with one axis for each variable.</summary>
     public Grid(IEnumerable<Axis> axes, SiteOrder order = SiteOrder.Serial)
     {
-        ArgumentNullException.ThrowIfNull(axes);
-        Axes = [.. axes];
-        long siteCount = Axes.Sum(axis => (long)axis.Digits);
-        if (siteCount is 0 or > MaxSites)
-        {
-            throw new QttInputException($"a grid needs 1 to {MaxSites} digits in all, not {siteCount}");
-        }
-
-        if (!Enum.IsDefined(order))
-        {
-            throw new QttInputException($"{order} is not a site order");
-        }
-
+        Axes = Counted(axes);
+        Layout = [.. Layouts.Of(Axes, order)];
+        ModeSizes = [.. Layout.Select(site => Layouts.ModeOf(Axes, site))];
+        digitSites = DigitSites.Of(Axes, Layout);
         Order = order;
-        IEnumerable<(int Axis, int Digit)> serial = Axes.SelectMany(SerialSites);
-        Sites = [.. order == SiteOrder.Serial ? serial : serial.OrderBy(site => site.Digit)];
-        ModeSizes = [.. Sites.Select(site => Axes[site.Axis].Base)];
-        sitesOfAxis = [.. Axes.Select(axis => new int[axis.Digits])];
-        for (int site = 0; site < Sites.Length; site++)
-        {
-            sitesOfAxis[Sites[site].Axis][Sites[site].Digit] = site;
-        }
+    }
+
+    private Grid(ImmutableArray<Axis> axes, ImmutableArray<Site> layout)
+    {
+        Axes = axes;
+        Layout = layout;
+        Layouts.RequireComplete(Axes, Layout);
+        ModeSizes = [.. Layout.Select(site => Layouts.ModeOf(Axes, site))];
+        digitSites = DigitSites.Of(Axes, Layout);
+        Order = Unfused.IsSerial ? SiteOrder.Serial : SiteOrder.Interleaved;
+        IsCustom = !Layouts.AreEqual(Layouts.Of(Axes, Order), Layout);
     }
 
     /// <summary>The variables' axes.</summary>
     public ImmutableArray<Axis> Axes { get; }
 
-    /// <summary>How the variables' digits are laid along a train.</summary>
+    /// <summary>
+    /// How the variables' digits are laid along a train. Any other <see cref="Layout"/> counts as serial if each
+    /// variable's digits stand together, and else as interleaved.
+    /// </summary>
     public SiteOrder Order { get; }
 
     /// <summary>The number of variables.</summary>
     public int Dimensions => Axes.Length;
 
-    /// <summary>The number of digits in all, which is the number of cores of a train on this grid.</summary>
-    public int SiteCount => Sites.Length;
-
-    internal ImmutableArray<(int Axis, int Digit)> Sites { get; }
+    /// <summary>The number of cores of a train on this grid: one for each digit, unless some are fused.</summary>
+    public int SiteCount => Layout.Length;
 
     internal ImmutableArray<int> ModeSizes { get; }
 
@@ -73,6 +67,14 @@ public sealed class Grid : IEquatable<Grid>
         return new(Enumerable.Repeat(new Axis(lower, upper, digits, @base), dimensions), order);
     }
 
+    /// <summary>Creates a grid whose digits stand anywhere, given as in <see cref="Layout"/>.</summary>
+    /// <exception cref="QttInputException">The sites do not hold every digit once.</exception>
+    public static Grid FromLayout(IEnumerable<Axis> axes, IEnumerable<IEnumerable<(int Axis, int Digit)>> sites)
+    {
+        ArgumentNullException.ThrowIfNull(sites);
+        return new Grid(Counted(axes), [.. sites.Select(site => site.ToImmutableArray())]);
+    }
+
     /// <summary>The digits, one for each site, of the grid point nearest to a point of the box.</summary>
     public int[] DigitsOf(params ReadOnlySpan<double> point)
     {
@@ -93,7 +95,7 @@ public sealed class Grid : IEquatable<Grid>
     /// <summary>Whether both have the same points at the same sites.</summary>
     public bool Equals(Grid? other) =>
         ReferenceEquals(this, other)
-        || (other is not null && Axes.SequenceEqual(other.Axes) && Sites.SequenceEqual(other.Sites));
+        || (other is not null && Axes.SequenceEqual(other.Axes) && Layouts.AreEqual(Layout, other.Layout));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Grid);
@@ -109,13 +111,12 @@ public sealed class Grid : IEquatable<Grid>
 
         if (Dimensions == 1)
         {
-            return Describe(Axes[0]);
+            return IsCustom ? $"{Describe(Axes[0])}, order {OrderText}" : Describe(Axes[0]);
         }
 
         bool uniform = Axes.All(Axes[0].Equals);
         string axes = uniform ? $"{Dimensions} x {Describe(Axes[0])}" : string.Join(" x ", Axes.Select(Describe));
-        string order = Order == SiteOrder.Serial ? "serial" : "interleaved";
-        return $"{axes}, {order}";
+        return IsCustom ? $"{axes}, order {OrderText}" : $"{axes}, {OrderText}";
     }
 
     internal static void RequireDigits(ReadOnlySpan<int> digits, ImmutableArray<int> modeSizes)
@@ -136,13 +137,7 @@ public sealed class Grid : IEquatable<Grid>
         }
     }
 
-    internal ReadOnlySpan<int> SitesOf(int axis) => sitesOfAxis[axis];
-
-    /// <summary>The grid of some of the variables, given in ascending order.</summary>
-    internal Grid Restrict(ImmutableArray<int> axes) =>
-        axes.Length == Dimensions ? this : new(axes.Select(axis => Axes[axis]), Order);
-
-    /// <summary>The grid of one variable, whose number a caller gave.</summary>
+    /// <summary>The plain grid of one variable, whose number a caller gave.</summary>
     internal Grid Line(int axis)
     {
         if (axis < 0 || axis >= Dimensions)
@@ -150,7 +145,7 @@ public sealed class Grid : IEquatable<Grid>
             throw new QttInputException($"there is no axis {axis}: the grid's axes are 0 to {Dimensions - 1}");
         }
 
-        return Restrict([axis]);
+        return new Grid([Axes[axis]]);
     }
 
     /// <summary>Fills whole points with uniformly random digits.</summary>
@@ -179,17 +174,29 @@ public sealed class Grid : IEquatable<Grid>
             throw new QttInputException($"a point needs {Dimensions} {noun}, not {point.Length}");
         }
 
+        if (IsFused)
+        {
+            Pack(Unfused.DigitsOf(point), digits);
+            return;
+        }
+
         for (int axis = 0; axis < Dimensions; axis++)
         {
-            Axes[axis].WriteDigits(point[axis], digits, sitesOfAxis[axis]);
+            Axes[axis].WriteDigits(point[axis], digits, SitesOf(axis));
         }
     }
 
     internal void WritePoint(ReadOnlySpan<int> digits, Span<double> point)
     {
+        if (IsFused)
+        {
+            Unfused.WritePoint(Unpacked(digits), point);
+            return;
+        }
+
         for (int axis = 0; axis < Dimensions; axis++)
         {
-            point[axis] = Axes[axis].ReadDigits(digits, sitesOfAxis[axis]);
+            point[axis] = Axes[axis].ReadDigits(digits, SitesOf(axis));
         }
     }
 
@@ -200,6 +207,16 @@ public sealed class Grid : IEquatable<Grid>
         return parts.Length == 1 ? $"x = {parts[0]}" : $"x = ({string.Join(", ", parts)})";
     }
 
-    private static IEnumerable<(int Axis, int Digit)> SerialSites(Axis axis, int index) =>
-        Enumerable.Range(0, axis.Digits).Select(digit => (index, digit));
+    private static ImmutableArray<Axis> Counted(IEnumerable<Axis> axes)
+    {
+        ArgumentNullException.ThrowIfNull(axes);
+        ImmutableArray<Axis> all = [.. axes];
+        long digits = all.Sum(axis => (long)axis.Digits);
+        if (digits is 0 or > MaxSites)
+        {
+            throw new QttInputException($"a grid needs 1 to {MaxSites} digits in all, not {digits}");
+        }
+
+        return all;
+    }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qtt.Formulas;
+using Qtt.Rounding;
 
 namespace Qtt.Inspection;
 
@@ -20,6 +21,7 @@ internal sealed class Problem(
 
     private readonly Dictionary<Node, GridFunction> functions = [];
     private readonly Dictionary<int, TrainExtremes> extremes = [];
+    private readonly Dictionary<Grid, Problem> rearranged = [];
     private GridFunction? whole;
 
     public Graph Graph => graph;
@@ -55,7 +57,9 @@ internal sealed class Problem(
     public GridFunction Whole =>
         whole ??= root.Axes.Length == grid.Dimensions ? FunctionOf(root) : new GridFunction(this, root, AllAxes);
 
-    public long Evaluations => functions.Values.Append(Whole).Distinct().Sum(function => function.Evaluations);
+    public long Evaluations =>
+        functions.Values.Append(Whole).Distinct().Sum(function => function.Evaluations)
+        + rearranged.Values.Sum(other => other.Evaluations);
 
     public static TrainExtremes Search(TensorTrain train, CancellationToken cancellation) =>
         TrainExtremes.Find(train, RangePrecision, RangeBranchings, cancellation);
@@ -70,6 +74,39 @@ internal sealed class Problem(
         }
 
         return function;
+    }
+
+    /// <summary>
+    /// The same problem in another layout. Stored trains follow only where that takes no swaps, and are else left out.
+    /// </summary>
+    public Problem On(Grid layout)
+    {
+        if (!rearranged.TryGetValue(layout, out Problem? other))
+        {
+            bool follows = !new Rearrangement(grid, layout).NeedsSwaps;
+            TensorTrain[] moved = follows
+                ? [.. inputs.Select(input => Rearrangement.To(input.WithGrid(grid), layout))]
+                : [];
+            other = new Problem(graph, root, layout, moved, cancellation)
+            {
+                Seed = Seed,
+                SmallestJump = SmallestJump,
+                Pivots = Pivots,
+                StatedRange = StatedRange,
+                Series = Series,
+            };
+            rearranged[layout] = other;
+        }
+
+        return other;
+    }
+
+    /// <summary>From the same problem in another layout.</summary>
+    public void TakeSuspectsOf(Problem other)
+    {
+        int[] sites = grid.SitesOn(other.Grid);
+        Suspects.Clear();
+        Suspects.AddRange(other.Suspects.Select(digits => Array.ConvertAll(sites, site => digits[site])));
     }
 
     public TrainExtremes ExtremesOf(int input)

@@ -1,4 +1,5 @@
 using Qtt.Formulas;
+using Qtt.Rounding;
 
 namespace Qtt.Inspection;
 
@@ -45,9 +46,10 @@ internal sealed record Target(
         return new Target((graph, _) => graph.BlackBox(function, Arguments(graph)), inputs, GridOf(inputs, grid), null);
     }
 
+    /// <summary>The problem has a core for each digit, even if the caller's grid fuses some.</summary>
     public Problem Pose(Givens givens, CancellationToken cancellation)
     {
-        Grid grid = Grid ?? StandIn(Inputs[0].ModeSizes);
+        Grid grid = Grid?.Unfused ?? StandIn(Inputs[0].ModeSizes);
         Graph graph = new(grid.Dimensions)
         {
             Box = [.. grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))],
@@ -70,7 +72,10 @@ internal sealed record Target(
             grid.DigitsOf([.. pivot]);
         }
 
-        return new Problem(graph, root, grid, Inputs, cancellation)
+        IReadOnlyList<TensorTrain> inputs = Grid is { IsFused: true }
+            ? [.. Inputs.Select(input => Rearrangement.Unfused(input.WithGrid(Grid)))]
+            : Inputs;
+        return new Problem(graph, root, grid, inputs, cancellation)
         {
             Seed = givens.Seed,
             SmallestJump = Math.Max(givens.Tolerance, 1e-12),

@@ -95,7 +95,7 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
             for (int axis = 0; axis < grid.Dimensions; axis++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                int[] sites = grid.SitesOf(axis).ToArray();
+                int[] sites = [.. grid.SitesOf(axis).ToArray().Order()];
                 int share = Math.Max(branchings / grid.Dimensions, 4 * sites.Length);
                 summit = AlongLine(train.Cores, sites, sign, summit, gap / grid.Dimensions, share);
             }
@@ -110,7 +110,15 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         int[] digits = [.. summit.Digits];
         HostMatrix? Fixed(int site) => Array.BinarySearch(free, site) >= 0 ? null : cores[site].Slice(digits[site]);
 
-        ExtremeSearch line = new(ExactAlgebra.Contract(cores, Fixed));
+        // From its far end, the part after the line is only a vector.
+        HostMatrix closing = new([1], 1, 1);
+        for (int site = cores.Length - 1; site > free[^1]; site--)
+        {
+            closing = cores[site].Slice(digits[site]) * closing;
+        }
+
+        Core[] upToLine = [.. cores[..free[^1]], cores[free[^1]].ClosedBy(closing)];
+        ExtremeSearch line = new(ExactAlgebra.Contract(upToLine, Fixed));
         Summit start = summit with { Digits = [.. free.Select(site => digits[site])] };
         Summit best = line.Improve(sign, start, gap, branchings);
         foreach ((int site, int digit) in free.Zip(best.Digits))

@@ -27,8 +27,11 @@ internal sealed class Additive(
     private const double ShareOfEachStage = 0.1;
 
     private readonly Workspace workspace = context.Engine.Workspace;
+    private readonly int[] axisOrder = function.Grid.AxisOrder;
 
-    /// <summary>The profile needs this degree on the range of the sum.</summary>
+    /// <summary>
+    /// The profile needs this degree on the range of the sum. The terms are in the order of their sites.
+    /// </summary>
     public static Built Build(
         LoadContext context,
         GridFunction function,
@@ -107,11 +110,12 @@ internal sealed class Additive(
     private DeviceMatrix Absorb(DeviceMatrix carry, int site)
     {
         (int axis, int digit) = function.Grid.Sites[site];
-        PolynomialStack stack = stacks[axis];
+        int term = Array.IndexOf(axisOrder, axis);
+        PolynomialStack stack = stacks[term];
         DeviceCore core = stack.Cores[digit];
-        DeviceMatrix source = digit == 0 ? Entered(carry, chain.Cores[axis], stack.Mixing) : carry;
+        DeviceMatrix source = digit == 0 ? Entered(carry, chain.Cores[term], stack.Mixing) : carry;
 
-        int bond = chain.Cores[axis].RightRank;
+        int bond = chain.Cores[term].RightRank;
         DeviceMatrix unfolded = workspace.Allocate((long)core.Mode * carry.Rows, (long)bond * core.RightRank);
         double weight = function.Sites[site] / stack.Sites[digit];
         core.Absorb(

@@ -35,6 +35,12 @@ internal readonly record struct Budget(double Absolute, double Relative = 0)
     /// <summary>The error allowed in absolute terms, for work done before the RMS value is known.</summary>
     public double For(GridFunction function) => Relative == 0 ? Absolute : Math.Max(Absolute, Relative * function.Rms);
 
+    /// <summary>The error allowed, as a share of a size that is known.</summary>
+    public double RelativeTo(WideNumber size) =>
+        size.Sign == 0 ? Relative : Math.Max(Relative, Math.Min(0.1, new WideNumber(Absolute).Over(size).ToDouble()));
+
+    public Budget Times(double share) => this with { Absolute = share * Absolute, Relative = share * Relative };
+
     /// <summary>A share of it in absolute terms, for a part of a function.</summary>
     public Budget Share(GridFunction function, double share)
     {

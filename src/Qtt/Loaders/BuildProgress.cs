@@ -15,7 +15,7 @@ public sealed class BuildProgress
 
     /// <summary>
     /// The method at work: <c>clenshaw</c>, <c>patched</c>, <c>direct</c>, <c>multiscale</c>, <c>piecewise</c>,
-    /// <c>additive</c>, <c>cross</c> or <c>product</c>.
+    /// <c>additive</c>, <c>gaussian</c>, <c>cross</c> or <c>product</c>.
     /// </summary>
     public string Stage { get; }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Operators;
@@ -45,13 +46,12 @@ internal static class Stencils
         return Adder(axis, 0, offsets, weights, carry => boundary == Boundary.Periodic || carry == 0);
     }
 
-    /// <summary>An operator on the leading digits of one axis, with the identity on every other site.</summary>
+    /// <summary>An operator on one axis, with the identity on every other site.</summary>
     public static BalancedTrain On(Grid grid, int axis, BalancedTrain line)
     {
         static Core Identity(int rank, int mode) => Diagonal(Core.Identity(rank, mode));
 
-        ReadOnlySpan<int> sites = grid.SitesOf(axis)[..line.Cores.Length];
-        BalancedTrain whole = ExactAlgebra.Embed(line, sites, grid.ModeSizes, Identity);
+        BalancedTrain whole = Rearrangement.Embedded(grid, axis, line, Identity);
         return BalancedTrain.Of(whole.Cores, whole.Exponent);
     }
 

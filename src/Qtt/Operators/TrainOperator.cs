@@ -118,7 +118,7 @@ public sealed class TrainOperator
     public static TrainOperator Diagonal(TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        Interval Values() => Problem.Search(train, CancellationToken.None).Bounds.Widened();
+        Interval Values() => Problem.Search(Rearrangement.Unfused(train), CancellationToken.None).Bounds.Widened();
         return Of(Stencils.Diagonal(train.Balanced), train.RequireGrid(), Values);
     }
 
@@ -251,6 +251,13 @@ public sealed class TrainOperator
         RequireSameGrid(train);
         OperatorFunction expansion = new(this, train, Pairing.Apply, options, cancellation);
         return expansion.Run(function, result => new TensorTrain(result, Grid), progress);
+    }
+
+    /// <summary>The same operator on another layout of its points, with no loss but round-off.</summary>
+    internal TrainOperator Reordered(Grid grid, CancellationToken cancellation)
+    {
+        SiteMoves moves = new() { Cancellation = cancellation };
+        return Of(new Rearrangement(Grid, grid, isOperator: true).Apply(Entries.Balanced, moves), grid);
     }
 
     private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval>? spectrum = null) =>

@@ -21,7 +21,7 @@ internal static class AdditiveRules
     public static Recipe? Smooth(Planner planner, Node node)
     {
         GridFunction function = planner.FunctionOf(node);
-        bool isSuited = function.Grid.Order == SiteOrder.Serial && function.Ridge is null;
+        bool isSuited = function.Grid is { IsSerial: true, Ascends: true } && function.Ridge is null;
         if (!isSuited || AdditiveForm.Of(node, planner.Graph) is not { } form)
         {
             return null;
@@ -71,7 +71,14 @@ internal static class AdditiveRules
         {
             double tolerance = Margin * context.Tightest(budget.For(function));
             int degree = Chop.Degree(fit.Coefficients, tolerance, fit.Size, profile.Noise) ?? most;
-            return Additive.Build(context, function, profile, degree, terms, budget);
+            return Additive.Build(
+                context,
+                function,
+                profile,
+                degree,
+                Array.ConvertAll(function.Grid.AxisOrder, axis => terms[axis]),
+                budget
+            );
         }
     }
 

@@ -88,7 +88,9 @@ internal static class ExactRules
 
         if (function.Node.Axes.Length == 1)
         {
-            return () => ExactForms.Step(function.Grid, x => planner.FunctionOf(call).Tape.Evaluate([x]));
+            BalancedTrain OnLine() =>
+                ExactForms.Step(function.Grid.Line(0), x => planner.FunctionOf(call).Tape.Evaluate([x]));
+            return () => Rearrangement.AsAxisOf(function.Grid, 0, OnLine());
         }
 
         return ExactForms.Step(sum()) is { } step ? () => step : null;

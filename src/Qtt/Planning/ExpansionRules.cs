@@ -95,7 +95,7 @@ internal static class ExpansionRules
         }
 
         // A sum of terms in one variable each has a rank of a few, or a few for each variable if they are interleaved.
-        int openVariables = function.Grid.Order == SiteOrder.Interleaved ? function.Axes.Length : 1;
+        int openVariables = function.Grid.IsSerial ? 1 : function.Axes.Length;
         return openVariables + 2 + problem.Inputs.Sum(input => input.MaxRank);
     }
 

@@ -35,5 +35,8 @@ internal sealed class Planner(Problem problem, LoadSettings settings, IReadOnlyL
         );
     }
 
+    /// <summary>The same rules for another problem.</summary>
+    public Planner For(Problem other) => new(other, settings, rules);
+
     public GridFunction FunctionOf(Node node) => problem.FunctionOf(node);
 }

@@ -5,15 +5,20 @@ using Qtt.Rounding;
 
 namespace Qtt.Planning;
 
-/// <summary>The recipe for a product of parts, which are in the order of their first variables.</summary>
+/// <summary>The recipe for a product of parts, which are in the order of their first sites.</summary>
 internal sealed class Products(Planner planner, GridFunction function, double constant, Recipe[] factors)
 {
     public static Recipe Of(Planner planner, GridFunction function, double constant, Recipe[] factors, string reason)
     {
-        Recipe[] ordered = [.. factors.OrderBy(factor => factor.Function.Axes[0])];
+        Recipe[] ordered = [.. factors.OrderBy(factor => SitesOf(factor, function).Min())];
         Products product = new(planner, function, constant, ordered);
         return new Recipe(function, Recipe.Exact, reason, product.Build) { Parts = factors };
     }
+
+    private static IEnumerable<int> SitesOf(Recipe factor, GridFunction function) =>
+        factor.Function.Axes.SelectMany(axis =>
+            function.Grid.SitesOf(function.Axes.AsSpan().BinarySearch(axis)).ToArray()
+        );
 
     private Task<Built> Build(LoadContext context, Budget budget)
     {
@@ -26,9 +31,8 @@ internal sealed class Products(Planner planner, GridFunction function, double co
 
         // Over separate variables RMS values multiply, so relative errors just add, in squares.
         double relative = RelativeError(context, budget);
-        bool unmixed = function.Grid.Order == SiteOrder.Serial || factors.Length == 1;
-        bool consecutive = unmixed && axes.SequenceEqual(function.Axes);
-        if (consecutive)
+        IEnumerable<int> sites = factors.SelectMany(factor => SitesOf(factor, function).Order());
+        if (sites.SequenceEqual(Enumerable.Range(0, function.Grid.SiteCount)))
         {
             return Concatenate(context, new Budget(0, relative / Math.Sqrt(factors.Length)));
         }

@@ -41,7 +41,7 @@ internal static class RidgeRules
             return null;
         }
 
-        bool narrowsSteadily = function.Grid.Dimensions == 1 || function.Grid.Order == SiteOrder.Interleaved;
+        bool narrowsSteadily = function.Grid.IsInterleaved;
         bool isSmooth = IsSmooth(profile.Survey, narrowsSteadily ? WidestForPieces : NarrowestForMultiscale);
 
         // A delegate that is hard everywhere is noise or a fast wave, which cross takes better.

@@ -13,6 +13,7 @@ internal static class Routes
     private const double LargestGridForSecondTry = 1 << 20;
 
     private static readonly Rule[] ByStructure = Structural(
+        NormalRules.Quadratic,
         AlgebraRules.FastWaves,
         RidgeRules.Rough,
         RidgeRules.Smooth,
@@ -35,7 +36,7 @@ internal static class Routes
         bool isFree = settings.IsFree && problem.Series is null;
         return settings.Method switch
         {
-            BuildMethod.Multiscale => [By(RidgeRules.Any)],
+            BuildMethod.Multiscale => [By(OrderRules.Ascending, RidgeRules.Any)],
             BuildMethod.Cross => [By(SamplingRules.Cross)],
             BuildMethod.Svd => [By(SamplingRules.Dense)],
             BuildMethod.Patched => [By(ByPatches)],
@@ -50,6 +51,7 @@ internal static class Routes
             ExactRules.Affine,
             ExactRules.Stored,
             AlgebraRules.Polynomial,
+            OrderRules.Ascending,
             univariate,
             AlgebraRules.Arithmetic,
             ExpansionRules.Rewritten,
@@ -64,6 +66,7 @@ internal static class Routes
             ExactRules.Elementary,
             AlgebraRules.SeparableExponential,
             AlgebraRules.Polynomial,
+            OrderRules.Ascending,
             .. forRidges,
             AlgebraRules.Arithmetic,
             ExpansionRules.OnPatchesIfOnCard,

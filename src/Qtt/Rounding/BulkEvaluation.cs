@@ -11,7 +11,7 @@ internal static class BulkEvaluation
     private const int DigitsInBatch = 1 << 21;
     private const int PointsInChain = 256;
 
-    public static IEnumerable<double> Run(
+    public static IEnumerable<WideNumber> Run(
         TensorTrain train,
         Grid grid,
         IEnumerable<double[]> points,
@@ -38,14 +38,13 @@ internal static class BulkEvaluation
             }
 
             // The kernel does not rescale its partial products, so the host does the rare batch that overflows there.
-            double[]? values = resident is null ? null : OnDevice(engine.Workspace, resident, digits, batch.Length);
-            if (values is null || !Array.TrueForAll(values, double.IsFinite))
+            WideNumber[]? values = resident is null ? null : OnDevice(engine.Workspace, resident, digits, batch.Length);
+            if (values is null || !Array.TrueForAll(values, value => double.IsFinite(value.Mantissa)))
             {
-                values = new double[batch.Length];
-                Evaluation.Run(train.Balanced, digits, values, cancellation);
+                values = Evaluation.Wide(train.Balanced, digits, cancellation);
             }
 
-            foreach (double value in values)
+            foreach (WideNumber value in values)
             {
                 yield return value;
             }
@@ -88,12 +87,12 @@ internal static class BulkEvaluation
         }
     }
 
-    private static double[] OnDevice(Workspace workspace, DeviceTrain train, int[] digits, int count)
+    private static WideNumber[] OnDevice(Workspace workspace, DeviceTrain train, int[] digits, int count)
     {
         double[] entries = Array.ConvertAll(digits, digit => (double)digit);
         DeviceMatrix table = workspace.Upload(entries, count, train.Cores.Length);
         double[] values = OnDevice(workspace, train, table);
         workspace.Release(table);
-        return Array.ConvertAll(values, value => new WideNumber(value, train.Exponent).ToDouble());
+        return Array.ConvertAll(values, value => new WideNumber(value, train.Exponent));
     }
 }

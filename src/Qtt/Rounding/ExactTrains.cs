@@ -1,3 +1,4 @@
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -48,6 +49,6 @@ public static class ExactTrains
     {
         ArgumentNullException.ThrowIfNull(grid);
         BalancedTrain alone = build(grid.Line(axis));
-        return new TensorTrain(ExactAlgebra.Embed(alone, grid.SitesOf(axis), grid.ModeSizes), grid);
+        return new TensorTrain(Rearrangement.Embedded(grid, axis, alone, null), grid);
     }
 }

@@ -12,6 +12,9 @@ public sealed partial class RoundingResult
     private readonly Func<IReadOnlyList<Summand>> source = () => [];
     private readonly DenseComparison? comparison;
 
+    // Or a train in another layout.
+    private readonly TensorTrain? reordered;
+
     internal RoundingResult(Rounded rounded, Grid? grid, RoundingOptions options, Func<IReadOnlyList<Summand>> source)
         : this(rounded, grid)
     {
@@ -19,14 +22,27 @@ public sealed partial class RoundingResult
         this.source = source;
     }
 
+    /// <summary>The swaps that led to the rounding lost a relative error of their own.</summary>
+    internal RoundingResult(Rounded rounded, Grid grid, RoundingOptions options, TensorTrain original, double swapped)
+        : this(rounded, grid, swapped)
+    {
+        tolerance = options.Tolerance;
+        reordered = original;
+    }
+
     /// <summary>The values are overwritten, and not kept.</summary>
     internal RoundingResult(Rounded rounded, Grid? grid, double[] values)
         : this(rounded, grid) => comparison = DenseComparison.Of(Train, values);
 
-    private RoundingResult(Rounded rounded, Grid? grid)
+    private RoundingResult(Rounded rounded, Grid? grid, double lostBefore = 0)
     {
-        WideNumber discardedRms = rounded.Discarded;
         WideNumber rms = rounded.Train.Rms;
+        WideNumber discardedRms = rounded.Discarded;
+        if (lostBefore > 0 && rms.Sign != 0)
+        {
+            discardedRms = rms.Times(lostBefore + discardedRms.Over(rms).ToDouble());
+        }
+
         Train = new TensorTrain(rounded.Train.Download(), grid);
         AbsoluteError = discardedRms.Times(Train.EntryCount.Sqrt());
         RmsError = discardedRms.ToDouble();

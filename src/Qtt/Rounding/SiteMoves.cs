@@ -5,19 +5,38 @@ using Qtt.Trains;
 namespace Qtt.Rounding;
 
 /// <summary>
-/// Reorders a train's sites by swapping neighbours, each time in an orthogonal gauge and dropping round-off alone.
-/// The gauge is that of <see cref="RarePoints"/>, so that what is dropped is round-off at every point.
+/// Reorders a train's sites by swapping neighbours, each time in an orthogonal gauge. The gauge is that of
+/// <see cref="RarePoints"/>, so that what is dropped is small at every point.
 /// </summary>
-internal static class SiteMoves
+internal sealed class SiteMoves
 {
     // The peak is needed only to within a factor of a few.
     private const int BeamWidth = 8;
 
+    // At this rank one swap takes seconds, and a reordering has hundreds.
+    private const int HopelessRank = 1024;
+
+    // The layouts on the way may need more rank than either end.
+    private const int HeadroomOverCap = 4;
+
+    /// <summary>The relative error that all the swaps together may make, beside round-off.</summary>
+    public double Tolerance { get; init; }
+
+    /// <summary>
+    /// The cap on the result. With one, ranks on the way are cut too; without, a hopeless one is refused.
+    /// </summary>
+    public int? MaxRank { get; init; }
+
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>The relative errors of the swaps so far, added in squares.</summary>
+    public double Discarded { get; private set; }
+
     /// <summary>The train whose site i is this one's site order[i].</summary>
-    public static BalancedTrain Permute(TensorTrain train, int[] order)
+    public BalancedTrain Permute(BalancedTrain train, int[] order)
     {
-        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, CancellationToken.None);
-        using DeviceTrain orthogonal = engine.UploadOrthogonal(train.Balanced, Precision.PointFactor);
+        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default, Cancellation);
+        using DeviceTrain orthogonal = engine.UploadOrthogonal(train, Precision.PointFactor);
         BalancedTrain start = orthogonal.Download();
         Core[] cores = start.Cores;
         double cap = CapFor(cores, orthogonal.Rms.InUnits(start.Exponent));
@@ -27,12 +46,19 @@ internal static class SiteMoves
             places[site] = place;
         }
 
+        // No sort needs more swaps than the distances that the sites travel.
+        double swaps = order.Index().Sum(move => (double)Math.Abs(move.Item - move.Index));
+        Cut roundOff = new(0, Precision.NoiseFloor(cores.Length));
+        int mostRank = (int)Math.Min(int.MaxValue, HeadroomOverCap * (long)(MaxRank ?? int.MaxValue));
+        Cut ofSwap = new(0, Math.Max(roundOff.Relative, Tolerance / Math.Sqrt(swaps)), mostRank);
+
         // A cocktail sort: the centre of the gauge travels with the comparisons.
         for (bool leftward = true; !places.SequenceEqual(places.Order()); leftward = !leftward)
         {
             RarePoints rare = new(engine.Workspace, cap);
             for (int step = 0; step < cores.Length - 1; step++)
             {
+                Cancellation.ThrowIfCancellationRequested();
                 int site = leftward ? cores.Length - 2 - step : step;
                 bool swap = places[site] > places[site + 1];
                 if (swap)
@@ -42,7 +68,7 @@ internal static class SiteMoves
 
                 Core behind = leftward ? cores[site + 1].Mirrored() : cores[site];
                 Core ahead = leftward ? cores[site].Mirrored() : cores[site + 1];
-                (behind, ahead) = Resplit(engine.Workspace, rare, behind, ahead, swap, cores.Length);
+                (behind, ahead) = Resplit(engine.Workspace, rare, behind, ahead, swap, swap ? ofSwap : roundOff);
                 cores[site] = leftward ? ahead.Mirrored() : behind;
                 cores[site + 1] = leftward ? behind.Mirrored() : ahead;
             }
@@ -63,14 +89,7 @@ internal static class SiteMoves
     /// <summary>
     /// The pair with its digits swapped or not, split so that the first core is orthonormal in the weighted mean.
     /// </summary>
-    private static (Core First, Core Second) Resplit(
-        Workspace workspace,
-        RarePoints rare,
-        Core a,
-        Core b,
-        bool swap,
-        int sites
-    )
+    private (Core First, Core Second) Resplit(Workspace workspace, RarePoints rare, Core a, Core b, bool swap, Cut cut)
     {
         Core weighted = Weighted(workspace, rare, a);
         HostMatrix pair = weighted.Tall * b.Wide;
@@ -78,8 +97,8 @@ internal static class SiteMoves
         int second = swap ? a.Mode : b.Mode;
         Core joined = Core.Of(first * weighted.LeftRank, second, b.RightRank, JoinedEntry);
         DeviceMatrix matrix = workspace.Upload(joined.Values, joined.LeftRank, second * b.RightRank);
-        Cut cut = new(0, Precision.NoiseFloor(sites));
         (DeviceMatrix basis, DeviceMatrix weights, Outcome outcome) = workspace.Split(Factorization.Qr, matrix, cut);
+        Note(outcome, Math.Max(a.RightRank, HopelessRank));
         basis = rare.Pass(basis, first);
         HostMatrix rows = new(workspace.Download(basis), outcome.Rank, first * a.LeftRank);
         Core rest = new(outcome.Rank, second, b.RightRank, workspace.Download(weights));
@@ -97,6 +116,17 @@ internal static class SiteMoves
         }
 
         double BasisEntry(int left, int digit, int right) => scale * rows[right, (digit * a.LeftRank) + left];
+    }
+
+    private void Note(Outcome outcome, int mostRank)
+    {
+        Discarded = double.Hypot(Discarded, outcome.Norm > 0 ? outcome.Discarded / outcome.Norm : 0);
+        if (MaxRank is null && outcome.Rank > mostRank)
+        {
+            throw new MethodRefusedException(
+                $"moving the digits to that order takes ranks above {mostRank}; try a looser --tol or a --max-rank, or build in that order"
+            );
+        }
     }
 
     /// <summary>The centre of the gauge, with one more left index for each point that needs weight.</summary>

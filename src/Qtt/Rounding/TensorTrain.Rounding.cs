@@ -36,7 +36,9 @@ public sealed partial class TensorTrain
     )
     {
         ArgumentNullException.ThrowIfNull(points);
-        return BulkEvaluation.Run(this, RequireGrid(), points, device ?? Device.Cpu, cancellation);
+        return BulkEvaluation
+            .Run(this, RequireGrid(), points, device ?? Device.Cpu, cancellation)
+            .Select(value => value.ToDouble());
     }
 
     /// <summary>

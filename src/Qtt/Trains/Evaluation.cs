@@ -20,6 +20,48 @@ internal static class Evaluation
         ReadOnlySpan<int> digits,
         Span<double> values,
         CancellationToken cancellation = default
+    ) => Run(train, digits, values, value => value.ToDouble(), cancellation);
+
+    /// <summary>For values that a double may not hold.</summary>
+    public static WideNumber[] Wide(BalancedTrain train, ReadOnlySpan<int> digits, CancellationToken cancellation)
+    {
+        WideNumber[] values = new WideNumber[digits.Length / train.Cores.Length];
+        Run(train, digits, values.AsSpan(), value => value, cancellation);
+        return values;
+    }
+
+    /// <summary>Every entry, the first site's digit being the most significant.</summary>
+    public static double[] Dense(BalancedTrain train)
+    {
+        // Meeting in the middle keeps the partial products near the square root of the result's size.
+        int middle = train.Cores.Length / 2;
+        HostMatrix left = new([1], 1, 1);
+        HostMatrix right = new([1], 1, 1);
+        foreach (Core core in train.Cores[..middle])
+        {
+            left = (left * core.Wide).Reshaped(left.Rows * core.Mode, core.RightRank);
+        }
+
+        foreach (Core core in Enumerable.Reverse(train.Cores[middle..]))
+        {
+            right = (core.Tall * right).Reshaped(core.LeftRank, core.Mode * right.Columns);
+        }
+
+        double[] values = (left * right).Values;
+        for (int index = 0; index < values.Length; index++)
+        {
+            values[index] = new WideNumber(values[index], train.Exponent).ToDouble();
+        }
+
+        return values;
+    }
+
+    private static void Run<T>(
+        BalancedTrain train,
+        ReadOnlySpan<int> digits,
+        Span<T> values,
+        Func<WideNumber, T> convert,
+        CancellationToken cancellation
     )
     {
         int sites = train.Cores.Length;
@@ -47,35 +89,9 @@ internal static class Evaluation
 
             for (int point = 0; point < count; point++)
             {
-                values[start + point] = new WideNumber(state[point], exponents[point]).ToDouble();
+                values[start + point] = convert(new WideNumber(state[point], exponents[point]));
             }
         }
-    }
-
-    /// <summary>Every entry, the first site's digit being the most significant.</summary>
-    public static double[] Dense(BalancedTrain train)
-    {
-        // Meeting in the middle keeps the partial products near the square root of the result's size.
-        int middle = train.Cores.Length / 2;
-        HostMatrix left = new([1], 1, 1);
-        HostMatrix right = new([1], 1, 1);
-        foreach (Core core in train.Cores[..middle])
-        {
-            left = (left * core.Wide).Reshaped(left.Rows * core.Mode, core.RightRank);
-        }
-
-        foreach (Core core in Enumerable.Reverse(train.Cores[middle..]))
-        {
-            right = (core.Tall * right).Reshaped(core.LeftRank, core.Mode * right.Columns);
-        }
-
-        double[] values = (left * right).Values;
-        for (int index = 0; index < values.Length; index++)
-        {
-            values[index] = new WideNumber(values[index], train.Exponent).ToDouble();
-        }
-
-        return values;
     }
 
     /// <summary>Moves the scale of each point's state into its exponent.</summary>

@@ -25,7 +25,9 @@ internal static class OuterLayout
         }
     }
 
-    /// <summary>The grid of all the trains' variables; null unless each train has one.</summary>
+    /// <summary>
+    /// The grid of all the trains' variables; null unless each train has one. In serial order each keeps its layout.
+    /// </summary>
     private static Grid? JointGrid(TensorTrain[] trains, SiteOrder order)
     {
         if (trains.Any(train => train.Grid is null))
@@ -34,7 +36,19 @@ internal static class OuterLayout
         }
 
         Grid[] grids = [.. trains.Select(train => train.RequireGrid())];
-        Grid joint = new(grids.SelectMany(grid => grid.Axes), order);
+        Axis[] axes = [.. grids.SelectMany(grid => grid.Axes)];
+        IEnumerable<IEnumerable<(int, int)>> Renumbered(Grid grid, int owner)
+        {
+            int first = grids.Take(owner).Sum(earlier => earlier.Dimensions);
+            return grid.Layout.Select(site => site.Select(place => (first + place.Axis, place.Digit)));
+        }
+
+        if (order == SiteOrder.Serial)
+        {
+            return Grid.FromLayout(axes, grids.SelectMany(Renumbered));
+        }
+
+        Grid joint = new(axes, order);
         foreach (Grid grid in grids)
         {
             if (!new Grid(grid.Axes, order).Equals(grid))
@@ -54,6 +68,6 @@ internal static class OuterLayout
         static IEnumerable<(int, int)> SitesOf(TensorTrain train, int owner) =>
             Enumerable.Range(0, train.SiteCount).Select(site => (owner, site));
 
-        int DigitOf((int Owner, int Site) place) => trains[place.Owner].Grid?.Sites[place.Site].Digit ?? place.Site;
+        int DigitOf((int Owner, int Site) place) => trains[place.Owner].Grid?.Layout[place.Site][0].Digit ?? place.Site;
     }
 }

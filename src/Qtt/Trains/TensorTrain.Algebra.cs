@@ -100,7 +100,9 @@ public sealed partial class TensorTrain
             ArgumentNullException.ThrowIfNull(train);
             if (grid is not null && train.Grid is not null && !grid.Equals(train.Grid))
             {
-                throw new QttInputException($"the trains are on different grids: {grid} and {train.Grid}");
+                bool isOnlyLayout = grid.Axes.SequenceEqual(train.Grid.Axes);
+                string cure = isOnlyLayout ? "; rearrange one with convert --reorder, or Reorder" : "";
+                throw new QttInputException($"the trains are on different grids: {grid} and {train.Grid}{cure}");
             }
 
             if (!train.ModeSizes.SequenceEqual(trains[0].ModeSizes))

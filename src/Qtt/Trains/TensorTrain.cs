@@ -101,6 +101,12 @@ public sealed partial class TensorTrain
     /// <summary>The value at the grid point nearest to a point.</summary>
     public double Evaluate(params ReadOnlySpan<double> point) => Entry(RequireGrid().DigitsOf(point));
 
+    /// <summary>
+    /// The same, for a value that may be beyond the range of a double, as a density's is in many variables.
+    /// </summary>
+    public WideNumber EvaluateWide(params ReadOnlySpan<double> point) =>
+        Evaluation.Wide(Balanced, RequireGrid().DigitsOf(point), CancellationToken.None)[0];
+
     /// <summary>The entry with these digits, one for each site.</summary>
     public double Entry(params ReadOnlySpan<int> digits)
     {

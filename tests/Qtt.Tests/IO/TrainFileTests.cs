@@ -44,6 +44,18 @@ public sealed class TrainFileTests : IDisposable
     }
 
     [Theory]
+    [InlineData("version-2.h5")]
+    [InlineData("version-2.npz")]
+    public void AFileOfFormatVersionTwoOpensWhole(string name)
+    {
+        StoredTrain stored = TrainFile.Read(Path.Join(Sources.Root, "tests/Qtt.Tests/IO", name));
+        Grid grid = Example.Plane.Arranged("2:1r");
+        Assert.Equal((2, grid), (stored.FormatVersion, stored.Train.Grid));
+        Assert.Equal("sin(a*x1*x2)", stored.Report.Formula);
+        Dense.AssertClose(Dense.Values(grid, x => Math.Sin(2 * x[0] * x[1])), stored.Train, 1e-11);
+    }
+
+    [Theory]
     [InlineData("f.h5")]
     [InlineData("f.npz")]
     public void ATruncatedOrFlippedFileIsNeverReadAsOtherNumbers(string name)

@@ -56,10 +56,9 @@ internal static class Dense
     public static double[][] Points(Grid grid)
     {
         List<long[]> indices = [new long[grid.Dimensions]];
-        foreach (int axis in AxisOfEachSite(grid))
+        foreach ((int axis, int digit) in grid.Layout.SelectMany(site => site))
         {
-            int radix = grid.Axes[axis].Base;
-            indices = [.. indices.SelectMany(index => WithOneMoreDigit(index, axis, radix))];
+            indices = [.. indices.SelectMany(index => WithOneMoreDigit(index, grid.Axes[axis], axis, digit))];
         }
 
         double[] PointAt(long[] index) => [.. grid.Axes.Select((axis, at) => axis.Coordinate(index[at]))];
@@ -111,26 +110,12 @@ internal static class Dense
         return product;
     }
 
-    private static IEnumerable<int> AxisOfEachSite(Grid grid)
+    private static IEnumerable<long[]> WithOneMoreDigit(long[] index, Axis line, int axis, int digit)
     {
-        IEnumerable<(int Axis, int Digit)> sites =
-            from axis in Enumerable.Range(0, grid.Dimensions)
-            from digit in Enumerable.Range(0, grid.Axes[axis].Digits)
-            select (axis, digit);
-        if (grid.Order == SiteOrder.Interleaved)
-        {
-            sites = sites.OrderBy(site => site.Digit);
-        }
-
-        return sites.Select(site => site.Axis);
-    }
-
-    private static IEnumerable<long[]> WithOneMoreDigit(long[] index, int axis, int radix)
-    {
-        for (int digit = 0; digit < radix; digit++)
+        for (int value = 0; value < line.Base; value++)
         {
             long[] longer = [.. index];
-            longer[axis] = (index[axis] * radix) + digit;
+            longer[axis] += value * (long)Math.Pow(line.Base, line.Digits - 1 - digit);
             yield return longer;
         }
     }

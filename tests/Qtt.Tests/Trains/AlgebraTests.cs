@@ -48,8 +48,9 @@ public class AlgebraTests
         TensorTrain sum = TensorTrain.OuterSum([g, f], order);
         Dense.AssertClose(Dense.Values(sum.Grid, x => (x[0] * x[1] * x[1]) + Math.Sin(2 * x[2])), sum);
 
-        SiteOrder otherOrder = order == SiteOrder.Serial ? SiteOrder.Interleaved : SiteOrder.Serial;
-        Assert.Throws<QttInputException>(() => TensorTrain.OuterSum([f, g], otherOrder));
+        // In serial order each part keeps its own layout, but interleaving needs interleaved parts.
+        TensorTrain serial = g.Reorder(g.Grid.Arranged("serial")).Train;
+        Assert.Throws<QttInputException>(() => TensorTrain.OuterSum([f, serial], SiteOrder.Interleaved));
     }
 
     [Theory]

@@ -45,6 +45,20 @@ internal readonly struct HostMatrix
 
     public static HostMatrix Zeros(int rows, int columns) => new(new double[checked(rows * columns)], rows, columns);
 
+    public static HostMatrix Of(int rows, int columns, Func<int, int, double> entry)
+    {
+        HostMatrix matrix = Zeros(rows, columns);
+        for (int row = 0; row < rows; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                matrix[row, column] = entry(row, column);
+            }
+        }
+
+        return matrix;
+    }
+
     public static HostMatrix operator *(HostMatrix a, HostMatrix b)
     {
         HostMatrix c = Zeros(a.Rows, b.Columns);
@@ -70,6 +84,13 @@ internal readonly struct HostMatrix
         new(Values, Offset + (start * RowStride), count, Columns, RowStride, ColumnStride);
 
     public HostMatrix ColumnRange(int start, int count) => Transposed.RowRange(start, count).Transposed;
+
+    /// <summary>A dense copy of some rows and columns.</summary>
+    public HostMatrix Picked(int[] rows, int[] columns)
+    {
+        HostMatrix source = this;
+        return Of(rows.Length, columns.Length, (row, column) => source[rows[row], columns[column]]);
+    }
 
     /// <summary>The same entries of a dense matrix in another shape.</summary>
     public HostMatrix Reshaped(int rows, int columns) => new(Values, Offset, rows, columns, columns, 1);

@@ -1,0 +1,44 @@
+using System.Collections.Immutable;
+using Qtt.Loaders;
+
+namespace Qtt;
+
+/// <summary>What the train of a normal density will be like, predicted from its covariance.</summary>
+public sealed class RankEstimate
+{
+    internal RankEstimate(NormalModel model, Grid grid, double tolerance)
+    {
+        RankForecast forecast = RankForecast.Of(model, grid.Unfused, tolerance);
+        List<double> ranks = [];
+        int bond = 0;
+        foreach (Site site in grid.Layout.SkipLast(1))
+        {
+            bond += site.Length;
+            ranks.Add(forecast.At(bond));
+        }
+
+        Grid = grid;
+        Ranks = [.. ranks];
+        IsWithinReach = forecast.Peak <= NormalSweep.LargestRank;
+        double[] built = [1, .. ranks.Select(rank => rank > 2 ? NormalSweep.Surplus * rank : rank), 1];
+        Bytes = sizeof(double) * grid.ModeSizes.Select((mode, site) => built[site] * mode * built[site + 1]).Sum();
+    }
+
+    /// <summary>The grid that it is for.</summary>
+    public Grid Grid { get; }
+
+    /// <summary>
+    /// The least rank at each bond, which may be astronomical or infinite. A build also holds the tails, and keeps
+    /// about 1.4 times as much.
+    /// </summary>
+    public ImmutableArray<double> Ranks { get; }
+
+    /// <summary>The largest of them.</summary>
+    public double MaxRank => Ranks.DefaultIfEmpty(1).Max();
+
+    /// <summary>About the size of the train that a build gives.</summary>
+    public double Bytes { get; }
+
+    /// <summary>Whether a build will be tried. If not, it is refused, unless its options give a largest rank.</summary>
+    public bool IsWithinReach { get; }
+}
