@@ -48,7 +48,7 @@ internal sealed class MagnitudeSample
         Digits.Zip(magnitudes, (digits, size) => (grid.PointOf(digits), Share(Math.Min(size, level), size) / Count));
 
     private static double Share(double value, double magnitude) =>
-        double.IsFinite(magnitude) ? 2 * value / (1 + (magnitude * magnitude)) : 0;
+        double.IsFinite(magnitude) ? value / (1 + (magnitude * magnitude)) * 2 : 0;
 
     private static TensorTrain Over(TensorTrain train, WideNumber rms) =>
         rms.Sign == 0 ? train : new(ExactAlgebra.Combine([(new WideNumber(1).Over(rms), train.Balanced)]), train.Grid);

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using Qtt.Calculus;
 using Qtt.Inspection;
 using Qtt.Rounding;
+using Qtt.Trains;
 
 namespace Qtt;
 
@@ -142,6 +143,7 @@ public static class TrainCalculus
     {
         RequireGrid(train);
         train = Rearrangement.Unfused(train);
+        RequireValuesInRange(train, cancellation);
         int branchings = ExtremeBranchings * 16 / Math.Max(16, train.MaxRank);
         TrainExtremes found = TrainExtremes.Find(train, 1e-13, branchings, cancellation);
         Interval proved = found.Bounds.Enclosure;
@@ -172,6 +174,26 @@ public static class TrainCalculus
     {
         ArgumentNullException.ThrowIfNull(train);
         return train.RequireGrid();
+    }
+
+    /// <summary>The search works in doubles. A point drawn by f² is about as large as f gets.</summary>
+    private static void RequireValuesInRange(TensorTrain train, CancellationToken cancellation)
+    {
+        const int SafeExponent = 500;
+        if (Math.Abs(train.Balanced.Exponent) < SafeExponent)
+        {
+            return;
+        }
+
+        int[] digits = new int[train.SiteCount];
+        MassSampler.OfSquares(train, cancellation).Draw(new Random(0), digits);
+        WideNumber large = Evaluation.Wide(train.Balanced, digits, cancellation)[0];
+        if (large.Sign != 0 && !double.IsNormal(large.ToDouble()))
+        {
+            throw new QttInputException(
+                $"the train's values, such as {large}, are beyond the range of a double; scale it, or take a marginal or a slice"
+            );
+        }
     }
 
     private static IEnumerable<int> AllAxes(TensorTrain train) => Enumerable.Range(0, RequireGrid(train).Dimensions);

@@ -125,11 +125,12 @@ internal sealed class DensityBuild(
         }
 
         // The sweep takes no account of a narrow box on its right.
-        double rank = (forecast as ChainForecast ?? new ChainForecast(model, grid, options.Tolerance)).Peak;
+        ChainForecast chain = forecast as ChainForecast ?? new ChainForecast(model, grid, options.Tolerance);
+        double rank = chain.Peak;
+        bool isHelpedByGrid =
+            rank > NormalSweep.LargestRank ? forecast.Peak <= NormalSweep.LargestRank : NormalSweep.IsTooCoarse(chain);
         int expected = (int)Math.Min(NormalSweep.Surplus * rank, options.MaxRank ?? int.MaxValue);
-        return rank > NormalSweep.LargestRank && forecast.Peak <= NormalSweep.LargestRank
-            ? FromFormula
-            : tolerance => Directly(tolerance, expected);
+        return isHelpedByGrid ? FromFormula : tolerance => Directly(tolerance, expected);
     }
 
     private BuildResult Directly(double tolerance, int expectedRank)

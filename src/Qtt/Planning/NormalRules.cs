@@ -18,12 +18,17 @@ internal static class NormalRules
             return null;
         }
 
-        bool isWithinReach =
-            NormalSweep.Suits(model, function.Grid)
-            && new ChainForecast(model, function.Grid, planner.Settings.Tolerance).Peak <= NormalSweep.LargestRank;
-        return isWithinReach
-            ? new Recipe(function, NormalSweep.Name, "the exponential of a negative definite quadratic", Work)
-            : null;
+        ChainForecast forecast = new(model, function.Grid, planner.Settings.Tolerance);
+        if (
+            !NormalSweep.Suits(model, function.Grid)
+            || forecast.Peak > NormalSweep.LargestRank
+            || NormalSweep.IsTooCoarse(forecast)
+        )
+        {
+            return null;
+        }
+
+        return new Recipe(function, NormalSweep.Name, "the exponential of a negative definite quadratic", Work);
 
         Built Work(LoadContext context, Budget budget)
         {

@@ -52,15 +52,18 @@ internal sealed class SiteMoves
         int mostRank = (int)Math.Min(int.MaxValue, HeadroomOverCap * (long)(MaxRank ?? int.MaxValue));
         Cut ofSwap = new(0, Math.Max(roundOff.Relative, Tolerance / Math.Sqrt(swaps)), mostRank);
 
-        // A cocktail sort: the centre of the gauge travels with the comparisons.
+        // Each pass takes one site to its place, and the centre of the gauge with it. Moving others on the way would
+        // lead through layouts that are like neither end, and have far higher ranks.
         for (bool leftward = true; !places.SequenceEqual(places.Order()); leftward = !leftward)
         {
             RarePoints rare = new(engine.Workspace, cap);
+            IEnumerable<int> misplaced = places.Where((place, site) => place != site);
+            int carried = leftward ? misplaced.Min() : misplaced.Max();
             for (int step = 0; step < cores.Length - 1; step++)
             {
                 Cancellation.ThrowIfCancellationRequested();
                 int site = leftward ? cores.Length - 2 - step : step;
-                bool swap = places[site] > places[site + 1];
+                bool swap = places[site] > places[site + 1] && places[leftward ? site + 1 : site] == carried;
                 if (swap)
                 {
                     (places[site], places[site + 1]) = (places[site + 1], places[site]);

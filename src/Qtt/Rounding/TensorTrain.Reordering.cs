@@ -7,8 +7,8 @@ namespace Qtt;
 // The members that move digits along the train.
 public sealed partial class TensorTrain
 {
-    // The swaps' share of the tolerance. The last rounding gets the rest, since it alone decides the ranks.
-    private const double ShareOfSwaps = 0.2;
+    // The swaps' share of the tolerance. With less, they must carry the train's own error, at high ranks.
+    private const double ShareOfSwaps = 0.5;
 
     /// <summary>
     /// The same function on a grid of the same points in another layout, such as <c>Grid.Arranged("interleaved")</c>,

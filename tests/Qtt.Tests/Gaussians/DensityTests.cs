@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Qtt.Calculus;
 using Qtt.IO;
 
 namespace Qtt.Tests.Gaussians;
@@ -64,7 +65,18 @@ public class DensityTests
         Assert.Equal(logPeak, built.Train.EvaluateWide(new double[40]).Log, 1e-3);
         string printed = scratch.Qtt($"eval @f.h5 --at {string.Join(',', new double[40])}").Lines[0];
         Assert.Equal(Math.Floor(logPeak / Math.Log(10)), double.Parse(printed.Split('E')[1], null));
+        Expect.BadInput("beyond the range", () => built.Train.Extrema());
+        Assert.Equal(1, built.Train.Sample().Take(500).Average(x => x[5] * x[5]) / variance, 0.25);
         Assert.Equal(0.3, built.Train.Marginal([7, 8]).Moments().Covariance[0][1] / variance, 1e-3);
+    }
+
+    [Fact]
+    public void ValuesAsFarAboveTheRmsValueAsADoubleGoesLeaveTheEstimatesFinite()
+    {
+        // One point in 2^2047 stands 1.3e308 times above the RMS value, as a density's do in 1,000 variables.
+        double[,,] half = Dense.Core(1, 2, 1, (_, digit, _) => digit);
+        TensorTrain spike = TensorTrain.FromCores(Enumerable.Repeat(half, 2047), Grid.Uniform(0, 1, 2047));
+        Assert.Equal(-2047 * Math.Log(2), new MagnitudeSample(spike, default).MeanMagnitude.Log, 1e-6);
     }
 
     [Theory]

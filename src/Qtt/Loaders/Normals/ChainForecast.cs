@@ -35,8 +35,8 @@ internal sealed class ChainForecast : RankForecast
     /// <summary>The rank after each variable, as far as the chain was followed.</summary>
     public double[] Between => [.. between.Select((rank, place) => Capped(starts[place + 1], rank))];
 
-    /// <summary>The whole chain, unless the ranks are astronomical.</summary>
-    public IReadOnlyList<Link> Links => links;
+    /// <summary>The largest rank between variables if the grid had any number of points.</summary>
+    public double OfContinuum => between.Max();
 
     protected override double Unbounded(int bond)
     {

@@ -29,6 +29,8 @@ internal sealed class NormalSweep
 
     private const int StatesForEachFunction = 5;
 
+    private const int CheapBasis = 200;
+
     // Under a cap on the ranks, a basis may be so many times larger.
     private const int HeadroomOfBasis = 4;
 
@@ -80,6 +82,10 @@ internal sealed class NormalSweep
 
         return grid.IsSerial && Enumerable.Range(0, model.Size).All(axis => HoldsMean(axis) || IsNear(axis));
     }
+
+    /// <summary>On a coarse grid the ranks are low, but the bases are still those of the continuum.</summary>
+    public static bool IsTooCoarse(ChainForecast forecast) =>
+        forecast.OfContinuum > Math.Max(CheapBasis, 2 * forecast.Peak);
 
     /// <summary>The train, with about this relative error in L1, times the value at the mean.</summary>
     public static BalancedTrain Build(
