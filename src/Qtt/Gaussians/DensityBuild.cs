@@ -22,6 +22,7 @@ internal sealed class DensityBuild(
 {
     private const int MostTries = 4;
     private const int MostSitesForSecondRoute = 100;
+    private const double WideMiss = 100;
 
     // The L1 error is itself sampled, so a result should leave it this much room; a retry aims lower still.
     private const double Comfortable = 0.7;
@@ -37,6 +38,8 @@ internal sealed class DensityBuild(
     private readonly List<string> remarks = options.Remark is null ? [] : [options.Remark];
     private readonly BuildCosts costs = new();
 
+    private bool HasSecondRoute => grid.SiteCount <= MostSitesForSecondRoute;
+
     /// <summary>The grid is unfused.</summary>
     public BuildResult Run()
     {
@@ -48,7 +51,7 @@ internal sealed class DensityBuild(
             result.Report is { Method: NormalSweep.Name, StopReason: StopReason.Converged }
             && Excess(result.Report) > 1 / Comfortable;
 
-        if (tries.TrueForAll(IsPoor) && grid.SiteCount <= MostSitesForSecondRoute)
+        if (tries.TrueForAll(IsPoor) && HasSecondRoute)
         {
             tries.AddRange(Tightening(tolerance => FromFormula(tolerance, BuildMethod.Cross)));
         }
@@ -96,6 +99,9 @@ internal sealed class DensityBuild(
                 is StopReason.Converged
                     or StopReason.ErrorTooLarge
                     or StopReason.PointErrorTooLarge;
+
+            // After so wide a miss, the bases that would mend it cost more than the second route.
+            mayHelp &= !(result.Report.Method == NormalSweep.Name && HasSecondRoute && excess > WideMiss);
             if (excess <= 1 || excess > before / 2 || !mayHelp || tolerance < Precision.NoiseFloor(1))
             {
                 yield break;
@@ -114,12 +120,12 @@ internal sealed class DensityBuild(
         }
 
         RankForecast forecast = RankForecast.Of(model, grid, options.Tolerance);
-        if (forecast.Peak > NormalSweep.LargestRank && options.MaxRank is null)
+        if (forecast.Peak > NormalReach.LargestRank && options.MaxRank is null)
         {
             throw DensityRefusal.Of(model, forecast, options.Tolerance);
         }
 
-        if (!NormalSweep.Suits(model, grid))
+        if (!NormalReach.Suits(model, grid))
         {
             return FromFormula;
         }
@@ -128,8 +134,8 @@ internal sealed class DensityBuild(
         ChainForecast chain = forecast as ChainForecast ?? new ChainForecast(model, grid, options.Tolerance);
         double rank = chain.Peak;
         bool isHelpedByGrid =
-            rank > NormalSweep.LargestRank ? forecast.Peak <= NormalSweep.LargestRank : NormalSweep.IsTooCoarse(chain);
-        int expected = (int)Math.Min(NormalSweep.Surplus * rank, options.MaxRank ?? int.MaxValue);
+            rank > NormalReach.LargestRank ? forecast.Peak <= NormalReach.LargestRank : NormalReach.IsTooCoarse(chain);
+        int expected = (int)Math.Min(NormalReach.Surplus * rank, options.MaxRank ?? int.MaxValue);
         return isHelpedByGrid ? FromFormula : tolerance => Directly(tolerance, expected);
     }
 

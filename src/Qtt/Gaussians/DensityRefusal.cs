@@ -23,7 +23,7 @@ internal static class DensityRefusal
         List<string> cures = [];
         Grid best = NormalOrder.Best(model, forecast.Grid, tolerance);
         bool isOther = !best.Equals(forecast.Grid);
-        bool orderHelps = isOther && Peak(best, tolerance) <= NormalSweep.LargestRank;
+        bool orderHelps = isOther && Peak(best, tolerance) <= NormalReach.LargestRank;
         if (orderHelps)
         {
             cures.Add($"--order auto, which needs rank {Text(Peak(best, tolerance))}");
@@ -52,7 +52,7 @@ internal static class DensityRefusal
             "whitened variables z = L^-1 (x - mean), with L L^T the covariance, whose density has rank 1 between them"
         );
         return new QttInputException(
-            $"this density needs rank {Text(forecast.Peak)} in this order at a tolerance of {tolerance:0.#e+0}, and above {NormalSweep.LargestRank} a build is only tried with --max-rank; try {string.Join("; or ", cures)}"
+            $"this density needs rank {Text(forecast.Peak)} in this order at a tolerance of {tolerance:0.#e+0}, and above {NormalReach.LargestRank} a build is only tried with --max-rank; try {string.Join("; or ", cures)}"
         );
     }
 

@@ -19,8 +19,8 @@ public sealed class RankEstimate
 
         Grid = grid;
         Ranks = [.. ranks];
-        IsWithinReach = forecast.Peak <= NormalSweep.LargestRank;
-        double[] built = [1, .. ranks.Select(rank => rank > 2 ? NormalSweep.Surplus * rank : rank), 1];
+        IsWithinReach = forecast.Peak <= NormalReach.LargestRank;
+        double[] built = [1, .. ranks.Select(rank => rank > 2 ? NormalReach.Surplus * rank : rank), 1];
         Bytes = sizeof(double) * grid.ModeSizes.Select((mode, site) => built[site] * mode * built[site + 1]).Sum();
     }
 

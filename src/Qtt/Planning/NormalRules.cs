@@ -20,9 +20,9 @@ internal static class NormalRules
 
         ChainForecast forecast = new(model, function.Grid, planner.Settings.Tolerance);
         if (
-            !NormalSweep.Suits(model, function.Grid)
-            || forecast.Peak > NormalSweep.LargestRank
-            || NormalSweep.IsTooCoarse(forecast)
+            !NormalReach.Suits(model, function.Grid)
+            || forecast.Peak > NormalReach.LargestRank
+            || NormalReach.IsTooCoarse(forecast)
         )
         {
             return null;

@@ -13,12 +13,6 @@ internal sealed class NormalSweep
 {
     public const string Name = "gaussian";
 
-    /// <summary>A build of this least rank takes minutes and a gigabyte.</summary>
-    public const double LargestRank = 2000;
-
-    /// <summary>A build has about so many times the least rank, since it also holds the tails.</summary>
-    public const double Surplus = 1.4;
-
     // A bond's error lies in the tails, where those of different bonds overlap little, and more so the smaller it is.
     // So the L1 error is about that error, times its logarithm, this factor and this power of the number of bonds.
     private const double Amplification = 0.35;
@@ -29,8 +23,6 @@ internal sealed class NormalSweep
 
     private const int StatesForEachFunction = 5;
 
-    private const int CheapBasis = 200;
-
     // Under a cap on the ranks, a basis may be so many times larger.
     private const int HeadroomOfBasis = 4;
 
@@ -39,9 +31,6 @@ internal sealed class NormalSweep
 
     // In standard deviations. Beyond this the density is below round-off, however wide the box.
     private const double FarthestCell = 12;
-
-    // In conditional standard deviations. The bases do not hold a box that lies farther out.
-    private const double FarthestBox = 1;
 
     private readonly LoadContext context;
     private readonly Workspace workspace;
@@ -66,26 +55,6 @@ internal sealed class NormalSweep
         carry = workspace.Upload([1.0], 1, 1);
         basis = new HermiteBasis([], error, 1);
     }
-
-    /// <summary>Whether the grid is serial, and near enough to the mean.</summary>
-    public static bool Suits(NormalModel model, Grid grid)
-    {
-        bool IsNear(int axis)
-        {
-            ScaledAxis line = model.AxisOf(grid, axis);
-            double distance = Math.Max(line.Start, -line.Start - line.Width);
-            return distance <= FarthestBox / Math.Sqrt(model.Precision[axis, axis]);
-        }
-
-        bool HoldsMean(int axis) =>
-            model.Mean[axis] >= grid.Axes[axis].Lower && model.Mean[axis] <= grid.Axes[axis].Upper;
-
-        return grid.IsSerial && Enumerable.Range(0, model.Size).All(axis => HoldsMean(axis) || IsNear(axis));
-    }
-
-    /// <summary>On a coarse grid the ranks are low, but the bases are still those of the continuum.</summary>
-    public static bool IsTooCoarse(ChainForecast forecast) =>
-        forecast.OfContinuum > Math.Max(CheapBasis, 2 * forecast.Peak);
 
     /// <summary>The train, with about this relative error in L1, times the value at the mean.</summary>
     public static BalancedTrain Build(

@@ -28,7 +28,7 @@ internal static class FormulaOrder
         if (
             usesAll
             && NormalRules.Recognize(problem, problem.Root) is (NormalModel model, _)
-            && NormalSweep.Suits(model, grid)
+            && NormalReach.Suits(model, grid)
         )
         {
             return NormalOrder.Best(model, grid, tolerance);
