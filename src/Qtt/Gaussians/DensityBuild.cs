@@ -28,6 +28,11 @@ internal sealed class DensityBuild(
     private const double Comfortable = 0.7;
     private const double AimOfRetry = 0.3;
 
+    // The L1 error says nothing of the relative error five deviations out, where a large sample has a few points. So a
+    // train that is cheap, and whose rank grows slowly with accuracy, is built up to this many times more accurately.
+    private const double CheapSize = 7e6;
+    private const double LargestMargin = 20;
+
     // A formula is built with a peak of 1 if its own has a larger logarithm than this, of either sign.
     private const double LargestLogPeak = 200;
 
@@ -136,7 +141,9 @@ internal sealed class DensityBuild(
         bool isHelpedByGrid =
             rank > NormalReach.LargestRank ? forecast.Peak <= NormalReach.LargestRank : NormalReach.IsTooCoarse(chain);
         int expected = (int)Math.Min(NormalReach.Surplus * rank, options.MaxRank ?? int.MaxValue);
-        return isHelpedByGrid ? FromFormula : tolerance => Directly(tolerance, expected);
+        double size = grid.SiteCount * Math.Pow(rank * chain.Directions, 2);
+        double margin = Math.Clamp(Math.Pow(CheapSize / size, 2), 1, LargestMargin);
+        return isHelpedByGrid ? FromFormula : tolerance => Directly(tolerance / margin, expected);
     }
 
     private BuildResult Directly(double tolerance, int expectedRank)

@@ -29,7 +29,7 @@ public sealed class RankEstimate
 
     /// <summary>
     /// The least rank at each bond, which may be astronomical or infinite. A build also holds the tails, and keeps
-    /// about 1.4 times as much.
+    /// 1.5 to 4 times as much.
     /// </summary>
     public ImmutableArray<double> Ranks { get; }
 

@@ -38,6 +38,9 @@ internal sealed class ChainForecast : RankForecast
     /// <summary>The largest rank between variables if the grid had any number of points.</summary>
     public double OfContinuum => between.Max();
 
+    /// <summary>The most sizeable components in a state. The rank grows as that power of the digits wanted.</summary>
+    public int Directions => Math.Max(1, links.Max(link => link.After.Count(deviation => deviation > 0.01)));
+
     protected override double Unbounded(int bond)
     {
         int found = Array.BinarySearch(starts, bond);

@@ -7,7 +7,7 @@ internal static class NormalReach
     public const double LargestRank = 2000;
 
     /// <summary>A build has about so many times the least rank, since it also holds the tails.</summary>
-    public const double Surplus = 1.4;
+    public const double Surplus = 2;
 
     // A basis of so many functions costs little on any grid.
     private const int CheapBasis = 200;
