@@ -11,8 +11,8 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
     private const double TightestTolerance = 1e-15;
 
     // When the ranks outgrow the memory, these give something to look at, quickly.
-    private const int LowRank = 24;
-    private const int LowestRank = 4;
+    public const int LowRank = 24;
+    public const int LowestRank = 4;
 
     public Trial First(Device device) => new(Route: 0, device, standard.Tolerance) { PointFactor = pointFactor };
 

@@ -15,7 +15,7 @@ internal sealed record Findings(MeasuredError Error, int[] Worst, bool MissedFea
 /// </summary>
 internal static class ErrorCheck
 {
-    private const int LargestExhaustiveGrid = 1 << 15;
+    public const int LargestExhaustiveGrid = 1 << 15;
 
     // Along a kink in several variables single points can be wrong, and no search leads to them.
     private const int LargestExhaustiveRoughGrid = 1 << 22;

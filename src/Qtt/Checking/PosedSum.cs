@@ -63,8 +63,7 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
     }
 
     /// <summary>An error of <see cref="Result"/> in the caller's units.</summary>
-    public double Unscaled(double error) =>
-        Math.Min(new WideNumber(error, ScaleOf(result)).ToDouble(), double.MaxValue);
+    public double Unscaled(double error) => new WideNumber(error, ScaleOf(result)).ToFinite();
 
     /// <summary>By halves, so that a sum of thousands of terms is no deep expression.</summary>
     private static string SumOf(string[] terms)

@@ -74,7 +74,7 @@ public sealed partial class RoundingResult
             Evaluation.Run(original.Balanced with { Exponent = 0 }, digits, values, cancellation);
         }
 
-        double Unscaled(double error) => Math.Min(new WideNumber(error, scale).ToDouble(), double.MaxValue);
+        double Unscaled(double error) => new WideNumber(error, scale).ToFinite();
 
         BalancedTrain scaled = Train.Balanced with { Exponent = Train.Balanced.Exponent - scale };
         TensorTrain train = Rearrangement.Unfused(new TensorTrain(scaled, Train.Grid));

@@ -57,6 +57,9 @@ public readonly record struct WideNumber
     internal static WideNumber Product(IEnumerable<int> factors) =>
         factors.Aggregate(new WideNumber(1), (product, factor) => product.Times(factor));
 
+    /// <summary>The nearest finite double, for a report, since JSON has no infinity.</summary>
+    internal double ToFinite() => Math.Clamp(ToDouble(), -double.MaxValue, double.MaxValue);
+
     /// <summary>The number divided by 2^exponent.</summary>
     internal double InUnits(long exponent) => Math.ScaleB(Mantissa, (int)Math.Clamp(Exponent - exponent, -5000, 5000));
 

@@ -36,9 +36,6 @@ internal sealed class DensityBuild(
     // A formula is built with a peak of 1 if its own has a larger logarithm than this, of either sign.
     private const double LargestLogPeak = 200;
 
-    // When the ranks outgrow the memory, these give something to look at.
-    private static readonly int[] RanksOfLastResort = [24, 4];
-
     private readonly WideNumber peak = WideNumber.Exp(model.LogPeak);
     private readonly List<string> remarks = options.Remark is null ? [] : [options.Remark];
     private readonly BuildCosts costs = new();
@@ -166,7 +163,7 @@ internal sealed class DensityBuild(
 
     private BuildResult WithinMemory(Device device, double tolerance)
     {
-        foreach (int? rank in RanksOfLastResort.Cast<int?>().Prepend(null))
+        foreach (int? rank in new int?[] { null, TrialPolicy.LowRank, TrialPolicy.LowestRank })
         {
             try
             {
@@ -187,7 +184,7 @@ internal sealed class DensityBuild(
     {
         using TrainEngine engine = new(device, options.Limits, cancellation);
         int maxRank = Math.Min(rankOfLastResort ?? int.MaxValue, options.MaxRank ?? int.MaxValue);
-        LoadSettings settings = options.LoadSettings with { MaxRank = maxRank, PointFactor = options.PointFactor };
+        LoadSettings settings = options.LoadSettings with { MaxRank = maxRank };
         LoadContext context = new(engine, settings, progress);
         TensorTrain train = new(NormalSweep.Build(context, model, grid, tolerance, peak), grid);
         costs.Device += engine.Workspace.Stats;
@@ -211,7 +208,7 @@ internal sealed class DensityBuild(
     {
         bool fits = Math.Abs(model.LogPeak) <= LargestLogPeak;
         WideNumber scale = fits ? new WideNumber(1) : peak;
-        double Scaled(double size) => Math.Min(double.MaxValue, scale.Times(size).ToDouble());
+        double Scaled(double size) => scale.Times(size).ToFinite();
 
         IEnumerable<double> mean = grid.Axes.Zip(model.Mean, (axis, at) => axis.Snap(at));
         BuildOptions fromPeak = options with
@@ -270,7 +267,7 @@ internal sealed class DensityBuild(
             Attempts = [.. remarks, .. report.Attempts],
             FunctionEvaluations = costs.Evaluations,
             CheckSeconds = costs.Checking.TotalSeconds,
-            Mass = Math.Clamp(result.Train.Sum().Times(cell).ToDouble(), -double.MaxValue, double.MaxValue),
+            Mass = result.Train.Sum().Times(cell).ToFinite(),
             Converged = stop == StopReason.Converged,
             Pointwise = options.Standard.IsPointwise(error),
             StopReason = stop,

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using Qtt.Checking;
 using Qtt.Inspection;
 using Qtt.Loaders;
 using Qtt.Trains;
@@ -17,8 +18,6 @@ internal sealed class DensityCheck(
     CancellationToken cancellation
 )
 {
-    private const int LargestExhaustiveGrid = 1 << 15;
-
     // A long train's error is a sum of many, and so varies little from point to point.
     private const int FewestPoints = 1024;
     private const int MostPoints = 8192;
@@ -46,7 +45,7 @@ internal sealed class DensityCheck(
     {
         Random random = new(~seed);
         double points = grid.PointCount.ToDouble();
-        bool exhaustive = points <= LargestExhaustiveGrid;
+        bool exhaustive = points <= ErrorCheck.LargestExhaustiveGrid;
         int draws = (int)
             Math.Clamp(AffordableFlops / (train.ParameterCount + (FlopsOfDraw * model.Size)), FewestPoints, MostPoints);
         if (exhaustive)
@@ -59,7 +58,7 @@ internal sealed class DensityCheck(
             Search(random);
         }
 
-        double Absolute(double log) => Math.Min(double.MaxValue, peak.Times(WideNumber.Exp(log)).ToDouble());
+        double Absolute(double log) => peak.Times(WideNumber.Exp(log)).ToFinite();
         static double Ratio(double log) => Math.Min(double.MaxValue, Math.Exp(log));
 
         (Drawn at, double largest) = worst!.Value;
