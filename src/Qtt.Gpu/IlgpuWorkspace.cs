@@ -190,7 +190,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
 
     protected override void Write(ReadOnlySpan<double> values, long offset) => session.Write(values, offset);
 
-    protected override void Read(long offset, double[] values)
+    protected override void Read(long offset, ArraySegment<double> values)
     {
         recorded.Reading(offset, values);
         Flush();

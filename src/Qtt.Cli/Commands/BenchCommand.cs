@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using System.Text.Json;
 using Qtt.Cli.Benchmarks;
 using Qtt.Cli.Options;
@@ -13,9 +12,6 @@ internal sealed class BenchCommand : BuildingCommand
 {
     private const int DefaultRepeats = 5;
     private const double ScaleOfWarmUp = 0.1;
-
-    // Long enough for the runtime to have optimized what a short build uses.
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
 
     private readonly FormulaSettings settings;
     private readonly Setting repeat;
@@ -76,13 +72,7 @@ internal sealed class BenchCommand : BuildingCommand
     /// </summary>
     private (TensorTrain Train, BuildReport Report) Time(FormulaJob job, int repeats)
     {
-        long start = Stopwatch.GetTimestamp();
-        TensorTrain train;
-        do
-        {
-            train = job.Run(null, Terminal.Cancellation).Train;
-        } while (Stopwatch.GetElapsedTime(start) < WarmUp);
-
+        TensorTrain train = WarmUp.Run(() => job.Run(null, Terminal.Cancellation).Train);
         BuildReport Measure(int _) => job.Run(null, Terminal.Cancellation).Report;
         BuildReport[] reports = [.. Enumerable.Range(0, repeats).Select(Measure).OrderBy(report => report.Seconds)];
         BuildReport lowerMiddle = reports[(repeats - 1) / 2];

@@ -62,7 +62,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
             train,
             options.Acceptable,
             options.Seed,
-            problem.Cancellation
+            options.Limits.Threads
         );
         Costs.Checking += Stopwatch.GetElapsedTime(start);
         problem.Suspects.Add(findings.Worst);

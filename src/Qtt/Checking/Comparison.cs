@@ -1,4 +1,6 @@
+using System.Numerics.Tensors;
 using Qtt.Formulas;
+using Qtt.Grids;
 using Qtt.Inspection;
 using Qtt.Trains;
 
@@ -8,7 +10,7 @@ namespace Qtt.Checking;
 /// Compares a train with its function at points, and tallies the errors. Where the function cannot be evaluated as well
 /// as elsewhere, as beside 0/0 or at a tie that round-off decides, a difference within that doubt is no error.
 /// </summary>
-internal sealed class Comparison(GridFunction function, TensorTrain train, Pilot pilot, double acceptable)
+internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot pilot, double acceptable)
 {
     // In acceptable RMS errors: a smaller difference changes no verdict, so it needs no excuse.
     private const double Notable = 4;
@@ -16,75 +18,112 @@ internal sealed class Comparison(GridFunction function, TensorTrain train, Pilot
     // Round-off excuses a point only if it is this much above the usual, which the verdict already allows for.
     private const double Unusual = 10;
 
-    public GridFunction Function => function;
+    private readonly double notable = Notable * Math.Max(acceptable * Math.Exp(pilot.LogRms), pilot.AbsoluteNoise);
 
-    public TensorTrain Train => train;
+    public Pilot Pilot => pilot;
 
     public ErrorTally Tally { get; } = new();
 
-    /// <summary>Tallies points, and returns their errors.</summary>
-    /// <param name="digits">One point after another.</param>
-    /// <param name="atFeature">Whether the point of some index is at a narrow feature; none if null.</param>
-    /// <param name="logWeight">From a point's digits and entry, its share of the grid; none if null.</param>
-    public double[] Add(int[] digits, Func<int, bool>? atFeature = null, Func<int[], double, double>? logWeight = null)
+    /// <summary>
+    /// Tallies points, given one after another, that are no part of the sample. Returns their errors.
+    /// </summary>
+    public double[] Add(int[] digits, bool areAtFeatures = false)
     {
-        int sites = train.SiteCount;
-        double[] expected = function.Evaluate(digits);
-        double[] actual = new double[expected.Length];
-        Evaluation.Run(train.Balanced, digits, actual, function.Cancellation);
-        int[] DigitsOf(int index) => digits[(index * sites)..((index + 1) * sites)];
-        double LogWeight(int index) => logWeight?.Invoke(DigitsOf(index), actual[index]) ?? double.NegativeInfinity;
-        return Add(expected, actual, DigitsOf, atFeature ?? (_ => false), LogWeight);
-    }
-
-    public void AddEveryPoint()
-    {
-        double[] expected = function.EvaluateAll();
-        double logWeight = -Math.Log(expected.Length);
-        Add(expected, train.ToDense(), DigitsOfEntry, _ => true, _ => logWeight);
-    }
-
-    private int[] DigitsOfEntry(int index)
-    {
-        int[] digits = new int[train.SiteCount];
-        for (int site = digits.Length - 1; site >= 0; site--)
+        int sites = function.Grid.SiteCount;
+        int most = PointBatch.CountFor(sites);
+        double[] errors = new double[digits.Length / sites];
+        for (int start = 0; start < errors.Length; start += most)
         {
-            (index, digits[site]) = Math.DivRem(index, train.ModeSizes[site]);
-        }
-
-        return digits;
-    }
-
-    private double[] Add(
-        double[] expected,
-        double[] actual,
-        Func<int, int[]> digitsOf,
-        Func<int, bool> atFeature,
-        Func<int, double> logWeight
-    )
-    {
-        Excuse(expected, actual, digitsOf);
-        double[] errors = new double[expected.Length];
-        for (int index = 0; index < errors.Length; index++)
-        {
-            errors[index] = Tally.Add(expected[index], actual[index], logWeight(index), atFeature(index));
-            Tally.Worst.Offer(errors[index], index, digitsOf);
-            Tally.Highest.Offer(actual[index], index, digitsOf);
-            Tally.Lowest.Offer(-actual[index], index, digitsOf);
+            int count = Math.Min(most, errors.Length - start);
+            PointBatch points = PointBatch.Of(digits.AsSpan(start * sites, count * sites), sites);
+            using Reading reading = new(function, train, points) { AtFeatures = areAtFeatures ? [Range.All] : [] };
+            Add(reading, errors.AsSpan(start, count));
         }
 
         return errors;
     }
 
-    /// <summary>Takes the train's word at the points where the function's is no better.</summary>
-    private void Excuse(double[] expected, double[] actual, Func<int, int[]> digitsOf)
+    public void Add(Reading reading) => Add(reading, []);
+
+    public void AddEveryPoint(TensorTrain whole)
     {
-        double notable = Math.Max(Notable * acceptable * Math.Exp(pilot.LogRms), Notable * pilot.AbsoluteNoise);
-        int[] suspects =
-        [
-            .. Enumerable.Range(0, expected.Length).Where(index => Math.Abs(actual[index] - expected[index]) > notable),
-        ];
-        if (suspects.Length == 0 || function.Node.Kind == NodeKind.BlackBox)
+        const int Most = 1 << 14;
+        double[] allExpected = function.EvaluateAll();
+        double[] allActual = whole.ToDense();
+        using Borrowed<double> expected = new(Most);
+        using Borrowed<double> actual = new(Most);
+        using Borrowed<double> errors = new(Most);
+        using Borrowed<double> logWeights = new(Most);
+        for (int start = 0; start < allActual.Length; start += Most)
+        {
+            int count = Math.Min(Most, allActual.Length - start);
+            allExpected.AsSpan(start, count).CopyTo(expected.Span);
+            allActual.AsSpan(start, count).CopyTo(actual.Span);
+            logWeights.Span.Fill(-Math.Log(allActual.Length));
+            Compare(expected.Span[..count], actual.Span[..count], errors.Span[..count], at =>
+                DigitsOfEntry(start + at)
+            );
+            Tally.AddAtFeature(errors.Span[..count]);
+            Tally.AddToSample(expected.Array, errors.Array, logWeights.Array, count);
+        }
+    }
+
+    private int[] DigitsOfEntry(int index)
+    {
+        int[] digits = new int[function.Grid.SiteCount];
+        for (int site = digits.Length - 1; site >= 0; site--)
+        {
+            (index, digits[site]) = Math.DivRem(index, function.Grid.ModeSizes[site]);
+        }
+
+        return digits;
+    }
+
+    private void Add(Reading reading, Span<double> copyOfErrors)
+    {
+        int count = reading.Points.Count;
+        using Borrowed<double> expected = new(count);
+        using Borrowed<double> errors = new(count);
+        function.Evaluate(reading.Points, reading.Leaves.Span, expected.Span);
+        Compare(expected.Span, reading.Entries.Span, errors.Span, reading.Points.PointAt);
+        errors.Span[..copyOfErrors.Length].CopyTo(copyOfErrors);
+        foreach (Range atFeature in reading.AtFeatures)
+        {
+            Tally.AddAtFeature(errors.Span[atFeature]);
+        }
+
+        if (reading.LogWeights is { } logWeights)
+        {
+            Tally.AddToSample(expected.Array, errors.Array, logWeights.Array, count);
+        }
+    }
+
+    private void Compare(Span<double> expected, Span<double> actual, Span<double> errors, Func<int, int[]> digitsOf)
+    {
+        TensorPrimitives.Subtract<double>(actual, expected, errors);
+        TensorPrimitives.Abs<double>(errors, errors);
+        if (!(TensorPrimitives.Max<double>(errors) <= notable))
+        {
+            Excuse(expected, actual, errors, digitsOf);
+        }
+
+        Tally.Add(expected, actual, errors, digitsOf);
+    }
+
+    /// <summary>Takes the train's word at the points where the function's is no better.</summary>
+    private void Excuse(Span<double> expected, Span<double> actual, Span<double> errors, Func<int, int[]> digitsOf)
+    {
+        List<int> suspects = [];
+        for (int index = 0; index < errors.Length; index++)
+        {
+            errors[index] = ErrorTally.Gap(expected[index], actual[index]);
+            if (errors[index] > notable)
+            {
+                suspects.Add(index);
+            }
+        }
+
+        if (function.Node.Kind == NodeKind.BlackBox)
         {
             return;
         }
@@ -92,9 +131,10 @@ internal sealed class Comparison(GridFunction function, TensorTrain train, Pilot
         double[] doubts = function.NoiseAt([.. suspects.SelectMany(digitsOf)], decidesTies: true);
         foreach ((int index, double doubt) in suspects.Zip(doubts))
         {
-            if (doubt > Unusual * pilot.AbsoluteNoise && Math.Abs(actual[index] - expected[index]) <= doubt)
+            if (doubt > Unusual * pilot.AbsoluteNoise && errors[index] <= doubt)
             {
                 expected[index] = actual[index];
+                errors[index] = 0;
             }
         }
     }

@@ -1,4 +1,6 @@
+using Qtt.Devices.Cpu;
 using Qtt.Inspection;
+using Qtt.Trains;
 
 namespace Qtt.Checking;
 
@@ -20,30 +22,29 @@ internal static class ErrorCheck
     // Along a kink in several variables single points can be wrong, and no search leads to them.
     private const int LargestExhaustiveRoughGrid = 1 << 22;
 
-    /// <summary>The acceptable relative RMS error says which errors are worth a second look.</summary>
-    public static Findings Measure(
-        GridFunction function,
-        TensorTrain train,
-        double acceptable,
-        int seed,
-        CancellationToken cancellation
-    )
+    // A smaller train is checked in a millisecond or two, and its points would only travel between the cores' caches.
+    // The digits of a site cost as much as so many entries of its core.
+    private const int EntriesWorthThreads = 10_000;
+    private const int EntriesPerSite = 80;
+
+    // So many batches are in hand at once, which is some tens of megabytes at the most.
+    private const int BatchesInHand = 16;
+
+    /// <summary>
+    /// The acceptable relative RMS error says which errors are worth a second look. The function is called on the
+    /// caller's thread alone, and the number of threads changes no figure.
+    /// </summary>
+    public static Findings Measure(GridFunction function, TensorTrain train, double acceptable, int seed, int threads)
     {
         // The build drew from the seed too; the check must not reuse its points, nor those of an earlier check.
-        Random random = new(~seed ^ 0x2545F491 ^ (function.Suspects.Count() << 16));
-        Pilot pilot = new(function, train, random, cancellation);
-        Comparison comparison = new(function, train, pilot, acceptable);
+        FastRandom random = new(~seed ^ 0x2545F491 ^ (function.Suspects.Count() << 16));
         bool exhaustive = IsCheckedWhole(function);
-        if (exhaustive)
-        {
-            comparison.AddEveryPoint();
-        }
-        else
-        {
-            new ErrorSample(comparison, pilot, random).Run();
-            new WorstPointSearch(comparison, random).Run();
-        }
-
+        threads = train.ParameterCount + (EntriesPerSite * train.SiteCount) < EntriesWorthThreads ? 1 : threads;
+        using MergedTrain merged = new(train.Balanced, exhaustive ? 0 : ErrorSample.UsualCount, threads);
+        Comparison comparison = exhaustive
+            ? CompareWhole(function, train, merged, acceptable, random)
+            : CompareSample(function, train, merged, acceptable, random, threads);
+        Pilot pilot = comparison.Pilot;
         ErrorTally tally = comparison.Tally;
         int[] worst = tally.Worst.Best[0];
         MeasuredError error = tally.Result(exhaustive) with
@@ -53,6 +54,63 @@ internal static class ErrorCheck
         };
         bool missed = tally.WorstAtFeature > Math.Sqrt(10 * Math.Max(acceptable, pilot.Noise)) * tally.Size;
         return new Findings(error, worst, missed, LeftFeatures: !exhaustive && !function.Landmarks.IsComplete);
+    }
+
+    private static Comparison CompareWhole(
+        GridFunction function,
+        TensorTrain train,
+        MergedTrain merged,
+        double acceptable,
+        FastRandom random
+    )
+    {
+        TrainMass mass = new(train, function.Grid, random, function.Cancellation);
+        Comparison comparison = new(function, merged, new Pilot(function, merged, mass, random), acceptable);
+        comparison.AddEveryPoint(train);
+        return comparison;
+    }
+
+    private static Comparison CompareSample(
+        GridFunction function,
+        TensorTrain train,
+        MergedTrain merged,
+        double acceptable,
+        FastRandom random,
+        int threads
+    )
+    {
+        // What needs only the train goes to any thread, beside the caller's work on the function.
+        FastRandom forMass = random.Fork();
+        WorstPointSearch search = new(function, train, merged, random.Fork());
+        TrainMass? mass = null;
+        function.PrepareForThreads();
+        Action[] onTrain =
+        [
+            () => mass = new TrainMass(train, function.Grid, forMass, function.Cancellation),
+            search.FindFarthest,
+            search.ReadRoundPoints,
+        ];
+        Threads.For(onTrain.Length, threads, index => onTrain[index](), own: search.FindLandmarks);
+
+        Comparison? comparison = null;
+        void Start() => comparison ??= new(function, merged, new Pilot(function, merged, mass!, random), acceptable);
+
+        foreach (
+            Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!).Batches().Chunk(BatchesInHand)
+        )
+        {
+            FastRandom[] streams = Array.ConvertAll(draws, _ => random.Fork());
+            Reading[] readings = new Reading[draws.Length];
+            Threads.For(draws.Length, threads, index => readings[index] = draws[index](streams[index]), own: Start);
+            foreach (Reading reading in readings)
+            {
+                comparison!.Add(reading);
+                reading.Dispose();
+            }
+        }
+
+        search.Run(comparison!);
+        return comparison!;
     }
 
     private static bool IsCheckedWhole(GridFunction function)

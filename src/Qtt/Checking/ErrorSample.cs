@@ -1,84 +1,110 @@
+using System.Numerics.Tensors;
+using Qtt.Grids;
 using Qtt.Inspection;
+using Qtt.Trains;
 
 namespace Qtt.Checking;
 
 /// <summary>
-/// Compares a train with its function at uniform points, at points drawn where the train is large and on the flanks of
-/// that region, and around the function's features. Each point is weighted by the inverse of its chance under all of
-/// these (Veach's balance heuristic), so the RMS value is that of the whole grid.
+/// Draws uniform points, points where the train is large and on the flanks of that region, and points around the
+/// function's features. Each is weighted by the inverse of its chance under all of these (Veach's balance heuristic),
+/// so the RMS value is that of the whole grid.
 /// </summary>
-internal sealed class ErrorSample
+internal sealed class ErrorSample(GridFunction function, MergedTrain train, TrainMass mass)
 {
+    /// <summary>About so many points are read in all.</summary>
+    public const int UsualCount = UniformPoints + MassPoints + FlankPoints + CloudPoints;
+
     private const int UniformPoints = 4096;
     private const int MassPoints = 1024;
     private const int FlankPoints = 4096;
     private const int CloudPoints = 2048;
     private const int FewestInACloud = 96;
 
-    // Long trains take their points in several rounds, so that the digits in hand stay within tens of megabytes.
-    private const int DigitsInARound = 1 << 22;
+    // A draw by mass costs several evaluations, so its batches are smaller.
+    private const int MassPointsInBatch = 384;
 
-    private readonly Comparison comparison;
-    private readonly GridFunction function;
-    private readonly Pilot pilot;
-    private readonly Random random;
-    private readonly Cloud flanks;
-    private readonly Quota quota;
-    private readonly double[] point;
+    private readonly Landmarks landmarks = function.Landmarks;
+    private readonly int byMass = mass.IsZero ? 0 : MassPoints;
+    private readonly int onFlanks = mass.Flanks.IsWholeGrid ? 0 : FlankPoints;
 
-    public ErrorSample(Comparison comparison, Pilot pilot, Random random)
+    private int InEachCloud => Math.Max(FewestInACloud, CloudPoints / Math.Max(1, landmarks.Clouds.Length));
+
+    /// <summary>The sample in batches, the costliest first. Any thread may draw one, with the same result.</summary>
+    public IEnumerable<Func<FastRandom, Reading>> Batches()
     {
-        this.comparison = comparison;
-        this.pilot = pilot;
-        this.random = random;
-        function = comparison.Function;
-        point = new double[function.Grid.Dimensions];
-        IEnumerable<int[]> massive = pilot.ByMass.Chunk(function.Grid.SiteCount);
-        flanks = Cloud.Flanking(function.Grid, [.. massive.Select(digits => function.Grid.PointOf(digits))]);
-        quota = ShareOut();
-    }
-
-    public void Run()
-    {
-        Landmarks landmarks = function.Landmarks;
-        bool AtFeature(int index) => landmarks.Clouded[index / quota.InEachCloud] is { IsNarrow: true, IsHint: false };
-
-        for (int round = 0; round < quota.Rounds; round++)
+        int most = PointBatch.CountFor(function.Grid.SiteCount);
+        foreach (int count in PointBatch.Parts(byMass, Math.Min(most, MassPointsInBatch)))
         {
-            comparison.Add(function.InClouds([flanks], quota.OnFlanks, random), logWeight: LogWeight);
-            comparison.Add(function.Uniform(quota.Uniform, random), logWeight: LogWeight);
-            comparison.Add(pilot.DrawByMass(quota.ByMass, random), logWeight: LogWeight);
-            comparison.Add(function.InClouds(landmarks.Clouds, quota.InEachCloud, random), AtFeature, LogWeight);
+            yield return random => Weighted(mass.Draw(count, random), []);
+        }
+
+        foreach (int count in PointBatch.Parts(onFlanks, most))
+        {
+            yield return random => Weighted(function.InClouds([mass.Flanks], count, random), []);
+        }
+
+        foreach (int[] clouds in Enumerable.Range(0, landmarks.Clouds.Length).Chunk(Math.Max(1, most / InEachCloud)))
+        {
+            foreach (int each in PointBatch.Parts(InEachCloud, most))
+            {
+                yield return random => InClouds(clouds, each, random);
+            }
+        }
+
+        foreach (int count in PointBatch.Parts(UniformPoints, most))
+        {
+            yield return random => Weighted(function.Grid.Draw(count, random), []);
         }
     }
 
-    private Quota ShareOut()
+    private Reading InClouds(int[] clouds, int each, FastRandom random)
     {
-        int rounds = (int)Math.Ceiling((double)UniformPoints * function.Grid.SiteCount / DigitsInARound);
-        int inEachCloud = Math.Max(FewestInACloud, CloudPoints / Math.Max(1, function.Landmarks.Clouds.Length));
-        return new Quota(
-            rounds,
-            Uniform: UniformPoints / rounds,
-            ByMass: double.IsFinite(pilot.LogRms) ? MassPoints / rounds : 0,
-            OnFlanks: flanks.IsWholeGrid ? 0 : FlankPoints / rounds,
-            InEachCloud: Math.Max(1, inEachCloud / rounds)
-        );
-    }
-
-    private double LogWeight(int[] digits, double entry)
-    {
-        function.Grid.WritePoint(digits, point);
-        double logChance = Statistics.LogSum(Math.Log(quota.Uniform), Math.Log(quota.ByMass) + pilot.LogMass(entry));
-        logChance = Statistics.LogSum(logChance, Math.Log(quota.OnFlanks) + flanks.LogDensity(point));
-        double logQuota = Math.Log(quota.InEachCloud);
-        foreach (Cloud cloud in function.Landmarks.Clouds)
+        List<Range> atFeatures = [];
+        foreach ((int place, int cloud) in clouds.Index())
         {
-            logChance = Statistics.LogSum(logChance, logQuota + cloud.LogDensity(point));
+            if (landmarks.Clouded[cloud] is { IsNarrow: true, IsHint: false })
+            {
+                atFeatures.Add((place * each)..((place + 1) * each));
+            }
         }
 
-        return -logChance - Math.Log(quota.Rounds);
+        Cloud[] own = Array.ConvertAll(clouds, cloud => landmarks.Clouds[cloud]);
+        return Weighted(function.InClouds(own, each, random), atFeatures);
     }
 
-    /// <summary>The number of rounds, and of the points of each kind in one.</summary>
-    private readonly record struct Quota(int Rounds, int Uniform, int ByMass, int OnFlanks, int InEachCloud);
+    private Reading Weighted(PointBatch points, List<Range> atFeatures)
+    {
+        Reading reading = new(function, train, points) { AtFeatures = atFeatures };
+        int count = points.Count;
+        using Borrowed<double> coordinates = function.Grid.CoordinatesOf(points);
+        using Borrowed<double> terms = new(count);
+        Borrowed<double> chances = new(count);
+        chances.Span.Fill(Math.Log(UniformPoints));
+        if (byMass > 0)
+        {
+            LogSums.OfSquares(reading.Entries.Array, terms.Array, count);
+            LogSums.Add(chances.Array, terms.Array, Math.Log(byMass) - (2 * mass.LogRms), count);
+        }
+
+        if (onFlanks > 0)
+        {
+            AddChancesIn(mass.Flanks, onFlanks);
+        }
+
+        foreach (Cloud cloud in landmarks.Clouds)
+        {
+            AddChancesIn(cloud, InEachCloud);
+        }
+
+        TensorPrimitives.Negate<double>(chances.Span, chances.Span);
+        reading.LogWeights = chances;
+        return reading;
+
+        void AddChancesIn(Cloud cloud, int quota)
+        {
+            cloud.WriteLogDensities(coordinates.Array, count, terms.Array);
+            LogSums.Add(chances.Array, terms.Array, Math.Log(quota), count);
+        }
+    }
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Qtt.Checking;
 
 /// <summary>Sums errors in logarithms, since weights reach 2^-2000 and values 1e300.</summary>
@@ -17,7 +19,7 @@ internal sealed class ErrorTally
     /// <summary>The point with the train's highest entry.</summary>
     public Leaders Highest { get; } = new(1);
 
-    public Leaders Lowest { get; } = new(1);
+    public Leaders Lowest { get; } = new(1, sign: -1);
 
     public static double Gap(double expected, double actual)
     {
@@ -25,22 +27,35 @@ internal sealed class ErrorTally
         return double.IsFinite(gap) ? gap : double.MaxValue;
     }
 
-    /// <summary>Returns the error.</summary>
-    public double Add(double expected, double actual, double logWeight, bool atFeature)
+    public void Add(
+        ReadOnlySpan<double> expected,
+        ReadOnlySpan<double> actual,
+        ReadOnlySpan<double> errors,
+        Func<int, int[]> digitsOf
+    )
     {
-        double error = Gap(expected, actual);
-        logWeight = double.IsFinite(actual) ? logWeight : 0;
-        logErrors = Statistics.LogSum(logErrors, logWeight + (2 * Math.Log(error)));
-        logValues = Statistics.LogSum(logValues, logWeight + (2 * Math.Log(Math.Abs(expected))));
-        worst = Math.Max(worst, error);
-        Size = Math.Max(Size, Math.Abs(expected));
-        count++;
-        if (atFeature)
-        {
-            WorstAtFeature = Math.Max(WorstAtFeature, error);
-        }
+        count += errors.Length;
+        worst = Math.Max(worst, TensorPrimitives.Max(errors));
+        Size = Math.Max(Size, Math.Abs(TensorPrimitives.MaxMagnitude(expected)));
+        Worst.Offer(errors, digitsOf);
+        Highest.Offer(actual, digitsOf);
+        Lowest.Offer(actual, digitsOf);
 
-        return error;
+        // An entry that is not finite spoils the whole, however rare it is.
+        if (worst == double.MaxValue)
+        {
+            logErrors = Math.Max(logErrors, 2 * Math.Log(worst));
+        }
+    }
+
+    public void AddAtFeature(ReadOnlySpan<double> errors) =>
+        WorstAtFeature = Math.Max(WorstAtFeature, TensorPrimitives.Max(errors));
+
+    /// <summary>Counts points in the RMS values too. The arrays have room past their ends.</summary>
+    public void AddToSample(double[] expected, double[] errors, double[] logWeights, int points)
+    {
+        logErrors = Statistics.LogSum(logErrors, LogSums.OfWeightedSquares(errors, logWeights, points));
+        logValues = Statistics.LogSum(logValues, LogSums.OfWeightedSquares(expected, logWeights, points));
     }
 
     public MeasuredError Result(bool exhaustive) =>

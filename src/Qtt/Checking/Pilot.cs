@@ -1,33 +1,30 @@
+using Qtt.Grids;
 using Qtt.Inspection;
+using Qtt.Trains;
 
 namespace Qtt.Checking;
 
-/// <summary>A check's first look: where the train's mass is, and how large the function's own round-off.</summary>
+/// <summary>A check's first look: how large the function's own round-off is, where the train has its mass.</summary>
 internal sealed class Pilot
 {
-    private const int Points = 128;
+    private const int Points = TrainMass.FirstPoints;
 
     // Round-off above this share of the largest value is cancellation at a point, which excuses that point alone.
     private const double Cancellation = 1e-7;
 
-    private readonly MassSampler sampler;
-    private readonly int sites;
-
-    public Pilot(GridFunction function, TensorTrain train, Random random, CancellationToken cancellation)
+    public Pilot(GridFunction function, MergedTrain train, TrainMass mass, Random random)
     {
-        sites = train.SiteCount;
-        LogRms = train.WideRms().Log;
-        sampler = MassSampler.OfSquares(train, cancellation);
-        ByMass = DrawByMass(Points, random);
-
-        int[] digits = [.. ByMass, .. function.Uniform(Points, random)];
-        double[] values = function.Evaluate(digits);
+        LogRms = mass.LogRms;
+        int[] digits = [.. mass.First, .. function.Uniform(Points, random)];
+        using Reading reading = new(function, train, PointBatch.Of(digits, function.Grid.SiteCount));
+        double[] values = new double[reading.Points.Count];
+        function.Evaluate(reading.Points, reading.Leaves.Span, values);
         double[] noises = function.NoiseAt(digits, decidesTies: false);
         double logNoises = double.NegativeInfinity;
         double logValues = double.NegativeInfinity;
-        foreach ((double value, double noise, double entry) in values.Zip(noises, train.Entries(digits)))
+        foreach ((double value, double noise, double entry) in values.Zip(noises, reading.Entries.Array))
         {
-            double logWeight = -Statistics.LogSum(0, LogMass(entry)) - Math.Log(Points);
+            double logWeight = -Statistics.LogSum(0, mass.LogDensity(entry)) - Math.Log(Points);
             logNoises = Statistics.LogSum(logNoises, logWeight + (2 * Math.Log(noise)));
             logValues = Statistics.LogSum(logValues, logWeight + (2 * Math.Log(Math.Abs(value))));
         }
@@ -44,24 +41,11 @@ internal sealed class Pilot
     /// <summary>The logarithm of the train's RMS value.</summary>
     public double LogRms { get; }
 
-    /// <summary>The digits of some points drawn by the train's square.</summary>
-    public int[] ByMass { get; }
-
     /// <summary>The RMS value of the function's own round-off.</summary>
     public double AbsoluteNoise { get; }
 
     /// <summary>That, over the function's RMS value; or more, so that the limit at points covers the loudest.</summary>
     public double Noise { get; }
-
-    public int[] DrawByMass(int count, Random random)
-    {
-        int[] digits = new int[count * sites];
-        sampler.Draw(random, digits);
-        return digits;
-    }
-
-    /// <summary>The logarithm of how many times likelier a draw by mass makes a point with this entry.</summary>
-    public double LogMass(double entry) => double.IsFinite(LogRms) ? 2 * (Math.Log(Math.Abs(entry)) - LogRms) : 0;
 
     /// <summary>
     /// The largest round-off beside a feature, over the largest value. On the flanks of a narrow peak it can be far

@@ -47,7 +47,13 @@ public sealed partial class RoundingResult
 
         // The error is a train, so it says itself where it is largest.
         problem.Suspects.AddRange(Extremes(sum.Difference(cancellation), cancellation));
-        Findings findings = ErrorCheck.Measure(problem.Whole, train, Precision.Acceptable(tolerance), 0, cancellation);
+        Findings findings = ErrorCheck.Measure(
+            problem.Whole,
+            train,
+            Precision.Acceptable(tolerance),
+            0,
+            Environment.ProcessorCount
+        );
         MeasuredError error = findings.Error;
 
         // A site of size 1 is no part of the problem.
@@ -81,7 +87,7 @@ public sealed partial class RoundingResult
         Givens givens = new() { Tolerance = tolerance };
         Problem problem = Target.OfDelegate(Original, [], train.Grid).Pose(givens, cancellation);
         double acceptable = Precision.Acceptable(tolerance);
-        MeasuredError error = ErrorCheck.Measure(problem.Whole, train, acceptable, 0, cancellation).Error;
+        MeasuredError error = ErrorCheck.Measure(problem.Whole, train, acceptable, 0, Environment.ProcessorCount).Error;
         return error with { Max = Unscaled(error.Max), Rms = Unscaled(error.Rms) };
     }
 

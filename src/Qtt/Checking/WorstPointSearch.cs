@@ -1,3 +1,4 @@
+using Qtt.Grids;
 using Qtt.Inspection;
 using Qtt.Trains;
 
@@ -7,7 +8,7 @@ namespace Qtt.Checking;
 /// Looks where a sample does not: at round numbers and corners, at rare values of a composition's argument, at the
 /// train's extremes and beside every feature. Then it climbs from the worst points seen.
 /// </summary>
-internal sealed class WorstPointSearch(Comparison comparison, Random random)
+internal sealed class WorstPointSearch(GridFunction function, TensorTrain train, MergedTrain merged, FastRandom random)
 {
     private const int RoundCount = 1024;
     private const int MostSteps = 24;
@@ -22,31 +23,55 @@ internal sealed class WorstPointSearch(Comparison comparison, Random random)
     // So many digits are drawn at once at the most, which is some tens of megabytes.
     private const int MostDigits = 1 << 23;
 
-    private readonly GridFunction function = comparison.Function;
-    private readonly TensorTrain train = comparison.Train;
+    private readonly FastRandom forRoundPoints = random.Fork();
+    private readonly List<Reading> round = [];
+    private int[] atLevels = [];
+    private int[] farthest = [];
 
-    public void Run()
+    /// <summary>A preparation that any thread may do.</summary>
+    public void ReadRoundPoints()
     {
-        int count = Math.Min(RoundCount, MostDigits / train.SiteCount);
-        comparison.Add(RoundPoints.Draw(function.Grid, count, random));
-        comparison.Add(function.Landmarks.AtLevels(random));
-        if (function.Landmarks.HasNarrowLevels)
+        int sites = train.SiteCount;
+        int count = Math.Min(RoundCount, MostDigits / sites);
+        foreach (PointBatch points in RoundPoints.InBatches(function.Grid, count, forRoundPoints))
         {
-            comparison.Add(function.Landmarks.AtFreshLevels(random));
+            round.Add(new Reading(function, merged, points));
         }
+    }
 
-        comparison.Add([.. function.Suspects.SelectMany(digits => digits)]);
+    /// <summary>A preparation that any thread may do.</summary>
+    public void FindFarthest()
+    {
         if (train.Ranks.Sum(rank => Math.Pow(rank, 3)) <= MostWorkOnSkeleton)
         {
-            comparison.Add(SkeletonSearch.Farthest(train, function.Cancellation));
+            farthest = SkeletonSearch.Farthest(train, function.Cancellation);
+        }
+    }
+
+    /// <summary>A preparation that calls the function.</summary>
+    public void FindLandmarks()
+    {
+        Landmarks landmarks = function.Landmarks;
+        _ = landmarks.Clouds;
+        atLevels = [.. landmarks.AtLevels(random), .. landmarks.HasNarrowLevels ? landmarks.AtFreshLevels(random) : []];
+    }
+
+    /// <summary>After the preparations and the sample.</summary>
+    public void Run(Comparison comparison)
+    {
+        foreach (Reading reading in round)
+        {
+            comparison.Add(reading);
+            reading.Dispose();
         }
 
+        comparison.Add([.. atLevels, .. function.Suspects.SelectMany(digits => digits), .. farthest]);
         int[] highest = Extreme(comparison.Tally.Highest.Best[0], sign: 1);
         int[] lowest = Extreme(comparison.Tally.Lowest.Best[0], sign: -1);
         comparison.Add([.. highest, .. lowest]);
 
-        int[] largest = train.Entry(highest) >= -train.Entry(lowest) ? highest : lowest;
-        comparison.Add(function.Landmarks.BesideFeatures(random, largest), atFeature: _ => true);
+        int[] largest = Entries([.. highest, .. lowest]).Sum() >= 0 ? highest : lowest;
+        comparison.Add(function.Landmarks.BesideFeatures(random, largest), areAtFeatures: true);
 
         DigitClimb climb = new(train.ModeSizes, digits => comparison.Add(digits), ErrorsAround, random);
         foreach (int[] start in comparison.Tally.Worst.Best.Concat([highest, lowest]))
@@ -55,13 +80,21 @@ internal sealed class WorstPointSearch(Comparison comparison, Random random)
         }
     }
 
+    private double[] Entries(int[] digits)
+    {
+        using PointBatch points = PointBatch.Of(digits, train.SiteCount);
+        double[] entries = new double[points.Count];
+        Evaluation.Run(merged, points, entries);
+        return entries;
+    }
+
     private int[] Extreme(int[] start, int sign)
     {
         double[] Signed(double[] entries) => Array.ConvertAll(entries, entry => sign * entry);
 
         DigitClimb climb = new(
             train.ModeSizes,
-            digits => Signed(train.Entries(digits)),
+            digits => Signed(Entries(digits)),
             (point, moves) => Signed(Neighbours.Entries(train.Balanced, point, moves)),
             random
         );
@@ -72,6 +105,12 @@ internal sealed class WorstPointSearch(Comparison comparison, Random random)
     private double[] ErrorsAround(int[] point, List<Move> moves)
     {
         double[] entries = Neighbours.Entries(train.Balanced, point, moves);
-        return [.. function.EvaluateAround(point, moves).Zip(entries, ErrorTally.Gap)];
+        double[] values = function.EvaluateAround(point, moves);
+        for (int move = 0; move < values.Length; move++)
+        {
+            values[move] = ErrorTally.Gap(values[move], entries[move]);
+        }
+
+        return values;
     }
 }

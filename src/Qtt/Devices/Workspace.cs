@@ -49,7 +49,9 @@ internal abstract class Workspace : IDisposable
         return matrix;
     }
 
-    /// <summary>Waits for the queue, and returns a dense matrix's entries: in the spare array, if it fits.</summary>
+    /// <summary>
+    /// Waits for the queue, and returns a dense matrix's entries: at the start of the spare array, if they fit.
+    /// </summary>
     public double[] Download(DeviceMatrix matrix, double[]? spare = null)
     {
         if (!matrix.IsDense)
@@ -57,8 +59,8 @@ internal abstract class Workspace : IDisposable
             throw new ArgumentException("not dense", nameof(matrix));
         }
 
-        double[] values = spare?.Length == matrix.Count ? spare : new double[matrix.Count];
-        Read(matrix.Offset, values);
+        double[] values = spare?.Length >= matrix.Count ? spare : new double[matrix.Count];
+        Read(matrix.Offset, new ArraySegment<double>(values, 0, matrix.Count));
         return values;
     }
 
@@ -239,7 +241,7 @@ internal abstract class Workspace : IDisposable
 
     protected abstract void Write(ReadOnlySpan<double> values, long offset);
 
-    protected abstract void Read(long offset, double[] values);
+    protected abstract void Read(long offset, ArraySegment<double> values);
 
     protected abstract Outcome Fetch(Ticket ticket);
 

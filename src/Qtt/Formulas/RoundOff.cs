@@ -45,7 +45,16 @@ internal sealed class RoundOff(Tape tape)
     private static double OfRounding(double value) =>
         value == 0 ? 0 : Math.Max(Precision.Epsilon * Math.Abs(value), double.Epsilon);
 
-    private static double Together(double a, double b) => a == 0 || b == 0 ? Math.Abs(a + b) : double.Hypot(a, b);
+    private static double Together(double a, double b)
+    {
+        if (a == 0 || b == 0)
+        {
+            return Math.Abs(a + b);
+        }
+
+        double squares = (a * a) + (b * b);
+        return squares is > 1e-280 and < 1e280 ? Math.Sqrt(squares) : double.Hypot(a, b);
+    }
 
     private (double Value, double Error) Sum(Node node, ReadOnlySpan<int> sources)
     {

@@ -4,7 +4,7 @@ using Qtt.Grids;
 namespace Qtt;
 
 /// <summary>One variable's points: point i is Lower + (Upper − Lower)·i/Base^Digits, so Upper is excluded.</summary>
-public sealed record Axis
+public sealed partial record Axis
 {
     internal const int MaxBase = 1 << 16;
 
@@ -113,8 +113,7 @@ public sealed record Axis
             return BigInteger.Min(Count - 1, ExactCoordinates.NearestIndex(Lower, Upper, coordinate, Count));
         }
 
-        double position = (coordinate - Lower) / Width * smallCount;
-        return Math.Min(smallCount - 1, (long)Math.Floor(position + 0.5));
+        return NearestSmallIndex(coordinate);
     }
 
     /// <summary>
@@ -168,6 +167,14 @@ public sealed record Axis
         {
             Spread(index, digits, sites);
         }
+        else if (Base == 2)
+        {
+            long bits = (long)index;
+            for (int k = sites.Length - 1; k >= 0; k--, bits >>= 1)
+            {
+                digits[sites[k]] = (int)bits & 1;
+            }
+        }
         else
         {
             Spread((long)index, digits, sites);
@@ -180,6 +187,12 @@ public sealed record Axis
         int[] digits = new int[Digits];
         Spread(index, digits, [.. Enumerable.Range(0, Digits)]);
         return digits;
+    }
+
+    private long NearestSmallIndex(double coordinate)
+    {
+        double position = (coordinate - Lower) / Width * smallCount;
+        return Math.Min(smallCount - 1, double.ConvertToIntegerNative<long>(position + 0.5));
     }
 
     private T Accumulate<T>(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)

@@ -166,6 +166,30 @@ public sealed partial class Grid : IEquatable<Grid>
         }
     }
 
+    /// <summary>Uniformly random points. No sites may be fused.</summary>
+    internal PointBatch Draw(int count, FastRandom random)
+    {
+        PointBatch points = new(SiteCount, count);
+        for (int axis = 0; axis < Dimensions; axis++)
+        {
+            Axes[axis].DrawDigits(random, points, SitesOf(axis));
+        }
+
+        return points;
+    }
+
+    /// <summary>Every point's first coordinate, then every point's second, and so on. No sites may be fused.</summary>
+    internal Borrowed<double> CoordinatesOf(PointBatch points)
+    {
+        Borrowed<double> coordinates = new(Dimensions * points.Count);
+        for (int axis = 0; axis < Dimensions; axis++)
+        {
+            Axes[axis].ReadDigits(points, SitesOf(axis), coordinates.Span.Slice(axis * points.Count, points.Count));
+        }
+
+        return coordinates;
+    }
+
     internal void WriteDigits(ReadOnlySpan<double> point, Span<int> digits)
     {
         if (point.Length != Dimensions)

@@ -9,7 +9,7 @@ internal sealed class Box(Axis[] axes, Interval[] sides)
 
     public Interval[] Sides => sides;
 
-    public bool IsPoint => axes.Index().All(axis => sides[axis.Index].Width == 0);
+    public bool IsPoint => Share(LongestSide()) == 0;
 
     /// <summary>The longest side's share of its axis.</summary>
     public double Size => Share(LongestSide());

@@ -1,4 +1,8 @@
 using System.Collections.Immutable;
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Qtt.Grids;
 
 namespace Qtt.Inspection;
 
@@ -35,15 +39,18 @@ internal sealed class Cloud(Grid grid, ImmutableArray<int> axes, List<Interval[]
 
     /// <summary>
     /// Boxes of some standard deviations around points drawn by mass. A concentrated function's errors are mostly in
-    /// such flanks.
+    /// such flanks. The coordinates come axis by axis.
     /// </summary>
-    public static Cloud Flanking(Grid grid, double[][] points)
+    public static Cloud Flanking(Grid grid, ReadOnlySpan<double> coordinates)
     {
         List<Interval[]> boxes = [.. Flanks.Select(_ => new Interval[grid.Dimensions])];
         foreach ((int axis, Axis line) in grid.Axes.Index())
         {
-            double mean = points.Average(point => point[axis]);
-            double spread = line.Spacing + Statistics.Rms([.. points.Select(point => point[axis] - mean)]);
+            int count = coordinates.Length / grid.Dimensions;
+            double[] offsets = coordinates.Slice(axis * count, count).ToArray();
+            double mean = offsets.Sum(coordinate => coordinate / count);
+            TensorPrimitives.Subtract(offsets, mean, offsets);
+            double spread = line.Spacing + (Statistics.Length(offsets) / Math.Sqrt(count));
             for (int level = 0; level < Flanks.Length; level++)
             {
                 boxes[level][axis] = Side(line, mean, Flanks[level] * spread);
@@ -53,38 +60,59 @@ internal sealed class Cloud(Grid grid, ImmutableArray<int> axes, List<Interval[]
         return new Cloud(grid, [.. Enumerable.Range(0, grid.Dimensions)], boxes);
     }
 
-    /// <summary>Moves uniform points, one after another, into the boxes: evenly over the levels.</summary>
-    public void Gather(Random random, Span<int> digits)
+    /// <summary>Moves so many uniform points, from the first on, into the boxes: evenly over the levels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Gather(FastRandom random, PointBatch points, int first, int count)
     {
-        int count = digits.Length / grid.SiteCount;
-        for (int point = 0; point < count; point++)
+        // Each level gets its share of the points to within one, and exactly that on average.
+        double offset = random.NextDouble();
+        using Borrowed<double> coordinates = new(count);
+        for (int index = 0; index < axes.Length; index++)
         {
-            int level = Math.Min(Levels - 1, (int)((point + random.NextDouble()) * Levels / count));
-            Interval[] box = boxes[level];
-            Span<int> own = digits[(point * grid.SiteCount)..];
-            for (int index = 0; index < axes.Length; index++)
+            Axis axis = grid.Axes[axes[index]];
+            int point = 0;
+            for (int level = 0; level < Levels; level++)
             {
-                Axis axis = grid.Axes[axes[index]];
-                Interval side = box[index];
-                double drawn = side.Low + ((side.Width + axis.Spacing) * random.NextDouble()) - (axis.Spacing / 2);
-                axis.WriteDigits(Math.Clamp(drawn, side.Low, side.High), own, grid.SitesOf(axes[index]));
+                Interval side = boxes[level][index];
+                double start = side.Low - (axis.Spacing / 2);
+                double width = side.Width + axis.Spacing;
+                int end = Math.Min(count, (int)(((level + 1.0) * count / Levels) + offset));
+                for (; point < end; point++)
+                {
+                    coordinates.Array[point] = Math.Clamp(start + (width * random.NextDouble()), side.Low, side.High);
+                }
             }
+
+            axis.WriteDigits(coordinates.Span, points, grid.SitesOf(axes[index]), first);
         }
     }
 
     /// <summary>
-    /// The logarithm of how many times likelier than a uniform draw one from an evenly chosen level is to be this
-    /// point.
+    /// For each point, the logarithm of how many times likelier than a uniform draw one from an evenly chosen level is
+    /// to be it. The coordinates come axis by axis, and both arrays have room past their ends.
     /// </summary>
-    public double LogDensity(ReadOnlySpan<double> point)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void WriteLogDensities(double[] coordinates, int count, double[] logs)
     {
-        int level = 0;
-        while (level < Levels && Holds(boxes[level], point))
+        for (int point = 0; point < count; point += Vector<double>.Count)
         {
-            level++;
-        }
+            Vector<double> log = new(logDensities[0]);
+            Vector<long> isInside = Vector<long>.AllBitsSet;
+            for (int level = 0; level < Levels && isInside != Vector<long>.Zero; level++)
+            {
+                Interval[] box = boxes[level];
+                for (int index = 0; index < box.Length; index++)
+                {
+                    Vector<double> x = new(coordinates, (axes[index] * count) + point);
+                    isInside &= Vector.GreaterThanOrEqual(x, new Vector<double>(box[index].Low));
+                    isInside &= Vector.LessThanOrEqual(x, new Vector<double>(box[index].High));
+                }
 
-        return logDensities[level];
+                log = Vector.ConditionalSelect(isInside, new Vector<double>(logDensities[level + 1]), log);
+            }
+
+            log.CopyTo(logs, point);
+        }
     }
 
     private static List<double> LogDensities(Grid grid, ImmutableArray<int> axes, List<Interval[]> boxes)
@@ -108,15 +136,4 @@ internal sealed class Cloud(Grid grid, ImmutableArray<int> axes, List<Interval[]
 
     private static Interval Side(Axis axis, double centre, double reach) =>
         new(axis.Snap(centre - reach), axis.Snap(centre + reach));
-
-    private bool Holds(Interval[] box, ReadOnlySpan<double> point)
-    {
-        int index = 0;
-        while (index < box.Length && box[index].Contains(point[axes[index]]))
-        {
-            index++;
-        }
-
-        return index == box.Length;
-    }
 }

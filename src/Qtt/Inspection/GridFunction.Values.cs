@@ -1,5 +1,7 @@
+using System.Numerics.Tensors;
 using Qtt.Devices.Cpu;
 using Qtt.Formulas;
+using Qtt.Grids;
 using Qtt.Trains;
 
 namespace Qtt.Inspection;
@@ -11,14 +13,60 @@ internal sealed partial class GridFunction
     public double[] Evaluate(ReadOnlySpan<int> digits, bool mustBeFinite = true)
     {
         int sites = Grid.SiteCount;
-        double[] values = OnLeaves(LeavesAt(digits), digits.Length / sites);
-        int bad = mustBeFinite ? Array.FindIndex(values, value => !double.IsFinite(value)) : -1;
-        if (bad >= 0)
+        int most = PointBatch.CountFor(sites);
+        double[] values = new double[digits.Length / sites];
+        for (int start = 0; start < values.Length; start += most)
         {
-            throw NotFinite(values[bad], Grid.PointOf(digits.Slice(bad * sites, sites)));
+            int count = Math.Min(most, values.Length - start);
+            using PointBatch points = PointBatch.Of(digits.Slice(start * sites, count * sites), sites);
+            using Borrowed<double> leaves = LeavesAt(points);
+            Evaluate(points, leaves.Span, values.AsSpan(start, count), mustBeFinite);
         }
 
         return values;
+    }
+
+    /// <summary>The values at points whose <see cref="LeavesAt"/> are given.</summary>
+    public void Evaluate(PointBatch points, ReadOnlySpan<double> leaves, Span<double> values, bool mustBeFinite = true)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        Tape.Evaluate(leaves, values);
+        if (mustBeFinite && !values.IsEmpty && !TensorPrimitives.IsFiniteAll<double>(values))
+        {
+            int bad = Array.FindIndex(values.ToArray(), value => !double.IsFinite(value));
+            throw NotFinite(values[bad], Grid.PointOf(points.PointAt(bad)));
+        }
+    }
+
+    /// <summary>Finds what <see cref="LeavesAt"/> needs, so that several threads may then call that at once.</summary>
+    public void PrepareForThreads()
+    {
+        foreach (Node input in Tape.Leaves.Where(leaf => leaf.Kind == NodeKind.Input))
+        {
+            problem.MergedInput(input.Index);
+        }
+    }
+
+    /// <summary>Every point's first leaf, then every point's second, and so on.</summary>
+    public Borrowed<double> LeavesAt(PointBatch points)
+    {
+        Node[] all = Tape.Leaves;
+        Borrowed<double> leaves = new(all.Length * points.Count);
+        for (int index = 0; index < all.Length; index++)
+        {
+            Span<double> column = leaves.Span.Slice(index * points.Count, points.Count);
+            if (all[index].Kind == NodeKind.Input)
+            {
+                Evaluation.Run(problem.MergedInput(all[index].Index), points, column);
+            }
+            else
+            {
+                int axis = AxisOf(all[index]);
+                Grid.Axes[axis].ReadDigits(points, Grid.SitesOf(axis), column);
+            }
+        }
+
+        return leaves;
     }
 
     /// <summary>Values that may not be finite. Only stored trains need the coordinates to be near the grid's.</summary>
@@ -47,17 +95,21 @@ internal sealed partial class GridFunction
     /// <summary>The values, which may not be finite, after each of some moves from a point.</summary>
     public double[] EvaluateAround(int[] point, List<Move> moves)
     {
-        double[] leaves = new double[Tape.Leaves.Length * moves.Count];
+        using Borrowed<double> leaves = new(Tape.Leaves.Length * moves.Count);
         foreach ((int index, Node leaf) in Tape.Leaves.Index())
         {
-            double[] column =
-                leaf.Kind == NodeKind.Input
-                    ? Neighbours.Entries(InputOf(leaf), point, moves)
-                    : CoordinatesAround(AxisOf(leaf), point, moves);
-            column.CopyTo(leaves, index * moves.Count);
+            Span<double> column = leaves.Span.Slice(index * moves.Count, moves.Count);
+            if (leaf.Kind == NodeKind.Input)
+            {
+                Neighbours.Entries(InputOf(leaf), point, moves).CopyTo(column);
+            }
+            else
+            {
+                WriteCoordinatesAround(AxisOf(leaf), point, moves, column);
+            }
         }
 
-        return OnLeaves(leaves, moves.Count);
+        return OnLeaves(leaves.Span, moves.Count);
     }
 
     /// <summary>Every value of a small grid, the first site's digit being the most significant.</summary>
@@ -93,7 +145,8 @@ internal sealed partial class GridFunction
     {
         RoundOff roundOff = new(Tape) { TrustsExactSums = decidesTies };
         double[] noises = new double[digits.Length / Grid.SiteCount];
-        double[] columns = LeavesAt(digits);
+        using PointBatch points = PointBatch.Of(digits, Grid.SiteCount);
+        using Borrowed<double> columns = LeavesAt(points);
         double[] leaves = new double[Tape.Leaves.Length];
         double[] errors = new double[leaves.Length];
         int jumps = 0;
@@ -102,7 +155,7 @@ internal sealed partial class GridFunction
         {
             for (int leaf = 0; leaf < leaves.Length; leaf++)
             {
-                leaves[leaf] = columns[(leaf * noises.Length) + point];
+                leaves[leaf] = columns.Array[(leaf * noises.Length) + point];
                 errors[leaf] = ErrorOf(Tape.Leaves[leaf], leaves[leaf]);
             }
 
@@ -132,11 +185,10 @@ internal sealed partial class GridFunction
         return Precision.NoiseFloor(Grid.SiteCount) * Math.Abs(value);
     }
 
-    private double[] CoordinatesAround(int axis, int[] point, List<Move> moves)
+    private void WriteCoordinatesAround(int axis, int[] point, List<Move> moves, Span<double> coordinates)
     {
         Axis line = Grid.Axes[axis];
         double unmoved = line.ReadDigits(point, Grid.SitesOf(axis));
-        double[] coordinates = new double[moves.Count];
         for (int index = 0; index < coordinates.Length; index++)
         {
             (int site, int digit) = moves[index];
@@ -148,36 +200,9 @@ internal sealed partial class GridFunction
                 point[site] = digit;
             }
         }
-
-        return coordinates;
     }
 
-    /// <summary>Every point's first leaf, then every point's second, and so on.</summary>
-    private double[] LeavesAt(ReadOnlySpan<int> digits)
-    {
-        int sites = Grid.SiteCount;
-        int count = digits.Length / sites;
-        double[] leaves = new double[Tape.Leaves.Length * count];
-        foreach ((int index, Node leaf) in Tape.Leaves.Index())
-        {
-            Span<double> column = leaves.AsSpan(index * count, count);
-            if (leaf.Kind == NodeKind.Input)
-            {
-                Evaluation.Run(InputOf(leaf), digits, column, Cancellation);
-                continue;
-            }
-
-            int axis = AxisOf(leaf);
-            for (int point = 0; point < count; point++)
-            {
-                column[point] = Grid.Axes[axis].ReadDigits(digits[(point * sites)..], Grid.SitesOf(axis));
-            }
-        }
-
-        return leaves;
-    }
-
-    private double[] OnLeaves(double[] leaves, int count)
+    private double[] OnLeaves(ReadOnlySpan<double> leaves, int count)
     {
         Cancellation.ThrowIfCancellationRequested();
         double[] values = new double[count];

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qtt.Formulas;
+using Qtt.Grids;
 using Qtt.Rounding;
 using Qtt.Trains;
 
@@ -92,16 +93,16 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
         return digits;
     }
 
-    /// <summary>The digits of as many points in each cloud.</summary>
-    public int[] InClouds(IReadOnlyList<Cloud> some, int each, Random random)
+    /// <summary>As many points in each cloud.</summary>
+    public PointBatch InClouds(IReadOnlyList<Cloud> some, int each, FastRandom random)
     {
-        int[] digits = Uniform(each * some.Count, random);
-        foreach ((int index, Cloud cloud) in some.Index())
+        PointBatch points = Grid.Draw(each * some.Count, random);
+        for (int index = 0; index < some.Count; index++)
         {
-            cloud.Gather(random, digits.AsSpan(index * each * Grid.SiteCount, each * Grid.SiteCount));
+            some[index].Gather(random, points, index * each, each);
         }
 
-        return digits;
+        return points;
     }
 
     /// <summary>The error for a value that is not finite, at a point of this grid.</summary>

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Qtt.Formulas;
 using Qtt.Rounding;
+using Qtt.Trains;
 
 namespace Qtt.Inspection;
 
@@ -19,6 +20,10 @@ internal sealed class Problem(
     private const double RangePrecision = RangeBounds.Slack / 4;
     private const int RangeBranchings = 4000;
 
+    // A stored train is read at about so many points, by the check above all.
+    private const int ReadingsOfInput = 10_000;
+
+    private readonly MergedTrain?[] mergedInputs = new MergedTrain?[inputs.Count];
     private readonly Dictionary<Node, GridFunction> functions = [];
     private readonly Dictionary<int, TrainExtremes> extremes = [];
     private readonly Dictionary<Grid, Problem> rearranged = [];
@@ -108,6 +113,9 @@ internal sealed class Problem(
         Suspects.Clear();
         Suspects.AddRange(other.Suspects.Select(digits => Array.ConvertAll(sites, site => digits[site])));
     }
+
+    public MergedTrain MergedInput(int input) =>
+        mergedInputs[input] ??= new MergedTrain(inputs[input].Balanced, ReadingsOfInput);
 
     public TrainExtremes ExtremesOf(int input)
     {

@@ -1,3 +1,5 @@
+using Qtt.Grids;
+
 namespace Qtt.Inspection;
 
 /// <summary>
@@ -34,21 +36,47 @@ internal static class RoundPoints
     /// <summary>The regular ones and so many random ones, one after another.</summary>
     public static int[] Draw(Grid grid, int count, Random random)
     {
-        int[] digits = new int[count * grid.SiteCount];
-        for (int point = 0; point < count; point++)
+        int[][] regular = [.. Regular(grid)];
+        int[] digits = new int[(regular.Length + count) * grid.SiteCount];
+        Write(grid, regular, digits, first: 0, random);
+        return digits;
+    }
+
+    /// <summary>The same in batches.</summary>
+    public static IEnumerable<PointBatch> InBatches(Grid grid, int count, Random random)
+    {
+        int[][] regular = [.. Regular(grid)];
+        int total = regular.Length + count;
+        int most = PointBatch.CountFor(grid.SiteCount);
+        for (int first = 0; first < total; first += most)
         {
-            Span<int> own = digits.AsSpan(point * grid.SiteCount, grid.SiteCount);
-            if (point % 3 == 0)
+            using Borrowed<int> digits = new(Math.Min(most, total - first) * grid.SiteCount);
+            Write(grid, regular, digits.Span, first, random);
+            yield return PointBatch.Of(digits.Span, grid.SiteCount);
+        }
+    }
+
+    private static void Write(Grid grid, int[][] regular, Span<int> digits, int first, Random random)
+    {
+        int sites = grid.SiteCount;
+        double[] tens = [.. grid.Axes.Select(axis => Math.Floor(Math.Log10(axis.Width / 2)))];
+        double[][] units = [Array.ConvertAll(tens, double.Exp10), Array.ConvertAll(tens, ten => double.Exp10(ten - 1))];
+        for (int point = first; point < first + (digits.Length / sites); point++)
+        {
+            Span<int> own = digits.Slice((point - first) * sites, sites);
+            if (point < regular.Length)
             {
-                WriteDecimals(grid, own, random);
+                regular[point].CopyTo(own);
+            }
+            else if (point % 3 == 0)
+            {
+                WriteDecimals(grid, own, units[random.Next(units.Length)], random);
             }
             else
             {
                 WriteFewDigits(grid, own, random);
             }
         }
-
-        return [.. Regular(grid).SelectMany(point => point), .. digits];
     }
 
     private static int[] Corner(Grid grid, Func<int, bool> isHigh) =>
@@ -71,26 +99,28 @@ internal static class RoundPoints
             ReadOnlySpan<int> first = grid.SitesOf(0);
             isBelow = mixesEnds ? random.Next(2) == 0 : isBelow;
             int rest = isBelow ? mode - 1 : 0;
-            for (int digit = 0; digit < sites.Length; digit++)
+            foreach (int site in sites)
             {
-                digits[sites[digit]] = digit < leading ? random.Next(mode) : rest;
-                if (isDiagonal && axis > 0 && digit < Math.Min(leading, first.Length))
-                {
-                    digits[sites[digit]] = digits[first[digit]] % mode;
-                }
+                digits[site] = rest;
+            }
+
+            for (int digit = 0; digit < Math.Min(leading, sites.Length); digit++)
+            {
+                bool follows = isDiagonal && axis > 0 && digit < first.Length;
+                digits[sites[digit]] = follows ? digits[first[digit]] % mode : random.Next(mode);
             }
         }
     }
 
     /// <summary>Numbers of one or two decimal digits: one for all axes, one for a few, or one for each.</summary>
-    private static void WriteDecimals(Grid grid, Span<int> digits, Random random)
+    private static void WriteDecimals(Grid grid, Span<int> digits, double[] units, Random random)
     {
         double shared = random.NextDouble();
-        int places = random.Next(2);
         int style = random.Next(3);
-        foreach ((int index, Axis axis) in grid.Axes.Index())
+        for (int index = 0; index < units.Length; index++)
         {
-            double unit = Math.Pow(10, Math.Floor(Math.Log10(axis.Width / 2)) - places);
+            Axis axis = grid.Axes[index];
+            double unit = units[index];
             double drawn = axis.Lower + (axis.Width * (style == 0 ? shared : random.NextDouble()));
             bool staysAtZero = style == 1 && random.Next(grid.Dimensions) > 1;
             double coordinate = staysAtZero || unit == 0 ? 0 : Math.Round(drawn / unit) * unit;

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Qtt.Devices;
 using Qtt.Devices.Cpu;
 using Qtt.Trains;
 
@@ -26,9 +27,15 @@ internal static class SkeletonSearch
         {
             HostMatrix branches = (beam * core.Wide).Reshaped(beam.Rows * core.Mode, core.RightRank);
             HostMatrix entries = branches * suffixes[site + 1].Transposed;
-            double Promise(int row) => Math.Abs(TensorPrimitives.MaxMagnitude<double>(entries.Row(row)));
+            double[] promises = new double[branches.Rows];
+            int[] rows = [.. Enumerable.Range(0, branches.Rows)];
+            foreach (int row in rows)
+            {
+                promises[row] = -Math.Abs(TensorPrimitives.MaxMagnitude<double>(entries.Row(row)));
+            }
 
-            choices[site] = [.. Enumerable.Range(0, branches.Rows).OrderByDescending(Promise).Take(BeamWidth)];
+            Array.Sort(promises, rows);
+            choices[site] = rows[..Math.Min(BeamWidth, rows.Length)];
             beam = Rescaled(branches, choices[site]);
         }
 
@@ -38,6 +45,7 @@ internal static class SkeletonSearch
     /// <summary>For each bond, the partial products of its suffixes, a row each, up to a common scale.</summary>
     private static HostMatrix[] Suffixes(Core[] cores, CancellationToken cancellation)
     {
+        using Workspace workspace = Device.Cpu.Open(WorkspaceLimits.Default with { Threads = 1 });
         HostMatrix[] suffixes = new HostMatrix[cores.Length + 1];
         suffixes[^1] = new([1], 1, 1);
         for (int site = cores.Length - 1; site > 0; site--)
@@ -46,36 +54,23 @@ internal static class SkeletonSearch
             Core core = cores[site].Mirrored();
             HostMatrix after = suffixes[site + 1];
             HostMatrix candidates = (after * core.Wide).Reshaped(after.Rows * core.Mode, core.RightRank);
-            suffixes[site] = Rescaled(candidates, SpanningRows(candidates));
+            suffixes[site] = Rescaled(candidates, SpanningRows(workspace, candidates));
         }
 
         return suffixes;
     }
 
     /// <summary>The pivots of an elimination with full pivoting; at least one.</summary>
-    private static int[] SpanningRows(HostMatrix candidates)
+    private static int[] SpanningRows(Workspace workspace, HostMatrix candidates)
     {
-        HostMatrix rest = WithUnitColumns(candidates);
-        List<int> pivots = [];
-        while (pivots.Count < Math.Min(rest.Rows, rest.Columns))
-        {
-            int largest = TensorPrimitives.IndexOfMaxMagnitude<double>(rest.Values);
-            (int pivot, int column) = Math.DivRem(largest, rest.Columns);
-            if (Math.Abs(rest[pivot, column]) <= Spanned)
-            {
-                break;
-            }
-
-            pivots.Add(pivot);
-            double[] chosen = rest.Row(pivot).ToArray();
-            for (int row = 0; row < rest.Rows; row++)
-            {
-                TensorPrimitives.MultiplyAdd(chosen, -rest[row, column] / chosen[column], rest.Row(row), rest.Row(row));
-                rest[row, column] = 0;
-            }
-        }
-
-        return [.. pivots.DefaultIfEmpty(0)];
+        int most = Math.Min(candidates.Rows, candidates.Columns);
+        DeviceMatrix scaled = workspace.Upload(WithUnitColumns(candidates).Values, candidates.Rows, candidates.Columns);
+        DeviceMatrix basis = workspace.Allocate(most, candidates.Rows);
+        DeviceMatrix pivots = workspace.Allocate(1, most);
+        Outcome outcome = workspace.Await(workspace.Skeleton(scaled, basis, pivots, new Cut(Spanned, 0)));
+        double[] rows = double.IsFinite(outcome.Norm) ? workspace.Download(pivots.ColumnRange(0, outcome.Rank)) : [0];
+        workspace.Release(scaled, basis, pivots);
+        return Array.ConvertAll(rows, row => (int)row);
     }
 
     /// <summary>An index of a bond may be small here only because its prefixes are rare, and large to match.</summary>

@@ -36,7 +36,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private readonly PivotSearch search = new(
         function,
         context.Settings.PointFactor > 0,
-        new Random(context.Settings.Seed + 1)
+        new FastRandom(context.Settings.Seed + 1)
     );
     private readonly CrossSweeper sweeper = new(context, function);
     private double leastError = double.PositiveInfinity;

@@ -34,6 +34,9 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
 
     public int MaxRank => IsAbandoned ? 1 : settings.MaxRank ?? int.MaxValue;
 
+    /// <summary>The doubles that the host may hold, beside the two copies that an upload takes.</summary>
+    public double MostHostEntries => settings.Bytes / (3.0 * sizeof(double));
+
     public int Degree { get; private set; }
 
     public int Patches { get; set; }
@@ -62,10 +65,10 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     public Truncation TruncationOf(Budget budget) =>
         new(budget.Absolute, budget.Relative, MaxRank) { PointFactor = settings.PointFactor, Crest = budget.Crest };
 
-    /// <summary>Stops before the host would hold so many doubles, and the two copies that an upload takes.</summary>
+    /// <summary>Stops before the host would hold so many doubles.</summary>
     public void RequireHostMemory(double count)
     {
-        if (3 * count * sizeof(double) > settings.Bytes)
+        if (count > MostHostEntries)
         {
             throw new MemoryLimitException();
         }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using Qtt.Grids;
 using Qtt.Inspection;
 using Qtt.Trains;
 
@@ -9,7 +11,7 @@ internal readonly record struct Misfit(double Rms, double Largest, bool IsSmall,
 /// <summary>
 /// Looks over the whole grid for the points that sweeps, which change two digits at a time, would not reach.
 /// </summary>
-internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Random random)
+internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastRandom random)
 {
     private const int FirstCandidates = 64;
     private const int RandomFirstPivots = 6;
@@ -43,8 +45,9 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
 
         int[] features = function.Landmarks.AtFeatures(random);
         int[] candidates = [.. features, .. function.Uniform(FirstCandidates, random), .. RarePlaces()];
+        int largest = TensorPrimitives.IndexOfMax<double>(Sizes(candidates));
         DigitClimb climb = new(grid.ModeSizes, Sizes, SizesAround, random);
-        int[] peak = climb.From(Best(candidates, Sizes(candidates)), MaxClimbs, LeastGain);
+        int[] peak = climb.From(candidates.AsSpan(largest * sites, sites).ToArray(), MaxClimbs, LeastGain);
         Feature atPeak = new([.. Enumerable.Range(0, grid.Dimensions)], grid.PointOf(peak), 1.0 / 16);
         aroundPeak = [Cloud.Around(grid, atPeak)];
 
@@ -64,12 +67,35 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
     /// </summary>
     public Misfit Test(BalancedTrain train, int count, double threshold, double allowedRms)
     {
+        PointBatch[] batches = [.. TestPoints(count)];
+        using MergedTrain merged = new(train, batches.Sum(batch => batch.Count));
+        double[] ErrorsAt(PointBatch points)
+        {
+            using Borrowed<double> leaves = function.LeavesAt(points);
+            using Borrowed<double> entries = new(points.Count);
+            double[] gaps = new double[points.Count];
+            function.Evaluate(points, leaves.Span, gaps);
+            Evaluation.Run(merged, points, entries.Span);
+            TensorPrimitives.Subtract(gaps, entries.Span, gaps);
+            TensorPrimitives.Abs<double>(gaps, gaps);
+            return gaps;
+        }
+
         double[] Errors(int[] digits)
         {
-            double[] values = function.Evaluate(digits);
-            double[] estimates = new double[values.Length];
-            Evaluation.Run(train, digits, estimates, function.Cancellation);
-            return [.. values.Zip(estimates, (value, estimate) => Math.Abs(value - estimate))];
+            using PointBatch points = PointBatch.Of(digits, sites);
+            return ErrorsAt(points);
+        }
+
+        int[] PointAt(int index)
+        {
+            int batch = 0;
+            for (; index >= batches[batch].Count; batch++)
+            {
+                index -= batches[batch].Count;
+            }
+
+            return batches[batch].PointAt(index);
         }
 
         double[] ErrorsAround(int[] point, List<Move> moves) =>
@@ -79,11 +105,10 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
                     .Zip(Neighbours.Entries(train, point, moves), (value, entry) => Math.Abs(value - entry)),
             ];
 
-        int[] points = TestPoints(count);
-        double[] errors = Errors(points);
+        double[] errors = [.. batches.SelectMany(ErrorsAt)];
 
         // Round-off leads nowhere, but an error near the threshold may be the foot of a larger one.
-        int[] peak = Best(points, errors);
+        int[] peak = PointAt(TensorPrimitives.IndexOfMax<double>(errors));
         if (errors.Max() > threshold / 30)
         {
             peak = new DigitClimb(function.Grid.ModeSizes, Errors, ErrorsAround, random).From(
@@ -97,26 +122,33 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
         int most = Math.Clamp(function.Landmarks.Features.Count - MostFirstPivots, MostNewPivots, MostFirstPivots);
         double rms = Statistics.Rms(errors[..count]);
         double bar = rms > allowedRms ? Math.Min(threshold, Outstanding * rms) : threshold;
-        List<int[]> worst = largest > bar ? [peak, .. Best(points, errors, most, bar)] : [];
+        List<int[]> worst = largest > bar ? [peak, .. Highest(errors, most, bar).Select(PointAt)] : [];
+        Array.ForEach(batches, batch => batch.Dispose());
         return new Misfit(rms, largest, rms <= allowedRms && largest <= threshold, worst);
     }
 
+    private static IEnumerable<int> Highest(double[] scores, int count, double above) =>
+        Enumerable
+            .Range(0, scores.Length)
+            .Where(at => scores[at] > above)
+            .OrderByDescending(at => scores[at])
+            .Take(count);
+
     /// <summary>So many uniform points, then as many around the peak, then some around each feature.</summary>
-    private int[] TestPoints(int count)
+    private IEnumerable<PointBatch> TestPoints(int count)
     {
         Landmarks landmarks = function.Landmarks;
         int fewest = landmarks.Features.Exists(feature => feature.IsNarrow) ? 8 : 2;
         int each = Math.Max(fewest, count / Math.Max(1, landmarks.Clouds.Length));
-        int[] uniform = function.Uniform(count, random);
-        int[] nearPeak = function.InClouds(aroundPeak, count, random);
-        int[] nearFeatures = function.InClouds(landmarks.Clouds, each, random);
+        int most = PointBatch.CountFor(sites);
+        int[] parts = [.. PointBatch.Parts(count, most)];
+        IEnumerable<int[]> others = [landmarks.BesideFeatures(random, anchor: null), RarePlaces()];
         return
         [
-            .. uniform,
-            .. nearPeak,
-            .. nearFeatures,
-            .. landmarks.BesideFeatures(random, anchor: null),
-            .. RarePlaces(),
+            .. parts.Select(part => function.Grid.Draw(part, random)),
+            .. parts.Select(part => function.InClouds(aroundPeak, part, random)),
+            .. landmarks.Clouds.Chunk(Math.Max(1, most / each)).Select(some => function.InClouds(some, each, random)),
+            .. others.SelectMany(digits => digits.Chunk(most * sites)).Select(digits => PointBatch.Of(digits, sites)),
         ];
     }
 
@@ -125,13 +157,4 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, Rando
         holdsPoints
             ? [.. RoundPoints.Draw(function.Grid, RoundCount, random), .. function.Landmarks.AtLevels(random)]
             : [];
-
-    private int[] Best(int[] points, double[] scores) => Best(points, scores, count: 1, above: -1)[0];
-
-    private List<int[]> Best(int[] points, double[] scores, int count, double above)
-    {
-        IEnumerable<int> eligible = Enumerable.Range(0, scores.Length).Where(index => scores[index] > above);
-        IEnumerable<int> best = eligible.OrderByDescending(index => scores[index]).Take(count);
-        return [.. best.Select(index => points.AsSpan(index * sites, sites).ToArray())];
-    }
 }

@@ -35,18 +35,32 @@ internal static class ExpansionRules
 
     public static Recipe? IfCheaperThanCross(Planner planner, Node node)
     {
-        RangeBounds bounds = planner.FunctionOf(node.Argument).Range;
-        Interval range = bounds.Attained.IsFinite ? bounds.Attained : bounds.Enclosure;
-        if (node.Argument == node || !node.Argument.IsPolynomial || !range.IsFinite)
+        if (node.Argument == node || !node.Argument.IsPolynomial)
         {
             return null;
         }
 
         GridFunction function = planner.FunctionOf(node);
+        GridFunction argument = planner.FunctionOf(node.Argument);
         double costOfCross = CostOfCross + (CostOfTapeStep * function.Tape.Length);
         int affordable = (int)(costOfCross / (LikelyRankOfArgument(planner.Problem, function) + 1));
-        Profile profile = planner.Problem.ProfileOf(node, range);
-        int? degree = DegreeNeeded(profile, planner.Settings.Tolerance, affordable);
+        int? DegreeOn(Interval range) =>
+            range.IsFinite
+                ? DegreeNeeded(planner.Problem.ProfileOf(node, range), planner.Settings.Tolerance, affordable)
+                : null;
+
+        // A part of the range may already need too much, which spares the search for the whole.
+        double[] some = argument.Evaluate(
+            [.. RoundPoints.Foremost(argument.Grid).SelectMany(point => point)],
+            mustBeFinite: false
+        );
+        if (!(DegreeOn(new Interval(some.Min(), some.Max())) <= affordable))
+        {
+            return null;
+        }
+
+        RangeBounds bounds = argument.Range;
+        int? degree = DegreeOn(bounds.Attained.IsFinite ? bounds.Attained : bounds.Enclosure);
         if (!(degree <= affordable))
         {
             return null;

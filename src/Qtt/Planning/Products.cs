@@ -38,7 +38,10 @@ internal sealed class Products(Planner planner, GridFunction function, double co
         }
 
         Budget share = new(0, Budget.ShareOfWork * relative / Math.Sqrt(factors.Length));
-        return Multiply(context, _ => new Allowance(share, Gain: null), budget);
+        bool mayChoose = context.Engine is { Method: RoundingMethod.Auto, MaySketch: true };
+        return mayChoose && relative > 0 && axes.Length == function.Axes.Length
+            ? Interleave(context, share, relative)
+            : Multiply(context, _ => new Allowance(share, Gain: null), budget);
     }
 
     /// <summary>
@@ -80,22 +83,90 @@ internal sealed class Products(Planner planner, GridFunction function, double co
 
     private async Task<Built> Concatenate(LoadContext context, Budget share)
     {
+        Built[] parts = await BuildAll(context, share);
+        DeviceTrain[] trains = Array.ConvertAll(parts, part => part.Train);
+        DeviceTrain product = context.Engine.Concatenate(new WideNumber(constant), trains, function.Sites);
+        return Released(parts).Of(product);
+    }
+
+    private async Task<Built> Interleave(LoadContext context, Budget share, double relative)
+    {
+        Built[] parts = await BuildAll(context, share);
+        int[] owners = new int[function.Grid.SiteCount];
+        foreach ((int index, Recipe factor) in factors.Index())
+        {
+            foreach (int site in SitesOf(factor, function))
+            {
+                owners[site] = index;
+            }
+        }
+
+        DeviceTrain[] trains = Array.ConvertAll(parts, part => part.Train);
+        Truncation truncation = context.Last(new Budget(0, relative));
+        Rounded product = context.Noted(
+            SeparateProduct.Round(
+                context.Engine,
+                new WideNumber(constant),
+                trains,
+                owners,
+                function.Sites,
+                truncation,
+                context.MostHostEntries
+            )
+        );
+        context.Report("product", 1, 1, product.Train);
+        ProductBound bound = Released(parts);
+        bound.Add(Built.Of(product), gain: 1);
+        return bound.Of(product.Train);
+    }
+
+    /// <summary>Factors that are the same function on like axes share one train.</summary>
+    private async Task<Built[]> BuildAll(LoadContext context, Budget share)
+    {
+        Dictionary<(Node, Grid), Built> known = [];
         List<Built> parts = [];
         foreach (Recipe factor in factors)
         {
-            parts.Add(await factor.Build(context, share));
+            (Node, Grid) shape = (ShapeOf(factor.Function), factor.Function.Grid);
+            if (!known.TryGetValue(shape, out Built part))
+            {
+                part = await factor.Build(context, share);
+                known[shape] = part;
+            }
+
+            parts.Add(part);
         }
 
-        DeviceTrain[] trains = [.. parts.Select(part => part.Train)];
-        DeviceTrain product = context.Engine.Concatenate(new WideNumber(constant), trains, function.Sites);
+        return [.. parts];
+    }
+
+    /// <summary>
+    /// The factor with its variables numbered from the first, unless a pivot may tell it from others.
+    /// </summary>
+    private Node ShapeOf(GridFunction factor)
+    {
+        Graph graph = planner.Graph;
+        Node? Renamed(Node part) => part.Kind == NodeKind.Variable ? graph.Variable(factor.AxisOf(part)) : null;
+
+        bool isPlain = factor.Node.IsFormula && planner.Problem.Pivots.Count == 0;
+        return isPlain ? graph.Substitute(factor.Node, Renamed) : factor.Node;
+    }
+
+    /// <summary>Releases separate factors, and gives the bound that they leave.</summary>
+    private static ProductBound Released(Built[] parts)
+    {
         ProductBound bound = new();
         foreach (Built part in parts)
         {
             bound.Add(part, gain: null);
-            part.Train.Dispose();
         }
 
-        return bound.Of(product);
+        foreach (DeviceTrain train in parts.Select(part => part.Train).Distinct())
+        {
+            train.Dispose();
+        }
+
+        return bound;
     }
 
     /// <summary>

@@ -37,14 +37,7 @@ internal static class ChebyshevNodes
             return [values[0]];
         }
 
-        Complex[] period = new Complex[2 * degree];
-        for (int index = 0; index < period.Length; index++)
-        {
-            period[index] = values[Math.Min(index, period.Length - index)] / degree;
-        }
-
-        Fourier.Forward(period, FourierOptions.NoScaling);
-        double[] coefficients = [.. period.Take(degree + 1).Select(term => term.Real)];
+        double[] coefficients = int.IsPow2(degree) ? CosineTransform.Of(values, 1.0 / degree) : OfAnyLength(values);
         coefficients[0] /= 2;
         coefficients[degree] /= 2;
         return coefficients;
@@ -63,6 +56,19 @@ internal static class ChebyshevNodes
         Fourier.Forward(period, FourierOptions.NoScaling);
         Complex HalfStep(int k) => Complex.FromPolarCoordinates(k == 0 ? 0.5 : 1, -Math.PI * k / period.Length);
         return [.. period.Take(count).Select((term, k) => (term * HalfStep(k)).Real)];
+    }
+
+    private static double[] OfAnyLength(ReadOnlySpan<double> values)
+    {
+        int degree = values.Length - 1;
+        Complex[] period = new Complex[2 * degree];
+        for (int index = 0; index < period.Length; index++)
+        {
+            period[index] = values[Math.Min(index, period.Length - index)] / degree;
+        }
+
+        Fourier.Forward(period, FourierOptions.NoScaling);
+        return [.. period.Take(degree + 1).Select(term => term.Real)];
     }
 
     private static double[] Sines(int count, int halfTurn)

@@ -58,7 +58,8 @@ internal sealed class DeviceTrain(
 
         DeviceMatrix gathered = workspace.Allocate(1, starts[^1]);
         workspace.Batch(Cores.Length, 0, Gather);
-        double[] values = workspace.Download(gathered);
+        using Borrowed<double> room = new(gathered.Columns);
+        double[] values = workspace.Download(gathered, room.Array);
         workspace.Release(gathered);
         return new([.. Cores.Select(OnHost)], Exponent);
 

@@ -90,6 +90,28 @@ public sealed partial class TensorTrain
         return orthogonal with { Cores = Core.Mirrored(orthogonal.Cores) };
     }
 
+    /// <summary>
+    /// Cores that are orthonormal before the last, up to scale, and the RMS value. One sweep gives both.
+    /// </summary>
+    internal (Core[] Cores, WideNumber Rms) LeftOrthogonal(CancellationToken cancellation)
+    {
+        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default with { Threads = 1 }, cancellation);
+        using DeviceTrain raw = engine.Upload(Balanced);
+        Sweep sweep = Sweep.Run(
+            engine,
+            ModeSizes,
+            leftward: false,
+            Factorization.Qr,
+            engine.Workspace.Ones(1, 1),
+            (carry, site) => raw.Cores[site].Absorb(engine.Workspace, carry),
+            _ => new Cut(0, 0)
+        );
+        using DeviceTrain orthogonal = sweep.ToTrain(raw.Sites, raw.Exponent);
+        Core[] cores = orthogonal.Download().Cores;
+        ExactAlgebra.TakeExponent(cores[^1].Values);
+        return (cores, orthogonal.Rms);
+    }
+
     private static RoundingResult FromDense(
         ReadOnlySpan<double> values,
         TensorTrain shape,

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Qtt.Devices;
 using Qtt.Trains;
 
@@ -23,12 +24,13 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
 
     public bool HasSketched => sketcher is not null;
 
-    public DeviceTrain Upload(BalancedTrain train)
+    /// <summary>Of a left-orthogonal train, the caller may give the cores' RMS value and their left bound.</summary>
+    public DeviceTrain Upload(BalancedTrain train, double? rms = null, double leftBound = double.PositiveInfinity)
     {
         SiteWeights sites = new([.. train.Cores.Select(core => core.Mode)]);
         DeviceCore[] cores = [.. train.Cores.Select((core, site) => Uploaded(core, sites[site]))];
-        double size = Summed.Length(train.Cores[^1].Values) * sites[sites.Count - 1];
-        return new DeviceTrain(Workspace, sites, cores, train.Exponent, size, double.PositiveInfinity);
+        double size = (rms / sites.RmsPerNorm) ?? (Summed.Length(train.Cores[^1].Values) * sites[sites.Count - 1]);
+        return new DeviceTrain(Workspace, sites, cores, train.Exponent, size, leftBound);
     }
 
     /// <summary>Uploads a train and brings it to the left-orthogonal gauge, dropping round-off alone.</summary>
@@ -169,7 +171,9 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
 
     private DeviceCore Uploaded(Core core, double weight)
     {
-        DeviceMatrix memory = Workspace.Upload(core.Scaled(weight).Values, 1, core.Values.Length);
+        using Borrowed<double> scaled = new(core.Values.Length);
+        TensorPrimitives.Multiply(core.Values, weight, scaled.Span);
+        DeviceMatrix memory = Workspace.Upload(scaled.Span, 1, core.Values.Length);
         return new DeviceCore(memory.Offset, core.LeftRank, core.Mode, core.RightRank);
     }
 

@@ -60,13 +60,19 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
     private static (Core Core, long[] Exponents) ScaleColumns(Core core, long[] incoming)
     {
         long[] outgoing = LargestExponents(core, incoming);
-        return (Core.Of(core.LeftRank, core.Mode, core.RightRank, Entry), outgoing);
-
-        double Entry(int left, int digit, int right)
+        Core scaled = new(core.LeftRank, core.Mode, core.RightRank);
+        for (int row = 0; row < core.LeftRank * core.Mode; row++)
         {
-            bool dead = incoming[left] == Dead || outgoing[right] == Dead;
-            return dead ? 0 : Math.ScaleB(core[left, digit, right], Clamped(incoming[left] - outgoing[right]));
+            long carried = incoming[row / core.Mode];
+            for (int right = 0; right < outgoing.Length && carried != Dead; right++)
+            {
+                int index = (row * outgoing.Length) + right;
+                double entry = core.Values[index];
+                scaled.Values[index] = entry == 0 ? 0 : Math.ScaleB(entry, Clamped(carried - outgoing[right]));
+            }
         }
+
+        return (scaled, outgoing);
     }
 
     private static long[] LargestExponents(Core core, long[] incoming)

@@ -119,6 +119,10 @@ internal static class ExactAlgebra
         return exponent;
     }
 
+    /// <summary>The same, but values that are far from the ends of a double's range are left, and give 0.</summary>
+    public static int TakeExtremeExponent(Span<double> values) =>
+        Summed.Squares(values) is > 1e-60 and < 1e60 ? 0 : TakeExponent(values);
+
     public static Core Kronecker(Core a, Core b, Pairing pairing)
     {
         Core.CheckedCount((long)a.LeftRank * b.LeftRank, b.Mode, (long)a.RightRank * b.RightRank);

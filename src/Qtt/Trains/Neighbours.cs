@@ -32,36 +32,54 @@ internal static class Neighbours
 
     public static double[] Entries(BalancedTrain train, int[] point, List<Move> moves)
     {
-        int sites = point.Length;
-        Partial[] left = new Partial[sites + 1];
-        Partial[] right = new Partial[sites + 1];
-        left[0] = new Partial(new HostMatrix([1], 1, 1), train.Exponent);
-        right[sites] = new Partial(new HostMatrix([1], 1, 1), 0);
-        for (int step = 0; step < sites; step++)
+        // Row k of each side is its partial product at the bond before site k.
+        Core[] cores = train.Cores;
+        int[] starts = new int[cores.Length + 2];
+        for (int site = 0; site < cores.Length; site++)
         {
-            int back = sites - 1 - step;
-            left[step + 1] = left[step].Times(train.Cores[step].Slice(point[step]));
-            right[back] = right[back + 1].Times(train.Cores[back].Slice(point[back]).Transposed);
+            starts[site + 1] = starts[site] + cores[site].LeftRank;
         }
 
-        double EntryAfter(Move move)
+        starts[^1] = starts[^2] + 1;
+        using Borrowed<double> left = new(starts[^1]);
+        using Borrowed<double> right = new(starts[^1]);
+        using Borrowed<double> moved = new(starts[^1]);
+        long[] leftShifts = new long[cores.Length + 1];
+        long[] rightShifts = new long[cores.Length + 1];
+        HostMatrix At(Borrowed<double> side, int bond) =>
+            new(side.Array, starts[bond], 1, starts[bond + 1] - starts[bond], 0, 1);
+
+        left.Array[0] = 1;
+        right.Array[starts[^2]] = 1;
+        for (int site = 0; site < cores.Length; site++)
         {
-            Partial before = left[move.Site].Times(train.Cores[move.Site].Slice(move.Digit));
-            Partial after = right[move.Site + 1];
-            double product = Summed.Products(before.Row.Values, after.Row.Values);
-            return new WideNumber(product, before.Exponent + after.Exponent).ToDouble();
+            HostMatrix.Multiply(At(left, site), cores[site].Slice(point[site]), At(left, site + 1));
+            leftShifts[site + 1] = leftShifts[site] + ExactAlgebra.TakeExtremeExponent(At(left, site + 1).Row(0));
         }
 
-        return [.. moves.Select(EntryAfter)];
-    }
-
-    /// <summary>2^Exponent times a row.</summary>
-    private readonly record struct Partial(HostMatrix Row, long Exponent)
-    {
-        public Partial Times(HostMatrix slice)
+        for (int site = cores.Length - 1; site > 0; site--)
         {
-            HostMatrix row = Row * slice;
-            return new Partial(row, Exponent + ExactAlgebra.TakeExponent(row.Values));
+            HostMatrix slice = cores[site].Slice(point[site]);
+            Span<double> after = At(right, site + 1).Row(0);
+            Span<double> before = At(right, site).Row(0);
+            for (int row = 0; row < before.Length; row++)
+            {
+                before[row] = Summed.Products(slice.Row(row), after);
+            }
+
+            rightShifts[site] = rightShifts[site + 1] + ExactAlgebra.TakeExtremeExponent(before);
         }
+
+        double[] entries = new double[moves.Count];
+        for (int index = 0; index < entries.Length; index++)
+        {
+            (int site, int digit) = moves[index];
+            HostMatrix.Multiply(At(left, site), cores[site].Slice(digit), At(moved, site + 1));
+            double product = Summed.Products(At(moved, site + 1).Row(0), At(right, site + 1).Row(0));
+            long exponent = train.Exponent + leftShifts[site] + rightShifts[site + 1];
+            entries[index] = Math.ScaleB(product, (int)Math.Clamp(exponent, -5000, 5000));
+        }
+
+        return entries;
     }
 }

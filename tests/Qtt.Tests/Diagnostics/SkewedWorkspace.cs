@@ -61,9 +61,9 @@ internal sealed class SkewedWorkspace(double factor) : Workspace
     protected override void Write(ReadOnlySpan<double> values, long offset) =>
         cpu.Copy(cpu.Upload(values, 1, values.Length), DeviceMatrix.Dense(offset, 1, values.Length));
 
-    protected override void Read(long offset, double[] values)
+    protected override void Read(long offset, ArraySegment<double> values)
     {
-        double[] exact = cpu.Download(DeviceMatrix.Dense(offset, 1, values.Length));
+        double[] exact = cpu.Download(DeviceMatrix.Dense(offset, 1, values.Count));
         TensorPrimitives.Multiply(exact, factor, values);
     }
 

@@ -23,6 +23,29 @@ internal abstract class CpuDevice : Device
 
     /// <summary>C = A·B + β·C on managed memory, on the calling thread.</summary>
     public abstract void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta);
+
+    /// <summary>
+    /// target[p] = rows[p]·(the matrix moved on by keys[p]·step), where the caller vouches for the keys' range.
+    /// </summary>
+    public abstract void MultiplyRows(
+        HostMatrix rows,
+        HostMatrix matrix,
+        int step,
+        ReadOnlySpan<int> keys,
+        HostMatrix target
+    );
+
+    /// <summary>
+    /// Draws a digit for each point, and makes its branch the point's next state, scaled to a mass of 1.
+    /// </summary>
+    /// <param name="branches">(left, digit) × points, of which there are a multiple of 8.</param>
+    /// <param name="weights">A branch's mass is its sum with these weights; without any, its square.</param>
+    /// <param name="states">left × points.</param>
+    /// <param name="table">
+    /// Row 0 holds uniform draws, and gets what is left of them, uniform again. Row 1 gets the digits. A row for each
+    /// digit is room for its masses.
+    /// </param>
+    public abstract void ChooseBranches(HostMatrix branches, double[]? weights, HostMatrix states, HostMatrix table);
 }
 
 internal sealed class CpuDevice<TSimd, TVector> : CpuDevice
@@ -33,9 +56,6 @@ internal sealed class CpuDevice<TSimd, TVector> : CpuDevice
 
     public override unsafe void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta)
     {
-        static NativeMatrix Pinned(HostMatrix matrix, double* data) =>
-            new(data + matrix.Offset, matrix.Rows, matrix.Columns, matrix.RowStride, matrix.ColumnStride);
-
         fixed (double* left = a.Values)
         fixed (double* right = b.Values)
         fixed (double* target = c.Values)
@@ -45,5 +65,42 @@ internal sealed class CpuDevice<TSimd, TVector> : CpuDevice
         }
     }
 
+    public override unsafe void MultiplyRows(
+        HostMatrix rows,
+        HostMatrix matrix,
+        int step,
+        ReadOnlySpan<int> keys,
+        HostMatrix target
+    )
+    {
+        fixed (double* left = rows.Values)
+        fixed (double* right = matrix.Values)
+        fixed (double* products = target.Values)
+        fixed (int* chosen = keys[..rows.Rows])
+        {
+            NativeMatrix result = Pinned(target, products);
+            RowProducts<TSimd, TVector>.Multiply(Pinned(rows, left), Pinned(matrix, right), step, chosen, result);
+        }
+    }
+
+    public override unsafe void ChooseBranches(
+        HostMatrix branches,
+        double[]? weights,
+        HostMatrix states,
+        HostMatrix table
+    )
+    {
+        fixed (double* all = branches.Values)
+        fixed (double* sums = weights)
+        fixed (double* chosen = states.Values)
+        fixed (double* rows = table.Values)
+        {
+            BranchChoice<TSimd, TVector>.Run(Pinned(branches, all), sums, Pinned(states, chosen), Pinned(table, rows));
+        }
+    }
+
     internal override Workspace Open(WorkspaceLimits limits) => new CpuWorkspace<TSimd, TVector>(limits);
+
+    private static unsafe NativeMatrix Pinned(in HostMatrix matrix, double* data) =>
+        new(data + matrix.Offset, matrix.Rows, matrix.Columns, matrix.RowStride, matrix.ColumnStride);
 }

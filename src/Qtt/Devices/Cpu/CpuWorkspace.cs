@@ -190,10 +190,10 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         bytesToDevice += (long)values.Length * sizeof(double);
     }
 
-    protected override void Read(long offset, double[] values)
+    protected override void Read(long offset, ArraySegment<double> values)
     {
-        new ReadOnlySpan<double>(NativeMatrix.Address(offset), values.Length).CopyTo(values);
-        bytesToHost += (long)values.Length * sizeof(double);
+        new ReadOnlySpan<double>(NativeMatrix.Address(offset), values.Count).CopyTo(values);
+        bytesToHost += (long)values.Count * sizeof(double);
     }
 
     protected override Outcome Fetch(Ticket ticket) => ticket.Ready;

@@ -33,6 +33,11 @@ internal unsafe interface ISimd<TVector>
 
     static abstract TVector Divide(TVector a, TVector b);
 
+    static abstract TVector Sqrt(TVector value);
+
+    /// <summary>In each lane, the first choice if the test is at least zero, and else the second.</summary>
+    static abstract TVector UnlessNegative(TVector test, TVector first, TVector second);
+
     /// <summary>max(largest, |value|) in each lane. A NaN may be lost.</summary>
     static abstract TVector MaxAbs(TVector largest, TVector value);
 
@@ -75,6 +80,15 @@ internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
 
     public static Vector512<double> Divide(Vector512<double> a, Vector512<double> b) => a / b;
 
+    public static Vector512<double> Sqrt(Vector512<double> value) => Vector512.Sqrt(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<double> UnlessNegative(
+        Vector512<double> test,
+        Vector512<double> first,
+        Vector512<double> second
+    ) => Vector512.ConditionalSelect(Vector512.GreaterThanOrEqual(test, default), first, second);
+
     public static Vector512<double> MaxAbs(Vector512<double> largest, Vector512<double> value) =>
         Vector512.MaxNative(largest, Vector512.Abs(value));
 
@@ -115,6 +129,15 @@ internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
         Fma.MultiplyAdd(a, b, c);
 
     public static Vector256<double> Divide(Vector256<double> a, Vector256<double> b) => a / b;
+
+    public static Vector256<double> Sqrt(Vector256<double> value) => Vector256.Sqrt(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> UnlessNegative(
+        Vector256<double> test,
+        Vector256<double> first,
+        Vector256<double> second
+    ) => Vector256.ConditionalSelect(Vector256.GreaterThanOrEqual(test, default), first, second);
 
     public static Vector256<double> MaxAbs(Vector256<double> largest, Vector256<double> value) =>
         Vector256.MaxNative(largest, Vector256.Abs(value));
@@ -167,6 +190,15 @@ internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
         Vector128.MultiplyAddEstimate(a, b, c);
 
     public static Vector128<double> Divide(Vector128<double> a, Vector128<double> b) => a / b;
+
+    public static Vector128<double> Sqrt(Vector128<double> value) => Vector128.Sqrt(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<double> UnlessNegative(
+        Vector128<double> test,
+        Vector128<double> first,
+        Vector128<double> second
+    ) => Vector128.ConditionalSelect(Vector128.GreaterThanOrEqual(test, default), first, second);
 
     public static Vector128<double> MaxAbs(Vector128<double> largest, Vector128<double> value) =>
         Vector128.MaxNative(largest, Vector128.Abs(value));

@@ -28,13 +28,24 @@ internal static class Threads
         For(parts, threads, index => part(index * share, Math.Min(share, length - (index * share))));
     }
 
-    /// <summary>A parallel loop that throws its body's own exception.</summary>
-    public static void For(int count, int threads, Action<int> body)
+    /// <summary>
+    /// A parallel loop that throws its body's own exception. The caller does its own work first, if it has any.
+    /// </summary>
+    public static void For(int count, int threads, Action<int> body, Action? own = null)
     {
         Job job = new(count, threads - 1, body);
-        Volatile.Write(ref posted, job);
-        int busyThreads = Math.Min(Math.Min(threads, count), Environment.ProcessorCount);
-        StartHelpers(busyThreads - 1);
+        int busyThreads = Math.Min(Math.Min(threads, own is null ? count : count + 1), Environment.ProcessorCount);
+        if (busyThreads > 1)
+        {
+            Volatile.Write(ref posted, job);
+            StartHelpers(busyThreads - 1);
+        }
+
+        if (own is not null)
+        {
+            job.Try(_ => own(), 0);
+        }
+
         job.Work();
         Interlocked.CompareExchange(ref posted, null, job);
         job.Finish();
@@ -84,16 +95,24 @@ internal static class Threads
         {
             for (int index = Claim(); index < count; index = Claim())
             {
-                try
-                {
-                    body(index);
-                }
-                catch (Exception error)
-                {
-                    failure ??= error;
-                }
-
+                Try(body, index);
                 Interlocked.Increment(ref finished);
+            }
+        }
+
+        /// <summary>After a failure, what is left is skipped.</summary>
+        public void Try(Action<int> part, int index)
+        {
+            try
+            {
+                if (failure is null)
+                {
+                    part(index);
+                }
+            }
+            catch (Exception error)
+            {
+                failure ??= error;
             }
         }
 
