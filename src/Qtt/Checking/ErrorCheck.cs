@@ -84,11 +84,20 @@ internal static class ErrorCheck
         WorstPointSearch search = new(function, train, merged, random.Fork());
         TrainMass? mass = null;
         function.PrepareForThreads();
+        int[] counts = ErrorSample.EarlyBatches(function.Grid);
+        Reading[] uniform = new Reading[counts.Length];
+        Action Read(int count, int index)
+        {
+            FastRandom stream = random.Fork();
+            return () => uniform[index] = new Reading(function, merged, function.Grid.Draw(count, stream));
+        }
+
         Action[] onTrain =
         [
             () => mass = new TrainMass(train, function.Grid, forMass, function.Cancellation),
             search.FindFarthest,
             search.ReadRoundPoints,
+            .. counts.Select(Read),
         ];
         Threads.For(onTrain.Length, threads, index => onTrain[index](), own: search.FindLandmarks);
 
@@ -96,7 +105,7 @@ internal static class ErrorCheck
         void Start() => comparison ??= new(function, merged, new Pilot(function, merged, mass!, random), acceptable);
 
         foreach (
-            Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!).Batches().Chunk(BatchesInHand)
+            Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!).Batches(uniform).Chunk(BatchesInHand)
         )
         {
             FastRandom[] streams = Array.ConvertAll(draws, _ => random.Fork());

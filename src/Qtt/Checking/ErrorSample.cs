@@ -30,8 +30,13 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
 
     private int InEachCloud => Math.Max(FewestInACloud, CloudPoints / Math.Max(1, landmarks.Clouds.Length));
 
-    /// <summary>The sample in batches, the costliest first. Any thread may draw one, with the same result.</summary>
-    public IEnumerable<Func<FastRandom, Reading>> Batches()
+    /// <summary>The sizes of the first batches of uniform points, which can be read before the mass is known.</summary>
+    public static int[] EarlyBatches(Grid grid) =>
+        [.. PointBatch.Parts(UniformPoints, PointBatch.CountFor(grid.SiteCount)).Take(8)];
+
+    /// <summary>The sample in batches, the costliest first. Any thread may draw one, with the same result. Some of
+    /// the uniform points have been read already.</summary>
+    public IEnumerable<Func<FastRandom, Reading>> Batches(Reading[] uniform)
     {
         int most = PointBatch.CountFor(function.Grid.SiteCount);
         foreach (int count in PointBatch.Parts(byMass, Math.Min(most, MassPointsInBatch)))
@@ -52,7 +57,12 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
             }
         }
 
-        foreach (int count in PointBatch.Parts(UniformPoints, most))
+        foreach (Reading reading in uniform)
+        {
+            yield return _ => Weighted(reading);
+        }
+
+        foreach (int count in PointBatch.Parts(UniformPoints, most).Skip(uniform.Length))
         {
             yield return random => Weighted(function.Grid.Draw(count, random), []);
         }
@@ -73,9 +83,12 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
         return Weighted(function.InClouds(own, each, random), atFeatures);
     }
 
-    private Reading Weighted(PointBatch points, List<Range> atFeatures)
+    private Reading Weighted(PointBatch points, List<Range> atFeatures) =>
+        Weighted(new Reading(function, train, points) { AtFeatures = atFeatures });
+
+    private Reading Weighted(Reading reading)
     {
-        Reading reading = new(function, train, points) { AtFeatures = atFeatures };
+        PointBatch points = reading.Points;
         int count = points.Count;
         using Borrowed<double> coordinates = function.Grid.CoordinatesOf(points);
         using Borrowed<double> terms = new(count);

@@ -15,6 +15,9 @@ internal abstract class Workspace : IDisposable
     /// </summary>
     public abstract bool WaitsAreCostly { get; }
 
+    /// <summary>The threads that the host may use for its own part of the work.</summary>
+    public virtual int HostThreads => 1;
+
     public abstract DeviceStats Stats { get; }
 
     /// <summary>A dense matrix with undefined entries.</summary>

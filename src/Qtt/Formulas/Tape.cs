@@ -10,6 +10,9 @@ internal sealed class Tape
     // The registers of a typical formula then stay in the L2 cache.
     private const int RegisterDoubles = 1 << 15;
 
+    private const int StepsWorthAThread = 1 << 17;
+
+    private readonly List<Tape> twins = [];
     private readonly Node[] steps;
     private readonly Dictionary<Node, int> places;
     private readonly int[][] sources;
@@ -89,24 +92,24 @@ internal sealed class Tape
     public void Evaluate(ReadOnlySpan<double> leaves, Span<double> values)
     {
         Evaluations += values.Length;
-        registers ??= CreateRegisters();
-        for (int start = 0; start < values.Length; start += capacity)
-        {
-            Chunk chunk = new(this, registers, leaves, values.Length, start);
-            for (int step = 0; step < steps.Length; step++)
-            {
-                if (sources[step].Length > 0)
-                {
-                    Run(steps[step], sources[step], chunk, registers.AsSpan(step * capacity, chunk.Count));
-                }
-            }
+        Evaluate(leaves, values, 0, values.Length);
+    }
 
-            chunk[steps.Length - 1].CopyTo(values[start..]);
-            if (!hasDelegate)
-            {
-                Repair(chunk, values[start..]);
-            }
+    /// <summary>The same in parts, each of which any one thread may do. There is one part for a delegate.</summary>
+    public Action[] InParts(double[] leaves, Memory<double> values, int threads)
+    {
+        Evaluations += values.Length;
+        int parts = hasDelegate ? 1 : (int)Math.Clamp((long)values.Length * steps.Length / StepsWorthAThread, 1, threads);
+        while (twins.Count < parts - 1)
+        {
+            twins.Add(new Tape(Root, capacity));
         }
+
+        // Whole chunks, so that no value depends on the number of parts.
+        long chunks = (values.Length + capacity - 1L) / capacity;
+        int StartOf(int part) => (int)Math.Min(values.Length, chunks * part / parts * capacity);
+        Action Part(Tape tape, int part) => () => tape.Evaluate(leaves, values.Span, StartOf(part), StartOf(part + 1));
+        return [.. twins.Prepend(this).Take(parts).Select(Part)];
     }
 
     /// <summary>Encloses the values on a box, which has an interval for each leaf.</summary>
@@ -124,6 +127,28 @@ internal sealed class Tape
         }
 
         return enclosures[^1];
+    }
+
+    private void Evaluate(ReadOnlySpan<double> leaves, Span<double> values, int first, int end)
+    {
+        registers ??= CreateRegisters();
+        for (int start = first; start < end; start += capacity)
+        {
+            Chunk chunk = new(this, registers, leaves, values.Length, start);
+            for (int step = 0; step < steps.Length; step++)
+            {
+                if (sources[step].Length > 0)
+                {
+                    Run(steps[step], sources[step], chunk, registers.AsSpan(step * capacity, chunk.Count));
+                }
+            }
+
+            chunk[steps.Length - 1].CopyTo(values[start..]);
+            if (!hasDelegate)
+            {
+                Repair(chunk, values[start..]);
+            }
+        }
     }
 
     private static int DefaultCapacity(Node root, int steps) =>

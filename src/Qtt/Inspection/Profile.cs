@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
 using Qtt.Formulas;
 using Qtt.Polynomials;
 
@@ -69,17 +70,19 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
     }
 
     /// <summary>Values that may not be finite.</summary>
-    public double[] Probe(double[] arguments)
+    public double[] Probe(double[] arguments) => Probe(arguments, threads: 1);
+
+    public double[] Probe(double[] arguments, int threads)
     {
         cancellation.ThrowIfCancellationRequested();
         double[] values = new double[arguments.Length];
-        tape.Evaluate(arguments, values);
+        Threads.Run(tape.InParts(arguments, values, threads));
         return values;
     }
 
-    public double[] Sample(double[] arguments)
+    public double[] Sample(double[] arguments, int threads = 1)
     {
-        double[] values = Probe(arguments);
+        double[] values = Probe(arguments, threads);
         int bad = Array.FindIndex(values, value => !double.IsFinite(value));
         if (bad >= 0)
         {

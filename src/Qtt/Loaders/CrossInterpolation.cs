@@ -36,7 +36,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private readonly PivotSearch search = new(
         function,
         context.Settings.PointFactor > 0,
-        new FastRandom(context.Settings.Seed + 1)
+        new FastRandom(context.Settings.Seed + 1), context.Settings.Threads
     );
     private readonly CrossSweeper sweeper = new(context, function);
     private double leastError = double.PositiveInfinity;
@@ -82,7 +82,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
                 continue;
             }
 
-            BalancedTrain train = BalancedTrain.Of(cores);
+            BalancedTrain train = BalancedTrain.Of(cores, threads: context.Settings.Threads);
             bool pilotSuffices = function.Rms > sweeper.Size / 30;
             rms = pilotSuffices ? rms : RmsOf(train);
 

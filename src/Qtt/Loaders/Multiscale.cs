@@ -60,6 +60,6 @@ internal static class Multiscale
             return new RidgeLevels(profile, sum, degree);
         }
 
-        return new RidgeLevels(profile, sum, fit, degree, tolerance, withHead: variant == MultiscaleVariant.Auto);
+        return new RidgeLevels(profile, sum, fit, degree, tolerance, withHead: variant == MultiscaleVariant.Auto, context.Settings.Threads);
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
 using Qtt.Grids;
 using Qtt.Inspection;
 using Qtt.Trains;
@@ -11,7 +12,7 @@ internal readonly record struct Misfit(double Rms, double Largest, bool IsSmall,
 /// <summary>
 /// Looks over the whole grid for the points that sweeps, which change two digits at a time, would not reach.
 /// </summary>
-internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastRandom random)
+internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastRandom random, int threads)
 {
     private const int FirstCandidates = 64;
     private const int RandomFirstPivots = 6;
@@ -21,6 +22,7 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastR
     private const int MostFirstPivots = 256;
 
     private const int RoundCount = 128;
+    private const int EntriesWorthThreads = 20_000;
 
     // An error so many times the RMS error is in a place that the pivots do not reach.
     private const double Outstanding = 6;
@@ -68,15 +70,21 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastR
     public Misfit Test(BalancedTrain train, int count, double threshold, double allowedRms)
     {
         PointBatch[] batches = [.. TestPoints(count)];
-        using MergedTrain merged = new(train, batches.Sum(batch => batch.Count));
-        double[] ErrorsAt(PointBatch points)
+        int usable = train.Cores.Sum(core => (long)core.Values.Length) < EntriesWorthThreads ? 1 : threads;
+        using MergedTrain merged = new(train, batches.Sum(batch => batch.Count), usable);
+        double[] EntriesAt(PointBatch points)
+        {
+            double[] entries = new double[points.Count];
+            Evaluation.Run(merged, points, entries);
+            return entries;
+        }
+
+        double[] ErrorsAt(PointBatch points, double[] entries)
         {
             using Borrowed<double> leaves = function.LeavesAt(points);
-            using Borrowed<double> entries = new(points.Count);
             double[] gaps = new double[points.Count];
             function.Evaluate(points, leaves.Span, gaps);
-            Evaluation.Run(merged, points, entries.Span);
-            TensorPrimitives.Subtract(gaps, entries.Span, gaps);
+            TensorPrimitives.Subtract(gaps, entries, gaps);
             TensorPrimitives.Abs<double>(gaps, gaps);
             return gaps;
         }
@@ -84,7 +92,7 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastR
         double[] Errors(int[] digits)
         {
             using PointBatch points = PointBatch.Of(digits, sites);
-            return ErrorsAt(points);
+            return ErrorsAt(points, EntriesAt(points));
         }
 
         int[] PointAt(int index)
@@ -105,7 +113,9 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastR
                     .Zip(Neighbours.Entries(train, point, moves), (value, entry) => Math.Abs(value - entry)),
             ];
 
-        double[] errors = [.. batches.SelectMany(ErrorsAt)];
+        double[][] estimates = new double[batches.Length][];
+        Threads.For(batches.Length, usable, batch => estimates[batch] = EntriesAt(batches[batch]));
+        double[] errors = [.. batches.Zip(estimates, ErrorsAt).SelectMany(gaps => gaps)];
 
         // Round-off leads nowhere, but an error near the threshold may be the foot of a larger one.
         int[] peak = PointAt(TensorPrimitives.IndexOfMax<double>(errors));

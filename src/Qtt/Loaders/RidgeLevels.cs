@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
 using Qtt.Fitting;
 using Qtt.Inspection;
 using Qtt.Polynomials;
@@ -16,6 +17,9 @@ internal sealed class RidgeLevels
     // A degree is chosen again once the window has narrowed to this share.
     private const double Narrowing = 0.75;
 
+    private const int SamplesWorthThreads = 1 << 14;
+
+    private readonly int threads = 1;
     private readonly Profile profile;
     private readonly SiteSum sum;
     private readonly double tolerance;
@@ -32,10 +36,11 @@ internal sealed class RidgeLevels
     }
 
     /// <summary>The lowest degrees that keep each interpolation within the tolerance.</summary>
-    public RidgeLevels(Profile profile, SiteSum sum, ChebyshevFit whole, int degree, double tolerance, bool withHead)
+    public RidgeLevels(Profile profile, SiteSum sum, ChebyshevFit whole, int degree, double tolerance, bool withHead, int threads)
         : this(profile, sum, degree)
     {
         this.tolerance = tolerance;
+        this.threads = threads;
         size = whole.Size;
         mostSamples = (64L * degree) + (1 << 18);
         if (withHead)
@@ -80,7 +85,7 @@ internal sealed class RidgeLevels
             }
         }
 
-        return profile.Sample(arguments);
+        return profile.Sample(arguments, threads);
     }
 
     private double LikelyDegree(int site, int wholeDegree) => 8 + (wholeDegree * sum.Reach[site] / sum.Reach[0]);
@@ -170,12 +175,21 @@ internal sealed class RidgeLevels
             double[] values = Sample(centres, site, ChebyshevNodes.Lobatto(degree));
             double[] envelope = new double[degree + 1];
             double[] tails = new double[centres.Length];
-            for (int window = 0; window < centres.Length; window++)
+            Threads.Split(centres.Length, 1, values.Length < SamplesWorthThreads ? 1 : threads, (first, count) =>
             {
-                double[] coefficients = ChebyshevNodes.FromLobatto(values.AsSpan(window * (degree + 1), degree + 1));
-                TensorPrimitives.MaxMagnitude<double>(envelope, coefficients, envelope);
-                tails[window] = Statistics.Length(coefficients.AsSpan((degree * 7 / 8) + 1));
-            }
+                double[] own = new double[envelope.Length];
+                for (int window = first; window < first + count; window++)
+                {
+                    double[] coefficients = ChebyshevNodes.FromLobatto(values.AsSpan(window * own.Length, own.Length));
+                    TensorPrimitives.MaxMagnitude<double>(own, coefficients, own);
+                    tails[window] = Statistics.Length(coefficients.AsSpan(((own.Length - 1) * 7 / 8) + 1));
+                }
+
+                lock (envelope)
+                {
+                    TensorPrimitives.MaxMagnitude<double>(envelope, own, envelope);
+                }
+            });
 
             if (Chop.Degree(envelope, tolerance, size, profile.Noise) is int chopped)
             {

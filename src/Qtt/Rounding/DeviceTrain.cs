@@ -49,32 +49,10 @@ internal sealed class DeviceTrain(
     /// <summary>The train on the host, without its site weights.</summary>
     public BalancedTrain Download()
     {
-        // Gathered first, so that the host waits once.
-        long[] starts = new long[Cores.Length + 1];
-        for (int site = 0; site < Cores.Length; site++)
-        {
-            starts[site + 1] = starts[site] + Cores[site].Memory.Count;
-        }
-
-        DeviceMatrix gathered = workspace.Allocate(1, starts[^1]);
-        workspace.Batch(Cores.Length, 0, Gather);
-        using Borrowed<double> room = new(gathered.Columns);
-        double[] values = workspace.Download(gathered, room.Array);
-        workspace.Release(gathered);
-        return new([.. Cores.Select(OnHost)], Exponent);
-
-        void Gather(int site)
-        {
-            DeviceCore core = Cores[site];
-            DeviceCore target = core with { Offset = gathered.Offset + starts[site], IsMirrored = false };
-            for (int digit = 0; digit < core.Mode; digit++)
-            {
-                workspace.Copy(core.Slice(digit), target.Slice(digit), 1 / Sites[site]);
-            }
-        }
-
-        Core OnHost(DeviceCore core, int site) =>
-            new(core.LeftRank, core.Mode, core.RightRank, values[(int)starts[site]..(int)starts[site + 1]]);
+        // A card's cores are gathered first, so that the host waits once.
+        int atOnce = workspace.WaitsAreCostly ? Cores.Length : 1;
+        IEnumerable<int[]> runs = Enumerable.Range(0, Cores.Length).Chunk(atOnce);
+        return new([.. runs.SelectMany(Download)], Exponent);
     }
 
     public void Dispose()
@@ -82,6 +60,37 @@ internal sealed class DeviceTrain(
         foreach (DeviceCore core in Cores)
         {
             workspace.Release(core.Memory);
+        }
+    }
+
+    private Core[] Download(int[] sites)
+    {
+        long[] starts = new long[sites.Length + 1];
+        for (int index = 0; index < sites.Length; index++)
+        {
+            starts[index + 1] = starts[index] + Cores[sites[index]].Memory.Count;
+        }
+
+        DeviceMatrix gathered = workspace.Allocate(1, starts[^1]);
+        workspace.Batch(sites.Length, 0, Gather);
+        double[] values = workspace.Download(gathered, GC.AllocateUninitializedArray<double>(gathered.Columns));
+        workspace.Release(gathered);
+        return [.. sites.Select(OnHost)];
+
+        void Gather(int index)
+        {
+            DeviceCore core = Cores[sites[index]];
+            DeviceCore target = core with { Offset = gathered.Offset + starts[index], IsMirrored = false };
+            for (int digit = 0; digit < core.Mode; digit++)
+            {
+                workspace.Copy(core.Slice(digit), target.Slice(digit), 1 / Sites[sites[index]]);
+            }
+        }
+
+        Core OnHost(int site, int index)
+        {
+            double[] own = sites.Length == 1 ? values : values[(int)starts[index]..(int)starts[index + 1]];
+            return new(Cores[site].LeftRank, Cores[site].Mode, Cores[site].RightRank, own);
         }
     }
 }

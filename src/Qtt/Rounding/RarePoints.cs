@@ -23,10 +23,11 @@ internal sealed class RarePoints(Workspace workspace, double cap)
 
     private readonly ScratchMatrix forCandidates = new();
     private readonly ScratchMatrix forValues = new();
-    private readonly ScratchMatrix forOverlaps = new();
+    private readonly ScratchMatrix forOverlaps = new(workspace.HostThreads);
     private readonly ScratchMatrix forFactor = new();
+    private readonly ScratchMatrix forHalf = new();
     private readonly ScratchMatrix forGram = new();
-    private double[]? downloaded;
+    private readonly ScratchMatrix forCore = new();
 
     // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
     private HostMatrix values = new([1], 1, 1);
@@ -101,8 +102,9 @@ internal sealed class RarePoints(Workspace workspace, double cap)
             basis = core;
         }
 
-        downloaded = workspace.Download(basis, downloaded);
-        Advance(new HostMatrix(downloaded, basis.Rows, basis.Columns), mode);
+        HostMatrix onHost = forCore.Shaped(basis.Rows, basis.Columns);
+        workspace.Download(basis, onHost.Values);
+        Advance(onHost, mode);
         return basis;
     }
 
@@ -132,15 +134,26 @@ internal sealed class RarePoints(Workspace workspace, double cap)
         for (int digit = 0; digit < mode; digit++)
         {
             HostMatrix slice = core.ColumnRange(digit * rank, rank);
-            HostMatrix.Multiply(values, slice.Transposed, candidates.RowRange(digit * values.Rows, values.Rows));
+            HostMatrix block = candidates.RowRange(digit * values.Rows, values.Rows);
+            HostMatrix.Multiply(values, slice.Transposed, block, beta: 0, workspace.HostThreads);
         }
 
-        values = Spanning(candidates, Math.Sqrt(mode));
-        if (gram is { } before)
+        void Choose() => values = Spanning(candidates, Math.Sqrt(mode));
+
+        if (gram is not { } before)
         {
-            HostMatrix half = forCandidates.Product(core.Reshaped(core.Rows * mode, rank), before);
+            Choose();
+            return;
+        }
+
+        void Follow(int _)
+        {
+            HostMatrix half = forHalf.Product(core.Reshaped(core.Rows * mode, rank), before);
             gram = forGram.Product(half.Reshaped(core.Rows, core.Columns), core.Transposed);
         }
+
+        bool isLarge = 4.0 * core.Rows * core.Columns * rank > Threads.WorthwhileFlops;
+        Threads.For(1, isLarge ? workspace.HostThreads : 1, Follow, own: Choose);
     }
 
     /// <summary>As many rows as there are columns, each the farthest from the span of those before it.</summary>

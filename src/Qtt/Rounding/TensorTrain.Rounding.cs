@@ -96,17 +96,25 @@ public sealed partial class TensorTrain
     internal (Core[] Cores, WideNumber Rms) LeftOrthogonal(CancellationToken cancellation)
     {
         using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default with { Threads = 1 }, cancellation);
-        using DeviceTrain raw = engine.Upload(Balanced);
+        SiteWeights sites = new(ModeSizes);
+        DeviceMatrix Absorb(DeviceMatrix carry, int site)
+        {
+            DeviceCore core = engine.Uploaded(Balanced.Cores[site], sites[site]);
+            DeviceMatrix unfolded = core.Absorb(engine.Workspace, carry);
+            engine.Workspace.Release(core.Memory);
+            return unfolded;
+        }
+
         Sweep sweep = Sweep.Run(
             engine,
             ModeSizes,
             leftward: false,
             Factorization.Qr,
             engine.Workspace.Ones(1, 1),
-            (carry, site) => raw.Cores[site].Absorb(engine.Workspace, carry),
+            Absorb,
             _ => new Cut(0, 0)
         );
-        using DeviceTrain orthogonal = sweep.ToTrain(raw.Sites, raw.Exponent);
+        using DeviceTrain orthogonal = sweep.ToTrain(sites, Balanced.Exponent);
         Core[] cores = orthogonal.Download().Cores;
         ExactAlgebra.TakeExponent(cores[^1].Values);
         return (cores, orthogonal.Rms);

@@ -169,7 +169,7 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
         && double.IsFinite(sum.LeftBound(0))
         && sum.LargestWidth >= SketchRounding.NarrowestWorthwhile;
 
-    private DeviceCore Uploaded(Core core, double weight)
+    public DeviceCore Uploaded(Core core, double weight)
     {
         using Borrowed<double> scaled = new(core.Values.Length);
         TensorPrimitives.Multiply(core.Values, weight, scaled.Span);

@@ -15,17 +15,23 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
     private const long Dead = long.MinValue;
 
     /// <summary>Balances 2^exponent times the cores. Only powers of two are moved, so no value changes.</summary>
-    public static BalancedTrain Of(IReadOnlyList<Core> cores, long exponent = 0)
+    public static BalancedTrain Of(IReadOnlyList<Core> cores, long exponent = 0, int threads = 1)
     {
         Core[] balanced = new Core[cores.Count];
         long[] exponents = [exponent];
         HostMatrix gram = new([1], 1, 1);
+        ScratchMatrix forHalf = new(threads);
+        ScratchMatrix forGram = new(threads);
         for (int site = 0; site < cores.Count; site++)
         {
             (balanced[site], exponents) = ScaleColumns(cores[site], exponents);
             if (site < cores.Count - 1)
             {
-                gram = Normalize(balanced[site], gram, exponents);
+                // The next Gram matrix is the mean over s of A_sᵀ·gram·A_s.
+                Core core = balanced[site];
+                HostMatrix half = forHalf.Product(gram, core.Wide).Reshaped(core.LeftRank * core.Mode, core.RightRank);
+                gram = forGram.Product(core.Tall.Transposed, half);
+                Normalize(core, gram, exponents);
             }
         }
 
@@ -101,13 +107,9 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
         return largest;
     }
 
-    /// <summary>
-    /// Brings each right index to an RMS value near 1, and returns the next Gram matrix, mean over s of A_sᵀ·gram·A_s.
-    /// </summary>
-    private static HostMatrix Normalize(Core core, HostMatrix gram, long[] exponents)
+    /// <summary>Brings each right index to an RMS value near 1, and turns the Gram matrix's sum into its mean.</summary>
+    private static void Normalize(Core core, HostMatrix next, long[] exponents)
     {
-        HostMatrix weighted = (gram * core.Wide).Reshaped(core.LeftRank * core.Mode, core.RightRank);
-        HostMatrix next = core.Tall.Transposed * weighted;
         double[] factors = new double[core.RightRank];
         for (int right = 0; right < factors.Length; right++)
         {
@@ -127,7 +129,5 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
             TensorPrimitives.Multiply(next.Row(row), factors, next.Row(row));
             TensorPrimitives.Multiply(next.Row(row), factors[row] / core.Mode, next.Row(row));
         }
-
-        return next;
     }
 }

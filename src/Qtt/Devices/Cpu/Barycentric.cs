@@ -17,14 +17,35 @@ internal static unsafe class Barycentric<TSimd, TVector>
     // Added to every distance. It changes none but zero, whose node then takes all the weight.
     private const double Touching = 1e-150;
 
+    /// <summary>The scratch has a panel for each thread.</summary>
     public static void Run(
+        NativeMatrix source,
+        NativeMatrix target,
+        NativeMatrix stencil,
+        NativeMatrix places,
+        double alpha,
+        NativeMatrix scratch
+    )
+    {
+        int panels = (target.Columns + PanelColumns - 1) / PanelColumns;
+        bool isLarge = 2.0 * source.Rows * stencil.Columns * target.Columns > Threads.WorthwhileFlops;
+        int threads = isLarge ? Math.Min(scratch.Rows, panels) : 1;
+        Threads.For(threads, threads, part =>
+        {
+            int start = panels * part / threads * PanelColumns;
+            int count = Math.Min(target.Columns, panels * (part + 1) / threads * PanelColumns) - start;
+            NativeMatrix own = target.Block(0, start, target.Rows, count);
+            Run(source, own, stencil, places.Block(0, start, 2, count), alpha, scratch.Row(part));
+        });
+    }
+
+    private static void Run(
         in NativeMatrix source,
         in NativeMatrix target,
         in NativeMatrix stencil,
         in NativeMatrix places,
         double alpha,
-        double* scratch,
-        int threads
+        double* scratch
     )
     {
         double* totals = stackalloc double[PanelColumns];
@@ -52,7 +73,7 @@ internal static unsafe class Barycentric<TSimd, TVector>
 
             NativeMatrix covered = source.Block(0, first, source.Rows, weights.Rows);
             NativeMatrix result = target.Block(0, column, target.Rows, width);
-            Gemm<TSimd, TVector>.Multiply(covered, weights, result, alpha, 0, Repeat.Once, threads);
+            Gemm<TSimd, TVector>.Multiply(covered, weights, result, alpha, 0, Repeat.Once, threads: 1);
             for (int row = 0; row < result.Rows; row++)
             {
                 Span<double> entries = result.RowSpan(row);

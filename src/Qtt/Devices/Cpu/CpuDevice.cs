@@ -21,8 +21,8 @@ internal abstract class CpuDevice : Device
             _ => null,
         };
 
-    /// <summary>C = A·B + β·C on managed memory, on the calling thread.</summary>
-    public abstract void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta);
+    /// <summary>C = A·B + β·C on managed memory.</summary>
+    public abstract void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta, int threads);
 
     /// <summary>
     /// target[p] = rows[p]·(the matrix moved on by keys[p]·step), where the caller vouches for the keys' range.
@@ -54,14 +54,14 @@ internal sealed class CpuDevice<TSimd, TVector> : CpuDevice
 {
     public override string Description => $"{Environment.ProcessorCount} threads, {TSimd.Lanes * 64}-bit vectors";
 
-    public override unsafe void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta)
+    public override unsafe void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta, int threads)
     {
         fixed (double* left = a.Values)
         fixed (double* right = b.Values)
         fixed (double* target = c.Values)
         {
             NativeMatrix product = Pinned(c, target);
-            Gemm<TSimd, TVector>.Multiply(Pinned(a, left), Pinned(b, right), product, 1, beta, Repeat.Once, 1);
+            Gemm<TSimd, TVector>.Multiply(Pinned(a, left), Pinned(b, right), product, 1, beta, Repeat.Once, threads);
         }
     }
 

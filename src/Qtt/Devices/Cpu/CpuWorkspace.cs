@@ -35,7 +35,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
             PeakBytes = Math.Max(pool.PeakBytes, peakWithWorkers),
         };
 
-    private int FreeThreads => inParallelBatch ? 1 : limits.Threads;
+    public override int HostThreads => inParallelBatch ? 1 : limits.Threads;
 
     public override void Release(DeviceMatrix matrix)
     {
@@ -66,7 +66,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
             alpha,
             beta,
             repeat,
-            FreeThreads
+            HostThreads
         );
 
     public override Ticket Factorize(
@@ -85,7 +85,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
             NativeMatrix.Of(weights ?? default),
             cut,
             NativeMatrix.Address(scratch.Offset),
-            FreeThreads
+            HostThreads
         );
         Release(scratch);
         return new Ticket(0, outcome);
@@ -99,7 +99,8 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
             NativeMatrix.Of(basis),
             NativeMatrix.Address(pivots.Offset),
             cut,
-            NativeMatrix.Address(scratch.Offset)
+            NativeMatrix.Address(scratch.Offset),
+            HostThreads
         );
         Release(scratch);
         return new Ticket(0, outcome);
@@ -113,15 +114,13 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         double alpha
     )
     {
-        DeviceMatrix scratch = Allocate(source.Columns, Barycentric<TSimd, TVector>.PanelColumns);
+        DeviceMatrix scratch = Allocate(HostThreads, (long)source.Columns * Barycentric<TSimd, TVector>.PanelColumns);
         Barycentric<TSimd, TVector>.Run(
             NativeMatrix.Of(source),
             NativeMatrix.Of(target),
             NativeMatrix.Of(stencil),
             NativeMatrix.Of(places),
-            alpha,
-            NativeMatrix.Address(scratch.Offset),
-            FreeThreads
+            alpha, NativeMatrix.Of(scratch)
         );
         Release(scratch);
     }
@@ -200,7 +199,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
 
     protected override void RunBatch(int count, double flops, Action<int> chain)
     {
-        if (count < 2 || FreeThreads < 2 || flops < Threads.WorthwhileFlops)
+        if (count < 2 || HostThreads < 2 || flops < Threads.WorthwhileFlops)
         {
             for (int index = 0; index < count; index++)
             {

@@ -67,14 +67,14 @@ internal readonly struct HostMatrix
     }
 
     /// <summary>C = A·B + β·C.</summary>
-    public static void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta = 0)
+    public static void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta = 0, int threads = 1)
     {
         if (a.Rows != c.Rows || a.Columns != b.Rows || b.Columns != c.Columns)
         {
             throw new ArgumentException("The shapes do not match.");
         }
 
-        ((CpuDevice)Device.Cpu).Multiply(a, b, c, beta);
+        ((CpuDevice)Device.Cpu).Multiply(a, b, c, beta, threads);
     }
 
     /// <summary>A row of a matrix with unit column stride.</summary>

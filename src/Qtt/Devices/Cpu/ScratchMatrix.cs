@@ -1,7 +1,7 @@
 namespace Qtt.Devices.Cpu;
 
 /// <summary>Room for one host matrix at a time, for loops in which fresh arrays cost more than the work.</summary>
-internal sealed class ScratchMatrix
+internal sealed class ScratchMatrix(int threads = 1)
 {
     private double[] values = [];
 
@@ -20,7 +20,7 @@ internal sealed class ScratchMatrix
     public HostMatrix Product(HostMatrix a, HostMatrix b)
     {
         HostMatrix product = Shaped(a.Rows, b.Columns);
-        HostMatrix.Multiply(a, b, product);
+        HostMatrix.Multiply(a, b, product, beta: 0, threads);
         return product;
     }
 }

@@ -12,7 +12,7 @@ internal static class Threads
     /// <summary>About 10 µs of one core's work, several times the cost of handing it to a lingering helper.</summary>
     public const double WorthwhileFlops = 1e6;
 
-    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(2);
 
     private static Job? posted;
     private static int helpers;
@@ -49,6 +49,18 @@ internal static class Threads
         job.Work();
         Interlocked.CompareExchange(ref posted, null, job);
         job.Finish();
+    }
+
+    /// <summary>The caller does the first part itself.</summary>
+    public static void Run(Action[] parts)
+    {
+        if (parts.Length == 1)
+        {
+            parts[0]();
+            return;
+        }
+
+        For(parts.Length - 1, parts.Length, index => parts[index + 1](), own: parts[0]);
     }
 
     private static void StartHelpers(int wanted)
