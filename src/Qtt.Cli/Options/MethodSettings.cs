@@ -47,6 +47,12 @@ internal sealed class MethodSettings(Command command)
     private readonly Setting maxDegree = new(command, "--max-degree", "D", "A cap on the degree.");
     private readonly Setting maxRank = new(command, "--max-rank", "R", "A cap on the ranks.");
     private readonly Setting maxMemory = new(command, "--max-memory", "SIZE", "A cap on memory, such as 500MB.");
+    private readonly Setting timeLimit = new(
+        command,
+        "--time-limit",
+        "T",
+        "Seconds, or a time such as 500ms, 2m or 1h, after which the best result so far is written, with status 3."
+    );
     private readonly Setting device = new(
         command,
         "--device",
@@ -80,6 +86,7 @@ internal sealed class MethodSettings(Command command)
             MaxDegree = maxDegree.Count(parsed),
             MaxRank = maxRank.Count(parsed),
             MaxMemory = maxMemory.Bytes(parsed),
+            TimeLimit = timeLimit.Time(parsed),
             Threads = threads.Count(parsed),
             Seed = seed.Count(parsed) ?? 0,
         };

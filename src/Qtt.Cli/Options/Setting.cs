@@ -94,6 +94,25 @@ internal sealed partial class Setting : Option<string>
     /// <summary>A size such as 500MB. KB, MB, GB and TB count in thousands; KiB and the rest in 1024s.</summary>
     public long? Bytes(ParseResult parsed) => One(parsed, ParseSize, "a size such as 500MB or 4GiB");
 
+    public TimeSpan? Time(ParseResult parsed) => One(parsed, ParseTime, "a time above zero, such as 30, 500ms, 2m or 1h");
+
+    private static TimeSpan? ParseTime(string text)
+    {
+        Match time = TimePattern().Match(text);
+        double unit = time.Groups[2].Value.ToUpperInvariant() switch
+        {
+            "MS" => 1e-3,
+            "M" or "MIN" => 60,
+            "H" => 3600,
+            _ => 1,
+        };
+        double? seconds = time.Success ? unit * ParseNumber(time.Groups[1].Value) : null;
+        return seconds > 0 ? TimeSpan.FromSeconds(Math.Clamp(seconds.Value, 1e-6, 1e11)) : null;
+    }
+
+    [GeneratedRegex(@"^([\d.]+(?:e[-+]?\d+)?)\s*(ms|s|min|m|h)?$", RegexOptions.IgnoreCase)]
+    private static partial Regex TimePattern();
+
     private static (double Lower, double Upper)? ParseRange(string text)
     {
         if (text.Split(':') is not [var from, var to])

@@ -27,8 +27,13 @@ internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
     /// <summary>Null if nothing is shown, which spares the build its reports.</summary>
     public IProgress<BuildProgress>? Observer => painter is null ? null : this;
 
-    public void Report(BuildProgress value) =>
-        Show($"{value.Stage}, rank {value.Ranks.DefaultIfEmpty(1).Max()}", value.Step, value.Steps);
+    public static string Describe(BuildProgress value)
+    {
+        string error = value.Error is double known ? FormattableString.Invariant($", error {known:0.0e+0}") : "";
+        return $"{value.Stage}, rank {value.Ranks.DefaultIfEmpty(1).Max()}{error}";
+    }
+
+    public void Report(BuildProgress value) => Show(Describe(value), value.Step, value.Steps);
 
     public void Show(string text, int done, int total) => state = new State(text, done, total);
 

@@ -1,19 +1,22 @@
+using Qtt.Loaders;
+
 namespace Qtt.Building;
 
 /// <summary>What to tell someone whose build did not converge, or is wrong at a point.</summary>
-internal static class Advice
+internal sealed class Advice(BuildOptions options, string method, MeasuredError error)
 {
     private const string Rough = "a kink, jump or singularity needs --method auto or --method cross";
 
+    // A looser tolerance is no use to anyone.
+    private const double LoosestUseful = 0.05;
+
+    public Remedies Remedies { get; init; } = new();
+
+    /// <summary>A tolerance that the result meets with room to spare.</summary>
+    public double ToleranceMet { get; init; } = double.PositiveInfinity;
+
     /// <summary>Null for a good result.</summary>
-    public static string? For(
-        StopReason stop,
-        bool reachedCap,
-        MeasuredError error,
-        string method,
-        Grid grid,
-        BuildOptions options
-    )
+    public string? For(StopReason stop, bool reachedCap)
     {
         bool isPointwise = options.Standard.IsPointwise(error);
         string worst = FormattableString.Invariant(
@@ -22,10 +25,10 @@ internal static class Advice
         if (stop is StopReason.Converged or StopReason.PointErrorTooLarge)
         {
             bool isGood = isPointwise && stop == StopReason.Converged;
-            return isGood ? null : $"{worst}; {CureAtPoint(reachedCap, options)}";
+            return isGood ? null : $"{worst}; {CureAtPoint(reachedCap)}";
         }
 
-        string cause = Cause(stop, method, grid) ?? CauseOfLargeError(options);
+        string cause = Cause(stop) ?? CauseOfLargeError();
         string norm = error.RelativeL1 > error.RelativeRms ? "L1" : "RMS";
         double size = Math.Max(error.RelativeRms, error.RelativeL1 ?? 0);
         return FormattableString.Invariant(
@@ -33,7 +36,7 @@ internal static class Advice
         );
     }
 
-    private static string CureAtPoint(bool reachedCap, BuildOptions options)
+    private string CureAtPoint(bool reachedCap)
     {
         if (reachedCap)
         {
@@ -58,9 +61,8 @@ internal static class Advice
         return options.PointFactor == 0 ? "try --method auto, or --norm max" : "try --method auto";
     }
 
-    private static string? Cause(StopReason stop, string method, Grid grid)
+    private string? Cause(StopReason stop)
     {
-        string order = OtherOrder(grid);
         string orMultiscale = method == "multiscale" ? "" : " or --method multiscale";
         string orAuto = method is "cross" or "piecewise" ? "" : " or --method auto";
         return stop switch
@@ -68,9 +70,10 @@ internal static class Advice
             StopReason.FixedDegree => $"the degree may be too low; raise or drop --degree, but {Rough}",
             StopReason.MaxDegree =>
                 $"no degree within the cap resolves the function; {Rough}, and a smooth one a higher --max-degree{orMultiscale}",
-            StopReason.MaxRank => $"the ranks reached their cap; try {order}a higher --max-rank or a looser --tol",
+            StopReason.MaxRank => $"{NeededRank()}; {Try(WithinRank(HigherCap()))}",
             StopReason.MaxMemory =>
-                $"the ranks outgrew the memory, so this result has low ones; try {order}a higher --max-memory or a looser --tol",
+                $"the ranks outgrew the memory, so this result has low ones; {Try(WithinRank("a higher --max-memory"))}",
+            StopReason.TimeLimit => $"the time was up; {Try(["a longer --time-limit", StatedTolerance()])}",
             StopReason.MissedFeature => $"the result is wrong at a narrow feature; try a tighter --tol{orAuto}",
             StopReason.UncheckedFeatures =>
                 "the function has more jumps or narrow peaks than could be checked, and some may be wrong; try a smaller --domain",
@@ -78,27 +81,58 @@ internal static class Advice
         };
     }
 
-    private static string CauseOfLargeError(BuildOptions options)
+    private string CauseOfLargeError()
     {
         if (options.Basis != Basis.Chebyshev)
         {
             return $"the {options.Basis} basis may be ill-conditioned here; try --basis chebyshev or a looser --tol";
         }
 
-        return options.Method == BuildMethod.Auto
-            ? "no route reached it; try a looser --tol"
-            : "try --method auto or a looser --tol";
+        string looser = StatedTolerance() ?? "a looser --tol";
+        return options.Method == BuildMethod.Auto ? $"no route reached it; try {looser}" : $"try --method auto or {looser}";
     }
 
-    private static string OtherOrder(Grid grid)
-    {
-        if (grid.Dimensions == 1)
+    private static string Try(string?[] cures) =>
+        cures.OfType<string>().ToArray() switch
         {
-            return "";
-        }
+            [] => "no layout or tolerance that was tried brings it within reach, so try a smaller --domain",
+            [string only] => $"try {only}",
+            [.. string[] some, string last] => $"try {string.Join(", ", some)} or {last}",
+        };
 
-        return grid.Order == SiteOrder.Interleaved
-            ? "--order auto, or --order serial, which suits products and sums of separate variables, "
-            : "--order auto, or --order interleaved, which suits functions of sums of variables, ";
+    private string NeededRank() =>
+        Remedies.Rank switch
+        {
+            null => "the ranks reached their cap",
+            > RankOutlook.HighestUnasked => "in this layout it needs ranks of several thousand or more",
+            double rank => FormattableString.Invariant($"in this layout it needs a rank of some {Rounded(rank)}"),
+        };
+
+    private string? HigherCap() =>
+        Remedies.Rank switch
+        {
+            > RankOutlook.HighestUnasked => null,
+            double rank => FormattableString.Invariant($"--max-rank {Rounded(2 * rank)}"),
+            null => "a higher --max-rank",
+        };
+
+    private string?[] WithinRank(string? higherCap) =>
+        [
+            Remedies.OtherOrder ? "--order auto" : null,
+            Remedies.Digits is int digits ? FormattableString.Invariant($"--bits {digits}") : null,
+            higherCap,
+            StatedTolerance(),
+        ];
+
+    private string? StatedTolerance() =>
+        ToleranceMet <= LoosestUseful && ToleranceMet > options.Tolerance
+            ? FormattableString.Invariant($"--tol {Rounded(ToleranceMet):0e+0}")
+            : null;
+
+    /// <summary>Up, to one digit.</summary>
+    private static double Rounded(double value)
+    {
+        double unit = double.Exp10(Math.Floor(Math.Log10(value)));
+        return Math.Ceiling(value / unit) * unit;
     }
 }

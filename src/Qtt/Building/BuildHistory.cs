@@ -11,6 +11,15 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
 
     public bool HasResult => attempts.Count > 0;
 
+    /// <summary>The best attempt, if it has not converged.</summary>
+    public Attempt? Shortfall => attempts.MinBy(Demerits) is { Stop: not StopReason.Converged } best ? best : null;
+
+    public bool RanOutOfTime { get; set; }
+
+    public Remedies? Remedies { get; set; }
+
+    public void Add(Attempt attempt) => attempts.Add(attempt);
+
     public void Add(Trial trial, Ending ending)
     {
         switch (ending)
@@ -42,7 +51,7 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
         }
 
         Attempt best = attempts.MinBy(Demerits)!;
-        return (best.Train, ReportOf(best, elapsed, hasGrid));
+        return (best.Draft.Train, ReportOf(best, elapsed, hasGrid));
     }
 
     /// <summary>Of results that are good enough in the mean, the worst point decides.</summary>
@@ -59,15 +68,16 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
         MeasuredError error = attempt.Error;
         string miss = attempt.Stop == StopReason.MissedFeature ? ", feature missed" : "";
         return FormattableString.Invariant(
-            $"{attempt.Recipe.Methods}: relative RMS error {error.RelativeRms:0.0e+0}, {error.RelativeMax:0.0e+0} at worst{miss}"
+            $"{attempt.Draft.Recipe.Methods}: relative RMS error {error.RelativeRms:0.0e+0}, {error.RelativeMax:0.0e+0} at worst{miss}"
         );
     }
 
     private BuildReport ReportOf(Attempt best, TimeSpan elapsed, bool hasGrid)
     {
-        string method = options.Method == BuildMethod.Auto ? best.Recipe.Methods : options.Method.Name();
+        string method = options.Method == BuildMethod.Auto ? best.Draft.Recipe.Methods : options.Method.Name();
         IEnumerable<Attempt> others = attempts.Where(attempt => !ReferenceEquals(attempt, best));
         MeasuredError error = best.Error;
+        StopReason stop = RanOutOfTime && best.Stop != StopReason.Converged ? StopReason.TimeLimit : best.Stop;
         if (!hasGrid)
         {
             error = error with
@@ -81,22 +91,26 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
             Tolerance = options.Tolerance,
             Norm = options.Norm,
             Method = method,
-            Plan = best.Recipe.ToString(),
+            Plan = best.Draft.Recipe.ToString(),
             Attempts = [.. remarks, .. others.Select(Describe)],
-            Device = best.Device,
-            Degree = best.Degree,
-            Patches = best.Patches,
-            Ranks = best.Train.Ranks,
-            MaxRank = best.Train.MaxRank,
+            Device = best.Draft.Device,
+            Degree = best.Draft.Degree,
+            Patches = best.Draft.Patches,
+            Ranks = best.Draft.Train.Ranks,
+            MaxRank = best.Draft.Train.MaxRank,
             FunctionEvaluations = costs.Evaluations,
             Seconds = (elapsed - costs.Checking).TotalSeconds,
             CheckSeconds = costs.Checking.TotalSeconds,
             Error = error,
-            TruncationBound = best.TruncationBound is double bound && double.IsFinite(bound) ? bound : null,
+            TruncationBound = best.Draft.TruncationBound is double bound && double.IsFinite(bound) ? bound : null,
             Converged = best.Stop == StopReason.Converged,
             Pointwise = options.Standard.IsPointwise(error),
-            StopReason = best.Stop,
-            Advice = Advice.For(best.Stop, best.ReachedCap, error, method, grid, options),
+            StopReason = stop,
+            Advice = new Advice(options, method, error)
+            {
+                Remedies = Remedies ?? new Remedies(),
+                ToleranceMet = attempts.Min(attempt => attempt.ToleranceMet),
+            }.For(stop, best.ReachedCap),
             DeviceStats = costs.Device,
         };
     }

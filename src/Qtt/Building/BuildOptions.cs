@@ -39,11 +39,18 @@ public sealed record BuildOptions
     /// <summary>A cap on the adaptive degree. By default it is 2^15 for a recursion and 2^20 for multiscale.</summary>
     public int? MaxDegree { get; init; }
 
-    /// <summary>A cap on every rank. By default there is none, but cross interpolation stops at 1024.</summary>
+    /// <summary>A cap on every rank. Without one, cross interpolation gives up on a function that needs more than 1024, and
+    /// the other methods on one that needs more than 4096.</summary>
     public int? MaxRank { get; init; }
 
     /// <summary>A cap in bytes on the build's memory; by default, what the machine has.</summary>
     public long? MaxMemory { get; init; }
+
+    /// <summary>
+    /// After this time the build stops, and gives its best result so far with <see cref="StopReason.TimeLimit"/>.
+    /// Making sure of a result and checking it come on top. In a batch, each build has this time.
+    /// </summary>
+    public TimeSpan? TimeLimit { get; init; }
 
     /// <summary>Where to run; the CPU if null.</summary>
     public Device? Device { get; init; }
@@ -170,6 +177,11 @@ public sealed record BuildOptions
         if (MaxMemory < 1 << 20)
         {
             throw new QttInputException($"the memory cap must be at least 1 MiB, not {MaxMemory} bytes");
+        }
+
+        if (TimeLimit <= TimeSpan.Zero)
+        {
+            throw new QttInputException($"the time limit must be above zero, not {TimeLimit.Value.TotalSeconds} s");
         }
 
         if (Threads < 1)

@@ -7,6 +7,7 @@ internal sealed record Standard(double Tolerance, ErrorNorm Norm)
 {
     // The largest round-off is a few times its RMS value.
     private const double CrestOfNoise = 4;
+    private const double Room = 3;
 
     /// <summary>The RMS error over what is acceptable.</summary>
     public double Excess(MeasuredError error) =>
@@ -29,6 +30,13 @@ internal sealed record Standard(double Tolerance, ErrorNorm Norm)
         }
 
         return findings.LeftFeatures ? StopReason.UncheckedFeatures : StopReason.Converged;
+    }
+
+    /// <summary>A tolerance that a like result would meet, though its check draw other points.</summary>
+    public double ToleranceMet(Findings findings)
+    {
+        double atPoints = Norm == ErrorNorm.Max ? findings.Error.RelativeMax : 0;
+        return Room * Math.Max(Math.Max(findings.Error.RelativeRms, atPoints), findings.ToleranceAtFeatures);
     }
 
     private double PointLimit(MeasuredError error) => Precision.AcceptableAtPoints(Math.Max(Tolerance, error.Noise));

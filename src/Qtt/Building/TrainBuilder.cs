@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Qtt.Building;
 using Qtt.Inspection;
+using Qtt.Loaders;
 using Qtt.Planning;
 using Qtt.Rounding;
 
@@ -148,9 +149,7 @@ public static class TrainBuilder
         Stopwatch clock = Stopwatch.StartNew();
         options ??= new BuildOptions();
         options.Validate();
-        Problem problem = target.Pose(options.Givens, cancellation);
-        problem.RequireFinite();
-        BuildHistory history = await BuildRun.Run(problem, options, progress);
+        BuildHistory history = await new BuildRun(target, options, new ProgressFeed(progress), cancellation).Run();
         (TensorTrain train, BuildReport report) = history.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
         train = target.Grid is { IsFused: true } fused ? Rearrangement.To(train, fused) : train.WithGrid(target.Grid);

@@ -14,8 +14,14 @@ internal sealed record Trial(int Route, Device Device, double Tolerance)
     /// <summary>A rank cap for trials that could only better a converged result.</summary>
     public int? Ceiling { get; init; }
 
-    /// <summary>A rank cap that stands in for memory that was not there.</summary>
+    /// <summary>A low rank cap, for a build that cannot converge.</summary>
     public int? RankOfLastResort { get; init; }
+
+    /// <summary>The cap that keeps it from converging.</summary>
+    public StopReason CauseOfLastResort { get; init; } = StopReason.MaxMemory;
+
+    /// <summary>Whether it leaves the routes, and builds on the leading digits alone.</summary>
+    public bool IsCoarse { get; init; }
 
     /// <summary>Whether the build chose this card itself, and so may leave it again.</summary>
     public bool IsOnChosenCard { get; init; }
@@ -24,8 +30,8 @@ internal sealed record Trial(int Route, Device Device, double Tolerance)
 /// <summary>How a trial ended.</summary>
 internal abstract record Ending;
 
-/// <summary>It gave a train, which was checked.</summary>
-internal sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError Error, StopReason Stop) : Ending
+/// <summary>It gave a train, which is not checked yet.</summary>
+internal sealed record Draft(Recipe Recipe, TensorTrain Train) : Ending
 {
     public required string Device { get; init; }
 
@@ -35,7 +41,8 @@ internal sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError E
 
     public double? TruncationBound { get; init; }
 
-    public bool ReachedCap { get; init; }
+    /// <summary>The first cap that was reached.</summary>
+    public StopReason? Cap { get; init; }
 
     /// <summary>Whether the function itself was seen to need more than a cap allows.</summary>
     public bool IsHopeless { get; init; }
@@ -43,6 +50,18 @@ internal sealed record Attempt(Recipe Recipe, TensorTrain Train, MeasuredError E
     /// <summary>Whether the loss of some steps was only estimated.</summary>
     public bool WasSketched { get; init; }
 }
+
+/// <summary>It gave a train, which was checked.</summary>
+internal sealed record Attempt(Draft Draft, MeasuredError Error, StopReason Stop) : Ending
+{
+    public bool ReachedCap => Draft.Cap is not null;
+
+    /// <summary>A tolerance that it meets with room to spare.</summary>
+    public double ToleranceMet { get; init; } = double.PositiveInfinity;
+}
+
+/// <summary>Its function was seen to need a rank that no build could afford.</summary>
+internal sealed record OutOfReach : Ending;
 
 /// <summary>Its route came to a plan that has already had its turn.</summary>
 internal sealed record NothingNew : Ending;

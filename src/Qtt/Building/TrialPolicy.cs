@@ -1,3 +1,5 @@
+using Qtt.Loaders;
+
 namespace Qtt.Building;
 
 /// <summary>Chooses a build's next trial from how the last one ended. It runs nothing, and keeps no state.</summary>
@@ -9,6 +11,7 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
     // A miss by less than this factor, with no cap reached, is worth one more try with a tighter budget.
     private const double NearMiss = 1e4;
     private const double TightestTolerance = 1e-15;
+    private const double PoorError = 0.02;
 
     // When the ranks outgrow the memory, these give something to look at, quickly.
     public const int LowRank = 24;
@@ -20,19 +23,24 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
     public Trial? After(Trial last, Ending ending, bool hasResult) =>
         ending switch
         {
+            Attempt attempt when IsPoorAtCap(last, attempt) => ForLookingAt(last) with { IsCoarse = true },
             Attempt attempt when IsLast(last, attempt) => null,
             Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss)),
             OutOfMemory => hasResult ? null : AtLowerRank(last),
+            OutOfReach => hasResult ? null : ForLookingAt(last),
             OutgrewCpu grown => last with { Device = grown.Card, IsOnChosenCard = true },
             CardFailure => last with { Device = Device.Cpu, IsOnChosenCard = false },
             _ => NextRoute(last),
         };
 
+    private static Trial ForLookingAt(Trial last) =>
+        last with { RankOfLastResort = RankOutlook.RankOfHopelessFunction, CauseOfLastResort = StopReason.MaxRank };
+
     private static Trial? AtLowerRank(Trial last) =>
         last.RankOfLastResort switch
         {
             null => last with { RankOfLastResort = LowRank },
-            LowRank => last with { RankOfLastResort = LowestRank },
+            > LowestRank => last with { RankOfLastResort = LowestRank },
             _ => null,
         };
 
@@ -41,9 +49,16 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
         miss.Stop == StopReason.Converged
             ? last with
             {
-                Ceiling = last.Ceiling ?? (2 * miss.Train.MaxRank) + 32,
+                Ceiling = last.Ceiling ?? (2 * miss.Draft.Train.MaxRank) + 32,
             }
             : last;
+
+    /// <summary>Cut short, interpolation can be far worse than the best train of its rank, and even than zero.</summary>
+    private bool IsPoorAtCap(Trial last, Attempt attempt) =>
+        routeCount > 1
+        && !last.IsCoarse
+        && attempt is { Stop: StopReason.MaxRank, Error.RelativeRms: > PoorError }
+        && IsLast(last, attempt);
 
     private bool IsLast(Trial last, Attempt attempt)
     {
@@ -53,7 +68,7 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
         // No route gets more features checked, more memory or a lower rank.
         return isGood
             || attempt.Stop == StopReason.UncheckedFeatures
-            || attempt.IsHopeless
+            || attempt.Draft.IsHopeless
             || last.RankOfLastResort is not null;
     }
 
@@ -81,7 +96,7 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
         }
 
         // A retry does not sketch, which alone may mend a miss of any size.
-        return miss.WasSketched ? retry : null;
+        return miss.Draft.WasSketched ? retry : null;
     }
 
     private Trial? NextRoute(Trial last) =>

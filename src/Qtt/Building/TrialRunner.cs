@@ -4,27 +4,59 @@ using Qtt.Inspection;
 using Qtt.Loaders;
 using Qtt.Planning;
 using Qtt.Rounding;
+using Qtt.Trains;
 
 namespace Qtt.Building;
 
 /// <summary>Runs trials, checks their results, and counts what they cost.</summary>
-internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgress<BuildProgress>? progress)
+internal sealed class TrialRunner(Problem problem, BuildOptions options, ProgressFeed feed, BuildCosts costs)
 {
     // A series of a higher degree is too slow for a trial that could only better a converged result.
     private const int CeilingOfDegree = 512;
 
     private readonly Lazy<Recipe>[] routes = Routes.For(problem, options.LoadSettings);
     private readonly Dictionary<string, int> plansTried = [];
+    private readonly RankOutlook outlook = new(problem.Whole, options.LoadSettings);
+    private double? rankNeeded;
 
     public int RouteCount => routes.Length;
 
-    public BuildCosts Costs { get; } = new();
+    /// <summary>The latest train for the whole function, until it has been checked.</summary>
+    public Draft? Draft { get; private set; }
+
+    /// <summary>About the rank that the function needs, if that was seen to be above a cap.</summary>
+    public double? RankBeyondCap => rankNeeded ?? outlook.BeyondCap;
 
     public async Task<Ending> Run(Trial trial)
     {
+        Ending ending = await Load(trial);
+        if (ending is not Draft draft)
+        {
+            Draft = null;
+            return ending;
+        }
+
+        Attempt attempt = Check(draft);
+        bool mayTryOthers = trial is { RankOfLastResort: null, Ceiling: null } && trial.Route + 1 < RouteCount;
+        if (mayTryOthers && attempt.Stop == StopReason.MaxRank && !draft.IsHopeless)
+        {
+            int cap = options.MaxRank ?? CrossInterpolation.DefaultMaxRank;
+            bool isHopeless = outlook.Exceeds(cap, RankOutlook.WidestBond(draft.Train.Ranks.Append(1)));
+            attempt = attempt with { Draft = draft with { IsHopeless = isHopeless } };
+        }
+
+        // A looser tolerance would not lead to a coarse train.
+        Draft = null;
+        return trial.IsCoarse ? attempt with { ToleranceMet = double.PositiveInfinity } : attempt;
+    }
+
+    /// <summary>Builds, without a check.</summary>
+    public async Task<Ending> Load(Trial trial)
+    {
         try
         {
-            return await Run(trial, routes[trial.Route].Value);
+            Recipe recipe = trial.IsCoarse ? Routes.Coarse(problem, options.LoadSettings) : routes[trial.Route].Value;
+            return trial.IsCoarse || IsNew(trial, recipe) ? await Load(trial, recipe) : new NothingNew();
         }
         catch (MethodRefusedException reason)
         {
@@ -38,46 +70,40 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         {
             return new OutOfMemory(routes[trial.Route].Value.Method);
         }
+        catch (OutOfReachException)
+        {
+            return new OutOfReach();
+        }
     }
 
-    private async Task<Ending> Run(Trial trial, Recipe recipe)
+    public Attempt Check(Draft draft)
     {
-        // The routes overlap. A loader alone is the same plan whatever the reason given.
-        string plan = recipe.Parts.Count == 0 ? recipe.Method : recipe.ToString();
-        if (plansTried.TryGetValue(plan, out int route) && route != trial.Route)
+        if (feed.IsDue)
         {
-            return new NothingNew();
-        }
-
-        plansTried[plan] = trial.Route;
-        (LoadContext context, TensorTrain? train, double? bound) = await Load(trial, recipe);
-        if (train is null)
-        {
-            return new OutgrewCpu(context.WantedCard!);
+            feed.Report("check", 1, 0, draft.Train.Ranks);
         }
 
         long start = Stopwatch.GetTimestamp();
-        Findings findings = ErrorCheck.Measure(
-            problem.Whole,
-            train,
-            options.Acceptable,
-            options.Seed,
-            options.Limits.Threads
-        );
-        Costs.Checking += Stopwatch.GetElapsedTime(start);
-        problem.Suspects.Add(findings.Worst);
-
-        StopReason? cap = trial.RankOfLastResort is null ? context.Limit : StopReason.MaxMemory;
-        return new Attempt(recipe, train, findings.Error, options.Standard.Verdict(findings, cap))
+        try
         {
-            ReachedCap = cap is not null,
-            IsHopeless = context.IsHopeless,
-            Device = trial.Device.Name,
-            Degree = context.Degree,
-            Patches = context.Patches,
-            TruncationBound = bound,
-            WasSketched = context.Engine.HasSketched,
-        };
+            Findings findings = ErrorCheck.Measure(problem.Whole, draft.Train, options.Acceptable, options.Seed, options.Limits.Threads);
+            problem.Suspects.Add(findings.Worst);
+            return new Attempt(draft, findings.Error, options.Standard.Verdict(findings, draft.Cap))
+            {
+                ToleranceMet = options.Standard.ToleranceMet(findings),
+            };
+        }
+        finally
+        {
+            costs.Checking += Stopwatch.GetElapsedTime(start);
+        }
+    }
+
+    /// <summary>The routes overlap. A loader alone is the same plan whatever the reason given.</summary>
+    private bool IsNew(Trial trial, Recipe recipe)
+    {
+        string plan = recipe.Parts.Count == 0 ? recipe.Method : recipe.ToString();
+        return plansTried.TryAdd(plan, trial.Route) || plansTried[plan] == trial.Route;
     }
 
     private LoadSettings SettingsOf(Trial trial)
@@ -97,8 +123,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
             };
     }
 
-    /// <summary>There is no train if the work was abandoned for a card.</summary>
-    private async Task<(LoadContext Context, TensorTrain? Train, double? Bound)> Load(Trial trial, Recipe recipe)
+    private async Task<Ending> Load(Trial trial, Recipe recipe)
     {
         using TrainEngine engine = new(
             options.Shared is null ? trial.Device : Device.Cpu,
@@ -109,11 +134,17 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
             Method = options.Rounding,
             MaySketch = !trial.IsRetry,
         };
-        LoadContext context = new(engine, SettingsOf(trial), progress)
+        LoadContext context = new(engine, SettingsOf(trial), feed)
         {
             Device = trial.Device,
             Shared = options.Shared,
+            Outlook = trial is { RankOfLastResort: null, Ceiling: null } ? outlook : null,
+            KeepDraft = options.TimeLimit is null ? null : Keep,
         };
+        void Keep(BalancedTrain train) =>
+            Draft = new Draft(recipe, new TensorTrain(train, problem.Grid)) { Device = trial.Device.Name };
+
+        feed.Error = null;
         if (recipe.Methods == Recipe.Exact)
         {
             context.RequireOwnDevice();
@@ -123,17 +154,33 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, IProgre
         try
         {
             Built built = await recipe.BuildOn(problem.Whole, context, new Budget(0, trial.Tolerance));
-            return (context, context.IsAbandoned ? null : Download(recipe, built), built.Bound);
+            if (context.WantedCard is { } card)
+            {
+                return new OutgrewCpu(card);
+            }
+
+            Draft = new Draft(recipe, Download(recipe, built))
+            {
+                Cap = trial.RankOfLastResort is null ? context.Limit : trial.CauseOfLastResort,
+                IsHopeless = context.IsHopeless,
+                Device = trial.Device.Name,
+                Degree = context.Degree,
+                Patches = context.Patches,
+                TruncationBound = built.Bound,
+                WasSketched = engine.HasSketched,
+            };
+            return Draft;
         }
         catch (Exception failure) when (context.IsAbandoned && failure is not OperationCanceledException)
         {
             // What goes wrong while abandoned work winds down says nothing of the function.
-            return (context, null, null);
+            return new OutgrewCpu(context.WantedCard!);
         }
         finally
         {
-            Costs.Device += engine.Workspace.Stats;
-            Costs.Evaluations += context.Evaluations + problem.Evaluations - evaluationsBefore;
+            rankNeeded ??= context.RankNeeded;
+            costs.Device += engine.Workspace.Stats;
+            costs.Evaluations += context.Evaluations + problem.Evaluations - evaluationsBefore;
         }
     }
 

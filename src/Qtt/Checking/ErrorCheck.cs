@@ -9,7 +9,11 @@ namespace Qtt.Checking;
 /// <param name="Worst">The digits of the worst point.</param>
 /// <param name="MissedFeature">Whether a narrow feature lacks half the digits that were asked for.</param>
 /// <param name="LeftFeatures">Whether the function has more features than could be checked.</param>
-internal sealed record Findings(MeasuredError Error, int[] Worst, bool MissedFeature, bool LeftFeatures);
+internal sealed record Findings(MeasuredError Error, int[] Worst, bool MissedFeature, bool LeftFeatures)
+{
+    /// <summary>The tightest tolerance at which no feature counts as missed.</summary>
+    public double ToleranceAtFeatures { get; init; }
+}
 
 /// <summary>
 /// Measures a train against its function: at every point of a small grid; and on a larger one at a sample, and by a
@@ -52,8 +56,12 @@ internal static class ErrorCheck
             WorstAt = function.Grid.PointOf(worst),
             Noise = pilot.Noise,
         };
-        bool missed = tally.WorstAtFeature > Math.Sqrt(10 * Math.Max(acceptable, pilot.Noise)) * tally.Size;
-        return new Findings(error, worst, missed, LeftFeatures: !exhaustive && !function.Landmarks.IsComplete);
+        double atFeatures = tally.WorstAtFeature == 0 ? 0 : Math.Pow(tally.WorstAtFeature / tally.Size, 2) / 10;
+        bool missed = atFeatures > Math.Max(acceptable, pilot.Noise);
+        return new Findings(error, worst, missed, LeftFeatures: !exhaustive && !function.Landmarks.IsComplete)
+        {
+            ToleranceAtFeatures = atFeatures,
+        };
     }
 
     private static Comparison CompareWhole(

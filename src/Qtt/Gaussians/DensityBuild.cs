@@ -24,6 +24,9 @@ internal sealed class DensityBuild(
     private const int MostSitesForSecondRoute = 100;
     private const double WideMiss = 100;
 
+    // For something to show when the time is up.
+    private const double HastyTolerance = 0.01;
+
     // The L1 error is itself sampled, so a result should leave it this much room; a retry aims lower still.
     private const double Comfortable = 0.7;
     private const double AimOfRetry = 0.3;
@@ -39,13 +42,18 @@ internal sealed class DensityBuild(
     private readonly WideNumber peak = WideNumber.Exp(model.LogPeak);
     private readonly List<string> remarks = options.Remark is null ? [] : [options.Remark];
     private readonly BuildCosts costs = new();
+    private readonly ProgressFeed feed = new(progress);
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+
+    /// <summary>Null if there is no limit.</summary>
+    private TimeSpan? TimeLeft =>
+        options.TimeLimit is TimeSpan limit ? TimeSpan.FromTicks(Math.Max(1, (limit - clock.Elapsed).Ticks)) : null;
 
     private bool HasSecondRoute => grid.SiteCount <= MostSitesForSecondRoute;
 
     /// <summary>The grid is unfused.</summary>
     public BuildResult Run()
     {
-        Stopwatch clock = Stopwatch.StartNew();
         List<BuildResult> tries = [.. Tightening(Route())];
 
         // The direct method is accurate beside the density's peak, which a coarse grid may miss altogether.
@@ -167,7 +175,7 @@ internal sealed class DensityBuild(
         {
             try
             {
-                return Swept(device, tolerance, rank);
+                return InTime(device, tolerance, rank);
             }
             catch (MemoryLimitException)
             {
@@ -180,17 +188,30 @@ internal sealed class DensityBuild(
         );
     }
 
-    private BuildResult Swept(Device device, double tolerance, int? rankOfLastResort)
+    private BuildResult InTime(Device device, double tolerance, int? rankOfLastResort)
     {
-        using TrainEngine engine = new(device, options.Limits, cancellation);
+        using Deadline deadline = new(TimeLeft, cancellation);
+        try
+        {
+            return Swept(device, tolerance, rankOfLastResort, StopReason.MaxMemory, deadline.Token);
+        }
+        catch (OperationCanceledException) when (deadline.HasPassed)
+        {
+            return Swept(device, Math.Max(tolerance, HastyTolerance), TrialPolicy.LowRank, StopReason.TimeLimit, cancellation);
+        }
+    }
+
+    private BuildResult Swept(Device device, double tolerance, int? rankOfLastResort, StopReason cause, CancellationToken token)
+    {
+        using TrainEngine engine = new(device, options.Limits, token);
         int maxRank = Math.Min(rankOfLastResort ?? int.MaxValue, options.MaxRank ?? int.MaxValue);
         LoadSettings settings = options.LoadSettings with { MaxRank = maxRank };
-        LoadContext context = new(engine, settings, progress);
+        LoadContext context = new(engine, settings, feed);
         TensorTrain train = new(NormalSweep.Build(context, model, grid, tolerance, peak), grid);
         costs.Device += engine.Workspace.Stats;
         costs.Evaluations += context.Evaluations;
         MeasuredError error = Measured(train);
-        StopReason? cap = rankOfLastResort is null ? context.Limit : StopReason.MaxMemory;
+        StopReason? cap = rankOfLastResort is null ? context.Limit : cause;
         BuildReport report = new()
         {
             Method = NormalSweep.Name,
@@ -217,6 +238,7 @@ internal sealed class DensityBuild(
             Method = method,
             Pivots = [.. options.Pivots, [.. mean]],
             Remark = null,
+            TimeLimit = TimeLeft,
         };
         string formula = DensityFormula.Of(model, fits ? model.LogPeak : 0);
         BuildResult built = TrainBuilder.Build(formula, grid, fromPeak, progress, cancellation);
@@ -253,7 +275,7 @@ internal sealed class DensityBuild(
         MeasuredError error = report.Error;
         StopReason own = report.StopReason;
         bool isCap =
-            own is StopReason.MaxRank or StopReason.MaxMemory or StopReason.MaxDegree or StopReason.FixedDegree;
+            own is StopReason.MaxRank or StopReason.MaxMemory or StopReason.MaxDegree or StopReason.FixedDegree or StopReason.TimeLimit;
         MeasuredError larger = error with { RelativeRms = Math.Max(error.RelativeRms, error.RelativeL1 ?? 0) };
         Findings findings = new(larger, [], own == StopReason.MissedFeature, own == StopReason.UncheckedFeatures);
         StopReason stop = options.Standard.Verdict(findings, isCap ? own : null);
@@ -271,7 +293,7 @@ internal sealed class DensityBuild(
             Converged = stop == StopReason.Converged,
             Pointwise = options.Standard.IsPointwise(error),
             StopReason = stop,
-            Advice = Advice.For(stop, isCap, error, report.Method, grid, options),
+            Advice = new Advice(options, report.Method, error) { ToleranceMet = options.Standard.ToleranceMet(findings) }.For(stop, isCap),
             DeviceStats = costs.Device,
         };
     }

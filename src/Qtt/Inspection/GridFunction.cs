@@ -47,7 +47,19 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
     /// <summary>The largest value over the RMS value, from the same points.</summary>
     public double Crest => Rms > 0 ? Pilot.Peak / Rms : 1;
 
-    /// <summary>The digits of the one of those points at which it is largest.</summary>
+    /// <summary>The largest size at those points, at the function's features and at the foremost round points.</summary>
+    public double Peak
+    {
+        get
+        {
+            int[] digits = [.. Landmarks.AtFeatures(new Random(0)), .. RoundPoints.Foremost(Grid).SelectMany(point => point)];
+            return Evaluate(digits, mustBeFinite: false).Where(double.IsFinite).Append(Pilot.Peak).Max(Math.Abs);
+        }
+    }
+
+    public bool IsWhole => this == problem.Whole;
+
+    /// <summary>The digits of the one of the pilot's points at which it is largest.</summary>
     public int[] LargestPilot => Pilot.Largest;
 
     /// <summary>The RMS value of its own round-off, away from the places where that is far larger.</summary>
@@ -60,7 +72,7 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
     public RangeBounds Range => range ??= FindRange();
 
     /// <summary>For the whole function, the digits of the points at which earlier attempts were worst.</summary>
-    public IEnumerable<int[]> Suspects => this == problem.Whole ? problem.Suspects : [];
+    public IEnumerable<int[]> Suspects => IsWhole ? problem.Suspects : [];
 
     public Landmarks Landmarks => landmarks ??= new Landmarks(problem, this);
 

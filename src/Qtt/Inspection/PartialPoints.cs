@@ -112,6 +112,29 @@ internal sealed class PartialPoints
         return sets;
     }
 
+    /// <summary>That set at one bond, for points given one after another.</summary>
+    public HostMatrix At(int bond, int[] digits, bool leftward)
+    {
+        int sites = grid.SiteCount;
+        int[] rows = new int[digits.Length / sites];
+        HostMatrix set = Rows(Empty, rows);
+        for (int step = 0; step < (leftward ? sites - bond : bond); step++)
+        {
+            int site = leftward ? sites - 1 - step : step;
+            for (int point = 0; point < rows.Length; point++)
+            {
+                int digit = digits[(point * sites) + site];
+                rows[point] = (digit * rows.Length) + point;
+                set[point, columnOfSite[site]] += inputs.Length == 0 ? digit * placeValues[site] : 0;
+            }
+
+            // Only stored trains need every branch.
+            set = inputs.Length == 0 ? set : Rows(Extend(set, site, leftward), rows);
+        }
+
+        return set;
+    }
+
     /// <summary>
     /// The values, row by row, for two sets that meet at the bond before a site. Either may be the prefixes.
     /// </summary>

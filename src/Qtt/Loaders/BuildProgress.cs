@@ -15,7 +15,8 @@ public sealed class BuildProgress
 
     /// <summary>
     /// The method at work: <c>clenshaw</c>, <c>patched</c>, <c>direct</c>, <c>multiscale</c>, <c>piecewise</c>,
-    /// <c>additive</c>, <c>gaussian</c>, <c>cross</c> or <c>product</c>.
+    /// <c>additive</c>, <c>gaussian</c>, <c>cross</c> or <c>product</c>. A long build also reports
+    /// <c>rounding</c> and <c>check</c>.
     /// </summary>
     public string Stage { get; }
 
@@ -25,6 +26,16 @@ public sealed class BuildProgress
     /// <summary>The steps that the stage has in all; 0 if that is not known.</summary>
     public int Steps { get; }
 
-    /// <summary>The rank at each bond of this step's train: Y(k) for Clenshaw, P(k) for direct evaluation.</summary>
+    /// <summary>The rank at each bond of this step's train: Y(k) for Clenshaw, P(k) for direct evaluation. Within a
+    /// long sweep, those of the bonds passed so far.</summary>
     public ImmutableArray<int> Ranks { get; }
+
+    /// <summary>
+    /// The relative RMS error so far: sampled after a sweep of cross interpolation, and else what the truncations have
+    /// discarded. It is an estimate that the check may overturn; null if there is none yet.
+    /// </summary>
+    public double? Error { get; internal init; }
+
+    /// <summary>The time since the build began.</summary>
+    public TimeSpan Elapsed { get; internal init; }
 }

@@ -13,8 +13,9 @@ namespace Qtt.Loaders;
 internal sealed class CrossInterpolation(LoadContext context, GridFunction function)
 {
     /// <summary>Without a cap, a function with no structure would fill the memory, slowly.</summary>
-    public const int DefaultMaxRank = 1024;
+    public const int DefaultMaxRank = RankScout.FarthestSight;
 
+    private const string Name = "cross";
     private const int MaxSweeps = 60;
 
     // Sweeps in a row that fail to halve the error while the ranks, or the hope of more digits, are exhausted.
@@ -33,6 +34,9 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private const double HighestNoise = 1e-10;
     private const double HighestLocalNoise = 1e-7;
 
+    // From this rank on, each further sweep costs more than finding out where it would lead.
+    private const int RankWorthALook = 128;
+
     private readonly PivotSearch search = new(
         function,
         context.Settings.PointFactor > 0,
@@ -40,7 +44,13 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     );
     private readonly CrossSweeper sweeper = new(context, function);
     private double leastError = double.PositiveInfinity;
+    private (BalancedTrain Train, double Error)? best;
     private int stalls;
+    private int maxRank = context.Settings.MaxRank ?? DefaultMaxRank;
+
+    // Whether no rank within the cap reaches the RMS error, or every point; null until that has been looked into.
+    private bool? isHopeless;
+    private bool? arePointsHopeless;
 
     // The function's round-off: its usual one, or that of the worst points, if it explains their errors.
     private double noise = function.Noise;
@@ -50,6 +60,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
 
     public static Built Build(LoadContext context, GridFunction function, Budget budget)
     {
+        context.Follow(Name);
         CrossInterpolation cross = new(context, function);
         (BalancedTrain train, double toDrop) = cross.Interpolate(budget);
 
@@ -71,7 +82,8 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
         {
             long evaluationsBefore = function.Evaluations;
             Aim aim = AimFor(budget, rms);
-            (Core[] cores, bool capped) = Sweep(sweep, global, Budget.ShareOfWork * aim.Pointwise * tightening);
+            double threshold = Math.Max(Budget.ShareOfWork * aim.Pointwise * tightening, NoiseInLu * noise);
+            (Core[] cores, bool capped) = sweeper.Run(leftward: sweep % 2 == 1, global, new Cut(threshold, RoundOff, maxRank));
 
             int ranks = cores.Sum(core => core.RightRank);
             bool growing = ranks > 1.3 * ranksBefore && !capped;
@@ -79,6 +91,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             ranksBefore = ranks;
             if (growing && sweep < 2)
             {
+                context.Report(Name, sweep + 1, 0, cores.Select(core => core.RightRank));
                 continue;
             }
 
@@ -89,15 +102,28 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             Misfit misfit = Test(train, aim, function.Evaluations - evaluationsBefore, growing);
             bool noisy = misfit.Largest <= Math.Max(HighestNoise * sweeper.Size, 100 * noise);
             CountStalls(misfit.Largest, exhausted: capped || noisy);
-            if ((misfit.IsSmall && !growing) || stalls == MaxStalls || sweep == MaxSweeps)
+            Publish(train, sweep, misfit.Rms / rms);
+
+            // At a high rank a sweep too many costs more than all before it.
+            bool isLarge = cores.Any(core => core.RightRank >= RankWorthALook);
+            bool isDone = misfit.IsSmall && (!growing || isLarge);
+            bool isStuck = !isDone && !noisy && (isLarge || capped) && IsStuck(cores, capped, misfit, aim, rms);
+            if (isDone || isStuck || stalls == MaxStalls || sweep == MaxSweeps)
             {
-                if (capped && !misfit.IsSmall)
+                if (isHopeless == true && function.IsWhole)
+                {
+                    context.GiveUp(StopReason.MaxRank);
+                }
+                else if ((capped || isStuck) && !misfit.IsSmall)
                 {
                     context.Reached(StopReason.MaxRank);
                 }
 
                 shareUsed = misfit.IsSmall && !noisy ? aim.ShareUsedBy(misfit) : 0;
-                return (train, noisy ? misfit.Rms : 0);
+                
+                // At a cap, a sweep can be far worse than one before it.
+                bool wasBetter = (capped || isStuck) && misfit.Rms > aim.Rms && misfit.Rms / rms > 1.5 * best?.Error;
+                return (wasBetter ? best!.Value.Train : train, noisy ? misfit.Rms : 0);
             }
 
             noise = Math.Max(noise, NoiseAtWorst(misfit));
@@ -119,12 +145,53 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
         return new Aim(allowed, allowed * concentration);
     }
 
-    private (Core[] Cores, bool Capped) Sweep(int sweep, List<int[]> global, double threshold)
+    private void Publish(BalancedTrain train, int sweep, double error)
     {
-        Cut cut = new(Math.Max(threshold, NoiseInLu * noise), RoundOff, context.Settings.MaxRank ?? DefaultMaxRank);
-        (Core[] cores, bool capped) = sweeper.Run(leftward: sweep % 2 == 1, global, cut);
-        context.Report("cross", sweep + 1, 0, cores.Select(core => core.RightRank));
-        return (cores, capped);
+        if (!(error > best?.Error))
+        {
+            best = (train, error);
+        }
+
+        if (function.IsWhole)
+        {
+            context.KeepDraft?.Invoke(best!.Value.Train);
+        }
+
+        context.Feed.Error = error;
+        context.Report(Name, sweep + 1, 0, train.Cores.Select(core => core.RightRank));
+    }
+
+    /// <summary>
+    /// Whether more sweeps are of no use. Where the cap cannot suffice, the ranks stay as they are unless the caller set
+    /// it, and the sweeps go on only while each halves the error.
+    /// </summary>
+    private bool IsStuck(Core[] cores, bool capped, Misfit misfit, Aim aim, double rms)
+    {
+        int cap = context.Settings.MaxRank ?? DefaultMaxRank;
+        int bond = RankOutlook.WidestBond(cores.Select(core => core.RightRank));
+        bool Exceeds(double allowed, bool inMean)
+        {
+            RankScout scout = new(function, allowed, inMean, Math.Min(cap, RankScout.FarthestSight), context.Settings.Limits);
+            double rank = cap <= RankScout.FarthestSight ? scout.Near(bond) : 0;
+            context.RankNeeded = inMean && rank > cap && function.IsWhole ? rank : context.RankNeeded;
+            return rank > cap;
+        }
+
+        double least = Math.Max(Precision.Acceptable(0) * rms, noise);
+        if (misfit.Rms <= aim.Rms / 2)
+        {
+            return arePointsHopeless ??= Exceeds(ToleratedCrest * Math.Max(aim.Pointwise, least), inMean: false);
+        }
+
+        double acceptable = Math.Max(least, function.IsWhole ? context.Settings.Tolerance * rms : aim.Rms);
+        isHopeless ??= Exceeds(RankOutlook.Margin * Math.Max(acceptable, aim.Rms), inMean: true);
+        if (isHopeless == true && context.Settings.MaxRank is null)
+        {
+            maxRank = RankWorthALook;
+        }
+
+        bool isFarAtCap = capped && misfit.Rms > ToleratedCrest * acceptable && cap > RankWorthALook;
+        return stalls > 0 && capped && (isFarAtCap || (isHopeless == true && cap > RankWorthALook));
     }
 
     private double RmsOf(BalancedTrain train)

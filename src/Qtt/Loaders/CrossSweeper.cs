@@ -55,6 +55,7 @@ internal sealed class CrossSweeper(LoadContext context, GridFunction function)
                 (basis, Outcome outcome) = ChoosePivots(rows, columns, bond, cut);
                 Size = Math.Max(Size, outcome.Norm);
                 capped |= cut.WasCapped(outcome);
+                context.Engine.Watch?.Invoke(step, sites, outcome);
             }
 
             int mode = function.Grid.ModeSizes[site];

@@ -1,14 +1,28 @@
 using Qtt.Devices;
 using Qtt.Devices.Jobs;
 using Qtt.Rounding;
+using Qtt.Trains;
 
 namespace Qtt.Loaders;
 
 /// <summary>What the loaders of one attempt share: the device, the options, and the record of what happened.</summary>
-internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IProgress<BuildProgress>? progress)
+internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, ProgressFeed feed)
 {
     // A loader's worst error is seldom more than so many times the RMS error that it was allowed.
     private const double UsualCrestOfError = 20;
+
+    // A product this wide is as much work as a train of the rank that is worth a look ahead.
+    private const int WidthWorthALook = 16 * RankOutlook.RankWorthALook;
+
+    private const string Rounding = "rounding";
+
+    /// <summary>For the whole function; null if the attempt is to go on whatever the ranks.</summary>
+    public RankOutlook? Outlook { get; init; }
+
+    /// <summary>Takes a train that stands for the whole function, in case the time runs out.</summary>
+    public Action<BalancedTrain>? KeepDraft { get; init; }
+
+    public ProgressFeed Feed => feed;
 
     /// <summary>The device, if the build may move to a card.</summary>
     public Device? Device { get; init; }
@@ -40,6 +54,9 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     public int Degree { get; private set; }
 
     public int Patches { get; set; }
+
+    /// <summary>About the rank that the whole function needs, if a loader saw that to be above its cap.</summary>
+    public double? RankNeeded { get; set; }
 
     /// <summary>The evaluations of functions of one argument. Those on a grid are counted by the problem.</summary>
     public long Evaluations { get; set; }
@@ -119,14 +136,54 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     /// <summary>A rounding inside a recursion.</summary>
     public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null)
     {
+        LookAhead(terms, RankOutlook.RankWorthALook);
+        Follow(Rounding);
         Rounded rounded = Noted(engine.Round(terms, TruncationOf(budget), guess: guess));
         ConsiderCard(new RankDemand(settings.Threads, rounded.Train.MaxRank));
         return rounded;
     }
 
     /// <summary>A part's last rounding, which also drops the noise that the work before it has left.</summary>
-    public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0) =>
-        Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));
+    public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0)
+    {
+        LookAhead(terms, rankWorthALook: int.MaxValue);
+        Follow(Rounding);
+        return Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));
+    }
+
+    /// <summary>Ends the attempt if the function needs too high a rank around a bond.</summary>
+    public void RequireWithinReach(int bond)
+    {
+        if (Outlook?.IsOutOfReach(bond) == true)
+        {
+            throw new OutOfReachException();
+        }
+    }
+
+    /// <summary>Reports from within the sweeps that follow, when they take long.</summary>
+    public void Follow(string stage)
+    {
+        if (!feed.IsObserved)
+        {
+            return;
+        }
+
+        // An error that was sampled, or summed over steps, says more than one sweep's.
+        bool keepsError = stage == "cross" || (stage == Rounding && feed.Error is not null);
+        List<int> ranks = [];
+        double lost = 0;
+        engine.Watch = (step, sites, outcome) =>
+        {
+            ranks.RemoveRange(Math.Min(step, ranks.Count), ranks.Count - Math.Min(step, ranks.Count));
+            ranks.Add(outcome.Rank);
+            lost = double.Hypot(step == 0 ? 0 : lost, outcome.Discarded / outcome.Norm);
+            if (feed.IsDue)
+            {
+                feed.Error = keepsError ? feed.Error : lost;
+                feed.Report(stage, step + 1, sites, ranks);
+            }
+        };
+    }
 
     public Truncation Last(Budget budget, double noise = 0)
     {
@@ -146,13 +203,20 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
     }
 
     public void Report(string stage, int step, int steps, IEnumerable<int> rightRanks) =>
-        progress?.Report(new BuildProgress(stage, step, steps, [.. rightRanks.SkipLast(1)]));
+        feed.Report(stage, step, steps, rightRanks.SkipLast(1));
 
-    public void Report(string stage, int step, int steps, DeviceTrain train)
+    public void Report(string stage, int step, int steps, DeviceTrain train) =>
+        Report(stage, step, steps, train.Cores.Select(core => core.RightRank));
+
+    private void LookAhead(ReadOnlySpan<Term> terms, int rankWorthALook)
     {
-        if (progress is not null)
+        foreach (Term term in terms)
         {
-            Report(stage, step, steps, train.Cores.Select(core => core.RightRank));
+            long width = term.Factor is null ? 0 : (long)term.Train.MaxRank * term.Factor.MaxRank;
+            if (term.Train.MaxRank >= rankWorthALook || width >= WidthWorthALook)
+            {
+                RequireWithinReach(RankOutlook.WidestBond(term.Train.Cores.Select(core => core.RightRank)));
+            }
         }
     }
 
@@ -174,6 +238,6 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, IPr
             }
         }
 
-        return new JobWatch(Advanced, isAlone && progress is not null);
+        return new JobWatch(Advanced, isAlone && feed.IsObserved);
     }
 }

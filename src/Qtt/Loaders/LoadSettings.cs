@@ -1,3 +1,4 @@
+using Qtt.Devices;
 using Qtt.Fitting;
 
 namespace Qtt.Loaders;
@@ -19,6 +20,8 @@ internal sealed record LoadSettings(BuildMethod Method, double Tolerance, Series
     public bool IsOnCard { get; init; }
 
     public int Threads { get; init; } = 1;
+
+    public WorkspaceLimits Limits => new(Threads, Bytes);
 
     public int Seed { get; init; }
 

@@ -28,6 +28,12 @@ internal static class Multiscale
         double allowed = context.Tightest(absolute.Absolute);
         long before = profile.Evaluations;
         RidgeLevels levels = Plan(context, profile, sum, ShareOfInterpolation * allowed);
+        if (levels.BondAbove(RankOutlook.HighestUnasked) is int bond)
+        {
+            context.RequireWithinReach(bond);
+        }
+
+        context.Follow("multiscale");
         using DeviceTrain train = new MultiscaleSweep(context, sum, levels).Run(ShareOfSweep * allowed, absolute.Crest);
 
         // Every bond sees all of the noise, but dropping it must not cost more than a check would forgive.

@@ -20,7 +20,6 @@ internal sealed class Piecewise
     // Beyond either a result is only for looking at, so it should come quickly.
     private const int DefaultMaxRank = 2048;
     private const double LargestWork = 4e10;
-    private const int RankOfHopelessFunction = 64;
 
     // Of the largest value. A function that lives in a corner is zero at every sample, but its train must not be.
     private const double LeastRms = 1e-60;
@@ -71,6 +70,7 @@ internal sealed class Piecewise
         context.Evaluations += profile.Evaluations - before;
         context.UsedDegree(CellTree.Degree, resolved: true);
 
+        context.Follow(Name);
         using DeviceTrain train = new Piecewise(context, sum, levels, rms).Compress(ShareOfSweep * allowed, noise);
         Rounded rounded = context.Finish([new Term(1, train)], budget, Budget.NoiseToDrop(noise, train.Sites));
         context.Report(Name, 1, 1, rounded.Train);
@@ -104,6 +104,12 @@ internal sealed class Piecewise
         int? wanted = context.Settings.MaxRank;
         double affordable = Math.Min(DefaultMaxRank, Math.Sqrt(LargestWork / levels.Max(level => level.Chances.Count)));
         int maxRank = (int)(wanted is int rank ? Math.Min(int.MaxValue, (2.0 * rank) + CellTree.Length) : affordable);
+        int widest = levels.Index().MaxBy(level => level.Item.Chances.Count).Index + 1;
+        if (OpenAt(widest) > RankOutlook.HighestUnasked)
+        {
+            context.RequireWithinReach(widest);
+        }
+
         (DeviceTrain train, bool capped) = Compress(allowed, noise, maxRank, givesUp: wanted is null);
         if (!capped)
         {
@@ -117,7 +123,7 @@ internal sealed class Piecewise
         }
 
         train.Dispose();
-        return Compress(allowed, noise, RankOfHopelessFunction, givesUp: false).Train;
+        return Compress(allowed, noise, RankOutlook.RankOfHopelessFunction, givesUp: false).Train;
     }
 
     private (DeviceTrain Train, bool Capped) Compress(double allowed, double noise, int maxRank, bool givesUp)

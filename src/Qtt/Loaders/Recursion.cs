@@ -24,6 +24,9 @@ internal sealed class Recursion(
     private double bound;
     private double noise;
 
+    // About the result's RMS value.
+    private double scale;
+
     /// <summary>
     /// Gives the summand of each degree in place of coefficient × start. The recursion disposes of it.
     /// </summary>
@@ -49,6 +52,7 @@ internal sealed class Recursion(
     public Built Run(double allowed, Budget budget)
     {
         double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
+        scale = allowed / context.Settings.Tolerance;
         bool direct = context.Settings.Method == BuildMethod.Direct && Summand is null;
         return direct ? Direct(each, budget) : Clenshaw(each, budget);
     }
@@ -141,6 +145,7 @@ internal sealed class Recursion(
         Rounded rounded = context.Round([.. terms], budget, guess);
         bound += rounded.Discarded.Times(gain).ToDouble();
         noise = double.Hypot(noise, rounded.Noise * gain);
+        context.Feed.Error = bound / scale;
         return rounded.Train;
     }
 

@@ -71,6 +71,22 @@ internal sealed class RidgeLevels
     /// <summary>The RMS level of the round-off in the function's values.</summary>
     public double Noise { get; private set; }
 
+    /// <summary>The first bond that has both more prefixes and more nodes than a rank; null if none has.</summary>
+    public int? BondAbove(int rank)
+    {
+        double prefixes = 1;
+        for (int bond = 1; bond < sum.Grid.SiteCount; bond++)
+        {
+            prefixes *= sum.Grid.ModeSizes[bond - 1];
+            if (prefixes > rank && bond >= Head && Degrees[bond] > rank)
+            {
+                return bond;
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>The function at the same nodes of a window around each centre, one window after another.</summary>
     public double[] Sample(double[] centres, int site, double[] nodes)
     {

@@ -29,4 +29,7 @@ public enum StopReason
 
     /// <summary>The RMS error is small, but under <see cref="ErrorNorm.Max"/> some point's is too large.</summary>
     PointErrorTooLarge,
+
+    /// <summary>The time was up.</summary>
+    TimeLimit,
 }

@@ -50,9 +50,10 @@ internal sealed class OperatorFunction(
         DeviceTrain entries = engine.Upload(matrix.Entries.Balanced);
         DeviceTrain identity = engine.Upload(TrainOperator.Identity(matrix.Grid).Entries.Balanced);
 
+        ProgressFeed feed = new(progress);
         Built Sum(Series series, double allowed, Budget budget, IProgress<BuildProgress>? observer)
         {
-            LoadContext context = new(engine, options.LoadSettings, observer);
+            LoadContext context = new(engine, options.LoadSettings, observer is null ? new ProgressFeed(null) : feed);
             using DeviceTrain argument = Recursion.Mapped(context, series, entries, identity, 0);
             return new Recursion(context, series, range, argument, pairing, first).Run(allowed, budget);
         }
@@ -142,6 +143,13 @@ internal sealed class OperatorFunction(
         {
             throw new QttInputException(
                 $"a function of an operator needs the clenshaw or direct method, not {options.Method.Name()}"
+            );
+        }
+
+        if (options.TimeLimit is not null)
+        {
+            throw new QttInputException(
+                $"a function of an operator has no result before its end, so it takes a cancellation token and no time limit"
             );
         }
 

@@ -45,6 +45,10 @@ internal static class Routes
         };
     }
 
+    /// <summary>For a result to look at, where the routes give only a poor one.</summary>
+    public static Recipe Coarse(Problem problem, LoadSettings settings) =>
+        new Planner(problem, settings, [SamplingRules.Coarse]).Plan(problem.Root);
+
     /// <summary>Train algebra, with this rule for each largest function of one subexpression.</summary>
     private static Rule[] Expanding(Rule univariate) =>
         [

@@ -43,6 +43,14 @@ internal static class SamplingRules
         }
     }
 
+    /// <summary>The function held constant on the cells of a grid that is quick to evaluate whole.</summary>
+    public static Recipe Coarse(Planner planner, Node node)
+    {
+        GridFunction function = planner.FunctionOf(node);
+        Built Work(LoadContext context, Budget budget) => CoarseGrid.Build(context, function, budget);
+        return new Recipe(function, BuildMethod.Svd.Name(), "no method reaches the tolerance, so only the leading digits count", Work);
+    }
+
     private static Recipe Cross(Planner planner, Node node, string reason)
     {
         GridFunction function = planner.FunctionOf(node);

@@ -75,6 +75,7 @@ internal sealed class Sweep
                     : SplitSketched(workspace, unfolded, sketches[site], cut);
                 sweep.discarded[site] = outcome.Discarded;
                 sweep.ReachedMaxRank |= cut.WasCapped(outcome);
+                engine.Watch?.Invoke(step, modeSizes.Count, outcome);
             }
             else
             {

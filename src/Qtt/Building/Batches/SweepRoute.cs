@@ -17,7 +17,7 @@ internal static class SweepRoute
         bool canShareProgram =
             options.Method == BuildMethod.Patched
             || (options.Method == BuildMethod.Clenshaw && options.PointFactor == 0);
-        canShareProgram &= options.Rounding == RoundingMethod.Auto;
+        canShareProgram &= options is { Rounding: RoundingMethod.Auto, TimeLimit: null };
         if (canShareProgram && device.IsAccelerator)
         {
             OnCard(members, members.All, options, mayFallBack: false);

@@ -8,8 +8,6 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
 {
-    private const int CacheLine = 64;
-
     private readonly WorkspaceLimits limits;
     private readonly BlockPool pool;
     private readonly HashSet<long> chunks = [];
@@ -222,7 +220,7 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
 
     private long Reserve(long count)
     {
-        void* memory = NativeMemory.AlignedAlloc((nuint)(count * sizeof(double)), CacheLine);
+        void* memory = HugePages.Allocate((nuint)(count * sizeof(double)));
         long offset = (long)memory / sizeof(double);
         chunks.Add(offset);
         return offset;
