@@ -11,6 +11,12 @@ if (args is ["scaling"])
     return;
 }
 
+if (args is ["routes", .. string[] names])
+{
+    RouteRace.Print(names);
+    return;
+}
+
 // In one process, so that each pair is measured under the same conditions.
 Job job = Job
     .Default.WithToolchain(InProcessNoEmitToolchain.Instance)

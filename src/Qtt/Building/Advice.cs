@@ -1,5 +1,3 @@
-using Qtt.Loaders;
-
 namespace Qtt.Building;
 
 /// <summary>What to tell someone whose build did not converge, or is wrong at a point.</summary>
@@ -70,7 +68,7 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
             StopReason.FixedDegree => $"the degree may be too low; raise or drop --degree, but {Rough}",
             StopReason.MaxDegree =>
                 $"no degree within the cap resolves the function; {Rough}, and a smooth one a higher --max-degree{orMultiscale}",
-            StopReason.MaxRank => $"{NeededRank()}; {Try(WithinRank(HigherCap()))}",
+            StopReason.MaxRank => $"the ranks would pass their cap; {Try(WithinRank("a higher --max-rank"))}",
             StopReason.MaxMemory =>
                 $"the ranks outgrew the memory, so this result has low ones; {Try(WithinRank("a higher --max-memory"))}",
             StopReason.TimeLimit => $"the time was up; {Try(["a longer --time-limit", StatedTolerance()])}",
@@ -95,32 +93,16 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
     private static string Try(string?[] cures) =>
         cures.OfType<string>().ToArray() switch
         {
-            [] => "no layout or tolerance that was tried brings it within reach, so try a smaller --domain",
+            [] => "no other layout or tolerance was seen to help, so try a smaller --domain or, with patience, a --max-rank of thousands",
             [string only] => $"try {only}",
             [.. string[] some, string last] => $"try {string.Join(", ", some)} or {last}",
         };
 
-    private string NeededRank() =>
-        Remedies.Rank switch
-        {
-            null => "the ranks reached their cap",
-            > RankOutlook.HighestUnasked => "in this layout it needs ranks of several thousand or more",
-            double rank => FormattableString.Invariant($"in this layout it needs a rank of some {Rounded(rank)}"),
-        };
-
-    private string? HigherCap() =>
-        Remedies.Rank switch
-        {
-            > RankOutlook.HighestUnasked => null,
-            double rank => FormattableString.Invariant($"--max-rank {Rounded(2 * rank)}"),
-            null => "a higher --max-rank",
-        };
-
-    private string?[] WithinRank(string? higherCap) =>
+    private string?[] WithinRank(string higherCap) =>
         [
             Remedies.OtherOrder ? "--order auto" : null,
             Remedies.Digits is int digits ? FormattableString.Invariant($"--bits {digits}") : null,
-            higherCap,
+            Remedies.IsBeyondAnyCap ? null : higherCap,
             StatedTolerance(),
         ];
 

@@ -25,7 +25,7 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
             await Search(runner, history);
             if (history.Shortfall is { Stop: StopReason.MaxRank or StopReason.MaxMemory } capped)
             {
-                history.Remedies = Remedies.ForRank(problem, options, capped, runner.RankBeyondCap);
+                history.Remedies = Remedies.ForRank(problem, options, capped, runner.Outlook);
             }
         }
         catch (OperationCanceledException) when (deadline.HasPassed)

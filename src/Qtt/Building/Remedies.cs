@@ -1,4 +1,5 @@
 using Qtt.Inspection;
+using Qtt.Loaders;
 using Qtt.Planning;
 
 namespace Qtt.Building;
@@ -23,17 +24,23 @@ internal sealed record Remedies
     /// <summary>The digits for each variable at which every function fits.</summary>
     public int? Digits { get; init; }
 
-    /// <summary>About the rank that the tolerance needs, if it was seen to be above a cap.</summary>
-    public double? Rank { get; init; }
+    /// <summary>Whether a higher cap, on the rank or the memory, was seen to be of no use.</summary>
+    public bool IsBeyondAnyCap { get; init; }
 
-    public static Remedies ForRank(Problem problem, BuildOptions options, Attempt best, double? rank)
+    public static Remedies ForRank(Problem problem, BuildOptions options, Attempt best, RankOutlook outlook)
     {
-        bool isCapLow = options.MaxRank < LowCap;
+        if (options.MaxRank < LowCap)
+        {
+            return new Remedies();
+        }
+
+        bool isCapGiven = best.Stop == StopReason.MaxRank ? options.MaxRank is not null : options.MaxMemory is not null;
+        int bond = RankOutlook.WidestBond(best.Draft.Train.Ranks.Append(1));
         return new Remedies
         {
-            OtherOrder = !isCapLow && SuitsOtherOrder(problem, options),
-            Digits = options.MaxRank is null && best.Stop == StopReason.MaxRank ? SafeDigits(problem) : null,
-            Rank = isCapLow ? null : rank,
+            OtherOrder = SuitsOtherOrder(problem, options),
+            Digits = isCapGiven ? null : SafeDigits(problem),
+            IsBeyondAnyCap = !isCapGiven || (best.Stop == StopReason.MaxRank && outlook.Exceeds(RankScout.FarthestSight, bond)),
         };
     }
 

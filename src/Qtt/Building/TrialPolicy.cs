@@ -23,18 +23,18 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
     public Trial? After(Trial last, Ending ending, bool hasResult) =>
         ending switch
         {
-            Attempt attempt when IsPoorAtCap(last, attempt) => ForLookingAt(last) with { IsCoarse = true },
+            Attempt attempt when IsPoorAtCap(last, attempt) => ForLookingAt(last, RankOutlook.RankOfHopelessFunction) with { IsCoarse = true },
             Attempt attempt when IsLast(last, attempt) => null,
             Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss)),
             OutOfMemory => hasResult ? null : AtLowerRank(last),
-            OutOfReach => hasResult ? null : ForLookingAt(last),
+            OutOfReach => hasResult ? null : ForLookingAt(last, RankOutlook.RankOfHopelessRecursion),
             OutgrewCpu grown => last with { Device = grown.Card, IsOnChosenCard = true },
             CardFailure => last with { Device = Device.Cpu, IsOnChosenCard = false },
             _ => NextRoute(last),
         };
 
-    private static Trial ForLookingAt(Trial last) =>
-        last with { RankOfLastResort = RankOutlook.RankOfHopelessFunction, CauseOfLastResort = StopReason.MaxRank };
+    private static Trial ForLookingAt(Trial last, int rank) =>
+        last with { RankOfLastResort = rank, CauseOfLastResort = StopReason.MaxRank };
 
     private static Trial? AtLowerRank(Trial last) =>
         last.RankOfLastResort switch

@@ -13,19 +13,18 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
 {
     // A series of a higher degree is too slow for a trial that could only better a converged result.
     private const int CeilingOfDegree = 512;
+    private const int DegreeOfLastResort = 128;
 
     private readonly Lazy<Recipe>[] routes = Routes.For(problem, options.LoadSettings);
     private readonly Dictionary<string, int> plansTried = [];
     private readonly RankOutlook outlook = new(problem.Whole, options.LoadSettings);
-    private double? rankNeeded;
 
     public int RouteCount => routes.Length;
 
     /// <summary>The latest train for the whole function, until it has been checked.</summary>
     public Draft? Draft { get; private set; }
 
-    /// <summary>About the rank that the function needs, if that was seen to be above a cap.</summary>
-    public double? RankBeyondCap => rankNeeded ?? outlook.BeyondCap;
+    public RankOutlook Outlook => outlook;
 
     public async Task<Ending> Run(Trial trial)
     {
@@ -114,6 +113,12 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
             settings = settings with { MaxRank = Math.Min(rank, settings.MaxRank ?? rank) };
         }
 
+        if (trial is { RankOfLastResort: not null, CauseOfLastResort: StopReason.MaxRank })
+        {
+            // The result is only for looking at, and at so low a rank a high degree would add nothing but time.
+            settings = settings with { Series = settings.Series with { MaxDegree = Math.Min(DegreeOfLastResort, settings.Series.MaxDegree ?? DegreeOfLastResort) }, IsForLookingAt = true };
+        }
+
         int degree = Math.Min(CeilingOfDegree, settings.Series.MaxDegree ?? CeilingOfDegree);
         return trial.Ceiling is null
             ? settings
@@ -178,7 +183,6 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
         }
         finally
         {
-            rankNeeded ??= context.RankNeeded;
             costs.Device += engine.Workspace.Stats;
             costs.Evaluations += context.Evaluations + problem.Evaluations - evaluationsBefore;
         }

@@ -46,7 +46,10 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private double leastError = double.PositiveInfinity;
     private (BalancedTrain Train, double Error)? best;
     private int stalls;
-    private int maxRank = context.Settings.MaxRank ?? DefaultMaxRank;
+    private readonly int cap = context.Settings.MaxRank ?? DefaultMaxRank;
+
+    // Many global pivots could take one sweep far beyond the rank that is worth a look.
+    private int maxRank = Math.Min(context.Settings.MaxRank ?? DefaultMaxRank, 2 * RankWorthALook);
 
     // Whether no rank within the cap reaches the RMS error, or every point; null until that has been looked into.
     private bool? isHopeless;
@@ -58,11 +61,12 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     // The share of the allowed RMS error that the last sweep was seen to use.
     private double shareUsed;
 
-    public static Built Build(LoadContext context, GridFunction function, Budget budget)
+    /// <summary>It is refused once it has taken more values than the most.</summary>
+    public static Built Build(LoadContext context, GridFunction function, Budget budget, double mostValues)
     {
         context.Follow(Name);
         CrossInterpolation cross = new(context, function);
-        (BalancedTrain train, double toDrop) = cross.Interpolate(budget);
+        (BalancedTrain train, double toDrop) = cross.Interpolate(budget, mostValues);
 
         // Errors along a kink are rare and large, so a sample may have seen only half of their square.
         double left = Math.Sqrt(1 - (2 * cross.shareUsed * cross.shareUsed));
@@ -71,25 +75,34 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
         return new Built(context.Finish([new Term(1, raw)], budget, toDrop).Train, null);
     }
 
-    private (BalancedTrain Train, double Noise) Interpolate(Budget budget)
+    private (BalancedTrain Train, double Noise) Interpolate(Budget budget, double mostValues)
     {
         List<int[]> global = search.First();
         sweeper.StartAt(global[0]);
         double rms = Math.Max(function.Rms, 1e-4 * sweeper.Size);
         double tightening = 1;
         int ranksBefore = 0;
+        long evaluationsAtStart = function.Evaluations;
         for (int sweep = 0; ; sweep++)
         {
             long evaluationsBefore = function.Evaluations;
+            if (evaluationsBefore - evaluationsAtStart > mostValues)
+            {
+                throw new MethodRefusedException($"cross interpolation would take more values than the grid has");
+            }
+
             Aim aim = AimFor(budget, rms);
             double threshold = Math.Max(Budget.ShareOfWork * aim.Pointwise * tightening, NoiseInLu * noise);
             (Core[] cores, bool capped) = sweeper.Run(leftward: sweep % 2 == 1, global, new Cut(threshold, RoundOff, maxRank));
 
+            bool wasHeldBack = capped && maxRank < cap && isHopeless != true;
+            capped &= !wasHeldBack;
             int ranks = cores.Sum(core => core.RightRank);
-            bool growing = ranks > 1.3 * ranksBefore && !capped;
+            bool isLarge = cores.Any(core => core.RightRank >= RankWorthALook);
+            bool growing = wasHeldBack || (ranks > 1.3 * ranksBefore && !capped);
             bool settled = ranks <= 1.03 * ranksBefore;
             ranksBefore = ranks;
-            if (growing && sweep < 2)
+            if (growing && sweep < 2 && !isLarge)
             {
                 context.Report(Name, sweep + 1, 0, cores.Select(core => core.RightRank));
                 continue;
@@ -105,7 +118,6 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             Publish(train, sweep, misfit.Rms / rms);
 
             // At a high rank a sweep too many costs more than all before it.
-            bool isLarge = cores.Any(core => core.RightRank >= RankWorthALook);
             bool isDone = misfit.IsSmall && (!growing || isLarge);
             bool isStuck = !isDone && !noisy && (isLarge || capped) && IsStuck(cores, capped, misfit, aim, rms);
             if (isDone || isStuck || stalls == MaxStalls || sweep == MaxSweeps)
@@ -124,6 +136,11 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
                 // At a cap, a sweep can be far worse than one before it.
                 bool wasBetter = (capped || isStuck) && misfit.Rms > aim.Rms && misfit.Rms / rms > 1.5 * best?.Error;
                 return (wasBetter ? best!.Value.Train : train, noisy ? misfit.Rms : 0);
+            }
+
+            if (isLarge)
+            {
+                maxRank = isHopeless == true ? context.Settings.MaxRank ?? RankWorthALook : cap;
             }
 
             noise = Math.Max(noise, NoiseAtWorst(misfit));
@@ -167,14 +184,11 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     /// </summary>
     private bool IsStuck(Core[] cores, bool capped, Misfit misfit, Aim aim, double rms)
     {
-        int cap = context.Settings.MaxRank ?? DefaultMaxRank;
         int bond = RankOutlook.WidestBond(cores.Select(core => core.RightRank));
         bool Exceeds(double allowed, bool inMean)
         {
             RankScout scout = new(function, allowed, inMean, Math.Min(cap, RankScout.FarthestSight), context.Settings.Limits);
-            double rank = cap <= RankScout.FarthestSight ? scout.Near(bond) : 0;
-            context.RankNeeded = inMean && rank > cap && function.IsWhole ? rank : context.RankNeeded;
-            return rank > cap;
+            return cap <= RankScout.FarthestSight && scout.Near(bond) > cap;
         }
 
         double least = Math.Max(Precision.Acceptable(0) * rms, noise);
@@ -185,11 +199,6 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
 
         double acceptable = Math.Max(least, function.IsWhole ? context.Settings.Tolerance * rms : aim.Rms);
         isHopeless ??= Exceeds(RankOutlook.Margin * Math.Max(acceptable, aim.Rms), inMean: true);
-        if (isHopeless == true && context.Settings.MaxRank is null)
-        {
-            maxRank = RankWorthALook;
-        }
-
         bool isFarAtCap = capped && misfit.Rms > ToleratedCrest * acceptable && cap > RankWorthALook;
         return stalls > 0 && capped && (isFarAtCap || (isHopeless == true && cap > RankWorthALook));
     }

@@ -87,12 +87,13 @@ internal sealed class CrossSweeper(LoadContext context, GridFunction function)
         DeviceMatrix chosen = result.ColumnRange(0, most);
         DeviceMatrix basis = result.ColumnRange(most, most * rows.Rows).Reshaped(most, rows.Rows);
         Outcome outcome = workspace.Await(workspace.Skeleton(values, basis, chosen, cut));
-        double[] found = workspace.Download(result.Reshaped(1, most + (outcome.Rank * rows.Rows)));
+        using Borrowed<double> room = new(most + (outcome.Rank * rows.Rows));
+        workspace.Download(result.Reshaped(1, room.Span.Length), room.Array);
         workspace.Release(values);
         workspace.Release(result);
 
-        pivots[bond] = PartialPoints.Rows(rows, Array.ConvertAll(found[..outcome.Rank], row => (int)row));
-        return (found[most..], outcome);
+        pivots[bond] = PartialPoints.Rows(rows, Array.ConvertAll(room.Array[..outcome.Rank], row => (int)row));
+        return (room.Span[most..].ToArray(), outcome);
     }
 
     private DeviceMatrix Sample(HostMatrix rows, HostMatrix columns, int bond)

@@ -16,6 +16,8 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
 
     private const string Rounding = "rounding";
 
+    private int unaskedCap = int.MaxValue;
+
     /// <summary>For the whole function; null if the attempt is to go on whatever the ranks.</summary>
     public RankOutlook? Outlook { get; init; }
 
@@ -46,7 +48,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
 
     public LoadSettings Settings => settings;
 
-    public int MaxRank => IsAbandoned ? 1 : settings.MaxRank ?? int.MaxValue;
+    public int MaxRank => IsAbandoned ? 1 : settings.MaxRank ?? unaskedCap;
 
     /// <summary>The doubles that the host may hold, beside the two copies that an upload takes.</summary>
     public double MostHostEntries => settings.Bytes / (3.0 * sizeof(double));
@@ -54,9 +56,6 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     public int Degree { get; private set; }
 
     public int Patches { get; set; }
-
-    /// <summary>About the rank that the whole function needs, if a loader saw that to be above its cap.</summary>
-    public double? RankNeeded { get; set; }
 
     /// <summary>The evaluations of functions of one argument. Those on a grid are counted by the problem.</summary>
     public long Evaluations { get; set; }
@@ -97,7 +96,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     public void UsedDegree(int degree, bool resolved)
     {
         Degree = Math.Max(Degree, degree);
-        if (!resolved && settings.IsFree)
+        if (!resolved && settings is { IsFree: true, IsForLookingAt: false })
         {
             throw new MethodRefusedException($"no series within the largest degree resolves the function");
         }
@@ -105,6 +104,11 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
         if (!resolved)
         {
             Reached(settings.Series.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree);
+        }
+
+        if (!resolved && settings.Series is { Degree: null, MaxDegree: null })
+        {
+            unaskedCap = RankOutlook.RankOfHopelessRecursion;
         }
     }
 

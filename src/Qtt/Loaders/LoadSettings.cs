@@ -23,6 +23,9 @@ internal sealed record LoadSettings(BuildMethod Method, double Tolerance, Series
 
     public WorkspaceLimits Limits => new(Threads, Bytes);
 
+    /// <summary>Whether the build is known not to converge, so that any result will do.</summary>
+    public bool IsForLookingAt { get; init; }
+
     public int Seed { get; init; }
 
     /// <summary>Whether nothing was asked for that ties the planner to one method.</summary>

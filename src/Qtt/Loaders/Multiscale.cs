@@ -28,11 +28,6 @@ internal static class Multiscale
         double allowed = context.Tightest(absolute.Absolute);
         long before = profile.Evaluations;
         RidgeLevels levels = Plan(context, profile, sum, ShareOfInterpolation * allowed);
-        if (levels.BondAbove(RankOutlook.HighestUnasked) is int bond)
-        {
-            context.RequireWithinReach(bond);
-        }
-
         context.Follow("multiscale");
         using DeviceTrain train = new MultiscaleSweep(context, sum, levels).Run(ShareOfSweep * allowed, absolute.Crest);
 
@@ -59,6 +54,11 @@ internal static class Multiscale
         int degree = series.Degree ?? Math.Min(cap, fit?.Degree ?? series.MaxDegree ?? DegreeOfHopelessFunction);
         bool resolved = fit?.Degree <= degree;
         context.UsedDegree(degree, resolved);
+
+        if (RidgeLevels.BondAbove(sum, degree, RankOutlook.HighestUnasked) is int bond)
+        {
+            context.RequireWithinReach(bond);
+        }
 
         MultiscaleVariant variant = context.Settings.Multiscale;
         if (fit is null || !resolved || variant == MultiscaleVariant.Basic)

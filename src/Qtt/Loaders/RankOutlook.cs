@@ -14,6 +14,9 @@ internal sealed class RankOutlook(GridFunction function, LoadSettings settings)
     /// <summary>A result that cannot converge is only for looking at, so it should come quickly.</summary>
     public const int RankOfHopelessFunction = 64;
 
+    /// <summary>The same for a recursion, which takes many sweeps.</summary>
+    public const int RankOfHopelessRecursion = 24;
+
     /// <summary>A scout's factorization leaves more than the best one would, but not this many times more.</summary>
     public const double Margin = 3;
 
@@ -21,9 +24,6 @@ internal sealed class RankOutlook(GridFunction function, LoadSettings settings)
     private const double BytesPerSquare = 80;
 
     private readonly Dictionary<int, double> needed = [];
-
-    /// <summary>The highest rank that was found to be needed, beyond a cap; null if there was none.</summary>
-    public double? BeyondCap => needed.Where(entry => entry.Value > entry.Key).Max(entry => (double?)entry.Value);
 
     /// <summary>The middle one of the bonds whose ranks are near the highest.</summary>
     public static int WidestBond(IEnumerable<int> rightRanks)

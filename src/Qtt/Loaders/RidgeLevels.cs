@@ -71,14 +71,14 @@ internal sealed class RidgeLevels
     /// <summary>The RMS level of the round-off in the function's values.</summary>
     public double Noise { get; private set; }
 
-    /// <summary>The first bond that has both more prefixes and more nodes than a rank; null if none has.</summary>
-    public int? BondAbove(int rank)
+    /// <summary>The first bond that is likely to have both more prefixes and more nodes than a rank, if any is.</summary>
+    public static int? BondAbove(SiteSum sum, int wholeDegree, int rank)
     {
         double prefixes = 1;
         for (int bond = 1; bond < sum.Grid.SiteCount; bond++)
         {
             prefixes *= sum.Grid.ModeSizes[bond - 1];
-            if (prefixes > rank && bond >= Head && Degrees[bond] > rank)
+            if (prefixes > rank && wholeDegree * sum.Reach[bond] > rank * sum.Reach[0])
             {
                 return bond;
             }

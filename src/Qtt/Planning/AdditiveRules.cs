@@ -18,7 +18,15 @@ internal static class AdditiveRules
     // The profile is resolved this much better than the result.
     private const double Margin = 0.003;
 
-    public static Recipe? Smooth(Planner planner, Node node)
+    // In two variables, cross interpolation is faster than a chain of a higher degree.
+    private const int LargestDegreeOnPlane = 200;
+
+    public static Recipe? IfCheaperThanCross(Planner planner, Node node) =>
+        UpToDegree(planner, node, node.Axes.Length == 2 ? LargestDegreeOnPlane : LargestDegree);
+
+    public static Recipe? Smooth(Planner planner, Node node) => UpToDegree(planner, node, LargestDegree);
+
+    private static Recipe? UpToDegree(Planner planner, Node node, int largest)
     {
         GridFunction function = planner.FunctionOf(node);
         bool isSuited = function.Grid is { IsSerial: true, Ascends: true } && function.Ridge is null;
@@ -53,7 +61,7 @@ internal static class AdditiveRules
         bool isSmooth = !survey.HasBreaks && survey.Narrowest > 1.0 / LargestDegree && double.IsFinite(profile.Size());
         bool isSpread =
             Precision.Acceptable(planner.Settings.Tolerance) * function.Rms > LeastShareOfPeak * survey.Peak;
-        int cap = Math.Min(LargestDegree, planner.Settings.Series.MaxDegree ?? LargestDegree);
+        int cap = Math.Min(largest, planner.Settings.Series.MaxDegree ?? largest);
         if (!isSmooth || !isSpread || ChebyshevFit.Adapt(profile, 0, cap) is not { Degree: int most } fit || most > cap)
         {
             return null;

@@ -9,18 +9,16 @@ namespace Qtt.Planning;
 /// </summary>
 internal static class Routes
 {
-    // A grid this small is quick to evaluate whole, which is the surest second try.
-    private const double LargestGridForSecondTry = 1 << 20;
-
     private static readonly Rule[] ByStructure = Structural(
         NormalRules.Quadratic,
         AlgebraRules.FastWaves,
+        SamplingRules.Aliased,
         RidgeRules.Rough,
         RidgeRules.Smooth,
-        AdditiveRules.Smooth
+        AdditiveRules.IfCheaperThanCross
     );
     private static readonly Rule[] ByPieces = Structural(RidgeRules.InPieces);
-    private static readonly Rule[] WithoutPieces = Structural(RidgeRules.Smooth);
+    private static readonly Rule[] WithoutPieces = Structural(RidgeRules.Smooth, AdditiveRules.Smooth);
 
     private static readonly Rule[] ByExpansion = Expanding(ExpansionRules.Univariate);
     private static readonly Rule[] ByPatches = Expanding(ExpansionRules.OnPatches);
@@ -30,7 +28,7 @@ internal static class Routes
     {
         Lazy<Recipe> By(params Rule[] rules) => new(() => new Planner(problem, settings, rules).Plan(problem.Root));
 
-        bool small = problem.Grid.PointCount.ToDouble() <= LargestGridForSecondTry;
+        bool small = problem.Grid.PointCount.ToDouble() <= SamplingRules.LargestGridForSecondTry;
         Rule secondTry = small ? SamplingRules.Dense : SamplingRules.Cross;
         Rule[] lastTry = problem.Grid.Dimensions == 1 ? ByPatches : ByExpansion;
         bool isFree = settings.IsFree && problem.Series is null;

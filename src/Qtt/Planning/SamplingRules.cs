@@ -10,6 +10,36 @@ internal static class SamplingRules
 {
     private const int LargestDenseGrid = 1 << 26;
 
+    /// <summary>A grid this small is quick to evaluate whole, which is the surest second try.</summary>
+    public const double LargestGridForSecondTry = 1 << 20;
+
+    // The check evaluates so many points anyway.
+    private const double TinyGrid = 1 << 15;
+
+    /// <summary>A formula of one variable whose waves are about as short as the grid's spacing has no structure to use.</summary>
+    public static Recipe? Aliased(Planner planner, Node node)
+    {
+        const int Pairs = 64;
+        GridFunction function = planner.FunctionOf(node);
+        Grid grid = function.Grid;
+        if (grid.Dimensions > 1 || !node.IsFormula || grid.PointCount.ToDouble() > LargestGridForSecondTry)
+        {
+            return null;
+        }
+
+        int[] points = function.Uniform(Pairs, new FastRandom(0));
+        double[] here = function.Evaluate(points, mustBeFinite: false);
+        int last = grid.SitesOf(0)[^1];
+        for (int digit = last; digit < points.Length; digit += grid.SiteCount)
+        {
+            points[digit] = (points[digit] + 1) % grid.ModeSizes[last];
+        }
+
+        double[] steps = [.. function.Evaluate(points, mustBeFinite: false).Zip(here, (a, b) => Math.Abs(a - b))];
+        bool isAliased = steps.Count(step => step > (here.Max() - here.Min()) / 10) > Pairs / 4;
+        return isAliased && !node.IsPolynomial ? Dense(planner, node) : null;
+    }
+
     public static Recipe? Rough(Planner planner, Node node) =>
         planner.FunctionOf(node).IsRough() ? Cross(planner, node, "it has a kink, a jump or a pole") : null;
 
@@ -54,7 +84,16 @@ internal static class SamplingRules
     private static Recipe Cross(Planner planner, Node node, string reason)
     {
         GridFunction function = planner.FunctionOf(node);
-        Built Work(LoadContext context, Budget budget) => CrossInterpolation.Build(context, function, budget);
+        double points = function.Grid.PointCount.ToDouble();
+        if (planner.Settings.IsFree && points <= TinyGrid)
+        {
+            return Dense(planner, node);
+        }
+
+        // A later route evaluates a small grid whole, so cross interpolation may not take more values than that.
+        bool yieldsToDense = planner.Settings.IsFree && function.IsWhole && points <= LargestGridForSecondTry;
+        double mostValues = yieldsToDense ? points : double.PositiveInfinity;
+        Built Work(LoadContext context, Budget budget) => CrossInterpolation.Build(context, function, budget, mostValues);
         return new Recipe(function, BuildMethod.Cross.Name(), reason, Work);
     }
 }
