@@ -9,7 +9,9 @@ internal static class Formulas
 
     public static Formula[] All => [.. Genz(), .. Chebfun, .. Quantics, .. Optimization, .. Own];
 
-    /// <summary>After the galleries of Chebfun and Chebfun2, and Trefethen's "Approximation theory and approximation practice".</summary>
+    /// <summary>
+    /// After the galleries of Chebfun and Chebfun2, and Trefethen's "Approximation theory and approximation practice".
+    /// </summary>
     private static Formula[] Chebfun =>
         [
             new("bessel", "besselj0(x)", Line(-100, 100)),
@@ -32,8 +34,16 @@ internal static class Formulas
             new("sign-sin", "sign(sin(30*x))", Line(-1, 1)),
             new("sin-of-sin", "sin(6*x)+sin(60*exp(x))", Line(-1, 1)),
             new("two-runge", "1/(1+1000*(x+0.5)^2)+1/sqrt(1+1000*(x-0.5)^2)", Line(-1, 1)),
-            new("peaks", "3*(1-x1)^2*exp(-x1^2-(x2+1)^2)-10*(x1/5-x1^3-x2^5)*exp(-x1^2-x2^2)-exp(-(x1+1)^2-x2^2)/3", Box(-3, 3, 2)),
-            new("challenge", "exp(sin(50*x1))+sin(60*exp(x2))+sin(70*sin(x1))+sin(sin(80*x2))-sin(10*(x1+x2))+(x1^2+x2^2)/4", Box(-1, 1, 2)),
+            new(
+                "peaks",
+                "3*(1-x1)^2*exp(-x1^2-(x2+1)^2)-10*(x1/5-x1^3-x2^5)*exp(-x1^2-x2^2)-exp(-(x1+1)^2-x2^2)/3",
+                Box(-3, 3, 2)
+            ),
+            new(
+                "challenge",
+                "exp(sin(50*x1))+sin(60*exp(x2))+sin(70*sin(x1))+sin(sin(80*x2))-sin(10*(x1+x2))+(x1^2+x2^2)/4",
+                Box(-1, 1, 2)
+            ),
             new("roundpeg", "1/(1+(4*x1^2+4*x2^2)^10)", Box(-1, 1, 2), 1e-8),
             new("squarepeg", "1/((1+(2*x1)^20)*(1+(2*x2)^20))", Box(-1, 1, 2)),
             new("tiltedpeg", "1/((1+(2*x1+0.4*x2)^20)*(1+(2*x2-0.4*x1)^20))", Box(-1, 1, 2), 1e-8),
@@ -45,8 +55,18 @@ internal static class Formulas
     /// <summary>After the examples of xfac, QuanticsTCI.jl and SeeMPS, and the papers behind them.</summary>
     private static Formula[] Quantics =>
         [
-            new("many-scales", "cos(x*2^30)*cos(x*2^30/(4*sqrt(5)))*exp(-x^2)+2*exp(-x)", Grid.Uniform(0, Math.Log(20), 40), 1e-6),
-            new("damped-waves", "exp(-0.4*(x1^2+x2^2))+1+sin(x1*x2)*exp(-x1^2)+cos(3*x1*x2)*exp(-x2^2)+cos(x1+x2)", Box(-5, 5, 2), 1e-8),
+            new(
+                "many-scales",
+                "cos(x*2^30)*cos(x*2^30/(4*sqrt(5)))*exp(-x^2)+2*exp(-x)",
+                Grid.Uniform(0, Math.Log(20), 40),
+                1e-6
+            ),
+            new(
+                "damped-waves",
+                "exp(-0.4*(x1^2+x2^2))+1+sin(x1*x2)*exp(-x1^2)+cos(3*x1*x2)*exp(-x2^2)+cos(x1+x2)",
+                Box(-5, 5, 2),
+                1e-8
+            ),
             new("spectral", "0.01/((2*cos(x1)+2*cos(x2)-0.5)^2+0.1)", Box(0, Math.Tau, 2, 12), 1e-6),
             new("fermi", "1/(1+exp(1000*x))", Line(-1, 1)),
             new("fermi-surface", "1/(1+exp(10*(cos(x1)+cos(x2))))", Box(0, Math.Tau, 2, 16), 1e-8),
@@ -112,7 +132,14 @@ internal static class Formulas
     /// <summary>Genz's six families of integrands on the unit cube.</summary>
     private static IEnumerable<Formula> Genz()
     {
-        (int Dimensions, SiteOrder Order)[] shapes = [(1, default), (2, default), (2, Mixed), (5, default), (10, default)];
+        (int Dimensions, SiteOrder Order)[] shapes =
+        [
+            (1, default),
+            (2, default),
+            (2, Mixed),
+            (5, default),
+            (10, default),
+        ];
         foreach ((int dimensions, SiteOrder order) in shapes)
         {
             string Each(char between, Func<double, double, string, FormattableString> term) =>

@@ -17,7 +17,12 @@ internal static class RouteRace
     /// <summary>Without names, it takes every formula.</summary>
     public static void Print(string[] names)
     {
-        Race[] races = [.. Formulas.All.Where(item => names.Length == 0 || names.Any(item.Name.Contains)).Select(item => new Race(item))];
+        Race[] races =
+        [
+            .. Formulas
+                .All.Where(item => names.Length == 0 || names.Any(item.Name.Contains))
+                .Select(item => new Race(item)),
+        ];
         for (int round = 0; round < Rounds; round++)
         {
             Array.ForEach(races, race => race.Run());
@@ -25,11 +30,15 @@ internal static class RouteRace
 
         Array.ForEach(races, Console.WriteLine);
         Race[] lost = Array.FindAll(races, race => !race.Holds);
-        Console.WriteLine($"auto is within {Factor} times the best named method, plus {SpareSeconds} s, on {races.Length - lost.Length} of {races.Length}");
+        Console.WriteLine(
+            $"auto is within {Factor} times the best named method, plus {SpareSeconds} s, on {races.Length - lost.Length} of {races.Length}"
+        );
         Console.WriteLine($"exceptions: {string.Join(", ", lost.Select(race => race.Name).DefaultIfEmpty("none"))}");
     }
 
-    /// <summary>How long a build took, and how good it is: 2 if right at every point, 1 if converged, and else 0.</summary>
+    /// <summary>
+    /// How long a build took, and how good it is: 2 if right at every point, 1 if converged, and else 0.
+    /// </summary>
     private sealed record Lap(string Method, double Seconds, int Quality, int Rank);
 
     private sealed class Race(Formula formula)
@@ -39,7 +48,9 @@ internal static class RouteRace
 
         public string Name => formula.Name;
 
-        public bool Holds => rival is null || (auto?.Quality >= rival.Quality && auto.Seconds <= (Factor * rival.Seconds) + SpareSeconds);
+        public bool Holds =>
+            rival is null
+            || (auto?.Quality >= rival.Quality && auto.Seconds <= (Factor * rival.Seconds) + SpareSeconds);
 
         public void Run()
         {
@@ -54,15 +65,19 @@ internal static class RouteRace
             }
         }
 
-        public override string ToString() => $"{(Holds ? "ok  " : "SLOW")} {Name,-26} auto: {Describe(auto),-44} named: {Describe(rival)}";
+        public override string ToString() =>
+            $"{(Holds ? "ok  " : "SLOW")} {Name, -26} auto: {Describe(auto), -44} named: {Describe(rival)}";
 
         private static string Describe(Lap lap)
         {
             string[] qualities = [", not converged", ", wrong at a point", ""];
-            return lap is null ? "none in time" : $"{1000 * lap.Seconds:F1} ms, {lap.Method}, rank {lap.Rank}{qualities[lap.Quality]}";
+            return lap is null
+                ? "none in time"
+                : $"{1000 * lap.Seconds:F1} ms, {lap.Method}, rank {lap.Rank}{qualities[lap.Quality]}";
         }
 
-        private static Lap Better(Lap a, Lap b) => new[] { a, b }.OfType<Lap>().MinBy(lap => (-lap.Quality, lap.Seconds));
+        private static Lap Better(Lap a, Lap b) =>
+            new[] { a, b }.OfType<Lap>().MinBy(lap => (-lap.Quality, lap.Seconds));
 
         private Lap Time(BuildMethod method, TimeSpan limit)
         {

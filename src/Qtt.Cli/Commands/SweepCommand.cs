@@ -47,7 +47,9 @@ internal sealed class SweepCommand : ToolCommand
 
         // The share is of all settings, not of the missing ones, which other processes are changing.
         int[] mine = [.. Enumerable.Range(0, all.Count).Where(share.Owns)];
-        bool IsWanted(int index) => Terminal.Cancellation.IsCancellationRequested || folder.Find(all[index]) is null or { StopReason: StopReason.TimeLimit };
+        bool IsWanted(int index) =>
+            Terminal.Cancellation.IsCancellationRequested
+            || folder.Find(all[index]) is null or { StopReason: StopReason.TimeLimit };
         int[] wanted = [.. mine.Where(IsWanted)];
         (Dictionary<int, Exception> errors, DeviceStats stats) = Build(job.On(device), all, wanted, folder);
         IReadOnlyList<BuildReport?> reports = folder.WriteSummary(all);

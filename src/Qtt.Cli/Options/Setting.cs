@@ -94,7 +94,8 @@ internal sealed partial class Setting : Option<string>
     /// <summary>A size such as 500MB. KB, MB, GB and TB count in thousands; KiB and the rest in 1024s.</summary>
     public long? Bytes(ParseResult parsed) => One(parsed, ParseSize, "a size such as 500MB or 4GiB");
 
-    public TimeSpan? Time(ParseResult parsed) => One(parsed, ParseTime, "a time above zero, such as 30, 500ms, 2m or 1h");
+    public TimeSpan? Time(ParseResult parsed) =>
+        One(parsed, ParseTime, "a time above zero, such as 30, 500ms, 2m or 1h");
 
     private static TimeSpan? ParseTime(string text)
     {

@@ -87,13 +87,16 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
         }
 
         string looser = StatedTolerance() ?? "a looser --tol";
-        return options.Method == BuildMethod.Auto ? $"no route reached it; try {looser}" : $"try --method auto or {looser}";
+        return options.Method == BuildMethod.Auto
+            ? $"no route reached it; try {looser}"
+            : $"try --method auto or {looser}";
     }
 
     private static string Try(string?[] cures) =>
         cures.OfType<string>().ToArray() switch
         {
-            [] => "no other layout or tolerance was seen to help, so try a smaller --domain or, with patience, a --max-rank of thousands",
+            [] =>
+                "no other layout or tolerance was seen to help, so try a smaller --domain or, with patience, a --max-rank of thousands",
             [string only] => $"try {only}",
             [.. string[] some, string last] => $"try {string.Join(", ", some)} or {last}",
         };

@@ -39,8 +39,8 @@ public sealed record BuildOptions
     /// <summary>A cap on the adaptive degree. By default it is 2^15 for a recursion and 2^20 for multiscale.</summary>
     public int? MaxDegree { get; init; }
 
-    /// <summary>A cap on every rank. Without one, cross interpolation gives up on a function that needs more than 1024, and
-    /// the other methods on one that needs more than 4096.</summary>
+    /// <summary>A cap on every rank. Without one, cross interpolation gives up on a function that needs more than 1024,
+    /// and the other methods on one that needs more than 4096.</summary>
     public int? MaxRank { get; init; }
 
     /// <summary>A cap in bytes on the build's memory; by default, what the machine has.</summary>

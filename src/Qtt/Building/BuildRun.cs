@@ -49,7 +49,9 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
         }
     }
 
-    /// <summary>Makes sure of a result. Its check has no limit, since a result without its error is worth nothing.</summary>
+    /// <summary>
+    /// Makes sure of a result. Its check has no limit, since a result without its error is worth nothing.
+    /// </summary>
     private async Task Salvage(Draft? draft, BuildHistory history)
     {
         foreach ((int rank, int degree) in Hasty)
@@ -57,10 +59,17 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
             draft ??= history.HasResult ? null : await InHaste(rank, degree);
         }
 
-        if (draft is not null || !history.HasResult)
+        Problem problem = target.Pose(options.Givens, cancellation);
+        TrialRunner checker = new(problem, options, feed, costs);
+        if (draft is not null)
         {
-            Problem problem = target.Pose(options.Givens, cancellation);
-            history.Add(new TrialRunner(problem, options, feed, costs).Check(draft ?? MeanOf(problem)));
+            history.Add(checker.Check(draft));
+        }
+
+        // Cut short, a method can be further off than a constant.
+        if (!history.HasResult || history.Shortfall?.Error.RelativeRms > 1.5)
+        {
+            history.Add(checker.Check(MeanOf(problem)));
         }
     }
 
@@ -92,8 +101,15 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
     {
         const int Points = 64;
         GridFunction function = problem.Whole;
-        double mean = function.Evaluate(function.Uniform(Points, new Random(options.Seed))).Sum(value => value / Points);
-        Recipe recipe = new(function, "mean", "the time was up before any train, so this is a constant", Unbuilt);
+        double mean = function
+            .Evaluate(function.Uniform(Points, new Random(options.Seed)))
+            .Sum(value => value / Points);
+        Recipe recipe = new(
+            function,
+            "mean",
+            "the time was up before any better train, so this is a constant",
+            Unbuilt
+        );
         return new Draft(recipe, TensorTrain.Constant(mean, problem.Grid)) { Device = Device.Cpu.Name };
 
         static Built Unbuilt(LoadContext context, Budget budget) => throw new InvalidOperationException();

@@ -40,7 +40,8 @@ internal sealed record Remedies
         {
             OtherOrder = SuitsOtherOrder(problem, options),
             Digits = isCapGiven ? null : SafeDigits(problem),
-            IsBeyondAnyCap = !isCapGiven || (best.Stop == StopReason.MaxRank && outlook.Exceeds(RankScout.FarthestSight, bond)),
+            IsBeyondAnyCap =
+                !isCapGiven || (best.Stop == StopReason.MaxRank && outlook.Exceeds(RankScout.FarthestSight, bond)),
         };
     }
 
@@ -61,7 +62,7 @@ internal sealed record Remedies
         double allowed = Math.Max(options.Acceptable * function.Peak, function.Noise);
         int most = Math.Min(ComfortableRank, options.MaxRank ?? ComfortableRank);
         RankScout scout = new(function, allowed, inMean: false, most, options.Limits);
-        return scout.Between(first: 0, SitesScouted, likeliest: 0) <= most;
+        return scout.UpTo(SitesScouted) <= most;
     }
 
     private static int? SafeDigits(Problem problem)

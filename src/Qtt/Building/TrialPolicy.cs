@@ -23,7 +23,13 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
     public Trial? After(Trial last, Ending ending, bool hasResult) =>
         ending switch
         {
-            Attempt attempt when IsPoorAtCap(last, attempt) => ForLookingAt(last, RankOutlook.RankOfHopelessFunction) with { IsCoarse = true },
+            Attempt attempt when IsPoorAtCap(last, attempt) => ForLookingAt(
+                last,
+                RankOutlook.RankOfHopelessFunction
+            ) with
+            {
+                IsCoarse = true,
+            },
             Attempt attempt when IsLast(last, attempt) => null,
             Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss)),
             OutOfMemory => hasResult ? null : AtLowerRank(last),
@@ -34,7 +40,11 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
         };
 
     private static Trial ForLookingAt(Trial last, int rank) =>
-        last with { RankOfLastResort = rank, CauseOfLastResort = StopReason.MaxRank };
+        last with
+        {
+            RankOfLastResort = rank,
+            CauseOfLastResort = StopReason.MaxRank,
+        };
 
     private static Trial? AtLowerRank(Trial last) =>
         last.RankOfLastResort switch
@@ -53,7 +63,9 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
             }
             : last;
 
-    /// <summary>Cut short, interpolation can be far worse than the best train of its rank, and even than zero.</summary>
+    /// <summary>
+    /// Cut short, interpolation can be far worse than the best train of its rank, and even than zero.
+    /// </summary>
     private bool IsPoorAtCap(Trial last, Attempt attempt) =>
         routeCount > 1
         && !last.IsCoarse

@@ -39,7 +39,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
         bool mayTryOthers = trial is { RankOfLastResort: null, Ceiling: null } && trial.Route + 1 < RouteCount;
         if (mayTryOthers && attempt.Stop == StopReason.MaxRank && !draft.IsHopeless)
         {
-            int cap = options.MaxRank ?? CrossInterpolation.DefaultMaxRank;
+            int cap = options.MaxRank ?? CrossOutlook.DefaultMaxRank;
             bool isHopeless = outlook.Exceeds(cap, RankOutlook.WidestBond(draft.Train.Ranks.Append(1)));
             attempt = attempt with { Draft = draft with { IsHopeless = isHopeless } };
         }
@@ -85,7 +85,13 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
         long start = Stopwatch.GetTimestamp();
         try
         {
-            Findings findings = ErrorCheck.Measure(problem.Whole, draft.Train, options.Acceptable, options.Seed, options.Limits.Threads);
+            Findings findings = ErrorCheck.Measure(
+                problem.Whole,
+                draft.Train,
+                options.Acceptable,
+                options.Seed,
+                options.Limits.Threads
+            );
             problem.Suspects.Add(findings.Worst);
             return new Attempt(draft, findings.Error, options.Standard.Verdict(findings, draft.Cap))
             {
@@ -116,7 +122,14 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
         if (trial is { RankOfLastResort: not null, CauseOfLastResort: StopReason.MaxRank })
         {
             // The result is only for looking at, and at so low a rank a high degree would add nothing but time.
-            settings = settings with { Series = settings.Series with { MaxDegree = Math.Min(DegreeOfLastResort, settings.Series.MaxDegree ?? DegreeOfLastResort) }, IsForLookingAt = true };
+            settings = settings with
+            {
+                Series = settings.Series with
+                {
+                    MaxDegree = Math.Min(DegreeOfLastResort, settings.Series.MaxDegree ?? DegreeOfLastResort),
+                },
+                IsForLookingAt = true,
+            };
         }
 
         int degree = Math.Min(CeilingOfDegree, settings.Series.MaxDegree ?? CeilingOfDegree);

@@ -113,7 +113,9 @@ internal static class ErrorCheck
         void Start() => comparison ??= new(function, merged, new Pilot(function, merged, mass!, random), acceptable);
 
         foreach (
-            Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!).Batches(uniform).Chunk(BatchesInHand)
+            Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!)
+                .Batches(uniform)
+                .Chunk(BatchesInHand)
         )
         {
             FastRandom[] streams = Array.ConvertAll(draws, _ => random.Fork());

@@ -99,7 +99,9 @@ internal sealed class Tape
     public Action[] InParts(double[] leaves, Memory<double> values, int threads)
     {
         Evaluations += values.Length;
-        int parts = hasDelegate ? 1 : (int)Math.Clamp((long)values.Length * steps.Length / StepsWorthAThread, 1, threads);
+        int parts = hasDelegate
+            ? 1
+            : (int)Math.Clamp((long)values.Length * steps.Length / StepsWorthAThread, 1, threads);
         while (twins.Count < parts - 1)
         {
             twins.Add(new Tape(Root, capacity));

@@ -197,11 +197,23 @@ internal sealed class DensityBuild(
         }
         catch (OperationCanceledException) when (deadline.HasPassed)
         {
-            return Swept(device, Math.Max(tolerance, HastyTolerance), TrialPolicy.LowRank, StopReason.TimeLimit, cancellation);
+            return Swept(
+                device,
+                Math.Max(tolerance, HastyTolerance),
+                TrialPolicy.LowRank,
+                StopReason.TimeLimit,
+                cancellation
+            );
         }
     }
 
-    private BuildResult Swept(Device device, double tolerance, int? rankOfLastResort, StopReason cause, CancellationToken token)
+    private BuildResult Swept(
+        Device device,
+        double tolerance,
+        int? rankOfLastResort,
+        StopReason cause,
+        CancellationToken token
+    )
     {
         using TrainEngine engine = new(device, options.Limits, token);
         int maxRank = Math.Min(rankOfLastResort ?? int.MaxValue, options.MaxRank ?? int.MaxValue);
@@ -275,7 +287,12 @@ internal sealed class DensityBuild(
         MeasuredError error = report.Error;
         StopReason own = report.StopReason;
         bool isCap =
-            own is StopReason.MaxRank or StopReason.MaxMemory or StopReason.MaxDegree or StopReason.FixedDegree or StopReason.TimeLimit;
+            own
+            is StopReason.MaxRank
+                or StopReason.MaxMemory
+                or StopReason.MaxDegree
+                or StopReason.FixedDegree
+                or StopReason.TimeLimit;
         MeasuredError larger = error with { RelativeRms = Math.Max(error.RelativeRms, error.RelativeL1 ?? 0) };
         Findings findings = new(larger, [], own == StopReason.MissedFeature, own == StopReason.UncheckedFeatures);
         StopReason stop = options.Standard.Verdict(findings, isCap ? own : null);
@@ -293,7 +310,10 @@ internal sealed class DensityBuild(
             Converged = stop == StopReason.Converged,
             Pointwise = options.Standard.IsPointwise(error),
             StopReason = stop,
-            Advice = new Advice(options, report.Method, error) { ToleranceMet = options.Standard.ToleranceMet(findings) }.For(stop, isCap),
+            Advice = new Advice(options, report.Method, error)
+            {
+                ToleranceMet = options.Standard.ToleranceMet(findings),
+            }.For(stop, isCap),
             DeviceStats = costs.Device,
         };
     }

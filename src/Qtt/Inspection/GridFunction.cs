@@ -47,12 +47,18 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
     /// <summary>The largest value over the RMS value, from the same points.</summary>
     public double Crest => Rms > 0 ? Pilot.Peak / Rms : 1;
 
-    /// <summary>The largest size at those points, at the function's features and at the foremost round points.</summary>
+    /// <summary>
+    /// The largest size at those points, at the function's features and at the foremost round points.
+    /// </summary>
     public double Peak
     {
         get
         {
-            int[] digits = [.. Landmarks.AtFeatures(new Random(0)), .. RoundPoints.Foremost(Grid).SelectMany(point => point)];
+            int[] digits =
+            [
+                .. Landmarks.AtFeatures(new Random(0)),
+                .. RoundPoints.Foremost(Grid).SelectMany(point => point),
+            ];
             return Evaluate(digits, mustBeFinite: false).Where(double.IsFinite).Append(Pilot.Peak).Max(Math.Abs);
         }
     }

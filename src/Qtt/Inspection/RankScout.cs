@@ -32,6 +32,9 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
     // A rank that is only extrapolated from its growth must pass the most by this factor.
     private const double Doubt = 3;
 
+    // The ranks of smaller samples scatter too much.
+    private const int LeastToExtrapolate = 2048;
+
     private readonly PartialPoints points = new(function);
     private readonly Grid grid = function.Grid;
     private readonly Random random = new FastRandom(0);
@@ -39,11 +42,18 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
     // The values and their factorization take about four copies.
     private readonly int largestSide = (int)Math.Max(Fewest, Math.Min(Surplus * most, Math.Sqrt(limits.Bytes / 64.0)));
 
-    /// <summary>The highest rank found near a bond. One above the most is an extrapolation, and may be infinite.</summary>
-    public double Near(int bond) => Between(bond - Reach, bond + Reach, likeliest: bond);
+    /// <summary>The highest rank found near a bond, or near the first that could pass the most, where interleaved
+    /// digits have theirs. One above the most is an extrapolation, and may be infinite.</summary>
+    public double Near(int bond) =>
+        Among((other, place) => place < Reach || Math.Abs(other - bond) <= Reach, likeliest: bond);
 
-    /// <summary>The same for some bonds, of which one is tried if all look alike.</summary>
-    public double Between(int first, int last, int likeliest)
+    /// <summary>The same for the bonds up to the last.</summary>
+    public double UpTo(int last) => Among((bond, _) => bond <= last, likeliest: 0);
+
+    /// <summary>
+    /// The test gets a bond and its place among those that could pass. If all look alike, the likeliest is tried.
+    /// </summary>
+    private double Among(Func<int, int, bool> isWanted, int likeliest)
     {
         double[] logBefore = [0, .. grid.ModeSizes.Select(mode => Math.Log(mode))];
         for (int bond = 1; bond < logBefore.Length; bond++)
@@ -52,7 +62,7 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
         }
 
         bool CouldPass(int bond) => Math.Min(logBefore[bond], logBefore[^1] - logBefore[bond]) > Math.Log(most + 0.5);
-        int[] bonds = [.. Enumerable.Range(0, logBefore.Length).Where(bond => bond >= first && bond <= last && CouldPass(bond))];
+        int[] bonds = [.. Enumerable.Range(0, logBefore.Length).Where(CouldPass).Where(isWanted)];
         if (bonds.Length == 0)
         {
             return 0;
@@ -76,14 +86,17 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
             UnfoldingSample At(int bond) =>
                 Sample(workspace, points.At(bond, left, leftward: false), right, bond, chance: 1.0 / side);
 
-            (int Bond, UnfoldingSample Sample)[] found = [.. bonds.Select(bond => (bond, At(bond))).OrderByDescending(one => (one.Item2.Rank, one.Item2.Excess))];
+            (int Bond, UnfoldingSample Sample)[] found =
+            [
+                .. bonds.Select(bond => (bond, At(bond))).OrderByDescending(one => (one.Item2.Rank, one.Item2.Excess)),
+            ];
             UnfoldingSample best = found[0].Sample;
             if (best.IsCapped)
             {
                 return best.ExtrapolatedRank();
             }
 
-            bool isLargeSample = side > 1.5 * most && side < largestSide;
+            bool isLargeSample = side >= LeastToExtrapolate && side < largestSide;
             if (isLargeSample && LimitOfGrowth(before, best.Rank) is double limit && limit > Doubt * most && MayJump())
             {
                 return limit;
@@ -103,7 +116,8 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
     /// Along a jump or a kink, 1/rank = c/side + 1/limit, as when coupons are collected. A smooth function's rank can
     /// level off without notice.
     /// </summary>
-    private static double LimitOfGrowth(int onHalfTheSide, int rank) => 1 / Math.Max(0, (2.0 / rank) - (1.0 / onHalfTheSide));
+    private static double LimitOfGrowth(int onHalfTheSide, int rank) =>
+        1 / Math.Max(0, (2.0 / rank) - (1.0 / onHalfTheSide));
 
     private bool MayJump() => function.Node.Kind == NodeKind.BlackBox || function.IsRough();
 
@@ -124,7 +138,13 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
             } while (bond < last && (long)prefixes.Rows * grid.ModeSizes[bond] <= wanted);
 
             prefixes = Thinned(prefixes);
-            UnfoldingSample sample = Sample(workspace, prefixes, function.Uniform(Math.Max(Fewest, prefixes.Rows), random), bond, chance);
+            UnfoldingSample sample = Sample(
+                workspace,
+                prefixes,
+                function.Uniform(Math.Max(Fewest, prefixes.Rows), random),
+                bond,
+                chance
+            );
             if (sample.IsCapped)
             {
                 return sample.ExtrapolatedRank();
@@ -142,7 +162,9 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
         return highest;
     }
 
-    /// <summary>The suffixes are those of uniform points. The chance is the share of the grid that a prefix stands for.</summary>
+    /// <summary>
+    /// The suffixes are those of uniform points. The chance is the share of the grid that a prefix stands for.
+    /// </summary>
     private UnfoldingSample Sample(Workspace workspace, HostMatrix prefixes, int[] uniform, int bond, double chance)
     {
         HostMatrix suffixes = points.At(bond, uniform, leftward: true);

@@ -41,6 +41,7 @@ internal sealed class Additive(
         Budget budget
     )
     {
+        context.Follow(Name);
         Budget stage = budget.Share(function, ShareOfEachStage);
         double allowed = context.Tightest(stage.Absolute);
         context.UsedDegree(degree, resolved: true);

@@ -25,6 +25,8 @@ internal sealed class CellTree
     // One variable needs a few cells for each feature. Sums whose prefixes do not merge need millions.
     private const int MostOpenCells = 1 << 17;
 
+    private const int CellsWorthALook = 1 << 13;
+
     private readonly Profile profile;
     private readonly SiteSum sum;
 
@@ -34,10 +36,11 @@ internal sealed class CellTree
         this.sum = sum;
     }
 
-    public static CellLevel[] Grow(Profile profile, SiteSum sum, double tolerance) =>
-        new CellTree(profile, sum).Grow(new WindowFit(profile, tolerance, Rule));
+    /// <summary>Once the cells are many, it asks whether the function needs too high a rank at that bond.</summary>
+    public static CellLevel[] Grow(Profile profile, SiteSum sum, double tolerance, Func<int, bool> isOutOfReach) =>
+        new CellTree(profile, sum).Grow(new WindowFit(profile, tolerance, Rule), isOutOfReach);
 
-    private CellLevel[] Grow(WindowFit fit)
+    private CellLevel[] Grow(WindowFit fit, Func<int, bool> isOutOfReach)
     {
         CellLevel[] levels = new CellLevel[sum.Grid.SiteCount];
         List<Cell> open = [new Cell(0, sum.Mean, 1)];
@@ -46,6 +49,11 @@ internal sealed class CellTree
             if ((long)open.Count * sum.Grid.ModeSizes[site] > 2 * MostOpenCells)
             {
                 throw new MethodRefusedException($"the function needs more than {MostOpenCells} pieces at once");
+            }
+
+            if (open.Count > CellsWorthALook && isOutOfReach(site))
+            {
+                throw new MethodRefusedException($"the pieces would need a rank of many thousands");
             }
 
             (List<Cell> cells, int[] cellOf) = Divide(open, site);

@@ -12,9 +12,6 @@ namespace Qtt.Loaders;
 /// </summary>
 internal sealed class CrossInterpolation(LoadContext context, GridFunction function)
 {
-    /// <summary>Without a cap, a function with no structure would fill the memory, slowly.</summary>
-    public const int DefaultMaxRank = RankScout.FarthestSight;
-
     private const string Name = "cross";
     private const int MaxSweeps = 60;
 
@@ -34,26 +31,17 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private const double HighestNoise = 1e-10;
     private const double HighestLocalNoise = 1e-7;
 
-    // From this rank on, each further sweep costs more than finding out where it would lead.
-    private const int RankWorthALook = 128;
-
+    private readonly CrossOutlook outlook = new(context, function);
     private readonly PivotSearch search = new(
         function,
         context.Settings.PointFactor > 0,
-        new FastRandom(context.Settings.Seed + 1), context.Settings.Threads
+        new FastRandom(context.Settings.Seed + 1),
+        context.Settings.Threads
     );
     private readonly CrossSweeper sweeper = new(context, function);
     private double leastError = double.PositiveInfinity;
     private (BalancedTrain Train, double Error)? best;
     private int stalls;
-    private readonly int cap = context.Settings.MaxRank ?? DefaultMaxRank;
-
-    // Many global pivots could take one sweep far beyond the rank that is worth a look.
-    private int maxRank = Math.Min(context.Settings.MaxRank ?? DefaultMaxRank, 2 * RankWorthALook);
-
-    // Whether no rank within the cap reaches the RMS error, or every point; null until that has been looked into.
-    private bool? isHopeless;
-    private bool? arePointsHopeless;
 
     // The function's round-off: its usual one, or that of the worst points, if it explains their errors.
     private double noise = function.Noise;
@@ -93,12 +81,16 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
 
             Aim aim = AimFor(budget, rms);
             double threshold = Math.Max(Budget.ShareOfWork * aim.Pointwise * tightening, NoiseInLu * noise);
-            (Core[] cores, bool capped) = sweeper.Run(leftward: sweep % 2 == 1, global, new Cut(threshold, RoundOff, maxRank));
+            (Core[] cores, bool capped) = sweeper.Run(
+                leftward: sweep % 2 == 1,
+                global,
+                new Cut(threshold, RoundOff, outlook.MaxRank)
+            );
 
-            bool wasHeldBack = capped && maxRank < cap && isHopeless != true;
+            bool wasHeldBack = capped && outlook.HoldsBack;
             capped &= !wasHeldBack;
             int ranks = cores.Sum(core => core.RightRank);
-            bool isLarge = cores.Any(core => core.RightRank >= RankWorthALook);
+            bool isLarge = outlook.IsLarge(cores.Max(core => core.RightRank));
             bool growing = wasHeldBack || (ranks > 1.3 * ranksBefore && !capped);
             bool settled = ranks <= 1.03 * ranksBefore;
             ranksBefore = ranks;
@@ -117,12 +109,11 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             CountStalls(misfit.Largest, exhausted: capped || noisy);
             Publish(train, sweep, misfit.Rms / rms);
 
-            // At a high rank a sweep too many costs more than all before it.
             bool isDone = misfit.IsSmall && (!growing || isLarge);
-            bool isStuck = !isDone && !noisy && (isLarge || capped) && IsStuck(cores, capped, misfit, aim, rms);
+            bool isStuck = !isDone && outlook.GivesUpAfter(RecordOf(cores, misfit, aim, rms), capped, stalls > 0);
             if (isDone || isStuck || stalls == MaxStalls || sweep == MaxSweeps)
             {
-                if (isHopeless == true && function.IsWhole)
+                if (outlook.IsHopeless && function.IsWhole && !misfit.IsSmall)
                 {
                     context.GiveUp(StopReason.MaxRank);
                 }
@@ -132,15 +123,10 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
                 }
 
                 shareUsed = misfit.IsSmall && !noisy ? aim.ShareUsedBy(misfit) : 0;
-                
+
                 // At a cap, a sweep can be far worse than one before it.
                 bool wasBetter = (capped || isStuck) && misfit.Rms > aim.Rms && misfit.Rms / rms > 1.5 * best?.Error;
                 return (wasBetter ? best!.Value.Train : train, noisy ? misfit.Rms : 0);
-            }
-
-            if (isLarge)
-            {
-                maxRank = isHopeless == true ? context.Settings.MaxRank ?? RankWorthALook : cap;
             }
 
             noise = Math.Max(noise, NoiseAtWorst(misfit));
@@ -162,6 +148,18 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
         return new Aim(allowed, allowed * concentration);
     }
 
+    private SweepRecord RecordOf(Core[] cores, Misfit misfit, Aim aim, double rms)
+    {
+        double least = Math.Max(Precision.Acceptable(0) * rms, 4 * noise);
+        int[] ranks = Array.ConvertAll(cores, core => core.RightRank);
+        return new SweepRecord(
+            ranks,
+            misfit,
+            Math.Max(aim.Rms, least),
+            ToleratedCrest * Math.Max(aim.Pointwise, least)
+        );
+    }
+
     private void Publish(BalancedTrain train, int sweep, double error)
     {
         if (!(error > best?.Error))
@@ -176,31 +174,6 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
 
         context.Feed.Error = error;
         context.Report(Name, sweep + 1, 0, train.Cores.Select(core => core.RightRank));
-    }
-
-    /// <summary>
-    /// Whether more sweeps are of no use. Where the cap cannot suffice, the ranks stay as they are unless the caller set
-    /// it, and the sweeps go on only while each halves the error.
-    /// </summary>
-    private bool IsStuck(Core[] cores, bool capped, Misfit misfit, Aim aim, double rms)
-    {
-        int bond = RankOutlook.WidestBond(cores.Select(core => core.RightRank));
-        bool Exceeds(double allowed, bool inMean)
-        {
-            RankScout scout = new(function, allowed, inMean, Math.Min(cap, RankScout.FarthestSight), context.Settings.Limits);
-            return cap <= RankScout.FarthestSight && scout.Near(bond) > cap;
-        }
-
-        double least = Math.Max(Precision.Acceptable(0) * rms, noise);
-        if (misfit.Rms <= aim.Rms / 2)
-        {
-            return arePointsHopeless ??= Exceeds(ToleratedCrest * Math.Max(aim.Pointwise, least), inMean: false);
-        }
-
-        double acceptable = Math.Max(least, function.IsWhole ? context.Settings.Tolerance * rms : aim.Rms);
-        isHopeless ??= Exceeds(RankOutlook.Margin * Math.Max(acceptable, aim.Rms), inMean: true);
-        bool isFarAtCap = capped && misfit.Rms > ToleratedCrest * acceptable && cap > RankWorthALook;
-        return stalls > 0 && capped && (isFarAtCap || (isHopeless == true && cap > RankWorthALook));
     }
 
     private double RmsOf(BalancedTrain train)

@@ -66,6 +66,14 @@ internal static class Multiscale
             return new RidgeLevels(profile, sum, degree);
         }
 
-        return new RidgeLevels(profile, sum, fit, degree, tolerance, withHead: variant == MultiscaleVariant.Auto, context.Settings.Threads);
+        return new RidgeLevels(
+            profile,
+            sum,
+            fit,
+            degree,
+            tolerance,
+            withHead: variant == MultiscaleVariant.Auto,
+            context.Settings.Threads
+        );
     }
 }

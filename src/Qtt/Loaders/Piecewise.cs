@@ -66,7 +66,9 @@ internal sealed class Piecewise
         double noise = isLine ? profile.Noise : Math.Min(profile.Noise, function.Noise);
         double allowed = context.Tightest(Math.Max(budget.Absolute, budget.Relative * rms));
         long before = profile.Evaluations;
-        CellLevel[] levels = CellTree.Grow(profile, sum, ShareOfFits * allowed);
+        CellLevel[] levels = CellTree.Grow(profile, sum, ShareOfFits * allowed, bond =>
+            context.Outlook?.IsOutOfReach(bond) == true
+        );
         context.Evaluations += profile.Evaluations - before;
         context.UsedDegree(CellTree.Degree, resolved: true);
 
@@ -104,12 +106,6 @@ internal sealed class Piecewise
         int? wanted = context.Settings.MaxRank;
         double affordable = Math.Min(DefaultMaxRank, Math.Sqrt(LargestWork / levels.Max(level => level.Chances.Count)));
         int maxRank = (int)(wanted is int rank ? Math.Min(int.MaxValue, (2.0 * rank) + CellTree.Length) : affordable);
-        int widest = levels.Index().MaxBy(level => level.Item.Chances.Count).Index + 1;
-        if (OpenAt(widest) > RankOutlook.HighestUnasked)
-        {
-            context.RequireWithinReach(widest);
-        }
-
         (DeviceTrain train, bool capped) = Compress(allowed, noise, maxRank, givesUp: wanted is null);
         if (!capped)
         {

@@ -8,7 +8,9 @@ internal sealed class RankOutlook(GridFunction function, LoadSettings settings)
     /// <summary>A recursion's or a product's rank from which a look ahead costs little beside the work.</summary>
     public const int RankWorthALook = 256;
 
-    /// <summary>One step at a higher rank takes minutes, so a build goes there only if a cap says that it may.</summary>
+    /// <summary>
+    /// One step at a higher rank takes minutes, so a build goes there only if a cap says that it may.
+    /// </summary>
     public const int HighestUnasked = 4096;
 
     /// <summary>A result that cannot converge is only for looking at, so it should come quickly.</summary>
@@ -36,6 +38,8 @@ internal sealed class RankOutlook(GridFunction function, LoadSettings settings)
 
     /// <summary>Whether it was seen that no train within the cap can converge. The bond is where to look.</summary>
     public bool Exceeds(int cap, int bond) => cap <= RankScout.FarthestSight && Needed(cap, bond) > cap;
+
+    public bool WasSeenToExceed(int cap) => needed.Any(entry => entry.Key >= cap && entry.Value > entry.Key);
 
     /// <summary>Whether a build with no cap of its own should give up.</summary>
     public bool IsOutOfReach(int bond)

@@ -36,7 +36,15 @@ internal sealed class RidgeLevels
     }
 
     /// <summary>The lowest degrees that keep each interpolation within the tolerance.</summary>
-    public RidgeLevels(Profile profile, SiteSum sum, ChebyshevFit whole, int degree, double tolerance, bool withHead, int threads)
+    public RidgeLevels(
+        Profile profile,
+        SiteSum sum,
+        ChebyshevFit whole,
+        int degree,
+        double tolerance,
+        bool withHead,
+        int threads
+    )
         : this(profile, sum, degree)
     {
         this.tolerance = tolerance;
@@ -71,7 +79,9 @@ internal sealed class RidgeLevels
     /// <summary>The RMS level of the round-off in the function's values.</summary>
     public double Noise { get; private set; }
 
-    /// <summary>The first bond that is likely to have both more prefixes and more nodes than a rank, if any is.</summary>
+    /// <summary>
+    /// The first bond that is likely to have both more prefixes and more nodes than a rank, if any is.
+    /// </summary>
     public static int? BondAbove(SiteSum sum, int wholeDegree, int rank)
     {
         double prefixes = 1;

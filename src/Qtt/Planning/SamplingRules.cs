@@ -16,7 +16,9 @@ internal static class SamplingRules
     // The check evaluates so many points anyway.
     private const double TinyGrid = 1 << 15;
 
-    /// <summary>A formula of one variable whose waves are about as short as the grid's spacing has no structure to use.</summary>
+    /// <summary>
+    /// A formula of one variable whose waves are about as short as the grid's spacing has no structure to use.
+    /// </summary>
     public static Recipe? Aliased(Planner planner, Node node)
     {
         const int Pairs = 64;
@@ -66,6 +68,7 @@ internal static class SamplingRules
         Built Work(LoadContext context, Budget budget)
         {
             context.RequireHostMemory(points);
+            context.Follow(BuildMethod.Svd.Name());
             double[] values = function.EvaluateAll();
             Truncation truncation = context.Last(budget, Budget.NoiseToDrop(function.Noise, function.Sites));
             Rounded rounded = DenseSvd.Compress(context.Engine, values, function.Sites, truncation);
@@ -78,7 +81,12 @@ internal static class SamplingRules
     {
         GridFunction function = planner.FunctionOf(node);
         Built Work(LoadContext context, Budget budget) => CoarseGrid.Build(context, function, budget);
-        return new Recipe(function, BuildMethod.Svd.Name(), "no method reaches the tolerance, so only the leading digits count", Work);
+        return new Recipe(
+            function,
+            BuildMethod.Svd.Name(),
+            "no method reaches the tolerance, so only the leading digits count",
+            Work
+        );
     }
 
     private static Recipe Cross(Planner planner, Node node, string reason)
@@ -93,7 +101,8 @@ internal static class SamplingRules
         // A later route evaluates a small grid whole, so cross interpolation may not take more values than that.
         bool yieldsToDense = planner.Settings.IsFree && function.IsWhole && points <= LargestGridForSecondTry;
         double mostValues = yieldsToDense ? points : double.PositiveInfinity;
-        Built Work(LoadContext context, Budget budget) => CrossInterpolation.Build(context, function, budget, mostValues);
+        Built Work(LoadContext context, Budget budget) =>
+            CrossInterpolation.Build(context, function, budget, mostValues);
         return new Recipe(function, BuildMethod.Cross.Name(), reason, Work);
     }
 }

@@ -22,7 +22,9 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     /// </summary>
     public bool MaySketch { get; init; }
 
-    /// <summary>Hears of each bond that a sweep has passed: its step, the number of sites, and how it was cut.</summary>
+    /// <summary>
+    /// Hears of each bond that a sweep has passed: its step, the number of sites, and how it was cut.
+    /// </summary>
     public Action<int, int, Outcome>? Watch { get; set; }
 
     public bool HasSketched => sketcher is not null;

@@ -107,7 +107,9 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
         return largest;
     }
 
-    /// <summary>Brings each right index to an RMS value near 1, and turns the Gram matrix's sum into its mean.</summary>
+    /// <summary>
+    /// Brings each right index to an RMS value near 1, and turns the Gram matrix's sum into its mean.
+    /// </summary>
     private static void Normalize(Core core, HostMatrix next, long[] exponents)
     {
         double[] factors = new double[core.RightRank];

@@ -137,16 +137,15 @@ public class TrialPolicyTests
     public void AWrongPointIsRetriedWithLessRoomAndThenLeftToOtherRoutesOfBoundedRank()
     {
         TrialPolicy policy = PolicyFor(Tolerance, pointFactor: 100);
-        Attempt wrong = Ended(StopReason.Converged, 1e-9) with
-        {
-            Train = Dense.RandomTrain(Dense.Bits(8), rank: 5, seed: 0),
-            Error = new MeasuredError { RelativeMax = 2e-6 },
-        };
+        Draft draft = new(Recipe: null, Dense.RandomTrain(Dense.Bits(8), rank: 5, seed: 0)) { Device = "cpu" };
+        Attempt wrong = new(draft, new MeasuredError { RelativeMax = 2e-6 }, StopReason.Converged);
         Trial retry = policy.After(policy.First(Device.Cpu), wrong, hasResult: true);
         Assert.Equal((0, true, 5), (retry.Route, retry.IsRetry, Math.Round(retry.PointFactor, 9)));
         Assert.Equal(LastRoute with { PointFactor = 100, Ceiling = 42 }, policy.After(retry, wrong, hasResult: true));
 
-        Assert.Null(policy.After(retry, wrong with { ReachedCap = true }, hasResult: true));
+        Assert.Null(
+            policy.After(retry, wrong with { Draft = draft with { Cap = StopReason.MaxRank } }, hasResult: true)
+        );
         Assert.Null(After(FirstRoute, wrong));
     }
 
@@ -154,7 +153,16 @@ public class TrialPolicyTests
     public void WhatNoRouteCanMendStopsTheSearch()
     {
         Assert.Null(After(FirstRoute, Ended(StopReason.UncheckedFeatures, 1e-9)));
-        Assert.Null(After(FirstRoute, Ended(StopReason.MaxRank, 0.5) with { IsHopeless = true }));
+        Assert.Null(After(FirstRoute, Ended(StopReason.MaxRank, 1e-3, hopeless: true)));
+    }
+
+    [Fact]
+    public void APoorResultOfAHopelessFunctionGetsOneCoarseRival()
+    {
+        Attempt poor = Ended(StopReason.MaxRank, 0.5, hopeless: true);
+        Trial coarse = After(FirstRoute, poor);
+        Assert.True(coarse.IsCoarse);
+        Assert.Null(After(coarse, poor));
     }
 
     private static TrialPolicy PolicyFor(double tolerance, double pointFactor = 0) =>
@@ -173,11 +181,15 @@ public class TrialPolicyTests
 
     private static Refusal Refused() => new(new MethodRefusedException($"it does not apply"));
 
-    private static Attempt Ended(StopReason stop, double error, bool sketched = false) =>
-        new(Recipe: null, Train: null, new MeasuredError { RelativeRms = error }, stop)
+    private static Attempt Ended(StopReason stop, double error, bool sketched = false, bool hopeless = false)
+    {
+        Draft draft = new(Recipe: null, Train: null)
         {
             Device = "cpu",
             WasSketched = sketched,
-            ReachedCap = stop is >= StopReason.FixedDegree and <= StopReason.MaxMemory,
+            IsHopeless = hopeless,
+            Cap = stop is >= StopReason.FixedDegree and <= StopReason.MaxMemory ? stop : null,
         };
+        return new Attempt(draft, new MeasuredError { RelativeRms = error }, stop);
+    }
 }

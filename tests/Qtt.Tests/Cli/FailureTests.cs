@@ -72,7 +72,7 @@ public sealed class FailureTests : IDisposable
     {
         Ran run = scratch.Qtt("build exp(-sum(x^2)) --dims 10 --order interleaved --max-memory 100MB -o @f.h5 --json");
         Assert.Equal((3, "max-memory"), (run.Status, run.Json("stopReason").GetString()));
-        Assert.Contains("--order serial", run.Errors);
+        Assert.Contains("--order auto", run.Errors);
         Assert.InRange(run.Json("deviceStats", "peakBytes").GetInt64(), 1, 50_000_000);
         Assert.Contains("did not converge", scratch.Qtt("info @f.h5").Errors);
     }

@@ -147,7 +147,7 @@ public class PatchedTests
 
     [Theory]
     [InlineData("cpu", "exp(g)", "patched")]
-    [InlineData("cpu", "sin(100*g)", "cross")]
+    [InlineData("cpu", "sin(100*g)", "svd")]
     [InlineData("opencl", "sin(100*g)", "patched")]
     public void AutoTakesPatchesWhereTheyAreCheapest(string device, string formula, string method)
     {

@@ -118,7 +118,8 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
             NativeMatrix.Of(target),
             NativeMatrix.Of(stencil),
             NativeMatrix.Of(places),
-            alpha, NativeMatrix.Of(scratch)
+            alpha,
+            NativeMatrix.Of(scratch)
         );
         Release(scratch);
     }

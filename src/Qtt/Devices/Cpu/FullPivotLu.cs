@@ -21,7 +21,14 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
         ((long)rows * Vectors<TSimd, TVector>.Stride(columns)) + ((Math.Min(rows, columns) + 1L) * rows);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Outcome Run(in NativeMatrix a, in NativeMatrix basis, double* pivots, Cut cut, double* scratch, int threads)
+    public static Outcome Run(
+        in NativeMatrix a,
+        in NativeMatrix basis,
+        double* pivots,
+        Cut cut,
+        double* scratch,
+        int threads
+    )
     {
         int width = Vectors<TSimd, TVector>.Padded(a.Columns);
         NativeMatrix work = new(scratch, a.Rows, width, Vectors<TSimd, TVector>.Stride(a.Columns));
@@ -46,7 +53,13 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
         do
         {
             pivots[rank] = pivotRow;
-            pivotRow = Eliminate(work, pivotRow, lower.Row(rank), largest, (long)a.Rows * width < EntriesWorthThreads ? 1 : threads);
+            pivotRow = Eliminate(
+                work,
+                pivotRow,
+                lower.Row(rank),
+                largest,
+                (long)a.Rows * width < EntriesWorthThreads ? 1 : threads
+            );
             rank++;
         } while (rank < Math.Min(lower.Rows, cut.MaxRank) && largest[pivotRow] > threshold);
 
@@ -109,7 +122,14 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
     }
 
     /// <summary>One pivot's update of the rows.</summary>
-    private readonly struct Step(NativeMatrix work, double* upper, int column, double pivot, double* lower, double* largest)
+    private readonly struct Step(
+        NativeMatrix work,
+        double* upper,
+        int column,
+        double pivot,
+        double* lower,
+        double* largest
+    )
     {
         /// <summary>The first of these rows to hold the largest entry afterwards; −1 if all are zero.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -155,7 +175,9 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
             Step step = this;
             int rows = work.Rows;
             int[] found = new int[threads];
-            Threads.For(threads, threads, part => found[part] = step.Update(rows * part / threads, rows * (part + 1) / threads));
+            Threads.For(threads, threads, part =>
+                found[part] = step.Update(rows * part / threads, rows * (part + 1) / threads)
+            );
             int next = -1;
             foreach (int row in found)
             {

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Qtt.Devices.Cpu;
 
-/// <summary>Native memory. A large block asks Linux for huge pages, since touching small ones can cost more than the work.</summary>
+/// <summary>
+/// Native memory. A large block asks Linux for huge pages, since touching small ones can cost more than the work.
+/// </summary>
 internal static unsafe partial class HugePages
 {
     private const int CacheLine = 64;
