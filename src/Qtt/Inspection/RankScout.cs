@@ -19,6 +19,7 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
     public const int FarthestSight = 1024;
 
     private const int Fewest = 64;
+    private const int CheapSide = 512;
 
     // Along a jump only a part of the prefixes and suffixes tell anything, so there must be several for each rank.
     private const int Surplus = 3;
@@ -40,7 +41,7 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
     private readonly Random random = new FastRandom(0);
 
     // The values and their factorization take about four copies.
-    private readonly int largestSide = (int)Math.Max(Fewest, Math.Min(Surplus * most, Math.Sqrt(limits.Bytes / 64.0)));
+    private readonly int largestSide = (int)Math.Max(Fewest, Math.Min(Math.Max(CheapSide, Surplus * most), Math.Sqrt(limits.Bytes / 64.0)));
 
     /// <summary>The highest rank found near a bond, or near the first that could pass the most, where interleaved
     /// digits have theirs. One above the most is an extrapolation, and may be infinite.</summary>

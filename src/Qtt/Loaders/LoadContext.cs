@@ -12,7 +12,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     private const double UsualCrestOfError = 20;
 
     // A product this wide is as much work as a train of the rank that is worth a look ahead.
-    private const int WidthWorthALook = 16 * RankOutlook.RankWorthALook;
+    private const int WidthWorthALook = 4 * RankOutlook.RankWorthALook;
 
     private const string Rounding = "rounding";
 
