@@ -14,13 +14,17 @@ internal static class Scaling
         PrintCores("multiscale", Multiscale);
         PrintDegree();
 
-        Grid line = Grid.Uniform(-1, 1, 25);
         Grid threeAxes = Grid.Uniform(-1, 1, 20, 3, SiteOrder.Interleaved);
         Grid fourAxes = Grid.Uniform(-1, 1, 20, 4, SiteOrder.Interleaved);
-        PrintThreads("rank 9", options => Time("exp(-4.5*x^2)", line, options));
-        PrintThreads("rank 182", options => Time("exp(-sum(x^2))", threeAxes, options));
-        PrintThreads("rank 370", options => Time("exp(-sum(x^2))", fourAxes, options with { Tolerance = 1e-10 }));
-        PrintThreads("a sweep of 64", TimeSweep);
+        BuildOptions auto = new() { Tolerance = 1e-13 };
+        PrintThreads("exp(-sum(x^2))", threeAxes, auto);
+        PrintThreads("exp(-sum(x^2))", fourAxes, auto);
+        PrintThreads("exp(-sum(x^2))", threeAxes, Clenshaw);
+        PrintThreads("exp(-sum(x^2))", fourAxes, Clenshaw with { Tolerance = 1e-10 });
+        PrintThreads("sin(1e5*x^2)", Grid.Uniform(-1, 1, 30), Multiscale);
+        PrintThreads("sin(300*x1*x2)", Grid.Uniform(-1, 1, 12, 2), auto with { Tolerance = 1e-8 });
+        double gain = TimeSweep(Clenshaw with { Threads = 1 }) / TimeSweep(Clenshaw with { Threads = 2 });
+        Console.WriteLine($"two threads over one, a sweep of 64: {gain:F2}");
     }
 
     private static void PrintCores(string method, BuildOptions options)
@@ -40,10 +44,26 @@ internal static class Scaling
         Console.WriteLine($"power of the degree, sin(k x^2) from k = 1,000 to 100,000: {power:F2}");
     }
 
-    private static void PrintThreads(string name, Func<BuildOptions, double> time)
+    /// <summary>One thread and two take turns, so that a change in the machine's pace meets both.</summary>
+    private static void PrintThreads(string formula, Grid grid, BuildOptions options)
     {
-        double speedUp = time(Clenshaw with { Threads = 1 }) / time(Clenshaw with { Threads = 2 });
-        Console.WriteLine($"two threads over one, {name}: {speedUp:F2}");
+        List<BuildReport>[] reports =
+        [
+            [],
+            [],
+        ];
+        Stopwatch clock = Stopwatch.StartNew();
+        for (int run = 0; run < 4 || run % 2 == 1 || clock.Elapsed.TotalSeconds < 4; run++)
+        {
+            reports[run % 2].Add(TrainBuilder.Build(formula, grid, options with { Threads = 1 + (run % 2) }).Report);
+        }
+
+        double Gain(Func<BuildReport, double> seconds) => reports[0].Min(seconds) / reports[1].Min(seconds);
+        Console.WriteLine(
+            $"two threads over one, {formula} by {options.Method} at rank {reports[0][0].MaxRank}: "
+                + $"{Gain(report => report.Seconds + report.CheckSeconds):F2} in all, "
+                + $"{Gain(report => report.Seconds):F2} for the build, {Gain(report => report.CheckSeconds):F2} for the check"
+        );
     }
 
     private static double TimeSweep(BuildOptions options)

@@ -74,10 +74,21 @@ internal sealed class BenchCommand : BuildingCommand
     {
         TensorTrain train = WarmUp.Run(() => job.Run(null, Terminal.Cancellation).Train);
         BuildReport Measure(int _) => job.Run(null, Terminal.Cancellation).Report;
-        BuildReport[] reports = [.. Enumerable.Range(0, repeats).Select(Measure).OrderBy(report => report.Seconds)];
-        BuildReport lowerMiddle = reports[(repeats - 1) / 2];
-        BuildReport upperMiddle = reports[repeats / 2];
-        return (train, upperMiddle with { Seconds = (lowerMiddle.Seconds + upperMiddle.Seconds) / 2 });
+        BuildReport[] reports = [.. Enumerable.Range(0, repeats).Select(Measure)];
+        double Median(Func<BuildReport, double> seconds)
+        {
+            double[] sorted = [.. reports.Select(seconds).Order()];
+            return (sorted[(repeats - 1) / 2] + sorted[repeats / 2]) / 2;
+        }
+
+        return (
+            train,
+            reports[0] with
+            {
+                Seconds = Median(report => report.Seconds),
+                CheckSeconds = Median(report => report.CheckSeconds),
+            }
+        );
     }
 
     private ExitStatus RunSuite(ParseResult parsed, int repeats)
@@ -165,7 +176,7 @@ internal sealed class BenchCommand : BuildingCommand
     {
         PrintMarkdown(CardComparison.Header, [.. comparisons.Select(row => row.Cells())]);
         PrintMarkdown(
-            ["case", "device", "method", "degree", "rank", "relative RMS error", "time"],
+            ["case", "device", "method", "degree", "rank", "relative RMS error", "time", "with the check"],
             [.. timings.Select(Cells)]
         );
         string? version = typeof(TensorTrain).Assembly.GetName().Version?.ToString(3);
@@ -192,7 +203,18 @@ internal sealed class BenchCommand : BuildingCommand
         string remark = report.Converged ? "" : " (not converged)";
         string error = $"{report.Error.RelativeRms:0.0e+0}{remark}";
         string time = ReportView.Time(report.Seconds);
-        return [timing.Case, report.Device, report.Method, $"{report.Degree}", $"{report.MaxRank}", error, time];
+        string checkedTime = ReportView.Time(report.Seconds + report.CheckSeconds);
+        return
+        [
+            timing.Case,
+            report.Device,
+            report.Method,
+            $"{report.Degree}",
+            $"{report.MaxRank}",
+            error,
+            time,
+            checkedTime,
+        ];
     }
 
     private static string?[] WithOuterBars(string[] cells) => [$"| {cells[0]}", .. cells[1..], ""];

@@ -72,7 +72,7 @@ internal static class ErrorCheck
         FastRandom random
     )
     {
-        TrainMass mass = new(train, function.Grid, random, function.Cancellation);
+        TrainMass mass = new(train, function.Grid, random, threads: 1, function.Cancellation);
         Comparison comparison = new(function, merged, new Pilot(function, merged, mass, random), acceptable);
         comparison.AddEveryPoint(train);
         return comparison;
@@ -102,7 +102,7 @@ internal static class ErrorCheck
 
         Action[] onTrain =
         [
-            () => mass = new TrainMass(train, function.Grid, forMass, function.Cancellation),
+            () => mass = new TrainMass(train, function.Grid, forMass, threads, function.Cancellation),
             search.FindFarthest,
             search.ReadRoundPoints,
             .. counts.Select(Read),

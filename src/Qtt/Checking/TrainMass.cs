@@ -10,9 +10,9 @@ internal sealed class TrainMass
 
     private readonly MassSampler sampler;
 
-    public TrainMass(TensorTrain train, Grid grid, FastRandom random, CancellationToken cancellation)
+    public TrainMass(TensorTrain train, Grid grid, FastRandom random, int threads, CancellationToken cancellation)
     {
-        sampler = MassSampler.OfSquares(train, cancellation);
+        sampler = MassSampler.OfSquares(train, threads, cancellation);
         using PointBatch first = Draw(FirstPoints, random);
         using Borrowed<double> coordinates = grid.CoordinatesOf(first);
         Flanks = Cloud.Flanking(grid, coordinates.Span);

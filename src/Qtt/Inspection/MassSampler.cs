@@ -21,9 +21,12 @@ internal sealed class MassSampler(Core[] cores, double[][]? sums)
     /// <summary>For squares, the logarithm of the train's RMS value.</summary>
     public double LogRms { get; private init; }
 
-    public static MassSampler OfSquares(TensorTrain train, CancellationToken cancellation)
+    public static MassSampler OfSquares(TensorTrain train, CancellationToken cancellation) =>
+        OfSquares(train, Environment.ProcessorCount, cancellation);
+
+    public static MassSampler OfSquares(TensorTrain train, int threads, CancellationToken cancellation)
     {
-        (Core[] orthogonal, WideNumber rms) = train.LeftOrthogonal(cancellation);
+        (Core[] orthogonal, WideNumber rms) = train.LeftOrthogonal(threads, cancellation);
         return new(orthogonal, null) { LogRms = rms.Log };
     }
 

@@ -41,7 +41,8 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
     private readonly Random random = new FastRandom(0);
 
     // The values and their factorization take about four copies.
-    private readonly int largestSide = (int)Math.Max(Fewest, Math.Min(Math.Max(CheapSide, Surplus * most), Math.Sqrt(limits.Bytes / 64.0)));
+    private readonly int largestSide = (int)
+        Math.Max(Fewest, Math.Min(Math.Max(CheapSide, Surplus * most), Math.Sqrt(limits.Bytes / 64.0)));
 
     /// <summary>The highest rank found near a bond, or near the first that could pass the most, where interleaved
     /// digits have theirs. One above the most is an extrapolation, and may be infinite.</summary>

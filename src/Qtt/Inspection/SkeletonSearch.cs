@@ -20,41 +20,58 @@ internal static class SkeletonSearch
     public static int[] Farthest(TensorTrain train, CancellationToken cancellation)
     {
         Core[] cores = train.Balanced.Cores;
-        HostMatrix[] suffixes = Suffixes(cores, cancellation);
+        using Borrowed<double> room = new(checked(1 + cores.Sum(core => core.LeftRank * core.LeftRank)));
+        HostMatrix[] suffixes = Suffixes(cores, room.Array, cancellation);
         int[][] choices = new int[cores.Length][];
+        ScratchMatrix forBranches = new();
+        ScratchMatrix forEntries = new();
+        ScratchMatrix forBeam = new();
         HostMatrix beam = new([1], 1, 1);
         foreach ((int site, Core core) in cores.Index())
         {
-            HostMatrix branches = (beam * core.Wide).Reshaped(beam.Rows * core.Mode, core.RightRank);
-            HostMatrix entries = branches * suffixes[site + 1].Transposed;
-            double[] promises = new double[branches.Rows];
+            HostMatrix branches = forBranches.Product(beam, core.Wide).Reshaped(beam.Rows * core.Mode, core.RightRank);
+            HostMatrix entries = forEntries.Product(suffixes[site + 1], branches.Transposed);
+            double[] promises = LargestInColumns(entries);
             int[] rows = [.. Enumerable.Range(0, branches.Rows)];
-            foreach (int row in rows)
-            {
-                promises[row] = -Math.Abs(TensorPrimitives.MaxMagnitude<double>(entries.Row(row)));
-            }
-
+            TensorPrimitives.Negate<double>(promises, promises);
             Array.Sort(promises, rows);
             choices[site] = rows[..Math.Min(BeamWidth, rows.Length)];
-            beam = Rescaled(branches, choices[site]);
+            beam = Rescaled(branches, choices[site], forBeam.Shaped(choices[site].Length, branches.Columns));
         }
 
         return PeakSearch.TraceBack(cores, choices);
     }
 
     /// <summary>For each bond, the partial products of its suffixes, a row each, up to a common scale.</summary>
-    private static HostMatrix[] Suffixes(Core[] cores, CancellationToken cancellation)
+    private static HostMatrix[] Suffixes(Core[] cores, double[] room, CancellationToken cancellation)
     {
         using Workspace workspace = Device.Cpu.Open(WorkspaceLimits.Default with { Threads = 1 });
+        ScratchMatrix forCandidates = new();
         HostMatrix[] suffixes = new HostMatrix[cores.Length + 1];
         suffixes[^1] = new([1], 1, 1);
+        int used = 0;
         for (int site = cores.Length - 1; site > 0; site--)
         {
             cancellation.ThrowIfCancellationRequested();
-            Core core = cores[site].Mirrored();
+            Core core = cores[site];
             HostMatrix after = suffixes[site + 1];
-            HostMatrix candidates = (after * core.Wide).Reshaped(after.Rows * core.Mode, core.RightRank);
-            suffixes[site] = Rescaled(candidates, SpanningRows(workspace, candidates));
+            HostMatrix candidates = forCandidates.Shaped(core.Mode * after.Rows, core.LeftRank);
+            for (int digit = 0; digit < core.Mode; digit++)
+            {
+                HostMatrix.Multiply(
+                    after,
+                    core.Slice(digit).Transposed,
+                    candidates.RowRange(digit * after.Rows, after.Rows)
+                );
+            }
+
+            int[] rows = SpanningRows(workspace, candidates);
+            suffixes[site] = Rescaled(
+                candidates,
+                rows,
+                new HostMatrix(room, used, rows.Length, core.LeftRank, core.LeftRank, 1)
+            );
+            used += rows.Length * core.LeftRank;
         }
 
         return suffixes;
@@ -63,18 +80,24 @@ internal static class SkeletonSearch
     /// <summary>The pivots of an elimination with full pivoting; at least one.</summary>
     private static int[] SpanningRows(Workspace workspace, HostMatrix candidates)
     {
-        int most = Math.Min(candidates.Rows, candidates.Columns);
-        DeviceMatrix scaled = workspace.Upload(WithUnitColumns(candidates).Values, candidates.Rows, candidates.Columns);
-        DeviceMatrix basis = workspace.Allocate(most, candidates.Rows);
-        DeviceMatrix pivots = workspace.Allocate(1, most);
-        Outcome outcome = workspace.Await(workspace.Skeleton(scaled, basis, pivots, new Cut(Spanned, 0)));
+        // An index of a bond may be small here only because its prefixes are rare, and large to match.
+        double[] largest = LargestInColumns(candidates);
+        using Borrowed<double> values = new(candidates.Rows * candidates.Columns);
+        for (int row = 0; row < candidates.Rows; row++)
+        {
+            TensorPrimitives.Divide<double>(candidates.Row(row), largest, values.Span[(row * largest.Length)..]);
+        }
+
+        DeviceMatrix scaled = workspace.Upload(values.Span, candidates.Rows, candidates.Columns);
+        DeviceMatrix pivots = workspace.Allocate(1, Math.Min(candidates.Rows, candidates.Columns));
+        Outcome outcome = workspace.Await(workspace.Skeleton(scaled, basis: default, pivots, new Cut(Spanned, 0)));
         double[] rows = double.IsFinite(outcome.Norm) ? workspace.Download(pivots.ColumnRange(0, outcome.Rank)) : [0];
-        workspace.Release(scaled, basis, pivots);
+        workspace.Release(scaled, pivots);
         return Array.ConvertAll(rows, row => (int)row);
     }
 
-    /// <summary>An index of a bond may be small here only because its prefixes are rare, and large to match.</summary>
-    private static HostMatrix WithUnitColumns(HostMatrix matrix)
+    /// <summary>The sizes, which are never quite zero.</summary>
+    private static double[] LargestInColumns(HostMatrix matrix)
     {
         double[] largest = new double[matrix.Columns];
         Array.Fill(largest, double.Epsilon);
@@ -83,24 +106,19 @@ internal static class SkeletonSearch
             TensorPrimitives.MaxMagnitude<double>(largest, matrix.Row(row), largest);
         }
 
-        HostMatrix scaled = HostMatrix.Zeros(matrix.Rows, matrix.Columns);
-        for (int row = 0; row < matrix.Rows; row++)
-        {
-            TensorPrimitives.Divide<double>(matrix.Row(row), largest, scaled.Row(row));
-        }
-
-        return scaled;
+        TensorPrimitives.Abs<double>(largest, largest);
+        return largest;
     }
 
-    private static HostMatrix Rescaled(HostMatrix matrix, int[] rows)
+    /// <summary>Fills the target with some rows, and returns it.</summary>
+    private static HostMatrix Rescaled(HostMatrix matrix, int[] rows, HostMatrix target)
     {
-        HostMatrix kept = HostMatrix.Zeros(rows.Length, matrix.Columns);
         foreach ((int index, int row) in rows.Index())
         {
-            matrix.Row(row).CopyTo(kept.Row(index));
+            matrix.Row(row).CopyTo(target.Row(index));
         }
 
-        ExactAlgebra.TakeExponent(kept.Values);
-        return kept;
+        ExactAlgebra.TakeExtremeExponent(target.Values.AsSpan(target.Offset, target.Rows * target.Columns));
+        return target;
     }
 }

@@ -93,9 +93,9 @@ public sealed partial class TensorTrain
     /// <summary>
     /// Cores that are orthonormal before the last, up to scale, and the RMS value. One sweep gives both.
     /// </summary>
-    internal (Core[] Cores, WideNumber Rms) LeftOrthogonal(CancellationToken cancellation)
+    internal (Core[] Cores, WideNumber Rms) LeftOrthogonal(int threads, CancellationToken cancellation)
     {
-        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default with { Threads = 1 }, cancellation);
+        using TrainEngine engine = new(Device.Cpu, WorkspaceLimits.Default with { Threads = threads }, cancellation);
         SiteWeights sites = new(ModeSizes);
         DeviceMatrix Absorb(DeviceMatrix carry, int site)
         {

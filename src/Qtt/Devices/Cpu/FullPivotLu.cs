@@ -5,7 +5,7 @@ namespace Qtt.Devices.Cpu;
 
 /// <summary>
 /// The CPU's <see cref="Workspace.Skeleton"/>. Each update also finds its row's largest entry, so a pivot costs no pass
-/// of its own.
+/// of its own. A basis without data is not computed.
 /// </summary>
 internal static unsafe class FullPivotLu<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
@@ -38,7 +38,7 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
         {
             TSimd.Store(work.Row(row) + work.Columns - TSimd.Lanes, default);
             a.RowSpan(row).CopyTo(work.RowSpan(row));
-            largest[row] = Math.Abs(TensorPrimitives.MaxMagnitude<double>(a.RowSpan(row)));
+            largest[row] = LargestOf(work.Row(row), width);
         }
 
         int pivotRow = TensorPrimitives.IndexOfMax(new ReadOnlySpan<double>(largest, a.Rows));
@@ -64,8 +64,27 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
         } while (rank < Math.Min(lower.Rows, cut.MaxRank) && largest[pivotRow] > threshold);
 
         double rest = largest[pivotRow];
-        Substitute(lower, pivots, rank, basis, threads);
+        if (basis.Data != null)
+        {
+            Substitute(lower, pivots, rank, basis, threads);
+        }
+
         return new Outcome(rank, rest, norm);
+    }
+
+    /// <summary>NaN if any entry is not finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double LargestOf(double* entries, int width)
+    {
+        TVector sizes = default;
+        TVector zeros = default;
+        for (int at = 0; at < width; at += TSimd.Lanes)
+        {
+            sizes = TSimd.MaxAbs(sizes, TSimd.Load(entries + at));
+            zeros = TSimd.MultiplyAdd(default, TSimd.Load(entries + at), zeros);
+        }
+
+        return TSimd.Max(sizes) + TSimd.Sum(zeros);
     }
 
     /// <summary>Writes L's next column, and returns the row of the next pivot.</summary>
@@ -137,32 +156,24 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
         {
             int next = -1;
             int width = work.Columns;
+            int own = column;
             double* pivotRow = upper;
+            double* sizesOfRows = largest;
+            double* entries = work.Row(start);
             double best = 0;
-            for (int row = start; row < end; row++)
+            for (int row = start; row < end; row++, entries += work.RowStride)
             {
-                if (largest[row] == 0)
+                double multiple = sizesOfRows[row] == 0 ? 0 : entries[own] / pivot;
+                lower[row] = multiple;
+                if (sizesOfRows[row] != 0 && entries[own] != 0)
                 {
-                    lower[row] = 0;
-                    continue;
+                    entries[own] = 0;
+                    sizesOfRows[row] = Subtract(multiple, pivotRow, entries, width);
                 }
 
-                double* entries = work.Row(row);
-                lower[row] = entries[column] / pivot;
-                entries[column] = 0;
-                TVector factor = TSimd.Broadcast(-lower[row]);
-                TVector sizes = default;
-                for (int at = 0; at < width; at += TSimd.Lanes)
+                if (sizesOfRows[row] > best)
                 {
-                    TVector updated = TSimd.MultiplyAdd(factor, TSimd.Load(pivotRow + at), TSimd.Load(entries + at));
-                    TSimd.Store(entries + at, updated);
-                    sizes = TSimd.MaxAbs(sizes, updated);
-                }
-
-                largest[row] = TSimd.Max(sizes);
-                if (largest[row] > best)
-                {
-                    best = largest[row];
+                    best = sizesOfRows[row];
                     next = row;
                 }
             }
@@ -188,6 +199,22 @@ internal static unsafe class FullPivotLu<TSimd, TVector>
             }
 
             return next;
+        }
+
+        /// <summary>Returns the row's largest size afterwards.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static double Subtract(double multiple, double* pivotRow, double* entries, int width)
+        {
+            TVector factor = TSimd.Broadcast(-multiple);
+            TVector sizes = default;
+            for (int at = 0; at < width; at += TSimd.Lanes)
+            {
+                TVector updated = TSimd.MultiplyAdd(factor, TSimd.Load(pivotRow + at), TSimd.Load(entries + at));
+                TSimd.Store(entries + at, updated);
+                sizes = TSimd.MaxAbs(sizes, updated);
+            }
+
+            return TSimd.Max(sizes);
         }
     }
 }

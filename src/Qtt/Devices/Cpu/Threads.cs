@@ -132,6 +132,12 @@ internal static class Threads
         {
             for (int spins = 0; Volatile.Read(ref finished) < count; spins++)
             {
+                // The part that is waited for may have work to share itself.
+                if (Volatile.Read(ref posted) is { } inner && inner != this && inner.TryJoin())
+                {
+                    inner.Work();
+                }
+
                 // A helper that has lost its core gets it back sooner if this thread steps aside.
                 if (spins < 2000 || !Thread.Yield())
                 {
