@@ -65,6 +65,8 @@ internal static class Tool
             new MarginalCommand(terminal),
             new SliceCommand(terminal),
             new DerivativeCommand(terminal),
+            new FourierCommand(terminal),
+            new ConvolveCommand(terminal),
             new PlotCommand(terminal),
             new ConvertCommand(terminal),
             new BenchCommand(terminal),

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.IO;
@@ -9,7 +10,8 @@ namespace Qtt.IO;
 /// <summary>What a file of cores holds, whatever its container. An operator's digit is row·size + column.</summary>
 internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictionary<string, string> Notes)
 {
-    // Version 2 adds a grid's list of sites. A file that has none stays in version 1, which every release reads.
+    // Version 2 adds a grid's list of sites, and complex cores. A file that has neither stays in version 1, which every
+    // release reads.
     public const int PlainVersion = 1;
     public const int VersionWithSites = 2;
     public const int LatestVersion = VersionWithSites;
@@ -29,6 +31,12 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     // The warning in a file of bare cores. It lacks the prefix, so that every release reads the file as foreign.
     public const string BareWarning = "qttWarning";
 
+    /// <summary>The imaginary parts of complex cores.</summary>
+    public Core[]? Imaginary { get; init; }
+
+    /// <summary>Whether its program is known to put the least significant digit first.</summary>
+    public bool HasLowDigitFirst { get; init; }
+
     /// <summary>Whether we wrote it, other than as bare cores.</summary>
     public bool IsOurs => Notes.Keys.Any(name => name.StartsWith(Prefix, StringComparison.Ordinal));
 
@@ -39,6 +47,41 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
 
     /// <summary>A train's cores without any notes.</summary>
     public static Contents Bare(Core[] cores) => new(cores, IsOperator: false, new Dictionary<string, string>());
+
+    public static Contents Of(AnyTrain entries, bool isOperator, IReadOnlyDictionary<string, string> notes)
+    {
+        (Core[] real, Core[]? imaginary) = entries.Planes();
+        return new Contents(real, isOperator, notes) { Imaginary = imaginary };
+    }
+
+    /// <summary>Another program's real data in a complex type is a real train.</summary>
+    public static Contents Of(
+        DenseArray[] arrays,
+        bool isOperator,
+        IReadOnlyDictionary<string, string> notes,
+        Func<int, string> nameOf
+    )
+    {
+        Core[] Plane(Func<DenseArray, double[]> part) =>
+            [.. arrays.Select((array, site) => CoreOf(nameOf(site), array.Shape, part(array), isOperator))];
+
+        Contents real = new(Plane(array => array.Values), isOperator, notes);
+        bool isReal = arrays.All(array => real.IsOurs ? array.Imaginary is null : array.IsNearlyReal);
+        return isReal
+            ? real
+            : real with
+            {
+                Imaginary = Plane(array => array.Imaginary ?? new double[array.Values.Length]),
+            };
+    }
+
+    public DenseArray ArrayAt(int site) =>
+        new(ShapeOf(Cores[site]), Cores[site].Values) { Imaginary = Imaginary?[site].Values };
+
+    public AnyTrain Entries() =>
+        Imaginary is null
+            ? TensorTrain.Validated(Cores, null)
+            : (AnyTrain)ComplexTrain.Validated(Cores, Imaginary, null);
 
     /// <summary>With the format version and the checksum added.</summary>
     public Contents Sealed(int version = PlainVersion)
@@ -113,10 +156,10 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
             crc.Append(Encoding.UTF8.GetBytes($"{name}={Notes[name]}\n"));
         }
 
-        foreach (Core core in Cores)
+        foreach ((int site, Core core) in Cores.Index())
         {
             crc.Append(Encoding.UTF8.GetBytes($"{string.Join(',', ShapeOf(core))}\n"));
-            long[] words = MemoryMarshal.Cast<double, long>(core.Values).ToArray();
+            long[] words = MemoryMarshal.Cast<double, long>(ArrayAt(site).InPairs()).ToArray();
             if (!BitConverter.IsLittleEndian)
             {
                 BinaryPrimitives.ReverseEndianness(words, words);

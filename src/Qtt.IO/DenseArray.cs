@@ -3,6 +3,40 @@ namespace Qtt.IO;
 /// <summary>An array in row-major order.</summary>
 internal sealed record DenseArray(int[] Shape, double[] Values)
 {
+    /// <summary>Null for a real array. The values are then the real parts.</summary>
+    public double[]? Imaginary { get; init; }
+
+    /// <summary>
+    /// Whether no imaginary part is above the round-off of the largest real one, as other libraries leave them.
+    /// </summary>
+    public bool IsNearlyReal
+    {
+        get
+        {
+            double noise = Imaginary is null ? 0 : 4 * Precision.Epsilon * Values.Max(Math.Abs);
+            return Imaginary is null || Imaginary.All(value => Math.Abs(value) <= noise);
+        }
+    }
+
+    /// <summary>From each value's real and imaginary part side by side.</summary>
+    public static DenseArray OfPairs(int[] shape, double[] pairs)
+    {
+        double[] Part(int part) =>
+            [.. Enumerable.Range(0, pairs.Length / 2).Select(index => pairs[(2 * index) + part])];
+        return new DenseArray(shape, Part(0)) { Imaginary = Part(1) };
+    }
+
+    /// <summary>The values, and if they are complex each one's parts side by side.</summary>
+    public double[] InPairs() =>
+        Imaginary is null
+            ? Values
+            :
+            [
+                .. Enumerable
+                    .Range(0, 2 * Values.Length)
+                    .Select(index => (index % 2 == 0 ? Values : Imaginary)[index / 2]),
+            ];
+
     /// <summary>The number of values in an array of this shape.</summary>
     public static int CountOf(int[] shape) => shape.Aggregate(1, (count, length) => count * length);
 
@@ -35,6 +69,9 @@ internal sealed record DenseArray(int[] Shape, double[] Values)
             }
         }
 
-        return new DenseArray(shape, values);
+        return new DenseArray(shape, values)
+        {
+            Imaginary = Imaginary is null ? null : new DenseArray(Shape, Imaginary).Permuted(order).Values,
+        };
     }
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using Qtt.Rounding;
 
 namespace Qtt.IO;
 
@@ -25,7 +26,17 @@ public static class DenseFile
         CancellationToken cancellation = default
     )
     {
-        layout ??= new ReadOptions();
+        (DenseArray array, Grid grid) = BySites(path, layout ?? new ReadOptions());
+        return array.IsNearlyReal
+            ? TensorTrain.FromDense(array.Values, grid, rounding, cancellation)
+            : throw new InvalidDataException(
+                $"{path}: it is complex; give its values to ComplexTrain.FromDense, or use convert"
+            );
+    }
+
+    /// <summary>The values in the order of <see cref="TensorTrain.ToDense"/>, and their grid.</summary>
+    internal static (DenseArray Values, Grid Grid) BySites(string path, ReadOptions layout)
+    {
         DenseArray array = TrainFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadCsv(path, layout);
         int[] lengths = [.. array.Shape.Where(length => length > 1)];
         if (lengths.Length == 0)
@@ -50,22 +61,32 @@ public static class DenseFile
             Layout = null,
         };
         Grid grid = layout.Arranged(serial.GridFor(serialModes, null)?.Axes ?? []);
-        DenseArray byDigits = new(serialModes, array.Values);
-        DenseArray bySites = byDigits.Permuted(SerialPlaces(grid, layout.LowDigitFirst));
-        return TensorTrain.FromDense(bySites.Values, grid, rounding, cancellation);
+        return ((array with { Shape = serialModes }).Permuted(SerialPlaces(grid, layout.LowDigitFirst)), grid);
     }
 
     /// <summary>Writes every value of a train of at most 2^28 entries. Without a grid, each site is an index.</summary>
     public static void Write(string path, TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        DenseArray array = new([.. train.Grid?.Unfused.ModeSizes ?? train.ModeSizes], train.ToDense());
+        WriteAny(path, train);
+    }
+
+    internal static void WriteAny(string path, AnyTrain train)
+    {
+        if (train.Complex is not null && !TrainFile.HasExtension(path, ".npy"))
+        {
+            throw new QttInputException($"complex values cannot go into {path}: name a .npy file");
+        }
+
+        int[] shape = [.. train.Grid?.Unfused.ModeSizes ?? train.Shape.ModeSizes];
+        double[] values = train.Parts.ToDense();
+        DenseArray array = train.Complex is null ? new DenseArray(shape, values) : DenseArray.OfPairs(shape, values);
         if (train.Grid is { } grid)
         {
             int[] places = SerialPlaces(grid, lowDigitFirst: false);
             int[] serialOrder = [.. Enumerable.Range(0, places.Length).OrderBy(site => places[site])];
             int[] lengths = [.. grid.Axes.Select(axis => (int)axis.Count)];
-            array = new DenseArray(lengths, array.Permuted(serialOrder).Values);
+            array = array.Permuted(serialOrder) with { Shape = lengths };
         }
 
         if (TrainFile.HasExtension(path, ".npy"))

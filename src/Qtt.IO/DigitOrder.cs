@@ -8,7 +8,17 @@ namespace Qtt.IO;
 /// </summary>
 internal static class DigitOrder
 {
-    public static TensorTrain Reverse(TensorTrain train, Grid? grid, bool isOperator = false)
+    public static AnyTrain Reverse(AnyTrain train, Grid? grid, bool isOperator = false)
+    {
+        if (train.Complex is { } complex && grid is null or { Dimensions: 1, IsCustom: false })
+        {
+            return new ComplexTrain(complex.Cores.Map(Core.Mirrored).Balanced(), null);
+        }
+
+        return train.Map(part => ReverseReal(part, grid, isOperator));
+    }
+
+    private static TensorTrain ReverseReal(TensorTrain train, Grid? grid, bool isOperator)
     {
         if (grid is null or { Dimensions: 1, IsCustom: false })
         {

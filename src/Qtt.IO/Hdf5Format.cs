@@ -1,12 +1,12 @@
 using PureHDF;
 using PureHDF.VOL.Native;
+using Qtt.IO.Foreign;
 using Qtt.IO.Hdf5;
-using Qtt.Trains;
 
 namespace Qtt.IO;
 
 /// <summary>
-/// The layout of SeeMPS's <c>write_mps</c> and <c>write_mpo</c>, with our notes as further attributes.
+/// The layout of SeeMPS's <c>write_mps</c> and <c>write_mpo</c>, or ITensor's, with our notes as further attributes.
 /// </summary>
 internal static class Hdf5Format
 {
@@ -16,7 +16,9 @@ internal static class Hdf5Format
     // So many names say what kind of file it is, and still fit a line or two.
     private const int NamesShown = 8;
 
-    public static void Write(Stream stream, Contents contents)
+    public static void Write(Stream stream, Contents contents) => Write(stream, contents, asITensor: false);
+
+    public static void Write(Stream stream, Contents contents, bool asITensor)
     {
         string type = contents.IsOperator ? "MPO" : "MPS";
         H5Group group = new()
@@ -29,23 +31,35 @@ internal static class Hdf5Format
             group.Attributes[name] = text;
         }
 
-        foreach ((int site, Core core) in contents.Cores.Index())
+        if (asITensor)
         {
-            ulong[] shape = [.. contents.ShapeOf(core).Select(length => (ulong)length)];
-            group[$"{type}[{site}]"] = new H5Dataset(core.Values, fileDims: shape);
+            ITensorLayout.Write(group, type, contents);
+        }
+
+        for (int site = 0; site < contents.Cores.Length && !asITensor; site++)
+        {
+            group[$"{type}[{site}]"] = Hdf5Values.DatasetOf(contents.ArrayAt(site));
         }
 
         H5File file = new() { [GroupName] = group };
-        file.Write(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
+        file.Write(
+            stream,
+            new H5WriteOptions(PreferCompactDatasetLayout: false, FieldNameMapper: field =>
+                field.Name.ToLowerInvariant()
+            )
+        );
     }
 
-    public static Contents Read(Stream stream, string? groupName)
+    public static Contents Read(Stream stream, string? groupName, bool isMatFile = false)
     {
         try
         {
             using ShallowStream guarded = new(stream);
             using NativeFile file = H5File.Open(guarded, leaveOpen: true);
-            return Read(Choose(file, groupName), new SizeLimit(stream.Length));
+            SizeLimit limit = new(stream.Length);
+            return isMatFile
+                ? TtToolbox.Read(TtToolbox.VariablesOf(file, limit), groupName)
+                : Read(Choose(file, groupName), limit);
         }
         catch (Exception failure) when (failure is not InvalidDataException)
         {
@@ -74,28 +88,28 @@ internal static class Hdf5Format
                 isOurs ? $"it is damaged: it has no dataset {name}" : OtherLayout(members.Values, type, name)
             );
 
-        // The first core says more of another layout than a missing length does.
-        Named($"{type}[0]");
         bool isOperator = type == "MPO";
-        Core[] cores = new Core[SizeLimit.Cores(Hdf5Values.CountOf(Named("length")))];
-        for (int site = 0; site < cores.Length; site++)
+        if (members.Values.OfType<IH5Group>().Any(member => Hdf5Values.TextOf(member, "type") == "ITensor"))
         {
-            IH5Dataset dataset = Named($"{type}[{site}]");
-            int[] shape = limit.Admit(dataset.Name, Hdf5Values.ShapeOf(dataset));
-            cores[site] = Contents.CoreOf(dataset.Name, shape, Hdf5Values.Of(dataset), isOperator);
+            return Contents.Of(ITensorLayout.Read(group, type, limit), isOperator, notes, site =>
+                $"{type}[{site + 1}]"
+            );
         }
 
-        return new Contents(cores, isOperator, notes);
+        // The first core says more of another layout than a missing length does.
+        Named($"{type}[0]");
+        int count = SizeLimit.Cores(Hdf5Values.CountOf(Named("length")));
+        DenseArray[] arrays =
+        [
+            .. Enumerable.Range(0, count).Select(site => Hdf5Values.Of(Named($"{type}[{site}]"), limit)),
+        ];
+        return Contents.Of(arrays, isOperator, notes, site => $"{type}[{site}]");
     }
 
     private static string OtherLayout(IReadOnlyCollection<IH5Object> members, string type, string missing)
     {
-        string wanted = $"this release reads SeeMPS's layout, of the datasets length, {type}[0], {type}[1], …";
-        if (members.OfType<IH5Group>().Any(member => TextOf(member, "type") == "ITensor"))
-        {
-            return $"it holds an {type} in ITensor's layout, with a group for each core; {wanted}";
-        }
-
+        string wanted =
+            $"this release reads ITensor's layout and SeeMPS's, of the datasets length, {type}[0], {type}[1], …";
         IEnumerable<string> found = members.Select(Describe);
         return $"its {type} has no dataset {missing}, but holds {Listed(found)}; {wanted}";
     }
@@ -111,7 +125,7 @@ internal static class Hdf5Format
             _ => $"the link {member.Name}, which cannot be followed",
         };
 
-    private static string Listed(IEnumerable<string> items)
+    public static string Listed(IEnumerable<string> items)
     {
         string[] first = [.. items.Take(NamesShown + 1)];
         string more = first.Length > NamesShown ? " and more" : "";
@@ -121,22 +135,16 @@ internal static class Hdf5Format
     /// <summary>Another program may use our prefix too, so notes count only beside our format or checksum.</summary>
     private static Dictionary<string, string> NotesOf(IH5Group group)
     {
-        IH5Attribute[] notes = [.. group.Attributes().Where(note => Contents.IsNote(note.Name) && IsText(note))];
+        IH5Attribute[] notes =
+        [
+            .. group.Attributes().Where(note => Contents.IsNote(note.Name) && Hdf5Values.IsText(note)),
+        ];
         bool areOurs = notes.Any(note => note.Name is Contents.Format or Contents.Checksum or Contents.BareWarning);
         return areOurs ? notes.ToDictionary(note => note.Name, note => note.Read<string>()) : [];
     }
 
     private static string? TypeOf(IH5Group group) =>
-        TextOf(group, "type") is ("MPS" or "MPO") and var type ? type : null;
-
-    private static string? TextOf(IH5Group group, string name)
-    {
-        IH5Attribute? attribute = group.AttributeExists(name) ? group.Attribute(name) : null;
-        return attribute is not null && IsText(attribute) ? attribute.Read<string>() : null;
-    }
-
-    private static bool IsText(IH5Attribute attribute) =>
-        Hdf5Values.IsText(attribute.Type) && Hdf5Values.HasOneValue(attribute.Space);
+        Hdf5Values.TextOf(group, "type") is ("MPS" or "MPO") and var type ? type : null;
 
     private static IH5Group Choose(NativeFile root, string? name)
     {

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Globalization;
-using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.RegularExpressions;
@@ -20,14 +19,15 @@ internal static partial class NpyFormat
     public static void Write(Stream stream, DenseArray array)
     {
         char byteOrder = BitConverter.IsLittleEndian ? '<' : '>';
+        string type = array.Imaginary is null ? "f8" : "c16";
         string shape = string.Concat(array.Shape.Select(length => $"{length}, "));
-        string fields = $"{{'descr': '{byteOrder}f8', 'fortran_order': False, 'shape': ({shape}), }}";
+        string fields = $"{{'descr': '{byteOrder}{type}', 'fortran_order': False, 'shape': ({shape}), }}";
 
         // The values start at a multiple of 64 bytes.
         int padding = 63 - ((Magic.Length + 4 + fields.Length) % 64);
         byte[] header = Encoding.ASCII.GetBytes(fields + new string(' ', padding) + "\n");
         stream.Write([.. Magic, 1, 0, (byte)header.Length, (byte)(header.Length >> 8), .. header]);
-        foreach (double[] chunk in array.Values.Chunk(ChunkValues))
+        foreach (double[] chunk in array.InPairs().Chunk(ChunkValues))
         {
             stream.Write(MemoryMarshal.AsBytes<double>(chunk));
         }
@@ -53,16 +53,14 @@ internal static partial class NpyFormat
         ulong[] declared = [.. sizes.Select(size => ulong.Parse(size.ValueSpan, CultureInfo.InvariantCulture))];
         int[] shape = limit.Admit(name, declared);
         bool bigEndian = type.Groups[1].Value == ">";
-        double[] values = ReadValues(stream, name, DenseArray.CountOf(shape), type.Groups[2].Value, bigEndian);
+        DenseArray array = ReadArray(stream, name, shape, type.Groups[2].Value, bigEndian);
         if (stream.ReadByte() >= 0)
         {
             throw new InvalidDataException($"{name} is longer than its header says");
         }
 
         bool columnMajor = order.Groups[1].Value == "True";
-        return columnMajor
-            ? new DenseArray([.. Enumerable.Reverse(shape)], values).Transposed()
-            : new DenseArray(shape, values);
+        return columnMajor ? (array with { Shape = [.. Enumerable.Reverse(shape)] }).Transposed() : array;
     }
 
     /// <summary>The header's text; empty if it claims to be too long.</summary>
@@ -82,35 +80,22 @@ internal static partial class NpyFormat
         return length <= MaxHeaderBytes ? Encoding.Latin1.GetString(Take(stream, (int)length, name)) : "";
     }
 
+    private static DenseArray ReadArray(Stream stream, string name, int[] shape, string type, bool bigEndian)
+    {
+        int count = DenseArray.CountOf(shape);
+        string ofParts = type == "c8" ? "f4" : "f8";
+        return type[0] == 'c'
+            ? DenseArray.OfPairs(shape, ReadValues(stream, name, 2 * count, ofParts, bigEndian))
+            : new DenseArray(shape, ReadValues(stream, name, count, type, bigEndian));
+    }
+
     private static double[] ReadValues(Stream stream, string name, int count, string type, bool bigEndian)
     {
-        if (type[0] == 'c')
-        {
-            double[] parts = ReadValues(stream, name, 2 * count, type == "c8" ? "f4" : "f8", bigEndian);
-            return RealParts.Of(name, MemoryMarshal.Cast<double, Complex>(parts).ToArray());
-        }
-
-        int size = type[1] - '0';
         double[] values = new double[count];
         for (int start = 0; start < count; start += ChunkValues)
         {
-            byte[] bytes = Take(stream, Math.Min(ChunkValues, count - start) * size, name);
-            for (int index = 0; index < bytes.Length / size; index++)
-            {
-                Span<byte> item = bytes.AsSpan(index * size, size);
-                if (bigEndian)
-                {
-                    item.Reverse();
-                }
-
-                values[start + index] = type switch
-                {
-                    "f8" => BinaryPrimitives.ReadDoubleLittleEndian(item),
-                    "f4" => BinaryPrimitives.ReadSingleLittleEndian(item),
-                    "f2" => (double)BinaryPrimitives.ReadHalfLittleEndian(item),
-                    _ => (double)new BigInteger(item, isUnsigned: type[0] != 'i'),
-                };
-            }
+            byte[] bytes = Take(stream, Math.Min(ChunkValues, count - start) * (type[1] - '0'), name);
+            RawNumbers.Decode(bytes, type, bigEndian).CopyTo(values, start);
         }
 
         return values;

@@ -2,7 +2,6 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
-using Qtt.Trains;
 
 namespace Qtt.IO;
 
@@ -19,10 +18,10 @@ internal static class NpzFormat
     public static void Write(Stream stream, Contents contents)
     {
         using ZipArchive archive = new(stream, ZipArchiveMode.Create, leaveOpen: true);
-        foreach ((int site, Core core) in contents.Cores.Index())
+        for (int site = 0; site < contents.Cores.Length; site++)
         {
             using Stream member = archive.CreateEntry($"core_{site}.npy", CompressionLevel.NoCompression).Open();
-            NpyFormat.Write(member, new DenseArray(contents.ShapeOf(core), core.Values));
+            NpyFormat.Write(member, contents.ArrayAt(site));
         }
 
         string notes = TextOf(contents.Notes);
@@ -52,9 +51,7 @@ internal static class NpzFormat
         string notes = archive.GetEntry(NotesMember) is { } member
             ? new StreamReader(Verified(member, limit)).ReadToEnd()
             : archive.Comment;
-        Core CoreOf(string name, DenseArray array) => Contents.CoreOf(name, array.Shape, array.Values, isOperator);
-
-        return new Contents([.. names.Zip(arrays, CoreOf)], isOperator, NotesOf(notes));
+        return Contents.Of(arrays, isOperator, NotesOf(notes), site => names[site]);
     }
 
     private static DenseArray ReadArray(ZipArchive archive, string name, SizeLimit limit)

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Qtt.Rounding;
 
 namespace Qtt.IO;
 
@@ -9,26 +10,36 @@ public sealed class StoredTrain
     private const double UsualCrest = 10;
 
     private readonly string path;
-    private readonly TensorTrain? train;
-    private readonly TrainOperator? matrix;
 
-    internal StoredTrain(string path, TensorTrain? train, TrainOperator? matrix)
+    /// <summary>An operator's entries come with its grid.</summary>
+    internal StoredTrain(string path, AnyTrain entries, Grid? gridOfOperator)
     {
         this.path = path;
-        this.train = train;
-        this.matrix = matrix;
+        Cores = entries;
+        GridOfOperator = gridOfOperator is null ? null : new TrainOperator(entries.Shape, gridOfOperator).Grid;
     }
 
     /// <summary>Whether the file holds an operator.</summary>
-    public bool IsOperator => matrix is not null;
+    public bool IsOperator => GridOfOperator is not null;
 
-    /// <summary>The train.</summary>
+    /// <summary>Whether its values are complex.</summary>
+    public bool IsComplex => Cores.Complex is not null;
+
+    /// <summary>The real train.</summary>
+    /// <exception cref="QttInputException">The file holds an operator, or is complex.</exception>
+    public TensorTrain Train => Real(Entries);
+
+    /// <summary>The real operator.</summary>
+    /// <exception cref="QttInputException">The file holds a train, or is complex.</exception>
+    public TrainOperator Operator => new(Real(Cores), RequireOperator());
+
+    /// <summary>The train, real or complex, as a complex one.</summary>
     /// <exception cref="QttInputException">The file holds an operator.</exception>
-    public TensorTrain Train => train ?? throw new QttInputException($"{path} holds an operator, not a train");
+    public ComplexTrain ComplexTrain => Entries.AsComplex;
 
-    /// <summary>The operator.</summary>
+    /// <summary>The operator, real or complex, as a complex one.</summary>
     /// <exception cref="QttInputException">The file holds a train.</exception>
-    public TrainOperator Operator => matrix ?? throw new QttInputException($"{path} holds a train, not an operator");
+    public ComplexOperator ComplexOperator => new(Cores.AsComplex, RequireOperator());
 
     /// <summary>The report of the build, if the file has one.</summary>
     public BuildReport? Report { get; internal init; }
@@ -41,6 +52,19 @@ public sealed class StoredTrain
 
     /// <summary>Whether the domain is the default [−1, 1), because neither the file nor the caller gave one.</summary>
     public bool DomainIsAssumed { get; internal init; }
+
+    /// <summary>The train, or the operator's entries.</summary>
+    internal AnyTrain Cores { get; }
+
+    internal Grid? GridOfOperator { get; }
+
+    /// <summary>The train, of either kind.</summary>
+    internal AnyTrain Entries =>
+        IsOperator ? throw new QttInputException($"{path} holds an operator, not a train") : Cores;
+
+    /// <summary>The relative RMS error; null if unknown.</summary>
+    internal double? RelativeError =>
+        Report?.Error.RelativeRms ?? (Error?.Rms is > 0 and double rms ? rms / Cores.Rms : Error?.Rms);
 
     internal IReadOnlyDictionary<string, string> Notes { get; init; } = new Dictionary<string, string>();
 
@@ -58,6 +82,16 @@ public sealed class StoredTrain
                 ?? (isNoted && rms >= 0 ? new MeasuredError { Rms = rms, Max = UsualCrest * rms } : null);
         }
     }
+
+    private Grid RequireOperator() =>
+        GridOfOperator ?? throw new QttInputException($"{path} holds a train, not an operator");
+
+    private TensorTrain Real(AnyTrain train) =>
+        train.Complex is null
+            ? train.Shape
+            : throw new QttInputException(
+                $"{path} is complex, and this needs real values; build re(g), im(g) or abs(g)^2 with --input g={path}"
+            );
 
     private string? ConvergenceWarning()
     {

@@ -91,7 +91,7 @@ public sealed class SweepFolder
         ArgumentNullException.ThrowIfNull(result);
         Dictionary<string, string> notes = TrainFile.NotesOf(result.Report, Warning);
         notes[SettingsNote] = SettingsOf(parameters);
-        TrainFile.Write(PathOf(parameters), result.Train, isOperator: false, result.Train.Grid, notes);
+        TrainFile.Write(PathOf(parameters), result.Any, isOperator: false, result.Train.Grid, notes);
     }
 
     /// <summary>

@@ -1,4 +1,6 @@
 using System.Globalization;
+using Qtt.IO.Foreign;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.IO;
@@ -14,7 +16,7 @@ public static class TrainFile
     public static void Write(string path, BuildResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        Write(path, result.Train, result.Report);
+        Write(path, result.Any, isOperator: false, result.Any.Grid, NotesOf(result.Report, null));
     }
 
     /// <summary>Writes a train, with its grid if it has one.</summary>
@@ -38,6 +40,27 @@ public static class TrainFile
         Write(path, matrix.Entries, isOperator: true, matrix.Grid, []);
     }
 
+    /// <summary>Writes a built complex train with its report.</summary>
+    public static void Write(string path, ComplexBuildResult result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        Write(path, result.Train, isOperator: false, result.Train.Grid, NotesOf(result.Report, null));
+    }
+
+    /// <summary>Writes a complex train, with its grid if it has one.</summary>
+    public static void Write(string path, ComplexTrain train)
+    {
+        ArgumentNullException.ThrowIfNull(train);
+        Write(path, train, isOperator: false, train.Grid, []);
+    }
+
+    /// <summary>Writes a complex operator.</summary>
+    public static void Write(string path, ComplexOperator matrix)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        Write(path, matrix.Entries, isOperator: true, matrix.Grid, []);
+    }
+
     /// <summary>Throws now if <see cref="Write(string, BuildResult)"/> could not create this file later.</summary>
     public static void RequireWritable(string path)
     {
@@ -45,7 +68,9 @@ public static class TrainFile
         AtomicFile.RequireWritable(path);
     }
 
-    /// <summary>Reads one of our files, one that SeeMPS wrote, or an archive of NumPy cores.</summary>
+    /// <summary>
+    /// Reads one of our files, one that SeeMPS, ITensor or TT-Toolbox wrote, or an archive of NumPy cores.
+    /// </summary>
     public static StoredTrain Read(string path, ReadOptions? options = null)
     {
         options ??= new ReadOptions();
@@ -62,13 +87,16 @@ public static class TrainFile
     /// Writes bare cores with each variable's least significant digit first, for libraries that expect that. The file
     /// has no grid, since ours describe the other order.
     /// </summary>
-    public static void WriteLowDigitFirst(string path, TensorTrain train) => WriteLowDigitFirst(path, train, null);
-
-    internal static void WriteLowDigitFirst(string path, TensorTrain train, string? warning)
+    public static void WriteLowDigitFirst(string path, TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
+        WriteLowDigitFirst(path, train, null);
+    }
+
+    internal static void WriteLowDigitFirst(string path, AnyTrain train, string? warning, bool asITensor = false)
+    {
         Dictionary<string, string> notes = warning is null ? [] : new() { [Contents.BareWarning] = warning };
-        Write(path, new Contents(DigitOrder.Reverse(train, train.Grid).Cores, IsOperator: false, notes));
+        Write(path, Contents.Of(DigitOrder.Reverse(train, train.Grid), isOperator: false, notes), asITensor);
     }
 
     /// <summary>
@@ -83,12 +111,12 @@ public static class TrainFile
 
         Parsed file = InputFile.Parse(path, "an HDF5 or .npz file", stream => Parse(stream, options.Group));
         Contents contents = file.Contents;
-        TensorTrain entries = file.Entries;
+        AnyTrain entries = file.Entries;
         Grid? stored = file.Grid;
         bool ours = contents.IsOurs;
         int[] modeSizes =
         [
-            .. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode),
+            .. entries.Shape.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode),
         ];
         Grid? grid = ours && !options.NamesAGrid ? stored : options.GridFor(modeSizes, stored);
         if (stored is not null && !stored.Equals(grid))
@@ -98,14 +126,21 @@ public static class TrainFile
             );
         }
 
-        if (options.LowDigitFirst && !ours)
+        if ((options.LowDigitFirst || contents.HasLowDigitFirst) && !ours)
         {
             entries = DigitOrder.Reverse(entries, grid, contents.IsOperator);
         }
 
-        TensorTrain? train = contents.IsOperator ? null : entries.WithGrid(grid);
-        TrainOperator? matrix = contents.IsOperator ? OperatorOf(path, entries, grid) : null;
-        return new StoredTrain(path, train, matrix)
+        if (contents.IsOperator && grid is null)
+        {
+            throw new QttInputException($"the operator in {path} needs a grid; give its variables with --dims");
+        }
+
+        return new StoredTrain(
+            path,
+            contents.IsOperator ? entries : entries.WithGrid(grid),
+            contents.IsOperator ? grid : null
+        )
         {
             Report = file.Report,
             FormatVersion = contents.Version,
@@ -114,8 +149,8 @@ public static class TrainFile
         };
     }
 
-    /// <summary>Writes a train that has no report, with an estimate of its RMS error if there is one.</summary>
-    internal static void WriteDerived(string path, TensorTrain train, string? warning, double? rmsError)
+    /// <summary>The notes of a train that has no report, with an estimate of its RMS error if there is one.</summary>
+    internal static Dictionary<string, string> DerivedNotes(string? warning, double? rmsError)
     {
         Dictionary<string, string> notes = NotesOf(null, warning);
         if (rmsError is double error && double.IsFinite(error))
@@ -123,7 +158,7 @@ public static class TrainFile
             notes[Contents.Error] = error.ToString("R", CultureInfo.InvariantCulture);
         }
 
-        Write(path, train, isOperator: false, train.Grid, notes);
+        return notes;
     }
 
     internal static Dictionary<string, string> NotesOf(BuildReport? report, string? warning)
@@ -149,10 +184,11 @@ public static class TrainFile
 
     internal static void Write(
         string path,
-        TensorTrain entries,
+        AnyTrain entries,
         bool isOperator,
         Grid? grid,
-        Dictionary<string, string> notes
+        Dictionary<string, string> notes,
+        bool asITensor = false
     )
     {
         if (grid is not null)
@@ -160,8 +196,11 @@ public static class TrainFile
             notes[Contents.Grid] = Json.Object(json => GridJson.Write(json, grid));
         }
 
-        int version = grid is { IsCustom: true } ? Contents.VersionWithSites : Contents.PlainVersion;
-        Write(path, new Contents(entries.Cores, isOperator, notes).Sealed(version));
+        int version =
+            grid is { IsCustom: true } || entries.Complex is not null
+                ? Contents.VersionWithSites
+                : Contents.PlainVersion;
+        Write(path, Contents.Of(entries, isOperator, notes).Sealed(version), asITensor);
     }
 
     internal static bool HasExtension(string path, params string[] extensions) =>
@@ -169,28 +208,39 @@ public static class TrainFile
 
     private static Parsed Parse(Stream stream, string? group)
     {
-        bool zipped = stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
+        byte[] header = new byte[MatFormat.HeaderBytes];
+        stream.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
         stream.Position = 0;
-        Contents read = zipped ? NpzFormat.Read(stream) : Hdf5Format.Read(stream, group);
+        Contents read = MatFormat.IsHdf5(header) switch
+        {
+            false => TtToolbox.Read(MatFormat.Read(stream), group),
+            null when header is [(byte)'P', (byte)'K', ..] => NpzFormat.Read(stream),
+            var isMatFile => Hdf5Format.Read(stream, group, isMatFile == true),
+        };
         Contents contents = read.Verified();
         return new Parsed(
             contents,
-            TensorTrain.Validated(contents.Cores, null),
+            contents.Entries(),
             contents.Notes.TryGetValue(Contents.Grid, out string? grid) ? GridJson.Read(grid) : null,
             contents.Notes.TryGetValue(Contents.Report, out string? report) ? ReportJson.Read(report) : null
         );
     }
 
-    private static TrainOperator OperatorOf(string path, TensorTrain entries, Grid? grid) =>
-        grid is null
-            ? throw new QttInputException($"the operator in {path} needs a grid; give its variables with --dims")
-            : new TrainOperator(entries, grid);
-
-    private static void Write(string path, Contents contents)
+    private static void Write(string path, Contents contents, bool asITensor)
     {
         RequireNameForCores(path);
-        Action<Stream, Contents> write = HasExtension(path, ".npz") ? NpzFormat.Write : Hdf5Format.Write;
-        AtomicFile.Write(path, stream => write(stream, contents));
+        if (!HasExtension(path, ".npz"))
+        {
+            AtomicFile.Write(path, stream => Hdf5Format.Write(stream, contents, asITensor));
+        }
+        else if (asITensor)
+        {
+            throw new QttInputException($"ITensor's layout is HDF5, so it cannot go into {path}: name a .h5 file");
+        }
+        else
+        {
+            AtomicFile.Write(path, stream => NpzFormat.Write(stream, contents));
+        }
     }
 
     private static void RequireNameForCores(string path)
@@ -203,5 +253,5 @@ public static class TrainFile
         }
     }
 
-    private sealed record Parsed(Contents Contents, TensorTrain Entries, Grid? Grid, BuildReport? Report);
+    private sealed record Parsed(Contents Contents, AnyTrain Entries, Grid? Grid, BuildReport? Report);
 }

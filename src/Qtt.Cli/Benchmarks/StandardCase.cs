@@ -1,4 +1,5 @@
 using Qtt.Cli.Options;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Benchmarks;
 
@@ -36,7 +37,7 @@ internal sealed record StandardCase(
     }
 
     public FormulaJob Job(BuildOptions options) =>
-        new(Formula, Grid, new Dictionary<string, TensorTrain>(), options with { Tolerance = Tolerance });
+        new(Formula, Grid, new Dictionary<string, AnyTrain>(), options with { Tolerance = Tolerance });
 
     private static Grid Box(int digits, int dimensions, SiteOrder order = SiteOrder.Serial) =>
         Grid.Uniform(-1, 1, digits, dimensions, order);

@@ -5,6 +5,7 @@ using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -63,16 +64,16 @@ internal sealed class BenchCommand : BuildingCommand
         FormulaJob job = settings.Read(parsed, Terminal);
         string? path = OutputPath(parsed);
         using Device device = settings.Method.OpenDevice(parsed);
-        (TensorTrain train, BuildReport report) = Time(job.On(device), repeats);
+        (AnyTrain train, BuildReport report) = Time(job.On(device), repeats);
         return Deliver(parsed, path, train, report, job.Warning);
     }
 
     /// <summary>
     /// Each build starts again from the formula's text, and shares only compiled code with the others.
     /// </summary>
-    private (TensorTrain Train, BuildReport Report) Time(FormulaJob job, int repeats)
+    private (AnyTrain Train, BuildReport Report) Time(FormulaJob job, int repeats)
     {
-        TensorTrain train = WarmUp.Run(() => job.Run(null, Terminal.Cancellation).Train);
+        AnyTrain train = WarmUp.Run(() => job.Run(null, Terminal.Cancellation).Any);
         BuildReport Measure(int _) => job.Run(null, Terminal.Cancellation).Report;
         BuildReport[] reports = [.. Enumerable.Range(0, repeats).Select(Measure)];
         double Median(Func<BuildReport, double> seconds)

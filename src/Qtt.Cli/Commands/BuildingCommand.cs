@@ -3,6 +3,7 @@ using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -45,26 +46,27 @@ internal abstract class BuildingCommand : ToolCommand
             result = build(device, bar.Observer);
         }
 
-        return Deliver(parsed, path, result.Train, result.Report, inherited);
+        return Deliver(parsed, path, result.Any, result.Report, inherited);
     }
 
     /// <summary>The file keeps its own report, and the warning that it inherits from its inputs.</summary>
     protected ExitStatus Deliver(
         ParseResult parsed,
         string? path,
-        TensorTrain train,
+        AnyTrain train,
         BuildReport report,
         string? inherited
     )
     {
         if (path is not null)
         {
-            TrainFile.WriteDerived(path, train, inherited, report);
+            TrainFile.Write(path, train, isOperator: false, train.Grid, TrainFile.NotesOf(report, inherited));
         }
 
         void WriteJson(Utf8JsonWriter json)
         {
             ReportJson.Write(json, report);
+            json.WriteBoolean("complex", train.Complex is not null);
             if (inherited is not null)
             {
                 json.WriteString("inheritedWarning", inherited);
@@ -75,7 +77,7 @@ internal abstract class BuildingCommand : ToolCommand
         return ReportView.Verdict(report, Terminal);
     }
 
-    private void PrintTable(string? path, TensorTrain train, BuildReport report, string? inherited) =>
+    private void PrintTable(string? path, AnyTrain train, BuildReport report, string? inherited) =>
         Terminal.Table([
             ["grid", train.Grid?.ToString()],
             ["train", ReportView.Shape(train)],

@@ -27,11 +27,11 @@ internal sealed class DerivativeCommand : DerivingCommand
 
         int order = parsed.GetValue(second) ? 2 : 1;
         MeasuredError? own = stored.Error;
-        Derivative derivative = stored.Train.EstimateDerivative(own, axes[0], order, Terminal.Cancellation);
+        Derivative derivative = stored.Entries.Parts.EstimateDerivative(own, axes[0], order, Terminal.Cancellation);
         Figure step = new("step", derivative.Step);
         Figure error = new("relativeErrorEstimate", derivative.RelativeErrorEstimate);
         Figure atPoints = new("pointErrorEstimate", derivative.PointErrorEstimate);
         double rmsError = derivative.RelativeErrorEstimate * derivative.Train.Rms();
-        return new Derived(derivative.Train, rmsError, [step, error, atPoints], derivative.Warning);
+        return new Derived(Like(stored, derivative.Train), rmsError, [step, error, atPoints], derivative.Warning);
     }
 }

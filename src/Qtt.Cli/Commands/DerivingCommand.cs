@@ -2,6 +2,7 @@ using System.CommandLine;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -26,16 +27,30 @@ internal abstract class DerivingCommand : ToolCommand
         TrainFile.RequireWritable(path);
         StoredTrain stored = source.Read(parsed, Terminal);
         Derived result = Derive(parsed, stored, source.GridOf(parsed, stored));
-        TrainFile.WriteDerived(path, result.Train, Warnings.Join(stored.Warning, result.Warning), result.RmsError);
+        Dictionary<string, string> notes = TrainFile.DerivedNotes(
+            Warnings.Join(stored.Warning, result.Inherited, result.Warning),
+            result.RmsError
+        );
+        if (result.Origin is { } origin)
+        {
+            notes[Origins.Note] = origin;
+        }
+
+        TrainFile.Write(path, result.Train, isOperator: false, result.Train.Grid, notes);
         if (result.Warning is { } warning)
         {
-            Terminal.Say($"{path} holds {warning}");
+            Terminal.Say(
+                result.IsCapped
+                    ? $"not converged: {path} comes from {warning}; raise --max-rank"
+                    : $"{path} holds {warning}"
+            );
         }
 
         PrintWritten(parsed, path, result.Train.Grid, result.Train, result.Figures);
-        return ExitStatus.Done;
+        return result.IsCapped ? ExitStatus.NotConverged : ExitStatus.Done;
     }
 
-    /// <summary>The new train, its RMS error, any figures to print, and any reason of its own to doubt it.</summary>
-    protected sealed record Derived(TensorTrain Train, double? RmsError, Figure[] Figures, string? Warning = null);
+    /// <summary>A train of the source's kind, from what real calculus made of its parts.</summary>
+    protected AnyTrain Like(StoredTrain stored, TensorTrain parts) =>
+        stored.Entries.FromParts(parts, Terminal.Cancellation);
 }

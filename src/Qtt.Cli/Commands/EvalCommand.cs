@@ -32,20 +32,23 @@ internal sealed class EvalCommand : ToolCommand
             throw new UsageException("give either --at or --points");
         }
 
-        (TensorTrain train, Grid grid) = source.Function(parsed, Terminal);
+        StoredTrain stored = source.Read(parsed, Terminal);
+        Grid grid = source.GridOf(parsed, stored);
         using NumberTable? table = path is null ? null : OpenTable(path);
         IEnumerable<double[]> rows = table is null ? Typed(parsed, grid) : table.Points(grid);
         using Device? opened = device.Text(parsed) is { } name ? GpuDevices.Open(name) : null;
-        IEnumerable<WideNumber> values = BulkEvaluation.Run(
-            train,
-            grid,
-            rows,
-            opened ?? Device.Cpu,
-            Terminal.Cancellation
-        );
+        TensorTrain parts = stored.Entries.Parts;
+        IEnumerable<double[]> wanted = stored.Entries.Complex?.OnBothParts(rows) ?? rows;
+        IEnumerable<string> numbers = BulkEvaluation
+            .Run(parts, parts.RequireGrid(), wanted, opened ?? Device.Cpu, Terminal.Cancellation)
+            .Select(Text);
+        IEnumerable<string> values = stored.IsComplex
+            ? numbers.Chunk(2).Select(pair => string.Join(',', pair))
+            : numbers;
         Print(
             parsed,
-            json => json.WriteArray("values", values, value => json.WriteRawValue(Text(value))),
+            json =>
+                json.WriteArray("values", values, value => json.WriteRawValue(stored.IsComplex ? $"[{value}]" : value)),
             () => PrintLines(values)
         );
         return ExitStatus.Done;
@@ -64,11 +67,11 @@ internal sealed class EvalCommand : ToolCommand
         return grid.Dimensions == 1 ? [.. lists.SelectMany(numbers => numbers.Chunk(1))] : lists;
     }
 
-    private void PrintLines(IEnumerable<WideNumber> values)
+    private void PrintLines(IEnumerable<string> values)
     {
-        foreach (WideNumber value in values)
+        foreach (string value in values)
         {
-            Terminal.Output.WriteLine(Text(value));
+            Terminal.Output.WriteLine(value);
         }
     }
 }

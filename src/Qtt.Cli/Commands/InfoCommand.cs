@@ -19,9 +19,11 @@ internal sealed class InfoCommand : ToolCommand
     protected override ExitStatus Run(ParseResult parsed)
     {
         StoredTrain stored = source.Read(parsed, Terminal);
-        Shape shape = stored.IsOperator
-            ? new Shape("operator", stored.Operator.Grid, stored.Operator.Ranks, stored.Operator.ParameterCount)
-            : new Shape("train", stored.Train.Grid, stored.Train.Ranks, stored.Train.ParameterCount);
+        Shape shape = new(
+            stored.IsOperator ? "operator" : "train",
+            stored.GridOfOperator ?? stored.Cores.Grid,
+            stored.Cores.Shape.Ranks
+        );
         Print(parsed, json => WriteJson(json, stored, shape), () => Terminal.Table(Rows(stored, shape)));
         return ExitStatus.Done;
     }
@@ -34,7 +36,8 @@ internal sealed class InfoCommand : ToolCommand
         json.WriteNumber("cores", shape.Cores);
         json.WriteArray("ranks", shape.Ranks, json.WriteNumberValue);
         json.WriteNumber("maxRank", shape.MaxRank);
-        json.WriteNumber("bytes", shape.Bytes);
+        json.WriteNumber("bytes", stored.Cores.Bytes);
+        json.WriteBoolean("complex", stored.IsComplex);
         json.WriteOptional("report", stored.Report, ReportJson.Write);
         json.WriteString("warning", stored.Warning);
     }
@@ -45,7 +48,7 @@ internal sealed class InfoCommand : ToolCommand
         [
             ["format", stored.FormatVersion is int version ? $"Qtt, version {version}" : "another program's"],
             ["grid", shape.Grid?.ToString() ?? "none"],
-            [shape.Kind, ReportView.Shape(shape.Cores, shape.MaxRank, shape.Bytes)],
+            [shape.Kind, ReportView.Shape(stored.Cores)],
             ["ranks", string.Join(' ', shape.Ranks)],
         ];
         if (stored.Report is { } report)
@@ -64,12 +67,10 @@ internal sealed class InfoCommand : ToolCommand
     }
 
     /// <summary>What a train and an operator have in common.</summary>
-    private sealed record Shape(string Kind, Grid? Grid, IReadOnlyList<int> Ranks, long ParameterCount)
+    private sealed record Shape(string Kind, Grid? Grid, IReadOnlyList<int> Ranks)
     {
         public int Cores => Ranks.Count + 1;
 
         public int MaxRank => Ranks.DefaultIfEmpty(1).Max();
-
-        public long Bytes => ParameterCount * sizeof(double);
     }
 }

@@ -26,8 +26,8 @@ internal sealed class MarginalCommand : DerivingCommand
         }
 
         MeasuredError? own = stored.Error;
-        Estimate<TensorTrain> marginal = stored.Train.EstimateMarginal(
-            axes,
+        Estimate<TensorTrain> marginal = stored.Entries.Parts.EstimateMarginal(
+            stored.Entries.WithPartAxis(axes),
             own,
             rule.Read(parsed),
             Terminal.Cancellation
@@ -39,7 +39,7 @@ internal sealed class MarginalCommand : DerivingCommand
         // An error that was measured in L1 carries over to the marginal, where the bound from the RMS error is useless.
         double? error = own?.RelativeL1 is null ? own?.Rms * volume : marginal.Error.ToDouble();
         return new Derived(
-            marginal.Value,
+            Like(stored, marginal.Value),
             error,
             [new Figure("errorEstimate", marginal.Error.ToDouble())],
             marginal.Warning

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Numerics;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
@@ -12,6 +13,7 @@ internal sealed class PlotCommand : ToolCommand
     private readonly Setting keep;
     private readonly Setting window;
     private readonly Setting title;
+    private readonly Setting part;
     private readonly Assignments fix;
     private readonly Option<bool> marginal = new("--marginal")
     {
@@ -41,10 +43,24 @@ internal sealed class PlotCommand : ToolCommand
         );
         window = new Setting(this, "--window", "A:B[,C:D]", "The part of each kept variable to show.");
         title = new Setting(this, "--title", "TEXT", "[default: what the function is, or its formula]");
+        part = new Setting(
+            this,
+            "--part",
+            "NAME",
+            "Of a complex train: abs, re, im or arg. [default: abs, and on a curve re and im too]"
+        );
         Add(marginal);
         Add(ranks);
         Add(steps);
         source = new TrainSource(this);
+    }
+
+    private enum Part
+    {
+        Abs,
+        Re,
+        Im,
+        Arg,
     }
 
     protected override ExitStatus Run(ParseResult parsed)
@@ -70,7 +86,7 @@ internal sealed class PlotCommand : ToolCommand
     {
         if (parsed.GetValue(ranks))
         {
-            Pictures.Ranks(plot, stored.IsOperator ? stored.Operator.Ranks : stored.Train.Ranks);
+            Pictures.Ranks(plot, stored.Cores.Shape.Ranks);
         }
         else if (parsed.GetValue(steps))
         {
@@ -87,7 +103,8 @@ internal sealed class PlotCommand : ToolCommand
         int[] kept = KeptAxes(parsed, grid);
         Dictionary<int, double> cuts = Cuts(parsed, grid, kept);
         IEnumerable<int> keptInSlice = kept.Select(axis => axis - cuts.Keys.Count(cut => cut < axis));
-        TensorTrain slice = stored.Train.Slice(cuts);
+        TensorTrain slice = stored.Entries.Parts.Slice(cuts);
+        keptInSlice = stored.IsComplex ? keptInSlice.Append(grid.Dimensions - cuts.Count) : keptInSlice;
 
         // The error that was measured over the whole box says little of one slice.
         MeasuredError? own = cuts.Count == 0 ? stored.Error : null;
@@ -95,23 +112,45 @@ internal sealed class PlotCommand : ToolCommand
 
         // The train keeps its variables in ascending order, whichever of them runs across the picture.
         bool swapped = kept[0] > kept[^1];
-        IEnumerable<double> Evaluate(IEnumerable<double[]> points)
-        {
-            IEnumerable<double[]> ordered = swapped ? points.Select(point => new[] { point[1], point[0] }) : points;
-            return shown.Evaluate(ordered, null, Terminal.Cancellation);
-        }
+        Pictures.Evaluator Showing(Part? wanted) =>
+            points =>
+            {
+                IEnumerable<double[]> ordered = swapped ? points.Select(point => new[] { point[1], point[0] }) : points;
+                return stored.IsComplex
+                    ? ComplexTrain
+                        .OfParts(shown)
+                        .Evaluate(ordered, null, Terminal.Cancellation)
+                        .Select(value => PartOf(value, wanted))
+                    : shown
+                        .Evaluate(ordered, null, Terminal.Cancellation)
+                        .Select(value => wanted is null ? value : PartOf(value, wanted));
+            };
 
         AxisView[] views = Views(parsed, grid, kept);
-        if (kept.Length == 1)
+        Part? chosen = part.Choice<Part>(parsed);
+        if (kept.Length == 2)
         {
-            (Extremum min, Extremum max) = shown.Extrema(Terminal.Cancellation);
-            Pictures.Curve(plot, Evaluate, views[0], [min.At[0], max.At[0]]);
+            Pictures.HeatMap(plot, Showing(chosen), views[0], views[1]);
+            return;
         }
-        else
+
+        (Extremum min, Extremum max) = shown.Extrema(Terminal.Cancellation);
+        Part?[] curves = stored.IsComplex && chosen is null ? [Part.Re, Part.Im, Part.Abs] : [chosen];
+        foreach (Part? curve in curves)
         {
-            Pictures.HeatMap(plot, Evaluate, views[0], views[1]);
+            string? label = curve is { } named ? Json.NameOf(named) : null;
+            Pictures.Curve(plot, Showing(curve), views[0], [min.At[0], max.At[0]], label);
         }
     }
+
+    private static double PartOf(Complex value, Part? wanted) =>
+        wanted switch
+        {
+            Part.Re => value.Real,
+            Part.Im => value.Imaginary,
+            Part.Arg => value.Phase,
+            _ => value.Magnitude,
+        };
 
     private TensorTrain MarginalOf(TensorTrain train, IEnumerable<int> kept, MeasuredError? own)
     {

@@ -13,7 +13,7 @@ internal sealed class SampleCommand : ToolCommand
     private readonly Setting output;
     private readonly Option<bool> squared = new("--squared")
     {
-        Description = "The train is an amplitude: draw by its square.",
+        Description = "The train is an amplitude: draw by its square. A complex one always is.",
     };
 
     public SampleCommand(Terminal terminal)
@@ -47,13 +47,11 @@ internal sealed class SampleCommand : ToolCommand
 
         StoredTrain stored = source.Read(parsed, Terminal);
         Grid grid = source.GridOf(parsed, stored);
-        TensorTrain train = stored.Train;
-        IEnumerable<double[]> draws = train.Sample(
-            parsed.GetValue(squared),
-            seed.Count(parsed) ?? 0,
-            Terminal.Cancellation
-        );
-        bool isDensity = !parsed.GetValue(squared);
+        TensorTrain train = stored.Entries.Parts;
+        bool isDensity = !parsed.GetValue(squared) && !stored.IsComplex;
+        IEnumerable<double[]> draws = train
+            .Sample(!isDensity, seed.Count(parsed) ?? 0, Terminal.Cancellation)
+            .Select(point => point[..grid.Dimensions]);
         if (isDensity && Sampling.Warning(train, stored.Error, Terminal.Cancellation) is { } warning)
         {
             Terminal.Say($"these are {warning}");

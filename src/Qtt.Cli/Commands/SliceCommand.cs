@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Qtt.Cli.Options;
+using Qtt.Cli.Output;
 using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
@@ -23,6 +24,6 @@ internal sealed class SliceCommand : DerivingCommand
         }
 
         // The slice may be just where the source is worst.
-        return new Derived(stored.Train.Slice(coordinates), stored.Error?.Max, []);
+        return new Derived(Like(stored, stored.Entries.Parts.Slice(coordinates)), stored.Error?.Max, []);
     }
 }

@@ -40,7 +40,11 @@ internal sealed class SweepCommand : ToolCommand
         job = formula.InOrder(job, all[all.Count / 2], parsed, Terminal);
         ProcessShare share = ProcessShare.From(Terminal.Environment);
         using Device device = GpuDevices.Open(formula.Method.DeviceName(parsed), share.LocalRank);
-        SweepFolder folder = new(output.RequiredText(parsed), job.Formula, job.Grid, job.Inputs, job.Options)
+        Dictionary<string, TensorTrain> inputs = job.Inputs.ToDictionary(
+            input => input.Key,
+            input => input.Value.Parts
+        );
+        SweepFolder folder = new(output.RequiredText(parsed), job.Formula, job.Grid, inputs, job.Options)
         {
             Warning = job.Warning,
         };

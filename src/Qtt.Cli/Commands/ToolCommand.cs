@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using Qtt.Cli.Output;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -48,13 +49,14 @@ internal abstract class ToolCommand : Command
     }
 
     /// <summary>Says what was written. An operator's grid is not that of the train of its entries.</summary>
-    protected void PrintWritten(ParseResult parsed, string path, Grid? grid, TensorTrain train, Figure[] figures)
+    protected void PrintWritten(ParseResult parsed, string path, Grid? grid, AnyTrain train, Figure[] figures)
     {
         void WriteJson(Utf8JsonWriter json)
         {
             json.WriteOptional("grid", grid, GridJson.Write);
-            json.WriteArray("ranks", train.Ranks, json.WriteNumberValue);
-            json.WriteNumber("maxRank", train.Ranks.DefaultIfEmpty(1).Max());
+            json.WriteArray("ranks", train.Shape.Ranks, json.WriteNumberValue);
+            json.WriteNumber("maxRank", train.Shape.Ranks.DefaultIfEmpty(1).Max());
+            json.WriteBoolean("complex", train.Complex is not null);
             foreach (Figure figure in figures)
             {
                 json.WriteNumber(figure.Key, (double?)figure.Value);

@@ -1,4 +1,5 @@
 using Qtt.Inspection;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Options;
 
@@ -6,7 +7,7 @@ namespace Qtt.Cli.Options;
 internal sealed record FormulaJob(
     string Formula,
     Grid? Grid,
-    IReadOnlyDictionary<string, TensorTrain> Inputs,
+    IReadOnlyDictionary<string, AnyTrain> Inputs,
     BuildOptions Options
 )
 {
@@ -20,14 +21,8 @@ internal sealed record FormulaJob(
         IReadOnlyList<IReadOnlyDictionary<string, double>> settings,
         Action<int, BuildResult> handOn,
         CancellationToken cancellation
-    )
-    {
-        Target target = Grid is null ? Target.OfFormula(Formula, Inputs) : Target.OfFormula(Formula, [], Grid);
-        return BuildBatch.Sweep(target, settings, Options, handOn, cancellation);
-    }
+    ) => BuildBatch.Sweep(Target.OfAnyFormula(Formula, Inputs, Grid), settings, Options, handOn, cancellation);
 
     public BuildResult Run(IProgress<BuildProgress>? progress, CancellationToken cancellation) =>
-        Grid is null
-            ? TrainBuilder.Compose(Formula, Inputs, Options, progress, cancellation)
-            : TrainBuilder.Build(Formula, Grid, Options, progress, cancellation);
+        TrainBuilder.Run(Target.OfAnyFormula(Formula, Inputs, Grid), Options, progress, cancellation);
 }

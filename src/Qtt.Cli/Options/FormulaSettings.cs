@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Options;
 
@@ -75,7 +76,7 @@ internal sealed class FormulaSettings
     {
         BuildOptions options = Method.Read(parsed) with { Range = OneRange(parsed), Pivots = pivots.Read(parsed) };
         Dictionary<string, StoredTrain> stored = inputs.Read(parsed, path => ReadInput(path, parsed, terminal));
-        Dictionary<string, TensorTrain> trains = stored.ToDictionary(input => input.Key, input => input.Value.Train);
+        Dictionary<string, AnyTrain> trains = stored.ToDictionary(input => input.Key, input => input.Value.Entries);
         Grid? newGrid = trains.Count == 0 ? grid.NewGrid(parsed) : null;
         string text = Formula(parsed) ?? "";
         return new FormulaJob(text, newGrid, trains, options) { Warning = InheritedWarning(text, stored) };
@@ -100,7 +101,7 @@ internal sealed class FormulaSettings
     private StoredTrain ReadInput(string path, ParseResult parsed, Terminal terminal)
     {
         StoredTrain stored = TrainSource.Read(path, grid.ForFile(parsed), terminal);
-        if (grid.Bases(parsed) is { } bases && stored.Train.Grid is { } known && !HasBases(known, bases))
+        if (grid.Bases(parsed) is { } bases && stored.Entries.Grid is { } known && !HasBases(known, bases))
         {
             throw new UsageException($"the grid options differ from the grid of {path}, {known}; leave them out");
         }

@@ -14,12 +14,17 @@ internal sealed class TrainSource
     private readonly GridSettings grid;
     private readonly Setting group;
 
-    public TrainSource(Command command, string name = "FILE", string description = "A train: .h5 or .npz.")
+    public TrainSource(Command command, string name = "FILE", string description = "A train: .h5, .npz or .mat.")
     {
         file = new(name) { Description = description };
         command.Add(file);
         grid = new GridSettings(command, forFile: true);
-        group = new Setting(command, "--group", "NAME", "The HDF5 group, if the file holds several trains.");
+        group = new Setting(
+            command,
+            "--group",
+            "NAME",
+            "The HDF5 group or MATLAB variable, if the file holds several trains."
+        );
         command.Add(lowDigitFirst);
     }
 
@@ -64,6 +69,6 @@ internal sealed class TrainSource
     }
 
     public Grid GridOf(ParseResult parsed, StoredTrain stored) =>
-        stored.Train.Grid
+        stored.Entries.Grid
         ?? throw new UsageException($"{Path(parsed)} has no grid; give it one with --dims, --domain and --order");
 }

@@ -39,11 +39,13 @@ internal static class Pictures
     }
 
     /// <summary>The curve also passes through the peaks, which even steps could miss.</summary>
-    public static void Curve(Plot plot, Evaluator evaluate, AxisView across, double[] peaks)
+    public static void Curve(Plot plot, Evaluator evaluate, AxisView across, double[] peaks, string? label)
     {
         double[] xs = [.. across.Coordinates(PointsOnCurve).Concat(peaks.Where(across.Surrounds)).Order()];
         double[] ys = [.. evaluate(xs.Select(x => new[] { x }))];
-        plot.Add.ScatterLine(xs, ys).LineWidth = 1.5f;
+        Scatter line = plot.Add.ScatterLine(xs, ys);
+        line.LineWidth = 1.5f;
+        line.LegendText = label ?? "";
         plot.XLabel(across.Label);
     }
 

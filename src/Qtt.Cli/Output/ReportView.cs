@@ -1,4 +1,5 @@
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Output;
 
@@ -16,10 +17,11 @@ internal static class ReportView
 
     public static string Time(double seconds) => seconds < 1 ? $"{seconds * 1e3:0.0#} ms" : $"{seconds:0.00} s";
 
-    public static string Shape(TensorTrain train) =>
-        Shape(train.SiteCount, train.MaxRank, train.ParameterCount * sizeof(double));
-
-    public static string Shape(int cores, int maxRank, long bytes) => $"{cores} cores, rank {maxRank}, {Size(bytes)}";
+    public static string Shape(AnyTrain train)
+    {
+        string kind = train.Complex is null ? "" : "complex ";
+        return $"{train.Shape.SiteCount} {kind}cores, rank {train.Shape.MaxRank}, {Size(train.Bytes)}";
+    }
 
     public static string?[][] Rows(BuildReport report) =>
         [

@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Reflection;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using PureHDF;
 
@@ -22,19 +22,39 @@ internal static class Hdf5Values
     {
         IH5DataType type = dataset.Type;
         bool isInteger = type is { Class: H5DataTypeClass.FixedPoint, Size: sizeof(int) or sizeof(long) };
-        if (!isInteger || IsBigEndian(type) || !HasOneValue(dataset.Space))
+        if (!isInteger || !HasOneValue(dataset.Space))
         {
             string shape = string.Join(", ", ShapeOf(dataset));
             throw new InvalidDataException(
-                $"{dataset.Name} holds {Describe(type)} of shape ({shape}), but should be one little-endian 64-bit integer"
+                $"{dataset.Name} holds {Describe(type)} of shape ({shape}), but should be one 64-bit integer"
             );
         }
 
         return type.Size == sizeof(int) ? dataset.Read<int>() : dataset.Read<long>();
     }
 
-    public static double[] Of(IH5Dataset dataset)
+    public static string? TextOf(IH5Object member, string name)
     {
+        IH5Attribute? attribute = member.AttributeExists(name) ? member.Attribute(name) : null;
+        return attribute is not null && IsText(attribute) ? attribute.Read<string>() : null;
+    }
+
+    public static bool IsText(IH5Attribute attribute) => IsText(attribute.Type) && HasOneValue(attribute.Space);
+
+    /// <summary>A complex array is a compound of r and i, as h5py writes it.</summary>
+    public static H5Dataset DatasetOf(DenseArray array)
+    {
+        ulong[] shape = [.. array.Shape.Select(length => (ulong)length)];
+        object values = array.Imaginary is null
+            ? array.Values
+            : MemoryMarshal.Cast<double, Pair>(array.InPairs()).ToArray();
+        return new H5Dataset(values, fileDims: shape);
+    }
+
+    public static DenseArray Of(IH5Dataset dataset, SizeLimit limit)
+    {
+        int[] shape = limit.Admit(dataset.Name, ShapeOf(dataset));
+
         // The library gives the fill value, and no error, for a source that it does not find.
         if (dataset.Layout.Class == H5DataLayoutClass.VirtualStorage)
         {
@@ -44,35 +64,34 @@ internal static class Hdf5Values
         }
 
         IH5DataType type = dataset.Type;
-        if (IsBigEndian(type))
+        if (type is { Class: H5DataTypeClass.Compound, Size: 8 or 16 } && IsComplex(type))
         {
-            throw OtherType(dataset);
+            bool[] orders = [.. type.Compound.Members.Select(part => IsBigEndian(part.Type)).Distinct()];
+            return orders is [bool isBigEndian]
+                ? DenseArray.OfPairs(shape, RawNumbers.Decode(dataset.Read<byte[]>(), $"f{type.Size / 2}", isBigEndian))
+                : throw OtherType(dataset);
         }
 
-        switch (type.Class, type.Size)
+        double[] values = (type.Class, type.Size) switch
         {
-            case (H5DataTypeClass.FloatingPoint, sizeof(double)):
-                return dataset.Read<double[]>();
-            case (H5DataTypeClass.FloatingPoint, sizeof(float)):
-                return Array.ConvertAll(dataset.Read<float[]>(), value => (double)value);
-            case (H5DataTypeClass.FixedPoint, sizeof(long)) when type.FixedPoint.IsSigned:
-                return Array.ConvertAll(dataset.Read<long[]>(), value => (double)value);
-            case (H5DataTypeClass.FixedPoint, sizeof(ulong)):
-                return Array.ConvertAll(dataset.Read<ulong[]>(), value => (double)value);
-            case (H5DataTypeClass.Compound, 2 * sizeof(double)) when IsComplex(type):
-                return RealParts.Of(dataset.Name, dataset.Read<Complex[]>());
-            case (H5DataTypeClass.Compound, 2 * sizeof(float)) when IsComplex(type):
-                Complex[] widened = Array.ConvertAll(dataset.Read<Vector2[]>(), pair => new Complex(pair.X, pair.Y));
-                return RealParts.Of(dataset.Name, widened);
-            default:
-                throw OtherType(dataset);
-        }
+            (H5DataTypeClass.FloatingPoint, sizeof(double)) => dataset.Read<double[]>(),
+            (H5DataTypeClass.FloatingPoint, sizeof(float)) => Array.ConvertAll(dataset.Read<float[]>(), value =>
+                (double)value
+            ),
+            (H5DataTypeClass.FixedPoint, sizeof(long)) when type.FixedPoint.IsSigned => Array.ConvertAll(
+                dataset.Read<long[]>(),
+                value => (double)value
+            ),
+            (H5DataTypeClass.FixedPoint, sizeof(ulong)) => Array.ConvertAll(dataset.Read<ulong[]>(), value =>
+                (double)value
+            ),
+            _ => throw OtherType(dataset),
+        };
+        return new DenseArray(shape, values);
     }
 
     private static InvalidDataException OtherType(IH5Dataset dataset) =>
-        new(
-            $"{dataset.Name} holds {Describe(dataset.Type)}; save the cores as little-endian 64-bit floating-point numbers"
-        );
+        new($"{dataset.Name} holds {Describe(dataset.Type)}; save the cores as 64-bit floating-point numbers");
 
     private static string Describe(IH5DataType type)
     {
@@ -117,5 +136,12 @@ internal static class Hdf5Values
         object? bits = message?.GetType().GetProperty("BitField", Any)?.GetValue(message);
         object? order = bits?.GetType().GetProperty("ByteOrder", Any)?.GetValue(bits);
         return order?.ToString() == "BigEndian";
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    private struct Pair
+    {
+        public double R;
+        public double I;
     }
 }

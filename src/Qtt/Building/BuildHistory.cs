@@ -14,6 +14,9 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
     /// <summary>The best attempt, if it has not converged.</summary>
     public Attempt? Shortfall => attempts.MinBy(Demerits) is { Stop: not StopReason.Converged } best ? best : null;
 
+    /// <summary>Whether the grid's last variable picks a complex function's part.</summary>
+    public bool IsComplex { get; init; }
+
     public bool RanOutOfTime { get; set; }
 
     public Remedies? Remedies { get; set; }
@@ -78,6 +81,15 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
         IEnumerable<Attempt> others = attempts.Where(attempt => !ReferenceEquals(attempt, best));
         MeasuredError error = best.Error;
         StopReason stop = RanOutOfTime && best.Stop != StopReason.Converged ? StopReason.TimeLimit : best.Stop;
+        if (IsComplex)
+        {
+            error = error with
+            {
+                WorstAt = [.. error.WorstAt.SkipLast(1)],
+                Rms = Math.Min(double.MaxValue, Math.Sqrt(2) * error.Rms),
+            };
+        }
+
         if (!hasGrid)
         {
             error = error with

@@ -1,3 +1,5 @@
+using Qtt.Rounding;
+
 namespace Qtt;
 
 /// <summary>
@@ -6,15 +8,18 @@ namespace Qtt;
 /// </summary>
 public sealed class BuildResult
 {
-    internal BuildResult(TensorTrain train, BuildReport report)
+    internal BuildResult(AnyTrain train, BuildReport report)
     {
-        Train = train;
+        Any = train;
         Report = report;
     }
 
     /// <summary>The train.</summary>
-    public TensorTrain Train { get; }
+    public TensorTrain Train => Any.Shape;
 
     /// <summary>How it was built, and its measured error.</summary>
     public BuildReport Report { get; }
+
+    /// <summary>It is complex only for a caller within the project that has asked for either kind.</summary>
+    internal AnyTrain Any { get; }
 }

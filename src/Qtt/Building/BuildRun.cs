@@ -17,7 +17,7 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
     {
         using Deadline deadline = new(options.TimeLimit, cancellation);
         Problem problem = target.Pose(options.Givens, deadline.Token);
-        BuildHistory history = new(problem.Grid, options, costs);
+        BuildHistory history = new(problem.Grid, options, costs) { IsComplex = problem.Parts is not null };
         TrialRunner runner = new(problem, options, feed, costs);
         try
         {

@@ -12,7 +12,7 @@ namespace Qtt;
 /// <see cref="QttInputException"/>, and a failed device <see cref="DeviceException"/>. Delegates and progress run on
 /// one thread at a time.
 /// </summary>
-public static class TrainBuilder
+public static partial class TrainBuilder
 {
     /// <summary>Builds a formula, such as <c>exp(-sum(x)^2)</c>, on a grid.</summary>
     public static BuildResult Build(
@@ -32,11 +32,7 @@ public static class TrainBuilder
         CancellationToken cancellation = default
     )
     {
-        if (grid is { Dimensions: > 1 })
-        {
-            throw new QttInputException($"the function has one argument, but the grid has {grid.Dimensions} variables");
-        }
-
+        RequireOneVariable(grid);
         return Build(Batched.Of(function), grid, options, progress, cancellation);
     }
 
@@ -127,11 +123,21 @@ public static class TrainBuilder
         ArgumentNullException.ThrowIfNull(grid);
         options ??= new BuildOptions();
         options.Validate();
-        Problem problem = Target.OfFormula(formula, [], new Grid(grid.Axes)).Pose(options.Givens, cancellation);
-        return FormulaOrder.Best(problem, options.Tolerance);
+        Target target = Target.OfFormula(formula, [], new Grid(grid.Axes)) with { MayBeComplex = true };
+        Problem problem = target.Pose(options.Givens, cancellation);
+        Grid best = FormulaOrder.Best(problem, options.Tolerance);
+        return problem.Parts is null ? best : best.WithoutPartAxis();
     }
 
-    private static BuildResult Run(
+    private static void RequireOneVariable(Grid grid)
+    {
+        if (grid is { Dimensions: > 1 })
+        {
+            throw new QttInputException($"the function has one argument, but the grid has {grid.Dimensions} variables");
+        }
+    }
+
+    internal static BuildResult Run(
         Target target,
         BuildOptions? options,
         IProgress<BuildProgress>? progress,
@@ -152,14 +158,16 @@ public static class TrainBuilder
         BuildHistory history = await new BuildRun(target, options, new ProgressFeed(progress), cancellation).Run();
         (TensorTrain train, BuildReport report) = history.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
-        train = target.Grid is { IsFused: true } fused ? Rearrangement.To(train, fused) : train.WithGrid(target.Grid);
-        report = report with
+        report = report with { Formula = target.Formula, Parameters = parameters };
+        BuildReport Ranked(TensorTrain shape) => report with { Ranks = shape.Ranks, MaxRank = shape.MaxRank };
+
+        if (history.IsComplex)
         {
-            Formula = target.Formula,
-            Parameters = parameters,
-            Ranks = train.Ranks,
-            MaxRank = train.MaxRank,
-        };
-        return new BuildResult(train, report);
+            ComplexTrain complex = ComplexTrain.OfParts(train).InLayout(target.Grid!, cancellation);
+            return new BuildResult(complex, Ranked(complex.Shape));
+        }
+
+        train = target.Grid is { IsFused: true } fused ? Rearrangement.To(train, fused) : train.WithGrid(target.Grid);
+        return new BuildResult(train, Ranked(train));
     }
 }

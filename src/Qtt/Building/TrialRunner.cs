@@ -39,7 +39,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
         bool mayTryOthers = trial is { RankOfLastResort: null, Ceiling: null } && trial.Route + 1 < RouteCount;
         if (mayTryOthers && attempt.Stop == StopReason.MaxRank && !draft.IsHopeless)
         {
-            int cap = options.MaxRank ?? CrossOutlook.DefaultMaxRank;
+            int cap = SettingsOf(trial).MaxRank ?? CrossOutlook.DefaultMaxRank;
             bool isHopeless = outlook.Exceeds(cap, RankOutlook.WidestBond(draft.Train.Ranks.Append(1)));
             attempt = attempt with { Draft = draft with { IsHopeless = isHopeless } };
         }
@@ -117,6 +117,12 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
         if ((trial.RankOfLastResort ?? trial.Ceiling) is int rank)
         {
             settings = settings with { MaxRank = Math.Min(rank, settings.MaxRank ?? rank) };
+        }
+
+        // The parts of a complex train have twice its ranks.
+        if (problem.Parts is not null && settings.MaxRank is int complexRank)
+        {
+            settings = settings with { MaxRank = (int)Math.Min(int.MaxValue, 2L * complexRank) };
         }
 
         if (trial is { RankOfLastResort: not null, CauseOfLastResort: StopReason.MaxRank })

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Qtt.Formulas;
 using Qtt.Grids;
 using Qtt.Inspection;
 using Qtt.Trains;
@@ -123,7 +122,7 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
             }
         }
 
-        if (function.Node.Kind == NodeKind.BlackBox)
+        if (function.CallsDelegate)
         {
             return;
         }

@@ -1,3 +1,4 @@
+using Qtt.Devices.Cpu;
 using Qtt.Devices.Jobs;
 
 namespace Qtt.Devices;
@@ -17,6 +18,9 @@ internal abstract class Workspace : IDisposable
 
     /// <summary>The threads that the host may use for its own part of the work.</summary>
     public virtual int HostThreads => 1;
+
+    /// <summary>The doubles in an entry: 2 if it is complex.</summary>
+    public virtual int Parts => 1;
 
     public abstract DeviceStats Stats { get; }
 
@@ -51,6 +55,15 @@ internal abstract class Workspace : IDisposable
         Write(values[..matrix.Count], matrix.Offset);
         return matrix;
     }
+
+    /// <summary>The same, with all the <see cref="Parts"/> of each entry side by side.</summary>
+    public virtual DeviceMatrix UploadParts(ReadOnlySpan<double> values, int rows, int columns) =>
+        Upload(values, rows, columns);
+
+    /// <summary>
+    /// Writes the real matrix that acts as this one does, on columns that have their parts side by side.
+    /// </summary>
+    public virtual void DownloadActing(DeviceMatrix matrix, HostMatrix target) => Download(matrix, target.Values);
 
     /// <summary>
     /// Waits for the queue, and returns a dense matrix's entries: at the start of the spare array, if they fit.

@@ -11,7 +11,7 @@ internal sealed class Graph(int dimensions)
 
     public int Dimensions => dimensions;
 
-    /// <summary>The range of each variable, if known.</summary>
+    /// <summary>The range of each variable, if known. That which picks a complex function's part comes last.</summary>
     public IReadOnlyList<Interval>? Box { get; init; }
 
     public Node Constant(double value) => Intern(new Key(NodeKind.Constant, [], value, null), []);
@@ -19,7 +19,7 @@ internal sealed class Graph(int dimensions)
     public Node Variable(int axis) => Intern(new Key(NodeKind.Variable, [], axis, null), [axis]);
 
     public Node Input(int index) =>
-        Intern(new Key(NodeKind.Input, [], index, null), [.. Enumerable.Range(0, dimensions)]);
+        Intern(new Key(NodeKind.Input, [], index, null), [.. Enumerable.Range(0, Box?.Count ?? dimensions)]);
 
     public Node Sum(IEnumerable<Operand> terms) => Make(NodeKind.Sum, [.. terms]);
 

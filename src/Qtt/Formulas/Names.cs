@@ -14,6 +14,7 @@ internal sealed class Names
         "max",
         "mod",
         "atan2",
+        .. ComplexAlgebra.OwnFunctions,
     ];
 
     // Programs may already use these names for their own parameters and inputs, which then hide the functions.
@@ -29,6 +30,7 @@ internal sealed class Names
         "floor",
         "mod",
         "atan2",
+        .. ComplexAlgebra.OwnFunctions,
     ];
 
     // What other languages call our functions, where spelling alone would not find them.
@@ -52,15 +54,25 @@ internal sealed class Names
         ["sgn"] = "sign",
         ["product"] = "prod",
         ["π"] = "pi",
+        ["j"] = "i",
+        ["real"] = "re",
+        ["imag"] = "im",
+        ["angle"] = "arg",
     };
 
     private readonly Graph graph;
-    private readonly Dictionary<string, Node> scalars;
+    private readonly Dictionary<string, Value> scalars;
 
-    public Names(Graph graph, IReadOnlyDictionary<string, double> parameters, IEnumerable<string> inputs)
+    /// <summary>A complex input takes two of the graph's inputs, after the real ones.</summary>
+    public Names(
+        Graph graph,
+        IReadOnlyDictionary<string, double> parameters,
+        IEnumerable<string> inputs,
+        IEnumerable<string>? complexInputs = null
+    )
     {
         this.graph = graph;
-        scalars = new() { ["pi"] = graph.Constant(Math.PI), ["e"] = graph.Constant(Math.E) };
+        scalars = new() { ["pi"] = new(graph.Constant(Math.PI)), ["e"] = new(graph.Constant(Math.E)) };
         foreach ((string name, double value) in parameters)
         {
             if (!double.IsFinite(value))
@@ -68,12 +80,19 @@ internal sealed class Names
                 throw new QttInputException($"the parameter {name} is {value}, which is not finite");
             }
 
-            Define(name, graph.Constant(value));
+            Define(name, new Value(graph.Constant(value)));
         }
 
-        foreach ((int index, string name) in inputs.Index())
+        int next = 0;
+        foreach (string name in inputs)
         {
-            Define(name, graph.Input(index));
+            Define(name, new Value(graph.Input(next++)));
+        }
+
+        foreach (string name in complexInputs ?? [])
+        {
+            Define(name, new Value(graph.Input(next), graph.Input(next + 1)));
+            next += 2;
         }
     }
 
@@ -81,21 +100,26 @@ internal sealed class Names
 
     public bool HidesFunction(string name) => Hideable.Contains(name) && scalars.ContainsKey(name);
 
-    public Node[] ValueOf(Token token)
+    public Value[] ValueOf(Token token)
     {
         if (token.Text == "x")
         {
-            return [.. Enumerable.Range(0, graph.Dimensions).Select(graph.Variable)];
+            return [.. Enumerable.Range(0, graph.Dimensions).Select(axis => new Value(graph.Variable(axis)))];
         }
 
         if (ComponentOf(token.Text) is int component)
         {
-            return [Component(token, component)];
+            return [new Value(Component(token, component))];
         }
 
-        if (scalars.TryGetValue(token.Text, out Node? scalar))
+        if (scalars.TryGetValue(token.Text, out Value scalar))
         {
             return [scalar];
+        }
+
+        if (token.Text == "i")
+        {
+            return [new Value(null, graph.Constant(1))];
         }
 
         bool meansVariable = token.Text is "y" or "z" && graph.Dimensions > 1;
@@ -168,11 +192,19 @@ internal sealed class Names
             return synonym;
         }
 
-        string[] known = [.. scalars.Keys.Skip(2), "x", .. Functions, "pi", "e"];
+        string[] known =
+        [
+            .. scalars.Keys.Skip(2),
+            "x",
+            .. Functions.Except(ComplexAlgebra.OwnFunctions),
+            "pi",
+            "e",
+            "conj",
+        ];
         return known.MinBy(candidate => EditDistance(typed, Comparable(candidate))) ?? "x";
     }
 
-    private void Define(string name, Node value)
+    private void Define(string name, Value value)
     {
         if (!Lexer.IsName(name))
         {

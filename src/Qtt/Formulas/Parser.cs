@@ -1,23 +1,24 @@
 namespace Qtt.Formulas;
 
 /// <summary>
-/// Reads a formula by recursive descent. A value is an array of nodes: one for a scalar, one for each variable for a
-/// vector.
+/// Reads a formula by recursive descent. An expression is an array of values: one for a scalar, one for each variable
+/// for a vector.
 /// </summary>
 internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
 {
     // Far above any real formula, and far below what overflows a stack.
     private const int MaxNesting = 200;
 
+    private readonly ComplexAlgebra algebra = new(graph);
     private int position;
     private int nesting;
 
     private Token Next => tokens[position];
 
-    public static Node Parse(string formula, Graph graph, Names names)
+    public static Value Parse(string formula, Graph graph, Names names)
     {
         Parser parser = new(Lexer.Split(formula), graph, names);
-        Node[] value = parser.Sum();
+        Value[] value = parser.Sum();
         if (parser.Next.Kind != TokenKind.End)
         {
             throw Unexpected(parser.Next);
@@ -35,9 +36,9 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
     }
 
     /// <summary>Applies an operation to each component, repeating the scalars.</summary>
-    private static Node[] Elementwise(List<Node[]> values, Func<Node[], Node> operation)
+    private static Value[] Elementwise(List<Value[]> values, Func<Value[], Value> operation)
     {
-        Node[] Components(int index) => [.. values.Select(value => value[value.Length == 1 ? 0 : index])];
+        Value[] Components(int index) => [.. values.Select(value => value[value.Length == 1 ? 0 : index])];
 
         int length = values.Max(value => value.Length);
         return [.. Enumerable.Range(0, length).Select(index => operation(Components(index)))];
@@ -56,13 +57,21 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
         return new FormulaException($"unexpected {token}{hint}", token.Column);
     }
 
-    private Node[] Sum() => Chain("+", "-", Product, graph.Sum);
+    private static FormulaException NotReal(Token function) =>
+        new($"{function} takes real arguments only; use re(...), im(...) or abs(...)", function.Column);
 
-    private Node[] Product() => Chain("*", "/", Signed, graph.Product);
+    private Value[] Sum() => Chain("+", "-", Product, algebra.Sum);
 
-    private Node[] Chain(string symbol, string inverse, Func<Node[]> operand, Func<IEnumerable<Operand>, Node> join)
+    private Value[] Product() => Chain("*", "/", Signed, algebra.Product);
+
+    private Value[] Chain(
+        string symbol,
+        string inverse,
+        Func<Value[]> operand,
+        Func<IReadOnlyList<(Value, bool)>, Value> join
+    )
     {
-        List<Node[]> values = [operand()];
+        List<Value[]> values = [operand()];
         List<bool> inverted = [false];
         while (Next.Is(symbol) || Next.Is(inverse))
         {
@@ -70,12 +79,12 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
             values.Add(operand());
         }
 
-        Node Join(Node[] nodes) => join(nodes.Select((node, index) => new Operand(node, inverted[index])));
+        Value Join(Value[] components) => join([.. components.Zip(inverted)]);
         return values.Count == 1 ? values[0] : Elementwise(values, Join);
     }
 
     /// <summary>A sign binds less tightly than a power, so −x^2 is −(x²), and x^−2 is allowed.</summary>
-    private Node[] Signed()
+    private Value[] Signed()
     {
         nesting++;
         if (nesting > MaxNesting)
@@ -83,10 +92,10 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
             throw new FormulaException($"a formula may be nested at most {MaxNesting} deep", Next.Column);
         }
 
-        Node[] value;
+        Value[] value;
         if (Accept("-"))
         {
-            value = [.. Signed().Select(node => graph.Sum([new(node, Inverted: true)]))];
+            value = [.. Signed().Select(component => algebra.Sum([(component, true)]))];
         }
         else
         {
@@ -97,23 +106,23 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
         return value;
     }
 
-    private Node[] Power()
+    private Value[] Power()
     {
-        Node[] value = Primary();
+        Value[] value = Primary();
         if (!Accept("^"))
         {
             return value;
         }
 
-        return Elementwise([value, Signed()], nodes => graph.Binary(NodeKind.Power, nodes[0], nodes[1]));
+        return Elementwise([value, Signed()], pair => algebra.Power(pair[0], pair[1]));
     }
 
-    private Node[] Primary()
+    private Value[] Primary()
     {
         Token token = Next;
         if (Accept("("))
         {
-            Node[] value = Sum();
+            Value[] value = Sum();
             Close(token);
             return value;
         }
@@ -126,7 +135,7 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
         position++;
         if (token.Kind == TokenKind.Number)
         {
-            return [graph.Constant(Lexer.NumberOf(token))];
+            return [new Value(graph.Constant(Lexer.NumberOf(token)))];
         }
 
         if (Next.Is("(") && names.HidesFunction(token.Text))
@@ -140,15 +149,15 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
         return names.IsFunction(token.Text) ? Call(token) : names.ValueOf(token);
     }
 
-    private Node[] Call(Token name)
+    private Value[] Call(Token name)
     {
-        List<Node[]> arguments = Arguments(name);
+        List<Value[]> arguments = Arguments(name);
         if (name.Text is "min" or "max")
         {
             NodeKind kind = name.Text == "min" ? NodeKind.Min : NodeKind.Max;
             return arguments.Count == 1
-                ? [Extreme(kind, arguments[0])]
-                : Elementwise(arguments, nodes => Extreme(kind, nodes));
+                ? [new Value(Extreme(kind, Reals(name, arguments[0])))]
+                : Elementwise(arguments, values => new Value(Extreme(kind, Reals(name, values))));
         }
 
         if (name.Text is "mod" or "atan2")
@@ -163,15 +172,17 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
 
         if (name.Text is "sum" or "prod")
         {
-            IEnumerable<Operand> components = arguments[0].Select(node => new Operand(node));
-            return [name.Text == "sum" ? graph.Sum(components) : graph.Product(components)];
+            (Value, bool)[] components = Array.ConvertAll(arguments[0], component => (component, false));
+            return [name.Text == "sum" ? algebra.Sum(components) : algebra.Product(components)];
         }
 
-        MathFunction function = MathFunction.All.First(candidate => candidate.Name == name.Text);
-        return [.. arguments[0].Select(node => graph.Call(function, node))];
+        return Array.ConvertAll(arguments[0], component => algebra.Call(name.Text, component) ?? throw NotReal(name));
     }
 
-    private Node[] CallOfTwo(Token name, List<Node[]> arguments)
+    private Node[] Reals(Token function, Value[] values) =>
+        Array.ConvertAll(values, value => value.IsReal ? algebra.RealOf(value) : throw NotReal(function));
+
+    private Value[] CallOfTwo(Token name, List<Value[]> arguments)
     {
         if (arguments.Count != 2)
         {
@@ -179,10 +190,11 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
         }
 
         NodeKind kind = name.Text == "mod" ? NodeKind.Mod : NodeKind.Atan2;
-        return Elementwise(arguments, nodes => graph.Binary(kind, nodes[0], nodes[1]));
+        Value Joined(Node[] pair) => new(graph.Binary(kind, pair[0], pair[1]));
+        return Elementwise(arguments, values => Joined(Reals(name, values)));
     }
 
-    private List<Node[]> Arguments(Token name)
+    private List<Value[]> Arguments(Token name)
     {
         Token opening = Next;
         if (!Accept("("))
@@ -190,7 +202,7 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
             throw new FormulaException($"{name} is a function; write {name.Text}(...)", name.Column);
         }
 
-        List<Node[]> arguments = [Sum()];
+        List<Value[]> arguments = [Sum()];
         while (Accept(","))
         {
             arguments.Add(Sum());

@@ -50,6 +50,8 @@ internal sealed class Tape
 
     public Node Root => steps[^1];
 
+    public bool HasDelegate => hasDelegate;
+
     public int Length => steps.Length;
 
     public int MostOperands => gathered.Length;

@@ -89,6 +89,22 @@ public sealed partial class Grid
         return WithDigits(places);
     }
 
+    /// <summary>The same, but a variable whose digits descend is left as it is.</summary>
+    internal Grid MonotoneAlong(IEnumerable<int> axes) => SortedAlong(axes.Where(axis => !Mirrored.AscendsAlong(axis)));
+
+    /// <summary>
+    /// The grid after a Fourier transform, which gives a variable other points and reverses its digits.
+    /// </summary>
+    internal Grid Transformed(int axis, Axis points)
+    {
+        (int, int) Moved((int Axis, int Digit) place) =>
+            place.Axis == axis ? (axis, points.Digits - 1 - place.Digit) : place;
+        return new Grid(
+            Axes.SetItem(axis, points),
+            [.. Layout.Select(site => ImmutableArray.CreateRange(site, Moved))]
+        );
+    }
+
     /// <summary>The grid whose cores hold each variable's digits from the other end.</summary>
     internal Grid WithDigitsReversed()
     {
@@ -96,6 +112,14 @@ public sealed partial class Grid
 
         return WithSites(Layout.Select(site => ImmutableArray.CreateRange(site, Opposite)));
     }
+
+    /// <summary>
+    /// The grid with one more variable, at the last site, that is 0 for a complex function's real part and 1 for its
+    /// imaginary part.
+    /// </summary>
+    internal Grid WithPartAxis() => new([.. Axes, new Axis(0, 2, 1)], [.. Layout, [(Dimensions, 0)]]);
+
+    internal Grid WithoutPartAxis() => Restrict([.. Enumerable.Range(0, Dimensions - 1)]);
 
     /// <summary>Groups of axes one after another, each interleaved within itself.</summary>
     internal Grid InGroups(IEnumerable<IEnumerable<int>> groups) =>

@@ -20,9 +20,9 @@ internal sealed class FeatureMap
             AddSurvey(line.Axes[0], problem.FunctionOf(line).Ridge!.Profile.Survey);
         }
 
-        if (root.Kind == NodeKind.BlackBox && root.Axes.Length > 1 && root[0].Kind == NodeKind.Variable)
+        foreach (Node call in Outermost(root, node => node.Axes.Length > 1 && IsDelegateOfVariables(node)))
         {
-            AddLinesThroughDelegate(problem.FunctionOf(root));
+            AddLinesThroughDelegate(problem.FunctionOf(call));
         }
 
         (List<Feature> found, bool isComplete) = FeatureSearch.Find(root, problem.Grid.Axes, problem.Cancellation);

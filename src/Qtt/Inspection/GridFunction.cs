@@ -63,6 +63,8 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
         }
     }
 
+    public bool CallsDelegate => Tape.HasDelegate;
+
     public bool IsWhole => this == problem.Whole;
 
     /// <summary>The digits of the one of the pilot's points at which it is largest.</summary>

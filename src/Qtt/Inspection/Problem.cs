@@ -55,6 +55,9 @@ internal sealed class Problem(
     /// <summary>The range that the caller gave for the first input.</summary>
     public Interval? StatedRange { get; init; }
 
+    /// <summary>A complex function's parts, between which the root chooses by its last variable.</summary>
+    public (Node Real, Node Imaginary)? Parts { get; init; }
+
     /// <summary>The root's expansion, if the caller gave its coefficients.</summary>
     public Series? Series { get; init; }
 
@@ -162,14 +165,14 @@ internal sealed class Problem(
             return own >= 0 ? coordinates[own] : axis.Lower;
         }
 
-        string point = Grid.Describe(grid.Axes.Select(CoordinateOn));
+        string point = Grid.Describe(grid.Axes.Select(CoordinateOn).SkipLast(Parts is null ? 0 : 1));
         string shown = value switch
         {
             double.NaN => "NaN",
             > 0 => "+inf",
             _ => "-inf",
         };
-        if (node != root)
+        if (node != root && node != Parts?.Real && node != Parts?.Imaginary)
         {
             return new MethodRefusedException($"a part of the function is not finite at {point}, where it is {shown}");
         }

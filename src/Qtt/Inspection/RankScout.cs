@@ -1,6 +1,5 @@
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
-using Qtt.Formulas;
 
 namespace Qtt.Inspection;
 
@@ -121,7 +120,7 @@ internal sealed class RankScout(GridFunction function, double allowed, bool inMe
     private static double LimitOfGrowth(int onHalfTheSide, int rank) =>
         1 / Math.Max(0, (2.0 / rank) - (1.0 / onHalfTheSide));
 
-    private bool MayJump() => function.Node.Kind == NodeKind.BlackBox || function.IsRough();
+    private bool MayJump() => function.CallsDelegate || function.IsRough();
 
     /// <summary>Follows the prefixes that tell most, a few digits at a time.</summary>
     private double AlongPivots(Workspace workspace, int first, int last)

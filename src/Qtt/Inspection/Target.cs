@@ -1,5 +1,6 @@
 using Qtt.Formulas;
 using Qtt.Rounding;
+using Qtt.Trains;
 
 namespace Qtt.Inspection;
 
@@ -7,7 +8,7 @@ namespace Qtt.Inspection;
 /// A function as a caller gave it: a formula or a delegate, of a grid's variables or of stored trains.
 /// </summary>
 internal sealed record Target(
-    Func<Graph, Givens, Node> Expression,
+    Func<Graph, Givens, Value> Expression,
     IReadOnlyList<TensorTrain> Inputs,
     Grid? Grid,
     string? Formula
@@ -16,17 +17,71 @@ internal sealed record Target(
     /// <summary>The expansion to use, if the caller gave its coefficients.</summary>
     public Series? Series { get; init; }
 
-    public static Target OfFormula(string formula, KeyValuePair<string, TensorTrain>[] inputs, Grid? grid)
+    /// <summary>Whether the caller can take a complex result.</summary>
+    public bool MayBeComplex { get; init; }
+
+    public static Target OfFormula(string formula, KeyValuePair<string, TensorTrain>[] inputs, Grid? grid) =>
+        OfFormula(formula, inputs, new Dictionary<string, ComplexTrain>(), grid) with
+        {
+            MayBeComplex = false,
+        };
+
+    public static Target OfFormula(
+        string formula,
+        KeyValuePair<string, TensorTrain>[] inputs,
+        IReadOnlyDictionary<string, ComplexTrain> complexInputs,
+        Grid? grid
+    )
     {
         ArgumentNullException.ThrowIfNull(formula);
-        Node Parse(Graph graph, Givens givens)
+        ArgumentNullException.ThrowIfNull(complexInputs);
+        string[] complexNames = [.. complexInputs.Keys.Order(StringComparer.Ordinal)];
+        Value Parse(Graph graph, Givens givens)
         {
-            Names names = new(graph, givens.Parameters, inputs.Select(input => input.Key));
+            Names names = new(graph, givens.Parameters, inputs.Select(input => input.Key), complexNames);
             return Parser.Parse(formula, graph, names);
         }
 
-        TensorTrain[] trains = [.. inputs.Select(input => input.Value)];
-        return new Target(Parse, trains, GridOf(trains, grid), formula);
+        static TensorTrain[] PartsOf(ComplexTrain train) =>
+            Array.ConvertAll([train.Real, train.Imaginary], part => part.Round(0).Train);
+
+        TensorTrain[] trains =
+        [
+            .. inputs.Select(input => input.Value),
+            .. complexNames.SelectMany(name => PartsOf(complexInputs[name])),
+        ];
+        return new Target(Parse, trains, GridOf(trains, grid), formula) { MayBeComplex = true };
+    }
+
+    /// <summary>For a caller that takes trains and results of either kind. The grid is for want of inputs.</summary>
+    public static Target OfAnyFormula(string formula, IReadOnlyDictionary<string, AnyTrain> inputs, Grid? grid)
+    {
+        ILookup<bool, KeyValuePair<string, AnyTrain>> byKind = inputs
+            .OrderBy(input => input.Key, StringComparer.Ordinal)
+            .ToLookup(input => input.Value.Complex is null);
+        KeyValuePair<string, TensorTrain>[] real =
+        [
+            .. byKind[true].Select(input => KeyValuePair.Create(input.Key, input.Value.Shape)),
+        ];
+        return OfFormula(
+            formula,
+            real,
+            byKind[false].ToDictionary(input => input.Key, input => input.Value.AsComplex),
+            grid
+        );
+    }
+
+    public static Target OfDelegate(ComplexBatchFunction function, Grid grid)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        Value Split(Graph graph, Givens givens)
+        {
+            SplitFunction split = new(function);
+            Node[] variables = [.. Enumerable.Range(0, graph.Dimensions).Select(graph.Variable)];
+            return new Value(graph.BlackBox(split.Real, variables), graph.BlackBox(split.Imaginary, variables));
+        }
+
+        return new Target(Split, [], GridOf([], grid), null) { MayBeComplex = true };
     }
 
     public static Target OfFormula(string formula, IReadOnlyDictionary<string, TensorTrain> inputs)
@@ -43,18 +98,22 @@ internal sealed record Target(
                 ? Enumerable.Range(0, inputs.Count).Select(graph.Input)
                 : Enumerable.Range(0, graph.Dimensions).Select(graph.Variable);
 
-        return new Target((graph, _) => graph.BlackBox(function, Arguments(graph)), inputs, GridOf(inputs, grid), null);
+        return new Target(
+            (graph, _) => new Value(graph.BlackBox(function, Arguments(graph))),
+            inputs,
+            GridOf(inputs, grid),
+            null
+        );
     }
 
-    /// <summary>The problem has a core for each digit, even if the caller's grid fuses some.</summary>
+    /// <summary>The problem has a core for each digit, even if the caller's grid fuses some. A complex function
+    /// is posed as a real one, with a last variable that picks its part.</summary>
     public Problem Pose(Givens givens, CancellationToken cancellation)
     {
         Grid grid = Grid?.Unfused ?? StandIn(Inputs[0].ModeSizes);
-        Graph graph = new(grid.Dimensions)
-        {
-            Box = [.. grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))],
-        };
-        Node root = Expression(graph, givens);
+        Graph graph = GraphOn(grid, grid.Dimensions);
+        Value value = Expression(graph, givens);
+        Node root = value.Real ?? graph.Constant(0);
         if (Grid is null && UsesCoordinates(root, givens))
         {
             Inputs[0].RequireGrid();
@@ -75,6 +134,11 @@ internal sealed record Target(
         IReadOnlyList<TensorTrain> inputs = Grid is { IsFused: true }
             ? [.. Inputs.Select(input => Rearrangement.Unfused(input.WithGrid(Grid)))]
             : Inputs;
+        if (!value.IsReal)
+        {
+            return PoseComplex(grid, inputs, givens, cancellation);
+        }
+
         return new Problem(graph, root, grid, inputs, cancellation)
         {
             Seed = givens.Seed,
@@ -82,6 +146,45 @@ internal sealed record Target(
             Pivots = givens.Pivots,
             StatedRange = givens.Range,
             Series = Series,
+        };
+    }
+
+    private static Graph GraphOn(Grid grid, int dimensions) =>
+        new(dimensions) { Box = [.. grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))] };
+
+    private Problem PoseComplex(
+        Grid grid,
+        IReadOnlyList<TensorTrain> inputs,
+        Givens givens,
+        CancellationToken cancellation
+    )
+    {
+        if (!MayBeComplex)
+        {
+            throw new QttInputException(
+                $"the formula's value is complex; build it with BuildComplex or ComposeComplex, or take re(...) or abs(...) of it"
+            );
+        }
+
+        Grid both = (Grid is null ? Inputs[0].RequireGrid() : grid).WithPartAxis();
+        Graph graph = GraphOn(both, grid.Dimensions);
+        Value value = Expression(graph, givens);
+        Node real = value.Real ?? graph.Constant(0);
+        Node picker = graph.Variable(grid.Dimensions);
+        Node root = graph.Sum([
+            new(graph.Product([new(graph.Combination(1, [(-1, picker)])), new(real)])),
+            new(graph.Product([new(picker), new(value.Imaginary!)])),
+        ]);
+        TensorTrain Widened(TensorTrain input) =>
+            new(input.Balanced with { Cores = [.. input.Balanced.Cores, Core.Identity(1, 2)] }, both);
+
+        return new Problem(graph, root, both, [.. inputs.Select(Widened)], cancellation)
+        {
+            Parts = (real, value.Imaginary!),
+            Seed = givens.Seed,
+            SmallestJump = Math.Max(givens.Tolerance, 1e-12),
+            Pivots = [.. givens.Pivots.SelectMany(pivot => new double[][] { [.. pivot, 0], [.. pivot, 1] })],
+            StatedRange = givens.Range,
         };
     }
 

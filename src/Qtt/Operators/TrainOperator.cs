@@ -104,7 +104,7 @@ public sealed class TrainOperator
     {
         ArgumentNullException.ThrowIfNull(cores);
         ArgumentNullException.ThrowIfNull(grid);
-        return new(TensorTrain.Validated([.. cores.Select(Flattened)], null), grid);
+        return new(TensorTrain.Validated([.. cores.Select(core => Flattened(core, core.Cast<double>()))], null), grid);
     }
 
     /// <summary>The identity, of rank 1.</summary>
@@ -263,7 +263,7 @@ public sealed class TrainOperator
     private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval>? spectrum = null) =>
         new(new TensorTrain(entries, null), grid, spectrum);
 
-    private static Core Flattened(double[,,,] core)
+    internal static Core Flattened(Array core, IEnumerable<double> values)
     {
         int size = core.GetLength(1);
         if (core.GetLength(2) != size)
@@ -271,7 +271,7 @@ public sealed class TrainOperator
             throw new QttInputException($"an operator's core must have as many rows as columns");
         }
 
-        return new Core(core.GetLength(0), size * size, core.GetLength(3), [.. core.Cast<double>()]);
+        return new Core(core.GetLength(0), size * size, core.GetLength(3), [.. values]);
     }
 
     private void RequireSameGrid(TrainOperator other)

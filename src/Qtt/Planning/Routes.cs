@@ -1,3 +1,4 @@
+using Qtt.Formulas;
 using Qtt.Inspection;
 using Qtt.Loaders;
 
@@ -26,11 +27,11 @@ internal static class Routes
     /// <summary>A named method has one route. Auto has several, for when the check fails.</summary>
     public static Lazy<Recipe>[] For(Problem problem, LoadSettings settings)
     {
-        Lazy<Recipe> By(params Rule[] rules) => new(() => new Planner(problem, settings, rules).Plan(problem.Root));
+        Lazy<Recipe> By(params Rule[] rules) => new(() => Plan(new Planner(problem, settings, rules)));
 
         bool small = problem.Grid.PointCount.ToDouble() <= SamplingRules.LargestGridForSecondTry;
         Rule secondTry = small ? SamplingRules.Dense : SamplingRules.Cross;
-        Rule[] lastTry = problem.Grid.Dimensions == 1 ? ByPatches : ByExpansion;
+        Rule[] lastTry = problem.Grid.Dimensions == (problem.Parts is null ? 1 : 2) ? ByPatches : ByExpansion;
         bool isFree = settings.IsFree && problem.Series is null;
         return settings.Method switch
         {
@@ -45,7 +46,12 @@ internal static class Routes
 
     /// <summary>For a result to look at, where the routes give only a poor one.</summary>
     public static Recipe Coarse(Problem problem, LoadSettings settings) =>
-        new Planner(problem, settings, [SamplingRules.Coarse]).Plan(problem.Root);
+        Plan(new Planner(problem, settings, [SamplingRules.Coarse]));
+
+    private static Recipe Plan(Planner planner) =>
+        planner.Problem.Parts is (Node real, Node imaginary)
+            ? ComplexRules.Of(planner, real, imaginary)
+            : planner.Plan(planner.Problem.Root);
 
     /// <summary>Train algebra, with this rule for each largest function of one subexpression.</summary>
     private static Rule[] Expanding(Rule univariate) =>

@@ -30,13 +30,14 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     private readonly ScratchMatrix forCore = new();
 
     // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
-    private HostMatrix values = new([1], 1, 1);
+    // A complex function has two columns.
+    private HostMatrix values = new([1, 0], 1, workspace.Parts);
 
     // The basis's Gram matrix in the plain mean over the grid; null while that is still the identity.
     private HostMatrix? gram;
 
     /// <summary>The number of basis functions after the last site passed.</summary>
-    public int Rank => values.Columns;
+    public int Rank => values.Columns / workspace.Parts;
 
     /// <summary>Whether any point has been given a weight.</summary>
     public bool HasWeights => gram is not null;
@@ -45,12 +46,12 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     public double PlainNorm => gram is { } last ? Math.Sqrt(Math.Abs(last[0, 0])) : double.NaN;
 
     /// <summary>After the last site, the largest value at the points followed, in the units of the norm.</summary>
-    public double Peak => Math.Abs(values[0, 0]);
+    public double Peak => Statistics.Length(values.Row(0));
 
     /// <summary>The carry with a row for each point that needs weight, in a new matrix; null if none does.</summary>
     public DeviceMatrix? Weighted(in DeviceMatrix carry)
     {
-        int rank = values.Columns;
+        int rank = Rank;
         double limit = (cap * cap) + (RoomPerRank * Math.Max(0, rank - HighRank));
         List<double>? mixing = null;
         for (int point = 0; point < values.Rows; point++)
@@ -74,8 +75,8 @@ internal sealed class RarePoints(Workspace workspace, double cap)
             return null;
         }
 
-        gram ??= Core.Identity(rank, mode: 1).Tall;
-        DeviceMatrix rows = workspace.Upload([.. mixing], mixing.Count / rank, rank);
+        gram ??= Core.Identity(values.Columns, mode: 1).Tall;
+        DeviceMatrix rows = workspace.UploadParts([.. mixing], mixing.Count / values.Columns, rank);
         DeviceMatrix weighted = workspace.Allocate(rank + rows.Rows, carry.Columns);
         workspace.Copy(carry, weighted.RowRange(0, rank));
         workspace.Multiply(rows, carry, weighted.RowRange(rank, rows.Rows));
@@ -89,7 +90,7 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     /// </summary>
     public DeviceMatrix Pass(DeviceMatrix basis, int mode)
     {
-        int rank = values.Columns;
+        int rank = Rank;
         int weightedRank = basis.Columns / mode;
         if (weightedRank > rank)
         {
@@ -102,8 +103,8 @@ internal sealed class RarePoints(Workspace workspace, double cap)
             basis = core;
         }
 
-        HostMatrix onHost = forCore.Shaped(basis.Rows, basis.Columns);
-        workspace.Download(basis, onHost.Values);
+        HostMatrix onHost = forCore.Shaped(workspace.Parts * basis.Rows, workspace.Parts * basis.Columns);
+        workspace.DownloadActing(basis, onHost);
         Advance(onHost, mode);
         return basis;
     }

@@ -14,8 +14,9 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
 
     private const long Dead = long.MinValue;
 
-    /// <summary>Balances 2^exponent times the cores. Only powers of two are moved, so no value changes.</summary>
-    public static BalancedTrain Of(IReadOnlyList<Core> cores, long exponent = 0, int threads = 1)
+    /// <summary>Balances 2^exponent times the cores. Only powers of two are moved, so no value changes.
+    /// In the real form of a complex train, each pair of indices gets one scale.</summary>
+    public static BalancedTrain Of(IReadOnlyList<Core> cores, long exponent = 0, int threads = 1, bool isPaired = false)
     {
         Core[] balanced = new Core[cores.Count];
         long[] exponents = [exponent];
@@ -24,14 +25,14 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
         ScratchMatrix forGram = new(threads);
         for (int site = 0; site < cores.Count; site++)
         {
-            (balanced[site], exponents) = ScaleColumns(cores[site], exponents);
+            (balanced[site], exponents) = ScaleColumns(cores[site], exponents, isPaired && site < cores.Count - 1);
             if (site < cores.Count - 1)
             {
                 // The next Gram matrix is the mean over s of A_sᵀ·gram·A_s.
                 Core core = balanced[site];
                 HostMatrix half = forHalf.Product(gram, core.Wide).Reshaped(core.LeftRank * core.Mode, core.RightRank);
                 gram = forGram.Product(core.Tall.Transposed, half);
-                Normalize(core, gram, exponents);
+                Normalize(core, gram, exponents, isPaired);
             }
         }
 
@@ -39,7 +40,9 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
     }
 
     /// <summary>Cores whose plain product is the value, with the exponent spread evenly over them.</summary>
-    public Core[] Spread() => [.. Cores.Select((core, site) => ScaledByPower(core, ShareOfExponent(site)))];
+    public Core[] Spread() => [.. Cores.Select((_, site) => Spread(site))];
+
+    public Core Spread(int site) => ScaledByPower(Cores[site], ShareOfExponent(site));
 
     private long ShareOfExponent(int site) => (Exponent * (site + 1) / Cores.Length) - (Exponent * site / Cores.Length);
 
@@ -63,9 +66,14 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
     private static int Clamped(long exponent) => (int)Math.Clamp(exponent, -5000, 5000);
 
     /// <summary>Moves the left bond's exponents in, and the largest exponent of each right index out.</summary>
-    private static (Core Core, long[] Exponents) ScaleColumns(Core core, long[] incoming)
+    private static (Core Core, long[] Exponents) ScaleColumns(Core core, long[] incoming, bool isPaired)
     {
         long[] outgoing = LargestExponents(core, incoming);
+        for (int right = 0; isPaired && right < outgoing.Length; right++)
+        {
+            outgoing[right] = Math.Max(outgoing[right], outgoing[right ^ 1]);
+        }
+
         Core scaled = new(core.LeftRank, core.Mode, core.RightRank);
         for (int row = 0; row < core.LeftRank * core.Mode; row++)
         {
@@ -110,12 +118,13 @@ internal sealed record BalancedTrain(Core[] Cores, long Exponent)
     /// <summary>
     /// Brings each right index to an RMS value near 1, and turns the Gram matrix's sum into its mean.
     /// </summary>
-    private static void Normalize(Core core, HostMatrix next, long[] exponents)
+    private static void Normalize(Core core, HostMatrix next, long[] exponents, bool isPaired)
     {
         double[] factors = new double[core.RightRank];
         for (int right = 0; right < factors.Length; right++)
         {
-            double meanSquare = Math.Max(Math.Abs(next[right, right]), SmallestCredibleSquare) / core.Mode;
+            double square = next[right, right] + (isPaired ? next[right ^ 1, right ^ 1] : 0);
+            double meanSquare = Math.Max(Math.Abs(square), SmallestCredibleSquare) / core.Mode;
             int shift = exponents[right] == Dead ? 0 : (Math.ILogB(meanSquare) + 1) >> 1;
             exponents[right] += shift;
             factors[right] = Math.ScaleB(1, -shift);

@@ -154,7 +154,7 @@ internal static class ExactAlgebra
     }
 
     /// <summary>One core of a sum. The parts share the outer bond of the first core and of the last.</summary>
-    private static Core BlockDiagonal(Core[] parts, double[] coefficients, bool first, bool last)
+    public static Core BlockDiagonal(Core[] parts, double[] coefficients, bool first, bool last)
     {
         int leftRank = first ? 1 : parts.Sum(part => part.LeftRank);
         int rightRank = last ? 1 : parts.Sum(part => part.RightRank);

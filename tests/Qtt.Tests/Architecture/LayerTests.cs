@@ -31,7 +31,7 @@ public class LayerTests
         ["Planning"],
         ["Building"],
         ["Operators", "Gaussians", "Diagnostics"],
-        ["Calculus"],
+        ["Calculus", "Transforms"],
     ];
 
     [Fact]

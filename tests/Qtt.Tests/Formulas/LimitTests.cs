@@ -105,7 +105,7 @@ public class LimitTests
     {
         Graph graph = new(1);
         Names names = new(graph, new Dictionary<string, double>(), ["g"]);
-        Assert.Equal(1, new Tape(Parser.Parse("g*log(g)+sin(g)/g", graph, names)).Evaluate([0]));
+        Assert.Equal(1, new Tape(Parser.Parse("g*log(g)+sin(g)/g", graph, names).Real).Evaluate([0]));
 
         Node opaque = graph.BlackBox(Batched.Of(x => Math.Sin(x) / x), [graph.Variable(0)]);
         Assert.Equal(double.NaN, new Tape(opaque).Evaluate([0]));

@@ -116,8 +116,8 @@ public class SpecialFunctionTests
     {
         Graph graph = new(1);
         Names names = new(graph, new Dictionary<string, double> { ["gamma"] = 2 }, ["mod"]);
-        Assert.Equal(6, new Tape(Parser.Parse("gamma*mod", graph, names)).Evaluate([3]));
-        Expect.Throws<FormulaException>("hides the function", () => Parser.Parse("gamma(x)", graph, names));
+        Assert.Equal(6, new Tape(Parser.Parse("gamma*mod", graph, names).Real).Evaluate([3]));
+        Expect.Throws<FormulaException>("hides the function", () => Parser.Parse("gamma(x)", graph, names).Real);
         Expect.BadInput("already in use", () => _ = new Names(graph, new Dictionary<string, double>(), ["sin"]));
     }
 

@@ -76,7 +76,7 @@ public class MeasuredRoundingTests
     public void ReversingDigitsKeepsRarePoints(SiteOrder order)
     {
         Grid grid = Grid.Uniform(0, 1, 12, 10, order);
-        TensorTrain reversed = DigitOrder.Reverse(OnePlusSpike(grid, out int[] digits), grid);
+        TensorTrain reversed = DigitOrder.Reverse(OnePlusSpike(grid, out int[] digits), grid).Shape;
         int[] moved = [.. grid.Sites.Select(site => digits[grid.SitesOf(site.Axis)[11 - site.Digit]])];
         Assert.Equal(2, reversed.Entry(moved), 1e-10);
         Assert.Equal(1, reversed.Entry(digits), 1e-10);

@@ -9,6 +9,6 @@ internal static class Formula
     {
         Graph graph = new(dimensions);
         Dictionary<string, double> parameters = new() { ["a"] = 3 };
-        return Parser.Parse(text, graph, new Names(graph, parameters, []));
+        return Parser.Parse(text, graph, new Names(graph, parameters, [])).Real;
     }
 }

@@ -1,0 +1,55 @@
+using System.CommandLine;
+using Qtt.Cli.Options;
+using Qtt.Cli.Output;
+using Qtt.IO;
+
+namespace Qtt.Cli.Commands;
+
+internal sealed class ConvolveCommand : DerivingCommand
+{
+    private readonly TransformSettings settings;
+    private readonly Argument<string> kernel = new("KERNEL")
+    {
+        Description = "A train with the same spacing, and a variable for each one acted on.",
+    };
+    private readonly Option<bool> periodic = new("--periodic")
+    {
+        Description = "The first train repeats beyond its grid, and is not zero there.",
+    };
+
+    public ConvolveCommand(Terminal terminal)
+        : base("convolve", "h * sum of f(y) g(x - y) on the first file's grid, with g zero outside its own.", terminal)
+    {
+        Add(kernel);
+        Add(periodic);
+        settings = new TransformSettings(this);
+    }
+
+    protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)
+    {
+        StoredTrain other = TrainSource.Read(parsed.GetRequiredValue(kernel), new ReadOptions(), Terminal);
+        using Device? device = settings.OpenDevice(parsed);
+        Boundary boundary = parsed.GetValue(periodic) ? Boundary.Periodic : Boundary.Zero;
+        TransformOptions options = settings.Read(parsed, grid, device) with { Boundary = boundary };
+        double? inherited = stored.RelativeError + other.RelativeError;
+        if (stored.IsComplex || other.IsComplex)
+        {
+            ComplexResult complex = TrainTransforms.ConvolveComplex(
+                stored.ComplexTrain,
+                other.ComplexTrain,
+                options,
+                Terminal.Cancellation
+            );
+            return Derived.Of(complex.Train, complex.RelativeError, inherited, options.Rounding) with
+            {
+                Inherited = other.Warning,
+            };
+        }
+
+        RoundingResult real = TrainTransforms.Convolve(stored.Train, other.Train, options, Terminal.Cancellation);
+        return Derived.Of(real.Train, real.RelativeError, inherited, options.Rounding) with
+        {
+            Inherited = other.Warning,
+        };
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+using Qtt.Gpu;
+
+namespace Qtt.Cli.Options;
+
+/// <summary>The options that fourier and convolve share.</summary>
+internal sealed class TransformSettings(Command command)
+{
+    private readonly Setting variable = new(
+        command,
+        "--variable",
+        "I,J,...",
+        "The variables to act on, counted from 1. [default: all]"
+    );
+    private readonly Setting tolerance = new(
+        command,
+        "--tol",
+        "E",
+        "The relative error that this step may add. [default: 1e-13]"
+    );
+    private readonly Setting maxRank = new(command, "--max-rank", "R", "A cap on the result's ranks.");
+    private readonly Setting device = new(command, "--device", "NAME", "Where to multiply. [default: cpu]");
+
+    /// <summary>Null for the CPU.</summary>
+    public Device? OpenDevice(ParseResult parsed) => device.Text(parsed) is { } name ? GpuDevices.Open(name) : null;
+
+    public TransformOptions Read(ParseResult parsed, Grid grid, Device? opened)
+    {
+        RoundingOptions usual = new TransformOptions().Rounding;
+        return new TransformOptions
+        {
+            Axes = variable.Axes(parsed, grid),
+            Rounding = usual with
+            {
+                Tolerance = tolerance.Number(parsed) ?? usual.Tolerance,
+                MaxRank = maxRank.Count(parsed),
+                Device = opened,
+            },
+        };
+    }
+}

@@ -1,0 +1,207 @@
+using System.Numerics;
+using Qtt.Devices.Cpu;
+using Qtt.Devices.Jobs;
+
+namespace Qtt.Devices;
+
+/// <summary>Another device, whose matrices are complex. The sweeps run on it unchanged.</summary>
+internal sealed class ComplexDevice(Device inner) : Device
+{
+    public override string Name => inner.Name;
+
+    public override string Description => inner.Description;
+
+    internal override Workspace Open(WorkspaceLimits limits) => new ComplexWorkspace(inner.Open(limits));
+}
+
+/// <summary>
+/// Complex matrices as two planes of a real workspace. A product is four real ones there, and the host factorizes. What
+/// is uploaded as doubles is real, and transposing conjugates nothing.
+/// </summary>
+internal sealed class ComplexWorkspace(Workspace planes) : Workspace
+{
+    // An offset's top bits say how far on its imaginary plane is, so that every view of a matrix knows that too.
+    private const int AddressBits = 54;
+    private const int StepBits = 3;
+
+    public Workspace Planes => planes;
+
+    public override bool WaitsAreCostly => false;
+
+    public override int HostThreads => planes.HostThreads;
+
+    public override int Parts => 2;
+
+    public override DeviceStats Stats => planes.Stats;
+
+    /// <summary>Where a matrix's real or imaginary part starts in <see cref="Planes"/>.</summary>
+    public static long PlaneOf(long offset, bool imaginary) =>
+        (offset & ((1L << AddressBits) - 1)) + (imaginary ? DistanceOf((int)(offset >> AddressBits)) : 0);
+
+    public DeviceMatrix Upload(ReadOnlySpan<double> real, ReadOnlySpan<double> imaginary, int rows, int columns)
+    {
+        DeviceMatrix matrix = Allocate(rows, columns);
+        WritePlane(real, Real(matrix));
+        WritePlane(imaginary, Imaginary(matrix));
+        return matrix;
+    }
+
+    public override DeviceMatrix UploadParts(ReadOnlySpan<double> values, int rows, int columns)
+    {
+        double[][] parts = [new double[rows * columns], new double[rows * columns]];
+        for (int index = 0; index < 2 * rows * columns; index++)
+        {
+            parts[index % 2][index / 2] = values[index];
+        }
+
+        return Upload(parts[0], parts[1], rows, columns);
+    }
+
+    public override void DownloadActing(DeviceMatrix matrix, HostMatrix target)
+    {
+        double[] real = planes.Download(Real(matrix));
+        double[] imaginary = planes.Download(Imaginary(matrix));
+        for (int row = 0; row < matrix.Rows; row++)
+        {
+            Span<double> upper = target.Row(2 * row);
+            Span<double> lower = target.Row((2 * row) + 1);
+            for (int column = 0; column < matrix.Columns; column++)
+            {
+                int index = (row * matrix.Columns) + column;
+                upper[2 * column] = real[index];
+                upper[(2 * column) + 1] = -imaginary[index];
+                lower[2 * column] = imaginary[index];
+                lower[(2 * column) + 1] = real[index];
+            }
+        }
+    }
+
+    public override void Release(DeviceMatrix matrix) => planes.Release(Real(matrix));
+
+    public override void Multiply(
+        in DeviceMatrix a,
+        in DeviceMatrix b,
+        in DeviceMatrix c,
+        double alpha,
+        double beta,
+        Repeat repeat
+    )
+    {
+        planes.Multiply(Real(a), Real(b), Real(c), alpha, beta, repeat);
+        planes.Multiply(Real(a), Imaginary(b), Imaginary(c), alpha, beta, repeat);
+
+        // Only the matrix of ones has no strides.
+        if (a is not { RowStride: 0, ColumnStride: 0 })
+        {
+            planes.Multiply(Imaginary(a), Imaginary(b), Real(c), -alpha, 1, repeat);
+            planes.Multiply(Imaginary(a), Real(b), Imaginary(c), alpha, 1, repeat);
+        }
+    }
+
+    public override Ticket Factorize(
+        Factorization kind,
+        in DeviceMatrix a,
+        DeviceMatrix? basis,
+        DeviceMatrix? weights,
+        Cut cut
+    )
+    {
+        ArgumentOutOfRangeException.ThrowIfEqual((int)kind, (int)Factorization.InverseSvd);
+        using Borrowed<double> stacked = new(checked(2 * a.Count));
+        planes.Download(Imaginary(a), stacked.Array);
+        stacked.Span[..a.Count].CopyTo(stacked.Span[a.Count..]);
+        planes.Download(Real(a), stacked.Array);
+
+        using ComplexFactors factors = new(new HostMatrix(stacked.Array, 2 * a.Rows, a.Columns));
+        Outcome outcome = factors.Find(kind == Factorization.Svd, cut);
+        if (basis is { } left)
+        {
+            Write(factors.Basis, left.RowRange(0, outcome.Rank));
+        }
+
+        if (weights is { } right)
+        {
+            Write(factors.Weights, right.RowRange(0, outcome.Rank));
+        }
+
+        return new Ticket(0, outcome);
+    }
+
+    // The loaders that need these build the real and imaginary parts, in a real workspace.
+    public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut) =>
+        throw new NotSupportedException();
+
+    public override void Interpolate(
+        in DeviceMatrix source,
+        in DeviceMatrix target,
+        in DeviceMatrix stencil,
+        in DeviceMatrix places,
+        double alpha
+    ) => throw new NotSupportedException();
+
+    public override void Gather(
+        in DeviceMatrix source,
+        in DeviceMatrix slice,
+        int step,
+        in DeviceMatrix digits,
+        in DeviceMatrix target,
+        double alpha
+    ) => throw new NotSupportedException();
+
+    public override JobResult?[] Run(IReadOnlyList<TrainJob> jobs, JobWatch watch) => throw new NotSupportedException();
+
+    public override void Dispose() => planes.Dispose();
+
+    protected override long Rent(int count)
+    {
+        int doubling = Math.Max(StepBits, BitOperations.Log2((uint)count) - StepBits);
+        int steps = (int)((count + (1L << doubling) - 1) >> doubling);
+        int code = (doubling << (StepBits + 1)) | (Math.Max(1, steps) - 1);
+        return planes.Allocate(2, DistanceOf(code)).Offset | ((long)code << AddressBits);
+    }
+
+    protected override void Write(ReadOnlySpan<double> values, long offset)
+    {
+        DeviceMatrix matrix = DeviceMatrix.Dense(offset, 1, values.Length);
+        WritePlane(values, Real(matrix));
+        planes.Copy(Real(matrix), Imaginary(matrix), alpha: 0);
+    }
+
+    protected override void Read(long offset, ArraySegment<double> values) =>
+        throw new InvalidOperationException("A complex matrix is read plane by plane.");
+
+    protected override Outcome Fetch(Ticket ticket) => ticket.Ready;
+
+    protected override void RunBatch(int count, double flops, Action<int> chain) => planes.Batch(count, flops, chain);
+
+    /// <summary>A code holds a power of two, and how many of those.</summary>
+    private static long DistanceOf(int code) => ((code & ((2 << StepBits) - 1)) + 1L) << (code >> (StepBits + 1));
+
+    private static DeviceMatrix Real(in DeviceMatrix matrix) =>
+        matrix with
+        {
+            Offset = PlaneOf(matrix.Offset, imaginary: false),
+        };
+
+    private static DeviceMatrix Imaginary(in DeviceMatrix matrix) =>
+        matrix with
+        {
+            Offset = PlaneOf(matrix.Offset, imaginary: true),
+        };
+
+    /// <summary>From rows that hold their real parts and then their imaginary ones.</summary>
+    private void Write(HostMatrix rows, in DeviceMatrix target)
+    {
+        DeviceMatrix both = planes.Upload(rows.Values, target.Rows, 2 * target.Columns);
+        planes.Copy(both.ColumnRange(0, target.Columns), Real(target));
+        planes.Copy(both.ColumnRange(target.Columns, target.Columns), Imaginary(target));
+        planes.Release(both);
+    }
+
+    private void WritePlane(ReadOnlySpan<double> values, in DeviceMatrix plane)
+    {
+        DeviceMatrix uploaded = planes.Upload(values, plane.Rows, plane.Columns);
+        planes.Copy(uploaded, plane);
+        planes.Release(uploaded);
+    }
+}
