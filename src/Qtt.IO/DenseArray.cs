@@ -28,14 +28,7 @@ internal sealed record DenseArray(int[] Shape, double[] Values)
 
     /// <summary>The values, and if they are complex each one's parts side by side.</summary>
     public double[] InPairs() =>
-        Imaginary is null
-            ? Values
-            :
-            [
-                .. Enumerable
-                    .Range(0, 2 * Values.Length)
-                    .Select(index => (index % 2 == 0 ? Values : Imaginary)[index / 2]),
-            ];
+        Imaginary is null ? Values : [.. Values.Zip(Imaginary).SelectMany(pair => new[] { pair.First, pair.Second })];
 
     /// <summary>The number of values in an array of this shape.</summary>
     public static int CountOf(int[] shape) => shape.Aggregate(1, (count, length) => count * length);

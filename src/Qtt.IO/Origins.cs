@@ -85,9 +85,8 @@ internal static class Origins
                 ? new Axis(origin.Lower, origin.Upper, line.Digits, line.Base)
                 : TrainTransforms.SpectrumOf(line, options.Convention);
 
-        Grid? target = axes.Any(origins.ContainsKey)
-            ? new Grid(grid.Axes.Select((line, axis) => axes.Contains(axis) ? Before(line, axis) : line))
-            : null;
+        IEnumerable<Axis> lines = grid.Axes.Select((line, axis) => axes.Contains(axis) ? Before(line, axis) : line);
+        Grid? target = axes.Any(origins.ContainsKey) ? new Grid(lines) : null;
         return (TrainTransforms.InverseFourier(train, target, options, cancellation), after);
     }
 }

@@ -26,11 +26,13 @@ public sealed class StoredTrain
     public bool IsComplex => Cores.Complex is not null;
 
     /// <summary>The real train.</summary>
-    /// <exception cref="QttInputException">The file holds an operator, or is complex.</exception>
+    /// <exception cref="QttInputException">The file holds an operator.</exception>
+    /// <exception cref="InvalidDataException">It is complex.</exception>
     public TensorTrain Train => Real(Entries);
 
     /// <summary>The real operator.</summary>
-    /// <exception cref="QttInputException">The file holds a train, or is complex.</exception>
+    /// <exception cref="QttInputException">The file holds a train.</exception>
+    /// <exception cref="InvalidDataException">It is complex.</exception>
     public TrainOperator Operator => new(Real(Cores), RequireOperator());
 
     /// <summary>The train, real or complex, as a complex one.</summary>
@@ -89,7 +91,7 @@ public sealed class StoredTrain
     private TensorTrain Real(AnyTrain train) =>
         train.Complex is null
             ? train.Shape
-            : throw new QttInputException(
+            : throw new InvalidDataException(
                 $"{path} is complex, and this needs real values; build re(g), im(g) or abs(g)^2 with --input g={path}"
             );
 

@@ -66,7 +66,11 @@ internal abstract class BuildingCommand : ToolCommand
         void WriteJson(Utf8JsonWriter json)
         {
             ReportJson.Write(json, report);
-            json.WriteBoolean("complex", train.Complex is not null);
+            if (train.Complex is not null)
+            {
+                json.WriteBoolean("complex", true);
+            }
+
             if (inherited is not null)
             {
                 json.WriteString("inheritedWarning", inherited);

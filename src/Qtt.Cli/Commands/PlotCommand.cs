@@ -116,14 +116,17 @@ internal sealed class PlotCommand : ToolCommand
             points =>
             {
                 IEnumerable<double[]> ordered = swapped ? points.Select(point => new[] { point[1], point[0] }) : points;
-                return stored.IsComplex
-                    ? ComplexTrain
+                if (stored.IsComplex)
+                {
+                    return ComplexTrain
                         .OfParts(shown)
                         .Evaluate(ordered, null, Terminal.Cancellation)
-                        .Select(value => PartOf(value, wanted))
-                    : shown
-                        .Evaluate(ordered, null, Terminal.Cancellation)
-                        .Select(value => wanted is null ? value : PartOf(value, wanted));
+                        .Select(value => PartOf(value, wanted));
+                }
+
+                return shown
+                    .Evaluate(ordered, null, Terminal.Cancellation)
+                    .Select(value => wanted is null ? value : PartOf(value, wanted));
             };
 
         AxisView[] views = Views(parsed, grid, kept);

@@ -1,4 +1,4 @@
-using System.Reflection;
+using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using PureHDF;
@@ -30,7 +30,7 @@ internal static class Hdf5Values
             );
         }
 
-        return type.Size == sizeof(int) ? dataset.Read<int>() : dataset.Read<long>();
+        return (long)new BigInteger(ByteOrder.BytesOf(dataset), isUnsigned: false, ByteOrder.IsBig(type));
     }
 
     public static string? TextOf(IH5Object member, string name)
@@ -66,28 +66,28 @@ internal static class Hdf5Values
         IH5DataType type = dataset.Type;
         if (type is { Class: H5DataTypeClass.Compound, Size: 8 or 16 } && IsComplex(type))
         {
-            bool[] orders = [.. type.Compound.Members.Select(part => IsBigEndian(part.Type)).Distinct()];
+            bool[] orders = [.. type.Compound.Members.Select(part => ByteOrder.IsBig(part.Type)).Distinct()];
             return orders is [bool isBigEndian]
                 ? DenseArray.OfPairs(shape, RawNumbers.Decode(dataset.Read<byte[]>(), $"f{type.Size / 2}", isBigEndian))
                 : throw OtherType(dataset);
         }
 
-        double[] values = (type.Class, type.Size) switch
+        return new DenseArray(shape, NumbersOf(dataset));
+    }
+
+    private static double[] NumbersOf(IH5Dataset dataset)
+    {
+        IH5DataType type = dataset.Type;
+        bool isBigEndian = ByteOrder.IsBig(type);
+        double[] Decoded(char kind) => RawNumbers.Decode(ByteOrder.BytesOf(dataset), $"{kind}{type.Size}", isBigEndian);
+
+        return (type.Class, type.Size) switch
         {
-            (H5DataTypeClass.FloatingPoint, sizeof(double)) => dataset.Read<double[]>(),
-            (H5DataTypeClass.FloatingPoint, sizeof(float)) => Array.ConvertAll(dataset.Read<float[]>(), value =>
-                (double)value
-            ),
-            (H5DataTypeClass.FixedPoint, sizeof(long)) when type.FixedPoint.IsSigned => Array.ConvertAll(
-                dataset.Read<long[]>(),
-                value => (double)value
-            ),
-            (H5DataTypeClass.FixedPoint, sizeof(ulong)) => Array.ConvertAll(dataset.Read<ulong[]>(), value =>
-                (double)value
-            ),
+            (H5DataTypeClass.FloatingPoint, sizeof(double)) when !isBigEndian => dataset.Read<double[]>(),
+            (H5DataTypeClass.FloatingPoint, 4 or 8) => Decoded('f'),
+            (H5DataTypeClass.FixedPoint, 1 or 2 or 4 or 8) => Decoded(type.FixedPoint.IsSigned ? 'i' : 'u'),
             _ => throw OtherType(dataset),
         };
-        return new DenseArray(shape, values);
     }
 
     private static InvalidDataException OtherType(IH5Dataset dataset) =>
@@ -95,7 +95,7 @@ internal static class Hdf5Values
 
     private static string Describe(IH5DataType type)
     {
-        string order = IsBigEndian(type) ? "big-endian " : "";
+        string order = ByteOrder.IsBig(type) ? "big-endian " : "";
         string bits = $"{order}{8 * type.Size}-bit";
         return type.Class switch
         {
@@ -118,24 +118,6 @@ internal static class Hdf5Values
         return type.Compound.Members is [{ Offset: 0, Name: not ['i' or 'I', ..] } real, var imaginary]
             && IsHalf(real)
             && IsHalf(imaginary);
-    }
-
-    /// <summary>
-    /// PureHDF keeps the byte order to itself, and takes a big-endian compound's bytes as they are, so only reflection
-    /// can tell. A test holds these names.
-    /// </summary>
-    private static bool IsBigEndian(IH5DataType type)
-    {
-        if (type.Class == H5DataTypeClass.Compound)
-        {
-            return type.Compound.Members.Any(part => IsBigEndian(part.Type));
-        }
-
-        const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-        object? message = type.GetType().GetField("_dataType", Any)?.GetValue(type);
-        object? bits = message?.GetType().GetProperty("BitField", Any)?.GetValue(message);
-        object? order = bits?.GetType().GetProperty("ByteOrder", Any)?.GetValue(bits);
-        return order?.ToString() == "BigEndian";
     }
 
     [StructLayout(LayoutKind.Sequential)]

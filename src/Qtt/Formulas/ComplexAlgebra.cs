@@ -56,7 +56,13 @@ internal sealed class ComplexAlgebra(Graph graph)
             .Where(factor => !factor.Value.IsReal)
             .Select(factor => factor.Inverted ? Reciprocal(factor.Value) : factor.Value)
             .Aggregate(Times);
-        Node? Scaled(Node? part) => part is null ? null : graph.Product(IsOne(part) ? real : [new(part), .. real]);
+        Node? Scaled(Node? part) =>
+            part switch
+            {
+                null => null,
+                _ when IsOne(part) => graph.Product(real),
+                _ => graph.Product([new(part), .. real]),
+            };
         return new Value(Scaled(product.Real), Scaled(product.Imaginary));
     }
 

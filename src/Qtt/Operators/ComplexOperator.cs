@@ -76,10 +76,7 @@ public sealed class ComplexOperator
     public static ComplexOperator Diagonal(ComplexTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        return Of(
-            train.Cores.Map(cores => Stencils.Diagonal(new BalancedTrain(cores, 0)).Cores).Balanced(),
-            train.RequireGrid()
-        );
+        return Of(train.Cores.Map(cores => Array.ConvertAll(cores, Stencils.Diagonal)).Balanced(), train.RequireGrid());
     }
 
     /// <summary>A copy of one core, shaped (left rank, row, column, right rank).</summary>

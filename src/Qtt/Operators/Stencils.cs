@@ -55,7 +55,7 @@ internal static class Stencils
         return BalancedTrain.Of(whole.Cores, whole.Exponent);
     }
 
-    private static Core Diagonal(Core core)
+    public static Core Diagonal(Core core)
     {
         int size = core.Mode;
         double Entry(int left, int digit, int right)

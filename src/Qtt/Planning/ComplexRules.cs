@@ -41,12 +41,11 @@ internal static class ComplexRules
                 );
                 using DeviceTrain train = built.Train;
                 BalancedTrain onHost = train.Download();
+                Complex unit = index == 0 ? Complex.One : Complex.ImaginaryOne;
                 ComplexCores cores =
                     parts.Length == 1
                         ? ComplexCores.OfParts(onHost)
-                        : ComplexCores
-                            .Of(ComplexCores.Part(onHost, imaginary: false))
-                            .Times(index == 0 ? Complex.One : Complex.ImaginaryOne);
+                        : ComplexCores.Of(ComplexCores.Part(onHost, imaginary: false)).Times(unit);
                 terms.Add(new Term(1, host.Upload(cores, train.LeftBound)));
                 bound += built.Bound;
             }

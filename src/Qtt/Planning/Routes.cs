@@ -31,7 +31,8 @@ internal static class Routes
 
         bool small = problem.Grid.PointCount.ToDouble() <= SamplingRules.LargestGridForSecondTry;
         Rule secondTry = small ? SamplingRules.Dense : SamplingRules.Cross;
-        Rule[] lastTry = problem.Grid.Dimensions == (problem.Parts is null ? 1 : 2) ? ByPatches : ByExpansion;
+        int variables = problem.Grid.Dimensions - (problem.Parts is null ? 0 : 1);
+        Rule[] lastTry = variables == 1 ? ByPatches : ByExpansion;
         bool isFree = settings.IsFree && problem.Series is null;
         return settings.Method switch
         {

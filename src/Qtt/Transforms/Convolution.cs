@@ -58,18 +58,27 @@ internal sealed class Convolution
     /// <summary>The kernel's points, with their digits in step with the train's.</summary>
     public Grid KernelLayout { get; }
 
-    /// <summary>From the kernel on <see cref="KernelLayout"/>. A complex one keeps its last site.</summary>
-    public BalancedTrain Entries(BalancedTrain train, bool isPaired = false)
+    /// <summary>From the kernel on <see cref="KernelLayout"/>.</summary>
+    public BalancedTrain Entries(BalancedTrain train) => Entries(train, isPaired: false);
+
+    public ComplexCores Entries(ComplexCores train)
     {
-        List<Core> cores = [];
+        // A first site of one value makes every bond of the paired form even, those before the kernel's digits too.
+        Core one = Core.Identity(1, 1);
+        ComplexCores longer = new([one, .. train.Real], [one.Scaled(0), .. train.Imaginary], train.Exponent);
+        return ComplexCores.OfPaired(Entries(longer.Paired(), isPaired: true));
+    }
+
+    private BalancedTrain Entries(BalancedTrain train, bool isPaired)
+    {
+        List<Core> cores = [.. train.Cores[..(isPaired ? 1 : 0)]];
         List<int> open = [];
-        int next = 0;
+        int next = cores.Count;
         foreach ((int index, (int axis, int place)) in sites.Index())
         {
             bool hasDigit = place < KernelDigits(axis);
-            Core own = hasDigit
-                ? train.Cores[next++]
-                : Core.Identity(next == 0 ? 1 : train.Cores[next - 1].RightRank, 1);
+            int rank = next == 0 ? 1 : train.Cores[next - 1].RightRank;
+            Core own = hasDigit ? train.Cores[next++] : Core.Identity(rank, 1);
             int[] before = [.. open];
             open.Remove(axis);
             if (OwnAxis(axis) >= 0 && sites.FindIndex(index + 1, site => site.Axis == axis) >= 0)
@@ -80,12 +89,14 @@ internal sealed class Convolution
             cores.Add(CoreAt(axis, place, own, before, [.. open]));
         }
 
-        cores.AddRange(train.Cores[next..]);
         WideNumber cell = axes.Aggregate(new WideNumber(1), (volume, axis) => volume.Times(Layout.Axes[axis].Spacing));
         Core[] joined = ExactAlgebra.Contract([.. cores], site => cores[site].Mode == 1 ? cores[site].Tall : null);
-        int last = joined.Length - (isPaired ? 2 : 1);
-        joined[last] = joined[last].Scaled(cell.Mantissa);
-        return BalancedTrain.Of(joined, train.Exponent + cell.Exponent, isPaired: isPaired);
+        joined[^1] = joined[^1].Scaled(cell.Mantissa);
+        return BalancedTrain.Of(
+            [.. joined, .. train.Cores[next..]],
+            train.Exponent + cell.Exponent,
+            isPaired: isPaired
+        );
     }
 
     /// <summary>The kernel's index of the point 0.</summary>

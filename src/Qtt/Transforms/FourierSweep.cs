@@ -18,7 +18,8 @@ internal sealed record AxisTransform(int Axis, Axis Target, int Sign, Turns From
 
 /// <summary>
 /// Applies the transform's cores to a right-orthogonal train in one sweep. What lies right of a bond is unitary but for
-/// its interpolation, so what a cut drops there is what the result loses.
+/// its interpolation, so what a cut drops there is what the result loses. Only the mean square
+/// outlives a transform, so no cut weights rare points.
 /// </summary>
 internal static class FourierSweep
 {
@@ -78,6 +79,7 @@ internal static class FourierSweep
             options.Truncation with
             {
                 Relative = left,
+                PointFactor = 0,
             },
             after,
             lost + closedForm.Error

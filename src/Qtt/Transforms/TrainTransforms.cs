@@ -66,16 +66,10 @@ public static class TrainTransforms
                 );
             }
 
+            Turns start = grid is null ? Centred(line) : Turns.OffsetOf(target);
             return isDft
                 ? new(axis, target, 1, Turns.Zero, Turns.Zero, new WideNumber(1).Over(CountOf(line)))
-                : new(
-                    axis,
-                    target,
-                    1,
-                    OffsetOf(line),
-                    grid is null ? Centred(line) : Turns.OffsetOf(target),
-                    SpacingOf(line)
-                );
+                : new(axis, target, 1, OffsetOf(line), start, SpacingOf(line));
         }
 
         return Transform(spectrum, Array.ConvertAll(options.AxesOn(own), Backward), options.Rounding, cancellation);
@@ -121,7 +115,7 @@ public static class TrainTransforms
         Grid grid = train.RequireGrid();
         Convolution convolution = new(grid, kernel.RequireGrid(), options);
         ComplexCores own = kernel.InLayout(convolution.KernelLayout, cancellation).Cores;
-        ComplexTrain entries = new(ComplexCores.OfPaired(convolution.Entries(own.Paired(), isPaired: true)), null);
+        ComplexTrain entries = new(convolution.Entries(own), null);
         ComplexOperator matrix = new ComplexOperator(entries, convolution.Layout).Round(
             new() { Tolerance = 0 },
             cancellation
@@ -178,6 +172,11 @@ public static class TrainTransforms
         if (transforms.Any(transform => transform.Target.Base > FourierCores.LargestBase))
         {
             throw new QttInputException($"a Fourier transform takes a base of up to {FourierCores.LargestBase}");
+        }
+
+        if (options.Norm == ErrorNorm.Max)
+        {
+            throw new QttInputException($"a Fourier transform holds the RMS error alone, not the max norm");
         }
 
         Grid plain = grid.Unfused.MonotoneAlong(transforms.Select(transform => transform.Axis));

@@ -35,7 +35,7 @@ public class AnyLayoutTests
     [MemberData(nameof(Seeds))]
     public void EveryMethodBuilds(int seed)
     {
-        Grid grid = Shuffled(Axes, seed);
+        Grid grid = Layouts.Shuffled(Axes, seed);
         foreach ((string formula, Func<double[], double> exact, BuildMethod[] named) in Functions)
         {
             foreach (BuildMethod method in named.Prepend(BuildMethod.Auto))
@@ -59,7 +59,7 @@ public class AnyLayoutTests
     [MemberData(nameof(Seeds))]
     public void ANormalDensityIsBuilt(int seed)
     {
-        Grid grid = Shuffled(Axes, seed);
+        Grid grid = Layouts.Shuffled(Axes, seed);
         Gaussian density = Gaussian.FromPrecision(Matrices.OfRows([4, -2, 0], [-2, 4, 2], [0, 2, 2]));
         double peak = Math.Sqrt(8 / Math.Pow(Math.Tau, 3));
         Dense.AssertClose(Dense.Values(grid, x => peak * Functions[4].Exact(x)), density.Build(grid).Train, 1e-11);
@@ -84,7 +84,7 @@ public class AnyLayoutTests
     [MemberData(nameof(Seeds))]
     public void AnalysisAgreesWithTheSerialOrder(int seed)
     {
-        Grid grid = Shuffled(Axes, seed);
+        Grid grid = Layouts.Shuffled(Axes, seed);
         TensorTrain train = Of(grid);
         TensorTrain serial = Of(new Grid(Axes));
         void Agree(Func<TensorTrain, TensorTrain> derive, double tolerance = 1e-11)
@@ -118,8 +118,8 @@ public class AnyLayoutTests
     [MemberData(nameof(Seeds))]
     public void ATrainMovesToAnyOtherLayoutAndIsNeverCombinedWithOne(int seed)
     {
-        TensorTrain train = Of(Shuffled(Axes, seed));
-        Grid other = Shuffled(Axes, seed + 100);
+        TensorTrain train = Of(Layouts.Shuffled(Axes, seed));
+        Grid other = Layouts.Shuffled(Axes, seed + 100);
         RoundingResult moved = train.Reorder(other);
         Dense.AssertClose(Dense.Values(other, Smooth), moved.Train, 1e-11);
         Expect.BadInput("--reorder", () => train + moved.Train);
@@ -135,7 +135,7 @@ public class AnyLayoutTests
     public void FilesAndCommandsKeepTheLayout(int seed)
     {
         using Scratch scratch = new();
-        Grid grid = Shuffled([.. Enumerable.Repeat(new Axis(-1, 1, 3), 3)], seed);
+        Grid grid = Layouts.Shuffled([.. Enumerable.Repeat(new Axis(-1, 1, 3), 3)], seed);
         string layout = $"--dims 3 --bits 3 --order {grid.OrderText}";
         void Holds(string name, Grid expected)
         {
@@ -173,39 +173,4 @@ public class AnyLayoutTests
 
     private static TensorTrain Of(Grid grid) =>
         TensorTrain.FromDense(Dense.Values(grid, Smooth), grid, new RoundingOptions { Tolerance = 0 }).Train;
-
-    /// <summary>
-    /// Whole variables in any order and direction, or single digits anywhere; with some neighbours fused.
-    /// </summary>
-    private static Grid Shuffled(Axis[] axes, int seed)
-    {
-        Random random = new(seed);
-        (int, int)[] Track(int axis)
-        {
-            IEnumerable<(int, int)> digits = Enumerable.Range(0, axes[axis].Digits).Select(digit => (axis, digit));
-            return [.. random.Next(2) == 0 ? digits : digits.Reverse()];
-        }
-
-        (int, int)[] places =
-        [
-            .. Enumerable.Range(0, axes.Length).OrderBy(_ => random.Next()).ToArray().SelectMany(Track),
-        ];
-        if (seed % 2 == 1)
-        {
-            random.Shuffle(places);
-        }
-
-        List<List<(int, int)>> sites = [];
-        foreach ((int, int) place in places)
-        {
-            if (sites.Count == 0 || seed % 3 > 0 || random.Next(2) == 0)
-            {
-                sites.Add([]);
-            }
-
-            sites[^1].Add(place);
-        }
-
-        return Grid.FromLayout(axes, sites);
-    }
 }

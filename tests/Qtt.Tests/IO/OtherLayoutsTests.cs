@@ -16,7 +16,6 @@ public sealed class OtherLayoutsTests : IDisposable
             return g
 
         write("big", core.astype(">f8"))
-        write("big-complex", core.astype(">c16"))
         write("half", core.astype("f2"))
         write("text", core.astype("S4"))
         write("packed", compression="lzf")
@@ -38,8 +37,6 @@ public sealed class OtherLayoutsTests : IDisposable
 
     private static readonly Dictionary<string, string> Findings = new()
     {
-        ["big"] = "big-endian 64-bit floating-point",
-        ["big-complex"] = "big-endian 128-bit complex",
         ["half"] = "16-bit floating-point",
         ["text"] = "holds text",
         ["packed"] = "lzf",
@@ -66,6 +63,7 @@ public sealed class OtherLayoutsTests : IDisposable
         }
 
         Assert.Equal([1, 2], Read("odd"));
+        Assert.Equal([1, 2], Read("big"));
         Expect.BadFile("damaged", () => Read("cut"));
     }
 

@@ -78,13 +78,16 @@ internal sealed class Scratch : IDisposable
         return new Ran(process.ExitCode, output, errors.Result);
     }
 
-    /// <summary>Runs a script with the Python that has NumPy and h5py.</summary>
+    /// <summary>Runs a script with the Python that has NumPy, SciPy and h5py.</summary>
     public Ran Python(string script)
     {
         string python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : Program("python3");
         if (!TestDevices.InCi)
         {
-            Assert.SkipWhen(Run(python, "-c", "import h5py").Status != 0, "Python with h5py is not installed");
+            Assert.SkipWhen(
+                Run(python, "-c", "import h5py, scipy").Status != 0,
+                "Python with h5py and SciPy is not installed"
+            );
         }
 
         return Run(python, "-c", $"import h5py, numpy as np\n{script}").Succeeded();

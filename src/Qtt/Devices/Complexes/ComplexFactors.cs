@@ -110,19 +110,22 @@ internal sealed class ComplexFactors : IDisposable
         double[] squares = new double[rest.Columns];
         HostMatrix pair = HostMatrix.Zeros(2, rest.Rows);
         HostMatrix negated = HostMatrix.Zeros(2, rest.Rows);
-        for (int step = 0; ; step++)
+        int step = 0;
+        while (step < Basis.Rows)
         {
             Measure(squares);
             double left = Math.Sqrt(Summed.Magnitudes(squares));
-            if (step == Math.Min(Basis.Rows, maxRank) || (step > 0 && left <= Math.Max(threshold, 0)))
+            if (step == maxRank || (step > 0 && left <= Math.Max(threshold, 0)))
             {
                 return (step, left);
             }
 
             Span<double> vector = Basis.Row(step);
-            if (!Direction(step, TensorPrimitives.IndexOfMax<double>(squares)))
+            int pivot = TensorPrimitives.IndexOfMax<double>(squares);
+            if (!Direction(step, pivot))
             {
-                return (step, left);
+                ClearColumn(pivot);
+                continue;
             }
 
             // The rows q and i·q give the real and imaginary parts of the overlaps with q.
@@ -133,6 +136,19 @@ internal sealed class ComplexFactors : IDisposable
             HostMatrix overlaps = Weights.RowRange(step, 1).Reshaped(2, rest.Columns);
             HostMatrix.Multiply(pair, rest, overlaps);
             HostMatrix.Multiply(negated.Transposed, overlaps, rest, beta: 1);
+            ClearColumn(pivot);
+            step++;
+        }
+
+        return (step, 0);
+    }
+
+    /// <summary>What is left of a spent column is round-off, which must not hide the far smaller columns.</summary>
+    private void ClearColumn(int column)
+    {
+        for (int row = 0; row < rest.Rows; row++)
+        {
+            rest.Row(row)[column] = 0;
         }
     }
 
