@@ -11,6 +11,12 @@ if (args is ["scaling"])
     return;
 }
 
+if (args is ["fourier"])
+{
+    Transforms.Print();
+    return;
+}
+
 if (args is ["routes", .. string[] names])
 {
     RouteRace.Print(names);

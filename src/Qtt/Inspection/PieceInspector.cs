@@ -159,11 +159,12 @@ internal sealed class PieceInspector
             return false;
         }
 
-        // The quarters overlap, so that no flank can lie between two.
+        // The quarters overlap, so that no flank can lie between two. The last ends exactly where the span does.
         for (int eighth = 0; eighth < 7; eighth++)
         {
             double start = span.Low + (span.Width * eighth / 8);
-            if (function.Enclose(new Interval(start, start + (span.Width / 4))).Width > SteepShare * image.Width)
+            double end = span.High - (span.Width * (6 - eighth) / 8);
+            if (function.Enclose(new Interval(start, end)).Width > SteepShare * image.Width)
             {
                 return true;
             }

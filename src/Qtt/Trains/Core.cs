@@ -66,8 +66,8 @@ internal sealed class Core(int leftRank, int mode, int rightRank, double[] value
         return scaled;
     }
 
-    /// <summary>The core times a column, which ends a train.</summary>
-    public Core ClosedBy(HostMatrix column) => new(LeftRank, Mode, 1, (Tall * column).Values);
+    /// <summary>The core times a matrix; a column ends the train.</summary>
+    public Core ClosedBy(HostMatrix matrix) => new(LeftRank, Mode, matrix.Columns, (Tall * matrix).Values);
 
     /// <summary>The core of the train read from right to left.</summary>
     public Core Mirrored()

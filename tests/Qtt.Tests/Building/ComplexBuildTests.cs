@@ -79,6 +79,19 @@ public class ComplexBuildTests
         AssertClose(Values(grid, x => (Exp(Exact(x)) * Conjugate(Exact(x))) + x[1]), composed, 1e-10);
     }
 
+    [Theory]
+    [InlineData(30)]
+    [InlineData(41)]
+    public void AFlatTopIsFoundAmongAllFrequencies(int digits)
+    {
+        double reach = Math.Pow(2, digits) / 192;
+        Grid grid = Grid.Uniform(-reach, reach, digits).Arranged("1r");
+        ComplexBuildResult built = TrainBuilder.BuildComplex("exp(-i*x^2-(x/5)^16)", grid);
+        Assert.True(built.Report.Converged);
+        double[] points = [-4, -1, 1, 5];
+        Assert.All(points, x => AssertNear(Exp((-I * x * x) - Math.Pow(x / 5, 16)), built.Train.Evaluate(x), 1e-8));
+    }
+
     [Fact]
     public void TheReportedErrorIsTheTrueOne()
     {
