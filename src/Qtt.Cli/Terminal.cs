@@ -22,6 +22,11 @@ internal sealed record Terminal(
 {
     public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
 
+    public Resources Resources { get; init; } = new();
+
+    /// <summary>Whether to say only what is a warning.</summary>
+    public bool IsQuiet { get; init; }
+
     /// <summary>
     /// Text from a file or an argument, on one line and with nothing in it that a terminal would obey.
     /// </summary>

@@ -74,7 +74,7 @@ internal static class Tool
             new DoctorCommand(terminal),
         };
 
-    private static ParseResult Parse(RootCommand root, string[] arguments)
+    public static ParseResult Parse(Command root, string[] arguments)
     {
         // A formula may start with - or hold anything else, so nothing is unbundled or read as a response file.
         ParserConfiguration literal = new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null };

@@ -30,6 +30,13 @@ internal static class Origins
             );
     }
 
+    /// <summary>The note of trains on one grid; null if none has one, or if theirs differ.</summary>
+    public static string? SharedBy(IEnumerable<StoredTrain> trains)
+    {
+        string[] notes = [.. trains.Select(train => train.Notes.GetValueOrDefault(Note)).OfType<string>().Distinct()];
+        return notes is [string one] ? one : null;
+    }
+
     /// <summary>Null if there are none.</summary>
     public static string? TextOf(Dictionary<int, Origin> origins)
     {

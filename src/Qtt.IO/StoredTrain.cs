@@ -66,7 +66,12 @@ public sealed class StoredTrain
 
     /// <summary>The relative RMS error; null if unknown.</summary>
     internal double? RelativeError =>
-        Report?.Error.RelativeRms ?? (Error?.Rms is > 0 and double rms ? rms / Cores.Rms : Error?.Rms);
+        Report?.Error.RelativeRms
+        ?? StatedRelativeError
+        ?? (Error?.Rms is > 0 and double rms ? rms / Cores.Rms : Error?.Rms);
+
+    /// <summary>For a product in memory, whose RMS value is costly and may never be needed.</summary>
+    internal double? StatedRelativeError { get; init; }
 
     internal IReadOnlyDictionary<string, string> Notes { get; init; } = new Dictionary<string, string>();
 
@@ -80,8 +85,10 @@ public sealed class StoredTrain
                 CultureInfo.InvariantCulture,
                 out double rms
             );
+            double? stated = StatedRelativeError is double relative ? relative * Cores.Rms : null;
+            double? known = isNoted ? rms : stated;
             return Report?.Error
-                ?? (isNoted && rms >= 0 ? new MeasuredError { Rms = rms, Max = UsualCrest * rms } : null);
+                ?? (known is >= 0 and double size ? new MeasuredError { Rms = size, Max = UsualCrest * size } : null);
         }
     }
 

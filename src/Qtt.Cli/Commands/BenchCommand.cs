@@ -65,7 +65,7 @@ internal sealed class BenchCommand : BuildingCommand
         string? path = OutputPath(parsed);
         using Device device = settings.Method.OpenDevice(parsed);
         (AnyTrain train, BuildReport report) = Time(job.On(device), repeats);
-        return Deliver(parsed, path, train, report, job.Warning);
+        return Deliver(parsed, path, train, report, job);
     }
 
     /// <summary>

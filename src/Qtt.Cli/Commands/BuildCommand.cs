@@ -19,6 +19,6 @@ internal sealed class BuildCommand : BuildingCommand
         BuildResult Build(Device device, IProgress<BuildProgress>? progress) =>
             job.On(device).Run(progress, Terminal.Cancellation);
 
-        return BuildAndDeliver(parsed, settings.Method, Build, job.Warning);
+        return BuildAndDeliver(parsed, settings.Method, Build, job);
     }
 }

@@ -24,7 +24,7 @@ internal abstract class BuildingCommand : ToolCommand
         string? path = output.Text(parsed);
         if (path is not null)
         {
-            TrainFile.RequireWritable(path);
+            Terminal.Resources.RequireWritable(path);
         }
 
         return path;
@@ -35,32 +35,33 @@ internal abstract class BuildingCommand : ToolCommand
         ParseResult parsed,
         MethodSettings method,
         Func<Device, IProgress<BuildProgress>?, BuildResult> build,
-        string? inherited = null
+        FormulaJob? job = null
     )
     {
         string? path = OutputPath(parsed);
-        using Device device = method.OpenDevice(parsed);
+        using DeviceLease lease = Terminal.Resources.Open(method.DeviceName(parsed));
         BuildResult result;
         using (ProgressBar bar = new(Terminal))
         {
-            result = build(device, bar.Observer);
+            result = build(lease.Device, Terminal.Resources.Progress ?? bar.Observer);
         }
 
-        return Deliver(parsed, path, result.Any, result.Report, inherited);
+        return Deliver(parsed, path, result.Any, result.Report, job);
     }
 
     /// <summary>The file keeps its own report, and the warning that it inherits from its inputs.</summary>
-    protected ExitStatus Deliver(
-        ParseResult parsed,
-        string? path,
-        AnyTrain train,
-        BuildReport report,
-        string? inherited
-    )
+    protected ExitStatus Deliver(ParseResult parsed, string? path, AnyTrain train, BuildReport report, FormulaJob? job)
     {
+        string? inherited = job?.Warning;
         if (path is not null)
         {
-            TrainFile.Write(path, train, isOperator: false, train.Grid, TrainFile.NotesOf(report, inherited));
+            Dictionary<string, string> notes = TrainFile.NotesOf(report, inherited);
+            if (job?.Origin is { } origin)
+            {
+                notes[Origins.Note] = origin;
+            }
+
+            Terminal.Resources.Write(path, train, notes);
         }
 
         void WriteJson(Utf8JsonWriter json)

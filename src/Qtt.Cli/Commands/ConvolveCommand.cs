@@ -28,9 +28,9 @@ internal sealed class ConvolveCommand : DerivingCommand
     protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)
     {
         StoredTrain other = TrainSource.Read(parsed.GetRequiredValue(kernel), new ReadOptions(), Terminal);
-        using Device? device = settings.OpenDevice(parsed);
+        using DeviceLease lease = Terminal.Resources.Open(settings.DeviceName(parsed));
         Boundary boundary = parsed.GetValue(periodic) ? Boundary.Periodic : Boundary.Zero;
-        TransformOptions options = settings.Read(parsed, grid, device) with { Boundary = boundary };
+        TransformOptions options = settings.Read(parsed, grid, lease.Device) with { Boundary = boundary };
         double? inherited = stored.RelativeError + other.RelativeError;
         if (stored.IsComplex || other.IsComplex)
         {

@@ -24,19 +24,20 @@ internal abstract class DerivingCommand : ToolCommand
     protected override ExitStatus Run(ParseResult parsed)
     {
         string path = output.RequiredText(parsed);
-        TrainFile.RequireWritable(path);
+        Terminal.Resources.RequireWritable(path);
         StoredTrain stored = source.Read(parsed, Terminal);
         Derived result = Derive(parsed, stored, source.GridOf(parsed, stored));
         Dictionary<string, string> notes = TrainFile.DerivedNotes(
             Warnings.Join(stored.Warning, result.Inherited, result.Warning),
             result.RmsError
         );
-        if (result.Origin is { } origin)
+        bool hasSamePoints = result.Train.Grid?.Dimensions == stored.Entries.Grid?.Dimensions;
+        if (Origins.TextOf(result.Origins ?? (hasSamePoints ? Origins.Of(stored) : [])) is { } origin)
         {
             notes[Origins.Note] = origin;
         }
 
-        TrainFile.Write(path, result.Train, isOperator: false, result.Train.Grid, notes);
+        Terminal.Resources.Write(path, result.Train, notes);
         if (result.Warning is { } warning)
         {
             Terminal.Say(

@@ -29,8 +29,8 @@ internal sealed class FourierCommand : DerivingCommand
 
     protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)
     {
-        using Device? device = settings.OpenDevice(parsed);
-        TransformOptions options = settings.Read(parsed, grid, device);
+        using DeviceLease lease = Terminal.Resources.Open(settings.DeviceName(parsed));
+        TransformOptions options = settings.Read(parsed, grid, lease.Device);
 
         (ComplexResult result, Dictionary<int, Origin> origins) = Origins.Transform(
             stored.Entries.AsComplex,
@@ -44,7 +44,7 @@ internal sealed class FourierCommand : DerivingCommand
         // By Parseval's identity the source's relative error carries over as it is.
         return Derived.Of(result.Train, result.RelativeError, stored.RelativeError, options.Rounding) with
         {
-            Origin = Origins.TextOf(origins),
+            Origins = origins,
         };
     }
 }

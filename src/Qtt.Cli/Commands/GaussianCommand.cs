@@ -81,8 +81,7 @@ internal sealed class GaussianCommand : BuildingCommand
 
     private Gaussian Read(ParseResult parsed, string path, Func<double[,], IEnumerable<double>?, Gaussian> create)
     {
-        using NumberTable table = NumberTable.Open(path);
-        double[,] matrix = table.MatrixOfVariables();
+        double[,] matrix = Terminal.Resources.ReadMatrix(path);
         double[]? given = mean.Numbers(parsed);
         double[]? means = given is null ? null : ReadOptions.ForEachVariable(given, matrix.GetLength(0), "means");
         return create(matrix, means);

@@ -31,6 +31,21 @@ internal sealed class SampleCommand : ToolCommand
         source = new TrainSource(this);
     }
 
+    /// <summary>Points without end.</summary>
+    public static IEnumerable<double[]> Draw(StoredTrain stored, bool squared, int seed, Terminal terminal)
+    {
+        TensorTrain train = stored.Entries.Parts;
+        int dimensions = stored.Entries.Shape.RequireGrid().Dimensions;
+        bool isDensity = !squared && !stored.IsComplex;
+        IEnumerable<double[]> draws = train.Sample(!isDensity, seed, terminal.Cancellation);
+        if (isDensity && Sampling.Warning(train, stored.Error, terminal.Cancellation) is { } warning)
+        {
+            terminal.Say($"these are {warning}");
+        }
+
+        return draws.Select(point => point[..dimensions]);
+    }
+
     protected override ExitStatus Run(ParseResult parsed)
     {
         int wanted = count.Count(parsed) ?? 1000;
@@ -47,17 +62,8 @@ internal sealed class SampleCommand : ToolCommand
 
         StoredTrain stored = source.Read(parsed, Terminal);
         Grid grid = source.GridOf(parsed, stored);
-        TensorTrain train = stored.Entries.Parts;
-        bool isDensity = !parsed.GetValue(squared) && !stored.IsComplex;
-        IEnumerable<double[]> draws = train
-            .Sample(!isDensity, seed.Count(parsed) ?? 0, Terminal.Cancellation)
-            .Select(point => point[..grid.Dimensions]);
-        if (isDensity && Sampling.Warning(train, stored.Error, Terminal.Cancellation) is { } warning)
-        {
-            Terminal.Say($"these are {warning}");
-        }
-
-        IEnumerable<double[]> points = draws.Take(wanted);
+        IEnumerable<double[]> points = Draw(stored, parsed.GetValue(squared), seed.Count(parsed) ?? 0, Terminal)
+            .Take(wanted);
         if (path is null)
         {
             WriteCsv(Terminal.Output, grid, points);

@@ -14,6 +14,9 @@ internal sealed record FormulaJob(
     /// <summary>Why the inputs that the formula uses are in doubt, if they are.</summary>
     public string? Warning { get; init; }
 
+    /// <summary>If the inputs' grid is that of a spectrum, the note of where it came from.</summary>
+    public string? Origin { get; init; }
+
     public FormulaJob On(Device device) => this with { Options = Options with { Device = device } };
 
     /// <summary>Hands on each setting's result, from several threads, as soon as it is built.</summary>

@@ -79,13 +79,21 @@ internal sealed class FormulaSettings
         Dictionary<string, AnyTrain> trains = stored.ToDictionary(input => input.Key, input => input.Value.Entries);
         Grid? newGrid = trains.Count == 0 ? grid.NewGrid(parsed) : null;
         string text = Formula(parsed) ?? "";
-        return new FormulaJob(text, newGrid, trains, options) { Warning = InheritedWarning(text, stored) };
+        return new FormulaJob(text, newGrid, trains, options)
+        {
+            Warning = InheritedWarning(text, stored),
+            Origin = Origins.SharedBy(stored.Values),
+        };
     }
 
-    /// <summary>An input that the formula does not name lends only its grid, and casts no doubt.</summary>
+    /// <summary>
+    /// An input that the formula does not name lends only its grid, and casts no doubt. A delegate takes all.
+    /// </summary>
     private static string? InheritedWarning(string text, Dictionary<string, StoredTrain> stored)
     {
-        IEnumerable<string> used = stored.Keys.Where(name => Regex.IsMatch(text, $@"\b{Regex.Escape(name)}\b"));
+        IEnumerable<string> used = stored.Keys.Where(name =>
+            text.Length == 0 || Regex.IsMatch(text, $@"\b{Regex.Escape(name)}\b")
+        );
         return Warnings.Join(used.Order(StringComparer.Ordinal).Select(name => stored[name].Warning));
     }
 

@@ -41,7 +41,11 @@ internal sealed class GridSettings(Command command, bool forFile)
     /// <summary>Says which order was chosen, as the option that gives it again.</summary>
     public static Grid Chosen(Grid grid, Terminal terminal)
     {
-        terminal.Say($"chose --order {grid.OrderText}");
+        if (!terminal.IsQuiet)
+        {
+            terminal.Say($"chose --order {grid.OrderText}");
+        }
+
         return grid;
     }
 

@@ -30,7 +30,7 @@ internal sealed class TrainSource
 
     /// <summary>Reads a file, and says on standard error what its user should know before trusting it.</summary>
     public static StoredTrain Read(string path, ReadOptions options, Terminal terminal) =>
-        Announced(path, TrainFile.Read(path, options), terminal);
+        Announced(path, terminal.Resources.Read(path, options), terminal);
 
     /// <summary>Says the same of a file that has been read.</summary>
     public static StoredTrain Announced(string path, StoredTrain stored, Terminal terminal)

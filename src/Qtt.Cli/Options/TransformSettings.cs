@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Qtt.Gpu;
 
 namespace Qtt.Cli.Options;
 
@@ -21,10 +20,9 @@ internal sealed class TransformSettings(Command command)
     private readonly Setting maxRank = new(command, "--max-rank", "R", "A cap on the result's ranks.");
     private readonly Setting device = new(command, "--device", "NAME", "Where to multiply. [default: cpu]");
 
-    /// <summary>Null for the CPU.</summary>
-    public Device? OpenDevice(ParseResult parsed) => device.Text(parsed) is { } name ? GpuDevices.Open(name) : null;
+    public string DeviceName(ParseResult parsed) => device.Text(parsed) ?? "cpu";
 
-    public TransformOptions Read(ParseResult parsed, Grid grid, Device? opened)
+    public TransformOptions Read(ParseResult parsed, Grid grid, Device opened)
     {
         RoundingOptions usual = new TransformOptions().Rounding;
         return new TransformOptions

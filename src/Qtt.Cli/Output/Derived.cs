@@ -1,3 +1,4 @@
+using Qtt.IO;
 using Qtt.Rounding;
 
 namespace Qtt.Cli.Output;
@@ -11,8 +12,8 @@ internal sealed record Derived(AnyTrain Train, double? RmsError, Figure[] Figure
     /// <summary>The warning of a second source.</summary>
     public string? Inherited { get; init; }
 
-    /// <summary>For a spectrum, the note of where it came from.</summary>
-    public string? Origin { get; init; }
+    /// <summary>Where its variables came from, if a transform has changed that.</summary>
+    public Dictionary<int, Origin>? Origins { get; init; }
 
     /// <summary>After a rounding. Both errors are relative: its own, and that of its sources, if known.</summary>
     public static Derived Of(AnyTrain train, double own, double? inherited, RoundingOptions options)

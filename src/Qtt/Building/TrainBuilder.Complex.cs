@@ -74,7 +74,7 @@ public static partial class TrainBuilder
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => new(Run(Target.OfDelegate(function, grid), options, progress, cancellation));
+    ) => new(Run(Target.OfDelegate(function, [], grid), options, progress, cancellation));
 
     /// <summary>
     /// Builds a formula that names stored complex trains, such as <c>conj(g)*exp(i*x)</c>, on their grid.

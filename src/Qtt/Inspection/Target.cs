@@ -71,17 +71,17 @@ internal sealed record Target(
         );
     }
 
-    public static Target OfDelegate(ComplexBatchFunction function, Grid grid)
+    public static Target OfDelegate(ComplexBatchFunction function, IReadOnlyList<TensorTrain> inputs, Grid? grid)
     {
         ArgumentNullException.ThrowIfNull(function);
         Value Split(Graph graph, Givens givens)
         {
             SplitFunction split = new(function);
-            Node[] variables = [.. Enumerable.Range(0, graph.Dimensions).Select(graph.Variable)];
+            Node[] variables = [.. ArgumentsOf(graph, inputs)];
             return new Value(graph.BlackBox(split.Real, variables), graph.BlackBox(split.Imaginary, variables));
         }
 
-        return new Target(Split, [], GridOf([], grid), null) { MayBeComplex = true };
+        return new Target(Split, inputs, GridOf(inputs, grid), null) { MayBeComplex = true };
     }
 
     public static Target OfFormula(string formula, IReadOnlyDictionary<string, TensorTrain> inputs)
@@ -93,13 +93,8 @@ internal sealed record Target(
     public static Target OfDelegate(BatchFunction function, IReadOnlyList<TensorTrain> inputs, Grid? grid)
     {
         ArgumentNullException.ThrowIfNull(function);
-        IEnumerable<Node> Arguments(Graph graph) =>
-            inputs.Count > 0
-                ? Enumerable.Range(0, inputs.Count).Select(graph.Input)
-                : Enumerable.Range(0, graph.Dimensions).Select(graph.Variable);
-
         return new Target(
-            (graph, _) => new Value(graph.BlackBox(function, Arguments(graph))),
+            (graph, _) => new Value(graph.BlackBox(function, ArgumentsOf(graph, inputs))),
             inputs,
             GridOf(inputs, grid),
             null
@@ -148,6 +143,11 @@ internal sealed record Target(
             Series = Series,
         };
     }
+
+    private static IEnumerable<Node> ArgumentsOf(Graph graph, IReadOnlyList<TensorTrain> inputs) =>
+        inputs.Count > 0
+            ? Enumerable.Range(0, inputs.Count).Select(graph.Input)
+            : Enumerable.Range(0, graph.Dimensions).Select(graph.Variable);
 
     private static Graph GraphOn(Grid grid, int dimensions) =>
         new(dimensions) { Box = [.. grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))] };

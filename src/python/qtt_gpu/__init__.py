@@ -1,0 +1,30 @@
+"""Quantized tensor trains of functions on huge grids, with measured errors.
+
+Keyword arguments are the options of the ``qtt`` command, with underscores for hyphens. Axes count from 0.
+"""
+
+from ._builders import build, compose, from_cores, gaussian, load
+from ._records import AccuracyWarning, Extrema, Extremum, Moments, Record
+from ._train import Train
+
+# The transforms read well as functions too.
+fourier = Train.fourier
+convolve = Train.convolve
+save = Train.save
+
+__all__ = [
+    "AccuracyWarning",
+    "Extrema",
+    "Extremum",
+    "Moments",
+    "Record",
+    "Train",
+    "build",
+    "compose",
+    "convolve",
+    "fourier",
+    "from_cores",
+    "gaussian",
+    "load",
+    "save",
+]

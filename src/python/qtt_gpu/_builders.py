@@ -1,0 +1,131 @@
+"""The ways to get a train."""
+
+import errno
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _engine
+from ._callables import Sampler, TurnedComplex
+from ._engine import Progress
+from ._options import arguments
+from ._records import Reals
+from ._train import OUTPUT, Train, handle_of
+
+
+def build(function: str | Callable[..., Any], *, progress: Progress | None = None, **options: Any) -> Train:
+    """Builds a formula, or a callable that takes points shaped (n) or (dims, n), and measures its error.
+
+    The usual options are ``dims=1``, ``domain=(-1, 1)``, ``bits=20``, ``order="serial"``, ``tol=1e-12``,
+    ``method``, ``max_rank``, ``time_limit``, ``device``, ``param={"a": 3}`` and ``pivot=[point, ...]``.
+    A result that misses its tolerance comes with an ``AccuracyWarning``.
+    """
+    if isinstance(function, str):
+        return _from_formula(function, options.pop("input", {}), options, progress)
+    call = _callable(function)
+    return _from_callable(lambda x: call(x[0] if len(x) == 1 else x), [], options, progress)
+
+
+def compose(
+    function: str | Callable[..., Any], *trains: Train, progress: Progress | None = None, **options: Any
+) -> Train:
+    """Builds a function of trains on their grid: ``compose("log(1+g^2)", g=wave)`` or ``compose(np.tanh, wave)``."""
+    named = {name: options.pop(name) for name, value in list(options.items()) if isinstance(value, Train)}
+    if isinstance(function, str):
+        if trains or not named:
+            raise ValueError("a formula takes its trains by name, as in compose('exp(g)', g=train)")
+        return _from_formula(function, named, options, progress)
+
+    call = _callable(function)
+    if named or not trains:
+        raise ValueError("a callable takes its trains in order, as in compose(np.exp, train)")
+    for train in trains:
+        handle_of(train)
+    are_complex = [train.dtype.kind == "c" for train in trains]
+
+    def of_parts(rows: Reals) -> Any:
+        parts = iter(rows)
+        return call(*(next(parts) + 1j * next(parts) if is_complex else next(parts) for is_complex in are_complex))
+
+    groups = [(train.real, train.imag) if is_complex else (train,) for train, is_complex in zip(trains, are_complex)]
+    return _from_callable(of_parts, [part for group in groups for part in group], options, progress)
+
+
+def gaussian(
+    covariance: ArrayLike | None = None,
+    mean: ArrayLike | None = None,
+    *,
+    precision: ArrayLike | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Train:
+    """Builds a normal density, on ``sigmas=6`` deviations about its mean unless a ``domain`` is given."""
+    if (covariance is None) == (precision is None):
+        raise ValueError("give either a covariance or a precision")
+    name = "covariance" if precision is None else "precision"
+    matrix = np.atleast_2d(np.asarray(covariance if precision is None else precision))
+    if matrix.dtype.kind not in "biuf" or matrix.shape != (len(matrix), len(matrix)):
+        raise ValueError(f"the {name} must be a square real matrix, not {matrix.dtype} of shape {matrix.shape}")
+    words = [OUTPUT, "--json", f"--{name}=matrix", *arguments({"mean": mean, **options})]
+    return Train(_engine.run("gaussian", words, numbers=matrix, progress=progress))
+
+
+def load(path: str | os.PathLike[str], **options: Any) -> Train:
+    """Reads a .h5, .npz or .mat file. One of another program takes ``dims``, ``domain``, ``order`` and ``group``."""
+    if not os.path.exists(path):
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
+    return Train(_engine.run("load", [*arguments(options), "--", os.fspath(path)]))
+
+
+def from_cores(cores: Iterable[ArrayLike], **options: Any) -> Train:
+    """A train of copies of cores shaped (left rank, mode, right rank), by default of one variable on [-1, 1).
+
+    The options are those of a grid, and ``low_digit_first``.
+    """
+    arrays = [np.asarray(core) for core in cores]
+    if not arrays:
+        raise ValueError("a train needs at least one core")
+    for site, core in enumerate(arrays):
+        if core.ndim != 3 or core.size == 0 or core.dtype.kind not in "biufc":
+            raise ValueError(f"core {site} must be numbers shaped (left, mode, right), not {core.dtype} {core.shape}")
+    numbers = np.concatenate([core.ravel() for core in arrays])
+    words = ["--shapes=" + ",".join(str(size) for core in arrays for size in core.shape), *arguments(options)]
+    return Train(_engine.run("from-cores", words + ["--complex"] * np.iscomplexobj(numbers), numbers=numbers))
+
+
+def _callable(function: object) -> Callable[..., Any]:
+    if not callable(function):
+        raise ValueError(f"a formula or a callable is needed, not {type(function).__name__}")
+    return function
+
+
+def _words(names: Iterable[str], options: Mapping[str, Any]) -> list[str]:
+    return [OUTPUT, "--json", *(f"--input={name}={name}" for name in names), *arguments(options)]
+
+
+def _from_formula(
+    formula: str, inputs: Mapping[str, Train], options: Mapping[str, Any], progress: Progress | None
+) -> Train:
+    handles = {name: handle_of(train) for name, train in inputs.items()}
+    return Train(_engine.run("build", [*_words(handles, options), "--", formula], handles, progress=progress))
+
+
+def _from_callable(
+    function: Callable[[Reals], Any], inputs: list[Train], options: Mapping[str, Any], progress: Progress | None
+) -> Train:
+    if isinstance(options.get("order"), str) and options["order"] == "auto":
+        raise ValueError("order='auto' reads a formula; for a callable, try 'serial' and 'interleaved'")
+    for name in ("param", "input"):
+        if name in options:
+            raise ValueError(f"{name} is for a formula, not a callable")
+    handles = {f"argument {index + 1}": handle_of(train) for index, train in enumerate(inputs)}
+    sampler = Sampler(function)
+    words = _words(handles, options)
+    try:
+        return Train(_engine.run("callable", words, handles, evaluate=sampler, progress=progress))
+    except TurnedComplex:
+        pass
+    return Train(_engine.run("callable", [*words, "--complex"], handles, evaluate=sampler, progress=progress))

@@ -1,0 +1,55 @@
+"""The plain values that calls return."""
+
+import re
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+
+
+class AccuracyWarning(UserWarning):
+    """A result may be less accurate than was asked for."""
+
+
+class Record(SimpleNamespace):
+    """A JSON object of the command, with its keys as attributes: ``maxRank`` is ``max_rank``."""
+
+
+class Extremum(NamedTuple):
+    """The best value found, where it is, the bound that the cores prove, and whether the two meet."""
+
+    value: float
+    at: Reals
+    bound: float | None
+    proved: bool
+
+
+class Extrema(NamedTuple):
+    min: Extremum
+    max: Extremum
+
+
+class Moments(NamedTuple):
+    """Of a density. The error estimate has ``mass``, ``mean`` and ``variance``."""
+
+    mass: float
+    mean: Reals
+    covariance: Reals
+    error_estimate: Record
+
+
+def record_of(members: dict[str, Any]) -> Record:
+    def converted(key: str, value: Any) -> Any:
+        if key == "parameters":
+            return value
+        if isinstance(value, list):
+            return [converted(key, item) for item in value]
+        return record_of(value) if isinstance(value, dict) else value
+
+    def snake_case(key: str) -> str:
+        return re.sub("([A-Z])", r"_\1", key).lower()
+
+    return Record(**{snake_case(key): converted(key, value) for key, value in members.items()})

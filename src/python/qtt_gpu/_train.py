@@ -1,0 +1,286 @@
+"""A function on a grid, as a train that the engine holds."""
+
+import json
+import math
+import os
+import tempfile
+from collections.abc import Iterable
+from functools import cached_property
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _engine
+from ._options import arguments, variables
+from ._records import Extrema, Extremum, Moments, Reals, Record, record_of
+
+# What the engine's messages call the trains.
+OWN = "the train"
+OTHER = "the other train"
+OUTPUT = "--output=the result"
+
+
+class Train:
+    """An immutable train. Get one from ``build``, ``compose``, ``gaussian``, ``load`` or ``from_cores``.
+
+    Sums and products are exact, so their ranks add and multiply until ``round``. Division by a train, powers and
+    ``abs`` are builds at the default tolerance.
+    """
+
+    # A NumPy number times a train is then left to the train.
+    __array_ufunc__ = None
+
+    def __init__(self, reply: _engine.Reply) -> None:
+        self._handle = reply.handle
+        self._facts = reply.train
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        """Of the bonds between the cores."""
+        return tuple(self._facts["ranks"])
+
+    @property
+    def max_rank(self) -> int:
+        return max(self.ranks, default=1)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(complex if self._facts["complex"] else float)
+
+    @property
+    def dims(self) -> int:
+        """The number of variables."""
+        return len(self._axes)
+
+    @property
+    def grid(self) -> dict[str, Any]:
+        """The keyword arguments that give this grid again, as in ``build(f, **train.grid)``."""
+        return {
+            "dims": self.dims,
+            "domain": [(axis["lower"], axis["upper"]) for axis in self._axes],
+            "bits": [axis["digits"] for axis in self._axes],
+            "base": [axis["base"] for axis in self._axes],
+            "order": self._facts["grid"]["order"],
+        }
+
+    @cached_property
+    def report(self) -> Record | None:
+        """How it was built, and its measured error; None if it was not built."""
+        text = self._facts["report"]
+        return None if text is None else record_of(json.loads(text))
+
+    @property
+    def warning(self) -> str | None:
+        """Why it, or what it was made from, is in doubt."""
+        source = self._facts["warning"]
+        return None if source is None else f"it comes from {source}"
+
+    @property
+    def cores(self) -> list[NDArray[Any]]:
+        """Copies, each shaped (left rank, mode, right rank). Their plain product is the value."""
+        numbers = self._run("cores").numbers.view(self.dtype)
+        ends = np.cumsum([math.prod(shape) for shape in self._shapes])
+        return [part.reshape(shape) for part, shape in zip(np.split(numbers, ends[:-1]), self._shapes)]
+
+    @property
+    def real(self) -> "Train":
+        return Train(self._run("real")) if self._facts["complex"] else self
+
+    @property
+    def imag(self) -> "Train":
+        return Train(self._run("imaginary"))
+
+    def conj(self) -> "Train":
+        return Train(self._run("conjugate"))
+
+    def __call__(self, *coordinates: ArrayLike) -> Any:
+        """The values at the nearest grid points. Give an array shaped (dims, ...), or one for each variable."""
+        given = np.asarray(coordinates[0] if len(coordinates) == 1 else np.broadcast_arrays(*coordinates))
+        if given.dtype.kind not in "biuf":
+            raise ValueError(f"coordinates must be real numbers, not {given.dtype}")
+        points = given[np.newaxis] if self.dims == 1 and len(coordinates) == 1 else given
+        if points.shape[:1] != (self.dims,):
+            raise ValueError(f"the train has {self.dims} variables, so it takes shape (dims, ...), not {given.shape}")
+        values = self._run("evaluate", numbers=points.reshape(self.dims, -1).T).numbers
+        return values.view(self.dtype).reshape(points.shape[1:])[()]
+
+    def round(
+        self, tol: float = 1e-12, max_rank: int | None = None, *, norm: str = "auto", device: str = "cpu"
+    ) -> "Train":
+        """The same function at the least ranks that add a relative error of at most ``tol``."""
+        return self._derive("round", tol=tol, max_rank=max_rank, norm=norm, device=device)
+
+    def reorder(self, order: str, tol: float = 1e-12, max_rank: int | None = None) -> "Train":
+        """The same function with its digits in another order, such as "serial" or "interleaved"."""
+        return self._derive("round", reorder=order, tol=tol, max_rank=max_rank, device="cpu")
+
+    def integrate(self, *, rule: str | None = None) -> float | complex:
+        """The integral over the box: of sixth order, or with ``rule="sum"`` the plain sum times a cell's volume."""
+        found = self._analyse("integrate", rule=rule)
+        if self._facts["complex"]:
+            return complex(*found["value"])
+        if found["sign"] and not found["value"]:
+            _engine.warn(f"the integral is beyond the range of a float; its logarithm is {found['log']}")
+        return float(found["sign"] * math.inf if found["value"] is None else found["value"])
+
+    def marginal(self, keep: int | Iterable[int], *, rule: str | None = None) -> "Train":
+        """Integrates all other axes out."""
+        return self._derive("marginal", keep=variables(keep, self.dims), rule=rule)
+
+    def slice(self, fix: dict[int, float]) -> "Train":
+        """Fixes some axes, each at its nearest grid point."""
+        return self._derive("slice", fix=dict(zip(variables(fix, self.dims), fix.values())))
+
+    def derivative(self, axis: int = 0, *, second: bool = False) -> "Train":
+        """The first or second derivative, with a step that suits the train's error."""
+        return self._derive("derivative", variable=variables(axis, self.dims), second=second)
+
+    def moments(self, *, rule: str | None = None) -> Moments:
+        """The mass, mean and covariance of a density."""
+        found = self._analyse("moments", rule=rule)
+        mass = math.inf if found["mass"] is None else float(found["mass"])
+        mean, covariance = (np.array(found[key], dtype=float) for key in ("mean", "covariance"))
+        return Moments(mass, mean, covariance, record_of(found["errorEstimate"]))
+
+    def extrema(self) -> Extrema:
+        """The least and the greatest value on the grid."""
+        found = self._analyse("extrema")
+
+        def extremum(end: dict[str, Any]) -> Extremum:
+            return Extremum(float(end["value"]), np.array(end["at"], dtype=float), end["bound"], end["proved"])
+
+        return Extrema(extremum(found["min"]), extremum(found["max"]))
+
+    def sample(self, count: int, *, seed: int = 0, squared: bool = False) -> Reals:
+        """Points drawn with the train as density, shaped (count) or (dims, count). A complex one is always squared."""
+        words = arguments({"count": count, "seed": seed, "squared": squared})
+        points = self._run("sample", words).numbers
+        return points if self.dims == 1 else points.reshape(-1, self.dims).T
+
+    def fourier(self, axes: int | Iterable[int] | None = None, **options: Any) -> "Train":
+        """The Fourier transform. The options are ``inverse``, ``convention``, ``tol``, ``max_rank`` and ``device``."""
+        return self._derive("fourier", variable=self._variables(axes), **options)
+
+    def convolve(self, kernel: "Train", axes: int | Iterable[int] | None = None, **options: Any) -> "Train":
+        """h·Σ f(y)·g(x − y) on this grid. The options are ``periodic``, ``tol``, ``max_rank`` and ``device``."""
+        words = [OWN, OTHER, OUTPUT, *arguments({"variable": self._variables(axes), **options})]
+        return Train(self._run("convolve", words, kernel))
+
+    def dot(self, other: "Train") -> float | complex:
+        """The sum over the grid of this train's conjugate times the other."""
+        real, imaginary = self._run("dot", other=other).numbers.tolist()
+        return complex(real, imaginary) if self._facts["complex"] or other._facts["complex"] else float(real)
+
+    def norm(self) -> float:
+        """The root of the sum of squares over the grid."""
+        return float(self._run("norm").numbers[0])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .h5 or .npz file, with the grid, the report and any warning."""
+        self._run("save", ["--", os.fspath(path)])
+
+    def __add__(self, other: "Train | complex") -> "Train":
+        return self._combine(other, "add", "shift")
+
+    def __mul__(self, other: "Train | complex") -> "Train":
+        return self._combine(other, "multiply", "scale")
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Train":
+        return self * -1
+
+    def __sub__(self, other: "Train | complex") -> "Train":
+        return self + -other
+
+    def __rsub__(self, other: complex) -> "Train":
+        return -self + other
+
+    def __truediv__(self, other: "Train | complex") -> "Train":
+        return self._formula("a/b", other) if isinstance(other, Train) else self * (1 / other)
+
+    def __rtruediv__(self, other: complex) -> "Train":
+        return self._formula("1/a") * other
+
+    def __pow__(self, exponent: float) -> "Train":
+        return self._formula(f"a^({float(exponent)!r})")
+
+    def __abs__(self) -> "Train":
+        return self._formula("abs(a)")
+
+    def __repr__(self) -> str:
+        size = sum(map(math.prod, self._shapes)) * self.dtype.itemsize
+        parts = [f"{len(self._shapes)} {self.dtype} cores, rank {self.max_rank}, {size / 1000:,.1f} kB"]
+        if self._facts["grid"] is not None:
+            lines = [f"[{axis['lower']:g}, {axis['upper']:g}) {axis['base']}^{axis['digits']}" for axis in self._axes]
+            shown = " x ".join(lines) if self.dims <= 3 else f"{lines[0]} x ... ({self.dims} variables)"
+            parts.append(f"on {shown}" + (f", order {self.grid['order']}" if 1 < self.dims <= 3 else ""))
+        if self.report is not None:
+            parts.append(f"relative error {self.report.error.relative_rms:.1e}")
+        if self.warning is not None:
+            parts.append("IN DOUBT")
+        return f"<Train of {', '.join(parts)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "train.npz")
+            self.save(path)
+            return _unpickle, (path.read_bytes(),)
+
+    @property
+    def _axes(self) -> list[dict[str, Any]]:
+        if self._facts["grid"] is None:
+            raise ValueError("the train has no grid; load it with dims, domain and order")
+        return list(self._facts["grid"]["axes"])
+
+    @property
+    def _shapes(self) -> list[tuple[int, int, int]]:
+        return list(zip((1, *self.ranks), self._facts["modes"], (*self.ranks, 1)))
+
+    def _variables(self, axes: int | Iterable[int] | None) -> list[int] | None:
+        return None if axes is None else variables(axes, self.dims)
+
+    def _run(
+        self,
+        operation: str,
+        words: Iterable[str] = (),
+        other: "Train | None" = None,
+        numbers: NDArray[Any] = _engine.NO_NUMBERS,
+    ) -> _engine.Reply:
+        trains = {OWN: self._handle} if other is None else {OWN: self._handle, OTHER: handle_of(other)}
+        return _engine.run(operation, list(words), trains, numbers)
+
+    def _derive(self, operation: str, **options: Any) -> "Train":
+        return Train(self._run(operation, [OWN, OUTPUT, *arguments(options)]))
+
+    def _analyse(self, operation: str, **options: Any) -> Any:
+        return json.loads(self._run(operation, [OWN, "--json", *arguments(options)]).output)
+
+    def _combine(self, other: Any, with_train: str, with_number: str) -> "Train":
+        if isinstance(other, Train):
+            return Train(self._run(with_train, other=other))
+        if not isinstance(other, Number):
+            return NotImplemented
+        return Train(self._run(with_number, numbers=np.array([other], dtype=complex)))
+
+    def _formula(self, formula: str, other: "Train | None" = None) -> "Train":
+        trains = {"a": self._handle} if other is None else {"a": self._handle, "b": other._handle}
+        words = [OUTPUT, "--json", *(f"--input={name}={name}" for name in trains), formula]
+        return Train(_engine.run("build", words, trains))
+
+
+def handle_of(train: object) -> _engine.Handle:
+    if not isinstance(train, Train):
+        raise ValueError(f"a Train is needed, not {type(train).__name__}")
+    return train._handle
+
+
+def _unpickle(data: bytes) -> Train:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "train.npz")
+        path.write_bytes(data)
+        return Train(_engine.run("load", [str(path)]))
