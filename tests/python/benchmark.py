@@ -30,13 +30,19 @@ def resident_megabytes():
         return next(int(line.split()[1]) for line in status if line.startswith("VmRSS")) / 1000
 
 
-def compare(formula, options):
-    median_seconds(lambda: qtt.build(formula, **options), duration=4)
-    ours = median_seconds(lambda: qtt.build(formula, **options))
+def seconds_in_csharp(formula, options):
     flags = [f"--{name}={value}" for name, value in options.items()]
     report = json.loads(subprocess.check_output([*sys.argv[1:], "bench", formula, *flags, "--repeat=51", "--json"]))
-    theirs = report["seconds"] + report["checkSeconds"]
-    print(f"{formula}: {1e3 * ours:.2f} ms, {1e3 * theirs:.2f} in C#, {1e3 * (1.2 * theirs) + 1:.2f} allowed")
+    return report["seconds"] + report["checkSeconds"]
+
+
+def compare(formula, options):
+    """The two take turns, and each keeps its best round, since a machine's pace varies."""
+    rounds = [
+        (median_seconds(lambda: qtt.build(formula, **options)), seconds_in_csharp(formula, options)) for _ in range(4)
+    ]
+    ours, theirs = 1e3 * np.min(rounds, axis=0)
+    print(f"{formula}: {ours:.2f} ms, and {theirs:.2f} ms in C#")
 
 
 first = [sys.executable, "-c", "import qtt_gpu; qtt_gpu.build('cos(1/(x^2+0.01))', bits=25)"]

@@ -74,6 +74,10 @@ def test_callables_of_a_vector_are_right_whether_or_not_they_take_arrays(functio
     assert np.allclose(train(points), [function(x) for x in points.T], rtol=0, atol=1e-10)
 
 
+def test_a_callable_that_needs_arrays_but_gives_a_column():
+    assert np.allclose(qtt.build(lambda x: np.sin(x)[:, None], bits=8)(LINE), np.sin(LINE))
+
+
 def test_a_vectorized_callable_gets_its_points_in_bulk():
     sizes = []
     qtt.build(lambda x: sizes.append(len(x)) or np.sin(x), bits=30)

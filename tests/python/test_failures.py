@@ -73,6 +73,8 @@ def test_doubt_is_a_warning_at_the_callers_line_and_follows_the_train(tmp_path):
         qtt.build("sin(300*x^2)").round(max_rank=3)
     with pytest.warns(qtt.AccuracyWarning):
         qtt.build("step(x-0.1)").derivative()
+    with pytest.warns(qtt.AccuracyWarning, match="beyond the range"):
+        qtt.build("1", dims=200).norm()
 
 
 def test_ctrl_c_stops_a_build_and_the_next_one_works():

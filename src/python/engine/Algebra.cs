@@ -51,15 +51,26 @@ internal static class Algebra
                 session.Result = Absolute(a.AsComplex.Imaginary.Round(0).Train);
                 break;
             case "dot":
-                Complex dot = isReal ? a.Shape.Dot(b.Shape).ToDouble() : a.AsComplex.Dot(b.AsComplex);
+                Complex dot = isReal ? Narrowed(a.Shape.Dot(b.Shape), session) : a.AsComplex.Dot(b.AsComplex);
                 session.Numbers = [dot.Real, dot.Imaginary];
                 break;
             case "norm":
-                session.Numbers = [a.Parts.Norm().ToDouble()];
+                session.Numbers = [Narrowed(a.Parts.Norm(), session)];
                 break;
             default:
                 throw new InvalidOperationException($"there is no operation {session.Request.Operation}");
         }
+    }
+
+    private static double Narrowed(WideNumber value, Session session)
+    {
+        double plain = value.ToDouble();
+        if (value.Sign != 0 && !double.IsNormal(plain))
+        {
+            session.Terminal.Say($"the result, {value}, is beyond the range of a float");
+        }
+
+        return plain;
     }
 
     private static StoredTrain Inheriting(StoredTrain[] operands, AnyTrain train, double? rms, double? relative)

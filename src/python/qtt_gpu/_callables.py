@@ -26,12 +26,10 @@ class Sampler:
     def __init__(self, function: Callable[[Reals], Any]) -> None:
         self.function = function
         self.is_complex = False
-        self.takes_arrays: bool | None = None
+        self.evaluate: Callable[[Reals], NDArray[Any]] = self.probe
 
     def __call__(self, points: Reals) -> NDArray[Any]:
-        values = self.probed(points) if self.takes_arrays is None else None
-        if values is None:
-            values = self.at_once(points) if self.takes_arrays else self.one_by_one(points)
+        values = self.evaluate(points)
         if values.shape != points.shape[1:]:
             raise ValueError(f"the function gave shape {values.shape} for {points.shape[1]} points")
         if np.iscomplexobj(values) and not self.is_complex:
@@ -42,26 +40,38 @@ class Sampler:
     def at_once(self, points: Reals) -> NDArray[Any]:
         return numbers_of(self.function(points.copy()))
 
-    def one_by_one(self, points: Reals) -> NDArray[Any]:
+    def as_scalars(self, points: Reals) -> NDArray[Any]:
         return numbers_of([self.function(point) for point in points.T.copy()])
 
-    def probed(self, points: Reals) -> NDArray[Any] | None:
-        """The values if the function takes arrays. One with a norm or a sum inside may only seem to."""
+    def as_arrays_of_one(self, points: Reals) -> NDArray[Any]:
+        return np.concatenate([self.at_once(point[:, np.newaxis]).ravel() for point in points.T])
+
+    def probe(self, points: Reals) -> NDArray[Any]:
+        """Finds how to call it. A function with a norm or a sum inside may only seem to take arrays."""
         try:
             values = self.at_once(points)
             is_elementwise = values.shape == points.shape[1:] and self.agrees_alone(points, values)
         except (TypeError, AttributeError, ValueError) as failure:
             if isinstance(failure, ValueError) and not WANTS_SCALAR.search(str(failure)):
                 raise
-            is_elementwise = False
+            self.evaluate = self.as_scalars
+        else:
+            if is_elementwise:
+                self.evaluate = self.at_once if len(values) >= CONVINCING_BATCH else self.probe
+                return values
+            self.evaluate = self.as_scalars if self.takes_scalars(points) else self.as_arrays_of_one
+        return self.evaluate(points)
 
-        if not is_elementwise or points.shape[1] >= CONVINCING_BATCH:
-            self.takes_arrays = is_elementwise
-        return values if is_elementwise else None
+    def takes_scalars(self, points: Reals) -> bool:
+        try:
+            self.as_scalars(points[:, :1])
+        except (TypeError, AttributeError, IndexError):
+            return False
+        return True
 
     def agrees_alone(self, points: Reals, values: NDArray[Any]) -> bool:
         chosen = [0, len(values) // 2, int(np.argmax(np.abs(values))), len(values) - 1]
-        alone = np.concatenate([self.at_once(points[:, [index]]).ravel() for index in chosen])
+        alone = self.as_arrays_of_one(points[:, chosen])
         scale = np.abs(np.nan_to_num(values, posinf=0, neginf=0)).max()
         return bool(np.allclose(alone, values[chosen], rtol=1e-10, atol=1e-13 * scale, equal_nan=True))
 
