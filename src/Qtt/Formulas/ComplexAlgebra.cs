@@ -183,9 +183,10 @@ internal sealed class ComplexAlgebra(Graph graph)
     private Value Exp(Value z) => Polar(Call("exp", RealOf(z)), z.Imaginary);
 
     /// <summary>The principal branch, whose angle is in (−π, π].</summary>
+    /// <summary>On the principal branch, for a negative real too.</summary>
     private Value Log(Value z) =>
-        z.IsReal
-            ? new Value(Call("log", RealOf(z)))
+        z is { IsReal: true, Real: { Kind: NodeKind.Constant, Value: > 0 } positive }
+            ? new Value(Call("log", positive))
             : new Value(graph.Scaled(0.5, Call("log", SquaredSize(z))), Angle(z));
 
     /// <summary>f(a + bi) = f(a)·cos(b) + i·f′(a)·sin(b), for sinh and cosh.</summary>

@@ -20,6 +20,7 @@ public class ComplexBuildTests
         ["(2+x*i)^(1-i)+(x+i)^-3"] = x => Pow(2 + (x * I), 1 - I) + Pow(x + I, -3),
         ["abs(x+i)+i*arg(x+i)"] = x => Abs(x + I) + (I * (x + I).Phase),
         ["conj(x+2*i)*re(i+x)+im(x*i)"] = x => ((x - (2 * I)) * x) + x,
+        ["(x-2)^(1-i)+(x+2)^i+2^(i*x)"] = x => Pow(x - 2, 1 - I) + Pow(x + 2, I) + Pow(2, I * x),
         ["i*cos(x)"] = x => I * Math.Cos(x),
         ["x^2"] = x => x * x,
     };
