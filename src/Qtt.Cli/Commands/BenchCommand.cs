@@ -63,8 +63,8 @@ internal sealed class BenchCommand : BuildingCommand
 
         FormulaJob job = settings.Read(parsed, Terminal);
         string? path = OutputPath(parsed);
-        using Device device = settings.Method.OpenDevice(parsed);
-        (AnyTrain train, BuildReport report) = Time(job.On(device), repeats);
+        using DeviceLease lease = Terminal.Resources.Open(settings.Method.DeviceName(parsed));
+        (AnyTrain train, BuildReport report) = Time(job.On(lease.Device), repeats);
         return Deliver(parsed, path, train, report, job);
     }
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
+using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -32,6 +33,12 @@ internal sealed class ConvolveCommand : DerivingCommand
         Boundary boundary = parsed.GetValue(periodic) ? Boundary.Periodic : Boundary.Zero;
         TransformOptions options = settings.Read(parsed, grid, lease.Device) with { Boundary = boundary };
         double? inherited = stored.RelativeError + other.RelativeError;
+        Derived Result(AnyTrain train, double error) =>
+            Derived.Of(train, error, inherited, options.Rounding) with
+            {
+                Inherited = other.Warning,
+            };
+
         if (stored.IsComplex || other.IsComplex)
         {
             ComplexResult complex = TrainTransforms.ConvolveComplex(
@@ -40,16 +47,10 @@ internal sealed class ConvolveCommand : DerivingCommand
                 options,
                 Terminal.Cancellation
             );
-            return Derived.Of(complex.Train, complex.RelativeError, inherited, options.Rounding) with
-            {
-                Inherited = other.Warning,
-            };
+            return Result(complex.Train, complex.RelativeError);
         }
 
         RoundingResult real = TrainTransforms.Convolve(stored.Train, other.Train, options, Terminal.Cancellation);
-        return Derived.Of(real.Train, real.RelativeError, inherited, options.Rounding) with
-        {
-            Inherited = other.Warning,
-        };
+        return Result(real.Train, real.RelativeError);
     }
 }

@@ -112,14 +112,14 @@ internal sealed class PlotCommand : ToolCommand
 
         // The train keeps its variables in ascending order, whichever of them runs across the picture.
         bool swapped = kept[0] > kept[^1];
+        ComplexTrain? complex = stored.IsComplex ? ComplexTrain.OfParts(shown) : null;
         Pictures.Evaluator Showing(Part? wanted) =>
             points =>
             {
                 IEnumerable<double[]> ordered = swapped ? points.Select(point => new[] { point[1], point[0] }) : points;
-                if (stored.IsComplex)
+                if (complex is not null)
                 {
-                    return ComplexTrain
-                        .OfParts(shown)
+                    return complex
                         .Evaluate(ordered, null, Terminal.Cancellation)
                         .Select(value => PartOf(value, wanted));
                 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Qtt.Gpu;
 
 namespace Qtt.Cli.Options;
 
@@ -68,8 +67,6 @@ internal sealed class MethodSettings(Command command)
     );
 
     public string DeviceName(ParseResult parsed) => device.Text(parsed) ?? "auto";
-
-    public Device OpenDevice(ParseResult parsed) => GpuDevices.Open(DeviceName(parsed));
 
     /// <summary>Everything but the device.</summary>
     public BuildOptions Read(ParseResult parsed) =>

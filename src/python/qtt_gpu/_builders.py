@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from . import _engine
 from ._callables import Sampler, TurnedComplex
 from ._engine import Progress
-from ._options import arguments
+from ._options import arguments, build_arguments
 from ._records import Reals
-from ._train import OUTPUT, Train, handle_of
+from ._train import Train, handle_of
 
 
 def build(function: str | Callable[..., Any], *, progress: Progress | None = None, **options: Any) -> Train:
@@ -69,7 +69,7 @@ def gaussian(
     matrix = np.atleast_2d(np.asarray(covariance if precision is None else precision))
     if matrix.dtype.kind not in "biuf" or matrix.shape != (len(matrix), len(matrix)):
         raise ValueError(f"the {name} must be a square real matrix, not {matrix.dtype} of shape {matrix.shape}")
-    words = [OUTPUT, "--json", f"--{name}=matrix", *arguments({"mean": mean, **options})]
+    words = [f"--{name}=matrix", *build_arguments([], {"mean": mean, **options})]
     return Train(_engine.run("gaussian", words, numbers=matrix, progress=progress))
 
 
@@ -102,15 +102,11 @@ def _callable(function: object) -> Callable[..., Any]:
     return function
 
 
-def _words(names: Iterable[str], options: Mapping[str, Any]) -> list[str]:
-    return [OUTPUT, "--json", *(f"--input={name}={name}" for name in names), *arguments(options)]
-
-
 def _from_formula(
     formula: str, inputs: Mapping[str, Train], options: Mapping[str, Any], progress: Progress | None
 ) -> Train:
     handles = {name: handle_of(train) for name, train in inputs.items()}
-    return Train(_engine.run("build", [*_words(handles, options), "--", formula], handles, progress=progress))
+    return Train(_engine.run("build", [*build_arguments(handles, options), "--", formula], handles, progress=progress))
 
 
 def _from_callable(
@@ -123,7 +119,7 @@ def _from_callable(
             raise ValueError(f"{name} is for a formula, not a callable")
     handles = {f"argument {index + 1}": handle_of(train) for index, train in enumerate(inputs)}
     sampler = Sampler(function)
-    words = _words(handles, options)
+    words = build_arguments(handles, options)
     try:
         return Train(_engine.run("callable", words, handles, evaluate=sampler, progress=progress))
     except TurnedComplex:

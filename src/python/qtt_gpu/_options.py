@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+# The name is what messages call it.
+OUTPUT = "--output=the result"
+
 # These belong to the calls themselves.
 RESERVED = {"output", "json", "complex", "shapes", "estimate"}
 
@@ -24,6 +27,10 @@ def arguments(options: Mapping[str, Any]) -> list[str]:
         elif value is not None and value is not False:
             words += [f"{flag}={text}" for text in texts(name, value)]
     return words
+
+
+def build_arguments(inputs: Iterable[str], options: Mapping[str, Any]) -> list[str]:
+    return [OUTPUT, "--json", *(f"--input={name}={name}" for name in inputs), *arguments(options)]
 
 
 def texts(name: str, value: Any) -> list[str]:

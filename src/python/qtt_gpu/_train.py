@@ -14,13 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _engine
-from ._options import arguments, variables
+from ._options import OUTPUT, arguments, build_arguments, variables
 from ._records import Extrema, Extremum, Moments, Reals, Record, record_of
 
 # What the engine's messages call the trains.
 OWN = "the train"
 OTHER = "the other train"
-OUTPUT = "--output=the result"
 
 
 class Train:
@@ -269,8 +268,7 @@ class Train:
 
     def _formula(self, formula: str, other: "Train | None" = None) -> "Train":
         trains = {"a": self._handle} if other is None else {"a": self._handle, "b": other._handle}
-        words = [OUTPUT, "--json", *(f"--input={name}={name}" for name in trains), formula]
-        return Train(_engine.run("build", words, trains))
+        return Train(_engine.run("build", [*build_arguments(trains, {}), formula], trains))
 
 
 def handle_of(train: object) -> _engine.Handle:
