@@ -56,7 +56,7 @@ public static class GpuDevices
         return parts switch
         {
             ["cpu"] => Device.Cpu,
-            ["auto"] => new AutoDevice(() => OpenCard(localRank), card => Calibrate(localRank, card)),
+            ["auto"] => new AutoDevice(() => FindCard(localRank)),
             [Backends.Cuda or Backends.OpenCL] => Start(parts[0], null, localRank),
             [Backends.Cuda or Backends.OpenCL, var text] when IsIndex(text, out int index) => Start(
                 parts[0],
@@ -67,19 +67,19 @@ public static class GpuDevices
         };
     }
 
-    /// <summary>
-    /// A real card, if there is one that starts. An OpenCL runtime on the CPU is never faster than our own code.
-    /// </summary>
-    internal static IlgpuDevice? OpenCard(int localRank)
+    /// <summary>A real card, if there is one. An OpenCL runtime on the CPU is never faster than our own code.</summary>
+    internal static ReserveCard? FindCard(int localRank)
     {
-        try
-        {
-            return KindOfCard() is { } kind ? Start(kind, null, localRank) : null;
-        }
-        catch (DeviceException)
+        bool HasCard(string kind) => Backends.Of(kind).Devices.Any(Backends.IsGpu);
+
+        if (Array.Find([Backends.Cuda, Backends.OpenCL], HasCard) is not { } kind)
         {
             return null;
         }
+
+        Backend backend = Backends.Of(kind);
+        CardCache cache = CardCache.For(backend.Devices[IndexFor(backend, localRank)]);
+        return new ReserveCard(cache, () => Start(kind, null, localRank));
     }
 
     internal static IlgpuDevice Start(string kind, int? named, int localRank, KernelTrial? trial = null)
@@ -89,7 +89,7 @@ public static class GpuDevices
         int index = named ?? IndexFor(backend, localRank);
         if (index < count)
         {
-            return new IlgpuDevice($"{kind}:{index}", backend.Context, backend.Devices[index], trial);
+            return new IlgpuDevice($"{kind}:{index}", backend, index, trial);
         }
 
         throw new DeviceException(
@@ -102,29 +102,6 @@ public static class GpuDevices
 
     private static int IndexFor(Backend backend, int localRank) =>
         localRank % Math.Max(1, backend.Devices.Count(Backends.IsGpu));
-
-    private static string? KindOfCard() =>
-        Array.Find([Backends.Cuda, Backends.OpenCL], kind => Backends.Of(kind).Devices.Any(Backends.IsGpu));
-
-    /// <summary>A card that fails while it is measured is left alone.</summary>
-    private static Calibration? Calibrate(int localRank, Func<Device?> openCard)
-    {
-        if (KindOfCard() is not { } kind)
-        {
-            return null;
-        }
-
-        try
-        {
-            Backend backend = Backends.Of(kind);
-            CalibrationCache cache = CalibrationCache.For(backend.Devices[IndexFor(backend, localRank)]);
-            return cache.ReadOrMeasure(() => openCard() as IlgpuDevice);
-        }
-        catch (DeviceException)
-        {
-            return null;
-        }
-    }
 
     private static DeviceInfo[] List(string kind)
     {

@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
 using Qtt.Devices;
+using Qtt.Kernels;
 using Hardware = ILGPU.Runtime.Device;
 
 namespace Qtt.Gpu;
@@ -19,57 +19,51 @@ internal sealed class IlgpuDevice : Device
     // Of a card's free memory, this share is left to the driver and to other programs.
     private const double Headroom = 0.05;
 
-    private static readonly Lazy<Context> Emulation = new(() =>
-        Backends.CreateContext(builder =>
-            builder.CPU(new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 1))
-        )
-    );
+    private static readonly Lazy<Backend> Emulation = new(() =>
+    {
+        CPUDevice tiny = new(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 1);
+        return new Backend(KernelCompiler.CreateContext(builder => builder.CPU(tiny)), [tiny], TimeSpan.Zero);
+    });
 
-    // Locking pages is slow, so one piece of work leaves its staging to the next.
-    private readonly ConcurrentBag<Staging> idleStaging = [];
+    private readonly ConcurrentBag<Lane> idleLanes = [];
     private readonly Hardware hardware;
+    private readonly Lazy<BlasChoice> blas;
 
     /// <param name="name">What reports call it.</param>
-    /// <param name="context">The one that found the hardware.</param>
-    /// <param name="hardware">What to start.</param>
-    /// <param name="trial">Lets a test change how its kernels are compiled.</param>
-    public IlgpuDevice(string name, Context context, Hardware hardware, KernelTrial? trial = null)
+    /// <param name="backend">What found the hardware.</param>
+    /// <param name="index">Which of its devices to start.</param>
+    /// <param name="trial">Lets a test change how its kernels are compiled, and its library.</param>
+    public IlgpuDevice(string name, Backend backend, int index, KernelTrial? trial = null)
     {
-        this.hardware = hardware;
+        long start = Stopwatch.GetTimestamp();
+        hardware = backend.Devices[index];
         Name = name;
         MemoryBytes = hardware.MemorySize;
         try
         {
-            Accelerator = hardware.CreateAccelerator(context);
+            Accelerator = hardware.CreateAccelerator(backend.Context);
         }
         catch (Exception failure) when (failure is AcceleratorException or NotSupportedException)
         {
             throw new DeviceException($"{name} ({hardware.Name}) could not be started: {failure.Message}", failure);
         }
 
-        int threads = trial?.Threads ?? (Backends.IsGpu(hardware) ? KernelSet.LoneGroup : GroupSizeOnCpu);
+        int threads = trial?.Threads ?? (IsCard ? GroupSize.Lone : GroupSizeOnCpu);
         Kernels = new KernelSet(Accelerator, Math.Min(threads, hardware.MaxNumThreadsPerGroup), trial?.Edit);
-        try
-        {
-            Kernels.Prepare(KernelKind.Chains);
-        }
-        catch (DeviceException)
-        {
-            Accelerator.Dispose();
-            throw;
-        }
-
-        if (Accelerator is CudaAccelerator cuda && CuBlas.TryLoad(cuda) is { } blas)
-        {
-            Adopt(new CuBlasProducts(blas.Gemm, blas));
-        }
+        blas = new Lazy<BlasChoice>(() => trial?.Blas?.Invoke(Accelerator) ?? FindBlas());
+        TimeOpening = backend.TimeSearching + Stopwatch.GetElapsedTime(start);
     }
 
     public override string Name { get; }
 
-    public override string Description => Library is null ? hardware.Name : $"{hardware.Name}, with cuBLAS";
+    public override string Description => Blas.Library is null ? hardware.Name : $"{hardware.Name}, with cuBLAS";
 
     internal override bool IsAccelerator => true;
+
+    internal override bool IsCompiling => Kernels.IsLoading;
+
+    /// <summary>False for an OpenCL runtime on the CPU, and for the emulator.</summary>
+    public bool IsCard => Backends.IsGpu(hardware);
 
     public Accelerator Accelerator { get; }
 
@@ -82,7 +76,11 @@ internal sealed class IlgpuDevice : Device
     /// <summary>The most that one piece of work may hold.</summary>
     public long MemoryBytes { get; set; }
 
-    public CuBlasProducts? Library { get; private set; }
+    /// <summary>Sought at the first large product, since cuBLAS is slow to start.</summary>
+    public BlasChoice Blas => blas.Value;
+
+    /// <summary>What it took to find the device and to make its context.</summary>
+    public TimeSpan TimeOpening { get; }
 
     /// <summary>Set while work is being timed.</summary>
     public DeviceClock? Clock { get; private set; }
@@ -90,8 +88,15 @@ internal sealed class IlgpuDevice : Device
     /// <summary>
     /// ILGPU's own CPU accelerator, which runs kernels with nothing installed but only in tiny groups.
     /// </summary>
-    public static IlgpuDevice Emulator() =>
-        new("ilgpu-cpu", Emulation.Value, Emulation.Value.Devices[0], new KernelTrial(Threads: 2));
+    public static IlgpuDevice Emulator(Func<Accelerator, BlasChoice>? blas = null) =>
+        new("ilgpu-cpu", Emulation.Value, 0, new KernelTrial(Threads: 2, Blas: blas));
+
+    /// <summary>Loads now all that work would load at its first use.</summary>
+    public void Prepare()
+    {
+        Kernels.AwaitAll();
+        _ = Blas;
+    }
 
     /// <summary>What work that holds so much could add. OpenCL does not tell what other programs hold.</summary>
     public long FreeBytes(long held)
@@ -112,34 +117,9 @@ internal sealed class IlgpuDevice : Device
         }
     }
 
-    public Staging RentStaging() => idleStaging.TryTake(out Staging? staging) ? staging : new Staging(Accelerator);
+    public Lane RentLane() => idleLanes.TryTake(out Lane? lane) ? lane : new Lane(Accelerator);
 
-    public void Return(Staging staging) => idleStaging.Add(staging);
-
-    /// <summary>Takes a library for large products if it agrees with our own kernel, in every layout.</summary>
-    public void Adopt(CuBlasProducts library)
-    {
-        Tuning usual = Tuning;
-        bool agrees = false;
-        try
-        {
-            Tuning = usual with { LargestOwnProduct = 0 };
-            double[] own = CuBlasProducts.Samples(this);
-            Library = library;
-            agrees = CuBlasProducts.Samples(this).Zip(own).All(pair => Math.Abs(pair.First - pair.Second) < 1e-12);
-        }
-        catch (DeviceException)
-        {
-            // A library that is older than the card starts, and fails at its first product.
-        }
-
-        Tuning = usual;
-        if (!agrees)
-        {
-            Library = null;
-            library.Dispose();
-        }
-    }
+    public void Return(Lane lane) => idleLanes.Add(lane);
 
     internal override Workspace Open(WorkspaceLimits limits) =>
         new IlgpuWorkspace(NewSession(1, limits), ownsSession: true);
@@ -168,10 +148,14 @@ internal sealed class IlgpuDevice : Device
         {
             try
             {
-                Library?.Dispose();
-                while (idleStaging.TryTake(out Staging? staging))
+                if (blas.IsValueCreated)
                 {
-                    staging.Dispose();
+                    Blas.Library?.Dispose();
+                }
+
+                while (idleLanes.TryTake(out Lane? lane))
+                {
+                    lane.Dispose();
                 }
 
                 Kernels.Dispose();
@@ -186,6 +170,11 @@ internal sealed class IlgpuDevice : Device
         base.Dispose(disposing);
     }
 
+    private BlasChoice FindBlas() =>
+        Accelerator is CudaAccelerator { IsDisposed: false } cuda
+            ? BlasChoice.Among(cuda, CuBlasFiles.Candidates(), file => CuBlas.Start(cuda, file))
+            : BlasChoice.None;
+
     private Session NewSession(int members, WorkspaceLimits limits)
     {
         ObjectDisposedException.ThrowIf(Accelerator.IsDisposed, this);
@@ -193,5 +182,9 @@ internal sealed class IlgpuDevice : Device
     }
 }
 
-/// <summary>A size for groups, and a change to the OpenCL source.</summary>
-internal sealed record KernelTrial(int Threads, Func<string, string>? Edit = null);
+/// <summary>A size for groups, a change to the OpenCL source, and a library in place of cuBLAS.</summary>
+internal sealed record KernelTrial(
+    int Threads,
+    Func<string, string>? Edit = null,
+    Func<Accelerator, BlasChoice>? Blas = null
+);

@@ -74,7 +74,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
             StepC = repeat.StepC,
         };
         bool isLarge = Instructions.Flops(product) > tuning.LargestOwnProduct;
-        if (isLarge && session.Device.Library is not null && CuBlasProducts.Suits(product))
+        if (isLarge && CuBlasProducts.Suits(product) && session.Device.Blas.Library is not null)
         {
             Record(product, [new Stage { LibraryProducts = { product } }]);
             return;
@@ -100,7 +100,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
         bool keepsAll = cut is { Absolute: <= 0, Relative: <= 0 } && cut.MaxRank >= Math.Min(a.Rows, a.Columns);
         bool isPlainQr = kind == Factorization.Qr && keepsAll;
         bool isQuickerAlone = kind == Factorization.Qr && !keepsAll && Cycles.Of(step) <= tuning.LongestPivotedQr;
-        bool sumsFit = new Partials(a.Columns, KernelSet.LoneGroup).End <= ChainKernel.SharedLength;
+        bool sumsFit = new Partials(a.Columns, GroupSize.Lone).End <= ChainKernel.SharedLength;
         if (sumsFit && (isQuickerAlone || !NeedsManyGroups(step)))
         {
             Record(step with { Scratch = Scratch(1, GroupFactorization.Length(step)).Offset });
@@ -222,6 +222,8 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession) : Worksp
 
     private void Record(in Instruction step, IEnumerable<Stage>? launches = null)
     {
+        KernelSet kernels = session.Device.Kernels;
+        kernels.Await(kernels.KindOf(step.Code), WhileCompiling);
         if (launches is not null)
         {
             spread[recorded.Instructions.Count] = launches;

@@ -1,8 +1,8 @@
-"""Compiles the engine into the package, which makes the wheel specific to a platform but not to a Python."""
+"""Puts the engine and its runtime into the package, so a wheel is for one platform but for any Python."""
 
 import shutil
 import subprocess
-import tempfile
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,9 +16,6 @@ PROPERTIES = HERE.parent.parent / "Directory.Build.props"
 
 class BuildWithEngine(build_py):  # type: ignore[misc]
     def run(self) -> None:
-        dotnet = shutil.which("dotnet")
-        if dotnet is None:
-            raise SystemExit("building qtt_gpu needs the .NET 10 SDK: https://dotnet.microsoft.com/download")
         if self.editable_mode:
             package = HERE / "qtt_gpu"
         else:
@@ -26,12 +23,7 @@ class BuildWithEngine(build_py):  # type: ignore[misc]
             shutil.rmtree(package, ignore_errors=True)
 
         super().run()
-        with tempfile.TemporaryDirectory() as scratch:
-            command = [dotnet, "publish", str(HERE / "engine"), "--output", str(package / "engine")]
-            command += ["--artifacts-path", scratch, "--use-current-runtime", "--no-self-contained"]
-            command += ["--disable-build-servers", "-p:PublishReadyToRun=true", "-p:RunAnalyzers=false"]
-            command += ["-p:DebugType=none", "-p:PublishDocumentationFiles=false", "-p:NuGetAudit=false"]
-            subprocess.run(command, check=True)
+        subprocess.run([sys.executable, HERE / "bundle.py", package, HERE / "engine"], check=True)
 
 
 class WithBinaries(Distribution):  # type: ignore[misc]

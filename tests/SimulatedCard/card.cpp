@@ -1,5 +1,7 @@
 #include "card.h"
 
+#include <sys/mman.h>
+
 #include <cstring>
 #include <utility>
 
@@ -8,20 +10,27 @@
 namespace card {
 
 void *Card::allocate(size_t bytes) {
-    constexpr size_t Alignment = 256;
-    void *memory = bytes <= freeBytes() ? std::aligned_alloc(Alignment, (bytes / Alignment + 1) * Alignment) : nullptr;
-    if (memory == nullptr) throw Fault{OutOfMemory, ""};
+    if (bytes > freeBytes()) throw Fault{OutOfMemory, ""};
 
-    // All ones is a NaN, so that reading what was never written spoils the result.
-    std::memset(memory, -1, bytes);
+    void *memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (memory == MAP_FAILED) throw Fault{OutOfMemory, ""};
+
+    // All ones is a NaN, so that reading what was never written spoils the result. Pages further on take the host's
+    // memory only if they are used, so a card may have more than its host.
+    constexpr size_t MostSpoilt = 1 << 30;
+    std::memset(memory, -1, std::min(bytes, MostSpoilt));
     allocations.add(memory, bytes);
+    tally.allocations++;
+    tally.cardSeconds += AllocationSeconds;
     tally.peakBytes = std::max(tally.peakBytes, allocations.bytes());
     return memory;
 }
 
 void Card::release(void *memory) {
+    size_t bytes = allocations.near(reinterpret_cast<uint64_t>(memory)).bytes;
     if (!allocations.remove(memory)) throw Fault{InvalidValue, "memory was freed that is not allocated"};
-    std::free(memory);
+    munmap(memory, bytes);
+    tally.cardSeconds += AllocationSeconds;
 }
 
 void Card::copy(Context &context, Stream &stream, void *target, const void *source, size_t bytes) {
@@ -31,7 +40,7 @@ void Card::copy(Context &context, Stream &stream, void *target, const void *sour
 
     stream.pending.push_back([=, this] {
         std::memmove(target, source, bytes);
-        tally.cardSeconds += bytes / CopyBytesPerSecond;
+        tally.cardSeconds += CopySeconds + bytes / CopyBytesPerSecond;
     });
 
     bool isPageable = toCard != fromCard && !pageLocked.hold(toCard ? source : target, bytes);
@@ -71,7 +80,7 @@ void Card::runNow(const Launch &launch) {
     if (tally.launches + 1 == settings.lostAtLaunch) throw Fault{LaunchFailed, ""};
 
     Counts counts = run(launch, allocations);
-    double seconds = secondsOfLaunch(counts, launch.groups, launch.threads, launch.kernel.sharedBytes);
+    double seconds = secondsOfLaunch(counts, launch.groups, launch.threads, launch.kernel);
     tally.launched(counts, seconds);
     if (setting("TRACE", 0) != 0) {
         std::fprintf(stderr, "launch of %d x %d: %.1f us, critical path %lu, warp instructions %lu\n", launch.groups,

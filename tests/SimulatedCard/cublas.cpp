@@ -1,13 +1,27 @@
 // A stand-in for cuBLAS 13, which tests put on the library path. It is outside the cost model.
+#include <cstdio>
+
 #include "settings.h"
 
 extern "C" int cuStreamSynchronize(void *stream);
+extern "C" int cuCtxGetCurrent(void **context);
 
 namespace {
 
 struct Handle {
+    void *context = nullptr;
     void *stream = nullptr;
 };
+
+// The real library would use or free another context's memory.
+void requireOwnContext(const Handle &handle) {
+    void *current = nullptr;
+    cuCtxGetCurrent(&current);
+    if (current == handle.context) return;
+
+    std::fputs("simulated cuBLAS: a handle was used outside its context\n", stderr);
+    std::abort();
+}
 
 } // namespace
 
@@ -16,10 +30,11 @@ extern "C" {
 
 int cublasCreate_v2(Handle **handle) {
     *handle = new Handle;
-    return 0;
+    return cuCtxGetCurrent(&(*handle)->context);
 }
 
 int cublasDestroy_v2(Handle *handle) {
+    requireOwnContext(*handle);
     delete handle;
     return 0;
 }
@@ -34,6 +49,7 @@ int cublasDgemm_v2(Handle *handle, int transposeA, int transposeB, int rows, int
                    const double *alpha, const double *a, int lda, const double *b, int ldb, const double *beta,
                    double *c, int ldc) {
     constexpr int ExecutionFailed = 13;
+    requireOwnContext(*handle);
     static double callsLeft = card::setting("BLAS_CALLS", 1e18);
     if (callsLeft-- <= 0 || cuStreamSynchronize(handle->stream) != 0) return ExecutionFailed;
 

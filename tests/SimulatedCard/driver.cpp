@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "card.h"
+#include "compiler.h"
 #include "fault.h"
 
 using namespace card;
@@ -45,7 +46,7 @@ void waitForAll() {
     }
 }
 
-int attribute(int number) {
+int attribute(int number, int device) {
     switch (number) {
     case 1:
     case 2:
@@ -59,6 +60,7 @@ int attribute(int number) {
     case 13: return settings.gigahertz * 1e6;
     case 16: return settings.multiprocessors;
     case 17: return settings.watchdogSeconds > 0;
+    case 33: return device; // its PCI bus, by which ILGPU tells cards apart
     case 39: return ResidentThreads;
     case 75: return settings.capability / 10;
     case 76: return settings.capability % 10;
@@ -69,7 +71,7 @@ int attribute(int number) {
 }
 
 Kernel compile(const char *ptx) {
-    theCard.tally.discountLastGap();
+    theCard.tally.kernelsLoaded++;
     if (settings.compileError != 0) throw Fault{settings.compileError, "ptxas line 12: failed as asked"};
 
     Kernel kernel = parse(ptx);
@@ -116,8 +118,8 @@ int cuDeviceTotalMem_v2(size_t *bytes, int) {
     return call([&] { *bytes = settings.totalBytes; });
 }
 
-int cuDeviceGetAttribute(int *value, int number, int) {
-    return call([&] { *value = attribute(number); });
+int cuDeviceGetAttribute(int *value, int number, int device) {
+    return call([&] { *value = attribute(number, device); });
 }
 
 int cuCtxCreate_v2(Context **context, unsigned, int) {
@@ -137,6 +139,10 @@ int cuCtxDestroy_v2(Context *context) {
 
 int cuCtxSetCurrent(Context *context) {
     return call([&] { current = context; });
+}
+
+int cuCtxGetCurrent(Context **context) {
+    return call([&] { *context = current; });
 }
 
 int cuCtxSynchronize() { return inContext(waitForAll); }
@@ -185,7 +191,10 @@ int cuMemsetD8Async(void *target, unsigned char byte, size_t bytes, Stream *stre
 }
 
 int cuStreamCreate(Stream **stream, unsigned) {
-    return inContext([&] { *stream = current->streams.emplace_back(new Stream); });
+    return inContext([&] {
+        *stream = current->streams.emplace_back(new Stream);
+        theCard.tally.streams++;
+    });
 }
 
 int cuStreamDestroy_v2(Stream *stream) {
@@ -231,6 +240,7 @@ int cuModuleLoadDataEx(Kernel **module, const char *ptx, unsigned count, int *op
         int *found = std::find(options, options + count, name);
         return found == options + count ? nullptr : values[found - options];
     };
+    waitForCompiler(ptx);
     return inContext([&] {
         try {
             *module = new Kernel(compile(ptx));

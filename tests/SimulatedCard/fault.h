@@ -19,6 +19,7 @@ enum Status {
     MisalignedAddress = 716,
     LaunchFailed = 719,
     DriverMismatch = 803,
+    CompatRefused = 804,
 };
 
 struct Fault {
@@ -40,6 +41,7 @@ inline const char *describe(int status) {
     case MisalignedAddress: return "misaligned address";
     case LaunchFailed: return "unspecified launch failure";
     case DriverMismatch: return "system has unsupported display driver / cuda driver combination";
+    case CompatRefused: return "forward compatibility was attempted on non supported HW";
     default: return "unknown error";
     }
 }

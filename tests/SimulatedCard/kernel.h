@@ -57,6 +57,7 @@ struct Kernel {
     std::vector<Constant> constants;
     int registers = 0;
     int mostThreads = 1024;
+    int leastGroups = 1;
     size_t parameterBytes = 0;
     size_t sharedBytes = 0;
     size_t localBytes = 0;

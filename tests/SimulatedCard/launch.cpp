@@ -52,14 +52,15 @@ class GroupRunner {
             }
 
             stop = reached;
-            busiest.instructions = std::max(busiest.instructions, own.instructions);
+            busiest.ofBusiestThread = std::max(busiest.ofBusiestThread, own.ofBusiestThread);
+            busiest.issued = std::max(busiest.issued, own.issued);
             busiest.globalLoads = std::max(busiest.globalLoads, own.globalLoads);
-            counts.warpInstructions += own.instructions;
-            counts.warpGlobalAccesses += own.globalAccesses;
+            counts.warpInstructions += own.ofBusiestThread;
+            counts.issueSlots += own.issued + (WeightOfGlobalAccess - 1) * own.globalAccesses;
         }
 
-        counts.criticalPath += busiest.instructions;
-        counts.latencyCycles += CyclesPerInstruction * busiest.instructions + CyclesPerGlobalLoad * busiest.globalLoads;
+        counts.criticalPath += busiest.ofBusiestThread;
+        counts.latencyCycles += CyclesPerInstruction * busiest.issued + CyclesPerGlobalLoad * busiest.globalLoads;
         return stop;
     }
 };

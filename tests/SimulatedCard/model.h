@@ -4,12 +4,15 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "kernel.h"
 #include "settings.h"
 
 namespace card {
 
 constexpr double LaunchSeconds = 5e-6;
 constexpr double WaitSeconds = 10e-6;
+constexpr double CopySeconds = 5e-6;
+constexpr double AllocationSeconds = 100e-6;
 constexpr double CopyBytesPerSecond = 12e9;
 
 constexpr int CyclesPerInstruction = 4;
@@ -21,6 +24,8 @@ constexpr int WeightOfGlobalAccess = 4;
 // For each multiprocessor, from the table of compute capability 8.0 in NVIDIA's CUDA C++ Programming Guide.
 constexpr int ResidentThreads = 2048;
 constexpr int ResidentGroups = 32;
+constexpr int ResidentRegisters = 64 << 10;
+constexpr int RegistersOfThread = 255;
 constexpr int ResidentSharedBytes = 164 << 10;
 constexpr int SharedBytesOfGroup = 48 << 10;
 
@@ -29,26 +34,30 @@ struct Counts {
     uint64_t criticalPath = 0;
     uint64_t latencyCycles = 0;
     uint64_t warpInstructions = 0;
-    uint64_t warpGlobalAccesses = 0;
+    uint64_t issueSlots = 0;
 
     // Groups run side by side.
     void include(const Counts &other) {
         criticalPath = std::max(criticalPath, other.criticalPath);
         latencyCycles = std::max(latencyCycles, other.latencyCycles);
         warpInstructions += other.warpInstructions;
-        warpGlobalAccesses += other.warpGlobalAccesses;
+        issueSlots += other.issueSlots;
     }
 };
 
-inline double secondsOfLaunch(const Counts &counts, long groups, int threads, int sharedBytes) {
+inline double secondsOfLaunch(const Counts &counts, long groups, int threads, const Kernel &kernel) {
     int wholeWarps = (threads + 31) / 32 * 32;
-    int byShared = ResidentSharedBytes / std::max(1, sharedBytes);
-    long resident = std::min({ResidentGroups, ResidentThreads / wholeWarps, byShared}) * settings.multiprocessors;
+    int byShared = ResidentSharedBytes / std::max<int>(1, kernel.sharedBytes);
+
+    // The compiler takes all the registers that the kernel's declared groups leave it, as ptxas does for ours.
+    int registers = std::min(RegistersOfThread, ResidentRegisters / (kernel.mostThreads * kernel.leastGroups));
+    int byRegisters = ResidentRegisters / (registers * wholeWarps);
+    int together = std::min({ResidentGroups, ResidentThreads / wholeWarps, byShared, byRegisters});
+    long resident = static_cast<long>(together) * settings.multiprocessors;
     long waves = (groups + resident - 1) / resident;
     double latency = static_cast<double>(counts.latencyCycles) * waves;
 
-    double issued = counts.warpInstructions + (WeightOfGlobalAccess - 1) * counts.warpGlobalAccesses;
-    double throughput = issued / WarpInstructionsPerCycle / settings.multiprocessors;
+    double throughput = static_cast<double>(counts.issueSlots) / WarpInstructionsPerCycle / settings.multiprocessors;
     return LaunchSeconds + std::max(latency, throughput) / (settings.gigahertz * 1e9);
 }
 

@@ -103,9 +103,11 @@ class Parser {
             declare(words, kernel.localBytes);
         } else if (directive == ".maxntid") {
             kernel.mostThreads = std::stoi(words[1]);
+        } else if (directive == ".minnctapersm") {
+            kernel.leastGroups = std::stoi(words[1]);
         } else if (directive == ".branchtargets") {
             switchTables[lastLabel] = Words(words.begin() + 1, words.end());
-        } else if (!has({".version", ".target", ".address_size", ".reg", ".minnctapersm"}, directive.c_str())) {
+        } else if (!has({".version", ".target", ".address_size", ".reg"}, directive.c_str())) {
             unknown(directive);
         }
     }

@@ -25,6 +25,9 @@ struct Settings {
     // A longer launch fails, as on a card that drives a display. Zero is no limit.
     double watchdogSeconds = setting("WATCHDOG_SECONDS", 0);
 
+    // What the driver takes over a kernel that is not in its cache.
+    double compileSeconds = setting("COMPILE_SECONDS", 0);
+
     // Driver error codes to return, and the number of the launch at which the card is lost.
     int initError = setting("INIT_ERROR", 0);
     int compileError = setting("COMPILE_ERROR", 0);

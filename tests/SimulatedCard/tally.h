@@ -15,6 +15,9 @@ struct Tally {
     long waits = 0;
     long pageableCopies = 0;
     long deviceSearches = 0;
+    long kernelsLoaded = 0;
+    long streams = 0;
+    long allocations = 0;
     uint64_t criticalPath = 0;
     uint64_t warpInstructions = 0;
     uint64_t peakBytes = 0;
@@ -43,21 +46,16 @@ struct Tally {
     void startClock() { isRunning = true; }
 
     void enterDriver() {
-        lastGap = isRunning ? std::chrono::duration<double>(Clock::now() - leftAt).count() : 0;
-        secondsOutside += lastGap;
+        secondsOutside += isRunning ? std::chrono::duration<double>(Clock::now() - leftAt).count() : 0;
     }
 
     void leaveDriver() { leftAt = Clock::now(); }
-
-    // The time since the last call went into compiling.
-    void discountLastGap() { secondsOutside -= lastGap; }
 
   private:
     using Clock = std::chrono::steady_clock;
 
     bool isRunning = false;
     Clock::time_point leftAt;
-    double lastGap = 0;
     double secondsOutside = 0;
 
     void write() const {
@@ -76,6 +74,9 @@ struct Tally {
         line("waits", waits);
         line("pageableCopies", pageableCopies);
         line("deviceSearches", deviceSearches);
+        line("kernelsLoaded", kernelsLoaded);
+        line("streams", streams);
+        line("allocations", allocations);
         line("peakBytes", peakBytes);
         line("longestLaunchSeconds", longestLaunchSeconds);
         std::fclose(file);

@@ -76,10 +76,9 @@ void Warp::start(int group) {
     paths = {{0, present}};
 }
 
-int Warp::advance(Stretch &busiest) {
+int Warp::advance(Stretch &counts) {
     instructions = {};
-    globalLoads = {};
-    globalAccesses = {};
+    stretch = {};
     std::optional<int> stop;
     while (!paths.empty()) {
         // The path that is furthest behind goes first, so that paths which have parted meet again.
@@ -97,7 +96,8 @@ int Warp::advance(Stretch &busiest) {
         stop = reached;
     }
 
-    busiest = {largest(instructions), largest(globalLoads), largest(globalAccesses)};
+    counts = stretch;
+    counts.ofBusiestThread = largest(instructions);
     if (*stop != Returned) follow(*stop + 1, present);
     return *stop;
 }
@@ -107,8 +107,6 @@ const Instruction &Warp::runBlock(Path path) {
     const Lanes active = expanded(path.lanes);
     const Instruction *first = &kernel.code[path.next];
     const Instruction *instruction = first;
-    int loads = 0;
-    int accesses = 0;
     for (;; instruction++) {
         if (instruction->kind == Kind::Arithmetic && instruction->guard < 0) {
             instruction->arithmetic(*instruction, registers.data(), active);
@@ -116,8 +114,8 @@ const Instruction &Warp::runBlock(Path path) {
             instruction->arithmetic(*instruction, registers.data(), expanded(guarded(*instruction, path.lanes)));
         } else if (instruction->kind == Kind::Load || instruction->kind == Kind::Store) {
             bool isGlobal = instruction->space == Space::Global || instruction->space == Space::Generic;
-            accesses += isGlobal;
-            loads += isGlobal && instruction->kind == Kind::Load;
+            stretch.globalAccesses += isGlobal;
+            stretch.globalLoads += isGlobal && instruction->kind == Kind::Load;
             Mask lanes = guarded(*instruction, path.lanes);
             switch (instruction->bytes) {
             case 8: access<uint64_t>(*instruction, lanes); break;
@@ -131,8 +129,7 @@ const Instruction &Warp::runBlock(Path path) {
     }
 
     count(instructions, instruction - first + 1, active);
-    count(globalLoads, loads, active);
-    count(globalAccesses, accesses, active);
+    stretch.issued += instruction - first + 1;
     return *instruction;
 }
 

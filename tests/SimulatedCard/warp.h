@@ -14,9 +14,10 @@ struct Memories {
     std::vector<char> local;
 };
 
-// The counts of the busiest thread between two barriers.
+// A warp's counts between two barriers. Where its threads part, it issues both sides of the branch in turn.
 struct Stretch {
-    uint64_t instructions = 0;
+    uint64_t ofBusiestThread = 0;
+    uint64_t issued = 0;
     uint64_t globalLoads = 0;
     uint64_t globalAccesses = 0;
 };
@@ -30,7 +31,7 @@ class Warp {
     void start(int group);
 
     // Runs every thread to its next barrier, and returns that instruction's index, or Returned.
-    int advance(Stretch &busiest);
+    int advance(Stretch &counts);
 
   private:
     using Mask = uint32_t;
@@ -48,8 +49,7 @@ class Warp {
     std::vector<Path> paths;
     Region lastAllocation;
     Lanes instructions;
-    Lanes globalLoads;
-    Lanes globalAccesses;
+    Stretch stretch;
 
     const Instruction &runBlock(Path path);
     void branch(const Instruction &instruction, Mask lanes);

@@ -89,8 +89,25 @@ def errors_of(script, **environment):
     return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, timeout=60).stderr
 
 
-def test_a_missing_runtime_is_named(tmp_path):
-    assert "install the .NET 10 runtime" in errors_of("qtt.build('x')", DOTNET_ROOT=str(tmp_path))
+def test_the_machines_own_dotnet_is_not_needed(tmp_path):
+    assert errors_of("qtt.build('x')", DOTNET_ROOT=str(tmp_path), PATH=str(tmp_path)) == ""
+
+
+def test_a_missing_runtime_is_named():
+    assert "install the package with pip" in errors_of("qtt._runtime.RUNTIME /= 'gone'\nqtt.build('x')")
+
+
+@pytest.mark.parametrize("checks", range(5))
+def test_ctrl_c_while_the_runtime_starts_leaves_the_next_call_working(checks):
+    script = f"""
+require, left = qtt._runtime.require, iter(range({checks}, -99, -1))
+qtt._runtime.require = lambda *status: require(*status) if next(left) else os.kill(os.getpid(), {signal.SIGINT.value})
+try:
+    qtt.build('x')
+except KeyboardInterrupt:
+    raise SystemExit(f"then {{qtt.build('x')(0.5):.3}}")
+"""
+    assert errors_of(script) == "then 0.5\n"
 
 
 def test_a_forked_process_is_told_to_spawn():

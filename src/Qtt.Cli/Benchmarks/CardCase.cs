@@ -2,15 +2,27 @@ using Qtt.Trains;
 
 namespace Qtt.Cli.Benchmarks;
 
-/// <summary>How work went: its largest rank, whether it met its tolerance, and the time of its error checks.</summary>
-internal readonly record struct CaseResult(int Rank, bool Converged, double CheckSeconds);
+/// <summary>Where a route runs, and on how many of the host's threads.</summary>
+internal sealed record Place(Device Device, int Threads, CancellationToken Cancellation);
 
-/// <summary>
-/// Work of a kind at which a card could beat the CPU. The CPU has one thread; a card has all the host's.
-/// </summary>
-internal sealed record CardCase(string Name, Func<Device, CancellationToken, CaseResult> Run)
+/// <summary>One way to a case's answer.</summary>
+internal sealed record Route(string Name, Func<Place, CaseResult> Run);
+
+/// <summary>Work of a kind at which a card could beat the CPU: the card's route, and all that a CPU could take.</summary>
+internal sealed record CardCase(string Name, Route OnCard, Route[] OnCpu)
 {
     private const double Tolerance = 1e-8;
+
+    // The likely winners come first, since a route is stopped once it cannot win.
+    private static readonly (BuildMethod Method, ErrorNorm Norm)[] BuildRoutes =
+    [
+        (BuildMethod.Auto, ErrorNorm.Auto),
+        (BuildMethod.Auto, ErrorNorm.Rms),
+        (BuildMethod.Multiscale, ErrorNorm.Auto),
+        (BuildMethod.Cross, ErrorNorm.Auto),
+        (BuildMethod.Patched, ErrorNorm.Auto),
+        (BuildMethod.Clenshaw, ErrorNorm.Auto),
+    ];
 
     /// <summary>A scale below 1 shrinks the frequency, the number of builds and the rank of the last three.</summary>
     public static CardCase[] All(double scale)
@@ -26,54 +38,51 @@ internal sealed record CardCase(string Name, Func<Device, CancellationToken, Cas
         ];
     }
 
-    private static BuildOptions Options(BuildMethod method, Device device) =>
-        new()
+    private static CardCase OfBuilds(string name, BuildMethod onCard, Func<BuildOptions, Place, CaseResult> build)
+    {
+        Route By(BuildMethod method, ErrorNorm norm)
         {
-            Method = method,
-            Tolerance = Tolerance,
-            Device = device,
-            Threads = ThreadsFor(device),
-        };
+            BuildOptions options = new()
+            {
+                Method = method,
+                Norm = norm,
+                Tolerance = Tolerance,
+            };
+            return new Route(method.Name() + Suffix(norm), place =>
+                build(options with { Device = place.Device, Threads = place.Threads }, place)
+            );
+        }
 
-    private static int ThreadsFor(Device device) => device.IsAccelerator ? Environment.ProcessorCount : 1;
+        Route[] onCpu = Array.ConvertAll(BuildRoutes, route => By(route.Method, route.Norm));
+        return new CardCase($"{name}, {onCard.Name()}", By(onCard, ErrorNorm.Auto), onCpu);
+    }
 
-    private static CaseResult ResultOf(params BuildReport[] reports) =>
-        new(
-            reports.Max(report => report.MaxRank),
-            reports.All(report => report.Converged),
-            reports.Sum(report => report.CheckSeconds)
-        );
+    private static string Suffix(ErrorNorm norm) => norm == ErrorNorm.Rms ? " --norm rms" : "";
 
     private static CardCase Chirp(int frequency, int digits, BuildMethod method)
     {
         string formula = $"sin({frequency}*x^2)";
-        CaseResult Run(Device device, CancellationToken cancellation) =>
-            ResultOf(
-                TrainBuilder
-                    .Build(formula, Grid.Uniform(-1, 1, digits), Options(method, device), null, cancellation)
-                    .Report
-            );
+        Grid grid = Grid.Uniform(-1, 1, digits);
+        CaseResult Run(BuildOptions options, Place place) =>
+            CaseResult.Of(TrainBuilder.Build(formula, grid, options, null, place.Cancellation).Report);
 
-        return new CardCase($"{formula}, {digits} bits, {method.Name()}", Run);
+        return OfBuilds($"{formula}, {digits} bits", method, Run);
     }
 
     private static CardCase Sweep(int builds)
     {
-        Dictionary<string, double>[] settings =
-        [
-            .. Enumerable
-                .Range(1, builds)
-                .Select(index => new Dictionary<string, double> { ["k"] = 64.0 * index / builds }),
-        ];
-        CaseResult Run(Device device, CancellationToken cancellation)
+        Dictionary<string, double> Setting(int index) => new() { ["k"] = 64.0 * index / builds };
+
+        Dictionary<string, double>[] settings = [.. Enumerable.Range(1, builds).Select(Setting)];
+        Grid grid = Grid.Uniform(-1, 1, 20);
+        CaseResult Run(BuildOptions options, Place place)
         {
-            BuildOptions options = Options(BuildMethod.Clenshaw, device);
-            BuildBatch batch = BuildBatch.Sweep("sin(k*x^2)", Grid.Uniform(-1, 1, 20), settings, options, cancellation);
-            CaseResult all = ResultOf([.. batch.Items.Select(item => item.Report ?? throw item.Error!)]);
-            return all with { CheckSeconds = all.CheckSeconds / Math.Min(builds, ThreadsFor(device)) };
+            BuildBatch batch = BuildBatch.Sweep("sin(k*x^2)", grid, settings, options, place.Cancellation);
+            CaseResult all = CaseResult.Of([.. batch.Items.Select(item => item.Report ?? throw item.Error!)]);
+            return all with { CheckSeconds = all.CheckSeconds / Math.Min(builds, place.Threads) };
         }
 
-        return new CardCase($"{builds} builds of sin(k*x^2), k up to 64, clenshaw", Run);
+        return OfBuilds($"{builds} builds of sin(k*x^2), k up to 64", BuildMethod.Clenshaw, Run);
     }
 
     /// <summary>A random train with five bonds of twice the rank, cut to that rank.</summary>
@@ -88,21 +97,30 @@ internal sealed record CardCase(string Name, Func<Device, CancellationToken, Cas
         Lazy<TensorTrain> train = new(() =>
             new TensorTrain(BalancedTrain.Of([.. Enumerable.Range(0, sites).Select(CoreAt)]), null)
         );
-        CaseResult Run(Device device, CancellationToken cancellation)
+        Route By(string name, RoundingMethod method, ErrorNorm norm)
         {
             RoundingOptions options = new()
             {
                 MaxRank = rank,
-                Device = device,
-                Threads = ThreadsFor(device),
+                Method = method,
+                Norm = norm,
             };
-            return new CaseResult(
-                train.Value.Round(options, cancellation).Train.MaxRank,
-                Converged: true,
-                CheckSeconds: 0
-            );
+            CaseResult Run(Place place)
+            {
+                RoundingOptions there = options with { Device = place.Device, Threads = place.Threads };
+                return CaseResult.Of(train.Value.Round(there, place.Cancellation));
+            }
+
+            return new Route(name + Suffix(norm), Run);
         }
 
-        return new CardCase($"rounding {sites} cores from rank {2 * rank} to {rank}", Run);
+        Route usual = By("auto", RoundingMethod.Auto, ErrorNorm.Auto);
+        Route plain = By("auto", RoundingMethod.Auto, ErrorNorm.Rms);
+        Route variational = By("variational", RoundingMethod.Variational, ErrorNorm.Auto);
+        return new CardCase(
+            $"rounding {sites} cores from rank {2 * rank} to {rank}",
+            usual,
+            [plain, usual, variational]
+        );
     }
 }

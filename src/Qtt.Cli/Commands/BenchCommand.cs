@@ -37,7 +37,7 @@ internal sealed class BenchCommand : BuildingCommand
             this,
             "--suite",
             "NAME",
-            "standard, or card: a card beside one CPU thread. [default: both on a card, else standard]"
+            "standard, or card: a card beside the CPU's fastest route. [default: both on a card, else standard]"
         );
         scale = new Setting(this, "--scale", "F", "Shrinks or grows the card suite's work. [default: 1]");
     }
@@ -64,8 +64,14 @@ internal sealed class BenchCommand : BuildingCommand
         FormulaJob job = settings.Read(parsed, Terminal);
         string? path = OutputPath(parsed);
         using DeviceLease lease = Terminal.Resources.Open(settings.Method.DeviceName(parsed));
-        (AnyTrain train, BuildReport report) = Time(job.On(lease.Device), repeats);
+        (AnyTrain train, BuildReport report) = TimeShown(job, lease.Device, repeats);
         return Deliver(parsed, path, train, report, job);
+    }
+
+    private (AnyTrain Train, BuildReport Report) TimeShown(FormulaJob job, Device device, int repeats)
+    {
+        using ProgressBar bar = new(Terminal, device);
+        return Time(job.On(device), repeats);
     }
 
     /// <summary>
@@ -109,7 +115,7 @@ internal sealed class BenchCommand : BuildingCommand
         {
             using Device device = GpuDevices.Open(name);
             hardware.Add(device.Description);
-            bool isCard = device is IlgpuDevice accelerator && Backends.IsGpu(accelerator.Accelerator.Device);
+            bool isCard = device is IlgpuDevice { IsCard: true };
             if (named == Suite.Card || (named is null && isCard))
             {
                 comparisons.AddRange(Compare(device, size, repeats));
@@ -129,9 +135,9 @@ internal sealed class BenchCommand : BuildingCommand
         return converged ? ExitStatus.Done : ExitStatus.NotConverged;
     }
 
-    private List<CardComparison> Compare(Device card, double size, int repeats)
+    private List<CardComparison> Compare(Device device, double size, int repeats)
     {
-        if (!card.IsAccelerator)
+        if (device is not IlgpuDevice card)
         {
             throw new UsageException("the card suite needs --device cuda or --device opencl");
         }
@@ -139,7 +145,10 @@ internal sealed class BenchCommand : BuildingCommand
         CardCase[] cases = CardCase.All(size);
         CardCase[] small = CardCase.All(ScaleOfWarmUp * size);
         List<CardComparison> rows = [];
-        using ProgressBar bar = new(Terminal);
+        using ProgressBar bar = new(Terminal, card);
+
+        // A small warm-up may not reach every kernel, or cuBLAS.
+        card.Prepare();
         foreach ((int index, CardCase item) in cases.Index())
         {
             bar.Show($"{item.Name} on {card.Name}", index, cases.Length);
@@ -153,7 +162,7 @@ internal sealed class BenchCommand : BuildingCommand
     {
         StandardCase[] cases = [.. StandardCase.For(options.Method)];
         List<Timing> timings = [];
-        using ProgressBar bar = new(Terminal);
+        using ProgressBar bar = new(Terminal, device);
         foreach ((int index, StandardCase item) in cases.Index())
         {
             bar.Show($"{item.Name} on {device.Name}", index, cases.Length);

@@ -41,7 +41,7 @@ internal abstract class BuildingCommand : ToolCommand
         string? path = OutputPath(parsed);
         using DeviceLease lease = Terminal.Resources.Open(method.DeviceName(parsed));
         BuildResult result;
-        using (ProgressBar bar = new(Terminal))
+        using (ProgressBar bar = new(Terminal, lease.Device))
         {
             result = build(lease.Device, Terminal.Resources.Progress ?? bar.Observer);
         }

@@ -30,6 +30,7 @@ internal sealed class ConvolveCommand : DerivingCommand
     {
         StoredTrain other = TrainSource.Read(parsed.GetRequiredValue(kernel), new ReadOptions(), Terminal);
         using DeviceLease lease = Terminal.Resources.Open(settings.DeviceName(parsed));
+        using ProgressBar bar = new(Terminal, lease.Device);
         Boundary boundary = parsed.GetValue(periodic) ? Boundary.Periodic : Boundary.Zero;
         TransformOptions options = settings.Read(parsed, grid, lease.Device) with { Boundary = boundary };
         double? inherited = stored.RelativeError + other.RelativeError;

@@ -57,9 +57,9 @@ internal sealed class DoctorCommand : ToolCommand
         try
         {
             using Device device = GpuDevices.Open(name);
-            DeviceCheck[] checks = [.. DeviceCheck.RunAll(device, Terminal.Cancellation)];
-            Finding finding = new(device.Name, device.Description, null, checks);
-            return finding.IsFine ? finding with { Calibration = CalibrationView.Of(device) } : finding;
+            using ProgressBar bar = new(Terminal, device);
+            bar.Show($"checking {device.Name}", 0, 0);
+            return device is IlgpuDevice { IsCard: true } card ? ExamineCard(card) : Checked(device);
         }
         catch (DeviceException failure)
         {
@@ -67,11 +67,27 @@ internal sealed class DoctorCommand : ToolCommand
         }
     }
 
+    private Finding Checked(Device device) =>
+        new(device.Name, device.Description, null, [.. DeviceCheck.RunAll(device, Terminal.Cancellation)]);
+
+    /// <summary>Its start is timed before the checks have warmed it.</summary>
+    private Finding ExamineCard(IlgpuDevice card)
+    {
+        CardCache cache = CardCache.For(card.Accelerator.Device);
+        cache.StartOf(card);
+        Finding finding = Checked(card);
+        CardView view = new(Backends.CudaVersion(card.Accelerator.Device), card.Blas, cache.Calibration.Path)
+        {
+            Calibration = finding.IsFine ? cache.CalibrationOf(card) : null,
+        };
+        return finding with { Card = view };
+    }
+
     private void Show(Finding finding)
     {
         Terminal.Output.WriteLine(Terminal.Plain($"{finding.Name}: {finding.Problem ?? finding.Description}"));
         Terminal.Table(finding.Checks.Select(Row));
-        Terminal.Table(finding.Calibration?.Rows() ?? []);
+        Terminal.Table(finding.Card?.Rows() ?? []);
         Terminal.Output.Flush();
     }
 
@@ -104,7 +120,7 @@ internal sealed class DoctorCommand : ToolCommand
         json.WriteString("description", finding.Description);
         json.WriteString("problem", finding.Problem);
         json.WriteObjects("checks", finding.Checks, check => WriteCheck(json, check));
-        finding.Calibration?.Write(json);
+        finding.Card?.Write(json);
     }
 
     private static void WriteCheck(Utf8JsonWriter json, DeviceCheck check)
@@ -118,7 +134,7 @@ internal sealed class DoctorCommand : ToolCommand
 
     private sealed record Finding(string Name, string Description, string? Problem, DeviceCheck[] Checks)
     {
-        public CalibrationView? Calibration { get; init; }
+        public CardView? Card { get; init; }
 
         public bool IsFine => Problem is null && Checks.All(check => check.Problem is null);
     }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using Qtt.Cli.Options;
+using Qtt.Cli.Output;
 using Qtt.Gpu;
 using Qtt.IO;
 using Qtt.Rounding;
@@ -37,6 +38,13 @@ internal sealed class EvalCommand : ToolCommand
         using NumberTable? table = path is null ? null : OpenTable(path);
         IEnumerable<double[]> rows = table is null ? Typed(parsed, grid) : table.Points(grid);
         using Device? opened = device.Text(parsed) is { } name ? GpuDevices.Open(name) : null;
+        if (opened is IlgpuDevice card)
+        {
+            // The values stream out, so a bar can only come before them.
+            using ProgressBar bar = new(Terminal, card);
+            card.Kernels.AwaitChains();
+        }
+
         TensorTrain parts = stored.Entries.Parts;
         IEnumerable<double[]> wanted = stored.Entries.Complex?.OnBothParts(rows) ?? rows;
         IEnumerable<string> numbers = BulkEvaluation

@@ -30,6 +30,7 @@ internal sealed class FourierCommand : DerivingCommand
     protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)
     {
         using DeviceLease lease = Terminal.Resources.Open(settings.DeviceName(parsed));
+        using ProgressBar bar = new(Terminal, lease.Device);
         TransformOptions options = settings.Read(parsed, grid, lease.Device);
 
         (ComplexResult result, Dictionary<int, Origin> origins) = Origins.Transform(

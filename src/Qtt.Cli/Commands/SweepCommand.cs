@@ -83,7 +83,7 @@ internal sealed class SweepCommand : ToolCommand
         SweepFolder folder
     )
     {
-        using ProgressBar bar = new(Terminal);
+        using ProgressBar bar = new(Terminal, job.Options.Device);
         int done = 0;
         void Write(int place, BuildResult result)
         {

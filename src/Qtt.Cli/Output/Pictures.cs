@@ -14,6 +14,19 @@ internal static class Pictures
     private const int PointsOnSide = 384;
     private const int LongestTitle = 80;
 
+    // The archive brings a font, since a bare machine may have none.
+    static Pictures()
+    {
+        const string Font = "DejaVu Sans";
+        string stem = Path.Join(AppContext.BaseDirectory, "DejaVuSans");
+        if (File.Exists($"{stem}.ttf"))
+        {
+            Fonts.AddFontFile(Font, $"{stem}.ttf");
+            Fonts.AddFontFile(Font, $"{stem}-Bold.ttf", bold: true);
+            Fonts.Default = Font;
+        }
+    }
+
     public delegate IEnumerable<double> Evaluator(IEnumerable<double[]> points);
 
     public static void RequireFormat(string path)

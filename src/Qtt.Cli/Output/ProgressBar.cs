@@ -11,12 +11,17 @@ internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
     private static readonly TimeSpan Delay = TimeSpan.FromSeconds(0.4);
     private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(0.1);
 
+    private static readonly State Compiling = new("compiling the kernels for this device", 0, 0);
+
+    private readonly Device? device;
     private readonly ManualResetEventSlim finished = new();
     private readonly Thread? painter;
     private volatile State state = new("working", 0, 0);
 
-    public ProgressBar(Terminal terminal)
+    /// <summary>While the device waits for a compiler, the bar says that instead.</summary>
+    public ProgressBar(Terminal terminal, Device? device)
     {
+        this.device = device;
         if (terminal.ShowsProgress)
         {
             painter = new Thread(() => PaintIfSlow(terminal.Errors)) { IsBackground = true };
@@ -70,7 +75,7 @@ internal sealed class ProgressBar : IProgress<BuildProgress>, IDisposable
         ProgressTask task = context.AddTask(state.Text);
         do
         {
-            State now = state;
+            State now = device?.IsCompiling == true ? Compiling : state;
             task.Description = Markup.Escape(now.Text);
             task.IsIndeterminate = now.Total == 0;
             task.Value = 99.9 * now.Done / Math.Max(1, Math.Max(now.Done, now.Total));

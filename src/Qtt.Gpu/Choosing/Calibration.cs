@@ -1,11 +1,12 @@
 using System.Text.Json.Serialization;
 using Qtt.Devices;
 using Qtt.Diagnostics;
+using Qtt.Kernels;
 
 namespace Qtt.Gpu;
 
 /// <summary>How a card compared with this machine's CPU. Its times include the host's part.</summary>
-/// <param name="StartSeconds">What a process spends on compiling the kernels.</param>
+/// <param name="StartSeconds">That of <see cref="StartCost"/>.</param>
 /// <param name="Wave">The number of recursions that were timed together, which about fill the card.</param>
 /// <param name="WaveSeconds">The card's time for them all.</param>
 /// <param name="RecursionSeconds">One CPU thread's time for one of them.</param>
@@ -20,7 +21,7 @@ internal sealed record Calibration(
     int Rank,
     double CardBondSeconds,
     double CpuBondSeconds
-)
+) : IFigures
 {
     // A card must be so much faster, since real work differs from what was timed.
     private const double Margin = 1.5;
@@ -38,7 +39,6 @@ internal sealed record Calibration(
     private const double LeastSeconds = 1;
     private const double UsualSecondsOfVisit = 1.5e-6;
 
-    private const int RecursionsPerMultiprocessor = 8;
     private const int RecursionsOnCpu = 16;
 
     /// <summary>The least rank from which a build gains by moving; null if none was found.</summary>
@@ -57,10 +57,7 @@ internal sealed record Calibration(
 
     [JsonIgnore]
     public bool IsPlausible =>
-        Array.TrueForAll(
-            [Wave, WaveSeconds, RecursionSeconds, Rank, CardBondSeconds, CpuBondSeconds, StartSeconds],
-            figure => double.IsFinite(figure) && figure > 0
-        );
+        IFigures.ArePositive(Wave, WaveSeconds, RecursionSeconds, Rank, CardBondSeconds, CpuBondSeconds, StartSeconds);
 
     public static bool IsWorthAsking(Demand demand) =>
         demand switch
@@ -71,26 +68,20 @@ internal sealed record Calibration(
             _ => false,
         };
 
-    /// <summary>Takes a second or two on a good card.</summary>
-    public static Calibration Measure(IlgpuDevice card)
+    /// <summary>Takes a few seconds on a good card.</summary>
+    public static Calibration Measure(IlgpuDevice card, StartCost start)
     {
-        int wave = RecursionsPerMultiprocessor * card.Multiprocessors;
-        card.Kernels.Prepare(KernelKind.NarrowJobs);
-        card.Kernels.Prepare(KernelKind.WideJobs);
-
-        // The first runs are for the runtime's compiler.
-        TimedWork.Recursions(card, count: 1, threads: 1);
-        TimedWork.Bond(card, LowestRank / 3);
-        double onCard = Seconds(card, () => TimedWork.Recursions(card, wave, threads: 1));
-        double onCpu = BestOnCpu(() => TimedWork.Recursions(Device.Cpu, RecursionsOnCpu, threads: 1));
+        int wave = GroupSize.NarrowJobsTogether * card.Multiprocessors;
+        double onCard = Best(card, device => TimedWork.Recursions(device, wave, threads: 1));
+        double onCpu = Best(Device.Cpu, device => TimedWork.Recursions(device, RecursionsOnCpu, threads: 1));
+        double ofOne = onCpu / RecursionsOnCpu;
         for (int rank = LowestRank; ; rank *= 2)
         {
-            double bondOnCard = Seconds(card, () => TimedWork.Bond(card, rank));
-            double bondOnCpu = BestOnCpu(() => TimedWork.Bond(Device.Cpu, rank));
+            double bondOnCard = Best(card, device => TimedWork.Bond(device, rank));
+            double bondOnCpu = Best(Device.Cpu, device => TimedWork.Bond(device, rank));
             if (bondOnCpu >= Margin * bondOnCard || bondOnCard > Hopeless * bondOnCpu || rank == HighestRank)
             {
-                double start = KernelSet.TimeCompiling.TotalSeconds;
-                return new Calibration(start, wave, onCard, onCpu / RecursionsOnCpu, rank, bondOnCard, bondOnCpu);
+                return new Calibration(start.Seconds, wave, onCard, ofOne, rank, bondOnCard, bondOnCpu);
             }
         }
     }
@@ -103,18 +94,19 @@ internal sealed record Calibration(
             _ => false,
         };
 
-    private static double Seconds(Device device, Action work) => device.Time(work).Total.TotalSeconds;
-
-    /// <summary>The CPU's code is optimized only after it has run for a while.</summary>
-    private static double BestOnCpu(Action work)
+    /// <summary>
+    /// Of two runs at least. The host's code is optimized only after it has run for a while, and a card's clock rises.
+    /// </summary>
+    private static double Best(Device device, Action<Device> work)
     {
         const double Patience = 0.5;
         double best = double.PositiveInfinity;
-        for (double spent = 0; spent < Patience; )
+        double spent = 0;
+        for (int runs = 0; runs < 2 || spent < Patience; runs++)
         {
-            double seconds = Seconds(Device.Cpu, work);
-            best = Math.Min(best, seconds);
-            spent += seconds;
+            DeviceTime time = device.Time(() => work(device));
+            best = Math.Min(best, time.Total.TotalSeconds);
+            spent += time.Elapsed.TotalSeconds;
         }
 
         return best;

@@ -1,13 +1,15 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using ILGPU;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
+using Qtt.Kernels;
 using Hardware = ILGPU.Runtime.Device;
 
 namespace Qtt.Gpu;
 
 /// <summary>An ILGPU context and the devices that it found. Cards come first, so that plain "opencl" is one.</summary>
-internal sealed record Backend(Context Context, Hardware[] Devices);
+internal sealed record Backend(Context Context, Hardware[] Devices, TimeSpan TimeSearching);
 
 /// <summary>
 /// Finds each kind of device once in a process. Under WSL a second search for CUDA devices would throw.
@@ -25,11 +27,9 @@ internal static class Backends
         device is CudaDevice
         || (device is CLDevice openCL && !openCL.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_CPU));
 
-    /// <summary>O2 is not safe: it moves loads across barriers.</summary>
-    public static Context CreateContext(Action<Context.Builder> enable) =>
-        Context.Create(builder =>
-            enable(builder.Optimize(OptimizationLevel.O1).Inlining(InliningMode.Aggressive).Profiling())
-        );
+    /// <summary>The newest CUDA that a card's driver runs; null for OpenCL.</summary>
+    public static string? CudaVersion(Hardware device) =>
+        device is CudaDevice { DriverVersion: var version } ? $"CUDA {version.Major}.{version.Minor}" : null;
 
     public static string WhyNone(string kind) =>
         kind == Cuda
@@ -38,10 +38,11 @@ internal static class Backends
 
     private static Backend Find(string kind)
     {
-        Context context = CreateContext(kind == Cuda ? CudaSupport.Enable : OpenCLSupport.Enable);
+        long start = Stopwatch.GetTimestamp();
+        Context context = KernelCompiler.CreateContext(kind == Cuda ? CudaSupport.Enable : OpenCLSupport.Enable);
 
         // A context that finds nothing adds ILGPU's own CPU emulator.
         IEnumerable<Hardware> devices = context.Devices.Where(device => device is CudaDevice or CLDevice);
-        return new Backend(context, [.. devices.OrderByDescending(IsGpu)]);
+        return new Backend(context, [.. devices.OrderByDescending(IsGpu)], Stopwatch.GetElapsedTime(start));
     }
 }

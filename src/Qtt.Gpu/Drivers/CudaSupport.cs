@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Loader;
 using ILGPU;
-using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 
 namespace Qtt.Gpu;
@@ -9,68 +8,78 @@ namespace Qtt.Gpu;
 /// <summary>Finds NVIDIA's driver for ILGPU, and gets from it the reasons that ILGPU drops.</summary>
 internal static unsafe class CudaSupport
 {
-    // Containers and WSL often have only the versioned name, and not the link that ILGPU asks for.
+    private const string DriverFile = "libcuda.so.1";
+    private const string CompilerFile = "libnvidia-ptxjitcompiler.so.1";
+
+    // CUDA_ERROR_COMPAT_NOT_SUPPORTED_ON_DEVICE, which ILGPU does not name.
+    private const CudaError CompatRefused = (CudaError)804;
+
+    // Containers and WSL often have only the versioned name, and in a folder that the system does not search.
     private static readonly string[] DriverNames =
     [
-        "libcuda.so.1",
-        "/usr/lib/wsl/lib/libcuda.so.1",
+        DriverFile,
+        $"/usr/local/nvidia/lib64/{DriverFile}",
+        $"/usr/lib/wsl/lib/{DriverFile}",
         "libcuda.so",
         "nvcuda",
     ];
+
+    private static readonly Lazy<nint> Driver = new(() => LoadDriver(DriverNames));
 
     public static void Enable(Context.Builder builder)
     {
         AssemblyLoadContext loader = AssemblyLoadContext.GetLoadContext(typeof(CudaDevice).Assembly)
             ?? AssemblyLoadContext.Default;
-        loader.ResolvingUnmanagedDll += (_, name) => name == "cuda" ? LoadFirst(DriverNames) : 0;
+        loader.ResolvingUnmanagedDll += (_, name) => name == "cuda" ? Driver.Value : 0;
         builder.Cuda();
     }
-
-    /// <summary>The handle of the first library that loads, or 0.</summary>
-    public static nint LoadFirst(IEnumerable<string> names) =>
-        names
-            .Select(name => NativeLibrary.TryLoad(name, out nint library) ? library : 0)
-            .FirstOrDefault(library => library != 0);
 
     /// <summary>ILGPU takes a driver that fails to start for a machine without one, so this asks it again.</summary>
     public static string WhyNoDevice()
     {
-        nint driver = LoadFirst(DriverNames);
-        if (driver == 0 || !NativeLibrary.TryGetExport(driver, "cuInit", out nint initialize))
+        if (Driver.Value == 0 || !NativeLibrary.TryGetExport(Driver.Value, "cuInit", out nint initialize))
         {
             return "no CUDA device was found: it needs an NVIDIA card and its driver (does nvidia-smi list one?)";
         }
 
         CudaError status = ((delegate* unmanaged<uint, CudaError>)initialize)(0);
+        string failed = $"NVIDIA's driver failed to start with error {(int)status}: {Describe(status)}";
         return status switch
         {
             CudaError.CUDA_ERROR_NO_DEVICE =>
                 "no CUDA device was found, though NVIDIA's driver is installed (does CUDA_VISIBLE_DEVICES hide it?)",
             CudaError.CUDA_SUCCESS =>
                 "NVIDIA's driver started, but has no card that ILGPU can compile for (is the driver older than the card?)",
-            _ =>
-                $"NVIDIA's driver failed to start with error {(int)status}: {Describe(driver, status)} (does nvidia-smi work?)",
+            CompatRefused =>
+                $"{failed} (cuda-compat hides the machine's own driver: remove /usr/local/cuda/compat and run ldconfig)",
+            _ => $"{failed} (does nvidia-smi work?)",
         };
     }
 
-    /// <summary>
-    /// What the driver's compiler says of a kernel that it refused. ILGPU writes that only to a trace.
-    /// </summary>
-    public static string CompilerLog(Accelerator accelerator, string ptx)
+    /// <summary>The handle of the first that loads, or 0.</summary>
+    private static nint LoadDriver(string[] names)
     {
-        using ScopedAcceleratorBinding binding = accelerator.BindScoped();
-        if (CudaAPI.CurrentAPI.LoadModule(out nint module, ptx, out string? log) == CudaError.CUDA_SUCCESS)
+        foreach (string name in names)
         {
-            CudaAPI.CurrentAPI.DestroyModule(module);
+            if (NativeLibrary.TryLoad(name, out nint driver))
+            {
+                // The driver asks for its compiler by the bare name, which is found outside the search path only if loaded.
+                if (Path.IsPathRooted(name))
+                {
+                    NativeLibrary.TryLoad(Path.Join(Path.GetDirectoryName(name), CompilerFile), out _);
+                }
+
+                return driver;
+            }
         }
 
-        return log?.Split('\0')[0].Trim() ?? "";
+        return 0;
     }
 
-    private static string? Describe(nint driver, CudaError status)
+    private static string? Describe(CudaError status)
     {
         nint text = 0;
-        if (NativeLibrary.TryGetExport(driver, "cuGetErrorString", out nint describe))
+        if (NativeLibrary.TryGetExport(Driver.Value, "cuGetErrorString", out nint describe))
         {
             ((delegate* unmanaged<CudaError, nint*, CudaError>)describe)(status, &text);
         }

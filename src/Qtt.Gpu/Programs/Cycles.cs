@@ -22,7 +22,7 @@ internal static class Cycles
     public static int Blocks(long length) => (int)((length + Tiles.Side - 1) / Tiles.Side);
 
     /// <summary>The most groups that could each have something to do.</summary>
-    public static double MostParts(in Instruction step) => Math.Ceiling(Tasks(step) / KernelSet.ChainGroup);
+    public static double MostParts(in Instruction step) => Math.Ceiling(Tasks(step) / GroupSize.Chain);
 
     private static double OfWork(in Instruction step)
     {

@@ -10,10 +10,8 @@ namespace Qtt.Gpu;
 /// A queue's device memory: the program, and the heap, which is one buffer so that an instruction can name any matrix
 /// by an offset. Both grow as needed, within what is free.
 /// </summary>
-internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockPool pool) : IDisposable
+internal sealed class DeviceHeap(IlgpuDevice device, Lane lane, DeviceStream stream, BlockPool pool) : IDisposable
 {
-    private const int SmallestBytes = 1 << 22;
-
     // In doubles. Only what is rented moves to a larger heap, in pieces, but a short gap is not worth another copy.
     private const int LongestPiece = 1 << 26;
     private const int ShortGap = 1 << 14;
@@ -46,8 +44,8 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockP
     {
         if (program is null || program.Length < length)
         {
-            Free(ref program);
-            program = Allocate<Instruction>(length, SmallestBytes / 16);
+            Free(lane.Programs, ref program);
+            program = Allocate(lane.Programs, length);
         }
 
         return program.View.BaseView.SubView(0, length);
@@ -56,15 +54,15 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockP
     public void Dispose() =>
         stream.Block(() =>
         {
-            program?.Dispose();
-            heap?.Dispose();
+            lane.Programs.Return(program);
+            lane.Heaps.Return(heap);
         });
 
     private MemoryBuffer1D<double, Stride1D.Dense> Grown(long length)
     {
         if (heap is null)
         {
-            return Allocate<double>(length, SmallestBytes);
+            return Allocate(lane.Heaps, length);
         }
 
         if (length * sizeof(double) > MostBytes)
@@ -80,7 +78,7 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockP
             return GrownThroughHost(old, pieces, length);
         }
 
-        MemoryBuffer1D<double, Stride1D.Dense> larger = Allocate<double>(length, SmallestBytes);
+        MemoryBuffer1D<double, Stride1D.Dense> larger = Allocate(lane.Heaps, length);
         foreach ((long offset, int count) in pieces)
         {
             stream.Launch(0, queue =>
@@ -88,7 +86,7 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockP
             );
         }
 
-        Free(ref heap);
+        Free(lane.Heaps, ref heap);
         return larger;
     }
 
@@ -105,8 +103,8 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockP
             stream.Receive(old.SubView(pieces[piece].Offset), values[piece]);
         }
 
-        Free(ref heap);
-        MemoryBuffer1D<double, Stride1D.Dense> larger = Allocate<double>(length, SmallestBytes);
+        Free(lane.Heaps, ref heap);
+        MemoryBuffer1D<double, Stride1D.Dense> larger = Allocate(lane.Heaps, length);
         for (int piece = 0; piece < pieces.Length; piece++)
         {
             stream.Send<double>(values[piece], larger.View.BaseView.SubView(pieces[piece].Offset));
@@ -129,18 +127,18 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockP
     private static long WithRoomToGrow(long length) => length + (length / 2);
 
     /// <summary>Queued work may still be using it.</summary>
-    private void Free<T>(ref MemoryBuffer1D<T, Stride1D.Dense>? buffer)
+    private void Free<T>(BufferSource<T> source, ref MemoryBuffer1D<T, Stride1D.Dense>? buffer)
         where T : unmanaged
     {
-        if (buffer is not null)
+        if (buffer is { } held)
         {
             stream.Wait();
-            stream.Block(buffer.Dispose);
+            stream.Block(() => source.Return(held));
             buffer = null;
         }
     }
 
-    private MemoryBuffer1D<T, Stride1D.Dense> Allocate<T>(long length, long smallestBytes)
+    private MemoryBuffer1D<T, Stride1D.Dense> Allocate<T>(BufferSource<T> source, long length)
         where T : unmanaged
     {
         long size = Unsafe.SizeOf<T>();
@@ -151,10 +149,10 @@ internal sealed class DeviceHeap(IlgpuDevice device, DeviceStream stream, BlockP
         }
 
         // Room to grow takes at most half of what would be left, since the other buffer grows too.
-        long wanted = Math.Max(Math.Min(smallestBytes, free / 8) / size, WithRoomToGrow(length));
+        long wanted = Math.Max(Math.Min(source.UsualLength, free / 8 / size), WithRoomToGrow(length));
         long granted = Math.Min(wanted, (length + (free / size)) / 2);
         MemoryBuffer1D<T, Stride1D.Dense>? buffer = null;
-        stream.Block(() => buffer = device.Accelerator.Allocate1D<T>(granted));
+        stream.Block(() => buffer = source.Take(granted));
         PeakBytes = Math.Max(PeakBytes, HeldBytes + (granted * size));
         return buffer!;
     }

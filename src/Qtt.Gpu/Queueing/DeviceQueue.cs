@@ -11,7 +11,7 @@ namespace Qtt.Gpu;
 internal sealed class DeviceQueue : IDisposable
 {
     private readonly IlgpuDevice device;
-    private readonly Staging staging;
+    private readonly Lane lane;
     private readonly DeviceStream stream;
     private readonly DeviceHeap memory;
     private readonly LinkedProgram program = new();
@@ -22,18 +22,17 @@ internal sealed class DeviceQueue : IDisposable
     {
         Pool = new BlockPool(byteLimit, Extend, null);
         this.device = device;
-        staging = device.RentStaging();
         try
         {
-            stream = new DeviceStream(device.Accelerator, staging, device.Clock);
+            lane = device.RentLane();
         }
         catch (AcceleratorException failure)
         {
-            device.Return(staging);
             throw Failed(failure);
         }
 
-        memory = new DeviceHeap(device, stream, Pool);
+        stream = new DeviceStream(lane.Stream, lane.Staging, device.Clock);
+        memory = new DeviceHeap(device, lane, stream, Pool);
     }
 
     /// <summary>Deals out the heap, which grows at its next use.</summary>
@@ -78,7 +77,7 @@ internal sealed class DeviceQueue : IDisposable
 
             foreach (Instruction product in stage.LibraryProducts)
             {
-                stream.Launch(product.Count, queue => device.Library?.Multiply(queue, heap, product));
+                stream.Launch(product.Count, queue => device.Blas.Library?.Multiply(queue, heap, product));
             }
 
             foreach ((long offset, Memory<double> values) in stage.Reads)
@@ -97,7 +96,7 @@ internal sealed class DeviceQueue : IDisposable
         }
     }
 
-    /// <summary>Buffers go before their stream, and only once it is idle.</summary>
+    /// <summary>The lane goes back once it is idle.</summary>
     public void Dispose()
     {
         if (isDisposed)
@@ -110,14 +109,13 @@ internal sealed class DeviceQueue : IDisposable
         {
             stream.Wait();
             memory.Dispose();
-            stream.Dispose();
         }
         catch (AcceleratorException)
         {
             // The device is lost, with all its memory, and the call that found it so has reported that.
         }
 
-        device.Return(staging);
+        device.Return(lane);
     }
 
     private long Extend(long count)
@@ -128,7 +126,6 @@ internal sealed class DeviceQueue : IDisposable
 
     private void Launch(KernelKind kind, List<Instruction> instructions, List<Chain> chains, ArrayView<double> heap)
     {
-        device.Kernels.Prepare(kind);
         double longest = device.Tuning.LongestLaunch;
         while (chains.Count > 0)
         {
@@ -137,7 +134,8 @@ internal sealed class DeviceQueue : IDisposable
             stream.Send(program.Instructions, linked);
             foreach (GroupRange groups in program.Launches(longest * device.Multiprocessors))
             {
-                stream.Launch(1, queue => device.Kernels.Launch(kind, queue, heap, linked, program.Chains, groups));
+                KernelArguments arguments = new(heap, linked, program.Chains, groups.First);
+                stream.Launch(1, queue => device.Kernels.Launch(kind, queue, groups.Count, arguments));
             }
         }
     }

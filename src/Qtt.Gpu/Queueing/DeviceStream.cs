@@ -5,10 +5,8 @@ using ILGPU.Runtime;
 namespace Qtt.Gpu;
 
 /// <summary>One stream. Every launch, copy and wait passes through here, and is counted here.</summary>
-internal sealed class DeviceStream(Accelerator accelerator, Staging staging, DeviceClock? clock) : IDisposable
+internal sealed class DeviceStream(AcceleratorStream stream, Staging staging, DeviceClock? clock)
 {
-    private readonly AcceleratorStream stream = accelerator.CreateStream();
-
     // A copy reads or writes its host side after the call has returned, so that stays staged until the next wait.
     private readonly List<(int Offset, Memory<double> Target)> incoming = [];
     private readonly List<(ProfilingMarker Start, ProfilingMarker End)> timed = [];
@@ -89,8 +87,6 @@ internal sealed class DeviceStream(Accelerator accelerator, Staging staging, Dev
 
         clock.Block(call);
     }
-
-    public void Dispose() => stream.Dispose();
 
     /// <summary>Room for some of so many values, after a wait if the staging is too full for them.</summary>
     private (int Offset, int Count) Reserve<T>(int wanted)

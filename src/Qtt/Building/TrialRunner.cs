@@ -158,6 +158,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
             Method = options.Rounding,
             MaySketch = !trial.IsRetry,
         };
+        feed.Follow(engine.Workspace);
         LoadContext context = new(engine, SettingsOf(trial), feed)
         {
             Device = trial.Device,

@@ -33,7 +33,7 @@ internal sealed class BlockPool(long byteLimit, Func<long, long> reserve, Action
 
     public long Rent(int count)
     {
-        long size = Math.Max(Grain, (count + Grain - 1L) & -Grain);
+        long size = Math.Max(Grain, ((long)count + Grain - 1) & -Grain);
         Block block = FindFree(size) ?? Grow(size);
         Unlist(block);
         if (block.Size > size)

@@ -21,6 +21,12 @@ public abstract class Device : IDisposable
     /// <summary>Whether work goes to it in launches.</summary>
     internal virtual bool IsAccelerator => false;
 
+    /// <summary>Whether work on it is waiting for a compiler now.</summary>
+    internal virtual bool IsCompiling => false;
+
+    /// <summary>Whether an automatic device's card is still starting, so that it is worth asking for again.</summary>
+    internal virtual bool MayHaveCardSoon => false;
+
     /// <summary>Releases the device. Disposing <see cref="Cpu"/> does nothing.</summary>
     public void Dispose()
     {
@@ -31,7 +37,7 @@ public abstract class Device : IDisposable
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    /// <summary>For an automatic device, its card if that was measured to be faster at such work.</summary>
+    /// <summary>For an automatic device, its card if that is ready and was measured to be faster at such work.</summary>
     internal virtual Device? CardFor(Demand demand) => null;
 
     /// <summary>Starts a piece of work, which owns all the memory that it allocates.</summary>

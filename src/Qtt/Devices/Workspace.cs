@@ -24,6 +24,9 @@ internal abstract class Workspace : IDisposable
 
     public abstract DeviceStats Stats { get; }
 
+    /// <summary>Called now and then, on the workspace's thread, while it waits for a kernel to be compiled.</summary>
+    public Action? WhileCompiling { get; set; }
+
     /// <summary>A dense matrix with undefined entries.</summary>
     public DeviceMatrix Allocate(long rows, long columns)
     {

@@ -216,6 +216,7 @@ internal sealed class DensityBuild(
     )
     {
         using TrainEngine engine = new(device, options.Limits, token);
+        feed.Follow(engine.Workspace);
         int maxRank = Math.Min(rankOfLastResort ?? int.MaxValue, options.MaxRank ?? int.MaxValue);
         LoadSettings settings = options.LoadSettings with { MaxRank = maxRank };
         LoadContext context = new(engine, settings, feed);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Qtt.Devices;
 
 namespace Qtt.Loaders;
 
@@ -17,6 +18,9 @@ internal sealed class ProgressFeed(IProgress<BuildProgress>? observer)
 
     /// <summary>See <see cref="BuildProgress.Error"/>.</summary>
     public double? Error { get; set; }
+
+    /// <summary>Tells of the waits for a compiler in a workspace.</summary>
+    public void Follow(Workspace workspace) => workspace.WhileCompiling = () => Report("compile", 1, 0, [1]);
 
     public void Report(string stage, int step, int steps, IEnumerable<int> ranks)
     {

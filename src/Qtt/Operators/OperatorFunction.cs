@@ -41,6 +41,8 @@ internal sealed class OperatorFunction(
         Profile profile = Profile.Of(function, range);
         Device device = options.Device ?? Device.Cpu;
         using TrainEngine engine = new(device, options.Limits, cancellation) { Method = options.Rounding };
+        ProgressFeed feed = new(progress);
+        feed.Follow(engine.Workspace);
 
         // Both have an RMS value of 1 on the device, whatever the number of cores.
         WideNumber rms = start.WideRms();
@@ -50,7 +52,6 @@ internal sealed class OperatorFunction(
         DeviceTrain entries = engine.Upload(matrix.Entries.Balanced);
         DeviceTrain identity = engine.Upload(TrainOperator.Identity(matrix.Grid).Entries.Balanced);
 
-        ProgressFeed feed = new(progress);
         Built Sum(Series series, double allowed, Budget budget, IProgress<BuildProgress>? observer)
         {
             LoadContext context = new(engine, options.LoadSettings, observer is null ? new ProgressFeed(null) : feed);

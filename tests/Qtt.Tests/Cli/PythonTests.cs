@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Qtt.Tests.Architecture;
 
 namespace Qtt.Tests.Cli;
@@ -22,6 +23,8 @@ public class PythonTests
 
         string output = Path.GetRelativePath(Path.Join(Sources.Root, "tests", "Qtt.Tests"), AppContext.BaseDirectory);
         Directory.CreateSymbolicLink(scratch.Path("qtt_gpu/engine"), Path.Join(source, "engine", output));
+        string installation = Path.Join(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..");
+        Directory.CreateSymbolicLink(scratch.Path("qtt_gpu/runtime"), Path.GetFullPath(installation));
         Ran run = scratch.Run(python, "-B", "-m", "pytest", "-q", Path.Join(Sources.Root, "tests", "python"));
         Assert.Contains(" passed", run.Succeeded().Output);
     }

@@ -45,4 +45,19 @@ public class BlockPoolTests
         Assert.Equal(reserved, next);
         Assert.InRange(pool.PeakBytes, 1, 4 << 20);
     }
+
+    [Fact]
+    public void TheLargestBlockHasRoomForAllItsEntries()
+    {
+        long reserved = 0;
+        long Reserve(long count)
+        {
+            reserved += count;
+            return reserved - count;
+        }
+
+        BlockPool pool = new(long.MaxValue, Reserve, null);
+        pool.Rent(int.MaxValue);
+        Assert.Equal(1L << 31, pool.Rent(1));
+    }
 }

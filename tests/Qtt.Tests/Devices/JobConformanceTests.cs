@@ -49,10 +49,12 @@ public class JobConformanceTests
         AssertExpands(workspace, (Modes: [2, 3, 3, 3], Rank: 3, Series: 3, Degree: 9));
     }
 
-    [Fact]
-    public void AJobTooWideForOneGroupIsDeclinedOrElseSteeredByTheHost()
+    [Theory]
+    [InlineData("opencl")]
+    [InlineData("cuda")]
+    public void AJobTooWideForOneGroupIsDeclinedOrElseSteeredByTheHost(string device)
     {
-        using IlgpuDevice own = TestDevices.Own("opencl");
+        using IlgpuDevice own = TestDevices.Own(device);
         own.Tuning = new Tuning { LongestLaunch = 5e3 };
         using Workspace workspace = own.Open(WorkspaceLimits.Default);
         AssertExpands(workspace, (Modes: [3, 3, 3], Rank: 2, Series: 1, Degree: 3));

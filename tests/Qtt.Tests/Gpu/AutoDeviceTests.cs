@@ -11,13 +11,12 @@ public class AutoDeviceTests
     // One for which any work at all is worth moving, on a CPU that takes a minute for a recursion.
     private static readonly Calibration Irresistible = new(1e-9, 1000, 1e-9, 60, 256, 1e-9, 1);
 
+    private static readonly RankDemand LargeBond = new(1, 256);
+
     [Fact]
     public void SmallWorkNeitherCalibratesNorStartsACard()
     {
-        using Device auto = new AutoDevice(
-            () => throw new InvalidOperationException(),
-            _ => throw new InvalidOperationException()
-        );
+        using Device auto = new AutoDevice(() => throw new InvalidOperationException());
         BuildOptions options = new()
         {
             Method = BuildMethod.Patched,
@@ -39,7 +38,7 @@ public class AutoDeviceTests
     public void PoclIsNeverTakenForACard()
     {
         TestDevices.SkipIfMissing("opencl");
-        using Device card = GpuDevices.OpenCard(0);
+        using ReserveCard card = GpuDevices.FindCard(0);
         Assert.Equal(GpuDevices.List().Any(device => device.IsGpu), card is not null);
     }
 
@@ -65,17 +64,63 @@ public class AutoDeviceTests
     public void ACalibrationIsMeasuredOnlyIfItsFileIsMissingOrDamaged()
     {
         using Scratch scratch = new();
-        CalibrationCache cache = new(scratch.Path("folder/card.json"));
-        cache.Write(Good);
-        Assert.Equal(Good, cache.ReadOrMeasure(() => throw new InvalidOperationException("the card was started")));
+        string path = scratch.Path("folder/card.json");
+        new CachedFigures<Calibration>(path).Write(Good);
+        CachedFigures<Calibration> later = new(path);
+        Assert.Equal(Good, later.ReadOrMeasure(() => throw new InvalidOperationException("the card was started")));
         Assert.Equal(["card.json"], scratch.Files);
 
-        string whole = File.ReadAllText(cache.Path);
+        string whole = File.ReadAllText(path);
         foreach (string damaged in new[] { "", "null", "[1]", whole[..^9], whole.Replace("0.01", "-1"), "{}" })
         {
-            File.WriteAllText(cache.Path, damaged);
-            Assert.Null(cache.ReadOrMeasure(() => null));
+            File.WriteAllText(path, damaged);
+            Assert.Equal(Irresistible, new CachedFigures<Calibration>(path).ReadOrMeasure(() => Irresistible));
         }
+    }
+
+    [Theory]
+    [InlineData("opencl")]
+    [InlineData("cuda")]
+    public void WorkGoesOnOnTheCpuWhileTheCardStartsAndMovesOnceItHas(string device)
+    {
+        using Scratch scratch = new();
+        CardCache cache = CacheOf(scratch, Irresistible);
+        cache.Start.Forget();
+        TestDevices.SkipIfMissing(device);
+        TaskCompletionSource compiled = new();
+        IlgpuDevice Open()
+        {
+            compiled.Task.Wait();
+            return TestDevices.Own(device);
+        }
+
+        using AutoDevice auto = new AutoDevice(() => new ReserveCard(cache, Open));
+        Assert.Null(auto.CardFor(LargeBond));
+        Assert.True(auto.MayHaveCardSoon);
+
+        compiled.SetResult();
+        SpinWait.SpinUntil(() => !auto.MayHaveCardSoon);
+        Assert.StartsWith(device, auto.CardFor(LargeBond).Name);
+        Assert.NotNull(new CardCache(scratch.Path("card")).Start.Read());
+    }
+
+    /// <summary>A start that should be quick is given up on, and then nobody waits for it again.</summary>
+    [Theory]
+    [InlineData(0.01, 0.001, false)]
+    [InlineData(3600, 20, true)]
+    public void ACardThatMeetsACompilerIsNotWaitedFor(double seconds, double kernelSeconds, bool isRemembered)
+    {
+        using Scratch scratch = new();
+        CardCache cache = CacheOf(scratch, Irresistible);
+        cache.Start.Write(new StartCost(seconds, kernelSeconds));
+        TaskCompletionSource<IlgpuDevice> never = new();
+        using AutoDevice auto = new AutoDevice(() => new ReserveCard(cache, () => never.Task.GetAwaiter().GetResult()));
+        Assert.Null(auto.CardFor(LargeBond));
+        Assert.Equal(isRemembered, File.Exists(cache.Start.Path));
+
+        never.SetException(new DeviceException("the card is lost"));
+        SpinWait.SpinUntil(() => !auto.MayHaveCardSoon);
+        Assert.Null(auto.CardFor(LargeBond));
     }
 
     [Theory]
@@ -89,7 +134,8 @@ public class AutoDeviceTests
         tiny.MemoryBytes = 1 << 12;
         Expect.Throws<DeviceException>("out of memory", () => Chirps.Build(5, new BuildOptions { Device = tiny }));
 
-        using Device auto = new AutoDevice(() => tiny, _ => Irresistible);
+        using Scratch scratch = new();
+        using Device auto = new AutoDevice(() => new ReserveCard(CacheOf(scratch, Irresistible), () => tiny));
         Dictionary<string, TensorTrain> factors = new()
         {
             ["a"] = Factor(0),
@@ -102,11 +148,13 @@ public class AutoDeviceTests
     }
 
     [Theory]
-    [InlineData(1L << 30, 4)]
-    [InlineData(1L << 10, 0)]
-    public void ASweepGoesToTheCardAfterSomeTimedBuildsAndComesBackIfThatFails(long memory, int onCard)
+    [InlineData("opencl", 1L << 30, 4)]
+    [InlineData("opencl", 1L << 10, 0)]
+    [InlineData("cuda", 1L << 30, 4)]
+    [InlineData("cuda", 1L << 10, 0)]
+    public void ASweepGoesToTheCardAfterSomeTimedBuildsAndComesBackIfThatFails(string device, long memory, int onCard)
     {
-        using IlgpuDevice card = TestDevices.Own("opencl");
+        using IlgpuDevice card = TestDevices.Own(device);
         card.MemoryBytes = memory;
         BuildOptions options = new()
         {
@@ -131,14 +179,51 @@ public class AutoDeviceTests
         );
     }
 
-    /// <summary>The CPU, which sends all recursions to a card.</summary>
-    private sealed class Eager(Device card) : Device
+    [Theory]
+    [InlineData("opencl")]
+    [InlineData("cuda")]
+    public void ASweepTakesRoundsOnTheCpuUntilItsCardHasStarted(string device)
     {
+        BuildOptions options = new()
+        {
+            Method = BuildMethod.Clenshaw,
+            Tolerance = 1e-8,
+            Threads = 1,
+            Device = new Eager(TestDevices.Get(device), refusals: 2),
+        };
+        IEnumerable<double> values = Enumerable.Range(1, 27).Select(k => (double)k);
+        BuildBatch batch = BuildBatch.Sweep(
+            "sin(k*x^2/4)/k",
+            Grid.Uniform(-1, 1, 10),
+            Chirps.Settings(values),
+            options
+        );
+        Assert.All(batch.Items, (item, index) => Chirps.AssertBuilt(index + 1, item));
+        Assert.Equal(3 * 8, batch.Items.Count(item => item.Report.Device == "cpu"));
+    }
+
+    /// <summary>Of a card whose start is worth any wait.</summary>
+    private static CardCache CacheOf(Scratch scratch, Calibration calibration)
+    {
+        CardCache cache = new(scratch.Path("card"));
+        cache.Start.Write(new StartCost(Seconds: 3600, KernelSeconds: 0.01));
+        cache.Calibration.Write(calibration);
+        return cache;
+    }
+
+    /// <summary>The CPU, which sends all recursions to a card once it has been asked so many times in vain.</summary>
+    private sealed class Eager(Device card, int refusals = 0) : Device
+    {
+        private int asked;
+
         public override string Name => Cpu.Name;
 
         public override string Description => Cpu.Description;
 
-        internal override Device CardFor(Demand demand) => demand is RecursionDemand ? card : null;
+        internal override bool MayHaveCardSoon => true;
+
+        internal override Device CardFor(Demand demand) =>
+            demand is RecursionDemand && ++asked > refusals ? card : null;
 
         internal override Workspace Open(WorkspaceLimits limits) => Cpu.Open(limits);
     }

@@ -19,24 +19,28 @@ public class CostTests
         Assert.InRange(forward["hostSeconds"], 1e-4, 60);
     }
 
-    /// <summary>A twentieth of the benchmark's patches and builds, on a twentieth of the card.</summary>
+    /// <summary>
+    /// A twentieth of the benchmark's patches and builds, on a twentieth of the card. The limits are on the counts, which
+    /// a better model of their time leaves as they are.
+    /// </summary>
     [Theory(Explicit = true)]
-    [InlineData("build sin(1000*x^2) --bits 30 --method patched", 0.05)]
-    [InlineData("sweep sin(k*x^2) --param k=1:64:48 --method clenshaw -o @all", 0.13)]
-    public void ABatchKeepsItsEstimatedTime(string command, double seconds)
+    [InlineData("build sin(1000*x^2) --bits 30 --method patched", 5.7e6, 3.8e8)]
+    [InlineData("sweep sin(k*x^2) --param k=1:64:48 --method clenshaw -o @all", 1.65e7, 1.15e9)]
+    public void ABatchKeepsItsCost(string command, double criticalPath, double warpInstructions)
     {
         using SimulatedCard card = new("MULTIPROCESSORS=5");
         card.Qtt($"{command} --tol 1e-8 --device cuda").Succeeded();
-        Assert.InRange(card["cardSeconds"], seconds / 10, seconds);
+        Assert.InRange(card["criticalPath"], criticalPath / 10, criticalPath);
+        Assert.InRange(card["warpInstructions"], warpInstructions / 10, warpInstructions);
     }
 
     [Fact(Explicit = true)]
-    public void BenchPrintsTheCardBesideTheCpu()
+    public void BenchPrintsTheCardBesideTheCpusFastestRoute()
     {
         using SimulatedCard card = new();
         Ran run = card.Qtt("bench --device cuda --suite card --scale 0.01 --repeat 1").Succeeded();
         Assert.Equal(4, run.Lines.Count(line => line.Contains("| cuda:0 |")));
-        Assert.Matches(@"\| 16 / 16 +\|.*\| [34]\d\.\d+ ms +\|", run.Lines[2]);
+        Assert.Matches(@"\| 16 / 16 +\| [34]\d\.\d+ ms +\|.*\| (auto|multiscale|cross|patched|clenshaw)", run.Lines[2]);
         Assert.Contains("estimates", run.Lines[^1]);
     }
 }

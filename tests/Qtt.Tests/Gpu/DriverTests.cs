@@ -16,6 +16,9 @@ public class DriverTests
         Assert.Equal(1, card["deviceSearches"]);
         Assert.Equal(0, card["pageableCopies"]);
 
+        Assert.Equal("CUDA 12.6", first.Json("devices")[1].GetProperty("driver").GetString());
+        Assert.Null(first.Json("devices")[1].GetProperty("cublas").GetString());
+
         string file = first.Json("devices")[1].GetProperty("calibration").GetProperty("file").GetString();
         Assert.StartsWith(card.Scratch.Path("cache"), file);
         Ran slow = card.Qtt("build sin(30000*x^2) --bits 30 --tol 1e-8 --method patched --threads 1 --json")
@@ -25,6 +28,7 @@ public class DriverTests
 
     [Theory(Explicit = true)]
     [InlineData("INIT_ERROR=803", "failed to start with error 803: system has unsupported display driver")]
+    [InlineData("INIT_ERROR=804", "remove /usr/local/cuda/compat")]
     [InlineData("COUNT=0", "no CUDA device was found, though NVIDIA's driver is installed")]
     [InlineData("COMPILE_ERROR=218", "a PTX JIT compilation failed (ptxas line 12: failed as asked)")]
     [InlineData("LOST_AT_LAUNCH=2", "cuda:0 failed: unspecified launch failure")]
@@ -47,28 +51,21 @@ public class DriverTests
         Assert.True(card.Qtt(Small).Succeeded().Json("converged").GetBoolean());
     }
 
-    /// <summary>It must agree with our kernel in four products at the start, or it is left out.</summary>
-    [Theory(Explicit = true)]
-    [InlineData(1000, 0, true)]
-    [InlineData(0, 0, false)]
-    [InlineData(4, 1, true)]
-    public void CuBlas13IsUsedIfItWorksAndItsLaterFailureIsADeviceError(int goodCalls, int status, bool isTaken)
-    {
-        using SimulatedCard card = new("BLAS=1", $"BLAS_CALLS={goodCalls}");
-        Ran run = card.Test(nameof(MultiplyLargeMatrices));
-        Assert.Equal((status, isTaken), (run.Status, run.Output.Contains("with cuBLAS")));
-        Assert.Equal(status != 0, run.Output.Contains("DeviceException : cuBLAS failed with status 13"));
-    }
-
     [Fact(Explicit = true)]
-    public void MultiplyLargeMatrices()
+    public void EachOfSeveralCardsIsListedAndTheProcessesOfAMachineTakeThemInTurn()
     {
-        TestContext.Current.TestOutputHelper.WriteLine(TestDevices.Get("cuda").Description);
-        using Qtt.Devices.Workspace workspace = TestDevices.Open("cuda");
-        GuardedMatrix square = new(workspace, Matrices.Random(290, 290, 1));
-        GuardedMatrix target = GuardedMatrix.Undefined(workspace, 290, 290);
-        workspace.Multiply(square.View, square.View.Transposed, target.View);
-        Matrices.AssertClose(square.Read().TransposeAndMultiply(square.Read()), target.Read(), 1e-10);
+        using SimulatedCard card = new("COUNT=4");
+        Assert.Equal(
+            4,
+            card.Qtt("devices").Succeeded().Lines.Count(line => line.StartsWith("cuda:", StringComparison.Ordinal))
+        );
+
+        card.Scratch.Environment["SLURM_PROCID"] = "0";
+        card.Scratch.Environment["SLURM_STEP_NUM_TASKS"] = "1";
+        card.Scratch.Environment["SLURM_LOCALID"] = "6";
+        card.Qtt("sweep k*x --param k=1 --bits 4 --device cuda -o @all").Succeeded();
+        string file = Assert.Single(Directory.GetFiles(card.Scratch.Path("all"), "*.h5"));
+        Assert.Equal("cuda:2", Qtt.IO.TrainFile.Read(file).Report.Device);
     }
 
     [Fact(Explicit = true)]

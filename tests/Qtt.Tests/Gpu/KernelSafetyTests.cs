@@ -1,9 +1,6 @@
 using System.Text.RegularExpressions;
-using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.OpenCL;
-using ILGPU.Backends.PTX;
-using ILGPU.Runtime.Cuda;
 using Qtt.Devices;
 using Qtt.Gpu;
 using Qtt.Kernels;
@@ -18,18 +15,15 @@ public class KernelSafetyTests
 {
     private const string Sabotage = "QTT_TEST_REMOVE_BARRIERS";
 
-    [Theory(Explicit = true)]
-    [InlineData(7, (int)KernelKind.Chains)]
-    [InlineData(8, (int)KernelKind.NarrowJobs)]
-    [InlineData(8, (int)KernelKind.WideJobs)]
-    public void TheKernelsCompileForCudaWithinItsLimits(int generation, int kind)
+    [Theory]
+    [InlineData((int)KernelKind.Chains, ".maxntid 512")]
+    [InlineData((int)KernelKind.NarrowJobs, ".maxntid 64, 1, 1\n.minnctapersm 8")]
+    [InlineData((int)KernelKind.WideJobs, ".maxntid 512")]
+    public void ThePtxKeepsWithinCudasLimits(int kind, string groups)
     {
         const int SharedOnCuda = 48 << 10;
-        using Context context = Backends.CreateContext(_ => { });
-        using PTXBackend backend = new(context, new CudaArchitecture(generation, 0), CudaInstructionSet.ISA_70, null);
-        string ptx = ((PTXCompiledKernel)KernelSet.Compile(backend, (KernelKind)kind, 256, SharedOnCuda)).PTXAssembly;
-        Assert.Contains($".target sm_{generation}0", ptx);
-        Assert.Contains(".maxntid 256", ptx);
+        string ptx = Ptx.Of((KernelKind)kind).ReplaceLineEndings("\n");
+        Assert.Contains(groups, ptx);
         Assert.Contains("sqrt.rn.f64", ptx);
         Assert.DoesNotMatch(@"\.extern|\.local|\.f32|\.approx", ptx);
 
@@ -43,7 +37,7 @@ public class KernelSafetyTests
     {
         IlgpuDevice device = (IlgpuDevice)TestDevices.Get("opencl");
         string source = (
-            (CLCompiledKernel)KernelSet.Compile(device.Accelerator.GetBackend(), KernelKind.NarrowJobs, 8, 0)
+            (CLCompiledKernel)KernelCompiler.Compile(device.Accelerator.GetBackend(), KernelKind.NarrowJobs, 8, 0)
         ).Source;
         string rewritten = OpenCLSupport.Rewrite(source, lacksGenericSpace: true);
         Assert.Contains("generic", source);

@@ -6,6 +6,7 @@ using Qtt.Devices;
 using Qtt.Gpu;
 using Qtt.Inspection;
 using Qtt.Kernels;
+using Qtt.Tests.Devices;
 
 namespace Qtt.Tests.Gpu;
 
@@ -91,6 +92,7 @@ public class LaunchTests
     [Theory]
     [InlineData("opencl", BuildMethod.Clenshaw)]
     [InlineData("opencl", BuildMethod.Patched)]
+    [InlineData("cuda", BuildMethod.Clenshaw)]
     [InlineData("cuda", BuildMethod.Patched)]
     public void ASweepTakesSeveralExpansionsOrNoneAndOneFailureSpoilsNoOther(string device, BuildMethod method)
     {
@@ -130,6 +132,32 @@ public class LaunchTests
         DeviceMatrix second = workspace.Product(workspace.Ones(1, 1), first);
         Assert.Equal(values, workspace.Download(second));
         Assert.InRange(workspace.Stats.PeakBytes, 2 * Count * sizeof(double), small.MemoryBytes);
+    }
+
+    /// <summary>The matrices before the work are never written, so the simulated card needs no memory for them.</summary>
+    [Theory]
+    [InlineData("cuda")]
+    public void WorkIsRightBeyondTwoBillionDoublesOrRefusedByASmallerCard(string device)
+    {
+        const long Bytes = 17L << 30;
+        using IlgpuDevice card = TestDevices.Own(device);
+        card.Tuning = TestDevices.Spread with { LargestOwnProduct = 1e4 };
+        using Workspace workspace = card.Open(new WorkspaceLimits(1, long.MaxValue));
+        workspace.Allocate(1, int.MaxValue);
+        workspace.Allocate(1, 1 << 20);
+        if (card.FreeBytes(held: 0) < Bytes)
+        {
+            Expect.Throws<DeviceException>("out of memory", () => workspace.Upload([1.0], 1, 1));
+            return;
+        }
+
+        Matrix<double> values = Matrices.Random(24, 20, 1);
+        DeviceMatrix matrix = workspace.Upload(values.ToRowMajorArray(), 24, 20);
+        Assert.InRange(matrix.Offset, 1L << 31, long.MaxValue);
+        (DeviceMatrix basis, DeviceMatrix weights, _) = workspace.Split(Factorization.Svd, matrix, Cut.None);
+        double[] product = workspace.Download(workspace.Product(basis.Transposed, weights));
+        Matrices.AssertClose(values, Matrix<double>.Build.DenseOfRowMajor(24, 20, product), 1e-12);
+        JobConformanceTests.AssertExpands(workspace, (Modes: [3, 2, 2], Rank: 2, Series: 2, Degree: 3));
     }
 
     [Fact]
@@ -183,7 +211,7 @@ public class LaunchTests
     [Theory]
     [InlineData(1.0)]
     [InlineData(1.001)]
-    public void ALibrarysProductsAreUsedOnlyIfTheyAgreeWithOurKernel(double distortion)
+    public void ALibrarysProductsAreUsedOnlyIfTheyAgreeWithTheHost(double distortion)
     {
         int calls = 0;
         void Gemm(AcceleratorStream stream, ArrayView<double> heap, GemmCall call)
@@ -194,9 +222,11 @@ public class LaunchTests
         }
 
         bool agrees = distortion == 1;
-        using IlgpuDevice device = IlgpuDevice.Emulator();
-        device.Adopt(new CuBlasProducts(Gemm, null));
-        Assert.Equal((4, agrees), (calls, device.Library is not null));
+        using IlgpuDevice device = IlgpuDevice.Emulator(accelerator =>
+            BlasChoice.Among(accelerator, ["stand-in"], _ => new CuBlasProducts(Gemm, null))
+        );
+        Assert.Equal(agrees ? [] : ["stand-in: its products are wrong"], device.Blas.Rejected);
+        Assert.Equal((4, agrees), (calls, device.Blas.Library is not null));
 
         device.Tuning = new Tuning { LargestOwnProduct = 0 };
         using Workspace workspace = device.Open(WorkspaceLimits.Default);

@@ -21,16 +21,22 @@ internal sealed class SimulatedCard : IDisposable
     public double this[string cost] =>
         JsonDocument.Parse(File.ReadAllText(Scratch.Path("costs.json"))).RootElement.GetProperty(cost).GetDouble();
 
-    public Ran Qtt(string command) => Run([Scratch.ToolPath, .. Scratch.Words(command)]);
+    /// <summary>The driver then keeps each kernel's text in the folder "compiled", and is quick the next time.</summary>
+    public void KeepCompiledKernels() => Scratch.Environment["CUDA_CACHE_PATH"] = Scratch.Path("compiled");
 
-    /// <summary>Runs one explicit test of this assembly.</summary>
+    public string DriverFolder() => Run(["printenv", "LD_LIBRARY_PATH"]).Lines[0].Split(':')[0];
+
+    public Ran Qtt(string command) => Run(["dotnet", Scratch.ToolPath, .. Scratch.Words(command)]);
+
+    /// <summary>Runs one test of this assembly.</summary>
     public Ran Test(string method) =>
         Run([
+            "dotnet",
             GetType().Assembly.Location,
             "-noColor",
             "-showLiveOutput",
             "-explicit",
-            "only",
+            "on",
             "-method",
             $"*.{method}",
         ]);
@@ -38,8 +44,5 @@ internal sealed class SimulatedCard : IDisposable
     public void Dispose() => Scratch.Dispose();
 
     private Ran Run(string[] program) =>
-        Scratch.Run(
-            Path.Join(Sources.Root, ".ci", "on-simulated-card"),
-            [Scratch.Path("costs.json"), "dotnet", .. program]
-        );
+        Scratch.Run(Path.Join(Sources.Root, ".ci", "on-simulated-card"), [Scratch.Path("costs.json"), .. program]);
 }

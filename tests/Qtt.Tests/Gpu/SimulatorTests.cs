@@ -65,7 +65,7 @@ public class SimulatorTests
     {
         Assert.SkipUnless(TestDevices.OnSimulatedCard, "a real card is not to be given faulty kernels");
         Backend cuda = Backends.Of(Backends.Cuda);
-        using Context context = Backends.CreateContext(_ => { });
+        using Context context = Qtt.Kernels.KernelCompiler.CreateContext(_ => { });
         Accelerator accelerator = cuda.Devices[0].CreateAccelerator(context);
         MemoryBuffer1D<double, Stride1D.Dense> values = accelerator.Allocate1D<double>(Threads);
         accelerator.LoadStreamKernel(kernel)(new KernelConfig(1, Threads), values.View, argument);

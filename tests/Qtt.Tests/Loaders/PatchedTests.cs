@@ -149,6 +149,7 @@ public class PatchedTests
     [InlineData("cpu", "exp(g)", "patched")]
     [InlineData("cpu", "sin(100*g)", "svd")]
     [InlineData("opencl", "sin(100*g)", "patched")]
+    [InlineData("cuda", "sin(100*g)", "patched")]
     public void AutoTakesPatchesWhereTheyAreCheapest(string device, string formula, string method)
     {
         Dictionary<string, TensorTrain> inputs = new() { ["g"] = ExactTrains.Sine(Grid.Uniform(-1, 1, 14), 1) };

@@ -16,6 +16,8 @@ public class RoundingTests
             { "opencl-spread", RoundingMethod.Auto },
             { "emulator", RoundingMethod.Auto },
             { "cuda", RoundingMethod.Auto },
+            { "cuda", RoundingMethod.Variational },
+            { "cuda-spread", RoundingMethod.Auto },
         };
 
     [Theory]

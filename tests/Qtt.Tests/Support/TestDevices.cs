@@ -6,7 +6,8 @@ using Qtt.Gpu;
 namespace Qtt.Tests;
 
 /// <summary>
-/// The devices that tests run on, each opened once. A missing one skips its tests, but CI must have OpenCL.
+/// The devices that tests run on, each opened once. A missing one skips its tests, but CI must have OpenCL, and the
+/// trial counts a skip as a failure.
 /// </summary>
 public static class TestDevices
 {

@@ -39,13 +39,18 @@ internal static class SweepRoute
         asGiven.Run(timed);
         int[] rest = [.. members.All.Except(timed)];
         BuildReport[] reports = [.. timed.Select(index => members.Items[index].Report).OfType<BuildReport>()];
-        if (reports.Length > 0 && device.CardFor(DemandOf(reports, rest.Length, digits, options)) is { } card)
+        while (rest.Length > 0)
         {
-            OnCard(members, rest, options with { Device = card }, mayFallBack: true);
-        }
-        else
-        {
-            asGiven.Run(rest);
+            if (reports.Length > 0 && device.CardFor(DemandOf(reports, rest.Length, digits, options)) is { } card)
+            {
+                OnCard(members, rest, options with { Device = card }, mayFallBack: true);
+                return;
+            }
+
+            // The CPU works on while a card starts, in rounds that keep its threads busy.
+            int round = device.MayHaveCardSoon ? TimedBuilds * options.Limits.Threads : rest.Length;
+            asGiven.Run([.. rest.Take(round)]);
+            rest = [.. rest.Skip(round)];
         }
     }
 

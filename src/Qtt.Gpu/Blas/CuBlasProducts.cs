@@ -1,6 +1,5 @@
 using ILGPU;
 using ILGPU.Runtime;
-using Qtt.Devices;
 using Qtt.Kernels;
 
 namespace Qtt.Gpu;
@@ -35,24 +34,37 @@ internal sealed class CuBlasProducts(Action<AcceleratorStream, ArrayView<double>
         && IsPlain(product.A, product.Rows, product.Depth)
         && IsPlain(product.B, product.Depth, product.Columns);
 
-    /// <summary>Products in every layout, by whatever the device would use.</summary>
-    public static double[] Samples(Device device)
+    /// <summary>Compares a sum of products, one in each layout, with the host's.</summary>
+    public void RequireAgreement(Accelerator accelerator)
     {
         const int Rows = 37;
         const int Depth = 29;
         const int Columns = 43;
-        using Workspace workspace = device.Open(WorkspaceLimits.Default);
-        double[] entries = [.. Enumerable.Range(0, Rows * Columns).Select(index => Math.Sin(index * 0.7))];
-        DeviceMatrix values = workspace.Upload(entries, Rows, Columns);
-        DeviceMatrix sum = workspace.Zeros(Rows, Columns);
+        const double Agreement = 1e-11;
+        double[] expected = [.. Enumerable.Range(0, 2 * Rows * Columns).Select(index => Math.Sin(index * 0.7))];
+        using MemoryBuffer1D<double, Stride1D.Dense> heap = accelerator.Allocate1D(expected);
         for (int layout = 0; layout < 4; layout++)
         {
-            DeviceMatrix a = layout % 2 == 0 ? values.Reshaped(Rows, Depth) : values.Reshaped(Depth, Rows).Transposed;
-            DeviceMatrix b = layout < 2 ? values.Reshaped(Depth, Columns) : values.Reshaped(Columns, Depth).Transposed;
-            workspace.Multiply(a, b, sum, 1 + layout, 0.5, Repeat.Once);
+            Instruction product = new()
+            {
+                A = layout % 2 == 0 ? HeapMatrix.Dense(0, Depth) : HeapMatrix.Dense(0, Rows).Transposed,
+                B = layout < 2 ? HeapMatrix.Dense(0, Columns) : HeapMatrix.Dense(0, Depth).Transposed,
+                C = HeapMatrix.Dense(Rows * Columns, Columns),
+                Rows = Rows,
+                Columns = Columns,
+                Depth = Depth,
+                Count = 1,
+                Alpha = 1 + layout,
+                Beta = 0.5,
+            };
+            Multiply(accelerator.DefaultStream, heap.View, product);
+            MultiplyOnHost(expected, product);
         }
 
-        return workspace.Download(sum);
+        if (!heap.GetAsArray1D().Zip(expected).All(pair => Math.Abs(pair.First - pair.Second) < Agreement))
+        {
+            throw new DeviceException("its products are wrong");
+        }
     }
 
     /// <summary>A row-major matrix is its own transpose in column-major, so C = A·B is done as Cᵀ = Bᵀ·Aᵀ.</summary>
@@ -83,6 +95,18 @@ internal sealed class CuBlasProducts(Action<AcceleratorStream, ArrayView<double>
     }
 
     public void Dispose() => library?.Dispose();
+
+    private static void MultiplyOnHost(double[] heap, Instruction product)
+    {
+        for (int entry = 0; entry < product.Rows * product.Columns; entry++)
+        {
+            (int row, int column) = Math.DivRem(entry, product.Columns);
+            double Term(int inner) => heap[product.A.At(row, inner)] * heap[product.B.At(inner, column)];
+
+            ref double target = ref heap[product.C.At(row, column)];
+            target = (product.Alpha * Enumerable.Range(0, product.Depth).Sum(Term)) + (product.Beta * target);
+        }
+    }
 
     private static bool IsPlain(HeapMatrix matrix, int rows, int columns) =>
         matrix.ColumnStride == 1 ? matrix.RowStride >= columns : matrix.RowStride == 1 && matrix.ColumnStride >= rows;

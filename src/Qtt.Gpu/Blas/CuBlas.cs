@@ -8,8 +8,6 @@ namespace Qtt.Gpu;
 /// <summary>The four calls of cuBLAS that are needed. ILGPU's own binding does not know version 13.</summary>
 internal sealed unsafe class CuBlas : IDisposable
 {
-    private static readonly int[] Versions = [13, 12, 11, 10];
-
     private readonly Accelerator accelerator;
     private readonly delegate* unmanaged<nint, int> destroy;
     private readonly delegate* unmanaged<nint, nint, int> setStream;
@@ -60,9 +58,24 @@ internal sealed unsafe class CuBlas : IDisposable
         handle = created;
     }
 
-    /// <summary>The newest version that is installed and starts with this driver; null if none does.</summary>
-    public static CuBlas? TryLoad(CudaAccelerator accelerator) =>
-        Versions.Select(version => TryLoad(accelerator, version)).FirstOrDefault(blas => blas is not null);
+    /// <summary>Null if the file is a bare name that the system does not find.</summary>
+    public static CuBlasProducts? Start(CudaAccelerator accelerator, string file)
+    {
+        try
+        {
+            CuBlas blas = new(accelerator, NativeLibrary.Load(file));
+            return new CuBlasProducts(blas.Gemm, blas);
+        }
+        catch (DllNotFoundException) when (!Path.IsPathRooted(file))
+        {
+            return null;
+        }
+        catch (Exception failure) when (failure is TypeLoadException or BadImageFormatException)
+        {
+            // The loader's own reason comes last.
+            throw new DeviceException(failure.Message.Trim().Split('\n')[^1], failure);
+        }
+    }
 
     public void Gemm(AcceleratorStream stream, ArrayView<double> heap, GemmCall call)
     {
@@ -97,26 +110,25 @@ internal sealed unsafe class CuBlas : IDisposable
         }
     }
 
-    public void Dispose() => destroy(handle);
-
-    private static CuBlas? TryLoad(Accelerator accelerator, int version)
+    /// <summary>It frees memory in whichever context the thread has.</summary>
+    public void Dispose()
     {
-        try
-        {
-            nint library = CudaSupport.LoadFirst([$"libcublas.so.{version}", $"cublas64_{version}"]);
-            return library == 0 ? null : new CuBlas(accelerator, library);
-        }
-        catch (Exception failure) when (failure is EntryPointNotFoundException or DeviceException)
-        {
-            return null;
-        }
+        using ScopedAcceleratorBinding binding = accelerator.BindScoped();
+        destroy(handle);
     }
 
     private static void Require(int status)
     {
         if (status != 0)
         {
-            throw new DeviceException($"cuBLAS failed with status {status}");
+            string cause = status switch
+            {
+                1 => ": it could not start (is it newer than the driver?)",
+                3 => ": it is out of memory",
+                8 => ": it has no code for this card (is it older than the card?)",
+                _ => "",
+            };
+            throw new DeviceException($"cuBLAS failed with status {status}{cause}");
         }
     }
 }

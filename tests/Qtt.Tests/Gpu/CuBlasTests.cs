@@ -1,0 +1,62 @@
+using Qtt.Devices;
+using Qtt.Gpu;
+
+namespace Qtt.Tests.Gpu;
+
+/// <summary>How cuBLAS is found, judged and released, on its stand-in.</summary>
+public class CuBlasTests
+{
+    /// <summary>It must agree with the host in four products at the start, or it is left out.</summary>
+    [Theory(Explicit = true)]
+    [InlineData(1000, 0, "uses libcublas.so.13")]
+    [InlineData(0, 0, "passes over libcublas.so.13: cuBLAS failed with status 13")]
+    [InlineData(4, 1, "DeviceException : cuBLAS failed with status 13")]
+    public void ItIsUsedIfItWorksAndItsLaterFailureIsADeviceError(int goodCalls, int status, string said)
+    {
+        using SimulatedCard card = new("BLAS=1", $"BLAS_CALLS={goodCalls}");
+        Ran run = card.Test(nameof(LargeProductsAreRightAndTheLibraryIsReleasedInItsOwnContext));
+        Assert.Contains(said, run.Output);
+        Assert.Equal(status, run.Status);
+    }
+
+    [Theory(Explicit = true)]
+    [InlineData("VIRTUAL_ENV", "env", "env/lib/python3.12/site-packages/nvidia/cu13/lib")]
+    [InlineData("PATH", "env/bin", "env/lib/python3.9/site-packages/nvidia/cublas/lib")]
+    [InlineData("PYTHONPATH", "site", "site/nvidia/cu13/lib")]
+    [InlineData("CUDA_HOME", "toolkit", "toolkit/lib64")]
+    public void ACopyOffTheSearchPathIsFoundAndADamagedOneNamed(string variable, string place, string folder)
+    {
+        using SimulatedCard card = new();
+        Directory.CreateDirectory(card.Scratch.Path(place));
+        Directory.CreateDirectory(card.Scratch.Path(folder));
+        string damaged = card.Scratch.Write($"{folder}/libcublas.so.13", "no library");
+        string good = card.Scratch.Path($"{folder}/libcublas.so.12");
+        File.Copy(Path.Join(card.DriverFolder(), "blas", "libcublas.so.13"), good);
+        string others = Environment.GetEnvironmentVariable(variable);
+        card.Scratch.Environment[variable] = $"{card.Scratch.Path(place)}:{others}";
+
+        Ran run = card.Test(nameof(LargeProductsAreRightAndTheLibraryIsReleasedInItsOwnContext)).Succeeded();
+        Assert.Contains($"uses {good}", run.Output);
+        Assert.Matches($"passes over {damaged}: .*file too short", run.Output);
+    }
+
+    [Theory]
+    [InlineData("cuda")]
+    public void LargeProductsAreRightAndTheLibraryIsReleasedInItsOwnContext(string device)
+    {
+        using IlgpuDevice card = TestDevices.Own(device);
+        string[] findings = [$"uses {card.Blas.File}", .. card.Blas.Rejected.Select(reason => $"passes over {reason}")];
+        TestContext.Current.TestOutputHelper.WriteLine(string.Join('\n', findings));
+        using (Workspace workspace = card.Open(WorkspaceLimits.Default))
+        {
+            GuardedMatrix square = new(workspace, Matrices.Random(290, 290, 1));
+            GuardedMatrix target = GuardedMatrix.Undefined(workspace, 290, 290);
+            workspace.Multiply(square.View, square.View.Transposed, target.View);
+            Matrices.AssertClose(square.Read().TransposeAndMultiply(square.Read()), target.Read(), 1e-10);
+        }
+
+        // The stand-in ends the process if the thread is still in this other context.
+        using IlgpuDevice other = TestDevices.Own(device);
+        card.Dispose();
+    }
+}

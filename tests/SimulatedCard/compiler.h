@@ -1,0 +1,28 @@
+// The driver's compiler. It takes CARD_COMPILE_SECONDS over each text, unless its cache has that text.
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <fstream>
+#include <string_view>
+#include <thread>
+
+#include "settings.h"
+
+namespace card {
+
+// The cache is the folder CUDA_CACHE_PATH, as for NVIDIA's driver. Without it, nothing is kept.
+inline void waitForCompiler(std::string_view ptx) {
+    const char *cache = std::getenv("CUDA_CACHE_PATH");
+    std::filesystem::path kept = cache == nullptr ? "" : cache;
+    kept /= std::to_string(std::hash<std::string_view>{}(ptx)) + ".ptx";
+    if (cache != nullptr && std::filesystem::exists(kept)) return;
+
+    std::this_thread::sleep_for(std::chrono::duration<double>(settings.compileSeconds));
+    if (cache == nullptr) return;
+
+    std::filesystem::create_directories(cache);
+    std::ofstream(kept) << ptx;
+}
+
+} // namespace card
