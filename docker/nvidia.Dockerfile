@@ -8,6 +8,8 @@ RUN /source/.ci/install-tool /opt/qtt
 
 FROM nvidia/cuda:${CUDA}-runtime-ubuntu24.04
 RUN apt-get update && apt-get install -y --no-install-recommends fonts-dejavu-core libfontconfig1 && rm -rf /var/lib/apt/lists/*
+# cuda-compat would stand in for an older driver, and fail with error 804 on a GeForce. Our PTX suits any driver.
+RUN rm -rf /usr/local/cuda/compat && ldconfig
 COPY --from=build /usr/share/dotnet/host /usr/share/dotnet/host
 COPY --from=build /usr/share/dotnet/shared/Microsoft.NETCore.App /usr/share/dotnet/shared/Microsoft.NETCore.App
 COPY --from=build /opt/qtt /opt/qtt

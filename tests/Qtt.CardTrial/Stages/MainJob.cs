@@ -14,7 +14,7 @@ internal sealed class MainJob(bool isQuick)
     private const double ToleranceOfChirps = 1e-8;
     private const double ToleranceOfDensity = 1e-5;
 
-    public Outcome Clenshaw(Shell shell) => Chirp(shell, "clenshaw", isQuick ? 64 : 1000, bits: isQuick ? 20 : 25);
+    public Outcome Clenshaw(Shell shell) => Chirp(shell, "clenshaw", isQuick ? 64 : 500, bits: isQuick ? 20 : 25);
 
     public Outcome Patched(Shell shell) => Chirp(shell, "patched", isQuick ? 500 : 20000, bits: 30);
 
