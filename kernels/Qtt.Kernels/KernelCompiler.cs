@@ -29,7 +29,9 @@ internal static class GroupSize
     public static int Largest(KernelKind kind) => kind == KernelKind.NarrowJobs ? NarrowJob : Lone;
 }
 
-/// <summary>Runs ILGPU's compiler: for CUDA when the project is built, and for other devices at their first use.</summary>
+/// <summary>
+/// Runs ILGPU's compiler: for CUDA when the project is built, and for other devices at their first use.
+/// </summary>
 internal static class KernelCompiler
 {
     /// <summary>O2 is not safe: it moves loads across barriers.</summary>

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Qtt.Cli;
+using Qtt.Gpu;
 
 using CancellationTokenSource interruption = new();
 using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
@@ -10,7 +11,19 @@ bool showsProgress = !Console.IsErrorRedirected && Environment.GetEnvironmentVar
 Environment.SetEnvironmentVariable("TERM", null);
 StreamWriter output = new(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16) { NewLine = "\n" };
 Terminal terminal = new(output, Console.Error, Console.OpenStandardInput, showsProgress, interruption.Token);
-return Tool.Run(args, terminal);
+int status = Tool.Run(args, terminal);
+if (OwnThread.AnyIsRunning && showsProgress)
+{
+    terminal.Say("the card was not ready in time for this work; run qtt doctor once to prepare it");
+}
+
+return Leave(status);
+
+static int Leave(int status)
+{
+    Leaving.AtOnceIfDriverIsBusy(status);
+    return status;
+}
 
 // The first Ctrl-C asks the work to stop. If it is waiting on something that cannot, the process leaves anyway:
 // files are written atomically, so none is left damaged.
@@ -19,5 +32,5 @@ void Interrupt(PosixSignalContext signal)
     signal.Cancel = true;
     interruption.Cancel();
     Task grace = Task.Delay(TimeSpan.FromSeconds(0.7));
-    grace.ContinueWith(_ => Environment.Exit((int)ExitStatus.Interrupted), TaskScheduler.Default);
+    grace.ContinueWith(_ => Environment.Exit(Leave((int)ExitStatus.Interrupted)), TaskScheduler.Default);
 }

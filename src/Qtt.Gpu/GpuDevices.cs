@@ -24,6 +24,9 @@ public sealed record DeviceInfo
 
     /// <summary>False for the CPU, and for OpenCL runtimes that run on it.</summary>
     public bool IsGpu { get; }
+
+    /// <summary>The newest CUDA that its driver runs; null for other kinds.</summary>
+    internal string? Driver { get; init; }
 }
 
 /// <summary>Finds and opens devices.</summary>
@@ -106,7 +109,10 @@ public static class GpuDevices
     private static DeviceInfo[] List(string kind)
     {
         DeviceInfo Describe(ILGPU.Runtime.Device device, int index) =>
-            new($"{kind}:{index}", device.Name, device.MemorySize, Backends.IsGpu(device));
+            new($"{kind}:{index}", device.Name, device.MemorySize, Backends.IsGpu(device))
+            {
+                Driver = Backends.CudaVersion(device),
+            };
 
         return [.. Backends.Of(kind).Devices.Select(Describe)];
     }

@@ -121,6 +121,8 @@ internal sealed class IlgpuDevice : Device
 
     public void Return(Lane lane) => idleLanes.Add(lane);
 
+    internal override void AwaitKernels(Action meanwhile) => Kernels.AwaitAll(meanwhile);
+
     internal override Workspace Open(WorkspaceLimits limits) =>
         new IlgpuWorkspace(NewSession(1, limits), ownsSession: true);
 

@@ -41,7 +41,7 @@ def publish(dotnet: str, project: Path, engine: Path, scratch: Path, precompile:
     command = [dotnet, "publish", str(project), "--output", str(output), "--artifacts-path", str(scratch)]
     command += ["--use-current-runtime", "--no-self-contained", "--disable-build-servers", "--verbosity", "quiet"]
     command += [f"-p:PublishReadyToRun={precompile}", "-p:RunAnalyzers=false", "-p:NuGetAudit=false"]
-    command += ["-p:DebugType=none", "-p:PublishDocumentationFiles=false", "-p:PublishReferencesDocumentationFiles=false"]
+    command += ["-p:DebugType=none", "-p:PublishDocumentationFiles=false"]
     subprocess.run(command, check=True)
     shutil.copytree(output, engine, dirs_exist_ok=True)
 
@@ -65,8 +65,9 @@ def copy_licence(package: Path, target: Path) -> None:
     manifest = ElementTree.parse(next(package.glob("*.nuspec")))
     named = manifest.findtext(".//{*}license[@type='expression']")
     if named is not None:
-        holder = manifest.findtext(".//{*}copyright", "")
-        heading = f"{manifest.findtext('.//{*}id')}, by {manifest.findtext('.//{*}authors')}\n{holder}"
+        authors = manifest.findtext(".//{*}authors")
+        stated = manifest.findtext(".//{*}copyright", "")
+        heading = stated if re.search(r"©|\(c\)|copyright", stated, re.IGNORECASE) else f"Copyright (c) {authors}"
         (target / f"{named}.txt").write_text(f"{heading}\n\n{text_of(named)}", encoding="utf-8")
     if not any(target.iterdir()):
         raise SystemExit(f"{package} states no licence, so it cannot be bundled")

@@ -11,17 +11,21 @@ internal static class Plan
     {
         double scale = isQuick ? 0.01 : 1;
         MainJob job = new(isQuick);
+        Stage[] slowTests = isQuick ? [] : [new("slow tests", 50, DeviceTests.Slow)];
         Stage[] stages =
         [
-            new("doctor", 70, Doctor.Run),
-            new("tests", 110, shell => DeviceTests.Run(shell, isQuick)),
-            new("clenshaw", 25, job.Clenshaw),
+            new("card", 10, Identity.Run),
+            new("doctor", 65, Doctor.Run),
+            new("tests", 70, DeviceTests.Quick),
+            new("clenshaw", 20, job.Clenshaw),
             new("patched", 15, job.Patched),
-            new("sweep", 20, job.Sweep),
-            new("gaussian", 30, job.Gaussian),
-            new("start", 15, Start.Run),
-            new("benchmark", 135, shell => Benchmarks.Ours(shell, scale)),
-            new("cupy", 45, shell => Benchmarks.CuPy(shell, scale)),
+            new("sweep", 15, job.Sweep),
+            new("gaussian", 20, job.Gaussian),
+            .. slowTests,
+            new("start", 10, Start.OfSmallBuild),
+            new("auto", 15, Start.OfFirstAuto),
+            new("benchmark", 115, shell => Benchmarks.Ours(shell, scale)),
+            new("cupy", 60, shell => Benchmarks.CuPy(shell, scale)),
         ];
         double slowness = isQuick ? SlownessOfSimulation : 1;
         return Array.ConvertAll(stages, stage => stage with { LimitSeconds = slowness * stage.LimitSeconds });

@@ -31,6 +31,8 @@ internal sealed class Report(string folder, bool isQuick)
 
     private Hardware? Hardware => Outcomes.Select(outcome => outcome.Hardware).OfType<Hardware>().FirstOrDefault();
 
+    private Blas? Blas => Outcomes.Select(outcome => outcome.Blas).OfType<Blas>().FirstOrDefault();
+
     public static string Word(Status status) =>
         status switch
         {
@@ -77,8 +79,8 @@ internal sealed class Report(string folder, bool isQuick)
             Quick = isQuick,
             Hardware?.Card,
             Hardware?.Driver,
-            CublasUsed = Hardware?.Cublas is not null,
-            Hardware?.Cublas,
+            CublasUsed = Blas is null ? (bool?)null : Blas.File is not null,
+            Cublas = Blas?.File,
             CpuThreads = Environment.ProcessorCount,
             Stages = entries,
         };
@@ -93,12 +95,15 @@ internal sealed class Report(string folder, bool isQuick)
             return [stage.Name, Word(outcome.Status), $"{seconds:0.0} of {stage.LimitSeconds}", outcome.Summary];
         }
 
+        const string Unknown = "not known";
+        string none = Hardware is null ? Unknown : "none was found";
+        string use = Blas?.File is { } file ? $"used: {file}" : "not used";
         string[][] machine =
         [
-            ["card", Hardware?.Card ?? "none was found"],
-            ["driver", Hardware?.Driver ?? "unknown"],
-            ["cuBLAS", Hardware?.Cublas is { } file ? $"used: {file}" : "not used"],
-            .. (Hardware?.CublasRejected ?? []).Select(reason => new[] { "cuBLAS passed over", reason }),
+            ["card", Hardware?.Card ?? none],
+            ["driver", Hardware?.Driver ?? Unknown],
+            ["cuBLAS", Blas is null ? Unknown : use],
+            .. (Blas?.Rejected ?? []).Select(reason => new[] { "cuBLAS passed over", reason }),
             ["CPU threads", $"{Environment.ProcessorCount}"],
         ];
         string?[] parts =

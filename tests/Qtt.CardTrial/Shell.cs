@@ -17,14 +17,16 @@ internal sealed record Finished(int Status, string Output, string Errors, double
 }
 
 /// <summary>Runs a stage's programs in a working folder, logs them, and kills the one that passes its limit.</summary>
-internal sealed class Shell(string folder, TextWriter log, double limitSeconds)
+internal sealed class Shell(string folder, TextWriter log, double limitSeconds, CancellationToken interruption)
 {
     // A process that is stuck in a driver may not die at once.
     private static readonly TimeSpan TimeToDie = TimeSpan.FromSeconds(1);
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
-    /// <summary>The folder of the driver's compiled kernels and of our calibration, so that none is an old one.</summary>
+    /// <summary>
+    /// The folder of the driver's compiled kernels and of our calibration, so that none is an old one.
+    /// </summary>
     public string Caches { get; set; } = "caches";
 
     public static string Beside(string file) => Path.Join(AppContext.BaseDirectory, file);
@@ -49,6 +51,7 @@ internal sealed class Shell(string folder, TextWriter log, double limitSeconds)
         };
         start.Environment["XDG_CACHE_HOME"] = PathOf(Caches);
         start.Environment["CUDA_CACHE_PATH"] = PathOf($"{Caches}/driver");
+        start.Environment["CUPY_CACHE_DIR"] = PathOf($"{Caches}/cupy");
         start.Environment["CUDA_CACHE_DISABLE"] = "0";
 
         // Under a launcher, a sweep would build only this process's share.
@@ -58,11 +61,14 @@ internal sealed class Shell(string folder, TextWriter log, double limitSeconds)
         using Process process = Process.Start(start)!;
         Task<string> output = Logged(process.StandardOutput);
         Task<string> errors = Logged(process.StandardError);
+        Task ended = Task.WhenAll(process.WaitForExitAsync(), output, errors);
         TimeSpan left = TimeSpan.FromSeconds(Math.Max(0, limitSeconds - clock.Elapsed.TotalSeconds));
-        if (!Task.WaitAll([process.WaitForExitAsync(), output, errors], left))
+        bool isInTime = Task.WaitAny(ended, Task.Delay(left, interruption)) == 0;
+        if (!isInTime || interruption.IsCancellationRequested)
         {
             process.Kill(entireProcessTree: true);
-            Task.WaitAll([output, errors], TimeToDie);
+            Task.WaitAny([ended], TimeToDie);
+            interruption.ThrowIfCancellationRequested();
             throw new TimeoutException($"stopped after {limitSeconds} s; log.txt has its output so far");
         }
 

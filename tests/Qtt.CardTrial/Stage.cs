@@ -9,6 +9,7 @@ internal enum Status
     Passed,
     Failed,
     TimedOut,
+    Interrupted,
 
     /// <summary>It needs a program that the machine lacks, and says nothing of the card.</summary>
     NotRun,
@@ -23,12 +24,17 @@ internal sealed record Outcome(Status Status, string Summary, JsonNode? Details 
     /// <summary>What it learnt of the machine.</summary>
     public Hardware? Hardware { get; init; }
 
+    public Blas? Blas { get; init; }
+
     public static Outcome Of(bool passed, string summary, JsonNode? details) =>
         new(passed ? Status.Passed : Status.Failed, summary, details);
 }
 
-/// <summary>The card, its driver, and the cuBLAS that took its large products, if any did.</summary>
-internal sealed record Hardware(string Card, string Driver, string? Cublas, string[] CublasRejected);
+/// <summary>Each is null if there is none.</summary>
+internal sealed record Hardware(string? Card, string? Driver);
+
+/// <summary>The cuBLAS that took the card's large products, if any did, and why others did not.</summary>
+internal sealed record Blas(string? File, string[] Rejected);
 
 internal sealed record Stage(string Name, double LimitSeconds, Func<Shell, Outcome> Run);
 

@@ -154,13 +154,17 @@ def rounding_row(xp: Any, rank: int) -> Dict[str, Any]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1, help="shrinks the rounding's rank, as in qtt bench")
-    scale = parser.parse_args().scale
+    parser.add_argument("row", nargs="?", choices=["recursion", "rounding"], help="without one, only looks for CuPy")
+    options = parser.parse_args()
     if importlib.util.find_spec("cupy") is None:
         return NO_CUPY
+    if options.row is None:
+        return 0
 
     xp = importlib.import_module("cupy")
-    rows = [recursion_row(xp, 64, 20), rounding_row(xp, max(2, round(400 * scale)))]
-    print(json.dumps({"library": f"CuPy {xp.__version__}", "rows": rows}))
+    rank = max(2, round(400 * options.scale))
+    measured = recursion_row(xp, 64, 20) if options.row == "recursion" else rounding_row(xp, rank)
+    print(json.dumps({**measured, "version": xp.__version__}))
     return 0
 
 

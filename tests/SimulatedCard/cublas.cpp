@@ -29,6 +29,7 @@ void requireOwnContext(const Handle &handle) {
 extern "C" {
 
 int cublasCreate_v2(Handle **handle) {
+    card::trace("starting cuBLAS");
     *handle = new Handle;
     return cuCtxGetCurrent(&(*handle)->context);
 }

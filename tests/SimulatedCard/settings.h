@@ -1,6 +1,7 @@
 // What a test may change about the card, through the environment.
 #pragma once
 
+#include <cstdio>
 #include <cstdlib>
 #include <string>
 
@@ -9,6 +10,10 @@ namespace card {
 inline double setting(const std::string &name, double usual) {
     const char *text = std::getenv(("CARD_" + name).c_str());
     return text == nullptr ? usual : std::atof(text);
+}
+
+inline void trace(const char *event) {
+    if (setting("TRACE", 0) != 0) std::fprintf(stderr, "%s\n", event);
 }
 
 struct Settings {

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-spec = importlib.util.spec_from_file_location("plain_cupy", Path(__file__).parents[1] / "Qtt.CardTrial" / "plain_cupy.py")
+SCRIPT = Path(__file__).parents[1] / "Qtt.CardTrial" / "plain_cupy.py"
+spec = importlib.util.spec_from_file_location("plain_cupy", SCRIPT)
 plain = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(plain)
 

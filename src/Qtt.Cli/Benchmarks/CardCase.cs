@@ -8,7 +8,9 @@ internal sealed record Place(Device Device, int Threads, CancellationToken Cance
 /// <summary>One way to a case's answer.</summary>
 internal sealed record Route(string Name, Func<Place, CaseResult> Run);
 
-/// <summary>Work of a kind at which a card could beat the CPU: the card's route, and all that a CPU could take.</summary>
+/// <summary>
+/// Work of a kind at which a card could beat the CPU: the card's route, and all that a CPU could take.
+/// </summary>
 internal sealed record CardCase(string Name, Route OnCard, Route[] OnCpu)
 {
     private const double Tolerance = 1e-8;

@@ -17,12 +17,13 @@ internal sealed record CardComparison(string Name, string Device, Lap Card, Lap 
         "one CPU thread",
         "best CPU",
         "its route",
-        "gain over the best",
+        "best CPU / (card + host)",
+        "best CPU / wall clock",
     ];
 
     public bool Converged => OneThread.Result.Converged && Card.Result.Converged;
 
-    /// <summary>The card warms up on a small case of the same kind.</summary>
+    /// <summary>The card's route warms up on a small case of the same kind.</summary>
     public static CardComparison Run(
         CardCase work,
         CardCase small,
@@ -37,7 +38,7 @@ internal sealed record CardComparison(string Name, string Device, Lap Card, Lap 
 
         Lap.Warm(small.OnCard, withCard);
         Lap onCard = Lap.Median(work.OnCard, withCard, repeats);
-        Lap.Warm(work.OnCard, oneThread);
+        Lap.Warm(small.OnCard, oneThread);
         Lap alone = Lap.Median(work.OnCard, oneThread, repeats);
         Lap best = Lap.Fastest(alone, work.OnCpu, allThreads, repeats, onCard.Result);
         return new CardComparison(work.Name, card.Name, onCard, alone, best);
@@ -55,6 +56,7 @@ internal sealed record CardComparison(string Name, string Device, Lap Card, Lap 
             ReportView.Time(BestCpu.Seconds),
             BestCpu.Route.Name,
             $"{BestCpu.Seconds / Card.Seconds:0.0##}x",
+            $"{BestCpu.Seconds / Card.WallSeconds:0.0##}x",
         ];
 
     public void Write(Utf8JsonWriter json)

@@ -18,6 +18,7 @@ internal sealed class BenchCommand : BuildingCommand
     private readonly Setting repeat;
     private readonly Setting suite;
     private readonly Setting scale;
+    private readonly Setting rowNumber;
 
     public BenchCommand(Terminal terminal)
         : base(
@@ -40,6 +41,7 @@ internal sealed class BenchCommand : BuildingCommand
             "standard, or card: a card beside the CPU's fastest route. [default: both on a card, else standard]"
         );
         scale = new Setting(this, "--scale", "F", "Shrinks or grows the card suite's work. [default: 1]");
+        rowNumber = new Setting(this, "--row", "N", "Runs only that row of the card suite, from 1. [default: all]");
     }
 
     private enum Suite
@@ -118,7 +120,7 @@ internal sealed class BenchCommand : BuildingCommand
             bool isCard = device is IlgpuDevice { IsCard: true };
             if (named == Suite.Card || (named is null && isCard))
             {
-                comparisons.AddRange(Compare(device, size, repeats));
+                comparisons.AddRange(Compare(device, size, rowNumber.Count(parsed), repeats));
                 hardware.Add(Device.Cpu.Description);
             }
 
@@ -135,7 +137,7 @@ internal sealed class BenchCommand : BuildingCommand
         return converged ? ExitStatus.Done : ExitStatus.NotConverged;
     }
 
-    private List<CardComparison> Compare(Device device, double size, int repeats)
+    private List<CardComparison> Compare(Device device, double size, int? onlyRow, int repeats)
     {
         if (device is not IlgpuDevice card)
         {
@@ -144,12 +146,19 @@ internal sealed class BenchCommand : BuildingCommand
 
         CardCase[] cases = CardCase.All(size);
         CardCase[] small = CardCase.All(ScaleOfWarmUp * size);
+        if (onlyRow < 1 || onlyRow > cases.Length)
+        {
+            throw new UsageException($"--row must be from 1 to {cases.Length}");
+        }
+
         List<CardComparison> rows = [];
         using ProgressBar bar = new(Terminal, card);
 
         // A small warm-up may not reach every kernel, or cuBLAS.
         card.Prepare();
-        foreach ((int index, CardCase item) in cases.Index())
+        foreach (
+            (int index, CardCase item) in cases.Index().Where(entry => onlyRow is null || onlyRow == entry.Index + 1)
+        )
         {
             bar.Show($"{item.Name} on {card.Name}", index, cases.Length);
             rows.Add(CardComparison.Run(item, small[index], card, repeats, Terminal.Cancellation));

@@ -23,6 +23,7 @@ internal sealed class DevicesCommand(Terminal terminal)
             json.WriteString("description", device.Description);
             json.WriteNumber("memoryBytes", device.MemoryBytes);
             json.WriteBoolean("isGpu", device.IsGpu);
+            json.WriteString("driver", device.Driver);
         });
 
     private static string[] Row(DeviceInfo device) =>

@@ -70,17 +70,24 @@ internal sealed class DoctorCommand : ToolCommand
     private Finding Checked(Device device) =>
         new(device.Name, device.Description, null, [.. DeviceCheck.RunAll(device, Terminal.Cancellation)]);
 
-    /// <summary>Its start is timed before the checks have warmed it.</summary>
+    /// <summary>Its start is timed anew, before the checks have warmed it.</summary>
     private Finding ExamineCard(IlgpuDevice card)
     {
         CardCache cache = CardCache.For(card.Accelerator.Device);
-        cache.StartOf(card);
+        cache.Start.Write(StartCost.Measure(card));
         Finding finding = Checked(card);
-        CardView view = new(Backends.CudaVersion(card.Accelerator.Device), card.Blas, cache.Calibration.Path)
+        CardView view = new(Backends.CudaVersion(card.Accelerator.Device), card.Blas, cache.Calibration.Path);
+        try
         {
-            Calibration = finding.IsFine ? cache.CalibrationOf(card) : null,
-        };
-        return finding with { Card = view };
+            return finding with
+            {
+                Card = view with { Calibration = finding.IsFine ? cache.CalibrationOf(card) : null },
+            };
+        }
+        catch (DeviceException failure)
+        {
+            return finding with { Card = view, Problem = $"its calibration failed: {failure.Message}" };
+        }
     }
 
     private void Show(Finding finding)

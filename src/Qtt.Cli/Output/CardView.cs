@@ -23,7 +23,6 @@ internal sealed record CardView(string? Driver, BlasChoice Blas, string Calibrat
 
     public void Write(Utf8JsonWriter json)
     {
-        json.WriteString("driver", Driver);
         json.WriteString("cublas", Blas.File);
         json.WriteArray("cublasRejected", Blas.Rejected, json.WriteStringValue);
         if (Calibration is null)

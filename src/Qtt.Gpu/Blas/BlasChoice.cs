@@ -3,7 +3,9 @@ using ILGPU.Runtime;
 
 namespace Qtt.Gpu;
 
-/// <summary>The library that a device's large products go to, if any, and what was wrong with those passed over.</summary>
+/// <summary>
+/// The library that a device's large products go to, if any, and what was wrong with those passed over.
+/// </summary>
 internal sealed record BlasChoice(CuBlasProducts? Library, string? File, string[] Rejected, TimeSpan TimeTaken)
 {
     public static BlasChoice None { get; } = new(null, null, [], TimeSpan.Zero);

@@ -66,14 +66,13 @@ internal sealed unsafe class CuBlas : IDisposable
             CuBlas blas = new(accelerator, NativeLibrary.Load(file));
             return new CuBlasProducts(blas.Gemm, blas);
         }
-        catch (DllNotFoundException) when (!Path.IsPathRooted(file))
-        {
-            return null;
-        }
         catch (Exception failure) when (failure is TypeLoadException or BadImageFormatException)
         {
-            // The loader's own reason comes last.
-            throw new DeviceException(failure.Message.Trim().Split('\n')[^1], failure);
+            // The loader's own reason comes last. It names a file that it found by its path, and a missing part by that
+            // name.
+            string reason = failure.Message.Trim().Split('\n')[^1];
+            bool blamesTheName = reason.StartsWith($"{file}:", StringComparison.Ordinal) || !OperatingSystem.IsLinux();
+            return blamesTheName && !Path.IsPathRooted(file) ? null : throw new DeviceException(reason, failure);
         }
     }
 

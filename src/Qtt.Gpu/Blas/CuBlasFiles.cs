@@ -1,6 +1,8 @@
 namespace Qtt.Gpu;
 
-/// <summary>Where cuBLAS may be: on the system's search path, in a toolkit, or among the packages of a Python.</summary>
+/// <summary>
+/// Where cuBLAS may be: on the system's search path, in a toolkit, or among the packages of a Python.
+/// </summary>
 internal static class CuBlasFiles
 {
     /// <summary>A runtime property in which the Python package gives its <c>sys.path</c>.</summary>
@@ -8,7 +10,9 @@ internal static class CuBlasFiles
 
     private static readonly int[] Versions = [13, 12, 11, 10];
 
-    /// <summary>Bare names, which may not exist, and then paths, which do. In each place the newest comes first.</summary>
+    /// <summary>
+    /// Bare names, which may not exist, and then paths, which do. In each place the newest comes first.
+    /// </summary>
     public static IEnumerable<string> Candidates()
     {
         string[] names = Array.ConvertAll(Versions, FileName);

@@ -28,8 +28,6 @@ internal sealed class CachedFigures<T>(string path)
         return known;
     }
 
-    public T ReadOrMeasure(Func<T> measure) => Read() ?? Write(measure());
-
     /// <summary>Whole or not at all, since the processes of one job may all be writing it.</summary>
     public T Write(T figures)
     {

@@ -22,10 +22,23 @@ internal sealed class CardCache(string stem)
         return new CardCache(Path.Join(UserCache(), "qtt", $"card-{identity:x16}"));
     }
 
-    public StartCost StartOf(IlgpuDevice card) => Start.ReadOrMeasure(() => StartCost.Measure(card));
+    /// <summary>With the latest figure for a start, which is measured more often.</summary>
+    public Calibration? KnownCalibration() =>
+        Calibration.Read() is { } known
+            ? known with
+            {
+                StartSeconds = Start.Read()?.Seconds ?? known.StartSeconds,
+            }
+            : null;
+
+    /// <summary>
+    /// A slow start may have come from a busy machine, and nobody waits for one, so it is measured again.
+    /// </summary>
+    public StartCost StartOf(IlgpuDevice card) =>
+        Start.Read() is { CompilesEveryTime: false } quick ? quick : Start.Write(StartCost.Measure(card));
 
     public Calibration CalibrationOf(IlgpuDevice card) =>
-        Calibration.ReadOrMeasure(() => Gpu.Calibration.Measure(card, StartOf(card)));
+        KnownCalibration() ?? Calibration.Write(Gpu.Calibration.Measure(card, Start.Read() ?? StartOf(card)));
 
     private static string UserCache()
     {

@@ -13,7 +13,7 @@ internal sealed class ReserveCard(CardCache cache, Func<IlgpuDevice> open) : IDi
 
     private readonly Lock gate = new();
     private Task<IlgpuDevice?>? starting;
-    private Calibration? calibration = cache.Calibration.Read();
+    private Calibration? calibration = cache.KnownCalibration();
     private bool hasFailed;
 
     public bool IsStarting => starting is { IsCompleted: false };

@@ -3,8 +3,12 @@ using Qtt.Devices;
 
 namespace Qtt.Gpu;
 
-/// <summary>What a process spends before a card does its work, once the driver has kept all that it will keep.</summary>
-/// <param name="Seconds">Finding the driver, making a context, loading the kernels and cuBLAS, and a first launch.</param>
+/// <summary>
+/// What a process spends before a card does its work, once the driver has kept all that it will keep.
+/// </summary>
+/// <param name="Seconds">
+/// Finding the driver, making a context, loading the kernels and cuBLAS, and a first launch.
+/// </param>
 /// <param name="KernelSeconds">The kernels' part of that.</param>
 internal sealed record StartCost(double Seconds, double KernelSeconds) : IFigures
 {

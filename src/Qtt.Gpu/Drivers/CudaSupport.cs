@@ -63,7 +63,8 @@ internal static unsafe class CudaSupport
         {
             if (NativeLibrary.TryLoad(name, out nint driver))
             {
-                // The driver asks for its compiler by the bare name, which is found outside the search path only if loaded.
+                // The driver asks for its compiler by the bare name, which is found outside the search path only if
+                // loaded.
                 if (Path.IsPathRooted(name))
                 {
                     NativeLibrary.TryLoad(Path.Join(Path.GetDirectoryName(name), CompilerFile), out _);

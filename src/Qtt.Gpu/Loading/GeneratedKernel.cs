@@ -17,7 +17,9 @@ using Launcher = System.Action<
 
 namespace Qtt.Gpu;
 
-/// <summary>A kernel on OpenCL or the emulator. Its code depends on the device, so ILGPU makes it once in a process.</summary>
+/// <summary>
+/// A kernel on OpenCL or the emulator. Its code depends on the device, so ILGPU makes it once in a process.
+/// </summary>
 internal sealed class GeneratedKernel : ILoadedKernel
 {
     private static readonly Dictionary<(Hardware, KernelKind, int), (CompiledKernel, TimeSpan)> Generated = [];

@@ -6,7 +6,9 @@ using Qtt.Kernels;
 
 namespace Qtt.Gpu;
 
-/// <summary>The kernels of one accelerator. Each is loaded when it is first needed, which may take a compiler seconds.</summary>
+/// <summary>
+/// The kernels of one accelerator. Each is loaded when it is first needed, which may take a compiler seconds.
+/// </summary>
 internal sealed class KernelSet : IDisposable
 {
     private static readonly TimeSpan BetweenReports = TimeSpan.FromSeconds(0.5);
@@ -47,26 +49,26 @@ internal sealed class KernelSet : IDisposable
     public ILoadedKernel Await(KernelKind kind, Action? meanwhile = null)
     {
         Task<ILoadedKernel> kernel = kernels[(int)kind].Value;
-        while (!kernel.IsCompleted && Task.WaitAny([kernel], BetweenReports) < 0)
-        {
-            meanwhile?.Invoke();
-        }
-
-        return kernel.GetAwaiter().GetResult();
+        Wait(kernel, meanwhile);
+        return kernel.Result;
     }
 
     /// <summary>The kernel of every operation but jobs.</summary>
     public void AwaitChains() => Await(KernelKind.Chains);
 
     /// <summary>Loads them side by side.</summary>
-    public void AwaitAll() => WhenLoaded(Kinds.Select(kind => kernels[(int)kind].Value));
+    public void AwaitAll(Action? meanwhile = null)
+    {
+        Task all = Task.WhenAll(Kinds.Select(kind => kernels[(int)kind].Value));
+        Wait(all, meanwhile);
+    }
 
     /// <summary>What a later process will spend on them all: little, if the driver has kept what it compiled.</summary>
     public TimeSpan TimeToLoadAgain()
     {
         AwaitAll();
         long start = Stopwatch.GetTimestamp();
-        ILoadedKernel[] copies = WhenLoaded(Kinds.Select(Start));
+        ILoadedKernel[] copies = Task.WhenAll(Kinds.Select(Start)).GetAwaiter().GetResult();
         TimeSpan time = Stopwatch.GetElapsedTime(start);
         foreach (ILoadedKernel copy in copies)
         {
@@ -97,8 +99,15 @@ internal sealed class KernelSet : IDisposable
         }
     }
 
-    private static ILoadedKernel[] WhenLoaded(IEnumerable<Task<ILoadedKernel>> some) =>
-        Task.WhenAll(some).GetAwaiter().GetResult();
+    private static void Wait(Task loading, Action? meanwhile)
+    {
+        while (!loading.IsCompleted && Task.WaitAny([loading], BetweenReports) < 0)
+        {
+            meanwhile?.Invoke();
+        }
+
+        loading.GetAwaiter().GetResult();
+    }
 
     private int ThreadsOf(KernelKind kind) => Math.Min(mostThreads, GroupSize.Largest(kind));
 

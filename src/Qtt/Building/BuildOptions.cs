@@ -111,6 +111,17 @@ public sealed record BuildOptions
             ? 0
             : Norm.PointFactor(Tolerance);
 
+    /// <summary>
+    /// A compiler cannot be stopped, and would use up the time limit, so it comes before the clock starts.
+    /// </summary>
+    internal void CompileBeforeTimeLimit(ProgressFeed feed)
+    {
+        if (TimeLimit is not null)
+        {
+            Device?.AwaitKernels(feed.ReportCompiling);
+        }
+    }
+
     internal SeriesSettings SeriesSettings => new(Basis, Coefficients, Degree, MaxDegree);
 
     internal Givens Givens =>

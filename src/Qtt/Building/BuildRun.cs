@@ -15,6 +15,7 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
 
     public async Task<BuildHistory> Run()
     {
+        options.CompileBeforeTimeLimit(feed);
         using Deadline deadline = new(options.TimeLimit, cancellation);
         Problem problem = target.Pose(options.Givens, deadline.Token);
         BuildHistory history = new(problem.Grid, options, costs) { IsComplex = problem.Parts is not null };

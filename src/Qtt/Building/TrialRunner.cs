@@ -158,7 +158,7 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
             Method = options.Rounding,
             MaySketch = !trial.IsRetry,
         };
-        feed.Follow(engine.Workspace);
+        engine.Workspace.WhileCompiling = feed.ReportCompiling;
         LoadContext context = new(engine, SettingsOf(trial), feed)
         {
             Device = trial.Device,

@@ -37,8 +37,15 @@ public abstract class Device : IDisposable
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    /// <summary>For an automatic device, its card if that is ready and was measured to be faster at such work.</summary>
+    /// <summary>
+    /// For an automatic device, its card if that is ready and was measured to be faster at such work.
+    /// </summary>
     internal virtual Device? CardFor(Demand demand) => null;
+
+    /// <summary>
+    /// Returns once no work on it can meet a compiler, and calls back now and then if that takes long.
+    /// </summary>
+    internal virtual void AwaitKernels(Action meanwhile) { }
 
     /// <summary>Starts a piece of work, which owns all the memory that it allocates.</summary>
     internal abstract Workspace Open(WorkspaceLimits limits);

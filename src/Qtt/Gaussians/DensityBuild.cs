@@ -43,7 +43,7 @@ internal sealed class DensityBuild(
     private readonly List<string> remarks = options.Remark is null ? [] : [options.Remark];
     private readonly BuildCosts costs = new();
     private readonly ProgressFeed feed = new(progress);
-    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly Stopwatch clock = new();
 
     /// <summary>Null if there is no limit.</summary>
     private TimeSpan? TimeLeft =>
@@ -54,6 +54,8 @@ internal sealed class DensityBuild(
     /// <summary>The grid is unfused.</summary>
     public BuildResult Run()
     {
+        options.CompileBeforeTimeLimit(feed);
+        clock.Start();
         List<BuildResult> tries = [.. Tightening(Route())];
 
         // The direct method is accurate beside the density's peak, which a coarse grid may miss altogether.
@@ -216,7 +218,7 @@ internal sealed class DensityBuild(
     )
     {
         using TrainEngine engine = new(device, options.Limits, token);
-        feed.Follow(engine.Workspace);
+        engine.Workspace.WhileCompiling = feed.ReportCompiling;
         int maxRank = Math.Min(rankOfLastResort ?? int.MaxValue, options.MaxRank ?? int.MaxValue);
         LoadSettings settings = options.LoadSettings with { MaxRank = maxRank };
         LoadContext context = new(engine, settings, feed);

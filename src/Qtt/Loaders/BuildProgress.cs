@@ -16,7 +16,8 @@ public sealed class BuildProgress
     /// <summary>
     /// The method at work: <c>clenshaw</c>, <c>patched</c>, <c>direct</c>, <c>multiscale</c>, <c>piecewise</c>,
     /// <c>additive</c>, <c>gaussian</c>, <c>cross</c> or <c>product</c>. A long build also reports
-    /// <c>svd</c>, <c>rounding</c> and <c>check</c>, and <c>compile</c> while a driver compiles a kernel.
+    /// <c>svd</c>, <c>rounding</c> and <c>check</c>, and <c>compile</c>, with a rank of 1, while a kernel is
+    /// compiled.
     /// </summary>
     public string Stage { get; }
 

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Qtt.Devices;
 
 namespace Qtt.Loaders;
 
@@ -19,8 +18,8 @@ internal sealed class ProgressFeed(IProgress<BuildProgress>? observer)
     /// <summary>See <see cref="BuildProgress.Error"/>.</summary>
     public double? Error { get; set; }
 
-    /// <summary>Tells of the waits for a compiler in a workspace.</summary>
-    public void Follow(Workspace workspace) => workspace.WhileCompiling = () => Report("compile", 1, 0, [1]);
+    /// <summary>There is no train yet, so its one rank is 1.</summary>
+    public void ReportCompiling() => Report("compile", 1, 0, [1]);
 
     public void Report(string stage, int step, int steps, IEnumerable<int> ranks)
     {

@@ -42,7 +42,7 @@ internal sealed class OperatorFunction(
         Device device = options.Device ?? Device.Cpu;
         using TrainEngine engine = new(device, options.Limits, cancellation) { Method = options.Rounding };
         ProgressFeed feed = new(progress);
-        feed.Follow(engine.Workspace);
+        engine.Workspace.WhileCompiling = feed.ReportCompiling;
 
         // Both have an RMS value of 1 on the device, whatever the number of cores.
         WideNumber rms = start.WideRms();

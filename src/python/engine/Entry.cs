@@ -38,6 +38,10 @@ internal static unsafe class Entry
         }
     }
 
+    /// <summary>Whether a card is starting. .NET is not told of Python's exit, so Python must wait for that.</summary>
+    [UnmanagedCallersOnly]
+    public static void IsDriverBusy(int* answer) => *answer = Gpu.OwnThread.AnyIsRunning ? 1 : 0;
+
     private static double[] Copy(double* numbers, int count) => new ReadOnlySpan<double>(numbers, count).ToArray();
 
     private static IO.StoredTrain TrainOf(long handle) => Calls[handle].Train!;

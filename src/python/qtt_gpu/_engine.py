@@ -1,11 +1,13 @@
 """Runs one call of the engine. It works on a thread of its own, while this one answers its questions."""
 
+import atexit
 import ctypes
 import itertools
 import json
 import os
 import sys
 import threading
+import time
 import warnings
 import weakref
 from collections.abc import Callable, Mapping, Sequence
@@ -54,6 +56,8 @@ class Entries:
         self.wait = entry("Wait", ctypes.c_int64, ctypes.c_int, ctypes.c_void_p)
         self.answer = entry("Answer", ctypes.c_int64, ctypes.c_void_p, ctypes.c_int)
         self.free = entry("Free", ctypes.c_int64)
+        self.is_driver_busy = entry("IsDriverBusy", ctypes.c_void_p)
+        atexit.register(self.await_driver)
 
     @classmethod
     def get(cls) -> "Entries":
@@ -63,6 +67,13 @@ class Entries:
         if cls.loaded.process != os.getpid():
             raise RuntimeError("the engine does not survive a fork; use multiprocessing.get_context('spawn')")
         return cls.loaded
+
+    def await_driver(self) -> None:
+        """A driver must not be torn down under its own compiler, and keeps only the kernels that it has finished."""
+        busy = ctypes.c_int(self.process == os.getpid())
+        while busy:
+            self.is_driver_busy(ctypes.byref(busy))
+            time.sleep(busy.value * WAIT_MILLISECONDS / 1000)
 
     def release(self, number: int) -> None:
         if self.process == os.getpid():

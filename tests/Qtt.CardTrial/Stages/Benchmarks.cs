@@ -9,82 +9,110 @@ internal static class Benchmarks
     // The exit status of plain_cupy.py where CuPy is not installed.
     private const int NoCuPy = 4;
 
+    private static readonly string[] OurTimes =
+    [
+        "wallSeconds",
+        "cardSeconds",
+        "hostSeconds",
+        "cpuSeconds",
+        "bestCpuSeconds",
+    ];
+    private static readonly string[] OurHeader =
+    [
+        "work",
+        "wall clock",
+        "card",
+        "host",
+        "one CPU thread",
+        "best CPU",
+        "its route",
+        "gain",
+    ];
+
     public static Outcome Ours(Shell shell, double scale)
     {
-        Finished run = shell.Qtt(
-            "bench",
-            "--device",
-            "cuda",
-            "--suite",
-            "card",
-            "--scale",
-            $"{scale}",
-            "--repeat",
-            "1",
-            "--json"
+        string[] bench = ["bench", "--device", "cuda", "--suite", "card", "--scale", $"{scale}", "--repeat", "1"];
+        JsonNode Measure(string row) =>
+            shell.Qtt([.. bench, "--row", row, "--json"]).Succeeded().Json().Items("card")[0];
+
+        Rows rows = Rows.Of(["1", "2", "3", "4"], Measure);
+        string summary = $"gains over the CPU's fastest route: {string.Join(", ", rows.Measured.Select(Gain))}";
+        string table = Report.Table(OurHeader, rows.Measured.Select(OurRow));
+        return rows.Outcome(
+            summary,
+            $"Seconds, warm and without the error check. The gain is the best CPU's time over the wall clock's.\n\n{table}"
         );
-        JsonNode[] rows = run.Json().Items("card");
-        string[] header =
-        [
-            "work",
-            "card",
-            "host",
-            "wall clock",
-            "one CPU thread",
-            "best CPU",
-            "its route",
-            "gain over the best",
-        ];
-        string summary = $"gains over the CPU's fastest route: {string.Join(", ", rows.Select(Gain))}";
-        return Outcome.Of(
-            run.Status == 0,
-            run.Status == 0 ? summary : "a case did not converge",
-            run.Json()["card"]
-        ) with
-        {
-            Section = $"Seconds, warm and without the error check.\n\n{Report.Table(header, rows.Select(OurRow))}",
-        };
     }
 
     public static Outcome CuPy(Shell shell, double scale)
     {
-        Finished run;
+        string[] script = [Shell.Beside("plain_cupy.py"), "--scale", $"{scale}"];
         try
         {
-            run = shell.Run("python3", Shell.Beside("plain_cupy.py"), "--scale", $"{scale}");
+            if (shell.Run("python3", script).Status == NoCuPy)
+            {
+                return new Outcome(Status.NotRun, "CuPy is not installed");
+            }
         }
         catch (Win32Exception)
         {
             return new Outcome(Status.NotRun, "there is no python3 on the PATH");
         }
 
-        if (run.Status == NoCuPy)
-        {
-            return new Outcome(Status.NotRun, "CuPy is not installed");
-        }
-
-        JsonNode found = run.Succeeded().Json();
-        JsonNode[] rows = found.Items("rows");
-        string times = string.Join(" and ", rows.Select(row => $"{row.Number("seconds"):G3} s"));
-        return new Outcome(
-            Status.Passed,
-            $"{found.Text("library")} takes {times} for the benchmark's first and last rows",
-            found
-        )
-        {
-            Section = Report.Table(["work", "seconds", "rank", "relative error"], rows.Select(TheirRow)),
-        };
+        Rows rows = Rows.Of(["recursion", "rounding"], row =>
+            shell.Run("python3", [.. script, row]).Succeeded().Json()
+        );
+        IEnumerable<string> times = rows.Measured.Select(row => $"{row.Text("name")}: {row.Number("seconds"):G3} s");
+        string table = Report.Table(
+            ["work", "CuPy", "seconds", "rank", "relative error"],
+            rows.Measured.Select(TheirRow)
+        );
+        return rows.Outcome(string.Join("; ", times), table);
     }
 
-    private static string Gain(JsonNode row) =>
-        $"{row.Number("bestCpuSeconds") / (row.Number("cardSeconds") + row.Number("hostSeconds")):0.0##}";
+    private static string Gain(JsonNode row) => $"{row.Number("bestCpuSeconds") / row.Number("wallSeconds"):G3}";
 
-    private static string[] OurRow(JsonNode row)
-    {
-        string[] times = ["cardSeconds", "hostSeconds", "wallSeconds", "cpuSeconds", "bestCpuSeconds"];
-        return [row.Text("name"), .. times.Select(key => $"{row.Number(key):G3}"), row.Text("bestCpuRoute"), Gain(row)];
-    }
+    private static string[] OurRow(JsonNode row) =>
+        [row.Text("name"), .. OurTimes.Select(key => $"{row.Number(key):G3}"), row.Text("bestCpuRoute"), Gain(row)];
 
     private static string[] TheirRow(JsonNode row) =>
-        [row.Text("name"), $"{row.Number("seconds"):G3}", row.Text("rank"), $"{row.Number("error"):0.0e+0}"];
+        [
+            row.Text("name"),
+            row.Text("version"),
+            $"{row.Number("seconds"):G3}",
+            row.Text("rank"),
+            $"{row.Number("error"):0.0e+0}",
+        ];
+
+    /// <summary>Each row has a process of its own, so that one which fails or runs late loses no other.</summary>
+    private sealed record Rows(List<JsonNode> Measured, List<string> Faults)
+    {
+        public static Rows Of(string[] names, Func<string, JsonNode> measure)
+        {
+            Rows rows = new([], []);
+            foreach (string name in names)
+            {
+                try
+                {
+                    rows.Measured.Add(measure(name).DeepClone());
+                }
+                catch (Exception failure) when (failure is StageFailedException or TimeoutException)
+                {
+                    rows.Faults.Add($"row {name}: {failure.Message}");
+                }
+            }
+
+            return rows;
+        }
+
+        public Outcome Outcome(string summary, string section) =>
+            CardTrial.Outcome.Of(
+                Faults.Count == 0,
+                string.Join("; ", Faults.DefaultIfEmpty(summary)),
+                new JsonArray([.. Measured])
+            ) with
+            {
+                Section = Measured.Count > 0 ? section : null,
+            };
+    }
 }

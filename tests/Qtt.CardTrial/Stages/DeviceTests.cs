@@ -7,7 +7,7 @@ namespace Qtt.CardTrial;
 internal static class DeviceTests
 {
     // Each takes the simulated card from half a minute to many minutes.
-    private static readonly string[] Slow =
+    private static readonly string[] SlowMethods =
     [
         "ABatchTooLargeForTheDeviceIsSplit",
         "ClenshawBuildsTheSqueezedGaussianOnTwoHundredCores",
@@ -15,13 +15,17 @@ internal static class DeviceTests
         "FiftySumsOfOnesOnFourHundredModesStayRankOne",
     ];
 
-    public static Outcome Run(Shell shell, bool isQuick)
+    public static Outcome Quick(Shell shell) => Run(shell, "quick.json", filter: "-method-");
+
+    public static Outcome Slow(Shell shell) => Run(shell, "slow.json", filter: "-method");
+
+    private static Outcome Run(Shell shell, string file, string filter)
     {
-        string results = shell.PathOf("tests.json");
+        string results = shell.PathOf(file);
         string[] rows = ["-preEnumerateTheories", "-explicit", "on", "-displayName", "*device: \"cuda*"];
-        string[] leftOut = isQuick ? [.. Slow.SelectMany(name => new[] { "-method-", $"*.{name}" })] : [];
+        IEnumerable<string> methods = SlowMethods.SelectMany(name => new[] { filter, $"*.{name}" });
         string[] output = ["-noColor", "-reporter", "verbose", "-result-ctrf", results];
-        Finished run = shell.Dotnet("Qtt.Tests.dll", [.. rows, .. leftOut, .. output]);
+        Finished run = shell.Dotnet("Qtt.Tests.dll", [.. rows, .. methods, .. output]);
         return File.Exists(results)
             ? Judge(JsonNode.Parse(File.ReadAllText(results))!, run.Status)
             : throw new StageFailedException(run.Complaint);
@@ -49,7 +53,16 @@ internal static class DeviceTests
         bool isGood = exitStatus == 0 && passed > 0 && faults.Length == 0;
         return Outcome.Of(isGood, $"{passed} passed, {failed} failed, {skipped} skipped", details) with
         {
-            Section = faults.Length == 0 ? null : Report.Table(["test", "result", "reason"], faults),
+            Section = faults.Length == 0 ? null : Report.Table(["test", "result", "reason"], ByReason(faults)),
         };
+    }
+
+    private static IEnumerable<string[]> ByReason(string[][] faults)
+    {
+        foreach (IGrouping<(string Result, string Reason), string[]> alike in faults.GroupBy(row => (row[1], row[2])))
+        {
+            string others = alike.Count() > 1 ? $" and {alike.Count() - 1} more" : "";
+            yield return [alike.First()[0] + others, alike.Key.Result, alike.Key.Reason];
+        }
     }
 }

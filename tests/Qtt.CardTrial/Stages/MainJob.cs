@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace Qtt.CardTrial;
 
-/// <summary>Takes each job from its formula to a file, on the card and on the CPU, and compares the files at points.</summary>
+/// <summary>
+/// Takes each job from its formula to a file, on the card and on the CPU, and compares the files at points.
+/// </summary>
 internal sealed class MainJob(bool isQuick)
 {
     private const int Points = 2000;

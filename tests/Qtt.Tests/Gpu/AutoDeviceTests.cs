@@ -9,7 +9,7 @@ public class AutoDeviceTests
     private static readonly Calibration Good = new(2, 1000, 0.01, 5e-4, 512, 0.03, 0.13);
 
     // One for which any work at all is worth moving, on a CPU that takes a minute for a recursion.
-    private static readonly Calibration Irresistible = new(1e-9, 1000, 1e-9, 60, 256, 1e-9, 1);
+    private static readonly Calibration Irresistible = new(1e-9, 1000, 1e-9, 60, 256, 1e-9, 1e6);
 
     private static readonly RankDemand LargeBond = new(1, 256);
 
@@ -61,20 +61,19 @@ public class AutoDeviceTests
     }
 
     [Fact]
-    public void ACalibrationIsMeasuredOnlyIfItsFileIsMissingOrDamaged()
+    public void ACalibrationIsReadBackUnlessItsFileIsDamaged()
     {
         using Scratch scratch = new();
         string path = scratch.Path("folder/card.json");
         new CachedFigures<Calibration>(path).Write(Good);
-        CachedFigures<Calibration> later = new(path);
-        Assert.Equal(Good, later.ReadOrMeasure(() => throw new InvalidOperationException("the card was started")));
+        Assert.Equal(Good, new CachedFigures<Calibration>(path).Read());
         Assert.Equal(["card.json"], scratch.Files);
 
         string whole = File.ReadAllText(path);
         foreach (string damaged in new[] { "", "null", "[1]", whole[..^9], whole.Replace("0.01", "-1"), "{}" })
         {
             File.WriteAllText(path, damaged);
-            Assert.Equal(Irresistible, new CachedFigures<Calibration>(path).ReadOrMeasure(() => Irresistible));
+            Assert.Null(new CachedFigures<Calibration>(path).Read());
         }
     }
 

@@ -20,7 +20,8 @@ public class CostTests
     }
 
     /// <summary>
-    /// A twentieth of the benchmark's patches and builds, on a twentieth of the card. The limits are on the counts, which
+    /// A twentieth of the benchmark's patches and builds, on a twentieth of the card. The limits are on the counts,
+    /// which
     /// a better model of their time leaves as they are.
     /// </summary>
     [Theory(Explicit = true)]

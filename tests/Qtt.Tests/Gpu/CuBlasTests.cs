@@ -40,6 +40,17 @@ public class CuBlasTests
         Assert.Matches($"passes over {damaged}: .*file too short", run.Output);
     }
 
+    [Fact(Explicit = true)]
+    public void ADamagedCopyOnTheSearchPathIsNamedAndAMissingOneIsNot()
+    {
+        using SimulatedCard card = new();
+        string damaged = card.Scratch.Write("libcublas.so.12", "no library");
+        card.Scratch.Environment["LD_LIBRARY_PATH"] = card.Scratch.Path("");
+        Ran run = card.Test(nameof(LargeProductsAreRightAndTheLibraryIsReleasedInItsOwnContext)).Succeeded();
+        Assert.Contains($"passes over libcublas.so.12: {damaged}: file too short", run.Output);
+        Assert.DoesNotContain("passes over libcublas.so.13", run.Output);
+    }
+
     [Theory]
     [InlineData("cuda")]
     public void LargeProductsAreRightAndTheLibraryIsReleasedInItsOwnContext(string device)

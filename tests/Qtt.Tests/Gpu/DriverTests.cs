@@ -16,7 +16,6 @@ public class DriverTests
         Assert.Equal(1, card["deviceSearches"]);
         Assert.Equal(0, card["pageableCopies"]);
 
-        Assert.Equal("CUDA 12.6", first.Json("devices")[1].GetProperty("driver").GetString());
         Assert.Null(first.Json("devices")[1].GetProperty("cublas").GetString());
 
         string file = first.Json("devices")[1].GetProperty("calibration").GetProperty("file").GetString();
@@ -59,6 +58,8 @@ public class DriverTests
             4,
             card.Qtt("devices").Succeeded().Lines.Count(line => line.StartsWith("cuda:", StringComparison.Ordinal))
         );
+
+        Assert.Equal("CUDA 12.6", card.Qtt("devices --json").Json("devices")[4].GetProperty("driver").GetString());
 
         card.Scratch.Environment["SLURM_PROCID"] = "0";
         card.Scratch.Environment["SLURM_STEP_NUM_TASKS"] = "1";

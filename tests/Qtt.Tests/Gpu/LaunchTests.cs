@@ -134,7 +134,9 @@ public class LaunchTests
         Assert.InRange(workspace.Stats.PeakBytes, 2 * Count * sizeof(double), small.MemoryBytes);
     }
 
-    /// <summary>The matrices before the work are never written, so the simulated card needs no memory for them.</summary>
+    /// <summary>
+    /// The matrices before the work are never written, so the simulated card needs no memory for them.
+    /// </summary>
     [Theory]
     [InlineData("cuda")]
     public void WorkIsRightBeyondTwoBillionDoublesOrRefusedByASmallerCard(string device)

@@ -21,7 +21,9 @@ internal sealed class SimulatedCard : IDisposable
     public double this[string cost] =>
         JsonDocument.Parse(File.ReadAllText(Scratch.Path("costs.json"))).RootElement.GetProperty(cost).GetDouble();
 
-    /// <summary>The driver then keeps each kernel's text in the folder "compiled", and is quick the next time.</summary>
+    /// <summary>
+    /// The driver then keeps each kernel's text in the folder "compiled", and is quick the next time.
+    /// </summary>
     public void KeepCompiledKernels() => Scratch.Environment["CUDA_CACHE_PATH"] = Scratch.Path("compiled");
 
     public string DriverFolder() => Run(["printenv", "LD_LIBRARY_PATH"]).Lines[0].Split(':')[0];

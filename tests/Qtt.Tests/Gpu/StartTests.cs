@@ -14,9 +14,9 @@ public class StartTests
     [InlineData("build exp(x) --bits 10 --method clenshaw --device cuda", 2)]
     public void OnlyTheKernelsThatRunAreLoadedAndCuBlasIsNotTouched(string command, int kernels)
     {
-        using SimulatedCard card = new("BLAS=1");
-        card.Qtt(command).Succeeded();
-        Assert.Equal((kernels, 0), (card["kernelsLoaded"], card["pageableCopies"]));
+        using SimulatedCard card = new("BLAS=1", "TRACE=1");
+        Assert.DoesNotContain("starting cuBLAS", card.Qtt(command).Succeeded().ErrorLines);
+        Assert.Equal(kernels, card["kernelsLoaded"]);
     }
 
     [Fact(Explicit = true)]
@@ -45,9 +45,8 @@ public class StartTests
     [InlineData("sweep sin(k*x^2) --param k=100:200:60 --tol 1e-8 --method clenshaw --threads 1 -o @all --json")]
     public void AutoDoesNotWaitForACompiler(string command)
     {
-        using SimulatedCard card = new("COMPILE_SECONDS=3600");
-        Assert.Empty(card.Qtt(command).Succeeded().Errors);
-        Assert.Equal((1, 0, 0), (card["deviceSearches"], card["kernelsLoaded"], card["launches"]));
+        using SimulatedCard card = new("COMPILE_SECONDS=3600", "TRACE=1");
+        Assert.Equal(["compiling", "compiling", "compiling"], card.Qtt(command).Succeeded().ErrorLines);
     }
 
     [Theory(Explicit = true)]
@@ -61,7 +60,7 @@ public class StartTests
             card.KeepCompiledKernels();
         }
 
-        card.Test(nameof(AStartCostsMoreThanItsKernels)).Succeeded();
+        card.Test(nameof(AStartCountsTheContextAndTheLibrary)).Succeeded();
         string file = Assert.Single(Directory.GetFiles(card.Scratch.Path("cache/qtt")));
         StartCost start = JsonSerializer.Deserialize<StartCost>(File.ReadAllText(file), JsonSerializerOptions.Web);
         Assert.Equal(driverKeepsKernels, start.KernelSeconds < 10);
@@ -69,11 +68,24 @@ public class StartTests
 
     [Theory(Explicit = true)]
     [InlineData("cuda")]
-    public void AStartCostsMoreThanItsKernels(string device)
+    public void AStartCountsTheContextAndTheLibrary(string device)
     {
         using IlgpuDevice card = TestDevices.Own(device);
-        StartCost start = CardCache.For(card.Accelerator.Device).StartOf(card);
-        Assert.InRange(start.KernelSeconds, double.Epsilon, start.Seconds - 1e-6);
+        StartCost start = CardCache.For(card.Accelerator.Device).Start.Write(StartCost.Measure(card));
+        Assert.InRange(start.Seconds - start.KernelSeconds, (card.TimeOpening + card.Blas.TimeTaken).TotalSeconds, 1e4);
+    }
+
+    /// <summary>
+    /// Each kernel takes the compiler longer than the build may, and the build itself a small part of that.
+    /// </summary>
+    [Theory(Explicit = true)]
+    [InlineData("build exp(x) --bits 6 --method clenshaw")]
+    [InlineData("gaussian --covariance @one.csv --bits 5 --tol 1e-3")]
+    public void CompilingDoesNotUseUpATimeLimit(string command)
+    {
+        using SimulatedCard card = new("COMPILE_SECONDS=11");
+        card.Scratch.Write("one.csv", "1,0.5\n0.5,1");
+        Assert.Empty(card.Qtt($"{command} --device cuda --time-limit 10").Succeeded().Errors);
     }
 
     [Fact(Explicit = true)]

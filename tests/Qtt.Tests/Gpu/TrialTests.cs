@@ -27,7 +27,7 @@ public class TrialTests
             new("works", 600, shell => Script(shell, "echo done")),
         ];
         Report report = new(scratch.Path(""), isQuick: false);
-        Trial.Run(stages, report, TextWriter.Null);
+        Trial.Run(stages, report, TextWriter.Null, CancellationToken.None);
 
         Assert.Equal(("timedOut failed passed passed", false), (Statuses(), (bool)Written()["ok"]));
         Assert.Equal("timedOut failed running waiting", (string)Written()["stages"][2]["summary"]);
@@ -35,6 +35,33 @@ public class TrialTests
         Assert.Contains("The trial FAILED, at: fails, hangs.", markdown);
         Assert.Contains("exit status 7: the card is lost", markdown);
         Assert.Equal(["log.txt", "report.json", "report.md"], scratch.Files);
+    }
+
+    [Fact]
+    public void AnInterruptionEndsTheStagesProgramAndLeavesNoWorkingFolder()
+    {
+        using Scratch scratch = new();
+        using CancellationTokenSource interruption = new();
+        string working = null;
+        Outcome Sleep(Shell shell)
+        {
+            working = shell.PathOf("");
+            Task.Run(() =>
+            {
+                SpinWait.SpinUntil(() => File.Exists(scratch.Path("pid")));
+                interruption.Cancel();
+            });
+            shell.Run("sh", "-c", $"echo $$ > own; mv own {scratch.Path("pid")}; exec sleep 3600");
+            return new Outcome(Status.Passed, "");
+        }
+
+        Report report = new(scratch.Path(""), isQuick: false);
+        Trial.Run([new("first", 3600, Sleep), new("second", 3600, Sleep)], report, TextWriter.Null, interruption.Token);
+        Assert.Equal((false, "The trial has not finished."), (report.IsOk, report.Verdict));
+        Assert.Contains("| first | interrupted |", File.ReadAllText(scratch.Path("report.md")));
+        Assert.False(Directory.Exists(working));
+        string process = $"/proc/{File.ReadAllText(scratch.Path("pid")).Trim()}";
+        Assert.True(SpinWait.SpinUntil(() => !Directory.Exists(process), TimeSpan.FromMinutes(1)));
     }
 
     [Theory]

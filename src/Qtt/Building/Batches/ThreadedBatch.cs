@@ -97,6 +97,8 @@ internal sealed class ThreadedBatch(BatchMembers members, BuildOptions options)
 
         internal override bool IsAccelerator => device.IsAccelerator;
 
+        internal override void AwaitKernels(Action meanwhile) => device.AwaitKernels(meanwhile);
+
         internal override Workspace Open(WorkspaceLimits limits) => batch.Open();
     }
 }
