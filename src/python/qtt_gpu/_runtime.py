@@ -12,6 +12,7 @@ ENGINE = Path(__file__).parent / "engine"
 RUNTIME = Path(__file__).parent / "runtime"
 
 # From hostfxr.h and coreclr_delegates.h.
+NOT_YET_STARTED = 0
 GET_FUNCTION_POINTER = 6
 LOAD_ASSEMBLY = 7
 UNMANAGED_CALLERS_ONLY = ctypes.c_void_p(-1)
@@ -34,9 +35,10 @@ def start() -> Callable[..., Any]:
         status = hostfxr.hostfxr_initialize_for_runtime_config(configuration, None, ctypes.byref(context))
         require(status, "its runtime is damaged; install it again")
 
-        # The engine looks there for the cuBLAS that pip installs.
-        packages = os.pathsep.join(map(str, sys.path))
-        hostfxr.hostfxr_set_runtime_property_value(context, text("Qtt.Gpu.PythonPath"), text(packages))
+        # The engine looks there for the cuBLAS that pip installs. A runtime that has started takes no properties.
+        if status == NOT_YET_STARTED:
+            packages = os.pathsep.join(map(str, sys.path))
+            hostfxr.hostfxr_set_runtime_property_value(context, text("Qtt.Gpu.PythonPath"), text(packages))
         load = service(LOAD_ASSEMBLY, Text, *[ctypes.c_void_p] * 2)
         find = service(GET_FUNCTION_POINTER, Text, Text, *[ctypes.c_void_p] * 4)
     finally:

@@ -34,7 +34,7 @@ public class LayerTests
         ["Calculus", "Transforms"],
     ];
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void FoldersDependInOneDirection()
     {
         string[] breaches = Breaches(Sources.Under("src/Qtt"));

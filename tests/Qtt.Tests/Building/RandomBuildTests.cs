@@ -25,6 +25,31 @@ public class RandomBuildTests
         Assert.True(endings["right"] > 0.7 * seeds.Length, "too few builds converge for the property to mean much");
     }
 
+    /// <summary>
+    /// The build is well within its tolerance either way, so only its figures can give the report away.
+    /// </summary>
+    [Theory]
+    [InlineData(12, "rms", "RMS error")]
+    [InlineData(40, "rms", "RMS error")]
+    [InlineData(12, "relative", "relative RMS error")]
+    [InlineData(12, "max", "largest error")]
+    public void AnUnderstatedErrorIsAFault(int digits, string figure, string fault)
+    {
+        RandomFormula wave = new("sin(30*x^2)", x => Math.Sin(30 * x[0] * x[0]));
+        RandomBuild build = new(wave, 1, Grid.Uniform(-1, 1, digits), new BuildOptions { Tolerance = 1e-6 });
+        BuildResult result = build.Run(default);
+        Assert.Null(Verdict.Judge(build, result.Train, result.Report).Fault);
+
+        MeasuredError error = result.Report.Error;
+        MeasuredError understated = figure switch
+        {
+            "rms" => error with { Rms = error.Rms / 3 },
+            "relative" => error with { RelativeRms = error.RelativeRms / 3 },
+            _ => error with { Max = error.Max / 3 },
+        };
+        Assert.StartsWith(fault, Verdict.Judge(build, result.Train, result.Report with { Error = understated }).Fault);
+    }
+
     private static int[] Seeds()
     {
         string[] range = (Environment.GetEnvironmentVariable("QTT_RANDOM_BUILDS") ?? "0:150").Split(':');

@@ -3,17 +3,17 @@ namespace Qtt.Tests.Building;
 /// <summary>How a random build ended, and what is wrong with it, if anything.</summary>
 internal sealed record Verdict(string Ending, string Fault = null)
 {
-    private const double LargestDenseGrid = 1 << 18;
-
-    // The check samples and searches, so it may fall short of the truth by a little.
+    // The check samples and searches, so it may fall short of the truth by a little. Our own sample may overshoot it.
     private const double RmsLeeway = 1.3;
+    private const double LeewayOfSample = 1.5;
     private const double PointLeeway = 2;
 
     public static Verdict On(RandomBuild build, CancellationToken cancellation)
     {
         try
         {
-            return Judge(build, build.Run(cancellation));
+            BuildResult result = build.Run(cancellation);
+            return Judge(build, result.Train, result.Report);
         }
         catch (MethodRefusedException) when (build.Options.Method != BuildMethod.Auto)
         {
@@ -26,11 +26,10 @@ internal sealed record Verdict(string Ending, string Fault = null)
         }
     }
 
-    private static Verdict Judge(RandomBuild build, BuildResult result)
+    public static Verdict Judge(RandomBuild build, TensorTrain train, BuildReport report)
     {
-        BuildReport report = result.Report;
         bool isGood = report.Converged && report.Pointwise == true;
-        string fault = report.Converged ? Untruth(build, result) : null;
+        string fault = Untruth(build, new Reference(build, train), report);
         if (!isGood && (report.Advice is null || build.MustBeRight))
         {
             fault ??= $"needless or unexplained: {report.Method}: {report.Advice}";
@@ -45,22 +44,11 @@ internal sealed record Verdict(string Ending, string Fault = null)
         return new Verdict(ending, fault is null ? null : $"{fault}, for {build}");
     }
 
-    /// <summary>What a converged report claims that does not hold.</summary>
-    private static string Untruth(RandomBuild build, BuildResult result)
+    /// <summary>What a report claims that does not hold.</summary>
+    private static string Untruth(RandomBuild build, Reference reference, BuildReport report)
     {
-        Grid grid = build.Grid;
-        BuildReport report = result.Report;
-        bool isDense = grid.Axes.Sum(axis => Math.Log((double)axis.Count)) <= Math.Log(LargestDenseGrid);
-        double[][] points = isDense ? Dense.Points(grid) : Probes.Of(grid, build.Near, new Random(build.Options.Seed));
-        double[] exact = [.. points.Select(build.Formula.Function)];
-        double[] actual = isDense ? result.Train.ToDense() : [.. result.Train.Evaluate(points)];
-        (double gap, double[] worst) = exact
-            .Zip(actual, (a, b) => Math.Abs(a - b))
-            .Zip(points)
-            .MaxBy(pair => pair.First);
-
         // Where the formula itself cancels, two evaluations of it differ by its round-off.
-        if (gap <= 1e-14 * build.Scale)
+        if (reference.LargestError <= 1e-14 * build.Scale)
         {
             return null;
         }
@@ -68,28 +56,60 @@ internal sealed record Verdict(string Ending, string Fault = null)
         // The reported noise loosens every claim, so it must itself be believable.
         double noise = report.Error.Noise;
         double claimed = noise * report.Error.Rms / report.Error.RelativeRms;
-        double usual = 1e-9 * Math.Max(build.Scale, exact.Max(Math.Abs));
-        if (noise > 1e-9 && claimed > usual && claimed > 10 * Sensitivity(build, points))
+        double usual = 1e-9 * Math.Max(build.Scale, reference.LargestValue);
+        if (noise > 1e-9 && claimed > usual && claimed > 10 * Sensitivity(build, reference.Points))
         {
             return $"a noise of {noise:e1}";
         }
 
-        double tolerance = Math.Max(report.Tolerance, noise);
-        double rms = isDense ? Dense.RelativeError(exact, actual) : 0;
-        if (rms > RmsLeeway * Math.Max(tolerance, 1e-11))
+        return WrongFigure(reference, report) ?? (report.Converged ? WrongVerdict(reference, report) : null);
+    }
+
+    /// <summary>The figures must hold whether or not the build converged.</summary>
+    private static string WrongFigure(Reference reference, BuildReport report)
+    {
+        MeasuredError error = report.Error;
+        double leeway = RmsLeeway * (reference.IsWhole ? 1 : LeewayOfSample);
+
+        // The two evaluations each have the formula's round-off, and a train's own grows with its cores.
+        double roundOff = (2 * error.Noise) + 1e-14;
+        if (reference.RmsError > (leeway * error.Rms) + (roundOff * reference.RmsValue))
         {
-            return $"RMS error {rms:e1}, but reported {report.Error.RelativeRms:e1}";
+            return $"RMS error {reference.RmsError:e1}, but reported {error.Rms:e1}; largest {reference.LargestError:e1} and {error.Max:e1}";
         }
 
-        // The probes may miss the function's peak, which the check's own figures give.
-        double size = Math.Max(
-            exact.Max(Math.Abs),
-            report.Error.Max > 0 ? report.Error.Max / report.Error.RelativeMax : 0
-        );
-        double limit = report.Norm == ErrorNorm.Max ? Math.Max(tolerance, 4 * noise) : 100 * Math.Max(tolerance, 1e-12);
-        bool isWrong = report.Pointwise == true && gap > PointLeeway * limit * size;
-        return isWrong
-            ? $"error {gap / size:e1} at {Grid.Describe(worst)}, but reported {report.Error.RelativeMax:e1} by {report.Method}"
+        double relative = reference.RmsError / reference.RmsValue;
+        if (reference.IsWhole && relative > (leeway * error.RelativeRms) + roundOff)
+        {
+            return $"relative RMS error {relative:e1}, but reported {error.RelativeRms:e1}";
+        }
+
+        // Only a check of every point promises the largest error.
+        double largest = (1.01 * error.Max) + (100 * roundOff * reference.LargestValue);
+        return error.Exhaustive && reference.LargestError > largest
+            ? $"largest error {reference.LargestError:e1}, but reported {error.Max:e1} over all points"
+            : null;
+    }
+
+    private static string WrongVerdict(Reference reference, BuildReport report)
+    {
+        MeasuredError error = report.Error;
+        double tolerance = Math.Max(report.Tolerance, error.Noise);
+
+        // The probes may miss the function's peak, and a sample its mass. The check's own figures give both.
+        double rms = reference.IsWhole || error.Rms == 0 ? reference.RmsValue : error.Rms / error.RelativeRms;
+        double size = Math.Max(reference.LargestValue, error.Max > 0 ? error.Max / error.RelativeMax : 0);
+        double leeway = RmsLeeway * (reference.IsWhole ? 1 : LeewayOfSample);
+        if (reference.RmsError > leeway * Math.Max(tolerance, 1e-11) * rms)
+        {
+            return $"converged with an RMS error of {reference.RmsError / rms:e1}";
+        }
+
+        double limit =
+            report.Norm == ErrorNorm.Max ? Math.Max(tolerance, 4 * error.Noise) : 100 * Math.Max(tolerance, 1e-12);
+        double gap = reference.LargestError / size;
+        return report.Pointwise == true && gap > PointLeeway * limit
+            ? $"error {gap:e1} at {Grid.Describe(reference.WorstAt)}, but reported {error.RelativeMax:e1} by {report.Method}"
             : null;
     }
 

@@ -5,8 +5,8 @@ namespace Qtt.Tests.Cli;
 
 public class PythonTests
 {
-    /// <summary>On the engine of this build. CI runs them again on an installed package.</summary>
-    [Fact]
+    /// <summary>On the engine of this build, for work on the package. CI runs them on an installed one.</summary>
+    [Fact(Explicit = true)]
     public void ThePythonTestsPass()
     {
         using Scratch scratch = new();

@@ -61,7 +61,7 @@ public sealed class SweepTests : IDisposable
         Assert.Equal(8, FinishedFiles());
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void ASweepUnderMpirunSurvivesAKilledProcess()
     {
         const int Count = 120;

@@ -39,8 +39,43 @@ public sealed class TransformCommandTests : IDisposable
         AssertNear(Complex.ImaginaryOne * wave, ValueOf("eval @slope.h5 --at 0.5,0"), 1e-7);
         scratch.Qtt("convert @f.h5 @mixed.h5 --reorder interleaved").Succeeded();
         AssertNear(wave, ValueOf("eval @mixed.h5 --at 0.5,0"), 1e-10);
-        scratch.Qtt("plot @marginal.h5 -o @f.svg").Succeeded();
-        Assert.Contains("<svg", File.ReadAllText(scratch.Path("f.svg")));
+    }
+
+    /// <summary>The axes' scale is not known, so the curves are held to one scale that they all share.</summary>
+    [Theory]
+    [InlineData("", "re im abs")]
+    [InlineData("--part im", "im")]
+    [InlineData("--part arg", "arg")]
+    public void AComplexPlotDrawsEachPartThatItNames(string option, string parts)
+    {
+        static double PartOf(string part, double x) =>
+            part switch
+            {
+                "re" => (1 + x) * Math.Cos(3 * x),
+                "im" => (1 + x) * Math.Sin(3 * x),
+                "abs" => 1 + x,
+                _ => 3 * x,
+            };
+
+        scratch.Qtt("build (1+x)*exp(3*i*x) --domain 0:1 -o @f.h5").Succeeded();
+        scratch.Qtt($"plot @f.h5 {option} -o @f.svg").Succeeded();
+        Drawing drawing = new(scratch.Path("f.svg"));
+        string[] names = parts.Split(' ');
+        Assert.Equal(names, drawing.Labels.Intersect(["re", "im", "abs", "arg"]));
+        Assert.Equal(names.Length, drawing.Curves.Length);
+
+        (double Value, double Height)[] drawn =
+        [
+            .. names
+                .Zip(drawing.Curves)
+                .SelectMany(curve => curve.Second.Select(point => (PartOf(curve.First, point.Share), point.Height))),
+        ];
+        (double bottom, double scale) = MathNet.Numerics.Fit.Line(
+            [.. drawn.Select(point => point.Value)],
+            [.. drawn.Select(point => point.Height)]
+        );
+        Assert.InRange(scale, 100, 600);
+        Assert.InRange(drawn.Max(point => Math.Abs(bottom + (scale * point.Value) - point.Height)), 0, 0.5);
     }
 
     [Fact]

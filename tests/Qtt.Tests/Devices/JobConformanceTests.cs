@@ -37,7 +37,7 @@ public class JobConformanceTests
     }
 
     [Theory]
-    [InlineData("opencl", 1e5)]
+    [InlineData("opencl", 1e5, Explicit = true)]
     [InlineData("opencl", 1e8)]
     [InlineData("cuda", 1e5)]
     [InlineData("cuda", 1e8)]

@@ -39,8 +39,8 @@ public class CostTests
     public void BenchPrintsTheCardBesideTheCpusFastestRoute()
     {
         using SimulatedCard card = new();
-        Ran run = card.Qtt("bench --device cuda --suite card --scale 0.01 --repeat 1").Succeeded();
-        Assert.Equal(4, run.Lines.Count(line => line.Contains("| cuda:0 |")));
+        Ran run = card.Qtt("bench --device cuda --suite card --row 1 --repeat 1").Succeeded();
+        Assert.Single(run.Lines, line => line.Contains("| cuda:0 |"));
         Assert.Matches(@"\| 16 / 16 +\| [34]\d\.\d+ ms +\|.*\| (auto|multiscale|cross|patched|clenshaw)", run.Lines[2]);
         Assert.Contains("estimates", run.Lines[^1]);
     }

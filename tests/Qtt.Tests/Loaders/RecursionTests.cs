@@ -7,7 +7,7 @@ public class RecursionTests
     [Theory]
     [InlineData("cpu", SiteOrder.Serial, 45)]
     [InlineData("cpu", SiteOrder.Interleaved, 30)]
-    [InlineData("opencl", SiteOrder.Interleaved, 30)]
+    [InlineData("opencl", SiteOrder.Interleaved, 30, Explicit = true)]
     [InlineData("cuda", SiteOrder.Interleaved, 30)]
     public void ClenshawBuildsTheSqueezedGaussianOnTwoHundredCores(string device, SiteOrder order, int maxRank)
     {

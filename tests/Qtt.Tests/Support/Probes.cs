@@ -44,6 +44,19 @@ internal static class Probes
         return [.. points];
     }
 
+    /// <summary>Every digit is drawn, so that the finest ones vary too.</summary>
+    public static double[][] Uniform(Grid grid, int count, Random random)
+    {
+        double Coordinate(Axis axis) =>
+            axis.Coordinate(
+                Enumerable
+                    .Range(0, axis.Digits)
+                    .Aggregate(BigInteger.Zero, (index, _) => (index * axis.Base) + random.Next(axis.Base))
+            );
+
+        return [.. Enumerable.Range(0, count).Select(_ => grid.Axes.Select(Coordinate).ToArray())];
+    }
+
     private static BigInteger Nearest(Axis axis, double x) => axis.NearestIndex(Math.Clamp(x, axis.Lower, axis.Upper));
 
     private static BigInteger Share(Axis axis, double share) => new(share * (double)axis.Count);
