@@ -14,7 +14,7 @@ internal static class Plan
         Stage[] slowTests = isQuick ? [] : [new("slow tests", 50, DeviceTests.Slow)];
         Stage[] stages =
         [
-            new("card", 10, Identity.Run),
+            new("card", 15, Identity.Run),
             new("doctor", 65, Doctor.Run),
             new("tests", 70, DeviceTests.Quick),
             new("clenshaw", 20, job.Clenshaw),
@@ -25,7 +25,7 @@ internal static class Plan
             new("start", 10, Start.OfSmallBuild),
             new("auto", 15, Start.OfFirstAuto),
             new("benchmark", 115, shell => Benchmarks.Ours(shell, scale)),
-            new("cupy", 60, shell => Benchmarks.CuPy(shell, scale)),
+            new("cupy", 55, shell => Benchmarks.CuPy(shell, scale)),
         ];
         double slowness = isQuick ? SlownessOfSimulation : 1;
         return Array.ConvertAll(stages, stage => stage with { LimitSeconds = slowness * stage.LimitSeconds });

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Qtt.Devices;
 
 namespace Qtt.Cli.Benchmarks;
@@ -17,9 +18,10 @@ internal sealed record Lap(Route Route, CaseResult Result, double CardSeconds, d
 
     public static void Warm(Route route, Place place)
     {
-        for (TimeSpan spent = TimeSpan.Zero; spent < WarmUp; )
+        Stopwatch clock = Stopwatch.StartNew();
+        while (clock.Elapsed < WarmUp)
         {
-            spent += place.Device.Time(() => route.Run(place)).Elapsed;
+            route.Run(place);
         }
     }
 

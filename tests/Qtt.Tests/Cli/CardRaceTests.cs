@@ -2,8 +2,6 @@ using Qtt.Cli.Benchmarks;
 
 namespace Qtt.Tests.Cli;
 
-// Its timers are late while other tests fill the thread pool.
-[Collection(typeof(Building.Alone))]
 public class CardRaceTests
 {
     private static readonly CaseResult Good = new(
