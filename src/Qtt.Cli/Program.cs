@@ -17,13 +17,7 @@ if (OwnThread.AnyIsRunning && showsProgress)
     terminal.Say("the card was not ready in time for this work; run qtt doctor once to prepare it");
 }
 
-return Leave(status);
-
-static int Leave(int status)
-{
-    Leaving.AtOnceIfDriverIsBusy(status);
-    return status;
-}
+return Leaving.With(status);
 
 // The first Ctrl-C asks the work to stop. If it is waiting on something that cannot, the process leaves anyway:
 // files are written atomically, so none is left damaged.
@@ -32,5 +26,5 @@ void Interrupt(PosixSignalContext signal)
     signal.Cancel = true;
     interruption.Cancel();
     Task grace = Task.Delay(TimeSpan.FromSeconds(0.7));
-    grace.ContinueWith(_ => Environment.Exit(Leave((int)ExitStatus.Interrupted)), TaskScheduler.Default);
+    grace.ContinueWith(_ => Environment.Exit(Leaving.With((int)ExitStatus.Interrupted)), TaskScheduler.Default);
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Qtt.Building;
 using Qtt.Devices;
 
 namespace Qtt.Cli.Benchmarks;
@@ -48,8 +49,7 @@ internal sealed record Lap(Route Route, CaseResult Result, double CardSeconds, d
     private static bool Contends(Route route, Place place, Lap best, CaseResult wanted)
     {
         double seconds = SecondsToCompile + (Hopeless * (best.WallSeconds + best.Result.CheckSeconds));
-        using CancellationTokenSource limit = CancellationTokenSource.CreateLinkedTokenSource(place.Cancellation);
-        limit.CancelAfter(TimeSpan.FromSeconds(seconds));
+        using Deadline limit = new(TimeSpan.FromSeconds(seconds), place.Cancellation);
         try
         {
             return route.Run(place with { Cancellation = limit.Token }).IsAsGoodAs(wanted);
