@@ -35,14 +35,17 @@ internal static class Tool
         failure switch
         {
             OperationCanceledException => (ExitStatus.Interrupted, "interrupted"),
-            QttInputException or InvalidDataException or UsageException => (ExitStatus.BadInput, failure.Message),
+            QttInputException or InvalidDataException or UsageException => (
+                ExitStatus.BadInput,
+                IO.Flags.Words.Say(Phrase.Of(failure))
+            ),
             OutOfMemoryException => (
                 ExitStatus.SystemFailure,
                 "out of memory; lower --max-rank, or set --max-memory to what this process may have"
             ),
             DeviceException or IOException or UnauthorizedAccessException => (
                 ExitStatus.SystemFailure,
-                failure.Message
+                IO.Flags.Words.Say(Phrase.Of(failure))
             ),
             _ => (
                 ExitStatus.SystemFailure,

@@ -29,9 +29,7 @@ public static class DenseFile
         (DenseArray array, Grid grid) = BySites(path, layout ?? new ReadOptions());
         return array.IsNearlyReal
             ? TensorTrain.FromDense(array.Values, grid, rounding, cancellation)
-            : throw new InvalidDataException(
-                $"{path}: it is complex; give its values to ComplexTrain.FromDense, or use convert"
-            );
+            : throw new InvalidDataException($"{path}: it is complex; give its values to ComplexTrain.FromDense");
     }
 
     /// <summary>The values in the order of <see cref="TensorTrain.ToDense"/>, and their grid.</summary>
@@ -162,15 +160,15 @@ public static class DenseFile
         bool isOneRowShort = rows is >= 7 and < LargestSingleDigit && int.IsPow2(rows + 1);
         if (isOneRowShort && layout.Digits is null)
         {
-            throw new InvalidDataException(
-                $"{path}: it has {rows} rows of numbers, one short of {rows + 1}; mend the row that is blank or reads as a heading, or say --bits 1"
+            throw Unreadable.Because(
+                $"{path}: it has {rows} rows of numbers, one short of {rows + 1}; mend the row that is blank or reads as a heading, or say {Setting.Bits.At(1)}"
             );
         }
 
         if (table.Columns == 2 && rows > 2 && layout.DimensionsOr(0) != 2)
         {
-            throw new InvalidDataException(
-                $"{path}: its two columns may be coordinates and values, decimal commas, or two variables; keep only the values, with decimal points, or say --dims 2"
+            throw Unreadable.Because(
+                $"{path}: its two columns may be coordinates and values, decimal commas, or two variables; keep only the values, with decimal points, or say {Setting.Dims.At(2)}"
             );
         }
 

@@ -154,8 +154,8 @@ internal static class Hdf5Format
         if (trains.Length == 0)
         {
             string found = Listed(root.Children().Select(Describe));
-            throw new InvalidDataException(
-                $"it holds no tensor train: no group has the attribute type = MPS or MPO. It holds {found}; to compress dense values, save them as .npy and use convert"
+            throw Unreadable.Because(
+                $"it holds no tensor train: no group has the attribute type = MPS or MPO. It holds {found}; to compress dense values, save them as .npy and use {new Remedy.Conversion()}"
             );
         }
 
@@ -167,7 +167,7 @@ internal static class Hdf5Format
 
         string problem = name is null ? "it holds several trains" : $"it has no train named {name}";
         string choices = string.Join(", ", trains.Take(20).Select(train => train.Path));
-        throw new InvalidDataException($"{problem}; choose one with --group: {choices}");
+        throw Unreadable.Because($"{problem}; choose one with {Setting.Group}: {choices}");
     }
 
     /// <summary>The trains at or below a group, and a null for each branch that is too deep to follow.</summary>

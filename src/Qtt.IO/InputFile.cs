@@ -34,8 +34,8 @@ internal static class InputFile
             // The libraries that parse these formats throw all kinds of exception, plain ones included, on damaged
             // input.
             bool isExplained = failure is InvalidDataException or QttInputException;
-            string reason = isExplained ? failure.Message : $"it is damaged, or is not {format}";
-            throw new InvalidDataException($"{path}: {reason}", failure);
+            Phrase reason = isExplained ? Phrase.Of(failure) : new($"it is damaged, or is not {format}");
+            throw Unreadable.Because($"{path}: {reason}", failure);
         }
     }
 

@@ -85,8 +85,7 @@ internal static class Json
         }
     }
 
-    public static string NameOf<T>(T value)
-        where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+    public static string NameOf(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     public static T Enum<T>(this JsonElement element, string name)
         where T : struct, Enum => System.Enum.GetValues<T>().Single(value => NameOf(value) == element.Text(name));

@@ -82,7 +82,7 @@ internal static class Origins
         if (conventions.Length > 1 || (convention is { } asked && conventions.Any(own => own != asked)))
         {
             throw new QttInputException(
-                $"those variables were transformed by the convention {string.Join(" and ", conventions.Select(Json.NameOf))}; undo each by its own"
+                $"those variables were transformed by the convention {string.Join(" and ", conventions.Select(name => Json.NameOf(name)))}; undo each by its own"
             );
         }
 

@@ -116,7 +116,7 @@ public sealed record ReadOptions
         if (layout.SiteCount != cores)
         {
             throw new QttInputException(
-                $"the file's {cores} cores are not the digits of {dimensions} variables; give the digits of each with --bits"
+                $"the file's {cores} cores are not the digits of {dimensions} variables; give the digits of each with {Setting.Bits}"
             );
         }
 

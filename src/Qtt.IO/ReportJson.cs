@@ -41,7 +41,7 @@ internal static class ReportJson
         }
 
         json.WriteString("stopReason", Json.NameOf(report.StopReason));
-        json.WriteString("advice", report.Advice);
+        json.WriteString("advice", report.Counsel is { } advice ? Flags.Words.Say(advice) : null);
         Write(json, report.DeviceStats);
     }
 
@@ -77,7 +77,7 @@ internal static class ReportJson
             Converged = report.GetProperty("converged").GetBoolean(),
             Pointwise = report.TryGetProperty("pointwise", out JsonElement pointwise) ? pointwise.GetBoolean() : null,
             StopReason = report.Enum<StopReason>("stopReason"),
-            Advice = report.GetProperty("advice").GetString(),
+            Counsel = report.GetProperty("advice").GetString() is { } advice ? Flags.Read(advice) : null,
             DeviceStats = ReadStats(report.GetProperty("deviceStats")),
         };
     }

@@ -98,9 +98,7 @@ public sealed class StoredTrain
     private TensorTrain Real(AnyTrain train) =>
         train.Complex is null
             ? train.Shape
-            : throw new InvalidDataException(
-                $"{path} is complex, and this needs real values; build re(g), im(g) or abs(g)^2 with --input g={path}"
-            );
+            : throw Unreadable.Because($"{path} is complex, and this needs real values; {new Remedy.RealValues()}");
 
     private string? ConvergenceWarning()
     {

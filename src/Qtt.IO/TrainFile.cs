@@ -106,7 +106,9 @@ public static class TrainFile
     {
         if (DenseFile.IsDense(path))
         {
-            throw new QttInputException($"{path} is a file of dense values; make it a train with convert");
+            throw new QttInputException(
+                $"{path} is a file of dense values; make it a train with {new Remedy.Conversion()}"
+            );
         }
 
         Parsed file = InputFile.Parse(path, "an HDF5 or .npz file", stream => Parse(stream, options.Group));
@@ -133,7 +135,7 @@ public static class TrainFile
 
         if (contents.IsOperator && grid is null)
         {
-            throw new QttInputException($"the operator in {path} needs a grid; give its variables with --dims");
+            throw new QttInputException($"the operator in {path} needs a grid; give its variables with {Setting.Dims}");
         }
 
         return new StoredTrain(
@@ -248,7 +250,7 @@ public static class TrainFile
         if (DenseFile.IsDense(path))
         {
             throw new QttInputException(
-                $"cannot write cores to {path}: name a .h5 or .npz file, and use convert for dense values"
+                $"cannot write cores to {path}: name a .h5 or .npz file, and use {new Remedy.Conversion()} for dense values"
             );
         }
     }

@@ -73,9 +73,9 @@ internal sealed record CardCase(string Name, Route OnCard, Route[] OnCpu)
 
     private static CardCase Sweep(int builds)
     {
-        Dictionary<string, double> Setting(int index) => new() { ["k"] = 64.0 * index / builds };
+        Dictionary<string, double> Flag(int index) => new() { ["k"] = 64.0 * index / builds };
 
-        Dictionary<string, double>[] settings = [.. Enumerable.Range(1, builds).Select(Setting)];
+        Dictionary<string, double>[] settings = [.. Enumerable.Range(1, builds).Select(Flag)];
         Grid grid = Grid.Uniform(-1, 1, 20);
         CaseResult Run(BuildOptions options, Place place)
         {

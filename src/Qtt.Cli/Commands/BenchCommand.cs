@@ -15,10 +15,10 @@ internal sealed class BenchCommand : BuildingCommand
     private const double ScaleOfWarmUp = 0.1;
 
     private readonly FormulaSettings settings;
-    private readonly Setting repeat;
-    private readonly Setting suite;
-    private readonly Setting scale;
-    private readonly Setting rowNumber;
+    private readonly Flag repeat;
+    private readonly Flag suite;
+    private readonly Flag scale;
+    private readonly Flag rowNumber;
 
     public BenchCommand(Terminal terminal)
         : base(
@@ -28,20 +28,20 @@ internal sealed class BenchCommand : BuildingCommand
         )
     {
         settings = new FormulaSettings(this, ArgumentArity.ZeroOrOne);
-        repeat = new Setting(
+        repeat = new Flag(
             this,
             "--repeat",
             "N",
             $"Timed builds, after a warm-up; the median is reported. [default: {DefaultRepeats}]"
         );
-        suite = new Setting(
+        suite = new Flag(
             this,
             "--suite",
             "NAME",
             "standard, or card: a card beside the CPU's fastest route. [default: both on a card, else standard]"
         );
-        scale = new Setting(this, "--scale", "F", "Shrinks or grows the card suite's work. [default: 1]");
-        rowNumber = new Setting(this, "--row", "N", "Runs only that row of the card suite, from 1. [default: all]");
+        scale = new Flag(this, "--scale", "F", "Shrinks or grows the card suite's work. [default: 1]");
+        rowNumber = new Flag(this, "--row", "N", "Runs only that row of the card suite, from 1. [default: all]");
     }
 
     private enum Suite

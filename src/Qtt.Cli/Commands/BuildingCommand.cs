@@ -10,12 +10,12 @@ namespace Qtt.Cli.Commands;
 /// <summary>A command that makes one train, reports on it, and may write it.</summary>
 internal abstract class BuildingCommand : ToolCommand
 {
-    private readonly Setting output;
+    private readonly Flag output;
 
     protected BuildingCommand(string name, string description, Terminal terminal)
         : base(name, description, terminal)
     {
-        output = new Setting(this, "--output", "FILE", "Where to write the train: .h5 or .npz.", "-o");
+        output = new Flag(this, "--output", "FILE", "Where to write the train: .h5 or .npz.", "-o");
     }
 
     /// <summary>The output path, once it is known that it can be written.</summary>

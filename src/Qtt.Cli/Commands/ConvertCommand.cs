@@ -12,11 +12,11 @@ internal sealed class ConvertCommand : ToolCommand
     {
         Description = "Cores (.h5, .npz) or dense values (.npy, .csv).",
     };
-    private readonly Setting tolerance;
-    private readonly Setting maxRank;
-    private readonly Setting norm;
-    private readonly Setting reorder;
-    private readonly Setting fileLayout;
+    private readonly Flag tolerance;
+    private readonly Flag maxRank;
+    private readonly Flag norm;
+    private readonly Flag reorder;
+    private readonly Flag fileLayout;
 
     public ConvertCommand(Terminal terminal)
         : base(
@@ -31,21 +31,21 @@ internal sealed class ConvertCommand : ToolCommand
             "Cores (.h5, .npz, .mat) or dense values (.npy, .csv), which TT-SVD compresses."
         );
         Add(output);
-        tolerance = new Setting(
+        tolerance = new Flag(
             this,
             "--tol",
             "E",
             "Round to this relative error. [default: 1e-12 for dense input; cores stay as they are]"
         );
-        reorder = new Setting(
+        reorder = new Flag(
             this,
             "--reorder",
             "ORDER",
             "Move the digits to another order, as --order takes it. A train is rounded to its own error, or to --tol."
         );
-        fileLayout = new Setting(this, "--layout", "NAME", "Of an HDF5 file OUT: seemps or itensor. [default: seemps]");
-        maxRank = new Setting(this, "--max-rank", "R", "Round to at most this rank.");
-        norm = new Setting(
+        fileLayout = new Flag(this, "--layout", "NAME", "Of an HDF5 file OUT: seemps or itensor. [default: seemps]");
+        maxRank = new Flag(this, "--max-rank", "R", "Round to at most this rank.");
+        norm = new Flag(
             this,
             "--norm",
             "NAME",

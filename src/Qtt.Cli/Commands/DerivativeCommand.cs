@@ -7,13 +7,13 @@ namespace Qtt.Cli.Commands;
 
 internal sealed class DerivativeCommand : DerivingCommand
 {
-    private readonly Setting variable;
+    private readonly Flag variable;
     private readonly Option<bool> second = new("--second") { Description = "The second derivative." };
 
     public DerivativeCommand(Terminal terminal)
         : base("derivative", "Differentiate along one variable.", terminal)
     {
-        variable = new Setting(this, "--variable", "I", "Counted from 1. [default: 1]");
+        variable = new Flag(this, "--variable", "I", "Counted from 1. [default: 1]");
         Add(second);
     }
 

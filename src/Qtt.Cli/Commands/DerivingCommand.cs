@@ -10,12 +10,12 @@ namespace Qtt.Cli.Commands;
 internal abstract class DerivingCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Setting output;
+    private readonly Flag output;
 
     protected DerivingCommand(string name, string description, Terminal terminal)
         : base(name, description, terminal)
     {
-        output = new Setting(this, "--output", "FILE", "Where to write the result: .h5 or .npz.", "-o");
+        output = new Flag(this, "--output", "FILE", "Where to write the result: .h5 or .npz.", "-o");
         source = new TrainSource(this);
     }
 

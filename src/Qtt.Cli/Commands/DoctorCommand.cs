@@ -11,7 +11,7 @@ internal sealed class DoctorCommand : ToolCommand
 {
     private static readonly string[] GpuKinds = ["cuda", "opencl"];
 
-    private readonly Setting only;
+    private readonly Flag only;
 
     public DoctorCommand(Terminal terminal)
         : base(
@@ -20,7 +20,7 @@ internal sealed class DoctorCommand : ToolCommand
             terminal
         )
     {
-        only = new Setting(this, "--device", "NAME", "Check just this one.");
+        only = new Flag(this, "--device", "NAME", "Check just this one.");
     }
 
     protected override ExitStatus Run(ParseResult parsed)

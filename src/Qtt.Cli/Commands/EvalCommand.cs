@@ -11,16 +11,16 @@ namespace Qtt.Cli.Commands;
 internal sealed class EvalCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Setting points;
-    private readonly Setting device;
+    private readonly Flag points;
+    private readonly Flag device;
     private readonly TypedPoints at;
 
     public EvalCommand(Terminal terminal)
         : base("eval", "Print the value at the grid point nearest to each point, one a line.", terminal)
     {
         at = new TypedPoints(this, "--at", "A point; may be repeated. With one variable, each number is a point.");
-        points = new Setting(this, "--points", "FILE.csv", "A row for each point; - reads standard input.");
-        device = new Setting(this, "--device", "NAME", "Where to evaluate. [default: cpu]");
+        points = new Flag(this, "--points", "FILE.csv", "A row for each point; - reads standard input.");
+        device = new Flag(this, "--device", "NAME", "Where to evaluate. [default: cpu]");
         source = new TrainSource(this);
     }
 

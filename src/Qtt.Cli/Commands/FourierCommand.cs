@@ -8,7 +8,7 @@ namespace Qtt.Cli.Commands;
 internal sealed class FourierCommand : DerivingCommand
 {
     private readonly TransformSettings settings;
-    private readonly Setting convention;
+    private readonly Flag convention;
     private readonly Option<bool> inverse = new("--inverse")
     {
         Description = "Return to the grid that a spectrum came from.",
@@ -18,7 +18,7 @@ internal sealed class FourierCommand : DerivingCommand
         : base("fourier", "The Fourier transform, F(k) = h * sum of f(x) exp(-2 pi i k x), or its inverse.", terminal)
     {
         Add(inverse);
-        convention = new Setting(
+        convention = new Flag(
             this,
             "--convention",
             "NAME",

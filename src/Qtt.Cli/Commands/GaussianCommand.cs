@@ -7,10 +7,10 @@ namespace Qtt.Cli.Commands;
 
 internal sealed class GaussianCommand : BuildingCommand
 {
-    private readonly Setting covariance;
-    private readonly Setting precision;
-    private readonly Setting mean;
-    private readonly Setting sigmas;
+    private readonly Flag covariance;
+    private readonly Flag precision;
+    private readonly Flag mean;
+    private readonly Flag sigmas;
     private readonly Option<bool> estimate = new("--estimate")
     {
         Description = "Print the predicted ranks, size and best order, and build nothing.",
@@ -21,15 +21,10 @@ internal sealed class GaussianCommand : BuildingCommand
     public GaussianCommand(Terminal terminal)
         : base("gaussian", "Build a correlated normal density.", terminal)
     {
-        covariance = new Setting(this, "--covariance", "FILE.csv", "The covariance matrix.");
-        precision = new Setting(this, "--precision", "FILE.csv", "Its inverse, instead.");
-        mean = new Setting(
-            this,
-            "--mean",
-            "M1,M2,...",
-            "The mean: one number for all variables, or a list. [default: 0]"
-        );
-        sigmas = new Setting(
+        covariance = new Flag(this, "--covariance", "FILE.csv", "The covariance matrix.");
+        precision = new Flag(this, "--precision", "FILE.csv", "Its inverse, instead.");
+        mean = new Flag(this, "--mean", "M1,M2,...", "The mean: one number for all variables, or a list. [default: 0]");
+        sigmas = new Flag(
             this,
             "--sigmas",
             "K",

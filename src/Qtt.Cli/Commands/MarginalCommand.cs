@@ -7,13 +7,13 @@ namespace Qtt.Cli.Commands;
 
 internal sealed class MarginalCommand : DerivingCommand
 {
-    private readonly Setting keep;
+    private readonly Flag keep;
     private readonly RuleSetting rule;
 
     public MarginalCommand(Terminal terminal)
         : base("marginal", "Integrate the other variables out.", terminal)
     {
-        keep = new Setting(this, "--keep", "I,J,...", "The variables to keep, counted from 1, in ascending order.");
+        keep = new Flag(this, "--keep", "I,J,...", "The variables to keep, counted from 1, in ascending order.");
         rule = new RuleSetting(this);
     }
 

@@ -9,11 +9,11 @@ namespace Qtt.Cli.Commands;
 internal sealed class PlotCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Setting output;
-    private readonly Setting keep;
-    private readonly Setting window;
-    private readonly Setting title;
-    private readonly Setting part;
+    private readonly Flag output;
+    private readonly Flag keep;
+    private readonly Flag window;
+    private readonly Flag title;
+    private readonly Flag part;
     private readonly Assignments fix;
     private readonly Option<bool> marginal = new("--marginal")
     {
@@ -28,22 +28,17 @@ internal sealed class PlotCommand : ToolCommand
     public PlotCommand(Terminal terminal)
         : base("plot", "Draw a curve, a heat map of a slice or marginal, or ranks.", terminal, hasJson: false)
     {
-        output = new Setting(this, "--output", "FILE", "The picture: .png or .svg.", "-o");
-        keep = new Setting(
-            this,
-            "--keep",
-            "I[,J]",
-            "The variable of a curve, or the two of a heat map. [default: 1,2]"
-        );
+        output = new Flag(this, "--output", "FILE", "The picture: .png or .svg.", "-o");
+        keep = new Flag(this, "--keep", "I[,J]", "The variable of a curve, or the two of a heat map. [default: 1,2]");
         fix = new Assignments(
             this,
             "--fix",
             "I=VALUE",
             "Where the slice cuts another variable. May be repeated. [default: its middle]"
         );
-        window = new Setting(this, "--window", "A:B[,C:D]", "The part of each kept variable to show.");
-        title = new Setting(this, "--title", "TEXT", "[default: what the function is, or its formula]");
-        part = new Setting(
+        window = new Flag(this, "--window", "A:B[,C:D]", "The part of each kept variable to show.");
+        title = new Flag(this, "--title", "TEXT", "[default: what the function is, or its formula]");
+        part = new Flag(
             this,
             "--part",
             "NAME",

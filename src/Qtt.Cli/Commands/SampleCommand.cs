@@ -8,9 +8,9 @@ namespace Qtt.Cli.Commands;
 internal sealed class SampleCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Setting count;
-    private readonly Setting seed;
-    private readonly Setting output;
+    private readonly Flag count;
+    private readonly Flag seed;
+    private readonly Flag output;
     private readonly Option<bool> squared = new("--squared")
     {
         Description = "The train is an amplitude: draw by its square. A complex one always is.",
@@ -24,10 +24,10 @@ internal sealed class SampleCommand : ToolCommand
             hasJson: false
         )
     {
-        count = new Setting(this, "--count", "N", "How many. [default: 1000]");
+        count = new Flag(this, "--count", "N", "How many. [default: 1000]");
         Add(squared);
-        seed = new Setting(this, "--seed", "S", "The same seed gives the same points. [default: 0]");
-        output = new Setting(this, "--output", "FILE.csv", "Where to write them. [default: standard output]", "-o");
+        seed = new Flag(this, "--seed", "S", "The same seed gives the same points. [default: 0]");
+        output = new Flag(this, "--output", "FILE.csv", "Where to write them. [default: standard output]", "-o");
         source = new TrainSource(this);
     }
 

@@ -11,7 +11,7 @@ internal sealed class SweepCommand : ToolCommand
 {
     private readonly FormulaSettings formula;
     private readonly SweepSettings sweep;
-    private readonly Setting output;
+    private readonly Flag output;
 
     public SweepCommand(Terminal terminal)
         : base(
@@ -22,7 +22,7 @@ internal sealed class SweepCommand : ToolCommand
     {
         formula = new FormulaSettings(this, ArgumentArity.ExactlyOne, "NAME=A:B:COUNT|V1,V2,...");
         sweep = new SweepSettings(this, formula.Parameters);
-        output = new Setting(
+        output = new Flag(
             this,
             "--output",
             "FOLDER",
@@ -126,7 +126,9 @@ internal sealed class SweepCommand : ToolCommand
         {
             string name = Path.GetFileNameWithoutExtension(folder.PathOf(outcome.Parameters));
             string verdict = outcome.NotConverged ? "not converged" : "wrong at a point";
-            string problem = outcome.Error?.Message ?? $"{verdict}: {outcome.Report?.Advice}";
+            string problem = Flags.Words.Say(
+                outcome.Error is { } error ? Phrase.Of(error) : new($"{verdict}: {outcome.Report?.Counsel}")
+            );
             Terminal.Say($"{name}: {problem}");
         }
     }

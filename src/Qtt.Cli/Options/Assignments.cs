@@ -36,7 +36,7 @@ internal sealed class Assignments : Option<string[]>
     public Dictionary<string, double> Numbers(ParseResult parsed)
     {
         // Read takes null for a bad value from a reference type only, so each number travels in an array.
-        static double[]? Parse(string text) => Setting.ParseNumber(text) is double value ? [value] : null;
+        static double[]? Parse(string text) => Flag.ParseNumber(text) is double value ? [value] : null;
 
         return Read(parsed, Parse).ToDictionary(pair => pair.Key, pair => pair.Value[0]);
     }
@@ -47,7 +47,7 @@ internal sealed class Assignments : Option<string[]>
         Dictionary<int, double> coordinates = [];
         foreach ((string name, double value) in Numbers(parsed))
         {
-            if (Setting.ParseAxis(name, grid) is not int axis || !coordinates.TryAdd(axis, value))
+            if (Flag.ParseAxis(name, grid) is not int axis || !coordinates.TryAdd(axis, value))
             {
                 throw new UsageException($"{Name} needs different variables from 1 to {grid.Dimensions}, not '{name}'");
             }

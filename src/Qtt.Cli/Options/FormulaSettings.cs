@@ -11,7 +11,7 @@ internal sealed class FormulaSettings
     private readonly Argument<string?> formula;
     private readonly GridSettings grid;
     private readonly Assignments inputs;
-    private readonly Setting range;
+    private readonly Flag range;
     private readonly TypedPoints pivots;
 
     public FormulaSettings(Command command, ArgumentArity arity, string parameterForm = "NAME=VALUE")
@@ -26,7 +26,7 @@ internal sealed class FormulaSettings
             "NAME=FILE",
             "A stored train, whose grid then applies. May be repeated."
         );
-        range = new Setting(
+        range = new Flag(
             command,
             "--range",
             "A:B",

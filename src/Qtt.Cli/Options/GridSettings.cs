@@ -8,19 +8,19 @@ internal sealed class GridSettings(Command command, bool forFile)
 {
     private const int DefaultDigits = 20;
 
-    private readonly Setting dims = new(
+    private readonly Flag dims = new(
         command,
         "--dims",
         "M",
         forFile ? "Number of variables, for a file without a grid." : "Number of variables. [default: 1]"
     );
-    private readonly Setting domain = new(
+    private readonly Flag domain = new(
         command,
         "--domain",
         "A:B",
         "Domain of all variables, or a comma-separated list; B is excluded. [default: -1:1]"
     );
-    private readonly Setting bits = new(
+    private readonly Flag bits = new(
         command,
         "--bits",
         "N",
@@ -28,13 +28,13 @@ internal sealed class GridSettings(Command command, bool forFile)
             ? "Digits of each variable, if they differ."
             : $"Digits per variable, one or a list. [default: {DefaultDigits}]"
     );
-    private readonly Setting order = new(
+    private readonly Flag order = new(
         command,
         "--order",
         "ORDER",
         $"Order of the digits: serial, interleaved, fused, {(forFile ? "" : "auto, ")}or variables such as 3,1,2, where 1+2 interleaves, 1:2 fuses and 2r reverses. [default: serial]"
     );
-    private readonly Setting? radix = forFile
+    private readonly Flag? radix = forFile
         ? null
         : new(command, "--base", "L", "Values per digit, one or a list. [default: 2]");
 

@@ -17,7 +17,7 @@ internal readonly record struct ProcessShare(int Rank, int Count, int LocalRank,
     public static ProcessShare From(Func<string, string?> environment)
     {
         bool IsSet(string name) => environment(name) is not null;
-        int? Read(string name) => Setting.ParseCount(environment(name) ?? "");
+        int? Read(string name) => Flag.ParseCount(environment(name) ?? "");
         string Quote(string name) => $"{name}={environment(name)}";
 
         VariableNames? names = Launchers.FirstOrDefault(launcher => IsSet(launcher.Rank) && IsSet(launcher.Count));

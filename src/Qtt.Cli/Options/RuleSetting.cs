@@ -5,7 +5,7 @@ namespace Qtt.Cli.Options;
 /// <summary>The quadrature of the commands that integrate.</summary>
 internal sealed class RuleSetting(Command command)
 {
-    private readonly Setting rule = new(
+    private readonly Flag rule = new(
         command,
         "--rule",
         "high-order|sum",

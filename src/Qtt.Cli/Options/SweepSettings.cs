@@ -11,7 +11,7 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
 {
     private const int MaxSettings = 1_000_000;
 
-    private readonly Setting table = new(
+    private readonly Flag table = new(
         command,
         "--settings",
         "FILE.csv",
@@ -76,19 +76,19 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
             return EvenlySpaced(from, to, steps);
         }
 
-        double?[] values = [.. text.Split(',').Select(Setting.ParseNumber)];
+        double?[] values = [.. text.Split(',').Select(Flag.ParseNumber)];
         return values.Contains(null) ? null : [.. values.OfType<double>()];
     }
 
     private static double[]? EvenlySpaced(string from, string to, string steps)
     {
-        if (Setting.ParseNumber(from) is not double first || Setting.ParseNumber(to) is not double last)
+        if (Flag.ParseNumber(from) is not double first || Flag.ParseNumber(to) is not double last)
         {
             return null;
         }
 
         int fewest = first == last ? 1 : 2;
-        if (Setting.ParseCount(steps) is not int count || count < fewest || count > MaxSettings)
+        if (Flag.ParseCount(steps) is not int count || count < fewest || count > MaxSettings)
         {
             return null;
         }
@@ -128,7 +128,7 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
             return 0;
         }
 
-        return Setting.ParseNumber(value.ToString($"G{digits}", CultureInfo.InvariantCulture)) ?? value;
+        return Flag.ParseNumber(value.ToString($"G{digits}", CultureInfo.InvariantCulture)) ?? value;
     }
 
     private static List<Dictionary<string, double>> RowsOf(string path)

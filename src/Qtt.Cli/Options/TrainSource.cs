@@ -12,14 +12,14 @@ internal sealed class TrainSource
         Description = "The foreign file has each variable's least significant digit first.",
     };
     private readonly GridSettings grid;
-    private readonly Setting group;
+    private readonly Flag group;
 
     public TrainSource(Command command, string name = "FILE", string description = "A train: .h5, .npz or .mat.")
     {
         file = new(name) { Description = description };
         command.Add(file);
         grid = new GridSettings(command, forFile: true);
-        group = new Setting(
+        group = new Flag(
             command,
             "--group",
             "NAME",

@@ -16,7 +16,7 @@ internal sealed class TypedPoints : Option<string[]>
     public bool AreGiven(ParseResult parsed) => Texts(parsed).Length > 0;
 
     public double[][] Read(ParseResult parsed) =>
-        [.. Texts(parsed).Select(text => Setting.ParseList(Name, text, Setting.ParseNumber, "numbers"))];
+        [.. Texts(parsed).Select(text => Flag.ParseList(Name, text, Flag.ParseNumber, "numbers"))];
 
     private string[] Texts(ParseResult parsed) => parsed.GetValue(this) ?? [];
 }

@@ -56,13 +56,13 @@ internal static class ReportView
         {
             if (report.Pointwise == false)
             {
-                terminal.Say($"wrong at a point: {report.Advice}");
+                terminal.Say($"wrong at a point: {Flags.Words.Say(report.Counsel!)}");
             }
 
             return ExitStatus.Done;
         }
 
-        terminal.Say($"not converged: {report.Advice}");
+        terminal.Say($"not converged: {Flags.Words.Say(report.Counsel!)}");
         return ExitStatus.NotConverged;
     }
 

@@ -24,8 +24,8 @@ internal static class TtToolbox
         if (chosen is null)
         {
             string problem = name is null ? "it holds several trains" : $"it has no train named {name}";
-            throw new InvalidDataException(
-                $"{problem}; choose one with --group: {Hdf5Format.Listed(trains.Select(train => train.Name))}"
+            throw Unreadable.Because(
+                $"{problem}; choose one with {Setting.Group}: {Hdf5Format.Listed(trains.Select(train => train.Name))}"
             );
         }
 

@@ -3,10 +3,14 @@ namespace Qtt.Building;
 /// <summary>What to tell someone whose build did not converge, or is wrong at a point.</summary>
 internal sealed class Advice(BuildOptions options, string method, MeasuredError error)
 {
-    private const string Rough = "a kink, jump or singularity needs --method auto or --method cross";
-
     // A looser tolerance is no use to anyone.
     private const double LoosestUseful = 0.05;
+
+    private static readonly Remedy Auto = Setting.Method.At(BuildMethod.Auto);
+    private static readonly Phrase Looser = new($"a looser {Setting.Tol}");
+    private static readonly Phrase Rough = new(
+        $"a kink, jump or singularity needs {Auto} or {Setting.Method.At(BuildMethod.Cross)}"
+    );
 
     public Remedies Remedies { get; init; } = new();
 
@@ -14,105 +18,36 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
     public double ToleranceMet { get; init; } = double.PositiveInfinity;
 
     /// <summary>Null for a good result.</summary>
-    public string? For(StopReason stop, bool reachedCap)
+    public Phrase? For(StopReason stop, bool reachedCap)
     {
         bool isPointwise = options.Standard.IsPointwise(error);
-        string worst = FormattableString.Invariant(
+        Phrase worst = new(
             $"at {Grid.Describe(error.WorstAt)} the error is {error.Max:0.0e+0}, which is {error.RelativeMax:0.0e+0} of the largest value"
         );
         if (stop is StopReason.Converged or StopReason.PointErrorTooLarge)
         {
             bool isGood = isPointwise && stop == StopReason.Converged;
-            return isGood ? null : $"{worst}; {CureAtPoint(reachedCap)}";
+            return isGood ? null : new($"{worst}; {CureAtPoint(reachedCap)}");
         }
 
-        string cause = Cause(stop) ?? CauseOfLargeError();
+        Phrase cause = Cause(stop) ?? CauseOfLargeError();
         string norm = error.RelativeL1 > error.RelativeRms ? "L1" : "RMS";
         double size = Math.Max(error.RelativeRms, error.RelativeL1 ?? 0);
-        return FormattableString.Invariant(
-            $"the relative {norm} error is {size:0.0e+0} against a tolerance of {options.Tolerance:0.#e+0}{(isPointwise ? "" : $", and {worst}")}: {cause}"
+        Phrase? atPoint = isPointwise ? null : new($", and {worst}");
+        return new(
+            $"the relative {norm} error is {size:0.0e+0} against a tolerance of {options.Tolerance:0.#e+0}{atPoint}: {cause}"
         );
     }
 
-    private string CureAtPoint(bool reachedCap)
-    {
-        if (reachedCap)
+    private static Phrase Try(object?[] cures) =>
+        cures.OfType<object>().ToArray() switch
         {
-            return "try a higher --max-rank or degree";
-        }
-
-        if (options.Norm == ErrorNorm.Rms)
-        {
-            return "--norm rms does not hold single points, so try --norm auto";
-        }
-
-        if (options.Rounding == RoundingMethod.Variational)
-        {
-            return "variational rounding does not hold single points, so try --rounding auto";
-        }
-
-        if (options.Method == BuildMethod.Auto)
-        {
-            return "try a looser --tol, or give that point with --pivot";
-        }
-
-        return options.PointFactor == 0 ? "try --method auto, or --norm max" : "try --method auto";
-    }
-
-    private string? Cause(StopReason stop)
-    {
-        string orMultiscale = method == "multiscale" ? "" : " or --method multiscale";
-        string orAuto = method is "cross" or "piecewise" ? "" : " or --method auto";
-        return stop switch
-        {
-            StopReason.FixedDegree => $"the degree may be too low; raise or drop --degree, but {Rough}",
-            StopReason.MaxDegree =>
-                $"no degree within the cap resolves the function; {Rough}, and a smooth one a higher --max-degree{orMultiscale}",
-            StopReason.MaxRank => $"the ranks would pass their cap; {Try(WithinRank("a higher --max-rank"))}",
-            StopReason.MaxMemory =>
-                $"the ranks outgrew the memory, so this result has low ones; {Try(WithinRank("a higher --max-memory"))}",
-            StopReason.TimeLimit => $"the time was up; {Try(["a longer --time-limit", StatedTolerance()])}",
-            StopReason.MissedFeature => $"the result is wrong at a narrow feature; try a tighter --tol{orAuto}",
-            StopReason.UncheckedFeatures =>
-                "the function has more jumps or narrow peaks than could be checked, and some may be wrong; try a smaller --domain",
-            _ => null,
+            [] => new(
+                $"no other layout or tolerance was seen to help, so try a smaller {Setting.Domain} or, with patience, a {Setting.MaxRank} of thousands"
+            ),
+            [var only] => new($"try {only}"),
+            [.. var some, var last] => new($"try {Phrase.Join(", ", some)} or {last}"),
         };
-    }
-
-    private string CauseOfLargeError()
-    {
-        if (options.Basis != Basis.Chebyshev)
-        {
-            return $"the {options.Basis} basis may be ill-conditioned here; try --basis chebyshev or a looser --tol";
-        }
-
-        string looser = StatedTolerance() ?? "a looser --tol";
-        return options.Method == BuildMethod.Auto
-            ? $"no route reached it; try {looser}"
-            : $"try --method auto or {looser}";
-    }
-
-    private static string Try(string?[] cures) =>
-        cures.OfType<string>().ToArray() switch
-        {
-            [] =>
-                "no other layout or tolerance was seen to help, so try a smaller --domain or, with patience, a --max-rank of thousands",
-            [string only] => $"try {only}",
-            [.. string[] some, string last] => $"try {string.Join(", ", some)} or {last}",
-        };
-
-    private string?[] WithinRank(string higherCap) =>
-        [
-            Remedies.OtherOrder ? "--order auto" : null,
-            Remedies.Digits is int digits ? FormattableString.Invariant($"--bits {digits}") : null,
-            Remedies.IsBeyondAnyCap ? null : higherCap,
-            StatedTolerance(),
-        ];
-
-    private string? StatedTolerance() =>
-        ToleranceMet <= LoosestUseful && ToleranceMet > options.Tolerance
-            ? FormattableString.Invariant($"--tol {Rounded(ToleranceMet):0e+0}")
-            : null;
 
     /// <summary>Up, to one digit.</summary>
     private static double Rounded(double value)
@@ -120,4 +55,87 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
         double unit = double.Exp10(Math.Floor(Math.Log10(value)));
         return Math.Ceiling(value / unit) * unit;
     }
+
+    private Phrase CureAtPoint(bool reachedCap)
+    {
+        if (reachedCap)
+        {
+            return new($"try a higher {Setting.MaxRank} or degree");
+        }
+
+        if (options.Norm == ErrorNorm.Rms)
+        {
+            return new(
+                $"{Setting.Norm.At(ErrorNorm.Rms)} does not hold single points, so try {Setting.Norm.At(ErrorNorm.Auto)}"
+            );
+        }
+
+        if (options.Rounding == RoundingMethod.Variational)
+        {
+            Remedy usual = Setting.Rounding.At(RoundingMethod.Auto);
+            return new($"variational rounding does not hold single points, so try {usual}");
+        }
+
+        if (options.Method == BuildMethod.Auto)
+        {
+            return new($"try {Looser}, or give that point with {Setting.Pivot}");
+        }
+
+        return options.PointFactor == 0 ? new($"try {Auto}, or {Setting.Norm.At(ErrorNorm.Max)}") : new($"try {Auto}");
+    }
+
+    private Phrase? Cause(StopReason stop)
+    {
+        Phrase? orMultiscale = method == "multiscale" ? null : new($" or {Setting.Method.At(BuildMethod.Multiscale)}");
+        Phrase? orAuto = method is "cross" or "piecewise" ? null : new($" or {Auto}");
+        return stop switch
+        {
+            StopReason.FixedDegree => new($"the degree may be too low; raise or drop {Setting.Degree}, but {Rough}"),
+            StopReason.MaxDegree => new(
+                $"no degree within the cap resolves the function; {Rough}, and a smooth one a higher {Setting.MaxDegree}{orMultiscale}"
+            ),
+            StopReason.MaxRank => new($"the ranks would pass their cap; {WithinRank(Setting.MaxRank)}"),
+            StopReason.MaxMemory => new(
+                $"the ranks outgrew the memory, so this result has low ones; {WithinRank(Setting.MaxMemory)}"
+            ),
+            StopReason.TimeLimit => new(
+                $"the time was up; {Try([new Phrase($"a longer {Setting.TimeLimit}"), StatedTolerance()])}"
+            ),
+            StopReason.MissedFeature => new(
+                $"the result is wrong at a narrow feature; try a tighter {Setting.Tol}{orAuto}"
+            ),
+            StopReason.UncheckedFeatures => new(
+                $"the function has more jumps or narrow peaks than could be checked, and some may be wrong; try a smaller {Setting.Domain}"
+            ),
+            _ => null,
+        };
+    }
+
+    private Phrase CauseOfLargeError()
+    {
+        if (options.Basis != Basis.Chebyshev)
+        {
+            return new(
+                $"the {options.Basis} basis may be ill-conditioned here; try {new Remedy.UsualBasis()} or {Looser}"
+            );
+        }
+
+        object looser = (object?)StatedTolerance() ?? Looser;
+        return options.Method == BuildMethod.Auto
+            ? new($"no route reached it; try {looser}")
+            : new($"try {Auto} or {looser}");
+    }
+
+    private Phrase WithinRank(Setting cap) =>
+        Try([
+            Remedies.OtherOrder ? new Remedy.BestOrder() : null,
+            Remedies.Digits is int digits ? Setting.Bits.At(digits) : null,
+            Remedies.IsBeyondAnyCap ? null : new Phrase($"a higher {cap}"),
+            StatedTolerance(),
+        ]);
+
+    private Remedy? StatedTolerance() =>
+        ToleranceMet <= LoosestUseful && ToleranceMet > options.Tolerance
+            ? Setting.Tol.At(FormattableString.Invariant($"{Rounded(ToleranceMet):0e+0}"))
+            : null;
 }

@@ -31,7 +31,7 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
                 attempts.Add(attempt);
                 break;
             case Refusal refusal:
-                remarks.Add($"refused: {refusal.Reason.Message}");
+                remarks.Add($"refused: {refusal.Reason.Cause}");
                 failure = refusal.Reason;
                 break;
             case CardFailure card:
@@ -40,7 +40,9 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
             case OutOfMemory full when trial.RankOfLastResort is int rank:
                 remarks.Add($"out of memory even at rank {rank}");
                 failure = new DeviceException(
-                    $"the {full.Method} method does not fit in memory at any rank; raise --max-memory or use a smaller grid"
+                    new Phrase(
+                        $"the {full.Method} method does not fit in memory at any rank; raise {Setting.MaxMemory} or use a smaller grid"
+                    )
                 );
                 break;
         }
@@ -118,7 +120,7 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
             Converged = best.Stop == StopReason.Converged,
             Pointwise = options.Standard.IsPointwise(error),
             StopReason = stop,
-            Advice = new Advice(options, method, error)
+            Counsel = new Advice(options, method, error)
             {
                 Remedies = Remedies ?? new Remedies(),
                 ToleranceMet = attempts.Min(attempt => attempt.ToleranceMet),

@@ -18,7 +18,7 @@ internal sealed record Remedies
     private const double BitsOfSafeGrid = 18;
     private const int FewestBits = 4;
 
-    /// <summary>Whether the layout that <c>--order auto</c> chooses needs only a low rank.</summary>
+    /// <summary>Whether the layout that the engine would choose needs only a low rank.</summary>
     public bool OtherOrder { get; init; }
 
     /// <summary>The digits for each variable at which every function fits.</summary>

@@ -218,7 +218,8 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
         {
             // The function is finite, so the fault is the method's: a basis that grows on the range, as a rule.
             throw new MethodRefusedException(
-                $"the {recipe.Method} method diverged ({overflow.Message}); try --method auto with the default basis"
+                $"the {recipe.Method} method diverged ({overflow.Message})",
+                $"{Setting.Method.At(BuildMethod.Auto)} with the default basis"
             );
         }
     }

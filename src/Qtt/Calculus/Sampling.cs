@@ -52,7 +52,7 @@ internal static class Sampling
         {
             string point = Grid.Describe(train.RequireGrid().PointOf(found.Least));
             throw new QttInputException(
-                $"the train is no density: it is {seen.Low:G4} at {point}; for an amplitude, use --squared"
+                $"the train is no density: it is {seen.Low:G4} at {point}; for an amplitude, use {Setting.Squared.At(true)}"
             );
         }
     }

@@ -35,7 +35,8 @@ internal sealed record TensorFit(double[] Coefficients, int[] Lengths, int[] Deg
         if (!Fits(lengths))
         {
             throw new MethodRefusedException(
-                $"a tensor-product expansion in {ranges.Length} arguments needs more than {MaxSamples} coefficients; try the cross method"
+                $"a tensor-product expansion in {ranges.Length} arguments needs more than {MaxSamples} coefficients",
+                $"{Setting.Method.At(BuildMethod.Cross)}"
             );
         }
 
@@ -101,7 +102,8 @@ internal sealed record TensorFit(double[] Coefficients, int[] Lengths, int[] Deg
         {
             string point = Grid.Describe(points.Skip(bad * ranges.Length).Take(ranges.Length));
             throw new MethodRefusedException(
-                $"an expansion needs its function on the whole box of its arguments' ranges, but it is {values[bad]} at {point}; try the cross method"
+                $"an expansion needs its function on the whole box of its arguments' ranges, but it is {values[bad]} at {point}",
+                $"{Setting.Method.At(BuildMethod.Cross)}"
             );
         }
 

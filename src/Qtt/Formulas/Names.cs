@@ -174,9 +174,11 @@ internal sealed class Names
     {
         if (component < 1 || component > graph.Dimensions)
         {
-            string variables =
-                graph.Dimensions == 1 ? "one variable, x; raise --dims for more" : $"x1 to x{graph.Dimensions}";
-            throw new FormulaException($"there is no {token}: the grid has {variables}", token.Column);
+            Phrase variables =
+                graph.Dimensions == 1
+                    ? new($"one variable, x; raise {Setting.Dims} for more")
+                    : new($"x1 to x{graph.Dimensions}");
+            throw new FormulaException(new Phrase($"there is no {token}: the grid has {variables}"), token.Column);
         }
 
         return graph.Variable(component - 1);

@@ -5,4 +5,7 @@ public class DeviceException : Exception
 {
     internal DeviceException(string message, Exception? cause = null)
         : base(message, cause) { }
+
+    internal DeviceException(Phrase message)
+        : base(message.ToString()) => message.KeptIn(this);
 }

@@ -6,5 +6,5 @@ namespace Qtt;
 public class QttInputException : ArgumentException
 {
     internal QttInputException(FormattableString message)
-        : base(FormattableString.Invariant(message)) { }
+        : base(new Phrase(message).ToString()) => new Phrase(message).KeptIn(this);
 }

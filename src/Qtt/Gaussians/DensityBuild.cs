@@ -186,7 +186,9 @@ internal sealed class DensityBuild(
         }
 
         throw new DeviceException(
-            $"the {NormalSweep.Name} method does not fit in memory at any rank; raise --max-memory or use a smaller grid"
+            new Phrase(
+                $"the {NormalSweep.Name} method does not fit in memory at any rank; raise {Setting.MaxMemory} or use a smaller grid"
+            )
         );
     }
 
@@ -313,7 +315,7 @@ internal sealed class DensityBuild(
             Converged = stop == StopReason.Converged,
             Pointwise = options.Standard.IsPointwise(error),
             StopReason = stop,
-            Advice = new Advice(options, report.Method, error)
+            Counsel = new Advice(options, report.Method, error)
             {
                 ToleranceMet = options.Standard.ToleranceMet(findings),
             }.For(stop, isCap),

@@ -20,22 +20,22 @@ internal static class DensityRefusal
     {
         double Peak(Grid grid, double error) => RankForecast.Of(model, grid, error).Peak;
 
-        List<string> cures = [];
+        List<object> cures = [];
         Grid best = NormalOrder.Best(model, forecast.Grid, tolerance);
         bool isOther = !best.Equals(forecast.Grid);
         bool orderHelps = isOther && Peak(best, tolerance) <= NormalReach.LargestRank;
         if (orderHelps)
         {
-            cures.Add($"--order auto, which needs rank {Text(Peak(best, tolerance))}");
+            cures.Add(new Phrase($"{new Remedy.BestOrder()}, which needs rank {Text(Peak(best, tolerance))}"));
         }
 
         if (LooserTolerance(model, forecast.Grid, tolerance) is double looser)
         {
-            cures.Add(FormattableString.Invariant($"--tol {looser:0e+0}"));
+            cures.Add(AtTolerance(looser));
         }
         else if (isOther && !orderHelps && LooserTolerance(model, best, tolerance) is double both)
         {
-            cures.Add(FormattableString.Invariant($"--order auto with --tol {both:0e+0}"));
+            cures.Add(new Phrase($"{new Remedy.BestOrder()} with {AtTolerance(both)}"));
         }
 
         (int axis, double share) = Enumerable
@@ -52,7 +52,7 @@ internal static class DensityRefusal
             "whitened variables z = L^-1 (x - mean), with L L^T the covariance, whose density has rank 1 between them"
         );
         return new QttInputException(
-            $"this density needs rank {Text(forecast.Peak)} in this order at a tolerance of {tolerance:0.#e+0}, and above {NormalReach.LargestRank} a build is only tried with --max-rank; try {string.Join("; or ", cures)}"
+            $"this density needs rank {Text(forecast.Peak)} in this order at a tolerance of {tolerance:0.#e+0}, and above {NormalReach.LargestRank} a build is only tried with {Setting.MaxRank}; try {Phrase.Join("; or ", cures)}"
         );
     }
 
@@ -64,6 +64,9 @@ internal static class DensityRefusal
             < 1e12 => rank.ToString("0.0e+0", CultureInfo.InvariantCulture),
             _ => "over 1e+12",
         };
+
+    private static Remedy AtTolerance(double tolerance) =>
+        Setting.Tol.At(tolerance.ToString("0e+0", CultureInfo.InvariantCulture));
 
     /// <summary>The tightest power of ten at which a build is quick, if there is one.</summary>
     private static double? LooserTolerance(NormalModel model, Grid grid, double tolerance)

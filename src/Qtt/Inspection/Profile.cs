@@ -87,7 +87,8 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
         if (bad >= 0)
         {
             throw new MethodRefusedException(
-                $"an expansion needs its function on the whole range {range} of its argument, but it is {values[bad]} where that is {arguments[bad]}; try --method cross"
+                $"an expansion needs its function on the whole range {range} of its argument, but it is {values[bad]} where that is {arguments[bad]}",
+                $"{Setting.Method.At(BuildMethod.Cross)}"
             );
         }
 

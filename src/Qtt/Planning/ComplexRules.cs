@@ -77,7 +77,8 @@ internal static class ComplexRules
             return planner.Settings.IsFree
                 ? [SamplingRules.Cross(planner, root)]
                 : throw new MethodRefusedException(
-                    $"it has too many complex factors for an expansion of its parts; try --method auto"
+                    $"it has too many complex factors for an expansion of its parts",
+                    $"{Setting.Method.At(BuildMethod.Auto)}"
                 );
         }
 

@@ -166,7 +166,8 @@ internal static class ExpansionRules
         if (ordinates.Contains(0))
         {
             throw new MethodRefusedException(
-                $"an expansion of atan2(y, x) needs x to stay positive or y to keep its sign; try --method cross"
+                $"an expansion of atan2(y, x) needs x to stay positive or y to keep its sign",
+                $"{Setting.Method.At(BuildMethod.Cross)}"
             );
         }
 

@@ -31,7 +31,8 @@ internal sealed class Planner(Problem problem, LoadSettings settings, IReadOnlyL
         }
 
         throw new MethodRefusedException(
-            $"multiscale needs a function of one variable, or of one weighted sum of variables; try --method auto"
+            $"multiscale needs a function of one variable, or of one weighted sum of variables",
+            $"{Setting.Method.At(BuildMethod.Auto)}"
         );
     }
 

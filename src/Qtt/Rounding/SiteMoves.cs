@@ -127,7 +127,8 @@ internal sealed class SiteMoves
         if (MaxRank is null && outcome.Rank > mostRank)
         {
             throw new MethodRefusedException(
-                $"moving the digits to that order takes ranks above {mostRank}; try a looser --tol or a --max-rank, or build in that order"
+                $"moving the digits to that order takes ranks above {mostRank}",
+                $"a looser {Setting.Tol} or a {Setting.MaxRank}, or build in that order"
             );
         }
     }

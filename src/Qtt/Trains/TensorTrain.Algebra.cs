@@ -101,7 +101,7 @@ public sealed partial class TensorTrain
             if (grid is not null && train.Grid is not null && !grid.Equals(train.Grid))
             {
                 bool isOnlyLayout = grid.Axes.SequenceEqual(train.Grid.Axes);
-                string cure = isOnlyLayout ? "; rearrange one with convert --reorder, or Reorder" : "";
+                Phrase? cure = isOnlyLayout ? new($"; rearrange one with {new Remedy.Reordering()}") : null;
                 throw new QttInputException($"the trains are on different grids: {grid} and {train.Grid}{cure}");
             }
 

@@ -176,7 +176,9 @@ public sealed partial class TensorTrain
 
     internal Grid RequireGrid() =>
         Grid
-        ?? throw new QttInputException($"the train has no grid, so it has no coordinates; give it one with WithGrid");
+        ?? throw new QttInputException(
+            $"the train has no grid, so it has no coordinates; give it one with {new Remedy.GivingGrid()}"
+        );
 
     private static string? ProblemWith(Core core, int leftRank, bool isLast)
     {

@@ -11,13 +11,13 @@ namespace Qtt.Python;
 internal sealed class RoundCommand : DerivingCommand
 {
     private readonly MethodSettings settings;
-    private readonly Setting reorder;
+    private readonly Flag reorder;
 
     public RoundCommand(Terminal terminal)
         : base("round", "", terminal)
     {
         settings = new MethodSettings(this);
-        reorder = new Setting(this, "--reorder", "ORDER", "");
+        reorder = new Flag(this, "--reorder", "ORDER", "");
     }
 
     protected override Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid)

@@ -57,7 +57,7 @@ internal static class Transfers
         Option<bool> complex = new("--complex");
         Option<bool> lowDigitFirst = new("--low-digit-first");
         Command command = new("from-cores") { complex, lowDigitFirst };
-        Setting shapes = new(command, "--shapes", "N,...", "");
+        Flag shapes = new(command, "--shapes", "N,...", "");
         GridSettings settings = new(command, forFile: false);
         command.SetAction(parsed =>
         {
@@ -88,8 +88,8 @@ internal static class Transfers
     {
         Option<bool> squared = new("--squared");
         Command command = new("sample") { squared };
-        Setting count = new(command, "--count", "N", "");
-        Setting seed = new(command, "--seed", "S", "");
+        Flag count = new(command, "--count", "N", "");
+        Flag seed = new(command, "--seed", "S", "");
         command.SetAction(parsed =>
         {
             int wanted = count.Count(parsed) is >= 0 and int given

@@ -21,8 +21,10 @@ public class LayerTests
 
     private static readonly string[][] Layers =
     [
+        ["Wording"],
         ["Foundation"],
         ["Grids", "Devices", "Polynomials"],
+        ["Histories"],
         ["Trains", "Formulas"],
         ["Rounding"],
         ["Inspection"],

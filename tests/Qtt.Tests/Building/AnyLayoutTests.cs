@@ -122,7 +122,7 @@ public class AnyLayoutTests
         Grid other = Layouts.Shuffled(Axes, seed + 100);
         RoundingResult moved = train.Reorder(other);
         Dense.AssertClose(Dense.Values(other, Smooth), moved.Train, 1e-11);
-        Expect.BadInput("--reorder", () => train + moved.Train);
+        Expect.BadInput("Reorder", () => train + moved.Train);
 
         RoundingResult rough = train.Reorder(other, new RoundingOptions { MaxRank = 2 });
         double error = Dense.RelativeError(Dense.Values(other, Smooth), Dense.Entries(rough.Train));

@@ -17,7 +17,7 @@ public sealed class GivingUpTests
         Assert.InRange(report.MaxRank, 32, 256);
         Assert.InRange(Dense.SampledError(result.Train, x => Math.Max(x[0], x[1])), 1e-5, 0.05);
 
-        Match advice = Regex.Match(report.Advice, @"try --order auto, --bits (\d+) or --tol (\S+)$");
+        Match advice = Regex.Match(report.Advice, @"BestLayout gives, Digits = (\d+) or Tolerance = (\S+)$");
         Assert.True(advice.Success, report.Advice);
         double Advised(int group) => double.Parse(advice.Groups[group].Value, CultureInfo.InvariantCulture);
         Assert.True(TrainBuilder.Build(Larger, TrainBuilder.BestLayout(Larger, Plane)).Report.Converged);
@@ -30,7 +30,7 @@ public sealed class GivingUpTests
     {
         BuildResult result = TrainBuilder.Build("step(0.5-sum(x^2))", Plane, new() { MaxRank = 64 });
         Assert.Equal(StopReason.MaxRank, result.Report.StopReason);
-        Assert.DoesNotContain("--order", result.Report.Advice, StringComparison.Ordinal);
+        Assert.DoesNotContain("BestLayout", result.Report.Advice, StringComparison.Ordinal);
         Assert.InRange(result.Report.Error.RelativeRms, 0.01, 0.1);
         Assert.Equal(Math.PI / 2, result.Train.Integrate().ToDouble(), 0.02);
     }

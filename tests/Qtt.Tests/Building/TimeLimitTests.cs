@@ -24,7 +24,7 @@ public sealed class TimeLimitTests
         BuildResult result = TrainBuilder.Build("3+sin(3e5*x^2)", Line, options);
         Assert.Equal(StopReason.TimeLimit, result.Report.StopReason);
         Assert.False(result.Report.Converged);
-        Assert.Contains("--time-limit", result.Report.Advice, StringComparison.Ordinal);
+        Assert.Contains("TimeLimit", result.Report.Advice, StringComparison.Ordinal);
 
         double[][] points =
         [

@@ -90,6 +90,6 @@ public class CalculusTests
             Assert.Equal(mass / masses.Sum(), frequency, 0.008);
         }
 
-        Expect.BadInput("--squared", () => (train - 1).Sample());
+        Expect.BadInput("squared: true", () => (train - 1).Sample());
     }
 }

@@ -116,7 +116,7 @@ public class DensityTests
             Matrices.Of(size, size, (i, j) => Math.Pow(0.8, Math.Abs(place[i] - place[j]))).ToArray()
         );
         Grid box = density.Box(digits: 8);
-        Expect.BadInput("--order auto", () => density.Build(box, new BuildOptions { Tolerance = 1e-6 }));
+        Expect.BadInput("BestLayout", () => density.Build(box, new BuildOptions { Tolerance = 1e-6 }));
         int[] found =
         [
             .. density.BestLayout(box, 1e-6).OrderText.Split(',').Select(axis => place[int.Parse(axis, null) - 1]),

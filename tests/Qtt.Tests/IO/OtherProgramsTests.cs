@@ -84,7 +84,7 @@ public sealed class OtherProgramsTests : IDisposable
         Assert.Equal(Matrices.OfRows([0, 1], [2, 0]), TrainFile.Read(scratch.Path("mpo.h5")).Operator.ToDense());
 
         Expect.BadFile("is complex", () => Read("complex.h5"));
-        Expect.BadFile("--group: a, b", () => Read("two.h5"));
+        Expect.BadFile("Group: a, b", () => Read("two.h5"));
         Expect.BadFile("plain numbers", () => Read("pickled.npz"));
         Expect.BadFile("declares the shape", () => Read("huge.h5"));
     }

@@ -8,9 +8,9 @@ namespace Qtt.Cli.Options;
 /// <summary>
 /// An option that is read as text, so that a bad value gets a message that names the option and its form.
 /// </summary>
-internal sealed partial class Setting : Option<string>
+internal sealed partial class Flag : Option<string>
 {
-    public Setting(Command command, string name, string value, string description, params string[] aliases)
+    public Flag(Command command, string name, string value, string description, params string[] aliases)
         : base(name, aliases)
     {
         HelpName = value;
@@ -87,7 +87,7 @@ internal sealed partial class Setting : Option<string>
             return null;
         }
 
-        string names = string.Join(", ", Enum.GetValues<T>().Select(Json.NameOf));
+        string names = string.Join(", ", Enum.GetValues<T>().Select(name => Json.NameOf(name)));
         return One(parsed, ParseChoice<T>, $"one of {names}");
     }
 

@@ -80,8 +80,15 @@ public sealed record BuildReport
     public StopReason StopReason { get; init; }
 
     /// <summary>If it did not converge or is wrong at a point, the cause and what to try.</summary>
-    public string? Advice { get; init; }
+    public string? Advice
+    {
+        get => Counsel?.ToString();
+        init => Counsel = value is null ? null : Phrase.Plain(value);
+    }
 
     /// <summary>What the build, without the check, asked of the device.</summary>
     public DeviceStats DeviceStats { get; init; } = new();
+
+    /// <summary>The advice, for any front to put into its own words.</summary>
+    internal Phrase? Counsel { get; init; }
 }
