@@ -1,4 +1,5 @@
 using System.Globalization;
+using Qtt.IO;
 
 namespace Qtt.Cli;
 
@@ -22,11 +23,6 @@ internal sealed record Terminal(
 {
     public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
 
-    public Resources Resources { get; init; } = new();
-
-    /// <summary>Whether to say only what is a warning.</summary>
-    public bool IsQuiet { get; init; }
-
     /// <summary>
     /// Text from a file or an argument, on one line and with nothing in it that a terminal would obey.
     /// </summary>
@@ -34,6 +30,8 @@ internal sealed record Terminal(
 
     /// <summary>A line on standard error.</summary>
     public void Say(string message) => Errors.WriteLine($"qtt: {Plain(message)}");
+
+    public void Say(Phrase message) => Say(Flags.Words.Say(message));
 
     /// <summary>Rows of cells in aligned columns. A row whose last cell is null is left out.</summary>
     public void Table(IEnumerable<string?[]> rows, string separator = "  ")

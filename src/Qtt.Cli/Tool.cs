@@ -25,32 +25,17 @@ internal static class Tool
         }
         catch (Exception failure)
         {
-            (ExitStatus status, string message) = Classify(failure);
-            terminal.Say(message);
-            return (int)status;
+            terminal.Say(Failure.Of(failure).Message);
+            return (int)StatusOf(failure);
         }
     }
 
-    public static (ExitStatus Status, string Message) Classify(Exception failure) =>
-        failure switch
+    public static ExitStatus StatusOf(Exception failure) =>
+        Failure.Of(failure).Kind switch
         {
-            OperationCanceledException => (ExitStatus.Interrupted, "interrupted"),
-            QttInputException or InvalidDataException or UsageException => (
-                ExitStatus.BadInput,
-                IO.Flags.Words.Say(Phrase.Of(failure))
-            ),
-            OutOfMemoryException => (
-                ExitStatus.SystemFailure,
-                "out of memory; lower --max-rank, or set --max-memory to what this process may have"
-            ),
-            DeviceException or IOException or UnauthorizedAccessException => (
-                ExitStatus.SystemFailure,
-                IO.Flags.Words.Say(Phrase.Of(failure))
-            ),
-            _ => (
-                ExitStatus.SystemFailure,
-                $"internal error, please report it: {failure.GetType().Name}: {failure.Message}"
-            ),
+            FailureKind.Interrupted => ExitStatus.Interrupted,
+            FailureKind.BadInput => ExitStatus.BadInput,
+            _ => ExitStatus.SystemFailure,
         };
 
     private static RootCommand AllCommands(Terminal terminal) =>
@@ -77,7 +62,7 @@ internal static class Tool
             new DoctorCommand(terminal),
         };
 
-    public static ParseResult Parse(Command root, string[] arguments)
+    private static ParseResult Parse(RootCommand root, string[] arguments)
     {
         // A formula may start with - or hold anything else, so nothing is unbundled or read as a response file.
         ParserConfiguration literal = new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
@@ -90,12 +75,12 @@ internal static class Tool
         Command command = parsed.CommandResult.Command;
         if (command == root)
         {
-            throw new UsageException($"unknown command '{arguments[0]}'; see qtt --help");
+            throw new QttInputException($"unknown command '{arguments[0]}'; see qtt --help");
         }
 
         string? stray = arguments.FirstOrDefault(word => IsUnknownOption(word, command));
         string problem = stray is null ? parsed.Errors[0].Message.TrimEnd('.') : $"unknown option '{stray}'";
-        throw new UsageException($"{problem}; see qtt {command.Name} --help");
+        throw new QttInputException($"{problem}; see qtt {command.Name} --help");
     }
 
     private static bool IsUnknownOption(string word, Command command)
@@ -104,6 +89,3 @@ internal static class Tool
         return word.StartsWith("--", StringComparison.Ordinal) && !command.Options.Any(option => option.Name == name);
     }
 }
-
-/// <summary>A command line that does not say what to do.</summary>
-internal sealed class UsageException(string message) : Exception(message);

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
-using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.IO;
@@ -20,12 +19,6 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     public const string Prefix = "qtt_";
     public const string Format = "qtt_format";
     public const string Grid = "qtt_grid";
-    public const string Formula = "qtt_formula";
-    public const string Report = "qtt_report";
-    public const string Warning = "qtt_warning";
-
-    /// <summary>In a derived file, which has no report: the RMS error that it has from its source.</summary>
-    public const string Error = "qtt_error";
     public const string Checksum = "qtt_checksum";
 
     // The warning in a file of bare cores. It lacks the prefix, so that every release reads the file as foreign.
@@ -50,8 +43,11 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
 
     public static Contents Of(AnyTrain entries, bool isOperator, IReadOnlyDictionary<string, string> notes)
     {
-        (Core[] real, Core[]? imaginary) = entries.Planes();
-        return new Contents(real, isOperator, notes) { Imaginary = imaginary };
+        (Core Real, Core? Imaginary)[] cores = [.. Enumerable.Range(0, entries.SiteCount).Select(entries.PlainCore)];
+        return new Contents(Array.ConvertAll(cores, core => core.Real), isOperator, notes)
+        {
+            Imaginary = entries.IsComplex ? Array.ConvertAll(cores, core => core.Imaginary!) : null,
+        };
     }
 
     /// <summary>Another program's real data in a complex type is a real train.</summary>
@@ -78,10 +74,7 @@ internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictiona
     public DenseArray ArrayAt(int site) =>
         new(ShapeOf(Cores[site]), Cores[site].Values) { Imaginary = Imaginary?[site].Values };
 
-    public AnyTrain Entries() =>
-        Imaginary is null
-            ? TensorTrain.Validated(Cores, null)
-            : (AnyTrain)ComplexTrain.Validated(Cores, Imaginary, null);
+    public AnyTrain Entries() => AnyTrain.Validated(Cores, Imaginary, null);
 
     /// <summary>With the format version and the checksum added.</summary>
     public Contents Sealed(int version = PlainVersion)

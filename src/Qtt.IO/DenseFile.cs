@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Numerics;
-using Qtt.Rounding;
 
 namespace Qtt.IO;
 
@@ -32,8 +31,22 @@ public static class DenseFile
             : throw new InvalidDataException($"{path}: it is complex; give its values to ComplexTrain.FromDense");
     }
 
+    /// <summary>The same for values of either kind.</summary>
+    internal static Approximation ReadAny(
+        string path,
+        ReadOptions layout,
+        RoundingOptions rounding,
+        CancellationToken cancellation
+    )
+    {
+        (DenseArray array, Grid grid) = BySites(path, layout);
+        bool isComplex = !array.IsNearlyReal;
+        AnyTrain shape = AnyTrain.Ones(grid.ModeSizes, grid);
+        return AnyTrain.FromDense(isComplex ? array.InPairs() : array.Values, isComplex, shape, rounding, cancellation);
+    }
+
     /// <summary>The values in the order of <see cref="TensorTrain.ToDense"/>, and their grid.</summary>
-    internal static (DenseArray Values, Grid Grid) BySites(string path, ReadOptions layout)
+    private static (DenseArray Values, Grid Grid) BySites(string path, ReadOptions layout)
     {
         DenseArray array = TrainFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadCsv(path, layout);
         int[] lengths = [.. array.Shape.Where(length => length > 1)];
@@ -66,19 +79,19 @@ public static class DenseFile
     public static void Write(string path, TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        WriteAny(path, train);
+        WriteAny(path, train.Any);
     }
 
     internal static void WriteAny(string path, AnyTrain train)
     {
-        if (train.Complex is not null && !TrainFile.HasExtension(path, ".npy"))
+        if (train.IsComplex && !TrainFile.HasExtension(path, ".npy"))
         {
             throw new QttInputException($"complex values cannot go into {path}: name a .npy file");
         }
 
-        int[] shape = [.. train.Grid?.Unfused.ModeSizes ?? train.Shape.ModeSizes];
+        int[] shape = [.. train.Grid?.Unfused.ModeSizes ?? train.ModeSizes];
         double[] values = train.Parts.ToDense();
-        DenseArray array = train.Complex is null ? new DenseArray(shape, values) : DenseArray.OfPairs(shape, values);
+        DenseArray array = train.IsComplex ? DenseArray.OfPairs(shape, values) : new DenseArray(shape, values);
         if (train.Grid is { } grid)
         {
             int[] places = SerialPlaces(grid, lowDigitFirst: false);

@@ -8,26 +8,19 @@ namespace Qtt.IO;
 /// </summary>
 internal static class DigitOrder
 {
+    /// <summary>The result has no grid, and no history.</summary>
     public static AnyTrain Reverse(AnyTrain train, Grid? grid, bool isOperator = false)
-    {
-        if (train.Complex is { } complex && grid is null or { Dimensions: 1, IsCustom: false })
-        {
-            return new ComplexTrain(complex.Cores.Map(Core.Mirrored).Balanced(), null);
-        }
-
-        return train.Map(part => ReverseReal(part, grid, isOperator));
-    }
-
-    private static TensorTrain ReverseReal(TensorTrain train, Grid? grid, bool isOperator)
     {
         if (grid is null or { Dimensions: 1, IsCustom: false })
         {
-            return new TensorTrain(Core.Mirrored(train.Cores), null);
+            return train.Rearranged(Core.Mirrored, null);
         }
 
         // Any rank that memory holds is let through, since the caller has no other way to read the file.
-        SiteMoves moves = new() { MaxRank = int.MaxValue };
         Rearrangement reversal = new(grid, grid.WithDigitsReversed(), isOperator);
-        return new TensorTrain(reversal.Apply(train.Balanced, moves), null);
+        return train.MapParts(
+            part => new AnyTrain(reversal.Apply(part.Balanced, new SiteMoves { MaxRank = int.MaxValue }), null),
+            CancellationToken.None
+        );
     }
 }

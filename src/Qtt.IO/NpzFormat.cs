@@ -62,13 +62,7 @@ internal static class NpzFormat
     }
 
     private static string TextOf(IReadOnlyDictionary<string, string> notes) =>
-        Json.Object(json =>
-        {
-            foreach ((string name, string text) in notes)
-            {
-                json.WriteString(name, text);
-            }
-        });
+        Json.Text(notes, FileJson.Default.IReadOnlyDictionaryStringString);
 
     private static Dictionary<string, string> NotesOf(string text)
     {

@@ -76,7 +76,7 @@ public sealed class SweepFolder
         {
             StoredTrain stored = TrainFile.Read(path);
             bool hasSettings = stored.Notes.GetValueOrDefault(SettingsNote) == SettingsOf(parameters);
-            bool hasMark = stored.Notes.GetValueOrDefault(Contents.Warning) == Warning;
+            bool hasMark = stored.Notes.GetValueOrDefault(HistoryNotes.Warning) == Warning;
             return hasSettings && hasMark ? stored.Report : null;
         }
         catch (InvalidDataException)
@@ -89,9 +89,11 @@ public sealed class SweepFolder
     public void Write(IReadOnlyDictionary<string, double> parameters, BuildResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        Dictionary<string, string> notes = TrainFile.NotesOf(result.Report, Warning);
-        notes[SettingsNote] = SettingsOf(parameters);
-        TrainFile.Write(PathOf(parameters), result.Any, isOperator: false, result.Train.Grid, notes);
+
+        // Find must see the folder's own mark, whatever the result has inherited.
+        History marked = HistoryNotes.Marked(History.None with { Origins = result.Any.History.Origins }, Warning);
+        Dictionary<string, string> settings = new() { [SettingsNote] = SettingsOf(parameters) };
+        TrainFile.WriteAny(PathOf(parameters), result.Any.With(marked.Built(result.Report)), otherNotes: settings);
     }
 
     /// <summary>

@@ -1,6 +1,5 @@
-using System.Globalization;
+using System.Text.Json;
 using Qtt.IO.Foreign;
-using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.IO;
@@ -16,49 +15,50 @@ public static class TrainFile
     public static void Write(string path, BuildResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        Write(path, result.Any, isOperator: false, result.Any.Grid, NotesOf(result.Report, null));
+        WriteAny(path, result.Any);
     }
 
-    /// <summary>Writes a train, with its grid if it has one.</summary>
+    /// <summary>Writes a train, with its grid and with what it knows of its error and its doubts.</summary>
     public static void Write(string path, TensorTrain train, BuildReport? report = null) =>
         WriteDerived(path, train, warning: null, report);
 
     /// <summary>
-    /// Writes a train that was made from stored ones. Given their <see cref="StoredTrain.Warning"/>, the new file is
-    /// marked with it, beside any report of its own.
+    /// Writes a train, and marks the file with one more warning: that of a source whose cores were taken out of it, so
+    /// that the train cannot know of it.
     /// </summary>
     public static void WriteDerived(string path, TensorTrain train, string? warning, BuildReport? report = null)
     {
-        ArgumentNullException.ThrowIfNull(train);
-        Write(path, train, isOperator: false, train.Grid, NotesOf(report, warning));
+        AnyTrain own = TensorTrain.Behind(train);
+        History history = HistoryNotes.Marked(own.History, warning) with { Report = null };
+        WriteAny(path, own.With(report is null ? history : history.Built(report)));
     }
 
     /// <summary>Writes an operator.</summary>
     public static void Write(string path, TrainOperator matrix)
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        Write(path, matrix.Entries, isOperator: true, matrix.Grid, []);
+        WriteAny(path, matrix.Any.Entries, matrix.Grid);
     }
 
     /// <summary>Writes a built complex train with its report.</summary>
     public static void Write(string path, ComplexBuildResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        Write(path, result.Train, isOperator: false, result.Train.Grid, NotesOf(result.Report, null));
+        WriteAny(path, result.Train.Any);
     }
 
-    /// <summary>Writes a complex train, with its grid if it has one.</summary>
+    /// <summary>Writes a complex train, with its grid and with what it knows of its error and its doubts.</summary>
     public static void Write(string path, ComplexTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        Write(path, train, isOperator: false, train.Grid, []);
+        WriteAny(path, train.Any.With(train.Any.History with { Report = null }));
     }
 
     /// <summary>Writes a complex operator.</summary>
     public static void Write(string path, ComplexOperator matrix)
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        Write(path, matrix.Entries, isOperator: true, matrix.Grid, []);
+        WriteAny(path, matrix.Any.Entries, matrix.Grid);
     }
 
     /// <summary>Throws now if <see cref="Write(string, BuildResult)"/> could not create this file later.</summary>
@@ -90,11 +90,12 @@ public static class TrainFile
     public static void WriteLowDigitFirst(string path, TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        WriteLowDigitFirst(path, train, null);
+        WriteLowDigitFirst(path, train.Any, asITensor: false);
     }
 
-    internal static void WriteLowDigitFirst(string path, AnyTrain train, string? warning, bool asITensor = false)
+    internal static void WriteLowDigitFirst(string path, AnyTrain train, bool asITensor)
     {
+        string? warning = train.History.Warning;
         Dictionary<string, string> notes = warning is null ? [] : new() { [Contents.BareWarning] = warning };
         Write(path, Contents.Of(DigitOrder.Reverse(train, train.Grid), isOperator: false, notes), asITensor);
     }
@@ -118,7 +119,7 @@ public static class TrainFile
         bool ours = contents.IsOurs;
         int[] modeSizes =
         [
-            .. entries.Shape.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode),
+            .. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode),
         ];
         Grid? grid = ours && !options.NamesAGrid ? stored : options.GridFor(modeSizes, stored);
         if (stored is not null && !stored.Equals(grid))
@@ -138,71 +139,36 @@ public static class TrainFile
             throw new QttInputException($"the operator in {path} needs a grid; give its variables with {Setting.Dims}");
         }
 
-        return new StoredTrain(
-            path,
-            contents.IsOperator ? entries : entries.WithGrid(grid),
-            contents.IsOperator ? grid : null
-        )
+        AnyTrain cores = (contents.IsOperator ? entries : entries.WithGrid(grid)).With(file.History);
+        return new StoredTrain(path, cores, contents.IsOperator ? grid : null)
         {
-            Report = file.Report,
             FormatVersion = contents.Version,
             DomainIsAssumed = grid is not null && options.Domains is null && stored is null,
-            Notes = ours ? contents.Notes : NotesOf(null, contents.Notes.GetValueOrDefault(Contents.BareWarning)),
+            Notes = contents.Notes,
         };
     }
 
-    /// <summary>The notes of a train that has no report, with an estimate of its RMS error if there is one.</summary>
-    internal static Dictionary<string, string> DerivedNotes(string? warning, double? rmsError)
-    {
-        Dictionary<string, string> notes = NotesOf(null, warning);
-        if (rmsError is double error && double.IsFinite(error))
-        {
-            notes[Contents.Error] = error.ToString("R", CultureInfo.InvariantCulture);
-        }
-
-        return notes;
-    }
-
-    internal static Dictionary<string, string> NotesOf(BuildReport? report, string? warning)
-    {
-        Dictionary<string, string> notes = [];
-        if (report is not null)
-        {
-            notes[Contents.Report] = Json.Object(json => ReportJson.Write(json, report));
-        }
-
-        if (report?.Formula is { } formula)
-        {
-            notes[Contents.Formula] = formula;
-        }
-
-        if (warning is not null)
-        {
-            notes[Contents.Warning] = warning;
-        }
-
-        return notes;
-    }
-
-    internal static void Write(
+    /// <summary>A train with its whole history, or the entries of an operator on a grid.</summary>
+    internal static void WriteAny(
         string path,
-        AnyTrain entries,
-        bool isOperator,
-        Grid? grid,
-        Dictionary<string, string> notes,
-        bool asITensor = false
+        AnyTrain cores,
+        Grid? gridOfOperator = null,
+        bool asITensor = false,
+        IReadOnlyDictionary<string, string>? otherNotes = null
     )
     {
-        if (grid is not null)
+        Dictionary<string, string> notes = HistoryNotes
+            .Of(cores)
+            .Concat(otherNotes?.AsEnumerable() ?? [])
+            .ToDictionary();
+        Grid? grid = gridOfOperator ?? cores.Grid;
+        if (GridJson.Of(grid) is { } json)
         {
-            notes[Contents.Grid] = Json.Object(json => GridJson.Write(json, grid));
+            notes[Contents.Grid] = Json.Text(json, FileJson.Default.GridJson);
         }
 
-        int version =
-            grid is { IsCustom: true } || entries.Complex is not null
-                ? Contents.VersionWithSites
-                : Contents.PlainVersion;
-        Write(path, Contents.Of(entries, isOperator, notes).Sealed(version), asITensor);
+        int version = grid is { IsCustom: true } || cores.IsComplex ? Contents.VersionWithSites : Contents.PlainVersion;
+        Write(path, Contents.Of(cores, gridOfOperator is not null, notes).Sealed(version), asITensor);
     }
 
     internal static bool HasExtension(string path, params string[] extensions) =>
@@ -220,12 +186,13 @@ public static class TrainFile
             var isMatFile => Hdf5Format.Read(stream, group, isMatFile == true),
         };
         Contents contents = read.Verified();
-        return new Parsed(
-            contents,
-            contents.Entries(),
-            contents.Notes.TryGetValue(Contents.Grid, out string? grid) ? GridJson.Read(grid) : null,
-            contents.Notes.TryGetValue(Contents.Report, out string? report) ? ReportJson.Read(report) : null
-        );
+        Grid? grid = contents.Notes.TryGetValue(Contents.Grid, out string? json)
+            ? JsonSerializer.Deserialize(json, FileJson.Default.GridJson)!.ToGrid()
+            : null;
+        History history = contents.IsOurs
+            ? HistoryNotes.Read(contents.Notes)
+            : HistoryNotes.Marked(History.None, contents.Notes.GetValueOrDefault(Contents.BareWarning));
+        return new Parsed(contents, contents.Entries(), grid, history);
     }
 
     private static void Write(string path, Contents contents, bool asITensor)
@@ -255,5 +222,5 @@ public static class TrainFile
         }
     }
 
-    private sealed record Parsed(Contents Contents, AnyTrain Entries, Grid? Grid, BuildReport? Report);
+    private sealed record Parsed(Contents Contents, AnyTrain Entries, Grid? Grid, History History);
 }

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Qtt.Cli.Output;
 
 namespace Qtt.Cli.Benchmarks;
@@ -59,18 +58,18 @@ internal sealed record CardComparison(string Name, string Device, Lap Card, Lap 
             $"{BestCpu.Seconds / Card.WallSeconds:0.0##}x",
         ];
 
-    public void Write(Utf8JsonWriter json)
-    {
-        json.WriteString("name", Name);
-        json.WriteString("device", Device);
-        json.WriteNumber("cpuSeconds", OneThread.Seconds);
-        json.WriteNumber("bestCpuSeconds", BestCpu.Seconds);
-        json.WriteString("bestCpuRoute", BestCpu.Route.Name);
-        json.WriteNumber("cardSeconds", Card.CardSeconds);
-        json.WriteNumber("hostSeconds", Card.HostSeconds);
-        json.WriteNumber("wallSeconds", Card.WallSeconds);
-        json.WriteNumber("cpuRank", OneThread.Result.Rank);
-        json.WriteNumber("cardRank", Card.Result.Rank);
-        json.WriteBoolean("converged", Converged);
-    }
+    public CardRowJson ToJson() =>
+        new(
+            Name,
+            Device,
+            OneThread.Seconds,
+            BestCpu.Seconds,
+            BestCpu.Route.Name,
+            Card.CardSeconds,
+            Card.HostSeconds,
+            Card.WallSeconds,
+            OneThread.Result.Rank,
+            Card.Result.Rank,
+            Converged
+        );
 }

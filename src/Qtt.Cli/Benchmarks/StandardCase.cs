@@ -1,5 +1,4 @@
-using Qtt.Cli.Options;
-using Qtt.Rounding;
+using Qtt.IO;
 
 namespace Qtt.Cli.Benchmarks;
 

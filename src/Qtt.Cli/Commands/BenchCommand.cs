@@ -1,11 +1,8 @@
-using System.CommandLine;
-using System.Text.Json;
 using Qtt.Cli.Benchmarks;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
 using Qtt.IO;
-using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -14,11 +11,11 @@ internal sealed class BenchCommand : BuildingCommand
     private const int DefaultRepeats = 5;
     private const double ScaleOfWarmUp = 0.1;
 
-    private readonly FormulaSettings settings;
-    private readonly Flag repeat;
-    private readonly Flag suite;
-    private readonly Flag scale;
-    private readonly Flag rowNumber;
+    private readonly FormulaFlags formula;
+    private readonly Setting repeat;
+    private readonly Setting suite;
+    private readonly Setting scale;
+    private readonly Setting rowNumber;
 
     public BenchCommand(Terminal terminal)
         : base(
@@ -27,21 +24,17 @@ internal sealed class BenchCommand : BuildingCommand
             terminal
         )
     {
-        settings = new FormulaSettings(this, ArgumentArity.ZeroOrOne);
-        repeat = new Flag(
-            this,
-            "--repeat",
-            "N",
+        formula = new FormulaFlags(this, isOptional: true);
+        repeat = this.Take(
+            new("repeat", "N"),
             $"Timed builds, after a warm-up; the median is reported. [default: {DefaultRepeats}]"
         );
-        suite = new Flag(
-            this,
-            "--suite",
-            "NAME",
+        suite = this.Take(
+            new("suite", "NAME"),
             "standard, or card: a card beside the CPU's fastest route. [default: both on a card, else standard]"
         );
-        scale = new Flag(this, "--scale", "F", "Shrinks or grows the card suite's work. [default: 1]");
-        rowNumber = new Flag(this, "--row", "N", "Runs only that row of the card suite, from 1. [default: all]");
+        scale = this.Take(new("scale", "F"), "Shrinks or grows the card suite's work. [default: 1]");
+        rowNumber = this.Take(new("row", "N"), "Runs only that row of the card suite, from 1. [default: all]");
     }
 
     private enum Suite
@@ -50,38 +43,29 @@ internal sealed class BenchCommand : BuildingCommand
         Card,
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        int repeats = repeat.Count(parsed) ?? DefaultRepeats;
+        int repeats = given.Count(repeat) ?? DefaultRepeats;
         if (repeats < 1)
         {
-            throw new UsageException("--repeat must be at least 1");
+            throw new QttInputException($"--repeat must be at least 1");
         }
 
-        if (settings.Formula(parsed) is null)
+        if (!formula.HasFormula(given))
         {
-            return RunSuite(parsed, repeats);
+            return RunSuite(given, repeats);
         }
 
-        FormulaJob job = settings.Read(parsed, Terminal);
-        string? path = OutputPath(parsed);
-        using DeviceLease lease = Terminal.Resources.Open(settings.Method.DeviceName(parsed));
-        (AnyTrain train, BuildReport report) = TimeShown(job, lease.Device, repeats);
-        return Deliver(parsed, path, train, report, job);
-    }
-
-    private (AnyTrain Train, BuildReport Report) TimeShown(FormulaJob job, Device device, int repeats)
-    {
-        using ProgressBar bar = new(Terminal, device);
-        return Time(job.On(device), repeats);
+        FormulaJob job = formula.Read(given, Terminal);
+        return BuildAndDeliver(given, (device, _) => Time(job.On(device), repeats));
     }
 
     /// <summary>
     /// Each build starts again from the formula's text, and shares only compiled code with the others.
     /// </summary>
-    private (AnyTrain Train, BuildReport Report) Time(FormulaJob job, int repeats)
+    private BuildResult Time(FormulaJob job, int repeats)
     {
-        AnyTrain train = WarmUp.Run(() => job.Run(null, Terminal.Cancellation).Any);
+        BuildResult warm = WarmUp.Run(() => job.Run(null, Terminal.Cancellation));
         BuildReport Measure(int _) => job.Run(null, Terminal.Cancellation).Report;
         BuildReport[] reports = [.. Enumerable.Range(0, repeats).Select(Measure)];
         double Median(Func<BuildReport, double> seconds)
@@ -90,48 +74,42 @@ internal sealed class BenchCommand : BuildingCommand
             return (sorted[(repeats - 1) / 2] + sorted[repeats / 2]) / 2;
         }
 
-        return (
-            train,
-            reports[0] with
-            {
-                Seconds = Median(report => report.Seconds),
-                CheckSeconds = Median(report => report.CheckSeconds),
-            }
-        );
+        BuildReport timed = reports[0] with
+        {
+            Seconds = Median(report => report.Seconds),
+            CheckSeconds = Median(report => report.CheckSeconds),
+        };
+        return new BuildResult(warm.Any, timed, warm.Inherited);
     }
 
-    private ExitStatus RunSuite(ParseResult parsed, int repeats)
+    private ExitStatus RunSuite(Given given, int repeats)
     {
-        BuildOptions options = settings.Method.Read(parsed);
-        Suite? named = suite.Choice<Suite>(parsed);
-        double size = scale.Number(parsed) ?? 1;
+        BuildOptions options = given.ToBuild();
+        Suite? named = given.Choice<Suite>(suite);
+        double size = given.Number(scale) ?? 1;
         if (size is not (>= 0.001 and <= 8))
         {
-            throw new UsageException("--scale must be from 0.001 to 8");
+            throw new QttInputException($"--scale must be from 0.001 to 8");
         }
 
         List<Timing> timings = [];
         List<CardComparison> comparisons = [];
         List<string> hardware = [];
-        foreach (string name in settings.Method.DeviceName(parsed).Split(','))
+        foreach (string name in given.DeviceToBuild().Split(','))
         {
             using Device device = GpuDevices.Open(name);
             hardware.Add(device.Description);
             bool isCard = device is IlgpuDevice { IsCard: true };
             if (named == Suite.Card || (named is null && isCard))
             {
-                comparisons.AddRange(Compare(device, size, rowNumber.Count(parsed), repeats));
+                comparisons.AddRange(Compare(device, size, given.Count(rowNumber), repeats));
                 hardware.Add(Device.Cpu.Description);
             }
 
             timings.AddRange(named == Suite.Card ? [] : TimeSuite(options, device, repeats));
         }
 
-        Print(
-            parsed,
-            json => WriteJson(json, timings, comparisons),
-            () => PrintTables(timings, comparisons, hardware, repeats)
-        );
+        Print(given, () => JsonOf(timings, comparisons), () => PrintTables(timings, comparisons, hardware, repeats));
         bool converged =
             timings.TrueForAll(timing => timing.Report.Converged) && comparisons.TrueForAll(row => row.Converged);
         return converged ? ExitStatus.Done : ExitStatus.NotConverged;
@@ -141,14 +119,14 @@ internal sealed class BenchCommand : BuildingCommand
     {
         if (device is not IlgpuDevice card)
         {
-            throw new UsageException("the card suite needs --device cuda or --device opencl");
+            throw new QttInputException($"the card suite needs --device cuda or --device opencl");
         }
 
         CardCase[] cases = CardCase.All(size);
         CardCase[] small = CardCase.All(ScaleOfWarmUp * size);
         if (onlyRow < 1 || onlyRow > cases.Length)
         {
-            throw new UsageException($"--row must be from 1 to {cases.Length}");
+            throw new QttInputException($"--row must be from 1 to {cases.Length}");
         }
 
         List<CardComparison> rows = [];
@@ -181,15 +159,11 @@ internal sealed class BenchCommand : BuildingCommand
         return timings;
     }
 
-    private static void WriteJson(Utf8JsonWriter json, List<Timing> timings, List<CardComparison> comparisons)
-    {
-        json.WriteObjects("cases", timings, timing =>
-        {
-            json.WriteString("name", timing.Case);
-            ReportJson.Write(json, timing.Report);
-        });
-        json.WriteObjects("card", comparisons, row => row.Write(json));
-    }
+    private static BenchJson JsonOf(List<Timing> timings, List<CardComparison> comparisons) =>
+        new(
+            [.. timings.Select(timing => new BuildJson(timing.Report) { Name = timing.Case })],
+            [.. comparisons.Select(row => row.ToJson())]
+        );
 
     private void PrintTables(List<Timing> timings, List<CardComparison> comparisons, List<string> hardware, int repeats)
     {

@@ -1,24 +1,21 @@
-using System.CommandLine;
 using Qtt.Cli.Options;
+using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
 
 internal sealed class BuildCommand : BuildingCommand
 {
-    private readonly FormulaSettings settings;
+    private readonly FormulaFlags formula;
 
     public BuildCommand(Terminal terminal)
         : base("build", "Build a formula into a train, and measure its error.", terminal)
     {
-        settings = new FormulaSettings(this, ArgumentArity.ExactlyOne);
+        formula = new FormulaFlags(this);
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        FormulaJob job = settings.Read(parsed, Terminal);
-        BuildResult Build(Device device, IProgress<BuildProgress>? progress) =>
-            job.On(device).Run(progress, Terminal.Cancellation);
-
-        return BuildAndDeliver(parsed, settings.Method, Build, job);
+        FormulaJob job = formula.Read(given, Terminal);
+        return BuildAndDeliver(given, (device, bar) => job.On(device).Run(bar.Observer, Terminal.Cancellation));
     }
 }

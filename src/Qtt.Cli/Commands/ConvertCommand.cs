@@ -1,5 +1,3 @@
-using System.CommandLine;
-using Qtt.Cli.Conversions;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -8,15 +6,8 @@ namespace Qtt.Cli.Commands;
 internal sealed class ConvertCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Argument<string> output = new("OUT")
-    {
-        Description = "Cores (.h5, .npz) or dense values (.npy, .csv).",
-    };
-    private readonly Flag tolerance;
-    private readonly Flag maxRank;
-    private readonly Flag norm;
-    private readonly Flag reorder;
-    private readonly Flag fileLayout;
+    private readonly Setting output;
+    private readonly Setting fileLayout;
 
     public ConvertCommand(Terminal terminal)
         : base(
@@ -30,25 +21,19 @@ internal sealed class ConvertCommand : ToolCommand
             "IN",
             "Cores (.h5, .npz, .mat) or dense values (.npy, .csv), which TT-SVD compresses."
         );
-        Add(output);
-        tolerance = new Flag(
-            this,
-            "--tol",
-            "E",
+        output = this.TakeArgument("OUT", "Cores (.h5, .npz) or dense values (.npy, .csv).");
+        this.Take(
+            Setting.Tol,
             "Round to this relative error. [default: 1e-12 for dense input; cores stay as they are]"
         );
-        reorder = new Flag(
-            this,
-            "--reorder",
-            "ORDER",
+        this.Take(
+            Setting.Reorder,
             "Move the digits to another order, as --order takes it. A train is rounded to its own error, or to --tol."
         );
-        fileLayout = new Flag(this, "--layout", "NAME", "Of an HDF5 file OUT: seemps or itensor. [default: seemps]");
-        maxRank = new Flag(this, "--max-rank", "R", "Round to at most this rank.");
-        norm = new Flag(
-            this,
-            "--norm",
-            "NAME",
+        fileLayout = this.Take(new("layout", "NAME"), "Of an HDF5 file OUT: seemps or itensor. [default: seemps]");
+        this.Take(Setting.MaxRank, "Round to at most this rank.");
+        this.Take(
+            Setting.Norm,
             "What rounding holds. auto: the RMS error, and each point to 100 times that; rms: the RMS error at the least rank; max: every point. [default: auto]"
         );
     }
@@ -59,89 +44,95 @@ internal sealed class ConvertCommand : ToolCommand
         Itensor,
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        string input = source.Path(parsed);
-        string path = parsed.GetRequiredValue(output);
-        ReadOptions layout = source.Options(parsed);
+        string input = source.Path(given);
+        string path = given.RequiredText(output);
+        ReadOptions layout = given.ForFile();
         AtomicFile.RequireWritable(path);
-        RoundingOptions? rounding = Rounding(parsed);
-        string? order = reorder.Text(parsed);
-        bool asITensor = fileLayout.Choice<FileLayout>(parsed) == FileLayout.Itensor;
-        if (asITensor && DenseFile.IsDense(path))
+        bool writesDense = DenseFile.IsDense(path);
+        bool asITensor = given.Choice<FileLayout>(fileLayout) == FileLayout.Itensor;
+        if (asITensor && writesDense)
         {
-            throw new UsageException("--layout is for cores, so name a .h5 file");
+            throw new QttInputException($"--layout is for cores, so name a .h5 file");
         }
 
-        Converter converter = new(rounding, Terminal.Cancellation);
-        Conversion result;
-        if (DenseFile.IsDense(input))
+        StoredTrain? stored = DenseFile.IsDense(input)
+            ? null
+            : TrainSource.Announced(TrainFile.ReadReversingForeign(input, layout), Terminal);
+        bool flipsOutput = layout.LowDigitFirst && stored?.FormatVersion is not null;
+        if (writesDense && flipsOutput)
         {
-            result = converter.Compressed(input, layout with { Layout = order ?? layout.Layout });
+            throw new QttInputException(
+                $"dense values are written by their indices, so --low-digit-first does not apply to them"
+            );
+        }
+
+        // Neither of those outputs can hold an operator, which stored.Any then refuses.
+        AnyOperator? matrix = writesDense || flipsOutput ? null : InOrder(stored?.Matrix, given);
+        Outcome<AnyTrain> result = (stored, matrix) switch
+        {
+            (null, _) => Compressed(input, layout, given),
+            (_, null) => Reordered(stored.Any, given),
+            _ => Rounded(matrix.Entries, given),
+        };
+        if (writesDense)
+        {
+            DenseFile.WriteAny(path, result.Value);
+        }
+        else if (flipsOutput)
+        {
+            TrainFile.WriteLowDigitFirst(path, result.Value, asITensor);
         }
         else
         {
-            result = ReadCores(input, layout, writesDense: DenseFile.IsDense(path));
-            result = order is null
-                ? converter.Rounded(result)
-                : converter.Reordered(result, order, tolerance.Number(parsed));
+            TrainFile.WriteAny(path, result.Value, matrix?.Grid, asITensor);
         }
 
-        result.Write(path, asITensor);
-        PrintWritten(parsed, path, result.GridOfOperator ?? result.Train.Grid, result.Train, result.Figures);
-        if (result.Message is { } message)
-        {
-            Terminal.Say(message);
-        }
-
-        if (DenseFile.IsDense(path) && result.Warning is not null)
+        PrintWritten(given, path, matrix?.Grid ?? result.Value.Grid, result);
+        ExitStatus status = Verdict(result);
+        if (writesDense && result.Value.History.Warning is not null)
         {
             Terminal.Say($"{path} holds values alone, so it cannot keep that warning");
         }
 
-        return result.Converged ? ExitStatus.Done : ExitStatus.NotConverged;
+        return status;
     }
 
-    /// <summary>Null if the command line asks for no rounding.</summary>
-    private RoundingOptions? Rounding(ParseResult parsed)
+    private Outcome<AnyTrain> Compressed(string input, ReadOptions layout, Given given)
     {
-        double? error = tolerance.Number(parsed);
-        int? rank = maxRank.Count(parsed);
-        ErrorNorm? held = norm.Choice<ErrorNorm>(parsed);
-        if (error is null && rank is null && held is null)
-        {
-            return null;
-        }
-
-        return new RoundingOptions
-        {
-            Tolerance = error ?? new RoundingOptions().Tolerance,
-            MaxRank = rank,
-            Norm = held ?? ErrorNorm.Auto,
-        };
+        ReadOptions ordered = layout with { Layout = given.Text(Setting.Reorder) ?? layout.Layout };
+        return DenseFile
+            .ReadAny(input, ordered, given.ToRound(), Terminal.Cancellation)
+            .Measured(Terminal.Cancellation);
     }
 
-    private Conversion ReadCores(string input, ReadOptions layout, bool writesDense)
+    private AnyOperator? InOrder(AnyOperator? matrix, Given given) =>
+        given.Text(Setting.Reorder) is { } order
+            ? matrix?.InLayout(matrix.Grid.Arranged(order), Terminal.Cancellation)
+            : matrix;
+
+    private Outcome<AnyTrain> Reordered(AnyTrain train, Given given)
     {
-        StoredTrain stored = TrainSource.Announced(input, TrainFile.ReadReversingForeign(input, layout), Terminal);
-        bool flipsOutput = layout.LowDigitFirst && stored.FormatVersion is not null;
-        if (writesDense && flipsOutput)
+        if (given.Text(Setting.Reorder) is not { } order)
         {
-            throw new UsageException(
-                "dense values are written by their indices, so --low-digit-first does not apply to them"
-            );
+            return Rounded(train, given);
         }
 
-        // An operator that the output cannot hold is refused by stored.Entries.
-        return new Conversion(writesDense || flipsOutput ? stored.Entries : stored.Cores)
+        Grid grid = train.RequireGrid().Arranged(order);
+        RoundingOptions options = given.ToRound() with
         {
-            GridOfOperator = stored.GridOfOperator,
-            LowDigitFirst = flipsOutput,
-            Report = stored.Report,
-            RmsError = stored.Error?.Rms,
-            Warning = stored.Warning,
-            Mark = stored.Notes.GetValueOrDefault(Contents.Warning),
-            Origin = stored.Notes.GetValueOrDefault(Origins.Note),
+            Tolerance = given.Number(Setting.Tol) ?? train.ToleranceToReorder(grid),
         };
+        return train.Reorder(grid, options, Terminal.Cancellation).Measured(Terminal.Cancellation);
+    }
+
+    /// <summary>Cores stay as they are unless a flag asks for a rounding.</summary>
+    private Outcome<AnyTrain> Rounded(AnyTrain train, Given given)
+    {
+        Setting[] ofRounding = [Setting.Tol, Setting.MaxRank, Setting.Norm];
+        return ofRounding.Any(setting => given.Text(setting) is not null)
+            ? train.Round(given.ToRound(), Terminal.Cancellation).Measured(Terminal.Cancellation)
+            : new(train);
     }
 }

@@ -1,8 +1,7 @@
-using System.CommandLine;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
+using Qtt.Gpu;
 using Qtt.IO;
-using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
@@ -10,48 +9,32 @@ namespace Qtt.Cli.Commands;
 internal abstract class DerivingCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Flag output;
+    private readonly Setting output;
 
     protected DerivingCommand(string name, string description, Terminal terminal)
         : base(name, description, terminal)
     {
-        output = new Flag(this, "--output", "FILE", "Where to write the result: .h5 or .npz.", "-o");
+        output = this.TakeOutput("Where to write the result: .h5 or .npz.");
         source = new TrainSource(this);
     }
 
-    protected abstract Derived Derive(ParseResult parsed, StoredTrain stored, Grid grid);
+    protected abstract Derivation Read(Given given, AnyTrain train, Device device);
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        string path = output.RequiredText(parsed);
-        Terminal.Resources.RequireWritable(path);
-        StoredTrain stored = source.Read(parsed, Terminal);
-        Derived result = Derive(parsed, stored, source.GridOf(parsed, stored));
-        Dictionary<string, string> notes = TrainFile.DerivedNotes(
-            Warnings.Join(stored.Warning, result.Inherited, result.Warning),
-            result.RmsError
-        );
-        bool hasSamePoints = result.Train.Grid?.Dimensions == stored.Entries.Grid?.Dimensions;
-        if (Origins.TextOf(result.Origins ?? (hasSamePoints ? Origins.Of(stored) : [])) is { } origin)
+        string path = given.RequiredText(output);
+        TrainFile.RequireWritable(path);
+        AnyTrain train = source.Train(given, Terminal);
+        using Device device = GpuDevices.Open(given.DeviceToCompute());
+        Derivation derive = Read(given, train, device);
+        Outcome<AnyTrain> result;
+        using (new ProgressBar(Terminal, device))
         {
-            notes[Origins.Note] = origin;
+            result = derive(Terminal.Cancellation);
         }
 
-        Terminal.Resources.Write(path, result.Train, notes);
-        if (result.Warning is { } warning)
-        {
-            Terminal.Say(
-                result.IsCapped
-                    ? $"not converged: {path} comes from {warning}; raise --max-rank"
-                    : $"{path} holds {warning}"
-            );
-        }
-
-        PrintWritten(parsed, path, result.Train.Grid, result.Train, result.Figures);
-        return result.IsCapped ? ExitStatus.NotConverged : ExitStatus.Done;
+        TrainFile.WriteAny(path, result.Value);
+        PrintWritten(given, path, result.Value.Grid, result);
+        return Verdict(result);
     }
-
-    /// <summary>A train of the source's kind, from what real calculus made of its parts.</summary>
-    protected AnyTrain Like(StoredTrain stored, TensorTrain parts) =>
-        stored.Entries.FromParts(parts, Terminal.Cancellation);
 }

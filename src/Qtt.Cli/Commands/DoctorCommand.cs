@@ -1,5 +1,3 @@
-using System.CommandLine;
-using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
@@ -11,8 +9,6 @@ internal sealed class DoctorCommand : ToolCommand
 {
     private static readonly string[] GpuKinds = ["cuda", "opencl"];
 
-    private readonly Flag only;
-
     public DoctorCommand(Terminal terminal)
         : base(
             "doctor",
@@ -20,19 +16,19 @@ internal sealed class DoctorCommand : ToolCommand
             terminal
         )
     {
-        only = new Flag(this, "--device", "NAME", "Check just this one.");
+        this.Take(Setting.Device, "Check just this one.");
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        string? named = only.Text(parsed);
+        string? named = given.Text(Setting.Device);
         string[] names = named is null ? [.. GpuDevices.List().Select(device => device.Name)] : [named];
         List<Finding> findings = [];
         foreach (string name in names)
         {
             Finding finding = Examine(name);
             findings.Add(finding);
-            if (!WantsJson(parsed))
+            if (!WantsJson(given))
             {
                 Show(finding);
             }
@@ -40,7 +36,7 @@ internal sealed class DoctorCommand : ToolCommand
 
         string[] missing = named is null ? WhyKindsAreMissing(names) : [];
         bool ok = findings.TrueForAll(finding => finding.IsFine);
-        Print(parsed, json => WriteJson(json, ok, missing, findings), () => ShowMissing(missing));
+        Print(given, () => new DoctorJson(ok, missing, [.. findings.Select(JsonOf)]), () => ShowMissing(missing));
         return ok ? ExitStatus.Done : ExitStatus.SystemFailure;
     }
 
@@ -114,30 +110,25 @@ internal sealed class DoctorCommand : ToolCommand
         return [verdict, check.Name, difference, ReportView.Time(check.Seconds), check.Problem ?? speed];
     }
 
-    private static void WriteJson(Utf8JsonWriter json, bool ok, string[] missing, List<Finding> findings)
+    private static FindingJson JsonOf(Finding finding)
     {
-        json.WriteBoolean("ok", ok);
-        json.WriteArray("missing", missing, json.WriteStringValue);
-        json.WriteObjects("devices", findings, finding => WriteFinding(json, finding));
+        FindingJson json = new(
+            finding.Name,
+            finding.Description,
+            finding.Problem,
+            Array.ConvertAll(finding.Checks, JsonOf)
+        );
+        return finding.Card?.AddedTo(json) ?? json;
     }
 
-    private static void WriteFinding(Utf8JsonWriter json, Finding finding)
-    {
-        json.WriteString("name", finding.Name);
-        json.WriteString("description", finding.Description);
-        json.WriteString("problem", finding.Problem);
-        json.WriteObjects("checks", finding.Checks, check => WriteCheck(json, check));
-        finding.Card?.Write(json);
-    }
-
-    private static void WriteCheck(Utf8JsonWriter json, DeviceCheck check)
-    {
-        json.WriteString("name", check.Name);
-        json.WriteString("problem", check.Problem);
-        json.WriteNumber("difference", (double?)check.Difference);
-        json.WriteNumber("seconds", (double?)check.Seconds);
-        json.WriteNumber("gflops", check.GigaflopsPerSecond > 0 ? check.GigaflopsPerSecond : null);
-    }
+    private static CheckJson JsonOf(DeviceCheck check) =>
+        new(
+            check.Name,
+            check.Problem,
+            Json.Finite(check.Difference),
+            Json.Finite(check.Seconds),
+            check.GigaflopsPerSecond > 0 ? Json.Finite(check.GigaflopsPerSecond) : null
+        );
 
     private sealed record Finding(string Name, string Description, string? Problem, DeviceCheck[] Checks)
     {

@@ -1,77 +1,76 @@
-using System.CommandLine;
-using System.Globalization;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
 using Qtt.IO;
-using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
 internal sealed class EvalCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Flag points;
-    private readonly Flag device;
-    private readonly TypedPoints at;
+    private readonly Setting points;
+    private readonly Setting at;
 
     public EvalCommand(Terminal terminal)
         : base("eval", "Print the value at the grid point nearest to each point, one a line.", terminal)
     {
-        at = new TypedPoints(this, "--at", "A point; may be repeated. With one variable, each number is a point.");
-        points = new Flag(this, "--points", "FILE.csv", "A row for each point; - reads standard input.");
-        device = new Flag(this, "--device", "NAME", "Where to evaluate. [default: cpu]");
+        at = this.TakeMany(
+            new("at", "X1,X2,..."),
+            "A point; may be repeated. With one variable, each number is a point."
+        );
+        points = this.Take(new("points", "FILE.csv"), "A row for each point; - reads standard input.");
+        this.Take(Setting.Device, "Where to evaluate. [default: cpu]");
         source = new TrainSource(this);
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        string? path = points.Text(parsed);
+        string? path = given.Text(points);
         bool hasFile = path is not null;
-        if (at.AreGiven(parsed) == hasFile)
+        bool hasTyped = given.Texts(at).Length > 0;
+        if (hasTyped == hasFile)
         {
-            throw new UsageException("give either --at or --points");
+            throw new QttInputException($"give either --at or --points");
         }
 
-        StoredTrain stored = source.Read(parsed, Terminal);
-        Grid grid = source.GridOf(parsed, stored);
+        AnyTrain train = source.Train(given, Terminal);
+        Grid grid = train.RequireGrid();
         using NumberTable? table = path is null ? null : OpenTable(path);
-        IEnumerable<double[]> rows = table is null ? Typed(parsed, grid) : table.Points(grid);
-        using Device? opened = device.Text(parsed) is { } name ? GpuDevices.Open(name) : null;
-        if (opened is IlgpuDevice card)
+        IEnumerable<double[]> rows = table is null ? Typed(given, grid) : table.Points(grid);
+        using Device device = GpuDevices.Open(given.DeviceToCompute());
+        if (device is IlgpuDevice card)
         {
             // The values stream out, so a bar can only come before them.
             using ProgressBar bar = new(Terminal, card);
             card.Kernels.AwaitChains();
         }
 
-        TensorTrain parts = stored.Entries.Parts;
-        IEnumerable<double[]> wanted = stored.Entries.Complex?.OnBothParts(rows) ?? rows;
-        IEnumerable<string> numbers = BulkEvaluation
-            .Run(parts, parts.RequireGrid(), wanted, opened ?? Device.Cpu, Terminal.Cancellation)
-            .Select(Text);
-        IEnumerable<string> values = stored.IsComplex
-            ? numbers.Chunk(2).Select(pair => string.Join(',', pair))
-            : numbers;
-        Print(
-            parsed,
-            json =>
-                json.WriteArray("values", values, value => json.WriteRawValue(stored.IsComplex ? $"[{value}]" : value)),
-            () => PrintLines(values)
-        );
+        IEnumerable<WideNumber> values = train.Evaluate(rows, device, Terminal.Cancellation);
+        if (train.IsComplex)
+        {
+            IEnumerable<WideNumber[]> pairs = values.Chunk(2);
+            Print(given, () => new ValuesJson<WideNumber[]>(pairs), () => PrintLines(pairs.Select(Text)));
+        }
+        else
+        {
+            Print(
+                given,
+                () => new ValuesJson<WideNumber>(values),
+                () => PrintLines(values.Select(value => value.ToExactText()))
+            );
+        }
+
         return ExitStatus.Done;
     }
 
-    /// <summary>A value that no double holds is still printed, with its own exponent.</summary>
-    private static string Text(WideNumber value) =>
-        double.IsNormal(value.ToDouble()) ? value.ToDouble().ToString(CultureInfo.InvariantCulture) : value.ToString();
+    private static string Text(WideNumber[] pair) => $"{pair[0].ToExactText()},{pair[1].ToExactText()}";
 
     private NumberTable OpenTable(string path) =>
         path == "-" ? NumberTable.Open(Terminal.OpenInput(), "standard input") : NumberTable.Open(path);
 
-    private double[][] Typed(ParseResult parsed, Grid grid)
+    private double[][] Typed(Given given, Grid grid)
     {
-        double[][] lists = at.Read(parsed);
+        double[][] lists = given.Points(at);
         return grid.Dimensions == 1 ? [.. lists.SelectMany(numbers => numbers.Chunk(1))] : lists;
     }
 

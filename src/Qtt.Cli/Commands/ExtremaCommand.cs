@@ -1,5 +1,3 @@
-using System.CommandLine;
-using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -15,27 +13,11 @@ internal sealed class ExtremaCommand : ToolCommand
         source = new TrainSource(this);
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        (Extremum min, Extremum max) = source.Function(parsed, Terminal).Train.Extrema(Terminal.Cancellation);
-        Print(
-            parsed,
-            json =>
-            {
-                json.WriteObject("min", () => WriteJson(json, min));
-                json.WriteObject("max", () => WriteJson(json, max));
-            },
-            () => Terminal.Table([Row("min", min), Row("max", max)])
-        );
+        (Extremum Min, Extremum Max) found = source.Train(given, Terminal).Extrema(Terminal.Cancellation);
+        Print(given, () => ExtremaJson.Of(found), () => Terminal.Table([Row("min", found.Min), Row("max", found.Max)]));
         return ExitStatus.Done;
-    }
-
-    private static void WriteJson(Utf8JsonWriter json, Extremum found)
-    {
-        json.WriteNumber("value", found.Value);
-        json.WriteArray("at", found.At, json.WriteNumberValue);
-        json.WriteNumber("bound", (double?)found.Bound);
-        json.WriteBoolean("proved", found.IsProved);
     }
 
     private static string[] Row(string name, Extremum found)

@@ -1,5 +1,3 @@
-using System.CommandLine;
-using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
@@ -16,40 +14,37 @@ internal sealed class InfoCommand : ToolCommand
         source = new TrainSource(this);
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        StoredTrain stored = source.Read(parsed, Terminal);
-        Shape shape = new(
-            stored.IsOperator ? "operator" : "train",
-            stored.GridOfOperator ?? stored.Cores.Grid,
-            stored.Cores.Shape.Ranks
-        );
-        Print(parsed, json => WriteJson(json, stored, shape), () => Terminal.Table(Rows(stored, shape)));
+        StoredTrain stored = source.Read(given, Terminal);
+        Print(given, () => JsonOf(stored), () => Terminal.Table(Rows(stored)));
         return ExitStatus.Done;
     }
 
-    private static void WriteJson(Utf8JsonWriter json, StoredTrain stored, Shape shape)
-    {
-        json.WriteString("kind", shape.Kind);
-        json.WriteNumber("formatVersion", stored.FormatVersion);
-        json.WriteOptional("grid", shape.Grid, GridJson.Write);
-        json.WriteNumber("cores", shape.Cores);
-        json.WriteArray("ranks", shape.Ranks, json.WriteNumberValue);
-        json.WriteNumber("maxRank", shape.MaxRank);
-        json.WriteNumber("bytes", stored.Cores.Bytes);
-        json.WriteBoolean("complex", stored.IsComplex);
-        json.WriteOptional("report", stored.Report, ReportJson.Write);
-        json.WriteString("warning", stored.Warning);
-    }
+    private static string KindOf(StoredTrain stored) => stored.IsOperator ? "operator" : "train";
 
-    private static List<string?[]> Rows(StoredTrain stored, Shape shape)
+    private static InfoJson JsonOf(StoredTrain stored) =>
+        new(
+            KindOf(stored),
+            stored.FormatVersion,
+            GridJson.Of(stored.Grid),
+            stored.Cores.SiteCount,
+            stored.Cores.Ranks,
+            stored.Cores.MaxRank,
+            stored.Cores.Bytes,
+            stored.IsComplex,
+            stored.Report is { } report ? ReportJson.Of(report, Flags.Words) : null,
+            stored.Warning
+        );
+
+    private static List<string?[]> Rows(StoredTrain stored)
     {
         List<string?[]> rows =
         [
             ["format", stored.FormatVersion is int version ? $"Qtt, version {version}" : "another program's"],
-            ["grid", shape.Grid?.ToString() ?? "none"],
-            [shape.Kind, ReportView.Shape(stored.Cores)],
-            ["ranks", string.Join(' ', shape.Ranks)],
+            ["grid", stored.Grid?.ToString() ?? "none"],
+            [KindOf(stored), ReportView.Shape(stored.Cores)],
+            ["ranks", string.Join(' ', stored.Cores.Ranks)],
         ];
         if (stored.Report is { } report)
         {
@@ -64,13 +59,5 @@ internal sealed class InfoCommand : ToolCommand
 
         rows.Add(WarningRow(stored.Warning));
         return rows;
-    }
-
-    /// <summary>What a train and an operator have in common.</summary>
-    private sealed record Shape(string Kind, Grid? Grid, IReadOnlyList<int> Ranks)
-    {
-        public int Cores => Ranks.Count + 1;
-
-        public int MaxRank => Ranks.DefaultIfEmpty(1).Max();
     }
 }

@@ -1,5 +1,3 @@
-using System.CommandLine;
-using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -8,56 +6,19 @@ namespace Qtt.Cli.Commands;
 internal sealed class MomentsCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly RuleSetting rule;
 
     public MomentsCommand(Terminal terminal)
         : base("moments", "Print the mass, mean and covariance of a density.", terminal)
     {
-        rule = new RuleSetting(this);
+        this.TakeRule();
         source = new TrainSource(this);
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        StoredTrain stored = source.Read(parsed, Terminal);
-        TensorTrain train = stored.Train.WithGrid(source.GridOf(parsed, stored));
-        Moments moments = train.EstimateMoments(stored.Error, rule.Read(parsed), Terminal.Cancellation);
-        if (moments.Warning is { } warning)
-        {
-            Terminal.Say($"these are {warning}");
-        }
-
-        Print(parsed, json => WriteJson(json, moments), () => Terminal.Table(Rows(moments)));
-        return ExitStatus.Done;
-    }
-
-    private static void WriteJson(Utf8JsonWriter json, Moments moments)
-    {
-        json.WriteNumber("mass", (double?)moments.Mass.ToDouble());
-        json.WriteArray("mean", moments.Mean, json.WriteNumberValue);
-        json.WriteArray("covariance", moments.Covariance, row => WriteRow(json, row));
-        json.WriteObject("errorEstimate", () => WriteErrors(json, moments));
-        json.WriteString("warning", moments.Warning);
-    }
-
-    private static void WriteErrors(Utf8JsonWriter json, Moments moments)
-    {
-        void WriteError(double error) => json.WriteNumberValue(double.MinNumber(error, double.MaxValue));
-
-        json.WriteNumber("mass", (double?)moments.MassError.ToDouble());
-        json.WriteArray("mean", moments.MeanError, WriteError);
-        json.WriteArray("variance", moments.VarianceError, WriteError);
-    }
-
-    private static void WriteRow(Utf8JsonWriter json, IEnumerable<double> row)
-    {
-        json.WriteStartArray();
-        foreach (double value in row)
-        {
-            json.WriteNumberValue(value);
-        }
-
-        json.WriteEndArray();
+        Outcome<Moments> moments = source.Train(given, Terminal).EstimateMoments(given.Rule(), Terminal.Cancellation);
+        Print(given, () => MomentsJson.Of(moments.Value), () => Terminal.Table(Rows(moments.Value)));
+        return Verdict(moments);
     }
 
     private static IEnumerable<string[]> Rows(Moments moments)

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Numerics;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
@@ -9,44 +8,33 @@ namespace Qtt.Cli.Commands;
 internal sealed class PlotCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Flag output;
-    private readonly Flag keep;
-    private readonly Flag window;
-    private readonly Flag title;
-    private readonly Flag part;
-    private readonly Assignments fix;
-    private readonly Option<bool> marginal = new("--marginal")
-    {
-        Description = "Integrate the other variables out, and do not fix them.",
-    };
-    private readonly Option<bool> ranks = new("--ranks") { Description = "Draw the rank of each bond." };
-    private readonly Option<bool> steps = new("--steps")
-    {
-        Description = "Build the file's formula again by Clenshaw, and draw each bond's rank at each step.",
-    };
+    private readonly Setting output;
+    private readonly Setting keep;
+    private readonly Setting window;
+    private readonly Setting title;
+    private readonly Setting part;
+    private readonly Setting marginal;
+    private readonly Setting ranks;
+    private readonly Setting steps;
 
     public PlotCommand(Terminal terminal)
         : base("plot", "Draw a curve, a heat map of a slice or marginal, or ranks.", terminal, hasJson: false)
     {
-        output = new Flag(this, "--output", "FILE", "The picture: .png or .svg.", "-o");
-        keep = new Flag(this, "--keep", "I[,J]", "The variable of a curve, or the two of a heat map. [default: 1,2]");
-        fix = new Assignments(
-            this,
-            "--fix",
-            "I=VALUE",
-            "Where the slice cuts another variable. May be repeated. [default: its middle]"
-        );
-        window = new Flag(this, "--window", "A:B[,C:D]", "The part of each kept variable to show.");
-        title = new Flag(this, "--title", "TEXT", "[default: what the function is, or its formula]");
-        part = new Flag(
-            this,
-            "--part",
-            "NAME",
+        output = this.TakeOutput("The picture: .png or .svg.");
+        keep = this.Take(new("keep", "I[,J]"), "The variable of a curve, or the two of a heat map. [default: 1,2]");
+        this.TakeMany(Setting.Fix, "Where the slice cuts another variable. May be repeated. [default: its middle]");
+        window = this.Take(new("window", "A:B[,C:D]"), "The part of each kept variable to show.");
+        title = this.Take(new("title", "TEXT"), "[default: what the function is, or its formula]");
+        part = this.Take(
+            new("part", "NAME"),
             "Of a complex train: abs, re, im or arg. [default: abs, and on a curve re and im too]"
         );
-        Add(marginal);
-        Add(ranks);
-        Add(steps);
+        marginal = this.Take(new("marginal", ""), "Integrate the other variables out, and do not fix them.");
+        ranks = this.Take(new("ranks", ""), "Draw the rank of each bond.");
+        steps = this.Take(
+            new("steps", ""),
+            "Build the file's formula again by Clenshaw, and draw each bond's rank at each step."
+        );
         source = new TrainSource(this);
     }
 
@@ -58,82 +46,74 @@ internal sealed class PlotCommand : ToolCommand
         Arg,
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        string path = output.RequiredText(parsed);
+        string path = given.RequiredText(output);
         Pictures.RequireFormat(path);
-        Option<bool>[] kinds = [marginal, ranks, steps];
-        if (kinds.Count(parsed.GetValue) > 1)
+        Setting[] kinds = [marginal, ranks, steps];
+        if (kinds.Count(given.IsOn) > 1)
         {
-            throw new UsageException("give only one of --marginal, --ranks and --steps");
+            throw new QttInputException($"give only one of --marginal, --ranks and --steps");
         }
 
-        StoredTrain stored = source.Read(parsed, Terminal);
-        string heading = title.Text(parsed)
+        StoredTrain stored = source.Read(given, Terminal);
+        string heading = given.Text(title)
             ?? stored.Report?.Title
             ?? stored.Report?.Formula
-            ?? Path.GetFileName(source.Path(parsed));
-        Pictures.Save(path, heading, plot => Draw(parsed, plot, stored));
+            ?? Path.GetFileName(source.Path(given));
+        Pictures.Save(path, heading, plot => Draw(given, plot, stored));
         return ExitStatus.Done;
     }
 
-    private void Draw(ParseResult parsed, ScottPlot.Plot plot, StoredTrain stored)
+    private void Draw(Given given, ScottPlot.Plot plot, StoredTrain stored)
     {
-        if (parsed.GetValue(ranks))
+        if (given.IsOn(ranks))
         {
-            Pictures.Ranks(plot, stored.Cores.Shape.Ranks);
+            Pictures.Ranks(plot, stored.Cores.Ranks);
         }
-        else if (parsed.GetValue(steps))
+        else if (given.IsOn(steps))
         {
             Pictures.Steps(plot, StepsOf(stored));
         }
         else
         {
-            DrawFunction(parsed, plot, stored, source.GridOf(parsed, stored));
+            DrawFunction(given, plot, stored.Any);
         }
     }
 
-    private void DrawFunction(ParseResult parsed, ScottPlot.Plot plot, StoredTrain stored, Grid grid)
+    private void DrawFunction(Given given, ScottPlot.Plot plot, AnyTrain train)
     {
-        int[] kept = KeptAxes(parsed, grid);
-        Dictionary<int, double> cuts = Cuts(parsed, grid, kept);
+        Grid grid = train.RequireGrid();
+        int[] kept = KeptAxes(given, grid);
+        Dictionary<int, double> cuts = Cuts(given, grid, kept);
         IEnumerable<int> keptInSlice = kept.Select(axis => axis - cuts.Keys.Count(cut => cut < axis));
-        TensorTrain slice = stored.Entries.Parts.Slice(cuts);
-        keptInSlice = stored.IsComplex ? keptInSlice.Append(grid.Dimensions - cuts.Count) : keptInSlice;
-
-        // The error that was measured over the whole box says little of one slice.
-        MeasuredError? own = cuts.Count == 0 ? stored.Error : null;
-        TensorTrain shown = parsed.GetValue(marginal) ? MarginalOf(slice, keptInSlice, own) : slice;
+        AnyTrain slice = cuts.Count == 0 ? train : train.Slice(cuts, Terminal.Cancellation);
+        AnyTrain shown = given.IsOn(marginal) ? MarginalOf(slice, keptInSlice) : slice;
 
         // The train keeps its variables in ascending order, whichever of them runs across the picture.
         bool swapped = kept[0] > kept[^1];
-        ComplexTrain? complex = stored.IsComplex ? ComplexTrain.OfParts(shown) : null;
         Pictures.Evaluator Showing(Part? wanted) =>
             points =>
-            {
-                IEnumerable<double[]> ordered = swapped ? points.Select(point => new[] { point[1], point[0] }) : points;
-                if (complex is not null)
-                {
-                    return complex
-                        .Evaluate(ordered, null, Terminal.Cancellation)
-                        .Select(value => PartOf(value, wanted));
-                }
+                shown
+                    .Evaluate(
+                        swapped ? points.Select(point => new[] { point[1], point[0] }) : points,
+                        null,
+                        Terminal.Cancellation
+                    )
+                    .Select(value => value.ToDouble())
+                    .Chunk(shown.PartCount)
+                    .Select(parts => PartOf(parts, wanted));
 
-                return shown
-                    .Evaluate(ordered, null, Terminal.Cancellation)
-                    .Select(value => wanted is null ? value : PartOf(value, wanted));
-            };
-
-        AxisView[] views = Views(parsed, grid, kept);
-        Part? chosen = part.Choice<Part>(parsed);
+        AxisView[] views = Views(given, grid, kept);
+        Part? chosen = given.Choice<Part>(part);
         if (kept.Length == 2)
         {
             Pictures.HeatMap(plot, Showing(chosen), views[0], views[1]);
             return;
         }
 
-        (Extremum min, Extremum max) = shown.Extrema(Terminal.Cancellation);
-        Part?[] curves = stored.IsComplex && chosen is null ? [Part.Re, Part.Im, Part.Abs] : [chosen];
+        (Extremum min, Extremum max) = shown.Parts.Extrema(Terminal.Cancellation);
+        Part?[] curves = train.IsComplex && chosen is null ? [Part.Re, Part.Im, Part.Abs] : [chosen];
         foreach (Part? curve in curves)
         {
             string? label = curve is { } named ? Json.NameOf(named) : null;
@@ -141,50 +121,58 @@ internal sealed class PlotCommand : ToolCommand
         }
     }
 
-    private static double PartOf(Complex value, Part? wanted) =>
-        wanted switch
+    private static double PartOf(double[] parts, Part? wanted)
+    {
+        Complex value = new(parts[0], parts.ElementAtOrDefault(1));
+        return wanted switch
         {
+            null when parts.Length == 1 => value.Real,
             Part.Re => value.Real,
             Part.Im => value.Imaginary,
             Part.Arg => value.Phase,
             _ => value.Magnitude,
         };
+    }
 
-    private TensorTrain MarginalOf(TensorTrain train, IEnumerable<int> kept, MeasuredError? own)
+    private AnyTrain MarginalOf(AnyTrain train, IEnumerable<int> kept)
     {
-        Estimate<TensorTrain> estimate = train.EstimateMarginal(kept, own, cancellation: Terminal.Cancellation);
+        Outcome<(AnyTrain Train, WideNumber Error)> estimate = train.EstimateMarginal(
+            kept,
+            Quadrature.HighOrder,
+            Terminal.Cancellation
+        );
         if (estimate.Warning is { } warning)
         {
             Terminal.Say($"the picture shows {warning}");
         }
 
-        return estimate.Value;
+        return estimate.Value.Train;
     }
 
-    private int[] KeptAxes(ParseResult parsed, Grid grid)
+    private int[] KeptAxes(Given given, Grid grid)
     {
         int[] first = grid.Dimensions == 1 ? [0] : [0, 1];
-        int[] kept = keep.Axes(parsed, grid) ?? first;
-        return kept.Length is 1 or 2 ? kept : throw new UsageException("--keep needs one variable or two");
+        int[] kept = given.Axes(keep, grid) ?? first;
+        return kept.Length is 1 or 2 ? kept : throw new QttInputException($"--keep needs one variable or two");
     }
 
     /// <summary>Where each variable is fixed. With --marginal, only those that --fix names are.</summary>
-    private Dictionary<int, double> Cuts(ParseResult parsed, Grid grid, int[] kept)
+    private Dictionary<int, double> Cuts(Given given, Grid grid, int[] kept)
     {
-        Dictionary<int, double> given = fix.Coordinates(parsed, grid);
-        if (kept.Any(given.ContainsKey))
+        Dictionary<int, double> named = given.Coordinates(Setting.Fix, grid);
+        if (kept.Any(named.ContainsKey))
         {
-            throw new UsageException("a variable cannot be both kept and fixed");
+            throw new QttInputException($"a variable cannot be both kept and fixed");
         }
 
         Dictionary<int, double> cuts = [];
         foreach (int axis in Enumerable.Range(0, grid.Dimensions).Except(kept))
         {
-            if (given.TryGetValue(axis, out double coordinate))
+            if (named.TryGetValue(axis, out double coordinate))
             {
                 cuts[axis] = coordinate;
             }
-            else if (!parsed.GetValue(marginal))
+            else if (!given.IsOn(marginal))
             {
                 cuts[axis] = (grid.Axes[axis].Lower / 2) + (grid.Axes[axis].Upper / 2);
             }
@@ -193,14 +181,10 @@ internal sealed class PlotCommand : ToolCommand
         return cuts;
     }
 
-    private AxisView[] Views(ParseResult parsed, Grid grid, int[] kept)
+    private AxisView[] Views(Given given, Grid grid, int[] kept)
     {
         (double, double)[] whole = [.. kept.Select(axis => (grid.Axes[axis].Lower, grid.Axes[axis].Upper))];
-        (double, double)[] windows = ReadOptions.ForEachVariable(
-            window.Ranges(parsed) ?? whole,
-            kept.Length,
-            "windows"
-        );
+        (double, double)[] windows = ReadOptions.ForEachVariable(given.Ranges(window) ?? whole, kept.Length, "windows");
         string Label(int axis) => grid.Dimensions == 1 ? "x" : $"x{axis + 1}";
 
         return [.. kept.Select((axis, index) => new AxisView(grid.Axes[axis], windows[index], Label(axis)))];
@@ -211,7 +195,7 @@ internal sealed class PlotCommand : ToolCommand
     {
         if (stored is not { Report: { Formula: { } formula } report, Train.Grid: { } grid })
         {
-            throw new UsageException("--steps needs a file that was built from a formula");
+            throw new QttInputException($"--steps needs a file that was built from a formula");
         }
 
         StepRecorder recorder = new();
@@ -224,7 +208,7 @@ internal sealed class PlotCommand : ToolCommand
         TrainBuilder.Build(formula, grid, options, recorder, Terminal.Cancellation);
         if (recorder.Steps.Count == 0)
         {
-            throw new UsageException("the formula is a polynomial, so it has no Clenshaw steps");
+            throw new QttInputException($"the formula is a polynomial, so it has no Clenshaw steps");
         }
 
         return recorder.Steps;

@@ -1,5 +1,3 @@
-using System.CommandLine;
-using Qtt.Calculus;
 using Qtt.Cli.Options;
 using Qtt.IO;
 
@@ -8,13 +6,7 @@ namespace Qtt.Cli.Commands;
 internal sealed class SampleCommand : ToolCommand
 {
     private readonly TrainSource source;
-    private readonly Flag count;
-    private readonly Flag seed;
-    private readonly Flag output;
-    private readonly Option<bool> squared = new("--squared")
-    {
-        Description = "The train is an amplitude: draw by its square. A complex one always is.",
-    };
+    private readonly Setting output;
 
     public SampleCommand(Terminal terminal)
         : base(
@@ -24,56 +16,35 @@ internal sealed class SampleCommand : ToolCommand
             hasJson: false
         )
     {
-        count = new Flag(this, "--count", "N", "How many. [default: 1000]");
-        Add(squared);
-        seed = new Flag(this, "--seed", "S", "The same seed gives the same points. [default: 0]");
-        output = new Flag(this, "--output", "FILE.csv", "Where to write them. [default: standard output]", "-o");
+        this.Take(Setting.Count, $"How many. [default: {WorkOptions.DefaultDraws}]");
+        this.Take(Setting.Squared, "The train is an amplitude: draw by its square. A complex one always is.");
+        this.Take(Setting.Seed, "The same seed gives the same points. [default: 0]");
+        output = this.TakeOutput("Where to write them. [default: standard output]", "FILE.csv");
         source = new TrainSource(this);
     }
 
-    /// <summary>Points without end.</summary>
-    public static IEnumerable<double[]> Draw(StoredTrain stored, bool squared, int seed, Terminal terminal)
+    protected override ExitStatus Run(Given given)
     {
-        TensorTrain train = stored.Entries.Parts;
-        int dimensions = stored.Entries.Shape.RequireGrid().Dimensions;
-        bool isDensity = !squared && !stored.IsComplex;
-        IEnumerable<double[]> draws = train.Sample(!isDensity, seed, terminal.Cancellation);
-        if (isDensity && Sampling.Warning(train, stored.Error, terminal.Cancellation) is { } warning)
+        string? path = given.Text(output);
+        if (path is not null && IsForTrains(path, source.Path(given)))
         {
-            terminal.Say($"these are {warning}");
+            throw new QttInputException($"the points are text, and cannot go into {path}: name a .csv file");
         }
 
-        return draws.Select(point => point[..dimensions]);
-    }
-
-    protected override ExitStatus Run(ParseResult parsed)
-    {
-        int wanted = count.Count(parsed) ?? 1000;
-        if (wanted < 0)
-        {
-            throw new UsageException("--count must not be negative");
-        }
-
-        string? path = output.Text(parsed);
-        if (path is not null && IsForTrains(path, source.Path(parsed)))
-        {
-            throw new UsageException($"the points are text, and cannot go into {path}: name a .csv file");
-        }
-
-        StoredTrain stored = source.Read(parsed, Terminal);
-        Grid grid = source.GridOf(parsed, stored);
-        IEnumerable<double[]> points = Draw(stored, parsed.GetValue(squared), seed.Count(parsed) ?? 0, Terminal)
-            .Take(wanted);
+        AnyTrain train = source.Train(given, Terminal);
+        Grid grid = train.RequireGrid();
+        Outcome<IEnumerable<double[]>> draws = given.Draws(train, Terminal.Cancellation);
+        ExitStatus status = Verdict(draws);
         if (path is null)
         {
-            WriteCsv(Terminal.Output, grid, points);
+            WriteCsv(Terminal.Output, grid, draws.Value);
         }
         else
         {
-            AtomicFile.Write(path, stream => WriteCsv(new StreamWriter(stream) { NewLine = "\n" }, grid, points));
+            AtomicFile.Write(path, stream => WriteCsv(new StreamWriter(stream) { NewLine = "\n" }, grid, draws.Value));
         }
 
-        return ExitStatus.Done;
+        return status;
     }
 
     private static bool IsForTrains(string path, string input) =>

@@ -1,5 +1,3 @@
-using System.CommandLine;
-using System.Text.Json;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.Gpu;
@@ -9,9 +7,9 @@ namespace Qtt.Cli.Commands;
 
 internal sealed class SweepCommand : ToolCommand
 {
-    private readonly FormulaSettings formula;
+    private readonly FormulaFlags formula;
     private readonly SweepSettings sweep;
-    private readonly Flag output;
+    private readonly Setting output;
 
     public SweepCommand(Terminal terminal)
         : base(
@@ -20,33 +18,29 @@ internal sealed class SweepCommand : ToolCommand
             terminal
         )
     {
-        formula = new FormulaSettings(this, ArgumentArity.ExactlyOne, "NAME=A:B:COUNT|V1,V2,...");
-        sweep = new SweepSettings(this, formula.Parameters);
-        output = new Flag(
-            this,
-            "--output",
-            "FOLDER",
+        formula = new FormulaFlags(this, parameters: SweepSettings.Parameters);
+        sweep = new SweepSettings(this);
+        output = this.TakeOutput(
             "Gets a .h5 for each setting, and summary.csv. A rerun builds only what is missing or changed.",
-            "-o"
+            "FOLDER"
         );
     }
 
-    protected override ExitStatus Run(ParseResult parsed)
+    protected override ExitStatus Run(Given given)
     {
-        FormulaJob job = formula.ReadWithoutParameters(parsed, Terminal);
-        List<IReadOnlyDictionary<string, double>> all = sweep.Read(parsed);
+        List<IReadOnlyDictionary<string, double>> all = sweep.Read(given);
 
         // All the files get one layout, so that they can be combined.
-        job = formula.InOrder(job, all[all.Count / 2], parsed, Terminal);
+        FormulaJob job = formula.Read(given, all[all.Count / 2], Terminal);
         ProcessShare share = ProcessShare.From(Terminal.Environment);
-        using Device device = GpuDevices.Open(formula.Method.DeviceName(parsed), share.LocalRank);
+        using Device device = GpuDevices.Open(given.DeviceToBuild(), share.LocalRank);
         Dictionary<string, TensorTrain> inputs = job.Inputs.ToDictionary(
             input => input.Key,
             input => input.Value.Parts
         );
-        SweepFolder folder = new(output.RequiredText(parsed), job.Formula, job.Grid, inputs, job.Options)
+        SweepFolder folder = new(given.RequiredText(output), job.Formula, job.Grid, inputs, job.Options)
         {
-            Warning = job.Warning,
+            Warning = job.Inherited.Warning,
         };
 
         // The share is of all settings, not of the missing ones, which other processes are changing.
@@ -65,12 +59,12 @@ internal sealed class SweepCommand : ToolCommand
         }
 
         Outcome[] outcomes = [.. mine.Select(OutcomeOf)];
-        Print(parsed, json => WriteJson(json, outcomes, stats), () => PrintTable(outcomes, folder));
+        Print(given, () => JsonOf(outcomes, stats), () => PrintTable(outcomes, folder));
         SayProblems(outcomes, folder);
         SayShare(share, mine.Length, reports);
         if (errors.Count > 0)
         {
-            return errors.Values.Min(error => Tool.Classify(error).Status);
+            return errors.Values.Min(Tool.StatusOf);
         }
 
         return outcomes.Any(outcome => outcome.NotConverged) ? ExitStatus.NotConverged : ExitStatus.Done;
@@ -114,7 +108,7 @@ internal sealed class SweepCommand : ToolCommand
     private void SayDeviceRemarks(BuildBatch batch)
     {
         IEnumerable<BuildReport> reports = batch.Items.Select(item => item.Report).OfType<BuildReport>();
-        foreach (string remark in reports.SelectMany(ReportView.DeviceRemarks).Distinct())
+        foreach (string remark in reports.SelectMany(report => report.CardFailures).Distinct())
         {
             Terminal.Say(remark);
         }
@@ -122,14 +116,11 @@ internal sealed class SweepCommand : ToolCommand
 
     private void SayProblems(Outcome[] outcomes, SweepFolder folder)
     {
-        foreach (Outcome outcome in outcomes.Where(outcome => outcome.Failed || outcome.Report?.Advice is not null))
+        foreach (Outcome outcome in outcomes.Where(outcome => outcome.Failed || outcome.IsInDoubt))
         {
             string name = Path.GetFileNameWithoutExtension(folder.PathOf(outcome.Parameters));
-            string verdict = outcome.NotConverged ? "not converged" : "wrong at a point";
-            string problem = Flags.Words.Say(
-                outcome.Error is { } error ? Phrase.Of(error) : new($"{verdict}: {outcome.Report?.Counsel}")
-            );
-            Terminal.Say($"{name}: {problem}");
+            Phrase problem = outcome.Error is { } error ? Phrase.Of(error) : Doubt.Of(outcome.Report!)!.Message;
+            Terminal.Say(new Phrase($"{name}: {problem}"));
         }
     }
 
@@ -150,14 +141,14 @@ internal sealed class SweepCommand : ToolCommand
         Terminal.Say($"{own}; {others}");
     }
 
-    private static void WriteJson(Utf8JsonWriter json, Outcome[] outcomes, DeviceStats stats)
-    {
-        json.WriteNumber("built", outcomes.Count(outcome => outcome.Built));
-        json.WriteNumber("skipped", outcomes.Count(outcome => outcome.Skipped));
-        json.WriteNumber("failed", outcomes.Count(outcome => outcome.Failed));
-        json.WriteNumber("notConverged", outcomes.Count(outcome => outcome.NotConverged));
-        ReportJson.Write(json, stats);
-    }
+    private static SweepJson JsonOf(Outcome[] outcomes, DeviceStats stats) =>
+        new(
+            outcomes.Count(outcome => outcome.Built),
+            outcomes.Count(outcome => outcome.Skipped),
+            outcomes.Count(outcome => outcome.Failed),
+            outcomes.Count(outcome => outcome.NotConverged),
+            stats
+        );
 
     private void PrintTable(Outcome[] outcomes, SweepFolder folder)
     {
@@ -200,6 +191,8 @@ internal sealed class SweepCommand : ToolCommand
         public bool Built => !Skipped && !Failed;
 
         public bool Failed => Error is not null;
+
+        public bool IsInDoubt => Report is not null && Doubt.Of(Report) is not null;
 
         public bool NotConverged => Report is { Converged: false };
     }

@@ -1,15 +1,17 @@
 using System.CommandLine;
 using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization.Metadata;
+using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
-using Qtt.Rounding;
 
 namespace Qtt.Cli.Commands;
 
 /// <summary>What every command has: a terminal, an exit status, and --json.</summary>
 internal abstract class ToolCommand : Command
 {
-    private readonly Option<bool> json = new("--json") { Description = "Print one JSON object." };
+    private static readonly Setting AsJson = new("json", "");
 
     protected ToolCommand(string name, string description, Terminal terminal, bool hasJson = true)
         : base(name, description)
@@ -17,10 +19,10 @@ internal abstract class ToolCommand : Command
         Terminal = terminal;
         if (hasJson)
         {
-            Add(json);
+            this.Take(AsJson, "Print one JSON object.");
         }
 
-        SetAction(parsed => (int)Run(parsed));
+        SetAction(parsed => (int)Run(CommandLine.GivenTo(this, parsed)));
     }
 
     protected Terminal Terminal { get; }
@@ -29,16 +31,16 @@ internal abstract class ToolCommand : Command
     protected static string?[] WarningRow(string? warning) =>
         ["warning", warning is null ? null : $"comes from {warning}"];
 
-    protected abstract ExitStatus Run(ParseResult parsed);
+    protected static bool WantsJson(Given given) => given.IsOn(AsJson);
 
-    protected bool WantsJson(ParseResult parsed) => parsed.GetValue(json);
+    protected abstract ExitStatus Run(Given given);
 
     /// <summary>The result as JSON if that was asked for, and else for people.</summary>
-    protected void Print(ParseResult parsed, Action<Utf8JsonWriter> members, Action forPeople)
+    protected void Print<T>(Given given, Func<T> json, Action forPeople)
     {
-        if (WantsJson(parsed))
+        if (WantsJson(given))
         {
-            Terminal.Output.WriteLine(Json.Object(members));
+            Terminal.Output.WriteLine(Json.Text(json(), (JsonTypeInfo<T>)CommandJson.Default.GetTypeInfo(typeof(T))!));
         }
         else
         {
@@ -48,29 +50,43 @@ internal abstract class ToolCommand : Command
         Terminal.Output.Flush();
     }
 
-    /// <summary>Says what was written. An operator's grid is not that of the train of its entries.</summary>
-    protected void PrintWritten(ParseResult parsed, string path, Grid? grid, AnyTrain train, Figure[] figures)
+    /// <summary>Says the operation's doubts.</summary>
+    protected ExitStatus Verdict<T>(Outcome<T> outcome)
     {
-        void WriteJson(Utf8JsonWriter json)
+        foreach (Doubt doubt in outcome.Doubts)
         {
-            json.WriteOptional("grid", grid, GridJson.Write);
-            json.WriteArray("ranks", train.Shape.Ranks, json.WriteNumberValue);
-            json.WriteNumber("maxRank", train.Shape.Ranks.DefaultIfEmpty(1).Max());
-            json.WriteBoolean("complex", train.Complex is not null);
-            foreach (Figure figure in figures)
+            Terminal.Say(doubt.Message);
+        }
+
+        return outcome.Converged ? ExitStatus.Done : ExitStatus.NotConverged;
+    }
+
+    /// <summary>Says what was written. An operator's grid is not that of the train of its entries.</summary>
+    protected void PrintWritten(Given given, string path, Grid? grid, Outcome<AnyTrain> result)
+    {
+        AnyTrain train = result.Value;
+        JsonObject WithFigures()
+        {
+            WrittenJson written = new(GridJson.Of(grid), train.Ranks, train.MaxRank, train.IsComplex);
+            JsonObject json = JsonSerializer.SerializeToNode(written, CommandJson.Default.WrittenJson)!.AsObject();
+            foreach ((Figure figure, double value) in result.Figures)
             {
-                json.WriteNumber(figure.Key, (double?)figure.Value);
+                json[JsonNamingPolicy.CamelCase.ConvertName($"{figure}")] = Json.Finite(value);
             }
+
+            return json;
         }
 
         void PrintTable() =>
             Terminal.Table([
                 ["grid", grid?.ToString()],
                 ["train", ReportView.Shape(train)],
-                .. figures.Select(figure => figure.Row()),
+                .. result.Figures.Select(figure =>
+                    new[] { Json.NameOf(figure.Key).Replace('-', ' '), $"{figure.Value:0.0e+0}" }
+                ),
                 ["written to", path],
             ]);
 
-        Print(parsed, WriteJson, PrintTable);
+        Print(given, WithFigures, PrintTable);
     }
 }

@@ -1,3 +1,5 @@
+using Qtt.IO;
+
 namespace Qtt.Cli.Options;
 
 /// <summary>
@@ -17,7 +19,7 @@ internal readonly record struct ProcessShare(int Rank, int Count, int LocalRank,
     public static ProcessShare From(Func<string, string?> environment)
     {
         bool IsSet(string name) => environment(name) is not null;
-        int? Read(string name) => Flag.ParseCount(environment(name) ?? "");
+        int? Read(string name) => TextValues.Count(environment(name) ?? "");
         string Quote(string name) => $"{name}={environment(name)}";
 
         VariableNames? names = Launchers.FirstOrDefault(launcher => IsSet(launcher.Rank) && IsSet(launcher.Count));
@@ -28,7 +30,7 @@ internal readonly record struct ProcessShare(int Rank, int Count, int LocalRank,
 
         if (Read(names.Rank) is not int rank || Read(names.Count) is not int count || rank < 0 || rank >= count)
         {
-            throw new UsageException($"{Quote(names.Rank)} is not a rank among {Quote(names.Count)} processes");
+            throw new QttInputException($"{Quote(names.Rank)} is not a rank among {Quote(names.Count)} processes");
         }
 
         int localRank = Read(names.LocalRank) ?? Read("SLURM_LOCALID") ?? 0;

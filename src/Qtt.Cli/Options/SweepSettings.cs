@@ -7,24 +7,24 @@ namespace Qtt.Cli.Options;
 /// <summary>
 /// The parameter settings of a sweep: every combination of the --param values, for each row of --settings.
 /// </summary>
-internal sealed class SweepSettings(Command command, Assignments parameters)
+internal sealed class SweepSettings(Command command)
 {
     private const int MaxSettings = 1_000_000;
 
-    private readonly Flag table = new(
-        command,
-        "--settings",
-        "FILE.csv",
+    private readonly Setting table = command.Take(
+        new("settings", "FILE.csv"),
         "A row for each build, under a header of parameter names."
     );
 
-    public List<IReadOnlyDictionary<string, double>> Read(ParseResult parsed)
+    public static Setting Parameters { get; } = Setting.Param with { Form = "NAME=A:B:COUNT|V1,V2,..." };
+
+    public List<IReadOnlyDictionary<string, double>> Read(Given given)
     {
-        Dictionary<string, double[]> ranges = parameters.Read(parsed, ValuesOf);
-        string? path = table.Text(parsed);
+        Dictionary<string, double[]> ranges = given.Named(Parameters, ValuesOf);
+        string? path = given.Text(table);
         if (path is null && ranges.Count == 0)
         {
-            throw new UsageException("a sweep needs --param NAME=A:B:COUNT or --settings FILE.csv");
+            throw new QttInputException($"a sweep needs --param NAME=A:B:COUNT or --settings FILE.csv");
         }
 
         List<Dictionary<string, double>> settings = path is null
@@ -51,7 +51,7 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
     {
         if (settings[0].ContainsKey(name))
         {
-            throw new UsageException($"{name} is both in --settings and in --param");
+            throw new QttInputException($"{name} is both in --settings and in --param");
         }
 
         if ((double)settings.Count * values.Length > MaxSettings)
@@ -76,19 +76,19 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
             return EvenlySpaced(from, to, steps);
         }
 
-        double?[] values = [.. text.Split(',').Select(Flag.ParseNumber)];
+        double?[] values = [.. text.Split(',').Select(TextValues.Number)];
         return values.Contains(null) ? null : [.. values.OfType<double>()];
     }
 
     private static double[]? EvenlySpaced(string from, string to, string steps)
     {
-        if (Flag.ParseNumber(from) is not double first || Flag.ParseNumber(to) is not double last)
+        if (TextValues.Number(from) is not double first || TextValues.Number(to) is not double last)
         {
             return null;
         }
 
         int fewest = first == last ? 1 : 2;
-        if (Flag.ParseCount(steps) is not int count || count < fewest || count > MaxSettings)
+        if (TextValues.Count(steps) is not int count || count < fewest || count > MaxSettings)
         {
             return null;
         }
@@ -128,7 +128,7 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
             return 0;
         }
 
-        return Flag.ParseNumber(value.ToString($"G{digits}", CultureInfo.InvariantCulture)) ?? value;
+        return TextValues.Number(value.ToString($"G{digits}", CultureInfo.InvariantCulture)) ?? value;
     }
 
     private static List<Dictionary<string, double>> RowsOf(string path)
@@ -153,5 +153,5 @@ internal sealed class SweepSettings(Command command, Assignments parameters)
         return settings;
     }
 
-    private static UsageException TooMany() => new($"a sweep may have at most {MaxSettings} builds");
+    private static QttInputException TooMany() => new($"a sweep may have at most {MaxSettings} builds");
 }

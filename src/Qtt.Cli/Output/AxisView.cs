@@ -14,7 +14,7 @@ internal sealed record AxisView(Axis Axis, (double Lower, double Upper) Window, 
         BigInteger span = Axis.NearestIndex(Window.Upper) - first;
         if (span <= 0)
         {
-            throw new UsageException($"the window {Window.Lower}:{Window.Upper} holds fewer than two grid points");
+            throw new QttInputException($"the window {Window.Lower}:{Window.Upper} holds fewer than two grid points");
         }
 
         int steps = (int)BigInteger.Min(span, most - 1);

@@ -1,6 +1,4 @@
-using System.Text.Json;
 using Qtt.Gpu;
-using Qtt.IO;
 
 namespace Qtt.Cli.Output;
 
@@ -21,22 +19,20 @@ internal sealed record CardView(string? Driver, BlasChoice Blas, string Calibrat
         return Calibration is null ? software : [.. software, .. RowsOf(Calibration)];
     }
 
-    public void Write(Utf8JsonWriter json)
+    public CardFindingJson AddedTo(FindingJson finding)
     {
-        json.WriteString("cublas", Blas.File);
-        json.WriteArray("cublasRejected", Blas.Rejected, json.WriteStringValue);
-        if (Calibration is null)
-        {
-            return;
-        }
-
-        json.WriteObject("calibration", () =>
-        {
-            json.WriteString("file", CalibrationFile);
-            json.WriteNumber("startSeconds", Calibration.StartSeconds);
-            json.WriteNumber("threadsMatched", Calibration.ThreadsMatched);
-            json.WriteNumber("leastRank", (double?)Calibration.LeastRank);
-        });
+        CalibrationJson? calibration = Calibration is { } known
+            ? new(CalibrationFile, known.StartSeconds, known.ThreadsMatched, known.LeastRank)
+            : null;
+        return new(
+            finding.Name,
+            finding.Description,
+            finding.Problem,
+            finding.Checks,
+            Blas.File,
+            Blas.Rejected,
+            calibration
+        );
     }
 
     private string[][] RowsOf(Calibration calibration)

@@ -1,17 +1,9 @@
-using System.Text.Json;
-using Qtt.Gaussians;
-using Qtt.IO;
-
 namespace Qtt.Cli.Output;
 
 /// <summary>The predicted ranks of a normal density in the order that was given, and in the best one.</summary>
 internal sealed class EstimateView(RankEstimate own, RankEstimate best)
 {
-    public void Write(Utf8JsonWriter json)
-    {
-        Write(json, own);
-        json.WriteObject("best", () => Write(json, best));
-    }
+    public EstimateJson ToJson() => JsonOf(own) with { Best = JsonOf(best) };
 
     public string?[][] Rows() =>
         [
@@ -22,28 +14,31 @@ internal sealed class EstimateView(RankEstimate own, RankEstimate best)
             ["train in that", best == own ? null : Summary(best)],
         ];
 
-    private static void Write(Utf8JsonWriter json, RankEstimate estimate)
+    private static EstimateJson JsonOf(RankEstimate estimate)
     {
         // JSON has no infinity.
         static double Finite(double value) => Math.Min(value, double.MaxValue);
 
-        json.WriteString("order", estimate.Grid.OrderText);
-        json.WriteArray("ranks", estimate.Ranks.Select(Finite), json.WriteNumberValue);
-        json.WriteNumber("maxRank", Finite(estimate.MaxRank));
-        json.WriteNumber("bytes", Finite(Math.Round(estimate.Bytes)));
-        json.WriteBoolean("withinReach", estimate.IsWithinReach);
+        return new(
+            estimate.Grid.OrderText,
+            [.. estimate.Ranks.Select(Finite)],
+            Finite(estimate.MaxRank),
+            Finite(Math.Round(estimate.Bytes)),
+            estimate.IsWithinReach,
+            Best: null
+        );
     }
 
     /// <summary>The largest in each stretch of as many bonds as a variable has digits.</summary>
     private static IEnumerable<string> Widest(RankEstimate estimate)
     {
         int stretch = Math.Max(1, estimate.Grid.SiteCount / estimate.Grid.Dimensions);
-        return estimate.Ranks.Chunk(stretch).Select(ranks => DensityRefusal.Text(ranks.Max()));
+        return estimate.Ranks.Chunk(stretch).Select(ranks => RankEstimate.Text(ranks.Max()));
     }
 
     private static string Summary(RankEstimate estimate)
     {
         string size = estimate.IsWithinReach ? $"about {ReportView.Size(estimate.Bytes)} as built" : "beyond reach";
-        return $"{estimate.Grid.SiteCount} cores, least rank {DensityRefusal.Text(estimate.MaxRank)}, {size}";
+        return $"{estimate.Grid.SiteCount} cores, least rank {RankEstimate.Text(estimate.MaxRank)}, {size}";
     }
 }

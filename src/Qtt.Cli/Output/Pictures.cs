@@ -33,7 +33,7 @@ internal static class Pictures
     {
         if (!TrainFile.HasExtension(path, ".png", ".svg"))
         {
-            throw new UsageException($"cannot draw into {path}: name a .png or .svg file");
+            throw new QttInputException($"cannot draw into {path}: name a .png or .svg file");
         }
 
         AtomicFile.RequireWritable(path);

@@ -1,5 +1,4 @@
 using Qtt.IO;
-using Qtt.Rounding;
 
 namespace Qtt.Cli.Output;
 
@@ -19,8 +18,8 @@ internal static class ReportView
 
     public static string Shape(AnyTrain train)
     {
-        string kind = train.Complex is null ? "" : "complex ";
-        return $"{train.Shape.SiteCount} {kind}cores, rank {train.Shape.MaxRank}, {Size(train.Bytes)}";
+        string kind = train.IsComplex ? "complex " : "";
+        return $"{train.SiteCount} {kind}cores, rank {train.MaxRank}, {Size(train.Bytes)}";
     }
 
     public static string?[][] Rows(BuildReport report) =>
@@ -39,32 +38,6 @@ internal static class ReportView
             ["converged", report.Converged ? "yes" : $"NO ({Json.NameOf(report.StopReason)})"],
             ["pointwise", report.Pointwise is bool pointwise ? YesOrNo(pointwise) : null],
         ];
-
-    /// <summary>What a report says about a card that failed.</summary>
-    public static IEnumerable<string> DeviceRemarks(BuildReport report) =>
-        report.Attempts.Where(attempt => attempt.EndsWith("went on on the CPU", StringComparison.Ordinal));
-
-    /// <summary>Says what to try if the build did not converge, or is wrong at a point.</summary>
-    public static ExitStatus Verdict(BuildReport report, Terminal terminal)
-    {
-        foreach (string remark in DeviceRemarks(report))
-        {
-            terminal.Say(remark);
-        }
-
-        if (report.Converged)
-        {
-            if (report.Pointwise == false)
-            {
-                terminal.Say($"wrong at a point: {Flags.Words.Say(report.Counsel!)}");
-            }
-
-            return ExitStatus.Done;
-        }
-
-        terminal.Say($"not converged: {Flags.Words.Say(report.Counsel!)}");
-        return ExitStatus.NotConverged;
-    }
 
     private static string Method(BuildReport report)
     {

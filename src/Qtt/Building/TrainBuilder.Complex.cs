@@ -8,7 +8,7 @@ public sealed class ComplexBuildResult
 {
     internal ComplexBuildResult(BuildResult result)
     {
-        Train = result.Any.AsComplex;
+        Train = new ComplexTrain(result.Any);
         Report = result.Report;
     }
 
@@ -29,7 +29,7 @@ public static partial class TrainBuilder
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => new(Run(Target.OfFormula(formula, [], grid) with { MayBeComplex = true }, options, progress, cancellation));
+    ) => new(Run(Target.OfFormula(formula, grid) with { MayBeComplex = true }, options, progress, cancellation));
 
     /// <summary>Builds a complex function of one variable.</summary>
     public static ComplexBuildResult BuildComplex(
@@ -85,5 +85,14 @@ public static partial class TrainBuilder
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => new(Run(Target.OfFormula(formula, [], inputs, null), options, progress, cancellation));
+    )
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        Dictionary<string, AnyTrain> trains = inputs.ToDictionary(
+            input => input.Key,
+            input => ComplexTrain.Behind(input.Value)
+        );
+        Target target = Target.OfFormula(formula, trains, null) with { MayBeComplex = true };
+        return new(Run(target, options, progress, cancellation));
+    }
 }

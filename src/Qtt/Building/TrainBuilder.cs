@@ -21,7 +21,7 @@ public static partial class TrainBuilder
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => Run(Target.OfFormula(formula, [], grid), options, progress, cancellation);
+    ) => Run(Target.OfFormula(formula, grid), options, progress, cancellation);
 
     /// <summary>Builds a function of one variable.</summary>
     public static BuildResult Build(
@@ -66,7 +66,15 @@ public static partial class TrainBuilder
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => Run(Target.OfFormula(formula, inputs), options, progress, cancellation);
+    )
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        Dictionary<string, AnyTrain> trains = inputs.ToDictionary(
+            input => input.Key,
+            input => TensorTrain.Behind(input.Value)
+        );
+        return Run(Target.OfFormula(formula, trains, null), options, progress, cancellation);
+    }
 
     /// <summary>Applies a function to every entry of a train.</summary>
     public static BuildResult Compose(
@@ -123,7 +131,7 @@ public static partial class TrainBuilder
         ArgumentNullException.ThrowIfNull(grid);
         options ??= new BuildOptions();
         options.Validate();
-        Target target = Target.OfFormula(formula, [], new Grid(grid.Axes)) with { MayBeComplex = true };
+        Target target = Target.OfFormula(formula, new Grid(grid.Axes)) with { MayBeComplex = true };
         Problem problem = target.Pose(options.Givens, cancellation);
         Grid best = FormulaOrder.Best(problem, options.Tolerance);
         return problem.Parts is null ? best : best.WithoutPartAxis();
@@ -158,16 +166,19 @@ public static partial class TrainBuilder
         BuildHistory history = await new BuildRun(target, options, new ProgressFeed(progress), cancellation).Run();
         (TensorTrain train, BuildReport report) = history.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
-        report = report with { Formula = target.Formula, Parameters = parameters };
-        BuildReport Ranked(TensorTrain shape) => report with { Ranks = shape.Ranks, MaxRank = shape.MaxRank };
-
-        if (history.IsComplex)
+        AnyTrain result = history.IsComplex
+            ? AnyTrain.OfParts(train).InLayout(target.Grid!, cancellation)
+            : InGrid(train, target.Grid).Any;
+        report = report with
         {
-            ComplexTrain complex = ComplexTrain.OfParts(train).InLayout(target.Grid!, cancellation);
-            return new BuildResult(complex, Ranked(complex.Shape));
-        }
-
-        train = target.Grid is { IsFused: true } fused ? Rearrangement.To(train, fused) : train.WithGrid(target.Grid);
-        return new BuildResult(train, Ranked(train));
+            Formula = target.Formula,
+            Parameters = parameters,
+            Ranks = result.Ranks,
+            MaxRank = result.MaxRank,
+        };
+        return new BuildResult(result, report, target.Inherited);
     }
+
+    private static TensorTrain InGrid(TensorTrain unfused, Grid? grid) =>
+        grid is { IsFused: true } ? Rearrangement.To(unfused, grid) : unfused.WithGrid(grid);
 }

@@ -1,58 +1,51 @@
-using System.Collections.Immutable;
 using Qtt.Rounding;
 
 namespace Qtt.Calculus;
 
-/// <summary>Integrals and marginals with their errors.</summary>
+/// <summary>
+/// How far an integral may be off, on average over the points that are left, and why if that matters.
+/// </summary>
+internal sealed record IntegrationError(WideNumber Size, string? Cause);
+
+/// <summary>Integrals over some or all variables, and their errors.</summary>
 internal static class Integration
 {
-    public static Estimate<WideNumber> Whole(
+    public static Reduction Over(
         TensorTrain train,
-        MeasuredError? measured,
+        int[] axes,
+        ErrorNorm norm,
         Quadrature rule,
         CancellationToken cancellation
-    )
-    {
-        train = Rearrangement.Unfused(train);
-        WideNumber value = train.Integrate(rule, cancellation);
-        TrainError own = new(train, measured, cancellation);
-        int[] axes = [.. Enumerable.Range(0, train.RequireGrid().Dimensions)];
-        ErrorShares shares = new(GridError.Along(train, axes, own.Sample, rule, cancellation), InMass(train, own));
-        WideNumber error = Absolute(shares, own, train.RequireGrid(), axes);
-        string? warning = shares.Cause(own, rule) is { } cause
-            ? $"an integral that may be off by {Rough(error)}: {cause}"
-            : null;
-        return new(value, error, warning);
-    }
+    ) => Reduction.Of(train, norm).Over(axes, axis => Weights.Of(axis, rule), cancellation);
 
-    public static Estimate<TensorTrain> Marginal(
+    public static IntegrationError ErrorOver(
         TensorTrain train,
-        ImmutableArray<int> keep,
+        int[] axes,
         MeasuredError? measured,
         Quadrature rule,
         CancellationToken cancellation
     )
     {
-        TensorTrain value = train.Marginal(keep, rule, cancellation);
         train = Rearrangement.Unfused(train);
         Grid grid = train.RequireGrid();
-        int[] axes = [.. Enumerable.Range(0, grid.Dimensions).Except(keep)];
         TrainError own = new(train, measured, cancellation);
         WideNumber ChangeBy(TensorTrain coarser)
         {
-            TensorTrain Summed(TensorTrain whole) => whole.Marginal(keep, Quadrature.Sum, cancellation);
+            TensorTrain Summed(TensorTrain whole) =>
+                Over(whole, axes, ErrorNorm.Auto, Quadrature.Sum, cancellation).ToTrain();
 
             MagnitudeSample change = new(Summed(train) - Summed(coarser), cancellation);
             return change.MeanMagnitude.Over(Volume(grid, axes));
         }
 
-        double fromTrain = axes.Length == 0 ? own.Relative : own.InIntegral(ChangeBy);
+        double fromTrain = axes.Length switch
+        {
+            0 => own.Relative,
+            int count when count == grid.Dimensions => InMass(train, own),
+            _ => own.InIntegral(ChangeBy),
+        };
         ErrorShares shares = new(GridError.Along(train, axes, own.Sample, rule, cancellation), fromTrain);
-        WideNumber error = Absolute(shares, own, grid, axes);
-        string? warning = shares.Cause(own, rule) is { } cause
-            ? $"a marginal whose values may be off by {Rough(error)} on average: {cause}"
-            : null;
-        return new(value, error, warning);
+        return new(own.Sample.MeanMagnitude.Times(Volume(grid, axes)).Times(shares.Total), shares.Cause(own, rule));
     }
 
     /// <summary>The share of the integral of |f| that is owed to the train's own error.</summary>
@@ -61,10 +54,4 @@ internal static class Integration
 
     public static WideNumber Volume(Grid grid, IEnumerable<int> axes) =>
         axes.Aggregate(new WideNumber(1), (volume, axis) => volume.Times(grid.Axes[axis].Width));
-
-    private static WideNumber Absolute(ErrorShares shares, TrainError own, Grid grid, int[] axes) =>
-        own.Sample.MeanMagnitude.Times(Volume(grid, axes)).Times(shares.Total);
-
-    private static string Rough(WideNumber error) =>
-        double.IsNormal(error.ToDouble()) ? FormattableString.Invariant($"{error.ToDouble():0.0e+0}") : $"{error}";
 }

@@ -29,7 +29,7 @@ public sealed record MonteCarloError
         int samples = 1000,
         int trials = 10,
         int seed = 0
-    ) => Measure(train, grid => Target.OfFormula(formula, [], grid), samples, trials, seed);
+    ) => Measure(train, grid => Target.OfFormula(formula, grid), samples, trials, seed);
 
     /// <summary>Measures a train against a function of a point.</summary>
     public static MonteCarloError Measure(

@@ -1,6 +1,6 @@
+using Qtt.Algebra;
 using Qtt.Devices.Cpu;
 using Qtt.Inspection;
-using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Checking;
@@ -17,20 +17,20 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
     // The difference only points at the worst place; the error there is then evaluated.
     private static readonly RoundingOptions Roughly = new() { Tolerance = 1e-2, Norm = ErrorNorm.Max };
 
-    private readonly Summand[] terms = Checkable(summands, result);
+    private readonly Summand[] terms = Checkable([.. summands.Select(summand => summand.OnParts())], result);
 
     /// <summary>The result, in the units and on the sites of the posed sum.</summary>
     public TensorTrain Result { get; } = Checkable(result, result.Grid);
 
     public Problem Pose(CancellationToken cancellation)
     {
-        Dictionary<TensorTrain, string> names = [];
+        Dictionary<AnyTrain, string> names = [];
         Dictionary<string, double> coefficients = [];
         List<string> products = [];
         foreach (Summand term in terms)
         {
-            TensorTrain[] trains = term.Factor is { } factor ? [term.Train, factor] : [term.Train];
-            foreach (TensorTrain train in trains)
+            AnyTrain[] trains = term.Factor is { } factor ? [term.Train, factor] : [term.Train];
+            foreach (AnyTrain train in trains)
             {
                 names.TryAdd(train, $"train{names.Count}");
             }
@@ -40,10 +40,7 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
             products.Add(string.Join('*', trains.Select(train => names[train]).Prepend(coefficient)));
         }
 
-        KeyValuePair<string, TensorTrain>[] inputs =
-        [
-            .. names.Select(named => KeyValuePair.Create(named.Value, named.Key)),
-        ];
+        Dictionary<string, AnyTrain> inputs = names.ToDictionary(named => named.Value, named => named.Key);
         Target target = Target.OfFormula(SumOf([.. products]), inputs, null);
         return target.Pose(new Givens { Parameters = coefficients }, cancellation);
     }
@@ -51,15 +48,10 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
     /// <summary>The result minus the sum, roughly, but with its rare points, which is where it is largest.</summary>
     public TensorTrain Difference(CancellationToken cancellation)
     {
-        TrainSum difference = TrainSum.Empty.Add(1, Result);
-        foreach (Summand term in terms)
-        {
-            difference = term.Factor is { } factor
-                ? difference.Add(-term.Coefficient, factor, term.Train)
-                : difference.Add(-term.Coefficient, term.Train);
-        }
-
-        return difference.Round(Roughly, cancellation).Train;
+        IEnumerable<Summand> negated = terms.Select(term => term with { Coefficient = -term.Coefficient });
+        return new LazySum([new Summand(1, Result.Any), .. negated], Result.Grid)
+            .Round(Roughly, cancellation)
+            .Train.Parts;
     }
 
     /// <summary>An error of <see cref="Result"/> in the caller's units.</summary>
@@ -77,16 +69,16 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
 
     private static Summand[] Checkable(IReadOnlyList<Summand> summands, TensorTrain result)
     {
-        IEnumerable<TensorTrain?> all = summands.SelectMany(summand => new[] { summand.Train, summand.Factor });
-        Dictionary<TensorTrain, TensorTrain> checkable = all.OfType<TensorTrain>()
+        IEnumerable<AnyTrain?> all = summands.SelectMany(summand => new[] { summand.Train, summand.Factor });
+        Dictionary<AnyTrain, AnyTrain> checkable = all.OfType<AnyTrain>()
             .Distinct()
-            .ToDictionary(train => train, train => Checkable(train, result.Grid));
+            .ToDictionary(train => train, train => Checkable(train.Parts, result.Grid).Any);
         return [.. summands.Select(Rescaled)];
 
         Summand Rescaled(Summand summand)
         {
-            TensorTrain? factor = summand.Factor;
-            long scale = ScaleOf(summand.Train) + (factor is null ? 0 : ScaleOf(factor)) - ScaleOf(result);
+            AnyTrain? factor = summand.Factor;
+            long scale = ScaleOf(summand.Train.Parts) + (factor is null ? 0 : ScaleOf(factor.Parts)) - ScaleOf(result);
             double coefficient = new WideNumber(summand.Coefficient, scale).ToDouble();
             return new Summand(coefficient, checkable[summand.Train], factor is null ? null : checkable[factor]);
         }

@@ -45,6 +45,10 @@ public readonly record struct WideNumber
         return string.Create(CultureInfo.InvariantCulture, $"{leading:F9}E{power:+0;-0}");
     }
 
+    /// <summary>With all the digits of a double, wherever one holds it.</summary>
+    internal string ToExactText() =>
+        double.IsNormal(ToDouble()) ? ToDouble().ToString(CultureInfo.InvariantCulture) : ToString();
+
     /// <summary>e^log. The split into a power of two loses no more than the logarithm's own round-off.</summary>
     internal static WideNumber Exp(double log)
     {

@@ -26,7 +26,9 @@ internal static class DensityRefusal
         bool orderHelps = isOther && Peak(best, tolerance) <= NormalReach.LargestRank;
         if (orderHelps)
         {
-            cures.Add(new Phrase($"{new Remedy.BestOrder()}, which needs rank {Text(Peak(best, tolerance))}"));
+            cures.Add(
+                new Phrase($"{new Remedy.BestOrder()}, which needs rank {RankEstimate.Text(Peak(best, tolerance))}")
+            );
         }
 
         if (LooserTolerance(model, forecast.Grid, tolerance) is double looser)
@@ -52,18 +54,9 @@ internal static class DensityRefusal
             "whitened variables z = L^-1 (x - mean), with L L^T the covariance, whose density has rank 1 between them"
         );
         return new QttInputException(
-            $"this density needs rank {Text(forecast.Peak)} in this order at a tolerance of {tolerance:0.#e+0}, and above {NormalReach.LargestRank} a build is only tried with {Setting.MaxRank}; try {Phrase.Join("; or ", cures)}"
+            $"this density needs rank {RankEstimate.Text(forecast.Peak)} in this order at a tolerance of {tolerance:0.#e+0}, and above {NormalReach.LargestRank} a build is only tried with {Setting.MaxRank}; try {Phrase.Join("; or ", cures)}"
         );
     }
-
-    /// <summary>A predicted rank for people.</summary>
-    public static string Text(double rank) =>
-        rank switch
-        {
-            < 1e6 => rank.ToString("0", CultureInfo.InvariantCulture),
-            < 1e12 => rank.ToString("0.0e+0", CultureInfo.InvariantCulture),
-            _ => "over 1e+12",
-        };
 
     private static Remedy AtTolerance(double tolerance) =>
         Setting.Tol.At(tolerance.ToString("0e+0", CultureInfo.InvariantCulture));

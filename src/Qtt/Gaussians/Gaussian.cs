@@ -99,11 +99,17 @@ public sealed class Gaussian
             Ranks = train.Ranks,
             MaxRank = train.MaxRank,
         };
-        return new BuildResult(train, report);
+        Phrase coarse = new(
+            $"the values are right, but the grid is too coarse for the density: its mass is {report.Mass:G10}; use more {Setting.Bits}"
+        );
+        return new BuildResult(train, report)
+        {
+            Caution = IsUnresolved(grid, report) ? new Doubt(DoubtKind.Unresolved, "a coarse grid", coarse) : null,
+        };
     }
 
     /// <summary>Whether a converged train's mass is further from 1 than its error and the box's ends explain.</summary>
-    internal bool IsUnresolved(Grid grid, BuildReport report)
+    private bool IsUnresolved(Grid grid, BuildReport report)
     {
         double LostAtEnds(Axis axis, int index) =>
             Normal.CDF(Mean[index], Deviations[index], axis.Lower + axis.Spacing)

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Globalization;
 using Qtt.Loaders;
 
 namespace Qtt;
@@ -41,4 +42,13 @@ public sealed class RankEstimate
 
     /// <summary>Whether a build will be tried. If not, it is refused, unless its options give a largest rank.</summary>
     public bool IsWithinReach { get; }
+
+    /// <summary>A predicted rank for people.</summary>
+    internal static string Text(double rank) =>
+        rank switch
+        {
+            < 1e6 => rank.ToString("0", CultureInfo.InvariantCulture),
+            < 1e12 => rank.ToString("0.0e+0", CultureInfo.InvariantCulture),
+            _ => "over 1e+12",
+        };
 }

@@ -47,4 +47,12 @@ public sealed record MeasuredError
 
     /// <inheritdoc/>
     public override int GetHashCode() => Figures.GetHashCode();
+
+    /// <summary>A complex train's error, from that of the real train whose last variable picks its part.</summary>
+    internal MeasuredError OfBothParts() =>
+        this with
+        {
+            WorstAt = [.. WorstAt.SkipLast(1)],
+            Rms = Math.Min(double.MaxValue, Math.Sqrt(2) * Rms),
+        };
 }

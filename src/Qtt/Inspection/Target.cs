@@ -20,55 +20,33 @@ internal sealed record Target(
     /// <summary>Whether the caller can take a complex result.</summary>
     public bool MayBeComplex { get; init; }
 
-    public static Target OfFormula(string formula, KeyValuePair<string, TensorTrain>[] inputs, Grid? grid) =>
-        OfFormula(formula, inputs, new Dictionary<string, ComplexTrain>(), grid) with
-        {
-            MayBeComplex = false,
-        };
+    /// <summary>What the result takes from the trains that the function uses.</summary>
+    public History Inherited { get; private init; } =
+        History.Inherited([.. Inputs.Select(input => TensorTrain.Behind(input).History)]);
 
-    public static Target OfFormula(
-        string formula,
-        KeyValuePair<string, TensorTrain>[] inputs,
-        IReadOnlyDictionary<string, ComplexTrain> complexInputs,
-        Grid? grid
-    )
+    public static Target OfFormula(string formula, Grid grid) =>
+        OfFormula(formula, new Dictionary<string, AnyTrain>(), grid);
+
+    /// <summary>The grid is for want of inputs.</summary>
+    public static Target OfFormula(string formula, IReadOnlyDictionary<string, AnyTrain> inputs, Grid? grid)
     {
         ArgumentNullException.ThrowIfNull(formula);
-        ArgumentNullException.ThrowIfNull(complexInputs);
-        string[] complexNames = [.. complexInputs.Keys.Order(StringComparer.Ordinal)];
-        Value Parse(Graph graph, Givens givens)
+        string[] all = [.. inputs.Keys.Order(StringComparer.Ordinal)];
+        string[] realNames = Array.FindAll(all, name => !inputs[name].IsComplex);
+        string[] complexNames = Array.FindAll(all, name => inputs[name].IsComplex);
+        Value Parse(Graph graph, Givens givens) =>
+            Parser.Parse(formula, graph, new Names(graph, givens.Parameters, realNames, complexNames));
+
+        // An input that the formula does not name lends only its grid, and casts no doubt.
+        HashSet<string> named = all.Length == 0 ? [] : [.. Lexer.Split(formula).Select(token => token.Text)];
+        History Lent(string name) =>
+            named.Contains(name) ? inputs[name].History : History.None with { Origins = inputs[name].History.Origins };
+
+        TensorTrain[] trains = [.. realNames.Concat(complexNames).SelectMany(name => inputs[name].RealArguments())];
+        return new Target(Parse, trains, GridOf(trains, grid), formula)
         {
-            Names names = new(graph, givens.Parameters, inputs.Select(input => input.Key), complexNames);
-            return Parser.Parse(formula, graph, names);
-        }
-
-        static TensorTrain[] PartsOf(ComplexTrain train) =>
-            Array.ConvertAll([train.Real, train.Imaginary], part => part.Round(0).Train);
-
-        TensorTrain[] trains =
-        [
-            .. inputs.Select(input => input.Value),
-            .. complexNames.SelectMany(name => PartsOf(complexInputs[name])),
-        ];
-        return new Target(Parse, trains, GridOf(trains, grid), formula) { MayBeComplex = true };
-    }
-
-    /// <summary>For a caller that takes trains and results of either kind. The grid is for want of inputs.</summary>
-    public static Target OfAnyFormula(string formula, IReadOnlyDictionary<string, AnyTrain> inputs, Grid? grid)
-    {
-        ILookup<bool, KeyValuePair<string, AnyTrain>> byKind = inputs
-            .OrderBy(input => input.Key, StringComparer.Ordinal)
-            .ToLookup(input => input.Value.Complex is null);
-        KeyValuePair<string, TensorTrain>[] real =
-        [
-            .. byKind[true].Select(input => KeyValuePair.Create(input.Key, input.Value.Shape)),
-        ];
-        return OfFormula(
-            formula,
-            real,
-            byKind[false].ToDictionary(input => input.Key, input => input.Value.AsComplex),
-            grid
-        );
+            Inherited = History.Inherited(Array.ConvertAll(all, Lent)),
+        };
     }
 
     public static Target OfDelegate(ComplexBatchFunction function, IReadOnlyList<TensorTrain> inputs, Grid? grid)
@@ -82,12 +60,6 @@ internal sealed record Target(
         }
 
         return new Target(Split, inputs, GridOf(inputs, grid), null) { MayBeComplex = true };
-    }
-
-    public static Target OfFormula(string formula, IReadOnlyDictionary<string, TensorTrain> inputs)
-    {
-        ArgumentNullException.ThrowIfNull(inputs);
-        return OfFormula(formula, [.. inputs.OrderBy(input => input.Key, StringComparer.Ordinal)], null);
     }
 
     public static Target OfDelegate(BatchFunction function, IReadOnlyList<TensorTrain> inputs, Grid? grid)
@@ -195,7 +167,7 @@ internal sealed record Target(
     {
         if (inputs.Count > 0)
         {
-            return TensorTrain.CommonGrid(inputs);
+            return AnyTrain.CommonGrid([.. inputs.Select(input => input.Any)]);
         }
 
         return grid ?? throw new QttInputException($"a build needs a grid, and a composition at least one train");

@@ -1,6 +1,5 @@
 using System.Numerics;
-using Qtt.Operators;
-using Qtt.Rounding;
+using System.Runtime.CompilerServices;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -11,141 +10,80 @@ namespace Qtt;
 /// </summary>
 public sealed class ComplexOperator
 {
-    internal ComplexOperator(ComplexTrain entries, Grid grid)
-    {
-        Entries = entries;
-        Grid = new TrainOperator(entries.Shape, grid).Grid;
-    }
+    internal ComplexOperator(AnyOperator matrix) => Any = new AnyOperator(matrix.Entries.AsComplex, matrix.Grid);
 
     /// <inheritdoc cref="TrainOperator.Grid"/>
-    public Grid Grid { get; }
+    public Grid Grid => Any.Grid;
 
     /// <summary>The complex ranks of the bonds between cores.</summary>
-    public IReadOnlyList<int> Ranks => Entries.Ranks;
+    public IReadOnlyList<int> Ranks => Any.Entries.Ranks;
 
     /// <inheritdoc cref="TrainOperator.MaxRank"/>
-    public int MaxRank => Entries.MaxRank;
+    public int MaxRank => Any.Entries.MaxRank;
 
-    /// <summary>A train whose digit is row·size + column.</summary>
-    internal ComplexTrain Entries { get; }
+    internal AnyOperator Any { get; }
+
+    private ComplexTrain Entries => new(Any.Entries);
 
     /// <summary>The same matrix.</summary>
-    public static implicit operator ComplexOperator(TrainOperator matrix)
-    {
-        ArgumentNullException.ThrowIfNull(matrix);
-        return new ComplexOperator(matrix.Entries, matrix.Grid);
-    }
+    public static implicit operator ComplexOperator(TrainOperator matrix) => new(TrainOperator.Behind(matrix));
 
     /// <summary>The exact sum.</summary>
-    public static ComplexOperator operator +(ComplexOperator a, ComplexOperator b) =>
-        new(Given(a).Entries + Given(b).Entries, a.GridWith(b.Grid));
+    public static ComplexOperator operator +(ComplexOperator a, ComplexOperator b) => new(Behind(a).Plus(Behind(b)));
 
     /// <summary>The exact difference.</summary>
     public static ComplexOperator operator -(ComplexOperator a, ComplexOperator b) => a + (-Complex.One * b);
 
     /// <summary>A multiple.</summary>
-    public static ComplexOperator operator *(Complex a, ComplexOperator b) => new(a * Given(b).Entries, b.Grid);
+    public static ComplexOperator operator *(Complex a, ComplexOperator b) => new(Behind(b).Times(a));
 
     /// <summary>The exact matrix product. The ranks multiply.</summary>
-    public static ComplexOperator operator *(ComplexOperator a, ComplexOperator b)
-    {
-        Grid grid = Given(a).GridWith(Given(b).Grid);
-        return Of(ComplexCores.Product(a.Entries.Cores, b.Entries.Cores, Pairing.Compose), grid);
-    }
+    public static ComplexOperator operator *(ComplexOperator a, ComplexOperator b) => new(Behind(a).Times(Behind(b)));
 
     /// <summary>The operator applied to a train, exactly. The ranks multiply.</summary>
-    public static ComplexTrain operator *(ComplexOperator a, ComplexTrain b)
-    {
-        Given(a).RequireOwnGrid(b);
-        return new ComplexTrain(ComplexCores.Product(a.Entries.Cores, b.Cores, Pairing.Apply), a.Grid);
-    }
+    public static ComplexTrain operator *(ComplexOperator a, ComplexTrain b) =>
+        new(Behind(a).Times(ComplexTrain.Behind(b)));
 
     /// <summary>Creates an operator from copies of cores shaped (left rank, row, column, right rank).</summary>
     public static ComplexOperator FromCores(IEnumerable<Complex[,,,]> cores, Grid grid)
     {
         ArgumentNullException.ThrowIfNull(cores);
-        ArgumentNullException.ThrowIfNull(grid);
         Complex[][,,,] all = [.. cores];
         Core[] Plane(Func<Complex, double> part) =>
-            Array.ConvertAll(all, core => TrainOperator.Flattened(core, core.Cast<Complex>().Select(part)));
+            Array.ConvertAll(all, core => AnyOperator.Flattened(core, core.Cast<Complex>().Select(part)));
 
-        return new(ComplexTrain.Validated(Plane(value => value.Real), Plane(value => value.Imaginary), null), grid);
+        AnyTrain entries = AnyTrain.Validated(Plane(value => value.Real), Plane(value => value.Imaginary), null);
+        return new(new AnyOperator(entries, grid));
     }
 
     /// <summary>Entrywise multiplication by a train, with the same ranks.</summary>
-    public static ComplexOperator Diagonal(ComplexTrain train)
-    {
-        ArgumentNullException.ThrowIfNull(train);
-        return Of(train.Cores.Map(cores => Array.ConvertAll(cores, Stencils.Diagonal)).Balanced(), train.RequireGrid());
-    }
+    public static ComplexOperator Diagonal(ComplexTrain train) => new(AnyOperator.Diagonal(ComplexTrain.Behind(train)));
 
     /// <summary>A copy of one core, shaped (left rank, row, column, right rank).</summary>
-    public Complex[,,,] GetCore(int site)
-    {
-        Complex[,,] flat = Entries.GetCore(site);
-        int size = Grid.ModeSizes[site];
-        Complex[,,,] core = new Complex[flat.GetLength(0), size, size, flat.GetLength(2)];
-        foreach ((int index, Complex value) in flat.Cast<Complex>().Index())
-        {
-            (int row, int right) = Math.DivRem(index, flat.GetLength(2));
-            core[row / size / size, row / size % size, row % size, right] = value;
-        }
-
-        return core;
-    }
+    public Complex[,,,] GetCore(int site) => Any.Unflattened(Entries.GetCore(site), site);
 
     /// <summary>The conjugate transpose.</summary>
-    public ComplexOperator Adjoint() =>
-        Of(Entries.Cores.Conjugate().Map(cores => Stencils.Transpose(new BalancedTrain(cores, 0)).Cores), Grid);
+    public ComplexOperator Adjoint() => new(Any.Adjoint());
 
     /// <summary>The sum of the diagonal.</summary>
-    public Complex Trace() => ((ComplexTrain)TrainOperator.Identity(Grid).Entries).Dot(Entries);
+    public Complex Trace() => Any.Trace().Narrowed();
 
     /// <inheritdoc cref="TrainOperator.ToDense"/>
-    public Complex[,] ToDense()
-    {
-        double[,] real = new TrainOperator(Entries.Real, Grid).ToDense();
-        double[,] imaginary = new TrainOperator(Entries.Imaginary, Grid).ToDense();
-        Complex[,] matrix = new Complex[real.GetLength(0), real.GetLength(1)];
-        for (int index = 0; index < matrix.Length; index++)
-        {
-            (int row, int column) = Math.DivRem(index, real.GetLength(1));
-            matrix[row, column] = new Complex(real[row, column], imaginary[row, column]);
-        }
-
-        return matrix;
-    }
+    public Complex[,] ToDense() => Any.AsMatrix(Entries.ToDense());
 
     /// <summary>The operator with its ranks lowered, to a tolerance that is relative in the Frobenius norm.</summary>
     public ComplexOperator Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        new(Entries.Round(options, cancellation).Train, Grid);
+        new(Any.Rounded(Any.Entries.Round(options, cancellation)));
 
     /// <summary>The operator applied to a train and rounded, without forming the product's cores.</summary>
     public ComplexResult Apply(
         ComplexTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    )
-    {
-        RequireOwnGrid(train);
-        options ??= new RoundingOptions();
-        using ComplexEngine engine = ComplexEngine.For(options, cancellation);
-        return engine.RoundProduct(Entries.Cores, train.Cores, Pairing.Apply, options.Truncation, Grid);
-    }
+    ) => new(Any.Apply(ComplexTrain.Behind(train), options, cancellation));
 
-    private static ComplexOperator Of(ComplexCores entries, Grid grid) => new(new ComplexTrain(entries, null), grid);
-
-    private static ComplexOperator Given(ComplexOperator matrix) =>
-        matrix ?? throw new ArgumentNullException(nameof(matrix));
-
-    private Grid GridWith(Grid other) =>
-        Grid.Equals(other)
-            ? Grid
-            : throw new QttInputException($"the operators are on different grids: {Grid} and {other}");
-
-    private void RequireOwnGrid(ComplexTrain train)
-    {
-        ArgumentNullException.ThrowIfNull(train);
-        TensorTrain.CommonGrid([TensorTrain.Constant(1, Grid), train.Shape]);
-    }
+    private static AnyOperator Behind(
+        ComplexOperator matrix,
+        [CallerArgumentExpression(nameof(matrix))] string name = ""
+    ) => matrix?.Any ?? throw new ArgumentNullException(name);
 }

@@ -7,12 +7,6 @@ namespace Qtt.Operators;
 /// <summary>The cores of the standard operators. A shift is an addition, whose carries are the bond.</summary>
 internal static class Stencils
 {
-    public static BalancedTrain Diagonal(BalancedTrain train) =>
-        BalancedTrain.Of([.. train.Cores.Select(Diagonal)], train.Exponent);
-
-    public static BalancedTrain Transpose(BalancedTrain entries) =>
-        new([.. entries.Cores.Select(Transpose)], entries.Exponent);
-
     public static BalancedTrain Shift(Grid grid, int axis, long offset, Boundary boundary)
     {
         // A negative offset adds its complement, and then stays on the axis just when the sum overflows.
@@ -67,7 +61,7 @@ internal static class Stencils
         return Core.Of(core.LeftRank, checked(size * size), core.RightRank, Entry);
     }
 
-    private static Core Transpose(Core core)
+    public static Core Transpose(Core core)
     {
         int size = Pairing.Compose.Size(core.Mode);
         double Entry(int left, int digit, int right)

@@ -1,4 +1,4 @@
-using Qtt.Devices;
+using System.Runtime.CompilerServices;
 using Qtt.Inspection;
 using Qtt.Operators;
 using Qtt.Rounding;
@@ -22,24 +22,11 @@ public enum Boundary
 /// </summary>
 public sealed class TrainOperator
 {
-    private readonly Lazy<Interval>? spectrum;
-
-    internal TrainOperator(TensorTrain entries, Grid grid, Func<Interval>? spectrum = null)
-    {
-        if (!entries.ModeSizes.SequenceEqual(grid.ModeSizes.Select(mode => mode * mode)))
-        {
-            throw new QttInputException(
-                $"an operator on {grid} needs {grid.SiteCount} cores whose rows and columns match its digits"
-            );
-        }
-
-        Entries = entries;
-        Grid = grid;
-        this.spectrum = spectrum is null ? null : new(spectrum);
-    }
+    /// <summary>The operator must be real.</summary>
+    internal TrainOperator(AnyOperator matrix) => Any = matrix;
 
     /// <summary>The grid of the trains that it acts on.</summary>
-    public Grid Grid { get; }
+    public Grid Grid => Any.Grid;
 
     /// <summary>The ranks of the bonds between cores.</summary>
     public IReadOnlyList<int> Ranks => Entries.Ranks;
@@ -50,25 +37,16 @@ public sealed class TrainOperator
     /// <summary>The number of doubles in the cores.</summary>
     public long ParameterCount => Entries.ParameterCount;
 
-    /// <summary>A train whose digit is row·size + column.</summary>
-    internal TensorTrain Entries { get; }
+    internal AnyOperator Any { get; }
 
-    /// <summary>Encloses xᵀ·A·x over unit vectors, where the way that it was made says so.</summary>
-    internal Interval? Spectrum => spectrum?.Value;
+    /// <inheritdoc cref="AnyOperator.Entries"/>
+    internal TensorTrain Entries => Any.Entries.Parts;
+
+    /// <inheritdoc cref="AnyOperator.Spectrum"/>
+    internal Interval? Spectrum => Any.Spectrum;
 
     /// <summary>The exact sum.</summary>
-    public static TrainOperator operator +(TrainOperator a, TrainOperator b)
-    {
-        ArgumentNullException.ThrowIfNull(a);
-        a.RequireSameGrid(b);
-        TensorTrain sum = a.Entries + b.Entries;
-        if (a.spectrum is { } first && b.spectrum is { } second)
-        {
-            return new(sum, a.Grid, () => first.Value + second.Value);
-        }
-
-        return new(sum, a.Grid);
-    }
+    public static TrainOperator operator +(TrainOperator a, TrainOperator b) => new(Behind(a).Plus(Behind(b)));
 
     /// <summary>The exact difference.</summary>
     public static TrainOperator operator -(TrainOperator a, TrainOperator b) => a + -b;
@@ -77,49 +55,31 @@ public sealed class TrainOperator
     public static TrainOperator operator -(TrainOperator a) => -1 * a;
 
     /// <summary>A multiple.</summary>
-    public static TrainOperator operator *(double a, TrainOperator b)
-    {
-        ArgumentNullException.ThrowIfNull(b);
-        return new(a * b.Entries, b.Grid, b.spectrum is { } known ? () => Interval.Point(a) * known.Value : null);
-    }
+    public static TrainOperator operator *(double a, TrainOperator b) => new(Behind(b).Times(a));
 
     /// <summary>The exact matrix product. The ranks multiply.</summary>
-    public static TrainOperator operator *(TrainOperator a, TrainOperator b)
-    {
-        ArgumentNullException.ThrowIfNull(a);
-        a.RequireSameGrid(b);
-        return Of(ExactAlgebra.Multiply(a.Entries.Balanced, b.Entries.Balanced, Pairing.Compose), a.Grid);
-    }
+    public static TrainOperator operator *(TrainOperator a, TrainOperator b) => new(Behind(a).Times(Behind(b)));
 
     /// <summary>The operator applied to a train, exactly. The ranks multiply.</summary>
-    public static TensorTrain operator *(TrainOperator a, TensorTrain b)
-    {
-        ArgumentNullException.ThrowIfNull(a);
-        a.RequireSameGrid(b);
-        return new(ExactAlgebra.Multiply(a.Entries.Balanced, b.Balanced, Pairing.Apply), a.Grid);
-    }
+    public static TensorTrain operator *(TrainOperator a, TensorTrain b) =>
+        Behind(a).Times(TensorTrain.Behind(b)).Parts;
 
     /// <summary>Creates an operator from copies of cores shaped (left rank, row, column, right rank).</summary>
     public static TrainOperator FromCores(IEnumerable<double[,,,]> cores, Grid grid)
     {
         ArgumentNullException.ThrowIfNull(cores);
-        ArgumentNullException.ThrowIfNull(grid);
-        return new(TensorTrain.Validated([.. cores.Select(core => Flattened(core, core.Cast<double>()))], null), grid);
+        Core[] flat = [.. cores.Select(core => AnyOperator.Flattened(core, core.Cast<double>()))];
+        return new(new AnyOperator(AnyTrain.Validated(flat, null, null), grid));
     }
 
     /// <summary>The identity, of rank 1.</summary>
-    public static TrainOperator Identity(Grid grid)
-    {
-        ArgumentNullException.ThrowIfNull(grid);
-        return Of(Stencils.Diagonal(TensorTrain.Constant(1, grid).Balanced), grid, () => Interval.Point(1));
-    }
+    public static TrainOperator Identity(Grid grid) => new(AnyOperator.Identity(grid));
 
     /// <summary>Entrywise multiplication by a train, with the same ranks.</summary>
     public static TrainOperator Diagonal(TensorTrain train)
     {
-        ArgumentNullException.ThrowIfNull(train);
         Interval Values() => Problem.Search(Rearrangement.Unfused(train), CancellationToken.None).Bounds.Widened();
-        return Of(Stencils.Diagonal(train.Balanced), train.RequireGrid(), Values);
+        return new(AnyOperator.Diagonal(TensorTrain.Behind(train), new(Values)));
     }
 
     /// <summary>The operator that takes v(i) to v(i + offset) along one axis, of rank 2.</summary>
@@ -140,46 +100,13 @@ public sealed class TrainOperator
     }
 
     /// <summary>A copy of one core, shaped (left rank, row, column, right rank).</summary>
-    public double[,,,] GetCore(int site)
-    {
-        double[,,] flat = Entries.GetCore(site);
-        int size = Grid.ModeSizes[site];
-        double[,,,] core = new double[flat.GetLength(0), size, size, flat.GetLength(2)];
-        Buffer.BlockCopy(flat, 0, core, 0, Buffer.ByteLength(flat));
-        return core;
-    }
+    public double[,,,] GetCore(int site) => Any.Unflattened(Entries.GetCore(site), site);
 
     /// <summary>The transpose.</summary>
-    public TrainOperator Transpose() =>
-        Of(Stencils.Transpose(Entries.Balanced), Grid, spectrum is null ? null : () => spectrum.Value);
+    public TrainOperator Transpose() => new(Any.Adjoint());
 
     /// <summary>The dense matrix, with rows and columns in the order of <see cref="TensorTrain.ToDense"/>.</summary>
-    public double[,] ToDense()
-    {
-        double[] entries = Entries.ToDense();
-        int size = (int)Math.Round(Math.Sqrt(entries.Length));
-        double[,] matrix = new double[size, size];
-        for (int index = 0; index < entries.Length; index++)
-        {
-            int row = 0;
-            int column = 0;
-            int rest = index;
-            int place = 1;
-            for (int site = Grid.SiteCount - 1; site >= 0; site--)
-            {
-                int mode = Grid.ModeSizes[site];
-                column += rest % mode * place;
-                rest /= mode;
-                row += rest % mode * place;
-                rest /= mode;
-                place *= mode;
-            }
-
-            matrix[row, column] = entries[index];
-        }
-
-        return matrix;
-    }
+    public double[,] ToDense() => Any.AsMatrix(Entries.ToDense());
 
     /// <summary>The operator with its ranks lowered, to a tolerance that is relative in the Frobenius norm.</summary>
     public TrainOperator Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
@@ -197,11 +124,9 @@ public sealed class TrainOperator
         CancellationToken cancellation = default
     )
     {
-        rounded = Entries.Round(options, cancellation);
-
-        // Beyond round-off, a rounding may move the spectrum.
-        bool keepsSpectrum = rounded.RelativeError < 1e-13;
-        return new(rounded.Train, Grid, spectrum is not null && keepsSpectrum ? () => spectrum.Value : null);
+        Approximation entries = Any.Entries.Round(options, cancellation);
+        rounded = new RoundingResult(entries);
+        return new(Any.Rounded(entries));
     }
 
     /// <summary>The operator applied to a train and rounded, without forming the product's cores.</summary>
@@ -209,18 +134,7 @@ public sealed class TrainOperator
         TensorTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    )
-    {
-        options ??= new RoundingOptions();
-        using TrainEngine engine = options.OpenEngine(cancellation);
-        RequireSameGrid(train);
-        Truncation truncation = options.Truncation;
-        DeviceTrain vector = engine.UploadOrthogonal(train.Balanced, truncation.PointFactor);
-        DeviceTrain matrix = engine.UploadOrthogonal(Entries.Balanced, truncation.PointFactor);
-        Term product = new(1, vector, matrix, Pairing.Apply);
-        Rounded rounded = engine.Round([product], truncation, Factorization.Svd);
-        return new RoundingResult(rounded, Grid, options, () => [new Summand(1, this * train, null)]);
-    }
+    ) => new(Any.Apply(TensorTrain.Behind(train), options, cancellation));
 
     /// <summary>
     /// f(A), for a symmetric operator. After a product of operators, the options must give the spectrum's range.
@@ -233,7 +147,11 @@ public sealed class TrainOperator
     )
     {
         OperatorFunction expansion = new(this, Identity(Grid).Entries, Pairing.Compose, options, cancellation);
-        return expansion.Run(function, entries => Of(entries, Grid), progress);
+        History inherited = History.Inherited(Any.Entries.History);
+        TrainOperator Wrapped(BalancedTrain entries) =>
+            new(new AnyOperator(new AnyTrain(entries, null).With(inherited), Grid));
+
+        return expansion.Run(function, Wrapped, progress);
     }
 
     /// <summary>
@@ -248,40 +166,18 @@ public sealed class TrainOperator
         CancellationToken cancellation = default
     )
     {
-        RequireSameGrid(train);
+        Any.GridWith(TensorTrain.Behind(train));
         OperatorFunction expansion = new(this, train, Pairing.Apply, options, cancellation);
-        return expansion.Run(function, result => new TensorTrain(result, Grid), progress);
+        History inherited = History.Inherited(Any.Entries.History, train.Any.History);
+        return expansion.Run(function, result => new AnyTrain(result, Grid).With(inherited).Parts, progress);
     }
 
-    /// <summary>The same operator on another layout of its points, with no loss but round-off.</summary>
-    internal TrainOperator Reordered(Grid grid, CancellationToken cancellation)
-    {
-        SiteMoves moves = new() { Cancellation = cancellation };
-        return Of(new Rearrangement(Grid, grid, isOperator: true).Apply(Entries.Balanced, moves), grid);
-    }
+    /// <summary>The operator behind a caller's argument.</summary>
+    internal static AnyOperator Behind(
+        TrainOperator matrix,
+        [CallerArgumentExpression(nameof(matrix))] string name = ""
+    ) => matrix?.Any ?? throw new ArgumentNullException(name);
 
-    private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval>? spectrum = null) =>
-        new(new TensorTrain(entries, null), grid, spectrum);
-
-    internal static Core Flattened(Array core, IEnumerable<double> values)
-    {
-        int size = core.GetLength(1);
-        if (core.GetLength(2) != size)
-        {
-            throw new QttInputException($"an operator's core must have as many rows as columns");
-        }
-
-        return new Core(core.GetLength(0), size * size, core.GetLength(3), [.. values]);
-    }
-
-    private void RequireSameGrid(TrainOperator other)
-    {
-        ArgumentNullException.ThrowIfNull(other);
-        if (!Grid.Equals(other.Grid))
-        {
-            throw new QttInputException($"the operators are on different grids: {Grid} and {other.Grid}");
-        }
-    }
-
-    private void RequireSameGrid(TensorTrain train) => TensorTrain.CommonGrid([TensorTrain.Constant(1, Grid), train]);
+    private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval> spectrum) =>
+        new(new AnyOperator(new AnyTrain(entries, null), grid, new(spectrum)));
 }

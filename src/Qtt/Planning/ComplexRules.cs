@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Devices;
 using Qtt.Formulas;
 using Qtt.Inspection;
 using Qtt.Loaders;
@@ -29,7 +30,12 @@ internal static class ComplexRules
         async Task<Built> Work(LoadContext context, Budget budget)
         {
             Budget share = budget.Share(whole, ShareOfParts) with { Relative = ShareOfParts * budget.Relative };
-            using ComplexEngine host = new(Device.Cpu, context.Settings.Limits, context.Engine.Cancellation);
+            using TrainEngine host = new(
+                new ComplexDevice(Device.Cpu),
+                context.Settings.Limits,
+                context.Engine.Cancellation
+            );
+            ComplexWorkspace planes = (ComplexWorkspace)host.Workspace;
             List<Term> terms = [];
             double? bound = 0;
             foreach ((int index, Recipe recipe) in parts.Index())
@@ -46,7 +52,7 @@ internal static class ComplexRules
                     parts.Length == 1
                         ? ComplexCores.OfParts(onHost)
                         : ComplexCores.Of(ComplexCores.Part(onHost, imaginary: false)).Times(unit);
-                terms.Add(new Term(1, host.Upload(cores, train.LeftBound)));
+                terms.Add(new Term(1, planes.Upload(cores, train.LeftBound)));
                 bound += built.Bound;
             }
 
@@ -54,9 +60,9 @@ internal static class ComplexRules
             {
                 MaxRank = Math.Max(1, context.MaxRank / 2),
             };
-            Rounded rounded = context.Noted(host.Engine.Round([.. terms], truncation, Devices.Factorization.Svd));
+            Rounded rounded = context.Noted(host.Round([.. terms], truncation, Devices.Factorization.Svd));
             return new Built(
-                context.Engine.Upload(host.Download(rounded.Train).Paired()),
+                context.Engine.Upload(planes.Download(rounded.Train).Paired()),
                 bound + rounded.Discarded.ToDouble()
             );
         }

@@ -44,7 +44,7 @@ internal sealed class DeviceTrain(
     /// <summary>
     /// For the bond left of each site, the largest length that the vector of left functions reaches at a point.
     /// </summary>
-    public double[] LeftPeaks => peaks ??= PeakSearch.Follow(Download().Cores, beamWidth: 8).Lengths;
+    public double[] LeftPeaks => peaks ??= PeakSearch.Follow(AsRealCores(), beamWidth: 8).Lengths;
 
     /// <summary>The train on the host, without its site weights.</summary>
     public BalancedTrain Download()
@@ -62,6 +62,10 @@ internal sealed class DeviceTrain(
             workspace.Release(core.Memory);
         }
     }
+
+    /// <summary>Paired cores give a complex vector's own length.</summary>
+    private Core[] AsRealCores() =>
+        (workspace is ComplexWorkspace complex ? complex.Download(this).Paired() : Download()).Cores;
 
     private Core[] Download(int[] sites)
     {

@@ -44,13 +44,17 @@ public sealed record RoundingOptions
     internal Truncation Truncation =>
         new(0, Tolerance, MaxRank ?? int.MaxValue) { PointFactor = Norm.PointFactor(Tolerance) };
 
-    internal TrainEngine OpenEngine(CancellationToken cancellation)
+    internal TrainEngine OpenEngine(CancellationToken cancellation, bool isComplex = false)
     {
         Validate();
-        return new(Device ?? Device.Cpu, WorkspaceLimits.Default with { Threads = Threads }, cancellation)
+        if (isComplex && Method == RoundingMethod.Variational)
         {
-            Method = Method,
-        };
+            throw new QttInputException($"variational rounding takes real trains only");
+        }
+
+        Device device = Device ?? Device.Cpu;
+        WorkspaceLimits limits = WorkspaceLimits.Default with { Threads = Threads };
+        return new(isComplex ? new ComplexDevice(device) : device, limits, cancellation) { Method = Method };
     }
 
     internal void Validate()

@@ -38,11 +38,23 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
         return new DeviceTrain(Workspace, sites, cores, train.Exponent, size, leftBound);
     }
 
-    /// <summary>Uploads a train and brings it to the left-orthogonal gauge, dropping round-off alone.</summary>
-    public DeviceTrain UploadOrthogonal(BalancedTrain train, double pointFactor = 0)
+    /// <summary>A complex workspace takes either kind.</summary>
+    public DeviceTrain Upload(AnyTrain train) =>
+        Workspace is ComplexWorkspace complex ? complex.Upload(train.ComplexCores) : Upload(train.RealCores.Balanced);
+
+    public AnyTrain Download(DeviceTrain train, Grid? grid) =>
+        Workspace is ComplexWorkspace complex ? new(complex.Download(train), grid) : new(train.Download(), grid);
+
+    public DeviceTrain UploadOrthogonal(BalancedTrain train, double pointFactor = 0) =>
+        Orthogonalized(Upload(train), pointFactor);
+
+    /// <summary>Replaces a train by one in the left-orthogonal gauge, dropping round-off alone.</summary>
+    public DeviceTrain Orthogonalized(DeviceTrain raw, double pointFactor)
     {
-        using DeviceTrain raw = Upload(train);
-        return Round([new Term(1, raw)], Truncation.Lossless with { PointFactor = pointFactor }).Train;
+        using (raw)
+        {
+            return Round([new Term(1, raw)], Truncation.Lossless with { PointFactor = pointFactor }).Train;
+        }
     }
 
     public DeviceTrain Ones(SiteWeights sites) => Embed(null, [], sites);

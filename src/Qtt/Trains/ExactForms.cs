@@ -62,7 +62,8 @@ internal static partial class ExactForms
         }
 
         cores[^1] = cores[^1].ClosedBy(new HostMatrix(closing, rank, 1));
-        return BalancedTrain.Of(TensorTrain.Validated(cores, null).Cores, exponent);
+        RealCores.RequireChain(cores);
+        return BalancedTrain.Of(cores, exponent);
     }
 
     /// <summary>Takes the row of the powers of x to that of the powers of x + step.</summary>

@@ -21,7 +21,8 @@ internal static class OuterLayout
         TensorTrain OnJointSites(TensorTrain train, int owner)
         {
             int[] places = [.. Enumerable.Range(0, joint.Length).Where(site => joint[site].Owner == owner)];
-            return new TensorTrain(ExactAlgebra.Embed(train.Balanced, places, modeSizes), grid);
+            AnyTrain embedded = new(ExactAlgebra.Embed(train.Balanced, places, modeSizes), grid);
+            return embedded.With(train.Any.History.OnOtherPoints).Parts;
         }
     }
 

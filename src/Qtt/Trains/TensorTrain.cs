@@ -1,5 +1,5 @@
 using System.Collections.Immutable;
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -12,54 +12,53 @@ public sealed partial class TensorTrain
 {
     internal const int MaxDenseEntries = 1 << 28;
 
-    private BalancedTrain? balanced;
+    /// <summary>The train must be real.</summary>
+    internal TensorTrain(AnyTrain train) => Any = train;
 
     internal TensorTrain(Core[] cores, Grid? grid)
-    {
-        Cores = cores;
-        ModeSizes = [.. cores.Select(core => core.Mode)];
-        Ranks = [.. cores.Skip(1).Select(core => core.LeftRank)];
-        Grid = grid;
-        if (grid is not null && !grid.ModeSizes.SequenceEqual(ModeSizes))
-        {
-            throw new QttInputException(
-                $"the grid {grid} has {grid.SiteCount} sites whose sizes are not those of the train's {cores.Length} cores"
-            );
-        }
-    }
+        : this(new AnyTrain(new RealCores(cores), grid)) { }
 
     internal TensorTrain(BalancedTrain train, Grid? grid)
-        : this(train.Spread(), grid) => balanced = train;
+        : this(new AnyTrain(train, grid)) { }
 
     /// <summary>The grid whose digits the sites are, if there is one.</summary>
-    public Grid? Grid { get; }
+    public Grid? Grid => Any.Grid;
 
     /// <summary>The number of cores.</summary>
-    public int SiteCount => Cores.Length;
+    public int SiteCount => Any.SiteCount;
 
     /// <summary>The number of values of each site's digit.</summary>
-    public ImmutableArray<int> ModeSizes { get; }
+    public ImmutableArray<int> ModeSizes => Any.ModeSizes;
 
     /// <summary>The ranks of the <see cref="SiteCount"/> − 1 bonds between cores.</summary>
-    public ImmutableArray<int> Ranks { get; }
+    public ImmutableArray<int> Ranks => Any.Ranks;
 
     /// <summary>The largest rank.</summary>
-    public int MaxRank => Ranks.DefaultIfEmpty(1).Max();
+    public int MaxRank => Any.MaxRank;
 
     /// <summary>The number of doubles in the cores.</summary>
-    public long ParameterCount => Cores.Sum(core => (long)core.Values.Length);
+    public long ParameterCount => Any.ParameterCount;
 
-    internal Core[] Cores { get; }
+    /// <summary>
+    /// Why it, or what it was made from, is less accurate than was asked for; null if neither is. It completes "the
+    /// train comes from …", and follows the train through operations and files.
+    /// </summary>
+    public string? Warning => Any.History.Warning;
 
-    // Two threads may both compute it; they get equal results, so either may win.
-    internal BalancedTrain Balanced => balanced ??= BalancedTrain.Of(Cores);
+    internal AnyTrain Any { get; }
+
+    internal Core[] Cores => Any.RealCores.Plain;
+
+    internal BalancedTrain Balanced => Any.RealCores.Balanced;
+
+    internal WideNumber EntryCount => Any.EntryCount;
 
     /// <summary>Creates a train from copies of cores shaped (left rank, mode size, right rank).</summary>
     /// <exception cref="QttInputException">The ranks do not chain from 1 to 1, or an entry is not finite.</exception>
     public static TensorTrain FromCores(IEnumerable<double[,,]> cores, Grid? grid = null)
     {
         ArgumentNullException.ThrowIfNull(cores);
-        return Validated([.. cores.Select(Copy)], grid);
+        return AnyTrain.Validated([.. cores.Select(Copy)], null, grid).Parts;
 
         static Core Copy(double[,,] core)
         {
@@ -82,21 +81,21 @@ public sealed partial class TensorTrain
     {
         ArgumentNullException.ThrowIfNull(modeSizes);
         Core[] ones = [.. modeSizes.Select(mode => Core.Identity(1, Math.Max(mode, 0)))];
-        return value * Validated(ones, null);
+        RealCores.RequireChain(ones);
+        return new TensorTrain(ExactAlgebra.Combine([(AnyTrain.Finite(value), BalancedTrain.Of(ones))]), null);
     }
 
     /// <summary>A copy of one core, shaped (left rank, mode size, right rank).</summary>
     public double[,,] GetCore(int site)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)site, (uint)SiteCount, nameof(site));
-        Core core = Cores[site];
+        Core core = Any.PlainCore(site).Real;
         double[,,] copy = new double[core.LeftRank, core.Mode, core.RightRank];
         Buffer.BlockCopy(core.Values, 0, copy, 0, checked(core.Values.Length * sizeof(double)));
         return copy;
     }
 
     /// <summary>The same entries on another grid with the same mode sizes, or on none.</summary>
-    public TensorTrain WithGrid(Grid? grid) => new(Cores, grid) { balanced = balanced };
+    public TensorTrain WithGrid(Grid? grid) => Any.WithGrid(grid).Parts;
 
     /// <summary>The value at the grid point nearest to a point.</summary>
     public double Evaluate(params ReadOnlySpan<double> point) => Entry(RequireGrid().DigitsOf(point));
@@ -115,22 +114,7 @@ public sealed partial class TensorTrain
     }
 
     /// <summary>Many entries, whose digits are given one entry after another.</summary>
-    public double[] Entries(ReadOnlySpan<int> digits)
-    {
-        if (digits.Length % SiteCount != 0)
-        {
-            throw new QttInputException($"each point needs {SiteCount} digits, but {digits.Length} were given in all");
-        }
-
-        double[] values = new double[digits.Length / SiteCount];
-        for (int point = 0; point < values.Length; point++)
-        {
-            Grid.RequireDigits(digits.Slice(point * SiteCount, SiteCount), ModeSizes);
-        }
-
-        Evaluation.Run(Balanced, digits, values);
-        return values;
-    }
+    public double[] Entries(ReadOnlySpan<int> digits) => Any.Entries(digits);
 
     /// <summary>Every entry, the first site's digit being the most significant. There may be at most 2^28.</summary>
     public double[] ToDense()
@@ -146,57 +130,11 @@ public sealed partial class TensorTrain
     }
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        $"tensor train of {SiteCount} cores, rank {MaxRank}{(Grid is null ? "" : $", on {Grid}")}";
+    public override string ToString() => Any.ToString();
 
-    internal WideNumber EntryCount => WideNumber.Product(ModeSizes);
+    /// <summary>The train behind a caller's argument.</summary>
+    internal static AnyTrain Behind(TensorTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
+        train?.Any ?? throw new ArgumentNullException(name);
 
-    /// <summary>A train from cores of unknown origin.</summary>
-    internal static TensorTrain Validated(Core[] cores, Grid? grid)
-    {
-        if (cores.Length is 0 or > Grid.MaxSites)
-        {
-            throw new QttInputException($"a train needs 1 to {Grid.MaxSites} cores, not {cores.Length}");
-        }
-
-        for (int site = 0; site < cores.Length; site++)
-        {
-            Core core = cores[site];
-            int leftRank = site == 0 ? 1 : cores[site - 1].RightRank;
-            if (ProblemWith(core, leftRank, isLast: site == cores.Length - 1) is { } problem)
-            {
-                throw new QttInputException(
-                    $"core {site}, of shape ({core.LeftRank}, {core.Mode}, {core.RightRank}), {problem}"
-                );
-            }
-        }
-
-        return new TensorTrain(cores, grid);
-    }
-
-    internal Grid RequireGrid() =>
-        Grid
-        ?? throw new QttInputException(
-            $"the train has no grid, so it has no coordinates; give it one with {new Remedy.GivingGrid()}"
-        );
-
-    private static string? ProblemWith(Core core, int leftRank, bool isLast)
-    {
-        if (core.Values.Length == 0)
-        {
-            return "is empty";
-        }
-
-        if (core.LeftRank != leftRank)
-        {
-            return $"should have left rank {leftRank}";
-        }
-
-        if (isLast && core.RightRank != 1)
-        {
-            return "is the last, so should have right rank 1";
-        }
-
-        return TensorPrimitives.IsFiniteAll<double>(core.Values) ? null : "holds a value that is not finite";
-    }
+    internal Grid RequireGrid() => Any.RequireGrid();
 }

@@ -1,17 +1,5 @@
 namespace Qtt;
 
-/// <summary>Which sum a Fourier transform is.</summary>
-public enum FourierConvention
-{
-    /// <summary>
-    /// F(k) = h·Σ f(x)·exp(−2πi·k·x) over the N points of [a, b), at k = m/(b − a) for the N integers m from −⌊N/2⌋.
-    /// </summary>
-    Continuous,
-
-    /// <summary>NumPy's <c>fft</c>: F(m) = Σ f(j)·exp(−2πi·j·m/N), for m from 0. Its inverse divides by N.</summary>
-    Dft,
-}
-
 /// <summary>How to transform or convolve.</summary>
 public sealed record TransformOptions
 {

@@ -1,6 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using Qtt.Cli;
-using Qtt.IO;
+using System.Text.Json;
 
 namespace Qtt.Python;
 
@@ -17,17 +16,22 @@ internal sealed class Call : IDisposable
     private Message? message;
     private double[] answer = [];
 
-    public StoredTrain? Train { get; private set; }
+    public AnyTrain? Train { get; private set; }
 
     /// <summary>
     /// Reads the request on the caller's thread, while its memory and its trains are sure to be there.
     /// </summary>
-    public void Start(Func<Request> read)
+    public void Start(string text, Func<double[]> copyNumbers, Func<long, AnyTrain> trainOf)
     {
         try
         {
-            Request request = read();
-            Worker.Run(() => Run(request), Post);
+            Request request = JsonSerializer.Deserialize(text, Wire.Default.Request)!;
+            Dictionary<string, AnyTrain> trains = request.Trains.ToDictionary(
+                train => train.Key,
+                train => trainOf(train.Value)
+            );
+            Session session = new(request, trains, copyNumbers(), Ask, cancellation.Token);
+            Worker.Run(() => Run(session), Post);
         }
         catch (Exception failure)
         {
@@ -47,25 +51,24 @@ internal sealed class Call : IDisposable
 
     private static Message MessageOf(Exception failure)
     {
-        (ExitStatus status, string text) = Tool.Classify(failure);
-        MessageKind kind = failure switch
+        (FailureKind cause, Phrase text) = Failure.Of(failure);
+        MessageKind kind = cause switch
         {
-            _ when status == ExitStatus.BadInput => MessageKind.BadInput,
-            IOException or UnauthorizedAccessException => MessageKind.FileFailure,
-            OutOfMemoryException => MessageKind.OutOfMemory,
+            FailureKind.BadInput => MessageKind.BadInput,
+            FailureKind.File => MessageKind.FileFailure,
+            FailureKind.OutOfMemory => MessageKind.OutOfMemory,
             _ => MessageKind.OtherFailure,
         };
-        return new Message(kind, text);
+        return new Message(kind, Keywords.Words.Say(text));
     }
 
-    private Message Run(Request request)
+    private Message Run(Session session)
     {
         try
         {
-            Session session = new(request, Ask, cancellation.Token);
-            Operations.Run(session);
+            Message reply = Operations.Run(session);
             Train = session.Result;
-            return session.Reply();
+            return reply;
         }
         catch (Exception failure)
         {

@@ -17,7 +17,7 @@ internal static unsafe class Entry
     {
         Call call = new();
         Calls[handle] = call;
-        call.Start(() => Request.Parse(Marshal.PtrToStringUTF8((nint)text)!, Copy(numbers, count), TrainOf));
+        call.Start(Marshal.PtrToStringUTF8((nint)text)!, () => Copy(numbers, count), TrainOf);
     }
 
     /// <summary>Fills in the call's next message. Its memory stands until the call is answered or freed.</summary>
@@ -44,5 +44,5 @@ internal static unsafe class Entry
 
     private static double[] Copy(double* numbers, int count) => new ReadOnlySpan<double>(numbers, count).ToArray();
 
-    private static IO.StoredTrain TrainOf(long handle) => Calls[handle].Train!;
+    private static AnyTrain TrainOf(long handle) => Calls[handle].Train!;
 }

@@ -1,49 +1,85 @@
-using System.CommandLine;
-using Qtt.Cli;
-using Qtt.Cli.Commands;
+using System.Numerics;
+using Qtt.IO;
 
 namespace Qtt.Python;
 
-/// <summary>
-/// What Python can ask for. Most are the tool's own commands, so that both have the same options, checks and warnings.
-/// </summary>
+/// <summary>What Python can ask for. Each reads its options, calls the core and replies.</summary>
 internal static class Operations
 {
-    public static void Run(Session session)
-    {
-        Terminal terminal = session.Terminal;
-        Command command = session.Request.Operation switch
+    public static Message Run(Session session) =>
+        session.Request.Operation switch
         {
-            "build" => new BuildCommand(terminal),
-            "gaussian" => new GaussianCommand(terminal),
-            "integrate" => new IntegrateCommand(terminal),
-            "moments" => new MomentsCommand(terminal),
-            "extrema" => new ExtremaCommand(terminal),
-            "marginal" => new MarginalCommand(terminal),
-            "slice" => new SliceCommand(terminal),
-            "derivative" => new DerivativeCommand(terminal),
-            "fourier" => new FourierCommand(terminal),
-            "convolve" => new ConvolveCommand(terminal),
-            "callable" => new CallableCommand(session),
-            "round" => new RoundCommand(terminal),
-            "sample" => Transfers.Sample(session),
+            "build" => Builds.OfFormula(session),
+            "callable" => Builds.OfCallable(session),
+            "gaussian" => Builds.OfGaussian(session),
             "load" => Transfers.Load(session),
+            "save" => Transfers.Save(session),
             "from-cores" => Transfers.FromCores(session),
-            "save" => Plain(() => Transfers.Save(session)),
-            "cores" => Plain(() => Transfers.Cores(session)),
-            "evaluate" => Plain(() => Transfers.Evaluate(session)),
-            _ => Plain(() => Algebra.Run(session)),
+            "cores" => Transfers.Cores(session),
+            "evaluate" => Transfers.Evaluate(session),
+            "add" => session.Reply(session.Own.Plus(session.Other)),
+            "shift" => session.Reply(session.Own.Plus(NumberOf(session))),
+            "multiply" => session.Reply(session.Own.Times(session.Other)),
+            "scale" => session.Reply(session.Own.Times(NumberOf(session))),
+            "conjugate" => session.Reply(session.Own.Conjugate()),
+            "real" => session.Reply(session.Own.Part(imaginary: false).Compacted(session.Cancellation)),
+            "imaginary" => session.Reply(session.Own.Part(imaginary: true).Compacted(session.Cancellation)),
+            "dot" => session.Reply(session.Own.Dot(session.Other).Parts),
+            "norm" => session.Reply([session.Own.Norm()]),
+            _ => Analyse(session),
         };
 
-        Command root = new("qtt") { command };
-        Tool.Parse(root, [command.Name, .. session.Request.Arguments])
-            .Invoke(new() { EnableDefaultExceptionHandler = false });
+    private static Complex NumberOf(Session session) => new(session.Numbers[0], session.Numbers[1]);
+
+    /// <summary>The operations that the command has too.</summary>
+    private static Message Analyse(Session session)
+    {
+        session.WarnOfOperands();
+        AnyTrain train = session.Own;
+        Given given = session.Given;
+        CancellationToken cancellation = session.Cancellation;
+        return session.Request.Operation switch
+        {
+            "integrate" => session.Reply(
+                session.Warned(train.EstimateIntegral(given.Rule(), cancellation)).Value.Parts
+            ),
+            "moments" => session.Reply(
+                [],
+                moments: MomentsJson.Of(session.Warned(train.EstimateMoments(given.Rule(), cancellation)))
+            ),
+            "extrema" => session.Reply([], extrema: ExtremaJson.Of(train.Extrema(cancellation))),
+            "sample" => session.Reply(
+                session.Warned(given.Draws(train, cancellation)).SelectMany(point => point).ToArray()
+            ),
+            _ => Derive(session),
+        };
     }
 
-    private static Command Plain(Action action)
+    private static Message Derive(Session session)
     {
-        Command command = new("plain") { new Argument<string[]>("WORDS") };
-        command.SetAction(_ => action());
-        return command;
+        AnyTrain train = session.Own;
+        Given given = session.Given;
+        Device device = Session.Open(given.DeviceToCompute());
+        Derivation derive = session.Request.Operation switch
+        {
+            "round" => Round(given, train, device),
+            "marginal" => given.Marginal(train),
+            "slice" => given.Slice(train),
+            "derivative" => given.Derivative(train),
+            "fourier" => given.Fourier(train, device),
+            "convolve" => given.Convolve(train, session.Other, device),
+            var other => throw new InvalidOperationException($"there is no operation {other}"),
+        };
+        given.RequireAllRead();
+        return session.Reply(derive(session.Cancellation));
+    }
+
+    private static Derivation Round(Given given, AnyTrain train, Device device)
+    {
+        RoundingOptions options = given.ToRound() with { Device = device };
+        return given.Text(Setting.Reorder) is { } order
+            ? cancellation =>
+                train.Reorder(train.RequireGrid().Arranged(order), options, cancellation).Judged(cancellation)
+            : cancellation => train.Round(options, cancellation).Judged(cancellation);
     }
 }

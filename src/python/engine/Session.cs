@@ -1,121 +1,100 @@
 using System.Collections.Concurrent;
-using System.Text;
-using System.Text.Json;
-using Qtt.Cli;
 using Qtt.Gpu;
 using Qtt.IO;
-using Qtt.Rounding;
 
 namespace Qtt.Python;
 
-/// <summary>Stands in for a command's files and terminal, and gathers what it makes and says.</summary>
-internal sealed class Session : Resources, IProgress<BuildProgress>
+/// <summary>One request with its operands, which gathers what the operation makes and says.</summary>
+/// <param name="request">What was asked for.</param>
+/// <param name="trains">Its operands.</param>
+/// <param name="numbers">Its numbers.</param>
+/// <param name="ask">Waits for Python's answer.</param>
+/// <param name="cancellation">Stops the work.</param>
+internal sealed class Session(
+    Request request,
+    IReadOnlyDictionary<string, AnyTrain> trains,
+    double[] numbers,
+    Func<Message, double[]> ask,
+    CancellationToken cancellation
+) : IProgress<BuildProgress>
 {
-    /// <summary>What messages call a train that has no other name.</summary>
-    public const string OwnName = "the train";
-
     // A device compiles its kernels once, so it stays open.
     private static readonly ConcurrentDictionary<string, Device> Devices = [];
 
-    private readonly StringBuilder output = new();
-    private readonly StringBuilder warnings = new();
+    private readonly List<string> warnings = [];
 
-    public Session(Request request, Func<Message, double[]> ask, CancellationToken cancellation)
+    public Request Request => request;
+
+    public Given Given { get; } = new(request.Options);
+
+    public IReadOnlyDictionary<string, AnyTrain> Trains => trains;
+
+    public AnyTrain Own => trains.Values.First();
+
+    public AnyTrain Other => trains.Values.Last();
+
+    public double[] Numbers => numbers;
+
+    public CancellationToken Cancellation => cancellation;
+
+    public IProgress<BuildProgress>? Progress => request.Progress ? this : null;
+
+    public AnyTrain? Result { get; private set; }
+
+    public static Device Open(string device) => Devices.GetOrAdd(device, name => GpuDevices.Open(name));
+
+    public double[] Ask(Message question) => ask(question);
+
+    public void Warn(params IEnumerable<Phrase?> cautions) =>
+        warnings.AddRange(cautions.OfType<Phrase>().Select(Keywords.Words.Say));
+
+    /// <summary>Says which operands are in doubt, as the command does of its files.</summary>
+    public void WarnOfOperands() => Warn(trains.Select(train => train.Value.History.CautionAbout(train.Key)));
+
+    /// <summary>The value, once its doubts have been said.</summary>
+    public T Warned<T>(Outcome<T> outcome)
     {
-        Request = request;
-        Ask = ask;
-        Terminal = new Terminal(
-            new StringWriter(output),
-            new StringWriter(warnings),
-            () => Stream.Null,
-            false,
-            cancellation
-        )
+        Warn(outcome.Doubts.Select(doubt => doubt.Message));
+        return outcome.Value;
+    }
+
+    public Message Reply(AnyTrain train)
+    {
+        Result = train;
+        return Reply([], TrainFacts.Of(train));
+    }
+
+    public Message Reply(Outcome<AnyTrain> outcome) => Reply(Warned(outcome));
+
+    public Message Reply(
+        double[] values,
+        TrainFacts? train = null,
+        MomentsJson? moments = null,
+        ExtremaJson? extrema = null
+    ) => new(MessageKind.Done, Json.Text(new Reply(warnings, train, moments, extrema), Wire.Default.Reply), values);
+
+    /// <summary>Sums over a grid, each of which may be beyond a float.</summary>
+    public Message Reply(WideNumber[] sums)
+    {
+        foreach (WideNumber sum in sums.Where(sum => sum.Sign != 0 && !double.IsNormal(sum.ToDouble())))
         {
-            Resources = this,
-            IsQuiet = true,
-        };
+            Warn(new Phrase($"the result, {sum}, is beyond the range of a float; its logarithm is {sum.Log}"));
+        }
+
+        return Reply(Array.ConvertAll(sums, sum => sum.ToDouble()));
     }
-
-    public Request Request { get; }
-
-    public Terminal Terminal { get; }
-
-    /// <summary>Waits for Python's answer.</summary>
-    public Func<Message, double[]> Ask { get; }
-
-    public StoredTrain Own => Request.Trains[OwnName];
-
-    public StoredTrain? Result { get; set; }
-
-    public double[] Numbers { get; set; } = [];
-
-    public override IProgress<BuildProgress>? Progress => Request.WantsProgress ? this : null;
-
-    public override StoredTrain Read(string path, ReadOptions options)
-    {
-        StoredTrain stored = Request.Trains[path];
-        return options.NamesAGrid
-            ? throw new UsageException("the grid is that of the trains given; leave its options out")
-            : stored;
-    }
-
-    public override void RequireWritable(string path) { }
-
-    public override void Write(string path, AnyTrain train, Dictionary<string, string> notes) =>
-        Result = new StoredTrain(OwnName, train, null)
-        {
-            Notes = notes,
-            Report = notes.TryGetValue(Contents.Report, out string? report) ? ReportJson.Read(report) : null,
-        };
-
-    /// <summary>The request's numbers, which Python has found to be square.</summary>
-    public override double[,] ReadMatrix(string path)
-    {
-        int size = (int)Math.Round(Math.Sqrt(Request.Numbers.Length));
-        double[,] matrix = new double[size, size];
-        Buffer.BlockCopy(Request.Numbers, 0, matrix, 0, Buffer.ByteLength(matrix));
-        return matrix;
-    }
-
-    public override DeviceLease Open(string device) =>
-        new(Devices.GetOrAdd(device, name => GpuDevices.Open(name)), IsOwned: false);
 
     public void Report(BuildProgress value)
     {
-        void Members(Utf8JsonWriter json)
-        {
-            json.WriteString("stage", value.Stage);
-            json.WriteNumber("step", value.Step);
-            json.WriteNumber("steps", value.Steps);
-            json.WriteNumber("maxRank", value.Ranks.DefaultIfEmpty(1).Max());
-            json.WriteNumber("error", value.Error);
-            json.WriteNumber("seconds", value.Elapsed.TotalSeconds);
-        }
-
-        Ask(new Message(MessageKind.Progress, Json.Object(Members)));
-    }
-
-    public Message Reply()
-    {
-        void Members(Utf8JsonWriter json)
-        {
-            json.WriteString("output", output.ToString());
-            json.WriteString("warnings", warnings.ToString());
-            json.WriteOptional("train", Result, Describe);
-        }
-
-        return new Message(MessageKind.Done, Json.Object(Members), Numbers);
-    }
-
-    private static void Describe(Utf8JsonWriter json, StoredTrain stored)
-    {
-        TensorTrain shape = stored.Entries.Shape;
-        json.WriteOptional("grid", shape.Grid, GridJson.Write);
-        json.WriteArray("ranks", shape.Ranks, json.WriteNumberValue);
-        json.WriteArray("modes", shape.ModeSizes, json.WriteNumberValue);
-        json.WriteBoolean("complex", stored.IsComplex);
-        json.WriteString("report", stored.Notes.GetValueOrDefault(Contents.Report));
-        json.WriteString("warning", stored.Warning);
+        double? error = value.Error is double known ? Json.Finite(known) : null;
+        Progress step = new(
+            value.Stage,
+            value.Step,
+            value.Steps,
+            value.Ranks.DefaultIfEmpty(1).Max(),
+            error,
+            value.Elapsed.TotalSeconds
+        );
+        ask(new Message(MessageKind.Progress, Json.Text(step, Wire.Default.Progress)));
     }
 }

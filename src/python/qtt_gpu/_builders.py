@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from . import _engine
 from ._callables import Sampler, TurnedComplex
 from ._engine import Progress
-from ._options import arguments, build_arguments
 from ._records import Reals
 from ._train import Train, handle_of
 
@@ -69,15 +68,17 @@ def gaussian(
     matrix = np.atleast_2d(np.asarray(covariance if precision is None else precision))
     if matrix.dtype.kind not in "biuf" or matrix.shape != (len(matrix), len(matrix)):
         raise ValueError(f"the {name} must be a square real matrix, not {matrix.dtype} of shape {matrix.shape}")
-    words = [f"--{name}=matrix", *build_arguments([], {"mean": mean, **options})]
-    return Train(_engine.run("gaussian", words, numbers=matrix, progress=progress))
+    reply = _engine.run(
+        "gaussian", {"mean": mean, **options}, text=name, numbers=matrix, shapes=[matrix.shape], progress=progress
+    )
+    return Train(reply)
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> Train:
     """Reads a .h5, .npz or .mat file. One of another program takes ``dims``, ``domain``, ``order`` and ``group``."""
     if not os.path.exists(path):
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
-    return Train(_engine.run("load", [*arguments(options), "--", os.fspath(path)]))
+    return Train(_engine.run("load", options, text=os.fspath(path)))
 
 
 def from_cores(cores: Iterable[ArrayLike], **options: Any) -> Train:
@@ -92,8 +93,9 @@ def from_cores(cores: Iterable[ArrayLike], **options: Any) -> Train:
         if core.ndim != 3 or core.size == 0 or core.dtype.kind not in "biufc":
             raise ValueError(f"core {site} must be numbers shaped (left, mode, right), not {core.dtype} {core.shape}")
     numbers = np.concatenate([core.ravel() for core in arrays])
-    words = ["--shapes=" + ",".join(str(size) for core in arrays for size in core.shape), *arguments(options)]
-    return Train(_engine.run("from-cores", words + ["--complex"] * np.iscomplexobj(numbers), numbers=numbers))
+    shapes = [core.shape for core in arrays]
+    is_complex = np.iscomplexobj(numbers)
+    return Train(_engine.run("from-cores", options, numbers=numbers, shapes=shapes, is_complex=is_complex))
 
 
 def _callable(function: object) -> Callable[..., Any]:
@@ -106,7 +108,7 @@ def _from_formula(
     formula: str, inputs: Mapping[str, Train], options: Mapping[str, Any], progress: Progress | None
 ) -> Train:
     handles = {name: handle_of(train) for name, train in inputs.items()}
-    return Train(_engine.run("build", [*build_arguments(handles, options), "--", formula], handles, progress=progress))
+    return Train(_engine.run("build", options, handles, text=formula, progress=progress))
 
 
 def _from_callable(
@@ -119,9 +121,8 @@ def _from_callable(
             raise ValueError(f"{name} is for a formula, not a callable")
     handles = {f"argument {index + 1}": handle_of(train) for index, train in enumerate(inputs)}
     sampler = Sampler(function)
-    words = build_arguments(handles, options)
     try:
-        return Train(_engine.run("callable", words, handles, evaluate=sampler, progress=progress))
+        return Train(_engine.run("callable", options, handles, evaluate=sampler, progress=progress))
     except TurnedComplex:
         pass
-    return Train(_engine.run("callable", [*words, "--complex"], handles, evaluate=sampler, progress=progress))
+    return Train(_engine.run("callable", options, handles, is_complex=True, evaluate=sampler, progress=progress))

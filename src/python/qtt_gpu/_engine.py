@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _runtime
-from ._options import in_python_terms
+from ._options import settings
 from ._records import AccuracyWarning, Reals, Record, record_of
 
 # The kinds of message, as in Message.cs.
@@ -93,40 +93,47 @@ class Handle:
 @dataclass(frozen=True)
 class Reply:
     handle: Handle
-    output: str
-    train: dict[str, Any]
+    results: dict[str, Any]
     numbers: Reals
 
 
 def run(
     operation: str,
-    arguments: Sequence[str] = (),
+    options: Mapping[str, Any] | None = None,
     trains: Mapping[str, Handle] | None = None,
+    *,
+    text: str = "",
     numbers: NDArray[Any] = NO_NUMBERS,
+    shapes: Sequence[tuple[int, ...]] = (),
+    is_complex: bool = False,
     evaluate: Evaluator | None = None,
     progress: Progress | None = None,
 ) -> Reply:
+    """The request is that of Wire.cs."""
     entries = Entries.get()
     request = {
         "operation": operation,
-        "arguments": arguments,
+        "text": text,
+        "options": settings(options or {}),
         "trains": {name: train.number for name, train in (trains or {}).items()},
+        "shapes": shapes,
+        "complex": is_complex,
         "progress": progress is not None,
     }
     handle = Handle(entries)
     try:
         sent = as_doubles(numbers)
         entries.start(handle.number, json.dumps(request).encode(), sent.ctypes.data, sent.size)
-        text, received = converse(entries, handle.number, evaluate, progress)
+        answer, received = converse(entries, handle.number, evaluate, progress)
     except BaseException:
         # A traceback would keep the handle, and so the work, alive.
         handle.free()
         raise
 
-    reply = json.loads(text)
-    for line in reply["warnings"].splitlines():
-        warn(in_python_terms(line.removeprefix("qtt: ")))
-    return Reply(handle, reply["output"], reply.get("train"), received)
+    results = json.loads(answer)
+    for warning in results["warnings"]:
+        warn(warning)
+    return Reply(handle, results, received)
 
 
 def converse(
@@ -141,7 +148,7 @@ def converse(
         if message.kind == DONE:
             return text, numbers
         if message.kind in FAILURES:
-            raise FAILURES[message.kind](in_python_terms(text))
+            raise FAILURES[message.kind](text)
 
         answer = NO_NUMBERS
         if message.kind == POINTS and evaluate is not None:

@@ -1,10 +1,9 @@
 """A function on a grid, as a train that the engine holds."""
 
-import json
 import math
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from numbers import Number
 from pathlib import Path
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _engine
-from ._options import OUTPUT, arguments, build_arguments, variables
+from ._options import variables
 from ._records import Extrema, Extremum, Moments, Reals, Record, record_of
 
 # What the engine's messages call the trains.
@@ -34,7 +33,7 @@ class Train:
 
     def __init__(self, reply: _engine.Reply) -> None:
         self._handle = reply.handle
-        self._facts = reply.train
+        self._facts = reply.results["train"]
 
     @property
     def ranks(self) -> tuple[int, ...]:
@@ -68,8 +67,8 @@ class Train:
     @cached_property
     def report(self) -> Record | None:
         """How it was built, and its measured error; None if it was not built."""
-        text = self._facts["report"]
-        return None if text is None else record_of(json.loads(text))
+        members = self._facts["report"]
+        return None if members is None else record_of(members)
 
     @property
     def warning(self) -> str | None:
@@ -114,16 +113,11 @@ class Train:
 
     def reorder(self, order: str, tol: float = 1e-12, max_rank: int | None = None) -> "Train":
         """The same function with its digits in another order, such as "serial" or "interleaved"."""
-        return self._derive("round", reorder=order, tol=tol, max_rank=max_rank, device="cpu")
+        return self._derive("round", reorder=order, tol=tol, max_rank=max_rank)
 
     def integrate(self, *, rule: str | None = None) -> float | complex:
         """The integral over the box: of sixth order, or with ``rule="sum"`` the plain sum times a cell's volume."""
-        found = self._analyse("integrate", rule=rule)
-        if self._facts["complex"]:
-            return complex(*found["value"])
-        if found["sign"] and not found["value"]:
-            _engine.warn(f"the integral is beyond the range of a float; its logarithm is {found['log']}")
-        return float(found["sign"] * math.inf if found["value"] is None else found["value"])
+        return number_of(self._run("integrate", {"rule": rule}))
 
     def marginal(self, keep: int | Iterable[int], *, rule: str | None = None) -> "Train":
         """Integrates all other axes out."""
@@ -139,14 +133,14 @@ class Train:
 
     def moments(self, *, rule: str | None = None) -> Moments:
         """The mass, mean and covariance of a density."""
-        found = self._analyse("moments", rule=rule)
+        found = self._run("moments", {"rule": rule}).results["moments"]
         mass = math.inf if found["mass"] is None else float(found["mass"])
         mean, covariance = (np.array(found[key], dtype=float) for key in ("mean", "covariance"))
         return Moments(mass, mean, covariance, record_of(found["errorEstimate"]))
 
     def extrema(self) -> Extrema:
         """The least and the greatest value on the grid."""
-        found = self._analyse("extrema")
+        found = self._run("extrema").results["extrema"]
 
         def extremum(end: dict[str, Any]) -> Extremum:
             return Extremum(float(end["value"]), np.array(end["at"], dtype=float), end["bound"], end["proved"])
@@ -155,8 +149,7 @@ class Train:
 
     def sample(self, count: int, *, seed: int = 0, squared: bool = False) -> Reals:
         """Points drawn with the train as density, shaped (count) or (dims, count). A complex one is always squared."""
-        words = arguments({"count": count, "seed": seed, "squared": squared})
-        points = self._run("sample", words).numbers
+        points = self._run("sample", {"count": count, "seed": seed, "squared": squared}).numbers
         return points if self.dims == 1 else points.reshape(-1, self.dims).T
 
     def fourier(self, axes: int | Iterable[int] | None = None, **options: Any) -> "Train":
@@ -165,13 +158,11 @@ class Train:
 
     def convolve(self, kernel: "Train", axes: int | Iterable[int] | None = None, **options: Any) -> "Train":
         """h·Σ f(y)·g(x − y) on this grid. The options are ``periodic``, ``tol``, ``max_rank`` and ``device``."""
-        words = [OWN, OTHER, OUTPUT, *arguments({"variable": self._variables(axes), **options})]
-        return Train(self._run("convolve", words, kernel))
+        return Train(self._run("convolve", {"variable": self._variables(axes), **options}, handle_of(kernel)))
 
     def dot(self, other: "Train") -> float | complex:
         """The sum over the grid of this train's conjugate times the other."""
-        real, imaginary = self._run("dot", other=other).numbers.tolist()
-        return complex(real, imaginary) if self._facts["complex"] or other._facts["complex"] else float(real)
+        return number_of(self._run("dot", other=handle_of(other)))
 
     def norm(self) -> float:
         """The root of the sum of squares over the grid."""
@@ -179,7 +170,7 @@ class Train:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .h5 or .npz file, with the grid, the report and any warning."""
-        self._run("save", ["--", os.fspath(path)])
+        _engine.run("save", trains={OWN: self._handle}, text=os.fspath(path))
 
     def __add__(self, other: "Train | complex") -> "Train":
         return self._combine(other, "add", "shift")
@@ -246,29 +237,26 @@ class Train:
     def _run(
         self,
         operation: str,
-        words: Iterable[str] = (),
-        other: "Train | None" = None,
+        options: Mapping[str, Any] | None = None,
+        other: _engine.Handle | None = None,
         numbers: NDArray[Any] = _engine.NO_NUMBERS,
     ) -> _engine.Reply:
-        trains = {OWN: self._handle} if other is None else {OWN: self._handle, OTHER: handle_of(other)}
-        return _engine.run(operation, list(words), trains, numbers)
+        trains = {OWN: self._handle} if other is None else {OWN: self._handle, OTHER: other}
+        return _engine.run(operation, options, trains, numbers=numbers)
 
     def _derive(self, operation: str, **options: Any) -> "Train":
-        return Train(self._run(operation, [OWN, OUTPUT, *arguments(options)]))
-
-    def _analyse(self, operation: str, **options: Any) -> Any:
-        return json.loads(self._run(operation, [OWN, "--json", *arguments(options)]).output)
+        return Train(self._run(operation, options))
 
     def _combine(self, other: Any, with_train: str, with_number: str) -> "Train":
         if isinstance(other, Train):
-            return Train(self._run(with_train, other=other))
+            return Train(self._run(with_train, other=other._handle))
         if not isinstance(other, Number):
             return NotImplemented
         return Train(self._run(with_number, numbers=np.array([other], dtype=complex)))
 
     def _formula(self, formula: str, other: "Train | None" = None) -> "Train":
         trains = {"a": self._handle} if other is None else {"a": self._handle, "b": other._handle}
-        return Train(_engine.run("build", [*build_arguments(trains, {}), formula], trains))
+        return Train(_engine.run("build", trains=trains, text=formula))
 
 
 def handle_of(train: object) -> _engine.Handle:
@@ -277,8 +265,13 @@ def handle_of(train: object) -> _engine.Handle:
     return train._handle
 
 
+def number_of(reply: _engine.Reply) -> float | complex:
+    parts = reply.numbers.tolist()
+    return complex(*parts) if len(parts) == 2 else float(parts[0])
+
+
 def _unpickle(data: bytes) -> Train:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "train.npz")
         path.write_bytes(data)
-        return Train(_engine.run("load", [str(path)]))
+        return Train(_engine.run("load", text=str(path)))

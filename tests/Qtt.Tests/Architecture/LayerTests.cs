@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -27,6 +28,7 @@ public class LayerTests
         ["Histories"],
         ["Trains", "Formulas"],
         ["Rounding"],
+        ["Algebra"],
         ["Inspection"],
         ["Fitting", "Checking"],
         ["Loaders"],
@@ -64,6 +66,38 @@ public class LayerTests
         string[] ofOtherProjects = ["Architecture", "Cli", "Gpu", "IO", "Support"];
         IEnumerable<string> tested = Sources.Under("tests/Qtt.Tests").Select(Sources.FolderOf);
         Assert.Equal(folders, tested.Except(ofOtherProjects).Order());
+    }
+
+    /// <summary>
+    /// The operations are in the namespace Qtt. Only what times or checks a device looks behind them.
+    /// </summary>
+    [Fact]
+    public void TheFrontsUseOnlyTheOperations()
+    {
+        string[] inner = [.. Layers.SelectMany(row => row).Select(folder => $"Qtt.{folder}")];
+        IEnumerable<string> Peeking(string front, string[] namespaces) =>
+            Sources
+                .Under(front)
+                .Where(file => file.GetCompilationUnitRoot().Usings.Any(used => namespaces.Contains($"{used.Name}")))
+                .Select(file => file.FilePath);
+
+        Assert.Empty(Peeking("src/python/engine", [.. inner, "Qtt.Cli"]));
+        Assert.All(Peeking("src/Qtt.Cli", inner), path => Assert.Matches("^Benchmarks|Doctor", path));
+    }
+
+    [Theory]
+    [InlineData("src/Qtt")]
+    [InlineData("src/Qtt.Gpu")]
+    [InlineData("src/Qtt.IO")]
+    [InlineData("src/python/engine")]
+    public void OnlyTheCommandNamesAFlag(string project)
+    {
+        static bool NamesFlag(SyntaxToken token) => Regex.IsMatch(token.Text, @"(^|[\s""])--[a-z]");
+
+        IEnumerable<SyntaxTree> naming = Sources
+            .Under(project)
+            .Where(file => file.GetRoot().DescendantTokens().Any(NamesFlag));
+        Assert.All(naming, file => Assert.EndsWith("Flags.cs", file.FilePath));
     }
 
     private static int LayerOf(string folder) => Array.FindIndex(Layers, row => row.Contains(folder));

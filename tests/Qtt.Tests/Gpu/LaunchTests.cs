@@ -65,7 +65,7 @@ public class LaunchTests
     {
         BuildOptions options = Clenshaw with { Tolerance = 1e-8, Threads = 1, Device = TestDevices.Get(device) };
         ConcurrentDictionary<int, bool> threads = [];
-        Target chirp = Target.OfFormula("sin(k*x^2)", [], Grid.Uniform(-1, 1, 8));
+        Target chirp = Target.OfFormula("sin(k*x^2)", Grid.Uniform(-1, 1, 8));
         void Note(int index, BuildResult result)
         {
             threads[Environment.CurrentManagedThreadId] = true;

@@ -1,12 +1,85 @@
+using System.Numerics;
+using Qtt.IO;
+
 namespace Qtt.Tests.Histories;
 
 public class HistoryTests
 {
+    private static readonly Grid Line = Grid.Uniform(-1, 1, 12);
+    private static readonly BuildResult Rough = TrainBuilder.Build("sin(99*x^2)", Line, new() { MaxRank = 3 });
+    private static readonly BuildResult Loose = TrainBuilder.Build("1/(1.1-x)", Line, new() { Tolerance = 1e-5 });
+
     [Fact]
     public void AReportNamesPropertiesInCSharp()
     {
-        BuildReport report = TrainBuilder.Build("sin(99*x^2)", Grid.Uniform(-1, 1, 12), new() { MaxRank = 3 }).Report;
-        Assert.Contains("a higher MaxRank", report.Advice);
-        Assert.Equal("mine", (report with { Advice = "mine" }).Advice);
+        Assert.Contains("a higher MaxRank", Rough.Report.Advice);
+        Assert.Equal("mine", (Rough.Report with { Advice = "mine" }).Advice);
+    }
+
+    [Fact]
+    public void ADoubtFollowsItsTrainOnceThroughAlgebraOperatorsAndFiles()
+    {
+        using Scratch scratch = new();
+        TensorTrain rough = Rough.Train;
+        ComplexTrain made = TrainOperator.Diagonal(rough) * ((rough * rough) + Loose.Train).Round(1e-9).Train;
+        TrainFile.Write(scratch.Path("made.npz"), Complex.ImaginaryOne * made);
+        Assert.StartsWith("a build that did not converge", rough.Warning);
+        Assert.Equal(rough.Warning, TrainFile.Read(scratch.Path("made.npz")).ComplexTrain.Imaginary.Warning);
+        Assert.Null((Loose.Train * Loose.Train).Warning);
+    }
+
+    [Fact]
+    public void AnInputThatTheFormulaDoesNotNameCastsNoDoubt()
+    {
+        Dictionary<string, TensorTrain> inputs = new() { ["e1"] = Rough.Train, ["g"] = Loose.Train };
+        Assert.Null(TrainBuilder.Compose("2.e1*g", inputs).Train.Warning);
+        Assert.NotNull(TrainBuilder.Compose("2*e1*g", inputs).Train.Warning);
+    }
+
+    [Fact]
+    public void ALoopOfCappedRoundingsKeepsFewDoubtsAndTheLatest()
+    {
+        TensorTrain train = Loose.Train;
+        RoundingResult last = null;
+        for (int step = 1; step <= 40; step++)
+        {
+            last = (train + (step * Rough.Train)).Round(new RoundingOptions { MaxRank = 2 });
+            train = last.Train;
+        }
+
+        Assert.Equal(8, train.Any.History.Doubts.Count);
+        Assert.StartsWith(Rough.Train.Warning, train.Warning);
+        Assert.Contains($"error of {last.RelativeError:0.0e+0}", train.Warning);
+    }
+
+    [Fact]
+    public void TheKnownErrorIsNearTheTrueOneAfterAlgebraAndRounding()
+    {
+        TensorTrain made = ((3 * Loose.Train * Loose.Train) - Loose.Train + 1).Round(1e-6).Train;
+        TensorTrain exact = TrainBuilder.Build("3/(1.1-x)^2-1/(1.1-x)+1", Line).Train;
+        Assert.InRange(made.Any.RmsError.Value / (made - exact).Rms(), 1, 30);
+    }
+
+    [Fact]
+    public void ASliceKeepsItsLargestErrorThroughAFile()
+    {
+        using Scratch scratch = new();
+        BuildResult plane = TrainBuilder.Build("cos(9*x1*x2)", Grid.Uniform(-1, 1, 6, 2), new() { Tolerance = 1e-4 });
+        TrainFile.Write(scratch.Path("slice.h5"), plane.Train.Slice(new Dictionary<int, double> { [0] = 0.5 }));
+        KnownError error = TrainFile.Read(scratch.Path("slice.h5")).Any.History.Error;
+        Assert.Equal(plane.Report.Error.Max, error.Max);
+        Assert.InRange(error.Rms.Value, plane.Report.Error.Rms, plane.Report.Error.Max);
+    }
+
+    [Fact]
+    public void ASliceOfASpectrumReturnsToItsOwnDomain()
+    {
+        Grid grid = new([new Axis(0, 1, 4), new Axis(3, 7, 6)]);
+        TensorTrain train = TrainBuilder.Build("x1+x2^2", grid).Train;
+        ComplexTrain spectrum = TrainTransforms.Fourier(train, new() { Axes = [1] }).Train;
+        ComplexTrain back = TrainTransforms
+            .UndoFourier(spectrum.Slice(new Dictionary<int, double> { [0] = 0.5 }))
+            .Train;
+        Assert.Equal(25.5, back.Evaluate(5).Real, 1e-10);
     }
 }

@@ -21,7 +21,7 @@ public sealed class RankScoutTests
             Norm = ErrorNorm.Rms,
         };
         int rank = TrainBuilder.Build(formula, grid, dense).Train.MaxRank;
-        GridFunction function = Target.OfFormula(formula, [], grid).Pose(dense.Givens, default).Whole;
+        GridFunction function = Target.OfFormula(formula, grid).Pose(dense.Givens, default).Whole;
         double Scouted(int most) => new RankScout(function, 3e-9, inMean: true, most, WorkspaceLimits.Default).Near(8);
 
         Assert.InRange(Scouted(rank), 0, rank);

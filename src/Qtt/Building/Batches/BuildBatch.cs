@@ -76,7 +76,7 @@ public sealed class BuildBatch
         IReadOnlyList<IReadOnlyDictionary<string, double>> settings,
         BuildOptions? options = null,
         CancellationToken cancellation = default
-    ) => Sweep(Target.OfFormula(formula, [], grid), settings, options ?? new BuildOptions(), null, cancellation);
+    ) => Sweep(Target.OfFormula(formula, grid), settings, options ?? new BuildOptions(), null, cancellation);
 
     /// <summary>Where results are handed on, from several threads, only their reports are kept.</summary>
     internal static BuildBatch Sweep(

@@ -1,0 +1,41 @@
+using System.CommandLine;
+
+namespace Qtt.Cli.Options;
+
+/// <summary>The flags that say how to build.</summary>
+internal static class MethodFlags
+{
+    public static void TakeMethod(this Command command)
+    {
+        command.Take(
+            Setting.Method,
+            "auto, clenshaw, patched, direct, multiscale, cross or svd; a named one is used or refused. [default: auto]"
+        );
+        command.Take(
+            Setting.Basis,
+            "chebyshev, legendre, gegenbauer:L, jacobi:A,B, hermite, laguerre or power. [default: chebyshev]"
+        );
+        command.Take(Setting.Coefficients, "lobatto, gauss or projection. [default: lobatto]");
+        command.Take(Setting.Multiscale, "auto, basic, rank-revealing or local. [default: auto]");
+        command.Take(Setting.Rounding, "auto, svd or variational. [default: auto]");
+        command.Take(Setting.Tol, "Relative RMS error wanted of the result. [default: 1e-12]");
+        command.Take(
+            Setting.Norm,
+            "auto: the RMS error, and each point to 100 times that; rms: the least rank; max: each point. [default: auto]"
+        );
+        command.Take(Setting.Degree, "A fixed degree for every expansion.");
+        command.Take(Setting.MaxDegree, "A cap on the degree.");
+        command.Take(Setting.MaxRank, "A cap on the ranks.");
+        command.Take(Setting.MaxMemory, "A cap on memory, such as 500MB.");
+        command.Take(
+            Setting.TimeLimit,
+            "Seconds, or a time such as 500ms, 2m or 1h, after which the best result so far is written, with status 3."
+        );
+        command.Take(
+            Setting.Device,
+            "auto, cpu, cuda[:i] or opencl[:i]; a named one is used or refused. [default: auto]"
+        );
+        command.Take(Setting.Threads, "The most CPU threads to use. [default: all]");
+        command.Take(Setting.Seed, "The same seed and device give the same result. [default: 0]");
+    }
+}

@@ -1,0 +1,141 @@
+using System.Text.Json.Serialization;
+using static System.Text.Json.Serialization.JsonIgnoreCondition;
+
+namespace Qtt.IO;
+
+/// <summary>
+/// A report in files and in the fronts' output. A key that may be null here may be missing from a file.
+/// </summary>
+internal record ReportJson(
+    string? Formula,
+    [property: JsonIgnore(Condition = WhenWritingNull)] string? Title,
+    IReadOnlyDictionary<string, double> Parameters,
+    double Tolerance,
+    string? Norm,
+    string Method,
+    string Plan,
+    IReadOnlyList<string> Attempts,
+    string Device,
+    int Degree,
+    int Patches,
+    IReadOnlyList<int> Ranks,
+    int MaxRank,
+    long FunctionEvaluations,
+    double Seconds,
+    double CheckSeconds,
+    ErrorJson Error,
+    [property: JsonIgnore(Condition = WhenWritingNull)] double? Mass,
+    double? TruncationBound,
+    bool Converged,
+    [property: JsonIgnore(Condition = WhenWritingNull)] bool? Pointwise,
+    string StopReason,
+    string? Advice,
+    DeviceStats DeviceStats
+)
+{
+    public static ReportJson Of(BuildReport report, Vocabulary words) =>
+        new(
+            report.Formula,
+            report.Title,
+            report.Parameters,
+            report.Tolerance,
+            Json.NameOf(report.Norm),
+            report.Method,
+            report.Plan,
+            report.Attempts,
+            report.Device,
+            report.Degree,
+            report.Patches,
+            report.Ranks,
+            report.MaxRank,
+            report.FunctionEvaluations,
+            report.Seconds,
+            report.CheckSeconds,
+            ErrorJson.Of(report.Error),
+            report.Mass,
+            report.TruncationBound is double bound ? Json.Finite(bound) : null,
+            report.Converged,
+            report.Pointwise,
+            Json.NameOf(report.StopReason),
+            report.Counsel is { } advice ? words.Say(advice) : null,
+            report.DeviceStats
+        );
+
+    /// <summary>Of a file, whose advice names flags.</summary>
+    public BuildReport ToReport() =>
+        new()
+        {
+            Formula = Formula,
+            Title = Title,
+            Parameters = Parameters,
+            Tolerance = Tolerance,
+            Norm = Norm is null ? ErrorNorm.Rms : Json.Member<ErrorNorm>(Norm)!.Value,
+            Method = Method,
+            Plan = Plan,
+            Attempts = Attempts,
+            Device = Device,
+            Degree = Degree,
+            Patches = Patches,
+            Ranks = Ranks,
+            MaxRank = MaxRank,
+            FunctionEvaluations = FunctionEvaluations,
+            Seconds = Seconds,
+            CheckSeconds = CheckSeconds,
+            Error = Error.ToError(),
+            Mass = Mass,
+            TruncationBound = TruncationBound,
+            Converged = Converged,
+            Pointwise = Pointwise,
+            StopReason = Json.Member<StopReason>(StopReason)!.Value,
+            Counsel = Advice is null ? null : Flags.Read(Advice),
+            DeviceStats = DeviceStats,
+        };
+}
+
+/// <summary>Not every report comes from a search for the worst point, and the last three keys do.</summary>
+internal sealed record ErrorJson(
+    double Max,
+    double Rms,
+    double RelativeRms,
+    [property: JsonIgnore(Condition = WhenWritingNull)] double? RelativeL1,
+    int Samples,
+    bool Exhaustive,
+    [property: JsonIgnore(Condition = WhenWritingNull)] double? RelativeMax = null,
+    [property: JsonIgnore(Condition = WhenWritingNull)] IReadOnlyList<double>? WorstAt = null,
+    [property: JsonIgnore(Condition = WhenWritingNull)] double? Noise = null
+)
+{
+    public static ErrorJson Of(MeasuredError error)
+    {
+        ErrorJson sampled = new(
+            error.Max,
+            error.Rms,
+            error.RelativeRms,
+            error.RelativeL1,
+            error.Samples,
+            error.Exhaustive
+        );
+        return error.WorstAt.Count == 0
+            ? sampled
+            : sampled with
+            {
+                RelativeMax = error.RelativeMax,
+                WorstAt = error.WorstAt,
+                Noise = error.Noise,
+            };
+    }
+
+    public MeasuredError ToError() =>
+        new()
+        {
+            Max = Max,
+            Rms = Rms,
+            RelativeRms = RelativeRms,
+            RelativeL1 = RelativeL1,
+            Samples = Samples,
+            Exhaustive = Exhaustive,
+            RelativeMax = RelativeMax ?? 0,
+            WorstAt = WorstAt ?? [],
+            Noise = Noise ?? 0,
+        };
+}

@@ -1,0 +1,59 @@
+namespace Qtt.IO;
+
+/// <summary>Work whose options have all been read.</summary>
+internal delegate Outcome<AnyTrain> Derivation(CancellationToken cancellation);
+
+/// <summary>Reads the options of each operation that makes one train of another, for both fronts.</summary>
+internal static class Derivations
+{
+    public static Derivation Marginal(this Given given, AnyTrain train)
+    {
+        int[] axes = given.Axes(Setting.Keep, train.RequireGrid()) ?? throw Given.Missing(Setting.Keep);
+        if (!axes.SequenceEqual(axes.Order()))
+        {
+            throw new QttInputException($"{Setting.Keep} does not reorder variables; list them in ascending order");
+        }
+
+        Quadrature rule = given.Rule();
+        return cancellation =>
+        {
+            Outcome<(AnyTrain Train, WideNumber Error)> marginal = train.EstimateMarginal(axes, rule, cancellation);
+            return new(marginal.Value.Train, marginal.Doubts) { Figures = marginal.Figures };
+        };
+    }
+
+    public static Derivation Slice(this Given given, AnyTrain train)
+    {
+        Dictionary<int, double> coordinates = given.Coordinates(Setting.Fix, train.RequireGrid());
+        return coordinates.Count == 0
+            ? throw Given.Missing(Setting.Fix)
+            : cancellation => new(train.Slice(coordinates, cancellation));
+    }
+
+    public static Derivation Derivative(this Given given, AnyTrain train)
+    {
+        if ((given.Axes(Setting.Variable, train.RequireGrid()) ?? [0]) is not [int axis])
+        {
+            throw new QttInputException($"{Setting.Variable} needs one variable");
+        }
+
+        int order = given.IsOn(Setting.Second) ? 2 : 1;
+        return cancellation => train.Differentiate(axis, order, cancellation);
+    }
+
+    public static Derivation Fourier(this Given given, AnyTrain train, Device device)
+    {
+        FourierConvention? convention = given.Choice<FourierConvention>(Setting.Convention);
+        TransformOptions options = given.ToTransform(train, device) with { Convention = convention ?? default };
+        return given.IsOn(Setting.Inverse)
+            ? cancellation => train.UndoFourier(options, convention is not null, cancellation).Judged(cancellation)
+            : cancellation => train.Fourier(options, cancellation).Judged(cancellation);
+    }
+
+    public static Derivation Convolve(this Given given, AnyTrain train, AnyTrain kernel, Device device)
+    {
+        Boundary boundary = given.IsOn(Setting.Periodic) ? Boundary.Periodic : Boundary.Zero;
+        TransformOptions options = given.ToTransform(train, device) with { Boundary = boundary };
+        return cancellation => train.Convolve(kernel, options, cancellation).Judged(cancellation);
+    }
+}

@@ -1,0 +1,77 @@
+using Qtt.Inspection;
+
+namespace Qtt.IO;
+
+/// <summary>
+/// A function's grid, or the trains whose grid applies, and how to build it. Its value may be complex.
+/// </summary>
+internal sealed record FormulaJob(
+    string Formula,
+    Grid? Grid,
+    IReadOnlyDictionary<string, AnyTrain> Inputs,
+    BuildOptions Options
+)
+{
+    /// <summary>Whether the order of its grid is still to be chosen.</summary>
+    public bool ChoosesOrder { get; private init; }
+
+    /// <summary>What its results take from the inputs.</summary>
+    public History Inherited => Target.Inherited;
+
+    private Target Target => Target.OfFormula(Formula, Inputs, Grid) with { MayBeComplex = true };
+
+    /// <summary>All but the parameters and the device.</summary>
+    public static FormulaJob Read(Given given, string formula, IReadOnlyDictionary<string, AnyTrain> inputs)
+    {
+        (double Lower, double Upper)? range = given.Ranges(Setting.Range) switch
+        {
+            null => null,
+            [var one] => one,
+            _ => throw new QttInputException($"{Setting.Range} needs one range A:B"),
+        };
+        BuildOptions options = given.ToBuild() with { Range = range, Pivots = given.Points(Setting.Pivot) };
+        return new FormulaJob(formula, inputs.Count == 0 ? given.NewGrid() : null, inputs, options)
+        {
+            ChoosesOrder = inputs.Count == 0 && given.ChoosesOrder(),
+        };
+    }
+
+    public FormulaJob On(Device device) => this with { Options = Options with { Device = device } };
+
+    public FormulaJob With(IReadOnlyDictionary<string, double> parameters) =>
+        this with
+        {
+            Options = Options with { Parameters = parameters },
+        };
+
+    /// <summary>In the best order for its parameters, if that was asked for.</summary>
+    public FormulaJob InOrder(CancellationToken cancellation) =>
+        ChoosesOrder ? this with { Grid = TrainBuilder.BestLayout(Formula, Grid!, Options, cancellation) } : this;
+
+    /// <summary>Hands on each setting's result, from several threads, as soon as it is built.</summary>
+    public BuildBatch Sweep(
+        IReadOnlyList<IReadOnlyDictionary<string, double>> settings,
+        Action<int, BuildResult> handOn,
+        CancellationToken cancellation
+    ) => BuildBatch.Sweep(Target, settings, Options, handOn, cancellation);
+
+    public BuildResult Run(IProgress<BuildProgress>? progress, CancellationToken cancellation) =>
+        TrainBuilder.Run(Target, Options, progress, cancellation);
+
+    /// <summary>
+    /// Builds a function in the formula's place. It takes the coordinates, or the real inputs' values in their order.
+    /// </summary>
+    public BuildResult Run(
+        BatchFunction function,
+        IProgress<BuildProgress>? progress,
+        CancellationToken cancellation
+    ) => TrainBuilder.Run(Target.OfDelegate(function, Arguments(), Grid), Options, progress, cancellation);
+
+    public BuildResult Run(
+        ComplexBatchFunction function,
+        IProgress<BuildProgress>? progress,
+        CancellationToken cancellation
+    ) => TrainBuilder.Run(Target.OfDelegate(function, Arguments(), Grid), Options, progress, cancellation);
+
+    private TensorTrain[] Arguments() => [.. Inputs.Values.Select(input => input.AsReal)];
+}

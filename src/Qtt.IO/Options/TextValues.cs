@@ -1,0 +1,70 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Qtt.IO;
+
+/// <summary>The forms in which options are typed. Each gives null for text of another form.</summary>
+internal static partial class TextValues
+{
+    public static double? Number(string text)
+    {
+        string ascii = text.Replace('−', '-');
+        bool isNumber = double.TryParse(ascii, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        return isNumber && double.IsFinite(value) ? value : null;
+    }
+
+    public static int? Count(string text) =>
+        Number(text) is double value && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue ? (int)value : null;
+
+    /// <summary>A variable as users count them, from 1 and with or without an x.</summary>
+    public static int? Axis(string text, Grid grid)
+    {
+        int? variable = Count(text.TrimStart('x'));
+        return variable >= 1 && variable <= grid.Dimensions ? variable - 1 : null;
+    }
+
+    public static (double Lower, double Upper)? Range(string text)
+    {
+        if (text.Split(':') is not [var from, var to])
+        {
+            return null;
+        }
+
+        return Number(from) is double lower && Number(to) is double upper ? (lower, upper) : null;
+    }
+
+    public static TimeSpan? Time(string text)
+    {
+        Match time = TimePattern().Match(text);
+        double unit = time.Groups[2].Value.ToUpperInvariant() switch
+        {
+            "MS" => 1e-3,
+            "M" or "MIN" => 60,
+            "H" => 3600,
+            _ => 1,
+        };
+        double? seconds = time.Success ? unit * Number(time.Groups[1].Value) : null;
+        return seconds > 0 ? TimeSpan.FromSeconds(Math.Clamp(seconds.Value, 1e-6, 1e11)) : null;
+    }
+
+    /// <summary>Such as 500MB. KB, MB, GB and TB count in thousands; KiB and the rest in 1024s.</summary>
+    public static long? Size(string text)
+    {
+        Match size = SizePattern().Match(text);
+        if (!size.Success || Number(size.Groups[1].Value) is not double count)
+        {
+            return null;
+        }
+
+        string prefix = size.Groups[2].Value;
+        bool isBinary = size.Groups[3].Length > 0;
+        int power = prefix.Length > 0 ? 1 + "KMGT".IndexOf(prefix, StringComparison.OrdinalIgnoreCase) : 0;
+        return (long)(count * Math.Pow(isBinary ? 1024 : 1000, power));
+    }
+
+    [GeneratedRegex(@"^([\d.]+(?:e[-+]?\d+)?)\s*(ms|s|min|m|h)?$", RegexOptions.IgnoreCase)]
+    private static partial Regex TimePattern();
+
+    [GeneratedRegex(@"^([\d.]+(?:e\d+)?)\s*(?:([KMGT])(i)?)?B?$", RegexOptions.IgnoreCase)]
+    private static partial Regex SizePattern();
+}

@@ -1,0 +1,67 @@
+namespace Qtt.IO;
+
+/// <summary>Reads the options that say how to do a piece of work. Each front opens the device itself.</summary>
+internal static class WorkOptions
+{
+    public const int DefaultDraws = 1000;
+
+    public static string DeviceToBuild(this Given given) => given.Text(Setting.Device) ?? "auto";
+
+    public static string DeviceToCompute(this Given given) => given.Text(Setting.Device) ?? "cpu";
+
+    public static BuildOptions ToBuild(this Given given) =>
+        new()
+        {
+            Method = given.Choice<BuildMethod>(Setting.Method) ?? default,
+            Basis = given.Text(Setting.Basis) is { } name ? Basis.Parse(name) : Basis.Chebyshev,
+            Coefficients = given.Choice<CoefficientRule>(Setting.Coefficients) ?? default,
+            Multiscale = given.Choice<MultiscaleVariant>(Setting.Multiscale) ?? default,
+            Norm = given.Choice<ErrorNorm>(Setting.Norm) ?? default,
+            Rounding = given.Choice<RoundingMethod>(Setting.Rounding) ?? default,
+            Tolerance = given.Number(Setting.Tol) ?? new BuildOptions().Tolerance,
+            Degree = given.Count(Setting.Degree),
+            MaxDegree = given.Count(Setting.MaxDegree),
+            MaxRank = given.Count(Setting.MaxRank),
+            MaxMemory = given.Bytes(Setting.MaxMemory),
+            TimeLimit = given.Time(Setting.TimeLimit),
+            Threads = given.Count(Setting.Threads),
+            Seed = given.Count(Setting.Seed) ?? 0,
+        };
+
+    public static RoundingOptions ToRound(this Given given) =>
+        new()
+        {
+            Tolerance = given.Number(Setting.Tol) ?? new RoundingOptions().Tolerance,
+            MaxRank = given.Count(Setting.MaxRank),
+            Norm = given.Choice<ErrorNorm>(Setting.Norm) ?? default,
+        };
+
+    public static TransformOptions ToTransform(this Given given, AnyTrain train, Device device)
+    {
+        RoundingOptions usual = new TransformOptions().Rounding;
+        return new TransformOptions
+        {
+            Axes = given.Axes(Setting.Variable, train.RequireGrid()),
+            Rounding = usual with
+            {
+                Tolerance = given.Number(Setting.Tol) ?? usual.Tolerance,
+                MaxRank = given.Count(Setting.MaxRank),
+                Device = device,
+            },
+        };
+    }
+
+    public static Outcome<IEnumerable<double[]>> Draws(
+        this Given given,
+        AnyTrain train,
+        CancellationToken cancellation
+    ) =>
+        train.Draw(
+            given.Count(Setting.Count) ?? DefaultDraws,
+            given.IsOn(Setting.Squared),
+            given.Count(Setting.Seed) ?? 0,
+            cancellation
+        );
+
+    public static Quadrature Rule(this Given given) => given.Choice<Quadrature>(Setting.Rule) ?? Quadrature.HighOrder;
+}

@@ -1,0 +1,184 @@
+using System.Numerics;
+using Qtt.Algebra;
+using Qtt.Devices;
+using Qtt.Rounding;
+using Qtt.Trains;
+
+namespace Qtt;
+
+// The members that factorize, or that may run on a device.
+internal sealed partial class AnyTrain
+{
+    // The swaps' share of the tolerance. With less, they must carry the train's own error, at high ranks.
+    private const double ShareOfSwaps = 0.5;
+
+    // Real work on both parts of a complex train must leave room for the rounding after it.
+    private const double ShareOfParts = 0.25;
+
+    private static readonly RoundingOptions Lossless = new() { Tolerance = 0 };
+
+    /// <summary>Compresses dense values by TT-SVD. Complex ones come as pairs, and need a grid.</summary>
+    public static Approximation FromDense(
+        ReadOnlySpan<double> values,
+        bool areComplex,
+        AnyTrain shape,
+        RoundingOptions? options,
+        CancellationToken cancellation
+    )
+    {
+        double[] copy = values.ToArray();
+        Grid? grid = areComplex ? shape.RequireGrid().WithPartAxis() : shape.Grid;
+        Approximation Compressed(RoundingOptions own)
+        {
+            using TrainEngine engine = own.OpenEngine(cancellation);
+            SiteWeights sites = new(grid?.ModeSizes ?? shape.ModeSizes);
+            return Approximation.Of(engine, DenseSvd.Compress(engine, copy, sites, own.Truncation), grid, own);
+        }
+
+        Approximation result = ThroughParts(Compressed, areComplex, options, cancellation);
+
+        // The compression rescaled its copy.
+        values.CopyTo(copy);
+        Original original = new Original.Dense(DenseComparison.Of(result.Train.Parts, copy));
+        return (result with { Original = original }).Inheriting(History.None);
+    }
+
+    /// <summary>Options for a stage that has twice the ranks of a result, and that another rounding follows.</summary>
+    public static RoundingOptions ForParts(RoundingOptions? options)
+    {
+        options ??= new RoundingOptions();
+        options.Validate();
+        return options with
+        {
+            Tolerance = ShareOfParts * options.Tolerance,
+            MaxRank = options.MaxRank is int rank ? (int)Math.Min(int.MaxValue, 2L * rank) : null,
+        };
+    }
+
+    /// <summary>The values at the grid points nearest to a stream of points, <see cref="PartCount"/> to each.</summary>
+    public IEnumerable<WideNumber> Evaluate(
+        IEnumerable<double[]> points,
+        Device? device,
+        CancellationToken cancellation
+    )
+    {
+        ArgumentNullException.ThrowIfNull(points);
+        Grid grid = RequireGrid();
+        double[][] OnBothParts(double[] point)
+        {
+            // The grid says what is wrong with a point of another length.
+            if (point.Length != grid.Dimensions)
+            {
+                grid.DigitsOf(point);
+            }
+
+            double[] ofReal = [.. point, 0];
+            double[] ofImaginary = [.. point, 1];
+            return [ofReal, ofImaginary];
+        }
+
+        IEnumerable<double[]> wanted = IsComplex ? points.SelectMany(OnBothParts) : points;
+        return BulkEvaluation.Run(Parts, Parts.RequireGrid(), wanted, device ?? Device.Cpu, cancellation);
+    }
+
+    /// <summary>The root of the mean square of the modulus.</summary>
+    public WideNumber Rms() => new LazySum([new Summand(1, Parts.Any)], null).Rms().Times(Math.Sqrt(PartCount));
+
+    public WideNumber Norm() => Rms().Times(EntryCount.Sqrt());
+
+    public AnyTrain Normalize() =>
+        Norm() is { Sign: not 0 } norm
+            ? Times(new WideNumber(1).Over(norm))
+            : throw new QttInputException($"the zero train cannot be normalized");
+
+    public Approximation Round(RoundingOptions? options, CancellationToken cancellation) =>
+        new LazySum([new Summand(1, this)], Grid).Round(options, cancellation).Inheriting(History);
+
+    /// <summary>At the least ranks that lose nothing but round-off.</summary>
+    public AnyTrain Compacted(CancellationToken cancellation) => Round(Lossless, cancellation).Train;
+
+    /// <summary>A real train itself; else its real and its imaginary part, each at its least ranks.</summary>
+    public TensorTrain[] RealArguments() =>
+        IsComplex
+            ? [Part(imaginary: false).Compacted(default).Parts, Part(imaginary: true).Compacted(default).Parts]
+            : [Parts];
+
+    /// <summary>The entrywise product, rounded without forming its cores.</summary>
+    public Approximation Multiply(AnyTrain factor, RoundingOptions? options, CancellationToken cancellation) =>
+        new LazySum([new Summand(1, this, factor)], CommonGrid(this, factor)).Round(options, cancellation);
+
+    /// <summary>The same function on another layout of its points, rounded.</summary>
+    public Approximation Reorder(Grid grid, RoundingOptions? options, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        if (!RequireGrid().Axes.SequenceEqual(grid.Axes))
+        {
+            throw new QttInputException($"a train on {Grid} cannot be reordered to other points, those of {grid}");
+        }
+
+        Grid target = IsComplex ? grid.WithPartAxis() : grid;
+        Approximation Moved(RoundingOptions own)
+        {
+            using TrainEngine engine = own.OpenEngine(cancellation);
+            SiteMoves moves = new()
+            {
+                Tolerance = ShareOfSwaps * own.Tolerance,
+                MaxRank = own.MaxRank,
+                Cancellation = cancellation,
+            };
+            BalancedTrain moved = new Rearrangement(Parts.RequireGrid(), target).Apply(Parts.Balanced, moves);
+            Truncation truncation = (own with { Tolerance = (1 - ShareOfSwaps) * own.Tolerance }).Truncation;
+            Rounded rounded = engine.Round([new Term(1, engine.Upload(moved))], truncation, Factorization.Svd);
+            return Approximation.Of(engine, rounded, target, own).After(moves.Discarded);
+        }
+
+        Approximation result = ThroughParts(Moved, IsComplex, options, cancellation);
+        return (result with { Original = new Original.Reordered(this) }).Inheriting(History);
+    }
+
+    /// <summary>
+    /// Swaps give a train's own error high ranks, so they should drop what is no larger. Without swaps nothing need go.
+    /// </summary>
+    public double ToleranceToReorder(Grid grid)
+    {
+        const double Loosest = 1e-2;
+        bool needsSwaps = new Rearrangement(RequireGrid(), grid).NeedsSwaps;
+        return needsSwaps ? Math.Clamp(RelativeError ?? 0, new RoundingOptions().Tolerance, Loosest) : 0;
+    }
+
+    /// <summary>In another layout of its points, with no loss but round-off.</summary>
+    public AnyTrain InLayout(Grid grid, CancellationToken cancellation) =>
+        grid.Equals(Grid) ? this : Reorder(grid, Lossless, cancellation).Train;
+
+    /// <summary>A linear map of real trains, applied to each part. The result has no history.</summary>
+    public AnyTrain MapParts(Func<TensorTrain, AnyTrain> linear, CancellationToken cancellation)
+    {
+        AnyTrain Mapped(AnyTrain part) => linear(part.Parts).With(History.None);
+
+        return IsComplex
+            ? Mapped(Part(imaginary: false))
+                .Plus(Mapped(Part(imaginary: true)).Times(Complex.ImaginaryOne))
+                .Compacted(cancellation)
+            : Mapped(this);
+    }
+
+    /// <summary>Real work on <see cref="Parts"/>, after which a complex train is rounded to its least ranks.</summary>
+    private static Approximation ThroughParts(
+        Func<RoundingOptions, Approximation> work,
+        bool isComplex,
+        RoundingOptions? options,
+        CancellationToken cancellation
+    )
+    {
+        options ??= new RoundingOptions();
+        if (!isComplex)
+        {
+            return work(options);
+        }
+
+        Approximation ofParts = work(ForParts(options));
+        RoundingOptions rest = options with { Tolerance = (1 - ShareOfParts) * options.Tolerance };
+        Approximation rounded = OfParts(ofParts.Train.Parts).Round(rest, cancellation) with { Options = options };
+        return rounded.After(ofParts.RelativeError, ofParts.RelativeError > Precision.Acceptable(options.Tolerance));
+    }
+}

@@ -1,0 +1,98 @@
+using Qtt.Algebra;
+using Qtt.Rounding;
+
+namespace Qtt;
+
+/// <summary>A rounded train, and what the rounding discarded. Round-off is not counted.</summary>
+/// <param name="Train">The result.</param>
+/// <param name="Rms">Its RMS value.</param>
+/// <param name="Discarded">The RMS value of what was discarded; a bound on it, if rare points were weighted.</param>
+/// <param name="Options">What was asked for.</param>
+internal sealed partial record Approximation(
+    AnyTrain Train,
+    WideNumber Rms,
+    WideNumber Discarded,
+    RoundingOptions Options
+)
+{
+    /// <summary>Whether a rank cap forced more to be discarded than the tolerance allows.</summary>
+    public bool ReachedMaxRank { get; init; }
+
+    /// <summary>Null after a Fourier transform, which has nothing to be compared with.</summary>
+    public Original? Original { get; init; }
+
+    /// <summary>The history before this rounding.</summary>
+    public History Before { get; private init; } = History.None;
+
+    /// <summary>What was discarded, over what was kept.</summary>
+    public double Loss => Rms.Sign == 0 ? 0 : Discarded.Over(Rms).ToDouble();
+
+    /// <summary>The released results differ: a real one gives its loss relative to the norm before rounding.</summary>
+    public double RelativeError => Train.IsComplex ? Loss : Loss / double.Hypot(1, Loss);
+
+    public bool IsAtCap => Train.MaxRank >= Options.MaxRank;
+
+    /// <summary>By what was discarded alone, with no look at single points.</summary>
+    public Outcome<AnyTrain> Unmeasured =>
+        new(Train, DoubtOfCap) { Figures = new() { [Figure.RelativeError] = RelativeError } };
+
+    private bool MissesTolerance => RelativeError > Precision.Acceptable(Options.Tolerance);
+
+    private Doubt? DoubtOfCap => IsAtCap && MissesTolerance ? DoubtOf(DoubtKind.NotConverged, OnAverage) : null;
+
+    private FormattableString OnAverage => $"discarded a relative error of {RelativeError:0.0e+0}";
+
+    public static Approximation Of(TrainEngine engine, Rounded rounded, Grid? grid, RoundingOptions options) =>
+        new(engine.Download(rounded.Train, grid), rounded.Train.Rms, rounded.Discarded, options)
+        {
+            ReachedMaxRank = rounded.ReachedMaxRank,
+        };
+
+    /// <summary>With the relative loss of an earlier stage of the same step.</summary>
+    public Approximation After(double loss, bool reachedMaxRank = false) =>
+        this with
+        {
+            Discarded = loss > 0 && Rms.Sign != 0 ? Rms.Times(Loss + loss) : Discarded,
+            ReachedMaxRank = ReachedMaxRank || reachedMaxRank,
+        };
+
+    /// <summary>Gives the train its history: that of what was rounded, with this step's loss and doubt.</summary>
+    public Approximation Inheriting(History before) =>
+        this with
+        {
+            Before = before,
+            Train = Train.With(History.Inherited(before).With(DoubtOfCap) with { Error = ErrorAfter(before.Error) }),
+        };
+
+    /// <summary>
+    /// The error of cores from elsewhere is unknown, so only a loss that is likely to swamp it counts.
+    /// </summary>
+    private KnownError? ErrorAfter(KnownError? before)
+    {
+        if (before is null && Loss <= Precision.Acceptable(0))
+        {
+            return null;
+        }
+
+        double relative = Loss + (AnyTrain.Share(before?.Rms, Rms) ?? before?.Relative ?? 0);
+        return Rms.Sign == 0 ? new(before?.Rms ?? 0) : new(KnownError.Scaled(relative, Rms), relative);
+    }
+
+    private Doubt DoubtOf(DoubtKind kind, FormattableString effect)
+    {
+        string cause = $"{(IsAtCap ? "a rank cap" : "a rounding")} that {FormattableString.Invariant(effect)}";
+        string heading = kind == DoubtKind.NotConverged ? "not converged" : "warning";
+        return new Doubt(kind, cause, new($"{heading}: {AdviceOn(cause)}"));
+    }
+
+    private Phrase AdviceOn(string cause)
+    {
+        Phrase cure = (IsAtCap, Options.Norm) switch
+        {
+            (true, _) => new($"raise {Setting.MaxRank}, or accept that with {Setting.Tol}"),
+            (_, ErrorNorm.Rms) => new($"{Setting.Norm.At(ErrorNorm.Auto)} holds points too"),
+            _ => new($"accept that with a larger {Setting.Tol}"),
+        };
+        return new($"the result comes from {cause}; {cure}");
+    }
+}

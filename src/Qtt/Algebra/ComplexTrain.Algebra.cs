@@ -1,0 +1,43 @@
+using System.Numerics;
+
+namespace Qtt;
+
+// Sums and products are exact, so ranks add and multiply; Round brings them down to the least complex ranks.
+public sealed partial class ComplexTrain
+{
+    /// <summary>The real part, exactly, at twice the ranks.</summary>
+    public TensorTrain Real => Any.Part(imaginary: false).Parts;
+
+    /// <summary>The imaginary part, exactly, at twice the ranks.</summary>
+    public TensorTrain Imaginary => Any.Part(imaginary: true).Parts;
+
+    /// <summary>The exact sum.</summary>
+    public static ComplexTrain operator +(ComplexTrain a, ComplexTrain b) => new(Behind(a).Plus(Behind(b)));
+
+    /// <summary>The exact difference.</summary>
+    public static ComplexTrain operator -(ComplexTrain a, ComplexTrain b) => new(Behind(a).Minus(Behind(b)));
+
+    /// <summary>Adds a number to every entry.</summary>
+    public static ComplexTrain operator +(ComplexTrain a, Complex b) => new(Behind(a).Plus(b));
+
+    /// <summary>Negates every entry.</summary>
+    public static ComplexTrain operator -(ComplexTrain a) => -Complex.One * a;
+
+    /// <summary>The exact entrywise product.</summary>
+    public static ComplexTrain operator *(ComplexTrain a, ComplexTrain b) => new(Behind(a).Times(Behind(b)));
+
+    /// <summary>Scales every entry.</summary>
+    public static ComplexTrain operator *(Complex a, ComplexTrain b) => new(Behind(b).Times(a));
+
+    /// <summary>Scales every entry.</summary>
+    public static ComplexTrain operator *(ComplexTrain a, Complex b) => b * a;
+
+    /// <summary>The complex conjugate.</summary>
+    public ComplexTrain Conjugate() => new(Any.Conjugate());
+
+    /// <summary>The sum over all entries of conj(this) × other.</summary>
+    public Complex Dot(ComplexTrain other) => Any.Dot(Behind(other)).Narrowed();
+
+    /// <summary>The sum of all entries.</summary>
+    public Complex Sum() => Any.Sum().Narrowed();
+}

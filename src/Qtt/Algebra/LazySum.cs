@@ -1,0 +1,84 @@
+using Qtt.Devices;
+using Qtt.Rounding;
+
+namespace Qtt.Algebra;
+
+/// <summary>A sum of trains and products, which is rounded without ever forming its cores.</summary>
+internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
+{
+    private bool IsComplex => summands.Any(summand => summand.IsComplex);
+
+    public Approximation Round(RoundingOptions? options, CancellationToken cancellation)
+    {
+        options ??= new RoundingOptions();
+        using TrainEngine engine = options.OpenEngine(cancellation, IsComplex);
+        Term[] terms = Upload(engine, options.Truncation.PointFactor);
+        Rounded rounded = engine.Round(terms, options.Truncation, Factorization.Svd);
+        Approximation result = Approximation.Of(engine, rounded, grid, options) with
+        {
+            Original = new Original.Sum(summands),
+        };
+        return result.Inheriting(HistoryAt(result.Rms));
+    }
+
+    /// <summary>Of real trains. It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
+    public WideNumber Rms()
+    {
+        using TrainEngine engine = new RoundingOptions().OpenEngine(CancellationToken.None);
+        return engine.Rms(Upload(engine, pointFactor: 0));
+    }
+
+    /// <summary>The size of a product among other terms is not known, so that of the whole stands for it.</summary>
+    private History HistoryAt(WideNumber rms)
+    {
+        History OfProduct(Summand summand) =>
+            AnyTrain.HistoryOfProduct(summand.Factor!, summand.Train, summand.Pairing);
+
+        History[] products = [.. summands.Where(summand => summand.Factor is not null).Select(OfProduct)];
+        IEnumerable<Summand> plain = summands.Where(summand => summand.Factor is null);
+        History sum = AnyTrain.HistoryOfSum([.. plain.Select(term => (new WideNumber(term.Coefficient), term.Train))]);
+        if (products.Length == 0)
+        {
+            return sum;
+        }
+
+        double? relative = KnownError.Total([
+            AnyTrain.Share(sum.Error?.Rms, rms) ?? sum.Error?.Relative,
+            .. products.Select(product => product.Error?.Relative),
+        ]);
+        return History.Inherited([sum, .. products]) with { Error = KnownError.OfRelative(relative) };
+    }
+
+    private Term[] Upload(TrainEngine engine, double pointFactor)
+    {
+        if (summands.Count == 0)
+        {
+            throw new QttInputException($"the sum has no terms");
+        }
+
+        // A product of orthogonal trains can be truncated on the way, which saves far more than this costs.
+        bool hasProducts = summands.Any(summand => summand.Factor is not null);
+        Dictionary<AnyTrain, DeviceTrain> uploaded = [];
+        return [.. summands.Select(ToTerm)];
+
+        Term ToTerm(Summand summand)
+        {
+            DeviceTrain train = Once(summand.Train);
+            DeviceTrain? factor = summand.Factor is null ? null : Once(summand.Factor);
+            return new Term(summand.Coefficient, train, factor, summand.Pairing);
+        }
+
+        DeviceTrain Once(AnyTrain train)
+        {
+            if (!uploaded.TryGetValue(train, out DeviceTrain? resident))
+            {
+                resident = hasProducts
+                    ? engine.Orthogonalized(engine.Upload(train), pointFactor)
+                    : engine.Upload(train);
+                uploaded[train] = resident;
+            }
+
+            return resident;
+        }
+    }
+}

@@ -1,0 +1,26 @@
+using Qtt.Trains;
+
+namespace Qtt.Algebra;
+
+/// <summary>Coefficient × Train on the host, and times Factor if there is one. The product is not formed.</summary>
+internal sealed record Summand(
+    double Coefficient,
+    AnyTrain Train,
+    AnyTrain? Factor = null,
+    Pairing Pairing = Pairing.Hadamard
+)
+{
+    public bool IsComplex => Train.IsComplex || Factor is { IsComplex: true };
+
+    /// <summary>The same in real trains and entrywise products, for which any other product is formed.</summary>
+    public Summand OnParts()
+    {
+        if (!IsComplex && Pairing == Pairing.Hadamard)
+        {
+            return this;
+        }
+
+        AnyTrain whole = Factor is null ? Train : AnyTrain.Product(Factor, Train, Pairing, Train.Grid);
+        return new Summand(Coefficient, whole.Parts.Any);
+    }
+}

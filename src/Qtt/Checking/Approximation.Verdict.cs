@@ -1,0 +1,124 @@
+namespace Qtt;
+
+// Whether a rounding kept what was asked of it, at single points too.
+internal sealed partial record Approximation
+{
+    /// <summary>
+    /// Any larger loss in the RMS norm may move a density's mass, by an amount that was not measured.
+    /// </summary>
+    private bool IsRoundOff => RelativeError < 1e-13;
+
+    /// <summary>
+    /// Measures only where a point may have been let go unseen, since that takes longer than most roundings.
+    /// </summary>
+    public Outcome<AnyTrain> Judged(CancellationToken cancellation)
+    {
+        bool holdsPoints = !IsAtCap && Options.Norm != ErrorNorm.Rms && Options.Method != RoundingMethod.Variational;
+        if (holdsPoints || IsRoundOff || DoubtOfCap is not null || Original is null)
+        {
+            return Unmeasured;
+        }
+
+        return (this with { Before = Before with { Report = null } }).Measured(cancellation);
+    }
+
+    public string? Advice(CancellationToken cancellation) =>
+        Judged(cancellation).Doubts is [var doubt] ? doubt.Message.ToString() : null;
+
+    /// <summary>
+    /// With its largest error. A built train keeps its report, which is made true of the rounded copy.
+    /// </summary>
+    public Outcome<AnyTrain> Measured(CancellationToken cancellation)
+    {
+        MeasuredError loss = MeasureError(cancellation);
+        Doubt? doubt = DoubtAfter(loss);
+        History history = History.Inherited(Before).With(doubt) with
+        {
+            Error = Train.History.Error is { } error ? error with { Max = Before.Error?.Max + loss.Max } : null,
+        };
+        return new(
+            Train.With(Before.Report is { } report ? history.Built(AddedTo(report, loss, doubt)) : history),
+            doubt
+        )
+        {
+            Figures = new()
+            {
+                [Figure.RelativeError] = RelativeError,
+                [Figure.LargestError] = loss.Max,
+                [Figure.RelativeLargestError] = loss.RelativeMax,
+            },
+        };
+    }
+
+    /// <summary>JSON has no infinity.</summary>
+    private static double Sum(double a, double b) => Math.Min(a + b, double.MaxValue);
+
+    private Doubt? DoubtAfter(MeasuredError loss)
+    {
+        // What was discarded is only a bound, so without a cap to blame the measurement must agree.
+        bool missedRms = MissesTolerance && (IsAtCap || loss.RelativeRms > Precision.Acceptable(Options.Tolerance));
+        double share = Options.Norm == ErrorNorm.Max ? 1 / Precision.PointFactor : 1;
+        bool missedPoint = loss.RelativeMax > share * Precision.AcceptableAtPoints(Options.Tolerance);
+
+        string place = Train.Grid is null ? "a point" : Grid.Describe(loss.WorstAt);
+        FormattableString atPoint = $"left {place} off by {loss.RelativeMax:0.0e+0} of the largest value";
+        return (missedRms, missedPoint) switch
+        {
+            (true, true) => DoubtOf(DoubtKind.NotConverged, $"{OnAverage} and {atPoint}"),
+            (true, false) => DoubtOf(DoubtKind.NotConverged, OnAverage),
+            (false, true) when Options.Norm == ErrorNorm.Max => DoubtOf(DoubtKind.NotConverged, atPoint),
+            (false, true) => DoubtOf(DoubtKind.WrongAtPoint, atPoint),
+            _ => null,
+        };
+    }
+
+    /// <summary>The errors add, by the triangle inequality.</summary>
+    private BuildReport AddedTo(BuildReport report, MeasuredError loss, Doubt? doubt)
+    {
+        MeasuredError error = report.Error with
+        {
+            Max = Sum(report.Error.Max, loss.Max),
+            RelativeMax = Sum(report.Error.RelativeMax, loss.RelativeMax),
+            WorstAt =
+                loss.Max > report.Error.Max || report.Error.WorstAt.Count == 0 ? loss.WorstAt : report.Error.WorstAt,
+            Rms = Sum(report.Error.Rms, loss.Rms),
+            RelativeRms = Sum(report.Error.RelativeRms, loss.RelativeRms),
+            RelativeL1 = IsRoundOff ? report.Error.RelativeL1 : null,
+            Exhaustive = report.Error.Exhaustive && loss.Exhaustive,
+        };
+
+        // Two steps that each keep their tolerance may together keep only the sum of both.
+        double looser = Math.Max(report.Tolerance, Options.Tolerance);
+        bool keepsLooser = error.RelativeRms <= Precision.Acceptable(looser);
+        bool converged = doubt?.Kind != DoubtKind.NotConverged;
+        string norm = Options.Norm.ToString().ToLowerInvariant();
+        BuildReport added = report with
+        {
+            Error = error,
+            Mass = IsRoundOff ? report.Mass : null,
+            Tolerance = report.Converged && converged && !keepsLooser ? report.Tolerance + Options.Tolerance : looser,
+            Pointwise = PointwiseOf(report, error),
+            Ranks = Train.Ranks,
+            MaxRank = Train.MaxRank,
+            TruncationBound = report.TruncationBound is double bound ? Sum(bound, Discarded.ToDouble()) : null,
+            Plan = FormattableString.Invariant(
+                $"{report.Plan}; then rounded to {Options.Tolerance:0.#e+0} in the {norm} norm"
+            ),
+        };
+        if (converged || !report.Converged)
+        {
+            return added;
+        }
+
+        StopReason reason = IsAtCap ? StopReason.MaxRank : StopReason.ErrorTooLarge;
+        return added with { Converged = false, StopReason = reason, Counsel = AdviceOn(doubt!.Cause) };
+    }
+
+    /// <summary>A looser tolerance can excuse the source's worst point, but not one never looked for.</summary>
+    private bool? PointwiseOf(BuildReport source, MeasuredError error)
+    {
+        double tolerance = Math.Max(source.Tolerance + Options.Tolerance, error.Noise);
+        bool holds = error.RelativeMax <= Precision.AcceptableAtPoints(tolerance);
+        return holds && source.Pointwise is null ? null : holds;
+    }
+}

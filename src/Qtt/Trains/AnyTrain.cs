@@ -1,0 +1,220 @@
+using System.Collections.Immutable;
+using Qtt.Trains;
+
+namespace Qtt;
+
+/// <summary>
+/// The one train: real or complex cores, their grid and their history. Every operation is a member, in the folder of
+/// its kind. <see cref="TensorTrain"/> and <see cref="ComplexTrain"/> are its public faces.
+/// </summary>
+internal sealed partial class AnyTrain
+{
+    // Exactly one of these is there.
+    private readonly RealCores? real;
+    private readonly ComplexCores? complex;
+
+    // Two threads may both make it; they get equal results, so either may win.
+    private TensorTrain? parts;
+
+    public AnyTrain(RealCores cores, Grid? grid)
+        : this(cores.Plain, grid) => real = cores;
+
+    /// <summary>The cores must be balanced, or orthogonal.</summary>
+    public AnyTrain(ComplexCores cores, Grid? grid)
+        : this(cores.Real, grid) => complex = cores;
+
+    public AnyTrain(BalancedTrain cores, Grid? grid)
+        : this(new RealCores(cores), grid) { }
+
+    private AnyTrain(Core[] plane, Grid? grid)
+    {
+        ModeSizes = [.. plane.Select(core => core.Mode)];
+        Ranks = [.. plane.Skip(1).Select(core => core.LeftRank)];
+        ParameterCount = plane.Sum(core => (long)core.Values.Length);
+        Grid = Fitting(grid);
+    }
+
+    private AnyTrain(AnyTrain same, Grid? grid, History history)
+    {
+        real = same.real;
+        complex = same.complex;
+        ModeSizes = same.ModeSizes;
+        Ranks = same.Ranks;
+        ParameterCount = same.ParameterCount;
+        Grid = ReferenceEquals(grid, same.Grid) ? grid : Fitting(grid);
+        History = history;
+    }
+
+    public Grid? Grid { get; }
+
+    public History History { get; } = History.None;
+
+    public ImmutableArray<int> ModeSizes { get; }
+
+    public ImmutableArray<int> Ranks { get; }
+
+    /// <summary>The number of real or complex entries in the cores.</summary>
+    public long ParameterCount { get; }
+
+    public bool IsComplex => complex is not null;
+
+    public int SiteCount => ModeSizes.Length;
+
+    public int MaxRank => Ranks.DefaultIfEmpty(1).Max();
+
+    /// <summary>How many doubles a value takes.</summary>
+    public int PartCount => IsComplex ? 2 : 1;
+
+    public long Bytes => ParameterCount * PartCount * sizeof(double);
+
+    public WideNumber EntryCount => WideNumber.Product(ModeSizes);
+
+    public RealCores RealCores => real ?? throw new InvalidOperationException("the train is complex");
+
+    public ComplexCores ComplexCores => complex ?? ComplexCores.Of(RealCores.Balanced);
+
+    /// <summary>A real train itself; else both parts as one real train, whose last variable picks the part.</summary>
+    public TensorTrain Parts =>
+        parts ??= complex is null ? new TensorTrain(this) : new TensorTrain(complex.Paired(), Grid?.WithPartAxis());
+
+    /// <summary>For work that takes real values alone.</summary>
+    public TensorTrain AsReal =>
+        IsComplex
+            ? throw new QttInputException(
+                $"the train is complex, and this needs real values; {new Remedy.RealValues()}"
+            )
+            : Parts;
+
+    /// <summary>The same values, with complex cores.</summary>
+    public AnyTrain AsComplex => IsComplex ? this : new AnyTrain(ComplexCores, Grid).With(History);
+
+    /// <summary>From cores of unknown origin, whose plain product is the value.</summary>
+    public static AnyTrain Validated(Core[] real, Core[]? imaginary, Grid? grid)
+    {
+        RealCores.RequireChain(real);
+        if (imaginary is null)
+        {
+            return new AnyTrain(new RealCores(real), grid);
+        }
+
+        RealCores.RequireChain(imaginary);
+        return new AnyTrain(new ComplexCores(real, imaginary, 0).Balanced(), grid);
+    }
+
+    /// <summary>The real train of rank 1 whose every entry is 1.</summary>
+    public static AnyTrain Ones(IEnumerable<int> modeSizes, Grid? grid) =>
+        new(new BalancedTrain([.. modeSizes.Select(mode => Core.Identity(1, mode))], 0), grid);
+
+    /// <summary>The complex train whose <see cref="Parts"/> these are. The ranks need not be the least.</summary>
+    public static AnyTrain OfParts(TensorTrain parts) =>
+        new(ComplexCores.OfParts(parts.Balanced), parts.Grid?.WithoutPartAxis());
+
+    /// <summary>The grid of those that have one, after checking that the trains can be combined.</summary>
+    public static Grid? CommonGrid(params IReadOnlyList<AnyTrain> trains)
+    {
+        if (trains.Count == 0)
+        {
+            throw new QttInputException($"at least one train is needed");
+        }
+
+        Grid? grid = null;
+        foreach (AnyTrain train in trains)
+        {
+            if (grid is not null && train.Grid is not null && !grid.Equals(train.Grid))
+            {
+                bool isOnlyLayout = grid.Axes.SequenceEqual(train.Grid.Axes);
+                Phrase? cure = isOnlyLayout ? new($"; rearrange one with {new Remedy.Reordering()}") : null;
+                throw new QttInputException($"the trains are on different grids: {grid} and {train.Grid}{cure}");
+            }
+
+            if (!train.ModeSizes.SequenceEqual(trains[0].ModeSizes))
+            {
+                throw new QttInputException(
+                    $"the trains have different mode sizes, on {trains[0].SiteCount} and {train.SiteCount} cores"
+                );
+            }
+
+            grid ??= train.Grid;
+        }
+
+        return grid;
+    }
+
+    public static WideNumber Finite(double value) =>
+        double.IsFinite(value)
+            ? new WideNumber(value)
+            : throw new QttInputException($"a train cannot be combined with the number {value}");
+
+    public AnyTrain With(History history) => ReferenceEquals(history, History) ? this : new(this, Grid, history);
+
+    public AnyTrain WithGrid(Grid? grid) => new(this, grid, Equals(grid, Grid) ? History : History.OnOtherPoints);
+
+    public Grid RequireGrid() =>
+        Grid
+        ?? throw new QttInputException(
+            $"the train has no grid, so it has no coordinates; give it one with {new Remedy.GivingGrid()}"
+        );
+
+    /// <summary>One of the cores whose plain product is the value. A real one has no imaginary plane.</summary>
+    public (Core Real, Core? Imaginary) PlainCore(int site)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)site, (uint)SiteCount, nameof(site));
+        if (complex is null)
+        {
+            return (RealCores.Plain[site], null);
+        }
+
+        Core Spread(Core[] plane) => new BalancedTrain(plane, complex.Exponent).Spread(site);
+        return (Spread(complex.Real), Spread(complex.Imaginary));
+    }
+
+    /// <summary>
+    /// Moves the entries within and among the cores, in the same way for both planes. The result has no history.
+    /// </summary>
+    public AnyTrain Rearranged(Func<Core[], Core[]> change, Grid? grid) =>
+        complex is null ? new(new RealCores(change(RealCores.Plain)), grid) : new(complex.Map(change).Balanced(), grid);
+
+    /// <summary>The entries whose digits follow one another, each as <see cref="PartCount"/> doubles.</summary>
+    public double[] Entries(ReadOnlySpan<int> digits)
+    {
+        if (digits.Length % SiteCount != 0)
+        {
+            throw new QttInputException($"each point needs {SiteCount} digits, but {digits.Length} were given in all");
+        }
+
+        for (int start = 0; start < digits.Length; start += SiteCount)
+        {
+            Grid.RequireDigits(digits.Slice(start, SiteCount), ModeSizes);
+        }
+
+        double[] values = new double[digits.Length / SiteCount * PartCount];
+        Evaluation.Run(Parts.Balanced, IsComplex ? OfBothParts(digits) : digits, values);
+        return values;
+    }
+
+    public override string ToString()
+    {
+        string kind = IsComplex ? "complex " : "";
+        return $"{kind}tensor train of {SiteCount} cores, rank {MaxRank}{(Grid is null ? "" : $", on {Grid}")}";
+    }
+
+    private int[] OfBothParts(ReadOnlySpan<int> digits)
+    {
+        int length = SiteCount + 1;
+        int[] both = new int[digits.Length / SiteCount * 2 * length];
+        for (int entry = 0; entry < both.Length / length; entry++)
+        {
+            digits.Slice(entry / 2 * SiteCount, SiteCount).CopyTo(both.AsSpan(entry * length));
+            both[(entry * length) + SiteCount] = entry % 2;
+        }
+
+        return both;
+    }
+
+    private Grid? Fitting(Grid? grid) =>
+        grid is null || grid.ModeSizes.SequenceEqual(ModeSizes)
+            ? grid
+            : throw new QttInputException(
+                $"the grid {grid} has {grid.SiteCount} sites whose sizes are not those of the train's {SiteCount} cores"
+            );
+}

@@ -1,0 +1,74 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Qtt.IO;
+
+namespace Qtt.Python;
+
+/// <summary>The operations that build a train.</summary>
+internal static class Builds
+{
+    public static Message OfFormula(Session session)
+    {
+        IReadOnlyDictionary<string, double> parameters = session.Given.NamedNumbers(Setting.Param);
+        FormulaJob job = JobOf(session).With(parameters).InOrder(session.Cancellation);
+        return session.Reply(job.Run(session.Progress, session.Cancellation).Outcome);
+    }
+
+    /// <summary>A Python function of the coordinates, or of the inputs' values in their order.</summary>
+    public static Message OfCallable(Session session)
+    {
+        void Ask(ReadOnlySpan<double> points, int count, Span<double> numbers)
+        {
+            if (count > 0)
+            {
+                session.Ask(new Message(MessageKind.Points, $"{count}", points)).CopyTo(numbers);
+            }
+        }
+
+        void OfReal(ReadOnlySpan<double> points, Span<double> values) => Ask(points, values.Length, values);
+
+        void OfComplex(ReadOnlySpan<double> points, Span<Complex> values) =>
+            Ask(points, values.Length, MemoryMarshal.Cast<Complex, double>(values));
+
+        FormulaJob job = JobOf(session);
+        BuildResult result = session.Request.Complex
+            ? job.Run(OfComplex, session.Progress, session.Cancellation)
+            : job.Run(OfReal, session.Progress, session.Cancellation);
+        return session.Reply(result.Outcome);
+    }
+
+    /// <summary>The matrix is the request's numbers, which Python has found to be square.</summary>
+    public static Message OfGaussian(Session session)
+    {
+        int size = session.Request.Shapes[0][0];
+        double[,] matrix = new double[size, size];
+        Buffer.BlockCopy(session.Numbers, 0, matrix, 0, Buffer.ByteLength(matrix));
+        GaussianJob job = GaussianJob.Read(session.Given, matrix, isPrecision: session.Request.Text == "precision");
+        return session.Reply(job.Run(DeviceOf(session), session.Progress, session.Cancellation).Outcome);
+    }
+
+    private static FormulaJob JobOf(Session session)
+    {
+        Given given = session.Given;
+        foreach ((string name, AnyTrain train) in session.Trains)
+        {
+            if (given.GridOfCores().NamesAGrid)
+            {
+                throw new QttInputException($"the grid is that of the trains given; leave its options out");
+            }
+
+            given.RequireBasesOf(name, train.Grid);
+        }
+
+        session.WarnOfOperands();
+        return FormulaJob.Read(given, session.Request.Text, session.Trains).On(DeviceOf(session));
+    }
+
+    /// <summary>The last option to be read.</summary>
+    private static Device DeviceOf(Session session)
+    {
+        string name = session.Given.DeviceToBuild();
+        session.Given.RequireAllRead();
+        return Session.Open(name);
+    }
+}
