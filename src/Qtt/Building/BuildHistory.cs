@@ -1,18 +1,32 @@
 namespace Qtt.Building;
 
 /// <summary>Keeps how each trial ended, picks the best result, and writes its report.</summary>
-internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts costs)
+internal sealed class BuildHistory
 {
+    private readonly BuildOptions options;
     private readonly List<Attempt> attempts = [];
-    private readonly List<string> remarks = options.Remark is null ? [] : [options.Remark];
+    private readonly List<string> remarks = [];
+    private readonly List<string> cardFailures = [];
 
     // What to throw if no trial gives a train.
     private Exception failure = new MethodRefusedException($"no method applies");
 
-    public bool HasResult => attempts.Count > 0;
+    public BuildHistory(BuildOptions options, Standard standard)
+    {
+        this.options = options;
+        Standard = standard;
+        if (options.CardFailure is { } message)
+        {
+            AddCardFailure(message);
+        }
+    }
 
-    /// <summary>The best attempt, if it has not converged.</summary>
-    public Attempt? Shortfall => attempts.MinBy(Demerits) is { Stop: not StopReason.Converged } best ? best : null;
+    public Standard Standard { get; }
+
+    public BuildCosts Costs { get; } = new();
+
+    /// <summary>Null while no trial has given a train.</summary>
+    public Attempt? BestAttempt => attempts.MinBy(Standard.Demerits);
 
     /// <summary>Whether the grid's last variable picks a complex function's part.</summary>
     public bool IsComplex { get; init; }
@@ -21,21 +35,23 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
 
     public Remedies? Remedies { get; set; }
 
-    public void Add(Attempt attempt) => attempts.Add(attempt);
-
     public void Add(Trial trial, Ending ending)
     {
+        RanOutOfTime |= ending is OutOfTime;
         switch (ending)
         {
             case Attempt attempt:
                 attempts.Add(attempt);
+                break;
+            case CutShort { Salvaged: { } salvaged }:
+                attempts.Add(salvaged);
                 break;
             case Refusal refusal:
                 remarks.Add($"refused: {refusal.Reason.Cause}");
                 failure = refusal.Reason;
                 break;
             case CardFailure card:
-                remarks.Add($"{card.Message}; went on on the CPU");
+                AddCardFailure(card.Message);
                 break;
             case OutOfMemory full when trial.RankOfLastResort is int rank:
                 remarks.Add($"out of memory even at rank {rank}");
@@ -48,38 +64,46 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
         }
     }
 
-    public (TensorTrain Train, BuildReport Report) Best(TimeSpan elapsed, bool hasGrid)
+    /// <summary>Takes over the costs and remarks of a whole build that a trial ran.</summary>
+    public void Include(BuildReport inner)
     {
-        if (!HasResult)
-        {
-            throw failure;
-        }
-
-        Attempt best = attempts.MinBy(Demerits)!;
-        return (best.Draft.Train, ReportOf(best, elapsed, hasGrid));
+        Costs.Device += inner.DeviceStats;
+        Costs.Evaluations += inner.FunctionEvaluations;
+        Costs.Checking += TimeSpan.FromSeconds(inner.CheckSeconds);
+        remarks.AddRange(inner.Attempts);
+        cardFailures.AddRange(inner.CardFailures);
     }
 
-    /// <summary>Of results that are good enough in the mean, the worst point decides.</summary>
-    private static (int, double) Demerits(Attempt attempt) =>
-        attempt.Stop switch
-        {
-            StopReason.Converged => (0, attempt.Error.Max),
-            StopReason.UncheckedFeatures or StopReason.PointErrorTooLarge => (1, attempt.Error.Max),
-            _ => (2, attempt.Error.RelativeRms),
-        };
+    /// <summary>The best attempt. If there is none, this throws the reason.</summary>
+    public Attempt Result() => BestAttempt ?? throw failure;
+
+    public (TensorTrain Train, BuildReport Report) Best(TimeSpan elapsed, bool hasGrid) =>
+        (Result().Draft.Train, ReportOf(Result(), elapsed, hasGrid));
 
     private static string Describe(Attempt attempt)
     {
         MeasuredError error = attempt.Error;
+        if (error.RelativeL1 is double inL1)
+        {
+            return FormattableString.Invariant($"{attempt.Draft.Method}: relative L1 error {inL1:0.0e+0}");
+        }
+
         string miss = attempt.Stop == StopReason.MissedFeature ? ", feature missed" : "";
         return FormattableString.Invariant(
-            $"{attempt.Draft.Recipe.Methods}: relative RMS error {error.RelativeRms:0.0e+0}, {error.RelativeMax:0.0e+0} at worst{miss}"
+            $"{attempt.Draft.Method}: relative RMS error {error.RelativeRms:0.0e+0}, {error.RelativeMax:0.0e+0} at worst{miss}"
         );
+    }
+
+    private void AddCardFailure(string message)
+    {
+        string remark = $"{message}; went on on the CPU";
+        remarks.Add(remark);
+        cardFailures.Add(remark);
     }
 
     private BuildReport ReportOf(Attempt best, TimeSpan elapsed, bool hasGrid)
     {
-        string method = options.Method == BuildMethod.Auto ? best.Draft.Recipe.Methods : options.Method.Name();
+        string method = options.Method == BuildMethod.Auto ? best.Draft.Method : options.Method.Name();
         IEnumerable<Attempt> others = attempts.Where(attempt => !ReferenceEquals(attempt, best));
         MeasuredError error = best.Error;
         StopReason stop = RanOutOfTime && best.Stop != StopReason.Converged ? StopReason.TimeLimit : best.Stop;
@@ -94,10 +118,8 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
 
         if (!hasGrid)
         {
-            error = error with
-            {
-                WorstAt = Array.ConvertAll(grid.DigitsOf([.. error.WorstAt]), digit => (double)digit),
-            };
+            int[] digits = best.Draft.Train.RequireGrid().DigitsOf([.. error.WorstAt]);
+            error = error with { WorstAt = Array.ConvertAll(digits, digit => (double)digit) };
         }
 
         return new BuildReport
@@ -105,16 +127,17 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
             Tolerance = options.Tolerance,
             Norm = options.Norm,
             Method = method,
-            Plan = best.Draft.Recipe.ToString(),
+            Plan = best.Draft.Plan,
             Attempts = [.. remarks, .. others.Select(Describe)],
+            CardFailures = [.. cardFailures],
             Device = best.Draft.Device,
             Degree = best.Draft.Degree,
             Patches = best.Draft.Patches,
             Ranks = best.Draft.Train.Ranks,
             MaxRank = best.Draft.Train.MaxRank,
-            FunctionEvaluations = costs.Evaluations,
-            Seconds = (elapsed - costs.Checking).TotalSeconds,
-            CheckSeconds = costs.Checking.TotalSeconds,
+            FunctionEvaluations = Costs.Evaluations,
+            Seconds = (elapsed - Costs.Checking).TotalSeconds,
+            CheckSeconds = Costs.Checking.TotalSeconds,
             Error = error,
             TruncationBound = best.Draft.TruncationBound is double bound && double.IsFinite(bound) ? bound : null,
             Converged = best.Stop == StopReason.Converged,
@@ -125,7 +148,7 @@ internal sealed class BuildHistory(Grid grid, BuildOptions options, BuildCosts c
                 Remedies = Remedies ?? new Remedies(),
                 ToleranceMet = attempts.Min(attempt => attempt.ToleranceMet),
             }.For(stop, best.ReachedCap),
-            DeviceStats = costs.Device,
+            DeviceStats = Costs.Device,
         };
     }
 }

@@ -76,8 +76,8 @@ public sealed record BuildOptions
     /// </summary>
     public (double Lower, double Upper)? Range { get; init; }
 
-    /// <summary>Something that the report should say about how the build came to run where it does.</summary>
-    internal string? Remark { get; init; }
+    /// <summary>How a card failed, for a build that was sent back from it to the CPU.</summary>
+    internal string? CardFailure { get; init; }
 
     /// <summary>
     /// For a build of a batch, who runs its expansions on the device. All else is then done on the host.
@@ -100,7 +100,7 @@ public sealed record BuildOptions
         }
     }
 
-    internal Standard Standard => new(Tolerance, Norm);
+    internal Standard Standard => new(Tolerance, Norm) { PointFactor = PointFactor };
 
     /// <summary>
     /// How many times the tolerance a point may be off; 0 if only the RMS error is held. A named recursion holds points
@@ -111,15 +111,15 @@ public sealed record BuildOptions
             ? 0
             : Norm.PointFactor(Tolerance);
 
-    /// <summary>
-    /// A compiler cannot be stopped, and would use up the time limit, so it comes before the clock starts.
-    /// </summary>
-    internal void CompileBeforeTimeLimit(ProgressFeed feed)
+    /// <summary>A compiler cannot be stopped, and would use up the time limit, so it comes first.</summary>
+    internal Deadline StartClock(ProgressFeed feed, CancellationToken cancellation)
     {
         if (TimeLimit is not null)
         {
             Device?.AwaitKernels(feed.ReportCompiling);
         }
+
+        return new Deadline(TimeLimit, cancellation);
     }
 
     internal SeriesSettings SeriesSettings => new(Basis, Coefficients, Degree, MaxDegree);

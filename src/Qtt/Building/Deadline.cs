@@ -1,3 +1,5 @@
+using Qtt.Loaders;
+
 namespace Qtt.Building;
 
 /// <summary>A caller's cancellation, joined with a limit on the time from now.</summary>
@@ -21,8 +23,7 @@ internal sealed class Deadline : IDisposable
 
     public CancellationToken Token => source?.Token ?? callers;
 
-    /// <summary>Whether the time is up, and the caller still wants a result.</summary>
-    public bool HasPassed => Token.IsCancellationRequested && !callers.IsCancellationRequested;
+    public RunContext RunOn(Device? device, ProgressFeed feed) => new(device ?? Device.Cpu, feed, Token, callers);
 
     public void Dispose() => source?.Dispose();
 }

@@ -1,12 +1,25 @@
-using Qtt.Planning;
+using Qtt.Fitting;
+using Qtt.Loaders;
 
 namespace Qtt.Building;
 
-/// <summary>One try at a build: which of the planner's routes, on which device, and how carefully.</summary>
+/// <summary>One try at a result: which of its runner's routes, on which device, and how carefully.</summary>
 internal sealed record Trial(int Route, Device Device, double Tolerance)
 {
-    /// <summary>Whether it repeats its route with more care, after a miss.</summary>
-    public bool IsRetry { get; init; }
+    // A series of a higher degree is too slow for a trial that could only better a converged result.
+    private const int CeilingOfDegree = 512;
+
+    // At the low rank of a result that is only for looking at, a higher degree would add nothing but time.
+    private const int DegreeForLookingAt = 128;
+
+    /// <summary>How many times its route has missed before.</summary>
+    public int Retries { get; init; }
+
+    /// <summary>The excess of the last of those misses.</summary>
+    public double? ExcessBefore { get; init; }
+
+    /// <summary>The digits of the points at which earlier trials were worst.</summary>
+    public IReadOnlyList<int[]> Suspects { get; init; } = [];
 
     /// <summary>How many times the tolerance a single point may be off; 0 if only the RMS error is held.</summary>
     public double PointFactor { get; init; }
@@ -25,13 +38,45 @@ internal sealed record Trial(int Route, Device Device, double Tolerance)
 
     /// <summary>Whether the build chose this card itself, and so may leave it again.</summary>
     public bool IsOnChosenCard { get; init; }
+
+    /// <summary>A low cap on every degree, for a trial that only makes sure of a result once the time is up.</summary>
+    public int? DegreeInHaste { get; init; }
+
+    public bool IsHasty => DegreeInHaste is not null;
+
+    /// <summary>Whether it is the very last resort, which is so little work that it needs no time limit.</summary>
+    public bool IsConstant => DegreeInHaste == 0;
+
+    /// <summary>The caller's settings, under its own caps.</summary>
+    public LoadSettings Restrict(LoadSettings given)
+    {
+        int? degree = Lesser(DegreeInHaste, Ceiling is null ? null : CeilingOfDegree);
+        bool isForLookingAt = this is { RankOfLastResort: not null, CauseOfLastResort: StopReason.MaxRank };
+        SeriesSettings series = given.Series with
+        {
+            MaxDegree = Lesser(given.Series.MaxDegree, isForLookingAt ? DegreeForLookingAt : degree),
+            Degree = given.Series.Degree is null ? null : Lesser(given.Series.Degree, DegreeInHaste),
+        };
+        return given with
+        {
+            Series = series,
+            PointFactor = PointFactor,
+            MaxRank = Lesser(given.MaxRank, RankOfLastResort ?? Ceiling),
+            IsForLookingAt = isForLookingAt,
+        };
+    }
+
+    /// <summary>The cap to blame for a miss, given the first that its work reached.</summary>
+    public StopReason? CapBeside(StopReason? reached) => RankOfLastResort is null ? reached : CauseOfLastResort;
+
+    private static int? Lesser(int? cap, int? other) => other < cap ? other : cap ?? other;
 }
 
 /// <summary>How a trial ended.</summary>
 internal abstract record Ending;
 
-/// <summary>It gave a train, which is not checked yet.</summary>
-internal sealed record Draft(Recipe Recipe, TensorTrain Train) : Ending
+/// <summary>A train that is not checked yet, with its methods and its plan as the report gives them.</summary>
+internal sealed record Draft(string Method, string Plan, TensorTrain Train)
 {
     public required string Device { get; init; }
 
@@ -47,8 +92,8 @@ internal sealed record Draft(Recipe Recipe, TensorTrain Train) : Ending
     /// <summary>Whether the function itself was seen to need more than a cap allows.</summary>
     public bool IsHopeless { get; init; }
 
-    /// <summary>Whether the loss of some steps was only estimated.</summary>
-    public bool WasSketched { get; init; }
+    /// <summary>Whether it rests on a guess that a retry does without: a sketch's loss, or the result's size.</summary>
+    public bool RestsOnGuess { get; init; }
 }
 
 /// <summary>It gave a train, which was checked.</summary>
@@ -56,9 +101,17 @@ internal sealed record Attempt(Draft Draft, MeasuredError Error, StopReason Stop
 {
     public bool ReachedCap => Draft.Cap is not null;
 
+    /// <summary>The digits of its worst point, if later trials can use them.</summary>
+    public int[]? Worst { get; init; }
+
     /// <summary>A tolerance that it meets with room to spare.</summary>
     public double ToleranceMet { get; init; } = double.PositiveInfinity;
 }
+
+/// <summary>It was stopped, and this is what it had to show by then.</summary>
+internal abstract record CutShort(Attempt? Salvaged) : Ending;
+
+internal sealed record OutOfTime(Attempt? Salvaged) : CutShort(Salvaged);
 
 /// <summary>Its function was seen to need a rank that no build could afford.</summary>
 internal sealed record OutOfReach : Ending;

@@ -2,41 +2,53 @@ using Qtt.Loaders;
 
 namespace Qtt.Building;
 
-/// <summary>Chooses a build's next trial from how the last one ended. It runs nothing, and keeps no state.</summary>
-/// <param name="standard">What the build aims for.</param>
-/// <param name="pointFactor">The tolerances by which a point may be off at first; 0 if points are not held.</param>
-/// <param name="routeCount">The number of the planner's routes.</param>
-internal sealed class TrialPolicy(Standard standard, double pointFactor, int routeCount)
+/// <summary>Chooses the next trial from how the last one ended. It runs nothing, and keeps no state.</summary>
+/// <param name="standard">What the trials aim for.</param>
+/// <param name="routeCount">The number of the runner's routes.</param>
+internal sealed class TrialPolicy(Standard standard, int routeCount)
 {
-    // A miss by less than this factor, with no cap reached, is worth one more try with a tighter budget.
-    private const double NearMiss = 1e4;
     private const double TightestTolerance = 1e-15;
     private const double PoorError = 0.02;
 
-    // When the ranks outgrow the memory, these give something to look at, quickly.
-    public const int LowRank = 24;
-    public const int LowestRank = 4;
+    // Cut short, a method can be further off than a constant.
+    private const double WorseThanConstant = 1.5;
 
-    public Trial First(Device device) => new(Route: 0, device, standard.Tolerance) { PointFactor = pointFactor };
+    // When the memory or the time runs out, these give something to look at, quickly.
+    private const int LowRank = 24;
+    private const int LowestRank = 4;
+    private const int LowDegree = 64;
+    private const int LowestDegree = 8;
 
-    /// <summary>Null once the search is over.</summary>
-    public Trial? After(Trial last, Ending ending, bool hasResult) =>
-        ending switch
+    public Trial First(Device device) =>
+        new(Route: 0, device, standard.Tolerance) { PointFactor = standard.PointFactor };
+
+    /// <summary>Null once the search is over. The best attempt so far may be the last one.</summary>
+    public Trial? After(Trial last, Ending ending, Attempt? best)
+    {
+        if (ending is Attempt { Worst: { } worst })
         {
-            Attempt attempt when IsPoorAtCap(last, attempt) => ForLookingAt(
-                last,
-                RankOutlook.RankOfHopelessFunction
-            ) with
-            {
-                IsCoarse = true,
-            },
+            last = last with { Suspects = [.. last.Suspects, worst] };
+        }
+
+        return ending switch
+        {
+            _ when ending is CutShort || last.IsHasty => InHaste(last, best),
+            Attempt attempt when IsPoorAtCap(last, attempt) => Coarse(last),
             Attempt attempt when IsLast(last, attempt) => null,
-            Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss)),
-            OutOfMemory => hasResult ? null : AtLowerRank(last),
-            OutOfReach => hasResult ? null : ForLookingAt(last, RankOutlook.RankOfHopelessRecursion),
+            Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss), best),
+            OutOfMemory or OutOfReach when best is not null => null,
+            OutOfMemory => AtLowerRank(last),
+            OutOfReach => ForLookingAt(last, RankOutlook.RankOfHopelessRecursion),
             OutgrewCpu grown => last with { Device = grown.Card, IsOnChosenCard = true },
             CardFailure => last with { Device = Device.Cpu, IsOnChosenCard = false },
-            _ => NextRoute(last),
+            _ => NextRoute(last, best),
+        };
+    }
+
+    private static Trial Coarse(Trial last) =>
+        ForLookingAt(last, RankOutlook.RankOfHopelessFunction) with
+        {
+            IsCoarse = true,
         };
 
     private static Trial ForLookingAt(Trial last, int rank) =>
@@ -72,52 +84,69 @@ internal sealed class TrialPolicy(Standard standard, double pointFactor, int rou
         && attempt is { Stop: StopReason.MaxRank, Error.RelativeRms: > PoorError }
         && IsLast(last, attempt);
 
-    private bool IsLast(Trial last, Attempt attempt)
-    {
-        bool holdsPoints = pointFactor == 0 || standard.IsPointwise(attempt.Error);
-        bool isGood = attempt.Stop == StopReason.Converged && (holdsPoints || attempt.ReachedCap);
-
-        // No route gets more features checked, more memory or a lower rank.
-        return isGood
-            || attempt.Stop == StopReason.UncheckedFeatures
-            || attempt.Draft.IsHopeless
-            || last.RankOfLastResort is not null;
-    }
+    /// <summary>No route gets more features checked, more memory or a lower rank.</summary>
+    private bool IsLast(Trial last, Attempt attempt) =>
+        standard.IsMetBy(attempt)
+        || attempt.Stop == StopReason.UncheckedFeatures
+        || attempt.Draft.IsHopeless
+        || last.RankOfLastResort is not null;
 
     private Trial? Tightened(Trial last, Attempt miss)
     {
-        if (last.IsRetry || miss.ReachedCap)
+        double excess = standard.Excess(miss.Error);
+        bool hasStalled = standard.LeastGain * excess >= last.ExcessBefore;
+        if (last.Retries == standard.MostRetries || hasStalled || miss.ReachedCap)
         {
             return null;
         }
 
-        Trial retry = last with { IsRetry = true };
-        if (miss.Stop is StopReason.Converged or StopReason.PointErrorTooLarge)
+        Trial retry = last with { Retries = last.Retries + 1, ExcessBefore = excess };
+        if (last.PointFactor > 0 && miss.Stop is StopReason.Converged or StopReason.PointErrorTooLarge)
         {
-            return retry with
-            {
-                PointFactor = pointFactor / Math.Min(NearMiss, 10 * standard.ExcessAtPoint(miss.Error)),
-            };
+            double atPoint = Math.Min(Standard.NearMiss, 10 * standard.ExcessAtPoint(miss.Error));
+            return retry with { PointFactor = last.PointFactor / atPoint };
         }
 
-        double excess = standard.Excess(miss.Error);
-        if (excess < NearMiss && standard.Tolerance > 100 * TightestTolerance)
+        if (standard.Tightening(miss) is double factor && last.Tolerance > 100 * TightestTolerance)
         {
-            double factor = miss.Stop == StopReason.MissedFeature ? 1000 : 3 * excess * Math.Min(excess, 10);
-            return retry with { Tolerance = Math.Max(TightestTolerance, standard.Tolerance / factor) };
+            return retry with { Tolerance = Math.Max(TightestTolerance, last.Tolerance / factor) };
         }
 
-        // A retry does not sketch, which alone may mend a miss of any size.
-        return miss.Draft.WasSketched ? retry : null;
+        // Doing without a guess may mend a miss of any size.
+        return miss.Draft.RestsOnGuess ? retry : null;
     }
 
-    private Trial? NextRoute(Trial last) =>
-        last.Route + 1 < routeCount
+    private Trial? NextRoute(Trial last, Attempt? best) =>
+        last.Route + 1 < routeCount && (best is null || standard.IsWorthAnotherRoute(best))
             ? First(last.Device) with
             {
                 Route = last.Route + 1,
                 IsOnChosenCard = last.IsOnChosenCard,
                 Ceiling = last.Ceiling,
+                Suspects = last.Suspects,
             }
             : null;
+
+    /// <summary>Makes sure of a result once the time is up, by ever quicker trials.</summary>
+    private Trial? InHaste(Trial last, Attempt? best)
+    {
+        bool isUseless = best is null or { Stop: not StopReason.Converged, Error.RelativeRms: > WorseThanConstant };
+        if (!isUseless || last.IsConstant)
+        {
+            return null;
+        }
+
+        Trial constant = new(Route: 0, last.IsOnChosenCard ? Device.Cpu : last.Device, standard.Tolerance)
+        {
+            CauseOfLastResort = StopReason.TimeLimit,
+            DegreeInHaste = 0,
+            Suspects = last.Suspects,
+        };
+        return (best, last.DegreeInHaste) switch
+        {
+            (null, null) => constant with { RankOfLastResort = LowRank, DegreeInHaste = LowDegree },
+            (null, LowDegree) => constant with { RankOfLastResort = LowestRank, DegreeInHaste = LowestDegree },
+            _ => constant,
+        };
+    }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Qtt.Checking;
 using Qtt.Inspection;
 using Qtt.Loaders;
@@ -8,211 +7,74 @@ using Qtt.Trains;
 
 namespace Qtt.Building;
 
-/// <summary>Runs trials, checks their results, and counts what they cost.</summary>
-internal sealed class TrialRunner(Problem problem, BuildOptions options, ProgressFeed feed, BuildCosts costs)
+/// <summary>Runs a build's trials by the planner's routes, and checks their results against the function.</summary>
+/// <param name="problem">The function, under the run's own deadline.</param>
+/// <param name="pose">Gives it afresh under another, since a problem's analysis ends with its deadline.</param>
+/// <param name="options">The caller's.</param>
+/// <param name="costs">Takes what each trial costs.</param>
+internal sealed class TrialRunner(
+    Problem problem,
+    Func<CancellationToken, Problem> pose,
+    BuildOptions options,
+    BuildCosts costs
+) : ITrialRunner
 {
-    // A series of a higher degree is too slow for a trial that could only better a converged result.
-    private const int CeilingOfDegree = 512;
-    private const int DegreeOfLastResort = 128;
-
     private readonly Lazy<Recipe>[] routes = Routes.For(problem, options.LoadSettings);
-    private readonly Dictionary<string, int> plansTried = [];
-    private readonly RankOutlook outlook = new(problem.Whole, options.LoadSettings);
+    private bool wasSearchedForPoles;
+    private string method = options.Method.Name();
+
+    // The running trial's latest train for the whole function.
+    private Draft? latest;
 
     public int RouteCount => routes.Length;
 
-    /// <summary>The latest train for the whole function, until it has been checked.</summary>
-    public Draft? Draft { get; private set; }
+    public RankOutlook Outlook { get; } = new(problem.Whole, options.LoadSettings);
 
-    public RankOutlook Outlook => outlook;
+    public string MethodOf(Trial trial) => method;
 
-    public async Task<Ending> Run(Trial trial)
+    public async Task<Ending> Run(Trial trial, RunContext run)
     {
-        Ending ending = await Load(trial);
-        if (ending is not Draft draft)
+        latest = null;
+        if (trial.IsHasty)
         {
-            Draft = null;
-            return ending;
+            Draft hasty = await InHaste(pose(run.Deadline), trial, run);
+            return Check(pose(run.Cancellation), hasty, trial, run.Feed);
         }
 
-        Attempt attempt = Check(draft);
+        if (!wasSearchedForPoles)
+        {
+            problem.RequireFinite();
+            wasSearchedForPoles = true;
+        }
+
+        Recipe recipe = trial.IsCoarse ? Routes.Coarse(problem, options.LoadSettings) : routes[trial.Route].Value;
+        if (!trial.IsCoarse && HasHadItsTurn(recipe, trial.Route))
+        {
+            return new NothingNew();
+        }
+
+        latest = await Load(problem, recipe, SettingsOf(trial), trial, run);
+        Attempt attempt = Check(problem, latest, trial, run.Feed);
         bool mayTryOthers = trial is { RankOfLastResort: null, Ceiling: null } && trial.Route + 1 < RouteCount;
-        if (mayTryOthers && attempt.Stop == StopReason.MaxRank && !draft.IsHopeless)
+        if (mayTryOthers && attempt.Stop == StopReason.MaxRank && !latest.IsHopeless)
         {
             int cap = SettingsOf(trial).MaxRank ?? CrossOutlook.DefaultMaxRank;
-            bool isHopeless = outlook.Exceeds(cap, RankOutlook.WidestBond(draft.Train.Ranks.Append(1)));
-            attempt = attempt with { Draft = draft with { IsHopeless = isHopeless } };
+            bool isHopeless = Outlook.Exceeds(cap, RankOutlook.WidestBond(latest.Train.Ranks.Append(1)));
+            attempt = attempt with { Draft = latest with { IsHopeless = isHopeless } };
         }
 
         // A looser tolerance would not lead to a coarse train.
-        Draft = null;
         return trial.IsCoarse ? attempt with { ToleranceMet = double.PositiveInfinity } : attempt;
     }
 
-    /// <summary>Builds, without a check.</summary>
-    public async Task<Ending> Load(Trial trial)
+    public Attempt? Salvage(Trial trial, RunContext run) =>
+        latest is null ? null : Check(pose(run.Deadline), latest, trial, run.Feed);
+
+    private static TensorTrain Download(Recipe recipe, Built built, Grid grid)
     {
         try
         {
-            Recipe recipe = trial.IsCoarse ? Routes.Coarse(problem, options.LoadSettings) : routes[trial.Route].Value;
-            return trial.IsCoarse || IsNew(trial, recipe) ? await Load(trial, recipe) : new NothingNew();
-        }
-        catch (MethodRefusedException reason)
-        {
-            return new Refusal(reason);
-        }
-        catch (DeviceException failure) when (trial.IsOnChosenCard)
-        {
-            return new CardFailure(failure.Message);
-        }
-        catch (MemoryLimitException)
-        {
-            return new OutOfMemory(routes[trial.Route].Value.Method);
-        }
-        catch (OutOfReachException)
-        {
-            return new OutOfReach();
-        }
-    }
-
-    public Attempt Check(Draft draft)
-    {
-        if (feed.IsDue)
-        {
-            feed.Report("check", 1, 0, draft.Train.Ranks);
-        }
-
-        long start = Stopwatch.GetTimestamp();
-        try
-        {
-            Findings findings = ErrorCheck.Measure(
-                problem.Whole,
-                draft.Train,
-                options.Acceptable,
-                options.Seed,
-                options.Limits.Threads
-            );
-            problem.Suspects.Add(findings.Worst);
-            return new Attempt(draft, findings.Error, options.Standard.Verdict(findings, draft.Cap))
-            {
-                ToleranceMet = options.Standard.ToleranceMet(findings),
-            };
-        }
-        finally
-        {
-            costs.Checking += Stopwatch.GetElapsedTime(start);
-        }
-    }
-
-    /// <summary>The routes overlap. A loader alone is the same plan whatever the reason given.</summary>
-    private bool IsNew(Trial trial, Recipe recipe)
-    {
-        string plan = recipe.Parts.Count == 0 ? recipe.Method : recipe.ToString();
-        return plansTried.TryAdd(plan, trial.Route) || plansTried[plan] == trial.Route;
-    }
-
-    private LoadSettings SettingsOf(Trial trial)
-    {
-        LoadSettings settings = options.LoadSettings with { PointFactor = trial.PointFactor };
-        if ((trial.RankOfLastResort ?? trial.Ceiling) is int rank)
-        {
-            settings = settings with { MaxRank = Math.Min(rank, settings.MaxRank ?? rank) };
-        }
-
-        // The parts of a complex train have twice its ranks.
-        if (problem.Parts is not null && settings.MaxRank is int complexRank)
-        {
-            settings = settings with { MaxRank = (int)Math.Min(int.MaxValue, 2L * complexRank) };
-        }
-
-        if (trial is { RankOfLastResort: not null, CauseOfLastResort: StopReason.MaxRank })
-        {
-            // The result is only for looking at, and at so low a rank a high degree would add nothing but time.
-            settings = settings with
-            {
-                Series = settings.Series with
-                {
-                    MaxDegree = Math.Min(DegreeOfLastResort, settings.Series.MaxDegree ?? DegreeOfLastResort),
-                },
-                IsForLookingAt = true,
-            };
-        }
-
-        int degree = Math.Min(CeilingOfDegree, settings.Series.MaxDegree ?? CeilingOfDegree);
-        return trial.Ceiling is null
-            ? settings
-            : settings with
-            {
-                Series = settings.Series with { MaxDegree = degree },
-            };
-    }
-
-    private async Task<Ending> Load(Trial trial, Recipe recipe)
-    {
-        using TrainEngine engine = new(
-            options.Shared is null ? trial.Device : Device.Cpu,
-            options.Limits,
-            problem.Cancellation
-        )
-        {
-            Method = options.Rounding,
-            MaySketch = !trial.IsRetry,
-        };
-        engine.Workspace.WhileCompiling = feed.ReportCompiling;
-        LoadContext context = new(engine, SettingsOf(trial), feed)
-        {
-            Device = trial.Device,
-            Shared = options.Shared,
-            Outlook = trial is { RankOfLastResort: null, Ceiling: null } ? outlook : null,
-            KeepDraft = options.TimeLimit is null ? null : Keep,
-        };
-        void Keep(BalancedTrain train) =>
-            Draft = new Draft(recipe, new TensorTrain(train, problem.Grid)) { Device = trial.Device.Name };
-
-        feed.Error = null;
-        if (recipe.Methods == Recipe.Exact)
-        {
-            context.RequireOwnDevice();
-        }
-
-        long evaluationsBefore = problem.Evaluations;
-        try
-        {
-            Built built = await recipe.BuildOn(problem.Whole, context, new Budget(0, trial.Tolerance));
-            if (context.WantedCard is { } card)
-            {
-                return new OutgrewCpu(card);
-            }
-
-            Draft = new Draft(recipe, Download(recipe, built))
-            {
-                Cap = trial.RankOfLastResort is null ? context.Limit : trial.CauseOfLastResort,
-                IsHopeless = context.IsHopeless,
-                Device = trial.Device.Name,
-                Degree = context.Degree,
-                Patches = context.Patches,
-                TruncationBound = built.Bound,
-                WasSketched = engine.HasSketched,
-            };
-            return Draft;
-        }
-        catch (Exception failure) when (context.IsAbandoned && failure is not OperationCanceledException)
-        {
-            // What goes wrong while abandoned work winds down says nothing of the function.
-            return new OutgrewCpu(context.WantedCard!);
-        }
-        finally
-        {
-            costs.Device += engine.Workspace.Stats;
-            costs.Evaluations += context.Evaluations + problem.Evaluations - evaluationsBefore;
-        }
-    }
-
-    private TensorTrain Download(Recipe recipe, Built built)
-    {
-        try
-        {
-            return new TensorTrain(built.Train.Download(), problem.Grid);
+            return new TensorTrain(built.Train.Download(), grid);
         }
         catch (QttInputException overflow)
         {
@@ -223,14 +85,98 @@ internal sealed class TrialRunner(Problem problem, BuildOptions options, Progres
             );
         }
     }
-}
 
-/// <summary>What all the trials of a build have cost so far.</summary>
-internal sealed class BuildCosts
-{
-    public DeviceStats Device { get; set; } = new();
+    /// <summary>The routes overlap.</summary>
+    private bool HasHadItsTurn(Recipe recipe, int route) =>
+        routes.Take(route).Any(earlier => earlier.IsValueCreated && earlier.Value.IsSamePlanAs(recipe));
 
-    public long Evaluations { get; set; }
+    /// <summary>The parts of a complex train have twice its ranks.</summary>
+    private LoadSettings SettingsOf(Trial trial)
+    {
+        LoadSettings settings = trial.Restrict(options.LoadSettings);
+        return problem.Parts is not null && settings.MaxRank is int complexRank
+            ? settings with
+            {
+                MaxRank = (int)Math.Min(int.MaxValue, 2L * complexRank),
+            }
+            : settings;
+    }
 
-    public TimeSpan Checking { get; set; }
+    /// <summary>A named method is kept. Else cross interpolation has something to show soonest.</summary>
+    private async Task<Draft> InHaste(Problem posed, Trial trial, RunContext run)
+    {
+        if (trial.IsConstant)
+        {
+            return MeanOf(posed.Whole);
+        }
+
+        LoadSettings settings = SettingsOf(trial);
+        settings = settings.IsFree && posed.Series is null ? settings with { Method = BuildMethod.Cross } : settings;
+        return await Load(posed, Routes.For(posed, settings)[0].Value, settings, trial, run);
+    }
+
+    private Draft MeanOf(GridFunction function)
+    {
+        const int Points = 64;
+        const string Plan = "mean: the build was stopped before any better train, so this is a constant";
+        double[] values = function.Evaluate(function.Uniform(Points, new Random(options.Seed)));
+        TensorTrain mean = TensorTrain.Constant(values.Sum(value => value / Points), problem.Grid);
+        return new Draft("mean", Plan, mean) { Device = Device.Cpu.Name };
+    }
+
+    private async Task<Draft> Load(Problem posed, Recipe recipe, LoadSettings settings, Trial trial, RunContext run)
+    {
+        Draft DraftOf(TensorTrain train) => new(recipe.Methods, recipe.ToString(), train) { Device = run.Device.Name };
+        void Keep(BalancedTrain train) => latest = DraftOf(new TensorTrain(train, posed.Grid));
+
+        method = recipe.Method;
+        RunContext ofEngine = options.Shared is null ? run : run with { Device = Device.Cpu };
+        using TrainEngine engine = ofEngine.OpenEngine(options.Limits, options.Rounding, maySketch: trial.Retries == 0);
+        LoadContext context = new(run, engine, settings)
+        {
+            Shared = options.Shared,
+            Suspects = new Suspects(posed.Grid, trial.Suspects),
+            Outlook = trial is { RankOfLastResort: null, Ceiling: null } ? Outlook : null,
+            KeepDraft = options.TimeLimit is null ? null : Keep,
+        };
+        run.Feed.Error = null;
+        if (recipe.Methods == Recipe.Exact)
+        {
+            context.RequireOwnDevice();
+        }
+
+        long evaluationsBefore = posed.Evaluations;
+        try
+        {
+            Built built = await recipe.BuildOn(posed.Whole, context, new Budget(0, trial.Tolerance));
+            return DraftOf(Download(recipe, built, posed.Grid)) with
+            {
+                Cap = trial.CapBeside(context.Limit),
+                IsHopeless = context.IsHopeless,
+                Degree = context.Degree,
+                Patches = context.Patches,
+                TruncationBound = built.Bound,
+                RestsOnGuess = engine.HasSketched,
+            };
+        }
+        finally
+        {
+            costs.Device += engine.Workspace.Stats;
+            costs.Evaluations += context.Evaluations + posed.Evaluations - evaluationsBefore;
+        }
+    }
+
+    private Attempt Check(Problem posed, Draft draft, Trial trial, ProgressFeed feed)
+    {
+        if (feed.IsDue)
+        {
+            feed.Report("check", 1, 0, draft.Train.Ranks);
+        }
+
+        int threads = options.Limits.Threads;
+        Findings findings = costs.OfCheck(() =>
+            ErrorCheck.Measure(posed.Whole, draft.Train, options.Acceptable, options.Seed, threads, trial.Suspects)
+        );
+        return options.Standard.Judge(draft, findings) with { Worst = findings.Worst };
+    }
 }

@@ -36,18 +36,27 @@ internal static class ErrorCheck
 
     /// <summary>
     /// The acceptable relative RMS error says which errors are worth a second look. The function is called on the
-    /// caller's thread alone, and the number of threads changes no figure.
+    /// caller's thread alone, and the number of threads changes no figure. The search visits the suspects.
     /// </summary>
-    public static Findings Measure(GridFunction function, TensorTrain train, double acceptable, int seed, int threads)
+    public static Findings Measure(
+        GridFunction function,
+        TensorTrain train,
+        double acceptable,
+        int seed,
+        int threads,
+        IReadOnlyList<int[]>? suspects = null
+    )
     {
+        suspects ??= [];
+
         // The build drew from the seed too; the check must not reuse its points, nor those of an earlier check.
-        FastRandom random = new(~seed ^ 0x2545F491 ^ (function.Suspects.Count() << 16));
+        FastRandom random = new(~seed ^ 0x2545F491 ^ (suspects.Count << 16));
         bool exhaustive = IsCheckedWhole(function);
         threads = train.ParameterCount + (EntriesPerSite * train.SiteCount) < EntriesWorthThreads ? 1 : threads;
         using MergedTrain merged = new(train.Balanced, exhaustive ? 0 : ErrorSample.UsualCount, threads);
         Comparison comparison = exhaustive
             ? CompareWhole(function, train, merged, acceptable, random)
-            : CompareSample(function, train, merged, acceptable, random, threads);
+            : CompareSample(function, train, merged, acceptable, random, threads, suspects);
         Pilot pilot = comparison.Pilot;
         ErrorTally tally = comparison.Tally;
         int[] worst = tally.Worst.Best[0];
@@ -84,7 +93,8 @@ internal static class ErrorCheck
         MergedTrain merged,
         double acceptable,
         FastRandom random,
-        int threads
+        int threads,
+        IReadOnlyList<int[]> suspects
     )
     {
         // What needs only the train goes to any thread, beside the caller's work on the function.
@@ -128,7 +138,7 @@ internal static class ErrorCheck
             }
         }
 
-        search.Run(comparison!);
+        search.Run(comparison!, suspects);
         return comparison!;
     }
 

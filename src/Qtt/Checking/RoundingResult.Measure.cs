@@ -46,13 +46,14 @@ public sealed partial class RoundingResult
         TensorTrain train = sum.Result.WithGrid(problem.Grid);
 
         // The error is a train, so it says itself where it is largest.
-        problem.Suspects.AddRange(Extremes(sum.Difference(cancellation), cancellation));
+        int[][] suspects = Extremes(sum.Difference(cancellation), cancellation);
         Findings findings = ErrorCheck.Measure(
             problem.Whole,
             train,
             Precision.Acceptable(tolerance),
             0,
-            Environment.ProcessorCount
+            Environment.ProcessorCount,
+            suspects
         );
         MeasuredError error = findings.Error;
 

@@ -57,7 +57,7 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
     }
 
     /// <summary>After the preparations and the sample.</summary>
-    public void Run(Comparison comparison)
+    public void Run(Comparison comparison, IReadOnlyList<int[]> suspects)
     {
         foreach (Reading reading in round)
         {
@@ -65,7 +65,7 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
             reading.Dispose();
         }
 
-        comparison.Add([.. atLevels, .. function.Suspects.SelectMany(digits => digits), .. farthest]);
+        comparison.Add([.. atLevels, .. suspects.SelectMany(digits => digits), .. farthest]);
         int[] highest = Extreme(comparison.Tally.Highest.Best[0], sign: 1);
         int[] lowest = Extreme(comparison.Tally.Lowest.Best[0], sign: -1);
         comparison.Add([.. highest, .. lowest]);

@@ -89,6 +89,9 @@ public sealed record BuildReport
     /// <summary>What the build, without the check, asked of the device.</summary>
     public DeviceStats DeviceStats { get; init; } = new();
 
+    /// <summary>Those of the <see cref="Attempts"/> which say that a card failed.</summary>
+    internal IReadOnlyList<string> CardFailures { get; init; } = [];
+
     /// <summary>The advice, for any front to put into its own words.</summary>
     internal Phrase? Counsel { get; init; }
 }

@@ -79,9 +79,6 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
 
     public RangeBounds Range => range ??= FindRange();
 
-    /// <summary>For the whole function, the digits of the points at which earlier attempts were worst.</summary>
-    public IEnumerable<int[]> Suspects => IsWhole ? problem.Suspects : [];
-
     public Landmarks Landmarks => landmarks ??= new Landmarks(problem, this);
 
     /// <summary>Null unless it is a function of one weighted sum of its variables.</summary>

@@ -46,9 +46,6 @@ internal sealed class Problem(
     /// <summary>The least jump of a delegate that is worth placing, relative to its largest value.</summary>
     public double SmallestJump { get; init; }
 
-    /// <summary>The digits of the points at which earlier attempts were worst.</summary>
-    public List<int[]> Suspects { get; } = [];
-
     /// <summary>Points that the caller knows to matter.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Pivots { get; init; } = [];
 
@@ -107,14 +104,6 @@ internal sealed class Problem(
         }
 
         return other;
-    }
-
-    /// <summary>From the same problem in another layout.</summary>
-    public void TakeSuspectsOf(Problem other)
-    {
-        int[] sites = grid.SitesOn(other.Grid);
-        Suspects.Clear();
-        Suspects.AddRange(other.Suspects.Select(digits => Array.ConvertAll(sites, site => digits[site])));
     }
 
     public MergedTrain MergedInput(int input) =>

@@ -55,6 +55,9 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
     /// <summary>The same function on another range.</summary>
     public Profile On(Interval other) => new(expression, other, cancellation);
 
+    /// <summary>The same function, for work that another token stops.</summary>
+    public Profile Until(CancellationToken deadline) => new(expression, range, deadline);
+
     /// <summary>A formula's own round-off at an argument. A jump does not count.</summary>
     public double NoiseAt(double argument)
     {

@@ -65,7 +65,7 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
 
     private (BalancedTrain Train, double Noise) Interpolate(Budget budget, double mostValues)
     {
-        List<int[]> global = search.First();
+        List<int[]> global = search.First(context.Suspects?.For(function) ?? []);
         sweeper.StartAt(global[0]);
         double rms = Math.Max(function.Rms, 1e-4 * sweeper.Size);
         double tightening = 1;

@@ -1,20 +1,20 @@
 using Qtt.Devices;
 using Qtt.Devices.Jobs;
+using Qtt.Inspection;
 using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Loaders;
 
-/// <summary>What the loaders of one attempt share: the device, the options, and the record of what happened.</summary>
-internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, ProgressFeed feed)
+/// <summary>What the loaders of one attempt share beside their roundings, and the record of what happened.</summary>
+internal sealed class LoadContext(RunContext run, TrainEngine engine, LoadSettings settings)
+    : Rounder(run, engine, settings)
 {
     // A loader's worst error is seldom more than so many times the RMS error that it was allowed.
     private const double UsualCrestOfError = 20;
 
     // A product this wide is as much work as a train of the rank that is worth a look ahead.
     private const int WidthWorthALook = 4 * RankOutlook.RankWorthALook;
-
-    private const string Rounding = "rounding";
 
     private int unaskedCap = int.MaxValue;
 
@@ -24,10 +24,8 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     /// <summary>Takes a train that stands for the whole function, in case the time runs out.</summary>
     public Action<BalancedTrain>? KeepDraft { get; init; }
 
-    public ProgressFeed Feed => feed;
-
-    /// <summary>The device, if the build may move to a card.</summary>
-    public Device? Device { get; init; }
+    /// <summary>Where earlier attempts were worst.</summary>
+    public Suspects? Suspects { get; init; }
 
     /// <summary>
     /// For a build of a batch, the card that runs its expansions. Its own engine is then on the host, and only joins
@@ -35,23 +33,12 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     /// </summary>
     public ISharedExpander? Shared { get; init; }
 
-    public bool ExpandsOnCard => Shared is not null || engine.Workspace.WaitsAreCostly;
+    public bool ExpandsOnCard => Shared is not null || Engine.Workspace.WaitsAreCostly;
 
-    /// <summary>
-    /// The card that the work has proved large enough for. The attempt then winds down, and is dropped.
-    /// </summary>
-    public Device? WantedCard { get; private set; }
-
-    public bool IsAbandoned => WantedCard is not null;
-
-    public TrainEngine Engine => engine;
-
-    public LoadSettings Settings => settings;
-
-    public int MaxRank => IsAbandoned ? 1 : settings.MaxRank ?? unaskedCap;
+    public override int MaxRank => Settings.MaxRank ?? unaskedCap;
 
     /// <summary>The doubles that the host may hold, beside the two copies that an upload takes.</summary>
-    public double MostHostEntries => settings.Bytes / (3.0 * sizeof(double));
+    public double MostHostEntries => Settings.Bytes / (3.0 * sizeof(double));
 
     public int Degree { get; private set; }
 
@@ -60,13 +47,8 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     /// <summary>The evaluations of functions of one argument. Those on a grid are counted by the problem.</summary>
     public long Evaluations { get; set; }
 
-    /// <summary>The first cap that kept a part from its tolerance.</summary>
-    public StopReason? Limit { get; private set; }
-
     /// <summary>Whether the function itself was seen to need more than a cap allows, whatever the method.</summary>
     public bool IsHopeless { get; private set; }
-
-    public void Reached(StopReason limit) => Limit ??= limit;
 
     public void GiveUp(StopReason limit)
     {
@@ -76,10 +58,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
 
     /// <summary>What a loader may allow single values: less than the RMS error, if points get little room.</summary>
     public double Tightest(double allowed) =>
-        settings.PointFactor > 0 ? allowed * Math.Min(1, settings.PointFactor / UsualCrestOfError) : allowed;
-
-    public Truncation TruncationOf(Budget budget) =>
-        new(budget.Absolute, budget.Relative, MaxRank) { PointFactor = settings.PointFactor, Crest = budget.Crest };
+        Settings.PointFactor > 0 ? allowed * Math.Min(1, Settings.PointFactor / UsualCrestOfError) : allowed;
 
     /// <summary>Stops before the host would hold so many doubles.</summary>
     public void RequireHostMemory(double count)
@@ -96,23 +75,21 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     public void UsedDegree(int degree, bool resolved)
     {
         Degree = Math.Max(Degree, degree);
-        if (!resolved && settings is { IsFree: true, IsForLookingAt: false })
+        if (!resolved && Settings is { IsFree: true, IsForLookingAt: false })
         {
             throw new MethodRefusedException($"no series within the largest degree resolves the function");
         }
 
         if (!resolved)
         {
-            Reached(settings.Series.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree);
+            Reached(Settings.Series.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree);
         }
 
-        if (!resolved && settings.Series is { Degree: null, MaxDegree: null })
+        if (!resolved && Settings.Series is { Degree: null, MaxDegree: null })
         {
             unaskedCap = RankOutlook.RankOfHopelessRecursion;
         }
     }
-
-    public void ConsiderCard(Demand demand) => WantedCard ??= Device?.CardFor(demand);
 
     /// <summary>Stops a build of a batch that has work for a device which its shared card cannot take.</summary>
     public void RequireOwnDevice()
@@ -127,7 +104,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
     public async Task<Expanded?[]> Expand(string stage, Expansion[] expansions)
     {
         Expanded?[] results = Shared is null
-            ? new ExpansionBatch(engine.Workspace, expansions, WatchOf(stage, expansions)).Run()
+            ? new ExpansionBatch(Engine.Workspace, expansions, WatchOf(stage, expansions)).Run()
             : await Shared.Run(expansions);
         if (results.Any(expanded => expanded is { Result.WasCapped: true }))
         {
@@ -135,24 +112,6 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
         }
 
         return results;
-    }
-
-    /// <summary>A rounding inside a recursion.</summary>
-    public Rounded Round(ReadOnlySpan<Term> terms, Budget budget, DeviceTrain? guess = null)
-    {
-        LookAhead(terms, RankOutlook.RankWorthALook);
-        Follow(Rounding);
-        Rounded rounded = Noted(engine.Round(terms, TruncationOf(budget), guess: guess));
-        ConsiderCard(new RankDemand(settings.Threads, rounded.Train.MaxRank));
-        return rounded;
-    }
-
-    /// <summary>A part's last rounding, which also drops the noise that the work before it has left.</summary>
-    public Rounded Finish(ReadOnlySpan<Term> terms, Budget budget, double noise = 0)
-    {
-        LookAhead(terms, rankWorthALook: int.MaxValue);
-        Follow(Rounding);
-        return Noted(engine.Round(terms, Last(budget, noise), Factorization.Svd));
     }
 
     /// <summary>Ends the attempt if the function needs too high a rank around a bond.</summary>
@@ -164,56 +123,9 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
         }
     }
 
-    /// <summary>Reports from within the sweeps that follow, when they take long.</summary>
-    public void Follow(string stage)
+    protected override void LookAhead(ReadOnlySpan<Term> terms, bool isLast)
     {
-        if (!feed.IsObserved)
-        {
-            return;
-        }
-
-        // An error that was sampled, or summed over steps, says more than one sweep's.
-        bool keepsError = stage == "cross" || (stage == Rounding && feed.Error is not null);
-        List<int> ranks = [];
-        double lost = 0;
-        engine.Watch = (step, sites, outcome) =>
-        {
-            ranks.RemoveRange(Math.Min(step, ranks.Count), ranks.Count - Math.Min(step, ranks.Count));
-            ranks.Add(outcome.Rank);
-            lost = double.Hypot(step == 0 ? 0 : lost, outcome.Discarded / outcome.Norm);
-            if (feed.IsDue)
-            {
-                feed.Error = keepsError ? feed.Error : lost;
-                feed.Report(stage, step + 1, sites, ranks);
-            }
-        };
-    }
-
-    public Truncation Last(Budget budget, double noise = 0)
-    {
-        double absolute = Math.Max(Budget.ShareOfLast * budget.Absolute, noise);
-        double crest = absolute > 0 ? Math.Max(1, budget.Crest * Budget.ShareOfLast * budget.Absolute / absolute) : 1;
-        return TruncationOf(new Budget(absolute, Budget.ShareOfLast * budget.Relative) { Crest = crest });
-    }
-
-    public Rounded Noted(Rounded rounded)
-    {
-        if (rounded.ReachedMaxRank)
-        {
-            Reached(StopReason.MaxRank);
-        }
-
-        return rounded;
-    }
-
-    public void Report(string stage, int step, int steps, IEnumerable<int> rightRanks) =>
-        feed.Report(stage, step, steps, rightRanks.SkipLast(1));
-
-    public void Report(string stage, int step, int steps, DeviceTrain train) =>
-        Report(stage, step, steps, train.Cores.Select(core => core.RightRank));
-
-    private void LookAhead(ReadOnlySpan<Term> terms, int rankWorthALook)
-    {
+        int rankWorthALook = isLast ? int.MaxValue : RankOutlook.RankWorthALook;
         foreach (Term term in terms)
         {
             long width = term.Factor is null ? 0 : (long)term.Train.MaxRank * term.Factor.MaxRank;
@@ -233,7 +145,7 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
         int reported = 0;
         void Advanced(int roundings, int[] ranks)
         {
-            engine.Cancellation.ThrowIfCancellationRequested();
+            Engine.Cancellation.ThrowIfCancellationRequested();
             done += roundings;
             if (done > reported && reported < steps)
             {
@@ -242,6 +154,6 @@ internal sealed class LoadContext(TrainEngine engine, LoadSettings settings, Pro
             }
         }
 
-        return new JobWatch(Advanced, isAlone && feed.IsObserved);
+        return new JobWatch(Advanced, isAlone && Feed.IsObserved);
     }
 }

@@ -35,9 +35,9 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastR
     private Cloud[] aroundPeak = [];
 
     /// <summary>
-    /// The features, a point where the function is large, and a few random ones, which let the ranks grow sooner.
+    /// The features and suspects, a point where the function is large, and random ones, which let ranks grow sooner.
     /// </summary>
-    public List<int[]> First()
+    public List<int[]> First(int[][] suspects)
     {
         Grid grid = function.Grid;
         double[] Sizes(int[] digits) => Array.ConvertAll(function.Evaluate(digits), Math.Abs);
@@ -60,7 +60,7 @@ internal sealed class PivotSearch(GridFunction function, bool holdsPoints, FastR
             .Chunk(sites)
             .Where((_, index) => function.Landmarks.Features[index].IsNarrow);
         IEnumerable<int[]> uniform = function.Uniform(RandomFirstPivots, random).Chunk(sites);
-        return [peak, firstCorner, lastCorner, .. function.Suspects, .. narrow.Take(MostFirstPivots), .. uniform];
+        return [peak, firstCorner, lastCorner, .. suspects, .. narrow.Take(MostFirstPivots), .. uniform];
     }
 
     /// <summary>

@@ -10,7 +10,7 @@ namespace Qtt.Loaders;
 /// the start is what P(0) stands for: ones, a vector to act on, or the identity.
 /// </summary>
 internal sealed class Recursion(
-    LoadContext context,
+    Rounder rounder,
     Series series,
     Interval range,
     DeviceTrain argument,
@@ -34,7 +34,7 @@ internal sealed class Recursion(
 
     /// <summary>An argument in the series' own variable, given what stands for 1 beside it.</summary>
     public static DeviceTrain Mapped(
-        LoadContext context,
+        Rounder rounder,
         Series series,
         DeviceTrain argument,
         DeviceTrain one,
@@ -42,8 +42,8 @@ internal sealed class Recursion(
     )
     {
         Term[] terms = [new(series.Scale, argument), new(series.Shift, one)];
-        Truncation truncation = new(allowed) { PointFactor = context.Settings.PointFactor };
-        return context.Engine.Round(terms, truncation, Factorization.Svd).Train;
+        Truncation truncation = new(allowed) { PointFactor = rounder.Settings.PointFactor };
+        return rounder.Engine.Round(terms, truncation, Factorization.Svd).Train;
     }
 
     /// <summary>
@@ -52,8 +52,8 @@ internal sealed class Recursion(
     public Built Run(double allowed, Budget budget)
     {
         double each = Budget.ShareOfWork * allowed / Math.Sqrt(series.Degree + 1);
-        scale = allowed / context.Settings.Tolerance;
-        bool direct = context.Settings.Method == BuildMethod.Direct && Summand is null;
+        scale = allowed / rounder.Settings.Tolerance;
+        bool direct = rounder.Settings.Method == BuildMethod.Direct && Summand is null;
         return direct ? Direct(each, budget) : Clenshaw(each, budget);
     }
 
@@ -76,8 +76,8 @@ internal sealed class Recursion(
             afterNext?.Dispose();
             afterNext = next;
             next = current;
-            context.Report("clenshaw", series.Degree + 1 - k, series.Degree + 1, current);
-            if (k == 0 || context.IsAbandoned)
+            rounder.Report("clenshaw", series.Degree + 1 - k, series.Degree + 1, current);
+            if (k == 0)
             {
                 afterNext?.Dispose();
                 return Finished(current, budget);
@@ -96,8 +96,8 @@ internal sealed class Recursion(
         DeviceTrain current = Truncated([new Term(1, start)], allowed: 0, gain: 0);
         DeviceTrain total = Truncated([new Term(series.Coefficients[0], start)], allowed: 0, gain: 1);
         DeviceTrain? previous = null;
-        context.Report("direct", 1, series.Degree + 1, current);
-        for (int k = 1; k <= series.Degree && !context.IsAbandoned; k++)
+        rounder.Report("direct", 1, series.Degree + 1, current);
+        for (int k = 1; k <= series.Degree; k++)
         {
             List<Term> terms = Step(series.Basis[k - 1], current, previous);
             DeviceTrain following = Truncated(terms, each / 2, ChebyshevNodes.CoveringFactor * gains[k]);
@@ -106,7 +106,7 @@ internal sealed class Recursion(
             current = following;
             using DeviceTrain before = total;
             total = Truncated([new Term(1, before), new Term(series.Coefficients[k], current)], each / 2, gain: 1);
-            context.Report("direct", k + 1, series.Degree + 1, current);
+            rounder.Report("direct", k + 1, series.Degree + 1, current);
         }
 
         previous?.Dispose();
@@ -142,10 +142,10 @@ internal sealed class Recursion(
         }
 
         Budget budget = new(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue));
-        Rounded rounded = context.Round([.. terms], budget, guess);
+        Rounded rounded = rounder.Round([.. terms], budget, guess);
         bound += rounded.Discarded.Times(gain).ToDouble();
         noise = double.Hypot(noise, rounded.Noise * gain);
-        context.Feed.Error = bound / scale;
+        rounder.Feed.Error = bound / scale;
         return rounded.Train;
     }
 
@@ -153,7 +153,7 @@ internal sealed class Recursion(
     {
         using (sum)
         {
-            Rounded rounded = context.Finish([new Term(1, sum)], budget, ShareOfNoise * noise);
+            Rounded rounded = rounder.Finish([new Term(1, sum)], budget, ShareOfNoise * noise);
             return new Built(rounded.Train, bound + rounded.Discarded.ToDouble());
         }
     }

@@ -2,6 +2,7 @@ namespace Qtt;
 
 /// <summary>
 /// A function of an operator. There are no entries to measure it against, so it carries a bound and no measured error.
+/// If the time or the memory runs out, it is the best so far or a quick one of low rank, with its own bound.
 /// </summary>
 /// <typeparam name="T">An operator for f(A); a train for f(A)·v.</typeparam>
 public sealed class OperatorResult<T>

@@ -66,10 +66,8 @@ internal static class PatchedCompositions
             return await Compositions.Build(planner, node, inner, context, budget);
         }
 
-        context.ConsiderCard(patched.Demand(context.Settings.Threads));
-        return context.IsAbandoned
-            ? new Built(context.Engine.Ones(function.Sites), null)
-            : await patched.Run(argument.Host.Peak, budget, function.Noise);
+        context.Run.ConsiderCard(patched.Demand(context.Settings.Threads));
+        return await patched.Run(argument.Host.Peak, budget, function.Noise);
     }
 
     private static async Task<Argument> ArgumentOf(GridFunction function, Recipe inner, LoadContext context)

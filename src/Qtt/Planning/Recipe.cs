@@ -8,12 +8,12 @@ namespace Qtt.Planning;
 /// <param name="Function">What it builds.</param>
 /// <param name="Method">A loader's name, or <see cref="Exact"/> for closed forms and train algebra.</param>
 /// <param name="Reason">Why, for the report.</param>
-/// <param name="Work">Does it.</param>
+/// <param name="Build">Does it.</param>
 internal sealed record Recipe(
     GridFunction Function,
     string Method,
     string Reason,
-    Func<LoadContext, Budget, Task<Built>> Work
+    Func<LoadContext, Budget, Task<Built>> Build
 )
 {
     public const string Exact = "exact";
@@ -46,11 +46,12 @@ internal sealed record Recipe(
         }
     }
 
-    /// <summary>Builds it. An abandoned attempt's result is dropped, so any train will do there.</summary>
-    public Task<Built> Build(LoadContext context, Budget budget) =>
-        context.IsAbandoned
-            ? Task.FromResult(new Built(context.Engine.Ones(Function.Sites), null))
-            : Work(context, budget);
+    /// <summary>Whether both run the same methods on the same subexpressions, whatever reasons they give.</summary>
+    public bool IsSamePlanAs(Recipe other) =>
+        Method == other.Method
+        && Function.Node == other.Function.Node
+        && Parts.Count == other.Parts.Count
+        && Parts.Zip(other.Parts).All(pair => pair.First.IsSamePlanAs(pair.Second));
 
     /// <summary>Builds it on the grid of a function with more variables.</summary>
     public async Task<Built> BuildOn(GridFunction wider, LoadContext context, Budget budget)

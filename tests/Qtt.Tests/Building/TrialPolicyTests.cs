@@ -23,7 +23,7 @@ public class TrialPolicyTests
     public void ANearMissTightensTheToleranceByMoreThanItsExcess(double error, double factor)
     {
         Trial next = After(FirstRoute, Ended(StopReason.ErrorTooLarge, error));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = next.Tolerance }, next);
+        Assert.Equal(Retried(next.Tolerance), Aim(next));
         Assert.Equal(factor, Tolerance / next.Tolerance, 1e-6);
     }
 
@@ -31,14 +31,14 @@ public class TrialPolicyTests
     public void AMissedFeatureTightensTheToleranceAThousandfold()
     {
         Trial next = After(FirstRoute, Ended(StopReason.MissedFeature, 1e-9));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = Tolerance / 1000 }, next);
+        Assert.Equal(Retried(Tolerance / 1000), Aim(next));
     }
 
     [Fact]
     public void TighteningEndsAtFifteenDigits()
     {
         Trial next = AfterFirstAt(tolerance: 1e-12, Ended(StopReason.ErrorTooLarge, 1e-8));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = 1e-15 }, next);
+        Assert.Equal(Retried(1e-15), Aim(next));
     }
 
     [Fact]
@@ -54,7 +54,7 @@ public class TrialPolicyTests
     public void AMissThatTighteningCannotMendIsRetriedWithoutItsSketch(double tolerance, double error, double retried)
     {
         Trial next = AfterFirstAt(tolerance, Ended(StopReason.ErrorTooLarge, error, sketched: true));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = retried }, next);
+        Assert.Equal(Retried(retried), Aim(next));
     }
 
     [Theory]
@@ -74,7 +74,7 @@ public class TrialPolicyTests
     [Fact]
     public void ARetryThatMissesTakesTheNextRouteAtTheOriginalTolerance()
     {
-        Trial retry = FirstRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Trial retry = FirstRoute with { Retries = 1, Tolerance = 1e-11 };
         Assert.Equal(LastRoute, After(retry, Ended(StopReason.ErrorTooLarge, 1e-6, sketched: true)));
     }
 
@@ -100,7 +100,7 @@ public class TrialPolicyTests
     [Fact]
     public void WorkThatOutgrowsTheCpuIsRepeatedOnTheCard()
     {
-        Trial retry = LastRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Trial retry = LastRoute with { Retries = 1, Tolerance = 1e-11 };
         Assert.Equal(OnCard(retry), After(retry, new OutgrewCpu(Card)));
     }
 
@@ -111,7 +111,7 @@ public class TrialPolicyTests
     [Fact]
     public void WorkOnACardThatFailsIsRepeatedOnTheCpu()
     {
-        Trial retry = LastRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Trial retry = LastRoute with { Retries = 1, Tolerance = 1e-11 };
         Assert.Equal(retry, After(OnCard(retry), new CardFailure("out of memory")));
     }
 
@@ -131,21 +131,19 @@ public class TrialPolicyTests
 
     [Fact]
     public void OutOfMemoryStopsTheSearchIfThereIsAResult() =>
-        Assert.Null(After(FirstRoute, new OutOfMemory("clenshaw"), hasResult: true));
+        Assert.Null(After(FirstRoute, new OutOfMemory("clenshaw"), best: Ended(StopReason.ErrorTooLarge, 0.5)));
 
     [Fact]
     public void AWrongPointIsRetriedWithLessRoomAndThenLeftToOtherRoutesOfBoundedRank()
     {
         TrialPolicy policy = PolicyFor(Tolerance, pointFactor: 100);
-        Draft draft = new(Recipe: null, Dense.RandomTrain(Dense.Bits(8), rank: 5, seed: 0)) { Device = "cpu" };
+        Draft draft = new(Method: "", Plan: "", Dense.RandomTrain(Dense.Bits(8), rank: 5, seed: 0)) { Device = "cpu" };
         Attempt wrong = new(draft, new MeasuredError { RelativeMax = 2e-6 }, StopReason.Converged);
-        Trial retry = policy.After(policy.First(Device.Cpu), wrong, hasResult: true);
-        Assert.Equal((0, true, 5), (retry.Route, retry.IsRetry, Math.Round(retry.PointFactor, 9)));
-        Assert.Equal(LastRoute with { PointFactor = 100, Ceiling = 42 }, policy.After(retry, wrong, hasResult: true));
+        Trial retry = policy.After(policy.First(Device.Cpu), wrong, best: wrong);
+        Assert.Equal((0, 1, 5), (retry.Route, retry.Retries, Math.Round(retry.PointFactor, 9)));
+        Assert.Equal(LastRoute with { PointFactor = 100, Ceiling = 42 }, policy.After(retry, wrong, best: wrong));
 
-        Assert.Null(
-            policy.After(retry, wrong with { Draft = draft with { Cap = StopReason.MaxRank } }, hasResult: true)
-        );
+        Assert.Null(policy.After(retry, wrong with { Draft = draft with { Cap = StopReason.MaxRank } }, best: wrong));
         Assert.Null(After(FirstRoute, wrong));
     }
 
@@ -166,16 +164,20 @@ public class TrialPolicyTests
     }
 
     private static TrialPolicy PolicyFor(double tolerance, double pointFactor = 0) =>
-        new(new Standard(tolerance, ErrorNorm.Auto), pointFactor, routeCount: 2);
+        new(new Standard(tolerance, ErrorNorm.Auto) { PointFactor = pointFactor }, routeCount: 2);
 
-    private static Trial After(Trial last, Ending ending, bool hasResult = false) =>
-        PolicyFor(Tolerance).After(last, ending, hasResult || ending is Attempt);
+    private static Trial After(Trial last, Ending ending, Attempt best = null) =>
+        PolicyFor(Tolerance).After(last, ending, best ?? ending as Attempt);
 
     private static Trial AfterFirstAt(double tolerance, Attempt attempt)
     {
         TrialPolicy policy = PolicyFor(tolerance);
-        return policy.After(policy.First(Device.Cpu), attempt, hasResult: true);
+        return policy.After(policy.First(Device.Cpu), attempt, best: attempt);
     }
+
+    private static Trial Retried(double tolerance) => FirstRoute with { Retries = 1, Tolerance = tolerance };
+
+    private static Trial Aim(Trial trial) => trial with { ExcessBefore = null };
 
     private static Trial OnCard(Trial trial) => trial with { Device = Card, IsOnChosenCard = true };
 
@@ -183,10 +185,10 @@ public class TrialPolicyTests
 
     private static Attempt Ended(StopReason stop, double error, bool sketched = false, bool hopeless = false)
     {
-        Draft draft = new(Recipe: null, Train: null)
+        Draft draft = new(Method: "", Plan: "", Train: null)
         {
             Device = "cpu",
-            WasSketched = sketched,
+            RestsOnGuess = sketched,
             IsHopeless = hopeless,
             Cap = stop is >= StopReason.FixedDegree and <= StopReason.MaxMemory ? stop : null,
         };

@@ -66,13 +66,7 @@ internal static class SweepRoute
             )
         )
         {
-            BuildOptions own = mayFallBack
-                ? options with
-                {
-                    Device = Device.Cpu,
-                    Remark = $"{alike.Key}; went on on the CPU",
-                }
-                : options;
+            BuildOptions own = mayFallBack ? options with { Device = Device.Cpu, CardFailure = alike.Key } : options;
             new ThreadedBatch(members, own).Run([.. alike]);
         }
     }

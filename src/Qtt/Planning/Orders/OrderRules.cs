@@ -34,7 +34,6 @@ internal static class OrderRules
 
         async Task<Built> Work(LoadContext context, Budget budget)
         {
-            other.TakeSuspectsOf(planner.Problem);
             Built built = await inner.Build(context, mirrors ? budget : budget.Times(Budget.ShareOfWork));
             using DeviceTrain train = built.Train;
             Rearrangement change = new(inner.Function.Grid, function.Grid);

@@ -1,0 +1,77 @@
+using Qtt.Loaders;
+
+namespace Qtt.Building;
+
+/// <summary>Makes and checks one kind of result. The loop turns what it throws into endings.</summary>
+internal interface ITrialRunner
+{
+    int RouteCount { get; }
+
+    /// <summary>The method to blame if a trial does not fit in memory.</summary>
+    string MethodOf(Trial trial);
+
+    Task<Ending> Run(Trial trial, RunContext run);
+
+    /// <summary>Checks what a trial had made when it was cut short; null if there was nothing.</summary>
+    Attempt? Salvage(Trial trial, RunContext run) => null;
+}
+
+/// <summary>Runs the trials that the policy asks for, until it asks for none.</summary>
+internal static class TrialLoop
+{
+    // What a hasty trial may take, once the time is up.
+    private static readonly TimeSpan ShortWhile = TimeSpan.FromSeconds(0.5);
+
+    /// <summary>Returns the history, with every ending added.</summary>
+    public static async Task<BuildHistory> Run(ITrialRunner runner, BuildHistory history, RunContext run)
+    {
+        TrialPolicy policy = new(history.Standard, runner.RouteCount);
+        Trial? trial = policy.First(run.Device);
+        while (trial is not null)
+        {
+            using Deadline? overtime = trial.IsHasty ? OvertimeFor(trial, run) : null;
+            RunContext own = run with { Device = trial.Device, Deadline = overtime?.Token ?? run.Deadline };
+            Ending ending = await EndingOf(runner, trial, own);
+            history.Add(trial, ending);
+            trial = policy.After(trial, ending, history.BestAttempt);
+        }
+
+        return history;
+    }
+
+    private static Deadline OvertimeFor(Trial trial, RunContext run) =>
+        new(trial.IsConstant ? null : ShortWhile, run.Cancellation);
+
+    private static async Task<Ending> EndingOf(ITrialRunner runner, Trial trial, RunContext run)
+    {
+        try
+        {
+            return await runner.Run(trial, run);
+        }
+        catch (OutgrewCpuException grown)
+        {
+            return new OutgrewCpu(grown.Card);
+        }
+        catch (OperationCanceledException) when (run.IsOutOfTime)
+        {
+            // The check has no limit, since a result without its error is worth nothing.
+            return new OutOfTime(runner.Salvage(trial, run.WithoutDeadline()));
+        }
+        catch (MethodRefusedException reason)
+        {
+            return new Refusal(reason);
+        }
+        catch (DeviceException failure) when (trial.IsOnChosenCard)
+        {
+            return new CardFailure(failure.Message);
+        }
+        catch (MemoryLimitException)
+        {
+            return new OutOfMemory(runner.MethodOf(trial));
+        }
+        catch (OutOfReachException)
+        {
+            return new OutOfReach();
+        }
+    }
+}
