@@ -9,6 +9,9 @@ internal sealed class BuildCosts
 
     public long Evaluations { get; set; }
 
+    /// <summary>The calls that a delegate really got, in planning and checks too.</summary>
+    public long Calls { get; set; }
+
     public TimeSpan Checking { get; set; }
 
     /// <summary>Runs a check, and counts its time however it ends.</summary>

@@ -38,6 +38,11 @@ internal sealed class BuildHistory
     public void Add(Trial trial, Ending ending)
     {
         RanOutOfTime |= ending is OutOfTime;
+        if (ending is OutOfCalls)
+        {
+            remarks.Add($"stopped at the cap of {options.MostCalls} calls");
+        }
+
         switch (ending)
         {
             case Attempt attempt:

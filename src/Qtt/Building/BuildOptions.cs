@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using Qtt.Building;
 using Qtt.Devices;
 using Qtt.Fitting;
+using Qtt.Formulas;
 using Qtt.Inspection;
 using Qtt.Loaders;
 
@@ -48,7 +49,8 @@ public sealed record BuildOptions
 
     /// <summary>
     /// After this time the build stops, and gives its best result so far with <see cref="StopReason.TimeLimit"/>.
-    /// Making sure of a result and checking it come on top. In a batch, each build has this time.
+    /// Making sure of a result and checking it come on top. In a batch, each build has this time. A function of an
+    /// operator ends in the same way, with its bound.
     /// </summary>
     public TimeSpan? TimeLimit { get; init; }
 
@@ -75,6 +77,14 @@ public sealed record BuildOptions
     /// default it is found.
     /// </summary>
     public (double Lower, double Upper)? Range { get; init; }
+
+    /// <summary>
+    /// A cap on the calls of a delegate, at which the build ends with its best result so far. Checks come on top.
+    /// </summary>
+    internal long? MostCalls { get; init; }
+
+    /// <summary>The most by which a delegate's values may be off.</summary>
+    internal double Noise { get; init; }
 
     /// <summary>How a card failed, for a build that was sent back from it to the CPU.</summary>
     internal string? CardFailure { get; init; }
@@ -132,6 +142,7 @@ public sealed record BuildOptions
             Pivots = Pivots,
             Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
             Seed = Seed,
+            Evaluator = new Evaluator { MostCalls = MostCalls, Noise = Noise },
         };
 
     internal LoadSettings LoadSettings =>

@@ -1,3 +1,4 @@
+using Qtt.Formulas;
 using Qtt.Inspection;
 using Qtt.Loaders;
 
@@ -22,21 +23,19 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
         BuildHistory history = new(options, options.Standard) { IsComplex = problem.Parts is not null };
         TrialRunner runner = new(problem, Pose, options, history.Costs);
         await TrialLoop.Run(runner, history, run);
-        try
+        if (history is { RanOutOfTime: false, BestAttempt: { Stop: StopReason.MaxRank or StopReason.MaxMemory } best })
         {
-            if (
-                history is
-                { RanOutOfTime: false, BestAttempt: { Stop: StopReason.MaxRank or StopReason.MaxMemory } best }
-            )
+            try
             {
                 history.Remedies = Remedies.ForRank(problem, options, best, runner.Outlook);
             }
-        }
-        catch (OperationCanceledException) when (run.IsOutOfTime)
-        {
-            history.RanOutOfTime = true;
+            catch (OperationCanceledException stop) when (run.IsOutOfTime || stop is OutOfCallsException)
+            {
+                history.RanOutOfTime = run.IsOutOfTime;
+            }
         }
 
+        history.Costs.Calls = givens.Evaluator.Calls;
         return history;
     }
 }

@@ -52,7 +52,7 @@ internal record Standard(double Tolerance, ErrorNorm Norm)
 
     public virtual bool IsWorthAnotherRoute(Attempt best) => true;
 
-    /// <summary>Least for the best result. Of those that are good enough in the mean, the worst point decides.</summary>
+    /// <summary>Least for the best. Of results that are good enough in the mean, the worst point decides.</summary>
     public virtual (int Class, double Error) Demerits(Attempt attempt) =>
         attempt.Stop switch
         {

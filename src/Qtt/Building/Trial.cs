@@ -113,6 +113,8 @@ internal abstract record CutShort(Attempt? Salvaged) : Ending;
 
 internal sealed record OutOfTime(Attempt? Salvaged) : CutShort(Salvaged);
 
+internal sealed record OutOfCalls(Attempt? Salvaged) : CutShort(Salvaged);
+
 /// <summary>Its function was seen to need a rank that no build could afford.</summary>
 internal sealed record OutOfReach : Ending;
 

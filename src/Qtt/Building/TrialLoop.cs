@@ -1,3 +1,4 @@
+using Qtt.Formulas;
 using Qtt.Loaders;
 
 namespace Qtt.Building;
@@ -44,6 +45,9 @@ internal static class TrialLoop
 
     private static async Task<Ending> EndingOf(ITrialRunner runner, Trial trial, RunContext run)
     {
+        // The check has no limit, since a result without its error is worth nothing.
+        Attempt? Salvaged() => runner.Salvage(trial, run.WithoutDeadline());
+
         try
         {
             return await runner.Run(trial, run);
@@ -52,10 +56,13 @@ internal static class TrialLoop
         {
             return new OutgrewCpu(grown.Card);
         }
+        catch (OutOfCallsException)
+        {
+            return new OutOfCalls(Salvaged());
+        }
         catch (OperationCanceledException) when (run.IsOutOfTime)
         {
-            // The check has no limit, since a result without its error is worth nothing.
-            return new OutOfTime(runner.Salvage(trial, run.WithoutDeadline()));
+            return new OutOfTime(Salvaged());
         }
         catch (MethodRefusedException reason)
         {

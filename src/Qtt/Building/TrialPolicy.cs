@@ -32,7 +32,7 @@ internal sealed class TrialPolicy(Standard standard, int routeCount)
 
         return ending switch
         {
-            _ when ending is CutShort || last.IsHasty => InHaste(last, best),
+            _ when ending is CutShort || last.IsHasty => InHaste(last, ending, best),
             Attempt attempt when IsPoorAtCap(last, attempt) => Coarse(last),
             Attempt attempt when IsLast(last, attempt) => null,
             Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss), best),
@@ -127,8 +127,8 @@ internal sealed class TrialPolicy(Standard standard, int routeCount)
             }
             : null;
 
-    /// <summary>Makes sure of a result once the time is up, by ever quicker trials.</summary>
-    private Trial? InHaste(Trial last, Attempt? best)
+    /// <summary>Makes sure of a result once the time or the calls are used up, by ever quicker trials.</summary>
+    private Trial? InHaste(Trial last, Ending ending, Attempt? best)
     {
         bool isUseless = best is null or { Stop: not StopReason.Converged, Error.RelativeRms: > WorseThanConstant };
         if (!isUseless || last.IsConstant)
@@ -144,6 +144,7 @@ internal sealed class TrialPolicy(Standard standard, int routeCount)
         };
         return (best, last.DegreeInHaste) switch
         {
+            _ when ending is OutOfCalls => constant,
             (null, null) => constant with { RankOfLastResort = LowRank, DegreeInHaste = LowDegree },
             (null, LowDegree) => constant with { RankOfLastResort = LowestRank, DegreeInHaste = LowestDegree },
             _ => constant,

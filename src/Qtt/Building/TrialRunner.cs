@@ -119,7 +119,10 @@ internal sealed class TrialRunner(
     {
         const int Points = 64;
         const string Plan = "mean: the build was stopped before any better train, so this is a constant";
-        double[] values = function.Evaluate(function.Uniform(Points, new Random(options.Seed)));
+        int[] digits = function.Uniform(Points, new Random(options.Seed));
+
+        // Like a check, these few calls are made even if the budget is spent.
+        double[] values = function.Checking(() => function.Evaluate(digits));
         TensorTrain mean = TensorTrain.Constant(values.Sum(value => value / Points), problem.Grid);
         return new Draft("mean", Plan, mean) { Device = Device.Cpu.Name };
     }
@@ -137,7 +140,7 @@ internal sealed class TrialRunner(
             Shared = options.Shared,
             Suspects = new Suspects(posed.Grid, trial.Suspects),
             Outlook = trial is { RankOfLastResort: null, Ceiling: null } ? Outlook : null,
-            KeepDraft = options.TimeLimit is null ? null : Keep,
+            KeepDraft = options is { TimeLimit: null, MostCalls: null } ? null : Keep,
         };
         run.Feed.Error = null;
         if (recipe.Methods == Recipe.Exact)

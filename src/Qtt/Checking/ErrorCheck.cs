@@ -45,10 +45,17 @@ internal static class ErrorCheck
         int seed,
         int threads,
         IReadOnlyList<int[]>? suspects = null
+    ) => function.Checking(() => Find(function, train, acceptable, seed, threads, suspects ?? []));
+
+    private static Findings Find(
+        GridFunction function,
+        TensorTrain train,
+        double acceptable,
+        int seed,
+        int threads,
+        IReadOnlyList<int[]> suspects
     )
     {
-        suspects ??= [];
-
         // The build drew from the seed too; the check must not reuse its points, nor those of an earlier check.
         FastRandom random = new(~seed ^ 0x2545F491 ^ (suspects.Count << 16));
         bool exhaustive = IsCheckedWhole(function);

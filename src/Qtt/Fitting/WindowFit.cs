@@ -162,7 +162,7 @@ internal sealed class WindowFit(Profile profile, double tolerance, LobattoRule r
     {
         if (!profile.IsFormula)
         {
-            return 2 * SampledNoise.Of(arguments, values);
+            return 2 * Math.Max(profile.Noise, SampledNoise.Of(arguments, values));
         }
 
         double[] noises = [.. arguments.ToArray().Select(profile.NoiseAt)];

@@ -43,7 +43,7 @@ internal sealed class Graph(int dimensions)
 
     public Node Call(MathFunction function, Node argument) => Make(NodeKind.Call, [new(argument)], function);
 
-    public Node BlackBox(BatchFunction function, IEnumerable<Node> arguments) =>
+    public Node BlackBox(BlackBox function, IEnumerable<Node> arguments) =>
         Make(NodeKind.BlackBox, [.. arguments.Select(argument => new Operand(argument))], function);
 
     /// <summary>The expression with each subexpression that has a replacement replaced, outermost first.</summary>

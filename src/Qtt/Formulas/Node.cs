@@ -55,7 +55,7 @@ internal sealed class Node
         Value = value.ToDouble();
         WideValue = value;
         Function = callee as MathFunction;
-        BlackBox = callee as BatchFunction;
+        BlackBox = callee as BlackBox;
 
         Node[] varying = [.. operands.Select(operand => operand.Node).Where(node => node.Kind != NodeKind.Constant)];
         Axes = varying.Length switch
@@ -90,7 +90,7 @@ internal sealed class Node
 
     public MathFunction? Function { get; }
 
-    public BatchFunction? BlackBox { get; }
+    public BlackBox? BlackBox { get; }
 
     /// <summary>The axes that it depends on, ascending.</summary>
     public ImmutableArray<int> Axes { get; }

@@ -9,6 +9,9 @@ internal sealed class RoundOff(Tape tape)
     // Real errors are mostly under half of the running estimate, so this leaves room for a train's own round-off too.
     private const double Margin = 2;
 
+    // A delegate's stated noise is no overestimate, and interpolation in several variables magnifies it so much.
+    private const double GainOfStatedNoise = 5;
+
     private readonly double[] values = new double[tape.Length];
     private readonly double[] errors = new double[tape.Length];
     private Interval[] operands = [];
@@ -33,6 +36,9 @@ internal sealed class RoundOff(Tape tape)
             {
                 NodeKind.Constant => (node.Value, 0),
                 NodeKind.Variable or NodeKind.Input => (leaves[tape.LeafOf(step)], leafErrors[tape.LeafOf(step)]),
+
+                // Its value is not worth a call: all that is done with it is to pick one of its two parts.
+                NodeKind.BlackBox => (0, GainOfStatedNoise * node.BlackBox!.Evaluator.Noise),
                 NodeKind.Sum => Sum(node, tape.SourcesOf(step)),
                 NodeKind.Product => Product(node, tape.SourcesOf(step)),
                 _ => Function(node, tape.SourcesOf(step)),

@@ -20,7 +20,6 @@ internal sealed class Tape
     private readonly Interval[] enclosures;
     private readonly Interval[] gathered;
     private readonly int capacity;
-    private readonly bool hasDelegate;
     private double[]? registers;
     private Fault[]? faults;
     private FaultWatch? watch;
@@ -41,7 +40,7 @@ internal sealed class Tape
 
         enclosures = new Interval[steps.Length];
         gathered = new Interval[sources.Max(operands => operands.Length)];
-        hasDelegate = steps.Any(node => node.Kind == NodeKind.BlackBox);
+        Evaluator = Array.Find(steps, node => node.Kind == NodeKind.BlackBox)?.BlackBox?.Evaluator;
         this.capacity = capacity ?? DefaultCapacity(root, steps.Length);
     }
 
@@ -50,7 +49,10 @@ internal sealed class Tape
 
     public Node Root => steps[^1];
 
-    public bool HasDelegate => hasDelegate;
+    /// <summary>The owner of its delegate; null if it has none.</summary>
+    public Evaluator? Evaluator { get; }
+
+    public bool HasDelegate => Evaluator is not null;
 
     public int Length => steps.Length;
 
@@ -101,7 +103,7 @@ internal sealed class Tape
     public Action[] InParts(double[] leaves, Memory<double> values, int threads)
     {
         Evaluations += values.Length;
-        int parts = hasDelegate
+        int parts = HasDelegate
             ? 1
             : (int)Math.Clamp((long)values.Length * steps.Length / StepsWorthAThread, 1, threads);
         while (twins.Count < parts - 1)
@@ -148,7 +150,7 @@ internal sealed class Tape
             }
 
             chunk[steps.Length - 1].CopyTo(values[start..]);
-            if (!hasDelegate)
+            if (!HasDelegate)
             {
                 Repair(chunk, values[start..]);
             }
@@ -186,13 +188,7 @@ internal sealed class Tape
                 break;
             default:
                 node.Function?.Apply(first, result);
-                if (node.BlackBox is not null)
-                {
-                    // A value that the delegate leaves unwritten is then reported, not taken from the last batch.
-                    result.Fill(double.NaN);
-                    node.BlackBox(operands.Length == 1 ? first : Interleave(operands, chunk), result);
-                }
-
+                node.BlackBox?.Evaluate(operands.Length == 1 ? first : Interleave(operands, chunk), result);
                 break;
         }
     }

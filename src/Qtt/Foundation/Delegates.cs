@@ -16,36 +16,6 @@ public delegate Complex ComplexPointFunction(ReadOnlySpan<double> point);
 /// <summary>A complex function evaluated at many points in one call, which come one after another.</summary>
 public delegate void ComplexBatchFunction(ReadOnlySpan<double> points, Span<Complex> values);
 
-/// <summary>A complex function as two real ones. It is called once where both are asked for the same points.</summary>
-internal sealed class SplitFunction(ComplexBatchFunction function)
-{
-    private double[] lastPoints = [];
-    private Complex[] lastValues = [];
-
-    public void Real(ReadOnlySpan<double> points, Span<double> values) => Write(points, values, value => value.Real);
-
-    public void Imaginary(ReadOnlySpan<double> points, Span<double> values) =>
-        Write(points, values, value => value.Imaginary);
-
-    private void Write(ReadOnlySpan<double> points, Span<double> values, Func<Complex, double> part)
-    {
-        if (!points.SequenceEqual(lastPoints))
-        {
-            // A value that the delegate leaves unwritten is then reported.
-            Complex[] found = new Complex[values.Length];
-            Array.Fill(found, Complex.NaN);
-            function(points, found);
-            lastValues = found;
-            lastPoints = points.ToArray();
-        }
-
-        for (int point = 0; point < values.Length; point++)
-        {
-            values[point] = part(lastValues[point]);
-        }
-    }
-}
-
 /// <summary>Turns functions of one point into functions of many.</summary>
 internal static class Batched
 {

@@ -19,6 +19,9 @@ internal sealed class DelegateSurvey
     private const int SamplesOnceRough = 1 << 16;
     private const int MostSamples = 1 << 21;
 
+    // Noise in the nodes moves their polynomial by less than so many times its size.
+    private const double GainOfNoise = 30;
+
     private static readonly double[] Places = [.. Enumerable.Reverse(ChebyshevNodes.Lobatto(Nodes - 1))];
 
     private readonly Func<double[], double[]> sample;
@@ -29,33 +32,41 @@ internal sealed class DelegateSurvey
     private readonly List<Piece> pieces = [];
     private double rms;
 
-    private DelegateSurvey(Func<double[], double[]> sample, Axis axis, double[] arguments, double tolerance)
+    private DelegateSurvey(
+        Func<double[], double[]> sample,
+        Axis axis,
+        double[] arguments,
+        double tolerance,
+        double noise
+    )
     {
         // A value that is not finite is then a spike, whose place the check will visit, and refuse.
         this.sample = places => Array.ConvertAll(sample(places), value => double.IsFinite(value) ? value : 0);
         this.axis = axis;
         this.arguments = arguments;
         values = this.sample(arguments);
-        threshold = tolerance * values.Max(Math.Abs);
+        threshold = Math.Max(tolerance * values.Max(Math.Abs), GainOfNoise * noise);
     }
 
     /// <param name="sample">Gives the values at grid points.</param>
     /// <param name="axis">The points.</param>
     /// <param name="marked">Points that the caller knows to matter.</param>
     /// <param name="tolerance">A step smaller than this share of the largest value is not worth placing.</param>
+    /// <param name="noise">The most by which a value may be off.</param>
     /// <param name="count">The number of even samples to start with.</param>
     public static Survey Run(
         Func<double[], double[]> sample,
         Axis axis,
         IReadOnlyList<double> marked,
         double tolerance,
+        double noise,
         int count
     )
     {
         while (true)
         {
             double[] arguments = [.. Even(axis, count).Concat(marked).Select(axis.Snap).Order()];
-            Survey survey = new DelegateSurvey(sample, axis, arguments, tolerance).Run();
+            Survey survey = new DelegateSurvey(sample, axis, arguments, tolerance, noise).Run();
             double jumps = survey.Features.Count(feature => feature.IsNarrow);
             double wanted = Math.Clamp(SamplesPerSquaredJump * jumps * jumps, SamplesOnceRough, MostSamples);
             wanted = Math.Min(wanted, (double)axis.Count);
@@ -148,7 +159,7 @@ internal sealed class DelegateSurvey
         // Through evenly spaced nodes, only a low degree is safe.
         int stride = window.Width > Nodes * Nodes * Grain(window) ? 2 : 4;
         Interpolant polynomial = new(own.Arguments, own.Values, stride);
-        double allowed = threshold + (30 * SampledNoise.Of(own.Arguments, own.Values));
+        double allowed = threshold + (GainOfNoise * SampledNoise.Of(own.Arguments, own.Values));
         return polynomial.Agrees(own, allowed)
             && polynomial.Agrees(new Witnesses(arguments, values).In(window), allowed);
     }

@@ -92,13 +92,14 @@ internal sealed class FeatureMap
     private void AddLinesThroughDelegate(GridFunction function)
     {
         Grid grid = function.Grid;
+        double noise = function.Tape.Evaluator?.Noise ?? 0;
         double[] through = grid.PointOf(function.LargestPilot);
         foreach ((int axis, Axis line) in grid.Axes.Index())
         {
             double[] Moved(double coordinate) => [.. through[..axis], coordinate, .. through[(axis + 1)..]];
             double[] Sample(double[] coordinates) => function.EvaluateAt([.. coordinates.Select(Moved)]);
 
-            Survey survey = DelegateSurvey.Run(Sample, line, [], problem.SmallestJump, SamplesOnLine);
+            Survey survey = DelegateSurvey.Run(Sample, line, [], problem.SmallestJump, noise, SamplesOnLine);
             foreach (Feature feature in survey.Features.Where(feature => feature.IsNarrow))
             {
                 Features.Add(feature with { Axes = [axis] });

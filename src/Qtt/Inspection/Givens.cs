@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qtt.Formulas;
 
 namespace Qtt.Inspection;
 
@@ -19,4 +20,7 @@ internal sealed record Givens
 
     /// <summary>Seeds the points at which the function is sampled.</summary>
     public int Seed { get; init; }
+
+    /// <summary>Makes the calls of a delegate, however many times its problem is posed.</summary>
+    public Evaluator Evaluator { get; init; } = new();
 }

@@ -102,6 +102,9 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
         return node.Subexpressions().Any(part => FeatureSearch.Breaks(part, Tape) || MayHavePole(part));
     }
 
+    /// <summary>Runs a check, whose calls of a delegate are kept apart from the build's.</summary>
+    public T Checking<T>(Func<T> check) => Tape.Evaluator is { } evaluator ? evaluator.Checking(check) : check();
+
     /// <summary>The digits of uniformly random points, one after another.</summary>
     public int[] Uniform(int count, Random random)
     {

@@ -43,13 +43,17 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
 
     public Survey Survey => survey ??= RunSurvey();
 
-    /// <summary>The RMS value of a formula's own round-off, away from the places where it is far larger.</summary>
-    public double Noise => noise ??= IsFormula ? Statistics.TypicalRms([.. Scattered(NoisePoints).Select(NoiseAt)]) : 0;
+    /// <summary>A delegate's stated noise, or the RMS value of a formula's round-off where that is as usual.</summary>
+    public double Noise =>
+        noise ??= IsFormula ? Statistics.TypicalRms([.. Scattered(NoisePoints).Select(NoiseAt)]) : StatedNoise;
+
+    private double StatedNoise => tape.Evaluator?.Noise ?? 0;
 
     public static Profile Of(Func<double, double> function, Interval range)
     {
         Graph graph = new(1);
-        return new Profile(graph.BlackBox(Batched.Of(function), [graph.Variable(0)]), range, CancellationToken.None);
+        Value value = new Evaluator().Apply(Batched.Of(function), graph, [graph.Variable(0)]);
+        return new Profile(value.Real!, range, CancellationToken.None);
     }
 
     /// <summary>The same function on another range.</summary>
@@ -64,9 +68,9 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
         roundOff ??= new RoundOff(tape);
         double error = Line is { HasExactPoints: true } ? 0 : Precision.Epsilon * Math.Abs(argument);
         double found = roundOff.At([argument], [error]);
-        if (roundOff.Overflowed)
+        if (roundOff.Overflowed || tape.HasDelegate)
         {
-            return SampledNoise.Around(argument, Probe);
+            return Math.Max(StatedNoise, SampledNoise.Around(argument, Probe));
         }
 
         return roundOff.WasAtJump ? 0 : found;
@@ -127,6 +131,6 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
         }
 
         Axis points = Line ?? new Axis(range.Low, range.High, DigitsOfAnyRange);
-        return DelegateSurvey.Run(Probe, points, Marked, SmallestJump, SamplesOfDelegate);
+        return DelegateSurvey.Run(Probe, points, Marked, SmallestJump, StatedNoise, SamplesOfDelegate);
     }
 }

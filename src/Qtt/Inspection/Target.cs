@@ -74,13 +74,7 @@ internal sealed record Target(
     public static Target OfDelegate(ComplexBatchFunction function, IReadOnlyList<TensorTrain> inputs, Grid? grid)
     {
         ArgumentNullException.ThrowIfNull(function);
-        Value Split(Graph graph, Givens givens)
-        {
-            SplitFunction split = new(function);
-            Node[] variables = [.. ArgumentsOf(graph, inputs)];
-            return new Value(graph.BlackBox(split.Real, variables), graph.BlackBox(split.Imaginary, variables));
-        }
-
+        Value Split(Graph graph, Givens givens) => givens.Evaluator.Apply(function, graph, ArgumentsOf(graph, inputs));
         return new Target(Split, inputs, GridOf(inputs, grid), null) { MayBeComplex = true };
     }
 
@@ -94,7 +88,7 @@ internal sealed record Target(
     {
         ArgumentNullException.ThrowIfNull(function);
         return new Target(
-            (graph, _) => new Value(graph.BlackBox(function, ArgumentsOf(graph, inputs))),
+            (graph, givens) => givens.Evaluator.Apply(function, graph, ArgumentsOf(graph, inputs)),
             inputs,
             GridOf(inputs, grid),
             null

@@ -1,4 +1,3 @@
-using Qtt.Devices;
 using Qtt.Devices.Jobs;
 using Qtt.Inspection;
 using Qtt.Rounding;
@@ -21,7 +20,7 @@ internal sealed class LoadContext(RunContext run, TrainEngine engine, LoadSettin
     /// <summary>For the whole function; null if the attempt is to go on whatever the ranks.</summary>
     public RankOutlook? Outlook { get; init; }
 
-    /// <summary>Takes a train that stands for the whole function, in case the time runs out.</summary>
+    /// <summary>Takes a train that stands for the whole function, in case the time or the calls run out.</summary>
     public Action<BalancedTrain>? KeepDraft { get; init; }
 
     /// <summary>Where earlier attempts were worst.</summary>

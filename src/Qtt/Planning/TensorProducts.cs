@@ -42,7 +42,7 @@ internal static class TensorProducts
     {
         Interval[] ranges = [.. parts.Select(part => RangeOf(part.Function))];
         double allowed = budget.For(function);
-        BatchFunction blackBox = function.Node.BlackBox ?? throw new InvalidOperationException();
+        BatchFunction blackBox = function.Node.BlackBox!.Evaluate;
         TensorFit fit = TensorFit.Run(blackBox, ranges, allowed, context.Settings.Series, context.Engine.Cancellation);
         context.Evaluations += fit.Evaluations;
         context.UsedDegree(fit.Degrees.Max(), fit.Resolved);

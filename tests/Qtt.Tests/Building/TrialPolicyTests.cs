@@ -1,5 +1,6 @@
 using Qtt.Building;
 using Qtt.Devices.Cpu;
+using Qtt.Gaussians;
 
 namespace Qtt.Tests.Building;
 
@@ -161,6 +162,56 @@ public class TrialPolicyTests
         Trial coarse = After(FirstRoute, poor);
         Assert.True(coarse.IsCoarse);
         Assert.Null(After(coarse, poor));
+    }
+
+    [Fact]
+    public void WorstPointsGoWithEveryLaterTrial()
+    {
+        Trial retry = After(FirstRoute, Ended(StopReason.ErrorTooLarge, 1e-7) with { Worst = [0, 1] });
+        Trial other = After(retry, Ended(StopReason.ErrorTooLarge, 1e-7) with { Worst = [1, 1] });
+        Assert.Equal(1, other.Route);
+        Assert.Equal(["01", "11"], other.Suspects.Select(digits => string.Concat(digits)));
+    }
+
+    [Fact]
+    public void OutOfTimeWithNoResultTheTrialsGetEverQuicker()
+    {
+        OutOfTime late = new(Salvaged: null);
+        Trial quick = After(OnCard(LastRoute), late);
+        Trial quicker = After(quick, Refused());
+        Trial constant = After(quicker, late);
+        Assert.Equal((Device.Cpu, 24, 64), (quick.Device, quick.RankOfLastResort, quick.DegreeInHaste));
+        Assert.Equal((4, 8), (quicker.RankOfLastResort, quicker.DegreeInHaste));
+        Assert.True(constant.IsConstant);
+        Assert.Null(After(constant, Ended(StopReason.ErrorTooLarge, 2)));
+    }
+
+    [Fact]
+    public void OutOfTimeOnlyAResultWorseThanAConstantGetsARival()
+    {
+        Assert.Null(After(FirstRoute, new OutOfTime(null), best: Ended(StopReason.ErrorTooLarge, 1e-7)));
+        Assert.True(After(FirstRoute, new OutOfTime(null), best: Ended(StopReason.ErrorTooLarge, 2)).IsConstant);
+    }
+
+    [Fact]
+    public void ADensityIsTightenedWhileItsL1ErrorHalvesAndThenTakesItsSecondRoute()
+    {
+        static Attempt Swept(double error) =>
+            new(
+                new Draft("gaussian", Plan: "", Train: null) { Device = "cpu" },
+                new MeasuredError { RelativeL1 = error },
+                StopReason.ErrorTooLarge
+            );
+
+        TrialPolicy policy = new(new DensityStandard(new Standard(Tolerance, ErrorNorm.Auto), true), routeCount: 2);
+        Trial Next(Trial last, double error) => policy.After(last, Swept(error), Swept(error));
+
+        Trial second = Next(FirstRoute, 21 * Tolerance);
+        Assert.Equal(100, Tolerance / second.Tolerance, 1e-9);
+        Assert.Equal(2, Next(second, 5 * Tolerance).Retries);
+        Assert.Equal(LastRoute, Next(second, 15 * Tolerance));
+        Assert.Equal(LastRoute, Next(FirstRoute, 100 * Tolerance));
+        Assert.Null(Next(second, 0.6 * Tolerance));
     }
 
     private static TrialPolicy PolicyFor(double tolerance, double pointFactor = 0) =>

@@ -107,7 +107,7 @@ public class LimitTests
         Names names = new(graph, new Dictionary<string, double>(), ["g"]);
         Assert.Equal(1, new Tape(Parser.Parse("g*log(g)+sin(g)/g", graph, names).Real).Evaluate([0]));
 
-        Node opaque = graph.BlackBox(Batched.Of(x => Math.Sin(x) / x), [graph.Variable(0)]);
+        Node opaque = new Evaluator().Apply(Batched.Of(x => Math.Sin(x) / x), graph, [graph.Variable(0)]).Real;
         Assert.Equal(double.NaN, new Tape(opaque).Evaluate([0]));
     }
 

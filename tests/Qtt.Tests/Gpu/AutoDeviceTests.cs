@@ -144,6 +144,7 @@ public class AutoDeviceTests
         BuildReport large = TrainBuilder.Compose("a*b*c", factors, new BuildOptions { Device = auto }).Report;
         Assert.Equal((true, "cpu"), (large.Converged, large.Device));
         Assert.EndsWith("went on on the CPU", Assert.Single(large.Attempts));
+        Assert.Equal(large.Attempts, large.CardFailures);
     }
 
     [Theory]
@@ -174,7 +175,7 @@ public class AutoDeviceTests
         Assert.Equal(onCard, reports.Count(report => report.Device == card.Name));
         Assert.Equal(
             4 - onCard,
-            reports.Count(report => report.Attempts.Any(remark => remark.Contains("out of memory")))
+            reports.Count(report => report.CardFailures.Any(remark => remark.Contains("out of memory")))
         );
     }
 

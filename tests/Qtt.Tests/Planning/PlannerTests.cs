@@ -1,3 +1,6 @@
+using Qtt.Inspection;
+using Qtt.Planning;
+
 namespace Qtt.Tests.Planning;
 
 public class PlannerTests
@@ -21,6 +24,22 @@ public class PlannerTests
         BuildReport report = TrainBuilder.Build(formula, grid, new BuildOptions { Tolerance = 1e-10 }).Report;
         Assert.Equal((true, method), (report.Converged, report.Method));
         Assert.Contains(reason, report.Plan);
+    }
+
+    [Fact]
+    public void PlansAreComparedByWhatRunsOnWhichPartAndNotByTheirWords()
+    {
+        BuildOptions options = new();
+        Problem problem = Target
+            .OfFormula("atan(x1)+tanh(x2)", [], Grid.Uniform(-1, 1, 12, 2))
+            .Pose(options.Givens, default);
+        Recipe[] plans = [.. Routes.For(problem, options.LoadSettings).Select(route => route.Value)];
+        Assert.True(plans[0].IsSamePlanAs(plans[2] with { Reason = "in other words" }));
+        Assert.False(plans[0].IsSamePlanAs(plans[1]));
+
+        Recipe[] terms = [.. plans[0].Parts];
+        Assert.Equal(terms[0].ToString(), terms[1].ToString());
+        Assert.False(terms[0].IsSamePlanAs(terms[1]));
     }
 
     [Theory]
