@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using Qtt.Building;
 using Qtt.Devices;
 using Qtt.Fitting;
+using Qtt.Formulas;
 using Qtt.Inspection;
 using Qtt.Loaders;
 
@@ -48,7 +49,8 @@ public sealed record BuildOptions
 
     /// <summary>
     /// After this time the build stops, and gives its best result so far with <see cref="StopReason.TimeLimit"/>.
-    /// Making sure of a result and checking it come on top. In a batch, each build has this time.
+    /// Making sure of a result and checking it come on top. In a batch, each build has this time. A function of an
+    /// operator ends in the same way, with its bound.
     /// </summary>
     public TimeSpan? TimeLimit { get; init; }
 
@@ -76,8 +78,16 @@ public sealed record BuildOptions
     /// </summary>
     public (double Lower, double Upper)? Range { get; init; }
 
-    /// <summary>Something that the report should say about how the build came to run where it does.</summary>
-    internal string? Remark { get; init; }
+    /// <summary>
+    /// A cap on the calls of a delegate, at which the build ends with its best result so far. Checks come on top.
+    /// </summary>
+    internal long? MostCalls { get; init; }
+
+    /// <summary>The most by which a delegate's values may be off.</summary>
+    internal double Noise { get; init; }
+
+    /// <summary>How a card failed, for a build that was sent back from it to the CPU.</summary>
+    internal string? CardFailure { get; init; }
 
     /// <summary>
     /// For a build of a batch, who runs its expansions on the device. All else is then done on the host.
@@ -100,7 +110,7 @@ public sealed record BuildOptions
         }
     }
 
-    internal Standard Standard => new(Tolerance, Norm);
+    internal Standard Standard => new(Tolerance, Norm) { PointFactor = PointFactor };
 
     /// <summary>
     /// How many times the tolerance a point may be off; 0 if only the RMS error is held. A named recursion holds points
@@ -111,15 +121,15 @@ public sealed record BuildOptions
             ? 0
             : Norm.PointFactor(Tolerance);
 
-    /// <summary>
-    /// A compiler cannot be stopped, and would use up the time limit, so it comes before the clock starts.
-    /// </summary>
-    internal void CompileBeforeTimeLimit(ProgressFeed feed)
+    /// <summary>A compiler cannot be stopped, and would use up the time limit, so it comes first.</summary>
+    internal Deadline StartClock(ProgressFeed feed, CancellationToken cancellation)
     {
         if (TimeLimit is not null)
         {
             Device?.AwaitKernels(feed.ReportCompiling);
         }
+
+        return new Deadline(TimeLimit, cancellation);
     }
 
     internal SeriesSettings SeriesSettings => new(Basis, Coefficients, Degree, MaxDegree);
@@ -132,6 +142,7 @@ public sealed record BuildOptions
             Pivots = Pivots,
             Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
             Seed = Seed,
+            Evaluator = new Evaluator { MostCalls = MostCalls, Noise = Noise },
         };
 
     internal LoadSettings LoadSettings =>

@@ -163,10 +163,10 @@ public static partial class TrainBuilder
         Stopwatch clock = Stopwatch.StartNew();
         options ??= new BuildOptions();
         options.Validate();
-        BuildHistory history = await new BuildRun(target, options, new ProgressFeed(progress), cancellation).Run();
-        (TensorTrain train, BuildReport report) = history.Best(clock.Elapsed, hasGrid: target.Grid is not null);
+        TrialLog log = await new BuildRun(target, options, new ProgressFeed(progress), cancellation).Run();
+        (TensorTrain train, BuildReport report) = log.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
-        AnyTrain result = history.IsComplex
+        AnyTrain result = log.IsComplex
             ? AnyTrain.OfParts(train).InLayout(target.Grid!, cancellation)
             : InGrid(train, target.Grid).Any;
         report = report with

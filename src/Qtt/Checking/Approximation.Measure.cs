@@ -44,13 +44,14 @@ internal sealed partial record Approximation
         TensorTrain train = sum.Result.WithGrid(problem.Grid);
 
         // The error is a train, so it says itself where it is largest.
-        problem.Suspects.AddRange(Extremes(sum.Difference(cancellation), cancellation));
+        int[][] suspects = Extremes(sum.Difference(cancellation), cancellation);
         Findings findings = ErrorCheck.Measure(
             problem.Whole,
             train,
             Precision.Acceptable(Options.Tolerance),
             0,
-            Environment.ProcessorCount
+            Environment.ProcessorCount,
+suspects
         );
         MeasuredError error = findings.Error;
 

@@ -79,9 +79,6 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
 
     public RangeBounds Range => range ??= FindRange();
 
-    /// <summary>For the whole function, the digits of the points at which earlier attempts were worst.</summary>
-    public IEnumerable<int[]> Suspects => IsWhole ? problem.Suspects : [];
-
     public Landmarks Landmarks => landmarks ??= new Landmarks(problem, this);
 
     /// <summary>Null unless it is a function of one weighted sum of its variables.</summary>
@@ -104,6 +101,9 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
         bool MayHavePole(Node part) => part.IsFormula && !Tape.EnclosureOf(part).IsBounded;
         return node.Subexpressions().Any(part => FeatureSearch.Breaks(part, Tape) || MayHavePole(part));
     }
+
+    /// <summary>Runs a check, whose calls of a delegate are kept apart from the build's.</summary>
+    public T Checking<T>(Func<T> check) => Tape.Evaluator is { } evaluator ? evaluator.Checking(check) : check();
 
     /// <summary>The digits of uniformly random points, one after another.</summary>
     public int[] Uniform(int count, Random random)

@@ -147,11 +147,7 @@ public sealed class TrainOperator
     )
     {
         OperatorFunction expansion = new(this, Identity(Grid).Entries, Pairing.Compose, options, cancellation);
-        History inherited = History.Inherited(Any.Entries.History);
-        TrainOperator Wrapped(BalancedTrain entries) =>
-            new(new AnyOperator(new AnyTrain(entries, null).With(inherited), Grid));
-
-        return expansion.Run(function, Wrapped, progress);
+        return expansion.Run(function, entries => new TrainOperator(new AnyOperator(entries, Grid)), progress);
     }
 
     /// <summary>
@@ -168,8 +164,7 @@ public sealed class TrainOperator
     {
         Any.GridWith(TensorTrain.Behind(train));
         OperatorFunction expansion = new(this, train, Pairing.Apply, options, cancellation);
-        History inherited = History.Inherited(Any.Entries.History, train.Any.History);
-        return expansion.Run(function, result => new AnyTrain(result, Grid).With(inherited).Parts, progress);
+        return expansion.Run(function, result => result.WithGrid(Grid).With(result.History).Parts, progress);
     }
 
     /// <summary>The operator behind a caller's argument.</summary>

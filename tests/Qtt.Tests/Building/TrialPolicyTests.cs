@@ -1,5 +1,6 @@
 using Qtt.Building;
 using Qtt.Devices.Cpu;
+using Qtt.Gaussians;
 
 namespace Qtt.Tests.Building;
 
@@ -23,7 +24,7 @@ public class TrialPolicyTests
     public void ANearMissTightensTheToleranceByMoreThanItsExcess(double error, double factor)
     {
         Trial next = After(FirstRoute, Ended(StopReason.ErrorTooLarge, error));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = next.Tolerance }, next);
+        Assert.Equal(Retried(next.Tolerance), Aim(next));
         Assert.Equal(factor, Tolerance / next.Tolerance, 1e-6);
     }
 
@@ -31,14 +32,14 @@ public class TrialPolicyTests
     public void AMissedFeatureTightensTheToleranceAThousandfold()
     {
         Trial next = After(FirstRoute, Ended(StopReason.MissedFeature, 1e-9));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = Tolerance / 1000 }, next);
+        Assert.Equal(Retried(Tolerance / 1000), Aim(next));
     }
 
     [Fact]
     public void TighteningEndsAtFifteenDigits()
     {
         Trial next = AfterFirstAt(tolerance: 1e-12, Ended(StopReason.ErrorTooLarge, 1e-8));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = 1e-15 }, next);
+        Assert.Equal(Retried(1e-15), Aim(next));
     }
 
     [Fact]
@@ -54,7 +55,7 @@ public class TrialPolicyTests
     public void AMissThatTighteningCannotMendIsRetriedWithoutItsSketch(double tolerance, double error, double retried)
     {
         Trial next = AfterFirstAt(tolerance, Ended(StopReason.ErrorTooLarge, error, sketched: true));
-        Assert.Equal(FirstRoute with { IsRetry = true, Tolerance = retried }, next);
+        Assert.Equal(Retried(retried), Aim(next));
     }
 
     [Theory]
@@ -74,7 +75,7 @@ public class TrialPolicyTests
     [Fact]
     public void ARetryThatMissesTakesTheNextRouteAtTheOriginalTolerance()
     {
-        Trial retry = FirstRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Trial retry = FirstRoute with { Retries = 1, Tolerance = 1e-11 };
         Assert.Equal(LastRoute, After(retry, Ended(StopReason.ErrorTooLarge, 1e-6, sketched: true)));
     }
 
@@ -100,7 +101,7 @@ public class TrialPolicyTests
     [Fact]
     public void WorkThatOutgrowsTheCpuIsRepeatedOnTheCard()
     {
-        Trial retry = LastRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Trial retry = LastRoute with { Retries = 1, Tolerance = 1e-11 };
         Assert.Equal(OnCard(retry), After(retry, new OutgrewCpu(Card)));
     }
 
@@ -111,7 +112,7 @@ public class TrialPolicyTests
     [Fact]
     public void WorkOnACardThatFailsIsRepeatedOnTheCpu()
     {
-        Trial retry = LastRoute with { IsRetry = true, Tolerance = 1e-11 };
+        Trial retry = LastRoute with { Retries = 1, Tolerance = 1e-11 };
         Assert.Equal(retry, After(OnCard(retry), new CardFailure("out of memory")));
     }
 
@@ -131,21 +132,19 @@ public class TrialPolicyTests
 
     [Fact]
     public void OutOfMemoryStopsTheSearchIfThereIsAResult() =>
-        Assert.Null(After(FirstRoute, new OutOfMemory("clenshaw"), hasResult: true));
+        Assert.Null(After(FirstRoute, new OutOfMemory("clenshaw"), best: Ended(StopReason.ErrorTooLarge, 0.5)));
 
     [Fact]
     public void AWrongPointIsRetriedWithLessRoomAndThenLeftToOtherRoutesOfBoundedRank()
     {
         TrialPolicy policy = PolicyFor(Tolerance, pointFactor: 100);
-        Draft draft = new(Recipe: null, Dense.RandomTrain(Dense.Bits(8), rank: 5, seed: 0)) { Device = "cpu" };
+        Draft draft = new(Method: "", Plan: "", Dense.RandomTrain(Dense.Bits(8), rank: 5, seed: 0)) { Device = "cpu" };
         Attempt wrong = new(draft, new MeasuredError { RelativeMax = 2e-6 }, StopReason.Converged);
-        Trial retry = policy.After(policy.First(Device.Cpu), wrong, hasResult: true);
-        Assert.Equal((0, true, 5), (retry.Route, retry.IsRetry, Math.Round(retry.PointFactor, 9)));
-        Assert.Equal(LastRoute with { PointFactor = 100, Ceiling = 42 }, policy.After(retry, wrong, hasResult: true));
+        Trial retry = policy.After(policy.First(Device.Cpu), wrong, best: wrong);
+        Assert.Equal((0, 1, 5), (retry.Route, retry.Retries, Math.Round(retry.PointFactor, 9)));
+        Assert.Equal(LastRoute with { PointFactor = 100, Ceiling = 42 }, policy.After(retry, wrong, best: wrong));
 
-        Assert.Null(
-            policy.After(retry, wrong with { Draft = draft with { Cap = StopReason.MaxRank } }, hasResult: true)
-        );
+        Assert.Null(policy.After(retry, wrong with { Draft = draft with { Cap = StopReason.MaxRank } }, best: wrong));
         Assert.Null(After(FirstRoute, wrong));
     }
 
@@ -165,17 +164,71 @@ public class TrialPolicyTests
         Assert.Null(After(coarse, poor));
     }
 
-    private static TrialPolicy PolicyFor(double tolerance, double pointFactor = 0) =>
-        new(new Standard(tolerance, ErrorNorm.Auto), pointFactor, routeCount: 2);
+    [Fact]
+    public void WorstPointsGoWithEveryLaterTrial()
+    {
+        Trial retry = After(FirstRoute, Ended(StopReason.ErrorTooLarge, 1e-7) with { Worst = [0, 1] });
+        Trial other = After(retry, Ended(StopReason.ErrorTooLarge, 1e-7) with { Worst = [1, 1] });
+        Assert.Equal(1, other.Route);
+        Assert.Equal(["01", "11"], other.Suspects.Select(digits => string.Concat(digits)));
+    }
 
-    private static Trial After(Trial last, Ending ending, bool hasResult = false) =>
-        PolicyFor(Tolerance).After(last, ending, hasResult || ending is Attempt);
+    [Fact]
+    public void OutOfTimeWithNoResultTheTrialsGetEverQuicker()
+    {
+        OutOfTime late = new(Salvaged: null);
+        Trial quick = After(OnCard(LastRoute), late);
+        Trial quicker = After(quick, Refused());
+        Trial constant = After(quicker, late);
+        Assert.Equal((Device.Cpu, 24, 64), (quick.Device, quick.RankOfLastResort, quick.DegreeInHaste));
+        Assert.Equal((4, 8), (quicker.RankOfLastResort, quicker.DegreeInHaste));
+        Assert.True(constant.IsConstant);
+        Assert.Null(After(constant, Ended(StopReason.ErrorTooLarge, 2)));
+    }
+
+    [Fact]
+    public void OutOfTimeOnlyAResultWorseThanAConstantGetsARival()
+    {
+        Assert.Null(After(FirstRoute, new OutOfTime(null), best: Ended(StopReason.ErrorTooLarge, 1e-7)));
+        Assert.True(After(FirstRoute, new OutOfTime(null), best: Ended(StopReason.ErrorTooLarge, 2)).IsConstant);
+    }
+
+    [Fact]
+    public void ADensityIsTightenedWhileItsL1ErrorHalvesAndThenTakesItsSecondRoute()
+    {
+        static Attempt Swept(double error) =>
+            new(
+                new Draft("gaussian", Plan: "", Train: null) { Device = "cpu" },
+                new MeasuredError { RelativeL1 = error },
+                StopReason.ErrorTooLarge
+            );
+
+        TrialPolicy policy = new(new DensityStandard(new Standard(Tolerance, ErrorNorm.Auto), true), routeCount: 2);
+        Trial Next(Trial last, double error) => policy.After(last, Swept(error), Swept(error));
+
+        Trial second = Next(FirstRoute, 21 * Tolerance);
+        Assert.Equal(100, Tolerance / second.Tolerance, 1e-9);
+        Assert.Equal(2, Next(second, 5 * Tolerance).Retries);
+        Assert.Equal(LastRoute, Next(second, 15 * Tolerance));
+        Assert.Equal(LastRoute, Next(FirstRoute, 100 * Tolerance));
+        Assert.Null(Next(second, 0.6 * Tolerance));
+    }
+
+    private static TrialPolicy PolicyFor(double tolerance, double pointFactor = 0) =>
+        new(new Standard(tolerance, ErrorNorm.Auto) { PointFactor = pointFactor }, routeCount: 2);
+
+    private static Trial After(Trial last, Ending ending, Attempt best = null) =>
+        PolicyFor(Tolerance).After(last, ending, best ?? ending as Attempt);
 
     private static Trial AfterFirstAt(double tolerance, Attempt attempt)
     {
         TrialPolicy policy = PolicyFor(tolerance);
-        return policy.After(policy.First(Device.Cpu), attempt, hasResult: true);
+        return policy.After(policy.First(Device.Cpu), attempt, best: attempt);
     }
+
+    private static Trial Retried(double tolerance) => FirstRoute with { Retries = 1, Tolerance = tolerance };
+
+    private static Trial Aim(Trial trial) => trial with { ExcessBefore = null };
 
     private static Trial OnCard(Trial trial) => trial with { Device = Card, IsOnChosenCard = true };
 
@@ -183,10 +236,10 @@ public class TrialPolicyTests
 
     private static Attempt Ended(StopReason stop, double error, bool sketched = false, bool hopeless = false)
     {
-        Draft draft = new(Recipe: null, Train: null)
+        Draft draft = new(Method: "", Plan: "", Train: null)
         {
             Device = "cpu",
-            WasSketched = sketched,
+            RestsOnGuess = sketched,
             IsHopeless = hopeless,
             Cap = stop is >= StopReason.FixedDegree and <= StopReason.MaxMemory ? stop : null,
         };
