@@ -1,4 +1,4 @@
-using Qtt.Rounding;
+using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt.IO;

@@ -1,6 +1,8 @@
 using System.Numerics;
 using Qtt.Algebra;
 using Qtt.Devices;
+using Qtt.DeviceTrains;
+using Qtt.Reordering;
 using Qtt.Rounding;
 using Qtt.Trains;
 

@@ -1,4 +1,5 @@
 using Qtt.Algebra;
+using Qtt.DeviceTrains;
 using Qtt.Rounding;
 
 namespace Qtt;

@@ -3,8 +3,8 @@ using Qtt.Building;
 using Qtt.Devices;
 using Qtt.Fitting;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 
 namespace Qtt;
 

@@ -1,4 +1,4 @@
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Building;
 

@@ -1,6 +1,6 @@
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
 using Qtt.Planning;
+using Qtt.Problems;
 
 namespace Qtt.Building;
 

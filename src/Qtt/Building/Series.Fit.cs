@@ -1,5 +1,5 @@
 using Qtt.Fitting;
-using Qtt.Inspection;
+using Qtt.Problems;
 
 namespace Qtt;
 

@@ -1,5 +1,5 @@
 using System.Numerics;
-using Qtt.Inspection;
+using Qtt.Problems;
 
 namespace Qtt;
 

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Qtt.Building;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
 using Qtt.Planning;
-using Qtt.Rounding;
+using Qtt.Problems;
+using Qtt.Reordering;
 
 namespace Qtt;
 

@@ -1,5 +1,5 @@
 using Qtt.Fitting;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Building;
 

@@ -1,5 +1,5 @@
 using Qtt.Formulas;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Building;
 

@@ -1,7 +1,7 @@
 using Qtt.Checking;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
 using Qtt.Planning;
+using Qtt.Problems;
 using Qtt.Rounding;
 using Qtt.Trains;
 

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 using Qtt.Calculus;
-using Qtt.Rounding;
+using Qtt.Reordering;
 
 namespace Qtt;
 

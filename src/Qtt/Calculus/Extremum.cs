@@ -1,5 +1,5 @@
 using System.Collections.Immutable;
-using Qtt.Inspection;
+using Qtt.Searching;
 using Qtt.Trains;
 
 namespace Qtt;

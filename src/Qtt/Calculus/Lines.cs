@@ -1,5 +1,5 @@
 using Qtt.Devices.Cpu;
-using Qtt.Rounding;
+using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt.Calculus;

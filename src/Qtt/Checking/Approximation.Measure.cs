@@ -1,7 +1,9 @@
 using Qtt.Algebra;
 using Qtt.Checking;
-using Qtt.Inspection;
+using Qtt.Problems;
+using Qtt.Reordering;
 using Qtt.Rounding;
+using Qtt.Searching;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -51,7 +53,7 @@ internal sealed partial record Approximation
             Precision.Acceptable(Options.Tolerance),
             0,
             Environment.ProcessorCount,
-suspects
+            suspects
         );
         MeasuredError error = findings.Error;
 

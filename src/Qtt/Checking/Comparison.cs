@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Qtt.Grids;
-using Qtt.Inspection;
+using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt.Checking;

@@ -1,4 +1,4 @@
-using Qtt.Inspection;
+using Qtt.Problems;
 
 namespace Qtt;
 

@@ -1,5 +1,5 @@
 using Qtt.Grids;
-using Qtt.Inspection;
+using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt.Checking;

@@ -1,6 +1,6 @@
 using Qtt.Algebra;
 using Qtt.Devices.Cpu;
-using Qtt.Inspection;
+using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt.Checking;

@@ -1,5 +1,6 @@
 using Qtt.Grids;
-using Qtt.Inspection;
+using Qtt.Problems;
+using Qtt.Searching;
 using Qtt.Trains;
 
 namespace Qtt.Checking;

@@ -1,7 +1,7 @@
 using Qtt.Devices;
 using Qtt.Devices.Jobs;
-using Qtt.Loaders;
-using Qtt.Rounding;
+using Qtt.DeviceTrains;
+using Qtt.Methods;
 
 namespace Qtt.Diagnostics;
 

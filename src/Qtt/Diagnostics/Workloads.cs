@@ -1,5 +1,5 @@
 using Qtt.Devices;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Diagnostics;
 

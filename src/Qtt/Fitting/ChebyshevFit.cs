@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
-using Qtt.Inspection;
 using Qtt.Polynomials;
+using Qtt.Problems;
 
 namespace Qtt.Fitting;
 

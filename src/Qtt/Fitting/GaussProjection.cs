@@ -1,5 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qtt.Inspection;
+using Qtt.Problems;
 
 namespace Qtt.Fitting;
 

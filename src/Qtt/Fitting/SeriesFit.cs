@@ -1,5 +1,5 @@
-using Qtt.Inspection;
 using Qtt.Polynomials;
+using Qtt.Problems;
 
 namespace Qtt.Fitting;
 

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
-using Qtt.Inspection;
 using Qtt.Polynomials;
+using Qtt.Problems;
 
 namespace Qtt.Fitting;
 

@@ -2,8 +2,8 @@ using System.Diagnostics;
 using Qtt.Building;
 using Qtt.Checking;
 using Qtt.Devices;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 using Qtt.Rounding;
 using Qtt.Trains;
 
@@ -35,10 +35,7 @@ internal sealed class DensityBuild(
     private const double LargestLogPeak = 200;
 
     private readonly WideNumber peak = WideNumber.Exp(model.LogPeak);
-    private readonly TrialLog log = new(
-        options,
-        new DensityStandard(options.Standard, HasSecondRoute(grid, options))
-    );
+    private readonly TrialLog log = new(options, new DensityStandard(options.Standard, HasSecondRoute(grid, options)));
 
     // Null if the first route is from the formula.
     private DirectRoute? direct;

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
 using Qtt.Checking;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Searching;
 using Qtt.Trains;
 
 namespace Qtt.Gaussians;

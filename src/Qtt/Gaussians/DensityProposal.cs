@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics;
 using Qtt.Devices.Cpu;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Gaussians;
 

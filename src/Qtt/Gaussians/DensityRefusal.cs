@@ -1,5 +1,5 @@
 using System.Globalization;
-using Qtt.Loaders;
+using Qtt.Methods;
 using Qtt.Planning;
 
 namespace Qtt.Gaussians;

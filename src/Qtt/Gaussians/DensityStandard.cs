@@ -1,5 +1,5 @@
 using Qtt.Building;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Gaussians;
 

@@ -2,9 +2,9 @@ using System.Collections.Immutable;
 using System.Globalization;
 using MathNet.Numerics.Distributions;
 using Qtt.Gaussians;
-using Qtt.Loaders;
+using Qtt.Methods;
 using Qtt.Planning;
-using Qtt.Rounding;
+using Qtt.Reordering;
 
 namespace Qtt;
 

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 using System.Globalization;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using Qtt.Algebra;
 using Qtt.Operators;
-using Qtt.Rounding;
+using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt;

@@ -1,6 +1,6 @@
 using Qtt.Building;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt.Operators;

@@ -1,8 +1,9 @@
 using Qtt.Building;
+using Qtt.DeviceTrains;
 using Qtt.Fitting;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
 using Qtt.Polynomials;
+using Qtt.Problems;
 using Qtt.Rounding;
 using Qtt.Trains;
 

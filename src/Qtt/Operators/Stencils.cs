@@ -1,5 +1,5 @@
 using System.Numerics;
-using Qtt.Rounding;
+using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt.Operators;

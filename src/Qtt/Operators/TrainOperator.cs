@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using Qtt.Inspection;
 using Qtt.Operators;
-using Qtt.Rounding;
+using Qtt.Problems;
+using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt;

@@ -1,8 +1,8 @@
 using Qtt.Fitting;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
 using Qtt.Polynomials;
+using Qtt.Problems;
 
 namespace Qtt.Planning;
 

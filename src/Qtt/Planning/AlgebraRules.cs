@@ -1,5 +1,5 @@
 using Qtt.Formulas;
-using Qtt.Inspection;
+using Qtt.Problems;
 
 namespace Qtt.Planning;
 

@@ -1,8 +1,9 @@
 using System.Numerics;
 using Qtt.Devices;
+using Qtt.DeviceTrains;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 using Qtt.Rounding;
 using Qtt.Trains;
 

@@ -1,6 +1,8 @@
+using Qtt.DeviceTrains;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
+using Qtt.Reordering;
 using Qtt.Rounding;
 using Qtt.Trains;
 

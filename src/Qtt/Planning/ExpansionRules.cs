@@ -1,6 +1,7 @@
 using Qtt.Fitting;
 using Qtt.Formulas;
-using Qtt.Inspection;
+using Qtt.Problems;
+using Qtt.Searching;
 
 namespace Qtt.Planning;
 

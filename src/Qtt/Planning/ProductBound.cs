@@ -1,5 +1,5 @@
-using Qtt.Loaders;
-using Qtt.Rounding;
+using Qtt.DeviceTrains;
+using Qtt.Methods;
 
 namespace Qtt.Planning;
 

@@ -1,6 +1,7 @@
+using Qtt.DeviceTrains;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 using Qtt.Rounding;
 
 namespace Qtt.Planning;

@@ -1,12 +1,13 @@
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.DeviceTrains;
+using Qtt.Methods;
+using Qtt.Problems;
 using Qtt.Rounding;
 
 namespace Qtt.Planning;
 
 /// <summary>How one subexpression will be built, on the grid of its own variables.</summary>
 /// <param name="Function">What it builds.</param>
-/// <param name="Method">A loader's name, or <see cref="Exact"/> for closed forms and train algebra.</param>
+/// <param name="Method">A method's name, or <see cref="Exact"/> for closed forms and train algebra.</param>
 /// <param name="Reason">Why, for the report.</param>
 /// <param name="Build">Does it.</param>
 internal sealed record Recipe(
@@ -25,8 +26,8 @@ internal sealed record Recipe(
     /// <summary>The recipes that its work runs.</summary>
     public IReadOnlyList<Recipe> Parts { get; init; } = [];
 
-    /// <summary>The loaders that run anywhere in it, joined by +.</summary>
-    public string Methods => string.Join('+', LoadersUsed().Distinct().DefaultIfEmpty(Exact));
+    /// <summary>The methods that run anywhere in it, joined by +.</summary>
+    public string Methods => string.Join('+', MethodsUsed().Distinct().DefaultIfEmpty(Exact));
 
     /// <summary>
     /// Takes over a train on the variables of one function, and gives it on those of another, which include them.
@@ -75,6 +76,6 @@ internal sealed record Recipe(
 
     private static string Repeated(string part, int count) => count > 1 ? $"{count} x {part}" : part;
 
-    private IEnumerable<string> LoadersUsed() =>
-        Parts.SelectMany(part => part.LoadersUsed()).Prepend(Method).Where(method => method != Exact);
+    private IEnumerable<string> MethodsUsed() =>
+        Parts.SelectMany(part => part.MethodsUsed()).Prepend(Method).Where(method => method != Exact);
 }

@@ -1,6 +1,6 @@
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 
 namespace Qtt.Planning;
 

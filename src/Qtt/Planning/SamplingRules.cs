@@ -1,11 +1,12 @@
+using Qtt.DeviceTrains;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 using Qtt.Rounding;
 
 namespace Qtt.Planning;
 
-/// <summary>Rules for the loaders that work from a function's values.</summary>
+/// <summary>Rules for the methods that work from a function's values.</summary>
 internal static class SamplingRules
 {
     private const int LargestDenseGrid = 1 << 26;

@@ -1,6 +1,6 @@
-using Qtt.Inspection;
-using Qtt.Loaders;
-using Qtt.Rounding;
+using Qtt.DeviceTrains;
+using Qtt.Methods;
+using Qtt.Problems;
 
 namespace Qtt.Planning;
 

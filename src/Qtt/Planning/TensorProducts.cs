@@ -1,8 +1,8 @@
+using Qtt.DeviceTrains;
 using Qtt.Fitting;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
-using Qtt.Rounding;
+using Qtt.Methods;
+using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt.Planning;

@@ -1,4 +1,5 @@
 using Qtt.Devices;
+using Qtt.DeviceTrains;
 
 namespace Qtt.Rounding;
 

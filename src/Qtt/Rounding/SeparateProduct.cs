@@ -1,3 +1,4 @@
+using Qtt.DeviceTrains;
 using Qtt.Trains;
 
 namespace Qtt.Rounding;

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Qtt.Devices;
+using Qtt.DeviceTrains;
 using Qtt.Trains;
 
 namespace Qtt.Rounding;

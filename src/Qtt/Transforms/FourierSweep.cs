@@ -1,5 +1,6 @@
 using System.Numerics;
 using Qtt.Devices;
+using Qtt.DeviceTrains;
 using Qtt.Rounding;
 using Qtt.Trains;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using Qtt.Building;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 
 namespace Qtt.Tests.Building;
 

@@ -1,4 +1,4 @@
-using Qtt.Inspection;
+using Qtt.Searching;
 
 namespace Qtt.Tests.Calculus;
 

@@ -1,8 +1,8 @@
 using Qtt.Devices;
 using Qtt.Devices.Jobs;
+using Qtt.DeviceTrains;
 using Qtt.Gpu;
-using Qtt.Loaders;
-using Qtt.Rounding;
+using Qtt.Methods;
 using Qtt.Trains;
 
 namespace Qtt.Tests.Devices;

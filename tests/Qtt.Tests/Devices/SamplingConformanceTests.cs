@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using Qtt.Devices;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Tests.Devices;
 

@@ -4,8 +4,8 @@ using ILGPU.Runtime;
 using MathNet.Numerics.LinearAlgebra;
 using Qtt.Devices;
 using Qtt.Gpu;
-using Qtt.Inspection;
 using Qtt.Kernels;
+using Qtt.Problems;
 using Qtt.Tests.Devices;
 
 namespace Qtt.Tests.Gpu;

@@ -23,6 +23,7 @@ public class OperatorLimitTests
         BuildOptions options = new() { Method = method, TimeLimit = limit };
         OperatorResult<TensorTrain> flow = Laplacian.ApplyFunction(x => Math.Exp(time * x), Start, options, recorder);
         Assert.False(flow.Converged);
+        Assert.StartsWith("a function of an operator that did not converge", flow.Value.Warning);
         Assert.InRange(flow.Degree, 0, 64);
         AssertBoundHolds(flow, Flowed(time));
     }

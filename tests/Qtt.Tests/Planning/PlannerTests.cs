@@ -1,5 +1,5 @@
-using Qtt.Inspection;
 using Qtt.Planning;
+using Qtt.Problems;
 
 namespace Qtt.Tests.Planning;
 

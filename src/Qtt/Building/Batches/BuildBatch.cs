@@ -1,5 +1,5 @@
 using Qtt.Building;
-using Qtt.Inspection;
+using Qtt.Problems;
 
 namespace Qtt;
 

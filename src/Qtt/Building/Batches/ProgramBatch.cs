@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Qtt.Devices;
 using Qtt.Devices.Jobs;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Building;
 

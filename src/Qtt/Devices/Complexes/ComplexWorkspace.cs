@@ -127,7 +127,7 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
         return new Ticket(0, outcome);
     }
 
-    // The loaders that need these build the real and imaginary parts, in a real workspace.
+    // The methods that need these build the real and imaginary parts, in a real workspace.
     public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut) =>
         throw new NotSupportedException();
 

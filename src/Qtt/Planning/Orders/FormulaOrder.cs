@@ -1,7 +1,7 @@
 using Qtt.Devices.Cpu;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
 
 namespace Qtt.Planning;
 

@@ -1,7 +1,8 @@
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
-using Qtt.Inspection;
-using Qtt.Loaders;
+using Qtt.Methods;
+using Qtt.Problems;
+using Qtt.Searching;
 
 namespace Qtt.Planning;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
-using Qtt.Loaders;
+using Qtt.Methods;
 
 namespace Qtt.Planning;
 

@@ -1,17 +1,18 @@
+using Qtt.DeviceTrains;
 using Qtt.Formulas;
-using Qtt.Inspection;
-using Qtt.Loaders;
-using Qtt.Rounding;
+using Qtt.Methods;
+using Qtt.Problems;
+using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt.Planning;
 
-/// <summary>The rule for digits that do not come most significant first, which several loaders need.</summary>
+/// <summary>The rule for digits that do not come most significant first, which several methods need.</summary>
 internal static class OrderRules
 {
     /// <summary>
     /// Any part is built on the mirror image of its grid, if that ascends. A ridge function is worth the swaps that
-    /// other layouts take; the loaders for the rest do not mind the order.
+    /// other layouts take; the methods for the rest do not mind the order.
     /// </summary>
     public static Recipe? Ascending(Planner planner, Node node)
     {

@@ -1,0 +1,54 @@
+using Qtt.Reordering;
+using Qtt.Trains;
+
+namespace Qtt;
+
+/// <summary>Functions of one of a grid's variables whose trains are known in closed form. Axes count from 0.</summary>
+public static class ExactTrains
+{
+    /// <summary>The variable itself, of rank 2.</summary>
+    public static TensorTrain Coordinate(Grid grid, int axis = 0) => Polynomial(grid, [0, 1], axis);
+
+    /// <summary>Σ coefficients[k]·x^k, of rank degree + 1.</summary>
+    public static TensorTrain Polynomial(Grid grid, IEnumerable<double> coefficients, int axis = 0)
+    {
+        ArgumentNullException.ThrowIfNull(coefficients);
+        double[] all = [.. coefficients];
+        if (all.Length == 0 || !all.All(double.IsFinite))
+        {
+            throw new QttInputException($"a polynomial needs at least one coefficient, and all of them finite");
+        }
+
+        return Along(grid, axis, line => ExactForms.Polynomial(new SiteSum(line, [1], 0), all));
+    }
+
+    /// <summary>exp(rate·x), of rank 1.</summary>
+    public static TensorTrain Exponential(Grid grid, double rate, int axis = 0) =>
+        Along(grid, axis, line => ExactForms.Exponential(new SiteSum(line, [rate], 0)));
+
+    /// <summary>sin(frequency·x + phase), of rank 2.</summary>
+    public static TensorTrain Sine(Grid grid, double frequency, double phase = 0, int axis = 0) =>
+        Along(grid, axis, line => ExactForms.Wave(new SiteSum(line, [frequency], phase), sine: true));
+
+    /// <summary>cos(frequency·x + phase), of rank 2.</summary>
+    public static TensorTrain Cosine(Grid grid, double frequency, double phase = 0, int axis = 0) =>
+        Along(grid, axis, line => ExactForms.Wave(new SiteSum(line, [frequency], phase), sine: false));
+
+    /// <summary>0 before the threshold, 1/2 at it and 1 after it, of rank 2.</summary>
+    public static TensorTrain Step(Grid grid, double threshold, int axis = 0)
+    {
+        if (double.IsNaN(threshold))
+        {
+            throw new QttInputException($"a step's threshold must be a number");
+        }
+
+        return Along(grid, axis, line => ExactForms.Step(line, x => (1 + Math.Sign(x - threshold)) / 2.0));
+    }
+
+    private static TensorTrain Along(Grid grid, int axis, Func<Grid, BalancedTrain> build)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        BalancedTrain alone = build(grid.Line(axis));
+        return new TensorTrain(Rearrangement.Embedded(grid, axis, alone, null), grid);
+    }
+}

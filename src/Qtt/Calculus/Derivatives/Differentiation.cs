@@ -1,0 +1,114 @@
+using Qtt.Devices;
+using Qtt.DeviceTrains;
+using Qtt.Reordering;
+using Qtt.Rounding;
+using Qtt.Trains;
+
+namespace Qtt.Calculus;
+
+/// <summary>Five-point differences, over the step that gives the smallest error.</summary>
+internal static class Differentiation
+{
+    // Without a measured error, roughness below this share of the largest value is taken for a rounding's.
+    private const double AssumedNoise = 1e-4;
+
+    // A stencil at an end magnifies an error some 30 times, and a measured error is only the largest that was seen.
+    private const double NoisePerError = 200;
+
+    // The result is rounded at this share of its estimated error, since the noise in it would multiply the ranks.
+    private const double ShareOfNoise = 0.4;
+
+    // At the grid's own step the error is the stencil's, and some 30 times below its estimate.
+    private const double ShareAtGridStep = 0.01;
+
+    public static (TensorTrain Train, StepChoice Choice) Of(
+        TensorTrain train,
+        int axis,
+        int order,
+        MeasuredError? error,
+        CancellationToken cancellation
+    )
+    {
+        Axis line = train.RequireGrid().Axes[axis];
+        if (line.Count < DifferenceRule.Points)
+        {
+            throw new QttInputException(
+                $"a derivative needs at least {DifferenceRule.Points} points on its axis, not {line.Count}"
+            );
+        }
+
+        Grid layout = train.RequireGrid();
+        train = Rearrangement.To(train, Ascending(layout.Unfused, axis));
+        TensorTrain lines = ProbeLines.Of(train, axis, cancellation);
+        double mostNoise = MostNoise(error, lines, cancellation);
+        StepChoice choice = StepChoice.Of(MagnitudeSample.Normalized(lines), order, mostNoise, cancellation);
+
+        // Where a formula was noisy, its train may be smooth and still wrong.
+        double noise = error?.Noise ?? 0;
+        choice = choice with { Error = choice.Error.Plus(new Size(noise, Precision.PointFactor * noise)) };
+
+        WideNumber step = new(choice.Rule.Step);
+        WideNumber scale = new WideNumber(1).Over(order == 1 ? step : step.Times(step));
+        BalancedTrain differences = Stencil.Apply(train, axis, choice.Rule.Taps()).Balanced;
+        TensorTrain exact = new(ExactAlgebra.Combine([(scale, differences)]), train.Grid);
+        return (Rearrangement.To(Rounded(exact, choice, cancellation), layout), choice);
+    }
+
+    /// <summary>The nearest layout in which an axis has its most significant digit first, as stencils need.</summary>
+    private static Grid Ascending(Grid grid, int axis)
+    {
+        bool mirrors = !grid.AscendsAlong(axis) && grid.Mirrored.AscendsAlong(axis);
+        return mirrors ? grid.Mirrored : grid.SortedAlong([axis]);
+    }
+
+    private static TensorTrain Rounded(TensorTrain exact, StepChoice choice, CancellationToken cancellation)
+    {
+        bool isKnown = !choice.IsDoubtful && choice.Error.Rms > 0;
+        if (!isKnown)
+        {
+            return exact.Round(new RoundingOptions(), cancellation).Train;
+        }
+
+        double share = choice.Rule.Stride.IsOne ? ShareAtGridStep : ShareOfNoise;
+        Truncation truncation = new(0, share * choice.Error.Rms, int.MaxValue)
+        {
+            PointFactor = choice.Error.Peak / choice.Error.Rms,
+        };
+        using TrainEngine engine = new RoundingOptions().OpenEngine(cancellation);
+        Term[] terms = [new Term(1, engine.Upload(exact.Balanced))];
+        return new TensorTrain(engine.Round(terms, truncation, Factorization.Svd).Train.Download(), exact.Grid);
+    }
+
+    private static double MostNoise(MeasuredError? error, TensorTrain lines, CancellationToken cancellation)
+    {
+        if (error is null)
+        {
+            return AssumedNoise;
+        }
+
+        double peak = Size.Of(lines, cancellation).Peak;
+        double measured = peak > 0 ? Math.Max(error.Max, error.Rms) / peak : 0;
+        return NoisePerError * Math.Max(measured, Precision.NoiseFloor(lines.SiteCount));
+    }
+
+    /// <summary>Null if the derivative can be trusted.</summary>
+    public static string? CauseOfDoubt(StepChoice choice)
+    {
+        if (!choice.IsDoubtful)
+        {
+            return null;
+        }
+
+        Size error = choice.Error;
+        if (double.IsNaN(error.Rms))
+        {
+            return "a derivative on too few points to tell its error; use more bits";
+        }
+
+        string figures = FormattableString.Invariant(
+            $"{error.Rms:0.0e+0} in the mean and {error.Peak:0.0e+0} at worst"
+        );
+        return $"a derivative that did not settle at any step, with a relative error of about {figures}: "
+            + "the function has a jump, a kink or a noisy formula, or needs more bits or a tighter tolerance";
+    }
+}

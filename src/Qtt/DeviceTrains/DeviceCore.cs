@@ -1,0 +1,42 @@
+using Qtt.Devices;
+
+namespace Qtt.DeviceTrains;
+
+/// <summary>
+/// A core in device memory, dense in (left, digit, right) or, when mirrored, in (right, digit, left).
+/// </summary>
+internal readonly record struct DeviceCore(long Offset, int LeftRank, int Mode, int RightRank, bool IsMirrored = false)
+{
+    /// <summary>The same memory with the bonds swapped, so that one sweep serves both directions.</summary>
+    public DeviceCore Mirrored => new(Offset, RightRank, Mode, LeftRank, !IsMirrored);
+
+    public DeviceMatrix Memory => DeviceMatrix.Dense(Offset, 1, LeftRank * Mode * RightRank);
+
+    /// <summary>From one digit's slice to the next.</summary>
+    public int DigitStride => IsMirrored ? LeftRank : RightRank;
+
+    /// <summary>The core whose right index counts the rows of a basis with columns (digit, left).</summary>
+    public static DeviceCore OfBasis(in DeviceMatrix basis, int mode) =>
+        new(basis.Offset, basis.Columns / mode, mode, basis.Rows, true);
+
+    /// <summary>left × right, for one digit.</summary>
+    public DeviceMatrix Slice(int digit) =>
+        IsMirrored
+            ? new(Offset + ((long)digit * LeftRank), LeftRank, RightRank, 1, Mode * LeftRank)
+            : new(Offset + ((long)digit * RightRank), LeftRank, RightRank, Mode * RightRank, 1);
+
+    /// <summary>target[(digit, row), right] = α·Σ carry[row, left]·core[left, digit, right].</summary>
+    public void Absorb(Workspace workspace, in DeviceMatrix carry, in DeviceMatrix target, double alpha)
+    {
+        Repeat eachDigit = new(Mode, 0, DigitStride, carry.Rows * target.RowStride);
+        workspace.Multiply(carry, Slice(0), target.RowRange(0, carry.Rows), alpha, 0, eachDigit);
+    }
+
+    /// <summary>The same in a new matrix.</summary>
+    public DeviceMatrix Absorb(Workspace workspace, in DeviceMatrix carry)
+    {
+        DeviceMatrix target = workspace.Allocate((long)Mode * carry.Rows, RightRank);
+        Absorb(workspace, carry, target, 1);
+        return target;
+    }
+}

@@ -1,0 +1,100 @@
+using Qtt.Devices;
+using Qtt.Trains;
+
+namespace Qtt.DeviceTrains;
+
+/// <summary>
+/// A train in a workspace: its value is 2^Exponent times the product of its cores without their site weights.
+/// </summary>
+/// <param name="workspace">Holds the cores.</param>
+/// <param name="sites">The weights that the cores carry.</param>
+/// <param name="cores">Owned, and released on disposal.</param>
+/// <param name="exponent">The binary scale.</param>
+/// <param name="size">See <see cref="Size"/>.</param>
+/// <param name="leftBound">See <see cref="LeftBound"/>.</param>
+internal sealed class DeviceTrain(
+    Workspace workspace,
+    SiteWeights sites,
+    DeviceCore[] cores,
+    long exponent,
+    double size,
+    double leftBound
+) : IDisposable
+{
+    private double[]? peaks;
+
+    public SiteWeights Sites { get; } = sites;
+
+    public DeviceCore[] Cores { get; } = cores;
+
+    public long Exponent { get; } = exponent;
+
+    /// <summary>The cores' norm after a rounding. Before one, their size without any cancellation.</summary>
+    public double Size { get; } = size;
+
+    /// <summary>
+    /// How much the part left of a bond can stretch a vector: 1 in a left-orthogonal gauge, ∞ if unknown.
+    /// </summary>
+    public double LeftBound { get; } = leftBound;
+
+    public WideNumber Rms => new(Size * Sites.RmsPerNorm, Exponent);
+
+    public int MaxRank { get; } = cores.Max(core => core.RightRank);
+
+    /// <summary>
+    /// For the bond left of each site, the largest length that the vector of left functions reaches at a point.
+    /// </summary>
+    public double[] LeftPeaks => peaks ??= PeakSearch.Follow(AsRealCores(), beamWidth: 8).Lengths;
+
+    /// <summary>The train on the host, without its site weights.</summary>
+    public BalancedTrain Download()
+    {
+        // A card's cores are gathered first, so that the host waits once.
+        int atOnce = workspace.WaitsAreCostly ? Cores.Length : 1;
+        IEnumerable<int[]> runs = Enumerable.Range(0, Cores.Length).Chunk(atOnce);
+        return new([.. runs.SelectMany(Download)], Exponent);
+    }
+
+    public void Dispose()
+    {
+        foreach (DeviceCore core in Cores)
+        {
+            workspace.Release(core.Memory);
+        }
+    }
+
+    /// <summary>Paired cores give a complex vector's own length.</summary>
+    private Core[] AsRealCores() =>
+        (workspace is ComplexWorkspace complex ? complex.Download(this).Paired() : Download()).Cores;
+
+    private Core[] Download(int[] sites)
+    {
+        long[] starts = new long[sites.Length + 1];
+        for (int index = 0; index < sites.Length; index++)
+        {
+            starts[index + 1] = starts[index] + Cores[sites[index]].Memory.Count;
+        }
+
+        DeviceMatrix gathered = workspace.Allocate(1, starts[^1]);
+        workspace.Batch(sites.Length, 0, Gather);
+        double[] values = workspace.Download(gathered, GC.AllocateUninitializedArray<double>(gathered.Columns));
+        workspace.Release(gathered);
+        return [.. sites.Select(OnHost)];
+
+        void Gather(int index)
+        {
+            DeviceCore core = Cores[sites[index]];
+            DeviceCore target = core with { Offset = gathered.Offset + starts[index], IsMirrored = false };
+            for (int digit = 0; digit < core.Mode; digit++)
+            {
+                workspace.Copy(core.Slice(digit), target.Slice(digit), 1 / Sites[sites[index]]);
+            }
+        }
+
+        Core OnHost(int site, int index)
+        {
+            double[] own = sites.Length == 1 ? values : values[(int)starts[index]..(int)starts[index + 1]];
+            return new(Cores[site].LeftRank, Cores[site].Mode, Cores[site].RightRank, own);
+        }
+    }
+}

@@ -1,0 +1,212 @@
+using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
+using Qtt.Formulas;
+using Qtt.Grids;
+using Qtt.Trains;
+
+namespace Qtt.Problems;
+
+// Its values, and their round-off.
+internal sealed partial class GridFunction
+{
+    /// <summary>The values at points given by their digits.</summary>
+    public double[] Evaluate(ReadOnlySpan<int> digits, bool mustBeFinite = true)
+    {
+        int sites = Grid.SiteCount;
+        int most = PointBatch.CountFor(sites);
+        double[] values = new double[digits.Length / sites];
+        for (int start = 0; start < values.Length; start += most)
+        {
+            int count = Math.Min(most, values.Length - start);
+            using PointBatch points = PointBatch.Of(digits.Slice(start * sites, count * sites), sites);
+            using Borrowed<double> leaves = LeavesAt(points);
+            Evaluate(points, leaves.Span, values.AsSpan(start, count), mustBeFinite);
+        }
+
+        return values;
+    }
+
+    /// <summary>The values at points whose <see cref="LeavesAt"/> are given.</summary>
+    public void Evaluate(PointBatch points, ReadOnlySpan<double> leaves, Span<double> values, bool mustBeFinite = true)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        Tape.Evaluate(leaves, values);
+        if (mustBeFinite && !values.IsEmpty && !TensorPrimitives.IsFiniteAll<double>(values))
+        {
+            int bad = Array.FindIndex(values.ToArray(), value => !double.IsFinite(value));
+            throw NotFinite(values[bad], Grid.PointOf(points.PointAt(bad)));
+        }
+    }
+
+    /// <summary>Finds what <see cref="LeavesAt"/> needs, so that several threads may then call that at once.</summary>
+    public void PrepareForThreads()
+    {
+        foreach (Node input in Tape.Leaves.Where(leaf => leaf.Kind == NodeKind.Input))
+        {
+            problem.MergedInput(input.Index);
+        }
+    }
+
+    /// <summary>Every point's first leaf, then every point's second, and so on.</summary>
+    public Borrowed<double> LeavesAt(PointBatch points)
+    {
+        Node[] all = Tape.Leaves;
+        Borrowed<double> leaves = new(all.Length * points.Count);
+        for (int index = 0; index < all.Length; index++)
+        {
+            Span<double> column = leaves.Span.Slice(index * points.Count, points.Count);
+            if (all[index].Kind == NodeKind.Input)
+            {
+                Evaluation.Run(problem.MergedInput(all[index].Index), points, column);
+            }
+            else
+            {
+                int axis = AxisOf(all[index]);
+                Grid.Axes[axis].ReadDigits(points, Grid.SitesOf(axis), column);
+            }
+        }
+
+        return leaves;
+    }
+
+    /// <summary>Values that may not be finite. Only stored trains need the coordinates to be near the grid's.</summary>
+    public double[] EvaluateAt(IReadOnlyList<double[]> points)
+    {
+        if (Array.Exists(Tape.Leaves, leaf => leaf.Kind == NodeKind.Input))
+        {
+            int[] DigitsOf(double[] point) =>
+                Grid.DigitsOf([.. Grid.Axes.Zip(point, (axis, x) => Math.Clamp(x, axis.Lower, axis.Upper))]);
+            return Evaluate([.. points.SelectMany(DigitsOf)], mustBeFinite: false);
+        }
+
+        double[] leaves = new double[Tape.Leaves.Length * points.Count];
+        foreach ((int index, Node leaf) in Tape.Leaves.Index())
+        {
+            int axis = AxisOf(leaf);
+            for (int point = 0; point < points.Count; point++)
+            {
+                leaves[(index * points.Count) + point] = points[point][axis];
+            }
+        }
+
+        return OnLeaves(leaves, points.Count);
+    }
+
+    /// <summary>The values, which may not be finite, after each of some moves from a point.</summary>
+    public double[] EvaluateAround(int[] point, List<Move> moves)
+    {
+        using Borrowed<double> leaves = new(Tape.Leaves.Length * moves.Count);
+        foreach ((int index, Node leaf) in Tape.Leaves.Index())
+        {
+            Span<double> column = leaves.Span.Slice(index * moves.Count, moves.Count);
+            if (leaf.Kind == NodeKind.Input)
+            {
+                Neighbours.Entries(InputOf(leaf), point, moves).CopyTo(column);
+            }
+            else
+            {
+                WriteCoordinatesAround(AxisOf(leaf), point, moves, column);
+            }
+        }
+
+        return OnLeaves(leaves.Span, moves.Count);
+    }
+
+    /// <summary>Every value of a small grid, the first site's digit being the most significant.</summary>
+    public double[] EvaluateAll()
+    {
+        PartialPoints points = new(this);
+        int middle = Grid.SiteCount / 2;
+        HostMatrix prefixes = points.Empty;
+        for (int site = 0; site < middle; site++)
+        {
+            HostMatrix extended = points.Extend(prefixes, site, leftward: false);
+            prefixes = WithDigitFastest(extended, Grid.ModeSizes[site]);
+        }
+
+        HostMatrix suffixes = points.Empty;
+        for (int site = Grid.SiteCount - 1; site >= middle; site--)
+        {
+            suffixes = points.Extend(suffixes, site, leftward: true);
+        }
+
+        double[] values = new double[prefixes.Rows * suffixes.Rows];
+        points.Evaluate(prefixes, suffixes, middle, values);
+        return values;
+    }
+
+    /// <summary>The function's own round-off at points given by their digits.</summary>
+    /// <param name="digits">One point after another.</param>
+    /// <param name="decidesTies">
+    /// Whether to tell what is in doubt at these very points: exact sums are then exact, and a jump that round-off
+    /// could cross counts in full. Otherwise it tells what is usual near them.
+    /// </param>
+    public double[] NoiseAt(ReadOnlySpan<int> digits, bool decidesTies)
+    {
+        RoundOff roundOff = new(Tape) { TrustsExactSums = decidesTies };
+        double[] noises = new double[digits.Length / Grid.SiteCount];
+        using PointBatch points = PointBatch.Of(digits, Grid.SiteCount);
+        using Borrowed<double> columns = LeavesAt(points);
+        double[] leaves = new double[Tape.Leaves.Length];
+        double[] errors = new double[leaves.Length];
+        int jumps = 0;
+        double[] withJumps = new double[noises.Length];
+        for (int point = 0; point < noises.Length; point++)
+        {
+            for (int leaf = 0; leaf < leaves.Length; leaf++)
+            {
+                leaves[leaf] = columns.Array[(leaf * noises.Length) + point];
+                errors[leaf] = ErrorOf(Tape.Leaves[leaf], leaves[leaf]);
+            }
+
+            withJumps[point] = roundOff.At(leaves, errors);
+            noises[point] = roundOff.WasAtJump ? 0 : withJumps[point];
+            jumps += roundOff.WasAtJump ? 1 : 0;
+        }
+
+        // A jump that is in doubt nearly everywhere is the usual round-off.
+        return decidesTies || 4 * jumps > 3 * noises.Length ? withJumps : noises;
+    }
+
+    private static HostMatrix WithDigitFastest(HostMatrix extended, int mode)
+    {
+        int members = extended.Rows / mode;
+        int[] rows = [.. Enumerable.Range(0, extended.Rows).Select(row => (row % mode * members) + (row / mode))];
+        return PartialPoints.Rows(extended, rows);
+    }
+
+    private double ErrorOf(Node leaf, double value)
+    {
+        if (leaf.Kind == NodeKind.Variable)
+        {
+            return Grid.Axes[AxisOf(leaf)].HasExactPoints ? 0 : Precision.Epsilon * Math.Abs(value);
+        }
+
+        return Precision.NoiseFloor(Grid.SiteCount) * Math.Abs(value);
+    }
+
+    private void WriteCoordinatesAround(int axis, int[] point, List<Move> moves, Span<double> coordinates)
+    {
+        Axis line = Grid.Axes[axis];
+        double unmoved = line.ReadDigits(point, Grid.SitesOf(axis));
+        for (int index = 0; index < coordinates.Length; index++)
+        {
+            (int site, int digit) = moves[index];
+            coordinates[index] = unmoved;
+            if (Grid.Sites[site].Axis == axis)
+            {
+                (point[site], digit) = (digit, point[site]);
+                coordinates[index] = line.ReadDigits(point, Grid.SitesOf(axis));
+                point[site] = digit;
+            }
+        }
+    }
+
+    private double[] OnLeaves(ReadOnlySpan<double> leaves, int count)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        double[] values = new double[count];
+        Tape.Evaluate(leaves, values);
+        return values;
+    }
+}
