@@ -1,6 +1,3 @@
-using System.Numerics;
-using MathNet.Numerics.IntegralTransforms;
-
 namespace Qtt.Polynomials;
 
 /// <summary>
@@ -37,7 +34,7 @@ internal static class ChebyshevNodes
             return [values[0]];
         }
 
-        double[] coefficients = int.IsPow2(degree) ? CosineTransform.Of(values, 1.0 / degree) : OfAnyLength(values);
+        double[] coefficients = CosineTransform.Of(values, 1.0 / degree);
         coefficients[0] /= 2;
         coefficients[degree] /= 2;
         return coefficients;
@@ -46,29 +43,17 @@ internal static class ChebyshevNodes
     /// <summary>The coefficients of the interpolant through values at Gauss nodes.</summary>
     public static double[] FromGauss(ReadOnlySpan<double> values)
     {
+        // These nodes are every other Lobatto node of twice their number.
         int count = values.Length;
-        Complex[] period = new Complex[2 * count];
-        for (int index = 0; index < period.Length; index++)
+        double[] spread = new double[(2 * count) + 1];
+        for (int index = 0; index < count; index++)
         {
-            period[index] = values[Math.Min(index, period.Length - 1 - index)] / count;
+            spread[(2 * index) + 1] = values[index];
         }
 
-        Fourier.Forward(period, FourierOptions.NoScaling);
-        Complex HalfStep(int k) => Complex.FromPolarCoordinates(k == 0 ? 0.5 : 1, -Math.PI * k / period.Length);
-        return [.. period.Take(count).Select((term, k) => (term * HalfStep(k)).Real)];
-    }
-
-    private static double[] OfAnyLength(ReadOnlySpan<double> values)
-    {
-        int degree = values.Length - 1;
-        Complex[] period = new Complex[2 * degree];
-        for (int index = 0; index < period.Length; index++)
-        {
-            period[index] = values[Math.Min(index, period.Length - index)] / degree;
-        }
-
-        Fourier.Forward(period, FourierOptions.NoScaling);
-        return [.. period.Take(degree + 1).Select(term => term.Real)];
+        double[] coefficients = CosineTransform.Of(spread, 1.0 / count)[..count];
+        coefficients[0] /= 2;
+        return coefficients;
     }
 
     private static double[] Sines(int count, int halfTurn)
