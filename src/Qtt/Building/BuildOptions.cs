@@ -151,7 +151,6 @@ public sealed record BuildOptions
             Multiscale = Multiscale,
             MaxRank = MaxRank,
             Bytes = Limits.Bytes,
-            IsOnCard = Device is { IsAccelerator: true },
             Threads = Limits.Threads,
             Seed = Seed,
         };

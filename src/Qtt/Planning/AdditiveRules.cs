@@ -21,12 +21,7 @@ internal static class AdditiveRules
     // In two variables, cross interpolation is faster than a chain of a higher degree.
     private const int LargestDegreeOnPlane = 200;
 
-    public static Recipe? IfCheaperThanCross(Planner planner, Node node) =>
-        UpToDegree(planner, node, node.Axes.Length == 2 ? LargestDegreeOnPlane : LargestDegree);
-
-    public static Recipe? Smooth(Planner planner, Node node) => UpToDegree(planner, node, LargestDegree);
-
-    private static Recipe? UpToDegree(Planner planner, Node node, int largest)
+    public static Recipe? IfCheaperThanCross(Planner planner, Node node)
     {
         GridFunction function = planner.FunctionOf(node);
         bool isSuited = function.Grid is { IsSerial: true, Ascends: true } && function.Ridge is null;
@@ -61,6 +56,7 @@ internal static class AdditiveRules
         bool isSmooth = !survey.HasBreaks && survey.Narrowest > 1.0 / LargestDegree && double.IsFinite(profile.Size());
         bool isSpread =
             Precision.Acceptable(planner.Settings.Tolerance) * function.Rms > LeastShareOfPeak * survey.Peak;
+        int largest = node.Axes.Length == 2 ? LargestDegreeOnPlane : LargestDegree;
         int cap = Math.Min(largest, planner.Settings.Series.MaxDegree ?? largest);
         if (!isSmooth || !isSpread || ChebyshevFit.Adapt(profile, 0, cap) is not { Degree: int most } fit || most > cap)
         {

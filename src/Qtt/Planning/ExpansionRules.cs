@@ -23,17 +23,6 @@ internal static class ExpansionRules
     public static Recipe? OnPatches(Planner planner, Node node) =>
         node.Argument == node ? null : PatchedCompositions.Of(planner, node, "a function of one subexpression");
 
-    /// <summary>
-    /// A card runs the patches of one variable together, where cross would wait for it at every site.
-    /// </summary>
-    public static Recipe? OnPatchesIfOnCard(Planner planner, Node node)
-    {
-        bool isComposition = node.Argument != node && node.Argument.IsPolynomial;
-        return planner.Settings.IsOnCard && isComposition && SuitsPatches(planner, node)
-            ? PatchedCompositions.Of(planner, node, "on a card it should cost less than cross")
-            : null;
-    }
-
     public static Recipe? IfCheaperThanCross(Planner planner, Node node)
     {
         if (node.Argument == node || !node.Argument.IsPolynomial)

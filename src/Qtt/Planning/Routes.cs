@@ -19,7 +19,6 @@ internal static class Routes
         AdditiveRules.IfCheaperThanCross
     );
     private static readonly Rule[] ByPieces = Structural(RidgeRules.InPieces);
-    private static readonly Rule[] WithoutPieces = Structural(RidgeRules.Smooth, AdditiveRules.Smooth);
 
     private static readonly Rule[] ByExpansion = Expanding(ExpansionRules.Univariate);
     private static readonly Rule[] ByPatches = Expanding(ExpansionRules.OnPatches);
@@ -40,7 +39,7 @@ internal static class Routes
             BuildMethod.Cross => [By(SamplingRules.Cross)],
             BuildMethod.Svd => [By(SamplingRules.Dense)],
             BuildMethod.Patched => [By(ByPatches)],
-            _ when isFree => [By(ByStructure), By(ByPieces), By(WithoutPieces), By(secondTry), By(lastTry)],
+            _ when isFree => [By(ByStructure), By(ByPieces), By(secondTry), By(lastTry)],
             _ => [By(ByExpansion)],
         };
     }
@@ -62,7 +61,6 @@ internal static class Routes
             AlgebraRules.Polynomial,
             OrderRules.Ascending,
             univariate,
-            AlgebraRules.Arithmetic,
             ExpansionRules.Rewritten,
             ExpansionRules.TensorProduct,
         ];
@@ -78,8 +76,6 @@ internal static class Routes
             OrderRules.Ascending,
             .. forRidges,
             AlgebraRules.Arithmetic,
-            ExpansionRules.OnPatchesIfOnCard,
-            SamplingRules.Rough,
             ExpansionRules.IfCheaperThanCross,
             SamplingRules.Cross,
         ];

@@ -43,13 +43,23 @@ internal static class SamplingRules
         return isAliased && !node.IsPolynomial ? Dense(planner, node) : null;
     }
 
-    public static Recipe? Rough(Planner planner, Node node) =>
-        planner.FunctionOf(node).IsRough() ? Cross(planner, node, "it has a kink, a jump or a pole") : null;
-
     public static Recipe Cross(Planner planner, Node node)
     {
-        bool asked = planner.Settings.Method == BuildMethod.Cross;
-        return Cross(planner, node, asked ? "as asked" : "it needs only the function's values");
+        GridFunction function = planner.FunctionOf(node);
+        double points = function.Grid.PointCount.ToDouble();
+        if (planner.Settings.IsFree && points <= TinyGrid)
+        {
+            return Dense(planner, node);
+        }
+
+        // A later route evaluates a small grid whole, so cross interpolation may not take more values than that.
+        bool yieldsToDense = planner.Settings.IsFree && function.IsWhole && points <= LargestGridForSecondTry;
+        double mostValues = yieldsToDense ? points : double.PositiveInfinity;
+        Built Work(LoadContext context, Budget budget) =>
+            CrossInterpolation.Build(context, function, budget, mostValues);
+        string reason =
+            planner.Settings.Method == BuildMethod.Cross ? "as asked" : "it needs only the function's values";
+        return new Recipe(function, BuildMethod.Cross.Name(), reason, Work);
     }
 
     public static Recipe Dense(Planner planner, Node node)
@@ -88,22 +98,5 @@ internal static class SamplingRules
             "no method reaches the tolerance, so only the leading digits count",
             Work
         );
-    }
-
-    private static Recipe Cross(Planner planner, Node node, string reason)
-    {
-        GridFunction function = planner.FunctionOf(node);
-        double points = function.Grid.PointCount.ToDouble();
-        if (planner.Settings.IsFree && points <= TinyGrid)
-        {
-            return Dense(planner, node);
-        }
-
-        // A later route evaluates a small grid whole, so cross interpolation may not take more values than that.
-        bool yieldsToDense = planner.Settings.IsFree && function.IsWhole && points <= LargestGridForSecondTry;
-        double mostValues = yieldsToDense ? points : double.PositiveInfinity;
-        Built Work(LoadContext context, Budget budget) =>
-            CrossInterpolation.Build(context, function, budget, mostValues);
-        return new Recipe(function, BuildMethod.Cross.Name(), reason, Work);
     }
 }

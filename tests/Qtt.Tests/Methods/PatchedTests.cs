@@ -146,16 +146,12 @@ public class PatchedTests
     }
 
     [Theory]
-    [InlineData("cpu", "exp(g)", "patched")]
-    [InlineData("cpu", "sin(100*g)", "svd")]
-    [InlineData("opencl", "sin(100*g)", "patched")]
-    [InlineData("cuda", "sin(100*g)", "patched")]
-    public void AutoTakesPatchesWhereTheyAreCheapest(string device, string formula, string method)
+    [InlineData("exp(g)", "patched")]
+    [InlineData("sin(100*g)", "svd")]
+    public void AutoTakesPatchesWhereTheyAreCheapest(string formula, string method)
     {
         Dictionary<string, TensorTrain> inputs = new() { ["g"] = ExactTrains.Sine(Grid.Uniform(-1, 1, 14), 1) };
-        BuildReport report = TrainBuilder
-            .Compose(formula, inputs, new BuildOptions { Device = TestDevices.Get(device) })
-            .Report;
+        BuildReport report = TrainBuilder.Compose(formula, inputs).Report;
         Assert.Equal((method, true), (report.Method, report.Converged));
     }
 }

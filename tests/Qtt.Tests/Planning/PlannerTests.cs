@@ -14,7 +14,7 @@ public class PlannerTests
     [InlineData("e^(-sum(x^2))", "multiscale", "an exponential of a sum is a product")]
     [InlineData("cos(x1+2*x3)/(3+2*x1+4*x3)^0*atan(x3+x1/2)", "multiscale", "one weighted sum")]
     [InlineData("abs(x1-x2)", "piecewise", "kinks")]
-    [InlineData("abs(x1*x2*x3)", "cross", "a kink")]
+    [InlineData("abs(x1*x2*x3)", "cross", "only the function's values")]
     [InlineData("abs(x1)*tanh(x2)", "piecewise+multiscale", "a product")]
     [InlineData("exp(x1*x2/1e5)", "clenshaw", "less than cross")]
     [InlineData("cos(9*x1*x2*x3)", "cross", "only the function's values")]

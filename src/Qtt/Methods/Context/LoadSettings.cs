@@ -16,9 +16,6 @@ internal sealed record LoadSettings(BuildMethod Method, double Tolerance, Series
     /// <summary>How many times the tolerance a single point may be off; 0 if only the RMS error is held.</summary>
     public double PointFactor { get; init; }
 
-    /// <summary>Whether the caller named a card.</summary>
-    public bool IsOnCard { get; init; }
-
     public int Threads { get; init; } = 1;
 
     public WorkspaceLimits Limits => new(Threads, Bytes);
