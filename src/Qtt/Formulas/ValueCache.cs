@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Qtt.Formulas;
@@ -15,6 +16,7 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
     // At most 16 MiB of rows, and a table of 1 MiB, which stays in a processor's cache.
     private const int MostDoubles = 1 << 21;
     private const int MostRowsOfAny = 1 << 17;
+    private const int RowBits = 18;
     private const int FewestRows = 256;
 
     // With fewer hits than one for so many rows, the searches only slow a cheap function down.
@@ -26,7 +28,7 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
     private double[] knownPoints = [];
     private double[] knownValues = [];
 
-    // A row's number plus one, or 0 if free. It is probed linearly, and is at most half full.
+    // A tag and a row's number plus one, or 0 if free. It is probed linearly, and is at most half full.
     private int[] table = [];
     private int rows;
     private long hits;
@@ -50,11 +52,7 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
         MakeRoom(count);
         int firstNew = rows;
         using Borrowed<int> found = new(count);
-        for (int point = 0; point < count; point++)
-        {
-            found.Array[point] = RowOf(points.Slice(point * dimensions, dimensions));
-        }
-
+        FindRows(MemoryMarshal.Cast<double, ulong>(points), found.Span);
         hits += count - (rows - firstNew);
         EvaluateFrom(firstNew);
         for (int point = 0; point < count; point++)
@@ -88,41 +86,65 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
         }
     }
 
-    /// <summary>The point's row, which is added if it has none.</summary>
-    private int RowOf(ReadOnlySpan<double> point)
+    /// <summary>Each point's row, which is added if it has none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindRows(ReadOnlySpan<ulong> points, Span<int> found)
     {
-        int slot = SlotOf(point);
-        if (table[slot] == 0)
+        Span<ulong> known = MemoryMarshal.Cast<double, ulong>(knownPoints.AsSpan());
+        int shift = 64 - int.Log2(table.Length);
+        for (int index = 0; index < found.Length; index++)
         {
-            point.CopyTo(knownPoints.AsSpan(rows * dimensions));
-            rows++;
-            table[slot] = rows;
-        }
+            ReadOnlySpan<ulong> point = points.Slice(index * dimensions, dimensions);
+            ulong hash = HashOf(point);
 
-        return table[slot] - 1;
+            // An entry has some bits of its hash, so that few rows of other points are read.
+            int tag = (int)hash >> RowBits << RowBits;
+            int slot = (int)(hash >> shift);
+            while (table[slot] != 0 && !Holds(table[slot] ^ tag, known, point))
+            {
+                slot = (slot + 1) & (table.Length - 1);
+            }
+
+            if (table[slot] == 0)
+            {
+                for (int axis = 0; axis < point.Length; axis++)
+                {
+                    known[(rows * dimensions) + axis] = point[axis];
+                }
+
+                rows++;
+                table[slot] = tag | rows;
+            }
+
+            found[index] = (table[slot] ^ tag) - 1;
+        }
     }
 
-    /// <summary>The slot that holds the point, or the free one that would.</summary>
-    private int SlotOf(ReadOnlySpan<double> point)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong HashOf(ReadOnlySpan<ulong> point)
     {
-        ReadOnlySpan<ulong> bits = MemoryMarshal.Cast<double, ulong>(point);
+        // A grid's coordinates differ in their high bits, which a product alone would not spread.
         ulong hash = 0;
-        foreach (ulong coordinate in bits)
+        foreach (ulong coordinate in point)
         {
-            // A grid's coordinates differ in their high bits, which a product alone would not spread.
-            hash = (BitOperations.RotateLeft(hash, 32) ^ coordinate ^ (coordinate >> 32)) * Mixer;
+            hash = (hash ^ (hash >> 29) ^ coordinate ^ (coordinate >> 32)) * Mixer;
         }
 
-        int slot = (int)(hash >> (64 - int.Log2(table.Length)));
-        while (table[slot] != 0 && !bits.SequenceEqual(MemoryMarshal.Cast<double, ulong>(PointAt(table[slot] - 1))))
-        {
-            slot = (slot + 1) & (table.Length - 1);
-        }
-
-        return slot;
+        return hash;
     }
 
-    private ReadOnlySpan<double> PointAt(int row) => knownPoints.AsSpan(row * dimensions, dimensions);
+    /// <summary>The entry is without the point's tag, so it is a row's number only if that tag was its own.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Holds(int entry, ReadOnlySpan<ulong> known, ReadOnlySpan<ulong> point)
+    {
+        bool isSame = entry >> RowBits == 0;
+        for (int axis = 0; isSame && axis < point.Length; axis++)
+        {
+            isSame = known[((entry - 1) * point.Length) + axis] == point[axis];
+        }
+
+        return isSame;
+    }
 
     private void MakeRoom(int count)
     {
@@ -141,10 +163,14 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
         Array.Resize(ref knownPoints, capacity * dimensions);
         Array.Resize(ref knownValues, capacity * parts);
         table = new int[BitOperations.RoundUpToPowerOf2(2 * (uint)capacity)];
-        for (int row = 0; row < rows; row++)
-        {
-            table[SlotOf(PointAt(row))] = row + 1;
-        }
+
+        // Each old row is found to be new, and takes its own place again.
+        using Borrowed<int> places = new(rows);
+        rows = 0;
+        FindRows(
+            MemoryMarshal.Cast<double, ulong>(knownPoints.AsSpan(0, places.Span.Length * dimensions)),
+            places.Span
+        );
     }
 
     private void Clear()
