@@ -43,11 +43,12 @@ internal static class HistoryNotes
     {
         double? Number(string name) => notes.TryGetValue(name, out string? text) ? NumberOf(text) : null;
 
+        WideNumber? max = Number(LargestError) is double largest ? new(largest) : null;
         string[] origins = notes.GetValueOrDefault(Origins, "").Split(',', StringSplitOptions.RemoveEmptyEntries);
         History history = Marked(History.None, notes.GetValueOrDefault(Warning)) with
         {
             Origins = origins.Select(OriginOf).ToDictionary(),
-            Error = Number(RmsError) is >= 0 and double rms ? new(rms, Max: Number(LargestError)) : null,
+            Error = Number(RmsError) is >= 0 and double rms ? KnownError.OfRms(new(rms), max) : null,
         };
         return notes.TryGetValue(Report, out string? report)
             ? history.Built(JsonSerializer.Deserialize(report, FileJson.Default.ReportJson)!.ToReport())
@@ -64,8 +65,9 @@ internal static class HistoryNotes
             )),
         ]);
 
-    private static string? Text(double? error) =>
-        error is double size && double.IsFinite(size) ? size.ToString("R", CultureInfo.InvariantCulture) : null;
+    /// <summary>An error that no double holds is left out.</summary>
+    private static string? Text(WideNumber? error) =>
+        error is { } size && (size.Sign == 0 || double.IsNormal(size.ToDouble())) ? size.ToExactText() : null;
 
     private static string Text(KeyValuePair<int, Origin> origin) =>
         FormattableString.Invariant(

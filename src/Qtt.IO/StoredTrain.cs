@@ -79,6 +79,6 @@ public sealed class StoredTrain
 
     private T IfReal<T>(T contents) =>
         IsComplex
-            ? throw Unreadable.Because($"{path} is complex, and this needs real values; {new Remedy.RealValues()}")
+            ? throw Unreadable.Because($"{path} is complex, and this needs real values; {new Remedy.RealValues(path)}")
             : contents;
 }

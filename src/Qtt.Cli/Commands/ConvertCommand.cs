@@ -70,11 +70,19 @@ internal sealed class ConvertCommand : ToolCommand
 
         // Neither of those outputs can hold an operator, which stored.Any then refuses.
         AnyOperator? matrix = writesDense || flipsOutput ? null : InOrder(stored?.Matrix, given);
+
+        // Cores stay as they are unless a flag asks for a rounding.
+        Setting[] ofRounding = [Setting.Tol, Setting.MaxRank, Setting.Norm];
+        bool rounds = ofRounding.Any(setting => given.Text(setting) is not null);
         Outcome<AnyTrain> result = (stored, matrix) switch
         {
             (null, _) => Compressed(input, layout, given),
-            (_, null) => Reordered(stored.Any, given),
-            _ => Rounded(matrix.Entries, given),
+            (_, null) when rounds || given.Text(Setting.Reorder) is not null => Measured(
+                given.Round(stored.Any, Device.Cpu)
+            ),
+            (_, null) => new(stored.Any),
+            _ when rounds => Measured(cancellation => matrix.Entries.Round(given.ToRound(), cancellation)),
+            _ => new(matrix.Entries),
         };
         if (writesDense)
         {
@@ -102,9 +110,7 @@ internal sealed class ConvertCommand : ToolCommand
     private Outcome<AnyTrain> Compressed(string input, ReadOptions layout, Given given)
     {
         ReadOptions ordered = layout with { Layout = given.Text(Setting.Reorder) ?? layout.Layout };
-        return DenseFile
-            .ReadAny(input, ordered, given.ToRound(), Terminal.Cancellation)
-            .Measured(Terminal.Cancellation);
+        return Measured(cancellation => DenseFile.ReadAny(input, ordered, given.ToRound(), cancellation));
     }
 
     private AnyOperator? InOrder(AnyOperator? matrix, Given given) =>
@@ -112,27 +118,6 @@ internal sealed class ConvertCommand : ToolCommand
             ? matrix?.InLayout(matrix.Grid.Arranged(order), Terminal.Cancellation)
             : matrix;
 
-    private Outcome<AnyTrain> Reordered(AnyTrain train, Given given)
-    {
-        if (given.Text(Setting.Reorder) is not { } order)
-        {
-            return Rounded(train, given);
-        }
-
-        Grid grid = train.RequireGrid().Arranged(order);
-        RoundingOptions options = given.ToRound() with
-        {
-            Tolerance = given.Number(Setting.Tol) ?? train.ToleranceToReorder(grid),
-        };
-        return train.Reorder(grid, options, Terminal.Cancellation).Measured(Terminal.Cancellation);
-    }
-
-    /// <summary>Cores stay as they are unless a flag asks for a rounding.</summary>
-    private Outcome<AnyTrain> Rounded(AnyTrain train, Given given)
-    {
-        Setting[] ofRounding = [Setting.Tol, Setting.MaxRank, Setting.Norm];
-        return ofRounding.Any(setting => given.Text(setting) is not null)
-            ? train.Round(given.ToRound(), Terminal.Cancellation).Measured(Terminal.Cancellation)
-            : new(train);
-    }
+    private Outcome<AnyTrain> Measured(Func<CancellationToken, Approximation> round) =>
+        round(Terminal.Cancellation).Measured(Terminal.Cancellation);
 }

@@ -15,7 +15,7 @@ internal sealed class ExtremaCommand : ToolCommand
 
     protected override ExitStatus Run(Given given)
     {
-        (Extremum Min, Extremum Max) found = source.Train(given, Terminal).Extrema(Terminal.Cancellation);
+        (Extremum Min, Extremum Max) found = source.RealTrain(given, Terminal).Extrema(Terminal.Cancellation);
         Print(given, () => ExtremaJson.Of(found), () => Terminal.Table([Row("min", found.Min), Row("max", found.Max)]));
         return ExitStatus.Done;
     }

@@ -16,7 +16,9 @@ internal sealed class MomentsCommand : ToolCommand
 
     protected override ExitStatus Run(Given given)
     {
-        Outcome<Moments> moments = source.Train(given, Terminal).EstimateMoments(given.Rule(), Terminal.Cancellation);
+        Outcome<Moments> moments = source
+            .RealTrain(given, Terminal)
+            .EstimateMoments(given.Rule(), Terminal.Cancellation);
         Print(given, () => MomentsJson.Of(moments.Value), () => Terminal.Table(Rows(moments.Value)));
         return Verdict(moments);
     }

@@ -32,5 +32,8 @@ internal sealed class TrainSource
     public StoredTrain Read(Given given, Terminal terminal) =>
         Announced(TrainFile.Read(Path(given), given.ForFile()), terminal);
 
+    /// <summary>The refusal of a complex one names its file.</summary>
+    public AnyTrain RealTrain(Given given, Terminal terminal) => Read(given, terminal).Train.Any;
+
     public AnyTrain Train(Given given, Terminal terminal) => Read(given, terminal).Any;
 }

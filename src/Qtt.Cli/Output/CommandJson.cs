@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
-using Qtt.Gpu;
 using Qtt.IO;
 using static System.Text.Json.Serialization.JsonIgnoreCondition;
 
@@ -100,7 +99,9 @@ internal sealed record CardRowJson(
     bool Converged
 );
 
-internal sealed record DevicesJson(IReadOnlyList<DeviceInfo> Devices);
+internal sealed record DevicesJson(DeviceJson[] Devices);
+
+internal sealed record DeviceJson(string Name, string Description, long MemoryBytes, bool IsGpu, string? Driver);
 
 internal sealed record DoctorJson(bool Ok, string[] Missing, FindingJson[] Devices);
 

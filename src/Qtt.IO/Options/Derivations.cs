@@ -6,6 +6,22 @@ internal delegate Outcome<AnyTrain> Derivation(CancellationToken cancellation);
 /// <summary>Reads the options of each operation that makes one train of another, for both fronts.</summary>
 internal static class Derivations
 {
+    /// <summary>
+    /// A rounding, after a move to another order if one is given. The front says how closely to judge it.
+    /// </summary>
+    public static Func<CancellationToken, Approximation> Round(this Given given, AnyTrain train, Device device)
+    {
+        RoundingOptions options = given.ToRound() with { Device = device };
+        if (given.Text(Setting.Reorder) is not { } order)
+        {
+            return cancellation => train.Round(options, cancellation);
+        }
+
+        Grid grid = train.RequireGrid().Arranged(order);
+        options = options with { Tolerance = given.Number(Setting.Tol) ?? train.ToleranceToReorder(grid) };
+        return cancellation => train.Reorder(grid, options, cancellation);
+    }
+
     public static Derivation Marginal(this Given given, AnyTrain train)
     {
         int[] axes = given.Axes(Setting.Keep, train.RequireGrid()) ?? throw Given.Missing(Setting.Keep);

@@ -47,7 +47,7 @@ internal sealed partial class Flags : Vocabulary
             Remedy.Reordering => "convert --reorder",
             Remedy.Conversion => "convert",
             Remedy.GivingGrid => "--dims, --domain and --order",
-            Remedy.RealValues => "build re(g), im(g) or abs(g)^2 with --input g=FILE",
+            Remedy.RealValues complex => $"build re(g), im(g) or abs(g)^2 with --input g={complex.Path}",
             _ => throw new ArgumentOutOfRangeException(nameof(remedy)),
         };
 

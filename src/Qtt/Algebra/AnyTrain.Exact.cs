@@ -62,11 +62,10 @@ internal sealed partial class AnyTrain
     public AnyTrain Part(bool imaginary)
     {
         BalancedTrain part = ComplexCores.Part(AsComplex.Parts.Balanced, imaginary);
-        KnownError? error = History.Error is { } own ? new(RmsError, Max: own.Max) : null;
         return new AnyTrain(BalancedTrain.Of(part.Cores, part.Exponent), Grid).With(
             History.Inherited(History) with
             {
-                Error = error,
+                Error = KnownError.OfRms(RmsError, History.Error?.Max),
             }
         );
     }

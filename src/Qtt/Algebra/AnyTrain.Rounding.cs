@@ -135,7 +135,7 @@ internal sealed partial class AnyTrain
         }
 
         Approximation result = ThroughParts(Moved, IsComplex, options, cancellation);
-        return (result with { Original = new Original.Reordered(this) }).Inheriting(History);
+        return (result with { Original = new Original.Reordered(this), Noise = RoundOff() }).Inheriting(History);
     }
 
     /// <summary>
@@ -162,6 +162,15 @@ internal sealed partial class AnyTrain
                 .Plus(Mapped(Part(imaginary: true)).Times(Complex.ImaginaryOne))
                 .Compacted(cancellation)
             : Mapped(this);
+    }
+
+    /// <summary>The RMS round-off of its cores, which is large beside a difference of nearly equal trains.</summary>
+    private double RoundOff()
+    {
+        BalancedTrain own = Rebalanced().Parts.Balanced;
+        double floor = Precision.NoiseFloor(SiteCount) * Math.Sqrt(SiteCount);
+        double[] last = own.Cores[IsComplex ? ^2 : ^1].Values;
+        return new WideNumber(floor * Summed.Length(last), own.Exponent).ToDouble();
     }
 
     /// <summary>Real work on <see cref="Parts"/>, after which a complex train is rounded to its least ranks.</summary>

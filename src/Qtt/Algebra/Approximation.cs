@@ -16,8 +16,16 @@ internal sealed partial record Approximation(
     RoundingOptions Options
 )
 {
+    // Each sweep of a rounding drops up to the noise, and the operands have as much of their own.
+    private const double SweepsOfNoise = 4;
+
     /// <summary>Whether a rank cap forced more to be discarded than the tolerance allows.</summary>
     public bool ReachedMaxRank { get; init; }
+
+    /// <summary>
+    /// The RMS round-off of what was rounded. Where its terms cancel, that is large beside the result.
+    /// </summary>
+    public double Noise { get; init; }
 
     /// <summary>Null after a Fourier transform, which has nothing to be compared with.</summary>
     public Original? Original { get; init; }
@@ -37,17 +45,26 @@ internal sealed partial record Approximation(
     public Outcome<AnyTrain> Unmeasured =>
         new(Train, DoubtOfCap) { Figures = new() { [Figure.RelativeError] = RelativeError } };
 
-    private bool MissesTolerance => RelativeError > Precision.Acceptable(Options.Tolerance);
+    private bool MissesTolerance =>
+        RelativeError > Precision.Acceptable(Options.Tolerance) && !(Discarded.ToDouble() < SweepsOfNoise * Noise);
 
     private Doubt? DoubtOfCap => IsAtCap && MissesTolerance ? DoubtOf(DoubtKind.NotConverged, OnAverage) : null;
 
     private FormattableString OnAverage => $"discarded a relative error of {RelativeError:0.0e+0}";
 
-    public static Approximation Of(TrainEngine engine, Rounded rounded, Grid? grid, RoundingOptions options) =>
-        new(engine.Download(rounded.Train, grid), rounded.Train.Rms, rounded.Discarded, options)
+    public static Approximation Of(TrainEngine engine, Rounded rounded, Grid? grid, RoundingOptions options)
+    {
+        if (double.IsNaN(rounded.Discarded.Mantissa))
+        {
+            throw new QttInputException($"the rounding overflows the range of a double; use fewer variables or digits");
+        }
+
+        return new(engine.Download(rounded.Train, grid), rounded.Train.Rms, rounded.Discarded, options)
         {
             ReachedMaxRank = rounded.ReachedMaxRank,
+            Noise = rounded.Noise,
         };
+    }
 
     /// <summary>With the relative loss of an earlier stage of the same step.</summary>
     public Approximation After(double loss, bool reachedMaxRank = false) =>
@@ -75,14 +92,13 @@ internal sealed partial record Approximation(
             return null;
         }
 
-        double relative = Loss + (AnyTrain.Share(before?.Rms, Rms) ?? before?.Relative ?? 0);
-        return Rms.Sign == 0 ? new(before?.Rms ?? 0) : new(KnownError.Scaled(relative, Rms), relative);
+        return KnownError.OfRms(Discarded.Plus(before?.At(Rms).Rms ?? default))!.At(Rms);
     }
 
     private Doubt DoubtOf(DoubtKind kind, FormattableString effect)
     {
         string cause = $"{(IsAtCap ? "a rank cap" : "a rounding")} that {FormattableString.Invariant(effect)}";
-        string heading = kind == DoubtKind.NotConverged ? "not converged" : "warning";
+        string heading = kind == DoubtKind.NotConverged ? "not converged" : "wrong at a point";
         return new Doubt(kind, cause, new($"{heading}: {AdviceOn(cause)}"));
     }
 
@@ -90,6 +106,7 @@ internal sealed partial record Approximation(
     {
         Phrase cure = (IsAtCap, Options.Norm) switch
         {
+            (true, _) when RelativeError >= 1 => new($"raise {Setting.MaxRank}"),
             (true, _) => new($"raise {Setting.MaxRank}, or accept that with {Setting.Tol}"),
             (_, ErrorNorm.Rms) => new($"{Setting.Norm.At(ErrorNorm.Auto)} holds points too"),
             _ => new($"accept that with a larger {Setting.Tol}"),

@@ -12,14 +12,23 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
     public Approximation Round(RoundingOptions? options, CancellationToken cancellation)
     {
         options ??= new RoundingOptions();
-        using TrainEngine engine = options.OpenEngine(cancellation, IsComplex);
-        Term[] terms = Upload(engine, options.Truncation.PointFactor);
-        Rounded rounded = engine.Round(terms, options.Truncation, Factorization.Svd);
-        Approximation result = Approximation.Of(engine, rounded, grid, options) with
+        Approximation result = RoundAsItIs(options, cancellation);
+
+        // Cores that give weight to rare points look far larger than their mean, which would then pass for round-off.
+        bool isNearRoundOff = result.Noise > Precision.Acceptable(0) * result.Rms.ToDouble();
+        if (isNearRoundOff && options.Truncation.PointFactor == 0)
         {
-            Original = new Original.Sum(summands),
-        };
-        return result.Inheriting(HistoryAt(result.Rms));
+            Summand Rebalanced(Summand summand) =>
+                summand with
+                {
+                    Train = summand.Train.Rebalanced(),
+                    Factor = summand.Factor?.Rebalanced(),
+                };
+
+            result = new LazySum([.. summands.Select(Rebalanced)], grid).RoundAsItIs(options, cancellation);
+        }
+
+        return (result with { Original = new Original.Sum(summands) }).Inheriting(HistoryAt(result.Rms));
     }
 
     /// <summary>Of real trains. It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
@@ -27,6 +36,13 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
     {
         using TrainEngine engine = new RoundingOptions().OpenEngine(CancellationToken.None);
         return engine.Rms(Upload(engine, pointFactor: 0));
+    }
+
+    private Approximation RoundAsItIs(RoundingOptions options, CancellationToken cancellation)
+    {
+        using TrainEngine engine = options.OpenEngine(cancellation, IsComplex);
+        Term[] terms = Upload(engine, options.Truncation.PointFactor);
+        return Approximation.Of(engine, engine.Round(terms, options.Truncation, Factorization.Svd), grid, options);
     }
 
     /// <summary>The size of a product among other terms is not known, so that of the whole stands for it.</summary>
@@ -43,11 +59,8 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
             return sum;
         }
 
-        double? relative = KnownError.Total([
-            AnyTrain.Share(sum.Error?.Rms, rms) ?? sum.Error?.Relative,
-            .. products.Select(product => product.Error?.Relative),
-        ]);
-        return History.Inherited([sum, .. products]) with { Error = KnownError.OfRelative(relative) };
+        double?[] errors = [sum.Error?.At(rms).Relative, .. products.Select(product => product.Error?.Relative)];
+        return History.Inherited([sum, .. products]) with { Error = KnownError.OfRelative(errors) };
     }
 
     private Term[] Upload(TrainEngine engine, double pointFactor)

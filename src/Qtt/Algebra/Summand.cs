@@ -12,10 +12,12 @@ internal sealed record Summand(
 {
     public bool IsComplex => Train.IsComplex || Factor is { IsComplex: true };
 
+    public bool IsRealAndEntrywise => !IsComplex && Pairing == Pairing.Hadamard;
+
     /// <summary>The same in real trains and entrywise products, for which any other product is formed.</summary>
     public Summand OnParts()
     {
-        if (!IsComplex && Pairing == Pairing.Hadamard)
+        if (IsRealAndEntrywise)
         {
             return this;
         }

@@ -15,13 +15,27 @@ internal sealed partial class AnyTrain
     private const double UsualCrest = 10;
 
     /// <summary>The train's own error, as the estimates take it; null if it is not known.</summary>
-    private MeasuredError? OwnError =>
-        History.Error?.Measurement
-        ?? (
-            RmsError is double rms
-                ? new MeasuredError { Rms = rms, Max = History.Error?.Max ?? UsualCrest * rms }
-                : null
-        );
+    private MeasuredError? OwnError
+    {
+        get
+        {
+            if (History.Error?.Measurement is not null || RmsError is not { } rms)
+            {
+                return History.Error?.Measurement;
+            }
+
+            WideNumber max = History.Error?.Max ?? rms.Times(UsualCrest);
+            MeasuredError error = new() { Rms = rms.ToFinite(), Max = max.ToFinite() };
+
+            // The relative error is costly, and is needed only where no double holds the absolute one.
+            return (error with { RelativeRms = rms.Sign }).IsOutOfRange
+                ? error with
+                {
+                    RelativeRms = RelativeError ?? 0,
+                }
+                : error;
+        }
+    }
 
     /// <summary>With the error that a caller states, if any, in place of that of its history.</summary>
     public AnyTrain Knowing(MeasuredError? error) =>
@@ -54,7 +68,7 @@ internal sealed partial class AnyTrain
         // An error that was measured in L1 carries over, where the bound from the RMS error is useless.
         KnownError? error = History.Error?.Measurement?.RelativeL1 is double inL1
             ? KnownError.OfRelative(inL1)
-            : KnownError.OfRms(KnownError.Scaled(RmsError, Integration.Volume(RequireGrid(), others)));
+            : KnownError.OfRms(RmsError?.Times(Integration.Volume(RequireGrid(), others)));
         return Like(parts, History.OnAxes(AxesBut(others)) with { Error = error }, cancellation);
     }
 
@@ -71,10 +85,14 @@ internal sealed partial class AnyTrain
             ? null
             : $"a marginal whose values may be off by {Rough(size)} on average: {reason}";
         Doubt? doubt = Doubt.Unresolved("the result holds", cause);
-        return new((value.With(value.History.With(doubt)), size), doubt)
+
+        // A density's own error is so small that the grid's counts too.
+        bool isDensity = History.Error?.Measurement?.RelativeL1 is not null;
+        History history = value.History.With(doubt) with
         {
-            Figures = new() { [Figure.ErrorEstimate] = size.ToDouble() },
+            Error = isDensity ? KnownError.OfRms(size) : value.History.Error,
         };
+        return new((value.With(history), size), doubt) { Figures = new() { [Figure.ErrorEstimate] = size.ToDouble() } };
     }
 
     /// <summary>Some variables fixed, each at the grid point nearest to its coordinate.</summary>
@@ -89,9 +107,14 @@ internal sealed partial class AnyTrain
         }
 
         // The slice may hold all of the squared error, and may be just where the train is worst.
-        MeasuredError? own = OwnError;
-        double share = Math.Sqrt(axes.Aggregate(1.0, (count, axis) => count * (double)RequireGrid().Axes[axis].Count));
-        KnownError? error = own is null ? null : new(double.MinNumber(own.Max, share * own.Rms), Max: own.Max);
+        WideNumber count = WideNumber.Product(
+            axes.Select(axis => RequireGrid().Axes[axis]).SelectMany(line => Enumerable.Repeat(line.Base, line.Digits))
+        );
+        WideNumber? max = History.Error?.Max;
+        WideNumber? rms = new[] { RmsError?.Times(count.Sqrt()), max ?? RmsError?.Times(UsualCrest) }.MinBy(size =>
+            size?.Log
+        );
+        KnownError? error = KnownError.OfRms(rms, max);
         return Like(rest.ToTrain(), History.OnAxes(AxesBut(axes)) with { Error = error }, cancellation);
     }
 

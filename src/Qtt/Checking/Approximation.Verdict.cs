@@ -13,8 +13,9 @@ internal sealed partial record Approximation
     /// </summary>
     public Outcome<AnyTrain> Judged(CancellationToken cancellation)
     {
-        bool holdsPoints = !IsAtCap && Options.Norm != ErrorNorm.Rms && Options.Method != RoundingMethod.Variational;
-        if (holdsPoints || IsRoundOff || DoubtOfCap is not null || Original is null)
+        bool holdsPoints =
+            !ReachedMaxRank && Options.Norm != ErrorNorm.Rms && Options.Method != RoundingMethod.Variational;
+        if (holdsPoints || DoubtOfCap is not null || Original is not { IsAtHand: true })
         {
             return Unmeasured;
         }
@@ -34,7 +35,12 @@ internal sealed partial record Approximation
         Doubt? doubt = DoubtAfter(loss);
         History history = History.Inherited(Before).With(doubt) with
         {
-            Error = Train.History.Error is { } error ? error with { Max = Before.Error?.Max + loss.Max } : null,
+            Error = Train.History.Error is { } error
+                ? error with
+                {
+                    Max = Before.Error?.Max?.Plus(new WideNumber(loss.Max)),
+                }
+                : null,
         };
         return new(
             Train.With(Before.Report is { } report ? history.Built(AddedTo(report, loss, doubt)) : history),
@@ -58,7 +64,9 @@ internal sealed partial record Approximation
         // What was discarded is only a bound, so without a cap to blame the measurement must agree.
         bool missedRms = MissesTolerance && (IsAtCap || loss.RelativeRms > Precision.Acceptable(Options.Tolerance));
         double share = Options.Norm == ErrorNorm.Max ? 1 / Precision.PointFactor : 1;
-        bool missedPoint = loss.RelativeMax > share * Precision.AcceptableAtPoints(Options.Tolerance);
+        bool missedPoint =
+            loss.RelativeMax > share * Precision.AcceptableAtPoints(Options.Tolerance)
+            && !(loss.Max < Precision.PointFactor * Noise);
 
         string place = Train.Grid is null ? "a point" : Grid.Describe(loss.WorstAt);
         FormattableString atPoint = $"left {place} off by {loss.RelativeMax:0.0e+0} of the largest value";

@@ -67,6 +67,17 @@ public readonly record struct WideNumber
     /// <summary>The number divided by 2^exponent.</summary>
     internal double InUnits(long exponent) => Math.ScaleB(Mantissa, (int)Math.Clamp(Exponent - exponent, -5000, 5000));
 
+    internal WideNumber Plus(WideNumber other)
+    {
+        if (Mantissa == 0 || other.Mantissa == 0)
+        {
+            return Mantissa == 0 ? other : this;
+        }
+
+        long exponent = Math.Max(Exponent, other.Exponent);
+        return new(InUnits(exponent) + other.InUnits(exponent), exponent);
+    }
+
     internal WideNumber Times(WideNumber other) => new(Mantissa * other.Mantissa, Exponent + other.Exponent);
 
     internal WideNumber Times(double factor) => Times(new WideNumber(factor));

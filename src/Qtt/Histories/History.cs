@@ -2,7 +2,7 @@ using System.Collections.ObjectModel;
 
 namespace Qtt;
 
-/// <summary>What a train knows of its past. It holds no other train, and does not grow with the steps.</summary>
+/// <summary>What a train knows of its past. It does not grow with the steps, nor outweigh the cores.</summary>
 internal sealed record History
 {
     /// <summary>Between the causes in <see cref="Warning"/>.</summary>
@@ -61,7 +61,7 @@ internal sealed record History
             Error = KnownError.Of(report.Error),
         };
 
-    /// <summary>Each cause stands once. Of very many, the first ones and the latest do.</summary>
+    /// <summary>Each cause stands once. Of very many steps', the first ones and the latest do.</summary>
     public History With(params ReadOnlySpan<Doubt?> doubts)
     {
         Doubt[] added = [.. doubts.ToArray().OfType<Doubt>()];
@@ -70,8 +70,10 @@ internal sealed record History
             return this;
         }
 
-        Doubt[] all = [.. Doubts.Concat(added).DistinctBy(doubt => doubt.Cause)];
-        return this with { Doubts = all.Length <= MostDoubts ? all : [.. all[..(MostDoubts - 1)], all[^1]] };
+        List<Doubt> all = [.. Doubts.Concat(added).DistinctBy(doubt => doubt.Cause)];
+        Doubt[] ofSteps = [.. all.Where(doubt => doubt.Kind != DoubtKind.Stored)];
+        all.RemoveAll(ofSteps.Skip(MostDoubts - 1).SkipLast(1).Contains);
+        return this with { Doubts = all };
     }
 
     /// <summary>What is left when only these axes are, in ascending order.</summary>

@@ -38,6 +38,9 @@ public sealed record MeasuredError
     /// <summary>Whether they were all the points of the grid.</summary>
     public bool Exhaustive { get; init; }
 
+    /// <summary>An absolute error beyond the range of a double is recorded as the end of that range.</summary>
+    internal bool IsOutOfRange => RelativeRms > 0 && Rms is < 1e-300 or double.MaxValue;
+
     private (double, double, double, double, double?, double, int, bool) Figures =>
         (Max, RelativeMax, Rms, RelativeRms, RelativeL1, Noise, Samples, Exhaustive);
 

@@ -174,6 +174,11 @@ internal sealed partial class AnyTrain
     public AnyTrain Rearranged(Func<Core[], Core[]> change, Grid? grid) =>
         complex is null ? new(new RealCores(change(RealCores.Plain)), grid) : new(complex.Map(change).Balanced(), grid);
 
+    /// <summary>
+    /// With each part of its cores scaled to its RMS value, as after a file. The result has no history.
+    /// </summary>
+    public AnyTrain Rebalanced() => Rearranged(cores => cores, Grid);
+
     /// <summary>The entries whose digits follow one another, each as <see cref="PartCount"/> doubles.</summary>
     public double[] Entries(ReadOnlySpan<int> digits)
     {

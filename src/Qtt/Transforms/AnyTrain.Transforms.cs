@@ -83,7 +83,7 @@ internal sealed partial class AnyTrain
         AnyOperator matrix = new AnyOperator(entries, convolution.Layout).InLayout(grid, cancellation);
         History before = History.Inherited(History, kernel.History.OnOtherPoints) with
         {
-            Error = KnownError.OfRelative(KnownError.Total(RelativeError, kernel.RelativeError)),
+            Error = KnownError.OfRelative(RelativeError, kernel.RelativeError),
         };
         return matrix.Apply(this, options.Rounding, cancellation).Inheriting(before);
     }

@@ -80,6 +80,7 @@ internal static class FourierSweep
             Train = new AnyTrain(unitary.Train.ComplexCores.Times(constant).Times(scale), after),
             Rms = unitary.Rms.Times(scale),
             Discarded = unitary.Discarded.Times(scale),
+            Noise = scale.Times(unitary.Noise).ToDouble(),
         };
         return scaled.After(lost + closedForm.Error);
     }

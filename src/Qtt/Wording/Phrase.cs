@@ -7,17 +7,6 @@ internal sealed class Phrase(FormattableString text) : IEquatable<Phrase>
 {
     public FormattableString Text => text;
 
-    public IEnumerable<Remedy> Remedies =>
-        text.GetArguments()
-            .SelectMany(hole =>
-                hole switch
-                {
-                    Remedy remedy => [remedy],
-                    Phrase inner => inner.Remedies,
-                    _ => [],
-                }
-            );
-
     public static Phrase Plain(string words) => new($"{words}");
 
     /// <summary>The parts one after another: words, remedies or phrases.</summary>

@@ -21,6 +21,6 @@ internal abstract record Remedy
     /// <summary>Giving a grid to a train that has none.</summary>
     public sealed record GivingGrid : Remedy;
 
-    /// <summary>Taking a real train from a complex one.</summary>
-    public sealed record RealValues : Remedy;
+    /// <summary>Taking a real train from a complex one, which may be a file.</summary>
+    public sealed record RealValues(string Path = "FILE") : Remedy;
 }

@@ -62,7 +62,7 @@ internal static class Operations
         Device device = Session.Open(given.DeviceToCompute());
         Derivation derive = session.Request.Operation switch
         {
-            "round" => Round(given, train, device),
+            "round" => Judged(given.Round(train, device)),
             "marginal" => given.Marginal(train),
             "slice" => given.Slice(train),
             "derivative" => given.Derivative(train),
@@ -74,12 +74,6 @@ internal static class Operations
         return session.Reply(derive(session.Cancellation));
     }
 
-    private static Derivation Round(Given given, AnyTrain train, Device device)
-    {
-        RoundingOptions options = given.ToRound() with { Device = device };
-        return given.Text(Setting.Reorder) is { } order
-            ? cancellation =>
-                train.Reorder(train.RequireGrid().Arranged(order), options, cancellation).Judged(cancellation)
-            : cancellation => train.Round(options, cancellation).Judged(cancellation);
-    }
+    private static Derivation Judged(Func<CancellationToken, Approximation> round) =>
+        cancellation => round(cancellation).Judged(cancellation);
 }

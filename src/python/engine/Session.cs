@@ -73,15 +73,20 @@ internal sealed class Session(
         ExtremaJson? extrema = null
     ) => new(MessageKind.Done, Json.Text(new Reply(warnings, train, moments, extrema), Wire.Default.Reply), values);
 
-    /// <summary>Sums over a grid, each of which may be beyond a float.</summary>
-    public Message Reply(WideNumber[] sums)
+    /// <summary>A sum over a grid, as its parts. It may be beyond a float.</summary>
+    public Message Reply(WideNumber[] parts)
     {
-        foreach (WideNumber sum in sums.Where(sum => sum.Sign != 0 && !double.IsNormal(sum.ToDouble())))
+        WideNumber larger = parts.MaxBy(part => part.Log);
+        if (larger.Sign != 0 && !double.IsNormal(larger.ToDouble()))
         {
-            Warn(new Phrase($"the result, {sum}, is beyond the range of a float; its logarithm is {sum.Log}"));
+            double log = larger.Log + (Math.Log(parts.Sum(part => Math.Exp(2 * (part.Log - larger.Log)))) / 2);
+            string value = string.Join(" + i*", parts);
+            Warn(
+                new Phrase($"the result, {value}, is beyond the range of a float; the logarithm of its size is {log}")
+            );
         }
 
-        return Reply(Array.ConvertAll(sums, sum => sum.ToDouble()));
+        return Reply(Array.ConvertAll(parts, part => part.ToDouble()));
     }
 
     public void Report(BuildProgress value)

@@ -7,7 +7,7 @@ import numpy as np
 
 
 def settings(options: Mapping[str, Any]) -> dict[str, list[str]]:
-    """None, False and an empty list all mean that an option is not given."""
+    """None and False mean that an option is not given."""
     given = {name: texts(name, value) for name, value in options.items() if value is not None and value is not False}
     return {name.replace("_", "-"): words for name, words in given.items() if words}
 

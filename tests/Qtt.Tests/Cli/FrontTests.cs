@@ -25,6 +25,7 @@ public class FrontTests
         Assert.Equal(3, scratch.Qtt($"build 2+sin(9*x1*x2) {GridFlags} --max-rank 3 -o @rough.h5").Status);
         scratch.Qtt("fourier @z.h5 --variable 2 -o @spectrum.h5").Succeeded();
         scratch.Write("covariance.csv", "1,0.5\n0.5,2\n");
+        scratch.Qtt("gaussian --covariance @covariance.csv --bits 7 -o @density.h5").Succeeded();
 
         Stored inputs = new(scratch);
         Making[] makings = Makings(inputs);
@@ -58,6 +59,33 @@ public class FrontTests
         Assert.Contains(
             "raise or drop Degree, but a kink, jump or singularity needs Method = BuildMethod.Auto",
             TrainFile.Read(scratch.Path("f.h5")).Report.Advice
+        );
+    }
+
+    [Fact]
+    public void TheCommandsFiguresAreThoseOfTheLibrary()
+    {
+        using Scratch scratch = new();
+        scratch.Qtt($"build exp(sin(x1*x2)) {GridFlags} --tol 1e-9 -o @f.h5").Succeeded();
+        double Figure(string command, string key) => scratch.Qtt($"{command} @out.h5 --json").Json(key).GetDouble();
+
+        TensorTrain f = new Stored(scratch).Real("f");
+        Assert.Equal(f.Round(1e-4).RelativeError, Figure("convert @f.h5 --tol 1e-4", "relativeError"));
+        Assert.Equal(f.Round(1e-4).MeasureError().Max, Figure("convert @f.h5 --tol 1e-4", "largestError"));
+        Assert.Equal(f.Derivative().Step, Figure("derivative @f.h5 -o", "step"));
+        Assert.Equal(f.Derivative().PointErrorEstimate, Figure("derivative @f.h5 -o", "pointErrorEstimate"));
+        Assert.Equal(f.EstimateMarginal([0]).Error.ToDouble(), Figure("marginal @f.h5 --keep 1 -o", "errorEstimate"));
+        Assert.Equal(TrainTransforms.Fourier(f).RelativeError, Figure("fourier @f.h5 -o", "relativeError"));
+    }
+
+    [Fact]
+    public void EveryDeviceHasTheReleasedKeys()
+    {
+        using Scratch scratch = new();
+        JsonElement cpu = scratch.Qtt("devices --json").Json("devices")[0];
+        Assert.Equal(
+            "name description memoryBytes isGpu driver",
+            string.Join(' ', cpu.EnumerateObject().Select(key => key.Name))
         );
     }
 
@@ -163,6 +191,17 @@ public class FrontTests
             ),
             new("convolve @f.h5 @rough.h5 -o", "f.convolve(rough)", TrainTransforms.Convolve(f, rough).Train),
             new("convolve @z.h5 @f.h5 -o", "z.convolve(f)", TrainTransforms.ConvolveComplex(z, f).Train),
+            new(
+                "marginal @density.h5 --keep 1 -o",
+                "qtt.load('density.h5').marginal(0)",
+                inputs.Real("density").EstimateMarginal([0]).Value
+            ),
+            new(null, "z.real - z.imag", z.Real.Round(0).Train - z.Imaginary.Round(0).Train),
+            new(
+                null,
+                "qtt.compose(lambda v: 1 / (9 + v), rough)",
+                TrainBuilder.Compose(value => 1 / (9 + value), rough).Train
+            ),
             new(null, "2 * f * rough - f + 1", (2 * f * rough) - f + 1),
             new(null, "(1j * z).conj() * f + z", ((Complex.ImaginaryOne * z).Conjugate() * f) + z),
         ];
@@ -201,7 +240,7 @@ public class FrontTests
 
     private static void Compare(Scratch scratch, Making row, int index, Said python)
     {
-        AnyTrain own = row.CSharp.Any;
+        AnyTrain own = row.CSharp is TensorTrain real ? real.Any : ((ComplexTrain)row.CSharp).Any;
         AnyTrain fromPython = TrainFile.Read(scratch.Path($"python{index}.h5")).Any;
         AssertSame(row, own, fromPython);
         Assert.DoesNotContain("--", string.Concat(python.Warnings));
@@ -236,14 +275,14 @@ public class FrontTests
 
     private static void AssertSame(Making row, AnyTrain expected, AnyTrain actual)
     {
-        Assert.Equal(expected.Grid, actual.Grid);
+        Assert.Equal((expected.Grid, expected.IsComplex), (actual.Grid, actual.IsComplex));
         Assert.Equal(expected.History.Origins, actual.History.Origins);
         Assert.True(expected.Minus(actual).Rms().ToDouble() <= 1e-12 * expected.Rms().ToDouble(), row.Python);
 
-        // The command measures a rounding's loss, where the others take its bound.
-        double ratio = actual.RmsError.Value / expected.RmsError.Value;
+        // The report that convert keeps has a rounding's measured loss, where a history has its bound.
+        double ratio = actual.RmsError.Value.Over(expected.RmsError.Value).ToDouble();
         Assert.True(
-            ratio < 1.2 && ratio > (row.IsMeasured ? 0.05 : 0.99),
+            ratio < 1.2 && ratio > (row.IsMeasured && actual.History.Report is not null ? 0.05 : 0.99),
             $"{row.Python}: the errors differ by {ratio}"
         );
     }
@@ -277,7 +316,7 @@ public class FrontTests
     private sealed record Said(double[] Numbers, string[] Warnings);
 
     /// <summary>The command lacks its last word, the output. Exact algebra has no command.</summary>
-    private sealed record Making(string Command, string Python, ComplexTrain CSharp)
+    private sealed record Making(string Command, string Python, object CSharp)
     {
         public bool IsMeasured { get; init; }
 

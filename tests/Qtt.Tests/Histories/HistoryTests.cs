@@ -57,7 +57,66 @@ public class HistoryTests
     {
         TensorTrain made = ((3 * Loose.Train * Loose.Train) - Loose.Train + 1).Round(1e-6).Train;
         TensorTrain exact = TrainBuilder.Build("3/(1.1-x)^2-1/(1.1-x)+1", Line).Train;
-        Assert.InRange(made.Any.RmsError.Value / (made - exact).Rms(), 1, 30);
+        Assert.InRange(made.Any.RmsError.Value.ToDouble() / (made - exact).Rms(), 1, 30);
+    }
+
+    [Fact]
+    public void NoScaleLosesAnError()
+    {
+        TensorTrain twice = Loose.Train + Loose.Train;
+        TensorTrain[] alike = [1e305 * (1e-305 * twice), twice + (1e-300 * (1e-300 * Rough.Train))];
+        Assert.All(alike, train => Assert.Equal(2, train.Any.RmsError.Value.ToDouble() / Loose.Report.Error.Rms, 1e-9));
+
+        double Share(TensorTrain train) => train.EstimateIntegral().Error.Over(train.Integrate()).ToDouble();
+        Assert.Equal(1, Share(1e-200 * (1e-200 * twice)) / Share(twice), 1e-3);
+    }
+
+    [Fact]
+    public void AnEstimateThatALoopCompoundsNeverOverflows()
+    {
+        TensorTrain a = TrainBuilder.Build("1+1e-3/(2-x)", Grid.Uniform(-1, 1, 4), new() { Tolerance = 1e-6 }).Train;
+        TensorTrain inverse = a;
+        for (int step = 0; step < 1200; step++)
+        {
+            inverse = (inverse * (2 - (a * inverse))).Round().Train;
+        }
+
+        Assert.Equal(a.Evaluate(0.5), ((0 * inverse) + a).Round().Train.Evaluate(0.5), 1e-13);
+        Assert.InRange(inverse.Any.RelativeError.Value, 1, double.MaxValue);
+    }
+
+    [Fact]
+    public void ASumSizesItsProductsOnlyWhenItsErrorIsRead()
+    {
+        int sized = 0;
+        KnownError product = KnownError.OfRelative(1e-3, null, 2e-3).Absolute(() => new WideNumber(++sized * 10));
+        KnownError sum = product.Times(new WideNumber(-2)).Plus(KnownError.OfRms(new WideNumber(1)));
+        Assert.Equal(0, sized);
+        Assert.Equal(1.06, sum.Rms.Value.ToDouble(), 1e-15);
+    }
+
+    [Fact]
+    public void ADensitysMarginalKeepsTheErrorOfItsGrid()
+    {
+        Gaussian normal = Gaussian.FromCovariance(
+            new[,]
+            {
+                { 1, 0.5 },
+                { 0.5, 2 },
+            }
+        );
+        TensorTrain density = normal.Build(normal.Box(6, deviations: 2), new() { Tolerance = 1e-10 }).Train;
+        Estimate<TensorTrain> marginal = density.EstimateMarginal([0], rule: Quadrature.Sum);
+        Assert.InRange(marginal.Value.Any.RmsError.Value.ToDouble(), 1e-4, 1e-3);
+    }
+
+    [Fact]
+    public void AFileKeepsAllOfItsMarks()
+    {
+        using Scratch scratch = new();
+        string marks = string.Join(", and from ", Enumerable.Range(0, 12).Select(step => $"step {step}"));
+        TrainFile.WriteDerived(scratch.Path("marked.h5"), Loose.Train, marks);
+        Assert.Equal(marks, TrainFile.Read(scratch.Path("marked.h5")).Warning);
     }
 
     [Fact]
@@ -67,8 +126,8 @@ public class HistoryTests
         BuildResult plane = TrainBuilder.Build("cos(9*x1*x2)", Grid.Uniform(-1, 1, 6, 2), new() { Tolerance = 1e-4 });
         TrainFile.Write(scratch.Path("slice.h5"), plane.Train.Slice(new Dictionary<int, double> { [0] = 0.5 }));
         KnownError error = TrainFile.Read(scratch.Path("slice.h5")).Any.History.Error;
-        Assert.Equal(plane.Report.Error.Max, error.Max);
-        Assert.InRange(error.Rms.Value, plane.Report.Error.Rms, plane.Report.Error.Max);
+        Assert.Equal(plane.Report.Error.Max, error.Max.Value.ToDouble());
+        Assert.InRange(error.Rms.Value.ToDouble(), plane.Report.Error.Rms, plane.Report.Error.Max);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using Qtt.Building;
 using Qtt.IO;
 
 namespace Qtt.Tests.Wording;
@@ -18,11 +19,43 @@ public class VocabularyTests
     }
 
     [Fact]
+    public void EveryAdviceOfABuildSurvivesAFile()
+    {
+        BuildOptions[] choices =
+        [
+            new(),
+            new() { Method = BuildMethod.Clenshaw },
+            new() { Method = BuildMethod.Cross },
+            new() { Norm = ErrorNorm.Rms },
+            new() { Rounding = RoundingMethod.Variational },
+            new() { Basis = Basis.Legendre },
+        ];
+        Remedies[] remedies = [new(), new() { IsBeyondAnyCap = true }, new() { OtherOrder = true, Digits = 9 }];
+        MeasuredError error = new()
+        {
+            RelativeRms = 1e-3,
+            RelativeMax = 1,
+            WorstAt = [-0.5],
+        };
+        double[] tolerances = [2e-3, 1];
+        IEnumerable<Phrase> all =
+            from options in choices
+            from known in remedies
+            from met in tolerances
+            from stop in Enum.GetValues<StopReason>()
+            from isCapped in new[] { false, true }
+            select new Advice(options, "clenshaw", error) { Remedies = known, ToleranceMet = met }.For(stop, isCapped);
+        Assert.All(all.Distinct(), advice =>
+            Assert.Equal(advice.ToString(), Flags.Read(Flags.Words.Say(advice)).ToString())
+        );
+    }
+
+    [Fact]
     public void AFailureKeepsItsRemediesThroughAWrapper()
     {
         QttInputException inner = new($"raise {Setting.MaxRank} above {1.5}");
         Phrase outer = Phrase.Of(Unreadable.Because($"f.h5: {Phrase.Of(inner)}"));
         Assert.Equal("f.h5: raise --max-rank above 1.5", Flags.Words.Say(outer));
-        Assert.Equal([Setting.MaxRank], outer.Remedies);
+        Assert.Equal("f.h5: raise MaxRank above 1.5", outer.ToString());
     }
 }

@@ -34,10 +34,7 @@ internal sealed class TrainError
         Sample = new MagnitudeSample(train, cancellation);
         bool isKnown = measured is not null && Sample.Rms.Sign != 0;
         double relative = isKnown ? new WideNumber(measured!.Rms).Over(Sample.Rms).ToDouble() : AssumedRelativeRms;
-
-        // An absolute error beyond the range of a double was recorded as the end of that range.
-        bool isOutOfRange = measured is { RelativeRms: > 0, Rms: < 1e-300 or double.MaxValue };
-        relative = isOutOfRange ? measured!.RelativeRms : relative;
+        relative = measured is { IsOutOfRange: true } ? measured.RelativeRms : relative;
         inL1 = measured?.RelativeL1;
         Relative = Math.Max(Math.Max(relative, inL1 ?? 0), Precision.NoiseFloor(train.SiteCount));
 
