@@ -54,7 +54,7 @@ internal sealed partial record Approximation(
 
     public static Approximation Of(TrainEngine engine, Rounded rounded, Grid? grid, RoundingOptions options)
     {
-        if (double.IsNaN(rounded.Discarded.Mantissa))
+        if (!double.IsFinite(rounded.Discarded.Mantissa + rounded.Train.Rms.Mantissa))
         {
             throw new QttInputException($"the rounding overflows the range of a double; use fewer variables or digits");
         }

@@ -37,13 +37,14 @@ public class VocabularyTests
             RelativeMax = 1,
             WorstAt = [-0.5],
         };
+        bool[] either = [false, true];
         double[] tolerances = [2e-3, 1];
         IEnumerable<Phrase> all =
             from options in choices
             from known in remedies
             from met in tolerances
             from stop in Enum.GetValues<StopReason>()
-            from isCapped in new[] { false, true }
+            from isCapped in either
             select new Advice(options, "clenshaw", error) { Remedies = known, ToleranceMet = met }.For(stop, isCapped);
         Assert.All(all.Distinct(), advice =>
             Assert.Equal(advice.ToString(), Flags.Read(Flags.Words.Say(advice)).ToString())
