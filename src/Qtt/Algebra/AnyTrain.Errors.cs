@@ -15,16 +15,21 @@ internal sealed partial class AnyTrain
 
     public static History HistoryOfSum(IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms)
     {
+        History inherited = History.Inherited([.. terms.Select(term => term.Train.History)]);
+
         // A multiple keeps its relative error, so its RMS value is not needed.
-        KnownError? ErrorOf(AnyTrain train) => terms.Count == 1 ? train.History.Error : train.AbsoluteError;
+        if (terms is [var (factor, only)])
+        {
+            return inherited with { Error = only.History.Error?.Times(factor) };
+        }
 
         KnownError[] known =
         [
-            .. terms.Select(term => ErrorOf(term.Train)?.Times(term.Coefficient)).OfType<KnownError>(),
+            .. terms.Select(term => term.Train.AbsoluteError?.Times(term.Coefficient)).OfType<KnownError>(),
         ];
-        return History.Inherited([.. terms.Select(term => term.Train.History)]) with
+        return inherited with
         {
-            Error = known.Length == 0 ? null : known.Aggregate((sum, next) => sum.Plus(next)),
+            Error = known.Length == 0 ? null : known.Aggregate(KnownError.Zero, (sum, next) => sum.Plus(next)),
         };
     }
 

@@ -15,6 +15,8 @@ internal sealed record KnownError
     private WideNumber? settled;
     private ImmutableArray<(WideNumber Weight, Lazy<WideNumber> Size)> ofProducts = [];
 
+    public static KnownError Zero { get; } = new() { settled = default(WideNumber), Max = default(WideNumber) };
+
     /// <summary>Whether <see cref="Rms"/> is known, which this does not find.</summary>
     public bool HasRms => settled is not null;
 

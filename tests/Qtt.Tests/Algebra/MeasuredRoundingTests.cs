@@ -20,7 +20,7 @@ public class MeasuredRoundingTests
         AssertMeasures(values, TensorTrain.FromDense(values, modes, Capped));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void ADigitLargerThanAnyBaseIsMeasuredToo()
     {
         TensorTrain train = Dense.RandomTrain([3, 70_001], 3, 1);

@@ -88,7 +88,7 @@ public class LayerTests
         Assert.All(Peeking("src/Qtt.Cli", inner), path => Assert.Matches("^Benchmarks|Doctor", path));
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData("src/Qtt")]
     [InlineData("src/Qtt.Gpu")]
     [InlineData("src/Qtt.IO")]

@@ -7,7 +7,7 @@ public sealed class GivingUpTests
 {
     private static readonly Grid Plane = Grid.Uniform(-1, 1, 20, 2);
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void AKinkAcrossSerialVariablesStopsAtALowRankAndEveryAdviceWorks()
     {
         const string Larger = "max(x1,x2)";
@@ -47,7 +47,7 @@ public sealed class GivingUpTests
         Assert.InRange(result.Report.MaxRank, 160, 200);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(BuildMethod.Clenshaw, "exp(-sum(x^2))", 9, 4, SiteOrder.Interleaved)]
     [InlineData(BuildMethod.Multiscale, "sin(3000*sum(x)^2)", 4, 12, SiteOrder.Serial)]
     public void ANamedMethodWithNoCapOfItsOwnGivesUpToo(

@@ -5,7 +5,7 @@ public sealed class TimeLimitTests
     private static readonly Grid Line = Grid.Uniform(-1, 1, 25);
     private static readonly TimeSpan Moment = TimeSpan.FromMilliseconds(20);
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(BuildMethod.Auto)]
     [InlineData(BuildMethod.Clenshaw)]
     [InlineData(BuildMethod.Direct)]

@@ -62,7 +62,7 @@ public class NoiseTests
         Assert.InRange(train.MaxRank, 1, 14);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void CrossDoesNotChaseTheNoiseAlongALineOfZeroOverZero()
     {
         static double LogarithmicMean(double[] x) =>

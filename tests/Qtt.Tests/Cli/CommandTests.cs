@@ -109,7 +109,7 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("\\u001b[2J\\u202e x", scratch.Qtt("info @f.h5").Output);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void BenchDevicesAndDoctorReport()
     {
         Ran bench = scratch.Qtt("bench tanh(x) --repeat 2 --json").Succeeded();

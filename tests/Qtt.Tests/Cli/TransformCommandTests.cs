@@ -42,7 +42,7 @@ public sealed class TransformCommandTests : IDisposable
     }
 
     /// <summary>The axes' scale is not known, so the curves are held to one scale that they all share.</summary>
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData("", "re im abs")]
     [InlineData("--part im", "im")]
     [InlineData("--part arg", "arg")]

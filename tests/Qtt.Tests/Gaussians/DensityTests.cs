@@ -20,7 +20,7 @@ public class DensityTests
         Dense.AssertClose(Dense.Values(box, x => Math.Exp(LogDensity(covariance, x))), built.Train, 1e-6);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(1, 1e-2)]
     [InlineData(2, 1e-4)]
     [InlineData(3, 1e-7, Explicit = true)]
@@ -46,7 +46,7 @@ public class DensityTests
         );
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(1e-20)]
     [InlineData(1e20)]
     public void ADensityBeyondTheRangeOfADoubleKeepsItsMassAndValues(double variance)

@@ -61,6 +61,13 @@ public class HistoryTests
     }
 
     [Fact]
+    public void AddingANumberKeepsTheAbsoluteErrorAndNotTheRelativeOne()
+    {
+        TensorTrain lifted = Loose.Train + 1e6;
+        Assert.Equal(1, lifted.Any.RelativeError.Value * lifted.Rms() / Loose.Report.Error.Rms, 1e-9);
+    }
+
+    [Fact]
     public void NoScaleLosesAnError()
     {
         TensorTrain twice = Loose.Train + Loose.Train;

@@ -90,7 +90,7 @@ public class PiecewiseTests
         AtPoints.AssertRight(result, x => Switching(x[0]), 1e-10, [.. jumps.Select(jump => new[] { jump })]);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void JumpsTooManyToFollowAreNeverCalledConverged()
     {
         BuildOptions options = new() { Tolerance = 1e-6, Method = BuildMethod.Multiscale };

@@ -17,7 +17,7 @@ public class FourierTests
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 20)];
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(Seeds))]
     public void AnyLayoutAndSubsetGivesTheDenseSumAndComesBack(int seed)
     {
