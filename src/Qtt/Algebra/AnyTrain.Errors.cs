@@ -41,8 +41,8 @@ internal sealed partial class AnyTrain
         };
 
     /// <summary>
-    /// A tenth of a rounding's work. It is too large where terms cancel to 1e-8 of their size, which overstates an
-    /// error.
+    /// A fraction of a rounding's work. It is too large where terms cancel to 1e-8 of their size, which overstates
+    /// an error.
     /// </summary>
     private WideNumber RoughRms() => ExactAlgebra.Dot(Parts.Balanced, Parts.Balanced).Abs().Over(EntryCount).Sqrt();
 }

@@ -50,11 +50,7 @@ internal sealed partial class AnyTrain
     {
         options ??= new RoundingOptions();
         options.Validate();
-        return options with
-        {
-            Tolerance = ShareOfParts * options.Tolerance,
-            MaxRank = options.MaxRank is int rank ? (int)Math.Min(int.MaxValue, 2L * rank) : null,
-        };
+        return options with { Tolerance = ShareOfParts * options.Tolerance, MaxRank = CapOfParts(options.MaxRank) };
     }
 
     /// <summary>The values at the grid points nearest to a stream of points, <see cref="PartCount"/> to each.</summary>
@@ -94,7 +90,7 @@ internal sealed partial class AnyTrain
             : throw new QttInputException($"the zero train cannot be normalized");
 
     public Approximation Round(RoundingOptions? options, CancellationToken cancellation) =>
-        new LazySum([new Summand(1, this)], Grid).Round(options, cancellation).Inheriting(History);
+        new LazySum([new Summand(1, this)], Grid).Round(options, cancellation);
 
     /// <summary>At the least ranks that lose nothing but round-off.</summary>
     public AnyTrain Compacted(CancellationToken cancellation) => Round(Lossless, cancellation).Train;

@@ -48,6 +48,11 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
     /// <summary>The size of a product among other terms is not known, so that of the whole stands for it.</summary>
     private History HistoryAt(WideNumber rms)
     {
+        if (summands is [{ Coefficient: 1, Factor: null } alone])
+        {
+            return alone.Train.History;
+        }
+
         History OfProduct(Summand summand) =>
             AnyTrain.HistoryOfProduct(summand.Factor!, summand.Train, summand.Pairing);
 

@@ -90,16 +90,10 @@ internal sealed class TrialRunner(
     private bool HasHadItsTurn(Recipe recipe, int route) =>
         routes.Take(route).Any(earlier => earlier.IsValueCreated && earlier.Value.IsSamePlanAs(recipe));
 
-    /// <summary>The parts of a complex train have twice its ranks.</summary>
     private LoadSettings SettingsOf(Trial trial)
     {
         LoadSettings settings = trial.Restrict(options.LoadSettings);
-        return problem.Parts is not null && settings.MaxRank is int complexRank
-            ? settings with
-            {
-                MaxRank = (int)Math.Min(int.MaxValue, 2L * complexRank),
-            }
-            : settings;
+        return problem.Parts is null ? settings : settings with { MaxRank = AnyTrain.CapOfParts(settings.MaxRank) };
     }
 
     /// <summary>A named method is kept. Else cross interpolation has something to show soonest.</summary>

@@ -107,9 +107,8 @@ internal sealed partial class AnyTrain
         }
 
         // The slice may hold all of the squared error, and may be just where the train is worst.
-        WideNumber count = WideNumber.Product(
-            axes.Select(axis => RequireGrid().Axes[axis]).SelectMany(line => Enumerable.Repeat(line.Base, line.Digits))
-        );
+        WideNumber count = axes.Select(axis => RequireGrid().Axes[axis].WideCount)
+            .Aggregate(new WideNumber(1), (all, own) => all.Times(own));
         WideNumber? max = History.Error?.Max;
         WideNumber? rms = new[] { RmsError?.Times(count.Sqrt()), max ?? RmsError?.Times(UsualCrest) }.MinBy(size =>
             size?.Log

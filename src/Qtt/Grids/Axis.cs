@@ -74,6 +74,8 @@ public sealed partial record Axis
     /// <summary>The number of points.</summary>
     public BigInteger Count { get; }
 
+    internal WideNumber WideCount => WideNumber.Product(Enumerable.Repeat(Base, Digits));
+
     /// <summary>The distance between neighbouring points.</summary>
     public double Spacing { get; }
 

@@ -17,9 +17,6 @@ internal sealed record KnownError
 
     public static KnownError Zero { get; } = new() { settled = default(WideNumber), Max = default(WideNumber) };
 
-    /// <summary>Whether <see cref="Rms"/> is known, which this does not find.</summary>
-    public bool HasRms => settled is not null;
-
     /// <summary>
     /// The RMS error. Exact algebra stays quick, because its products are sized only when this is read.
     /// </summary>
@@ -63,7 +60,7 @@ internal sealed record KnownError
 
     /// <summary>In absolute terms, given a way to find the train's RMS value.</summary>
     public KnownError Absolute(Func<WideNumber> rms) =>
-        HasRms
+        settled is not null
             ? this
             : this with
             {

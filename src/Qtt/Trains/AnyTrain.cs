@@ -140,6 +140,9 @@ internal sealed partial class AnyTrain
         return grid;
     }
 
+    /// <summary>The parts of a complex train have twice its ranks.</summary>
+    public static int? CapOfParts(int? cap) => cap is int rank ? (int)Math.Min(int.MaxValue, 2L * rank) : null;
+
     public static WideNumber Finite(double value) =>
         double.IsFinite(value)
             ? new WideNumber(value)

@@ -36,7 +36,7 @@ internal sealed record AxisTransform(int Axis, Axis Target, int Sign, Turns From
 
         Turns start = wanted is null ? Centred(line) : Turns.OffsetOf(target);
         return isDft
-            ? new(axis, target, 1, Turns.Zero, Turns.Zero, new WideNumber(1).Over(CountOf(line)))
+            ? new(axis, target, 1, Turns.Zero, Turns.Zero, new WideNumber(1).Over(line.WideCount))
             : new(axis, target, 1, OffsetOf(line), start, SpacingOf(line));
     }
 
@@ -53,9 +53,7 @@ internal sealed record AxisTransform(int Axis, Axis Target, int Sign, Turns From
         return new Axis(lower, upper, axis.Digits, axis.Base);
     }
 
-    private static WideNumber CountOf(Axis axis) => WideNumber.Product(Enumerable.Repeat(axis.Base, axis.Digits));
-
-    private static WideNumber SpacingOf(Axis axis) => new WideNumber(axis.Width).Over(CountOf(axis));
+    private static WideNumber SpacingOf(Axis axis) => new WideNumber(axis.Width).Over(axis.WideCount);
 
     private static Turns Centred(Axis axis) => new(-(axis.Count / 2), axis.Count);
 

@@ -73,7 +73,7 @@ internal static class FourierSweep
             options
         );
 
-        WideNumber scale = transform.Scale.Times(WideNumber.Product(Enumerable.Repeat(line.Base, line.Digits)).Sqrt());
+        WideNumber scale = transform.Scale.Times(line.WideCount.Sqrt());
         Complex constant = transform.From.Times(transform.To).Times(transform.Sign * line.Count).Phase;
         Approximation scaled = unitary with
         {
