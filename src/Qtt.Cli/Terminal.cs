@@ -24,6 +24,11 @@ internal sealed record Terminal(
     public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
 
     /// <summary>
+    /// Whether a file that was read is in doubt, which has been said, and need not be again of a result.
+    /// </summary>
+    public bool HasDoubtedAFile { get; set; }
+
+    /// <summary>
     /// Text from a file or an argument, on one line and with nothing in it that a terminal would obey.
     /// </summary>
     public static string Plain(string text) => string.Concat(text.Select(PlainCharacter));

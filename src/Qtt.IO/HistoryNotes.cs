@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+using Qtt.Formulas;
 
 namespace Qtt.IO;
 
@@ -11,14 +13,19 @@ internal static class HistoryNotes
     private const string Formula = "qtt_formula";
     private const string Report = "qtt_report";
     private const string RmsError = "qtt_error";
-    private const string LargestError = "qtt_largest_error";
+    private const string Accuracy = "qtt_accuracy";
     private const string Origins = "qtt_origin";
 
-    /// <summary>A report has the error, and may imply a doubt. Without one, they have notes of their own.</summary>
+    // An origin is the two ends of a domain and a convention.
+    private const int WordsOfOrigin = 3;
+
+    /// <summary>The warning and the RMS error have notes of their own too, for readers that know no others.</summary>
     public static Dictionary<string, string> Of(AnyTrain train)
     {
-        History history = train.History;
+        History history = train.Reviewed(CancellationToken.None);
         BuildReport? report = history.Report;
+        KnownError? error = history.Error is null ? null : train.SharpError(CancellationToken.None);
+        AccuracyJson? accuracy = error is null ? null : AccuracyJson.Of(error, train.History.BesideReport);
         (string Name, string? Text)[] notes =
         [
             (
@@ -27,8 +34,8 @@ internal static class HistoryNotes
             ),
             (Formula, report?.Formula),
             (Warning, history.BesideReport.Warning),
-            (RmsError, report is null ? Text(train.RmsError) : null),
-            (LargestError, report is null ? Text(history.Error?.Max) : null),
+            (RmsError, report is null ? Text(error?.Size.Rms) : null),
+            (Accuracy, accuracy is null ? null : Json.Text(accuracy, FileJson.Default.AccuracyJson)),
             (
                 Origins,
                 history.Origins.Count == 0
@@ -39,47 +46,86 @@ internal static class HistoryNotes
         return notes.Where(note => note.Text is not null).ToDictionary(note => note.Name, note => note.Text!);
     }
 
-    public static History Read(IReadOnlyDictionary<string, string> notes)
+    /// <summary>The history of some cores.</summary>
+    public static History Read(IReadOnlyDictionary<string, string> notes, AnyTrain cores)
     {
-        double? Number(string name) => notes.TryGetValue(name, out string? text) ? NumberOf(text) : null;
+        T? Parsed<T>(string name, JsonTypeInfo<T> type) =>
+            notes.TryGetValue(name, out string? text) ? JsonSerializer.Deserialize(text, type)! : default;
 
-        WideNumber? max = Number(LargestError) is double largest ? new(largest) : null;
+        AccuracyJson? accuracy = Parsed(Accuracy, FileJson.Default.AccuracyJson);
+        BuildReport? report = Parsed(Report, FileJson.Default.ReportJson)?.ToReport();
         string[] origins = notes.GetValueOrDefault(Origins, "").Split(',', StringSplitOptions.RemoveEmptyEntries);
-        History history = Marked(History.None, notes.GetValueOrDefault(Warning)) with
+        string? failures = accuracy is null ? notes.GetValueOrDefault(Warning) : accuracy.Failures;
+        History history = Marked(History.None, failures, accuracy?.Cure is { } cure ? Flags.Read(cure) : null) with
         {
             Origins = origins.Select(OriginOf).ToDictionary(),
-            Error = Number(RmsError) is >= 0 and double rms ? KnownError.OfRms(new(rms), max) : null,
+            Error = accuracy?.ToError() ?? ErrorWithoutAccuracy(report, notes.GetValueOrDefault(RmsError), cores),
         };
-        return notes.TryGetValue(Report, out string? report)
-            ? history.Built(JsonSerializer.Deserialize(report, FileJson.Default.ReportJson)!.ToReport())
-            : history;
+        return report is null ? history : history.Reported(report);
     }
 
     /// <summary>With the doubts of a warning, as a file or a caller gives it.</summary>
-    public static History Marked(History history, string? warning) =>
+    public static History Marked(History history, string? warning, Phrase? cure = null) =>
         history.With([
-            .. (warning?.Split(History.Joint) ?? []).Select(cause => new Doubt(
-                DoubtKind.Stored,
-                cause,
-                Phrase.Plain(cause)
-            )),
+            .. (warning?.Split(History.Joint) ?? []).Select(cause =>
+                Doubt.Plain(DoubtKind.Stored, cause) with
+                {
+                    Cure = cure,
+                }
+            ),
         ]);
+
+    /// <summary>All that is known of cores that come with a build's report alone.</summary>
+    public static KnownError ErrorOfReport(BuildReport report, AnyTrain cores)
+    {
+        // The report of a composition leaves out its inputs' errors.
+        string? formula = FormulaText.Closed(report.Formula, report.Parameters);
+        KnownError error = cores.ErrorOfBuild(report, formula);
+        return formula is null && report.Formula is not null ? error with { Kind = ErrorKind.Estimate } : error;
+    }
+
+    /// <summary>
+    /// Of a file that has a report or an RMS error at most. The tolerance is taken to have allowed it.
+    /// </summary>
+    private static KnownError? ErrorWithoutAccuracy(BuildReport? report, string? rms, AnyTrain cores)
+    {
+        if (report is not null)
+        {
+            return ErrorOfReport(report, cores);
+        }
+
+        if (rms is null || NumberOf(rms) is not (>= 0 and double size))
+        {
+            return null;
+        }
+
+        KnownError error = new KnownError(cores.ErrorOfRms(new(size)).Size, ErrorKind.Estimate, Blame.None(0)).At(
+            cores.RoughRms
+        );
+        return error.Within(error.Blame.Relative);
+    }
 
     /// <summary>An error that no double holds is left out.</summary>
     private static string? Text(WideNumber? error) =>
         error is { } size && (size.Sign == 0 || double.IsNormal(size.ToDouble())) ? size.ToExactText() : null;
 
-    private static string Text(KeyValuePair<int, Origin> origin) =>
-        FormattableString.Invariant(
-            $"{origin.Key} {origin.Value.Lower:R} {origin.Value.Upper:R} {Json.NameOf(origin.Value.Convention)}"
-        );
+    private static string Text(KeyValuePair<int, Origin> ofAxis)
+    {
+        static string Words(Origin origin) =>
+            FormattableString.Invariant($"{origin.Lower:R} {origin.Upper:R} {Json.NameOf(origin.Convention)}");
+
+        return string.Join(' ', [$"{ofAxis.Key}", .. ofAxis.Value.Chain.Select(Words)]);
+    }
 
     private static double NumberOf(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
     private static (int Axis, Origin Origin) OriginOf(string text)
     {
+        static Origin Single(string[] words) =>
+            new(NumberOf(words[0]), NumberOf(words[1]), Json.Member<FourierConvention>(words[2])!.Value, null);
+
         string[] words = text.Split(' ');
-        FourierConvention convention = Json.Member<FourierConvention>(words[3])!.Value;
-        return ((int)NumberOf(words[0]), new Origin(NumberOf(words[1]), NumberOf(words[2]), convention));
+        Origin[] chain = [.. words.Skip(1).Chunk(WordsOfOrigin).Select(Single)];
+        return ((int)NumberOf(words[0]), chain[0] with { Before = Origin.Of(chain.Skip(1)) });
     }
 }

@@ -40,8 +40,8 @@ public sealed class StoredTrain
     /// <summary>The report of the build, if the file has one.</summary>
     public BuildReport? Report => Cores.History.Report;
 
-    /// <summary>Why the values are less accurate than was asked for, if they or their source are marked so.</summary>
-    public string? Warning => Cores.History.Warning;
+    /// <summary>Why the values are in doubt, as <see cref="TensorTrain.Warning"/> says it.</summary>
+    public string? Warning => Cores.Reviewed(CancellationToken.None).Warning;
 
     /// <summary>The version of our format; null for another program's file.</summary>
     public int? FormatVersion { get; internal init; }
@@ -69,7 +69,11 @@ public sealed class StoredTrain
             Phrase assumed = new(
                 $"{path} has no grid, so its domain is taken as -1:1; set it with {new Remedy.GivingGrid()}"
             );
-            Phrase?[] cautions = [DomainIsAssumed ? assumed : null, Cores.History.CautionAbout(path)];
+            Phrase?[] cautions =
+            [
+                DomainIsAssumed ? assumed : null,
+                Cores.CautionAbout(path, [], CancellationToken.None),
+            ];
             return cautions.OfType<Phrase>();
         }
     }

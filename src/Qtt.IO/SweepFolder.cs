@@ -64,7 +64,10 @@ public sealed class SweepFolder
     }
 
     /// <summary>The report of a setting's file; null if that is missing, damaged, or was built otherwise.</summary>
-    public BuildReport? Find(IReadOnlyDictionary<string, double> parameters)
+    public BuildReport? Find(IReadOnlyDictionary<string, double> parameters) => Built(parameters)?.Report;
+
+    /// <summary>A setting's file, on the same conditions.</summary>
+    internal StoredTrain? Built(IReadOnlyDictionary<string, double> parameters)
     {
         string path = PathOf(parameters);
         if (!File.Exists(path))
@@ -76,8 +79,8 @@ public sealed class SweepFolder
         {
             StoredTrain stored = TrainFile.Read(path);
             bool hasSettings = stored.Notes.GetValueOrDefault(SettingsNote) == SettingsOf(parameters);
-            bool hasMark = stored.Notes.GetValueOrDefault(HistoryNotes.Warning) == Warning;
-            return hasSettings && hasMark ? stored.Report : null;
+            bool hasMark = stored.Cores.History.BesideReport.Warning == Warning;
+            return hasSettings && hasMark ? stored : null;
         }
         catch (InvalidDataException)
         {
@@ -91,9 +94,10 @@ public sealed class SweepFolder
         ArgumentNullException.ThrowIfNull(result);
 
         // Find must see the folder's own mark, whatever the result has inherited.
-        History marked = HistoryNotes.Marked(History.None with { Origins = result.Any.History.Origins }, Warning);
+        History own = result.Any.History;
+        History marked = HistoryNotes.Marked(own.Without(own.Doubts), Warning, own.BesideReport.Cure);
         Dictionary<string, string> settings = new() { [SettingsNote] = SettingsOf(parameters) };
-        TrainFile.WriteAny(PathOf(parameters), result.Any.With(marked.Built(result.Report)), otherNotes: settings);
+        TrainFile.WriteAny(PathOf(parameters), result.Any.With(marked.Reported(result.Report)), otherNotes: settings);
     }
 
     /// <summary>

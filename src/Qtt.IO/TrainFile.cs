@@ -30,7 +30,16 @@ public static class TrainFile
     {
         AnyTrain own = TensorTrain.Behind(train);
         History history = HistoryNotes.Marked(own.History, warning) with { Report = null };
-        WriteAny(path, own.With(report is null ? history : history.Built(report)));
+        if (report is not null)
+        {
+            // The caller may know of more error than the train does, but not of another function.
+            KnownError stated = HistoryNotes.ErrorOfReport(report, own);
+            KnownError known = history.Error ?? stated;
+            bool isLarger = stated.Size.Rms.Log > known.Size.Rms.Log;
+            history = history.Reported(report) with { Error = isLarger ? stated with { Formula = known.Formula } : known };
+        }
+
+        WriteAny(path, own.With(history));
     }
 
     /// <summary>Writes an operator.</summary>
@@ -95,7 +104,7 @@ public static class TrainFile
 
     internal static void WriteLowDigitFirst(string path, AnyTrain train, bool asITensor)
     {
-        string? warning = train.History.Warning;
+        string? warning = train.Reviewed(CancellationToken.None).Warning;
         Dictionary<string, string> notes = warning is null ? [] : new() { [Contents.BareWarning] = warning };
         Write(path, Contents.Of(DigitOrder.Reverse(train, train.Grid), isOperator: false, notes), asITensor);
     }
@@ -189,10 +198,11 @@ public static class TrainFile
         Grid? grid = contents.Notes.TryGetValue(Contents.Grid, out string? json)
             ? JsonSerializer.Deserialize(json, FileJson.Default.GridJson)!.ToGrid()
             : null;
+        AnyTrain entries = contents.Entries();
         History history = contents.IsOurs
-            ? HistoryNotes.Read(contents.Notes)
+            ? HistoryNotes.Read(contents.Notes, entries)
             : HistoryNotes.Marked(History.None, contents.Notes.GetValueOrDefault(Contents.BareWarning));
-        return new Parsed(contents, contents.Entries(), grid, history);
+        return new Parsed(contents, entries, grid, history);
     }
 
     private static void Write(string path, Contents contents, bool asITensor)

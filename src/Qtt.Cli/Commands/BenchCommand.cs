@@ -79,7 +79,7 @@ internal sealed class BenchCommand : BuildingCommand
             Seconds = Median(report => report.Seconds),
             CheckSeconds = Median(report => report.CheckSeconds),
         };
-        return new BuildResult(warm.Any, timed, warm.Inherited);
+        return warm.Reporting(timed);
     }
 
     private ExitStatus RunSuite(Given given, int repeats)

@@ -38,19 +38,27 @@ internal abstract class BuildingCommand : ToolCommand
         }
 
         AnyTrain train = result.Any;
-        string? inherited = result.Inherited.Warning;
+        string? inherited = train.Reviewed(Terminal.Cancellation).BesideReport.Warning;
+        TotalError total = train.TotalError(Terminal.Cancellation);
         void PrintTable() =>
             Terminal.Table([
                 ["grid", train.Grid?.ToString()],
                 ["train", ReportView.Shape(train)],
                 .. ReportView.Rows(result.Report),
+                TotalErrorRow(total, result.Report),
                 WarningRow(inherited),
                 ["written to", path],
             ]);
 
         Print(
             given,
-            () => new BuildJson(result.Report) { Complex = train.IsComplex, InheritedWarning = inherited },
+            () =>
+                new BuildJson(result.Report)
+                {
+                    TotalError = TotalErrorJson.Of(total),
+                    Complex = train.IsComplex,
+                    InheritedWarning = inherited,
+                },
             PrintTable
         );
         return Verdict(result.Outcome);

@@ -99,7 +99,7 @@ internal sealed class ConvertCommand : ToolCommand
 
         PrintWritten(given, path, matrix?.Grid ?? result.Value.Grid, result);
         ExitStatus status = Verdict(result);
-        if (writesDense && result.Value.History.Warning is not null)
+        if (writesDense && result.Value.Reviewed(Terminal.Cancellation).Warning is not null)
         {
             Terminal.Say($"{path} holds values alone, so it cannot keep that warning");
         }

@@ -33,7 +33,8 @@ internal sealed class InfoCommand : ToolCommand
             stored.Cores.MaxRank,
             stored.Cores.Bytes,
             stored.IsComplex,
-            stored.Report is { } report ? ReportJson.Of(report, Flags.Words) : null,
+            ReportJson.Of(stored.Cores, Flags.Words),
+            TotalErrorJson.Of(stored.Cores.TotalError(CancellationToken.None)),
             stored.Warning
         );
 
@@ -57,6 +58,7 @@ internal sealed class InfoCommand : ToolCommand
             rows.AddRange(ReportView.Rows(report));
         }
 
+        rows.Add(TotalErrorRow(stored.Cores.TotalError(CancellationToken.None), stored.Report));
         rows.Add(WarningRow(stored.Warning));
         return rows;
     }

@@ -61,6 +61,11 @@ internal sealed class SweepCommand : ToolCommand
         Outcome[] outcomes = [.. mine.Select(OutcomeOf)];
         Print(given, () => JsonOf(outcomes, stats), () => PrintTable(outcomes, folder));
         SayProblems(outcomes, folder);
+        if (job.Inputs.Count > 0 && !Terminal.HasDoubtedAFile)
+        {
+            SayGrownErrors(outcomes, folder);
+        }
+
         SayShare(share, mine.Length, reports);
         if (errors.Count > 0)
         {
@@ -121,6 +126,19 @@ internal sealed class SweepCommand : ToolCommand
             string name = Path.GetFileNameWithoutExtension(folder.PathOf(outcome.Parameters));
             Phrase problem = outcome.Error is { } error ? Phrase.Of(error) : Doubt.Of(outcome.Report!)!.Message;
             Terminal.Say(new Phrase($"{name}: {problem}"));
+        }
+    }
+
+    /// <summary>A build may keep its tolerance, and still have magnified the error of an input.</summary>
+    private void SayGrownErrors(Outcome[] outcomes, SweepFolder folder)
+    {
+        foreach (Outcome outcome in outcomes.Where(outcome => !outcome.IsInDoubt))
+        {
+            string name = Path.GetFileNameWithoutExtension(folder.PathOf(outcome.Parameters));
+            if (folder.Built(outcome.Parameters)?.Cores.CautionAbout(name, [], Terminal.Cancellation) is { } caution)
+            {
+                Terminal.Say(caution);
+            }
         }
     }
 

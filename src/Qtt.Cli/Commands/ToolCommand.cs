@@ -31,6 +31,10 @@ internal abstract class ToolCommand : Command
     protected static string?[] WarningRow(string? warning) =>
         ["warning", warning is null ? null : $"comes from {warning}"];
 
+    /// <summary>A table's row for a train's whole error, which is left out if a report has given it.</summary>
+    protected static string?[] TotalErrorRow(TotalError error, BuildReport? report) =>
+        ["total error", error.Rms == report?.Error.Rms ? null : $"{error}"];
+
     protected static bool WantsJson(Given given) => given.IsOn(AsJson);
 
     protected abstract ExitStatus Run(Given given);
@@ -50,12 +54,21 @@ internal abstract class ToolCommand : Command
         Terminal.Output.Flush();
     }
 
-    /// <summary>Says the operation's doubts.</summary>
+    /// <summary>Says the operation's doubts, and any that a train has come to through it.</summary>
     protected ExitStatus Verdict<T>(Outcome<T> outcome)
     {
-        foreach (Doubt doubt in outcome.Doubts)
+        foreach (Phrase message in outcome.NewMessages)
         {
-            Terminal.Say(doubt.Message);
+            Terminal.Say(message);
+        }
+
+        if (
+            outcome.Value is AnyTrain train
+            && !Terminal.HasDoubtedAFile
+            && train.CautionAbout("the result", outcome.Doubts, Terminal.Cancellation) is { } caution
+        )
+        {
+            Terminal.Say(caution);
         }
 
         return outcome.Converged ? ExitStatus.Done : ExitStatus.NotConverged;

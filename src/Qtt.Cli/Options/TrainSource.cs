@@ -24,6 +24,7 @@ internal sealed class TrainSource
             terminal.Say(caution);
         }
 
+        terminal.HasDoubtedAFile |= stored.Warning is not null;
         return stored;
     }
 

@@ -56,6 +56,7 @@ internal sealed record InfoJson(
     long Bytes,
     bool Complex,
     ReportJson? Report,
+    TotalErrorJson TotalError,
     string? Warning
 );
 

@@ -38,6 +38,7 @@ internal static class Json
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
 [JsonSerializable(typeof(GridJson))]
 [JsonSerializable(typeof(ReportJson))]
+[JsonSerializable(typeof(AccuracyJson))]
 [JsonSerializable(typeof(IReadOnlyDictionary<string, string>))]
 internal sealed partial class FileJson : JsonSerializerContext;
 

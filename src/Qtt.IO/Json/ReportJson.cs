@@ -33,6 +33,16 @@ internal record ReportJson(
     DeviceStats DeviceStats
 )
 {
+    /// <summary>The train's, inputs included. A file has a note of its own for it.</summary>
+    [JsonIgnore(Condition = WhenWritingNull)]
+    public TotalErrorJson? TotalError { get; set; }
+
+    /// <summary>As a front gives it; null if the train has no report.</summary>
+    public static ReportJson? Of(AnyTrain train, Vocabulary words) =>
+        train.History.Report is { } report
+            ? Of(report, words) with { TotalError = TotalErrorJson.Of(train.TotalError(CancellationToken.None)) }
+            : null;
+
     public static ReportJson Of(BuildReport report, Vocabulary words) =>
         new(
             report.Formula,

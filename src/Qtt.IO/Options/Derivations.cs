@@ -7,11 +7,19 @@ internal delegate Outcome<AnyTrain> Derivation(CancellationToken cancellation);
 internal static class Derivations
 {
     /// <summary>
-    /// A rounding, after a move to another order if one is given. The front says how closely to judge it.
+    /// A rounding, after a move to another order if one is given. The front says how closely to judge it, and
+    /// whether a rank cap without a tolerance is a choice and no failure.
     /// </summary>
-    public static Func<CancellationToken, Approximation> Round(this Given given, AnyTrain train, Device device)
+    public static Func<CancellationToken, Approximation> Round(
+        this Given given,
+        AnyTrain train,
+        Device device,
+        bool capMayBeChoice = false
+    )
     {
-        RoundingOptions options = given.ToRound() with { Device = device };
+        bool capIsChoice =
+            capMayBeChoice && given.Number(Setting.Tol) is null && given.Count(Setting.MaxRank) is not null;
+        RoundingOptions options = given.ToRound() with { Device = device, CapIsChoice = capIsChoice };
         if (given.Text(Setting.Reorder) is not { } order)
         {
             return cancellation => train.Round(options, cancellation);

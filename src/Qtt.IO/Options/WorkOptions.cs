@@ -18,7 +18,7 @@ internal static class WorkOptions
             Multiscale = given.Choice<MultiscaleVariant>(Setting.Multiscale) ?? default,
             Norm = given.Choice<ErrorNorm>(Setting.Norm) ?? default,
             Rounding = given.Choice<RoundingMethod>(Setting.Rounding) ?? default,
-            Tolerance = given.Number(Setting.Tol) ?? new BuildOptions().Tolerance,
+            GivenTolerance = given.Number(Setting.Tol),
             Degree = given.Count(Setting.Degree),
             MaxDegree = given.Count(Setting.MaxDegree),
             MaxRank = given.Count(Setting.MaxRank),

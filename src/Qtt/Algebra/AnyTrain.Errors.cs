@@ -1,48 +1,108 @@
-using Qtt.Trains;
+using Qtt.Formulas;
 
 namespace Qtt;
 
-// What the algebra makes of its operands' histories. Sums add absolute errors, and products relative ones.
+// What the algebra makes of its operands' errors. These are bounds; a review may measure and find far less.
 internal sealed partial class AnyTrain
 {
-    /// <summary>Null if it is not known.</summary>
-    public WideNumber? RmsError => AbsoluteError?.Rms;
+    /// <summary>That of its history, or else that of data.</summary>
+    public KnownError KnownError =>
+        History.Error ?? new(Sizes.Times(KnownError.OfData), ErrorKind.Estimate, Blame.None(KnownError.OfData));
 
-    /// <summary>Null if it is not known.</summary>
-    public double? RelativeError => History.Error?.Relative ?? History.Error?.At(Rms()).Relative;
+    /// <summary>The same, with the relative error brought up to date.</summary>
+    public KnownError SettledError => KnownError is { Blame.Pending: not null } error ? error.At(RoughRms) : KnownError;
 
-    private KnownError? AbsoluteError => History.Error?.Absolute(RoughRms);
-
-    public static History HistoryOfSum(IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms)
+    /// <summary>As a term of a sum, which never waits for a size.</summary>
+    public KnownError ErrorAsTerm
     {
-        History inherited = History.Inherited([.. terms.Select(term => term.Train.History)]);
-
-        // A multiple keeps its relative error, so its RMS value is not needed.
-        if (terms is [var (factor, only)])
+        get
         {
-            return inherited with { Error = only.History.Error?.Times(factor) };
+            WideNumber roundOff = GrossRms.Times(Precision.Epsilon);
+            KnownError error = KnownError.Plus(new Norms(roundOff, roundOff.Times(UsualCrest)));
+            return error.Blame.Pending is null or Step.Sum ? error : error.At(GrossRms);
+        }
+    }
+
+    /// <summary>The errors add.</summary>
+    public static KnownError ErrorOfSum(IReadOnlyList<(WideNumber Coefficient, KnownError Error)> terms)
+    {
+        KnownError[] multiples =
+        [
+            .. terms.Select(term => Multiple(term.Error, term.Coefficient, FormulaText.Number(term.Coefficient))),
+        ];
+        if (multiples is [var only])
+        {
+            return only;
         }
 
-        KnownError[] known =
-        [
-            .. terms.Select(term => term.Train.AbsoluteError?.Times(term.Coefficient)).OfType<KnownError>(),
-        ];
-        return inherited with
+        Norms size = multiples.Aggregate(default(Norms), (sum, term) => sum + term.Size);
+        return KnownError.After(Step.Sum, size, multiples) with
         {
-            Error = known.Length == 0 ? null : known.Aggregate(KnownError.Zero, (sum, next) => sum.Plus(next)),
+            Blame = multiples.MaxBy(term => term.Size.Rms.Log)!.Blame with { Pending = Step.Sum },
+            Formula = multiples.Select(term => term.Formula).Aggregate(FormulaText.Sum),
         };
     }
 
-    /// <summary>Nothing is known of what an operator does to an error.</summary>
-    public static History HistoryOfProduct(AnyTrain a, AnyTrain b, Pairing pairing) =>
-        History.Inherited(a.History, b.History) with
+    /// <summary>It is a·δb + b·δa + δa·δb.</summary>
+    public static KnownError ErrorOfProduct(AnyTrain a, AnyTrain b)
+    {
+        KnownError ofA = a.SettledError;
+        KnownError ofB = b.SettledError;
+        Norms size = Norms.OfProduct(a.Sizes + ofA.Size, ofB.Size) + Norms.OfProduct(b.Sizes, ofA.Size);
+        return KnownError.After(Step.Product, size, ofA, ofB) with
         {
-            Error = pairing == Pairing.Hadamard ? KnownError.OfRelative(a.RelativeError, b.RelativeError) : null,
+            Formula = FormulaText.Product(ofA.Formula, ofB.Formula),
+        };
+    }
+
+    /// <summary>With an error that was measured. Its train's size restores what a double could not hold.</summary>
+    public KnownError ErrorAsMeasured(MeasuredError error)
+    {
+        WideNumber rms = error.IsOutOfRange ? RoughRms.Times(error.RelativeRms) : new(error.Rms);
+        bool isMaxOutOfRange = error.IsOutOfRange && error.Max is < 1e-300 or double.MaxValue;
+        WideNumber max = isMaxOutOfRange ? Peak.Times(error.RelativeMax) : new(error.Max);
+
+        // Only a density is measured in L1, and its mean is its mean magnitude.
+        WideNumber mean = error.RelativeL1 is double inL1 ? Sum().Real.Over(EntryCount).Abs().Times(inL1) : rms;
+        Blame blame = Blame.None(Math.Min(error.RelativeRms, KnownError.Boundless));
+        return new(new Norms(rms, max).WithMean(mean), ErrorKind.Measured, blame) { Noise = error.Noise };
+    }
+
+    /// <summary>As a build's report gives it, for that step alone.</summary>
+    public KnownError ErrorOfBuild(BuildReport report, string? formula)
+    {
+        KnownError error = ErrorAsMeasured(report.Error).Within(Math.Max(report.Tolerance, report.Error.Noise));
+        double relative = error.Blame.Relative;
+        double missedBy = Math.Max(relative / Precision.Acceptable(error.Tolerance), error.Blame.Growth);
+        return error with
+        {
+            Formula = formula,
+            Blame = report.Converged ? error.Blame : new Blame(Step.Failed, missedBy, relative),
+        };
+    }
+
+    /// <summary>Of a closed form, which has its round-off alone.</summary>
+    public AnyTrain AsExact(string? formula)
+    {
+        double floor = Precision.NoiseFloor(SiteCount);
+        return With(new KnownError(Sizes.Times(floor), ErrorKind.Bound, Blame.None(floor)) { Formula = formula });
+    }
+
+    /// <summary>The same doubts and origins, with another error.</summary>
+    public AnyTrain With(KnownError error) => With(History with { Error = error });
+
+    private static KnownError Multiple(KnownError error, WideNumber size, string? factor) =>
+        error with
+        {
+            Size = error.Size.Times(size),
+            Blame = size.Sign == 0 ? Blame.None(0) : error.Blame,
+            Formula = FormulaText.Product(factor, error.Formula),
         };
 
-    /// <summary>
-    /// A fraction of a rounding's work. It is too large where terms cancel to 1e-8 of their size, which overstates
-    /// an error.
-    /// </summary>
-    private WideNumber RoughRms() => ExactAlgebra.Dot(Parts.Balanced, Parts.Balanced).Abs().Over(EntryCount).Sqrt();
+    /// <summary>The history of a result on the same points, made from these operands.</summary>
+    private static History HistoryOf(KnownError error, params IEnumerable<AnyTrain> operands) =>
+        History.Inherited([.. operands.Select(operand => operand.History)]) with
+        {
+            Error = error,
+        };
 }

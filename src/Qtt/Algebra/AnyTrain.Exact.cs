@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Formulas;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -9,8 +10,18 @@ internal sealed partial class AnyTrain
     /// <summary>The sum of coefficient × train over the terms.</summary>
     public static AnyTrain Combine(params IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms)
     {
+        AnyTrain sum = BareSum(terms);
+        KnownError ErrorOf(AnyTrain term) => terms.Count == 1 ? term.KnownError : term.ErrorAsTerm;
+
+        KnownError error = ErrorOfSum([.. terms.Select(term => (term.Coefficient, ErrorOf(term.Train)))]);
+        return sum.With(HistoryOf(error, terms.Select(term => term.Train)));
+    }
+
+    /// <summary>The same with no history.</summary>
+    public static AnyTrain BareSum(params IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms)
+    {
         Grid? grid = CommonGrid([.. terms.Select(term => term.Train)]);
-        AnyTrain sum = terms.Any(term => term.Train.IsComplex)
+        return terms.Any(term => term.Train.IsComplex)
             ? new(
                 terms.Select(term => term.Train.ComplexCores.Times(term.Coefficient)).Aggregate(ComplexCores.Sum),
                 grid
@@ -19,18 +30,16 @@ internal sealed partial class AnyTrain
                 ExactAlgebra.Combine([.. terms.Select(term => (term.Coefficient, term.Train.RealCores.Balanced))]),
                 grid
             );
-        return sum.With(HistoryOfSum(terms));
     }
 
-    /// <summary>The product of two trains, or of an operator's entries and what it acts on.</summary>
-    public static AnyTrain Product(AnyTrain a, AnyTrain b, Pairing pairing, Grid? grid)
-    {
-        AnyTrain product =
-            a.IsComplex || b.IsComplex
-                ? new(ComplexCores.Product(a.ComplexCores, b.ComplexCores, pairing), grid)
-                : new(ExactAlgebra.Multiply(a.RealCores.Balanced, b.RealCores.Balanced, pairing), grid);
-        return product.With(HistoryOfProduct(a, b, pairing));
-    }
+    /// <summary>The product of two trains, or of an operator's entries and what it acts on, with no history.</summary>
+    public static AnyTrain BareProduct(AnyTrain a, AnyTrain b, Pairing pairing, Grid? grid) =>
+        a.IsComplex || b.IsComplex
+            ? new(ComplexCores.Product(a.ComplexCores, b.ComplexCores, pairing), grid)
+            : new(ExactAlgebra.Multiply(a.RealCores.Balanced, b.RealCores.Balanced, pairing), grid);
+
+    /// <summary>This − other, with no history.</summary>
+    public AnyTrain BareDifference(AnyTrain other) => BareSum((Finite(1), this), (Finite(-1), other));
 
     public AnyTrain Plus(AnyTrain other) => Combine((Finite(1), this), (Finite(1), other));
 
@@ -39,7 +48,9 @@ internal sealed partial class AnyTrain
     public AnyTrain Plus(Complex number) => Plus(Ones(ModeSizes, Grid).Times(number));
 
     /// <summary>Entry by entry.</summary>
-    public AnyTrain Times(AnyTrain other) => Product(this, other, Pairing.Hadamard, CommonGrid(this, other));
+    public AnyTrain Times(AnyTrain other) =>
+        BareProduct(this, other, Pairing.Hadamard, CommonGrid(this, other))
+            .With(HistoryOf(ErrorOfProduct(this, other), this, other));
 
     public AnyTrain Times(WideNumber factor) => Combine((factor, this));
 
@@ -52,22 +63,31 @@ internal sealed partial class AnyTrain
         }
 
         WideNumber size = new WideNumber(Complex.Abs(factor / 2)).Times(2);
-        return new AnyTrain(ComplexCores.Times(factor), Grid).With(HistoryOfSum([(size, this)]));
+        string? imaginary = FormulaText.Product(FormulaText.Number(factor.Imaginary), "i");
+        string? number = factor.Real == 0 ? imaginary : FormulaText.Sum(FormulaText.Number(factor.Real), imaginary);
+        return new AnyTrain(ComplexCores.Times(factor), Grid).With(HistoryOf(Multiple(KnownError, size, number), this));
     }
 
-    public AnyTrain Conjugate() =>
-        (complex is null ? this : new AnyTrain(complex.Conjugate(), Grid)).With(History with { Report = null });
+    public AnyTrain Conjugate()
+    {
+        if (complex is null)
+        {
+            return With(History with { Report = null });
+        }
+
+        KnownError error = KnownError with { Formula = FormulaText.Call("conj", KnownError.Formula) };
+        return new AnyTrain(complex.Conjugate(), Grid).With(HistoryOf(error, this));
+    }
 
     /// <summary>The real or the imaginary part, at twice the ranks. It may hold all of the error.</summary>
     public AnyTrain Part(bool imaginary)
     {
-        BalancedTrain part = ComplexCores.Part(AsComplex.Parts.Balanced, imaginary);
-        return new AnyTrain(BalancedTrain.Of(part.Cores, part.Exponent), Grid).With(
-            History.Inherited(History) with
-            {
-                Error = KnownError.OfRms(RmsError, History.Error?.Max),
-            }
-        );
+        KnownError error = KnownError.After(Step.Part, KnownError.Size, ErrorAsTerm) with
+        {
+            Formula = FormulaText.Call(imaginary ? "im" : "re", KnownError.Formula),
+        };
+        error = imaginary && !IsComplex ? KnownError.OfNumber(0) : error;
+        return BarePart(imaginary).With(HistoryOf(error, this));
     }
 
     /// <summary>The sum over all entries of conj(this) × other.</summary>
@@ -85,4 +105,10 @@ internal sealed partial class AnyTrain
     }
 
     public WideComplex Sum() => Ones(ModeSizes, Grid).Dot(this);
+
+    private AnyTrain BarePart(bool imaginary)
+    {
+        BalancedTrain part = ComplexCores.Part(AsComplex.Parts.Balanced, imaginary);
+        return new AnyTrain(BalancedTrain.Of(part.Cores, part.Exponent), Grid);
+    }
 }

@@ -42,7 +42,7 @@ internal sealed partial class AnyTrain
         // The compression rescaled its copy.
         values.CopyTo(copy);
         Original original = new Original.Dense(DenseComparison.Of(result.Train.Parts, copy));
-        return (result with { Original = original }).Inheriting(History.None);
+        return result with { Original = original };
     }
 
     /// <summary>Options for a stage that has twice the ranks of a result, and that another rounding follows.</summary>
@@ -93,7 +93,7 @@ internal sealed partial class AnyTrain
         new LazySum([new Summand(1, this)], Grid).Round(options, cancellation);
 
     /// <summary>At the least ranks that lose nothing but round-off.</summary>
-    public AnyTrain Compacted(CancellationToken cancellation) => Round(Lossless, cancellation).Train;
+    public AnyTrain Compacted(CancellationToken cancellation) => Round(Lossless, cancellation).Unmeasured.Value;
 
     /// <summary>A real train itself; else its real and its imaginary part, each at its least ranks.</summary>
     public TensorTrain[] RealArguments() =>
@@ -131,7 +131,12 @@ internal sealed partial class AnyTrain
         }
 
         Approximation result = ThroughParts(Moved, IsComplex, options, cancellation);
-        return (result with { Original = new Original.Reordered(this), Noise = RoundOff() }).Inheriting(History);
+        return result with
+        {
+            Original = new Original.Reordered(this),
+            Noise = RoundOff(),
+            Before = () => History with { Error = KnownError },
+        };
     }
 
     /// <summary>
@@ -141,23 +146,26 @@ internal sealed partial class AnyTrain
     {
         const double Loosest = 1e-2;
         bool needsSwaps = new Rearrangement(RequireGrid(), grid).NeedsSwaps;
-        return needsSwaps ? Math.Clamp(RelativeError ?? 0, new RoundingOptions().Tolerance, Loosest) : 0;
+        return needsSwaps ? Math.Clamp(SettledError.Blame.Relative, new RoundingOptions().Tolerance, Loosest) : 0;
     }
 
-    /// <summary>In another layout of its points, with no loss but round-off.</summary>
+    /// <summary>In another layout of its points, with no loss but round-off. The result may have no history.</summary>
     public AnyTrain InLayout(Grid grid, CancellationToken cancellation) =>
         grid.Equals(Grid) ? this : Reorder(grid, Lossless, cancellation).Train;
 
     /// <summary>A linear map of real trains, applied to each part. The result has no history.</summary>
     public AnyTrain MapParts(Func<TensorTrain, AnyTrain> linear, CancellationToken cancellation)
     {
-        AnyTrain Mapped(AnyTrain part) => linear(part.Parts).With(History.None);
+        AnyTrain Mapped(bool imaginary) => linear(BarePart(imaginary).Parts);
 
-        return IsComplex
-            ? Mapped(Part(imaginary: false))
-                .Plus(Mapped(Part(imaginary: true)).Times(Complex.ImaginaryOne))
-                .Compacted(cancellation)
-            : Mapped(this);
+        if (!IsComplex)
+        {
+            return linear(Parts).With(History.None);
+        }
+
+        AnyTrain imaginary = Mapped(imaginary: true);
+        AnyTrain turned = new(imaginary.ComplexCores.Times(Complex.ImaginaryOne), imaginary.Grid);
+        return BareSum((Finite(1), Mapped(imaginary: false)), (Finite(1), turned)).Round(Lossless, cancellation).Train;
     }
 
     /// <summary>The RMS round-off of its cores, which is large beside a difference of nearly equal trains.</summary>
@@ -186,6 +194,9 @@ internal sealed partial class AnyTrain
         Approximation ofParts = work(ForParts(options));
         RoundingOptions rest = options with { Tolerance = (1 - ShareOfParts) * options.Tolerance };
         Approximation rounded = OfParts(ofParts.Train.Parts).Round(rest, cancellation) with { Options = options };
-        return rounded.After(ofParts.RelativeError, ofParts.RelativeError > Precision.Acceptable(options.Tolerance));
+        return (rounded with { Before = ofParts.Before }).After(
+            ofParts.RelativeError,
+            ofParts.RelativeError > Precision.Acceptable(options.Tolerance)
+        );
     }
 }

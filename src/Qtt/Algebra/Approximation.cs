@@ -5,7 +5,7 @@ using Qtt.Rounding;
 namespace Qtt;
 
 /// <summary>A rounded train, and what the rounding discarded. Round-off is not counted.</summary>
-/// <param name="Train">The result.</param>
+/// <param name="Train">The result, with no history. An outcome gives it one.</param>
 /// <param name="Rms">Its RMS value.</param>
 /// <param name="Discarded">The RMS value of what was discarded; a bound on it, if rare points were weighted.</param>
 /// <param name="Options">What was asked for.</param>
@@ -30,8 +30,16 @@ internal sealed partial record Approximation(
     /// <summary>Null after a Fourier transform, which has nothing to be compared with.</summary>
     public Original? Original { get; init; }
 
-    /// <summary>The history before this rounding.</summary>
-    public History Before { get; private init; } = History.None;
+    /// <summary>
+    /// A bound on the largest loss at a point, where the rounding has followed points or one was sought.
+    /// </summary>
+    public WideNumber? LargestLoss { get; init; }
+
+    /// <summary>The history before this rounding, with an error. Work that needs the cores alone never asks.</summary>
+    public Func<History> Before { get; init; } = () => History.None with { Error = OfDenseValues };
+
+    /// <summary>What the step had to guess, which its caller is told once.</summary>
+    public Doubt? Assumption { get; init; }
 
     /// <summary>What was discarded, over what was kept.</summary>
     public double Loss => Rms.Sign == 0 ? 0 : Discarded.Over(Rms).ToDouble();
@@ -43,10 +51,18 @@ internal sealed partial record Approximation(
 
     /// <summary>By what was discarded alone, with no look at single points.</summary>
     public Outcome<AnyTrain> Unmeasured =>
-        new(Train, DoubtOfCap) { Figures = new() { [Figure.RelativeError] = RelativeError } };
+        new(Inheriting(Before(), DoubtOfCap), [.. new[] { DoubtOfCap, Assumption }.OfType<Doubt>()])
+        {
+            Figures = new() { [Figure.RelativeError] = RelativeError },
+        };
+
+    private static KnownError OfDenseValues => new(default, ErrorKind.Bound, Blame.None(0));
+
+    /// <summary>A cap that was chosen in place of a tolerance sets that by its loss.</summary>
+    private double Tolerance => Options.CapIsChoice ? Math.Max(Options.Tolerance, Loss) : Options.Tolerance;
 
     private bool MissesTolerance =>
-        RelativeError > Precision.Acceptable(Options.Tolerance) && !(Discarded.ToDouble() < SweepsOfNoise * Noise);
+        RelativeError > Precision.Acceptable(Tolerance) && !(Discarded.ToDouble() < SweepsOfNoise * Noise);
 
     private Doubt? DoubtOfCap => IsAtCap && MissesTolerance ? DoubtOf(DoubtKind.NotConverged, OnAverage) : null;
 
@@ -59,7 +75,9 @@ internal sealed partial record Approximation(
             throw new QttInputException($"the rounding overflows the range of a double; use fewer variables or digits");
         }
 
-        return new(engine.Download(rounded.Train, grid), rounded.Train.Rms, rounded.Discarded, options)
+        AnyTrain train = engine.Download(rounded.Train, grid);
+        train.NoteRms(rounded.Train.Rms);
+        return new(train, rounded.Train.Rms, rounded.Discarded, options)
         {
             ReachedMaxRank = rounded.ReachedMaxRank,
             Noise = rounded.Noise,
@@ -72,45 +90,40 @@ internal sealed partial record Approximation(
         {
             Discarded = loss > 0 && Rms.Sign != 0 ? Rms.Times(Loss + loss) : Discarded,
             ReachedMaxRank = ReachedMaxRank || reachedMaxRank,
+            LargestLoss = loss > 0 ? null : LargestLoss,
         };
 
-    /// <summary>Gives the train its history: that of what was rounded, with this step's loss and doubt.</summary>
-    public Approximation Inheriting(History before) =>
-        this with
-        {
-            Before = before,
-            Train = Train.With(History.Inherited(before).With(DoubtOfCap) with { Error = ErrorAfter(before.Error) }),
-        };
-
-    /// <summary>
-    /// The error of cores from elsewhere is unknown, so only a loss that is likely to swamp it counts.
-    /// </summary>
-    private KnownError? ErrorAfter(KnownError? before)
+    /// <summary>The train with its history: that of what was rounded, with this step's loss and doubt.</summary>
+    private AnyTrain Inheriting(History before, Doubt? doubt)
     {
-        if (before is null && Loss <= Precision.Acceptable(0))
-        {
-            return null;
-        }
+        (Norms loss, ErrorKind kind) = NormsOfLoss();
+        WideNumber noise = new(Noise);
 
-        return KnownError.OfRms(Discarded.Plus(before?.At(Rms).Rms ?? default))!.At(Rms);
+        // Round-off is large only where terms have cancelled, which is the fault of the step before.
+        KnownError error = before.Error!.Plus(new Norms(noise, noise.Times(AnyTrain.UsualCrest)));
+        error = error.During(error.Blame.Pending ?? Step.Sum).At(Rms);
+        error = error.Plus(loss, kind).Within(Tolerance).During(doubt is null ? Step.Many : Step.Failed).At(Rms);
+        return Train.With(History.Inherited(before).With(doubt) with { Error = error });
     }
+
+    private (Norms Size, ErrorKind Kind) NormsOfLoss() =>
+        LargestLoss is { } largest ? (new Norms(Discarded, largest), ErrorKind.Bound) : Train.ErrorOfRms(Discarded);
 
     private Doubt DoubtOf(DoubtKind kind, FormattableString effect)
     {
         string cause = $"{(IsAtCap ? "a rank cap" : "a rounding")} that {FormattableString.Invariant(effect)}";
         string heading = kind == DoubtKind.NotConverged ? "not converged" : "wrong at a point";
-        return new Doubt(kind, cause, new($"{heading}: {AdviceOn(cause)}"));
+        return new Doubt(kind, cause, new($"{heading}: {AdviceOn(cause)}")) { Cure = Cure() };
     }
 
-    private Phrase AdviceOn(string cause)
-    {
-        Phrase cure = (IsAtCap, Options.Norm) switch
+    private Phrase AdviceOn(string cause) => new($"the result comes from {cause}; {Cure()}");
+
+    private Phrase Cure() =>
+        (IsAtCap, Options.Norm) switch
         {
             (true, _) when RelativeError >= 1 => new($"raise {Setting.MaxRank}"),
             (true, _) => new($"raise {Setting.MaxRank}, or accept that with {Setting.Tol}"),
             (_, ErrorNorm.Rms) => new($"{Setting.Norm.At(ErrorNorm.Auto)} holds points too"),
             _ => new($"accept that with a larger {Setting.Tol}"),
         };
-        return new($"the result comes from {cause}; {cure}");
-    }
 }

@@ -6,14 +6,7 @@ public sealed partial class ComplexResult
 {
     private readonly Approximation result;
 
-    internal ComplexResult(Approximation result)
-    {
-        this.result = result;
-        Train = new ComplexTrain(result.Train);
-    }
-
-    /// <summary>The train.</summary>
-    public ComplexTrain Train { get; }
+    internal ComplexResult(Approximation result) => this.result = result;
 
     /// <summary>A bound on the Euclidean norm of its error, over its own norm. Round-off is left out.</summary>
     public double RelativeError => result.RelativeError;

@@ -55,8 +55,11 @@ public sealed partial class ComplexTrain
     ) => new(Any.Multiply(Behind(factor), options, cancellation));
 
     /// <summary>The square of the modulus, rounded.</summary>
-    public TensorTrain SquaredMagnitude(RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        Multiply(Conjugate(), AnyTrain.ForParts(options), cancellation).Train.Real.Round(options, cancellation).Train;
+    public TensorTrain SquaredMagnitude(RoundingOptions? options = null, CancellationToken cancellation = default)
+    {
+        AnyTrain square = Any.Multiply(Any.Conjugate(), AnyTrain.ForParts(options), cancellation).Unmeasured.Value;
+        return square.Part(imaginary: false).Round(options, cancellation).Unmeasured.Value.Parts;
+    }
 
     /// <summary>The same function on another layout of its points, rounded.</summary>
     public ComplexResult Reorder(

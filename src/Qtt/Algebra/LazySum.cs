@@ -28,7 +28,11 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
             result = new LazySum([.. summands.Select(Rebalanced)], grid).RoundAsItIs(options, cancellation);
         }
 
-        return (result with { Original = new Original.Sum(summands) }).Inheriting(HistoryAt(result.Rms));
+        return result with
+        {
+            Original = new Original.Sum(summands),
+            Before = HistoryOfSum,
+        };
     }
 
     /// <summary>Of real trains. It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
@@ -45,27 +49,24 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
         return Approximation.Of(engine, engine.Round(terms, options.Truncation, Factorization.Svd), grid, options);
     }
 
-    /// <summary>The size of a product among other terms is not known, so that of the whole stands for it.</summary>
-    private History HistoryAt(WideNumber rms)
+    private History HistoryOfSum()
     {
         if (summands is [{ Coefficient: 1, Factor: null } alone])
         {
-            return alone.Train.History;
+            return alone.Train.History with { Error = alone.Train.KnownError };
         }
 
-        History OfProduct(Summand summand) =>
-            AnyTrain.HistoryOfProduct(summand.Factor!, summand.Train, summand.Pairing);
+        IEnumerable<AnyTrain?> operands = summands.SelectMany(summand => new[] { summand.Factor, summand.Train });
+        KnownError error = AnyTrain.ErrorOfSum([
+            .. summands.Select(term => (new WideNumber(term.Coefficient), term.Error)),
+        ]);
 
-        History[] products = [.. summands.Where(summand => summand.Factor is not null).Select(OfProduct)];
-        IEnumerable<Summand> plain = summands.Where(summand => summand.Factor is null);
-        History sum = AnyTrain.HistoryOfSum([.. plain.Select(term => (new WideNumber(term.Coefficient), term.Train))]);
-        if (products.Length == 0)
+        // The size of a product among other terms is never found, so it takes the blame for their sum too.
+        bool hasProducts = summands.Any(summand => summand.Factor is not null);
+        return History.Inherited([.. operands.OfType<AnyTrain>().Select(operand => operand.History)]) with
         {
-            return sum;
-        }
-
-        double?[] errors = [sum.Error?.At(rms).Relative, .. products.Select(product => product.Error?.Relative)];
-        return History.Inherited([sum, .. products]) with { Error = KnownError.OfRelative(errors) };
+            Error = hasProducts ? error.During(Step.Product) : error,
+        };
     }
 
     private Term[] Upload(TrainEngine engine, double pointFactor)

@@ -8,9 +8,6 @@ public sealed partial class RoundingResult
 
     internal RoundingResult(Approximation result) => this.result = result;
 
-    /// <summary>The rounded train.</summary>
-    public TensorTrain Train => result.Train.Parts;
-
     /// <summary>The Euclidean norm of what was discarded; a bound on it, if rare points were weighted.</summary>
     public WideNumber AbsoluteError => result.Discarded.Times(result.Train.EntryCount.Sqrt());
 

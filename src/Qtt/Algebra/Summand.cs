@@ -14,6 +14,9 @@ internal sealed record Summand(
 
     public bool IsRealAndEntrywise => !IsComplex && Pairing == Pairing.Hadamard;
 
+    /// <summary>Without the coefficient. The caller of an operator's product says what that does to an error.</summary>
+    public KnownError Error => Factor is null ? Train.ErrorAsTerm : AnyTrain.ErrorOfProduct(Factor, Train);
+
     /// <summary>The same in real trains and entrywise products, for which any other product is formed.</summary>
     public Summand OnParts()
     {
@@ -22,7 +25,7 @@ internal sealed record Summand(
             return this;
         }
 
-        AnyTrain whole = Factor is null ? Train : AnyTrain.Product(Factor, Train, Pairing, Train.Grid);
+        AnyTrain whole = Factor is null ? Train : AnyTrain.BareProduct(Factor, Train, Pairing, Train.Grid);
         return new Summand(Coefficient, whole.Parts.Any);
     }
 }

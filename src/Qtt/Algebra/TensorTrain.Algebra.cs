@@ -1,4 +1,4 @@
-using Qtt.Trains;
+using Qtt.Algebra;
 
 namespace Qtt;
 

@@ -72,5 +72,12 @@ public sealed partial class TensorTrain
         CancellationToken cancellation = default
     ) => new(Any.Reorder(grid, options, cancellation));
 
+    /// <summary>The cores of a rounding alone, for work that has no use for a history.</summary>
+    internal TensorTrain Rounded(RoundingOptions options, CancellationToken cancellation) =>
+        Any.Round(options, cancellation).Train.Parts;
+
+    /// <summary>The same with no loss but round-off.</summary>
+    internal TensorTrain Compacted(CancellationToken cancellation) => Rounded(new() { Tolerance = 0 }, cancellation);
+
     internal WideNumber WideRms() => Any.Rms();
 }

@@ -13,8 +13,15 @@ public sealed record BuildOptions
 {
     internal const int LargestDegree = 1 << 24;
 
-    /// <summary>The relative RMS error wanted of the result.</summary>
-    public double Tolerance { get; init; } = 1e-12;
+    /// <summary>
+    /// The relative RMS error wanted of the result. If none is given it is 1e-12, or the noise that an input's error
+    /// makes at the edge of a function's domain, as in the root of a density.
+    /// </summary>
+    public double Tolerance
+    {
+        get => GivenTolerance ?? 1e-12;
+        init => GivenTolerance = value;
+    }
 
     /// <summary>What the tolerance holds: by default the RMS error, and every point where the method can.</summary>
     public ErrorNorm Norm { get; init; }
@@ -95,6 +102,8 @@ public sealed record BuildOptions
     internal ISharedExpander? Shared { get; init; }
 
     /// <summary>The largest measured relative RMS error that counts as converged.</summary>
+    internal double? GivenTolerance { get; init; }
+
     internal double Acceptable => Precision.Acceptable(Tolerance);
 
     /// <summary>

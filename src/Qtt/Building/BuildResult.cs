@@ -1,3 +1,5 @@
+using Qtt.Formulas;
+
 namespace Qtt;
 
 /// <summary>
@@ -6,14 +8,22 @@ namespace Qtt;
 /// </summary>
 public sealed class BuildResult
 {
+    /// <summary>Of a function that has no inputs.</summary>
     internal BuildResult(TensorTrain train, BuildReport report)
-        : this(train.Any, report, History.None) { }
+        : this(
+            train.Any,
+            report,
+            History.None with
+            {
+                Error = train.Any.ErrorOfBuild(report, FormulaText.Closed(report.Formula, report.Parameters)),
+            }
+        ) { }
 
-    internal BuildResult(AnyTrain train, BuildReport report, History inherited)
+    /// <summary>The history has the whole error, and what the result takes from the function's inputs.</summary>
+    internal BuildResult(AnyTrain train, BuildReport report, History history)
     {
-        Any = train.With(inherited.Built(report));
+        Any = train.With(history.Reported(report));
         Report = report;
-        Inherited = inherited;
     }
 
     /// <summary>The train.</summary>
@@ -24,9 +34,6 @@ public sealed class BuildResult
 
     /// <summary>It is complex only for a caller within the project that has asked for either kind.</summary>
     internal AnyTrain Any { get; }
-
-    /// <summary>What it takes from the function's inputs.</summary>
-    internal History Inherited { get; }
 
     /// <summary>A caution that the report does not give.</summary>
     internal Doubt? Caution { get; init; }
@@ -39,4 +46,7 @@ public sealed class BuildResult
             return new(Any, [.. doubts.OfType<Doubt>()]);
         }
     }
+
+    /// <summary>With a report that differs in what the build cost.</summary>
+    internal BuildResult Reporting(BuildReport report) => new(Any, report, Any.History);
 }

@@ -163,7 +163,13 @@ public static partial class TrainBuilder
         Stopwatch clock = Stopwatch.StartNew();
         options ??= new BuildOptions();
         options.Validate();
-        TrialLog log = await new BuildRun(target, options, new ProgressFeed(progress), cancellation).Run();
+        Composition composition = new(target, options, cancellation);
+        TrialLog log = await new BuildRun(
+            composition.Target,
+            composition.Options,
+            new ProgressFeed(progress),
+            cancellation
+        ).Run();
         (TensorTrain train, BuildReport report) = log.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
         AnyTrain result = log.IsComplex
@@ -176,7 +182,7 @@ public static partial class TrainBuilder
             Ranks = result.Ranks,
             MaxRank = result.MaxRank,
         };
-        return new BuildResult(result, report, target.Inherited);
+        return new BuildResult(result, report, target.Inherited with { Error = composition.ErrorOf(result, report) });
     }
 
     private static TensorTrain InGrid(TensorTrain unfused, Grid? grid) =>

@@ -1,45 +1,28 @@
 using System.Collections.Immutable;
 using Qtt.Calculus;
+using Qtt.Formulas;
 using Qtt.Reordering;
 
 namespace Qtt;
 
-/// <summary>The integral over a box, and an estimate of its absolute error.</summary>
+/// <summary>An integral or a sum over a grid, and an estimate of its absolute error.</summary>
 internal sealed record Integral(WideComplex Value, WideNumber Error);
 
 // Analysis on a grid, with axes counted from 0. A complex train is analysed as its Parts, both together, so that a part
 // that is nearly zero casts no doubt.
 internal sealed partial class AnyTrain
 {
-    // The largest error over the RMS error, as a rule.
-    private const double UsualCrest = 10;
-
-    /// <summary>The train's own error, as the estimates take it; null if it is not known.</summary>
-    private MeasuredError? OwnError
-    {
-        get
-        {
-            if (History.Error?.Measurement is not null || RmsError is not { } rms)
-            {
-                return History.Error?.Measurement;
-            }
-
-            WideNumber max = History.Error?.Max ?? rms.Times(UsualCrest);
-            MeasuredError error = new() { Rms = rms.ToFinite(), Max = max.ToFinite() };
-
-            // The relative error is costly, and is needed only where no double holds the absolute one.
-            return (error with { RelativeRms = rms.Sign }).IsOutOfRange
-                ? error with
-                {
-                    RelativeRms = RelativeError ?? 0,
-                }
-                : error;
-        }
-    }
-
     /// <summary>With the error that a caller states, if any, in place of that of its history.</summary>
-    public AnyTrain Knowing(MeasuredError? error) =>
-        error is null ? this : With(History with { Error = KnownError.Of(error) });
+    public AnyTrain Knowing(MeasuredError? error)
+    {
+        if (error is { Rms: < 0 or double.NaN })
+        {
+            throw new QttInputException($"a measured RMS error must not be negative or NaN, but is {error.Rms}");
+        }
+
+        KnownError? stated = error is null ? null : ErrorAsMeasured(error).At(RoughRms);
+        return stated is null ? this : With(stated.Within(stated.Blame.Relative));
+    }
 
     /// <summary>The integral alone, which takes a fraction of the time of its error.</summary>
     public WideComplex Integrate(Quadrature rule, CancellationToken cancellation)
@@ -51,47 +34,59 @@ internal sealed partial class AnyTrain
     public Outcome<Integral> EstimateIntegral(Quadrature rule, CancellationToken cancellation)
     {
         WideComplex value = Integrate(rule, cancellation);
-        IntegrationError error = Integration.ErrorOver(Parts, AxesBut([]), OwnError, rule, cancellation);
+        IntegrationError error = Integration.ErrorOver(
+            Parts,
+            AxesBut([]),
+            SharpError(cancellation),
+            rule,
+            cancellation
+        );
 
         // That is the mean over both parts.
         WideNumber size = error.Size.Times(PartCount);
         string? cause = error.Cause is null ? null : $"an integral that may be off by {Rough(size)}: {error.Cause}";
-        return new(new Integral(value, size), Doubt.Unresolved("this is", cause));
+        return new(new Integral(value, size), DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation));
     }
 
-    /// <summary>The marginal alone. Its history has the error that it inherits, but not the grid's.</summary>
-    public AnyTrain Marginal(IEnumerable<int> keep, Quadrature rule, CancellationToken cancellation)
+    /// <summary>The sum over all entries of conj(this) × other, and its error.</summary>
+    public Outcome<Integral> EstimateDot(AnyTrain other, CancellationToken cancellation)
     {
-        int[] others = AxesBut(Checked(keep));
-        TensorTrain parts = Integration.Over(Parts, others, ErrorNorm.Auto, rule, cancellation).ToTrain();
-
-        // An error that was measured in L1 carries over, where the bound from the RMS error is useless.
-        KnownError? error = History.Error?.Measurement?.RelativeL1 is double inL1
-            ? KnownError.OfRelative(inL1)
-            : KnownError.OfRms(RmsError?.Times(Integration.Volume(RequireGrid(), others)));
-        return Like(parts, History.OnAxes(AxesBut(others)) with { Error = error }, cancellation);
+        WideComplex value = Dot(other);
+        (WideNumber size, string? reason) = new DotError(this, other, cancellation).Of(value);
+        string? cause = reason is null ? null : $"a dot product that may be off by {Rough(size)}: {reason}";
+        Doubt? doubt = other.DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation);
+        return new(new Integral(value, size), DoubtOfReading(doubt, cancellation));
     }
 
+    /// <summary>Its error is the RMS one, and holds the grid's too.</summary>
     public Outcome<(AnyTrain Train, WideNumber Error)> EstimateMarginal(
         IEnumerable<int> keep,
         Quadrature rule,
         CancellationToken cancellation
     )
     {
-        ImmutableArray<int> kept = Checked(keep);
-        AnyTrain value = Marginal(kept, rule, cancellation);
-        (WideNumber size, string? reason) = Integration.ErrorOver(Parts, AxesBut(kept), OwnError, rule, cancellation);
-        string? cause = reason is null
-            ? null
-            : $"a marginal whose values may be off by {Rough(size)} on average: {reason}";
-        Doubt? doubt = Doubt.Unresolved("the result holds", cause);
+        int[] others = AxesBut(Checked(keep));
+        AnyTrain value = Like(
+            Integration.Over(Parts, others, ErrorNorm.Auto, rule, cancellation).ToTrain(),
+            cancellation
+        );
+        KnownError own = SharpError(cancellation);
+        IntegrationError found = Integration.ErrorOver(Parts, others, own, rule, cancellation);
 
-        // A density's own error is so small that the grid's counts too.
-        bool isDensity = History.Error?.Measurement?.RelativeL1 is not null;
-        History history = value.History.With(doubt) with
-        {
-            Error = isDensity ? KnownError.OfRms(size) : value.History.Error,
-        };
+        // That is the mean error. It is taken to be as peaked as the marginal, as far as the train's error can be.
+        Norms carried = own.Size.Times(Integration.Volume(RequireGrid(), others));
+        WideNumber ofGrid = value.RoughRms.Times(found.Shares.FromGrid);
+        WideNumber ofTrain = WideNumber.Least(carried.Rms, value.RoughRms.Times(found.Shares.FromTrain));
+        WideNumber mean = found.Size.Times(PartCount);
+        WideNumber size = WideNumber.Greatest(mean, ofGrid.Plus(ofTrain));
+        Norms norms = value.ErrorOfRms(size).Size.WithMean(mean);
+
+        string? cause = found.Cause is null
+            ? null
+            : $"a marginal whose values may be off by {Rough(size)} on average: {found.Cause}";
+        Doubt? doubt = Doubt.Unresolved("the result holds", cause);
+        KnownError error = KnownError.After(doubt is null ? Step.Marginal : Step.Failed, norms, own);
+        History history = Without(others).With(doubt) with { Error = error with { Kind = ErrorKind.Estimate } };
         return new((value.With(history), size), doubt) { Figures = new() { [Figure.ErrorEstimate] = size.ToDouble() } };
     }
 
@@ -106,15 +101,22 @@ internal sealed partial class AnyTrain
             rest = rest.Over([axis], line => Weights.Point(line, line.NearestIndex(coordinates[axis])), cancellation);
         }
 
-        // The slice may hold all of the squared error, and may be just where the train is worst.
-        WideNumber count = axes.Select(axis => RequireGrid().Axes[axis].WideCount)
-            .Aggregate(new WideNumber(1), (all, own) => all.Times(own));
-        WideNumber? max = History.Error?.Max;
-        WideNumber? rms = new[] { RmsError?.Times(count.Sqrt()), max ?? RmsError?.Times(UsualCrest) }.MinBy(size =>
-            size?.Log
-        );
-        KnownError? error = KnownError.OfRms(rms, max);
-        return Like(rest.ToTrain(), History.OnAxes(AxesBut(axes)) with { Error = error }, cancellation);
+        int[] kept = AxesBut(axes);
+        string? InSlice(Axis line, int axis) =>
+            coordinates.TryGetValue(axis, out double at)
+                ? FormulaText.Number(line.Coordinate(line.NearestIndex(at)))
+                : FormulaText.Variable(Array.BinarySearch(kept, axis), kept.Length);
+
+        // The slice may hold all of the error, and may be just where the train is worst.
+        ImmutableArray<Axis> lines = RequireGrid().Axes;
+        WideNumber count = axes.Aggregate(new WideNumber(1), (all, axis) => all.Times(lines[axis].WideCount));
+        KnownError own = SettledError;
+        Norms size = new(own.Size.Mean.Times(count), own.Size.Rms.Times(count.Sqrt()), own.Size.Max);
+        KnownError error = KnownError.After(Step.Slice, size, own) with
+        {
+            Formula = FormulaText.WithVariables(own.Formula, [.. lines.Select(InSlice)]),
+        };
+        return Like(rest.ToTrain(), cancellation).With(Without(axes) with { Error = error });
     }
 
     public Outcome<AnyTrain> Differentiate(int axis, int order, CancellationToken cancellation)
@@ -125,16 +127,18 @@ internal sealed partial class AnyTrain
             throw new QttInputException($"a derivative's order must be 1 or 2, not {order}");
         }
 
-        (TensorTrain parts, StepChoice choice) = Differentiation.Of(Parts, axis, order, OwnError, cancellation);
+        DerivativeError errors = new(this, SharpError(cancellation));
+        (TensorTrain parts, StepChoice choice) = Differentiation.Of(Parts, axis, order, errors.Measured, cancellation);
         Doubt? doubt = Doubt.Unresolved("the result holds", Differentiation.CauseOfDoubt(choice));
-        KnownError? error = KnownError.OfRelative(double.IsFinite(choice.Error.Rms) ? choice.Error.Rms : null);
-        return new(Like(parts, History.Inherited(History).With(doubt) with { Error = error }, cancellation), doubt)
+        AnyTrain derivative = Like(parts, cancellation);
+        (KnownError error, Size relative) = errors.Of(derivative, choice);
+        return new(derivative.With(History.Inherited(History).With(doubt) with { Error = error }), doubt)
         {
             Figures = new()
             {
                 [Figure.Step] = choice.Rule.Step,
-                [Figure.RelativeErrorEstimate] = choice.Error.Rms,
-                [Figure.PointErrorEstimate] = choice.Error.Peak,
+                [Figure.RelativeErrorEstimate] = relative.Rms,
+                [Figure.PointErrorEstimate] = relative.Peak,
             },
         };
     }
@@ -142,8 +146,10 @@ internal sealed partial class AnyTrain
     public Outcome<Moments> EstimateMoments(Quadrature rule, CancellationToken cancellation)
     {
         RequireGrid();
-        Moments moments = Moments.Of(Rearrangement.Unfused(AsReal), OwnError, rule, cancellation);
-        return new(moments, Doubt.Unresolved("these are", moments.Warning));
+        Moments moments = Moments.Of(Rearrangement.Unfused(AsReal), SharpError(cancellation), rule, cancellation);
+        Doubt? doubt = DoubtOfReading(Doubt.Unresolved("these are", moments.Warning), cancellation);
+        moments.Warning = doubt?.Cause;
+        return new(moments, doubt);
     }
 
     public (Extremum Min, Extremum Max) Extrema(CancellationToken cancellation)
@@ -174,8 +180,8 @@ internal sealed partial class AnyTrain
         }
 
         IEnumerable<double[]> points = Sample(squared, seed, cancellation).Take(count);
-        string? cause = squared || IsComplex ? null : Sampling.Warning(Parts, OwnError, cancellation);
-        return new(points, Doubt.Unresolved("these are", cause));
+        string? cause = squared || IsComplex ? null : Sampling.Warning(Parts, SharpError(cancellation), cancellation);
+        return new(points, DoubtOfReading(Doubt.Unresolved("these are", cause), cancellation));
     }
 
     private static WideComplex OfBothParts(TensorTrain both) => new(both.EvaluateWide(0), both.EvaluateWide(1));
@@ -186,16 +192,19 @@ internal sealed partial class AnyTrain
     /// <summary>
     /// A train of this kind from what was made of its <see cref="Parts"/>, with no loss but round-off.
     /// </summary>
-    private AnyTrain Like(TensorTrain parts, History history, CancellationToken cancellation)
+    private AnyTrain Like(TensorTrain parts, CancellationToken cancellation)
     {
         if (IsComplex && parts.RequireGrid().Dimensions == 1)
         {
             throw new QttInputException($"at least one variable must be left");
         }
 
-        AnyTrain train = IsComplex ? OfParts(parts).Round(new() { Tolerance = 1e-14 }, cancellation).Train : parts.Any;
-        return train.With(history);
+        return IsComplex ? OfParts(parts).Round(new() { Tolerance = 1e-14 }, cancellation).Train : parts.Any;
     }
+
+    /// <summary>The doubts and origins that are left when these axes are gone.</summary>
+    private History Without(IReadOnlyList<int> gone) =>
+        History.OnAxes(axis => gone.Contains(axis) ? null : axis - gone.Count(other => other < axis));
 
     private int[] AxesBut(IEnumerable<int> axes) => [.. Enumerable.Range(0, RequireGrid().Dimensions).Except(axes)];
 

@@ -20,6 +20,17 @@ public static class ComplexCalculus
         return new(integral.Value.Value.Narrowed(), integral.Value.Error, integral.Warning);
     }
 
+    /// <summary><see cref="ComplexTrain.Dot"/>, with an estimate of its error and a warning if that matters.</summary>
+    public static Estimate<Complex> EstimateDot(
+        this ComplexTrain train,
+        ComplexTrain other,
+        CancellationToken cancellation = default
+    )
+    {
+        Outcome<Integral> dot = ComplexTrain.Behind(train).EstimateDot(ComplexTrain.Behind(other), cancellation);
+        return new(dot.Value.Value.Narrowed(), dot.Value.Error, dot.Warning);
+    }
+
     /// <summary>The function of the kept variables that is left when the others are integrated out.</summary>
     public static Estimate<ComplexTrain> EstimateMarginal(
         this ComplexTrain train,
@@ -31,7 +42,8 @@ public static class ComplexCalculus
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = ComplexTrain
             .Behind(train)
             .EstimateMarginal(keep, rule, cancellation);
-        return new(new ComplexTrain(marginal.Value.Train), marginal.Value.Error, marginal.Warning);
+        AnyTrain value = marginal.Value.Train;
+        return new(new ComplexTrain(value), marginal.Value.Error, value.Reviewed(cancellation).Warning);
     }
 
     /// <inheritdoc cref="TrainCalculus.Slice"/>
@@ -46,9 +58,8 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<AnyTrain> derivative = ComplexTrain.Behind(train).Differentiate(axis, order, cancellation);
-        WideNumber error = derivative.Value.Rms().Times(derivative.Figures[Figure.RelativeErrorEstimate]);
-        return new(new ComplexTrain(derivative.Value), error, derivative.Warning);
+        AnyTrain value = ComplexTrain.Behind(train).Differentiate(axis, order, cancellation).Value;
+        return new(new ComplexTrain(value), value.KnownError.Size.Rms, value.Reviewed(cancellation).Warning);
     }
 
     /// <summary>An endless stream of grid points, drawn with the square of the modulus as their density.</summary>

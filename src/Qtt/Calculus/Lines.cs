@@ -37,13 +37,13 @@ internal sealed class Lines
         RoundingOptions lossless = new() { Tolerance = 0 };
         (WideNumber, BalancedTrain) Term(TensorTrain line, int index)
         {
-            BalancedTrain lean = line.Round(lossless, cancellation).Train.Balanced;
+            BalancedTrain lean = line.Rounded(lossless, cancellation).Balanced;
             Core pick = Core.Of(1, lines.Count, 1, (_, digit, _) => digit == index ? 1 : 0);
             return (new WideNumber(1), lean with { Cores = [pick, .. lean.Cores] });
         }
 
         Grid grid = new([new Axis(0, 1, 1, lines.Count), lines[0].RequireGrid().Axes[0]]);
-        return new TensorTrain(ExactAlgebra.Combine([.. lines.Select(Term)]), grid).Round(lossless, cancellation).Train;
+        return new TensorTrain(ExactAlgebra.Combine([.. lines.Select(Term)]), grid).Rounded(lossless, cancellation);
     }
 
     public TensorTrain Along(int axis)

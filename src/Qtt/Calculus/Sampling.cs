@@ -14,9 +14,9 @@ internal static class Sampling
     private const double NoticeableShare = 1e-2;
 
     /// <summary>Why draws from a density are not to be trusted; null if they are.</summary>
-    public static string? Warning(TensorTrain train, MeasuredError? measured, CancellationToken cancellation)
+    public static string? Warning(TensorTrain train, KnownError error, CancellationToken cancellation)
     {
-        double share = Integration.InMass(train, new TrainError(train, measured, cancellation));
+        double share = Integration.InMass(train, new TrainError(train, error, cancellation));
         return share <= NoticeableShare
             ? null
             : FormattableString.Invariant(

@@ -43,6 +43,17 @@ public static class TrainCalculus
         return new(integral.Value.Value.Real, integral.Value.Error, integral.Warning);
     }
 
+    /// <summary><see cref="TensorTrain.Dot"/>, with an estimate of its error and a warning if that matters.</summary>
+    public static Estimate<WideNumber> EstimateDot(
+        this TensorTrain train,
+        TensorTrain other,
+        CancellationToken cancellation = default
+    )
+    {
+        Outcome<Integral> dot = TensorTrain.Behind(train).EstimateDot(TensorTrain.Behind(other), cancellation);
+        return new(dot.Value.Value.Real, dot.Value.Error, dot.Warning);
+    }
+
     /// <summary><see cref="Marginal"/>, with its error estimated as by <see cref="EstimateIntegral"/>.</summary>
     public static Estimate<TensorTrain> EstimateMarginal(
         this TensorTrain train,
@@ -56,7 +67,8 @@ public static class TrainCalculus
             .Behind(train)
             .Knowing(error)
             .EstimateMarginal(keep, rule, cancellation);
-        return new(marginal.Value.Train.Parts, marginal.Value.Error, marginal.Warning);
+        AnyTrain value = marginal.Value.Train;
+        return new(value.Parts, marginal.Value.Error, value.Reviewed(cancellation).Warning);
     }
 
     /// <summary>
@@ -67,7 +79,7 @@ public static class TrainCalculus
         IEnumerable<int> keep,
         Quadrature rule = Quadrature.HighOrder,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Marginal(keep, rule, cancellation).Parts;
+    ) => train.EstimateMarginal(keep, null, rule, cancellation).Value;
 
     /// <summary>
     /// The function of the other variables when some are fixed, each at the grid point nearest to its coordinate.

@@ -1,3 +1,5 @@
+using Qtt.Algebra;
+
 namespace Qtt;
 
 // Whether a rounding kept what was asked of it, at single points too.
@@ -8,6 +10,10 @@ internal sealed partial record Approximation
     /// </summary>
     private bool IsRoundOff => RelativeError < 1e-13;
 
+    /// <summary>The share of the largest value by which a point may be off.</summary>
+    private double LimitAtPoints =>
+        Precision.AcceptableAtPoints(Tolerance) / (Options.Norm == ErrorNorm.Max ? Precision.PointFactor : 1);
+
     /// <summary>
     /// Measures only where a point may have been let go unseen, since that takes longer than most roundings.
     /// </summary>
@@ -15,16 +21,25 @@ internal sealed partial record Approximation
     {
         bool holdsPoints =
             !ReachedMaxRank && Options.Norm != ErrorNorm.Rms && Options.Method != RoundingMethod.Variational;
-        if (holdsPoints || DoubtOfCap is not null || Original is not { IsAtHand: true })
+        if (
+            Original is not Original.Dense
+            && (holdsPoints || DoubtOfCap is not null || Original is not { IsAtHand: true })
+        )
         {
             return Unmeasured;
         }
 
-        return (this with { Before = Before with { Report = null } }).Measured(cancellation);
+        // One search of the difference is far quicker than a check, and as a rule finds that all is well.
+        if (!MissesTolerance && (LargestLoss ?? SoughtLoss()) is { } largest && IsWellWithinLimit(largest))
+        {
+            return (this with { LargestLoss = largest }).Unmeasured;
+        }
+
+        return (this with { Before = () => Before() with { Report = null } }).Measured(cancellation);
     }
 
     public string? Advice(CancellationToken cancellation) =>
-        Judged(cancellation).Doubts is [var doubt] ? doubt.Message.ToString() : null;
+        Judged(cancellation).Doubts is [var doubt, ..] ? doubt.Message.ToString() : null;
 
     /// <summary>
     /// With its largest error. A built train keeps its report, which is made true of the rounded copy.
@@ -33,19 +48,14 @@ internal sealed partial record Approximation
     {
         MeasuredError loss = MeasureError(cancellation);
         Doubt? doubt = DoubtAfter(loss);
-        History history = History.Inherited(Before).With(doubt) with
+        History before = Before();
+        AnyTrain train = (this with { LargestLoss = Train.ErrorAsMeasured(loss).Size.Max }).Inheriting(before, doubt);
+        if (before.Report is { } report)
         {
-            Error = Train.History.Error is { } error
-                ? error with
-                {
-                    Max = Before.Error?.Max?.Plus(new WideNumber(loss.Max)),
-                }
-                : null,
-        };
-        return new(
-            Train.With(Before.Report is { } report ? history.Built(AddedTo(report, loss, doubt)) : history),
-            doubt
-        )
+            train = train.With(train.History.Reported(AddedTo(report, loss, doubt)));
+        }
+
+        return new(train, doubt)
         {
             Figures = new()
             {
@@ -59,14 +69,21 @@ internal sealed partial record Approximation
     /// <summary>JSON has no infinity.</summary>
     private static double Sum(double a, double b) => Math.Min(a + b, double.MaxValue);
 
+    /// <summary>Null where a product would have to be formed.</summary>
+    private WideNumber? SoughtLoss() =>
+        Original is Original.Sum { Summands: var terms } && terms.All(term => term.Factor is null)
+            ? AnyTrain
+                .BareSum([(new(-1), Train), .. terms.Select(term => (new WideNumber(term.Coefficient), term.Train))])
+                .Peak
+            : null;
+
+    private bool IsWellWithinLimit(WideNumber loss) => loss.Log <= Train.Peak.Times(LimitAtPoints / 3).Log;
+
     private Doubt? DoubtAfter(MeasuredError loss)
     {
         // What was discarded is only a bound, so without a cap to blame the measurement must agree.
-        bool missedRms = MissesTolerance && (IsAtCap || loss.RelativeRms > Precision.Acceptable(Options.Tolerance));
-        double share = Options.Norm == ErrorNorm.Max ? 1 / Precision.PointFactor : 1;
-        bool missedPoint =
-            loss.RelativeMax > share * Precision.AcceptableAtPoints(Options.Tolerance)
-            && !(loss.Max < Precision.PointFactor * Noise);
+        bool missedRms = MissesTolerance && (IsAtCap || loss.RelativeRms > Precision.Acceptable(Tolerance));
+        bool missedPoint = loss.RelativeMax > LimitAtPoints && !(loss.Max < Precision.PointFactor * Noise);
 
         string place = Train.Grid is null ? "a point" : Grid.Describe(loss.WorstAt);
         FormattableString atPoint = $"left {place} off by {loss.RelativeMax:0.0e+0} of the largest value";

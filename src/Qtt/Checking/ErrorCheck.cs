@@ -13,6 +13,9 @@ internal sealed record Findings(MeasuredError Error, int[] Worst, bool MissedFea
 {
     /// <summary>The tightest tolerance at which no feature counts as missed.</summary>
     public double ToleranceAtFeatures { get; init; }
+
+    /// <inheritdoc cref="Pilot.AbsoluteNoise"/>
+    public double AbsoluteNoise { get; init; }
 }
 
 /// <summary>
@@ -77,6 +80,7 @@ internal static class ErrorCheck
         return new Findings(error, worst, missed, LeftFeatures: !exhaustive && !function.Landmarks.IsComplete)
         {
             ToleranceAtFeatures = atFeatures,
+            AbsoluteNoise = pilot.AbsoluteNoise,
         };
     }
 

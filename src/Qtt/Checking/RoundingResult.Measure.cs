@@ -3,6 +3,11 @@ namespace Qtt;
 // The members that compare a rounded train with its source, point by point.
 public sealed partial class RoundingResult
 {
+    private TensorTrain? train;
+
+    /// <summary>The rounded train. Where a point may have been let go, the first reading looks for one.</summary>
+    public TensorTrain Train => train ??= result.Judged(CancellationToken.None).Value.Parts;
+
     /// <summary>
     /// The error against what was rounded, round-off included. For dense values it is exact; for trains it is measured
     /// as a build's is. After <c>TrainOperator.Apply</c> this forms the exact product, whose ranks multiply.
@@ -18,6 +23,11 @@ public sealed partial class RoundingResult
 
 public sealed partial class ComplexResult
 {
+    private ComplexTrain? train;
+
+    /// <inheritdoc cref="RoundingResult.Train"/>
+    public ComplexTrain Train => train ??= new(result.Judged(CancellationToken.None).Value);
+
     /// <inheritdoc cref="RoundingResult.Advice"/>
     public string? Advice(CancellationToken cancellation = default) => result.Advice(cancellation);
 }

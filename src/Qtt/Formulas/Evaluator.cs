@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Qtt.Formulas;
@@ -26,6 +27,9 @@ internal sealed class Evaluator
 
     /// <summary>The most by which a value may be off. A build treats it as it does a formula's round-off.</summary>
     public double Noise { get; init; }
+
+    /// <summary>Where a value is not finite, each of these is added to the arguments in turn, until it is.</summary>
+    public IReadOnlyList<double[]> Retries { get; set; } = [];
 
     /// <summary>All the calls made so far.</summary>
     public long Calls { get; private set; }
@@ -113,6 +117,38 @@ internal sealed class Evaluator
     }
 
     private void Call(ReadOnlySpan<double> points, Span<double> values)
+    {
+        CallOnce(points, values);
+        foreach (double[] shift in Retries)
+        {
+            List<int> failed = [];
+            List<double> moved = [];
+            for (int point = 0; point < values.Length / parts; point++)
+            {
+                if (!TensorPrimitives.IsFiniteAll<double>(values.Slice(point * parts, parts)))
+                {
+                    failed.Add(point);
+                    moved.AddRange(
+                        points.Slice(point * shift.Length, shift.Length).ToArray().Zip(shift, (x, by) => x + by)
+                    );
+                }
+            }
+
+            if (failed.Count == 0)
+            {
+                return;
+            }
+
+            double[] again = new double[failed.Count * parts];
+            CallOnce([.. moved], again);
+            foreach ((int place, int point) in failed.Index())
+            {
+                again.AsSpan(place * parts, parts).CopyTo(values[(point * parts)..]);
+            }
+        }
+    }
+
+    private void CallOnce(ReadOnlySpan<double> points, Span<double> values)
     {
         int count = values.Length / parts;
         if (!isChecking && Calls - CallsOfChecks + count > MostCalls)

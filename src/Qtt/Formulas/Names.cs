@@ -129,7 +129,8 @@ internal sealed class Names
         throw new FormulaException($"unknown name {token}; {hint}", token.Column);
     }
 
-    private static int? ComponentOf(string name)
+    /// <summary>The number in a name such as x2; null for any other name.</summary>
+    public static int? ComponentOf(string name)
     {
         if (name is not ['x', _, ..])
         {

@@ -58,6 +58,12 @@ public readonly record struct WideNumber
             : new(Math.Exp(log));
     }
 
+    /// <summary>The one nearest to zero.</summary>
+    internal static WideNumber Least(params IEnumerable<WideNumber> sizes) => sizes.MinBy(size => size.Log);
+
+    /// <summary>The one farthest from zero.</summary>
+    internal static WideNumber Greatest(params IEnumerable<WideNumber> sizes) => sizes.MaxBy(size => size.Log);
+
     internal static WideNumber Product(IEnumerable<int> factors) =>
         factors.Aggregate(new WideNumber(1), (product, factor) => product.Times(factor));
 

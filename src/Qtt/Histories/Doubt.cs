@@ -14,6 +14,15 @@ internal enum DoubtKind
     /// <summary>The result is right, but the card that was chosen for it failed.</summary>
     CardFailed,
 
+    /// <summary>Every step kept its tolerance, but the error has grown too large.</summary>
+    Grown,
+
+    /// <summary>The operand of a number was in doubt already.</summary>
+    Inherited,
+
+    /// <summary>The result is right only if something that had to be guessed is.</summary>
+    Assumed,
+
     /// <summary>A file records the cause alone.</summary>
     Stored,
 }
@@ -24,6 +33,9 @@ internal enum DoubtKind
 /// <param name="Message">What to tell whoever asked for the result, with the remedies.</param>
 internal sealed record Doubt(DoubtKind Kind, string Cause, Phrase Message)
 {
+    /// <summary>What to do about it, where the cause does not say so.</summary>
+    public Phrase? Cure { get; init; }
+
     /// <summary>Null for a good build.</summary>
     public static Doubt? Of(BuildReport report)
     {
@@ -34,17 +46,26 @@ internal sealed record Doubt(DoubtKind Kind, string Cause, Phrase Message)
                 DoubtKind.NotConverged,
                 Invariant($"a build that did not converge, with a relative RMS error of {error.RelativeRms:0.0e+0}"),
                 new($"not converged: {report.Counsel}")
-            ),
+            )
+            {
+                Cure = report.Counsel,
+            },
             { Pointwise: false } => new(
                 DoubtKind.WrongAtPoint,
                 Invariant($"a build that is off by {error.Max:0.0e+0} at {Grid.Describe(error.WorstAt)}"),
                 new($"wrong at a point: {report.Counsel}")
-            ),
+            )
+            {
+                Cure = report.Counsel,
+            },
             _ => null,
         };
     }
 
     public static Doubt OfCard(string failure) => new(DoubtKind.CardFailed, failure, Phrase.Plain(failure));
+
+    /// <summary>One that is known by its cause alone.</summary>
+    public static Doubt Plain(DoubtKind kind, string cause) => new(kind, cause, new($"the result comes from {cause}"));
 
     /// <summary>Null if there is no cause. The opening is such as "this is".</summary>
     public static Doubt? Unresolved(string opening, string? cause) =>

@@ -18,7 +18,10 @@ internal sealed record History
     /// <summary>Null for cores from elsewhere.</summary>
     public KnownError? Error { get; init; }
 
-    /// <summary>Its own and those of all that it was made from, the earliest first.</summary>
+    /// <summary>
+    /// Of the steps that failed, the earliest first. A doubt that the error has grown is not among them, since a later
+    /// step can make that error unimportant.
+    /// </summary>
     public IReadOnlyList<Doubt> Doubts { get; private init; } = [];
 
     /// <summary>For each variable that is a frequency, by its axis.</summary>
@@ -27,38 +30,57 @@ internal sealed record History
     /// <summary>It completes "the train comes from …"; null if there is no doubt.</summary>
     public string? Warning => Doubts.Count == 0 ? null : string.Join(Joint, Doubts.Select(doubt => doubt.Cause));
 
-    /// <summary>The doubts that the report does not tell.</summary>
-    public History BesideReport =>
-        Report is not null && Doubt.Of(Report) is { } own
-            ? this with
-            {
-                Doubts = [.. Doubts.Where(doubt => doubt.Cause != own.Cause)],
-            }
-            : this;
+    /// <summary>That of the latest doubt that has one.</summary>
+    public Phrase? Cure => Doubts.Select(doubt => doubt.Cure).LastOrDefault(cure => cure is not null);
+
+    /// <summary>Without the doubt that the report tells.</summary>
+    public History BesideReport => Report is not null && Doubt.Of(Report) is { } own ? Without([own]) : this;
 
     /// <summary>What the same values keep on another grid: their error and their doubts.</summary>
-    public History OnOtherPoints => None with { Error = Error, Doubts = Doubts };
+    public History OnOtherPoints =>
+        None with
+        {
+            Error = Error is null ? null : Error with { Formula = null },
+            Doubts = Doubts,
+        };
 
     /// <summary>
-    /// What a result on the same points takes from its operands: their doubts, and their origins unless those differ.
+    /// What a result on the same points takes from its operands: their doubts and their origins. Where those of a
+    /// variable differ, the first stays, with a doubt.
     /// </summary>
     public static History Inherited(params IReadOnlyList<History> operands)
     {
-        History[] spectra = [.. operands.Where(operand => operand.Origins.Count > 0)];
-        bool haveOneOrigin = spectra.Length > 0 && spectra.All(spectra[0].HasOriginsOf);
-        History shared = haveOneOrigin ? None with { Origins = spectra[0].Origins } : None;
-        return shared.With([.. operands.SelectMany(operand => operand.Doubts)]);
+        Dictionary<int, Origin> origins = [];
+        Doubt? clash = null;
+        foreach ((int axis, Origin origin) in operands.SelectMany(operand => operand.Origins))
+        {
+            if (!origins.TryAdd(axis, origin) && origins[axis] with { Before = origin.Before } != origin)
+            {
+                string cause = $"spectra of different origins in variable {axis + 1}, {origins[axis]} and {origin}";
+                clash ??= Doubt.Plain(DoubtKind.Assumed, $"{cause}; transform both from one domain, in one way");
+            }
+        }
+
+        History shared = origins.Count > 0 ? None with { Origins = origins } : None;
+        return shared.With([.. operands.SelectMany(operand => operand.Doubts), clash]);
     }
 
     /// <summary>What to tell whoever reads from the train of this name; null if there is no doubt.</summary>
-    public Phrase? CautionAbout(string name) => Warning is { } warning ? new($"{name} comes from {warning}") : null;
-
-    /// <summary>The history of a build whose inputs had this one.</summary>
-    public History Built(BuildReport report) =>
-        With(Doubt.Of(report)) with
+    public Phrase? CautionAbout(string name) =>
+        (Warning, Cure) switch
         {
-            Report = report,
-            Error = KnownError.Of(report.Error),
+            (null, _) => null,
+            (var warning, null) => new($"{name} comes from {warning}"),
+            var (warning, cure) => new($"{name} comes from {warning}; {cure}"),
+        };
+
+    /// <summary>With the report of the build that made the train, and its doubt.</summary>
+    public History Reported(BuildReport report) => With(Doubt.Of(report)) with { Report = report };
+
+    public History Without(IEnumerable<Doubt> told) =>
+        this with
+        {
+            Doubts = [.. Doubts.ExceptBy(told.Select(doubt => doubt.Cause), doubt => doubt.Cause)],
         };
 
     /// <summary>Each cause stands once. Of very many steps', the first ones and the latest do.</summary>
@@ -76,15 +98,12 @@ internal sealed record History
         return this with { Doubts = all };
     }
 
-    /// <summary>What is left when only these axes are, in ascending order.</summary>
-    public History OnAxes(IEnumerable<int> kept) =>
+    /// <summary>The doubts, and the origins under their axes' new numbers. An axis that is gone has none.</summary>
+    public History OnAxes(Func<int, int?> numberOf) =>
         Inherited(this) with
         {
-            Origins = kept.Index()
-                .Where(axis => Origins.ContainsKey(axis.Item))
-                .ToDictionary(axis => axis.Index, axis => Origins[axis.Item]),
+            Origins = Origins
+                .Where(origin => numberOf(origin.Key) is not null)
+                .ToDictionary(origin => numberOf(origin.Key)!.Value, origin => origin.Value),
         };
-
-    private bool HasOriginsOf(History other) =>
-        Origins.Count == other.Origins.Count && !Origins.Except(other.Origins).Any();
 }

@@ -1,89 +1,65 @@
-using System.Collections.Immutable;
-
 namespace Qtt;
 
 /// <summary>
-/// An estimate of how far a train is from the function that it stands for. Sums know it in absolute terms and products
-/// in relative ones. Either gives the other, but only through the train's RMS value, which is costly.
+/// How far a train is from the function that it stands for. It is absolute, since a product or a difference can be far
+/// smaller than its operands.
 /// </summary>
-internal sealed record KnownError
+internal sealed record KnownError(Norms Size, ErrorKind Kind, Blame Blame)
 {
-    // A loop can compound an estimate without end. Long before this it says only that nothing can be trusted.
-    private const double LargestRelative = 1e100;
+    /// <summary>The relative error that cores from elsewhere are taken to have.</summary>
+    public const double OfData = 1e-12;
 
-    // The RMS error is this, plus each weight times the RMS value of a product that was a term of the train.
-    private WideNumber? settled;
-    private ImmutableArray<(WideNumber Weight, Lazy<WideNumber> Size)> ofProducts = [];
+    /// <summary>The relative error of a train that is nothing but error.</summary>
+    public const double Boundless = 1e100;
 
-    public static KnownError Zero { get; } = new() { settled = default(WideNumber), Max = default(WideNumber) };
+    /// <summary>The loosest of the steps so far.</summary>
+    public double Tolerance { get; init; }
+
+    /// <summary>The function as one formula of the grid's variables, if the history is short and has one.</summary>
+    public string? Formula { get; init; }
+
+    /// <summary>The relative round-off of that formula, if the train was measured against it.</summary>
+    public double Noise { get; init; }
+
+    /// <summary>The relative error above which a train is in doubt.</summary>
+    /// <remarks>A step that just keeps a very loose tolerance leaves some room for its operands' error.</remarks>
+    public double Limit => Math.Max(Math.Clamp(100 * Tolerance, 1e-4, 1e-2), 1.25 * Tolerance);
 
     /// <summary>
-    /// The RMS error. Exact algebra stays quick, because its products are sized only when this is read.
+    /// The same for a single point, as a share of the largest value. One step may cost a third of it.
     /// </summary>
-    public WideNumber? Rms =>
-        ofProducts.Aggregate(settled, (sum, term) => sum?.Plus(term.Weight.Times(term.Size.Value)));
+    public double LimitAtPoints => Math.Max(1e-2, 3 * Precision.PointFactor * Tolerance);
 
-    /// <summary>The RMS error over the RMS value.</summary>
-    public double? Relative { get; private init; }
+    public static KnownError OfNumber(double value) =>
+        new(default, ErrorKind.Bound, Blame.None(0)) { Formula = FormattableString.Invariant($"{value:R}") };
 
-    /// <summary>The largest error.</summary>
-    public WideNumber? Max { get; init; }
-
-    /// <summary>The whole measurement, if the train itself was measured.</summary>
-    public MeasuredError? Measurement { get; private init; }
-
-    public static KnownError Of(MeasuredError error) =>
-        new()
-        {
-            settled = error.IsOutOfRange ? null : new WideNumber(error.Rms),
-            Relative = error.RelativeRms,
-            Max = error.IsOutOfRange ? null : new WideNumber(error.Max),
-            Measurement = error,
-        };
-
-    public static KnownError? OfRms(WideNumber? rms, WideNumber? max = null) =>
-        rms is null ? null : new() { settled = rms, Max = max };
-
-    /// <summary>The sum of those that are known; null if none is.</summary>
-    public static KnownError? OfRelative(params IEnumerable<double?> errors) =>
-        errors.Any(error => error is not null)
-            ? new() { Relative = Math.Min(LargestRelative, errors.Sum() ?? 0) }
-            : null;
-
-    /// <summary>Of a train whose RMS value is in hand. The zero train has no relative error.</summary>
-    public KnownError At(WideNumber rms)
+    /// <summary>Of a step's result, with no formula yet. The operands' blame must be settled.</summary>
+    public static KnownError After(Step step, Norms size, params IReadOnlyList<KnownError> operands)
     {
-        WideNumber error = Rms ?? rms.Times(Relative ?? 0);
-        double? relative = rms.Sign == 0 ? null : Math.Min(LargestRelative, error.Over(rms).ToFinite());
-        return new() { settled = error, Relative = relative };
+        ErrorKind kind = operands.Select(operand => operand.Kind).Append(ErrorKind.Bound).Max();
+        Blame blame = operands.Select(operand => operand.Blame).MaxBy(own => own.Relative)!;
+        return new(size, kind, blame with { Pending = step })
+        {
+            Tolerance = operands.Max(operand => operand.Tolerance),
+        };
     }
 
-    /// <summary>In absolute terms, given a way to find the train's RMS value.</summary>
-    public KnownError Absolute(Func<WideNumber> rms) =>
-        settled is not null
-            ? this
-            : this with
-            {
-                settled = default(WideNumber),
-                ofProducts = [(new WideNumber(Relative ?? 0), new(rms))],
-            };
+    /// <summary>With its relative error, given the train's RMS value.</summary>
+    public KnownError At(WideNumber rms)
+    {
+        double relative = Size.Rms.Sign == 0 ? 0 : Size.Rms.Over(rms).ToDouble();
+        return this with { Blame = Blame.Settled(Math.Min(relative, Boundless), Tolerance) };
+    }
 
-    /// <summary>Of a multiple of the train.</summary>
-    public KnownError Times(WideNumber factor) =>
-        new()
+    /// <summary>With what a step has added that keeps the function, such as a rounding.</summary>
+    public KnownError Plus(Norms loss, ErrorKind kind = ErrorKind.Bound) =>
+        this with
         {
-            settled = settled?.Times(factor.Abs()),
-            ofProducts = [.. ofProducts.Select(term => (term.Weight.Times(factor.Abs()), term.Size))],
-            Relative = Relative,
-            Max = Max?.Times(factor.Abs()),
+            Size = Size + loss,
+            Kind = Kind > kind ? Kind : kind,
         };
 
-    /// <summary>Of a sum, where both are <see cref="Absolute"/>.</summary>
-    public KnownError Plus(KnownError other) =>
-        new()
-        {
-            settled = settled!.Value.Plus(other.settled!.Value),
-            ofProducts = ofProducts.AddRange(other.ofProducts),
-            Max = other.Max is { } max ? Max?.Plus(max) : null,
-        };
+    public KnownError Within(double tolerance) => this with { Tolerance = Math.Max(Tolerance, tolerance) };
+
+    public KnownError During(Step step) => this with { Blame = Blame with { Pending = step } };
 }

@@ -13,4 +13,22 @@ public enum FourierConvention
 }
 
 /// <summary>The domain that a variable had before its Fourier transform, and which transform that was.</summary>
-internal readonly record struct Origin(double Lower, double Upper, FourierConvention Convention);
+/// <param name="Lower">The domain's lower end.</param>
+/// <param name="Upper">Its upper end.</param>
+/// <param name="Convention">The transform.</param>
+/// <param name="Before">Its origin then, if it was a frequency already.</param>
+internal sealed record Origin(double Lower, double Upper, FourierConvention Convention, Origin? Before)
+{
+    // A loop may transform without end.
+    private const int MostRemembered = 16;
+
+    /// <summary>It and those before it, the latest first.</summary>
+    public IEnumerable<Origin> Chain => Before is null ? [this] : Before.Chain.Prepend(this);
+
+    /// <summary>Of transforms that are listed the latest first; null if there are none.</summary>
+    public static Origin? Of(IEnumerable<Origin> chain) =>
+        chain.Take(MostRemembered).Reverse().Aggregate((Origin?)null, (before, next) => next with { Before = before });
+
+    public override string ToString() =>
+        FormattableString.Invariant($"[{Lower:G6}, {Upper:G6}) by the {$"{Convention}".ToLowerInvariant()} convention");
+}

@@ -13,6 +13,7 @@ namespace Qtt;
 internal sealed class AnyOperator
 {
     private readonly Lazy<Interval>? spectrum;
+    private Gain? gain;
 
     public AnyOperator(AnyTrain entries, Grid grid, Lazy<Interval>? spectrum = null)
     {
@@ -38,11 +39,19 @@ internal sealed class AnyOperator
     /// <summary>Encloses xᵀ·A·x over unit vectors, where the way that a real operator was made says so.</summary>
     public Interval? Spectrum => spectrum?.Value;
 
+    /// <summary>How much it magnifies an error. Two threads get equal ones, so either may win.</summary>
+    public Gain Gain => gain ??= new Gain(Entries, Grid);
+
     /// <summary>Entrywise multiplication by a train, with the same ranks.</summary>
     public static AnyOperator Diagonal(AnyTrain train, Lazy<Interval>? spectrum = null)
     {
         AnyTrain entries = train.Rearranged(cores => Array.ConvertAll(cores, Stencils.Diagonal), null);
-        return new(entries.With(History.Inherited(train.History.OnOtherPoints)), train.RequireGrid(), spectrum);
+        KnownError error = train.SharpError(CancellationToken.None);
+        History history = History.Inherited(train.History) with
+        {
+            Error = error with { Size = error.Size.Diluted(new WideNumber(1).Over(train.EntryCount)), Formula = null },
+        };
+        return new(entries.With(history), train.RequireGrid(), spectrum);
     }
 
     public static AnyOperator Identity(Grid grid)
@@ -83,14 +92,27 @@ internal sealed class AnyOperator
     public AnyOperator Times(AnyOperator other)
     {
         Grid grid = GridWith(other);
-        return new(AnyTrain.Product(Entries, other.Entries, Pairing.Compose, null), grid);
+        AnyTrain entries = AnyTrain.BareProduct(Entries, other.Entries, Pairing.Compose, null);
+        KnownError error = Gain.ErrorOfComposition(other.Gain);
+        return new(
+            entries.With(History.Inherited(Entries.History, other.Entries.History) with { Error = error }),
+            grid
+        );
     }
 
-    public AnyTrain Times(AnyTrain train) => AnyTrain.Product(Entries, train, Pairing.Apply, GridWith(train));
+    public AnyTrain Times(AnyTrain train)
+    {
+        AnyTrain image = AnyTrain.BareProduct(Entries, train, Pairing.Apply, GridWith(train));
+        return image.With(HistoryOfImage(train, image));
+    }
 
     /// <summary>The operator applied to a train and rounded, without forming the product's cores.</summary>
-    public Approximation Apply(AnyTrain train, RoundingOptions? options, CancellationToken cancellation) =>
-        new LazySum([new Summand(1, train, Entries, Pairing.Apply)], GridWith(train)).Round(options, cancellation);
+    public Approximation Apply(AnyTrain train, RoundingOptions? options, CancellationToken cancellation)
+    {
+        LazySum product = new([new Summand(1, train, Entries, Pairing.Apply)], GridWith(train));
+        Approximation image = product.Round(options, cancellation);
+        return image with { Before = () => HistoryOfImage(train, image.Train) };
+    }
 
     /// <summary>The conjugate transpose.</summary>
     public AnyOperator Adjoint()
@@ -105,7 +127,7 @@ internal sealed class AnyOperator
 
     /// <summary>The operator of its rounded entries. Beyond round-off, a rounding may move the spectrum.</summary>
     public AnyOperator Rounded(Approximation entries) =>
-        new(entries.Train, Grid, entries.RelativeError < 1e-13 ? spectrum : null);
+        new(entries.Unmeasured.Value, Grid, entries.RelativeError < 1e-13 ? spectrum : null);
 
     /// <summary>The same operator on another layout of its points, with no loss but round-off.</summary>
     public AnyOperator InLayout(Grid grid, CancellationToken cancellation)
@@ -165,6 +187,12 @@ internal sealed class AnyOperator
 
     /// <summary>Its grid, after checking that it can act on the train.</summary>
     public Grid GridWith(AnyTrain train) => AnyTrain.CommonGrid(AnyTrain.Ones(Grid.ModeSizes, Grid), train)!;
+
+    private History HistoryOfImage(AnyTrain train, AnyTrain image) =>
+        History.Inherited(train.History, Entries.History) with
+        {
+            Error = Gain.ErrorOfImage(train, image),
+        };
 
     private Grid GridWith(AnyOperator other) =>
         Grid.Equals(other.Grid)

@@ -1,5 +1,6 @@
 using Qtt.Building;
 using Qtt.Methods;
+using Qtt.Polynomials;
 using Qtt.Problems;
 using Qtt.Trains;
 
@@ -17,6 +18,9 @@ internal sealed class OperatorFunction(
     // What rounding leaves of an operator's asymmetry.
     private const double Asymmetry = 1e-11;
 
+    // Enough nodes to see how large and how steep a function is.
+    private const int SampledDegree = 1024;
+
     private readonly BuildOptions options = WithMethodChosen(given ?? new BuildOptions());
 
     public OperatorResult<T> Run<T>(
@@ -27,10 +31,8 @@ internal sealed class OperatorFunction(
     {
         Validate();
         (Interval range, bool proved) = ChooseRange();
-        OperatorRunner runner = new(matrix, start, pairing, Profile.Of(function, range), options)
-        {
-            IsRangeSafe = proved,
-        };
+        Profile profile = Profile.Of(function, range);
+        OperatorRunner runner = new(matrix, start, pairing, profile, options) { IsRangeSafe = proved };
         ProgressFeed feed = new(progress);
         using Deadline deadline = options.StartClock(feed, cancellation);
         TrialLog log = new(options, new BoundStandard(options.Tolerance));
@@ -42,11 +44,40 @@ internal sealed class OperatorFunction(
         );
         Doubt? doubt = converged ? null : new(DoubtKind.NotConverged, cause, new($"not converged: {cause}"));
         History inherited = History.Inherited(matrix.Any.Entries.History, start.Any.History).With(doubt);
-        return new OperatorResult<T>(wrap(best.Draft.Train.Any.With(inherited)), best.Draft.Degree, bound, converged);
+        AnyTrain result = best.Draft.Train.Any;
+        (Norms loss, _) = result.ErrorOfRms(result.RoughRms.Times(bound));
+        KnownError error = InheritedError(profile).At(result.RoughRms).Plus(loss).Within(options.Tolerance);
+        error = error.During(converged ? Step.Many : Step.Failed).At(result.RoughRms);
+        return new OperatorResult<T>(
+            wrap(result.With(inherited with { Error = error })),
+            best.Draft.Degree,
+            bound,
+            converged
+        );
     }
 
     private static BuildOptions WithMethodChosen(BuildOptions options) =>
         options.Method == BuildMethod.Auto ? options with { Method = BuildMethod.Clenshaw } : options;
+
+    /// <summary>The start's error grows by the largest value of f, and the operator's by its steepest slope.</summary>
+    private KnownError InheritedError(Profile profile)
+    {
+        double[] points = ChebyshevNodes.Covering(profile.Range, SampledDegree);
+        double[] values = profile.Sample(points);
+        double SlopeAfter(int place) =>
+            points[place + 1] == points[place]
+                ? 0
+                : (values[place + 1] - values[place]) / (points[place + 1] - points[place]);
+
+        double slope = Enumerable.Range(0, points.Length - 1).Max(place => Math.Abs(SlopeAfter(place)));
+        KnownError ofStart = start.Any.SharpError(cancellation);
+        Norms size =
+            ofStart.Size.Times(values.Max(Math.Abs)) + start.Any.Sizes.Times(matrix.Any.Gain.OfOwnError.Times(slope));
+        return KnownError.After(Step.Operator, size, ofStart, matrix.Any.Entries.SettledError) with
+        {
+            Kind = ErrorKind.Estimate,
+        };
+    }
 
     private void Validate()
     {

@@ -174,5 +174,5 @@ public sealed class TrainOperator
     ) => matrix?.Any ?? throw new ArgumentNullException(name);
 
     private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval> spectrum) =>
-        new(new AnyOperator(new AnyTrain(entries, null), grid, new(spectrum)));
+        new(new AnyOperator(new AnyTrain(entries, null).AsExact(formula: null), grid, new(spectrum)));
 }

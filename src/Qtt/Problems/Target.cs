@@ -20,6 +20,19 @@ internal sealed record Target(
     /// <summary>Whether the caller can take a complex result.</summary>
     public bool MayBeComplex { get; init; }
 
+    /// <summary>Whether it is posed as a complex function, even if its values are real.</summary>
+    public bool IsComplex { get; init; }
+
+    /// <summary>If there are any, an input just outside a function's domain counts as its edge.</summary>
+    public DomainEdges? Edges { get; init; }
+
+    /// <summary>The formula of each train that the function may name; null for one that has none.</summary>
+    public IReadOnlyDictionary<string, string?> Meanings { get; private init; } = new Dictionary<string, string?>();
+
+    /// <summary>The trains that the function uses, as they were given: a complex one is two of the inputs.</summary>
+    public IReadOnlyList<AnyTrain> Operands { get; private init; } =
+    [.. Inputs.Select(input => TensorTrain.Behind(input))];
+
     /// <summary>What the result takes from the trains that the function uses.</summary>
     public History Inherited { get; private init; } =
         History.Inherited([.. Inputs.Select(input => TensorTrain.Behind(input).History)]);
@@ -46,6 +59,8 @@ internal sealed record Target(
         return new Target(Parse, trains, GridOf(trains, grid), formula)
         {
             Inherited = History.Inherited(Array.ConvertAll(all, Lent)),
+            Operands = [.. all.Where(named.Contains).Select(name => inputs[name])],
+            Meanings = all.ToDictionary(name => name, name => inputs[name].History.Error?.Formula),
         };
     }
 
@@ -73,7 +88,7 @@ internal sealed record Target(
     {
         Grid grid = Grid?.Unfused ?? StandIn(Inputs[0].ModeSizes);
         Graph graph = GraphOn(grid, grid.Dimensions);
-        Value value = Expression(graph, givens);
+        Value value = ValueIn(graph, givens);
         Node root = value.Real ?? graph.Constant(0);
         if (Grid is null && UsesCoordinates(root, givens))
         {
@@ -118,6 +133,14 @@ internal sealed record Target(
     private static Graph GraphOn(Grid grid, int dimensions) =>
         new(dimensions) { Box = [.. grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))] };
 
+    private Value ValueIn(Graph graph, Givens givens)
+    {
+        givens.Evaluator.Retries = Edges?.Shifts ?? [];
+        Value value = Expression(graph, givens);
+        value = Edges?.Guarded(graph, value) ?? value;
+        return IsComplex ? value with { Imaginary = value.Imaginary ?? graph.Constant(0) } : value;
+    }
+
     private Problem PoseComplex(
         Grid grid,
         IReadOnlyList<TensorTrain> inputs,
@@ -134,7 +157,7 @@ internal sealed record Target(
 
         Grid both = (Grid is null ? Inputs[0].RequireGrid() : grid).WithPartAxis();
         Graph graph = GraphOn(both, grid.Dimensions);
-        Value value = Expression(graph, givens);
+        Value value = ValueIn(graph, givens);
         Node real = value.Real ?? graph.Constant(0);
         Node picker = graph.Variable(grid.Dimensions);
         Node root = graph.Sum([

@@ -40,6 +40,9 @@ public sealed record RoundingOptions
     /// <summary>Where to run; the CPU if null.</summary>
     public Device? Device { get; init; }
 
+    /// <summary>Whether the cap stands in place of a tolerance, so that reaching it is no failure.</summary>
+    internal bool CapIsChoice { get; init; }
+
     internal int Threads { get; init; } = WorkspaceLimits.Default.Threads;
 
     internal Truncation Truncation =>

@@ -23,7 +23,7 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
     )
     {
         double unit = Math.ScaleB(1, (int)Math.Clamp(train.Balanced.Exponent, -1000, 1000));
-        TensorTrain scaled = train / unit;
+        TensorTrain scaled = AnyTrain.BareSum((new WideNumber(1 / unit), train.Any)).Parts;
         List<int[]> candidates = Candidates(scaled, cancellation);
         int beamed = candidates.Count;
         candidates.AddRange(train.Grid is { } grid ? RoundPoints.Regular(grid) : []);
@@ -57,11 +57,14 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
     /// </summary>
     private static List<int[]> Candidates(TensorTrain train, CancellationToken cancellation)
     {
+        TensorTrain Below(double level) =>
+            train.Any.BareDifference(TensorTrain.Constant(level, train.ModeSizes).Any).Parts;
+
         List<int[]> candidates = [];
         for (int pass = 0; pass < 3; pass++)
         {
             cancellation.ThrowIfCancellationRequested();
-            TensorTrain shifted = pass == 0 ? train : train - train.Entry(candidates[^1]);
+            TensorTrain shifted = pass == 0 ? train : Below(train.Entry(candidates[^1]));
             Core[] mirrored = shifted.MirroredOrthogonal(cancellation).Cores;
             int[] byMass = [.. Enumerable.Reverse(PeakSearch.Follow(mirrored, BeamWidth).Digits)];
             int[][] found = [byMass, SkeletonSearch.Farthest(shifted, cancellation)];

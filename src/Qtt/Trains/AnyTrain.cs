@@ -13,6 +13,9 @@ internal sealed partial class AnyTrain
     private readonly RealCores? real;
     private readonly ComplexCores? complex;
 
+    // Shared by all trains of the same cores.
+    private readonly FoundSizes found = new();
+
     // Two threads may both make it; they get equal results, so either may win.
     private TensorTrain? parts;
 
@@ -38,6 +41,7 @@ internal sealed partial class AnyTrain
     {
         real = same.real;
         complex = same.complex;
+        found = same.found;
         ModeSizes = same.ModeSizes;
         Ranks = same.Ranks;
         ParameterCount = same.ParameterCount;
@@ -103,7 +107,12 @@ internal sealed partial class AnyTrain
 
     /// <summary>The real train of rank 1 whose every entry is 1.</summary>
     public static AnyTrain Ones(IEnumerable<int> modeSizes, Grid? grid) =>
-        new(new BalancedTrain([.. modeSizes.Select(mode => Core.Identity(1, mode))], 0), grid);
+        new AnyTrain(new BalancedTrain([.. modeSizes.Select(mode => Core.Identity(1, mode))], 0), grid).With(
+            History.None with
+            {
+                Error = KnownError.OfNumber(1),
+            }
+        );
 
     /// <summary>The complex train whose <see cref="Parts"/> these are. The ranks need not be the least.</summary>
     public static AnyTrain OfParts(TensorTrain parts) =>

@@ -29,9 +29,6 @@ public sealed partial class ComplexTrain
     /// <inheritdoc cref="TensorTrain.MaxRank"/>
     public int MaxRank => Any.MaxRank;
 
-    /// <inheritdoc cref="TensorTrain.Warning"/>
-    public string? Warning => Any.History.Warning;
-
     internal AnyTrain Any { get; }
 
     /// <summary>The same values.</summary>

@@ -39,12 +39,6 @@ public sealed partial class TensorTrain
     /// <summary>The number of doubles in the cores.</summary>
     public long ParameterCount => Any.ParameterCount;
 
-    /// <summary>
-    /// Why it, or what it was made from, is less accurate than was asked for; null if neither is. It completes "the
-    /// train comes from …", and follows the train through operations and files.
-    /// </summary>
-    public string? Warning => Any.History.Warning;
-
     internal AnyTrain Any { get; }
 
     internal Core[] Cores => Any.RealCores.Plain;
@@ -73,7 +67,8 @@ public sealed partial class TensorTrain
     public static TensorTrain Constant(double value, Grid grid)
     {
         ArgumentNullException.ThrowIfNull(grid);
-        return Constant(value, grid.ModeSizes).WithGrid(grid);
+        AnyTrain bare = Constant(value, grid.ModeSizes).Any;
+        return bare.WithGrid(grid).With(bare.History).Parts;
     }
 
     /// <summary>The train of rank 1, without a grid, whose every entry is the value.</summary>
@@ -82,7 +77,8 @@ public sealed partial class TensorTrain
         ArgumentNullException.ThrowIfNull(modeSizes);
         Core[] ones = [.. modeSizes.Select(mode => Core.Identity(1, Math.Max(mode, 0)))];
         RealCores.RequireChain(ones);
-        return new TensorTrain(ExactAlgebra.Combine([(AnyTrain.Finite(value), BalancedTrain.Of(ones))]), null);
+        AnyTrain bare = new(ExactAlgebra.Combine([(AnyTrain.Finite(value), BalancedTrain.Of(ones))]), null);
+        return bare.With(History.None with { Error = KnownError.OfNumber(value) }).Parts;
     }
 
     /// <summary>A copy of one core, shaped (left rank, mode size, right rank).</summary>

@@ -13,7 +13,8 @@ internal sealed partial class AnyTrain
         Dictionary<int, Origin> origins = new(History.Origins);
         foreach (int axis in axes)
         {
-            origins[axis] = new Origin(grid.Axes[axis].Lower, grid.Axes[axis].Upper, options.Convention);
+            Origin own = new(grid.Axes[axis].Lower, grid.Axes[axis].Upper, options.Convention, null);
+            origins[axis] = Origin.Of([own, .. origins.GetValueOrDefault(axis)?.Chain ?? []])!;
         }
 
         AxisTransform[] transforms = Array.ConvertAll(axes, axis =>
@@ -35,11 +36,7 @@ internal sealed partial class AnyTrain
             );
         }
 
-        int[] axes = options.AxesOn(grid);
-        AxisTransform Backward(int axis) => AxisTransform.Backward(grid, axis, target?.Axes[axis], options.Convention);
-
-        Dictionary<int, Origin> origins = History.Origins.Where(origin => !axes.Contains(origin.Key)).ToDictionary();
-        return Transformed(Array.ConvertAll(axes, Backward), origins, options.Rounding, cancellation);
+        return TransformedBack(axis => target?.Axes[axis], options, cancellation);
     }
 
     /// <summary>The inverse of what the history records, unless the axes are named.</summary>
@@ -62,13 +59,21 @@ internal sealed partial class AnyTrain
         }
 
         options = options with { Axes = axes, Convention = used.FirstOrDefault(options.Convention) };
-        Axis Before(Axis line, int axis) =>
-            origins.TryGetValue(axis, out Origin origin)
-                ? new Axis(origin.Lower, origin.Upper, line.Digits, line.Base)
-                : AxisTransform.SpectrumOf(line, options.Convention);
+        Axis? Before(int axis) =>
+            origins.GetValueOrDefault(axis) is { } origin
+                ? new Axis(origin.Lower, origin.Upper, grid.Axes[axis].Digits, grid.Axes[axis].Base)
+                : null;
 
-        IEnumerable<Axis> lines = grid.Axes.Select((line, axis) => axes.Contains(axis) ? Before(line, axis) : line);
-        return InverseFourier(known.Length > 0 ? new Grid(lines) : null, options, cancellation);
+        Approximation result = TransformedBack(Before, options, cancellation);
+        if (axes.Except(known).Cast<int?>().FirstOrDefault() is not int unknown)
+        {
+            return result;
+        }
+
+        Axis line = result.Train.RequireGrid().Axes[unknown];
+        Origin assumed = new(line.Lower, line.Upper, options.Convention, null);
+        string cause = $"variable {unknown + 1} records no origin, so it is taken to have come from {assumed}";
+        return result with { Assumption = new(DoubtKind.Assumed, cause, Phrase.Plain(cause)) };
     }
 
     /// <summary>h·Σ f(y)·g(x − y) on this grid, with the kernel g zero outside its own.</summary>
@@ -76,16 +81,46 @@ internal sealed partial class AnyTrain
     {
         Grid grid = RequireGrid();
         Convolution convolution = new(grid, kernel.RequireGrid(), options);
-        AnyTrain moved = kernel.InLayout(convolution.KernelLayout, cancellation);
-        AnyTrain entries = moved.IsComplex
-            ? new(convolution.Entries(moved.ComplexCores), null)
-            : new(convolution.Entries(moved.RealCores.Balanced), null);
-        AnyOperator matrix = new AnyOperator(entries, convolution.Layout).InLayout(grid, cancellation);
-        History before = History.Inherited(History, kernel.History.OnOtherPoints) with
+        Approximation Convolved(AnyTrain train, AnyTrain by, RoundingOptions rounding)
         {
-            Error = KnownError.OfRelative(RelativeError, kernel.RelativeError),
+            AnyTrain moved = by.InLayout(convolution.KernelLayout, cancellation);
+            AnyTrain entries = moved.IsComplex
+                ? new(convolution.Entries(moved.ComplexCores), null)
+                : new(convolution.Entries(moved.RealCores.Balanced), null);
+            AnyOperator matrix = new AnyOperator(entries, convolution.Layout).InLayout(grid, cancellation);
+            return matrix.Apply(train, rounding, cancellation);
+        }
+
+        int[] axes = options.AxesOn(grid);
+        Approximation result = Convolved(this, kernel, options.Rounding);
+        History history = History.Inherited(History, kernel.History.OnAxes(own => axes[own])) with
+        {
+            Error = new ConvolutionError(this, kernel, axes, cancellation).Of(result, Convolved),
         };
-        return matrix.Apply(this, options.Rounding, cancellation).Inheriting(before);
+        return result with { Before = () => history };
+    }
+
+    /// <summary>Each variable goes to the points that are wanted, or else to centred ones.</summary>
+    private Approximation TransformedBack(
+        Func<int, Axis?> wanted,
+        TransformOptions options,
+        CancellationToken cancellation
+    )
+    {
+        Grid grid = RequireGrid();
+        int[] axes = options.AxesOn(grid);
+        AxisTransform Backward(int axis) => AxisTransform.Backward(grid, axis, wanted(axis), options.Convention);
+
+        Dictionary<int, Origin> origins = new(History.Origins);
+        foreach (int axis in axes)
+        {
+            if (origins.Remove(axis, out Origin? undone) && undone.Before is { } before)
+            {
+                origins[axis] = before;
+            }
+        }
+
+        return Transformed(Array.ConvertAll(axes, Backward), origins, options.Rounding, cancellation);
     }
 
     private Approximation Transformed(
@@ -123,13 +158,28 @@ internal sealed partial class AnyTrain
             ? result.Train.InLayout(grid, cancellation)
             : result.Train;
 
-        // By Parseval's identity the relative error carries over as it is.
-        History before = History with
+        History history = History with
         {
             Report = null,
             Origins = origins,
-            Error = KnownError.OfRelative(RelativeError),
+            Error = ErrorOfTransform(train, transforms, cancellation),
         };
-        return (result with { Train = train, Options = options }).Inheriting(before);
+        return result with { Train = train, Options = options, Before = () => history };
+    }
+
+    /// <summary>Parseval's identity gives the RMS error, and no point gets more than the sum of all errors.</summary>
+    private KnownError ErrorOfTransform(AnyTrain result, AxisTransform[] transforms, CancellationToken cancellation)
+    {
+        KnownError error = SharpError(cancellation);
+        WideNumber scale = transforms.Aggregate(new WideNumber(1), (all, own) => all.Times(own.Scale));
+        WideNumber count = transforms.Aggregate(new WideNumber(1), (all, own) => all.Times(own.Target.WideCount));
+        WideNumber ofLine = transforms.Length == RequireGrid().Dimensions ? error.Size.Mean : error.Size.Max;
+        WideNumber summed = ofLine.Times(scale).Times(count);
+        (Norms size, ErrorKind kind) = result.ErrorOfRms(error.Size.Rms.Times(scale).Times(count.Sqrt()));
+        bool isSumLess = summed.Log <= size.Max.Log;
+        return (error with { Size = default, Formula = null }).Plus(
+            isSumLess ? new Norms(size.Rms, summed) : size,
+            isSumLess ? ErrorKind.Bound : kind
+        );
     }
 }

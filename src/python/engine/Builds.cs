@@ -60,7 +60,6 @@ internal static class Builds
             given.RequireBasesOf(name, train.Grid);
         }
 
-        session.WarnOfOperands();
         return FormulaJob.Read(given, session.Request.Text, session.Trains).On(DeviceOf(session));
     }
 

@@ -15,8 +15,6 @@ internal static class Operations
             "load" => Transfers.Load(session),
             "save" => Transfers.Save(session),
             "from-cores" => Transfers.FromCores(session),
-            "cores" => Transfers.Cores(session),
-            "evaluate" => Transfers.Evaluate(session),
             "add" => session.Reply(session.Own.Plus(session.Other)),
             "shift" => session.Reply(session.Own.Plus(NumberOf(session))),
             "multiply" => session.Reply(session.Own.Times(session.Other)),
@@ -24,15 +22,24 @@ internal static class Operations
             "conjugate" => session.Reply(session.Own.Conjugate()),
             "real" => session.Reply(session.Own.Part(imaginary: false).Compacted(session.Cancellation)),
             "imaginary" => session.Reply(session.Own.Part(imaginary: true).Compacted(session.Cancellation)),
-            "dot" => session.Reply(session.Own.Dot(session.Other).Parts),
-            "norm" => session.Reply([session.Own.Norm()]),
-            _ => Analyse(session),
+            "error" => Session.Facts(session.Own.TotalError(session.Cancellation), caution: null),
+            "warning" => Session.Facts(error: null, session.Own.CautionAbout("it", [], session.Cancellation)),
+            "norm" => Norm(session),
+            "cores" or "evaluate" or "dot" or "integrate" or "moments" or "extrema" or "sample" => Read(session),
+            _ => Derive(session),
         };
 
     private static Complex NumberOf(Session session) => new(session.Numbers[0], session.Numbers[1]);
 
-    /// <summary>The operations that the command has too.</summary>
-    private static Message Analyse(Session session)
+    /// <summary>A norm is how trains are compared, so cancellation is no fault in it.</summary>
+    private static Message Norm(Session session)
+    {
+        session.Warn(session.Own.History.CautionAbout(session.Trains.Keys.First()));
+        return session.Reply([session.Own.Norm()]);
+    }
+
+    /// <summary>The operations that give numbers.</summary>
+    private static Message Read(Session session)
     {
         session.WarnOfOperands();
         AnyTrain train = session.Own;
@@ -40,6 +47,9 @@ internal static class Operations
         CancellationToken cancellation = session.Cancellation;
         return session.Request.Operation switch
         {
+            "cores" => Transfers.Cores(session),
+            "evaluate" => Transfers.Evaluate(session),
+            "dot" => session.Reply(session.Warned(train.EstimateDot(session.Other, cancellation)).Value.Parts),
             "integrate" => session.Reply(
                 session.Warned(train.EstimateIntegral(given.Rule(), cancellation)).Value.Parts
             ),
@@ -48,10 +58,7 @@ internal static class Operations
                 moments: MomentsJson.Of(session.Warned(train.EstimateMoments(given.Rule(), cancellation)))
             ),
             "extrema" => session.Reply([], extrema: ExtremaJson.Of(train.Extrema(cancellation))),
-            "sample" => session.Reply(
-                session.Warned(given.Draws(train, cancellation)).SelectMany(point => point).ToArray()
-            ),
-            _ => Derive(session),
+            _ => session.Reply(session.Warned(given.Draws(train, cancellation)).SelectMany(point => point).ToArray()),
         };
     }
 
@@ -62,7 +69,7 @@ internal static class Operations
         Device device = Session.Open(given.DeviceToCompute());
         Derivation derive = session.Request.Operation switch
         {
-            "round" => Judged(given.Round(train, device)),
+            "round" => Judged(given.Round(train, device, capMayBeChoice: true)),
             "marginal" => given.Marginal(train),
             "slice" => given.Slice(train),
             "derivative" => given.Derivative(train),

@@ -49,12 +49,17 @@ internal sealed class Session(
         warnings.AddRange(cautions.OfType<Phrase>().Select(Keywords.Words.Say));
 
     /// <summary>Says which operands are in doubt, as the command does of its files.</summary>
-    public void WarnOfOperands() => Warn(trains.Select(train => train.Value.History.CautionAbout(train.Key)));
+    public void WarnOfOperands() =>
+        Warn(
+            trains
+                .DistinctBy(train => train.Value)
+                .Select(train => train.Value.CautionAbout(train.Key, [], cancellation))
+        );
 
     /// <summary>The value, once its doubts have been said.</summary>
     public T Warned<T>(Outcome<T> outcome)
     {
-        Warn(outcome.Doubts.Select(doubt => doubt.Message));
+        Warn(outcome.NewMessages);
         return outcome.Value;
     }
 
@@ -64,7 +69,24 @@ internal sealed class Session(
         return Reply([], TrainFacts.Of(train));
     }
 
-    public Message Reply(Outcome<AnyTrain> outcome) => Reply(Warned(outcome));
+    /// <summary>The result speaks for its operands, whose errors may have ceased to matter.</summary>
+    public Message Reply(Outcome<AnyTrain> outcome)
+    {
+        AnyTrain train = Warned(outcome);
+        Warn(train.CautionAbout("the result", outcome.Doubts, cancellation));
+        return Reply(train);
+    }
+
+    /// <summary>What is found out about a train only when it is asked for, and warns of nothing.</summary>
+    public static Message Facts(TotalError? error, Phrase? caution)
+    {
+        Reply reply = new([], null, null, null)
+        {
+            Error = error is null ? null : TotalErrorJson.Of(error),
+            Caution = caution is null ? null : Keywords.Words.Say(caution),
+        };
+        return new(MessageKind.Done, Json.Text(reply, Wire.Default.Reply));
+    }
 
     public Message Reply(
         double[] values,

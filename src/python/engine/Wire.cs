@@ -22,15 +22,20 @@ internal sealed record Request(
 );
 
 /// <summary>The end of a call, with whichever results it has.</summary>
-internal sealed record Reply(List<string> Warnings, TrainFacts? Train, MomentsJson? Moments, ExtremaJson? Extrema);
+internal sealed record Reply(List<string> Warnings, TrainFacts? Train, MomentsJson? Moments, ExtremaJson? Extrema)
+{
+    public TotalErrorJson? Error { get; init; }
+
+    /// <summary>Why a train is in doubt, if that was asked for and it is.</summary>
+    public string? Caution { get; init; }
+}
 
 internal sealed record TrainFacts(
     GridJson? Grid,
     IReadOnlyList<int> Ranks,
     IReadOnlyList<int> Modes,
     bool Complex,
-    ReportJson? Report,
-    string? Warning
+    ReportJson? Report
 )
 {
     public static TrainFacts Of(AnyTrain train) =>
@@ -39,8 +44,7 @@ internal sealed record TrainFacts(
             train.Ranks,
             train.ModeSizes,
             train.IsComplex,
-            train.History.Report is { } report ? ReportJson.Of(report, Keywords.Words) : null,
-            train.History.Warning
+            ReportJson.Of(train, Keywords.Words)
         );
 }
 

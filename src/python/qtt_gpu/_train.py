@@ -70,11 +70,16 @@ class Train:
         members = self._facts["report"]
         return None if members is None else record_of(members)
 
-    @property
+    @cached_property
+    def error(self) -> Record:
+        """Its distance from the function that it stands for: ``rms``, ``max``, ``relative_rms`` and ``kind``."""
+        return record_of(self._run("error").results["error"])
+
+    @cached_property
     def warning(self) -> str | None:
-        """Why it, or what it was made from, is in doubt."""
-        source = self._facts["warning"]
-        return None if source is None else f"it comes from {source}"
+        """Why it is in doubt, and the cure; None if it is not."""
+        caution: str | None = self._run("warning").results["caution"]
+        return caution
 
     @property
     def cores(self) -> list[NDArray[Any]]:
@@ -106,9 +111,12 @@ class Train:
         return values.view(self.dtype).reshape(points.shape[1:])[()]
 
     def round(
-        self, tol: float = 1e-12, max_rank: int | None = None, *, norm: str = "auto", device: str = "cpu"
+        self, tol: float | None = None, max_rank: int | None = None, *, norm: str = "auto", device: str = "cpu"
     ) -> "Train":
-        """The same function at the least ranks that add a relative error of at most ``tol``."""
+        """The same function at the least ranks that add a relative error of at most ``tol``, by default 1e-12.
+
+        With ``max_rank`` alone, whatever that loses is accepted, and counted in ``error``.
+        """
         return self._derive("round", tol=tol, max_rank=max_rank, norm=norm, device=device)
 
     def reorder(self, order: str, tol: float = 1e-12, max_rank: int | None = None) -> "Train":
@@ -169,7 +177,7 @@ class Train:
         return float(self._run("norm").numbers[0])
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a .h5 or .npz file, with the grid, the report and any warning."""
+        """Writes a .h5 or .npz file, with the grid, the report, the error and any warning."""
         _engine.run("save", trains={OWN: self._handle}, text=os.fspath(path))
 
     def __add__(self, other: "Train | complex") -> "Train":
@@ -185,13 +193,13 @@ class Train:
         return self * -1
 
     def __sub__(self, other: "Train | complex") -> "Train":
-        return self + -other
+        return self + (-other if isinstance(other, Train) else -plain(other))
 
     def __rsub__(self, other: complex) -> "Train":
         return -self + other
 
     def __truediv__(self, other: "Train | complex") -> "Train":
-        return self._formula("a/b", other) if isinstance(other, Train) else self * (1 / other)
+        return self._formula("a/b", other) if isinstance(other, Train) else self * (1 / plain(other))
 
     def __rtruediv__(self, other: complex) -> "Train":
         return self._formula("1/a") * other
@@ -209,8 +217,7 @@ class Train:
             lines = [f"[{axis['lower']:g}, {axis['upper']:g}) {axis['base']}^{axis['digits']}" for axis in self._axes]
             shown = " x ".join(lines) if self.dims <= 3 else f"{lines[0]} x ... ({self.dims} variables)"
             parts.append(f"on {shown}" + (f", order {self.grid['order']}" if 1 < self.dims <= 3 else ""))
-        if self.report is not None:
-            parts.append(f"relative error {self.report.error.relative_rms:.1e}")
+        parts.append(f"relative error {self.error.relative_rms:.1e}")
         if self.warning is not None:
             parts.append("IN DOUBT")
         return f"<Train of {', '.join(parts)}>"
@@ -257,6 +264,11 @@ class Train:
     def _formula(self, formula: str, other: "Train | None" = None) -> "Train":
         trains = {"a": self._handle} if other is None else {"a": self._handle, "b": other._handle}
         return Train(_engine.run("build", trains=trains, text=formula))
+
+
+def plain(number: complex) -> complex:
+    """A NumPy number as Python's own, whose arithmetic neither wraps round nor loses digits."""
+    return complex(number) if isinstance(number, np.number) else number
 
 
 def handle_of(train: object) -> _engine.Handle:

@@ -278,13 +278,10 @@ public class FrontTests
         Assert.Equal((expected.Grid, expected.IsComplex), (actual.Grid, actual.IsComplex));
         Assert.Equal(expected.History.Origins, actual.History.Origins);
         Assert.True(expected.Minus(actual).Rms().ToDouble() <= 1e-12 * expected.Rms().ToDouble(), row.Python);
-
-        // The report that convert keeps has a rounding's measured loss, where a history has its bound.
-        double ratio = actual.RmsError.Value.Over(expected.RmsError.Value).ToDouble();
-        Assert.True(
-            ratio < 1.2 && ratio > (row.IsMeasured && actual.History.Report is not null ? 0.05 : 0.99),
-            $"{row.Python}: the errors differ by {ratio}"
-        );
+        TotalError wanted = expected.TotalError(default);
+        TotalError found = actual.TotalError(default);
+        Assert.Equal(wanted.Kind, found.Kind);
+        Assert.True(Math.Abs((found.Rms / wanted.Rms) - 1) < 0.2, $"{row.Python}: {found} for {wanted}");
     }
 
     private static void Compare(Scratch scratch, Reading row, Said python)

@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using Qtt.Calculus;
 using Qtt.IO;
+using Qtt.Searching;
 
 namespace Qtt.Tests.Gaussians;
 

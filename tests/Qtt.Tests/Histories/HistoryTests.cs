@@ -57,14 +57,14 @@ public class HistoryTests
     {
         TensorTrain made = ((3 * Loose.Train * Loose.Train) - Loose.Train + 1).Round(1e-6).Train;
         TensorTrain exact = TrainBuilder.Build("3/(1.1-x)^2-1/(1.1-x)+1", Line).Train;
-        Assert.InRange(made.Any.RmsError.Value.ToDouble() / (made - exact).Rms(), 1, 30);
+        Assert.InRange(made.Any.KnownError.Size.Rms.ToDouble() / (made - exact).Rms(), 1, 30);
     }
 
     [Fact]
     public void AddingANumberKeepsTheAbsoluteErrorAndNotTheRelativeOne()
     {
         TensorTrain lifted = Loose.Train + 1e6;
-        Assert.Equal(1, lifted.Any.RelativeError.Value * lifted.Rms() / Loose.Report.Error.Rms, 1e-9);
+        Assert.Equal(1, lifted.Error.RelativeRms * lifted.Rms() / Loose.Report.Error.Rms, 1e-3);
     }
 
     [Fact]
@@ -72,7 +72,7 @@ public class HistoryTests
     {
         TensorTrain twice = Loose.Train + Loose.Train;
         TensorTrain[] alike = [1e305 * (1e-305 * twice), twice + (1e-300 * (1e-300 * Rough.Train))];
-        Assert.All(alike, train => Assert.Equal(2, train.Any.RmsError.Value.ToDouble() / Loose.Report.Error.Rms, 1e-9));
+        Assert.All(alike, train => Assert.Equal(2, train.Error.Rms / Loose.Report.Error.Rms, 1e-6));
 
         double Share(TensorTrain train) => train.EstimateIntegral().Error.Over(train.Integrate()).ToDouble();
         Assert.Equal(1, Share(1e-200 * (1e-200 * twice)) / Share(twice), 1e-3);
@@ -89,17 +89,7 @@ public class HistoryTests
         }
 
         Assert.Equal(a.Evaluate(0.5), ((0 * inverse) + a).Round().Train.Evaluate(0.5), 1e-13);
-        Assert.InRange(inverse.Any.RelativeError.Value, 1, double.MaxValue);
-    }
-
-    [Fact]
-    public void ASumSizesItsProductsOnlyWhenItsErrorIsRead()
-    {
-        int sized = 0;
-        KnownError product = KnownError.OfRelative(1e-3, null, 2e-3).Absolute(() => new WideNumber(++sized * 10));
-        KnownError sum = product.Times(new WideNumber(-2)).Plus(KnownError.OfRms(new WideNumber(1)));
-        Assert.Equal(0, sized);
-        Assert.Equal(1.06, sum.Rms.Value.ToDouble(), 1e-15);
+        Assert.InRange(inverse.Error.RelativeRms, 1, double.MaxValue);
     }
 
     [Fact]
@@ -114,7 +104,7 @@ public class HistoryTests
         );
         TensorTrain density = normal.Build(normal.Box(6, deviations: 2), new() { Tolerance = 1e-10 }).Train;
         Estimate<TensorTrain> marginal = density.EstimateMarginal([0], rule: Quadrature.Sum);
-        Assert.InRange(marginal.Value.Any.RmsError.Value.ToDouble(), 1e-4, 1e-3);
+        Assert.InRange(marginal.Value.Error.Rms, 1e-4, 1e-3);
     }
 
     [Fact]
@@ -130,11 +120,15 @@ public class HistoryTests
     public void ASliceKeepsItsLargestErrorThroughAFile()
     {
         using Scratch scratch = new();
-        BuildResult plane = TrainBuilder.Build("cos(9*x1*x2)", Grid.Uniform(-1, 1, 6, 2), new() { Tolerance = 1e-4 });
+        BuildResult plane = TrainBuilder.Build(
+            x => Math.Cos(9 * x[0] * x[1]),
+            Grid.Uniform(-1, 1, 6, 2),
+            new() { Tolerance = 1e-4 }
+        );
         TrainFile.Write(scratch.Path("slice.h5"), plane.Train.Slice(new Dictionary<int, double> { [0] = 0.5 }));
-        KnownError error = TrainFile.Read(scratch.Path("slice.h5")).Any.History.Error;
-        Assert.Equal(plane.Report.Error.Max, error.Max.Value.ToDouble());
-        Assert.InRange(error.Rms.Value.ToDouble(), plane.Report.Error.Rms, plane.Report.Error.Max);
+        TotalError error = TrainFile.Read(scratch.Path("slice.h5")).Train.Error;
+        Assert.Equal(plane.Report.Error.Max, error.Max);
+        Assert.InRange(error.Rms, plane.Report.Error.Rms, plane.Report.Error.Max);
     }
 
     [Fact]

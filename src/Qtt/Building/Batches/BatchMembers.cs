@@ -39,7 +39,7 @@ internal sealed class BatchMembers(
         try
         {
             BuildResult result = await start(index, options);
-            result = amend is null ? result : new BuildResult(result.Train, amend(result.Report));
+            result = amend is null ? result : result.Reporting(amend(result.Report));
             HandOn?.Invoke(index, result);
             Items[index] = new BatchItem(HandOn is null ? result : null, result?.Report, null);
         }

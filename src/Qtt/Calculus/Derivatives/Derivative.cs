@@ -9,7 +9,7 @@ public sealed class Derivative
         Step = derivative.Figures[Figure.Step];
         RelativeErrorEstimate = derivative.Figures[Figure.RelativeErrorEstimate];
         PointErrorEstimate = derivative.Figures[Figure.PointErrorEstimate];
-        Warning = derivative.Warning;
+        Warning = Train.Warning;
     }
 
     /// <summary>The derivative, on the same grid.</summary>

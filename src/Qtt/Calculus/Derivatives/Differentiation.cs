@@ -2,6 +2,7 @@ using Qtt.Devices;
 using Qtt.DeviceTrains;
 using Qtt.Reordering;
 using Qtt.Rounding;
+using Qtt.Searching;
 using Qtt.Trains;
 
 namespace Qtt.Calculus;
@@ -66,7 +67,7 @@ internal static class Differentiation
         bool isKnown = !choice.IsDoubtful && choice.Error.Rms > 0;
         if (!isKnown)
         {
-            return exact.Round(new RoundingOptions(), cancellation).Train;
+            return exact.Rounded(new RoundingOptions(), cancellation);
         }
 
         double share = choice.Rule.Stride.IsOne ? ShareAtGridStep : ShareOfNoise;

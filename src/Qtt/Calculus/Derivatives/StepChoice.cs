@@ -1,4 +1,4 @@
-using Qtt.Searching;
+using Qtt.Trains;
 
 namespace Qtt.Calculus;
 

@@ -1,6 +1,6 @@
 namespace Qtt;
 
-/// <summary>A result of integration, and how far to trust it.</summary>
+/// <summary>A result of analysis, and how far to trust it.</summary>
 /// <typeparam name="T">A number, or the train of a marginal.</typeparam>
 public sealed class Estimate<T>
 {
@@ -15,7 +15,7 @@ public sealed class Estimate<T>
     public T Value { get; }
 
     /// <summary>
-    /// Its absolute error, from the grid and from the train; for a marginal, the mean over its points. It is an
+    /// Its absolute error, from the grid and from the train; for a train, the RMS value over its points. It is an
     /// estimate, and not a bound.
     /// </summary>
     public WideNumber Error { get; }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Searching;
 
 namespace Qtt.Calculus;
 
@@ -46,7 +47,7 @@ internal static class GridError
         {
             double ofMean = Ratio(OfLine(means.Along(axis), rule, cancellation), sample.MeanMagnitude);
             double oblique = single
-                .Select(lines => OnItsOwn(lines.Along(axis).Round(0).Train))
+                .Select(lines => OnItsOwn(lines.Along(axis).Compacted(cancellation)))
                 .DefaultIfEmpty()
                 .Average();
             return Math.Max(ofMean, oblique);
@@ -59,7 +60,7 @@ internal static class GridError
     public static WideNumber OfLine(TensorTrain line, Quadrature rule, CancellationToken cancellation)
     {
         BigInteger count = line.RequireGrid().Axes[0].Count;
-        TensorTrain unit = MagnitudeSample.Normalized(line.Round(0).Train);
+        TensorTrain unit = MagnitudeSample.Normalized(line.Compacted(cancellation));
         IEnumerable<Tap> taps = rule == Quadrature.Sum ? PeriodicTaps(count) : InnerTaps(count);
         double inner = new MagnitudeSample(Stencil.Apply(unit, 0, taps), cancellation).MeanMagnitude.ToDouble();
         double ends = rule == Quadrature.Sum ? 0 : AtEnds(unit) / (double)count;

@@ -1,11 +1,12 @@
 using Qtt.Reordering;
+using Qtt.Searching;
 
 namespace Qtt.Calculus;
 
 /// <summary>
 /// How far an integral may be off, on average over the points that are left, and why if that matters.
 /// </summary>
-internal sealed record IntegrationError(WideNumber Size, string? Cause);
+internal sealed record IntegrationError(WideNumber Size, ErrorShares Shares, string? Cause);
 
 /// <summary>Integrals over some or all variables, and their errors.</summary>
 internal static class Integration
@@ -21,20 +22,20 @@ internal static class Integration
     public static IntegrationError ErrorOver(
         TensorTrain train,
         int[] axes,
-        MeasuredError? measured,
+        KnownError error,
         Quadrature rule,
         CancellationToken cancellation
     )
     {
         train = Rearrangement.Unfused(train);
         Grid grid = train.RequireGrid();
-        TrainError own = new(train, measured, cancellation);
+        TrainError own = new(train, error, cancellation);
         WideNumber ChangeBy(TensorTrain coarser)
         {
             TensorTrain Summed(TensorTrain whole) =>
                 Over(whole, axes, ErrorNorm.Auto, Quadrature.Sum, cancellation).ToTrain();
 
-            MagnitudeSample change = new(Summed(train) - Summed(coarser), cancellation);
+            MagnitudeSample change = new(Summed(train).Any.BareDifference(Summed(coarser).Any).Parts, cancellation);
             return change.MeanMagnitude.Over(Volume(grid, axes));
         }
 
@@ -45,12 +46,16 @@ internal static class Integration
             _ => own.InIntegral(ChangeBy),
         };
         ErrorShares shares = new(GridError.Along(train, axes, own.Sample, rule, cancellation), fromTrain);
-        return new(own.Sample.MeanMagnitude.Times(Volume(grid, axes)).Times(shares.Total), shares.Cause(own, rule));
+        return new(
+            own.Sample.MeanMagnitude.Times(Volume(grid, axes)).Times(shares.Total),
+            shares,
+            shares.Cause(own, rule)
+        );
     }
 
     /// <summary>The share of the integral of |f| that is owed to the train's own error.</summary>
     public static double InMass(TensorTrain train, TrainError own) =>
-        own.InIntegral(coarser => (train - coarser).Sum().Over(train.EntryCount));
+        own.InIntegral(coarser => train.Any.BareDifference(coarser.Any).Sum().Real.Over(train.EntryCount));
 
     public static WideNumber Volume(Grid grid, IEnumerable<int> axes) =>
         axes.Aggregate(new WideNumber(1), (volume, axis) => volume.Times(grid.Axes[axis].Width));

@@ -53,7 +53,7 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
 
         // The digits that are gone leave their ranks between those that stay.
         bool hasGaps = Grid.Order != SiteOrder.Serial && Owners.Length < Grid.Unfused.SiteCount;
-        return Rearrangement.To(hasGaps ? train.Round(0).Train : train, kept);
+        return Rearrangement.To(hasGaps ? train.Compacted(CancellationToken.None) : train, kept);
     }
 
     private Reduction Over(int axis, BalancedTrain weights, CancellationToken cancellation)
@@ -80,7 +80,7 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
         bool swells = interleaved && weights.Cores.Any(core => core.RightRank > 1);
         RoundingOptions lossless = new() { Tolerance = 0, Norm = Norm };
         BalancedTrain rest = swells
-            ? new TensorTrain(BalancedTrain.Of(cores, exponent), null).Round(lossless, cancellation).Train.Balanced
+            ? new TensorTrain(BalancedTrain.Of(cores, exponent), null).Rounded(lossless, cancellation).Balanced
             : new(cores, exponent);
         return this with { Owners = Owners.RemoveAll(owner => owner == axis), Rest = rest };
     }

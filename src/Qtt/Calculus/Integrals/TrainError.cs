@@ -1,3 +1,5 @@
+using Qtt.Searching;
+
 namespace Qtt.Calculus;
 
 /// <summary>
@@ -7,9 +9,6 @@ namespace Qtt.Calculus;
 /// </summary>
 internal sealed class TrainError
 {
-    // The default tolerance of a build, for a train that comes with no measured error.
-    private const double AssumedRelativeRms = 1e-12;
-
     // Rounding this many times more coarsely drops the parts that are most like those already lost.
     private const double Coarsening = 4;
 
@@ -19,28 +18,24 @@ internal sealed class TrainError
     // Past this there is no train left to compare with.
     private const double CoarsestTolerance = 0.5;
 
-    // For a density whose error was measured in L1, which says all that an integral needs.
+    // For a density whose error is known in L1, which says all that an integral needs.
     private readonly double? inL1;
     private readonly Lazy<TensorTrain> coarser;
     private readonly Lazy<(double[] Point, double Weight)[]> background;
 
-    public TrainError(TensorTrain train, MeasuredError? measured, CancellationToken cancellation)
+    public TrainError(TensorTrain train, KnownError error, CancellationToken cancellation)
     {
-        if (measured is { Rms: < 0 or double.NaN })
-        {
-            throw new QttInputException($"a measured RMS error must not be negative or NaN, but is {measured.Rms}");
-        }
-
         Sample = new MagnitudeSample(train, cancellation);
-        bool isKnown = measured is not null && Sample.Rms.Sign != 0;
-        double relative = isKnown ? new WideNumber(measured!.Rms).Over(Sample.Rms).ToDouble() : AssumedRelativeRms;
-        relative = measured is { IsOutOfRange: true } ? measured.RelativeRms : relative;
-        inL1 = measured?.RelativeL1;
+        double relative = Sample.Rms.Sign == 0 ? KnownError.OfData : error.Size.Rms.Over(Sample.Rms).ToFinite();
+        double inMean = GridError.Ratio(error.Size.Mean, Sample.MeanMagnitude);
+        bool isMeanKnown = error.Size.Mean.Log < error.Size.Rms.Log;
+        inL1 = isMeanKnown && (error.Kind == ErrorKind.Measured || inMean <= error.Limit) ? inMean : null;
         Relative = Math.Max(Math.Max(relative, inL1 ?? 0), Precision.NoiseFloor(train.SiteCount));
+        Allowed = Math.Clamp(Precision.PointFactor * Relative, GridError.Allowed, Math.Min(MostAllowed, error.Limit));
 
         double tolerance = Math.Min(CoarsestTolerance, Coarsening * Relative);
         RoundingOptions rounding = new() { Tolerance = tolerance, Norm = ErrorNorm.Rms };
-        coarser = new(() => train.Round(rounding, cancellation).Train);
+        coarser = new(() => train.Rounded(rounding, cancellation));
         background = new(() => [.. Sample.Clipped(Relative)]);
     }
 
@@ -53,7 +48,7 @@ internal sealed class TrainError
     public double Bound => inL1 ?? ShareOf(Relative);
 
     /// <summary>The share above which the error is more than the tolerance led one to expect.</summary>
-    public double Allowed => Math.Clamp(Precision.PointFactor * Relative, GridError.Allowed, MostAllowed);
+    public double Allowed { get; }
 
     /// <summary>The train with a few times its error, of the same kind.</summary>
     public TensorTrain Coarser => coarser.Value;

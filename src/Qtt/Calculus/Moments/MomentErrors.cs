@@ -1,3 +1,5 @@
+using Qtt.Trains;
+
 namespace Qtt.Calculus;
 
 /// <summary>
@@ -67,7 +69,12 @@ internal sealed class MomentErrors
         double ShareOf(WideNumber mean) => GridError.Ratio(mean.Abs(), own.Sample.MeanMagnitude) / size;
 
         TensorTrain marginal = means.Along(axis);
-        double fromGrid = ShareOf(GridError.OfLine(marginal.Round(0).Train * weight, rule, cancellation));
+        BalancedTrain weighted = ExactAlgebra.Multiply(
+            marginal.Compacted(cancellation).Balanced,
+            weight.Balanced,
+            Pairing.Hadamard
+        );
+        double fromGrid = ShareOf(GridError.OfLine(new TensorTrain(weighted, line), rule, cancellation));
         double fromTrain = own.Bound * weight.Rms() / size;
         if (!(fromTrain <= own.Allowed / 2))
         {
@@ -76,7 +83,10 @@ internal sealed class MomentErrors
                 support.Window?.Contains(x) == false ? 0 : Math.Pow((x - centre) / points.Width, power);
 
             double background = own.Background(point => WeightAt(point[axis]));
-            WideNumber change = (marginal - coarserMeans.Value.Along(axis)).Dot(weight).Over(weight.EntryCount);
+            WideNumber change = marginal
+                .Any.BareDifference(coarserMeans.Value.Along(axis).Any)
+                .Parts.Dot(weight)
+                .Over(weight.EntryCount);
             fromTrain = Math.Min(fromTrain, own.Relative + (background / size) + ShareOf(change) + support.Doubt);
         }
 

@@ -51,17 +51,12 @@ public sealed class Moments
     public ImmutableArray<double> VarianceError { get; }
 
     /// <summary>Why the moments are not to be trusted; null if they are.</summary>
-    public string? Warning { get; }
+    public string? Warning { get; internal set; }
 
-    internal static Moments Of(
-        TensorTrain train,
-        MeasuredError? measured,
-        Quadrature rule,
-        CancellationToken cancellation
-    )
+    internal static Moments Of(TensorTrain train, KnownError error, Quadrature rule, CancellationToken cancellation)
     {
         Grid grid = train.RequireGrid();
-        TrainError own = new(train, measured, cancellation);
+        TrainError own = new(train, error, cancellation);
         UnitMoments unit = UnitMoments.Of(train, own.Relative, rule, cancellation);
         if (unit.Mass.Sign <= 0)
         {

@@ -1,9 +1,8 @@
 using System.Numerics.Tensors;
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
-using Qtt.Trains;
 
-namespace Qtt.Searching;
+namespace Qtt.Trains;
 
 /// <summary>
 /// Finds the entry farthest from zero, even if it is a single point that holds none of the norm. Each bond gets a few

@@ -1,7 +1,6 @@
-using Qtt.Searching;
 using Qtt.Trains;
 
-namespace Qtt.Calculus;
+namespace Qtt.Searching;
 
 /// <summary>
 /// Means that no contraction gives, such as that of |f|. Half of the points are uniform and half are drawn by f², so

@@ -1,4 +1,7 @@
-namespace Qtt.Trains;
+using Qtt.Formulas;
+using Qtt.Trains;
+
+namespace Qtt.Algebra;
 
 /// <summary>Lays the sites of several trains along one, for outer products and sums.</summary>
 internal static class OuterLayout
@@ -22,8 +25,26 @@ internal static class OuterLayout
         {
             int[] places = [.. Enumerable.Range(0, joint.Length).Where(site => joint[site].Owner == owner)];
             AnyTrain embedded = new(ExactAlgebra.Embed(train.Balanced, places, modeSizes), grid);
-            return embedded.With(train.Any.History.OnOtherPoints).Parts;
+            int first = trains.Take(owner).Sum(earlier => earlier.Grid?.Dimensions ?? 1);
+            return embedded.With(Renumbered(train.Any, first, grid)).Parts;
         }
+    }
+
+    /// <summary>A train's history, when its variables come after so many others.</summary>
+    private static History Renumbered(AnyTrain train, int first, Grid? joint)
+    {
+        if (joint is null)
+        {
+            return train.History.OnOtherPoints;
+        }
+
+        IEnumerable<int> axes = Enumerable.Range(first, train.RequireGrid().Dimensions);
+        string[] variables = [.. axes.Select(axis => FormulaText.Variable(axis, joint.Dimensions))];
+        KnownError error = train.KnownError;
+        return train.History.OnAxes(axis => first + axis) with
+        {
+            Error = error with { Formula = FormulaText.WithVariables(error.Formula, variables) },
+        };
     }
 
     /// <summary>

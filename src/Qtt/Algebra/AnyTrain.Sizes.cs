@@ -1,0 +1,65 @@
+using Qtt.Trains;
+
+namespace Qtt;
+
+// A train's sizes, to the digit or two that an error figure needs. Each is found once.
+internal sealed partial class AnyTrain
+{
+    /// <summary>The largest error over the RMS error, as a rule.</summary>
+    public const double UsualCrest = 10;
+
+    // The squares in a Gram matrix cancel to about 1e-16, so it says nothing of a train this far below its terms.
+    private const double LeastShareOfTerms = 1e-6;
+
+    public Norms Sizes => new(RoughRms, Peak);
+
+    /// <summary>It takes a fraction of a rounding's work.</summary>
+    public WideNumber RoughRms => found.Rms(FindRms);
+
+    /// <summary>The largest modulus that a search finds.</summary>
+    public WideNumber Peak => found.Peak(FindPeak);
+
+    /// <summary>The RMS value of the terms that make up an entry, before they cancel. It costs nothing.</summary>
+    public WideNumber GrossRms
+    {
+        get
+        {
+            Core[] last = complex is null ? [RealCores.Balanced.Cores[^1]] : [complex.Real[^1], complex.Imaginary[^1]];
+            double length = last.Aggregate(0.0, (sum, plane) => double.Hypot(sum, Summed.Length(plane.Values)));
+            return new(length / Math.Sqrt(ModeSizes[^1]), complex?.Exponent ?? RealCores.Balanced.Exponent);
+        }
+    }
+
+    /// <summary>Spares the search for what a rounding has found.</summary>
+    public void NoteRms(WideNumber rms) => found.Rms(() => rms);
+
+    /// <summary>
+    /// An error of which the RMS value alone is known. All of it could lie at one point, but on a large grid that says
+    /// nothing, so it is taken to be at most a hundred times as peaked as the train.
+    /// </summary>
+    public (Norms Size, ErrorKind Kind) ErrorOfRms(WideNumber rms)
+    {
+        WideNumber crest = RoughRms.Sign == 0 ? new(1) : Sizes.Max.Over(RoughRms);
+        WideNumber likely = crest.Times(Precision.PointFactor);
+        WideNumber worst = EntryCount.Sqrt();
+        return worst.Log <= likely.Log
+            ? (new Norms(rms, rms.Times(worst)), ErrorKind.Bound)
+            : (new Norms(rms, rms.Times(likely)), ErrorKind.Estimate);
+    }
+
+    private WideNumber FindRms()
+    {
+        WideNumber rms = ExactAlgebra.Dot(Parts.Balanced, Parts.Balanced).Abs().Over(EntryCount).Sqrt();
+        return rms.Log < GrossRms.Times(LeastShareOfTerms).Log ? Rms() : rms;
+    }
+
+    private WideNumber FindPeak()
+    {
+        int[] digits = SkeletonSearch.Farthest(Parts, CancellationToken.None);
+        int[] entries = IsComplex ? OfBothParts(digits.AsSpan(..^1)) : digits;
+        return Evaluation
+            .Wide(Parts.Balanced, entries, CancellationToken.None)
+            .Aggregate(default(WideNumber), (sum, part) => sum.Plus(part.Times(part)))
+            .Sqrt();
+    }
+}

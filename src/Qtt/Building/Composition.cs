@@ -1,0 +1,136 @@
+using Qtt.Formulas;
+using Qtt.Problems;
+
+namespace Qtt.Building;
+
+/// <summary>What the errors of a function's input trains mean for its build, and for its result.</summary>
+internal sealed class Composition
+{
+    // An input is moved by at least this share of its largest value, which round-off does not swallow.
+    private const double LeastShift = 1e-14;
+
+    // Without a tolerance, none looser than this is chosen.
+    private const double LoosestChosen = 1e-3;
+
+    private readonly BuildOptions given;
+    private readonly CancellationToken cancellation;
+    private readonly string? formula;
+    private readonly Problem? problem;
+
+    public Composition(Target target, BuildOptions options, CancellationToken cancellation)
+    {
+        given = options;
+        this.cancellation = cancellation;
+        Target = target;
+        Options = options;
+        problem = target.Inputs.Count == 0 ? null : Posed(target, options.Givens);
+        formula = FormulaText.Closed(target.Formula, options.Parameters, target.Meanings);
+        if (problem is null || !DomainEdges.MayHaveAny(problem.Root) || target.Series is not null)
+        {
+            return;
+        }
+
+        DomainEdges edges = new(problem, [.. target.Inputs.Select(input => ShiftOf(input.Any))]);
+        if (!edges.AreCrossedBy(problem.Root) || IsUndefinedItself())
+        {
+            return;
+        }
+
+        // The inputs' errors then show as noise, which it would take high ranks to fit.
+        Target = target with { Edges = edges };
+        double noise = options.GivenTolerance is null ? edges.NoiseOf(Posed(Target, options.Givens).Root) : 0;
+        Options = noise > options.Tolerance ? options with { Tolerance = Math.Min(noise, LoosestChosen) } : options;
+    }
+
+    /// <summary>What to build.</summary>
+    public Target Target { get; }
+
+    /// <summary>How to build it.</summary>
+    public BuildOptions Options { get; }
+
+    /// <summary>The result's distance from the function of what its inputs stand for.</summary>
+    public KnownError ErrorOf(AnyTrain result, BuildReport report)
+    {
+        KnownError own = result.ErrorOfBuild(report with { Tolerance = given.Tolerance }, formula);
+        int[] used =
+        [
+            .. problem?.Root.Subexpressions().Where(node => node.Kind == NodeKind.Input).Select(node => node.Index)
+                ?? [],
+        ];
+        if (used.Length == 0)
+        {
+            return own;
+        }
+
+        KnownError[] operands = [.. Target.Operands.Select(operand => operand.SettledError)];
+        KnownError error = KnownError.After(Step.Composition, own.Size, operands).Within(own.Tolerance) with
+        {
+            Formula = formula,
+        };
+        error = result.MeasuredAgainstFormula(error, cancellation)
+            ?? used.Aggregate(error with { Formula = null }, (sum, input) =>
+                    sum.Plus(EffectOf(input, result), ErrorKind.Estimate)
+                )
+                .At(result.RoughRms);
+
+        // A build that failed has said so, and is to blame unless its inputs are more so.
+        bool isOwnFault =
+            own.Blame.Worst == Step.Failed && error.Size.Rms.Log <= own.Size.Rms.Times(AnyTrain.UsualCrest).Log;
+        return isOwnFault ? error with { Blame = own.Blame with { Relative = error.Blame.Relative } } : error;
+    }
+
+    private Problem Posed(Target target, Givens givens) => target.Pose(givens, cancellation);
+
+    private double ShiftOf(AnyTrain input) =>
+        WideNumber.Greatest(input.SharpError(cancellation).Size.Max, input.Peak.Times(LeastShift)).ToFinite();
+
+    /// <summary>Whether the function of the inputs' own formulas is not finite, so that no error is to blame.</summary>
+    private bool IsUndefinedItself()
+    {
+        if (formula is null || Target.Grid is not { } grid)
+        {
+            return false;
+        }
+
+        Problem whole = Posed(Target.OfFormula(formula, grid) with { MayBeComplex = true }, new Givens());
+        return UndefinedPointSearch.Find(whole.Root, whole.Grid) is not null;
+    }
+
+    /// <summary>
+    /// What one input's error does to the result, as the check finds it when that input is moved by its largest error.
+    /// It is moved towards each end of its range in turn, and never beyond, where the function may not be defined.
+    /// </summary>
+    private Norms EffectOf(int input, AnyTrain result)
+    {
+        AnyTrain train = Target.Inputs[input].Any;
+        Norms error = train.SharpError(cancellation).Size;
+        double shift = ShiftOf(train);
+        if (error.Max.Sign == 0)
+        {
+            return default;
+        }
+
+        Interval range = problem!.ExtremesOf(input).Bounds.Attained;
+        Norms Towards(double end, double sign)
+        {
+            double squeeze = range.Width > 2 * shift ? shift / range.Width : 0;
+            double offset = squeeze > 0 ? (squeeze * end) - (sign * shift / 8) : sign * shift;
+            AnyTrain ones = AnyTrain.Ones(train.ModeSizes, train.Grid);
+            TensorTrain[] moved = [.. Target.Inputs];
+            moved[input] = AnyTrain.BareSum((new(1 - squeeze), train), (new(offset), ones)).Parts;
+            Problem other = Posed(Target with { Inputs = moved }, given.Givens with { Range = null });
+            return result.ErrorAsMeasured(result.MeasuredAgainst(other, Options.Acceptable).Error).Size;
+        }
+
+        try
+        {
+            Norms change = Towards(range.High, 1) + Towards(range.Low, -1);
+            return new Norms(WideNumber.Least(change.Rms, change.Max.Times(error.Rms).Over(new(shift))), change.Max);
+        }
+        catch (QttInputException)
+        {
+            // The function is not finite within the input's error, so nothing can be said of that point.
+            return result.ErrorOfRms(result.RoughRms).Size;
+        }
+    }
+}

@@ -1,0 +1,111 @@
+using Qtt.Checking;
+using Qtt.Problems;
+using Qtt.Reordering;
+
+namespace Qtt;
+
+// What a train says of itself when it is read. Bounds can be far too large, so it measures before it warns.
+internal sealed partial class AnyTrain
+{
+    // The check works in doubles, in which values beyond this binary scale would overflow or vanish.
+    private const int LargestCheckedScale = 900;
+
+    // Two threads may both find these; they get equal results, so either may win.
+    private KnownError? sharpened;
+    private History? reviewed;
+
+    /// <summary>The error as well as it can be known: measured against the formula, if there is one.</summary>
+    public KnownError SharpError(CancellationToken cancellation) => sharpened ??= Sharpen(SettledError, cancellation);
+
+    public TotalError TotalError(CancellationToken cancellation)
+    {
+        KnownError error = SharpError(cancellation);
+        return new()
+        {
+            Rms = error.Size.Rms.ToFinite(),
+            Max = error.Size.Max.ToFinite(),
+            RelativeRms = error.Blame.Relative,
+            Kind = error.Kind,
+        };
+    }
+
+    /// <summary>Its history, with one more doubt if its error has grown too large.</summary>
+    public History Reviewed(CancellationToken cancellation)
+    {
+        if (reviewed is null)
+        {
+            bool isSuspect = History.Error is not null && Growth.Of(this, SettledError) is not null;
+            reviewed = isSuspect ? History.With(Growth.Of(this, SharpError(cancellation))) : History;
+        }
+
+        return reviewed;
+    }
+
+    /// <summary>What to tell whoever reads the train of this name, beside the doubts told already.</summary>
+    public Phrase? CautionAbout(string name, IEnumerable<Doubt> told, CancellationToken cancellation) =>
+        Reviewed(cancellation).Without(told).CautionAbout(name);
+
+    /// <summary>
+    /// The doubt of a number that is read from it. The number's own says nothing new if the train is far off already.
+    /// </summary>
+    public Doubt? DoubtOfReading(Doubt? own, CancellationToken cancellation)
+    {
+        if (Reviewed(cancellation).Warning is not { } warning)
+        {
+            return own;
+        }
+
+        KnownError error = SharpError(cancellation);
+        return own is null || error.Blame.Relative > error.Limit ? Doubt.Plain(DoubtKind.Inherited, warning) : own;
+    }
+
+    /// <summary>The error as measured against its formula; null if it has none that can be evaluated.</summary>
+    public KnownError? MeasuredAgainstFormula(KnownError error, CancellationToken cancellation)
+    {
+        if (error.Formula is null || Grid is null || (Peak.Sign != 0 && Math.Abs(Peak.Exponent) > LargestCheckedScale))
+        {
+            return null;
+        }
+
+        Findings findings;
+        try
+        {
+            Target target = Target.OfFormula(error.Formula, Grid) with { MayBeComplex = true, IsComplex = IsComplex };
+            Problem problem = target.Pose(new Givens { Tolerance = error.Limit }, cancellation);
+            problem.RequireFinite();
+            findings = MeasuredAgainst(problem, error.Limit);
+        }
+        catch (QttInputException)
+        {
+            // It is nested too deeply, or has a pole on the grid. The bound still holds.
+            return null;
+        }
+
+        // The formula's own round-off could hide as much again.
+        KnownError measured = ErrorAsMeasured(findings.Error);
+        bool isNoisy = findings.AbsoluteNoise > findings.Error.Rms;
+        WideNumber noise = new(isNoisy ? Math.Min(findings.AbsoluteNoise, double.MaxValue) : 0);
+        Norms size = measured.Size + new Norms(noise, noise);
+        error = error with { Size = size.WithMean(error.Size.Mean), Kind = ErrorKind.Measured };
+        double relative = isNoisy ? error.At(RoughRms).Blame.Relative : measured.Blame.Relative;
+        return error with
+        {
+            Blame = error.Blame.Settled(relative, error.Tolerance),
+            Noise = isNoisy ? Math.Max(measured.Noise, relative) : measured.Noise,
+        };
+    }
+
+    /// <summary>The build's own check, of a problem on this train's points.</summary>
+    public Findings MeasuredAgainst(Problem problem, double acceptable)
+    {
+        bool isComplex = problem.Parts is not null;
+        TensorTrain values = Rearrangement.Unfused((isComplex ? AsComplex : this).Parts).WithGrid(problem.Grid);
+        Findings findings = ErrorCheck.Measure(problem.Whole, values, acceptable, 0, Environment.ProcessorCount);
+        return isComplex ? findings with { Error = findings.Error.OfBothParts() } : findings;
+    }
+
+    private KnownError Sharpen(KnownError error, CancellationToken cancellation) =>
+        error.Kind == ErrorKind.Measured
+            ? error
+            : MeasuredAgainstFormula(error, cancellation) ?? error with { Formula = null };
+}

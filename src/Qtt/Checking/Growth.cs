@@ -1,0 +1,90 @@
+namespace Qtt.Checking;
+
+/// <summary>Whether a train's error has outgrown the tolerances of its history, and what to say if so.</summary>
+internal static class Growth
+{
+    // A longer formula would drown the message.
+    private const int LongestCure = 400;
+
+    /// <summary>
+    /// Null if it has not, or if a failed step is the cause and has said so. The blame must be settled.
+    /// </summary>
+    public static Doubt? Of(AnyTrain train, KnownError error)
+    {
+        bool isTold = error.Blame.Worst == Step.Failed && train.History.Doubts.Count > 0;
+        if (isTold || EffectOn(train, error) is not { } effect)
+        {
+            return null;
+        }
+
+        (string step, string cure) = Words(error.Blame.Worst, isSpectrum: train.History.Origins.Count > 0);
+        if (error is { Kind: ErrorKind.Measured, Formula.Length: <= LongestCure })
+        {
+            string rewrite = error.Noise > error.Limit ? ", rewritten so that nothing cancels" : "";
+            cure = $"build it as one formula{rewrite}: {error.Formula}";
+        }
+
+        string leaves = error.Kind == ErrorKind.Measured ? "leaving" : "which may leave";
+        return Doubt.Plain(DoubtKind.Grown, $"{step}, {leaves} {effect}; {cure}");
+    }
+
+    private static string? EffectOn(AnyTrain train, KnownError error)
+    {
+        double relative = error.Blame.Relative;
+        if (relative > error.Limit)
+        {
+            return relative < KnownError.Boundless
+                ? FormattableString.Invariant($"a relative error of {relative:0.0e+0}")
+                : FormattableString.Invariant($"an error of {error.Size.Rms.ToFinite():0.0e+0} and nothing else");
+        }
+
+        // The RMS value is known and is no larger than the peak, which takes a search.
+        bool isSmall = error.Size.Max.Times(relative).Log <= error.Size.Rms.Times(error.LimitAtPoints).Log;
+        if (isSmall || train.History.Doubts.Count > 0)
+        {
+            return null;
+        }
+
+        double atPoint = error.Size.Max.Over(train.Sizes.Max).ToFinite();
+        return atPoint > error.LimitAtPoints
+            ? FormattableString.Invariant($"a point off by {atPoint:0.0e+0} of the largest value")
+            : null;
+    }
+
+    private static (string Step, string Cure) Words(Step step, bool isSpectrum) =>
+        step switch
+        {
+            Step.Sum => ("a sum whose terms cancel", "tighten their tolerance, or rearrange so that they do not"),
+            Step.Product when isSpectrum => (
+                "a filter that magnifies the error of a spectrum",
+                "use fewer bits, or a filter that is zero where the spectrum is negligible"
+            ),
+            Step.Product => (
+                "a product that is far smaller than its factors",
+                "use a box on which neither is huge where the other is negligible, or build the product as one function"
+            ),
+            Step.Part => (
+                "a real or imaginary part that is far smaller than the other",
+                "build that part as a function of its own"
+            ),
+            Step.Composition => (
+                "a function that magnifies its argument's error",
+                "keep the argument away from where the function is steep, or build the whole as one function"
+            ),
+            Step.Slice => ("a slice far below the function's peak", "build the slice as a function of its own"),
+            Step.Marginal => ("a marginal in which the values cancel", "use a tighter tolerance or a smaller box"),
+            Step.Derivative => (
+                "a derivative that is small beside its function's error",
+                "use a tighter tolerance, or build the derivative's formula"
+            ),
+            Step.Convolution => (
+                "a convolution that is far smaller than its operands",
+                "use a tighter tolerance, or a box that holds the result"
+            ),
+            Step.Operator => (
+                "an operator that magnifies errors",
+                "use fewer bits if it takes differences, and else a tighter tolerance"
+            ),
+            _ => ("steps whose errors add up", "use a tighter tolerance in each"),
+        };
+}
