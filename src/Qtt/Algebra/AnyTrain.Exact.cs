@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Algebra;
 using Qtt.Formulas;
 using Qtt.Trains;
 
@@ -48,9 +49,23 @@ internal sealed partial class AnyTrain
     public AnyTrain Plus(Complex number) => Plus(Ones(ModeSizes, Grid).Times(number));
 
     /// <summary>Entry by entry.</summary>
-    public AnyTrain Times(AnyTrain other) =>
-        BareProduct(this, other, Pairing.Hadamard, CommonGrid(this, other))
-            .With(HistoryOf(ErrorOfProduct(this, other), this, other));
+    public AnyTrain Times(AnyTrain other)
+    {
+        Grid? grid = CommonGrid(this, other);
+        AnyTrain Product(AnyTrain a, AnyTrain b) => BareProduct(a, b, Pairing.Hadamard, grid);
+
+        AnyTrain product = Product(this, other);
+        KnownError error = ErrorOfProduct(this, other);
+
+        // A formula can be measured against, which is surer, and waits until the product is read.
+        if (error.Formula is null)
+        {
+            double relative = SettledError.Blame.Relative + other.SettledError.Blame.Relative;
+            error = Disturbance.Tightened(error, product, (this, other, relative), Product);
+        }
+
+        return product.With(HistoryOf(error, this, other));
+    }
 
     public AnyTrain Times(WideNumber factor) => Combine((factor, this));
 

@@ -10,7 +10,7 @@ internal sealed class Composition
     private const double LeastShift = 1e-14;
 
     // Without a tolerance, none looser than this is chosen.
-    private const double LoosestChosen = 1e-3;
+    private const double LoosestChosen = 1e-2;
 
     private readonly BuildOptions given;
     private readonly CancellationToken cancellation;
@@ -36,10 +36,15 @@ internal sealed class Composition
             return;
         }
 
-        // The inputs' errors then show as noise, which it would take high ranks to fit.
+        // The inputs' errors then show as noise, which it would take high ranks to fit. A part of the function, such
+        // as the logarithm in p·log(p), may be far noisier than the whole, so the whole is sampled.
         Target = target with { Edges = edges };
         double noise = options.GivenTolerance is null ? edges.NoiseOf(Posed(Target, options.Givens).Root) : 0;
-        Options = noise > options.Tolerance ? options with { Tolerance = Math.Min(noise, LoosestChosen) } : options;
+        Options = options with
+        {
+            Tolerance = noise > options.Tolerance ? Math.Min(noise, LoosestChosen) : options.Tolerance,
+            Method = options is { Method: BuildMethod.Auto, LoadSettings.IsFree: true } ? BuildMethod.Cross : options.Method,
+        };
     }
 
     /// <summary>What to build.</summary>

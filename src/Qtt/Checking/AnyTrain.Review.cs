@@ -42,8 +42,13 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>What to tell whoever reads the train of this name, beside the doubts told already.</summary>
-    public Phrase? CautionAbout(string name, IEnumerable<Doubt> told, CancellationToken cancellation) =>
-        Reviewed(cancellation).Without(told).CautionAbout(name);
+    public Phrase? CautionAbout(string name, IReadOnlyList<Doubt> told, CancellationToken cancellation)
+    {
+        // A report repeats the failure of the step that wrote it.
+        bool isReportTold = told.Any(doubt => doubt.Kind is DoubtKind.NotConverged or DoubtKind.WrongAtPoint);
+        History history = Reviewed(cancellation);
+        return (isReportTold ? history.BesideReport : history).Without(told).CautionAbout(name);
+    }
 
     /// <summary>
     /// The doubt of a number that is read from it. The number's own says nothing new if the train is far off already.

@@ -136,6 +136,7 @@ internal static class ErrorCheck
         foreach (
             Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!)
                 .Batches(uniform)
+                .Concat(new TailLines(function, merged, mass!).Batches())
                 .Chunk(BatchesInHand)
         )
         {

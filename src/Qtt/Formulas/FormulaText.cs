@@ -10,6 +10,9 @@ internal static class FormulaText
 {
     private const int Longest = 1 << 14;
 
+    // Stands for the old x, which the new variables may be called too. No formula has this sign.
+    private const string Vector = "@";
+
     private static readonly string[] Reductions = ["sum", "prod", "min", "max"];
 
     public static string? Number(double value) =>
@@ -87,7 +90,7 @@ internal static class FormulaText
         Stack<List<string?>> open = new([
             [],
         ]);
-        foreach (string word in WordsOf(formula))
+        foreach (string word in WordsOf(formula).Select(word => word == "x" ? Vector : word))
         {
             if (word == "(")
             {
@@ -97,7 +100,7 @@ internal static class FormulaText
             {
                 List<string?> inside = open.Pop();
                 string? caller = open.Peek().LastOrDefault();
-                bool reduces = Reductions.Contains(caller) && inside.Contains("x") && !HasSeveralArguments(inside);
+                bool reduces = Reductions.Contains(caller) && inside.Contains(Vector) && !HasSeveralArguments(inside);
                 open.Peek().AddRange(["(", .. reduces ? [WrittenOut(caller!, inside, variables)] : inside, ")"]);
             }
             else
@@ -121,7 +124,7 @@ internal static class FormulaText
     }
 
     private static string? Component(List<string?> vector, string? variable) =>
-        Joined([.. vector.Select(word => word == "x" ? Bracketed(variable) : word)]);
+        Joined([.. vector.Select(word => word == Vector ? Bracketed(variable) : word)]);
 
     private static bool HasSeveralArguments(List<string?> words) => HasOutsideBrackets(string.Concat(words), ",");
 

@@ -30,8 +30,8 @@ internal sealed record History
     /// <summary>It completes "the train comes from …"; null if there is no doubt.</summary>
     public string? Warning => Doubts.Count == 0 ? null : string.Join(Joint, Doubts.Select(doubt => doubt.Cause));
 
-    /// <summary>That of the latest doubt that has one.</summary>
-    public Phrase? Cure => Doubts.Select(doubt => doubt.Cure).LastOrDefault(cure => cure is not null);
+    /// <summary>That of the earliest doubt that has one.</summary>
+    public Phrase? Cure => Doubts.Select(doubt => doubt.Cure).FirstOrDefault(cure => cure is not null);
 
     /// <summary>Without the doubt that the report tells.</summary>
     public History BesideReport => Report is not null && Doubt.Of(Report) is { } own ? Without([own]) : this;

@@ -98,10 +98,16 @@ internal sealed class DomainEdges
     private Node Within(Graph graph, Node argument, Domain domain)
     {
         double slack = Margin * ChangesOf(argument).Max();
+        if (domain.IsOpen)
+        {
+            // The edge has no value to give. A floor above it would make a kink, which has high ranks.
+            return graph.Combination(slack, [(1, argument)]);
+        }
+
         Node Beyond(NodeKind side, double limit) =>
             graph.Binary(side, graph.Combination(-limit, [(1, argument)]), graph.Constant(0));
 
-        Node held = graph.Binary(NodeKind.Max, argument, graph.Constant(domain.Lower + (domain.IsOpen ? slack : 0)));
+        Node held = graph.Binary(NodeKind.Max, argument, graph.Constant(domain.Lower));
         List<Operand> terms = [new(Beyond(NodeKind.Min, domain.Lower - slack))];
         if (domain.Upper is double upper)
         {

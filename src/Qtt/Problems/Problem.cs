@@ -167,9 +167,9 @@ internal sealed class Problem(
             return new MethodRefusedException($"a part of the function is not finite at {point}, where it is {shown}");
         }
 
-        bool mayBeAnInputsError = double.IsNaN(value) && root.Subexpressions().Any(part => part.Kind == NodeKind.Input);
-        string hint = mayBeAnInputsError
-            ? "; an input's own error can take it just outside a function's domain, which max(g, 0) or the like prevents"
+        bool mayLeaveDomain = double.IsNaN(value) && root.Subexpressions().Any(part => part.Kind == NodeKind.Input);
+        string hint = mayLeaveDomain
+            ? "; an input is outside a function's domain there, which max(g, 0) or the like prevents"
             : "";
         return new QttInputException($"the function is not finite at {point}, where it is {shown}{hint}");
     }

@@ -1,23 +1,12 @@
+using Qtt.Algebra;
 using Qtt.Reordering;
 using Qtt.Searching;
-using Qtt.Trains;
 
 namespace Qtt.Transforms;
 
 /// <summary>What a convolution makes of its operands' errors: δf∗g + f∗δg + δf∗δg.</summary>
 internal sealed class ConvolutionError(AnyTrain train, AnyTrain kernel, int[] axes, CancellationToken cancellation)
 {
-    // Young's inequality loses a little in every variable, which in many comes to far more than any error does.
-    private const int MostVariablesBounded = 3;
-    private const double WorthATrial = 30;
-
-    // The trial's disturbance is far above the loss of its rounding, and still small.
-    private const double Disturbance = 1e-3;
-    private const double TrialTolerance = 1e-6;
-
-    // An error may lie in the one variable that magnifies most, where the trial's is spread over all.
-    private const double Margin = 3;
-
     private readonly KnownError ofTrain = train.SharpError(cancellation);
     private readonly KnownError ofKernel = kernel.SharpError(cancellation);
 
@@ -25,44 +14,13 @@ internal sealed class ConvolutionError(AnyTrain train, AnyTrain kernel, int[] ax
     public KnownError Of(Approximation result, Func<AnyTrain, AnyTrain, RoundingOptions, Approximation> convolve)
     {
         Norms size = Bound(SizesOf(train) + ofTrain.Size, ofKernel.Size) + Bound(ofTrain.Size, SizesOf(kernel));
-        KnownError bounded = KnownError.After(Step.Convolution, size, ofTrain, ofKernel);
-        WideNumber carried = result.Rms.Times(ofTrain.Blame.Relative + ofKernel.Blame.Relative);
-        bool isLoose = carried.Sign != 0 && size.Rms.Log > carried.Times(WorthATrial).Log;
-        if (axes.Length <= MostVariablesBounded || !isLoose)
-        {
-            return bounded;
-        }
-
-        // A train's error lies in a few cores at a time, so see what disturbing the cores does.
-        Random random = new(0);
-        AnyTrain otherTrain = Disturbed(train, random);
-        AnyTrain otherKernel = Disturbed(kernel, random);
-        RoundingOptions rounding = result.Options with { Tolerance = TrialTolerance, Norm = ErrorNorm.Rms };
-        AnyTrain otherResult = convolve(otherTrain, otherKernel, rounding).Train;
-        WideNumber cause = WideNumber.Least(Change(train, otherTrain), Change(kernel, otherKernel));
-        WideNumber gain = Change(result.Train, otherResult).Over(cause).Times(Margin * Math.Sqrt(axes.Length));
-        WideNumber rms = WideNumber.Least(size.Rms, WideNumber.Greatest(carried, carried.Times(gain)));
-        return bounded with { Size = new Norms(size.Mean, rms, size.Max), Kind = ErrorKind.Estimate };
-    }
-
-    private static WideNumber Change(AnyTrain from, AnyTrain to) =>
-        to.BareDifference(from).RoughRms.Over(from.RoughRms);
-
-    private static AnyTrain Disturbed(AnyTrain train, Random random)
-    {
-        double share = Disturbance / Math.Sqrt(train.SiteCount);
-        Core Shaken(Core core)
-        {
-            double[] Column(int right) => [.. core.Values.Where((_, index) => index % core.RightRank == right)];
-
-            double[] sizes = [.. Enumerable.Range(0, core.RightRank).Select(right => Statistics.Rms(Column(right)))];
-            double Entry(int left, int digit, int right) =>
-                core[left, digit, right] + (share * sizes[right] * ((2 * random.NextDouble()) - 1));
-
-            return Core.Of(core.LeftRank, core.Mode, core.RightRank, Entry);
-        }
-
-        return train.Rearranged(cores => Array.ConvertAll(cores, Shaken), train.Grid);
+        RoundingOptions roughly = result.Options with { Tolerance = Disturbance.Tolerance, Norm = ErrorNorm.Rms };
+        return Disturbance.Tightened(
+            KnownError.After(Step.Convolution, size, ofTrain, ofKernel),
+            result.Train,
+            (train, kernel, ofTrain.Blame.Relative + ofKernel.Blame.Relative),
+            (first, second) => convolve(first, second, roughly).Train
+        );
     }
 
     private static WideNumber Volume(IEnumerable<Axis> lines) =>

@@ -29,7 +29,9 @@ class Sampler:
         self.evaluate: Callable[[Reals], NDArray[Any]] = self.probe
 
     def __call__(self, points: Reals) -> NDArray[Any]:
-        values = self.evaluate(points)
+        # The engine names a point whose value is not finite, or mends it if an input's round-off is the cause.
+        with np.errstate(invalid="ignore", divide="ignore"):
+            values = self.evaluate(points)
         if values.shape != points.shape[1:]:
             raise ValueError(f"the function gave shape {values.shape} for {points.shape[1]} points")
         if np.iscomplexobj(values) and not self.is_complex:

@@ -22,6 +22,9 @@ internal readonly record struct Size(double Rms, double Peak)
 /// <param name="Error">Its relative error, in the mean and at the worst point; NaN if there is only one step.</param>
 internal sealed record StepChoice(DifferenceRule Rule, Size Error)
 {
+    /// <summary>A derivative that is lost in an error below this share of the function's size is simply zero.</summary>
+    public const double Negligible = 1e-9;
+
     // Errors that are worth a warning. A build's worst point is as far above its mean.
     private const double DoubtfulRms = 1e-3;
     private const double DoubtfulPeak = 1e-2;
@@ -34,9 +37,6 @@ internal sealed record StepChoice(DifferenceRule Rule, Size Error)
 
     // What a stencil makes of the round-off in its values, relative to them.
     private const double RoundOff = 16 * Precision.Epsilon;
-
-    // A derivative that is lost in an error below this share of the function's size is simply zero.
-    private const double Negligible = 1e-9;
 
     // Where nothing settles, step^order is kept above this share of the axis, so that the smooth parts are still good.
     private const double ShortestOnRough = 1e-7;
