@@ -36,7 +36,10 @@ public static class TrainFile
             KnownError stated = HistoryNotes.ErrorOfReport(report, own);
             KnownError known = history.Error ?? stated;
             bool isLarger = stated.Size.Rms.Log > known.Size.Rms.Log;
-            history = history.Reported(report) with { Error = isLarger ? stated with { Formula = known.Formula } : known };
+            history = history.Reported(report) with
+            {
+                Error = isLarger ? stated with { Formula = known.Formula } : known,
+            };
         }
 
         WriteAny(path, own.With(history));

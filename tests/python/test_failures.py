@@ -70,7 +70,7 @@ def test_doubt_is_a_warning_at_the_callers_line_and_follows_the_train(tmp_path):
     with pytest.warns(qtt.AccuracyWarning, match="did not converge"):
         assert "IN DOUBT" in repr(qtt.load(tmp_path / "derived.h5"))
     with pytest.warns(qtt.AccuracyWarning, match="rank cap"):
-        qtt.build("sin(300*x^2)").round(max_rank=3)
+        qtt.build("sin(300*x^2)").round(1e-10, max_rank=3)
     with pytest.warns(qtt.AccuracyWarning):
         qtt.build("step(x-0.1)").derivative()
     with pytest.warns(qtt.AccuracyWarning, match="beyond the range"):

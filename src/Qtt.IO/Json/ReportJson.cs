@@ -40,7 +40,10 @@ internal record ReportJson(
     /// <summary>As a front gives it; null if the train has no report.</summary>
     public static ReportJson? Of(AnyTrain train, Vocabulary words) =>
         train.History.Report is { } report
-            ? Of(report, words) with { TotalError = TotalErrorJson.Of(train.TotalError(CancellationToken.None)) }
+            ? Of(report, words) with
+            {
+                TotalError = TotalErrorJson.Of(train.TotalError(CancellationToken.None)),
+            }
             : null;
 
     public static ReportJson Of(BuildReport report, Vocabulary words) =>

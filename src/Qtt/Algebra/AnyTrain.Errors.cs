@@ -49,7 +49,8 @@ internal sealed partial class AnyTrain
         KnownError ofA = a.SettledError;
         KnownError ofB = b.SettledError;
         Norms size = Norms.OfProduct(a.Sizes + ofA.Size, ofB.Size) + Norms.OfProduct(b.Sizes, ofA.Size);
-        return KnownError.After(Step.Product, size, ofA, ofB) with
+        bool hasSpectrum = a.History.Origins.Count + b.History.Origins.Count > 0;
+        return KnownError.After(hasSpectrum ? Step.Filter : Step.Product, size, ofA, ofB) with
         {
             Formula = FormulaText.Product(ofA.Formula, ofB.Formula),
         };

@@ -62,7 +62,7 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
         ]);
 
         // The size of a product among other terms is never found, so it takes the blame for their sum too.
-        bool hasProducts = summands.Any(summand => summand.Factor is not null);
+        bool hasProducts = summands.Count > 1 && summands.Any(summand => summand.Factor is not null);
         return History.Inherited([.. operands.OfType<AnyTrain>().Select(operand => operand.History)]) with
         {
             Error = hasProducts ? error.During(Step.Product) : error,

@@ -43,7 +43,9 @@ internal sealed class Composition
         Options = options with
         {
             Tolerance = noise > options.Tolerance ? Math.Min(noise, LoosestChosen) : options.Tolerance,
-            Method = options is { Method: BuildMethod.Auto, LoadSettings.IsFree: true } ? BuildMethod.Cross : options.Method,
+            Method = options is { Method: BuildMethod.Auto, LoadSettings.IsFree: true }
+                ? BuildMethod.Cross
+                : options.Method,
         };
     }
 

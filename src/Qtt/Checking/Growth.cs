@@ -17,7 +17,7 @@ internal static class Growth
             return null;
         }
 
-        (string step, string cure) = Words(error.Blame.Worst, isSpectrum: train.History.Origins.Count > 0);
+        (string step, string cure) = Words(error.Blame.Worst);
         if (error is { Kind: ErrorKind.Measured, Formula.Length: <= LongestCure })
         {
             string rewrite = error.Noise > error.Limit ? ", rewritten so that nothing cancels" : "";
@@ -51,11 +51,11 @@ internal static class Growth
             : null;
     }
 
-    private static (string Step, string Cure) Words(Step step, bool isSpectrum) =>
+    private static (string Step, string Cure) Words(Step step) =>
         step switch
         {
             Step.Sum => ("a sum whose terms cancel", "tighten their tolerance, or rearrange so that they do not"),
-            Step.Product when isSpectrum => (
+            Step.Filter => (
                 "a filter that magnifies the error of a spectrum",
                 "use fewer bits, or a filter that is zero where the spectrum is negligible"
             ),
@@ -85,6 +85,9 @@ internal static class Growth
                 "an operator that magnifies errors",
                 "use fewer bits if it takes differences, and else a tighter tolerance"
             ),
-            _ => ("steps whose errors add up", "use a tighter tolerance in each"),
+            _ => (
+                "steps whose errors add up",
+                "use a tighter tolerance in each, or join those of a loop into one operator or formula"
+            ),
         };
 }

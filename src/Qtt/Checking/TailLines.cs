@@ -34,7 +34,10 @@ internal sealed class TailLines(GridFunction function, MergedTrain train, TrainM
         }
 
         int linesInBatch = Math.Max(1, PointBatch.CountFor(grid.SiteCount) / PointsOnLine);
-        return Enumerable.Range(0, LineCount).Chunk(linesInBatch).Select(Func<FastRandom, Reading> (lines) => random => Read(lines, random));
+        return Enumerable
+            .Range(0, LineCount)
+            .Chunk(linesInBatch)
+            .Select(Func<FastRandom, Reading> (lines) => random => Read(lines, random));
     }
 
     private bool IsConcentrated()

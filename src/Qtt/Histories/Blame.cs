@@ -10,6 +10,9 @@ internal enum Step
     Failed,
     Sum,
     Product,
+
+    /// <summary>A product with a spectrum.</summary>
+    Filter,
     Part,
     Composition,
     Slice,

@@ -12,5 +12,6 @@ internal sealed class FoundSizes
 
     public WideNumber Rms(Func<WideNumber> find) => LazyInitializer.EnsureInitialized(ref rms, () => new(find())).Value;
 
-    public WideNumber Peak(Func<WideNumber> find) => LazyInitializer.EnsureInitialized(ref peak, () => new(find())).Value;
+    public WideNumber Peak(Func<WideNumber> find) =>
+        LazyInitializer.EnsureInitialized(ref peak, () => new(find())).Value;
 }

@@ -38,5 +38,6 @@ internal sealed record ChainFactor(string Text, Func<double, Complex> At)
     public static string Formula(IEnumerable<ChainFactor> factors) =>
         string.Join('*', factors.Select((factor, axis) => $"({factor.Text.Replace("X", $"x{axis + 1}")})"));
 
-    public Complex[] On(Axis line) => [.. Enumerable.Range(0, (int)line.Count).Select(index => At(line.Coordinate(index)))];
+    public Complex[] On(Axis line) =>
+        [.. Enumerable.Range(0, (int)line.Count).Select(index => At(line.Coordinate(index)))];
 }

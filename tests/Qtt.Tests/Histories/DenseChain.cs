@@ -47,10 +47,31 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
     private void Step(bool isLast)
     {
         double size = values.Max(Complex.Abs);
-        string[] always = ["add", "multiply", "multiply", "cancel", "divide", "round", "rms", "convolve", "filter", "shift", "square", "part", "wave", "modulus"];
+        string[] always =
+        [
+            "add",
+            "multiply",
+            "multiply",
+            "cancel",
+            "divide",
+            "round",
+            "rms",
+            "convolve",
+            "filter",
+            "shift",
+            "square",
+            "part",
+            "wave",
+            "modulus",
+        ];
         string[] ofSeveral = Grid.Dimensions > 1 ? ["slice", "marginal"] : [];
         string[] ofSmooth = Grid.Dimensions == 1 && smooth is not null ? ["derivative", "derivative", "second"] : [];
-        string kind = Choose([.. size > 0 ? always : ["add"], .. ofSeveral, .. ofSmooth, .. isLast ? new[] { "fourier" } : []]);
+        string kind = Choose([
+            .. size > 0 ? always : ["add"],
+            .. ofSeveral,
+            .. ofSmooth,
+            .. isLast ? new[] { "fourier" } : [],
+        ]);
         int axis = Random.Next(Grid.Dimensions);
         switch (kind)
         {
@@ -88,7 +109,10 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
             case "slice":
                 int index = Random.Next((int)Grid.Axes[axis].Count);
                 Along(axis, line => [line[index]]);
-                Train = Train.Slice(new Dictionary<int, double> { [axis] = Grid.Axes[axis].Coordinate(index) }, default);
+                Train = Train.Slice(
+                    new Dictionary<int, double> { [axis] = Grid.Axes[axis].Coordinate(index) },
+                    default
+                );
                 break;
             case "marginal":
                 Along(axis, line => [Grid.Axes[axis].Spacing * line.Aggregate(Complex.Add)]);
@@ -144,7 +168,8 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
         double rate = Random.Next(-20, 21);
         AnyTrain spectrum = Spectrum();
         AnyTrain filter = Built($"exp({rate}*sin(pi*x1/{count})^2)", spectrum.Grid);
-        Complex Filtered(Complex value, int wave) => value * Math.Exp(rate * Math.Pow(double.SinPi((double)wave / count), 2));
+        Complex Filtered(Complex value, int wave) =>
+            value * Math.Exp(rate * Math.Pow(double.SinPi((double)wave / count), 2));
 
         Along(0, line => Dft([.. Dft(line, -1).Select(Filtered)], 1));
         Train = Undone(Rounded(spectrum.Times(filter)));
@@ -157,7 +182,8 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
         double[] weights = order == 1 ? [-1, 9, -45, 0, 45, -9, 1] : [2, -27, 270, -490, 270, -27, 2];
         double scale = order == 1 ? 60 * Step : 180 * Step * Step;
         Complex At(double[] point) =>
-            weights.Select((weight, place) => weight * smooth([point[0] + ((place - 3) * Step)])).Aggregate(Complex.Add) / scale;
+            weights.Select((weight, place) => weight * smooth([point[0] + ((place - 3) * Step)])).Aggregate(Complex.Add)
+            / scale;
 
         values = [.. Points().Select(At)];
         Train = Train.Differentiate(0, order, default).Value;
@@ -173,9 +199,13 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
 
     private AnyTrain Composed(string formula, params AnyTrain[] operands)
     {
-        Dictionary<string, AnyTrain> inputs = operands.Zip("ab").ToDictionary(pair => $"{pair.Second}", pair => pair.First);
+        Dictionary<string, AnyTrain> inputs = operands
+            .Zip("ab")
+            .ToDictionary(pair => $"{pair.Second}", pair => pair.First);
         BuildOptions options = new() { Tolerance = Tolerance(), Threads = 1 };
-        return TrainBuilder.Run(Target.OfFormula(formula, inputs, null) with { MayBeComplex = true }, options, null, default).Any;
+        return TrainBuilder
+            .Run(Target.OfFormula(formula, inputs, null) with { MayBeComplex = true }, options, null, default)
+            .Any;
     }
 
     private void Map(AnyTrain result, Func<Complex, Complex> function)
@@ -200,7 +230,8 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
         int stride = (int)Math.Pow(count, Grid.Dimensions - 1 - axis);
         IEnumerable<Complex> Changed(Complex[] block)
         {
-            Complex[] Line(int start) => [.. Enumerable.Range(0, count).Select(index => block[start + (index * stride)])];
+            Complex[] Line(int start) =>
+                [.. Enumerable.Range(0, count).Select(index => block[start + (index * stride)])];
 
             Complex[][] lines = [.. Enumerable.Range(0, stride).Select(start => change(Line(start)))];
             return Enumerable.Range(0, lines[0].Length).SelectMany(index => lines.Select(line => line[index]));
@@ -213,8 +244,16 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
     private IEnumerable<double[]> Points()
     {
         IEnumerable<double[]> Extended(IEnumerable<double[]> points, Axis line) =>
-            points.SelectMany(point => Enumerable.Range(0, (int)line.Count).Select(double[] (index) => [.. point, line.Coordinate(index)]));
+            points.SelectMany(point =>
+                Enumerable.Range(0, (int)line.Count).Select(double[] (index) => [.. point, line.Coordinate(index)])
+            );
 
-        return Grid.Axes.Aggregate((IEnumerable<double[]>)[[]], Extended);
+        return Grid.Axes.Aggregate(
+            (IEnumerable<double[]>)
+                [
+                    [],
+                ],
+            Extended
+        );
     }
 }

@@ -67,7 +67,9 @@ internal abstract class RandomChain(int seed)
     {
         BuildOptions options = new() { Tolerance = Tolerance(), Threads = 1 };
         Steps.Add($"build({formula}, {options.Tolerance:0e0})");
-        AnyTrain train = TrainBuilder.Run(Qtt.Problems.Target.OfFormula(formula, grid) with { MayBeComplex = true }, options, null, default).Any;
+        AnyTrain train = TrainBuilder
+            .Run(Qtt.Problems.Target.OfFormula(formula, grid) with { MayBeComplex = true }, options, null, default)
+            .Any;
         return KeepsFormulas ? train : train.With(train.History.OnOtherPoints with { Report = null });
     }
 

@@ -15,7 +15,12 @@ public class RandomChainTests
     [Fact]
     public void AChainIsAsRightAsItSays()
     {
-        int[] range = [.. (Environment.GetEnvironmentVariable("QTT_RANDOM_CHAINS") ?? "0:100").Split(':').Select(text => int.Parse(text, CultureInfo.InvariantCulture))];
+        int[] range =
+        [
+            .. (Environment.GetEnvironmentVariable("QTT_RANDOM_CHAINS") ?? "0:100")
+                .Split(':')
+                .Select(text => int.Parse(text, CultureInfo.InvariantCulture)),
+        ];
         Verdict[] verdicts = [.. Enumerable.Range(range[0], range[1]).AsParallel().AsOrdered().Select(Judge)];
         Dictionary<string, int> endings = verdicts.CountBy(verdict => verdict.Ending).ToDictionary();
         double[] excesses = [.. verdicts.Select(verdict => verdict.Excess).Where(double.IsFinite).Order()];
@@ -23,7 +28,10 @@ public class RandomChainTests
         ITestOutputHelper output = TestContext.Current.TestOutputHelper;
         output.WriteLine(string.Join(", ", endings.Select(ending => $"{ending.Value} {ending.Key}")));
         output.WriteLine($"overstated {median:0.0} times at the median, {excesses[excesses.Length * 9 / 10]:0} at 90%");
-        File.WriteAllLines("/tmp/verdicts.txt", verdicts.Select(v => $"{v.Ending}|{v.Excess:0.0e0}|{v.Fault}|{v.Note}")); //DEBUG
+        File.WriteAllLines(
+            "/tmp/verdicts.txt",
+            verdicts.Select(v => $"{v.Ending}|{v.Excess:0.0e0}|{v.Fault}|{v.Note}")
+        ); //DEBUG
 
         string[] faults = [.. verdicts.Select(verdict => verdict.Fault).Where(fault => fault is not null)];
         Assert.True(faults.Length == 0, string.Join('\n', faults));
@@ -39,7 +47,10 @@ public class RandomChainTests
         TensorTrain train = TrainBuilder.Build("1/(1.1-x)", Grid.Uniform(-1, 1, 12), new() { Tolerance = 1e-5 }).Train;
         Truth stated = new(train.Error.Rms, train.Error.Max, train.Rms(), 10);
         Assert.Null(FaultOf(train.Any, stated, 1e-13));
-        Assert.StartsWith("stated", FaultOf(train.Any, stated with { Rms = rms * stated.Rms, Max = max * stated.Max }, 1e-13));
+        Assert.StartsWith(
+            "stated",
+            FaultOf(train.Any, stated with { Rms = rms * stated.Rms, Max = max * stated.Max }, 1e-13)
+        );
         Assert.EndsWith("no warning", FaultOf(train.Any, stated with { Rms = stated.Size }, 1e-13));
     }
 
@@ -53,7 +64,9 @@ public class RandomChainTests
 
         // Where both the stated and the true error swamp the function, nobody asks which is larger.
         bool isLost = stated.RelativeRms > 0.1 && train.Reviewed(default).Warning is not null;
-        bool holds = truth.Rms <= (Shortfall * stated.Rms) + (floor * truth.Size) && truth.Max <= (Shortfall * stated.Max) + (floor * truth.Peak);
+        bool holds =
+            truth.Rms <= (Shortfall * stated.Rms) + (floor * truth.Size)
+            && truth.Max <= (Shortfall * stated.Max) + (floor * truth.Peak);
         return holds || isLost ? null : $"stated {stated}, true {truth.Rms:0.0e+0} and {truth.Max:0.0e+0}";
     }
 
@@ -63,7 +76,7 @@ public class RandomChainTests
         string Told(string fault) => fault is null ? null : $"seed {seed}: {fault}: {string.Join("; ", chain.Steps)}";
 
         Truth truth;
- var sw = System.Diagnostics.Stopwatch.StartNew(); //DEBUG
+        var sw = System.Diagnostics.Stopwatch.StartNew(); //DEBUG
         try
         {
             truth = chain.Run();
@@ -92,11 +105,15 @@ public class RandomChainTests
         };
         double excess = chain.Train.TotalError(default).Rms / Math.Max(truth.Rms, chain.Floor * truth.Size);
         return new(ending, excess, Told(FaultOf(chain.Train, truth, chain.Floor)))
- { Note = Told($"{chain.Train.Reviewed(default).Warning}") + $"|{sw.Elapsed.TotalSeconds:0.00}" } //DEBUG
-;
+        {
+            Note = Told($"{chain.Train.Reviewed(default).Warning}") + $"|{sw.Elapsed.TotalSeconds:0.00}",
+        } //DEBUG
+        ;
     }
 
     private sealed record Verdict(string Ending, double Excess, string Fault)
- { public string Note {get;init;} } //DEBUG
-;
+    {
+        public string Note { get; init; }
+    } //DEBUG
+    ;
 }

@@ -30,7 +30,8 @@ internal sealed class SeparableChain(int seed) : RandomChain(seed)
         return new(difference.Rms().ToDouble(), Largest(difference), exact.Rms().ToDouble(), Largest(exact));
     }
 
-    private static double PeakOf(Complex[] line) => Line.Coordinate(line.Index().MaxBy(entry => Complex.Abs(entry.Item)).Index);
+    private static double PeakOf(Complex[] line) =>
+        Line.Coordinate(line.Index().MaxBy(entry => Complex.Abs(entry.Item)).Index);
 
     private AnyTrain TrainOf(Complex[][] term)
     {
@@ -53,7 +54,8 @@ internal sealed class SeparableChain(int seed) : RandomChain(seed)
 
     private void Step()
     {
-        void Change(Func<Complex[], int, Complex[]> change) => terms = [.. terms.Select(term => term.Select(change).ToArray())];
+        void Change(Func<Complex[], int, Complex[]> change) =>
+            terms = [.. terms.Select(term => term.Select(change).ToArray())];
 
         Complex[][] lines;
         switch (Choose("add", "multiply", "round", "convolve", "slice", "marginal", "there and back"))
@@ -79,7 +81,9 @@ internal sealed class SeparableChain(int seed) : RandomChain(seed)
                 DropFirst(line => line[index]);
                 break;
             case "marginal":
-                Train = Train.EstimateMarginal(Enumerable.Range(1, Dimensions - 1), Quadrature.Sum, default).Value.Train;
+                Train = Train
+                    .EstimateMarginal(Enumerable.Range(1, Dimensions - 1), Quadrature.Sum, default)
+                    .Value.Train;
                 DropFirst(line => Line.Spacing * line.Aggregate(Complex.Add));
                 break;
             default:
@@ -90,7 +94,11 @@ internal sealed class SeparableChain(int seed) : RandomChain(seed)
 
     private void DropFirst(Func<Complex[], Complex> numberOf)
     {
-        Complex[][] Rest(Complex[][] term) => [[.. term[1].Select(value => value * numberOf(term[0]))], .. term[2..]];
+        Complex[][] Rest(Complex[][] term) =>
+            [
+                [.. term[1].Select(value => value * numberOf(term[0]))],
+                .. term[2..],
+            ];
 
         terms = [.. terms.Select(Rest)];
     }

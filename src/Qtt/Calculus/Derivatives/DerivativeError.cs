@@ -48,7 +48,8 @@ internal sealed class DerivativeError(AnyTrain train, KnownError own)
 
         // A derivative that is simply zero has no relative error.
         WideNumber negligible = train.Peak.Times(StepChoice.Negligible * Math.Pow(choice.Rule.Axis.Width, -order));
-        bool isLost = sizes.Rms.Log <= size.Rms.Times(AnyTrain.UsualCrest).Log && (size + sizes).Max.Log <= negligible.Log;
+        bool isLost =
+            sizes.Rms.Log <= size.Rms.Times(AnyTrain.UsualCrest).Log && (size + sizes).Max.Log <= negligible.Log;
         if (choice.Error == default || (isLost && !choice.IsDoubtful))
         {
             return (error.Within(Tolerance) with { Size = size + sizes, Blame = Blame.None(0) }, default);

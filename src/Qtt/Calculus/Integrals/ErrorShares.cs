@@ -3,7 +3,8 @@ namespace Qtt.Calculus;
 /// <summary>The two causes of an integral's error, each as a share of its natural size.</summary>
 internal readonly record struct ErrorShares(double FromGrid, double FromTrain)
 {
-    // A train's own error is rough too, and the differences at an axis's ends magnify it so much. More bits do not help.
+    // A train's own error is rough too, and the differences at an axis's ends magnify it so much. More bits do not
+    // help.
     private const double RoughnessPerError = 30;
 
     public double Total => FromGrid + FromTrain;
