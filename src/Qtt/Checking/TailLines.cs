@@ -72,7 +72,7 @@ internal sealed class TailLines(GridFunction function, MergedTrain train, TrainM
     }
 
     /// <summary>The lines take the variables in turn, or are spread evenly over them.</summary>
-    private IEnumerable<int> PointsOn(int line, Random random)
+    private List<int> PointsOn(int line, Random random)
     {
         int axis = (int)((long)line * grid.Dimensions / LineCount);
         int[] point = mass.First.AsSpan(line * grid.SiteCount, grid.SiteCount).ToArray();

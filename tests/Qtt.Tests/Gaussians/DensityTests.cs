@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using Qtt.Calculus;
 using Qtt.IO;
 using Qtt.Searching;
 
