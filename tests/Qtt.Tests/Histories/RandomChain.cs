@@ -73,7 +73,7 @@ internal abstract class RandomChain(int seed)
         return KeepsFormulas ? train : train.With(train.History.OnOtherPoints with { Report = null });
     }
 
-    protected AnyTrain Rounded(AnyTrain train, double tolerance = 1e-12, ErrorNorm norm = ErrorNorm.Auto) =>
+    protected static AnyTrain Rounded(AnyTrain train, double tolerance = 1e-12, ErrorNorm norm = ErrorNorm.Auto) =>
         train.Round(new() { Tolerance = tolerance, Norm = norm }, default).Judged(default).Value;
 
     protected AnyTrain Convolved(AnyTrain kernel) => Train.Convolve(kernel, new(), default).Judged(default).Value;
@@ -81,7 +81,7 @@ internal abstract class RandomChain(int seed)
     protected AnyTrain Spectrum() =>
         Train.Fourier(new() { Convention = FourierConvention.Dft }, default).Judged(default).Value;
 
-    protected AnyTrain Undone(AnyTrain spectrum) => spectrum.UndoFourier(new(), false, default).Judged(default).Value;
+    protected static AnyTrain Undone(AnyTrain spectrum) => spectrum.UndoFourier(new(), false, default).Judged(default).Value;
 
     protected string Choose(params string[] kinds)
     {
