@@ -28,6 +28,15 @@ internal static class WorkOptions
             Seed = given.Count(Setting.Seed) ?? 0,
         };
 
+    /// <summary>With the options that only a black box has.</summary>
+    public static BuildOptions ForBlackBox(this Given given, BuildOptions options) =>
+        options with
+        {
+            MaxEvaluations = given.Count(Setting.MaxEvaluations),
+            Noise = given.Number(Setting.Noise) ?? 0,
+            Logarithmic = given.IsOn(Setting.Log),
+        };
+
     public static RoundingOptions ToRound(this Given given) =>
         new()
         {

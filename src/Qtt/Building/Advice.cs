@@ -17,6 +17,15 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
     /// <summary>A tolerance that the result meets with room to spare.</summary>
     public double ToleranceMet { get; init; } = double.PositiveInfinity;
 
+    /// <inheritdoc cref="TrialLog.RanOutOfCalls"/>
+    public bool RanOutOfCalls { get; init; }
+
+    /// <inheritdoc cref="TrialLog.SawOnlyZeros"/>
+    public bool SawOnlyZeros { get; init; }
+
+    /// <inheritdoc cref="Attempt.HasLostMode"/>
+    public bool HasLostMode { get; init; }
+
     /// <summary>Null for a good result.</summary>
     public Phrase? For(StopReason stop, bool reachedCap)
     {
@@ -28,6 +37,11 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
         {
             bool isGood = isPointwise && stop == StopReason.Converged;
             return isGood ? null : new($"{worst}; {CureAtPoint(reachedCap)}");
+        }
+
+        if (SawOnlyZeros)
+        {
+            return new($"the function was zero at every point tried, and may not be elsewhere; give a point where it is not with {Setting.Pivot}, or if its values are too small for a double, its logarithm with {Setting.Log.At(true)}");
         }
 
         Phrase cause = Cause(stop) ?? CauseOfLargeError();
@@ -76,6 +90,11 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
             return new($"variational rounding does not hold single points, so try {usual}");
         }
 
+        if (HasLostMode)
+        {
+            return new($"give that point with {Setting.Pivot}");
+        }
+
         if (options.Method == BuildMethod.Auto)
         {
             return new($"try {Looser}, or give that point with {Setting.Pivot}");
@@ -90,6 +109,10 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
         Phrase? orAuto = method is "cross" or "piecewise" ? null : new($" or {Auto}");
         return stop switch
         {
+            _ when RanOutOfCalls => new($"the calls ran out; {Try([new Phrase($"a higher {Setting.MaxEvaluations}"), StatedTolerance()])}"),
+            StopReason.ErrorTooLarge or StopReason.MissedFeature when HasLostMode => new(
+                $"a part of the function is missing there; give a point of each of its peaks with {Setting.Pivot}"
+            ),
             StopReason.FixedDegree => new($"the degree may be too low; raise or drop {Setting.Degree}, but {Rough}"),
             StopReason.MaxDegree => new(
                 $"no degree within the cap resolves the function; {Rough}, and a smooth one a higher {Setting.MaxDegree}{orMultiscale}"

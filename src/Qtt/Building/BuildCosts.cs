@@ -9,8 +9,7 @@ internal sealed class BuildCosts
 
     public long Evaluations { get; set; }
 
-    /// <summary>The calls that a delegate really got, in planning and checks too.</summary>
-    public long Calls { get; set; }
+    public long EvaluationsOfChecks { get; set; }
 
     public TimeSpan Checking { get; set; }
 

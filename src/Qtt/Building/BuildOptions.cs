@@ -13,6 +13,9 @@ public sealed record BuildOptions
 {
     internal const int LargestDegree = 1 << 24;
 
+    // Enough for one polynomial and a check of it.
+    private const int FewestEvaluations = 100;
+
     /// <summary>
     /// The relative RMS error wanted of the result. If none is given it is 1e-12, or the noise that an input's error
     /// makes at the edge of a function's domain, as in the root of a density.
@@ -86,12 +89,21 @@ public sealed record BuildOptions
     public (double Lower, double Upper)? Range { get; init; }
 
     /// <summary>
-    /// A cap on the calls of a delegate, at which the build ends with its best result so far. Checks come on top.
+    /// A cap on all the calls of a delegate, the check's too. A build that reaches it ends with its best result so far.
     /// </summary>
-    internal long? MostCalls { get; init; }
+    public long? MaxEvaluations { get; init; }
 
-    /// <summary>The most by which a delegate's values may be off.</summary>
-    internal double Noise { get; init; }
+    /// <summary>A delegate's own relative error. Nothing below it is fitted, or counts as an error.</summary>
+    public double Noise { get; init; }
+
+    /// <summary>Whether a delegate gives the function's natural logarithm, which may be far beyond a double.</summary>
+    public bool Logarithmic { get; init; }
+
+    /// <summary>Shares out each batch of a delegate's points, so the delegate must be safe to call on many threads.</summary>
+    public TaskScheduler? Executor { get; init; }
+
+    /// <summary>Makes all the calls of one build's delegate; null until that build starts.</summary>
+    internal Evaluator? Evaluator { get; init; }
 
     /// <summary>How a card failed, for a build that was sent back from it to the CPU.</summary>
     internal string? CardFailure { get; init; }
@@ -101,9 +113,9 @@ public sealed record BuildOptions
     /// </summary>
     internal ISharedExpander? Shared { get; init; }
 
-    /// <summary>The largest measured relative RMS error that counts as converged.</summary>
     internal double? GivenTolerance { get; init; }
 
+    /// <summary>The largest measured relative RMS error that counts as converged.</summary>
     internal double Acceptable => Precision.Acceptable(Tolerance);
 
     /// <summary>
@@ -151,7 +163,7 @@ public sealed record BuildOptions
             Pivots = Pivots,
             Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
             Seed = Seed,
-            Evaluator = new Evaluator { MostCalls = MostCalls, Noise = Noise },
+            Evaluator = Evaluator ?? NewEvaluator(isCostly: false),
         };
 
     internal LoadSettings LoadSettings =>
@@ -163,6 +175,25 @@ public sealed record BuildOptions
             Threads = Limits.Threads,
             Seed = Seed,
         };
+
+    /// <summary>Its time starts now.</summary>
+    internal Evaluator NewEvaluator(bool isCostly) =>
+        new()
+        {
+            Budget = new CallBudget(MaxEvaluations, TimeLimit),
+            RelativeNoise = Noise,
+            IsLogarithmic = Logarithmic,
+            Scheduler = Executor,
+            IsCostly = isCostly,
+        };
+
+    internal void RequireNoneForDelegates()
+    {
+        if (MaxEvaluations is not null || Noise != 0 || Logarithmic || Executor is not null)
+        {
+            throw new QttInputException($"{Setting.MaxEvaluations}, {Setting.Noise} and {Setting.Log} are for a black box, not a formula");
+        }
+    }
 
     internal void Validate()
     {
@@ -212,6 +243,16 @@ public sealed record BuildOptions
         if (TimeLimit <= TimeSpan.Zero)
         {
             throw new QttInputException($"the time limit must be above zero, not {TimeLimit.Value.TotalSeconds} s");
+        }
+
+        if (MaxEvaluations < FewestEvaluations)
+        {
+            throw new QttInputException($"{Setting.MaxEvaluations} must be at least {FewestEvaluations}, not {MaxEvaluations}");
+        }
+
+        if (Noise is not (>= 0 and < 0.1))
+        {
+            throw new QttInputException($"{Setting.Noise} must be at least 0 and below 0.1, not {Noise}");
         }
 
         if (Threads < 1)

@@ -20,6 +20,12 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
         Problem Pose(CancellationToken deadline) => target.Pose(givens, deadline);
 
         Problem problem = Pose(run.Deadline);
+        Evaluator evaluator = givens.Evaluator;
+        if (problem.Whole.CallsDelegate)
+        {
+            Prepare(problem, evaluator);
+        }
+
         TrialLog log = new(options, options.Standard) { IsComplex = problem.Parts is not null };
         TrialRunner runner = new(problem, Pose, options, log.Costs);
         await TrialLoop.Run(runner, log, run);
@@ -35,7 +41,33 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
             }
         }
 
-        log.Costs.Calls = givens.Evaluator.Calls;
+        log.RanOutOfTime |= evaluator.Budget.RanOutOfTime;
+        log.RanOutOfCalls = evaluator.Budget.RanOutOfCalls;
+        log.SawOnlyZeros = problem.Whole is { CallsDelegate: true, HasInputs: false } && evaluator.Largest == 0;
         return log;
+    }
+
+    /// <summary>Learns how long a delegate takes, and how large a logarithmic one is.</summary>
+    private static void Prepare(Problem problem, Evaluator evaluator)
+    {
+        const int TimedBatches = 2;
+        if (evaluator.IsLogarithmic && problem.Inputs.Count > 0)
+        {
+            throw new QttInputException($"{Setting.Log} is for a function of the variables, not of trains");
+        }
+
+        Random random = new(problem.Seed + 2);
+        for (int batch = 0; batch < TimedBatches && evaluator.Budget.IsTimed && problem.Inputs.Count == 0; batch++)
+        {
+            double[] point = problem.Grid.PointOf(problem.Whole.Uniform(1, random));
+            evaluator.LogSizes([point[..problem.Graph.Dimensions]]);
+        }
+
+        if (evaluator.IsLogarithmic)
+        {
+            double[][] pivots = [.. problem.Pivots.Select(pivot => pivot.Take(problem.Graph.Dimensions).ToArray())];
+            double[] logs = [.. problem.Modes.Select(mode => mode.Log), .. evaluator.LogSizes(pivots)];
+            evaluator.Exponent = (long)(logs.Where(double.IsFinite).DefaultIfEmpty().Max() / Math.Log(2));
+        }
     }
 }

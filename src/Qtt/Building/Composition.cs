@@ -134,9 +134,9 @@ internal sealed class Composition
             Norms change = Towards(range.High, 1) + Towards(range.Low, -1);
             return new Norms(WideNumber.Least(change.Rms, change.Max.Times(error.Rms).Over(new(shift))), change.Max);
         }
-        catch (QttInputException)
+        catch (Exception stop) when (stop is QttInputException or OutOfCallsException)
         {
-            // The function is not finite within the input's error, so nothing can be said of that point.
+            // The function is not finite within the input's error, or cannot be asked, so nothing can be said.
             return result.ErrorOfRms(result.RoughRms).Size;
         }
     }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Qtt.Building;
+using Qtt.Formulas;
 using Qtt.Methods;
 using Qtt.Planning;
 using Qtt.Problems;
@@ -163,6 +164,13 @@ public static partial class TrainBuilder
         Stopwatch clock = Stopwatch.StartNew();
         options ??= new BuildOptions();
         options.Validate();
+        if (target.Formula is not null)
+        {
+            options.RequireNoneForDelegates();
+        }
+
+        Evaluator evaluator = options.Evaluator ?? options.NewEvaluator(isCostly: false);
+        options = options with { Evaluator = evaluator };
         Composition composition = new(target, options, cancellation);
         TrialLog log = await new BuildRun(
             composition.Target,
@@ -182,7 +190,17 @@ public static partial class TrainBuilder
             Ranks = result.Ranks,
             MaxRank = result.MaxRank,
         };
-        return new BuildResult(result, report, target.Inherited with { Error = composition.ErrorOf(result, report) });
+        if (evaluator.Exponent != 0)
+        {
+            WideNumber scale = new(1, evaluator.Exponent);
+            result = AnyTrain.BareSum((scale, result));
+            double Scaled(double size) => scale.Times(size).ToFinite();
+            report = report with { Error = report.Error with { Rms = Scaled(report.Error.Rms), Max = Scaled(report.Error.Max) } };
+        }
+
+        History history = target.Inherited with { Error = composition.ErrorOf(result, report) };
+        report = target.Formula is null ? report with { TotalEvaluations = evaluator.Budget.Calls } : report;
+        return new BuildResult(result, report, history);
     }
 
     private static TensorTrain InGrid(TensorTrain unfused, Grid? grid) =>

@@ -15,6 +15,9 @@ internal sealed record Trial(int Route, Device Device, double Tolerance)
     /// <summary>How many times its route has missed before.</summary>
     public int Retries { get; init; }
 
+    /// <summary>How many times its route was only given a mode that it had lost.</summary>
+    public int ModesFound { get; init; }
+
     /// <summary>The excess of the last of those misses.</summary>
     public double? ExcessBefore { get; init; }
 
@@ -94,12 +97,20 @@ internal sealed record Draft(string Method, string Plan, TensorTrain Train)
 
     /// <summary>Whether it rests on a guess that a retry does without: a sketch's loss, or the result's size.</summary>
     public bool RestsOnGuess { get; init; }
+
+    /// <summary>Whether a retry would build in a point at which it is wrong.</summary>
+    public bool TakesPivots { get; init; }
 }
 
 /// <summary>It gave a train, which was checked.</summary>
 internal sealed record Attempt(Draft Draft, MeasuredError Error, StopReason Stop) : Ending
 {
+    private const double LostShare = 0.01;
+
     public bool ReachedCap => Draft.Cap is not null;
+
+    /// <summary>Whether it lacks a whole part of the function, which no tolerance would mend.</summary>
+    public bool HasLostMode => Error.RelativeMax > LostShare;
 
     /// <summary>The digits of its worst point, if later trials can use them.</summary>
     public int[]? Worst { get; init; }

@@ -33,16 +33,17 @@ internal sealed class TrialLog
 
     public bool RanOutOfTime { get; set; }
 
+    /// <summary>Whether a cap on a delegate's calls stopped a trial.</summary>
+    public bool RanOutOfCalls { get; set; }
+
+    /// <summary>Whether a delegate gave nothing but zeros.</summary>
+    public bool SawOnlyZeros { get; set; }
+
     public Remedies? Remedies { get; set; }
 
     public void Add(Trial trial, Ending ending)
     {
         RanOutOfTime |= ending is OutOfTime;
-        if (ending is OutOfCalls)
-        {
-            remarks.Add($"stopped at the cap of {options.MostCalls} calls");
-        }
-
         switch (ending)
         {
             case Attempt attempt:
@@ -74,6 +75,7 @@ internal sealed class TrialLog
     {
         Costs.Device += inner.DeviceStats;
         Costs.Evaluations += inner.FunctionEvaluations;
+        Costs.EvaluationsOfChecks += inner.TotalEvaluations - inner.FunctionEvaluations;
         Costs.Checking += TimeSpan.FromSeconds(inner.CheckSeconds);
         remarks.AddRange(inner.Attempts);
         cardFailures.AddRange(inner.CardFailures);
@@ -132,6 +134,7 @@ internal sealed class TrialLog
             Ranks = best.Draft.Train.Ranks,
             MaxRank = best.Draft.Train.MaxRank,
             FunctionEvaluations = Costs.Evaluations,
+            TotalEvaluations = Costs.Evaluations + Costs.EvaluationsOfChecks,
             Seconds = (elapsed - Costs.Checking).TotalSeconds,
             CheckSeconds = Costs.Checking.TotalSeconds,
             Error = error,
@@ -143,6 +146,9 @@ internal sealed class TrialLog
             {
                 Remedies = Remedies ?? new Remedies(),
                 ToleranceMet = attempts.Min(attempt => attempt.ToleranceMet),
+                RanOutOfCalls = RanOutOfCalls,
+                SawOnlyZeros = SawOnlyZeros,
+                HasLostMode = best is { HasLostMode: true, Draft.TakesPivots: true, ReachedCap: false },
             }.For(stop, best.ReachedCap),
             DeviceStats = Costs.Device,
         };

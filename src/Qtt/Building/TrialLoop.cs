@@ -45,8 +45,18 @@ internal static class TrialLoop
 
     private static async Task<Ending> EndingOf(ITrialRunner runner, Trial trial, RunContext run)
     {
-        // The check has no limit, since a result without its error is worth nothing.
-        Attempt? Salvaged() => runner.Salvage(trial, run.WithoutDeadline());
+        // The check has no deadline, since a result without its error is worth nothing.
+        Attempt? Salvaged()
+        {
+            try
+            {
+                return runner.Salvage(trial, run.WithoutDeadline());
+            }
+            catch (OutOfCallsException)
+            {
+                return null;
+            }
+        }
 
         try
         {

@@ -10,6 +10,9 @@ internal sealed class TrialPolicy(Standard standard, int routeCount)
     private const double TightestTolerance = 1e-15;
     private const double PoorError = 0.02;
 
+    // A function that is still wrong after so many has more than modes to it.
+    private const int MostModesFound = 8;
+
     // Cut short, a method can be further off than a constant.
     private const double WorseThanConstant = 1.5;
 
@@ -35,6 +38,7 @@ internal sealed class TrialPolicy(Standard standard, int routeCount)
             _ when ending is CutShort || last.IsHasty => InHaste(last, ending, best),
             Attempt attempt when IsPoorAtCap(last, attempt) => Coarse(last),
             Attempt attempt when IsLast(last, attempt) => null,
+            Attempt miss when IsWorthItsMode(last, miss) => last with { ModesFound = last.ModesFound + 1 },
             Attempt miss => Tightened(last, miss) ?? NextRoute(Bounded(last, miss), best),
             OutOfMemory or OutOfReach when best is not null => null,
             OutOfMemory => AtLowerRank(last),
@@ -65,6 +69,12 @@ internal sealed class TrialPolicy(Standard standard, int routeCount)
             > LowestRank => last with { RankOfLastResort = LowestRank },
             _ => null,
         };
+
+    /// <summary>The point at which it is worst is among the next trial's suspects, unless it was among its own.</summary>
+    private static bool IsWorthItsMode(Trial last, Attempt miss) =>
+        miss is { HasLostMode: true, Draft: { TakesPivots: true, Method: Nodes.Name }, ReachedCap: false }
+        && last.ModesFound < MostModesFound
+        && last.Suspects.Count(suspect => suspect.SequenceEqual(miss.Worst!)) == 1;
 
     /// <summary>With a converged result in hand, the search for a pointwise one may not cost far more.</summary>
     private static Trial Bounded(Trial last, Attempt miss) =>

@@ -113,11 +113,11 @@ internal sealed class TrialRunner(
     {
         const int Points = 64;
         const string Plan = "mean: the build was stopped before any better train, so this is a constant";
-        int[] digits = function.Uniform(Points, new Random(options.Seed));
+        double[] Sample() => function.Evaluate(function.Uniform(function.Afford(Points, 1.0 / 4), new Random(options.Seed)));
 
-        // Like a check, these few calls are made even if the budget is spent.
-        double[] values = function.Checking(() => function.Evaluate(digits));
-        TensorTrain mean = TensorTrain.Constant(values.Sum(value => value / Points), problem.Grid);
+        // These few calls come from those that were kept for the check.
+        double[] values = function.Checking(Sample);
+        TensorTrain mean = TensorTrain.Constant(values.Sum(value => value / values.Length), problem.Grid);
         return new Draft("mean", Plan, mean) { Device = Device.Cpu.Name };
     }
 
@@ -134,7 +134,7 @@ internal sealed class TrialRunner(
             Shared = options.Shared,
             Suspects = new Suspects(posed.Grid, trial.Suspects),
             Outlook = trial is { RankOfLastResort: null, Ceiling: null } ? Outlook : null,
-            KeepDraft = options is { TimeLimit: null, MostCalls: null } ? null : Keep,
+            KeepDraft = options is { TimeLimit: null, MaxEvaluations: null } ? null : Keep,
         };
         run.Feed.Error = null;
         if (recipe.Methods == Recipe.Exact)
@@ -154,6 +154,7 @@ internal sealed class TrialRunner(
                 Patches = context.Patches,
                 TruncationBound = built.Bound,
                 RestsOnGuess = engine.HasSketched,
+                TakesPivots = recipe.Function.IsWhole && recipe.Function.CallsDelegate && posed.Grid.Dimensions > 1,
             };
         }
         finally
@@ -171,9 +172,11 @@ internal sealed class TrialRunner(
         }
 
         int threads = options.Limits.Threads;
+        long before = posed.Evaluations;
         Findings findings = costs.OfCheck(() =>
             ErrorCheck.Measure(posed.Whole, draft.Train, options.Acceptable, options.Seed, threads, trial.Suspects)
         );
+        costs.EvaluationsOfChecks += posed.Evaluations - before;
         return options.Standard.Judge(draft, findings) with { Worst = findings.Worst };
     }
 }

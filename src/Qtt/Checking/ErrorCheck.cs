@@ -1,4 +1,5 @@
 using Qtt.Devices.Cpu;
+using Qtt.Formulas;
 using Qtt.Problems;
 using Qtt.Trains;
 
@@ -36,6 +37,9 @@ internal static class ErrorCheck
 
     // So many batches are in hand at once, which is some tens of megabytes at the most.
     private const int BatchesInHand = 16;
+
+    // Of the calls that a check may make. The search gets the rest.
+    private const double ShareOfSample = 0.7;
 
     /// <summary>
     /// The acceptable relative RMS error says which errors are worth a second look. The function is called on the
@@ -77,7 +81,12 @@ internal static class ErrorCheck
         };
         double atFeatures = tally.WorstAtFeature == 0 ? 0 : Math.Pow(tally.WorstAtFeature / tally.Size, 2) / 10;
         bool missed = atFeatures > Math.Max(acceptable, pilot.Noise);
-        return new Findings(error, worst, missed, LeftFeatures: !exhaustive && !function.Landmarks.IsComplete)
+
+        // A black box that was zero wherever it was asked may be anything elsewhere.
+        bool sawNothing = function.Tape.Evaluator is { Largest: 0 } && !function.HasInputs;
+        bool IsBlind() => !function.Landmarks.IsComplete || sawNothing || error.Samples < CallBudget.FewestOfCheck;
+
+        return new Findings(error, worst, missed, LeftFeatures: !exhaustive && IsBlind())
         {
             ToleranceAtFeatures = atFeatures,
             AbsoluteNoise = pilot.AbsoluteNoise,
@@ -94,8 +103,15 @@ internal static class ErrorCheck
     {
         TrainMass mass = new(train, function.Grid, random, threads: 1, function.Cancellation);
         Comparison comparison = new(function, merged, new Pilot(function, merged, mass, random), acceptable);
-        comparison.AddEveryPoint(train);
-        return comparison;
+        Comparison Compare()
+        {
+            comparison.AddEveryPoint(train);
+            return comparison;
+        }
+
+        // A train that saves nothing may have learnt noise by heart, which only asking again can show.
+        bool mayBeNoise = train.ParameterCount >= train.EntryCount.ToDouble();
+        return mayBeNoise && function.Tape.Evaluator is { } evaluator ? evaluator.AskingAgain(Compare) : Compare();
     }
 
     private static Comparison CompareSample(
@@ -110,10 +126,11 @@ internal static class ErrorCheck
     {
         // What needs only the train goes to any thread, beside the caller's work on the function.
         FastRandom forMass = random.Fork();
-        WorstPointSearch search = new(function, train, merged, random.Fork());
+        double share = ShareAfforded(function);
+        WorstPointSearch search = new(function, train, merged, random.Fork(), share);
         TrainMass? mass = null;
         function.PrepareForThreads();
-        int[] counts = ErrorSample.EarlyBatches(function.Grid);
+        int[] counts = ErrorSample.EarlyBatches(function.Grid, share);
         Reading[] uniform = new Reading[counts.Length];
         Action Read(int count, int index)
         {
@@ -134,9 +151,9 @@ internal static class ErrorCheck
         void Start() => comparison ??= new(function, merged, new Pilot(function, merged, mass!, random), acceptable);
 
         foreach (
-            Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!)
+            Func<FastRandom, Reading>[] draws in new ErrorSample(function, merged, mass!, share)
                 .Batches(uniform)
-                .Concat(new TailLines(function, merged, mass!).Batches())
+                .Concat(share < 1 ? [] : new TailLines(function, merged, mass!).Batches())
                 .Chunk(BatchesInHand)
         )
         {
@@ -150,14 +167,33 @@ internal static class ErrorCheck
             }
         }
 
-        search.Run(comparison!, suspects);
+        try
+        {
+            search.Run(comparison!, suspects);
+        }
+        catch (OutOfCallsException)
+        {
+            // The report's count of samples says how far the search came.
+        }
+
         return comparison!;
+    }
+
+    private static double ShareAfforded(GridFunction function)
+    {
+        if (function.Tape.Evaluator is not { Budget.IsLimited: true })
+        {
+            return 1;
+        }
+
+        int wanted = ErrorSample.CountFor(function) + TailLines.MostPoints;
+        return (double)function.Afford(wanted, ShareOfSample) / wanted;
     }
 
     private static bool IsCheckedWhole(GridFunction function)
     {
         double points = function.Grid.PointCount.ToDouble();
         bool mayHideAPoint = points <= LargestExhaustiveRoughGrid && function.Grid.Dimensions > 1;
-        return points <= LargestExhaustiveGrid || (mayHideAPoint && function.IsRough());
+        return points <= function.Afford(LargestExhaustiveGrid, 1) || (mayHideAPoint && function.IsRough());
     }
 }

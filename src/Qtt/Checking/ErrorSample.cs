@@ -8,9 +8,9 @@ namespace Qtt.Checking;
 /// <summary>
 /// Draws uniform points, points where the train is large and on the flanks of that region, and points around the
 /// function's features. Each is weighted by the inverse of its chance under all of these (Veach's balance heuristic),
-/// so the RMS value is that of the whole grid.
+/// so the RMS value is that of the whole grid. Under a budget, it draws only a share of each kind.
 /// </summary>
-internal sealed class ErrorSample(GridFunction function, MergedTrain train, TrainMass mass)
+internal sealed class ErrorSample(GridFunction function, MergedTrain train, TrainMass mass, double share)
 {
     /// <summary>About so many points are read in all.</summary>
     public const int UsualCount = UniformPoints + MassPoints + FlankPoints + CloudPoints;
@@ -25,14 +25,18 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
     private const int MassPointsInBatch = 384;
 
     private readonly Landmarks landmarks = function.Landmarks;
-    private readonly int byMass = mass.IsZero ? 0 : MassPoints;
-    private readonly int onFlanks = mass.Flanks.IsWholeGrid ? 0 : FlankPoints;
+    private readonly int byMass = mass.IsZero ? 0 : (int)(share * MassPoints);
+    private readonly int onFlanks = mass.Flanks.IsWholeGrid ? 0 : (int)(share * FlankPoints);
 
-    private int InEachCloud => Math.Max(FewestInACloud, CloudPoints / Math.Max(1, landmarks.Clouds.Length));
+    private int InEachCloud => (int)(share * InEachOf(landmarks.Clouds.Length));
+
+    /// <summary>The most points that a whole sample of a function has.</summary>
+    public static int CountFor(GridFunction function) =>
+        UsualCount - CloudPoints + (function.Landmarks.Clouds.Length * InEachOf(function.Landmarks.Clouds.Length));
 
     /// <summary>The sizes of the first batches of uniform points, which can be read before the mass is known.</summary>
-    public static int[] EarlyBatches(Grid grid) =>
-        [.. PointBatch.Parts(UniformPoints, PointBatch.CountFor(grid.SiteCount)).Take(8)];
+    public static int[] EarlyBatches(Grid grid, double share) =>
+        [.. PointBatch.Parts(UniformFor(share), PointBatch.CountFor(grid.SiteCount)).Take(8)];
 
     /// <summary>The sample in batches, the costliest first. Any thread may draw one, with the same result. Some of
     /// the uniform points have been read already.</summary>
@@ -49,7 +53,7 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
             yield return random => Weighted(function.InClouds([mass.Flanks], count, random), []);
         }
 
-        foreach (int[] clouds in Enumerable.Range(0, landmarks.Clouds.Length).Chunk(Math.Max(1, most / InEachCloud)))
+        foreach (int[] clouds in Enumerable.Range(0, landmarks.Clouds.Length).Chunk(Math.Max(1, most / Math.Max(1, InEachCloud))))
         {
             foreach (int each in PointBatch.Parts(InEachCloud, most))
             {
@@ -62,11 +66,15 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
             yield return _ => Weighted(reading);
         }
 
-        foreach (int count in PointBatch.Parts(UniformPoints, most).Skip(uniform.Length))
+        foreach (int count in PointBatch.Parts(UniformFor(share), most).Skip(uniform.Length))
         {
             yield return random => Weighted(function.Grid.Draw(count, random), []);
         }
     }
+
+    private static int UniformFor(double share) => Math.Max(1, (int)(share * UniformPoints));
+
+    private static int InEachOf(int clouds) => Math.Max(FewestInACloud, CloudPoints / Math.Max(1, clouds));
 
     private Reading InClouds(int[] clouds, int each, FastRandom random)
     {
@@ -93,7 +101,7 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
         using Borrowed<double> coordinates = function.Grid.CoordinatesOf(points);
         using Borrowed<double> terms = new(count);
         Borrowed<double> chances = new(count);
-        chances.Span.Fill(Math.Log(UniformPoints));
+        chances.Span.Fill(Math.Log(UniformFor(share)));
         if (byMass > 0)
         {
             LogSums.OfSquares(reading.Entries.Array, terms.Array, count);
@@ -105,7 +113,7 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
             AddChancesIn(mass.Flanks, onFlanks);
         }
 
-        foreach (Cloud cloud in landmarks.Clouds)
+        foreach (Cloud cloud in InEachCloud > 0 ? landmarks.Clouds : [])
         {
             AddChancesIn(cloud, InEachCloud);
         }

@@ -12,9 +12,20 @@ internal sealed class Pilot
     // Round-off above this share of the largest value is cancellation at a point, which excuses that point alone.
     private const double Cancellation = 1e-7;
 
+    // A train that leaves noise out still has some of it, from the points through which it passes.
+    private const double GainOfStatedNoise = 4;
+
     public Pilot(GridFunction function, MergedTrain train, TrainMass mass, Random random)
     {
         LogRms = mass.LogRms;
+        if (function.Tape.Evaluator is { } evaluator)
+        {
+            // Of a delegate nothing is known but what its caller says.
+            Noise = Math.Max(GainOfStatedNoise * evaluator.RelativeNoise, Precision.Epsilon);
+            AbsoluteNoise = Noise * Math.Exp(LogRms);
+            return;
+        }
+
         int[] digits = [.. mass.First, .. function.Uniform(Points, random)];
         using Reading reading = new(function, train, PointBatch.Of(digits, function.Grid.SiteCount));
         double[] values = new double[reading.Points.Count];

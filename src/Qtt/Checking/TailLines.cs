@@ -11,6 +11,8 @@ namespace Qtt.Checking;
 /// </summary>
 internal sealed class TailLines(GridFunction function, MergedTrain train, TrainMass mass)
 {
+    public const int MostPoints = TrainMass.FirstPoints * PointsOnLine;
+
     private const int FewestVariables = 4;
     private const int PointsOnLine = 24;
     private const int FewestLines = 64;

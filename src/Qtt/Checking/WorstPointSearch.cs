@@ -7,9 +7,10 @@ namespace Qtt.Checking;
 
 /// <summary>
 /// Looks where a sample does not: at round numbers and corners, at rare values of a composition's argument, at the
-/// train's extremes and beside every feature. Then it climbs from the worst points seen.
+/// train's extremes and beside every feature. Then it climbs from the worst points seen. Under a budget, it takes
+/// a share of the round points.
 /// </summary>
-internal sealed class WorstPointSearch(GridFunction function, TensorTrain train, MergedTrain merged, FastRandom random)
+internal sealed class WorstPointSearch(GridFunction function, TensorTrain train, MergedTrain merged, FastRandom random, double share)
 {
     private const int RoundCount = 1024;
     private const int MostSteps = 24;
@@ -33,7 +34,7 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
     public void ReadRoundPoints()
     {
         int sites = train.SiteCount;
-        int count = Math.Min(RoundCount, MostDigits / sites);
+        int count = Math.Min((int)(share * RoundCount), MostDigits / sites);
         foreach (PointBatch points in RoundPoints.InBatches(function.Grid, count, forRoundPoints))
         {
             round.Add(new Reading(function, merged, points));

@@ -6,12 +6,15 @@ namespace Qtt.Fitting;
 /// <summary>Interpolation at the Lobatto nodes of one low degree, by matrices.</summary>
 internal sealed class LobattoRule
 {
+    // Row j holds what a value of 1 at node j adds to the slope at each node.
+    private readonly Lazy<HostMatrix> toSlopes;
+
     public LobattoRule(int degree)
     {
         Degree = degree;
         Nodes = ChebyshevNodes.Lobatto(degree);
         ToCoefficients = OnUnitValues(CoefficientsOfUnit);
-        ToSlopes = OnUnitValues(SlopesAtNodes);
+        toSlopes = new(() => OnUnitValues(SlopesAtNodes));
     }
 
     public int Degree { get; }
@@ -22,9 +25,6 @@ internal sealed class LobattoRule
 
     /// <summary>Row j holds what a value of 1 at node j adds to each coefficient.</summary>
     public HostMatrix ToCoefficients { get; }
-
-    /// <summary>Row j holds what it adds to the slope at each node.</summary>
-    private HostMatrix ToSlopes { get; }
 
     /// <summary>A Chebyshev series at one place, without the arrays that a <see cref="Series"/> takes.</summary>
     public static double Sum(double[] coefficients, double place)
@@ -43,7 +43,7 @@ internal sealed class LobattoRule
 
     public double[] Coefficients(double[] values) => (new HostMatrix(values, 1, Length) * ToCoefficients).Values;
 
-    public double[] Slopes(double[] values) => (new HostMatrix(values, 1, Length) * ToSlopes).Values;
+    public double[] Slopes(double[] values) => (new HostMatrix(values, 1, Length) * toSlopes.Value).Values;
 
     private HostMatrix OnUnitValues(Func<int, double[]> row) =>
         new([.. Enumerable.Range(0, Length).SelectMany(row)], Length, Length);

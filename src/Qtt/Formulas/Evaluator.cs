@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -5,36 +6,53 @@ using System.Runtime.InteropServices;
 namespace Qtt.Formulas;
 
 /// <summary>
-/// Makes every call of one caller's delegate, in whichever graphs it stands, on one thread at a time. A call is the
+/// Makes every call of one caller's delegate, in whichever graphs it stands, and asks for no point twice. A call is the
 /// value at one point, however many go in a batch.
 /// </summary>
 internal sealed class Evaluator
 {
+    // The values that stand for the function's usual size. The first that a build asks for are spread evenly.
+    private const int TypicalCount = 256;
+
     private Delegate? owned;
 
     // It writes each point's parts side by side.
     private BatchFunction? function;
     private int parts;
     private ValueCache? cache;
-    private bool isChecking;
+    private bool asksAgain;
+    private double typicalLength;
+    private int typicalCount;
 
     // The two parts of a complex function are asked for one after the other.
     private double[] lastPoints = [];
     private double[] lastPairs = [];
 
-    /// <summary>The most calls that may be made outside checks; null for no limit.</summary>
-    public long? MostCalls { get; init; }
+    public CallBudget Budget { get; init; } = new(null, null);
 
-    /// <summary>The most by which a value may be off. A build treats it as it does a formula's round-off.</summary>
-    public double Noise { get; init; }
+    /// <summary>Runs the parts of each batch at once; null for one thread at a time.</summary>
+    public TaskScheduler? Scheduler { get; init; }
+
+    /// <summary>Whether every value is worth keeping, however quickly it came.</summary>
+    public bool IsCostly { get; init; }
+
+    /// <summary>Whether the delegate gives the function's logarithm.</summary>
+    public bool IsLogarithmic { get; init; }
+
+    /// <summary>The values of a logarithmic one are given in units of 2^Exponent.</summary>
+    public long Exponent { get; set; }
+
+    /// <summary>The share of its size by which a value may be off. A front may learn it from the first values.</summary>
+    public double RelativeNoise { get; set; }
+
+    /// <summary>The largest finite size of a value so far.</summary>
+    public double Largest { get; private set; }
+
+    /// <summary>The most by which a usual value may be off. A build treats it as it does a formula's round-off.</summary>
+    public double Noise => RelativeNoise * typicalLength * Math.Sqrt(2.0 / Math.Max(1, typicalCount));
 
     /// <summary>Where a value is not finite, each of these is added to the arguments in turn, until it is.</summary>
     public IReadOnlyList<double[]> Retries { get; set; } = [];
-
-    /// <summary>All the calls made so far.</summary>
-    public long Calls { get; private set; }
-
-    public long CallsOfChecks { get; private set; }
 
     /// <summary>Takes over the delegate, and gives its value at some arguments.</summary>
     public Value Apply(BatchFunction real, Graph graph, IEnumerable<Node> arguments)
@@ -51,20 +69,18 @@ internal sealed class Evaluator
         return new Value(NodeOf(0), NodeOf(1));
     }
 
-    /// <summary>
-    /// Runs a check. It is outside the budget, since a result without its error is worth nothing. It gets fresh values,
-    /// so that it still sees a delegate that does not repeat itself.
-    /// </summary>
-    public T Checking<T>(Func<T> check)
+    /// <summary>Runs work that gets fresh values, and so sees a delegate that does not repeat itself.</summary>
+    public T AskingAgain<T>(Func<T> work)
     {
-        isChecking = true;
+        asksAgain = true;
+        lastPoints = [];
         try
         {
-            return check();
+            return work();
         }
         finally
         {
-            isChecking = false;
+            asksAgain = false;
         }
     }
 
@@ -73,6 +89,7 @@ internal sealed class Evaluator
         if (parts == 1)
         {
             Fetch(points, values);
+            Finish(values);
             return;
         }
 
@@ -80,6 +97,7 @@ internal sealed class Evaluator
         {
             double[] pairs = new double[parts * values.Length];
             Fetch(points, pairs);
+            Finish(pairs);
             lastPairs = pairs;
             lastPoints = points.ToArray();
         }
@@ -90,6 +108,16 @@ internal sealed class Evaluator
         }
     }
 
+    /// <summary>The logarithm of the function's modulus at some points, whatever its size; −∞ where that fails.</summary>
+    public double[] LogSizes(IReadOnlyList<double[]> points)
+    {
+        double[] values = new double[parts * points.Count];
+        Fetch([.. points.SelectMany(point => point)], values);
+        double LogSize(double[] value) => IsLogarithmic ? value[0] : Math.Log(Statistics.Length(value));
+
+        return [.. values.Chunk(parts).Select(LogSize).Select(log => double.IsFinite(log) ? log : double.NegativeInfinity)];
+    }
+
     private void Own(Delegate callers, BatchFunction inParts, int partCount)
     {
         if (owned is not null && owned != callers)
@@ -98,21 +126,45 @@ internal sealed class Evaluator
         }
 
         owned = callers;
-        function = inParts;
         parts = partCount;
+        function = Scheduler is null ? inParts : Batched.SharedOut(inParts, partCount, Scheduler);
+    }
+
+    /// <summary>Turns what the delegate gave into the function's values, and notes their sizes.</summary>
+    private void Finish(Span<double> values)
+    {
+        for (int start = 0; IsLogarithmic && start < values.Length; start += parts)
+        {
+            double size = Math.Exp(Math.FusedMultiplyAdd(-Exponent, Math.Log(2), values[start]));
+            double angle = parts == 1 ? 0 : values[start + 1];
+            values[start + parts - 1] = size * Math.Sin(angle);
+            values[start] = size * Math.Cos(angle);
+        }
+
+        for (int index = 0; index < values.Length && typicalCount < TypicalCount; index++, typicalCount++)
+        {
+            typicalLength = double.Hypot(typicalLength, double.IsFinite(values[index]) ? values[index] : 0);
+        }
+
+        double largest = values.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(values));
+        Largest = double.IsFinite(largest) ? Math.Max(Largest, largest) : Largest;
     }
 
     private void Fetch(ReadOnlySpan<double> points, Span<double> values)
     {
-        // Under a budget, any call that is saved is worth the search.
-        bool skipsCache = isChecking || (cache is { SeldomHits: true } && MostCalls is null);
-        if (skipsCache || values.IsEmpty)
+        if (values.IsEmpty)
+        {
+            return;
+        }
+
+        cache ??= new ValueCache(Call, points.Length / (values.Length / parts), parts);
+        cache.KeepsAll |= IsCostly || Budget.IsLimited || Budget.IsSlow;
+        if (asksAgain || cache is { SeldomHits: true, KeepsAll: false })
         {
             Call(points, values);
             return;
         }
 
-        cache ??= new ValueCache(Call, points.Length / (values.Length / parts), parts);
         cache.Evaluate(points, values);
     }
 
@@ -134,11 +186,6 @@ internal sealed class Evaluator
                 }
             }
 
-            if (failed.Count == 0)
-            {
-                return;
-            }
-
             double[] again = new double[failed.Count * parts];
             CallOnce([.. moved], again);
             foreach ((int place, int point) in failed.Index())
@@ -150,18 +197,21 @@ internal sealed class Evaluator
 
     private void CallOnce(ReadOnlySpan<double> points, Span<double> values)
     {
-        int count = values.Length / parts;
-        if (!isChecking && Calls - CallsOfChecks + count > MostCalls)
-        {
-            throw new OutOfCallsException();
-        }
-
-        Calls += count;
-        CallsOfChecks += isChecking ? count : 0;
-
         // A value that the delegate leaves unwritten is then reported, not taken from an earlier batch.
         values.Fill(double.NaN);
-        function!(points, values);
+        while (!values.IsEmpty)
+        {
+            int left = values.Length / parts;
+            int count = Math.Min(left, Budget.MostInBatch);
+            int coordinates = points.Length / left * count;
+            Budget.Require(left);
+            Budget.Count(count);
+            long start = Stopwatch.GetTimestamp();
+            function!(points[..coordinates], values[..(count * parts)]);
+            Budget.Time(count, Stopwatch.GetElapsedTime(start));
+            points = points[coordinates..];
+            values = values[(count * parts)..];
+        }
     }
 }
 
@@ -170,6 +220,3 @@ internal sealed record BlackBox(Evaluator Evaluator, int Part)
 {
     public void Evaluate(ReadOnlySpan<double> points, Span<double> values) => Evaluator.Evaluate(points, values, Part);
 }
-
-/// <summary>Cancels work before a batch that would pass its evaluator's budget.</summary>
-internal sealed class OutOfCallsException : OperationCanceledException;

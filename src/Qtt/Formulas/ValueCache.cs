@@ -16,7 +16,10 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
     // At most 16 MiB of rows, and a table of 1 MiB, which stays in a processor's cache.
     private const int MostDoubles = 1 << 21;
     private const int MostRowsOfAny = 1 << 17;
-    private const int RowBits = 18;
+
+    // For a costly function, at most 512 MiB of rows.
+    private const int MostDoublesKept = 1 << 26;
+    private const int RowBits = 24;
     private const int FewestRows = 256;
 
     // With fewer hits than one for so many rows, the searches only slow a cheap function down.
@@ -33,7 +36,13 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
     private int rows;
     private long hits;
 
-    public int MostRows { get; } = Math.Min(MostRowsOfAny, MostDoubles / (dimensions + parts));
+    /// <summary>Whether it grows far beyond a processor's cache before it starts afresh.</summary>
+    public bool KeepsAll { get; set; }
+
+    public int MostRows =>
+        KeepsAll
+            ? Math.Min((1 << RowBits) - 1, MostDoublesKept / (dimensions + parts))
+            : Math.Min(MostRowsOfAny, MostDoubles / (dimensions + parts));
 
     /// <summary>Whether it saved few calls before it was last full.</summary>
     public bool SeldomHits { get; private set; }
@@ -81,7 +90,8 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
         catch
         {
             // The new rows have no values.
-            Clear();
+            Array.Clear(table);
+            Refill(first);
             throw;
         }
     }
@@ -159,18 +169,19 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
             return;
         }
 
-        int capacity = Math.Min(MostRows, Math.Max(FewestRows, 4 * (rows + count)));
+        int capacity = Math.Min(MostRows, Math.Max(FewestRows, (rows < MostRowsOfAny ? 4 : 2) * (rows + count)));
         Array.Resize(ref knownPoints, capacity * dimensions);
         Array.Resize(ref knownValues, capacity * parts);
         table = new int[BitOperations.RoundUpToPowerOf2(2 * (uint)capacity)];
+        Refill(rows);
+    }
 
-        // Each old row is found to be new, and takes its own place again.
-        using Borrowed<int> places = new(rows);
+    /// <summary>Each of the first rows is found to be new in the empty table, and takes its own place again.</summary>
+    private void Refill(int count)
+    {
+        using Borrowed<int> places = new(count);
         rows = 0;
-        FindRows(
-            MemoryMarshal.Cast<double, ulong>(knownPoints.AsSpan(0, places.Span.Length * dimensions)),
-            places.Span
-        );
+        FindRows(MemoryMarshal.Cast<double, ulong>(knownPoints.AsSpan(0, count * dimensions)), places.Span);
     }
 
     private void Clear()

@@ -45,6 +45,12 @@ public sealed record BuildReport
     /// <summary>Evaluations of the function or its parts, without those of the check.</summary>
     public long FunctionEvaluations { get; init; }
 
+    /// <summary>
+    /// Every call of a delegate, the check's too; for a formula, its evaluations and the check's. It is 0 in a report that
+    /// did not record it.
+    /// </summary>
+    public long TotalEvaluations { get; init; }
+
     /// <summary>The time from formula to finished train.</summary>
     public double Seconds { get; init; }
 

@@ -90,13 +90,18 @@ internal static class ComplexRules
         }
 
         Recipe[] parts = [planner.Plan(real), planner.Plan(imaginary)];
-        bool AreAll(BuildMethod method) =>
+        bool AreAll(string method) =>
             Array.TrueForAll(parts, part =>
                 part.Parts.Count == 0
-                && part.Method == method.Name()
+                && part.Method == method
                 && part.Function.Axes.Length == root.Axes.Length - 1
             );
-        return AreAll(BuildMethod.Cross) ? [SamplingRules.Cross(planner, root)] : parts;
+        if (AreAll(Nodes.Name) && root.Axes.Length > 2 && NodeRules.Smooth(planner, root) is { } both)
+        {
+            return [both];
+        }
+
+        return AreAll(BuildMethod.Cross.Name()) ? [SamplingRules.Cross(planner, root)] : parts;
     }
 
     /// <summary>The sums and products of trains that it takes, where each use of a part builds it again.</summary>

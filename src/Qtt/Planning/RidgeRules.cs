@@ -8,8 +8,6 @@ namespace Qtt.Planning;
 /// <summary>Rules for a function of one variable, or of one weighted sum of variables.</summary>
 internal static class RidgeRules
 {
-    private const int LargestDegreeOfDelegate = 2048;
-
     // A peak narrower than this share of the range needs a degree near the cap.
     private const double NarrowestForMultiscale = 2e-5;
 
@@ -23,30 +21,23 @@ internal static class RidgeRules
     public static Recipe? Smooth(Planner planner, Node node)
     {
         GridFunction function = planner.FunctionOf(node);
-        if (function.Ridge is not { Profile: var profile } ridge)
-        {
-            return null;
-        }
-
-        bool isSmooth = node.IsFormula ? IsSmooth(profile.Survey, NarrowestForMultiscale) : SeemsSmooth(profile);
-        return isSmooth ? ByMultiscale(function, ridge) : null;
+        return node.IsFormula && function.Ridge is { } ridge && IsSmooth(ridge.Profile.Survey, NarrowestForMultiscale)
+            ? ByMultiscale(function, ridge)
+            : null;
     }
 
     /// <summary>Pieces, if the profile has a jump, a kink or a narrow peak.</summary>
     public static Recipe? Rough(Planner planner, Node node)
     {
         GridFunction function = planner.FunctionOf(node);
-        if (function.Ridge is not { Profile: var profile } || (!node.IsFormula && SeemsSmooth(profile)))
+        if (!node.IsFormula || function.Ridge is not { Profile: var profile })
         {
             return null;
         }
 
         bool narrowsSteadily = function.Grid.IsInterleaved;
         bool isSmooth = IsSmooth(profile.Survey, narrowsSteadily ? WidestForPieces : NarrowestForMultiscale);
-
-        // A delegate that is hard everywhere is noise or a fast wave, which cross takes better.
-        bool isHardEverywhere = !node.IsFormula && !profile.Survey.HasBreaks && profile.Survey.Pieces.Count > 1024;
-        return isSmooth || isHardEverywhere ? null : InPieces(planner, node);
+        return isSmooth ? null : InPieces(planner, node);
     }
 
     /// <summary>Pieces, whatever the profile is like.</summary>
@@ -64,15 +55,6 @@ internal static class RidgeRules
     }
 
     private static bool IsSmooth(Survey survey, double narrowest) => !survey.HasBreaks && survey.Narrowest > narrowest;
-
-    /// <summary>
-    /// Nothing is known of a delegate, so it counts as smooth only if a modest degree resolves it and its caller has
-    /// marked no points.
-    /// </summary>
-    private static bool SeemsSmooth(Profile profile) =>
-        profile.Marked.Count == 0
-        && double.IsFinite(profile.Size())
-        && ChebyshevFit.Adapt(profile, 0, LargestDegreeOfDelegate).Degree is not null;
 
     private static string KindOf(GridFunction function) =>
         function.Node.Axes.Length == 1 ? "a function of one variable" : "a function of one weighted sum of variables";

@@ -11,14 +11,18 @@ namespace Qtt.Planning;
 internal static class Routes
 {
     private static readonly Rule[] ByStructure = Structural(
-        NormalRules.Quadratic,
-        AlgebraRules.FastWaves,
-        SamplingRules.Aliased,
-        RidgeRules.Rough,
-        RidgeRules.Smooth,
-        AdditiveRules.IfCheaperThanCross
+        [
+            NodeRules.Surveyed,
+            NormalRules.Quadratic,
+            AlgebraRules.FastWaves,
+            SamplingRules.Aliased,
+            RidgeRules.Rough,
+            RidgeRules.Smooth,
+            AdditiveRules.IfCheaperThanCross,
+        ],
+        NodeRules.Smooth
     );
-    private static readonly Rule[] ByPieces = Structural(RidgeRules.InPieces);
+    private static readonly Rule[] ByPieces = Structural([RidgeRules.InPieces]);
 
     private static readonly Rule[] ByExpansion = Expanding(ExpansionRules.Univariate);
     private static readonly Rule[] ByPatches = Expanding(ExpansionRules.OnPatches);
@@ -28,8 +32,7 @@ internal static class Routes
     {
         Lazy<Recipe> By(params Rule[] rules) => new(() => Plan(new Planner(problem, settings, rules)));
 
-        bool small = problem.Grid.PointCount.ToDouble() <= SamplingRules.LargestGridForSecondTry;
-        Rule secondTry = small ? SamplingRules.Dense : SamplingRules.Cross;
+        Rule secondTry = SamplingRules.IsSmall(problem.Whole) ? SamplingRules.Dense : SamplingRules.Cross;
         int variables = problem.Grid.Dimensions - (problem.Parts is null ? 0 : 1);
         Rule[] lastTry = variables == 1 ? ByPatches : ByExpansion;
         bool isFree = settings.IsFree && problem.Series is null;
@@ -65,8 +68,8 @@ internal static class Routes
             ExpansionRules.TensorProduct,
         ];
 
-    /// <summary>The rules that read a formula's structure, with these for its ridge functions.</summary>
-    private static Rule[] Structural(params Rule[] forRidges) =>
+    /// <summary>The rules that read a formula's structure, with some for its ridge functions and for what is left.</summary>
+    private static Rule[] Structural(Rule[] forRidges, params Rule[] forRest) =>
         [
             ExactRules.Affine,
             ExactRules.Stored,
@@ -76,6 +79,7 @@ internal static class Routes
             OrderRules.Ascending,
             .. forRidges,
             AlgebraRules.Arithmetic,
+            .. forRest,
             ExpansionRules.IfCheaperThanCross,
             SamplingRules.Cross,
         ];

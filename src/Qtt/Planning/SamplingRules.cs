@@ -11,11 +11,16 @@ internal static class SamplingRules
 {
     private const int LargestDenseGrid = 1 << 26;
 
-    /// <summary>A grid this small is quick to evaluate whole, which is the surest second try.</summary>
-    public const double LargestGridForSecondTry = 1 << 20;
+    private const int LargestGridForSecondTry = 1 << 20;
 
     // The check evaluates so many points anyway.
-    private const double TinyGrid = 1 << 15;
+    private const int TinyGrid = 1 << 15;
+
+    public static bool IsTiny(GridFunction function) => function.Grid.PointCount.ToDouble() <= function.Afford(TinyGrid, 1);
+
+    /// <summary>Whether its grid is quick to evaluate whole, which is the surest second try.</summary>
+    public static bool IsSmall(GridFunction function) =>
+        function.Grid.PointCount.ToDouble() <= function.Afford(LargestGridForSecondTry, 1);
 
     /// <summary>
     /// A formula of one variable whose waves are about as short as the grid's spacing has no structure to use.
@@ -47,13 +52,13 @@ internal static class SamplingRules
     {
         GridFunction function = planner.FunctionOf(node);
         double points = function.Grid.PointCount.ToDouble();
-        if (planner.Settings.IsFree && points <= TinyGrid)
+        if (planner.Settings.IsFree && IsTiny(function))
         {
             return Dense(planner, node);
         }
 
         // A later route evaluates a small grid whole, so cross interpolation may not take more values than that.
-        bool yieldsToDense = planner.Settings.IsFree && function.IsWhole && points <= LargestGridForSecondTry;
+        bool yieldsToDense = planner.Settings.IsFree && function.IsWhole && IsSmall(function);
         double mostValues = yieldsToDense ? points : double.PositiveInfinity;
         Built Work(LoadContext context, Budget budget) =>
             CrossInterpolation.Build(context, function, budget, mostValues);

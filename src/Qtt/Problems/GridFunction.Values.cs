@@ -72,7 +72,7 @@ internal sealed partial class GridFunction
     /// <summary>Values that may not be finite. Only stored trains need the coordinates to be near the grid's.</summary>
     public double[] EvaluateAt(IReadOnlyList<double[]> points)
     {
-        if (Array.Exists(Tape.Leaves, leaf => leaf.Kind == NodeKind.Input))
+        if (HasInputs)
         {
             int[] DigitsOf(double[] point) =>
                 Grid.DigitsOf([.. Grid.Axes.Zip(point, (axis, x) => Math.Clamp(x, axis.Lower, axis.Upper))]);
@@ -202,7 +202,8 @@ internal sealed partial class GridFunction
         }
     }
 
-    private double[] OnLeaves(ReadOnlySpan<double> leaves, int count)
+    /// <summary>Values that may not be finite, from every point's first leaf, then every point's second, and so on.</summary>
+    public double[] OnLeaves(ReadOnlySpan<double> leaves, int count)
     {
         Cancellation.ThrowIfCancellationRequested();
         double[] values = new double[count];

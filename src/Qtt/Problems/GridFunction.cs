@@ -66,14 +66,15 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
 
     public bool CallsDelegate => Tape.HasDelegate;
 
+    public bool HasInputs => Array.Exists(Tape.Leaves, leaf => leaf.Kind == NodeKind.Input);
+
     public bool IsWhole => this == problem.Whole;
 
     /// <summary>The digits of the one of the pilot's points at which it is largest.</summary>
     public int[] LargestPilot => Pilot.Largest;
 
     /// <summary>The RMS value of its own round-off, away from the places where that is far larger.</summary>
-    public double Noise =>
-        noise ??= Statistics.TypicalRms(NoiseAt(Uniform(NoisePoints, new Random(problem.Seed)), decidesTies: false));
+    public double Noise => Tape.Evaluator is null ? UsualRoundOff : Math.Max(UsualRoundOff, Tape.Evaluator.Noise);
 
     /// <summary>Plain interval arithmetic on the whole grid.</summary>
     public Interval Enclosure => Tape.Enclose(WholeBox().Sides);
@@ -86,6 +87,9 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
     public Ridge? Ridge => LazyRidge.Value;
 
     private Lazy<Ridge?> LazyRidge => ridge ??= new Lazy<Ridge?>(() => Ridge.Of(problem, this));
+
+    private double UsualRoundOff =>
+        noise ??= Statistics.TypicalRms(NoiseAt(Uniform(NoisePoints, new Random(problem.Seed)), decidesTies: false));
 
     private PilotSample Pilot => pilot ??= DrawPilot();
 
@@ -103,8 +107,11 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
         return node.Subexpressions().Any(part => FeatureSearch.Breaks(part, Tape) || MayHavePole(part));
     }
 
-    /// <summary>Runs a check, whose calls of a delegate are kept apart from the build's.</summary>
-    public T Checking<T>(Func<T> check) => Tape.Evaluator is { } evaluator ? evaluator.Checking(check) : check();
+    /// <summary>Runs a check, which may use the calls of a delegate that were kept for it.</summary>
+    public T Checking<T>(Func<T> check) => Tape.Evaluator is { } evaluator ? evaluator.Budget.Checking(check) : check();
+
+    /// <inheritdoc cref="CallBudget.Afford"/>
+    public int Afford(int wanted, double share) => Tape.Evaluator?.Budget.Afford(wanted, share) ?? wanted;
 
     /// <summary>The digits of uniformly random points, one after another.</summary>
     public int[] Uniform(int count, Random random)
@@ -131,7 +138,7 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
 
     private PilotSample DrawPilot()
     {
-        int[] digits = Uniform(PilotPoints, new Random(problem.Seed));
+        int[] digits = Uniform(Afford(PilotPoints, 1.0 / 64), new Random(problem.Seed));
         double[] sizes = Evaluate(digits, mustBeFinite: false);
         int largest = 0;
         for (int point = 0; point < sizes.Length; point++)
@@ -141,7 +148,7 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
         }
 
         int[] own = digits.AsSpan(largest * Grid.SiteCount, Grid.SiteCount).ToArray();
-        return new PilotSample(Statistics.Length(sizes) / Math.Sqrt(PilotPoints), sizes[largest], own);
+        return new PilotSample(Statistics.Length(sizes) / Math.Sqrt(sizes.Length), sizes[largest], own);
     }
 
     private RangeBounds FindRange()

@@ -29,6 +29,7 @@ internal sealed class Problem(
     private readonly Dictionary<int, TrainExtremes> extremes = [];
     private readonly Dictionary<Grid, Problem> rearranged = [];
     private GridFunction? whole;
+    private List<Mode>? modes;
 
     public Graph Graph => graph;
 
@@ -62,6 +63,12 @@ internal sealed class Problem(
     /// <summary>The root on the whole grid, whether or not it uses every variable.</summary>
     public GridFunction Whole =>
         whole ??= root.Axes.Length == grid.Dimensions ? FunctionOf(root) : new GridFunction(this, root, AllAxes);
+
+    /// <summary>Those of a delegate of the variables, the highest first, if it is concentrated or logarithmic.</summary>
+    public List<Mode> Modes =>
+        modes ??= Whole.Tape.Evaluator is { } evaluator && inputs.Count == 0
+            ? new ModeSearch(evaluator, grid.Axes[..graph.Dimensions]).Find(new Random(Seed), evaluator.IsLogarithmic)
+            : [];
 
     public long Evaluations =>
         functions.Values.Append(Whole).Distinct().Sum(function => function.Evaluations)

@@ -47,13 +47,22 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
     public double Noise =>
         noise ??= IsFormula ? Statistics.TypicalRms([.. Scattered(NoisePoints).Select(NoiseAt)]) : StatedNoise;
 
-    private double StatedNoise => tape.Evaluator?.Noise ?? 0;
+    private double StatedNoise => tape.Evaluator is { } own ? own.RelativeNoise * own.Largest : 0;
 
     public static Profile Of(Func<double, double> function, Interval range)
     {
         Graph graph = new(1);
         Value value = new Evaluator().Apply(Batched.Of(function), graph, [graph.Variable(0)]);
         return new Profile(value.Real!, range, CancellationToken.None);
+    }
+
+    /// <summary>A delegate as its survey has seen it, which costs no more calls.</summary>
+    public Profile Modelled()
+    {
+        Graph graph = new(1);
+        Evaluator evaluator = new() { RelativeNoise = tape.Evaluator!.RelativeNoise };
+        Value model = evaluator.Apply(Batched.Of(Survey.Model!), graph, [graph.Variable(0)]);
+        return new(model.Real!, range, cancellation) { Line = Line, Resolution = Resolution, survey = Survey, noise = Noise };
     }
 
     /// <summary>The same function on another range.</summary>
@@ -131,6 +140,6 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
         }
 
         Axis points = Line ?? new Axis(range.Low, range.High, DigitsOfAnyRange);
-        return DelegateSurvey.Run(Probe, points, Marked, SmallestJump, StatedNoise, SamplesOfDelegate);
+        return DelegateSurvey.Run(Probe, tape.Evaluator!, points, Marked, SmallestJump, SamplesOfDelegate);
     }
 }

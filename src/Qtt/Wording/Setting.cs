@@ -25,6 +25,9 @@ internal sealed record Setting(string Name, string Form, string InCSharp = "") :
     public static readonly Setting Input = new("input", "NAME=FILE", "inputs");
     public static readonly Setting Range = new("range", "A:B", "Range");
     public static readonly Setting Pivot = new("pivot", "X1,X2,...", "Pivots");
+    public static readonly Setting MaxEvaluations = new("max-evaluations", "N", "MaxEvaluations");
+    public static readonly Setting Noise = new("noise", "E", "Noise");
+    public static readonly Setting Log = new("log", "", "Logarithmic");
     public static readonly Setting Mean = new("mean", "M1,M2,...", "mean");
     public static readonly Setting Sigmas = new("sigmas", "K", "deviations");
 

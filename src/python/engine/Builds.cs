@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Qtt.Formulas;
 using Qtt.IO;
 
 namespace Qtt.Python;
@@ -14,15 +15,21 @@ internal static class Builds
         return session.Reply(job.Run(session.Progress, session.Cancellation).Outcome);
     }
 
-    /// <summary>A Python function of the coordinates, or of the inputs' values in their order.</summary>
+    /// <summary>
+    /// A Python function of the coordinates, or of the inputs' values in their order. After its values, Python answers
+    /// with the calls that it has made besides, and the relative noise of their type.
+    /// </summary>
     public static Message OfCallable(Session session)
     {
+        FormulaJob job = JobOf(session);
+        Evaluator evaluator = job.Options.NewEvaluator(isCostly: true);
+        job = job with { Options = job.Options with { Evaluator = evaluator } };
         void Ask(ReadOnlySpan<double> points, int count, Span<double> numbers)
         {
-            if (count > 0)
-            {
-                session.Ask(new Message(MessageKind.Points, $"{count}", points)).CopyTo(numbers);
-            }
+            double[] answer = session.Ask(new Message(MessageKind.Points, $"{count}", points));
+            answer.AsSpan(..^2).CopyTo(numbers);
+            evaluator.Budget.Count((long)answer[^2]);
+            evaluator.RelativeNoise = Math.Max(evaluator.RelativeNoise, answer[^1]);
         }
 
         void OfReal(ReadOnlySpan<double> points, Span<double> values) => Ask(points, values.Length, values);
@@ -30,7 +37,6 @@ internal static class Builds
         void OfComplex(ReadOnlySpan<double> points, Span<Complex> values) =>
             Ask(points, values.Length, MemoryMarshal.Cast<Complex, double>(values));
 
-        FormulaJob job = JobOf(session);
         BuildResult result = session.Request.Complex
             ? job.Run(OfComplex, session.Progress, session.Cancellation)
             : job.Run(OfReal, session.Progress, session.Cancellation);
@@ -60,7 +66,8 @@ internal static class Builds
             given.RequireBasesOf(name, train.Grid);
         }
 
-        return FormulaJob.Read(given, session.Request.Text, session.Trains).On(DeviceOf(session));
+        FormulaJob job = FormulaJob.Read(given, session.Request.Text, session.Trains);
+        return (job with { Options = given.ForBlackBox(job.Options) }).On(DeviceOf(session));
     }
 
     /// <summary>The last option to be read.</summary>

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _engine
-from ._callables import Sampler, TurnedComplex
+from ._callables import OfTrains, OfVariables, Sampler, TurnedComplex, required_arguments
 from ._engine import Progress
 from ._records import Reals
 from ._train import Train, handle_of
@@ -20,12 +20,14 @@ def build(function: str | Callable[..., Any], *, progress: Progress | None = Non
 
     The usual options are ``dims=1``, ``domain=(-1, 1)``, ``bits=20``, ``order="serial"``, ``tol=1e-12``,
     ``method``, ``max_rank``, ``time_limit``, ``device``, ``param={"a": 3}`` and ``pivot=[point, ...]``.
+    A callable may take one argument for each variable instead. It also has the options ``max_evaluations``, ``noise``,
+    ``log``, ``vectorized`` and ``executor``.
     A result that misses its tolerance comes with an ``AccuracyWarning``.
     """
     if isinstance(function, str):
         return _from_formula(function, options.pop("input", {}), options, progress)
     call = _callable(function)
-    return _from_callable(lambda x: call(x[0] if len(x) == 1 else x), [], options, progress)
+    return _from_callable(OfVariables(call, required_arguments(call)), [], options, progress)
 
 
 def compose(
@@ -43,14 +45,9 @@ def compose(
         raise ValueError("a callable takes its trains in order, as in compose(np.exp, train)")
     for train in trains:
         handle_of(train)
-    are_complex = [train.dtype.kind == "c" for train in trains]
-
-    def of_parts(rows: Reals) -> Any:
-        parts = iter(rows)
-        return call(*(next(parts) + 1j * next(parts) if is_complex else next(parts) for is_complex in are_complex))
-
+    are_complex = tuple(train.dtype.kind == "c" for train in trains)
     groups = [(train.real, train.imag) if is_complex else (train,) for train, is_complex in zip(trains, are_complex)]
-    return _from_callable(of_parts, [part for group in groups for part in group], options, progress)
+    return _from_callable(OfTrains(call, are_complex), [part for group in groups for part in group], options, progress)
 
 
 def gaussian(
@@ -120,7 +117,13 @@ def _from_callable(
         if name in options:
             raise ValueError(f"{name} is for a formula, not a callable")
     handles = {f"argument {index + 1}": handle_of(train) for index, train in enumerate(inputs)}
-    sampler = Sampler(function)
+    options = dict(options)
+    vectorized, executor = options.pop("vectorized", None), options.pop("executor", None)
+    if vectorized not in (None, True, False):
+        raise ValueError(f"vectorized must be True, False or None, not {vectorized!r}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError(f"executor must be one of concurrent.futures, not {type(executor).__name__}")
+    sampler = Sampler(function, vectorized, executor)
     try:
         return Train(_engine.run("callable", options, handles, evaluate=sampler, progress=progress))
     except TurnedComplex:

@@ -1,81 +1,186 @@
 """Evaluates a user's function at many points, whether it takes arrays or only one point at a time."""
 
+import inspect
 import re
 from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._records import Reals
-
-# A function is tried on single points too until a batch of this size has agreed with them.
-CONVINCING_BATCH = 8
+from ._vectors import traced
 
 # How NumPy says that it was given an array in place of a number.
 WANTS_SCALAR = re.compile("truth value|sequence|shape|mismatch|scalar|dimension")
+
+# An executor gets a batch in at most so many pieces, which keeps some hundreds of workers busy.
+MOST_PIECES = 512
 
 
 class TurnedComplex(Exception):
     """A build that began as real has met a complex value."""
 
 
+@dataclass(frozen=True)
+class OfVariables:
+    """A user's function of the coordinates, given them in the form that it takes. Another process can unpickle it."""
+
+    function: Callable[..., Any]
+    arguments: int
+
+    def __call__(self, rows: Reals) -> Any:
+        return self.function(*rows) if len(rows) in (1, self.arguments) else self.function(rows)
+
+
+@dataclass(frozen=True)
+class OfTrains:
+    """A user's function of some trains' values, given their real and imaginary parts."""
+
+    function: Callable[..., Any]
+    are_complex: tuple[bool, ...]
+
+    def __call__(self, rows: Reals) -> Any:
+        parts = iter(rows)
+        return self.function(*(next(parts) + 1j * next(parts) if own else next(parts) for own in self.are_complex))
+
+
+Wrapped = Callable[[Reals], Any]
+Way = Callable[[Wrapped, Reals], NDArray[Any]]
+
+
+def at_once(function: Wrapped, points: Reals) -> NDArray[Any]:
+    # The engine names a point whose value is not finite, or mends it if an input's round-off is the cause.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return one_for_each(function(points.copy()), points)
+
+
+def as_scalars(function: Wrapped, points: Reals) -> NDArray[Any]:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return one_for_each([function(point) for point in points.T.copy()], points)
+
+
+def as_arrays_of_one(function: Wrapped, points: Reals) -> NDArray[Any]:
+    return np.concatenate([at_once(function, point[:, np.newaxis]) for point in points.T])
+
+
 class Sampler:
-    """Wraps a function of one array with a row for each variable, or of a vector for one point."""
+    """Answers the engine's batches: the values, then the calls made besides, then the relative noise of their type."""
 
-    def __init__(self, function: Callable[[Reals], Any]) -> None:
+    def __init__(self, function: Wrapped, vectorized: bool | None, executor: Executor | None) -> None:
         self.function = function
+        self.executor = executor
         self.is_complex = False
-        self.evaluate: Callable[[Reals], NDArray[Any]] = self.probe
+        self.way: Way | None = None if vectorized is None else at_once if vectorized else as_scalars
+        self.other_calls = 0
+        self.answered = 0
+        self.kept: tuple[Reals, NDArray[Any]] | None = None
 
-    def __call__(self, points: Reals) -> NDArray[Any]:
-        # The engine names a point whose value is not finite, or mends it if an input's round-off is the cause.
-        with np.errstate(invalid="ignore", divide="ignore"):
-            values = self.evaluate(points)
-        if values.shape != points.shape[1:]:
-            raise ValueError(f"the function gave shape {values.shape} for {points.shape[1]} points")
+    def __call__(self, points: Reals) -> Reals:
+        values = self.recalled(points)
         if np.iscomplexobj(values) and not self.is_complex:
             self.is_complex = True
+            self.other_calls += self.answered + len(values)
+            self.kept = points.copy(), values
             raise TurnedComplex
-        return values.astype(complex if self.is_complex else float, copy=False)
 
-    def at_once(self, points: Reals) -> NDArray[Any]:
-        return numbers_of(self.function(points.copy()))
+        is_single = values.dtype.kind in "fc" and np.finfo(values.dtype).eps > np.finfo(float).eps
+        noise = float(np.finfo(values.dtype).eps) if is_single else 0
+        numbers = values.astype(complex if self.is_complex else float).view(float)
+        answer = np.append(numbers, [self.other_calls, noise])
+        self.answered += len(values) + self.other_calls
+        self.other_calls = 0
+        return answer
 
-    def as_scalars(self, points: Reals) -> NDArray[Any]:
-        return numbers_of([self.function(point) for point in points.T.copy()])
+    def recalled(self, points: Reals) -> NDArray[Any]:
+        """A build that starts again as a complex one asks first for what it asked first."""
+        kept, self.kept = self.kept, None
+        if kept is not None and np.array_equal(kept[0], points):
+            self.other_calls -= len(kept[1])
+            return kept[1]
+        return self.evaluate(points)
 
-    def as_arrays_of_one(self, points: Reals) -> NDArray[Any]:
-        return np.concatenate([self.at_once(point[:, np.newaxis]).ravel() for point in points.T])
+    def evaluate(self, points: Reals) -> NDArray[Any]:
+        if self.way is None:
+            return self.probe(points)
+        if self.executor is None:
+            return self.way(self.function, points)
+        count = points.shape[1]
+        pieces = np.array_split(points, min(count, MOST_PIECES if self.way is as_scalars else MOST_PIECES // 8), axis=1)
+        futures = [self.executor.submit(self.way, self.function, piece) for piece in pieces]
+        try:
+            return np.concatenate([future.result() for future in futures])
+        finally:
+            for future in futures:
+                future.cancel()
 
     def probe(self, points: Reals) -> NDArray[Any]:
-        """Finds how to call it. A function with a norm or a sum inside may only seem to take arrays."""
+        """Finds how to call it from its first few points, which are as many as no other axis is likely to be long."""
+        count = next(size for size in (7, 11) if size != len(points))
+        if points.shape[1] < count:
+            return self.alone(points)
+        values = self.if_elementwise(points[:, :count])
+        if values is None:
+            self.other_calls += count
+            values = self.alone(points[:, :count], settles=True)
+        return np.concatenate([values, self.evaluate(points[:, count:])]) if points.shape[1] > count else values
+
+    def alone(self, points: Reals, settles: bool = False) -> NDArray[Any]:
+        """One point at a time, which is right whatever the function does with several."""
+        way: Way = as_scalars
         try:
-            values = self.at_once(points)
-            is_elementwise = values.shape == points.shape[1:] and self.agrees_alone(points, values)
+            values = way(self.function, points)
+        except (TypeError, AttributeError, IndexError):
+            way = as_arrays_of_one
+            values = way(self.function, points)
+        self.way = way if settles else None
+        return values
+
+    def if_elementwise(self, points: Reals) -> NDArray[Any] | None:
+        """Their values, if it takes them all at once and keeps them apart."""
+        try:
+            with np.errstate(invalid="ignore", divide="ignore"):
+                result, trace = traced(self.function, points)
+            values = one_for_each(result, points)
         except (TypeError, AttributeError, ValueError) as failure:
             if isinstance(failure, ValueError) and not WANTS_SCALAR.search(str(failure)):
                 raise
-            self.evaluate = self.as_scalars
-        else:
-            if is_elementwise:
-                self.evaluate = self.at_once if len(values) >= CONVINCING_BATCH else self.probe
-                return values
-            self.evaluate = self.as_scalars if self.takes_scalars(points) else self.as_arrays_of_one
-        return self.evaluate(points)
+            return None
+        if trace.is_mixed or (trace.is_lost and not self.agrees_beside_nan(points[:, 0], values[0])):
+            return None
+        self.way = at_once
+        return values
 
-    def takes_scalars(self, points: Reals) -> bool:
+    def agrees_beside_nan(self, point: Reals, value: Any) -> bool:
+        """Whether a point's value is the same beside a NaN, which a sum, a norm or a maximum over both would spread."""
+        self.other_calls += 2
         try:
-            self.as_scalars(points[:, :1])
-        except (TypeError, AttributeError, IndexError):
-            return False
-        return True
+            again = at_once(self.function, np.c_[point, np.full(len(point), np.nan)])[0]
+        except Exception:
+            # It checks its arguments, or looks them up in a table, so the point goes alone.
+            self.other_calls += 1
+            again = at_once(self.function, point[:, np.newaxis])[0]
+        return bool(np.isclose(again, value, rtol=1e-10, atol=0, equal_nan=True))
 
-    def agrees_alone(self, points: Reals, values: NDArray[Any]) -> bool:
-        chosen = [0, len(values) // 2, int(np.argmax(np.abs(values))), len(values) - 1]
-        alone = self.as_arrays_of_one(points[:, chosen])
-        scale = np.abs(np.nan_to_num(values, posinf=0, neginf=0)).max()
-        return bool(np.allclose(alone, values[chosen], rtol=1e-10, atol=1e-13 * scale, equal_nan=True))
+
+def required_arguments(function: Callable[..., Any]) -> int:
+    if isinstance(function, np.ufunc):
+        return function.nin
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return 1
+    positional = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    return sum(each.kind in positional and each.default is each.empty for each in parameters)
+
+
+def one_for_each(result: Any, points: Reals) -> NDArray[Any]:
+    values = numbers_of(result)
+    if values.size != points.shape[1] or values.squeeze().ndim > 1:
+        raise ValueError(f"the function gave shape {values.shape} for {points.shape[1]} points")
+    return values.ravel()
 
 
 def numbers_of(result: Any) -> NDArray[Any]:
@@ -87,4 +192,4 @@ def numbers_of(result: Any) -> NDArray[Any]:
         return values if values.imag.any() else values.real
     if values.dtype.kind not in "biufc":
         raise ValueError(f"the function must give numbers, not {next(iter(values.flat))!r}")
-    return values.astype(np.result_type(values.dtype, float), copy=False)
+    return values if values.dtype.kind in "fc" else values.astype(float)

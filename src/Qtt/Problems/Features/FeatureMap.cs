@@ -10,20 +10,22 @@ internal sealed class FeatureMap
     // A line through a delegate of several variables is surveyed from so many samples.
     private const int SamplesOnLine = 256;
 
+    // With fewer calls left for each variable, they are better spent on the build.
+    private const int CallsWorthLines = 16 * SamplesOnLine;
+
     private readonly Problem problem;
 
     public FeatureMap(Problem problem, Node root)
     {
         this.problem = problem;
         AddMarkedPoints(root);
-        foreach (Node line in Outermost(root, IsOfOneVariable))
+        try
         {
-            AddSurvey(line.Axes[0], problem.FunctionOf(line).Ridge!.Profile.Survey);
+            AddSamples(root);
         }
-
-        foreach (Node call in Outermost(root, node => node.Axes.Length > 1 && IsDelegateOfVariables(node)))
+        catch (OutOfCallsException)
         {
-            AddLinesThroughDelegate(problem.FunctionOf(call));
+            IsComplete = false;
         }
 
         (List<Feature> found, bool isComplete) = FeatureSearch.Find(root, problem.Grid.Axes, problem.Cancellation);
@@ -81,6 +83,22 @@ internal sealed class FeatureMap
         }
     }
 
+    private void AddSamples(Node root)
+    {
+        foreach (Node line in Outermost(root, IsOfOneVariable))
+        {
+            AddSurvey(line.Axes[0], problem.FunctionOf(line).Ridge!.Profile.Survey);
+        }
+
+        List<Node> calls = Outermost(root, node => node.Axes.Length > 1 && IsDelegateOfVariables(node));
+        foreach (Node call in calls)
+        {
+            AddLinesThroughDelegate(problem.FunctionOf(call));
+        }
+
+        Features.AddRange(calls.Count == 0 ? [] : problem.Modes.Select(mode => new Feature(calls[0].Axes, mode.Point, mode.Size)));
+    }
+
     private void AddSurvey(int axis, Survey survey)
     {
         ImmutableArray<int> axes = [axis];
@@ -93,14 +111,19 @@ internal sealed class FeatureMap
     private void AddLinesThroughDelegate(GridFunction function)
     {
         Grid grid = function.Grid;
-        double noise = function.Tape.Evaluator?.Noise ?? 0;
-        double[] through = grid.PointOf(function.LargestPilot);
+        Evaluator evaluator = function.Tape.Evaluator!;
+        double[] through = problem.Modes.FirstOrDefault()?.Point ?? grid.PointOf(function.LargestPilot);
+        if (evaluator.Budget.Left < CallsWorthLines * grid.Dimensions)
+        {
+            return;
+        }
+
         foreach ((int axis, Axis line) in grid.Axes.Index())
         {
             double[] Moved(double coordinate) => [.. through[..axis], coordinate, .. through[(axis + 1)..]];
             double[] Sample(double[] coordinates) => function.EvaluateAt([.. coordinates.Select(Moved)]);
 
-            Survey survey = DelegateSurvey.Run(Sample, line, [], problem.SmallestJump, noise, SamplesOnLine);
+            Survey survey = DelegateSurvey.Run(Sample, evaluator, line, [through[axis]], problem.SmallestJump, SamplesOnLine);
             foreach (Feature feature in survey.Features.Where(feature => feature.IsNarrow))
             {
                 Features.Add(feature with { Axes = [axis] });

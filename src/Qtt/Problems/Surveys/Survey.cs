@@ -59,6 +59,9 @@ internal sealed class Survey
     /// <summary>A rough RMS value over the range, right in size however concentrated the function is.</summary>
     public double Rms { get; init; }
 
+    /// <summary>For a delegate, the polynomials that were found to fit it, as a function.</summary>
+    public Func<double, double>? Model { get; init; }
+
     public bool HasBreakIn(Interval window) => breaks.Meet(window);
 
     public bool HasPoleIn(Interval window) => poles.Meet(window);

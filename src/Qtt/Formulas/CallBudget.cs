@@ -1,0 +1,112 @@
+using System.Diagnostics;
+
+namespace Qtt.Formulas;
+
+/// <summary>
+/// The calls of a delegate that a build can still afford, under a cap on their number and a limit on the time. A part of
+/// both is kept for the check, since a result without its error is worth nothing.
+/// </summary>
+internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
+{
+    /// <summary>A check of fewer points says nothing.</summary>
+    public const int FewestOfCheck = 16;
+
+    // The share of a cap that is kept for checks, and about what a whole one takes.
+    private const int CallsPerReserved = 8;
+    private const int WholeCheck = 12_000;
+
+    // In seconds. Any batch may take the least, and a check the grace, even when the time is up.
+    private const double LeastTime = 0.005;
+    private const double Grace = 0.25;
+
+    // What is left of the time for making a train of the last values.
+    private const double TimeToFinish = 0.1;
+
+    // Until two batches have taken this long, the time of a call is mostly that of getting to the delegate.
+    private const double TellingBatch = 0.01;
+
+    private readonly long start = Stopwatch.GetTimestamp();
+    private double secondsPerCall = double.PositiveInfinity;
+    private int tellingBatches;
+    private int largestBatch;
+
+    // The count at which the running check must end; null outside one.
+    private long? endOfCheck;
+
+    public long Calls { get; private set; }
+
+    public bool IsLimited => mostCalls is not null || timeLimit is not null;
+
+    public bool IsTimed => timeLimit is not null;
+
+    /// <summary>Whether a call takes long enough for any amount of bookkeeping to pay.</summary>
+    public bool IsSlow => tellingBatches >= 2 && secondsPerCall > 1e-6;
+
+    /// <summary>Whether the build itself was refused a batch for want of calls.</summary>
+    public bool RanOutOfCalls { get; private set; }
+
+    /// <summary>The same for want of time.</summary>
+    public bool RanOutOfTime { get; private set; }
+
+    public double Left =>
+        endOfCheck is long end ? end - Calls : Math.Min(LeftByCap - Reserve, CallsIn(TimeLeft - TimeToFinish));
+
+    /// <summary>Under a time limit, batches grow in steps, so that none is far longer than was foreseen.</summary>
+    public int MostInBatch => IsTimed ? (int)Math.Clamp(8L * largestBatch, 2, int.MaxValue) : int.MaxValue;
+
+    private double LeftByCap => (mostCalls - Calls) ?? double.PositiveInfinity;
+
+    private double Reserve => Math.Clamp((mostCalls ?? 0) / CallsPerReserved, 2 * FewestOfCheck, WholeCheck);
+
+    private double TimeLeft => (timeLimit - Stopwatch.GetElapsedTime(start))?.TotalSeconds ?? double.PositiveInfinity;
+
+    /// <summary>As many calls as are wanted, but no more than a share of those that are left.</summary>
+    public int Afford(int wanted, double share) => (int)Math.Clamp(share * Left, Math.Min(wanted, 2), wanted);
+
+    /// <summary>Runs a check on half of what is left, so that a second trial can be checked too.</summary>
+    public T Checking<T>(Func<T> check)
+    {
+        double byTime = Math.Max(2 * FewestOfCheck, CallsIn(Math.Max(Grace, TimeLeft / 2)));
+        double byCap = Math.Min(LeftByCap, Math.Max(2 * FewestOfCheck, LeftByCap / 2));
+        long? outer = endOfCheck;
+        endOfCheck ??= Calls + (long)Math.Min(Math.Min(byTime, byCap), 1L << 60);
+        try
+        {
+            return check();
+        }
+        finally
+        {
+            endOfCheck = outer;
+        }
+    }
+
+    /// <summary>Cancels the work unless so many more calls can be made.</summary>
+    public void Require(int count)
+    {
+        if (count <= Left)
+        {
+            return;
+        }
+
+        bool isByCap = count > LeftByCap - Reserve;
+        RanOutOfCalls |= endOfCheck is null && isByCap;
+        RanOutOfTime |= endOfCheck is null && !isByCap;
+        throw new OutOfCallsException();
+    }
+
+    public void Count(long calls) => Calls += calls;
+
+    /// <summary>Learns how long a call takes from a batch.</summary>
+    public void Time(int count, TimeSpan elapsed)
+    {
+        largestBatch = Math.Max(largestBatch, count);
+        secondsPerCall = Math.Min(secondsPerCall, elapsed.TotalSeconds / count);
+        tellingBatches += elapsed.TotalSeconds > TellingBatch ? 1 : 0;
+    }
+
+    private double CallsIn(double seconds) =>
+        tellingBatches < 2 ? double.PositiveInfinity : Math.Max(LeastTime, seconds) / secondsPerCall;
+}
+
+/// <summary>Cancels work before a batch that its budget cannot afford.</summary>
+internal sealed class OutOfCallsException : OperationCanceledException;
