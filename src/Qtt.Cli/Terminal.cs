@@ -23,10 +23,8 @@ internal sealed record Terminal(
 {
     public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
 
-    /// <summary>
-    /// Whether a file that was read is in doubt, which has been said, and need not be again of a result.
-    /// </summary>
-    public bool HasDoubtedAFile { get; set; }
+    /// <summary>The doubts of the files that were read, which need not be said again of a result.</summary>
+    public List<Doubt> Told { get; } = [];
 
     /// <summary>
     /// Text from a file or an argument, on one line and with nothing in it that a terminal would obey.

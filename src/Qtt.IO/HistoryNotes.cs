@@ -8,8 +8,7 @@ namespace Qtt.IO;
 /// <summary>A history as the notes of a file, which docs/files.md describes.</summary>
 internal static class HistoryNotes
 {
-    public const string Warning = "qtt_warning";
-
+    private const string Warning = "qtt_warning";
     private const string Formula = "qtt_formula";
     private const string Report = "qtt_report";
     private const string RmsError = "qtt_error";
@@ -100,7 +99,7 @@ internal static class HistoryNotes
         }
 
         KnownError error = new KnownError(cores.ErrorOfRms(new(size)).Size, ErrorKind.Estimate, Blame.None(0)).At(
-            cores.RoughRms
+            cores.KnownRms
         );
         return error.Within(error.Blame.Relative);
     }

@@ -72,7 +72,7 @@ public sealed class StoredTrain
             Phrase?[] cautions =
             [
                 DomainIsAssumed ? assumed : null,
-                Cores.CautionAbout(path, [], CancellationToken.None),
+                Cores.Reviewed(CancellationToken.None).CautionAbout(path),
             ];
             return cautions.OfType<Phrase>();
         }

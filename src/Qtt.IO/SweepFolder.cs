@@ -16,6 +16,7 @@ public sealed class SweepFolder
 
     private readonly string folder;
     private readonly string shared;
+    private readonly double? tolerance;
 
     /// <summary>
     /// Creates the folder if need be. A file counts as built only if it has this formula, grid, inputs and options; the
@@ -42,6 +43,7 @@ public sealed class SweepFolder
         }
 
         AtomicFile.RequireWritable(SummaryPath);
+        tolerance = options.GivenTolerance;
         shared = Describe(formula, grid, inputs, options);
     }
 
@@ -80,7 +82,10 @@ public sealed class SweepFolder
             StoredTrain stored = TrainFile.Read(path);
             bool hasSettings = stored.Notes.GetValueOrDefault(SettingsNote) == SettingsOf(parameters);
             bool hasMark = stored.Cores.History.BesideReport.Warning == Warning;
-            return hasSettings && hasMark ? stored : null;
+
+            // Without a tolerance, a build may have chosen a looser one than the default.
+            bool isLooser = stored.Report?.Tolerance > tolerance;
+            return hasSettings && hasMark && !isLooser ? stored : null;
         }
         catch (InvalidDataException)
         {
@@ -107,23 +112,23 @@ public sealed class SweepFolder
     {
         ArgumentNullException.ThrowIfNull(settings);
         string[] names = [.. settings.SelectMany(setting => setting.Keys).Distinct().Order(StringComparer.Ordinal)];
-        BuildReport?[] reports = [.. settings.Select(Find)];
+        Entry?[] entries = [.. settings.Select(EntryOf)];
 
         // Another process may finish a file and its own summary meanwhile; ours must not then stay, with that file
         // missing.
         int missing;
         do
         {
-            missing = reports.Count(report => report is null);
+            missing = entries.Count(entry => entry is null);
             string header =
-                $"{string.Join(',', names)},file,status,method,degree,maxRank,relativeRms,seconds,pointwise\n";
-            IEnumerable<string> rows = settings.Zip(reports, (setting, report) => RowOf(names, setting, report));
+                $"{string.Join(',', names)},file,status,method,degree,maxRank,relativeRms,seconds,pointwise,totalError,inDoubt\n";
+            IEnumerable<string> rows = settings.Zip(entries, (setting, entry) => RowOf(names, setting, entry));
             byte[] table = Encoding.UTF8.GetBytes(header + string.Concat(rows));
             AtomicFile.Write(SummaryPath, stream => stream.Write(table));
-            reports = [.. reports.Select((report, index) => report ?? Find(settings[index]))];
-        } while (reports.Count(report => report is null) != missing);
+            entries = [.. entries.Select((entry, index) => entry ?? EntryOf(settings[index]))];
+        } while (entries.Count(entry => entry is null) != missing);
 
-        return reports;
+        return Array.ConvertAll(entries, entry => entry?.Report);
     }
 
     /// <summary>Everything but the parameters that decides what a file holds.</summary>
@@ -187,12 +192,17 @@ public sealed class SweepFolder
 
     private string SettingsOf(IReadOnlyDictionary<string, double> parameters) => Hash($"{shared}|{NameOf(parameters)}");
 
-    private string RowOf(string[] names, IReadOnlyDictionary<string, double> setting, BuildReport? report)
+    private Entry? EntryOf(IReadOnlyDictionary<string, double> setting) =>
+        Built(setting) is { Report: { } report } stored
+            ? new(report, stored.Cores.TotalError(CancellationToken.None).RelativeRms, stored.Warning is not null)
+            : null;
+
+    private string RowOf(string[] names, IReadOnlyDictionary<string, double> setting, Entry? entry)
     {
         string values = string.Join(',', names.Select(name => Number(setting[name])));
-        if (report is null)
+        if (entry is not { Report: var report })
         {
-            return $"{values},,missing,,,,,,\n";
+            return $"{values},,missing,,,,,,,,\n";
         }
 
         string file = Path.GetFileName(PathOf(setting));
@@ -200,6 +210,10 @@ public sealed class SweepFolder
         string error = Number(report.Error.RelativeRms);
         string seconds = Number(report.Seconds);
         string pointwise = $"{report.Pointwise}".ToLowerInvariant();
-        return $"{values},{file},{status},{report.Method},{report.Degree},{report.MaxRank},{error},{seconds},{pointwise}\n";
+        string whole = $"{Number(entry.TotalError)},{(entry.IsInDoubt ? "true" : "false")}";
+        return $"{values},{file},{status},{report.Method},{report.Degree},{report.MaxRank},{error},{seconds},{pointwise},{whole}\n";
     }
+
+    /// <summary>What a summary says of a file. The total error is the relative RMS one.</summary>
+    private sealed record Entry(BuildReport Report, double TotalError, bool IsInDoubt);
 }

@@ -29,20 +29,9 @@ public static class TrainFile
     public static void WriteDerived(string path, TensorTrain train, string? warning, BuildReport? report = null)
     {
         AnyTrain own = TensorTrain.Behind(train);
+        own = report is null ? own : own.Knowing(HistoryNotes.ErrorOfReport(report, own));
         History history = HistoryNotes.Marked(own.History, warning) with { Report = null };
-        if (report is not null)
-        {
-            // The caller may know of more error than the train does, but not of another function.
-            KnownError stated = HistoryNotes.ErrorOfReport(report, own);
-            KnownError known = history.Error ?? stated;
-            bool isLarger = stated.Size.Rms.Log > known.Size.Rms.Log;
-            history = history.Reported(report) with
-            {
-                Error = isLarger ? stated with { Formula = known.Formula } : known,
-            };
-        }
-
-        WriteAny(path, own.With(history));
+        WriteAny(path, own.With(report is null ? history : history.Reported(report)));
     }
 
     /// <summary>Writes an operator.</summary>

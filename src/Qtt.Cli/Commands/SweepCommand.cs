@@ -61,7 +61,7 @@ internal sealed class SweepCommand : ToolCommand
         Outcome[] outcomes = [.. mine.Select(OutcomeOf)];
         Print(given, () => JsonOf(outcomes, stats), () => PrintTable(outcomes, folder));
         SayProblems(outcomes, folder);
-        if (job.Inputs.Count > 0 && !Terminal.HasDoubtedAFile)
+        if (job.Inputs.Count > 0 && Terminal.Told.All(doubt => doubt.Kind != DoubtKind.Grown))
         {
             SayGrownErrors(outcomes, folder);
         }
@@ -135,9 +135,9 @@ internal sealed class SweepCommand : ToolCommand
         foreach (Outcome outcome in outcomes.Where(outcome => !outcome.IsInDoubt))
         {
             string name = Path.GetFileNameWithoutExtension(folder.PathOf(outcome.Parameters));
-            if (folder.Built(outcome.Parameters)?.Cores.CautionAbout(name, [], Terminal.Cancellation) is { } caution)
+            if (folder.Built(outcome.Parameters)?.Cores.Reviewed(Terminal.Cancellation).Grown is { } grown)
             {
-                Terminal.Say(caution);
+                Terminal.Say($"{name} comes from {grown.Cause}");
             }
         }
     }

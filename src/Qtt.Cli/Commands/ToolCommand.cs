@@ -57,18 +57,9 @@ internal abstract class ToolCommand : Command
     /// <summary>Says the operation's doubts, and any that a train has come to through it.</summary>
     protected ExitStatus Verdict<T>(Outcome<T> outcome)
     {
-        foreach (Phrase message in outcome.NewMessages)
+        foreach (Phrase message in Warnings.Of(outcome, Terminal.Told, Terminal.Cancellation))
         {
             Terminal.Say(message);
-        }
-
-        if (
-            outcome.Value is AnyTrain train
-            && !Terminal.HasDoubtedAFile
-            && train.CautionAbout("the result", outcome.Doubts, Terminal.Cancellation) is { } caution
-        )
-        {
-            Terminal.Say(caution);
         }
 
         return outcome.Converged ? ExitStatus.Done : ExitStatus.NotConverged;

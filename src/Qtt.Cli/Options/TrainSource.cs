@@ -24,7 +24,7 @@ internal sealed class TrainSource
             terminal.Say(caution);
         }
 
-        terminal.HasDoubtedAFile |= stored.Warning is not null;
+        terminal.Told.AddRange(stored.Cores.Reviewed(terminal.Cancellation).Doubts);
         return stored;
     }
 

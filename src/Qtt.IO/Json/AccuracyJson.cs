@@ -43,11 +43,11 @@ internal sealed record AccuracyJson(
             failures.Cure is { } cure ? Flags.Words.Say(cure) : null
         );
 
-    /// <summary>A later release may know more kinds of step.</summary>
+    /// <summary>A later release may know more kinds of error and of step.</summary>
     public KnownError ToError() =>
         new(
             new Norms(Mean.ToNumber(), Rms.ToNumber(), Max.ToNumber()),
-            Json.Member<ErrorKind>(Kind)!.Value,
+            Json.Member<ErrorKind>(Kind) ?? ErrorKind.Estimate,
             new Blame(Json.Member<Step>(WorstStep) ?? Step.Many, Growth, RelativeRms)
         )
         {

@@ -10,9 +10,9 @@ internal sealed partial class AnyTrain
         History.Error ?? new(Sizes.Times(KnownError.OfData), ErrorKind.Estimate, Blame.None(KnownError.OfData));
 
     /// <summary>The same, with the relative error brought up to date.</summary>
-    public KnownError SettledError => KnownError is { Blame.Pending: not null } error ? error.At(RoughRms) : KnownError;
+    public KnownError SettledError => KnownError is { Blame.Pending: not null } error ? error.At(KnownRms) : KnownError;
 
-    /// <summary>As a term of a sum, which never waits for a size.</summary>
+    /// <summary>As a term of a sum, which does not wait for the size of a product.</summary>
     public KnownError ErrorAsTerm
     {
         get
@@ -59,7 +59,7 @@ internal sealed partial class AnyTrain
     /// <summary>With an error that was measured. Its train's size restores what a double could not hold.</summary>
     public KnownError ErrorAsMeasured(MeasuredError error)
     {
-        WideNumber rms = error.IsOutOfRange ? RoughRms.Times(error.RelativeRms) : new(error.Rms);
+        WideNumber rms = error.IsOutOfRange ? KnownRms.Times(error.RelativeRms) : new(error.Rms);
         bool isMaxOutOfRange = error.IsOutOfRange && error.Max is < 1e-300 or double.MaxValue;
         WideNumber max = isMaxOutOfRange ? Peak.Times(error.RelativeMax) : new(error.Max);
 
@@ -81,6 +81,12 @@ internal sealed partial class AnyTrain
             Blame = report.Converged ? error.Blame : new Blame(Step.Failed, missedBy, relative),
         };
     }
+
+    /// <summary>A caller may know of more error than the train does, but not of less, nor of another function.</summary>
+    public AnyTrain Knowing(KnownError stated) =>
+        History.Error is { } known && known.Size.Rms.Log >= stated.Size.Rms.Log
+            ? this
+            : With(stated with { Formula = History.Error?.Formula });
 
     /// <summary>Of a closed form, which has its round-off alone.</summary>
     public AnyTrain AsExact(string? formula)

@@ -8,17 +8,7 @@ namespace Qtt;
 // Sums and products are exact, so ranks add and multiply. A result is complex if an operand is.
 internal sealed partial class AnyTrain
 {
-    /// <summary>The sum of coefficient × train over the terms.</summary>
-    public static AnyTrain Combine(params IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms)
-    {
-        AnyTrain sum = BareSum(terms);
-        KnownError ErrorOf(AnyTrain term) => terms.Count == 1 ? term.KnownError : term.ErrorAsTerm;
-
-        KnownError error = ErrorOfSum([.. terms.Select(term => (term.Coefficient, ErrorOf(term.Train)))]);
-        return sum.With(HistoryOf(error, terms.Select(term => term.Train)));
-    }
-
-    /// <summary>The same with no history.</summary>
+    /// <summary>The sum of coefficient × train over the terms, with no history.</summary>
     public static AnyTrain BareSum(params IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms)
     {
         Grid? grid = CommonGrid([.. terms.Select(term => term.Train)]);
@@ -42,32 +32,8 @@ internal sealed partial class AnyTrain
     /// <summary>This − other, with no history.</summary>
     public AnyTrain BareDifference(AnyTrain other) => BareSum((Finite(1), this), (Finite(-1), other));
 
-    public AnyTrain Plus(AnyTrain other) => Combine((Finite(1), this), (Finite(1), other));
-
-    public AnyTrain Minus(AnyTrain other) => Combine((Finite(1), this), (Finite(-1), other));
-
-    public AnyTrain Plus(Complex number) => Plus(Ones(ModeSizes, Grid).Times(number));
-
-    /// <summary>Entry by entry.</summary>
-    public AnyTrain Times(AnyTrain other)
-    {
-        Grid? grid = CommonGrid(this, other);
-        AnyTrain Product(AnyTrain a, AnyTrain b) => BareProduct(a, b, Pairing.Hadamard, grid);
-
-        AnyTrain product = Product(this, other);
-        KnownError error = ErrorOfProduct(this, other);
-
-        // A formula can be measured against, which is surer, and waits until the product is read.
-        if (error.Formula is null)
-        {
-            double relative = SettledError.Blame.Relative + other.SettledError.Blame.Relative;
-            error = Disturbance.Tightened(error, product, (this, other, relative), Product);
-        }
-
-        return product.With(HistoryOf(error, this, other));
-    }
-
-    public AnyTrain Times(WideNumber factor) => Combine((factor, this));
+    public AnyTrain Times(WideNumber factor) =>
+        BareSum((factor, this)).With(HistoryOf(Multiple(KnownError, factor, FormulaText.Number(factor)), this));
 
     public AnyTrain Times(Complex factor)
     {

@@ -101,10 +101,6 @@ internal sealed partial class AnyTrain
             ? [Part(imaginary: false).Compacted(default).Parts, Part(imaginary: true).Compacted(default).Parts]
             : [Parts];
 
-    /// <summary>The entrywise product, rounded without forming its cores.</summary>
-    public Approximation Multiply(AnyTrain factor, RoundingOptions? options, CancellationToken cancellation) =>
-        new LazySum([new Summand(1, this, factor)], CommonGrid(this, factor)).Round(options, cancellation);
-
     /// <summary>The same function on another layout of its points, rounded.</summary>
     public Approximation Reorder(Grid grid, RoundingOptions? options, CancellationToken cancellation)
     {
@@ -145,8 +141,11 @@ internal sealed partial class AnyTrain
     public double ToleranceToReorder(Grid grid)
     {
         const double Loosest = 1e-2;
+
+        // An error that has grown past the tolerances of its history must not pass for one.
+        double ownError = Math.Min(SettledError.Blame.Relative, SettledError.Tolerance);
         bool needsSwaps = new Rearrangement(RequireGrid(), grid).NeedsSwaps;
-        return needsSwaps ? Math.Clamp(SettledError.Blame.Relative, new RoundingOptions().Tolerance, Loosest) : 0;
+        return needsSwaps ? Math.Clamp(ownError, new RoundingOptions().Tolerance, Loosest) : 0;
     }
 
     /// <summary>In another layout of its points, with no loss but round-off. The result may have no history.</summary>

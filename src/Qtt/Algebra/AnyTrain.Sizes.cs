@@ -8,13 +8,10 @@ internal sealed partial class AnyTrain
     /// <summary>The largest error over the RMS error, as a rule.</summary>
     public const double UsualCrest = 10;
 
-    // The squares in a Gram matrix cancel to about 1e-16, so it says nothing of a train this far below its terms.
-    private const double LeastShareOfTerms = 1e-6;
+    public Norms Sizes => new(KnownRms, Peak);
 
-    public Norms Sizes => new(RoughRms, Peak);
-
-    /// <summary>It takes a fraction of a rounding's work.</summary>
-    public WideNumber RoughRms => found.Rms(FindRms);
+    /// <summary>From an orthogonalization, since the squares in an inner product lose a product that is small.</summary>
+    public WideNumber KnownRms => found.Rms(Rms);
 
     /// <summary>The largest modulus that a search finds.</summary>
     public WideNumber Peak => found.Peak(FindPeak);
@@ -39,18 +36,12 @@ internal sealed partial class AnyTrain
     /// </summary>
     public (Norms Size, ErrorKind Kind) ErrorOfRms(WideNumber rms)
     {
-        WideNumber crest = RoughRms.Sign == 0 ? new(1) : Sizes.Max.Over(RoughRms);
+        WideNumber crest = KnownRms.Sign == 0 ? new(1) : Sizes.Max.Over(KnownRms);
         WideNumber likely = crest.Times(Precision.PointFactor);
         WideNumber worst = EntryCount.Sqrt();
         return worst.Log <= likely.Log
             ? (new Norms(rms, rms.Times(worst)), ErrorKind.Bound)
             : (new Norms(rms, rms.Times(likely)), ErrorKind.Estimate);
-    }
-
-    private WideNumber FindRms()
-    {
-        WideNumber rms = ExactAlgebra.Dot(Parts.Balanced, Parts.Balanced).Abs().Over(EntryCount).Sqrt();
-        return rms.Log < GrossRms.Times(LeastShareOfTerms).Log ? Rms() : rms;
     }
 
     private WideNumber FindPeak()

@@ -47,20 +47,6 @@ public sealed partial class ComplexTrain
     public ComplexResult Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
         new(Any.Round(options, cancellation));
 
-    /// <summary>The entrywise product, rounded without forming its cores.</summary>
-    public ComplexResult Multiply(
-        ComplexTrain factor,
-        RoundingOptions? options = null,
-        CancellationToken cancellation = default
-    ) => new(Any.Multiply(Behind(factor), options, cancellation));
-
-    /// <summary>The square of the modulus, rounded.</summary>
-    public TensorTrain SquaredMagnitude(RoundingOptions? options = null, CancellationToken cancellation = default)
-    {
-        AnyTrain square = Any.Multiply(Any.Conjugate(), AnyTrain.ForParts(options), cancellation).Unmeasured.Value;
-        return square.Part(imaginary: false).Round(options, cancellation).Unmeasured.Value.Parts;
-    }
-
     /// <summary>The same function on another layout of its points, rounded.</summary>
     public ComplexResult Reorder(
         Grid grid,

@@ -3,50 +3,45 @@ using Qtt.Trains;
 namespace Qtt.Algebra;
 
 /// <summary>
-/// Hölder's and Young's inequalities lose a little in every variable, which in many comes to far more than any error
+/// The bounds for products, convolutions and slices lose a little in every variable, which in many comes to far more than any error
 /// does. A train's error lies in a few cores at a time, so there a trial with disturbed cores tells more.
 /// </summary>
 internal static class Disturbance
 {
-    /// <summary>Far below the disturbance, so that a trial may round to it.</summary>
-    public const double Tolerance = 1e-6;
-
     private const double Size = 1e-3;
+    private const double Tolerance = 1e-6;
     private const int MostVariablesBounded = 3;
     private const double WorthATrial = 30;
 
     // An error may lie in the one variable that magnifies most, where the trial's is spread over all.
     private const double Margin = 3;
 
-    /// <summary>The error of an operation that is linear in each of two operands.</summary>
+    /// <summary>How a trial may round: far below the disturbance.</summary>
+    public static RoundingOptions Roughly(RoundingOptions options) => options with { Tolerance = Tolerance, Norm = ErrorNorm.Rms };
+
+    /// <summary>The error of an operation that is linear in each of its operands.</summary>
     /// <param name="bound">What the inequality gives.</param>
     /// <param name="result">Its result.</param>
-    /// <param name="operands">The two trains, and the sum of their relative errors.</param>
+    /// <param name="operands">Its trains.</param>
     /// <param name="operate">Does it to other operands.</param>
-    public static KnownError Tightened(
-        KnownError bound,
-        AnyTrain result,
-        (AnyTrain First, AnyTrain Second, double Relative) operands,
-        Func<AnyTrain, AnyTrain, AnyTrain> operate
-    )
+    public static KnownError Tightened(KnownError bound, AnyTrain result, AnyTrain[] operands, Func<AnyTrain[], AnyTrain> operate)
     {
-        int variables = result.Grid?.Dimensions ?? 1;
+        int variables = operands[0].Grid?.Dimensions ?? 1;
         if (variables <= MostVariablesBounded)
         {
             return bound;
         }
 
-        WideNumber carried = result.RoughRms.Times(operands.Relative);
+        WideNumber carried = result.KnownRms.Times(operands.Sum(operand => operand.SettledError.Blame.Relative));
         if (carried.Sign == 0 || bound.Size.Rms.Log <= carried.Times(WorthATrial).Log)
         {
             return bound;
         }
 
         Random random = new(0);
-        AnyTrain first = Disturbed(operands.First, random);
-        AnyTrain second = Disturbed(operands.Second, random);
-        double cause = Math.Min(Change(operands.First, first), Change(operands.Second, second));
-        double gain = Margin * Math.Sqrt(variables) * Change(result, operate(first, second)) / cause;
+        AnyTrain[] disturbed = Array.ConvertAll(operands, operand => Disturbed(operand, random));
+        double cause = operands.Zip(disturbed, Change).Min();
+        double gain = Margin * Math.Sqrt(variables) * Change(result, operate(disturbed)) / cause;
         WideNumber rms = carried.Times(Math.Max(1, gain));
         if (!double.IsFinite(gain) || rms.Log >= bound.Size.Rms.Log)
         {
@@ -60,8 +55,8 @@ internal static class Disturbance
     /// <summary>The relative distance, from inner products, which keep enough digits and form no difference.</summary>
     private static double Change(AnyTrain from, AnyTrain to)
     {
-        WideNumber square = from.RoughRms.Times(from.RoughRms);
-        double own = to.RoughRms.Times(to.RoughRms).Over(square).ToDouble();
+        WideNumber square = from.KnownRms.Times(from.KnownRms);
+        double own = to.KnownRms.Times(to.KnownRms).Over(square).ToDouble();
         double shared = from.Dot(to).Real.Over(from.EntryCount).Over(square).ToDouble();
         return Math.Sqrt(Math.Abs(1 + own - (2 * shared)));
     }

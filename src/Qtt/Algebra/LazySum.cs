@@ -56,14 +56,14 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
             return alone.Train.History with { Error = alone.Train.KnownError };
         }
 
-        IEnumerable<AnyTrain?> operands = summands.SelectMany(summand => new[] { summand.Factor, summand.Train });
+        IEnumerable<AnyTrain> operands = summands.SelectMany(summand => summand.Operands);
         KnownError error = AnyTrain.ErrorOfSum([
             .. summands.Select(term => (new WideNumber(term.Coefficient), term.Error)),
         ]);
 
         // The size of a product among other terms is never found, so it takes the blame for their sum too.
         bool hasProducts = summands.Count > 1 && summands.Any(summand => summand.Factor is not null);
-        return History.Inherited([.. operands.OfType<AnyTrain>().Select(operand => operand.History)]) with
+        return History.Inherited([.. operands.Select(operand => operand.History)]) with
         {
             Error = hasProducts ? error.During(Step.Product) : error,
         };

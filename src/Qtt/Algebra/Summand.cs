@@ -12,6 +12,8 @@ internal sealed record Summand(
 {
     public bool IsComplex => Train.IsComplex || Factor is { IsComplex: true };
 
+    public AnyTrain[] Operands => Factor is null ? [Train] : [Factor, Train];
+
     public bool IsRealAndEntrywise => !IsComplex && Pairing == Pairing.Hadamard;
 
     /// <summary>Without the coefficient. The caller of an operator's product says what that does to an error.</summary>

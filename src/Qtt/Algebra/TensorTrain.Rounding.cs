@@ -2,7 +2,7 @@ using Qtt.Algebra;
 
 namespace Qtt;
 
-// The members that factorize, or that may run on a device.
+// The members that contract or factorize, or that may run on a device.
 public sealed partial class TensorTrain
 {
     /// <summary>Compresses dense values by TT-SVD. They are in the order of <see cref="ToDense"/>.</summary>
@@ -32,6 +32,12 @@ public sealed partial class TensorTrain
         Device? device = null,
         CancellationToken cancellation = default
     ) => Any.Evaluate(points, device, cancellation).Select(value => value.ToDouble());
+
+    /// <summary>The sum over all entries of this × other.</summary>
+    public WideNumber Dot(TensorTrain other) => Any.Dot(Behind(other)).Real;
+
+    /// <summary>The sum of all entries.</summary>
+    public WideNumber Sum() => Any.Sum().Real;
 
     /// <summary>
     /// The Euclidean norm of the entries. It comes from an orthogonalization, so that of a difference keeps its digits.
@@ -77,7 +83,7 @@ public sealed partial class TensorTrain
         Any.Round(options, cancellation).Train.Parts;
 
     /// <summary>The same with no loss but round-off.</summary>
-    internal TensorTrain Compacted(CancellationToken cancellation) => Rounded(new() { Tolerance = 0 }, cancellation);
+    internal TensorTrain RoundedLosslessly(CancellationToken cancellation) => Rounded(new() { Tolerance = 0 }, cancellation);
 
     internal WideNumber WideRms() => Any.Rms();
 }

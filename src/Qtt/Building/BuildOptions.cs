@@ -101,9 +101,9 @@ public sealed record BuildOptions
     /// </summary>
     internal ISharedExpander? Shared { get; init; }
 
-    /// <summary>The largest measured relative RMS error that counts as converged.</summary>
     internal double? GivenTolerance { get; init; }
 
+    /// <summary>The largest measured relative RMS error that counts as converged.</summary>
     internal double Acceptable => Precision.Acceptable(Tolerance);
 
     /// <summary>

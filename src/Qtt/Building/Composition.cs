@@ -30,7 +30,7 @@ internal sealed class Composition
             return;
         }
 
-        DomainEdges edges = new(problem, [.. target.Inputs.Select(input => ShiftOf(input.Any))]);
+        DomainEdges edges = EdgesOf(problem);
         if (!edges.AreCrossedBy(problem.Root) || IsUndefinedItself())
         {
             return;
@@ -55,6 +55,22 @@ internal sealed class Composition
     /// <summary>How to build it.</summary>
     public BuildOptions Options { get; }
 
+    /// <summary>Where no tolerance was given, a build has not failed by missing what is only its inputs' noise.</summary>
+    public BuildReport Excused(BuildReport report)
+    {
+        bool isFree = given is { GivenTolerance: null, MaxRank: null, Method: BuildMethod.Auto };
+        if (problem is null || !isFree || Doubt.Of(report) is null || report.StopReason == StopReason.TimeLimit)
+        {
+            return report;
+        }
+
+        double kept = Math.Max(report.Error.RelativeRms, report.Error.RelativeMax / Precision.PointFactor);
+        double noise = (Target.Edges ?? EdgesOf(problem)).NoiseOf(Posed(Target, given.Givens).Root);
+        return kept <= Math.Min(noise, LoosestChosen)
+            ? report with { Tolerance = kept, Converged = true, Pointwise = true, StopReason = StopReason.Converged, Counsel = null }
+            : report;
+    }
+
     /// <summary>The result's distance from the function of what its inputs stand for.</summary>
     public KnownError ErrorOf(AnyTrain result, BuildReport report)
     {
@@ -74,19 +90,40 @@ internal sealed class Composition
         {
             Formula = formula,
         };
-        error = result.MeasuredAgainstFormula(error, cancellation)
-            ?? used.Aggregate(error with { Formula = null }, (sum, input) =>
-                    sum.Plus(EffectOf(input, result), ErrorKind.Estimate)
-                )
-                .At(result.RoughRms);
+        KnownError Estimated()
+        {
+            Norms effects = used.Aggregate(AtEdges(result), (sum, input) => sum + EffectOf(input, result));
+            return (error with { Formula = null }).Plus(effects, ErrorKind.Estimate).At(result.KnownRms);
+        }
+
+        error = result.MeasuredAgainstFormula(error, Options.Limits.Threads, cancellation) ?? Estimated();
 
         // A build that failed has said so, and is to blame unless its inputs are more so.
-        bool isOwnFault =
-            own.Blame.Worst == Step.Failed && error.Size.Rms.Log <= own.Size.Rms.Times(AnyTrain.UsualCrest).Log;
+        Norms excused = own.Size.Times(AnyTrain.UsualCrest);
+        bool isOwnFault = own.Blame.Worst == Step.Failed && error.Size.Rms.Log <= excused.Rms.Log && error.Size.Max.Log <= excused.Max.Log;
         return isOwnFault ? error with { Blame = own.Blame with { Relative = error.Blame.Relative } } : error;
     }
 
     private Problem Posed(Target target, Givens givens) => target.Pose(givens, cancellation);
+
+    private DomainEdges EdgesOf(Problem posed) => new(posed, [.. Target.Inputs.Select(input => ShiftOf(input.Any))]);
+
+    private Norms AtEdges(AnyTrain result) =>
+        Target.Edges is { } edges ? DistanceTo(Target with { Edges = edges with { IsAtWorst = true } }, result) : default;
+
+    private Norms DistanceTo(Target other, AnyTrain result)
+    {
+        try
+        {
+            Problem posed = Posed(other, given.Givens with { Range = null });
+            return result.ErrorAsMeasured(result.MeasuredAgainst(posed, Options.Acceptable, Options.Limits.Threads).Error).Size;
+        }
+        catch (QttInputException)
+        {
+            // The function is not finite within an input's error, so nothing can be said of that point.
+            return result.ErrorOfRms(result.KnownRms).Size;
+        }
+    }
 
     private double ShiftOf(AnyTrain input) =>
         WideNumber.Greatest(input.SharpError(cancellation).Size.Max, input.Peak.Times(LeastShift)).ToFinite();
@@ -125,19 +162,10 @@ internal sealed class Composition
             AnyTrain ones = AnyTrain.Ones(train.ModeSizes, train.Grid);
             TensorTrain[] moved = [.. Target.Inputs];
             moved[input] = AnyTrain.BareSum((new(1 - squeeze), train), (new(offset), ones)).Parts;
-            Problem other = Posed(Target with { Inputs = moved }, given.Givens with { Range = null });
-            return result.ErrorAsMeasured(result.MeasuredAgainst(other, Options.Acceptable).Error).Size;
+            return DistanceTo(Target with { Inputs = moved }, result);
         }
 
-        try
-        {
-            Norms change = Towards(range.High, 1) + Towards(range.Low, -1);
-            return new Norms(WideNumber.Least(change.Rms, change.Max.Times(error.Rms).Over(new(shift))), change.Max);
-        }
-        catch (QttInputException)
-        {
-            // The function is not finite within the input's error, so nothing can be said of that point.
-            return result.ErrorOfRms(result.RoughRms).Size;
-        }
+        Norms change = Towards(range.High, 1) + Towards(range.Low, -1);
+        return new Norms(WideNumber.Least(change.Rms, change.Max.Times(error.Rms).Over(new(shift))), change.Max);
     }
 }

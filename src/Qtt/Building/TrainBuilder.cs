@@ -182,7 +182,9 @@ public static partial class TrainBuilder
             Ranks = result.Ranks,
             MaxRank = result.MaxRank,
         };
-        return new BuildResult(result, report, target.Inherited with { Error = composition.ErrorOf(result, report) });
+        report = composition.Excused(report);
+        History history = target.Inherited with { Error = composition.ErrorOf(result, report) };
+        return new BuildResult(result, report with { CheckSeconds = clock.Elapsed.TotalSeconds - report.Seconds }, history);
     }
 
     private static TensorTrain InGrid(TensorTrain unfused, Grid? grid) =>

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Qtt.Algebra;
 using Qtt.Calculus;
 using Qtt.Formulas;
 using Qtt.Reordering;
@@ -12,7 +13,7 @@ internal sealed record Integral(WideComplex Value, WideNumber Error);
 // that is nearly zero casts no doubt.
 internal sealed partial class AnyTrain
 {
-    /// <summary>With the error that a caller states, if any, in place of that of its history.</summary>
+    /// <summary>With the error that a caller states, if any.</summary>
     public AnyTrain Knowing(MeasuredError? error)
     {
         if (error is { Rms: < 0 or double.NaN })
@@ -20,8 +21,8 @@ internal sealed partial class AnyTrain
             throw new QttInputException($"a measured RMS error must not be negative or NaN, but is {error.Rms}");
         }
 
-        KnownError? stated = error is null ? null : ErrorAsMeasured(error).At(RoughRms);
-        return stated is null ? this : With(stated.Within(stated.Blame.Relative));
+        KnownError? stated = error is null ? null : ErrorAsMeasured(error).At(KnownRms);
+        return stated is null ? this : Knowing(stated.Within(stated.Blame.Relative));
     }
 
     /// <summary>The integral alone, which takes a fraction of the time of its error.</summary>
@@ -54,7 +55,8 @@ internal sealed partial class AnyTrain
         WideComplex value = Dot(other);
         (WideNumber size, string? reason) = new DotError(this, other, cancellation).Of(value);
         string? cause = reason is null ? null : $"a dot product that may be off by {Rough(size)}: {reason}";
-        Doubt? doubt = other.DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation);
+        Doubt? clash = History.Inherited(History, other.History).Without([.. History.Doubts, .. other.History.Doubts]).Doubts.SingleOrDefault();
+        Doubt? doubt = other.DoubtOfReading(clash ?? Doubt.Unresolved("this is", cause), cancellation);
         return new(new Integral(value, size), DoubtOfReading(doubt, cancellation));
     }
 
@@ -75,8 +77,8 @@ internal sealed partial class AnyTrain
 
         // That is the mean error. It is taken to be as peaked as the marginal, as far as the train's error can be.
         Norms carried = own.Size.Times(Integration.Volume(RequireGrid(), others));
-        WideNumber ofGrid = value.RoughRms.Times(found.Shares.FromGrid);
-        WideNumber ofTrain = WideNumber.Least(carried.Rms, value.RoughRms.Times(found.Shares.FromTrain));
+        WideNumber ofGrid = value.KnownRms.Times(found.Shares.FromGrid);
+        WideNumber ofTrain = WideNumber.Least(carried.Rms, value.KnownRms.Times(found.Shares.FromTrain));
         WideNumber mean = found.Size.Times(PartCount);
         WideNumber size = WideNumber.Greatest(mean, ofGrid.Plus(ofTrain));
         Norms norms = value.ErrorOfRms(size).Size.WithMean(mean);
@@ -95,12 +97,15 @@ internal sealed partial class AnyTrain
     {
         ArgumentNullException.ThrowIfNull(coordinates);
         ImmutableArray<int> axes = Checked(coordinates.Keys);
-        Reduction rest = Reduction.Of(Parts, ErrorNorm.Auto);
-        foreach (int axis in axes)
+        AnyTrain SliceOf(AnyTrain whole)
         {
-            rest = rest.Over([axis], line => Weights.Point(line, line.NearestIndex(coordinates[axis])), cancellation);
+            Reduction Fixed(Reduction rest, int axis) =>
+                rest.Over([axis], line => Weights.Point(line, line.NearestIndex(coordinates[axis])), cancellation);
+
+            return Like(axes.Aggregate(Reduction.Of(whole.Parts, ErrorNorm.Auto), Fixed).ToTrain(), cancellation);
         }
 
+        AnyTrain slice = SliceOf(this);
         int[] kept = AxesBut(axes);
         string? InSlice(Axis line, int axis) =>
             coordinates.TryGetValue(axis, out double at)
@@ -116,7 +121,8 @@ internal sealed partial class AnyTrain
         {
             Formula = FormulaText.WithVariables(own.Formula, [.. lines.Select(InSlice)]),
         };
-        return Like(rest.ToTrain(), cancellation).With(Without(axes) with { Error = error });
+        error = error.Formula is null ? Disturbance.Tightened(error, slice, [this], others => SliceOf(others[0])) : error;
+        return slice.With(Without(axes) with { Error = error });
     }
 
     public Outcome<AnyTrain> Differentiate(int axis, int order, CancellationToken cancellation)
@@ -127,12 +133,11 @@ internal sealed partial class AnyTrain
             throw new QttInputException($"a derivative's order must be 1 or 2, not {order}");
         }
 
-        DerivativeError errors = new(this, SharpError(cancellation));
+        DerivativeError errors = new(this, axis, cancellation);
         (TensorTrain parts, StepChoice choice) = Differentiation.Of(Parts, axis, order, errors.Measured, cancellation);
-        Doubt? doubt = Doubt.Unresolved("the result holds", Differentiation.CauseOfDoubt(choice));
-        AnyTrain derivative = Like(parts, cancellation);
-        (KnownError error, Size relative) = errors.Of(derivative, choice);
-        return new(derivative.With(History.Inherited(History).With(doubt) with { Error = error }), doubt)
+        (AnyTrain derivative, Size relative) = errors.Of(Like(parts, cancellation), choice);
+        Doubt? doubt = relative == default ? null : Doubt.Unresolved("the result holds", Differentiation.CauseOfDoubt(choice));
+        return new(derivative.With(History.Inherited(History).With(doubt) with { Error = derivative.KnownError }), doubt)
         {
             Figures = new()
             {

@@ -41,13 +41,24 @@ internal sealed partial class AnyTrain
         return reviewed;
     }
 
-    /// <summary>What to tell whoever reads the train of this name, beside the doubts told already.</summary>
-    public Phrase? CautionAbout(string name, IReadOnlyList<Doubt> told, CancellationToken cancellation)
+    /// <summary>
+    /// The one warning for the result of a step with these doubts, beside those that were told of its operands; null if
+    /// there is nothing to add. An error that has grown too large puts all else in the shade.
+    /// </summary>
+    public Phrase? WarningOfStep(IReadOnlyList<Doubt> own, IReadOnlyList<Doubt> told, CancellationToken cancellation)
     {
-        // A report repeats the failure of the step that wrote it.
-        bool isReportTold = told.Any(doubt => doubt.Kind is DoubtKind.NotConverged or DoubtKind.WrongAtPoint);
         History history = Reviewed(cancellation);
-        return (isReportTold ? history.BesideReport : history).Without(told).CautionAbout(name);
+        Doubt[] news = [.. own.Where(doubt => doubt.Kind != DoubtKind.CardFailed)];
+        if (history.Grown is { } grown && told.All(doubt => doubt.Kind != DoubtKind.Grown))
+        {
+            return grown.Message;
+        }
+
+        // A report repeats the failure of the step that wrote it.
+        bool isReportTold = news.Any(doubt => doubt.Kind is DoubtKind.NotConverged or DoubtKind.WrongAtPoint);
+        History rest = (isReportTold ? history.BesideReport : history).Without([.. news, .. told, .. history.Doubts.Where(doubt => doubt == history.Grown)]);
+        Phrase?[] parts = [.. news.Select(doubt => doubt.Message), rest.CautionAbout(news.Length == 0 ? "the result" : "it also")];
+        return parts.Any(part => part is not null) ? Phrase.Join("; ", parts.OfType<Phrase>()) : null;
     }
 
     /// <summary>
@@ -65,7 +76,7 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>The error as measured against its formula; null if it has none that can be evaluated.</summary>
-    public KnownError? MeasuredAgainstFormula(KnownError error, CancellationToken cancellation)
+    public KnownError? MeasuredAgainstFormula(KnownError error, int threads, CancellationToken cancellation)
     {
         if (error.Formula is null || Grid is null || (Peak.Sign != 0 && Math.Abs(Peak.Exponent) > LargestCheckedScale))
         {
@@ -75,10 +86,9 @@ internal sealed partial class AnyTrain
         Findings findings;
         try
         {
-            Target target = Target.OfFormula(error.Formula, Grid) with { MayBeComplex = true, IsComplex = IsComplex };
-            Problem problem = target.Pose(new Givens { Tolerance = error.Limit }, cancellation);
+            Problem problem = Posed(error.Formula, error.Limit, cancellation);
             problem.RequireFinite();
-            findings = MeasuredAgainst(problem, error.Limit);
+            findings = MeasuredAgainst(problem, error.Limit, threads);
         }
         catch (QttInputException)
         {
@@ -92,7 +102,7 @@ internal sealed partial class AnyTrain
         WideNumber noise = new(isNoisy ? Math.Min(findings.AbsoluteNoise, double.MaxValue) : 0);
         Norms size = measured.Size + new Norms(noise, noise);
         error = error with { Size = size.WithMean(error.Size.Mean), Kind = ErrorKind.Measured };
-        double relative = isNoisy ? error.At(RoughRms).Blame.Relative : measured.Blame.Relative;
+        double relative = isNoisy ? error.At(KnownRms).Blame.Relative : measured.Blame.Relative;
         return error with
         {
             Blame = error.Blame.Settled(relative, error.Tolerance),
@@ -100,17 +110,24 @@ internal sealed partial class AnyTrain
         };
     }
 
+    /// <summary>A formula on this train's points, as a complex function if the train is one.</summary>
+    public Problem Posed(string formula, double tolerance, CancellationToken cancellation)
+    {
+        Target target = Target.OfFormula(formula, RequireGrid()) with { MayBeComplex = true, IsComplex = IsComplex };
+        return target.Pose(new Givens { Tolerance = tolerance }, cancellation);
+    }
+
     /// <summary>The build's own check, of a problem on this train's points.</summary>
-    public Findings MeasuredAgainst(Problem problem, double acceptable)
+    public Findings MeasuredAgainst(Problem problem, double acceptable, int threads)
     {
         bool isComplex = problem.Parts is not null;
         TensorTrain values = Rearrangement.Unfused((isComplex ? AsComplex : this).Parts).WithGrid(problem.Grid);
-        Findings findings = ErrorCheck.Measure(problem.Whole, values, acceptable, 0, Environment.ProcessorCount);
+        Findings findings = ErrorCheck.Measure(problem.Whole, values, acceptable, 0, threads);
         return isComplex ? findings with { Error = findings.Error.OfBothParts() } : findings;
     }
 
     private KnownError Sharpen(KnownError error, CancellationToken cancellation) =>
-        error.Kind == ErrorKind.Measured
+        error.Kind == ErrorKind.Measured || error.Size.Max.Sign == 0
             ? error
-            : MeasuredAgainstFormula(error, cancellation) ?? error with { Formula = null };
+            : MeasuredAgainstFormula(error, Environment.ProcessorCount, cancellation) ?? error with { Formula = null };
 }

@@ -38,9 +38,6 @@ internal sealed partial record Approximation
         return (this with { Before = () => Before() with { Report = null } }).Measured(cancellation);
     }
 
-    public string? Advice(CancellationToken cancellation) =>
-        Judged(cancellation).Doubts is [var doubt, ..] ? doubt.Message.ToString() : null;
-
     /// <summary>
     /// With its largest error. A built train keeps its report, which is made true of the rounded copy.
     /// </summary>

@@ -18,14 +18,17 @@ internal static class Growth
         }
 
         (string step, string cure) = Words(error.Blame.Worst);
-        if (error is { Kind: ErrorKind.Measured, Formula.Length: <= LongestCure })
-        {
-            string rewrite = error.Noise > error.Limit ? ", rewritten so that nothing cancels" : "";
-            cure = $"build it as one formula{rewrite}: {error.Formula}";
-        }
-
         string leaves = error.Kind == ErrorKind.Measured ? "leaving" : "which may leave";
-        return Doubt.Plain(DoubtKind.Grown, $"{step}, {leaves} {effect}; {cure}");
+        return Doubt.Plain(DoubtKind.Grown, $"{step}, {leaves} {effect}; {AsOneFormula(error, "it") ?? cure}");
+    }
+
+    /// <summary>The cure of building something from its formula; null if that has none that is fit to print.</summary>
+    public static string? AsOneFormula(KnownError error, string what)
+    {
+        string rewrite = error.Noise > error.Limit ? ", rewritten so that nothing cancels" : "";
+        return error is { Kind: ErrorKind.Measured, Formula.Length: <= LongestCure }
+            ? $"build {what} as one formula{rewrite}: {error.Formula}"
+            : null;
     }
 
     private static string? EffectOn(AnyTrain train, KnownError error)
@@ -40,7 +43,7 @@ internal static class Growth
 
         // The RMS value is known and is no larger than the peak, which takes a search.
         bool isSmall = error.Size.Max.Times(relative).Log <= error.Size.Rms.Times(error.LimitAtPoints).Log;
-        if (isSmall || train.History.Doubts.Count > 0)
+        if (isSmall || (train.History.Doubts.Count > 0 && error.Blame.Worst == Step.Many))
         {
             return null;
         }

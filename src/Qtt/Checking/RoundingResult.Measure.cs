@@ -3,10 +3,10 @@ namespace Qtt;
 // The members that compare a rounded train with its source, point by point.
 public sealed partial class RoundingResult
 {
-    private TensorTrain? train;
+    private Outcome<AnyTrain>? judged;
 
     /// <summary>The rounded train. Where a point may have been let go, the first reading looks for one.</summary>
-    public TensorTrain Train => train ??= result.Judged(CancellationToken.None).Value.Parts;
+    public TensorTrain Train => Judged(CancellationToken.None).Value.Parts;
 
     /// <summary>
     /// The error against what was rounded, round-off included. For dense values it is exact; for trains it is measured
@@ -18,16 +18,21 @@ public sealed partial class RoundingResult
     /// Null if the rounding kept its tolerance, at single points too; else what it missed, and what to try. Where a
     /// rank cap or the RMS norm may have let a point go, this measures the error.
     /// </summary>
-    public string? Advice(CancellationToken cancellation = default) => result.Advice(cancellation);
+    public string? Advice(CancellationToken cancellation = default) => Judged(cancellation).Advice;
+
+    private Outcome<AnyTrain> Judged(CancellationToken cancellation) => judged ??= result.Judged(cancellation);
 }
 
 public sealed partial class ComplexResult
 {
+    private Outcome<AnyTrain>? judged;
     private ComplexTrain? train;
 
     /// <inheritdoc cref="RoundingResult.Train"/>
-    public ComplexTrain Train => train ??= new(result.Judged(CancellationToken.None).Value);
+    public ComplexTrain Train => train ??= new(Judged(CancellationToken.None).Value);
 
     /// <inheritdoc cref="RoundingResult.Advice"/>
-    public string? Advice(CancellationToken cancellation = default) => result.Advice(cancellation);
+    public string? Advice(CancellationToken cancellation = default) => Judged(cancellation).Advice;
+
+    private Outcome<AnyTrain> Judged(CancellationToken cancellation) => judged ??= result.Judged(cancellation);
 }

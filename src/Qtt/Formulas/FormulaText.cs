@@ -52,12 +52,11 @@ internal static class FormulaText
         IReadOnlyDictionary<string, string?>? inputs = null
     )
     {
-        if (formula is not { Length: <= Longest })
+        if (WordsOf(formula) is not { } words)
         {
             return null;
         }
 
-        string[] words = WordsOf(formula);
         string? Meaning(string word, int place)
         {
             if (parameters.TryGetValue(word, out double value))
@@ -81,7 +80,7 @@ internal static class FormulaText
     /// <summary>With a number or another variable in place of each, whose formulas are given by axis.</summary>
     public static string? WithVariables(string? formula, IReadOnlyList<string?> variables)
     {
-        if (formula is null)
+        if (WordsOf(formula) is not { } words)
         {
             return null;
         }
@@ -90,13 +89,13 @@ internal static class FormulaText
         Stack<List<string?>> open = new([
             [],
         ]);
-        foreach (string word in WordsOf(formula).Select(word => word == "x" ? Vector : word))
+        foreach (string word in words.Select(word => word == "x" ? Vector : word))
         {
             if (word == "(")
             {
                 open.Push([]);
             }
-            else if (word == ")")
+            else if (word == ")" && open.Count > 1)
             {
                 List<string?> inside = open.Pop();
                 string? caller = open.Peek().LastOrDefault();
@@ -105,7 +104,7 @@ internal static class FormulaText
             }
             else
             {
-                open.Peek().Add(Names.ComponentOf(word) is int own ? Bracketed(variables[own - 1]) : word);
+                open.Peek().Add(Names.ComponentOf(word) is int own ? Bracketed(variables.ElementAtOrDefault(own - 1)) : word);
             }
         }
 
@@ -148,8 +147,18 @@ internal static class FormulaText
     private static string? Bracketed(string? formula) =>
         formula is not null && HasOutsideBrackets(formula, "+-*/^") ? $"({formula})" : formula;
 
-    private static string[] WordsOf(string formula) =>
-        [.. Lexer.Split(formula).SkipLast(1).Select(token => token.Text)];
+    /// <summary>Null for text that is no formula, as a caller's own report may hold.</summary>
+    private static string[]? WordsOf(string? formula)
+    {
+        try
+        {
+            return formula is { Length: <= Longest } ? [.. Lexer.Split(formula).SkipLast(1).Select(token => token.Text)] : null;
+        }
+        catch (FormulaException)
+        {
+            return null;
+        }
+    }
 
     private static string? Joined(string?[] words) =>
         words.Sum(word => (long?)word?.Length ?? int.MaxValue) <= Longest ? string.Concat(words) : null;

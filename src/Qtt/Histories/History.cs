@@ -30,6 +30,9 @@ internal sealed record History
     /// <summary>It completes "the train comes from …"; null if there is no doubt.</summary>
     public string? Warning => Doubts.Count == 0 ? null : string.Join(Joint, Doubts.Select(doubt => doubt.Cause));
 
+    /// <summary>Only a review adds this doubt.</summary>
+    public Doubt? Grown => Doubts.FirstOrDefault(doubt => doubt.Kind == DoubtKind.Grown);
+
     /// <summary>That of the earliest doubt that has one.</summary>
     public Phrase? Cure => Doubts.Select(doubt => doubt.Cure).FirstOrDefault(cure => cure is not null);
 
@@ -67,7 +70,7 @@ internal sealed record History
 
     /// <summary>What to tell whoever reads from the train of this name; null if there is no doubt.</summary>
     public Phrase? CautionAbout(string name) =>
-        (Warning, Cure) switch
+        (Grown?.Cause ?? Warning, Grown is null ? Cure : null) switch
         {
             (null, _) => null,
             (var warning, null) => new($"{name} comes from {warning}"),

@@ -24,9 +24,8 @@ internal sealed record Outcome<T>(T Value, IReadOnlyList<Doubt> Doubts)
 
     public bool Converged => Doubts.All(doubt => doubt.Kind != DoubtKind.NotConverged);
 
-    /// <summary>For a front that has said already which operands are in doubt.</summary>
-    public IEnumerable<Phrase> NewMessages =>
-        Doubts.Where(doubt => doubt.Kind != DoubtKind.Inherited).Select(doubt => doubt.Message);
+    /// <summary>The first doubt's message, for a C# program.</summary>
+    public string? Advice => Doubts.Count == 0 ? null : Doubts[0].Message.ToString();
 
     /// <summary>The first doubt's cause, as the public results give it.</summary>
     public string? Warning => Doubts.Count == 0 ? null : Doubts[0].Cause;

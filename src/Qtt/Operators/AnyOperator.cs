@@ -46,7 +46,7 @@ internal sealed class AnyOperator
     public static AnyOperator Diagonal(AnyTrain train, Lazy<Interval>? spectrum = null)
     {
         AnyTrain entries = train.Rearranged(cores => Array.ConvertAll(cores, Stencils.Diagonal), null);
-        KnownError error = train.SharpError(CancellationToken.None);
+        KnownError error = train.Parting.SettledError;
         History history = History.Inherited(train.History) with
         {
             Error = error with { Size = error.Size.Diluted(new WideNumber(1).Over(train.EntryCount)), Formula = null },

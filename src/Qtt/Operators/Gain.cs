@@ -14,10 +14,10 @@ internal sealed class Gain
 
     public Gain(AnyTrain entries, Grid grid)
     {
-        WideNumber On(AnyTrain unit) => AnyTrain.BareProduct(entries, unit, Pairing.Apply, grid).RoughRms;
+        WideNumber On(AnyTrain unit) => AnyTrain.BareProduct(entries, unit, Pairing.Apply, grid).KnownRms;
 
         // A smoothing is largest on a constant, a difference on a zigzag, and a multiplication at its largest entry.
-        WideNumber onNoise = entries.RoughRms.Times(grid.PointCount.Sqrt());
+        WideNumber onNoise = entries.KnownRms.Times(grid.PointCount.Sqrt());
         value = WideNumber.Greatest(onNoise, On(AnyTrain.Ones(grid.ModeSizes, grid)), On(Zigzag(grid)), entries.Peak);
         ofEntries = entries.SettledError;
         OfOwnError = WideNumber.Greatest(value.Times(ofEntries.Blame.Relative), ofEntries.Size.Max);
@@ -29,8 +29,8 @@ internal sealed class Gain
     /// <summary>It is A·δv + δA·v.</summary>
     public KnownError ErrorOfImage(AnyTrain train, AnyTrain image)
     {
-        KnownError error = train.SharpError(CancellationToken.None);
-        WideNumber seen = train.RoughRms.Sign == 0 ? default : image.RoughRms.Over(train.RoughRms);
+        KnownError error = train.Parting.SettledError;
+        WideNumber seen = train.KnownRms.Sign == 0 ? default : image.KnownRms.Over(train.KnownRms);
         Norms size = error.Size.Times(WideNumber.Greatest(value, seen)) + train.Sizes.Times(OfOwnError);
         return KnownError.After(Step.Operator, size, error, ofEntries) with { Kind = ErrorKind.Estimate };
     }

@@ -45,9 +45,9 @@ internal sealed class OperatorFunction(
         Doubt? doubt = converged ? null : new(DoubtKind.NotConverged, cause, new($"not converged: {cause}"));
         History inherited = History.Inherited(matrix.Any.Entries.History, start.Any.History).With(doubt);
         AnyTrain result = best.Draft.Train.Any;
-        (Norms loss, _) = result.ErrorOfRms(result.RoughRms.Times(bound));
-        KnownError error = InheritedError(profile).At(result.RoughRms).Plus(loss).Within(options.Tolerance);
-        error = error.During(converged ? Step.Many : Step.Failed).At(result.RoughRms);
+        (Norms loss, _) = result.ErrorOfRms(result.KnownRms.Times(bound));
+        KnownError error = InheritedError(profile).At(result.KnownRms).Plus(loss).Within(options.Tolerance);
+        error = error.During(converged ? Step.Many : Step.Failed).At(result.KnownRms);
         return new OperatorResult<T>(
             wrap(result.With(inherited with { Error = error })),
             best.Draft.Degree,

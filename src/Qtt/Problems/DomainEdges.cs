@@ -6,12 +6,15 @@ namespace Qtt.Problems;
 /// A density's own error takes it below zero, where it has no root or logarithm. This lets a value that is no further
 /// outside a function's domain than its error count as the edge. One that is further out is still refused.
 /// </summary>
-internal sealed class DomainEdges
+internal sealed record DomainEdges
 {
     private const int UniformPoints = 256;
 
     // The largest error of an input is only the largest that was found.
     private const double Margin = 3;
+
+    // How far below its error a density is taken to fall at the worst.
+    private const double Depth = 1e-50;
 
     private readonly double[][] coordinates;
     private readonly double[][] inputs;
@@ -36,6 +39,12 @@ internal sealed class DomainEdges
         this.errors = errors;
     }
 
+    /// <summary>
+    /// Whether a value that is within its error of an edge is taken to be all but on it. It may be, and a logarithm is
+    /// then far from what any noise gives.
+    /// </summary>
+    public bool IsAtWorst { get; init; }
+
     /// <summary>What to add to a delegate's arguments where its value is not finite.</summary>
     public IReadOnlyList<double[]> Shifts =>
         [Array.ConvertAll(errors, error => Margin * error), Array.ConvertAll(errors, error => -Margin * error)];
@@ -57,6 +66,16 @@ internal sealed class DomainEdges
 
         Node? Guard(Node node)
         {
+            if (node.BlackBox is { } call && IsAtWorst)
+            {
+                Node AtWorst(Operand argument) =>
+                    Math.Abs(inputs[argument.Node.Index].Min()) <= Margin * errors[argument.Node.Index]
+                        ? NearEdge(graph, argument.Node, 0, Margin * errors[argument.Node.Index])
+                        : argument.Node;
+
+                return graph.BlackBox(call, node.Operands.Select(AtWorst));
+            }
+
             if (DomainOf(node) is not { } domain)
             {
                 return null;
@@ -94,6 +113,12 @@ internal sealed class DomainEdges
             _ => null,
         };
 
+    private static Node NearEdge(Graph graph, Node argument, double edge, double slack)
+    {
+        double nearest = Math.Max(Math.BitIncrement(edge), edge + (Depth * slack));
+        return graph.Binary(NodeKind.Max, graph.Combination(-slack, [(1, argument)]), graph.Constant(nearest));
+    }
+
     /// <summary>max(u, edge) + min(u − edge + slack, 0), and the same at an upper edge.</summary>
     private Node Within(Graph graph, Node argument, Domain domain)
     {
@@ -101,7 +126,7 @@ internal sealed class DomainEdges
         if (domain.IsOpen)
         {
             // The edge has no value to give. A floor above it would make a kink, which has high ranks.
-            return graph.Combination(slack, [(1, argument)]);
+            return IsAtWorst ? NearEdge(graph, argument, domain.Lower, slack) : graph.Combination(slack, [(1, argument)]);
         }
 
         Node Beyond(NodeKind side, double limit) =>

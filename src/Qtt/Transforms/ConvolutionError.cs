@@ -14,12 +14,11 @@ internal sealed class ConvolutionError(AnyTrain train, AnyTrain kernel, int[] ax
     public KnownError Of(Approximation result, Func<AnyTrain, AnyTrain, RoundingOptions, Approximation> convolve)
     {
         Norms size = Bound(SizesOf(train) + ofTrain.Size, ofKernel.Size) + Bound(ofTrain.Size, SizesOf(kernel));
-        RoundingOptions roughly = result.Options with { Tolerance = Disturbance.Tolerance, Norm = ErrorNorm.Rms };
         return Disturbance.Tightened(
             KnownError.After(Step.Convolution, size, ofTrain, ofKernel),
             result.Train,
-            (train, kernel, ofTrain.Blame.Relative + ofKernel.Blame.Relative),
-            (first, second) => convolve(first, second, roughly).Train
+            [train.With(ofTrain), kernel.With(ofKernel)],
+            others => convolve(others[0], others[1], Disturbance.Roughly(result.Options)).Train
         );
     }
 

@@ -23,7 +23,7 @@ internal static class Operations
             "real" => session.Reply(session.Own.Part(imaginary: false).Compacted(session.Cancellation)),
             "imaginary" => session.Reply(session.Own.Part(imaginary: true).Compacted(session.Cancellation)),
             "error" => Session.Facts(session.Own.TotalError(session.Cancellation), caution: null),
-            "warning" => Session.Facts(error: null, session.Own.CautionAbout("it", [], session.Cancellation)),
+            "warning" => Session.Facts(error: null, session.Own.Reviewed(session.Cancellation).CautionAbout("it")),
             "norm" => Norm(session),
             "cores" or "evaluate" or "dot" or "integrate" or "moments" or "extrema" or "sample" => Read(session),
             _ => Derive(session),

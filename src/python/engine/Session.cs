@@ -53,13 +53,13 @@ internal sealed class Session(
         Warn(
             trains
                 .DistinctBy(train => train.Value)
-                .Select(train => train.Value.CautionAbout(train.Key, [], cancellation))
+                .Select(train => train.Value.Reviewed(cancellation).CautionAbout(train.Key))
         );
 
     /// <summary>The value, once its doubts have been said.</summary>
     public T Warned<T>(Outcome<T> outcome)
     {
-        Warn(outcome.NewMessages);
+        Warn(Warnings.Of(outcome, [], cancellation));
         return outcome.Value;
     }
 
@@ -70,12 +70,7 @@ internal sealed class Session(
     }
 
     /// <summary>The result speaks for its operands, whose errors may have ceased to matter.</summary>
-    public Message Reply(Outcome<AnyTrain> outcome)
-    {
-        AnyTrain train = Warned(outcome);
-        Warn(train.CautionAbout("the result", outcome.Doubts, cancellation));
-        return Reply(train);
-    }
+    public Message Reply(Outcome<AnyTrain> outcome) => Reply(Warned(outcome));
 
     /// <summary>What is found out about a train only when it is asked for, and warns of nothing.</summary>
     public static Message Facts(TotalError? error, Phrase? caution)

@@ -34,7 +34,7 @@ public class LayerTests
         ["Searching"],
         ["Problems"],
         ["Fitting", "Checking"],
-        ["Methods"],
+        ["Methods", "Arithmetic"],
         ["Planning"],
         ["Building"],
         ["Operators", "Gaussians", "Diagnostics"],

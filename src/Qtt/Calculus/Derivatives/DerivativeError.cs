@@ -4,7 +4,7 @@ namespace Qtt.Calculus;
 /// A derivative's whole error. The choice of step sees the rough part of its train's error, but takes the smooth part
 /// for the function.
 /// </summary>
-internal sealed class DerivativeError(AnyTrain train, KnownError own)
+internal sealed class DerivativeError(AnyTrain train, int axis, CancellationToken cancellation)
 {
     // A derivative is doubtful above 1e-3, which is the limit of a step of this tolerance.
     private const double Tolerance = 1e-5;
@@ -14,6 +14,8 @@ internal sealed class DerivativeError(AnyTrain train, KnownError own)
 
     // What a stencil makes of an error at the worst, for each order, in units of its step.
     private const double GainOfStencil = 2.4;
+
+    private readonly KnownError own = train.SharpError(cancellation);
 
     /// <summary>Null for cores from elsewhere, whose roughness may be far above their nominal error.</summary>
     public MeasuredError? Measured =>
@@ -27,13 +29,19 @@ internal sealed class DerivativeError(AnyTrain train, KnownError own)
             };
 
     /// <summary>
-    /// The error, and the same over the derivative's size, which is NaN if the choice could not tell.
+    /// The derivative with its error; and that over its size, which is NaN if the choice could not tell.
     /// </summary>
-    public (KnownError Error, Size Relative) Of(AnyTrain derivative, StepChoice choice)
+    public (AnyTrain Train, Size Relative) Of(AnyTrain derivative, StepChoice choice)
     {
+        FormulaSlopes? slopes = FormulaSlopes.Of(train, own, axis, cancellation);
+        if (slopes is { IsConstant: true })
+        {
+            return (Zero(derivative, KnownError.OfNumber(0)), default);
+        }
+
         int order = choice.Rule.Order;
         double ofFunction =
-            train.RoughRms.Sign == 0 ? 0 : Math.Exp(derivative.RoughRms.Over(train.RoughRms).Log / order);
+            train.KnownRms.Sign == 0 ? 0 : Math.Exp(derivative.KnownRms.Over(train.KnownRms).Log / order);
         double frequency = Faster * Math.Max(ofFunction, Math.PI / choice.Rule.Axis.Width);
         WideNumber gain = WideNumber.Exp(order * Math.Log(Math.Min(frequency, GainOfStencil / choice.Rule.Step)));
 
@@ -41,21 +49,29 @@ internal sealed class DerivativeError(AnyTrain train, KnownError own)
         bool isTold = double.IsFinite(choice.Error.Rms + choice.Error.Peak);
         Norms ofStep = isTold ? new(sizes.Rms.Times(choice.Error.Rms), sizes.Max.Times(choice.Error.Peak)) : sizes;
         Norms size = ofStep + new Norms(own.Size.Rms, own.Size.Max).Times(gain);
+        size += slopes?.MissOf(derivative, choice.Rule.Order, size.Rms) ?? default;
         KnownError error = KnownError.After(choice.IsDoubtful ? Step.Failed : Step.Derivative, size, own) with
         {
             Kind = ErrorKind.Estimate,
         };
 
-        // A derivative that is simply zero has no relative error.
+        // Values that were given as they are, and do not change beyond their round-off, have no derivative to lose.
         WideNumber negligible = train.Peak.Times(StepChoice.Negligible * Math.Pow(choice.Rule.Axis.Width, -order));
-        bool isLost =
-            sizes.Rms.Log <= size.Rms.Times(AnyTrain.UsualCrest).Log && (size + sizes).Max.Log <= negligible.Log;
-        if (choice.Error == default || (isLost && !choice.IsDoubtful))
+        bool isLost = sizes.Rms.Log <= size.Rms.Times(AnyTrain.UsualCrest).Log && (size + sizes).Max.Log <= negligible.Log;
+        bool isGiven = train.History is { Error: null } or { Report: not null };
+        if (isGiven && slopes is null && (isLost || choice.Error == default))
         {
-            return (error.Within(Tolerance) with { Size = size + sizes, Blame = Blame.None(0) }, default);
+            return (Zero(derivative, KnownError.OfNumber(0) with { Kind = ErrorKind.Estimate, Formula = null }), default);
         }
 
         error = error.Within(Tolerance).At(sizes.Rms);
-        return (error, isTold ? new(error.Blame.Relative, size.Max.Over(sizes.Max).ToFinite()) : choice.Error);
+        Size relative = new(error.Blame.Relative, size.Max.Sign == 0 ? 0 : size.Max.Over(sizes.Max).ToFinite());
+        return (derivative.With(error), isTold ? relative : choice.Error);
+    }
+
+    private static AnyTrain Zero(AnyTrain like, KnownError error)
+    {
+        AnyTrain zero = AnyTrain.Ones(like.ModeSizes, like.Grid).Times(default(WideNumber));
+        return (like.IsComplex ? zero.AsComplex : zero).With(error);
     }
 }

@@ -1,3 +1,4 @@
+using Qtt.Checking;
 using Qtt.Searching;
 
 namespace Qtt.Calculus;
@@ -32,9 +33,7 @@ internal sealed class DotError(AnyTrain a, AnyTrain b, CancellationToken cancell
             error = a.Conjugate().Times(b).SharpError(cancellation);
         }
 
-        string cure = error is { Kind: ErrorKind.Measured, Formula: { } formula }
-            ? $"build their product as one formula, and sum that: {formula}"
-            : "build their product as one function, and sum that";
+        string cure = Growth.AsOneFormula(error, "their product, to sum,") ?? "build their product as one function, and sum that";
         return (
             error.Size.Mean.Times(count),
             Matters() ? $"each train is small where the other is large; {cure}" : null
@@ -43,14 +42,14 @@ internal sealed class DotError(AnyTrain a, AnyTrain b, CancellationToken cancell
 
     private static double[] Moduli(AnyTrain train, int[] digits)
     {
-        AnyTrain unit = AnyTrain.BareSum((new WideNumber(1).Over(train.RoughRms), train));
+        AnyTrain unit = AnyTrain.BareSum((new WideNumber(1).Over(train.KnownRms), train));
         return [.. unit.Entries(digits).Chunk(train.PartCount).Select(parts => Statistics.Length(parts))];
     }
 
     /// <summary>The mean of |a·b|, from points drawn by |a|² and by |b|².</summary>
     private WideNumber MeanOfMagnitudes()
     {
-        if (a.RoughRms.Sign == 0 || b.RoughRms.Sign == 0)
+        if (a.KnownRms.Sign == 0 || b.KnownRms.Sign == 0)
         {
             return default;
         }
@@ -59,7 +58,7 @@ internal sealed class DotError(AnyTrain a, AnyTrain b, CancellationToken cancell
         int[] digits = [.. DrawnBy(a, random), .. DrawnBy(b, random)];
         IEnumerable<double> shares = Moduli(a, digits)
             .Zip(Moduli(b, digits), (own, other) => 2 / ((own / other) + (other / own)));
-        return a.RoughRms.Times(b.RoughRms).Times(shares.Where(double.IsFinite).Sum() / (2 * Draws));
+        return a.KnownRms.Times(b.KnownRms).Times(shares.Where(double.IsFinite).Sum() / (2 * Draws));
     }
 
     private IEnumerable<int> DrawnBy(AnyTrain train, Random random)

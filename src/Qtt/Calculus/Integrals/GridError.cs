@@ -47,7 +47,7 @@ internal static class GridError
         {
             double ofMean = Ratio(OfLine(means.Along(axis), rule, cancellation), sample.MeanMagnitude);
             double oblique = single
-                .Select(lines => OnItsOwn(lines.Along(axis).Compacted(cancellation)))
+                .Select(lines => OnItsOwn(lines.Along(axis).RoundedLosslessly(cancellation)))
                 .DefaultIfEmpty()
                 .Average();
             return Math.Max(ofMean, oblique);
@@ -60,7 +60,7 @@ internal static class GridError
     public static WideNumber OfLine(TensorTrain line, Quadrature rule, CancellationToken cancellation)
     {
         BigInteger count = line.RequireGrid().Axes[0].Count;
-        TensorTrain unit = MagnitudeSample.Normalized(line.Compacted(cancellation));
+        TensorTrain unit = MagnitudeSample.Normalized(line.RoundedLosslessly(cancellation));
         IEnumerable<Tap> taps = rule == Quadrature.Sum ? PeriodicTaps(count) : InnerTaps(count);
         double inner = new MagnitudeSample(Stencil.Apply(unit, 0, taps), cancellation).MeanMagnitude.ToDouble();
         double ends = rule == Quadrature.Sum ? 0 : AtEnds(unit) / (double)count;

@@ -53,7 +53,7 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
 
         // The digits that are gone leave their ranks between those that stay.
         bool hasGaps = Grid.Order != SiteOrder.Serial && Owners.Length < Grid.Unfused.SiteCount;
-        return Rearrangement.To(hasGaps ? train.Compacted(CancellationToken.None) : train, kept);
+        return Rearrangement.To(hasGaps ? train.RoundedLosslessly(CancellationToken.None) : train, kept);
     }
 
     private Reduction Over(int axis, BalancedTrain weights, CancellationToken cancellation)

@@ -70,7 +70,7 @@ internal sealed class MomentErrors
 
         TensorTrain marginal = means.Along(axis);
         BalancedTrain weighted = ExactAlgebra.Multiply(
-            marginal.Compacted(cancellation).Balanced,
+            marginal.RoundedLosslessly(cancellation).Balanced,
             weight.Balanced,
             Pairing.Hadamard
         );

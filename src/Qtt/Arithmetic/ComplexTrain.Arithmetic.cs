@@ -32,6 +32,20 @@ public sealed partial class ComplexTrain
     /// <summary>Scales every entry.</summary>
     public static ComplexTrain operator *(ComplexTrain a, Complex b) => b * a;
 
+    /// <summary>The entrywise product, rounded without forming its cores.</summary>
+    public ComplexResult Multiply(
+        ComplexTrain factor,
+        RoundingOptions? options = null,
+        CancellationToken cancellation = default
+    ) => new(Any.Multiply(Behind(factor), options, cancellation));
+
+    /// <summary>The square of the modulus, rounded.</summary>
+    public TensorTrain SquaredMagnitude(RoundingOptions? options = null, CancellationToken cancellation = default)
+    {
+        AnyTrain square = Any.Multiply(Any.Conjugate(), AnyTrain.ForParts(options), cancellation).Unmeasured.Value;
+        return square.Part(imaginary: false).Round(options, cancellation).Unmeasured.Value.Parts;
+    }
+
     /// <summary>The complex conjugate.</summary>
     public ComplexTrain Conjugate() => new(Any.Conjugate());
 

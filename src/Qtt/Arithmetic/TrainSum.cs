@@ -31,8 +31,13 @@ public sealed class TrainSum
         With(new Summand(coefficient, TensorTrain.Behind(second), TensorTrain.Behind(first)));
 
     /// <summary>The sum as one train, with ranks as low as the options allow.</summary>
-    public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        new(new LazySum(summands, grid).Round(options, cancellation));
+    public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default)
+    {
+        bool keepsFormula = summands.All(term => term.Operands.All(operand => operand.History.Error?.Formula is not null));
+        Summand Parting(Summand term) => term with { Train = term.Train.Parting, Factor = term.Factor?.Parting };
+
+        return new(new LazySum(keepsFormula ? summands : summands.ConvertAll(Parting), grid).Round(options, cancellation));
+    }
 
     private TrainSum With(Summand summand)
     {

@@ -69,10 +69,4 @@ public sealed partial class TensorTrain
     /// </summary>
     public static TensorTrain OuterSum(IEnumerable<TensorTrain> terms, SiteOrder order = SiteOrder.Serial) =>
         LinearCombination(OuterLayout.Embed(terms, order).Select(term => (1.0, term)));
-
-    /// <summary>The sum over all entries of this × other.</summary>
-    public WideNumber Dot(TensorTrain other) => Any.Dot(Behind(other)).Real;
-
-    /// <summary>The sum of all entries.</summary>
-    public WideNumber Sum() => Any.Sum().Real;
 }
