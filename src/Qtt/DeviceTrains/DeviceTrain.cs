@@ -12,17 +12,17 @@ namespace Qtt.DeviceTrains;
 /// <param name="exponent">The binary scale.</param>
 /// <param name="size">See <see cref="Size"/>.</param>
 /// <param name="leftBound">See <see cref="LeftBound"/>.</param>
+/// <param name="logLeftLengths">See <see cref="LogLeftLengths"/>.</param>
 internal sealed class DeviceTrain(
     Workspace workspace,
     SiteWeights sites,
     DeviceCore[] cores,
     long exponent,
     double size,
-    double leftBound
+    double leftBound,
+    double[]? logLeftLengths = null
 ) : IDisposable
 {
-    private double[]? peaks;
-
     public SiteWeights Sites { get; } = sites;
 
     public DeviceCore[] Cores { get; } = cores;
@@ -42,9 +42,10 @@ internal sealed class DeviceTrain(
     public int MaxRank { get; } = cores.Max(core => core.RightRank);
 
     /// <summary>
-    /// For the bond left of each site, the largest length that the vector of left functions reaches at a point.
+    /// For the bond left of each site, the logarithm of the largest length that the vector of left functions reaches at
+    /// a point. It is searched for, unless the sweep that made the train has followed it.
     /// </summary>
-    public double[] LeftPeaks => peaks ??= PeakSearch.Follow(AsRealCores(), beamWidth: 8).Lengths;
+    public double[] LogLeftLengths => logLeftLengths ??= PeakSearch.Follow(AsRealCores(), beamWidth: 8).LogLengths;
 
     /// <summary>The train on the host, without its site weights.</summary>
     public BalancedTrain Download()

@@ -59,7 +59,9 @@ internal sealed class ImplicitTrain
     /// <summary>The carry with which a sweep starts, from either end.</summary>
     public DeviceMatrix End => workspace.Ones(1, terms.Length);
 
-    public WideNumber Rms(double norm) => new(norm * Sites.RmsPerNorm, Exponent);
+    public WideNumber Rms(double norm) => Rms(new WideNumber(norm));
+
+    public WideNumber Rms(WideNumber norm) => norm.Times(new WideNumber(Sites.RmsPerNorm, Exponent));
 
     /// <summary>How much the part left of a site can stretch a vector on its bond; ∞ if unknown.</summary>
     public double LeftBound(int site)
@@ -72,6 +74,14 @@ internal sealed class ImplicitTrain
         }
 
         return Math.Sqrt(squares);
+    }
+
+    /// <summary>The logarithm of the greatest length that the functions left of a site reach at a point.</summary>
+    public double LogLeftLength(int site)
+    {
+        double OfTerm(Term term) => term.Train.LogLeftLengths[site] + (term.Factor?.LogLeftLengths[site] ?? 0);
+
+        return terms.Select(term => 2 * OfTerm(term)).Aggregate(Statistics.LogSum) / 2;
     }
 
     /// <summary>The largest rank that a term's train has on the bond left of a site.</summary>
@@ -155,7 +165,7 @@ internal sealed class ImplicitTrain
         }
 
         bool known = term.Pairing == Pairing.Hadamard && double.IsFinite(term.Train.LeftBound * term.Factor.LeftBound);
-        return known ? term.Factor.LeftPeaks[site] : double.PositiveInfinity;
+        return known ? Math.Exp(term.Factor.LogLeftLengths[site]) : double.PositiveInfinity;
     }
 
     private static DeviceCore CoreOf(DeviceTrain train, int site, bool leftward) =>

@@ -37,6 +37,10 @@ internal readonly record struct Cut(double Absolute, double Relative, int MaxRan
 
     public double Threshold(double norm) => Absolute < 0 ? -1 : Math.Max(Absolute, Relative * norm);
 
+    /// <summary>For the same matrix in units of 2^exponent.</summary>
+    public Cut InUnits(long exponent) =>
+        Absolute > 0 ? this with { Absolute = new WideNumber(Absolute).InUnits(exponent) } : this;
+
     /// <summary>Whether MaxRank forced more to be dropped than the thresholds allow.</summary>
     public bool WasCapped(Outcome outcome) => outcome.Rank == MaxRank && outcome.Discarded > Threshold(outcome.Norm);
 }

@@ -12,9 +12,6 @@ namespace Qtt.Reordering;
 /// </summary>
 internal sealed class SiteMoves
 {
-    // The peak is needed only to within a factor of a few.
-    private const int BeamWidth = 8;
-
     // At this rank one swap takes seconds, and a reordering has hundreds.
     private const int HopelessRank = 1024;
 
@@ -41,7 +38,7 @@ internal sealed class SiteMoves
         using DeviceTrain orthogonal = engine.UploadOrthogonal(train, Precision.PointFactor);
         BalancedTrain start = orthogonal.Download();
         Core[] cores = start.Cores;
-        double cap = CapFor(cores, orthogonal.Rms.InUnits(start.Exponent));
+        double cap = PointwiseRounding.CapFor(Precision.PointFactor, orthogonal.Sites);
         int[] places = new int[order.Length];
         foreach ((int place, int site) in order.Index())
         {
@@ -58,7 +55,7 @@ internal sealed class SiteMoves
         // lead through layouts that are like neither end, and have far higher ranks.
         for (bool leftward = true; !places.SequenceEqual(places.Order()); leftward = !leftward)
         {
-            RarePoints rare = new(engine.Workspace, cap);
+            RarePoints rare = new(engine.Workspace, cap) { LogCapOfLogCrest = PointwiseRounding.LogCapOfLogCrest };
             IEnumerable<int> misplaced = places.Where((place, site) => place != site);
             int carried = leftward ? misplaced.Min() : misplaced.Max();
             for (int step = 0; step < cores.Length - 1; step++)
@@ -80,15 +77,6 @@ internal sealed class SiteMoves
         }
 
         return engine.UploadOrthogonal(BalancedTrain.Of(cores, start.Exponent), Precision.PointFactor).Download();
-    }
-
-    /// <summary>A train whose peak is far above its RMS value may have bases that are as much larger there.</summary>
-    private static double CapFor(Core[] leftOrthogonal, double rms)
-    {
-        double peak = PeakSearch.Follow(Core.Mirrored(leftOrthogonal), BeamWidth).Lengths[^1];
-        double crest = peak > rms ? peak / rms : 1;
-        SiteWeights sites = new([.. leftOrthogonal.Select(core => core.Mode)]);
-        return PointwiseRounding.CapFor(Precision.PointFactor * crest, sites);
     }
 
     /// <summary>

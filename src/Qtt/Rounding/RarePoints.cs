@@ -11,8 +11,11 @@ namespace Qtt.Rounding;
 /// largest, and gives each that passes a cap its own weight in the norm, as one more row of the carry.
 /// </summary>
 /// <param name="workspace">Holds the sweep's matrices.</param>
-/// <param name="cap">The greatest length that the vector of basis functions may have at a point.</param>
-internal sealed class RarePoints(Workspace workspace, double cap)
+/// <param name="logCapAt">
+/// For each step, the greatest length that the vector of basis functions may have at a point. Lengths pass 1e300 in a
+/// thousand variables, so they are given as logarithms.
+/// </param>
+internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt)
 {
     // A length is brought down to this share of the cap, so that the same point is not weighted at every site.
     private const double Relief = 0.7;
@@ -28,13 +31,30 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     private readonly ScratchMatrix forHalf = new();
     private readonly ScratchMatrix forGram = new();
     private readonly ScratchMatrix forCore = new();
+    private readonly List<Step> steps = [];
 
     // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
-    // A complex function has two columns.
+    // A complex function has two columns. They are in units of 2^exponent.
     private HostMatrix values = new([1, 0], 1, workspace.Parts);
+    private long exponent;
+
+    // The cap that the highest crest so far has asked for.
+    private double logRaisedCap = double.NegativeInfinity;
 
     // The basis's Gram matrix in the plain mean over the grid; null while that is still the identity.
     private HostMatrix? gram;
+
+    public RarePoints(Workspace workspace, double cap)
+        : this(workspace, _ => Math.Log(cap)) { }
+
+    /// <summary>
+    /// Raises the cap to suit the function's own crest: the largest norm that it has at a prefix, over its whole norm.
+    /// Under a cap far below that, the peak is weighted at every site, until the weights swamp the norm.
+    /// </summary>
+    public Func<double, double>? LogCapOfLogCrest { get; init; }
+
+    /// <summary>One for each site passed.</summary>
+    public IReadOnlyList<Step> Steps => steps;
 
     /// <summary>The number of basis functions after the last site passed.</summary>
     public int Rank => values.Columns / workspace.Parts;
@@ -46,13 +66,27 @@ internal sealed class RarePoints(Workspace workspace, double cap)
     public double PlainNorm => gram is { } last ? Math.Sqrt(Math.Abs(last[0, 0])) : double.NaN;
 
     /// <summary>After the last site, the largest value at the points followed, in the units of the norm.</summary>
-    public double Peak => Statistics.Length(values.Row(0));
+    public WideNumber Peak => new(Statistics.Length(values.Row(0)), exponent);
+
+    /// <summary>The cap at the next site.</summary>
+    public double LogCap => Math.Max(logCapAt(steps.Count), logRaisedCap);
+
+    /// <summary>The first point followed is the one at which the basis is longest.</summary>
+    private double LogLongest => new WideNumber(Summed.Length(values.Row(0)), exponent).Log;
+
+    private double LogLimit =>
+        Statistics.LogSum(2 * LogCap, Math.Log(RoomPerRank * Math.Max(0, Rank - HighRank))) / 2;
 
     /// <summary>The carry with a row for each point that needs weight, in a new matrix; null if none does.</summary>
     public DeviceMatrix? Weighted(in DeviceMatrix carry)
     {
+        if (LogCapOfLogCrest is { } raise && LogLongest > LogLimit)
+        {
+            logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestOf(carry)));
+        }
+
         int rank = Rank;
-        double limit = (cap * cap) + (RoomPerRank * Math.Max(0, rank - HighRank));
+        double limit = WideNumber.Exp(2 * LogLimit).InUnits(2 * exponent);
         List<double>? mixing = null;
         for (int point = 0; point < values.Rows; point++)
         {
@@ -105,7 +139,11 @@ internal sealed class RarePoints(Workspace workspace, double cap)
 
         HostMatrix onHost = forCore.Shaped(workspace.Parts * basis.Rows, workspace.Parts * basis.Columns);
         workspace.DownloadActing(basis, onHost);
+        double logCap = LogCap;
+        double logReach = Math.Min(LogLongest, LogLimit) + (Math.Log(mode) / 2);
         Advance(onHost, mode);
+        exponent += ExactAlgebra.TakeExtremeExponent(values.Values.AsSpan(0, values.Rows * values.Columns));
+        steps.Add(new Step(logCap, logReach, LogLongest));
         return basis;
     }
 
@@ -125,6 +163,29 @@ internal sealed class RarePoints(Workspace workspace, double cap)
         {
             distances[index] -= row[index] * row[index];
         }
+    }
+
+    /// <summary>It takes the functions on the carry's other side to be orthonormal.</summary>
+    private double LogCrestOf(in DeviceMatrix carry)
+    {
+        HostMatrix onHost = forCore.Shaped(workspace.Parts * carry.Rows, workspace.Parts * carry.Columns);
+        workspace.DownloadActing(carry, onHost);
+
+        // A complex matrix acts on a row as its conjugate.
+        for (int row = 1; workspace.Parts == 2 && row < onHost.Rows; row += 2)
+        {
+            TensorPrimitives.Negate<double>(onHost.Row(row), onHost.Row(row));
+        }
+
+        // The squared norm is v·overlaps·vᵀ at a prefix, and the trace of gram·overlaps in the mean.
+        HostMatrix overlaps = forOverlaps.Product(onHost, onHost.Transposed);
+        HostMatrix half = forHalf.Product(values, overlaps);
+        double atPrefix = Enumerable.Range(0, half.Rows).Max(row => Summed.Products(half.Row(row), values.Row(row)));
+        double OnDiagonal(int row) =>
+            gram is { } plain ? Summed.Products(plain.Row(row), overlaps.Row(row)) : overlaps[row, row];
+
+        double inMean = Enumerable.Range(0, overlaps.Rows).Sum(OnDiagonal) / workspace.Parts;
+        return atPrefix > 0 && inMean > 0 ? (new WideNumber(atPrefix, 2 * exponent).Log - Math.Log(inMean)) / 2 : 0;
     }
 
     /// <summary>The core has a row for each new basis function, and columns (digit, old function).</summary>
@@ -192,4 +253,10 @@ internal sealed class RarePoints(Workspace workspace, double cap)
 
         return chosen;
     }
+
+    /// <summary>The passing of one site.</summary>
+    /// <param name="LogCap">The cap on the basis before it.</param>
+    /// <param name="LogReach">The most by which the digits up to it magnify what its cut drops.</param>
+    /// <param name="LogLength">The greatest length of the basis after it.</param>
+    internal readonly record struct Step(double LogCap, double LogReach, double LogLength);
 }

@@ -9,14 +9,18 @@ namespace Qtt.Rounding;
 /// </summary>
 internal sealed class Sweep
 {
+    // A carry whose norm is within 2^±this is far enough from the ends of a double's range, even squared.
+    private const int LargestScale = 100;
+
     private readonly Workspace workspace;
-    private readonly double[] discarded;
+    private readonly WideNumber[] discarded;
+    private double[]? logLengths;
 
     private Sweep(Workspace workspace, int sites)
     {
         this.workspace = workspace;
         Cores = new DeviceCore[sites];
-        discarded = new double[sites];
+        discarded = new WideNumber[sites];
     }
 
     /// <summary>
@@ -32,9 +36,13 @@ internal sealed class Sweep
     /// <summary>The norm of the result of a rightward sweep.</summary>
     public double Norm { get; private set; }
 
+    /// <summary>The cores and their norm are in units of 2^Shift. It is 0 unless the sweep rescales.</summary>
+    public long Shift { get; private set; }
+
     /// <summary>
     /// With sketches, each site's basis is that of its unfolding times its sketch, which is then released. With
-    /// rare points, the bases are orthonormal in the norm that weights them.
+    /// rare points, the bases are orthonormal in the norm that weights them. A sweep that rescales keeps its carry
+    /// within range; its cuts and losses stay in the units in which it began.
     /// </summary>
     public static Sweep Run(
         TrainEngine engine,
@@ -45,7 +53,8 @@ internal sealed class Sweep
         Absorber absorb,
         Func<int, Cut> cutAt,
         DeviceMatrix[]? sketches = null,
-        RarePoints? rare = null
+        RarePoints? rare = null,
+        bool rescales = false
     )
     {
         Workspace workspace = engine.Workspace;
@@ -70,13 +79,14 @@ internal sealed class Sweep
             DeviceMatrix basis;
             if (!isLast)
             {
-                Cut cut = cutAt(site);
+                Cut cut = cutAt(site).InUnits(sweep.Shift);
                 (basis, carry, Outcome outcome) = sketches is null
                     ? workspace.Split(kind, unfolded, cut)
                     : SplitSketched(workspace, unfolded, sketches[site], cut);
-                sweep.discarded[site] = outcome.Discarded;
+                sweep.discarded[site] = new WideNumber(outcome.Discarded, sweep.Shift);
                 sweep.ReachedMaxRank |= cut.WasCapped(outcome);
                 engine.Watch?.Invoke(step, modeSizes.Count, outcome);
+                carry = rescales ? sweep.Rescaled(carry, outcome.Norm) : carry;
             }
             else
             {
@@ -89,6 +99,7 @@ internal sealed class Sweep
             sweep.Cores[site] = leftward ? core.Mirrored : core;
         }
 
+        sweep.logLengths = rare is null ? null : [0, .. rare.Steps.Select(passed => passed.LogLength)];
         if (rare is { HasWeights: true })
         {
             sweep.Norm = rare.PlainNorm;
@@ -100,20 +111,18 @@ internal sealed class Sweep
     /// <summary>
     /// The norm lost, given how much each site's loss is magnified. The losses are orthogonal, so their squares add.
     /// </summary>
-    public double Discarded(Func<int, double> gainAt)
-    {
-        double squares = 0;
-        for (int site = 0; site < discarded.Length; site++)
-        {
-            double loss = discarded[site] == 0 ? 0 : discarded[site] * gainAt(site);
-            squares += loss * loss;
-        }
+    public WideNumber Discarded(Func<int, double> gainAt) =>
+        Losses(site => new WideNumber(gainAt(site)))
+            .Aggregate(default(WideNumber), (squares, loss) => squares.Plus(loss.Times(loss)))
+            .Sqrt();
 
-        return Math.Sqrt(squares);
-    }
+    /// <summary>The same at a single point, where the losses may all have one sign.</summary>
+    public WideNumber DiscardedAtPoint(Func<int, double> logGainAt) =>
+        Losses(site => WideNumber.Exp(logGainAt(site))).Aggregate(default(WideNumber), (sum, loss) => sum.Plus(loss));
 
     /// <summary>The left-orthogonal train that a rightward sweep made.</summary>
-    public DeviceTrain ToTrain(SiteWeights sites, long exponent) => new(workspace, sites, Cores, exponent, Norm, 1);
+    public DeviceTrain ToTrain(SiteWeights sites, long exponent) =>
+        new(workspace, sites, Cores, exponent + Shift, Norm, 1, logLengths);
 
     private static (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) SplitSketched(
         Workspace workspace,
@@ -128,5 +137,26 @@ internal sealed class Sweep
         workspace.Release(seen, sketch);
         basis = basis.RowRange(0, outcome.Rank);
         return (basis, workspace.Product(basis, unfolded), outcome);
+    }
+
+    private IEnumerable<WideNumber> Losses(Func<int, WideNumber> gainAt) =>
+        Enumerable
+            .Range(0, discarded.Length)
+            .Where(site => discarded[site].Mantissa != 0)
+            .Select(site => discarded[site].Times(gainAt(site)));
+
+    private DeviceMatrix Rescaled(DeviceMatrix carry, double norm)
+    {
+        int scale = double.IsNormal(norm) ? Math.ILogB(norm) : 0;
+        if (Math.Abs(scale) <= LargestScale)
+        {
+            return carry;
+        }
+
+        DeviceMatrix scaled = workspace.Allocate(carry.Rows, carry.Columns);
+        workspace.Copy(carry, scaled, Math.ScaleB(1, -scale));
+        workspace.Release(carry);
+        Shift += scale;
+        return scaled;
     }
 }

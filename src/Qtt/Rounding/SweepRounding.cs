@@ -7,7 +7,7 @@ namespace Qtt.Rounding;
 /// Rounding core by core, for a device on which reading a rank costs nothing. A leftward sweep turns the sum into one
 /// right-orthogonal train; a rightward sweep then truncates it, in that orthogonal gauge.
 /// </summary>
-internal static class SweepRounding
+internal sealed class SweepRounding : IDisposable
 {
     // Where the operands are left-orthogonal, the first sweep may already drop this share of a bond's allowance.
     // That keeps its ranks far below r_G·r.
@@ -17,53 +17,80 @@ internal static class SweepRounding
     // worst; the cut allows for it only where the bound is above that of smooth arguments.
     private const double OrdinaryBound = 8;
 
+    // Past this bound, even the dropping of round-off would count as a large loss.
+    private const double UselessBound = 1e8;
+
+    private readonly TrainEngine engine;
+    private readonly ImplicitTrain sum;
+
+    /// <summary>Makes the first sweep, given the norm that each bond may lose, in the sum's units.</summary>
+    public SweepRounding(TrainEngine engine, ImplicitTrain sum, Func<double> allowance, RarePoints? rare = null)
+    {
+        this.engine = engine;
+        this.sum = sum;
+        First = Sweep.Run(
+            engine,
+            sum.Sites.ModeSizes,
+            leftward: true,
+            Factorization.Qr,
+            sum.End,
+            (carry, site) => sum.Absorb(carry, site, leftward: true),
+            site => FirstCut(sum, ShareOfFirstSweep * allowance(), site),
+            rare: rare,
+            rescales: true
+        );
+        Joined = new(engine.Workspace, sum.Sites, First.Cores, sum.Exponent + First.Shift, 1, double.PositiveInfinity);
+    }
+
+    public Sweep First { get; }
+
+    /// <summary>The sum as one right-orthogonal train. A product's exponent may be far from its factors'.</summary>
+    public DeviceTrain Joined { get; }
+
+    /// <summary>A bound on the RMS value that the first sweep lost.</summary>
+    public WideNumber Discarded => sum.Rms(First.Discarded(sum.LeftBound));
+
+    /// <summary>The norm of the joined train's cores, with the weights of any rare points.</summary>
+    public double JoinedNorm => engine.Workspace.Await(engine.Workspace.Norm(Joined.Cores[0].Memory)).Norm;
+
     public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Func<int, Cut> cutAt, Factorization kind)
     {
-        (DeviceTrain train, double early) = Join(engine, sum, cutAt(0));
-        using DeviceTrain joined = train;
-        DeviceMatrix start = engine.Workspace.Ones(1, 1);
-        Sweep sweep = Sweep.Run(engine, sum.Sites.ModeSizes, leftward: false, kind, start, Absorb, cutAt);
-        WideNumber discarded = sum.Rms(early + sweep.Discarded(_ => 1));
-        return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), discarded, sum.Noise, sweep.ReachedMaxRank);
-
-        DeviceMatrix Absorb(DeviceMatrix carry, int site) => joined.Cores[site].Absorb(engine.Workspace, carry);
+        double allowance = cutAt(0).Absolute;
+        using SweepRounding rounding = new(engine, sum, () => allowance);
+        return rounding.ResultOf(rounding.Truncate(kind, site => cutAt(site).InUnits(rounding.First.Shift)));
     }
 
     /// <summary>What a leftward sweep may drop at a site: nothing, unless the part left of it is bounded.</summary>
     public static Cut FirstCut(ImplicitTrain sum, double allowed, int site)
     {
         double bound = sum.LeftBound(site);
-        if (!double.IsFinite(bound))
-        {
-            return new Cut(0, 0);
-        }
-
-        return new Cut(allowed / Math.Max(1, bound / OrdinaryBound), Precision.LeftByQr);
+        return bound < UselessBound
+            ? new Cut(allowed / Math.Max(1, bound / OrdinaryBound), Precision.LeftByQr)
+            : new Cut(0, 0);
     }
 
-    /// <summary>The sum as one right-orthogonal train, and a bound on the norm that was lost.</summary>
-    public static (DeviceTrain Train, double Discarded) Join(
-        TrainEngine engine,
-        ImplicitTrain sum,
-        Cut cut,
-        RarePoints? rare = null
-    )
-    {
-        Sweep sweep = Sweep.Run(
+    /// <summary>The second sweep. Its cuts and losses are in the joined train's units.</summary>
+    public Sweep Truncate(Factorization kind, Func<int, Cut> cutAt, RarePoints? rare = null) =>
+        Sweep.Run(
             engine,
             sum.Sites.ModeSizes,
-            leftward: true,
-            Factorization.Qr,
-            sum.End,
-            Absorb,
-            CutAt,
-            rare: rare
+            leftward: false,
+            kind,
+            engine.Workspace.Ones(1, 1),
+            (carry, site) => Joined.Cores[site].Absorb(engine.Workspace, carry),
+            cutAt,
+            rare: rare,
+            rescales: true
         );
-        DeviceTrain joined = new(engine.Workspace, sum.Sites, sweep.Cores, sum.Exponent, 1, double.PositiveInfinity);
-        return (joined, sweep.Discarded(sum.LeftBound));
 
-        DeviceMatrix Absorb(DeviceMatrix carry, int site) => sum.Absorb(carry, site, leftward: true);
-
-        Cut CutAt(int site) => FirstCut(sum, ShareOfFirstSweep * cut.Absolute, site);
+    public Rounded ResultOf(Sweep second)
+    {
+        WideNumber discarded = Discarded.Plus(RmsOf(second.Discarded(_ => 1)));
+        return new Rounded(second.ToTrain(sum.Sites, Joined.Exponent), discarded, sum.Noise, second.ReachedMaxRank);
     }
+
+    /// <summary>From a norm in the joined train's units.</summary>
+    public WideNumber RmsOf(WideNumber norm) => norm.Times(new WideNumber(sum.Sites.RmsPerNorm, Joined.Exponent));
+
+    public void Dispose() => Joined.Dispose();
 }

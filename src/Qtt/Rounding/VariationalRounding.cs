@@ -19,16 +19,25 @@ internal sealed class VariationalRounding(TrainEngine engine, ImplicitTrain sum,
     // For each bond, the overlaps of the result's orthonormal part with the sum's, on the side that a sweep has left.
     private readonly DeviceMatrix[] overlaps = new DeviceMatrix[sum.Sites.Count - 1];
 
-    public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Cut cut) =>
-        sum.Sites.Count == 1
-            ? SweepRounding.Round(engine, sum, _ => cut, Factorization.Svd)
-            : new VariationalRounding(engine, sum, cut).Run();
-
-    private Rounded Run()
+    public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Cut cut)
     {
+        if (sum.Sites.Count == 1)
+        {
+            return SweepRounding.Round(engine, sum, _ => cut, Factorization.Svd);
+        }
+
         // Two sites at a time cannot find what the guess lacks altogether, so this guess provably lacks nothing.
-        (DeviceTrain joined, double lost) = SweepRounding.Join(engine, sum, cut);
-        using DeviceTrain guess = joined;
+        using SweepRounding joining = new(engine, sum, () => cut.Absolute);
+
+        // If its sweep had to rescale, overlaps with the sum's own terms could overflow.
+        long shift = joining.First.Shift;
+        ImplicitTrain target = shift == 0 ? sum : new(engine.Workspace, [new Term(1, joining.Joined)]);
+        Rounded fitted = new VariationalRounding(engine, target, cut.InUnits(shift)).Run(joining.Joined);
+        return fitted with { Discarded = fitted.Discarded.Plus(joining.Discarded), Noise = sum.Noise };
+    }
+
+    private Rounded Run(DeviceTrain guess)
+    {
         StartOverlaps(guess);
 
         double before = double.PositiveInfinity;
@@ -42,7 +51,7 @@ internal sealed class VariationalRounding(TrainEngine engine, ImplicitTrain sum,
             if (converged || stalled || trip == MaxRoundTrips)
             {
                 workspace.Release(overlaps);
-                return new Rounded(result, sum.Rms(lost + distance), sum.Noise, capped);
+                return new Rounded(result, rms, sum.Noise, capped);
             }
 
             before = distance;

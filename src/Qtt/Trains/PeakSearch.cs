@@ -10,13 +10,14 @@ namespace Qtt.Trains;
 /// </summary>
 internal static class PeakSearch
 {
-    /// <summary>The longest partial product found left of each site, and the digits of the best whole one.</summary>
-    public static (double[] Lengths, int[] Digits) Follow(Core[] cores, int beamWidth)
+    /// <summary>
+    /// The logarithm of the longest partial product found left of each site, and the digits of the best whole one.
+    /// </summary>
+    public static (double[] LogLengths, int[] Digits) Follow(Core[] cores, int beamWidth)
     {
-        double[] lengths = new double[cores.Length + 1];
+        double[] logLengths = new double[cores.Length + 1];
         int[][] choices = new int[cores.Length][];
         HostMatrix beam = new([1], 1, 1);
-        lengths[0] = 1;
         for (int site = 0; site < cores.Length; site++)
         {
             Core core = cores[site];
@@ -26,7 +27,7 @@ internal static class PeakSearch
             Array.Sort(keys, order);
             choices[site] = order;
             double longest = -keys[0];
-            lengths[site + 1] = lengths[site] * longest;
+            logLengths[site + 1] = logLengths[site] + Math.Log(longest);
             beam = HostMatrix.Zeros(Math.Min(beamWidth, branches.Rows), core.RightRank);
             if (longest > 0)
             {
@@ -37,7 +38,7 @@ internal static class PeakSearch
             }
         }
 
-        return (lengths, TraceBack(cores, choices));
+        return (logLengths, TraceBack(cores, choices));
     }
 
     /// <summary>The digits of the first prefix of a beam, from the (row, digit) choices at each site.</summary>

@@ -44,13 +44,13 @@ internal static class FourierSweep
             transform.To.Times(transform.Sign)
         );
         ImplicitTrain plain = new(workspace, [new Term(1, workspace.Upload(input))]);
-        DeviceTrain vector = SweepRounding.Join(engine, plain, default).Train;
-        double norm = workspace.Await(workspace.Norm(vector.Cores[0].Memory)).Norm;
+        using SweepRounding joining = new(engine, plain, allowance: () => 0);
+        DeviceTrain vector = joining.Joined;
 
         DeviceTrain matrix = Unitary(workspace, vector.Sites, sites, closedForm, transform.From.Times(transform.Sign));
         ImplicitTrain product = new(workspace, [new Term(1, vector, matrix, Pairing.Apply)]);
         double perBond = ShareOfSweep * options.Tolerance / FourierCores.Stretch / Math.Sqrt(vector.Sites.Bonds);
-        Cut cut = new(perBond * norm, Precision.NoiseFloor(grid.SiteCount));
+        Cut cut = new(perBond * joining.JoinedNorm, Precision.NoiseFloor(grid.SiteCount));
         Sweep sweep = Sweep.Run(
             engine,
             grid.ModeSizes,
@@ -61,7 +61,7 @@ internal static class FourierSweep
             _ => cut
         );
 
-        double lost = sweep.Norm > 0 ? sweep.Discarded(_ => FourierCores.Stretch) / sweep.Norm : 0;
+        double lost = sweep.Norm > 0 ? sweep.Discarded(_ => FourierCores.Stretch).ToDouble() / sweep.Norm : 0;
         double left = (1 - ShareOfNodes - ShareOfSweep) * options.Tolerance;
         Grid after = grid.Transformed(transform.Axis, transform.Target);
         Term swept = new(1, sweep.ToTrain(vector.Sites, product.Exponent));

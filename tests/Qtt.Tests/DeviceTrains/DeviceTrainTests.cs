@@ -30,8 +30,8 @@ public class DeviceTrainTests
         using TrainEngine plain = new RoundingOptions().OpenEngine(default);
         using TrainEngine complex = new RoundingOptions().OpenEngine(default, isComplex: true);
         Expect.Near(
-            plain.Upload(real.Any).LeftPeaks[..Modes.Length],
-            complex.Upload(turned).LeftPeaks[..Modes.Length],
+            plain.Upload(real.Any).LogLeftLengths[..Modes.Length],
+            complex.Upload(turned).LogLeftLengths[..Modes.Length],
             1e-12
         );
     }

@@ -18,6 +18,6 @@ internal sealed record HostArgument(BalancedTrain Train, double Peak)
     public static HostArgument Of(DeviceTrain leftOrthogonal)
     {
         BalancedTrain train = leftOrthogonal.Download();
-        return new HostArgument(train, PeakSearch.Follow(train.Cores, BeamWidth).Lengths[..^1].Max());
+        return new HostArgument(train, Math.Exp(PeakSearch.Follow(train.Cores, BeamWidth).LogLengths[..^1].Max()));
     }
 }

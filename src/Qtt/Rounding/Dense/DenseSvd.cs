@@ -75,7 +75,7 @@ internal static class DenseSvd
         Cut cut = truncation.PerBond(sites, exponent, 0);
         Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Svd, all, Regroup, _ => cut);
         workspace.Release(all);
-        WideNumber discarded = new(sweep.Discarded(_ => sites.RmsPerNorm), exponent);
+        WideNumber discarded = sweep.Discarded(_ => sites.RmsPerNorm).Times(new WideNumber(1, exponent));
         return new Rounded(sweep.ToTrain(sites, exponent), discarded, Noise: 0, sweep.ReachedMaxRank);
 
         // (rank) × (digit, rest) becomes (digit, rank) × rest. The first site takes all the weights, so that every bond

@@ -53,7 +53,7 @@ internal sealed class SketchRounding(TrainEngine engine)
         while (true)
         {
             (Sweep sweep, DeviceTrain result) = Fit(sum, cut, guess);
-            double estimated = UnseenLoss * sweep.Discarded(_ => 1);
+            double estimated = UnseenLoss * sweep.Discarded(_ => 1).ToDouble();
             bool checkIsDue = passes < LongRun || passes % StepsBetweenChecks == 0;
             double sampled = checkIsDue ? check.Error(sum, result) : 0;
             double allowed = cut.Threshold(result.Size) * Math.Sqrt(sum.Sites.Bonds) / 2;
