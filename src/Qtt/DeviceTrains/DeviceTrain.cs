@@ -45,7 +45,7 @@ internal sealed class DeviceTrain(
     /// For the bond left of each site, the logarithm of the largest length that the vector of left functions reaches at
     /// a point. It is searched for, unless the sweep that made the train has followed it.
     /// </summary>
-    public double[] LogLeftLengths => logLeftLengths ??= PeakSearch.Follow(AsRealCores(), beamWidth: 8).LogLengths;
+    public double[] LogLeftLengths => logLeftLengths ??= PeakSearch.LogLengths(AsRealCores());
 
     /// <summary>The train on the host, without its site weights.</summary>
     public BalancedTrain Download()

@@ -12,8 +12,8 @@ internal sealed class ImplicitTrain
     private readonly Workspace workspace;
     private readonly Term[] terms;
 
-    // Vectors of ones and of the terms' coefficients close the two ends. The coefficients go into the last core.
-    private readonly double[] coefficients;
+    // Vectors of ones close the two ends, so the coefficients go into the cores.
+    private readonly TermFactors factors;
 
     public ImplicitTrain(Workspace workspace, ReadOnlySpan<Term> summands)
     {
@@ -33,12 +33,13 @@ internal sealed class ImplicitTrain
 
         terms = present.Count > 0 ? [.. present] : [summands[0] with { Coefficient = 0 }];
         Exponent = exponent ?? 0;
-        coefficients = new double[terms.Length];
-        for (int index = 0; index < terms.Length; index++)
+        factors = new(Array.ConvertAll(terms, term => term.Scale), Exponent, Sites.Count, term => [.. Enumerable.Range(0, Sites.Count).Select(terms[term].LogLeftLength)]);
+        foreach (Term term in terms)
         {
-            coefficients[index] = terms[index].Scale.InUnits(Exponent);
-            Size = double.Hypot(Size, coefficients[index] * terms[index].Size);
+            SizeOfTerms = double.Hypot(SizeOfTerms, term.Scale.InUnits(Exponent) * term.Size);
         }
+
+        Size = SizeOfTerms;
     }
 
     public SiteWeights Sites { get; }
@@ -48,8 +49,11 @@ internal sealed class ImplicitTrain
 
     public long Exponent { get; }
 
-    /// <summary>The size of the terms before they cancel, which sets the level of round-off.</summary>
-    public double Size { get; }
+    /// <summary>The size of the terms before they cancel.</summary>
+    public double SizeOfTerms { get; }
+
+    /// <summary>What sets the level of round-off: that size, until a sweep finds that less has cancelled.</summary>
+    public double Size { get; set; }
 
     /// <summary>The RMS level of one rounding's round-off.</summary>
     public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds)).ToDouble();
@@ -79,9 +83,14 @@ internal sealed class ImplicitTrain
     /// <summary>The logarithm of the greatest length that the functions left of a site reach at a point.</summary>
     public double LogLeftLength(int site)
     {
-        double OfTerm(Term term) => term.Train.LogLeftLengths[site] + (term.Factor?.LogLeftLengths[site] ?? 0);
+        double logSquares = double.NegativeInfinity;
+        for (int index = 0; index < terms.Length; index++)
+        {
+            double logLength = terms[index].LogLeftLength(site) + factors.LogBefore(index, site);
+            logSquares = Statistics.LogSum(logSquares, 2 * logLength);
+        }
 
-        return terms.Select(term => 2 * OfTerm(term)).Aggregate(Statistics.LogSum) / 2;
+        return logSquares / 2;
     }
 
     /// <summary>The largest rank that a term's train has on the bond left of a site.</summary>
@@ -135,7 +144,7 @@ internal sealed class ImplicitTrain
         for (int index = 0; index < terms.Length; index++)
         {
             Term term = terms[index];
-            double coefficient = site == Sites.Count - 1 ? coefficients[index] : 1;
+            double coefficient = factors[index, site];
             DeviceCore core = CoreOf(term.Train, site, leftward);
             DeviceCore factor = term.Factor is null ? new(0, 1, 1, 1) : CoreOf(term.Factor, site, leftward);
             DeviceMatrix source = carry.ColumnRange(entry, factor.LeftRank * core.LeftRank);

@@ -92,7 +92,7 @@ internal sealed class SiteMoves
         DeviceMatrix matrix = workspace.Upload(joined.Values, joined.LeftRank, second * b.RightRank);
         (DeviceMatrix basis, DeviceMatrix weights, Outcome outcome) = workspace.Split(Factorization.Qr, matrix, cut);
         Note(outcome, Math.Max(a.RightRank, HopelessRank));
-        basis = rare.Pass(basis, first);
+        basis = rare.Pass(basis, first, weights);
         HostMatrix rows = new(workspace.Download(basis), outcome.Rank, first * a.LeftRank);
         Core rest = new(outcome.Rank, second, b.RightRank, workspace.Download(weights));
         workspace.Release(matrix, basis, weights);

@@ -24,6 +24,10 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     private const int HighRank = 64;
     private const double RoomPerRank = 16;
 
+    // Prefixes that only span the basis would lose a peak in a long train. So it also gets leaders: the prefixes at
+    // which the function itself is largest, and least alike.
+    private const int MostLeaders = 16;
+
     private readonly ScratchMatrix forCandidates = new();
     private readonly ScratchMatrix forValues = new();
     private readonly ScratchMatrix forOverlaps = new(workspace.HostThreads);
@@ -31,12 +35,17 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     private readonly ScratchMatrix forHalf = new();
     private readonly ScratchMatrix forGram = new();
     private readonly ScratchMatrix forCore = new();
+    private readonly ScratchMatrix forMetric = new(workspace.HostThreads);
+    private readonly ScratchMatrix forDuals = new();
     private readonly List<Step> steps = [];
 
     // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
     // A complex function has two columns. They are in units of 2^exponent.
     private HostMatrix values = new([1, 0], 1, workspace.Parts);
     private long exponent;
+
+    // That of the latest carry, while leaders are followed.
+    private HostMatrix? metric;
 
     // The cap that the highest crest so far has asked for.
     private double logRaisedCap = double.NegativeInfinity;
@@ -82,7 +91,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     {
         if (LogCapOfLogCrest is { } raise && LogLongest > LogLimit)
         {
-            logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestOf(carry)));
+            logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestIn(metric ?? MetricOf(carry))));
         }
 
         int rank = Rank;
@@ -120,10 +129,11 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
 
     /// <summary>
     /// Takes over a site's basis, whose columns are (digit, row of the weighted carry), and returns the core: the same
-    /// without the columns of the added rows.
+    /// without the columns of the added rows. The carry is what the basis leaves; the last site has none.
     /// </summary>
-    public DeviceMatrix Pass(DeviceMatrix basis, int mode)
+    public DeviceMatrix Pass(DeviceMatrix basis, int mode, DeviceMatrix? carry)
     {
+        metric = steps.Count >= PeakSearch.LongTrain && carry is { } rest ? MetricOf(rest) : null;
         int rank = Rank;
         int weightedRank = basis.Columns / mode;
         if (weightedRank > rank)
@@ -165,8 +175,11 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         }
     }
 
-    /// <summary>It takes the functions on the carry's other side to be orthonormal.</summary>
-    private double LogCrestOf(in DeviceMatrix carry)
+    /// <summary>
+    /// The matrix M for which v·M·vᵀ is the function's squared norm at a prefix whose basis is v. It takes the functions
+    /// on the carry's other side to be orthonormal.
+    /// </summary>
+    private HostMatrix MetricOf(in DeviceMatrix carry)
     {
         HostMatrix onHost = forCore.Shaped(workspace.Parts * carry.Rows, workspace.Parts * carry.Columns);
         workspace.DownloadActing(carry, onHost);
@@ -177,14 +190,17 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
             TensorPrimitives.Negate<double>(onHost.Row(row), onHost.Row(row));
         }
 
-        // The squared norm is v·overlaps·vᵀ at a prefix, and the trace of gram·overlaps in the mean.
-        HostMatrix overlaps = forOverlaps.Product(onHost, onHost.Transposed);
-        HostMatrix half = forHalf.Product(values, overlaps);
-        double atPrefix = Enumerable.Range(0, half.Rows).Max(row => Summed.Products(half.Row(row), values.Row(row)));
-        double OnDiagonal(int row) =>
-            gram is { } plain ? Summed.Products(plain.Row(row), overlaps.Row(row)) : overlaps[row, row];
+        return forMetric.Product(onHost, onHost.Transposed);
+    }
 
-        double inMean = Enumerable.Range(0, overlaps.Rows).Sum(OnDiagonal) / workspace.Parts;
+    private double LogCrestIn(HostMatrix ofCarry)
+    {
+        HostMatrix duals = forDuals.Product(values, ofCarry);
+        double atPrefix = Enumerable.Range(0, duals.Rows).Max(row => Summed.Products(duals.Row(row), values.Row(row)));
+        double OnDiagonal(int row) =>
+            gram is { } plain ? Summed.Products(plain.Row(row), ofCarry.Row(row)) : ofCarry[row, row];
+
+        double inMean = Enumerable.Range(0, ofCarry.Rows).Sum(OnDiagonal) / workspace.Parts;
         return atPrefix > 0 && inMean > 0 ? (new WideNumber(atPrefix, 2 * exponent).Log - Math.Log(inMean)) / 2 : 0;
     }
 
@@ -200,7 +216,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
             HostMatrix.Multiply(values, slice.Transposed, block, beta: 0, workspace.HostThreads);
         }
 
-        void Choose() => values = Spanning(candidates, Math.Sqrt(mode));
+        void Choose() => values = Chosen(candidates, Math.Sqrt(mode));
 
         if (gram is not { } before)
         {
@@ -218,29 +234,49 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         Threads.For(1, isLarge ? workspace.HostThreads : 1, Follow, own: Choose);
     }
 
-    /// <summary>As many rows as there are columns, each the farthest from the span of those before it.</summary>
-    private HostMatrix Spanning(HostMatrix candidates, double scale)
+    private HostMatrix Chosen(HostMatrix candidates, double scale)
+    {
+        int[] rows = Spanning(candidates, candidates, candidates.Columns);
+        if (metric is { } own)
+        {
+            int[] leaders = Spanning(candidates, forDuals.Product(candidates, own), Math.Min(MostLeaders, own.Rows));
+            rows = [.. rows.Union(leaders)];
+        }
+
+        HostMatrix chosen = forValues.Shaped(rows.Length, candidates.Columns);
+        for (int row = 0; row < rows.Length; row++)
+        {
+            TensorPrimitives.Multiply(candidates.Row(rows[row]), scale, chosen.Row(row));
+        }
+
+        return chosen;
+    }
+
+    /// <summary>
+    /// Rows that are each the farthest from the span of those before it, where a row's overlap with another is its
+    /// product with that one's dual.
+    /// </summary>
+    private int[] Spanning(HostMatrix candidates, HostMatrix duals, int most)
     {
         // A pivoted Cholesky factorization of the rows' overlaps picks what a pivoted QR would.
-        int count = Math.Min(candidates.Rows, candidates.Columns);
-        HostMatrix chosen = forValues.Shaped(count, candidates.Columns);
-        HostMatrix factor = forFactor.Shaped(count, candidates.Rows);
+        int[] pivots = new int[Math.Min(candidates.Rows, most)];
+        HostMatrix factor = forFactor.Shaped(pivots.Length, candidates.Rows);
         double[] distances = new double[candidates.Rows];
         for (int row = 0; row < distances.Length; row++)
         {
-            distances[row] = Summed.Squares(candidates.Row(row));
+            distances[row] = Summed.Products(candidates.Row(row), duals.Row(row));
         }
 
-        bool areFew = candidates.Rows <= 4 * candidates.Columns;
-        HostMatrix? overlaps = areFew ? forOverlaps.Product(candidates, candidates.Transposed) : null;
-        for (int step = 0; step < count; step++)
+        bool areFew = candidates.Rows <= 4 * most;
+        HostMatrix? overlaps = areFew ? forOverlaps.Product(candidates, duals.Transposed) : null;
+        for (int step = 0; step < pivots.Length; step++)
         {
             int pivot = TensorPrimitives.IndexOfMax<double>(distances);
-            TensorPrimitives.Multiply(candidates.Row(pivot), scale, chosen.Row(step));
-            if (distances[pivot] > 0 && step < count - 1)
+            pivots[step] = pivot;
+            if (distances[pivot] > 0 && step < pivots.Length - 1)
             {
                 HostMatrix own = overlaps?.RowRange(pivot, 1)
-                    ?? forOverlaps.Product(candidates.RowRange(pivot, 1), candidates.Transposed);
+                    ?? forOverlaps.Product(candidates.RowRange(pivot, 1), duals.Transposed);
                 Eliminate(own, factor, step, pivot, distances);
             }
             else
@@ -251,7 +287,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
             distances[pivot] = double.NegativeInfinity;
         }
 
-        return chosen;
+        return pivots;
     }
 
     /// <summary>The passing of one site.</summary>

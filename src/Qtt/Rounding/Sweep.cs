@@ -33,8 +33,11 @@ internal sealed class Sweep
 
     public bool ReachedMaxRank { get; private set; }
 
-    /// <summary>The norm of the result of a rightward sweep.</summary>
+    /// <summary>The norm of the result of a rightward sweep, or of one that weighted points, without the weights.</summary>
     public double Norm { get; private set; }
+
+    /// <summary>The largest norm of a matrix that was split, weights included.</summary>
+    public WideNumber LargestNorm { get; private set; }
 
     /// <summary>The cores and their norm are in units of 2^Shift. It is 0 unless the sweep rescales.</summary>
     public long Shift { get; private set; }
@@ -54,7 +57,8 @@ internal sealed class Sweep
         Func<int, Cut> cutAt,
         DeviceMatrix[]? sketches = null,
         RarePoints? rare = null,
-        bool rescales = false
+        bool rescales = false,
+        Action<int, WideNumber>? hearsNorm = null
     )
     {
         Workspace workspace = engine.Workspace;
@@ -83,8 +87,8 @@ internal sealed class Sweep
                 (basis, carry, Outcome outcome) = sketches is null
                     ? workspace.Split(kind, unfolded, cut)
                     : SplitSketched(workspace, unfolded, sketches[site], cut);
-                sweep.discarded[site] = new WideNumber(outcome.Discarded, sweep.Shift);
-                sweep.ReachedMaxRank |= cut.WasCapped(outcome);
+                sweep.Note(site, cut, outcome);
+                hearsNorm?.Invoke(site, new WideNumber(outcome.Norm, sweep.Shift));
                 engine.Watch?.Invoke(step, modeSizes.Count, outcome);
                 carry = rescales ? sweep.Rescaled(carry, outcome.Norm) : carry;
             }
@@ -95,14 +99,16 @@ internal sealed class Sweep
             }
 
             workspace.Release(unfolded);
-            DeviceCore core = DeviceCore.OfBasis(rare?.Pass(basis, modeSizes[site]) ?? basis, modeSizes[site]);
+            basis = rare?.Pass(basis, modeSizes[site], isLast ? null : carry) ?? basis;
+            DeviceCore core = DeviceCore.OfBasis(basis, modeSizes[site]);
             sweep.Cores[site] = leftward ? core.Mirrored : core;
         }
 
         sweep.logLengths = rare is null ? null : [0, .. rare.Steps.Select(passed => passed.LogLength)];
         if (rare is { HasWeights: true })
         {
-            sweep.Norm = rare.PlainNorm;
+            // Far below the weighted norm, the plain one is lost in round-off or underflows.
+            sweep.Norm = Math.Max(rare.PlainNorm, Precision.Epsilon * sweep.Norm);
         }
 
         return sweep;
@@ -137,6 +143,14 @@ internal sealed class Sweep
         workspace.Release(seen, sketch);
         basis = basis.RowRange(0, outcome.Rank);
         return (basis, workspace.Product(basis, unfolded), outcome);
+    }
+
+    private void Note(int site, Cut cut, Outcome outcome)
+    {
+        discarded[site] = new WideNumber(outcome.Discarded, Shift);
+        ReachedMaxRank |= cut.WasCapped(outcome);
+        WideNumber norm = new(outcome.Norm, Shift);
+        LargestNorm = norm.Log > LargestNorm.Log ? norm : LargestNorm;
     }
 
     private IEnumerable<WideNumber> Losses(Func<int, WideNumber> gainAt) =>

@@ -17,17 +17,24 @@ internal sealed class SweepRounding : IDisposable
     // worst; the cut allows for it only where the bound is above that of smooth arguments.
     private const double OrdinaryBound = 8;
 
-    // Past this bound, even the dropping of round-off would count as a large loss.
-    private const double UselessBound = 1e8;
+    /// <summary>Past this magnification, even the dropping of round-off would count as a large loss.</summary>
+    public const double UselessBound = 1e8;
 
     private readonly TrainEngine engine;
     private readonly ImplicitTrain sum;
 
-    /// <summary>Makes the first sweep, given the norm that each bond may lose, in the sum's units.</summary>
-    public SweepRounding(TrainEngine engine, ImplicitTrain sum, Func<double> allowance, RarePoints? rare = null)
+    // A neck is a bond of one index. These are the norm at the last, and the most that it fell from one to the next.
+    private WideNumber normAtNeck;
+    private double largestFall = 1;
+
+    /// <summary>
+    /// Makes the first sweep, given the norm that each bond may lose, in the sum's units; null keeps even round-off.
+    /// </summary>
+    public SweepRounding(TrainEngine engine, ImplicitTrain sum, Func<int, double?> allowanceAt, RarePoints? rare = null)
     {
         this.engine = engine;
         this.sum = sum;
+        normAtNeck = new WideNumber(sum.SizeOfTerms);
         First = Sweep.Run(
             engine,
             sum.Sites.ModeSizes,
@@ -35,9 +42,10 @@ internal sealed class SweepRounding : IDisposable
             Factorization.Qr,
             sum.End,
             (carry, site) => sum.Absorb(carry, site, leftward: true),
-            site => FirstCut(sum, ShareOfFirstSweep * allowance(), site),
+            site => allowanceAt(site) is double allowed ? FirstCut(sum, ShareOfFirstSweep * allowed, site) : new Cut(0, 0),
             rare: rare,
-            rescales: true
+            rescales: true,
+            hearsNorm: NoteNorm
         );
         Joined = new(engine.Workspace, sum.Sites, First.Cores, sum.Exponent + First.Shift, 1, double.PositiveInfinity);
     }
@@ -55,8 +63,7 @@ internal sealed class SweepRounding : IDisposable
 
     public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Func<int, Cut> cutAt, Factorization kind)
     {
-        double allowance = cutAt(0).Absolute;
-        using SweepRounding rounding = new(engine, sum, () => allowance);
+        using SweepRounding rounding = new(engine, sum, _ => cutAt(0).Absolute);
         return rounding.ResultOf(rounding.Truncate(kind, site => cutAt(site).InUnits(rounding.First.Shift)));
     }
 
@@ -93,4 +100,18 @@ internal sealed class SweepRounding : IDisposable
     public WideNumber RmsOf(WideNumber norm) => norm.Times(new WideNumber(sum.Sites.RmsPerNorm, Joined.Exponent));
 
     public void Dispose() => Joined.Dispose();
+
+    /// <summary>
+    /// Between necks lie separate factors, each with round-off of its own. So a product that falls a little in each of
+    /// many variables has lost only the digits of its largest fall, however small it ends.
+    /// </summary>
+    private void NoteNorm(int site, WideNumber norm)
+    {
+        if (sum.Width(site, leftward: true) == 1 && norm.Mantissa > 0)
+        {
+            largestFall = Math.Max(largestFall, normAtNeck.Over(norm).ToDouble());
+            normAtNeck = norm;
+            sum.Size = Math.Min(sum.SizeOfTerms, norm.Times(largestFall).ToDouble());
+        }
+    }
 }

@@ -142,7 +142,7 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
         Factorization swept = Method == RoundingMethod.Svd ? Factorization.Svd : kind;
         if (truncation.PointFactor > 0)
         {
-            return PointwiseRounding.Round(this, sum, truncation, CutOf, swept);
+            return new PointwiseRounding(this, sum, truncation, CutOf, swept).Run();
         }
 
         if (Workspace.WaitsAreCostly)
@@ -163,7 +163,7 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
 
         long WidthAt(int bond) => sum.Width(bond, leftward: false);
 
-        Cut CutAt(int bond) => meanWidth == 0 ? cut : CutOf(truncation, bond);
+        Cut CutAt(int bond) => CutOf(truncation, bond);
 
         Cut CutOf(Truncation whole, int bond)
         {

@@ -27,7 +27,7 @@ internal sealed class VariationalRounding(TrainEngine engine, ImplicitTrain sum,
         }
 
         // Two sites at a time cannot find what the guess lacks altogether, so this guess provably lacks nothing.
-        using SweepRounding joining = new(engine, sum, () => cut.Absolute);
+        using SweepRounding joining = new(engine, sum, _ => cut.Absolute);
 
         // If its sweep had to rescale, overlaps with the sum's own terms could overflow.
         long shift = joining.First.Shift;

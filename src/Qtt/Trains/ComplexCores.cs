@@ -55,22 +55,11 @@ internal sealed record ComplexCores(Core[] Real, Core[] Imaginary, long Exponent
     {
         // A train that is zero says nothing of the scale.
         long exponent = Math.Max(a.IsZero ? b.Exponent : a.Exponent, b.IsZero ? a.Exponent : b.Exponent);
-        double[] coefficients =
-        [
-            .. new[] { a, b }.Select(term => term.IsZero ? 0 : new WideNumber(1, term.Exponent).InUnits(exponent)),
-        ];
+        ComplexCores[] terms = [a, b];
+        WideNumber[] scales = Array.ConvertAll(terms, term => new WideNumber(term.IsZero ? 0 : 1, term.Exponent));
+        TermFactors factors = new(scales, exponent, a.Real.Length, term => PeakSearch.LogLengths(terms[term].Paired().Cores));
         Core[] Joined(Core[] first, Core[] second) =>
-            [
-                .. first.Select(
-                    (core, site) =>
-                        ExactAlgebra.BlockDiagonal(
-                            [core, second[site]],
-                            coefficients,
-                            site == 0,
-                            site == first.Length - 1
-                        )
-                ),
-            ];
+            [.. first.Select((core, site) => ExactAlgebra.BlockDiagonal([core, second[site]], factors, site))];
 
         return new ComplexCores(Joined(a.Real, b.Real), Joined(a.Imaginary, b.Imaginary), exponent).Balanced();
     }

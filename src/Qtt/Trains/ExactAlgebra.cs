@@ -6,18 +6,18 @@ namespace Qtt.Trains;
 /// <summary>Sums and products that keep every rank: nothing is truncated, and nothing is factorized.</summary>
 internal static class ExactAlgebra
 {
-    /// <summary>Σ cᵢ·Aᵢ: block-diagonal cores, with the coefficients in the last.</summary>
+    /// <summary>Σ cᵢ·Aᵢ: block-diagonal cores, times their <see cref="TermFactors"/>.</summary>
     public static BalancedTrain Combine(IReadOnlyList<(WideNumber Coefficient, BalancedTrain Train)> terms)
     {
         WideNumber[] scales = [.. terms.Select(term => ScaleOf(term.Coefficient, term.Train))];
         IEnumerable<WideNumber> nonzero = scales.Where(scale => scale.Sign != 0);
         long exponent = nonzero.Max(scale => (long?)scale.Exponent) ?? 0;
-        double[] coefficients = [.. scales.Select(scale => scale.InUnits(exponent))];
         Core[] cores = new Core[terms[0].Train.Cores.Length];
+        TermFactors factors = new(scales, exponent, cores.Length, term => PeakSearch.LogLengths(terms[term].Train.Cores));
         for (int site = 0; site < cores.Length; site++)
         {
             Core[] parts = [.. terms.Select(term => term.Train.Cores[site])];
-            cores[site] = BlockDiagonal(parts, coefficients, first: site == 0, last: site == cores.Length - 1);
+            cores[site] = BlockDiagonal(parts, factors, site);
         }
 
         return new BalancedTrain(cores, exponent);
@@ -154,8 +154,10 @@ internal static class ExactAlgebra
     }
 
     /// <summary>One core of a sum. The parts share the outer bond of the first core and of the last.</summary>
-    public static Core BlockDiagonal(Core[] parts, double[] coefficients, bool first, bool last)
+    public static Core BlockDiagonal(Core[] parts, TermFactors factors, int site)
     {
+        bool first = site == 0;
+        bool last = site == factors.SiteCount - 1;
         int leftRank = first ? 1 : parts.Sum(part => part.LeftRank);
         int rightRank = last ? 1 : parts.Sum(part => part.RightRank);
         Core sum = new(leftRank, parts[0].Mode, rightRank);
@@ -164,7 +166,7 @@ internal static class ExactAlgebra
         for (int term = 0; term < parts.Length; term++)
         {
             HostMatrix part = parts[term].Tall;
-            double factor = last ? coefficients[term] : 1;
+            double factor = factors[term, site];
             for (int row = 0; row < part.Rows; row++)
             {
                 Span<double> target = sum.Tall.Row((left * sum.Mode) + row).Slice(right, part.Columns);

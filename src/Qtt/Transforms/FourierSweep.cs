@@ -44,7 +44,7 @@ internal static class FourierSweep
             transform.To.Times(transform.Sign)
         );
         ImplicitTrain plain = new(workspace, [new Term(1, workspace.Upload(input))]);
-        using SweepRounding joining = new(engine, plain, allowance: () => 0);
+        using SweepRounding joining = new(engine, plain, allowanceAt: _ => 0);
         DeviceTrain vector = joining.Joined;
 
         DeviceTrain matrix = Unitary(workspace, vector.Sites, sites, closedForm, transform.From.Times(transform.Sign));
