@@ -9,18 +9,46 @@ namespace Qtt.Checking;
 /// A sum of trains and its rounded result as the check needs them: on sites that a grid can have, and with values that
 /// a double can hold.
 /// </summary>
-internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain result)
+internal sealed class PosedSum
 {
-    // The product of two trains up to this binary scale leaves room for peaks far above their RMS values.
+    // The product of two trains whose peaks are within 2^±this is still within a double's range.
     private const int LargestScale = 400;
 
     // The difference only points at the worst place; the error there is then evaluated.
     private static readonly RoundingOptions Roughly = new() { Tolerance = 1e-2, Norm = ErrorNorm.Max };
 
-    private readonly Summand[] terms = Checkable([.. summands.Select(summand => summand.OnParts())], result);
+    private readonly Summand[] terms;
+
+    // The sum is posed in units of 2^scale.
+    private readonly long scale;
+
+    public PosedSum(IReadOnlyList<Summand> summands, TensorTrain result)
+    {
+        Summand[] onParts = [.. summands.Select(summand => summand.OnParts())];
+        IEnumerable<AnyTrain?> all = onParts.SelectMany(summand => new[] { summand.Train, summand.Factor });
+        Dictionary<AnyTrain, long> scales = all.OfType<AnyTrain>()
+            .Distinct()
+            .ToDictionary(train => train, train => ScaleOf(train.Parts));
+        Dictionary<AnyTrain, AnyTrain> checkable = scales.ToDictionary(
+            own => own.Key,
+            own => Checkable(own.Key.Parts, own.Value, result.Grid).Any
+        );
+        long ScaleOfTerm(Summand term) => scales[term.Train] + (term.Factor is null ? 0 : scales[term.Factor]);
+
+        // A result far below its terms must not make their coefficients overflow.
+        scale = Math.Max(ScaleOf(result), onParts.Max(ScaleOfTerm) - LargestScale);
+        Result = Checkable(result, scale, result.Grid);
+        terms = Array.ConvertAll(onParts, Rescaled);
+
+        Summand Rescaled(Summand term)
+        {
+            double coefficient = new WideNumber(term.Coefficient, ScaleOfTerm(term)).InUnits(scale);
+            return new Summand(coefficient, checkable[term.Train], term.Factor is null ? null : checkable[term.Factor]);
+        }
+    }
 
     /// <summary>The result, in the units and on the sites of the posed sum.</summary>
-    public TensorTrain Result { get; } = Checkable(result, result.Grid);
+    public TensorTrain Result { get; }
 
     public Problem Pose(CancellationToken cancellation)
     {
@@ -55,7 +83,7 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
     }
 
     /// <summary>An error of <see cref="Result"/> in the caller's units.</summary>
-    public double Unscaled(double error) => new WideNumber(error, ScaleOf(result)).ToFinite();
+    public double Unscaled(double error) => new WideNumber(error, scale).ToFinite();
 
     /// <summary>By halves, so that a sum of thousands of terms is no deep expression.</summary>
     private static string SumOf(string[] terms)
@@ -64,29 +92,16 @@ internal sealed class PosedSum(IReadOnlyList<Summand> summands, TensorTrain resu
         return half == 0 ? terms[0] : $"({SumOf(terms[..half])})+({SumOf(terms[half..])})";
     }
 
-    private static long ScaleOf(TensorTrain train) =>
-        train.Balanced.Exponent > LargestScale ? train.Balanced.Exponent : 0;
-
-    private static Summand[] Checkable(IReadOnlyList<Summand> summands, TensorTrain result)
+    /// <summary>It goes by the peak: in many variables the RMS value may be out of range by itself.</summary>
+    private static long ScaleOf(TensorTrain train)
     {
-        IEnumerable<AnyTrain?> all = summands.SelectMany(summand => new[] { summand.Train, summand.Factor });
-        Dictionary<AnyTrain, AnyTrain> checkable = all.OfType<AnyTrain>()
-            .Distinct()
-            .ToDictionary(train => train, train => Checkable(train.Parts, result.Grid).Any);
-        return [.. summands.Select(Rescaled)];
-
-        Summand Rescaled(Summand summand)
-        {
-            AnyTrain? factor = summand.Factor;
-            long scale = ScaleOf(summand.Train.Parts) + (factor is null ? 0 : ScaleOf(factor.Parts)) - ScaleOf(result);
-            double coefficient = new WideNumber(summand.Coefficient, scale).ToDouble();
-            return new Summand(coefficient, checkable[summand.Train], factor is null ? null : checkable[factor]);
-        }
+        double ofPeak = train.Balanced.Exponent + (PeakSearch.LogLengths(train.Balanced.Cores)[^1] / Math.Log(2));
+        return double.IsFinite(ofPeak) && Math.Abs(ofPeak) > LargestScale ? (long)ofPeak : 0;
     }
 
-    private static TensorTrain Checkable(TensorTrain train, Grid? grid)
+    private static TensorTrain Checkable(TensorTrain train, long scale, Grid? grid)
     {
-        BalancedTrain scaled = train.Balanced with { Exponent = train.Balanced.Exponent - ScaleOf(train) };
+        BalancedTrain scaled = train.Balanced with { Exponent = train.Balanced.Exponent - scale };
         if (train.ModeSizes.All(mode => mode is >= 2 and <= Axis.MaxBase))
         {
             return new TensorTrain(scaled, grid is { IsFused: true } ? null : grid);

@@ -9,6 +9,9 @@ namespace Qtt.DeviceTrains;
 /// </summary>
 internal sealed class ImplicitTrain
 {
+    // A norm of 2^this can still be squared.
+    private const int LargestGrowth = 400;
+
     private readonly Workspace workspace;
     private readonly Term[] terms;
 
@@ -33,7 +36,9 @@ internal sealed class ImplicitTrain
 
         terms = present.Count > 0 ? [.. present] : [summands[0] with { Coefficient = 0 }];
         Exponent = exponent ?? 0;
-        factors = new(Array.ConvertAll(terms, term => term.Scale), Exponent, Sites.Count, term => [.. Enumerable.Range(0, Sites.Count).Select(terms[term].LogLeftLength)]);
+        double[] LogLengthsOf(int term) => [.. Enumerable.Range(0, Sites.Count).Select(terms[term].LogLeftLength)];
+
+        factors = new(Array.ConvertAll(terms, term => term.Scale), Exponent, Sites.Count, LogLengthsOf);
         foreach (Term term in terms)
         {
             SizeOfTerms = double.Hypot(SizeOfTerms, term.Scale.InUnits(Exponent) * term.Size);
@@ -59,6 +64,11 @@ internal sealed class ImplicitTrain
     public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds)).ToDouble();
 
     public long LargestWidth => Enumerable.Range(0, Sites.Count).Max(site => Width(site, leftward: true));
+
+    /// <summary>Whether a product may outgrow its factors too far. Each site gives at most √mode.</summary>
+    public bool MayOverflow =>
+        Sites.TotalShift > LargestGrowth
+        && terms.Any(term => Math.Log2(FactorBound(term, Sites.Count - 1)) > LargestGrowth);
 
     /// <summary>The carry with which a sweep starts, from either end.</summary>
     public DeviceMatrix End => workspace.Ones(1, terms.Length);

@@ -26,7 +26,7 @@ internal readonly record struct Term(
     private long FactorExponent =>
         Factor is null ? 0 : Factor.Exponent + Factor.Sites.TotalShift - FactorWeights.TotalShift;
 
-    /// <summary>The logarithm of the greatest length that an entrywise term's left functions reach at a point.</summary>
+    /// <summary>The logarithm of the greatest length of an entrywise term's left functions at a point.</summary>
     public double LogLeftLength(int site) => Train.LogLeftLengths[site] + (Factor?.LogLeftLengths[site] ?? 0);
 }
 

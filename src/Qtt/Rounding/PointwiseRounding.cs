@@ -96,7 +96,12 @@ internal sealed class PointwiseRounding(
         {
             LogCapOfLogCrest = logCrest => LogCapOfLogCrest(LogUsableCrest(logCrest)) - logOffFirstCaps,
         };
-        using SweepRounding rounding = new(engine, sum, site => FirstAllowance(site, Math.Log(cap) + right.LogCap), right);
+        using SweepRounding rounding = new(
+            engine,
+            sum,
+            site => FirstAllowance(site, Math.Log(cap) + right.LogCap),
+            right
+        );
 
         // Only now is the result's size known, and with it both allowances.
         WideNumber unit = new(1, rounding.First.Shift);
@@ -124,7 +129,10 @@ internal sealed class PointwiseRounding(
         WideNumber byLengths = inFirst.Plus(rounding.RmsOf(second.DiscardedAtPoint(LogGainInSecond)));
         WideNumber allAtOnePoint = rounded.Discarded.Times(WideNumber.Product(sum.Sites.ModeSizes).Sqrt());
         return new Attempt(
-            rounded with { LargestLoss = byLengths.Log < allAtOnePoint.Log ? byLengths : allAtOnePoint },
+            rounded with
+            {
+                LargestLoss = byLengths.Log < allAtOnePoint.Log ? byLengths : allAtOnePoint,
+            },
             rounding.RmsOf(new WideNumber(norm)),
             rounding.RmsOf(second.LargestNorm),
             HasRaisedCaps: right.LogCap > Math.Log(cap)

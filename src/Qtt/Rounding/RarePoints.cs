@@ -83,8 +83,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     /// <summary>The first point followed is the one at which the basis is longest.</summary>
     private double LogLongest => new WideNumber(Summed.Length(values.Row(0)), exponent).Log;
 
-    private double LogLimit =>
-        Statistics.LogSum(2 * LogCap, Math.Log(RoomPerRank * Math.Max(0, Rank - HighRank))) / 2;
+    private double LogLimit => Statistics.LogSum(2 * LogCap, Math.Log(RoomPerRank * Math.Max(0, Rank - HighRank))) / 2;
 
     /// <summary>The carry with a row for each point that needs weight, in a new matrix; null if none does.</summary>
     public DeviceMatrix? Weighted(in DeviceMatrix carry)
@@ -176,8 +175,8 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     }
 
     /// <summary>
-    /// The matrix M for which v·M·vᵀ is the function's squared norm at a prefix whose basis is v. It takes the functions
-    /// on the carry's other side to be orthonormal.
+    /// The matrix M for which v·M·vᵀ is the function's squared norm at a prefix whose basis is v. It takes the
+    /// functions on the carry's other side to be orthonormal.
     /// </summary>
     private HostMatrix MetricOf(in DeviceMatrix carry)
     {

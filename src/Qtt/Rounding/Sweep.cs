@@ -13,14 +13,17 @@ internal sealed class Sweep
     private const int LargestScale = 100;
 
     private readonly Workspace workspace;
-    private readonly WideNumber[] discarded;
+    private readonly double[] discarded;
+
+    // The shift at which each site was cut; null while all are 0.
+    private long[]? shifts;
     private double[]? logLengths;
 
     private Sweep(Workspace workspace, int sites)
     {
         this.workspace = workspace;
         Cores = new DeviceCore[sites];
-        discarded = new WideNumber[sites];
+        discarded = new double[sites];
     }
 
     /// <summary>
@@ -33,7 +36,7 @@ internal sealed class Sweep
 
     public bool ReachedMaxRank { get; private set; }
 
-    /// <summary>The norm of the result of a rightward sweep, or of one that weighted points, without the weights.</summary>
+    /// <summary>The result's norm, without any weights. A leftward sweep knows it only if it gave weights.</summary>
     public double Norm { get; private set; }
 
     /// <summary>The largest norm of a matrix that was split, weights included.</summary>
@@ -117,14 +120,29 @@ internal sealed class Sweep
     /// <summary>
     /// The norm lost, given how much each site's loss is magnified. The losses are orthogonal, so their squares add.
     /// </summary>
-    public WideNumber Discarded(Func<int, double> gainAt) =>
-        Losses(site => new WideNumber(gainAt(site)))
-            .Aggregate(default(WideNumber), (squares, loss) => squares.Plus(loss.Times(loss)))
-            .Sqrt();
+    public WideNumber Discarded(Func<int, double> gainAt)
+    {
+        WideNumber squares = default;
+        for (int site = 0; site < discarded.Length; site++)
+        {
+            WideNumber loss = discarded[site] == 0 ? default : LossAt(site).Times(gainAt(site));
+            squares = squares.Plus(loss.Times(loss));
+        }
+
+        return squares.Sqrt();
+    }
 
     /// <summary>The same at a single point, where the losses may all have one sign.</summary>
-    public WideNumber DiscardedAtPoint(Func<int, double> logGainAt) =>
-        Losses(site => WideNumber.Exp(logGainAt(site))).Aggregate(default(WideNumber), (sum, loss) => sum.Plus(loss));
+    public WideNumber DiscardedAtPoint(Func<int, double> logGainAt)
+    {
+        WideNumber sum = default;
+        for (int site = 0; site < discarded.Length; site++)
+        {
+            sum = discarded[site] == 0 ? sum : sum.Plus(LossAt(site).Times(WideNumber.Exp(logGainAt(site))));
+        }
+
+        return sum;
+    }
 
     /// <summary>The left-orthogonal train that a rightward sweep made.</summary>
     public DeviceTrain ToTrain(SiteWeights sites, long exponent) =>
@@ -145,19 +163,16 @@ internal sealed class Sweep
         return (basis, workspace.Product(basis, unfolded), outcome);
     }
 
+    private WideNumber LossAt(int site) => new(discarded[site], shifts?[site] ?? 0);
+
     private void Note(int site, Cut cut, Outcome outcome)
     {
-        discarded[site] = new WideNumber(outcome.Discarded, Shift);
+        discarded[site] = outcome.Discarded;
+        shifts?[site] = Shift;
         ReachedMaxRank |= cut.WasCapped(outcome);
         WideNumber norm = new(outcome.Norm, Shift);
         LargestNorm = norm.Log > LargestNorm.Log ? norm : LargestNorm;
     }
-
-    private IEnumerable<WideNumber> Losses(Func<int, WideNumber> gainAt) =>
-        Enumerable
-            .Range(0, discarded.Length)
-            .Where(site => discarded[site].Mantissa != 0)
-            .Select(site => discarded[site].Times(gainAt(site)));
 
     private DeviceMatrix Rescaled(DeviceMatrix carry, double norm)
     {
@@ -170,6 +185,7 @@ internal sealed class Sweep
         DeviceMatrix scaled = workspace.Allocate(carry.Rows, carry.Columns);
         workspace.Copy(carry, scaled, Math.ScaleB(1, -scale));
         workspace.Release(carry);
+        shifts ??= new long[discarded.Length];
         Shift += scale;
         return scaled;
     }

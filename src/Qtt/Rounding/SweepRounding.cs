@@ -42,7 +42,8 @@ internal sealed class SweepRounding : IDisposable
             Factorization.Qr,
             sum.End,
             (carry, site) => sum.Absorb(carry, site, leftward: true),
-            site => allowanceAt(site) is double allowed ? FirstCut(sum, ShareOfFirstSweep * allowed, site) : new Cut(0, 0),
+            site =>
+                allowanceAt(site) is double allowed ? FirstCut(sum, ShareOfFirstSweep * allowed, site) : new Cut(0, 0),
             rare: rare,
             rescales: true,
             hearsNorm: NoteNorm

@@ -145,7 +145,8 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             return new PointwiseRounding(this, sum, truncation, CutOf, swept).Run();
         }
 
-        if (Workspace.WaitsAreCostly)
+        // Sweeps that never wait cannot rescale.
+        if (Workspace.WaitsAreCostly && !sum.MayOverflow)
         {
             return BondParallelRounding.Round(Workspace, sum, CutAt);
         }

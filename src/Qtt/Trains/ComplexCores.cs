@@ -57,11 +57,13 @@ internal sealed record ComplexCores(Core[] Real, Core[] Imaginary, long Exponent
         long exponent = Math.Max(a.IsZero ? b.Exponent : a.Exponent, b.IsZero ? a.Exponent : b.Exponent);
         ComplexCores[] terms = [a, b];
         WideNumber[] scales = Array.ConvertAll(terms, term => new WideNumber(term.IsZero ? 0 : 1, term.Exponent));
-        TermFactors factors = new(scales, exponent, a.Real.Length, term => PeakSearch.LogLengths(terms[term].Paired().Cores));
+        TermFactors factors = new(scales, exponent, a.Real.Length, term =>
+            PeakSearch.LogLengths(terms[term].Paired().Cores)
+        );
         Core[] Joined(Core[] first, Core[] second) =>
             [.. first.Select((core, site) => ExactAlgebra.BlockDiagonal([core, second[site]], factors, site))];
 
-        return new ComplexCores(Joined(a.Real, b.Real), Joined(a.Imaginary, b.Imaginary), exponent).Balanced();
+        return new ComplexCores(Joined(a.Real, b.Real), Joined(a.Imaginary, b.Imaginary), exponent);
     }
 
     /// <summary>The exact product. The ranks multiply.</summary>

@@ -13,7 +13,9 @@ internal static class ExactAlgebra
         IEnumerable<WideNumber> nonzero = scales.Where(scale => scale.Sign != 0);
         long exponent = nonzero.Max(scale => (long?)scale.Exponent) ?? 0;
         Core[] cores = new Core[terms[0].Train.Cores.Length];
-        TermFactors factors = new(scales, exponent, cores.Length, term => PeakSearch.LogLengths(terms[term].Train.Cores));
+        TermFactors factors = new(scales, exponent, cores.Length, term =>
+            PeakSearch.LogLengths(terms[term].Train.Cores)
+        );
         for (int site = 0; site < cores.Length; site++)
         {
             Core[] parts = [.. terms.Select(term => term.Train.Cores[site])];

@@ -14,7 +14,7 @@ internal sealed class TermFactors
     private readonly long exponent;
 
     // For a faint term, and the bond left of each site: the power of two by which the cores before it are lowered.
-    private readonly long[]?[] drops;
+    private readonly long[]?[]? drops;
 
     /// <param name="scales">What each term's cores are to be multiplied by.</param>
     /// <param name="exponent">The sum's binary scale.</param>
@@ -25,7 +25,6 @@ internal sealed class TermFactors
         this.scales = scales;
         this.exponent = exponent;
         SiteCount = siteCount;
-        drops = new long[scales.Length][];
         double[]? ofLeader = null;
         for (int term = 0; term < scales.Length; term++)
         {
@@ -33,6 +32,7 @@ internal sealed class TermFactors
             if (scales[term].Mantissa != 0 && deficit > Headroom)
             {
                 ofLeader ??= logLengthsOf(scales.Index().MaxBy(scale => scale.Item.Log).Index);
+                drops ??= new long[scales.Length][];
                 drops[term] = [.. logLengthsOf(term).Zip(ofLeader, (own, leading) => Drop(own - leading, deficit))];
             }
         }
@@ -54,5 +54,5 @@ internal sealed class TermFactors
         return wanted > 0 ? (long)Math.Min(wanted, deficit) : 0;
     }
 
-    private long DropBefore(int term, int site) => drops[term]?[site] ?? 0;
+    private long DropBefore(int term, int site) => drops?[term]?[site] ?? 0;
 }
