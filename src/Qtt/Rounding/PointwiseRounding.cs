@@ -32,6 +32,9 @@ internal sealed class PointwiseRounding(
     // Weights that swell the norm by this much raise its round-off to a usual tolerance.
     private const double Swamped = 300;
 
+    // Beyond this, the peak that a first sweep found may itself be round-off.
+    private const double MostToShare = 1e12;
+
     // A factorization cannot square what is so far below the rest of its matrix.
     private const double OutOfRange = 1e130;
 
@@ -51,14 +54,8 @@ internal sealed class PointwiseRounding(
             return first.Result;
         }
 
-        if (logSwamping > Math.Log(OutOfRange))
-        {
-            WideNumber unbounded = new(double.PositiveInfinity);
-            return first.Result with { Discarded = unbounded, LargestLoss = unbounded };
-        }
-
         first.Result.Train.Dispose();
-        return Compromise(logSwamping);
+        return Compromise(logSwamping, first.Rms);
     }
 
     /// <summary>
@@ -69,14 +66,19 @@ internal sealed class PointwiseRounding(
 
     /// <summary>
     /// In f(x) + g(y) each side's crest is the whole function's, so no caps spare both the mean and the points from
-    /// round-off. The two share it, unless that would leave each under half its digits: then the points come first.
+    /// round-off. The two share it, unless there is too much: then the points come first.
     /// </summary>
-    private Rounded Compromise(double logSwamping)
+    private Rounded Compromise(double logSwamping, WideNumber rms)
     {
-        bool canShare = logSwamping < -Math.Log(Precision.Epsilon);
+        bool canShare = logSwamping < Math.Log(MostToShare);
         Attempt attempt = canShare
             ? Try(logSwamping / 2, logOffSlack: 0)
             : Try(double.PositiveInfinity, double.PositiveInfinity);
+        if (attempt.WeightedRms.Over(rms).Log > Math.Log(OutOfRange))
+        {
+            WideNumber unbounded = new(double.PositiveInfinity);
+            return attempt.Result with { Discarded = unbounded, LargestLoss = unbounded };
+        }
 
         // The sweep's own figure for a norm is only good to the root of round-off in the weighted one.
         DeviceTrain train = attempt.Result.Train;

@@ -24,10 +24,6 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     private const int HighRank = 64;
     private const double RoomPerRank = 16;
 
-    // Prefixes that only span the basis would lose a peak in a long train. So it also gets leaders: the prefixes at
-    // which the function itself is largest, and least alike.
-    private const int MostLeaders = 16;
-
     private readonly ScratchMatrix forCandidates = new();
     private readonly ScratchMatrix forValues = new();
     private readonly ScratchMatrix forOverlaps = new(workspace.HostThreads);
@@ -35,17 +31,14 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     private readonly ScratchMatrix forHalf = new();
     private readonly ScratchMatrix forGram = new();
     private readonly ScratchMatrix forCore = new();
-    private readonly ScratchMatrix forMetric = new(workspace.HostThreads);
-    private readonly ScratchMatrix forDuals = new();
+    private readonly ScratchMatrix forCarry = new();
+    private readonly ScratchMatrix forCoefficients = new(workspace.HostThreads);
     private readonly List<Step> steps = [];
 
-    // The basis functions, a column each, at as many prefixes, which between them span all others with small weights.
+    // The basis functions, a column each, at prefixes which between them span all others with small weights.
     // A complex function has two columns. They are in units of 2^exponent.
     private HostMatrix values = new([1, 0], 1, workspace.Parts);
     private long exponent;
-
-    // That of the latest carry, while leaders are followed.
-    private HostMatrix? metric;
 
     // The cap that the highest crest so far has asked for.
     private double logRaisedCap = double.NegativeInfinity;
@@ -90,7 +83,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     {
         if (LogCapOfLogCrest is { } raise && LogLongest > LogLimit)
         {
-            logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestIn(metric ?? MetricOf(carry))));
+            logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestOf(OnHost(carry))));
         }
 
         int rank = Rank;
@@ -132,7 +125,6 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     /// </summary>
     public DeviceMatrix Pass(DeviceMatrix basis, int mode, DeviceMatrix? carry)
     {
-        metric = steps.Count >= PeakSearch.LongTrain && carry is { } rest ? MetricOf(rest) : null;
         int rank = Rank;
         int weightedRank = basis.Columns / mode;
         if (weightedRank > rank)
@@ -150,7 +142,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         workspace.DownloadActing(basis, onHost);
         double logCap = LogCap;
         double logReach = Math.Min(LogLongest, LogLimit) + (Math.Log(mode) / 2);
-        Advance(onHost, mode);
+        Advance(onHost, mode, steps.Count >= PeakSearch.LongTrain && carry is { } rest ? OnHost(rest) : null);
         exponent += ExactAlgebra.TakeExtremeExponent(values.Values.AsSpan(0, values.Rows * values.Columns));
         steps.Add(new Step(logCap, logReach, LogLongest));
         return basis;
@@ -174,13 +166,10 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         }
     }
 
-    /// <summary>
-    /// The matrix M for which v·M·vᵀ is the function's squared norm at a prefix whose basis is v. It takes the
-    /// functions on the carry's other side to be orthonormal.
-    /// </summary>
-    private HostMatrix MetricOf(in DeviceMatrix carry)
+    /// <summary>The matrix that turns the basis at a prefix into the function's coefficients there.</summary>
+    private HostMatrix OnHost(in DeviceMatrix carry)
     {
-        HostMatrix onHost = forCore.Shaped(workspace.Parts * carry.Rows, workspace.Parts * carry.Columns);
+        HostMatrix onHost = forCarry.Shaped(workspace.Parts * carry.Rows, workspace.Parts * carry.Columns);
         workspace.DownloadActing(carry, onHost);
 
         // A complex matrix acts on a row as its conjugate.
@@ -189,22 +178,25 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
             TensorPrimitives.Negate<double>(onHost.Row(row), onHost.Row(row));
         }
 
-        return forMetric.Product(onHost, onHost.Transposed);
+        return onHost;
     }
 
-    private double LogCrestIn(HostMatrix ofCarry)
+    /// <summary>It takes the functions on the carry's other side to be orthonormal.</summary>
+    private double LogCrestOf(HostMatrix carry)
     {
-        HostMatrix duals = forDuals.Product(values, ofCarry);
-        double atPrefix = Enumerable.Range(0, duals.Rows).Max(row => Summed.Products(duals.Row(row), values.Row(row)));
+        // The squared norm is v·overlaps·vᵀ at a prefix, and the trace of gram·overlaps in the mean.
+        HostMatrix overlaps = forOverlaps.Product(carry, carry.Transposed);
+        HostMatrix half = forHalf.Product(values, overlaps);
+        double atPrefix = Enumerable.Range(0, half.Rows).Max(row => Summed.Products(half.Row(row), values.Row(row)));
         double OnDiagonal(int row) =>
-            gram is { } plain ? Summed.Products(plain.Row(row), ofCarry.Row(row)) : ofCarry[row, row];
+            gram is { } plain ? Summed.Products(plain.Row(row), overlaps.Row(row)) : overlaps[row, row];
 
-        double inMean = Enumerable.Range(0, ofCarry.Rows).Sum(OnDiagonal) / workspace.Parts;
+        double inMean = Enumerable.Range(0, overlaps.Rows).Sum(OnDiagonal) / workspace.Parts;
         return atPrefix > 0 && inMean > 0 ? (new WideNumber(atPrefix, 2 * exponent).Log - Math.Log(inMean)) / 2 : 0;
     }
 
     /// <summary>The core has a row for each new basis function, and columns (digit, old function).</summary>
-    private void Advance(HostMatrix core, int mode)
+    private void Advance(HostMatrix core, int mode, HostMatrix? carry)
     {
         int rank = values.Columns;
         HostMatrix candidates = forCandidates.Shaped(mode * values.Rows, core.Rows);
@@ -215,7 +207,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
             HostMatrix.Multiply(values, slice.Transposed, block, beta: 0, workspace.HostThreads);
         }
 
-        void Choose() => values = Chosen(candidates, Math.Sqrt(mode));
+        void Choose() => values = Chosen(candidates, carry, Math.Sqrt(mode));
 
         if (gram is not { } before)
         {
@@ -233,15 +225,11 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         Threads.For(1, isLarge ? workspace.HostThreads : 1, Follow, own: Choose);
     }
 
-    private HostMatrix Chosen(HostMatrix candidates, double scale)
+    private HostMatrix Chosen(HostMatrix candidates, HostMatrix? carry, double scale)
     {
-        int[] rows = Spanning(candidates, candidates, candidates.Columns);
-        if (metric is { } own)
-        {
-            int[] leaders = Spanning(candidates, forDuals.Product(candidates, own), Math.Min(MostLeaders, own.Rows));
-            rows = [.. rows.Union(leaders)];
-        }
-
+        int[] rows = carry is { } rest
+            ? [.. Spanning(candidates).Union(Leaders(candidates, rest))]
+            : Spanning(candidates);
         HostMatrix chosen = forValues.Shaped(rows.Length, candidates.Columns);
         for (int row = 0; row < rows.Length; row++)
         {
@@ -252,22 +240,46 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     }
 
     /// <summary>
-    /// Rows that are each the farthest from the span of those before it, where a row's overlap with another is its
-    /// product with that one's dual.
+    /// Prefixes that only span the basis would lose a peak in a long train. These look ahead: they are where the
+    /// function is largest, and where each of its coefficients is, since a faint one may be all of another peak.
     /// </summary>
-    private int[] Spanning(HostMatrix candidates, HostMatrix duals, int most)
+    private int[] Leaders(HostMatrix candidates, HostMatrix carry)
+    {
+        int parts = workspace.Parts;
+        HostMatrix squares = forCoefficients.Product(carry.Transposed, candidates.Transposed);
+        double[] totals = new double[candidates.Rows];
+        int[] leaders = new int[1 + (squares.Rows / parts)];
+        for (int row = 0; row < squares.Rows; row += parts)
+        {
+            Span<double> own = squares.Row(row);
+            TensorPrimitives.Multiply<double>(own, own, own);
+            if (parts == 2)
+            {
+                TensorPrimitives.MultiplyAdd<double>(squares.Row(row + 1), squares.Row(row + 1), own, own);
+            }
+
+            TensorPrimitives.Add<double>(totals, own, totals);
+            leaders[row / parts] = TensorPrimitives.IndexOfMax<double>(own);
+        }
+
+        leaders[^1] = TensorPrimitives.IndexOfMax<double>(totals);
+        return leaders;
+    }
+
+    /// <summary>As many rows as there are columns, each the farthest from the span of those before it.</summary>
+    private int[] Spanning(HostMatrix candidates)
     {
         // A pivoted Cholesky factorization of the rows' overlaps picks what a pivoted QR would.
-        int[] pivots = new int[Math.Min(candidates.Rows, most)];
+        int[] pivots = new int[Math.Min(candidates.Rows, candidates.Columns)];
         HostMatrix factor = forFactor.Shaped(pivots.Length, candidates.Rows);
         double[] distances = new double[candidates.Rows];
         for (int row = 0; row < distances.Length; row++)
         {
-            distances[row] = Summed.Products(candidates.Row(row), duals.Row(row));
+            distances[row] = Summed.Squares(candidates.Row(row));
         }
 
-        bool areFew = candidates.Rows <= 4 * most;
-        HostMatrix? overlaps = areFew ? forOverlaps.Product(candidates, duals.Transposed) : null;
+        bool areFew = candidates.Rows <= 4 * candidates.Columns;
+        HostMatrix? overlaps = areFew ? forOverlaps.Product(candidates, candidates.Transposed) : null;
         for (int step = 0; step < pivots.Length; step++)
         {
             int pivot = TensorPrimitives.IndexOfMax<double>(distances);
@@ -275,7 +287,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
             if (distances[pivot] > 0 && step < pivots.Length - 1)
             {
                 HostMatrix own = overlaps?.RowRange(pivot, 1)
-                    ?? forOverlaps.Product(candidates.RowRange(pivot, 1), duals.Transposed);
+                    ?? forOverlaps.Product(candidates.RowRange(pivot, 1), candidates.Transposed);
                 Eliminate(own, factor, step, pivot, distances);
             }
             else

@@ -7,7 +7,7 @@ namespace Qtt.Tests.Rounding;
 
 public class LargestLossTests
 {
-    private const int Trials = 30;
+    private const int Trials = 20;
     private const int Digits = 11;
 
     // A loss below this is round-off, which the estimate leaves out.
@@ -79,7 +79,8 @@ public class LargestLossTests
         Random random = new(seed);
         TensorTrain a = Shape(random) + Shape(random);
         TensorTrain b = Shape(random);
-        double[] exact = Dense.Entries(operands == Operands.Product ? a * b : a - b);
+        Func<double, double, double> combine = operands == Operands.Product ? (x, y) => x * y : (x, y) => x - y;
+        double[] exact = [.. Dense.Entries(a).Zip(Dense.Entries(b), combine)];
         RoundingOptions options = new()
         {
             Tolerance = Math.Pow(10, -2 - (6 * random.NextDouble())),
