@@ -24,6 +24,9 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     private const int HighRank = 64;
     private const double RoomPerRank = 16;
 
+    // Until a crest raises the cap, it is found only now and then. It grows by at most the root of this meanwhile.
+    private const double PointsBetweenCrests = 16;
+
     private readonly ScratchMatrix forCandidates = new();
     private readonly ScratchMatrix forValues = new();
     private readonly ScratchMatrix forOverlaps = new(workspace.HostThreads);
@@ -42,6 +45,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
 
     // The cap that the highest crest so far has asked for.
     private double logRaisedCap = double.NegativeInfinity;
+    private double pointsSinceCrest = 1;
 
     // The basis's Gram matrix in the plain mean over the grid; null while that is still the identity.
     private HostMatrix? gram;
@@ -81,8 +85,10 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     /// <summary>The carry with a row for each point that needs weight, in a new matrix; null if none does.</summary>
     public DeviceMatrix? Weighted(in DeviceMatrix carry)
     {
-        if (LogCapOfLogCrest is { } raise && LogLongest > LogLimit)
+        bool isCrestDue = logRaisedCap > logCapAt(steps.Count) || pointsSinceCrest >= PointsBetweenCrests;
+        if (LogCapOfLogCrest is { } raise && isCrestDue && LogLongest > LogLimit)
         {
+            pointsSinceCrest = 1;
             logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestOf(OnHost(carry))));
         }
 
@@ -142,8 +148,12 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         workspace.DownloadActing(basis, onHost);
         double logCap = LogCap;
         double logReach = Math.Min(LogLongest, LogLimit) + (Math.Log(mode) / 2);
-        Advance(onHost, mode, steps.Count >= PeakSearch.LongTrain && carry is { } rest ? OnHost(rest) : null);
+
+        // At a high rank the spanning prefixes lie close enough to any peak.
+        bool needsLeaders = steps.Count >= PeakSearch.LongTrain && basis.Rows <= HighRank;
+        Advance(onHost, mode, needsLeaders && carry is { } rest ? OnHost(rest) : null);
         exponent += ExactAlgebra.TakeExtremeExponent(values.Values.AsSpan(0, values.Rows * values.Columns));
+        pointsSinceCrest *= mode;
         steps.Add(new Step(logCap, logReach, LogLongest));
         return basis;
     }
