@@ -149,6 +149,15 @@ public class ScaleTests
         AssertNear(0, x => -2 * x[0] * Bell(x), slope.Train, 1e-6);
     }
 
+    [Fact(Explicit = true)]
+    public void AFormulasUnderflowCastsNoDoubtOnADerivative()
+    {
+        BuildResult built = TrainBuilder.Build("exp(-sum(x^2))", Grid.Uniform(-4, 4, 8, 3000));
+        Derivative slope = built.Train.Derivative(axis: 0);
+        Assert.Null(slope.Warning);
+        AssertNear(0, x => -2 * x[0] * Bell(x), slope.Train, 1e-4);
+    }
+
     [Theory(Explicit = true)]
     [InlineData("exp(-x^2)")]
     [InlineData("0.1*exp(-x^2)")]

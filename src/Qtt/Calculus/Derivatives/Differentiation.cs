@@ -44,7 +44,7 @@ internal static class Differentiation
         StepChoice choice = StepChoice.Of(MagnitudeSample.Normalized(lines), order, mostNoise, cancellation);
 
         // Where a formula was noisy, its train may be smooth and still wrong.
-        double noise = error?.Noise ?? 0;
+        double noise = NoiseOfFormula(error);
         choice = choice with { Error = choice.Error.Plus(new Size(noise, Precision.PointFactor * noise)) };
 
         WideNumber step = new(choice.Rule.Step);
@@ -78,6 +78,13 @@ internal static class Differentiation
         Term[] terms = [new Term(1, engine.Upload(exact.Balanced))];
         return new TensorTrain(engine.Round(terms, truncation, Factorization.Svd).Train.Download(), exact.Grid);
     }
+
+    /// <summary>
+    /// Where the RMS value is below a double's range, the formula underflows at most of the mass. That counts as noise,
+    /// but has not reached the train, whose factors were sampled one by one.
+    /// </summary>
+    private static double NoiseOfFormula(MeasuredError? error) =>
+        error is { IsOutOfRange: true } ? Math.Min(error.Noise, error.RelativeMax) : error?.Noise ?? 0;
 
     private static double MostNoise(MeasuredError? error, TensorTrain lines, CancellationToken cancellation)
     {
