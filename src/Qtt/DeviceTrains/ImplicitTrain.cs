@@ -9,11 +9,14 @@ namespace Qtt.DeviceTrains;
 /// </summary>
 internal sealed class ImplicitTrain
 {
+    // A norm of 2^this can still be squared.
+    private const int LargestGrowth = 400;
+
     private readonly Workspace workspace;
     private readonly Term[] terms;
 
-    // Vectors of ones and of the terms' coefficients close the two ends. The coefficients go into the last core.
-    private readonly double[] coefficients;
+    // Vectors of ones close the two ends, so the coefficients go into the cores.
+    private readonly TermFactors factors;
 
     public ImplicitTrain(Workspace workspace, ReadOnlySpan<Term> summands)
     {
@@ -33,12 +36,15 @@ internal sealed class ImplicitTrain
 
         terms = present.Count > 0 ? [.. present] : [summands[0] with { Coefficient = 0 }];
         Exponent = exponent ?? 0;
-        coefficients = new double[terms.Length];
-        for (int index = 0; index < terms.Length; index++)
+        double[] LogLengthsOf(int term) => [.. Enumerable.Range(0, Sites.Count).Select(terms[term].LogLeftLength)];
+
+        factors = new(Array.ConvertAll(terms, term => term.Scale), Exponent, Sites.Count, LogLengthsOf);
+        foreach (Term term in terms)
         {
-            coefficients[index] = terms[index].Scale.InUnits(Exponent);
-            Size = double.Hypot(Size, coefficients[index] * terms[index].Size);
+            SizeOfTerms = double.Hypot(SizeOfTerms, term.Scale.InUnits(Exponent) * term.Size);
         }
+
+        Size = SizeOfTerms;
     }
 
     public SiteWeights Sites { get; }
@@ -48,18 +54,28 @@ internal sealed class ImplicitTrain
 
     public long Exponent { get; }
 
-    /// <summary>The size of the terms before they cancel, which sets the level of round-off.</summary>
-    public double Size { get; }
+    /// <summary>The size of the terms before they cancel.</summary>
+    public double SizeOfTerms { get; }
+
+    /// <summary>What sets the level of round-off: that size, until a sweep finds that less has cancelled.</summary>
+    public double Size { get; set; }
 
     /// <summary>The RMS level of one rounding's round-off.</summary>
     public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds)).ToDouble();
 
     public long LargestWidth => Enumerable.Range(0, Sites.Count).Max(site => Width(site, leftward: true));
 
+    /// <summary>Whether a product may outgrow its factors too far. Each site gives at most √mode.</summary>
+    public bool MayOverflow =>
+        Sites.TotalShift > LargestGrowth
+        && terms.Any(term => Math.Log2(FactorBound(term, Sites.Count - 1)) > LargestGrowth);
+
     /// <summary>The carry with which a sweep starts, from either end.</summary>
     public DeviceMatrix End => workspace.Ones(1, terms.Length);
 
-    public WideNumber Rms(double norm) => new(norm * Sites.RmsPerNorm, Exponent);
+    public WideNumber Rms(double norm) => Rms(new WideNumber(norm));
+
+    public WideNumber Rms(WideNumber norm) => norm.Times(new WideNumber(Sites.RmsPerNorm, Exponent));
 
     /// <summary>How much the part left of a site can stretch a vector on its bond; ∞ if unknown.</summary>
     public double LeftBound(int site)
@@ -72,6 +88,19 @@ internal sealed class ImplicitTrain
         }
 
         return Math.Sqrt(squares);
+    }
+
+    /// <summary>The logarithm of the greatest length that the functions left of a site reach at a point.</summary>
+    public double LogLeftLength(int site)
+    {
+        double logSquares = double.NegativeInfinity;
+        for (int index = 0; index < terms.Length; index++)
+        {
+            double logLength = terms[index].LogLeftLength(site) + factors.LogBefore(index, site);
+            logSquares = Statistics.LogSum(logSquares, 2 * logLength);
+        }
+
+        return logSquares / 2;
     }
 
     /// <summary>The largest rank that a term's train has on the bond left of a site.</summary>
@@ -125,7 +154,7 @@ internal sealed class ImplicitTrain
         for (int index = 0; index < terms.Length; index++)
         {
             Term term = terms[index];
-            double coefficient = site == Sites.Count - 1 ? coefficients[index] : 1;
+            double coefficient = factors[index, site];
             DeviceCore core = CoreOf(term.Train, site, leftward);
             DeviceCore factor = term.Factor is null ? new(0, 1, 1, 1) : CoreOf(term.Factor, site, leftward);
             DeviceMatrix source = carry.ColumnRange(entry, factor.LeftRank * core.LeftRank);
@@ -155,7 +184,7 @@ internal sealed class ImplicitTrain
         }
 
         bool known = term.Pairing == Pairing.Hadamard && double.IsFinite(term.Train.LeftBound * term.Factor.LeftBound);
-        return known ? term.Factor.LeftPeaks[site] : double.PositiveInfinity;
+        return known ? Math.Exp(term.Factor.LogLeftLengths[site]) : double.PositiveInfinity;
     }
 
     private static DeviceCore CoreOf(DeviceTrain train, int site, bool leftward) =>

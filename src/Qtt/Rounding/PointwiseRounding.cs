@@ -8,64 +8,54 @@ namespace Qtt.Rounding;
 /// left and the right basis, so both sweeps cap those by <see cref="RarePoints"/>. Where no point passes a cap, this is
 /// <see cref="SweepRounding"/>.
 /// </summary>
-internal static class PointwiseRounding
+/// <remarks>
+/// A concentrated function is itself far longer at its peak than in the mean, by a factor that grows from bond to bond.
+/// The first sweep's caps grow with it, and the second sweep's get what those leave of the slack.
+/// </remarks>
+internal sealed class PointwiseRounding(
+    TrainEngine engine,
+    ImplicitTrain sum,
+    Truncation truncation,
+    Func<Truncation, int, Cut> cutAt,
+    Factorization kind
+)
 {
     // Lower caps would weight every point, which only tightens the tolerance, at a higher cost.
     private const double LowestCap = 4;
 
-    // A higher one would put rare points below the round-off of the others.
+    // A higher cap, if it held at all bonds alike, would put rare points below the round-off of the others.
     private const double HighestCap = 1e7;
 
-    // A first sweep is done again if its weights swamp the train's own norm by this much.
+    // With a cap so far above the function's own crest, a weight adds at most half to its squared norm.
+    private const double CapPerCrest = 2;
+
+    // Weights that swell the norm by this much raise its round-off to a usual tolerance.
     private const double Swamped = 300;
+
+    // Beyond this, the peak that a first sweep found may itself be round-off.
+    private const double MostToShare = 1e12;
+
+    // A factorization cannot square what is so far below the rest of its matrix.
+    private const double OutOfRange = 1e130;
 
     /// <summary>The cap for each side, where a point may be off by so many times the RMS allowance.</summary>
     public static double CapFor(double slack, SiteWeights sites) =>
         Math.Clamp(Math.Sqrt(slack / Magnification(sites)), LowestCap, HighestCap);
 
-    public static Rounded Round(
-        TrainEngine engine,
-        ImplicitTrain sum,
-        Truncation truncation,
-        Func<Truncation, int, Cut> cutAt,
-        Factorization kind
-    )
+    /// <summary>The least cap under which weights leave a function's norm much as it is.</summary>
+    public static double LogCapOfLogCrest(double logCrest) => Math.Log(CapPerCrest) + logCrest;
+
+    public Rounded Run()
     {
-        Joined joined = Join(engine, sum, truncation, cutAt);
-        using DeviceTrain whole = joined.Train;
-
-        // Only now is the result's size known, and with it both allowances.
-        double slack = SlackOf(sum, truncation, joined.Norm, joined.Peak);
-        double magnification = Magnification(sum.Sites);
-        double cap = Math.Clamp(slack / magnification / joined.Cap, LowestCap, HighestCap);
-        double tightening = Math.Min(1, slack / (magnification * cap * joined.Cap));
-        Truncation tightened = new(
-            tightening * truncation.Absolute,
-            tightening * truncation.Relative,
-            truncation.MaxRank
-        );
-
-        // A relative cut must not follow the norm as the weights swell it.
-        Cut CutAt(int site)
+        Attempt first = Try(logOffFirstCaps: 0, logOffSlack: 0);
+        double logSwamping = first.WeightedRms.Over(first.Rms).Log;
+        if (!(first.HasRaisedCaps && logSwamping > Math.Log(Swamped)))
         {
-            Cut cut = cutAt(tightened, site);
-            return new Cut(cut.Threshold(joined.Norm), Precision.NoiseFloor(sum.Sites.Count), cut.MaxRank);
+            return first.Result;
         }
 
-        RarePoints rare = new(engine.Workspace, cap);
-        DeviceMatrix start = engine.Workspace.Ones(1, 1);
-        Sweep sweep = Sweep.Run(
-            engine,
-            sum.Sites.ModeSizes,
-            leftward: false,
-            kind,
-            start,
-            (carry, site) => whole.Cores[site].Absorb(engine.Workspace, carry),
-            CutAt,
-            rare: rare
-        );
-        WideNumber discarded = sum.Rms(joined.Discarded + sweep.Discarded(_ => 1));
-        return new Rounded(sweep.ToTrain(sum.Sites, sum.Exponent), discarded, sum.Noise, sweep.ReachedMaxRank);
+        first.Result.Train.Dispose();
+        return Compromise(logSwamping, first.Rms);
     }
 
     /// <summary>
@@ -74,47 +64,121 @@ internal static class PointwiseRounding
     /// </summary>
     private static double Magnification(SiteWeights sites) => Math.Clamp(sites.Count / 120.0, 0.5, 8);
 
-    /// <summary>A point's allowance over the RMS allowance, given the sum's norm and peak in its own units.</summary>
-    private static double SlackOf(ImplicitTrain sum, Truncation truncation, double norm, double peak)
+    /// <summary>
+    /// In f(x) + g(y) each side's crest is the whole function's, so no caps spare both the mean and the points from
+    /// round-off. The two share it, unless there is too much: then the points come first.
+    /// </summary>
+    private Rounded Compromise(double logSwamping, WideNumber rms)
     {
-        double absolute = new WideNumber(truncation.Absolute).InUnits(sum.Exponent) / sum.Sites.RmsPerNorm;
-        double floor = Precision.NoiseFloor(sum.Sites.Count);
-        double relative = Math.Max(truncation.Relative, floor);
-        double inMean = Math.Max(Math.Max(absolute, floor * sum.Size), relative * norm);
-        double atPoints = Math.Max(Math.Max(absolute * truncation.Crest, inMean), relative * peak);
-        double crest = atPoints / inMean;
-        return truncation.PointFactor * (double.IsFinite(crest) ? crest : 1);
-    }
-
-    private static Joined Join(
-        TrainEngine engine,
-        ImplicitTrain sum,
-        Truncation truncation,
-        Func<Truncation, int, Cut> cutAt
-    )
-    {
-        double slack = truncation.PointFactor * truncation.Crest;
-        double cap = CapFor(slack, sum.Sites);
-        while (true)
+        bool canShare = logSwamping < Math.Log(MostToShare);
+        Attempt attempt = canShare
+            ? Try(logSwamping / 2, logOffSlack: 0)
+            : Try(double.PositiveInfinity, double.PositiveInfinity);
+        if (attempt.WeightedRms.Over(rms).Log > Math.Log(OutOfRange))
         {
-            double tightening = Math.Min(1, slack / (Magnification(sum.Sites) * cap * cap));
-            Cut cut = cutAt(truncation with { Absolute = tightening * truncation.Absolute }, 0);
-            RarePoints rare = new(engine.Workspace, cap);
-            (DeviceTrain train, double discarded) = SweepRounding.Join(engine, sum, cut, rare);
-            double weighted = engine.Workspace.Await(engine.Workspace.Norm(train.Cores[0].Memory)).Norm;
-            double norm = rare.HasWeights ? rare.PlainNorm : weighted;
-            double fitting = CapFor(SlackOf(sum, truncation, norm, rare.Peak), sum.Sites);
-            bool wasSwamped = weighted > Swamped * norm && fitting > 3 * cap;
-            if (!wasSwamped)
-            {
-                return new Joined(train, discarded, norm, rare.Peak, cap);
-            }
-
-            train.Dispose();
-            cap = fitting;
+            WideNumber unbounded = new(double.PositiveInfinity);
+            return attempt.Result with { Discarded = unbounded, LargestLoss = unbounded };
         }
+
+        // The sweep's own figure for a norm is only good to the root of round-off in the weighted one.
+        DeviceTrain train = attempt.Result.Train;
+        double size = engine.Rms([new Term(1, train)]).InUnits(train.Exponent) / sum.Sites.RmsPerNorm;
+        WideNumber roundOff = attempt.WeightedRms.Times(Precision.NoiseFloor(sum.Sites.Count));
+        return attempt.Result with
+        {
+            Train = new DeviceTrain(engine.Workspace, sum.Sites, train.Cores, train.Exponent, size, train.LeftBound),
+            Discarded = attempt.Result.Discarded.Plus(roundOff),
+        };
     }
 
-    /// <summary>The sum as one train whose right basis is capped. The figures are in the units of its norm.</summary>
-    private readonly record struct Joined(DeviceTrain Train, double Discarded, double Norm, double Peak, double Cap);
+    private Attempt Try(double logOffFirstCaps, double logOffSlack)
+    {
+        double cap = CapFor(truncation.PointFactor * truncation.Crest, sum.Sites);
+        RarePoints right = new(engine.Workspace, cap)
+        {
+            LogCapOfLogCrest = logCrest => LogCapOfLogCrest(LogUsableCrest(logCrest)) - logOffFirstCaps,
+        };
+        using SweepRounding rounding = new(
+            engine,
+            sum,
+            site => FirstAllowance(site, Math.Log(cap) + right.LogCap),
+            right
+        );
+
+        // Only now is the result's size known, and with it both allowances.
+        WideNumber unit = new(1, rounding.First.Shift);
+        double norm = right.HasWeights ? rounding.First.Norm : rounding.JoinedNorm;
+        double logSlack = LogSlack(unit.Times(norm), unit.Times(right.Peak)) - logOffSlack;
+        double logOfBothCaps = logSlack - Math.Log(Magnification(sum.Sites));
+        double LogRoomAt(int site) => logOfBothCaps - right.Steps[Math.Max(0, sum.Sites.Count - 2 - site)].LogCap;
+
+        // A relative cut must not follow the norm as the weights swell it.
+        Cut CutAt(int site)
+        {
+            Cut cut = cutAt(Tightened(LogRoomAt(site) - Math.Log(LowestCap)), site).InUnits(unit.Exponent);
+            return new Cut(cut.Threshold(norm), Precision.NoiseFloor(sum.Sites.Count), cut.MaxRank);
+        }
+
+        RarePoints left = new(engine.Workspace, site => Math.Max(LogRoomAt(site), Math.Log(LowestCap)));
+        Sweep second = rounding.Truncate(kind, CutAt, left);
+        Rounded rounded = rounding.ResultOf(second);
+
+        // A cut lies between the basis of its own sweep and that of the side which the sweep has yet to pass.
+        double LogGainInFirst(int site) => sum.LogLeftLength(site) + right.Steps[^(site + 1)].LogReach;
+        double LogGainInSecond(int site) => left.Steps[site].LogReach + right.Steps[^(site + 2)].LogLength;
+
+        WideNumber inFirst = sum.Rms(rounding.First.DiscardedAtPoint(LogGainInFirst));
+        WideNumber byLengths = inFirst.Plus(rounding.RmsOf(second.DiscardedAtPoint(LogGainInSecond)));
+        WideNumber allAtOnePoint = rounded.Discarded.Times(WideNumber.Product(sum.Sites.ModeSizes).Sqrt());
+        return new Attempt(
+            rounded with
+            {
+                LargestLoss = byLengths.Log < allAtOnePoint.Log ? byLengths : allAtOnePoint,
+            },
+            rounding.RmsOf(new WideNumber(norm)),
+            rounding.RmsOf(second.LargestNorm),
+            HasRaisedCaps: right.LogCap > Math.Log(cap)
+        );
+    }
+
+    /// <summary>What the first sweep may drop; null where the operands' own left bases are far past any cap.</summary>
+    private double? FirstAllowance(int site, double logOfBothCaps)
+    {
+        if (!double.IsFinite(sum.LeftBound(site)) || sum.LogLeftLength(site) > Math.Log(SweepRounding.UselessBound))
+        {
+            return null;
+        }
+
+        double slack = truncation.PointFactor * truncation.Crest;
+        return cutAt(Tightened(Math.Log(slack / Magnification(sum.Sites)) - logOfBothCaps), 0).Absolute;
+    }
+
+    private Truncation Tightened(double logFactor)
+    {
+        double factor = Math.Exp(Math.Min(0, logFactor));
+        return new(factor * truncation.Absolute, factor * truncation.Relative, truncation.MaxRank);
+    }
+
+    /// <summary>A peak excuses a larger error at points only as far as the truncation says so.</summary>
+    private double LogUsableCrest(double logCrest)
+    {
+        WideNumber size = new(sum.SizeOfTerms);
+        double logSlack = LogSlack(size, size.Times(WideNumber.Exp(logCrest)));
+        return Math.Min(logCrest, logSlack - Math.Log(truncation.PointFactor));
+    }
+
+    /// <summary>A point's allowance over the RMS allowance, given the sum's norm and peak in its own units.</summary>
+    private double LogSlack(WideNumber norm, WideNumber peak)
+    {
+        double absolute = new WideNumber(truncation.Absolute).Over(sum.Rms(1)).Log;
+        double floor = Precision.NoiseFloor(sum.Sites.Count);
+        double relative = Math.Log(Math.Max(truncation.Relative, floor));
+        double inMean = Math.Max(Math.Max(absolute, Math.Log(floor * sum.Size)), relative + norm.Log);
+        double atPoints = Math.Max(Math.Max(absolute + Math.Log(truncation.Crest), inMean), relative + peak.Log);
+        double crest = atPoints - inMean;
+        return Math.Log(truncation.PointFactor) + (double.IsFinite(crest) ? crest : 0);
+    }
+
+    /// <summary>A rounding, with the sum's RMS value and the most that weights made of it.</summary>
+    private readonly record struct Attempt(Rounded Result, WideNumber Rms, WideNumber WeightedRms, bool HasRaisedCaps);
 }
