@@ -82,7 +82,9 @@ internal sealed partial class AnyTrain
         };
     }
 
-    /// <summary>A caller may know of more error than the train does, but not of less, nor of another function.</summary>
+    /// <summary>
+    /// A caller may know of more error than the train does, but not of less, nor of another function.
+    /// </summary>
     public AnyTrain Knowing(KnownError stated) =>
         History.Error is { } known && known.Size.Rms.Log >= stated.Size.Rms.Log
             ? this

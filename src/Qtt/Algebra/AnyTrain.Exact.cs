@@ -1,5 +1,4 @@
 using System.Numerics;
-using Qtt.Algebra;
 using Qtt.Formulas;
 using Qtt.Trains;
 

@@ -168,12 +168,12 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>The RMS round-off of its cores, which is large beside a difference of nearly equal trains.</summary>
-    private double RoundOff()
+    private WideNumber RoundOff()
     {
         BalancedTrain own = Rebalanced().Parts.Balanced;
         double floor = Precision.NoiseFloor(SiteCount) * Math.Sqrt(SiteCount);
         double[] last = own.Cores[IsComplex ? ^2 : ^1].Values;
-        return new WideNumber(floor * Summed.Length(last), own.Exponent).ToDouble();
+        return new WideNumber(floor * Summed.Length(last), own.Exponent);
     }
 
     /// <summary>Real work on <see cref="Parts"/>, after which a complex train is rounded to its least ranks.</summary>

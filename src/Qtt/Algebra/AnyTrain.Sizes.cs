@@ -10,7 +10,9 @@ internal sealed partial class AnyTrain
 
     public Norms Sizes => new(KnownRms, Peak);
 
-    /// <summary>From an orthogonalization, since the squares in an inner product lose a product that is small.</summary>
+    /// <summary>
+    /// From an orthogonalization, since the squares in an inner product lose a product that is small.
+    /// </summary>
     public WideNumber KnownRms => found.Rms(Rms);
 
     /// <summary>The largest modulus that a search finds.</summary>

@@ -25,7 +25,7 @@ internal sealed partial record Approximation(
     /// <summary>
     /// The RMS round-off of what was rounded. Where its terms cancel, that is large beside the result.
     /// </summary>
-    public double Noise { get; init; }
+    public WideNumber Noise { get; init; }
 
     /// <summary>Null after a Fourier transform, which has nothing to be compared with.</summary>
     public Original? Original { get; init; }
@@ -62,7 +62,7 @@ internal sealed partial record Approximation(
     private double Tolerance => Options.CapIsChoice ? Math.Max(Options.Tolerance, Loss) : Options.Tolerance;
 
     private bool MissesTolerance =>
-        RelativeError > Precision.Acceptable(Tolerance) && !(Discarded.ToDouble() < SweepsOfNoise * Noise);
+        RelativeError > Precision.Acceptable(Tolerance) && !(Discarded.Log < Noise.Times(SweepsOfNoise).Log);
 
     private Doubt? DoubtOfCap => IsAtCap && MissesTolerance ? DoubtOf(DoubtKind.NotConverged, OnAverage) : null;
 
@@ -81,6 +81,7 @@ internal sealed partial record Approximation(
         {
             ReachedMaxRank = rounded.ReachedMaxRank,
             Noise = rounded.Noise,
+            LargestLoss = rounded.LargestLoss,
         };
     }
 
@@ -97,10 +98,9 @@ internal sealed partial record Approximation(
     private AnyTrain Inheriting(History before, Doubt? doubt)
     {
         (Norms loss, ErrorKind kind) = NormsOfLoss();
-        WideNumber noise = new(Noise);
 
         // Round-off is large only where terms have cancelled, which is the fault of the step before.
-        KnownError error = before.Error!.Plus(new Norms(noise, noise.Times(AnyTrain.UsualCrest)));
+        KnownError error = before.Error!.Plus(new Norms(Noise, Noise.Times(AnyTrain.UsualCrest)));
         error = error.During(error.Blame.Pending ?? Step.Sum).At(Rms);
         error = error.Plus(loss, kind).Within(Tolerance).During(doubt is null ? Step.Many : Step.Failed).At(Rms);
         return Train.With(History.Inherited(before).With(doubt) with { Error = error });

@@ -3,7 +3,8 @@ using Qtt.Trains;
 namespace Qtt.Algebra;
 
 /// <summary>
-/// The bounds for products, convolutions and slices lose a little in every variable, which in many comes to far more than any error
+/// The bounds for products, convolutions and slices lose a little in every variable, which in many comes to far more
+/// than any error
 /// does. A train's error lies in a few cores at a time, so there a trial with disturbed cores tells more.
 /// </summary>
 internal static class Disturbance
@@ -17,14 +18,24 @@ internal static class Disturbance
     private const double Margin = 3;
 
     /// <summary>How a trial may round: far below the disturbance.</summary>
-    public static RoundingOptions Roughly(RoundingOptions options) => options with { Tolerance = Tolerance, Norm = ErrorNorm.Rms };
+    public static RoundingOptions Roughly(RoundingOptions options) =>
+        options with
+        {
+            Tolerance = Tolerance,
+            Norm = ErrorNorm.Rms,
+        };
 
     /// <summary>The error of an operation that is linear in each of its operands.</summary>
     /// <param name="bound">What the inequality gives.</param>
     /// <param name="result">Its result.</param>
     /// <param name="operands">Its trains.</param>
     /// <param name="operate">Does it to other operands.</param>
-    public static KnownError Tightened(KnownError bound, AnyTrain result, AnyTrain[] operands, Func<AnyTrain[], AnyTrain> operate)
+    public static KnownError Tightened(
+        KnownError bound,
+        AnyTrain result,
+        AnyTrain[] operands,
+        Func<AnyTrain[], AnyTrain> operate
+    )
     {
         int variables = operands[0].Grid?.Dimensions ?? 1;
         if (variables <= MostVariablesBounded)

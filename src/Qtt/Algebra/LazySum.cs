@@ -15,7 +15,7 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
         Approximation result = RoundAsItIs(options, cancellation);
 
         // Cores that give weight to rare points look far larger than their mean, which would then pass for round-off.
-        bool isNearRoundOff = result.Noise > Precision.Acceptable(0) * result.Rms.ToDouble();
+        bool isNearRoundOff = result.Noise.Log > result.Rms.Times(Precision.Acceptable(0)).Log;
         if (isNearRoundOff && options.Truncation.PointFactor == 0)
         {
             Summand Rebalanced(Summand summand) =>

@@ -83,7 +83,8 @@ public sealed partial class TensorTrain
         Any.Round(options, cancellation).Train.Parts;
 
     /// <summary>The same with no loss but round-off.</summary>
-    internal TensorTrain RoundedLosslessly(CancellationToken cancellation) => Rounded(new() { Tolerance = 0 }, cancellation);
+    internal TensorTrain RoundedLosslessly(CancellationToken cancellation) =>
+        Rounded(new() { Tolerance = 0 }, cancellation);
 
     internal WideNumber WideRms() => Any.Rms();
 }

@@ -4,7 +4,8 @@ using Qtt.Trains;
 
 namespace Qtt;
 
-// Sums and products of two trains, with their histories. They measure only an operand whose formula is about to be lost.
+// Sums and products of two trains, with their histories. They measure only an operand whose formula is about to be
+// lost.
 internal sealed partial class AnyTrain
 {
     // A bound this many times the tolerance may be far above the true error.
@@ -20,7 +21,9 @@ internal sealed partial class AnyTrain
     {
         get
         {
-            bool isLoose = History.Error is { Formula: not null } error && ErrorAsTerm.Blame.Relative > LooseBound * Precision.Acceptable(error.Tolerance);
+            bool isLoose =
+                History.Error is { Formula: not null } error
+                && ErrorAsTerm.Blame.Relative > LooseBound * Precision.Acceptable(error.Tolerance);
             return isLoose ? With(SharpError(CancellationToken.None)) : this;
         }
     }
@@ -66,7 +69,10 @@ internal sealed partial class AnyTrain
         Approximation product = Product([this, factor], options);
         AnyTrain Roughly(AnyTrain[] factors) => Product(factors, Disturbance.Roughly(product.Options)).Train;
 
-        return product with { Before = () => HistoryOfProduct(product.Train, factor, Roughly) };
+        return product with
+        {
+            Before = () => HistoryOfProduct(product.Train, factor, Roughly),
+        };
     }
 
     /// <summary>Given a way to multiply other factors, if a trial is affordable.</summary>

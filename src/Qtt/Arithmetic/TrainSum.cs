@@ -33,10 +33,14 @@ public sealed class TrainSum
     /// <summary>The sum as one train, with ranks as low as the options allow.</summary>
     public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default)
     {
-        bool keepsFormula = summands.All(term => term.Operands.All(operand => operand.History.Error?.Formula is not null));
+        bool keepsFormula = summands.All(term =>
+            term.Operands.All(operand => operand.History.Error?.Formula is not null)
+        );
         Summand Parting(Summand term) => term with { Train = term.Train.Parting, Factor = term.Factor?.Parting };
 
-        return new(new LazySum(keepsFormula ? summands : summands.ConvertAll(Parting), grid).Round(options, cancellation));
+        return new(
+            new LazySum(keepsFormula ? summands : summands.ConvertAll(Parting), grid).Round(options, cancellation)
+        );
     }
 
     private TrainSum With(Summand summand)

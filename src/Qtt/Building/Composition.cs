@@ -55,7 +55,9 @@ internal sealed class Composition
     /// <summary>How to build it.</summary>
     public BuildOptions Options { get; }
 
-    /// <summary>Where no tolerance was given, a build has not failed by missing what is only its inputs' noise.</summary>
+    /// <summary>
+    /// Where no tolerance was given, a build has not failed by missing what is only its inputs' noise.
+    /// </summary>
     public BuildReport Excused(BuildReport report)
     {
         bool isFree = given is { GivenTolerance: null, MaxRank: null, Method: BuildMethod.Auto };
@@ -67,7 +69,14 @@ internal sealed class Composition
         double kept = Math.Max(report.Error.RelativeRms, report.Error.RelativeMax / Precision.PointFactor);
         double noise = (Target.Edges ?? EdgesOf(problem)).NoiseOf(Posed(Target, given.Givens).Root);
         return kept <= Math.Min(noise, LoosestChosen)
-            ? report with { Tolerance = kept, Converged = true, Pointwise = true, StopReason = StopReason.Converged, Counsel = null }
+            ? report with
+            {
+                Tolerance = kept,
+                Converged = true,
+                Pointwise = true,
+                StopReason = StopReason.Converged,
+                Counsel = null,
+            }
             : report;
     }
 
@@ -100,7 +109,10 @@ internal sealed class Composition
 
         // A build that failed has said so, and is to blame unless its inputs are more so.
         Norms excused = own.Size.Times(AnyTrain.UsualCrest);
-        bool isOwnFault = own.Blame.Worst == Step.Failed && error.Size.Rms.Log <= excused.Rms.Log && error.Size.Max.Log <= excused.Max.Log;
+        bool isOwnFault =
+            own.Blame.Worst == Step.Failed
+            && error.Size.Rms.Log <= excused.Rms.Log
+            && error.Size.Max.Log <= excused.Max.Log;
         return isOwnFault ? error with { Blame = own.Blame with { Relative = error.Blame.Relative } } : error;
     }
 
@@ -109,14 +121,18 @@ internal sealed class Composition
     private DomainEdges EdgesOf(Problem posed) => new(posed, [.. Target.Inputs.Select(input => ShiftOf(input.Any))]);
 
     private Norms AtEdges(AnyTrain result) =>
-        Target.Edges is { } edges ? DistanceTo(Target with { Edges = edges with { IsAtWorst = true } }, result) : default;
+        Target.Edges is { } edges
+            ? DistanceTo(Target with { Edges = edges with { IsAtWorst = true } }, result)
+            : default;
 
     private Norms DistanceTo(Target other, AnyTrain result)
     {
         try
         {
             Problem posed = Posed(other, given.Givens with { Range = null });
-            return result.ErrorAsMeasured(result.MeasuredAgainst(posed, Options.Acceptable, Options.Limits.Threads).Error).Size;
+            return result
+                .ErrorAsMeasured(result.MeasuredAgainst(posed, Options.Acceptable, Options.Limits.Threads).Error)
+                .Size;
         }
         catch (QttInputException)
         {

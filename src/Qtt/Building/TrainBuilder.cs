@@ -184,7 +184,14 @@ public static partial class TrainBuilder
         };
         report = composition.Excused(report);
         History history = target.Inherited with { Error = composition.ErrorOf(result, report) };
-        return new BuildResult(result, report with { CheckSeconds = clock.Elapsed.TotalSeconds - report.Seconds }, history);
+        return new BuildResult(
+            result,
+            report with
+            {
+                CheckSeconds = clock.Elapsed.TotalSeconds - report.Seconds,
+            },
+            history
+        );
     }
 
     private static TensorTrain InGrid(TensorTrain unfused, Grid? grid) =>

@@ -55,7 +55,10 @@ internal sealed partial class AnyTrain
         WideComplex value = Dot(other);
         (WideNumber size, string? reason) = new DotError(this, other, cancellation).Of(value);
         string? cause = reason is null ? null : $"a dot product that may be off by {Rough(size)}: {reason}";
-        Doubt? clash = History.Inherited(History, other.History).Without([.. History.Doubts, .. other.History.Doubts]).Doubts.SingleOrDefault();
+        Doubt? clash = History
+            .Inherited(History, other.History)
+            .Without([.. History.Doubts, .. other.History.Doubts])
+            .Doubts.SingleOrDefault();
         Doubt? doubt = other.DoubtOfReading(clash ?? Doubt.Unresolved("this is", cause), cancellation);
         return new(new Integral(value, size), DoubtOfReading(doubt, cancellation));
     }
@@ -121,7 +124,9 @@ internal sealed partial class AnyTrain
         {
             Formula = FormulaText.WithVariables(own.Formula, [.. lines.Select(InSlice)]),
         };
-        error = error.Formula is null ? Disturbance.Tightened(error, slice, [this], others => SliceOf(others[0])) : error;
+        error = error.Formula is null
+            ? Disturbance.Tightened(error, slice, [this], others => SliceOf(others[0]))
+            : error;
         return slice.With(Without(axes) with { Error = error });
     }
 
@@ -136,8 +141,12 @@ internal sealed partial class AnyTrain
         DerivativeError errors = new(this, axis, cancellation);
         (TensorTrain parts, StepChoice choice) = Differentiation.Of(Parts, axis, order, errors.Measured, cancellation);
         (AnyTrain derivative, Size relative) = errors.Of(Like(parts, cancellation), choice);
-        Doubt? doubt = relative == default ? null : Doubt.Unresolved("the result holds", Differentiation.CauseOfDoubt(choice));
-        return new(derivative.With(History.Inherited(History).With(doubt) with { Error = derivative.KnownError }), doubt)
+        Doubt? doubt =
+            relative == default ? null : Doubt.Unresolved("the result holds", Differentiation.CauseOfDoubt(choice));
+        return new(
+            derivative.With(History.Inherited(History).With(doubt) with { Error = derivative.KnownError }),
+            doubt
+        )
         {
             Figures = new()
             {

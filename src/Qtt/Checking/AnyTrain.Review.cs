@@ -56,8 +56,16 @@ internal sealed partial class AnyTrain
 
         // A report repeats the failure of the step that wrote it.
         bool isReportTold = news.Any(doubt => doubt.Kind is DoubtKind.NotConverged or DoubtKind.WrongAtPoint);
-        History rest = (isReportTold ? history.BesideReport : history).Without([.. news, .. told, .. history.Doubts.Where(doubt => doubt == history.Grown)]);
-        Phrase?[] parts = [.. news.Select(doubt => doubt.Message), rest.CautionAbout(news.Length == 0 ? "the result" : "it also")];
+        History rest = (isReportTold ? history.BesideReport : history).Without([
+            .. news,
+            .. told,
+            .. history.Doubts.Where(doubt => doubt == history.Grown),
+        ]);
+        Phrase?[] parts =
+        [
+            .. news.Select(doubt => doubt.Message),
+            rest.CautionAbout(news.Length == 0 ? "the result" : "it also"),
+        ];
         return parts.Any(part => part is not null) ? Phrase.Join("; ", parts.OfType<Phrase>()) : null;
     }
 

@@ -80,7 +80,7 @@ internal sealed partial record Approximation
     {
         // What was discarded is only a bound, so without a cap to blame the measurement must agree.
         bool missedRms = MissesTolerance && (IsAtCap || loss.RelativeRms > Precision.Acceptable(Tolerance));
-        bool missedPoint = loss.RelativeMax > LimitAtPoints && !(loss.Max < Precision.PointFactor * Noise);
+        bool missedPoint = loss.RelativeMax > LimitAtPoints && !(loss.Max < Precision.PointFactor * Noise.ToDouble());
 
         string place = Train.Grid is null ? "a point" : Grid.Describe(loss.WorstAt);
         FormattableString atPoint = $"left {place} off by {loss.RelativeMax:0.0e+0} of the largest value";

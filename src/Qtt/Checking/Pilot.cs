@@ -12,6 +12,9 @@ internal sealed class Pilot
     // Round-off above this share of the largest value is cancellation at a point, which excuses that point alone.
     private const double Cancellation = 1e-7;
 
+    // In many variables most values underflow, which is no noise beside those that do not.
+    private const double Underflow = 1e-320;
+
     public Pilot(GridFunction function, MergedTrain train, TrainMass mass, Random random)
     {
         LogRms = mass.LogRms;
@@ -25,7 +28,7 @@ internal sealed class Pilot
         foreach ((double value, double noise, double entry) in values.Zip(noises, reading.Entries.Array))
         {
             double logWeight = -Statistics.LogSum(0, mass.LogDensity(entry)) - Math.Log(Points);
-            logNoises = Statistics.LogSum(logNoises, logWeight + (2 * Math.Log(noise)));
+            logNoises = Statistics.LogSum(logNoises, logWeight + (2 * Math.Log(noise > Underflow ? noise : 0)));
             logValues = Statistics.LogSum(logValues, logWeight + (2 * Math.Log(Math.Abs(value))));
         }
 

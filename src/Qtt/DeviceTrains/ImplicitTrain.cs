@@ -61,7 +61,7 @@ internal sealed class ImplicitTrain
     public double Size { get; set; }
 
     /// <summary>The RMS level of one rounding's round-off.</summary>
-    public double Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds)).ToDouble();
+    public WideNumber Noise => Rms(Precision.NoiseFloor(Sites.Count) * Size * Math.Sqrt(Sites.Bonds));
 
     public long LargestWidth => Enumerable.Range(0, Sites.Count).Max(site => Width(site, leftward: true));
 

@@ -64,7 +64,7 @@ internal readonly record struct Truncation(double Absolute, double Relative = 0,
 /// <summary>
 /// A left-orthogonal train, a bound on the RMS value discarded, and the RMS level of this rounding's round-off.
 /// </summary>
-internal readonly record struct Rounded(DeviceTrain Train, WideNumber Discarded, double Noise, bool ReachedMaxRank)
+internal readonly record struct Rounded(DeviceTrain Train, WideNumber Discarded, WideNumber Noise, bool ReachedMaxRank)
 {
     /// <summary>
     /// An estimate from above of the most that any one point lost, round-off aside; null unless points were followed.

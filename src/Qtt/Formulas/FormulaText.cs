@@ -104,7 +104,8 @@ internal static class FormulaText
             }
             else
             {
-                open.Peek().Add(Names.ComponentOf(word) is int own ? Bracketed(variables.ElementAtOrDefault(own - 1)) : word);
+                open.Peek()
+                    .Add(Names.ComponentOf(word) is int own ? Bracketed(variables.ElementAtOrDefault(own - 1)) : word);
             }
         }
 
@@ -152,7 +153,9 @@ internal static class FormulaText
     {
         try
         {
-            return formula is { Length: <= Longest } ? [.. Lexer.Split(formula).SkipLast(1).Select(token => token.Text)] : null;
+            return formula is { Length: <= Longest }
+                ? [.. Lexer.Split(formula).SkipLast(1).Select(token => token.Text)]
+                : null;
         }
         catch (FormulaException)
         {

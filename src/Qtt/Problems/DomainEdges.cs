@@ -126,7 +126,9 @@ internal sealed record DomainEdges
         if (domain.IsOpen)
         {
             // The edge has no value to give. A floor above it would make a kink, which has high ranks.
-            return IsAtWorst ? NearEdge(graph, argument, domain.Lower, slack) : graph.Combination(slack, [(1, argument)]);
+            return IsAtWorst
+                ? NearEdge(graph, argument, domain.Lower, slack)
+                : graph.Combination(slack, [(1, argument)]);
         }
 
         Node Beyond(NodeKind side, double limit) =>

@@ -48,7 +48,7 @@ internal sealed class SeparateProduct(Core[][] factors, int[] owners)
             Math.Abs(rms.Mantissa),
             LeftBoundOf(trains)
         );
-        return new Rounded(result, rms.Abs().Times(Math.Sqrt(product.lost)), 0, product.reachedMaxRank);
+        return new Rounded(result, rms.Abs().Times(Math.Sqrt(product.lost)), default, product.reachedMaxRank);
     }
 
     private static double LeftBoundOf(DeviceTrain[] trains) =>

@@ -147,9 +147,9 @@ internal sealed partial class AnyTrain
         RoundingOptions each = options with { Tolerance = options.Tolerance / transforms.Length };
         foreach (AxisTransform transform in transforms)
         {
-            result = FourierSweep
-                .Run(result.Train, transform, each, cancellation)
-                .After(result.Loss, result.ReachedMaxRank);
+            Approximation next = FourierSweep.Run(result.Train, transform, each, cancellation);
+            WideNumber carried = result.Rms.Sign == 0 ? default : result.Noise.Over(result.Rms).Times(next.Rms);
+            result = next.After(result.Loss, result.ReachedMaxRank) with { Noise = next.Noise.Plus(carried) };
             grid = grid.Transformed(transform.Axis, transform.Target);
         }
 

@@ -80,7 +80,7 @@ internal static class FourierSweep
             Train = new AnyTrain(unitary.Train.ComplexCores.Times(constant).Times(scale), after),
             Rms = unitary.Rms.Times(scale),
             Discarded = unitary.Discarded.Times(scale),
-            Noise = scale.Times(unitary.Noise).ToDouble(),
+            Noise = scale.Times(unitary.Noise),
         };
         return scaled.After(lost + closedForm.Error);
     }

@@ -14,7 +14,13 @@ public class CarriedErrorTests
         Grid grid = Grid.Uniform(0, 40, 20);
         TensorTrain one = Built("exp(-x)", grid) * Built("exp(x)", grid);
         TensorTrain wave = TrainBuilder.Build(x => Math.Cos(x), grid).Train;
-        TensorTrain[] results = [one + wave, one * wave, TrainSum.Empty.Add(1, one, wave).Round().Train, TrainOperator.Shift(grid) * one];
+        TensorTrain[] results =
+        [
+            one + wave,
+            one * wave,
+            TrainSum.Empty.Add(1, one, wave).Round().Train,
+            TrainOperator.Shift(grid) * one,
+        ];
         Assert.All(results, result => Assert.InRange(result.Error.RelativeRms, 0, 1e-10));
     }
 
@@ -31,11 +37,11 @@ public class CarriedErrorTests
     [Fact]
     public void TheLogarithmOfATailHasAnErrorThatNoSumHides()
     {
-        TensorTrain[] logs = [Composed("log(p)", Density, 1e-4), TrainBuilder.Compose(Math.Log, Density).Train];
+        TensorTrain[] logs = [Composed("log(p)", Density), TrainBuilder.Compose(Math.Log, Density).Train];
         TensorTrain right = Built("-x^2/2", Wide);
         Assert.All(logs, log => Assert.InRange(log.Error.Rms / (log - right).Rms(), 1 / 3.0, 30));
         Assert.All(logs, log => Assert.NotNull((log + Built("-50*(x-12)^2", Wide)).Warning));
-        Assert.Null(Composed("p*log(p)", Density, 1e-9).Warning);
+        Assert.Null(Composed("p*log(p)", Density).Warning);
     }
 
     [Fact]
@@ -69,7 +75,8 @@ public class CarriedErrorTests
     {
         Grid grid = Grid.Uniform(-8, 8, 8, dimensions: 20);
         TensorTrain bare = Built("exp(-sum(x^2)/2)", grid).WithGrid(null).WithGrid(grid);
-        TensorTrain Line(double at) => bare.Slice(Enumerable.Range(1, 19).ToDictionary(axis => axis, axis => axis == 7 ? at : 3));
+        TensorTrain Line(double at) =>
+            bare.Slice(Enumerable.Range(1, 19).ToDictionary(axis => axis, axis => axis == 7 ? at : 3));
 
         Assert.Null(Line(3).Warning);
         Assert.NotNull(Line(7.9).Warning);
@@ -78,7 +85,8 @@ public class CarriedErrorTests
     [Fact]
     public void ADotProductOfSpectraOfDifferentOriginsWarns()
     {
-        ComplexTrain From(double lower) => TrainTransforms.Fourier(Built("exp(-x^2)", Grid.Uniform(lower, lower + 16, 8))).Train;
+        ComplexTrain From(double lower) =>
+            TrainTransforms.Fourier(Built("exp(-x^2)", Grid.Uniform(lower, lower + 16, 8))).Train;
 
         Assert.StartsWith("spectra of different origins", From(-8).EstimateDot(From(-4)).Warning);
     }
@@ -97,7 +105,10 @@ public class CarriedErrorTests
 
         TrainFile.Write(scratch.Path("p.h5"), density);
         scratch.Qtt("sweep p*exp(k*x1) --input p=@p.h5 --param k=1,9 -o @all").Succeeded();
-        Assert.Equal(["inDoubt", "false", "true"], File.ReadLines(scratch.Path("all/summary.csv")).Select(row => row.Split(',')[^1]));
+        Assert.Equal(
+            ["inDoubt", "false", "true"],
+            File.ReadLines(scratch.Path("all/summary.csv")).Select(row => row.Split(',')[^1])
+        );
     }
 
     [Fact]
@@ -111,6 +122,6 @@ public class CarriedErrorTests
 
     private static TensorTrain Built(string formula, Grid grid) => TrainBuilder.Build(formula, grid).Train;
 
-    private static TensorTrain Composed(string formula, TensorTrain p, double tolerance) =>
-        TrainBuilder.Compose(formula, new Dictionary<string, TensorTrain> { ["p"] = p }, new() { Tolerance = tolerance }).Train;
+    private static TensorTrain Composed(string formula, TensorTrain p) =>
+        TrainBuilder.Compose(formula, new Dictionary<string, TensorTrain> { ["p"] = p }).Train;
 }

@@ -67,12 +67,7 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
         string[] ofSeveral = Grid.Dimensions > 1 ? ["slice", "marginal"] : [];
         string[] ofSmooth = Grid.Dimensions == 1 && smooth is not null ? ["derivative", "derivative", "second"] : [];
         string[] ofLast = isLast ? ["fourier"] : [];
-        string kind = Choose([
-            .. size > 0 ? always : ["add"],
-            .. ofSeveral,
-            .. ofSmooth,
-            .. ofLast,
-        ]);
+        string kind = Choose([.. size > 0 ? always : ["add"], .. ofSeveral, .. ofSmooth, .. ofLast]);
         int axis = Random.Next(Grid.Dimensions);
         switch (kind)
         {

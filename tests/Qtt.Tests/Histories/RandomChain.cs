@@ -81,7 +81,8 @@ internal abstract class RandomChain(int seed)
     protected AnyTrain Spectrum() =>
         Train.Fourier(new() { Convention = FourierConvention.Dft }, default).Judged(default).Value;
 
-    protected static AnyTrain Undone(AnyTrain spectrum) => spectrum.UndoFourier(new(), false, default).Judged(default).Value;
+    protected static AnyTrain Undone(AnyTrain spectrum) =>
+        spectrum.UndoFourier(new(), false, default).Judged(default).Value;
 
     protected string Choose(params string[] kinds)
     {

@@ -57,11 +57,15 @@ internal sealed class DerivativeError(AnyTrain train, int axis, CancellationToke
 
         // Values that were given as they are, and do not change beyond their round-off, have no derivative to lose.
         WideNumber negligible = train.Peak.Times(StepChoice.Negligible * Math.Pow(choice.Rule.Axis.Width, -order));
-        bool isLost = sizes.Rms.Log <= size.Rms.Times(AnyTrain.UsualCrest).Log && (size + sizes).Max.Log <= negligible.Log;
+        bool isLost =
+            sizes.Rms.Log <= size.Rms.Times(AnyTrain.UsualCrest).Log && (size + sizes).Max.Log <= negligible.Log;
         bool isGiven = train.History is { Error: null } or { Report: not null };
         if (isGiven && slopes is null && (isLost || choice.Error == default))
         {
-            return (Zero(derivative, KnownError.OfNumber(0) with { Kind = ErrorKind.Estimate, Formula = null }), default);
+            return (
+                Zero(derivative, KnownError.OfNumber(0) with { Kind = ErrorKind.Estimate, Formula = null }),
+                default
+            );
         }
 
         error = error.Within(Tolerance).At(sizes.Rms);

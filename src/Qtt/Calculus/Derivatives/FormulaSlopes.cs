@@ -16,23 +16,41 @@ internal sealed class FormulaSlopes(AnyTrain train, Problem problem, int axis, d
     // A longer step, in widths of the axis, would have an error of its own.
     private const double LongestStep = 1e-4;
 
-    private static readonly double[][] Weights = [[1 / 12.0, -2 / 3.0, 0, 2 / 3.0, -1 / 12.0], [-1 / 12.0, 4 / 3.0, -2.5, 4 / 3.0, -1 / 12.0]];
+    private static readonly double[][] Weights =
+    [
+        [1 / 12.0, -2 / 3.0, 0, 2 / 3.0, -1 / 12.0],
+        [-1 / 12.0, 4 / 3.0, -2.5, 4 / 3.0, -1 / 12.0],
+    ];
 
     public bool IsConstant => !problem.Root.Axes.Contains(axis);
 
     /// <summary>Null unless the train was measured against a formula.</summary>
     public static FormulaSlopes? Of(AnyTrain train, KnownError error, int axis, CancellationToken cancellation) =>
         error is { Kind: ErrorKind.Measured, Formula: { } formula }
-            ? new(train, train.Posed(formula, error.Limit, cancellation), axis, Math.Max(error.Noise, Precision.Epsilon))
+            ? new(
+                train,
+                train.Posed(formula, error.Limit, cancellation),
+                axis,
+                Math.Max(error.Noise, Precision.Epsilon)
+            )
             : null;
 
-    /// <summary>How far a derivative is from those differences, where that is more than the error that is known.</summary>
+    /// <summary>
+    /// How far a derivative is from those differences, where that is more than the error that is known.
+    /// </summary>
     public Norms MissOf(AnyTrain derivative, int order, WideNumber known)
     {
         Axis line = problem.Grid.Axes[axis];
         double leastStep = Math.Exp(train.KnownRms.Times(noise / ShareOfNoise).Over(known).Log / order);
-        double step = Math.Max(leastStep, Math.Max(line.Spacing, 1e3 * Precision.Epsilon * Math.Max(-line.Lower, line.Upper)));
-        if (!(step <= LongestStep * line.Width) || derivative.KnownRms.Sign == 0 || derivative.IsComplex != problem.Parts.HasValue)
+        double step = Math.Max(
+            leastStep,
+            Math.Max(line.Spacing, 1e3 * Precision.Epsilon * Math.Max(-line.Lower, line.Upper))
+        );
+        if (
+            !(step <= LongestStep * line.Width)
+            || derivative.KnownRms.Sign == 0
+            || derivative.IsComplex != problem.Parts.HasValue
+        )
         {
             return default;
         }
@@ -47,7 +65,8 @@ internal sealed class FormulaSlopes(AnyTrain train, Problem problem, int axis, d
             double[] Moved(int steps) => [.. point[..axis], point[axis] + (steps * step), .. point[(axis + 1)..]];
 
             double[] near = problem.Whole.EvaluateAt([.. Enumerable.Range(-2, 5).Select(Moved)]);
-            double slope = near.Zip(Weights[order - 1], (value, weight) => value * weight).Sum() / Math.Pow(step, order);
+            double slope =
+                near.Zip(Weights[order - 1], (value, weight) => value * weight).Sum() / Math.Pow(step, order);
             double found = values.Evaluate(point) / unit;
             double miss = Math.Abs((slope / unit) - found);
             bool counts = double.IsFinite(miss) && Moved(-2)[axis] >= line.Lower && Moved(2)[axis] <= line.Last;

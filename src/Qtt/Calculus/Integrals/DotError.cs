@@ -33,7 +33,8 @@ internal sealed class DotError(AnyTrain a, AnyTrain b, CancellationToken cancell
             error = a.Conjugate().Times(b).SharpError(cancellation);
         }
 
-        string cure = Growth.AsOneFormula(error, "their product, to sum,") ?? "build their product as one function, and sum that";
+        string cure = Growth.AsOneFormula(error, "their product, to sum,")
+            ?? "build their product as one function, and sum that";
         return (
             error.Size.Mean.Times(count),
             Matters() ? $"each train is small where the other is large; {cure}" : null

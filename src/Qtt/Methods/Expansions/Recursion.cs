@@ -144,7 +144,7 @@ internal sealed class Recursion(
         Budget budget = new(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue));
         Rounded rounded = rounder.Round([.. terms], budget, guess);
         bound += rounded.Discarded.Times(gain).ToDouble();
-        noise = double.Hypot(noise, rounded.Noise * gain);
+        noise = double.Hypot(noise, rounded.Noise.ToDouble() * gain);
         rounder.Feed.Error = bound / scale;
         return rounded.Train;
     }

@@ -76,7 +76,7 @@ internal static class DenseSvd
         Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Svd, all, Regroup, _ => cut);
         workspace.Release(all);
         WideNumber discarded = sweep.Discarded(_ => sites.RmsPerNorm).Times(new WideNumber(1, exponent));
-        return new Rounded(sweep.ToTrain(sites, exponent), discarded, Noise: 0, sweep.ReachedMaxRank);
+        return new Rounded(sweep.ToTrain(sites, exponent), discarded, Noise: default, sweep.ReachedMaxRank);
 
         // (rank) × (digit, rest) becomes (digit, rank) × rest. The first site takes all the weights, so that every bond
         // has the train's norm.
