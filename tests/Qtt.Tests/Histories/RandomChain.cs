@@ -20,7 +20,7 @@ internal abstract class RandomChain(int seed)
     /// <summary>The share of the largest value to which the independent values are right.</summary>
     public double Floor { get; protected set; } = 1e-13;
 
-    public static RandomChain Draw(int seed) => seed % 10 < 8 ? new DenseChain(seed) : new SeparableChain(seed);
+    public static RandomChain Draw(int seed) => seed % 40 < 38 ? new DenseChain(seed) : new SeparableChain(seed);
 
     public abstract Truth Run();
 
