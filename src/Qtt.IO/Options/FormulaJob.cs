@@ -44,6 +44,16 @@ internal sealed record FormulaJob(
             Options = Options with { Parameters = parameters },
         };
 
+    /// <summary>For a function in another language, whose every value is worth keeping. Its time starts now.</summary>
+    public FormulaJob ForCallable() => this with { Options = Options with { Evaluator = Options.NewEvaluator(isCostly: true) } };
+
+    /// <summary>Takes what such a function's front has found: calls that it made besides, and the values' noise.</summary>
+    public void Hear(long otherCalls, double relativeNoise)
+    {
+        Options.Evaluator!.Budget.Count(otherCalls);
+        Options.Evaluator.RelativeNoise = Math.Max(Options.Evaluator.RelativeNoise, relativeNoise);
+    }
+
     /// <summary>In the best order for its parameters, if that was asked for.</summary>
     public FormulaJob InOrder(CancellationToken cancellation) =>
         ChoosesOrder ? this with { Grid = TrainBuilder.BestLayout(Formula, Grid!, Options, cancellation) } : this;

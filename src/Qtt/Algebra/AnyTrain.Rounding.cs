@@ -101,10 +101,6 @@ internal sealed partial class AnyTrain
             ? [Part(imaginary: false).Compacted(default).Parts, Part(imaginary: true).Compacted(default).Parts]
             : [Parts];
 
-    /// <summary>The entrywise product, rounded without forming its cores.</summary>
-    public Approximation Multiply(AnyTrain factor, RoundingOptions? options, CancellationToken cancellation) =>
-        new LazySum([new Summand(1, this, factor)], CommonGrid(this, factor)).Round(options, cancellation);
-
     /// <summary>The same function on another layout of its points, rounded.</summary>
     public Approximation Reorder(Grid grid, RoundingOptions? options, CancellationToken cancellation)
     {
@@ -145,8 +141,11 @@ internal sealed partial class AnyTrain
     public double ToleranceToReorder(Grid grid)
     {
         const double Loosest = 1e-2;
+
+        // An error that has grown past the tolerances of its history must not pass for one.
+        double ownError = Math.Min(SettledError.Blame.Relative, SettledError.Tolerance);
         bool needsSwaps = new Rearrangement(RequireGrid(), grid).NeedsSwaps;
-        return needsSwaps ? Math.Clamp(SettledError.Blame.Relative, new RoundingOptions().Tolerance, Loosest) : 0;
+        return needsSwaps ? Math.Clamp(ownError, new RoundingOptions().Tolerance, Loosest) : 0;
     }
 
     /// <summary>In another layout of its points, with no loss but round-off. The result may have no history.</summary>
@@ -169,12 +168,12 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>The RMS round-off of its cores, which is large beside a difference of nearly equal trains.</summary>
-    private double RoundOff()
+    private WideNumber RoundOff()
     {
         BalancedTrain own = Rebalanced().Parts.Balanced;
         double floor = Precision.NoiseFloor(SiteCount) * Math.Sqrt(SiteCount);
         double[] last = own.Cores[IsComplex ? ^2 : ^1].Values;
-        return new WideNumber(floor * Summed.Length(last), own.Exponent).ToDouble();
+        return new WideNumber(floor * Summed.Length(last), own.Exponent);
     }
 
     /// <summary>Real work on <see cref="Parts"/>, after which a complex train is rounded to its least ranks.</summary>

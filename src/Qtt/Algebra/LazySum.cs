@@ -15,7 +15,7 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
         Approximation result = RoundAsItIs(options, cancellation);
 
         // Cores that give weight to rare points look far larger than their mean, which would then pass for round-off.
-        bool isNearRoundOff = result.Noise > Precision.Acceptable(0) * result.Rms.ToDouble();
+        bool isNearRoundOff = result.Noise.Log > result.Rms.Times(Precision.Acceptable(0)).Log;
         if (isNearRoundOff && options.Truncation.PointFactor == 0)
         {
             Summand Rebalanced(Summand summand) =>
@@ -56,14 +56,14 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
             return alone.Train.History with { Error = alone.Train.KnownError };
         }
 
-        IEnumerable<AnyTrain?> operands = summands.SelectMany(summand => new[] { summand.Factor, summand.Train });
+        IEnumerable<AnyTrain> operands = summands.SelectMany(summand => summand.Operands);
         KnownError error = AnyTrain.ErrorOfSum([
             .. summands.Select(term => (new WideNumber(term.Coefficient), term.Error)),
         ]);
 
         // The size of a product among other terms is never found, so it takes the blame for their sum too.
         bool hasProducts = summands.Count > 1 && summands.Any(summand => summand.Factor is not null);
-        return History.Inherited([.. operands.OfType<AnyTrain>().Select(operand => operand.History)]) with
+        return History.Inherited([.. operands.Select(operand => operand.History)]) with
         {
             Error = hasProducts ? error.During(Step.Product) : error,
         };

@@ -198,8 +198,13 @@ public static partial class TrainBuilder
             report = report with { Error = report.Error with { Rms = Scaled(report.Error.Rms), Max = Scaled(report.Error.Max) } };
         }
 
+        report = composition.Excused(report);
         History history = target.Inherited with { Error = composition.ErrorOf(result, report) };
-        report = target.Formula is null ? report with { TotalEvaluations = evaluator.Budget.Calls } : report;
+        report = report with
+        {
+            CheckSeconds = clock.Elapsed.TotalSeconds - report.Seconds,
+            TotalEvaluations = target.Formula is null ? evaluator.Budget.Calls : report.TotalEvaluations,
+        };
         return new BuildResult(result, report, history);
     }
 

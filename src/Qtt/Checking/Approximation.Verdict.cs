@@ -38,9 +38,6 @@ internal sealed partial record Approximation
         return (this with { Before = () => Before() with { Report = null } }).Measured(cancellation);
     }
 
-    public string? Advice(CancellationToken cancellation) =>
-        Judged(cancellation).Doubts is [var doubt, ..] ? doubt.Message.ToString() : null;
-
     /// <summary>
     /// With its largest error. A built train keeps its report, which is made true of the rounded copy.
     /// </summary>
@@ -83,7 +80,7 @@ internal sealed partial record Approximation
     {
         // What was discarded is only a bound, so without a cap to blame the measurement must agree.
         bool missedRms = MissesTolerance && (IsAtCap || loss.RelativeRms > Precision.Acceptable(Tolerance));
-        bool missedPoint = loss.RelativeMax > LimitAtPoints && !(loss.Max < Precision.PointFactor * Noise);
+        bool missedPoint = loss.RelativeMax > LimitAtPoints && !(loss.Max < Precision.PointFactor * Noise.ToDouble());
 
         string place = Train.Grid is null ? "a point" : Grid.Describe(loss.WorstAt);
         FormattableString atPoint = $"left {place} off by {loss.RelativeMax:0.0e+0} of the largest value";

@@ -13,7 +13,10 @@ internal sealed class Pilot
     private const double Cancellation = 1e-7;
 
     // A train that leaves noise out still has some of it, from the points through which it passes.
-    private const double GainOfStatedNoise = 4;
+    private const double GainOfStatedNoise = 8;
+
+    // In many variables most values underflow, which is no noise beside those that do not.
+    private const double Underflow = 1e-320;
 
     public Pilot(GridFunction function, MergedTrain train, TrainMass mass, Random random)
     {
@@ -36,7 +39,7 @@ internal sealed class Pilot
         foreach ((double value, double noise, double entry) in values.Zip(noises, reading.Entries.Array))
         {
             double logWeight = -Statistics.LogSum(0, mass.LogDensity(entry)) - Math.Log(Points);
-            logNoises = Statistics.LogSum(logNoises, logWeight + (2 * Math.Log(noise)));
+            logNoises = Statistics.LogSum(logNoises, logWeight + (2 * Math.Log(noise > Underflow ? noise : 0)));
             logValues = Statistics.LogSum(logValues, logWeight + (2 * Math.Log(Math.Abs(value))));
         }
 

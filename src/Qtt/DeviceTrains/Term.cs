@@ -25,6 +25,9 @@ internal readonly record struct Term(
 
     private long FactorExponent =>
         Factor is null ? 0 : Factor.Exponent + Factor.Sites.TotalShift - FactorWeights.TotalShift;
+
+    /// <summary>The logarithm of the greatest length of an entrywise term's left functions at a point.</summary>
+    public double LogLeftLength(int site) => Train.LogLeftLengths[site] + (Factor?.LogLeftLengths[site] ?? 0);
 }
 
 /// <summary>
@@ -61,4 +64,10 @@ internal readonly record struct Truncation(double Absolute, double Relative = 0,
 /// <summary>
 /// A left-orthogonal train, a bound on the RMS value discarded, and the RMS level of this rounding's round-off.
 /// </summary>
-internal readonly record struct Rounded(DeviceTrain Train, WideNumber Discarded, double Noise, bool ReachedMaxRank);
+internal readonly record struct Rounded(DeviceTrain Train, WideNumber Discarded, WideNumber Noise, bool ReachedMaxRank)
+{
+    /// <summary>
+    /// An estimate from above of the most that any one point lost, round-off aside; null unless points were followed.
+    /// </summary>
+    public WideNumber? LargestLoss { get; init; }
+}

@@ -150,7 +150,7 @@ internal sealed class Evaluator
         Largest = double.IsFinite(largest) ? Math.Max(Largest, largest) : Largest;
     }
 
-    private void Fetch(ReadOnlySpan<double> points, Span<double> values)
+    private void Recall(ReadOnlySpan<double> points, Span<double> values)
     {
         if (values.IsEmpty)
         {
@@ -168,9 +168,9 @@ internal sealed class Evaluator
         cache.Evaluate(points, values);
     }
 
-    private void Call(ReadOnlySpan<double> points, Span<double> values)
+    private void Fetch(ReadOnlySpan<double> points, Span<double> values)
     {
-        CallOnce(points, values);
+        Recall(points, values);
         foreach (double[] shift in Retries)
         {
             List<int> failed = [];
@@ -187,7 +187,7 @@ internal sealed class Evaluator
             }
 
             double[] again = new double[failed.Count * parts];
-            CallOnce([.. moved], again);
+            Recall([.. moved], again);
             foreach ((int place, int point) in failed.Index())
             {
                 again.AsSpan(place * parts, parts).CopyTo(values[(point * parts)..]);
@@ -195,7 +195,7 @@ internal sealed class Evaluator
         }
     }
 
-    private void CallOnce(ReadOnlySpan<double> points, Span<double> values)
+    private void Call(ReadOnlySpan<double> points, Span<double> values)
     {
         // A value that the delegate leaves unwritten is then reported, not taken from an earlier batch.
         values.Fill(double.NaN);

@@ -74,7 +74,7 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         RarePoints? rare = slack > 0 ? new(workspace, PointwiseRounding.CapFor(slack, sites)) : null;
         DeviceMatrix start = workspace.Ones(1, 1);
         Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Qr, start, Absorb, _ => cut, rare: rare);
-        return new Rounded(sweep.ToTrain(sites, Exponent), new(truncation.Absolute), 0, sweep.ReachedMaxRank);
+        return new Rounded(sweep.ToTrain(sites, Exponent), new(truncation.Absolute), default, sweep.ReachedMaxRank);
     }
 
     /// <summary>result[outer, k, inner] = Σ change[j, k]·values[outer, j, inner].</summary>

@@ -9,8 +9,15 @@ namespace Qtt.Rounding;
 /// </summary>
 internal sealed class Sweep
 {
+    // A carry whose norm is within 2^±this is far enough from the ends of a double's range, even squared.
+    private const int LargestScale = 100;
+
     private readonly Workspace workspace;
     private readonly double[] discarded;
+
+    // The shift at which each site was cut; null while all are 0.
+    private long[]? shifts;
+    private double[]? logLengths;
 
     private Sweep(Workspace workspace, int sites)
     {
@@ -29,12 +36,19 @@ internal sealed class Sweep
 
     public bool ReachedMaxRank { get; private set; }
 
-    /// <summary>The norm of the result of a rightward sweep.</summary>
+    /// <summary>The result's norm, without any weights. A leftward sweep knows it only if it gave weights.</summary>
     public double Norm { get; private set; }
+
+    /// <summary>The largest norm of a matrix that was split, weights included.</summary>
+    public WideNumber LargestNorm { get; private set; }
+
+    /// <summary>The cores and their norm are in units of 2^Shift. It is 0 unless the sweep rescales.</summary>
+    public long Shift { get; private set; }
 
     /// <summary>
     /// With sketches, each site's basis is that of its unfolding times its sketch, which is then released. With
-    /// rare points, the bases are orthonormal in the norm that weights them.
+    /// rare points, the bases are orthonormal in the norm that weights them. A sweep that rescales keeps its carry
+    /// within range; its cuts and losses stay in the units in which it began.
     /// </summary>
     public static Sweep Run(
         TrainEngine engine,
@@ -45,7 +59,9 @@ internal sealed class Sweep
         Absorber absorb,
         Func<int, Cut> cutAt,
         DeviceMatrix[]? sketches = null,
-        RarePoints? rare = null
+        RarePoints? rare = null,
+        bool rescales = false,
+        Action<int, WideNumber>? hearsNorm = null
     )
     {
         Workspace workspace = engine.Workspace;
@@ -70,13 +86,14 @@ internal sealed class Sweep
             DeviceMatrix basis;
             if (!isLast)
             {
-                Cut cut = cutAt(site);
+                Cut cut = cutAt(site).InUnits(sweep.Shift);
                 (basis, carry, Outcome outcome) = sketches is null
                     ? workspace.Split(kind, unfolded, cut)
                     : SplitSketched(workspace, unfolded, sketches[site], cut);
-                sweep.discarded[site] = outcome.Discarded;
-                sweep.ReachedMaxRank |= cut.WasCapped(outcome);
+                sweep.Note(site, cut, outcome);
+                hearsNorm?.Invoke(site, new WideNumber(outcome.Norm, sweep.Shift));
                 engine.Watch?.Invoke(step, modeSizes.Count, outcome);
+                carry = rescales ? sweep.Rescaled(carry, outcome.Norm) : carry;
             }
             else
             {
@@ -85,13 +102,16 @@ internal sealed class Sweep
             }
 
             workspace.Release(unfolded);
-            DeviceCore core = DeviceCore.OfBasis(rare?.Pass(basis, modeSizes[site]) ?? basis, modeSizes[site]);
+            basis = rare?.Pass(basis, modeSizes[site], isLast ? null : carry) ?? basis;
+            DeviceCore core = DeviceCore.OfBasis(basis, modeSizes[site]);
             sweep.Cores[site] = leftward ? core.Mirrored : core;
         }
 
+        sweep.logLengths = rare is null ? null : [0, .. rare.Steps.Select(passed => passed.LogLength)];
         if (rare is { HasWeights: true })
         {
-            sweep.Norm = rare.PlainNorm;
+            // Far below the weighted norm, the plain one is lost in round-off or underflows.
+            sweep.Norm = Math.Max(rare.PlainNorm, Precision.Epsilon * sweep.Norm);
         }
 
         return sweep;
@@ -100,20 +120,33 @@ internal sealed class Sweep
     /// <summary>
     /// The norm lost, given how much each site's loss is magnified. The losses are orthogonal, so their squares add.
     /// </summary>
-    public double Discarded(Func<int, double> gainAt)
+    public WideNumber Discarded(Func<int, double> gainAt)
     {
-        double squares = 0;
+        WideNumber squares = default;
         for (int site = 0; site < discarded.Length; site++)
         {
-            double loss = discarded[site] == 0 ? 0 : discarded[site] * gainAt(site);
-            squares += loss * loss;
+            WideNumber loss = discarded[site] == 0 ? default : LossAt(site).Times(gainAt(site));
+            squares = squares.Plus(loss.Times(loss));
         }
 
-        return Math.Sqrt(squares);
+        return squares.Sqrt();
+    }
+
+    /// <summary>The same at a single point, where the losses may all have one sign.</summary>
+    public WideNumber DiscardedAtPoint(Func<int, double> logGainAt)
+    {
+        WideNumber sum = default;
+        for (int site = 0; site < discarded.Length; site++)
+        {
+            sum = discarded[site] == 0 ? sum : sum.Plus(LossAt(site).Times(WideNumber.Exp(logGainAt(site))));
+        }
+
+        return sum;
     }
 
     /// <summary>The left-orthogonal train that a rightward sweep made.</summary>
-    public DeviceTrain ToTrain(SiteWeights sites, long exponent) => new(workspace, sites, Cores, exponent, Norm, 1);
+    public DeviceTrain ToTrain(SiteWeights sites, long exponent) =>
+        new(workspace, sites, Cores, exponent + Shift, Norm, 1, logLengths);
 
     private static (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) SplitSketched(
         Workspace workspace,
@@ -128,5 +161,32 @@ internal sealed class Sweep
         workspace.Release(seen, sketch);
         basis = basis.RowRange(0, outcome.Rank);
         return (basis, workspace.Product(basis, unfolded), outcome);
+    }
+
+    private WideNumber LossAt(int site) => new(discarded[site], shifts?[site] ?? 0);
+
+    private void Note(int site, Cut cut, Outcome outcome)
+    {
+        discarded[site] = outcome.Discarded;
+        shifts?[site] = Shift;
+        ReachedMaxRank |= cut.WasCapped(outcome);
+        WideNumber norm = new(outcome.Norm, Shift);
+        LargestNorm = norm.Log > LargestNorm.Log ? norm : LargestNorm;
+    }
+
+    private DeviceMatrix Rescaled(DeviceMatrix carry, double norm)
+    {
+        int scale = double.IsNormal(norm) ? Math.ILogB(norm) : 0;
+        if (Math.Abs(scale) <= LargestScale)
+        {
+            return carry;
+        }
+
+        DeviceMatrix scaled = workspace.Allocate(carry.Rows, carry.Columns);
+        workspace.Copy(carry, scaled, Math.ScaleB(1, -scale));
+        workspace.Release(carry);
+        shifts ??= new long[discarded.Length];
+        Shift += scale;
+        return scaled;
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using Qtt.Formulas;
 using Qtt.IO;
 
 namespace Qtt.Python;
@@ -21,15 +20,12 @@ internal static class Builds
     /// </summary>
     public static Message OfCallable(Session session)
     {
-        FormulaJob job = JobOf(session);
-        Evaluator evaluator = job.Options.NewEvaluator(isCostly: true);
-        job = job with { Options = job.Options with { Evaluator = evaluator } };
+        FormulaJob job = JobOf(session).ForCallable();
         void Ask(ReadOnlySpan<double> points, int count, Span<double> numbers)
         {
             double[] answer = session.Ask(new Message(MessageKind.Points, $"{count}", points));
             answer.AsSpan(..^2).CopyTo(numbers);
-            evaluator.Budget.Count((long)answer[^2]);
-            evaluator.RelativeNoise = Math.Max(evaluator.RelativeNoise, answer[^1]);
+            job.Hear((long)answer[^2], answer[^1]);
         }
 
         void OfReal(ReadOnlySpan<double> points, Span<double> values) => Ask(points, values.Length, values);

@@ -9,15 +9,15 @@ public class EvaluatorTests
     private readonly List<double> asked = [];
 
     [Fact]
-    public void APointIsAskedForOnceButAgainByACheck()
+    public void APointIsAskedForOnceUnlessItIsWantedAgain()
     {
         Evaluator evaluator = new();
         Tape tape = TapeOf(evaluator, x => 1 / x);
         Assert.Equal([0.5, 0.25, 0.5], ValuesAt(tape, 2, 4, 2));
         Assert.Equal([0.25, double.PositiveInfinity, double.NegativeInfinity], ValuesAt(tape, 4, 0, -0.0));
-        Assert.Equal([0.5], evaluator.Checking(() => ValuesAt(tape, 2)));
+        Assert.Equal([0.5], evaluator.AskingAgain(() => ValuesAt(tape, 2)));
         Assert.Equal([2, 4, 0, 0, 2], asked);
-        Assert.Equal((5, 1), (evaluator.Calls, evaluator.CallsOfChecks));
+        Assert.Equal(5, evaluator.Budget.Calls);
         Assert.Throws<InvalidOperationException>(() => TapeOf(evaluator, Math.Sin));
     }
 
@@ -36,19 +36,20 @@ public class EvaluatorTests
         Value value = evaluator.Apply(Parabola, graph, [graph.Variable(0)]);
         Assert.Equal([2, 3], ValuesAt(new Tape(value.Real), 2, 3));
         Assert.Equal([9, 25, 4], ValuesAt(new Tape(value.Imaginary), 3, 5, 2));
-        Assert.Equal(3, evaluator.Calls);
+        Assert.Equal(3, evaluator.Budget.Calls);
     }
 
     [Fact]
     public void ABatchBeyondTheBudgetIsNotCalledAndLeavesNoFalseValues()
     {
-        Evaluator evaluator = new() { MostCalls = 3 };
+        // Of these, 32 are kept for a check.
+        Evaluator evaluator = new() { Budget = new CallBudget(35, null) };
         Tape tape = TapeOf(evaluator, x => -x);
         ValuesAt(tape, 1, 2);
         Assert.Throws<OutOfCallsException>(() => ValuesAt(tape, 3, 4));
-        Assert.Equal([-5, -6], evaluator.Checking(() => ValuesAt(tape, 5, 6)));
-        Assert.Equal([-3], ValuesAt(tape, 3));
-        Assert.Equal([1, 2, 5, 6, 3], asked);
+        Assert.Equal([-3, -2], ValuesAt(tape, 3, 2));
+        Assert.Equal([-5, -6], evaluator.Budget.Checking(() => ValuesAt(tape, 5, 6)));
+        Assert.Equal([1, 2, 3, 5, 6], asked);
     }
 
     [Fact]
