@@ -70,10 +70,20 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
             return workspace.Upload(unfolded.Values, unfolded.Rows, unfolded.Columns);
         }
 
+        // A loss reaches a point times the lengths there of both bases. The left one is capped, so the cut allows for
+        // the right one.
         double slack = truncation.PointFactor * truncation.Crest;
-        RarePoints? rare = slack > 0 ? new(workspace, PointwiseRounding.CapFor(slack, sites)) : null;
+        double cap = PointwiseRounding.CapFor(slack, sites);
+        double[] atCorners = slack > 0 ? LogLengthsAtCorners() : [];
+        Cut CutAt(int site)
+        {
+            double tightening = slack > 0 ? Math.Min(1, slack / cap / Math.Exp(atCorners[windows.Begun])) : 1;
+            return cut with { Absolute = tightening * cut.Absolute };
+        }
+
+        RarePoints? rare = slack > 0 ? new(workspace, cap) : null;
         DeviceMatrix start = workspace.Ones(1, 1);
-        Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Qr, start, Absorb, _ => cut, rare: rare);
+        Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Qr, start, Absorb, CutAt, rare: rare);
         return new Rounded(sweep.ToTrain(sites, Exponent), new(truncation.Absolute), default, sweep.ReachedMaxRank);
     }
 
@@ -95,6 +105,18 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         }
 
         return result.Values;
+    }
+
+    /// <summary>For each bond, the longest that the functions right of it are at a corner of the box, where they peak.</summary>
+    private double[] LogLengthsAtCorners()
+    {
+        static Core AtEnds(Core core)
+        {
+            HostMatrix ends = HostMatrix.Of(core.Mode, 2, (degree, end) => Math.Pow((2 * end) - 1, degree) * Math.Sqrt((2 * degree) + 1));
+            return new(core.LeftRank, 2, core.RightRank, Along(core.Values, ends, core.RightRank));
+        }
+
+        return [.. Enumerable.Reverse(PeakSearch.LogLengths(Core.Mirrored(Cores.Select(AtEnds))))];
     }
 
     /// <summary>So that whatever is dropped left of a bond has its own size in the whole function.</summary>
@@ -129,7 +151,9 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         // For each axis, how far the digits still to come can move it, in its own widths.
         private readonly double[][] reaches = [.. Enumerable.Range(0, grid.Dimensions).Select(axis => ReachesOf(grid, axis))];
         private readonly int[] digitsRead = new int[grid.Dimensions];
-        private int begun;
+
+        /// <summary>The number of variables that have begun.</summary>
+        public int Begun { get; private set; }
 
         /// <summary>From rank × columns before a site to (digit, rank) × columns after it.</summary>
         public HostMatrix After(int site, double[] carry, int rank)
@@ -137,14 +161,14 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
             (int axis, int place) = grid.Sites[site];
             if (digitsRead[axis] == 0)
             {
-                Core core = cores[begun++];
+                Core core = cores[Begun++];
                 carry = (new HostMatrix(carry, carry.Length / core.LeftRank, core.LeftRank) * core.Wide).Values;
                 lengths[axis] = core.Mode;
             }
 
             int length = lengths[axis];
             int later = lengths.Values.Skip(lengths.IndexOf(axis) + 1).Aggregate(1, (all, own) => all * own);
-            int inner = later * cores[begun - 1].RightRank;
+            int inner = later * cores[Begun - 1].RightRank;
             double reach = reaches[axis][digitsRead[axis]++];
             double scale = reaches[axis][digitsRead[axis]] / reach;
             int mode = grid.ModeSizes[site];

@@ -16,8 +16,8 @@ public class PlannerTests
     [InlineData("abs(x1-x2)", "piecewise", "kinks")]
     [InlineData("abs(x1*x2*x3)", "cross", "only the function's values")]
     [InlineData("abs(x1)*tanh(x2)", "piecewise+multiscale", "a product")]
-    [InlineData("exp(x1*x2/1e5)", "clenshaw", "less than cross")]
-    [InlineData("cos(9*x1*x2*x3)", "cross", "only the function's values")]
+    [InlineData("exp(x1*x2/1e5)", "nodes", "a smooth function")]
+    [InlineData("cos(9*x1*x2*x3)", "nodes", "a smooth function")]
     public void AutoReadsTheStructure(string formula, string method, string reason)
     {
         Grid grid = Grid.Uniform(-1, 1, 10, 3, SiteOrder.Interleaved);
