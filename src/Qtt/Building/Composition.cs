@@ -9,6 +9,9 @@ internal sealed class Composition
     // An input is moved by at least this share of its largest value, which round-off does not swallow.
     private const double LeastShift = 1e-14;
 
+    // A function that magnifies a relative error so many times may have no finite slope.
+    private const double Steep = 30;
+
     // Without a tolerance, none looser than this is chosen.
     private const double LoosestChosen = 1e-2;
 
@@ -182,6 +185,10 @@ internal sealed class Composition
         }
 
         Norms change = Towards(range.High, 1) + Towards(range.Low, -1);
-        return new Norms(WideNumber.Least(change.Rms, change.Max.Times(error.Rms).Over(new(shift))), change.Max);
+
+        // Most of the error is smaller than the shift. Beside the edge of a root, its effect falls only as its root.
+        WideNumber share = error.Rms.Over(new(shift));
+        bool isSteep = change.Max.Times(train.Peak).Log > result.Peak.Times(Steep * shift).Log;
+        return new Norms(WideNumber.Least(change.Rms, change.Max.Times(isSteep ? share.Sqrt() : share)), change.Max);
     }
 }

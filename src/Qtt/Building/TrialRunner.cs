@@ -174,7 +174,7 @@ internal sealed class TrialRunner(
         int threads = options.Limits.Threads;
         long before = posed.Evaluations;
         Findings findings = costs.OfCheck(() =>
-            ErrorCheck.Measure(posed.Whole, draft.Train, options.Acceptable, options.Seed, threads, trial.Suspects)
+            ErrorCheck.Measure(posed.Whole, draft.Train, options.Acceptable, options.Seed, threads, trial.Suspects, options.Evaluator?.Budget.SecondsOfCheck ?? double.PositiveInfinity)
         );
         costs.EvaluationsOfChecks += posed.Evaluations - before;
         return options.Standard.Judge(draft, findings) with { Worst = findings.Worst };

@@ -38,12 +38,17 @@ internal static class ErrorCheck
     // So many batches are in hand at once, which is some tens of megabytes at the most.
     private const int BatchesInHand = 16;
 
+    // About what a whole check takes for each such entry, and the least share of one that a time limit may leave.
+    private const double SecondsPerEntry = 2e-6;
+    private const double LeastShare = 0.005;
+
     // Of the calls that a check may make. The search gets the rest.
     private const double ShareOfSample = 0.7;
 
     /// <summary>
     /// The acceptable relative RMS error says which errors are worth a second look. The function is called on the
-    /// caller's thread alone, and the number of threads changes no figure. The search visits the suspects.
+    /// caller's thread alone, and the number of threads changes no figure. The search visits the suspects. A
+    /// check that would take longer than so many seconds, or more calls than are left, reads fewer points.
     /// </summary>
     public static Findings Measure(
         GridFunction function,
@@ -51,8 +56,9 @@ internal static class ErrorCheck
         double acceptable,
         int seed,
         int threads,
-        IReadOnlyList<int[]>? suspects = null
-    ) => function.Checking(() => Find(function, train, acceptable, seed, threads, suspects ?? []));
+        IReadOnlyList<int[]>? suspects = null,
+        double seconds = double.PositiveInfinity
+    ) => function.Checking(() => Find(function, train, acceptable, seed, threads, suspects ?? [], seconds));
 
     private static Findings Find(
         GridFunction function,
@@ -60,17 +66,21 @@ internal static class ErrorCheck
         double acceptable,
         int seed,
         int threads,
-        IReadOnlyList<int[]> suspects
+        IReadOnlyList<int[]> suspects,
+        double seconds
     )
     {
         // The build drew from the seed too; the check must not reuse its points, nor those of an earlier check.
         FastRandom random = new(~seed ^ 0x2545F491 ^ (suspects.Count << 16));
         bool exhaustive = IsCheckedWhole(function);
-        threads = train.ParameterCount + (EntriesPerSite * train.SiteCount) < EntriesWorthThreads ? 1 : threads;
-        using MergedTrain merged = new(train.Balanced, exhaustive ? 0 : ErrorSample.UsualCount, threads);
+        double entries = train.ParameterCount + ((double)EntriesPerSite * train.SiteCount);
+        double inTime = Math.Clamp(seconds / (SecondsPerEntry * entries), LeastShare, 1);
+        double share = exhaustive ? 1 : Math.Min(inTime, ShareAfforded(function));
+        threads = entries < EntriesWorthThreads ? 1 : threads;
+        using MergedTrain merged = new(train.Balanced, exhaustive ? 0 : (int)(share * ErrorSample.UsualCount), threads);
         Comparison comparison = exhaustive
             ? CompareWhole(function, train, merged, acceptable, random)
-            : CompareSample(function, train, merged, acceptable, random, threads, suspects);
+            : CompareSample(function, train, merged, acceptable, random, threads, suspects, share);
         Pilot pilot = comparison.Pilot;
         ErrorTally tally = comparison.Tally;
         int[] worst = tally.Worst.Best[0];
@@ -101,7 +111,7 @@ internal static class ErrorCheck
         FastRandom random
     )
     {
-        TrainMass mass = new(train, function.Grid, random, threads: 1, function.Cancellation);
+        TrainMass mass = new(train, function.Grid, random, threads: 1, share: 1, function.Cancellation);
         Comparison comparison = new(function, merged, new Pilot(function, merged, mass, random), acceptable);
         Comparison Compare()
         {
@@ -121,12 +131,12 @@ internal static class ErrorCheck
         double acceptable,
         FastRandom random,
         int threads,
-        IReadOnlyList<int[]> suspects
+        IReadOnlyList<int[]> suspects,
+        double share
     )
     {
         // What needs only the train goes to any thread, beside the caller's work on the function.
         FastRandom forMass = random.Fork();
-        double share = ShareAfforded(function);
         WorstPointSearch search = new(function, train, merged, random.Fork(), share);
         TrainMass? mass = null;
         function.PrepareForThreads();
@@ -140,7 +150,7 @@ internal static class ErrorCheck
 
         Action[] onTrain =
         [
-            () => mass = new TrainMass(train, function.Grid, forMass, threads, function.Cancellation),
+            () => mass = new TrainMass(train, function.Grid, forMass, threads, share, function.Cancellation),
             search.FindFarthest,
             search.ReadRoundPoints,
             .. counts.Select(Read),

@@ -29,7 +29,7 @@ internal sealed class Pilot
             return;
         }
 
-        int[] digits = [.. mass.First, .. function.Uniform(Points, random)];
+        int[] digits = [.. mass.First, .. function.Uniform(mass.Count, random)];
         using Reading reading = new(function, train, PointBatch.Of(digits, function.Grid.SiteCount));
         double[] values = new double[reading.Points.Count];
         function.Evaluate(reading.Points, reading.Leaves.Span, values);
@@ -38,7 +38,7 @@ internal sealed class Pilot
         double logValues = double.NegativeInfinity;
         foreach ((double value, double noise, double entry) in values.Zip(noises, reading.Entries.Array))
         {
-            double logWeight = -Statistics.LogSum(0, mass.LogDensity(entry)) - Math.Log(Points);
+            double logWeight = -Statistics.LogSum(0, mass.LogDensity(entry)) - Math.Log(mass.Count);
             logNoises = Statistics.LogSum(logNoises, logWeight + (2 * Math.Log(noise > Underflow ? noise : 0)));
             logValues = Statistics.LogSum(logValues, logWeight + (2 * Math.Log(Math.Abs(value))));
         }

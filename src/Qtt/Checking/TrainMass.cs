@@ -9,16 +9,19 @@ internal sealed class TrainMass
 {
     public const int FirstPoints = 128;
 
+    private const int FewestFirstPoints = 8;
+
     private readonly MassSampler sampler;
 
-    public TrainMass(TensorTrain train, Grid grid, FastRandom random, int threads, CancellationToken cancellation)
+    public TrainMass(TensorTrain train, Grid grid, FastRandom random, int threads, double share, CancellationToken cancellation)
     {
+        Count = (int)Math.Clamp(8 * share * FirstPoints, FewestFirstPoints, FirstPoints);
         sampler = MassSampler.OfSquares(train, threads, cancellation);
-        using PointBatch first = Draw(FirstPoints, random);
+        using PointBatch first = Draw(Count, random);
         using Borrowed<double> coordinates = grid.CoordinatesOf(first);
         Flanks = Cloud.Flanking(grid, coordinates.Span);
-        First = new int[FirstPoints * grid.SiteCount];
-        for (int point = 0; point < FirstPoints; point++)
+        First = new int[Count * grid.SiteCount];
+        for (int point = 0; point < Count; point++)
         {
             first.CopyTo(point, First.AsSpan(point * grid.SiteCount, grid.SiteCount));
         }
@@ -31,6 +34,9 @@ internal sealed class TrainMass
 
     /// <summary>The digits of some points drawn by the train's square, one after another.</summary>
     public int[] First { get; }
+
+    /// <summary>Their number, which is less in a check that is cut short.</summary>
+    public int Count { get; }
 
     /// <summary>The region around those.</summary>
     public Cloud Flanks { get; }

@@ -22,6 +22,9 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
     // In cubed ranks: a tenth of a second. A larger train has only the climb to find its extremes.
     private const double MostWorkOnSkeleton = 5e7;
 
+    // A check that is cut to less has no time or calls to climb.
+    private const double ShareWorthClimbs = 0.03;
+
     // So many digits are drawn at once at the most, which is some tens of megabytes.
     private const int MostDigits = 1 << 23;
 
@@ -35,7 +38,8 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
     {
         int sites = train.SiteCount;
         int count = Math.Min((int)(share * RoundCount), MostDigits / sites);
-        foreach (PointBatch points in RoundPoints.InBatches(function.Grid, count, forRoundPoints))
+        IEnumerable<int[]> first = share < ShareWorthClimbs ? RoundPoints.Foremost(function.Grid) : RoundPoints.Regular(function.Grid);
+        foreach (PointBatch points in RoundPoints.InBatches(function.Grid, [.. first], count, forRoundPoints))
         {
             round.Add(new Reading(function, merged, points));
         }
@@ -68,6 +72,11 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
         }
 
         comparison.Add([.. atLevels, .. suspects.SelectMany(digits => digits), .. farthest]);
+        if (share < ShareWorthClimbs)
+        {
+            return;
+        }
+
         int[] highest = Extreme(comparison.Tally.Highest.Best[0], sign: 1);
         int[] lowest = Extreme(comparison.Tally.Lowest.Best[0], sign: -1);
         comparison.Add([.. highest, .. lowest]);

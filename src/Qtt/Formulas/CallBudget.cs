@@ -54,6 +54,9 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     /// <summary>Under a time limit, batches grow in steps, so that none is far longer than was foreseen.</summary>
     public int MostInBatch => IsTimed ? (int)Math.Clamp(8L * largestBatch, 2, int.MaxValue) : int.MaxValue;
 
+    /// <summary>How long a check may take. Half is left for a second trial.</summary>
+    public double SecondsOfCheck => Math.Max(Grace, TimeLeft / 2);
+
     private double LeftByCap => (mostCalls - Calls) ?? double.PositiveInfinity;
 
     private double Reserve => Math.Clamp((mostCalls ?? 0) / CallsPerReserved, 2 * FewestOfCheck, WholeCheck);
@@ -66,7 +69,7 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     /// <summary>Runs a check on half of what is left, so that a second trial can be checked too.</summary>
     public T Checking<T>(Func<T> check)
     {
-        double byTime = Math.Max(2 * FewestOfCheck, CallsIn(Math.Max(Grace, TimeLeft / 2)));
+        double byTime = Math.Max(2 * FewestOfCheck, CallsIn(SecondsOfCheck));
         double byCap = Math.Min(LeftByCap, Math.Max(2 * FewestOfCheck, LeftByCap / 2));
         long? outer = endOfCheck;
         endOfCheck ??= Calls + (long)Math.Min(Math.Min(byTime, byCap), 1L << 60);

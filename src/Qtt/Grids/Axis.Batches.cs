@@ -12,6 +12,12 @@ public sealed partial record Axis
 
     internal void ReadDigits(PointBatch points, ReadOnlySpan<int> sites, Span<double> coordinates)
     {
+        if (Leading is { } leading)
+        {
+            leading.ReadDigits(points, sites[..leading.Digits], coordinates);
+            return;
+        }
+
         if (smallCount > 0)
         {
             ReadIndices(points, sites, coordinates);
@@ -33,7 +39,14 @@ public sealed partial record Axis
     {
         if (smallCount == 0)
         {
-            WriteIndices<BigInteger>(Array.ConvertAll(coordinates.ToArray(), NearestIndex), points, sites, first);
+            for (int point = 0; point < coordinates.Length; point++)
+            {
+                foreach ((int place, int digit) in DigitsOf(NearestIndex(coordinates[point])).Index())
+                {
+                    points[sites[place]][first + point] = digit;
+                }
+            }
+
             return;
         }
 
@@ -90,19 +103,18 @@ public sealed partial record Axis
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void WriteIndices<T>(Span<T> indices, PointBatch points, ReadOnlySpan<int> sites, int first)
-        where T : IBinaryInteger<T>
+    private void WriteIndices(Span<long> indices, PointBatch points, ReadOnlySpan<int> sites, int first)
     {
         using Borrowed<int> borrowed = new(indices.Length);
         Span<int> words = borrowed.Span;
-        T radix = T.CreateTruncating(ValuesOf(DigitsInWord));
+        long radix = ValuesOf(DigitsInWord);
         for (int end = Digits; end > 0; end -= DigitsInWord)
         {
             bool isLast = end <= DigitsInWord;
             for (int point = 0; point < words.Length; point++)
             {
-                T higher = isLast ? T.Zero : indices[point] / radix;
-                words[point] = int.CreateTruncating(indices[point] - (higher * radix));
+                long higher = isLast ? 0 : indices[point] / radix;
+                words[point] = (int)(indices[point] - (higher * radix));
                 indices[point] = higher;
             }
 

@@ -11,6 +11,9 @@ public sealed partial record Axis
     // Below this count, an index estimated in doubles is off by far less than one.
     private const long SmallCountLimit = 1L << 48;
 
+    // From the largest double to the last bit of the smallest, with some to spare.
+    private const int BitsOfDoubles = 2200;
+
     private readonly long smallCount;
 
     /// <summary>
@@ -53,6 +56,8 @@ public sealed partial record Axis
         bool moderate = Math.Max(Math.Abs(lower), Math.Abs(upper)) is > 1e-250 and < 1e250;
         smallCount = moderate && Count <= SmallCountLimit ? (long)Count : 0;
         Last = Coordinate(Count - 1);
+        int toldApart = (int)Math.Ceiling(BitsOfDoubles / Math.Log2(@base));
+        Leading = digits > toldApart ? new Axis(lower, upper, toldApart, @base) : null;
 
         // Every point is a multiple of any unit that divides both the first and the spacing.
         double unit = Math.ScaleB(1, Math.ILogB(Math.Max(Math.Abs(lower), Math.Abs(upper))) - 52);
@@ -83,6 +88,9 @@ public sealed partial record Axis
 
     /// <summary>Whether no point's coordinate is rounded.</summary>
     internal bool HasExactPoints { get; }
+
+    /// <summary>The same axis with the digits that a double can tell; null if that is all of them.</summary>
+    internal Axis? Leading { get; }
 
     internal double Width => Upper - Lower;
 
@@ -153,12 +161,14 @@ public sealed partial record Axis
     /// <summary>The coordinate whose digits, most significant first, stand at <paramref name="sites"/>.</summary>
     internal double ReadDigits(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)
     {
-        if (smallCount == 0)
+        if (Leading is { } leading)
         {
-            return Coordinate(Accumulate<BigInteger>(digits, sites));
+            return leading.ReadDigits(digits, sites[..leading.Digits]);
         }
 
-        return ExactCoordinates.Compensated(Lower, Upper, Accumulate<long>(digits, sites), smallCount);
+        return smallCount == 0
+            ? Coordinate(IndexOf(digits, sites))
+            : ExactCoordinates.Compensated(Lower, Upper, Accumulate(digits, sites), smallCount);
     }
 
     /// <summary>Puts the digits of the point nearest to a coordinate at <paramref name="sites"/>.</summary>
@@ -197,26 +207,48 @@ public sealed partial record Axis
         return Math.Min(smallCount - 1, double.ConvertToIntegerNative<long>(position + 0.5));
     }
 
-    private T Accumulate<T>(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)
-        where T : IBinaryInteger<T>
+    private long Accumulate(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)
     {
-        T index = T.Zero;
-        T radix = T.CreateTruncating(Base);
+        long index = 0;
         foreach (int site in sites)
         {
-            index = (index * radix) + T.CreateTruncating(digits[site]);
+            index = (index * Base) + digits[site];
         }
 
         return index;
     }
 
-    private void Spread<T>(T index, Span<int> digits, ReadOnlySpan<int> sites)
-        where T : IBinaryInteger<T>
+    /// <summary>By halves, since digit by digit the time would grow as the square of their number.</summary>
+    private BigInteger IndexOf(ReadOnlySpan<int> digits, ReadOnlySpan<int> sites)
+    {
+        int half = sites.Length / 2;
+        return sites.Length <= 2 * DigitsInWord
+            ? Accumulate(digits, sites)
+            : (IndexOf(digits, sites[..^half]) * PowerOfBase(half)) + IndexOf(digits, sites[^half..]);
+    }
+
+    private void Spread(BigInteger index, Span<int> digits, ReadOnlySpan<int> sites)
+    {
+        if (sites.Length <= 2 * DigitsInWord)
+        {
+            Spread((long)index, digits, sites);
+            return;
+        }
+
+        int half = sites.Length / 2;
+        (BigInteger high, BigInteger low) = BigInteger.DivRem(index, PowerOfBase(half));
+        Spread(high, digits, sites[..^half]);
+        Spread(low, digits, sites[^half..]);
+    }
+
+    private void Spread(long index, Span<int> digits, ReadOnlySpan<int> sites)
     {
         for (int k = sites.Length - 1; k >= 0; k--)
         {
-            (index, T digit) = T.DivRem(index, T.CreateTruncating(Base));
-            digits[sites[k]] = int.CreateTruncating(digit);
+            (index, long digit) = Math.DivRem(index, Base);
+            digits[sites[k]] = (int)digit;
         }
     }
+
+    private BigInteger PowerOfBase(int digits) => Base == 2 ? BigInteger.One << digits : BigInteger.Pow(Base, digits);
 }

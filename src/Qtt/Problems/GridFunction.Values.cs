@@ -193,7 +193,7 @@ internal sealed partial class GridFunction
         {
             (int site, int digit) = moves[index];
             coordinates[index] = unmoved;
-            if (Grid.Sites[site].Axis == axis)
+            if (Grid.Sites[site].Axis == axis && Grid.Sites[site].Digit < (line.Leading ?? line).Digits)
             {
                 (point[site], digit) = (digit, point[site]);
                 coordinates[index] = line.ReadDigits(point, Grid.SitesOf(axis));

@@ -15,8 +15,9 @@ internal sealed class DigitClimb(
     Random random
 )
 {
-    // On a long train only some sites are tried, so that the cost stays linear in its length.
+    // On a long train only some sites are tried, so that the cost stays linear in its length, and the memory small.
     private const int MostSites = 1024;
+    private const int MostDigitsInAll = 1 << 24;
 
     // In case the best move's promise is false.
     private const int SingleMoves = 3;
@@ -27,7 +28,7 @@ internal sealed class DigitClimb(
         double height = score(point)[0];
         for (int step = 0; step < steps; step++)
         {
-            List<Move> moves = Neighbours.MovesFrom(point, modeSizes, MostSites, random);
+            List<Move> moves = Neighbours.MovesFrom(point, modeSizes, Math.Min(MostSites, MostDigitsInAll / point.Length), random);
             IEnumerable<(Move Move, double Score)> promised = moves.Zip(promise(point, moves));
             Move[] helpful =
             [

@@ -42,10 +42,9 @@ internal static class RoundPoints
         return digits;
     }
 
-    /// <summary>The same in batches.</summary>
-    public static IEnumerable<PointBatch> InBatches(Grid grid, int count, Random random)
+    /// <summary>Some regular ones and so many random ones, in batches.</summary>
+    public static IEnumerable<PointBatch> InBatches(Grid grid, int[][] regular, int count, Random random)
     {
-        int[][] regular = [.. Regular(grid)];
         int total = regular.Length + count;
         int most = PointBatch.CountFor(grid.SiteCount);
         for (int first = 0; first < total; first += most)
