@@ -13,7 +13,7 @@ internal sealed class MathFunction(
 )
 {
     public static MathFunction Exp { get; } =
-        new("exp", Math.Exp, GermPowers.Exp, vectorized: TensorPrimitives.Exp)
+        new("exp", Math.Exp, GermPowers.Exp, vectorized: Elementary.Exp)
         {
             Wide = WideReal.Exp,
             LeavesRange = true,

@@ -68,7 +68,7 @@ internal static unsafe class Factorizer<TSimd, TVector>
             double factor = unit;
             if (invert)
             {
-                double square = TensorPrimitives.SumOfSquares<double>(entries);
+                double square = Summed.Squares(entries);
                 factor = square > 0 ? 1 / square / unit : 0;
             }
 
@@ -117,7 +117,7 @@ internal static unsafe class Factorizer<TSimd, TVector>
         for (int row = 0; row < count; row++)
         {
             ascending[row] = row;
-            squares[row] = TensorPrimitives.SumOfSquares<double>(product.RowSpan(row));
+            squares[row] = Summed.Squares(product.RowSpan(row));
         }
 
         squares.Sort(ascending);

@@ -58,7 +58,7 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
 
             FormTriangle(step, end - step);
             ApplyPanel(step, end - step, work, step + Panel, isTrailing: true);
-            double rest = TensorPrimitives.Sum(new ReadOnlySpan<double>(norms + end, columns - end));
+            double rest = Summed.Magnitudes(new ReadOnlySpan<double>(norms + end, columns - end));
             if (end >= most || Math.Sqrt(rest) <= threshold)
             {
                 return Trim(end, rest, threshold, most);
@@ -85,7 +85,7 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     {
         while (rank > 1)
         {
-            double more = rest + TensorPrimitives.SumOfSquares(new ReadOnlySpan<double>(work.Row(rank - 1), columns));
+            double more = rest + Summed.Squares(new ReadOnlySpan<double>(work.Row(rank - 1), columns));
             bool drop = rank > most || Math.Sqrt(more) <= threshold;
             if (!drop)
             {
