@@ -148,6 +148,9 @@ internal sealed class MathFunction(
     /// <summary>The test for breaks that are too many to list.</summary>
     private Func<Interval, bool>? BreaksRepeatedlyIn { get; init; }
 
+    /// <summary>Whether its value, and not only its slope, changes at once at a break.</summary>
+    public bool Jumps => this == Step || this == Sign || this == Floor;
+
     /// <summary>Needed unless it is smooth at zero and never overflows.</summary>
     private Func<WideReal, WideReal>? Wide { get; init; }
 
