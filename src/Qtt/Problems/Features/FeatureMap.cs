@@ -26,6 +26,7 @@ internal sealed class FeatureMap
             AddLinesThroughDelegate(problem.FunctionOf(call));
         }
 
+        Features.AddRange(InputJumps.Find(problem, root));
         (List<Feature> found, bool isComplete) = FeatureSearch.Find(root, problem.Grid.Axes, problem.Cancellation);
         Features.AddRange(found);
         IsComplete &= isComplete;
