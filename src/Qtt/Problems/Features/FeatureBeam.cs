@@ -111,9 +111,18 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
     // values at a few points come nowhere near it, or that one of them stands alone.
     private bool Hides(Cell cell, int halving)
     {
-        Interval low = OnDiagonal(cell.Box, 0);
-        Interval middle = OnDiagonal(cell.Box, 0.5);
-        Interval high = OnDiagonal(cell.Box, 1);
+        Interval OnDiagonal(double share) => ValueIn(cell.Box, () => share);
+
+        Interval Anywhere() => ValueIn(cell.Box, random.NextDouble);
+
+        // Along a whole curve of boxes, the diagonal follows a level line of a smooth function and sees no change.
+        return halving < MaxHalvings / 4
+            && SuggestPeak(cell, OnDiagonal(0), OnDiagonal(0.5), OnDiagonal(1))
+            && SuggestPeak(cell, Anywhere(), Anywhere(), Anywhere());
+    }
+
+    private bool SuggestPeak(Cell cell, Interval low, Interval middle, Interval high)
+    {
         Interval seen = low.Hull(middle).Hull(high);
         if (seen.IsFinite)
         {
@@ -125,11 +134,11 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
         bool standsAlone = closestPair < Hidden * seen.Width;
         bool nowhereNear = seen.Width < Hidden * cell.Variation;
         bool aboveRoundOff = cell.Variation > Precision.Epsilon * largest;
-        return halving < MaxHalvings / 4 && (standsAlone || nowhereNear) && aboveRoundOff;
+        return (standsAlone || nowhereNear) && aboveRoundOff;
     }
 
-    private Interval OnDiagonal(Box box, double share) =>
-        tape.Enclose([.. box.Sides.Select(side => Interval.Point(side.Low + (side.Width * share)))]);
+    private Interval ValueIn(Box box, Func<double> shareOfSide) =>
+        tape.Enclose([.. box.Sides.Select(side => Interval.Point(side.Low + (side.Width * shareOfSide())))]);
 
     // Many chains end on the slopes of one peak; the strongest stands for them, and leaves room for other peaks.
     private List<Feature> Strongest(List<Cell> ends)
