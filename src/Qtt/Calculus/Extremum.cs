@@ -42,7 +42,7 @@ public sealed class Extremum
     {
         RequireValuesInRange(train, cancellation);
         int branchings = ExtremeBranchings * 16 / Math.Max(16, train.MaxRank);
-        TrainExtremes found = TrainExtremes.Find(train, 1e-13, branchings, cancellation);
+        TrainExtremes found = TrainExtremes.Find(train, 1e-13, branchings, cancellation, isThorough: true);
         Interval proved = found.Bounds.Enclosure;
         double size = Math.Max(Math.Abs(train.Entry(found.Least)), Math.Abs(train.Entry(found.Greatest)));
         Extremum min = new(train, found.Least, proved.Low, size);

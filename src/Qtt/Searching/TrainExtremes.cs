@@ -15,11 +15,13 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
     /// <param name="precision">The share of the range by which an extreme may be missed.</param>
     /// <param name="branchings">What the proof of each end may spend.</param>
     /// <param name="cancellation">Stops the search.</param>
+    /// <param name="isThorough">Whether to search on, for some tenths of a second, where the proof fails.</param>
     public static TrainExtremes Find(
         TensorTrain train,
         double precision,
         int branchings,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        bool isThorough = false
     )
     {
         double unit = Math.ScaleB(1, (int)Math.Clamp(train.Balanced.Exponent, -1000, 1000));
@@ -33,16 +35,23 @@ internal sealed record TrainExtremes(RangeBounds Bounds, int[] Least, int[] Grea
         Summit Climb(int sign)
         {
             int BestOf(int count) => Enumerable.Range(0, count).MaxBy(index => sign * values[index]);
-            Summit From(int index)
+            Summit From(int[] digits)
             {
-                Summit start = new(sign * values[index], candidates[index], double.PositiveInfinity);
+                Summit start = new(sign * scaled.Entry(digits), digits, double.PositiveInfinity);
                 return AlongAxes(scaled, sign, start, gap, branchings, cancellation);
             }
 
             // A corner may beat the beam's point and still stand on a lower hill.
             int[] starts = [BestOf(values.Length), BestOf(beamed)];
-            Summit summit = starts.Distinct().Select(From).MaxBy(reached => reached.Value);
-            return search.Improve(sign, summit, gap, branchings);
+            Summit summit = starts.Distinct().Select(index => From(candidates[index])).MaxBy(reached => reached.Value);
+            summit = search.Improve(sign, summit, gap, branchings);
+            if (!isThorough || summit.Bound <= summit.Value + gap)
+            {
+                return summit;
+            }
+
+            Summit other = From(ResponseSearch.Highest(scaled, sign, cancellation));
+            return other.Value > summit.Value ? other with { Bound = Math.Max(summit.Bound, other.Value) } : summit;
         }
 
         Summit low = Climb(-1);
