@@ -39,6 +39,7 @@ internal static class ComplexRules
             ComplexWorkspace planes = (ComplexWorkspace)host.Workspace;
             List<Term> terms = [];
             double? bound = 0;
+            double rms = 0;
             foreach ((int index, Recipe recipe) in parts.Index())
             {
                 Built built = await recipe.BuildOn(
@@ -55,9 +56,12 @@ internal static class ComplexRules
                         : ComplexCores.Of(ComplexCores.Part(onHost, imaginary: false)).Times(unit);
                 terms.Add(new Term(1, planes.Upload(cores, train.LeftBound)));
                 bound += built.Bound;
+                rms = double.Hypot(rms, train.Rms.ToDouble());
             }
 
-            Truncation truncation = context.Last(budget, Budget.NoiseToDrop(whole.Noise, whole.Sites)) with
+            // With the size known, the rounding's first sweep can already drop what only a real train needs.
+            double allowed = Math.Max(budget.Absolute, budget.Relative * rms);
+            Truncation truncation = context.Last(budget with { Absolute = allowed }, Budget.NoiseToDrop(whole.Noise, whole.Sites)) with
             {
                 MaxRank = Math.Max(1, context.MaxRank / 2),
             };
@@ -90,13 +94,12 @@ internal static class ComplexRules
         }
 
         Recipe[] parts = [planner.Plan(real), planner.Plan(imaginary)];
-        bool AreAll(BuildMethod method) =>
-            Array.TrueForAll(parts, part =>
-                part.Parts.Count == 0
-                && part.Method == method.Name()
-                && part.Function.Axes.Length == root.Axes.Length - 1
-            );
-        return AreAll(BuildMethod.Cross) ? [SamplingRules.Cross(planner, root)] : parts;
+        bool IsOneCross(Recipe part) =>
+            part is { Method: Recipe.Exact, Parts: [var multiplied] }
+                ? IsOneCross(multiplied)
+                : part.Method == BuildMethod.Cross.Name() && part.Function.Axes.Length == root.Axes.Length - 1;
+
+        return Array.TrueForAll(parts, IsOneCross) ? [SamplingRules.Cross(planner, root)] : parts;
     }
 
     /// <summary>The sums and products of trains that it takes, where each use of a part builds it again.</summary>

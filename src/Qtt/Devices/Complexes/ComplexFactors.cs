@@ -14,6 +14,16 @@ internal sealed class ComplexFactors : IDisposable
     // The pivoting has nearly sorted the rows, so a handful of sweeps is usual.
     private const int MostSweeps = 40;
 
+    // A large matrix takes its pivots a panel at a time, so that products do the work and not passes over it.
+    private const int FewestForPanels = 96;
+    private const int Panel = 32;
+    private const int SpareSums = 8;
+
+    // Of a unit vector's length, after a pass of Gram-Schmidt: enough for it to be orthogonal, and only round-off.
+    private const double MostlyKept = 0.7;
+    private const double NothingKept = 1e-8;
+
+    private readonly List<int> pivots = [];
     private readonly HostMatrix rest;
     private readonly int rows;
     private readonly Borrowed<double> forBasis;
@@ -105,42 +115,163 @@ internal sealed class ComplexFactors : IDisposable
         row[(row.Length / 2) + index] = value.Imaginary;
     }
 
+    /// <summary>Takes a unit vector out of another.</summary>
+    private static void Project(ReadOnlySpan<double> other, Span<double> vector)
+    {
+        int half = vector.Length / 2;
+        Complex overlap = Overlap(other, vector);
+        TensorPrimitives.MultiplyAdd(other, -overlap.Real, vector, vector);
+        TensorPrimitives.MultiplyAdd(other[half..], overlap.Imaginary, vector[..half], vector[..half]);
+        TensorPrimitives.MultiplyAdd(other[..half], -overlap.Imaginary, vector[half..], vector[half..]);
+    }
+
     private (int Rank, double Discarded) Eliminate(double threshold, int maxRank)
     {
         double[] squares = new double[rest.Columns];
-        HostMatrix pair = HostMatrix.Zeros(2, rest.Rows);
-        HostMatrix negated = HostMatrix.Zeros(2, rest.Rows);
+        int panel = Basis.Rows < FewestForPanels ? 1 : Panel;
+        HostMatrix pairs = HostMatrix.Zeros(2 * panel, rest.Rows);
         int step = 0;
-        while (step < Basis.Rows)
+        while (true)
         {
-            Measure(squares);
-            double left = Math.Sqrt(Summed.Magnitudes(squares));
+            double left = step < Basis.Rows ? Measure(squares) : 0;
             if (step == maxRank || (step > 0 && left <= Math.Max(threshold, 0)))
             {
-                return (step, left);
+                return panel == 1 ? (step, left) : Trimmed(step, left, threshold, maxRank);
             }
 
-            Span<double> vector = Basis.Row(step);
-            int pivot = TensorPrimitives.IndexOfMax<double>(squares);
-            if (!Direction(step, pivot))
-            {
-                ClearColumn(pivot);
-                continue;
-            }
+            int[] columns = NextColumns(squares, Math.Min(panel, Math.Min(Basis.Rows, maxRank) - step));
+            int added = AddDirections(step, columns, pairs);
+            TakeOut(step, added, pairs);
+            Array.ForEach(columns, ClearColumn);
+            step += added;
+        }
+    }
 
-            // The rows q and i·q give the real and imaginary parts of the overlaps with q.
-            vector.CopyTo(pair.Row(0));
-            TensorPrimitives.Negate<double>(vector[rows..], pair.Row(1)[..rows]);
-            vector[..rows].CopyTo(pair.Row(1)[rows..]);
-            TensorPrimitives.Negate<double>(pair.Values, negated.Values);
-            HostMatrix overlaps = Weights.RowRange(step, 1).Reshaped(2, rest.Columns);
-            HostMatrix.Multiply(pair, rest, overlaps);
-            HostMatrix.Multiply(negated.Transposed, overlaps, rest, beta: 1);
-            ClearColumn(pivot);
-            step++;
+    /// <summary>The longest column, or those that the same pivoting picks in a few random sums of the rows.</summary>
+    private int[] NextColumns(double[] squares, int count)
+    {
+        int longest = TensorPrimitives.IndexOfMax<double>(squares);
+        if (count == 1)
+        {
+            return [longest];
         }
 
-        return (step, 0);
+        int sums = count + SpareSums;
+        FastRandom random = new(pivots.Count);
+        HostMatrix mixing = HostMatrix.Of(sums, rows, (_, _) => random.NextDouble() - 0.5);
+        HostMatrix sketch = HostMatrix.Zeros(2 * sums, rest.Columns);
+        HostMatrix.Multiply(mixing, rest.RowRange(0, rows), sketch.RowRange(0, sums));
+        HostMatrix.Multiply(mixing, rest.RowRange(rows, rows), sketch.RowRange(sums, sums));
+        using ComplexFactors small = new(sketch);
+        small.Find(isSvd: false, new Cut(0, 0, count));
+        return squares[small.pivots[0]] > 0 ? [.. small.pivots] : [longest];
+    }
+
+    /// <summary>Makes rows of the basis from those columns that hold something new, and says how many.</summary>
+    private int AddDirections(int step, int[] columns, HostMatrix pairs)
+    {
+        HostMatrix vectors = Basis.RowRange(step, columns.Length);
+        foreach ((int index, int column) in columns.Index())
+        {
+            for (int row = 0; row < rest.Rows; row++)
+            {
+                vectors[index, row] = rest[row, column];
+            }
+        }
+
+        // Round-off has left some of the earlier rows in them. A panel is rid of that by two products.
+        bool isPanel = columns.Length > 1;
+        if (isPanel)
+        {
+            for (int index = 0; index < columns.Length; index++)
+            {
+                Orthonormalize(step + index, first: step);
+            }
+
+            ProjectPanel(step, columns.Length, pairs);
+        }
+
+        int end = step;
+        foreach ((int index, int column) in columns.Index())
+        {
+            vectors.Row(index).CopyTo(Basis.Row(end));
+            bool isClean = isPanel && Shortened(end, first: step) > MostlyKept;
+            if (isClean || Orthonormalize(end, first: 0))
+            {
+                pivots.Add(column);
+                end++;
+            }
+        }
+
+        return end - step;
+    }
+
+    /// <summary>The rows q and i·q for each of some rows q of the basis. They give both parts of an overlap.</summary>
+    private HostMatrix Paired(int first, int count, HostMatrix room)
+    {
+        for (int index = 0; index < count; index++)
+        {
+            Span<double> vector = Basis.Row(first + index);
+            Span<double> turned = room.Row((2 * index) + 1);
+            vector.CopyTo(room.Row(2 * index));
+            TensorPrimitives.Negate<double>(vector[rows..], turned[..rows]);
+            vector[..rows].CopyTo(turned[rows..]);
+        }
+
+        return room.RowRange(0, 2 * count);
+    }
+
+    /// <summary>Takes the rows before a panel out of it.</summary>
+    private void ProjectPanel(int first, int count, HostMatrix room)
+    {
+        if (first == 0)
+        {
+            return;
+        }
+
+        // For a row v, the first of its pair gets Σ Re⟨q, v⟩·q, and the second −Σ Im⟨q, v⟩·q.
+        HostMatrix earlier = Basis.RowRange(0, first);
+        HostMatrix shadows = Paired(first, count, room) * earlier.Transposed * earlier;
+        for (int index = 0; index < count; index++)
+        {
+            Span<double> vector = Basis.Row(first + index);
+            Span<double> turned = shadows.Row((2 * index) + 1);
+            TensorPrimitives.Subtract(vector, shadows.Row(2 * index), vector);
+            TensorPrimitives.Subtract(vector[..rows], turned[rows..], vector[..rows]);
+            TensorPrimitives.Add(vector[rows..], turned[..rows], vector[rows..]);
+        }
+    }
+
+    /// <summary>Moves what some rows of the basis span from the rest to their weights.</summary>
+    private void TakeOut(int first, int count, HostMatrix room)
+    {
+        if (count == 0)
+        {
+            return;
+        }
+
+        HostMatrix pairs = Paired(first, count, room);
+        HostMatrix overlaps = Weights.RowRange(first, count).Reshaped(2 * count, rest.Columns);
+        HostMatrix.Multiply(pairs, rest, overlaps);
+        TensorPrimitives.Negate<double>(room.Values, room.Values);
+        HostMatrix.Multiply(pairs.Transposed, overlaps, rest, beta: 1);
+    }
+
+    /// <summary>Drops last rows while the threshold allows it, or the cap demands it.</summary>
+    private (int Rank, double Discarded) Trimmed(int rank, double dropped, double threshold, int maxRank)
+    {
+        for (; rank > 1; rank--)
+        {
+            double more = double.Hypot(dropped, Summed.Length(Weights.Row(rank - 1)));
+            if (rank <= maxRank && more > threshold)
+            {
+                break;
+            }
+
+            dropped = more;
+        }
+
+        return (rank, dropped);
     }
 
     /// <summary>What is left of a spent column is round-off, which must not hide the far smaller columns.</summary>
@@ -152,61 +283,58 @@ internal sealed class ComplexFactors : IDisposable
         }
     }
 
+    /// <summary>The norm of the rest. It also gives each column's square.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Measure(double[] squares)
+    private double Measure(double[] squares)
     {
         Array.Clear(squares);
         for (int row = 0; row < rest.Rows; row++)
         {
             TensorPrimitives.MultiplyAdd<double>(rest.Row(row), rest.Row(row), squares, squares);
         }
+
+        return Math.Sqrt(Summed.Magnitudes(squares));
     }
 
     /// <summary>
-    /// Makes a column the next row of the basis. Round-off has left some of the earlier rows in it, which is taken out
-    /// twice over; it says whether anything else was there.
+    /// Makes a row of the basis orthonormal to those before it, from the first on. It says whether anything else was
+    /// in it.
     /// </summary>
-    private bool Direction(int step, int column)
+    private bool Orthonormalize(int row, int first)
     {
-        Span<double> vector = Basis.Row(step);
-        for (int row = 0; row < vector.Length; row++)
-        {
-            vector[row] = rest[row, column];
-        }
-
+        Span<double> vector = Basis.Row(row);
         double length = Statistics.Length(vector);
         if (length == 0)
         {
             vector[0] = 1;
-            return step == 0;
+            return row == 0;
         }
 
+        TensorPrimitives.Divide(vector, length, vector);
         for (int pass = 0; pass < 3; pass++)
         {
-            TensorPrimitives.Divide(vector, length, vector);
-            for (int earlier = 0; earlier < step; earlier++)
-            {
-                Span<double> other = Basis.Row(earlier);
-                Complex overlap = Overlap(other, vector);
-                TensorPrimitives.MultiplyAdd(other, -overlap.Real, vector, vector);
-                TensorPrimitives.MultiplyAdd(other[rows..], overlap.Imaginary, vector[..rows], vector[..rows]);
-                TensorPrimitives.MultiplyAdd(other[..rows], -overlap.Imaginary, vector[rows..], vector[rows..]);
-            }
-
-            length = Summed.Length(vector);
-            if (length > 0.7)
-            {
-                TensorPrimitives.Divide(vector, length, vector);
-                return true;
-            }
-
-            if (length < 1e-8)
+            length = Shortened(row, first);
+            if (length is > MostlyKept or < NothingKept)
             {
                 break;
             }
         }
 
-        return false;
+        return length > MostlyKept;
+    }
+
+    /// <summary>One such pass. It gives the length that was left, before it scales the row back to 1.</summary>
+    private double Shortened(int row, int first)
+    {
+        Span<double> vector = Basis.Row(row);
+        for (int earlier = first; earlier < row; earlier++)
+        {
+            Project(Basis.Row(earlier), vector);
+        }
+
+        double length = Summed.Length(vector);
+        TensorPrimitives.Divide(vector, length > 0 ? length : 1, vector);
+        return length;
     }
 
     private (int Rank, double Discarded) Svd(double threshold, int maxRank)
@@ -220,13 +348,7 @@ internal sealed class ComplexFactors : IDisposable
         }
 
         // The loss is measured from the rows, so it is right however far the rotations got.
-        dropped *= dropped;
-        while (rank > 1 && (rank > maxRank || Math.Sqrt(dropped + squares[rank - 1]) <= threshold))
-        {
-            dropped += squares[--rank];
-        }
-
-        return (rank, Math.Sqrt(dropped));
+        return Trimmed(rank, dropped, threshold, maxRank);
     }
 
     /// <summary>

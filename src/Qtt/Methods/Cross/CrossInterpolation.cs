@@ -31,6 +31,10 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
     private const double HighestNoise = 1e-10;
     private const double HighestLocalNoise = 1e-7;
 
+    // So many test points are enough where they find the RMS error so many times too large.
+    private const int FewPoints = 384;
+    private const double FarOff = 10;
+
     private readonly CrossOutlook outlook = new(context, function);
     private readonly PivotSearch search = new(
         function,
@@ -188,7 +192,12 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
         long count = growing ? Math.Clamp(spent / 1024, 64, 4096) : Math.Clamp(spent / 256, 256, 4096);
         double floor = Math.Max(RoundOff * sweeper.Size * Math.Sqrt(function.Grid.SiteCount), 4 * noise);
         double tolerated = ToleratedCrest * Math.Max(aim.Pointwise, floor);
-        return search.Test(train, (int)count, tolerated, Math.Max(aim.Rms / 2, floor / 4));
+        double allowed = Math.Max(aim.Rms / 2, floor / 4);
+
+        // At a large rank the test costs as much as the sweep, and a few points show that a train is far off.
+        bool isCostly = count > 2 * FewPoints && outlook.IsLarge(train.Cores.Max(core => core.RightRank));
+        Misfit? rough = isCostly ? search.Test(train, FewPoints, tolerated, allowed) : null;
+        return rough?.Rms > FarOff * allowed ? rough.Value : search.Test(train, (int)count, tolerated, allowed);
     }
 
     /// <summary>Beside 0/0 a formula is far noisier than elsewhere, and pivots there would never run out.</summary>
