@@ -132,7 +132,7 @@ public static partial class TrainBuilder
         options ??= new BuildOptions();
         options.Validate();
         Target target = Target.OfFormula(formula, new Grid(grid.Axes)) with { MayBeComplex = true };
-        Problem problem = target.Pose(options.Givens, cancellation);
+        Problem problem = Rescaling.InRange(target.Pose(options.Givens, cancellation), cancellation);
         Grid best = FormulaOrder.Best(problem, options.Tolerance);
         return problem.Parts is null ? best : best.WithoutPartAxis();
     }
@@ -171,6 +171,12 @@ public static partial class TrainBuilder
             cancellation
         ).Run();
         (TensorTrain train, BuildReport report) = log.Best(clock.Elapsed, hasGrid: target.Grid is not null);
+        if (log.Exponent != 0)
+        {
+            train = new TensorTrain(train.Balanced with { Exponent = train.Balanced.Exponent + log.Exponent }, train.Grid);
+            report = report.Times(new WideNumber(1, log.Exponent));
+        }
+
         SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
         AnyTrain result = log.IsComplex
             ? AnyTrain.OfParts(train).InLayout(target.Grid!, cancellation)

@@ -31,6 +31,9 @@ internal sealed class TrialLog
     /// <summary>Whether the grid's last variable picks a complex function's part.</summary>
     public bool IsComplex { get; init; }
 
+    /// <summary>The function is 2^Exponent times what the trials build and measure.</summary>
+    public long Exponent { get; init; }
+
     public bool RanOutOfTime { get; set; }
 
     public Remedies? Remedies { get; set; }

@@ -14,7 +14,7 @@ internal sealed class Graph(int dimensions)
     /// <summary>The range of each variable, if known. That which picks a complex function's part comes last.</summary>
     public IReadOnlyList<Interval>? Box { get; init; }
 
-    public Node Constant(double value) => Intern(new Key(NodeKind.Constant, [], value, null), []);
+    public Node Constant(WideReal value) => Intern(new Key(NodeKind.Constant, [], value, null), []);
 
     public Node Variable(int axis) => Intern(new Key(NodeKind.Variable, [], axis, null), [axis]);
 
@@ -101,10 +101,7 @@ internal sealed class Graph(int dimensions)
     private Node Folded(Node node)
     {
         WideReal wide = WideOperation.Apply(node, [.. node.Operands.Select(operand => operand.Node.WideValue)]);
-        bool isOutOfRange = wide.IsTiny || wide.IsHuge;
-        return isOutOfRange
-            ? Intern(new Key(NodeKind.Constant, [], wide, null), [])
-            : Constant(new Tape(node, capacity: 1).Evaluate([]));
+        return Constant(wide.IsOutOfRange ? wide : new Tape(node, capacity: 1).Evaluate([]));
     }
 
     private Node Intern(Key key, ImmutableArray<int> leafAxes)

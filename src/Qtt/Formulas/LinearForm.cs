@@ -60,7 +60,7 @@ internal sealed record LinearForm(double Constant, IReadOnlyList<(double Coeffic
     /// <summary>A product as a constant times a single node, if it is one.</summary>
     private static (double Factor, Node Scaled)? AsMultiple(Node node)
     {
-        if (node.Kind != NodeKind.Product)
+        if (node.Kind != NodeKind.Product || node.HasWideConstant)
         {
             return null;
         }

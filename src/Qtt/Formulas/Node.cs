@@ -115,10 +115,14 @@ internal sealed class Node
         Kind switch
         {
             NodeKind.Constant or NodeKind.Variable or NodeKind.Input or NodeKind.Sum => true,
-            NodeKind.Product => Operands.All(operand => !operand.Inverted || operand.Node.Kind == NodeKind.Constant),
+            NodeKind.Product => !HasWideConstant
+                && Operands.All(operand => !operand.Inverted || operand.Node.Kind == NodeKind.Constant),
             NodeKind.Power => WholePower >= 0,
             _ => false,
         };
+
+    /// <summary>Whether an operand is a constant beyond a double, which can be no train's coefficient.</summary>
+    public bool HasWideConstant => Operands.Any(operand => operand.Node.WideValue.IsOutOfRange);
 
     public bool HasConstantPower => Kind == NodeKind.Power && this[1].Kind == NodeKind.Constant;
 

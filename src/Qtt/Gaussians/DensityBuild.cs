@@ -125,9 +125,6 @@ internal sealed class DensityBuild(
     private async Task<Attempt> FromFormula(Trial trial, RunContext run)
     {
         bool fits = Math.Abs(model.LogPeak) <= LargestLogPeak;
-        WideNumber scale = fits ? new WideNumber(1) : peak;
-        double Scaled(double size) => scale.Times(size).ToFinite();
-
         IEnumerable<double> mean = grid.Axes.Zip(model.Mean, (axis, at) => axis.Snap(at));
         BuildOptions fromPeak = options with
         {
@@ -144,23 +141,20 @@ internal sealed class DensityBuild(
         (TensorTrain unscaled, BuildReport report) = built.Best(TimeSpan.Zero, hasGrid: true);
         log.Include(report);
 
+        WideNumber scale = new WideNumber(1, built.Exponent).Times(fits ? new WideNumber(1) : peak);
+        report = report.Times(scale);
         TensorTrain train = new(ExactAlgebra.Combine([(scale, unscaled.Balanced)]), grid);
         Draft draft = built.Result().Draft with
         {
             Train = train,
-            TruncationBound = report.TruncationBound is double bound ? Scaled(bound) : null,
+            TruncationBound = report.TruncationBound,
             Cap = IsCap(report.StopReason) ? report.StopReason : null,
 
             // That build has already acted on these.
             IsHopeless = false,
             RestsOnGuess = false,
         };
-        MeasuredError error = report.Error with
-        {
-            Max = Scaled(report.Error.Max),
-            Rms = Scaled(report.Error.Rms),
-            RelativeL1 = Measured(train).RelativeL1,
-        };
+        MeasuredError error = report.Error with { RelativeL1 = Measured(train).RelativeL1 };
         return Judged(draft, error, report.StopReason);
     }
 

@@ -94,4 +94,16 @@ public sealed record BuildReport
 
     /// <summary>The advice, for any front to put into its own words.</summary>
     internal Phrase? Counsel { get; init; }
+
+    /// <summary>Of the train times a positive number. Absolute errors stop at the ends of a double's range.</summary>
+    internal BuildReport Times(WideNumber scale)
+    {
+        double Scaled(double size) => scale.Times(size).ToFinite();
+
+        return this with
+        {
+            Error = Error with { Max = Scaled(Error.Max), Rms = Scaled(Error.Rms) },
+            TruncationBound = TruncationBound is double bound ? Scaled(bound) : null,
+        };
+    }
 }

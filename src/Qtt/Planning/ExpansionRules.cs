@@ -75,7 +75,7 @@ internal static class ExpansionRules
             NodeKind.Atan2 => BySlope(planner, node),
             _ => null,
         };
-        return same is null ? null : planner.Plan(same);
+        return same is null || same == node ? null : planner.Plan(same);
     }
 
     /// <summary>A delegate of several arguments.</summary>

@@ -56,6 +56,9 @@ internal sealed class Problem(
     /// <summary>A complex function's parts, between which the root chooses by its last variable.</summary>
     public (Node Real, Node Imaginary)? Parts { get; init; }
 
+    /// <summary>The function is 2^Exponent times the root, whose values a double can hold.</summary>
+    public long Exponent { get; init; }
+
     /// <summary>The root's expansion, if the caller gave its coefficients.</summary>
     public Series? Series { get; init; }
 
@@ -69,6 +72,16 @@ internal sealed class Problem(
 
     public static TrainExtremes Search(TensorTrain train, CancellationToken cancellation) =>
         TrainExtremes.Find(train, RangePrecision, RangeBranchings, cancellation);
+
+    /// <summary>The expression whose last variable picks one of a complex function's parts.</summary>
+    public static Node RootOf(Graph graph, (Node Real, Node Imaginary) parts)
+    {
+        Node picker = graph.Variable(graph.Dimensions);
+        return graph.Sum([
+            new(graph.Product([new(graph.Combination(1, [(-1, picker)])), new(parts.Real)])),
+            new(graph.Product([new(picker), new(parts.Imaginary)])),
+        ]);
+    }
 
     /// <summary>A subexpression on the grid of its own variables. A constant has the whole grid.</summary>
     public GridFunction FunctionOf(Node node)
@@ -105,6 +118,20 @@ internal sealed class Problem(
         }
 
         return other;
+    }
+
+    /// <summary>The same function with an exponent, given what divides an expression by that power of two.</summary>
+    public Problem Divided(long exponent, Func<Node, Node> divide)
+    {
+        (Node Real, Node Imaginary)? parts = Parts is (Node real, Node imaginary) ? (divide(real), divide(imaginary)) : null;
+        return new Problem(graph, parts is { } both ? RootOf(graph, both) : divide(root), grid, inputs, cancellation)
+        {
+            Exponent = Exponent + exponent,
+            Parts = parts,
+            Seed = Seed,
+            SmallestJump = SmallestJump,
+            Pivots = Pivots,
+        };
     }
 
     public MergedTrain MergedInput(int input) =>

@@ -158,18 +158,13 @@ internal sealed record Target(
         Grid both = (Grid is null ? Inputs[0].RequireGrid() : grid).WithPartAxis();
         Graph graph = GraphOn(both, grid.Dimensions);
         Value value = ValueIn(graph, givens);
-        Node real = value.Real ?? graph.Constant(0);
-        Node picker = graph.Variable(grid.Dimensions);
-        Node root = graph.Sum([
-            new(graph.Product([new(graph.Combination(1, [(-1, picker)])), new(real)])),
-            new(graph.Product([new(picker), new(value.Imaginary!)])),
-        ]);
+        (Node, Node) parts = (value.Real ?? graph.Constant(0), value.Imaginary!);
         TensorTrain Widened(TensorTrain input) =>
             new(input.Balanced with { Cores = [.. input.Balanced.Cores, Core.Identity(1, 2)] }, both);
 
-        return new Problem(graph, root, both, [.. inputs.Select(Widened)], cancellation)
+        return new Problem(graph, Problem.RootOf(graph, parts), both, [.. inputs.Select(Widened)], cancellation)
         {
-            Parts = (real, value.Imaginary!),
+            Parts = parts,
             Seed = givens.Seed,
             SmallestJump = Math.Max(givens.Tolerance, 1e-12),
             Pivots = [.. givens.Pivots.SelectMany(pivot => new double[][] { [.. pivot, 0], [.. pivot, 1] })],

@@ -35,7 +35,7 @@ internal static class WideFunctions
 
     public static WideReal Mod(WideReal x, WideReal divisor)
     {
-        bool fits = !(x.IsTiny || x.IsHuge || divisor.IsTiny || divisor.IsHuge);
+        bool fits = !(x.IsOutOfRange || divisor.IsOutOfRange);
         if (fits)
         {
             return Elementary.Mod(x.ToDouble(), divisor.ToDouble());

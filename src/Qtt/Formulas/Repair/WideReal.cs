@@ -47,6 +47,8 @@ internal readonly record struct WideReal
     /// <summary>Whether it is finite, and too large for a double.</summary>
     public bool IsHuge => exponent > 1023;
 
+    public bool IsOutOfRange => IsTiny || IsHuge;
+
     public static implicit operator WideReal(double value) => Scaled(value, Int128.Zero);
 
     public static WideReal operator -(WideReal a) => new(-a.mantissa, a.exponent);
