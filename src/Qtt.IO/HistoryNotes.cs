@@ -79,7 +79,7 @@ internal static class HistoryNotes
     public static KnownError ErrorOfReport(BuildReport report, AnyTrain cores)
     {
         // The report of a composition leaves out its inputs' errors.
-        string? formula = FormulaText.Closed(report.Formula, report.Parameters);
+        string? formula = FormulaText.Closed(report.Formula, report.Parameters, null, report.ComplexParameters);
         KnownError error = cores.ErrorOfBuild(report, formula);
         return formula is null && report.Formula is not null ? error with { Kind = ErrorKind.Estimate } : error;
     }

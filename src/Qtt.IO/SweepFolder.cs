@@ -126,7 +126,7 @@ public sealed class SweepFolder
         return reports;
     }
 
-    /// <summary>Everything but the parameters that decides what a file holds.</summary>
+    /// <summary>Everything but the real parameters that decides what a file holds.</summary>
     private static string Describe(
         string formula,
         Grid? grid,
@@ -141,6 +141,9 @@ public sealed class SweepFolder
 
         // The default is left out, so that a folder whose files name no norm is still taken as done.
         object?[] norm = options.Norm == ErrorNorm.Auto ? [] : [options.Norm];
+        IEnumerable<string> complexParameters = options
+            .ComplexParameters.OrderBy(named => named.Key, StringComparer.Ordinal)
+            .Select(named => $"{named.Key}={Number(named.Value.Real)},{Number(named.Value.Imaginary)}");
         object?[] parts =
         [
             formula,
@@ -161,6 +164,7 @@ public sealed class SweepFolder
             options.Range?.Upper,
             string.Join(';', pivots),
             .. norm,
+            .. complexParameters,
         ];
         return string.Join('|', parts.Select(part => Convert.ToString(part, CultureInfo.InvariantCulture)));
     }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Qtt.Cli.Options;
 using Qtt.Cli.Output;
 using Qtt.IO;
@@ -53,6 +54,12 @@ internal sealed class InfoCommand : ToolCommand
             foreach ((string name, double value) in report.Parameters)
             {
                 rows.Add(["parameter", $"{name} = {value}"]);
+            }
+
+            foreach ((string name, Complex value) in report.ComplexParameters)
+            {
+                string sign = value.Imaginary < 0 ? "-" : "+";
+                rows.Add(["parameter", $"{name} = {value.Real}{sign}{Math.Abs(value.Imaginary)}i"]);
             }
 
             rows.AddRange(ReportView.Rows(report));

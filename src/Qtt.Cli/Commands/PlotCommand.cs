@@ -204,6 +204,7 @@ internal sealed class PlotCommand : ToolCommand
             Method = BuildMethod.Clenshaw,
             Tolerance = report.Tolerance,
             Parameters = report.Parameters,
+            ComplexParameters = report.ComplexParameters,
         };
         TrainBuilder.Build(formula, grid, options, recorder, Terminal.Cancellation);
         if (recorder.Steps.Count == 0)

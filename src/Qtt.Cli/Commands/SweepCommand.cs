@@ -31,7 +31,7 @@ internal sealed class SweepCommand : ToolCommand
         List<IReadOnlyDictionary<string, double>> all = sweep.Read(given);
 
         // All the files get one layout, so that they can be combined.
-        FormulaJob job = formula.Read(given, all[all.Count / 2], Terminal);
+        FormulaJob job = formula.Read(given, new NamedConstants(all[all.Count / 2]), Terminal);
         ProcessShare share = ProcessShare.From(Terminal.Environment);
         using Device device = GpuDevices.Open(given.DeviceToBuild(), share.LocalRank);
         Dictionary<string, TensorTrain> inputs = job.Inputs.ToDictionary(

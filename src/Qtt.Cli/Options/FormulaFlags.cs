@@ -12,7 +12,8 @@ internal sealed class FormulaFlags
     {
         formula = command.TakeArgument("FORMULA", "Such as 'exp(-sum(x)^2)'.", isOptional);
         command.TakeGrid(forFile: false);
-        command.TakeMany(parameters ?? Setting.Param, "A named constant. May be repeated.");
+        string what = parameters is null ? "A named constant, such as a=3 or z=1+2i." : "A named constant.";
+        command.TakeMany(parameters ?? Setting.Param, $"{what} May be repeated.");
         command.TakeMany(Setting.Input, "A stored train, whose grid then applies. May be repeated.");
         command.Take(
             Setting.Range,
@@ -25,10 +26,10 @@ internal sealed class FormulaFlags
     public bool HasFormula(Given given) => given.Text(formula) is not null;
 
     /// <summary>The job, each of whose parameters has one value.</summary>
-    public FormulaJob Read(Given given, Terminal terminal) => Read(given, given.NamedNumbers(Setting.Param), terminal);
+    public FormulaJob Read(Given given, Terminal terminal) => Read(given, NamedConstants.Read(given), terminal);
 
     /// <summary>The order of the digits is chosen for these parameters, if that was asked for.</summary>
-    public FormulaJob Read(Given given, IReadOnlyDictionary<string, double> parameters, Terminal terminal)
+    public FormulaJob Read(Given given, NamedConstants parameters, Terminal terminal)
     {
         // Grid flags describe a foreign input. Beside one of ours they must agree with it.
         AnyTrain Input(string path)

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using static System.Text.Json.Serialization.JsonIgnoreCondition;
 
@@ -10,6 +12,7 @@ internal record ReportJson(
     string? Formula,
     [property: JsonIgnore(Condition = WhenWritingNull)] string? Title,
     IReadOnlyDictionary<string, double> Parameters,
+    [property: JsonIgnore(Condition = WhenWritingNull)] IReadOnlyDictionary<string, double[]>? ComplexParameters,
     double Tolerance,
     string? Norm,
     string Method,
@@ -51,6 +54,7 @@ internal record ReportJson(
             report.Formula,
             report.Title,
             report.Parameters,
+            report.ComplexParameters.Count == 0 ? null : report.ComplexParameters.ToDictionary(named => named.Key, named => PairOf(named.Value)),
             report.Tolerance,
             Json.NameOf(report.Norm),
             report.Method,
@@ -81,6 +85,7 @@ internal record ReportJson(
             Formula = Formula,
             Title = Title,
             Parameters = Parameters,
+            ComplexParameters = ComplexParameters?.ToDictionary(named => named.Key, named => OfPair(named.Value)) ?? [],
             Tolerance = Tolerance,
             Norm = Norm is null ? ErrorNorm.Rms : Json.Member<ErrorNorm>(Norm)!.Value,
             Method = Method,
@@ -103,6 +108,13 @@ internal record ReportJson(
             Counsel = Advice is null ? null : Flags.Read(Advice),
             DeviceStats = DeviceStats,
         };
+
+    private static double[] PairOf(Complex value) => [value.Real, value.Imaginary];
+
+    private static Complex OfPair(double[]? pair) =>
+        pair is [double real, double imaginary]
+            ? new Complex(real, imaginary)
+            : throw new JsonException("a complex parameter is not a pair of numbers");
 }
 
 /// <summary>Not every report comes from a search for the worst point, and the last three keys do.</summary>

@@ -38,10 +38,10 @@ internal sealed record FormulaJob(
 
     public FormulaJob On(Device device) => this with { Options = Options with { Device = device } };
 
-    public FormulaJob With(IReadOnlyDictionary<string, double> parameters) =>
+    public FormulaJob With(NamedConstants parameters) =>
         this with
         {
-            Options = Options with { Parameters = parameters },
+            Options = Options with { Parameters = parameters.Reals, ComplexParameters = parameters.Complexes },
         };
 
     /// <summary>In the best order for its parameters, if that was asked for.</summary>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Text.RegularExpressions;
 
 namespace Qtt.IO;
@@ -11,6 +12,19 @@ internal static partial class TextValues
         string ascii = text.Replace('−', '-');
         bool isNumber = double.TryParse(ascii, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
         return isNumber && double.IsFinite(value) ? value : null;
+    }
+
+    /// <summary>Such as 1+2i, -i or 2.5*i; or as Python writes it, (1+2j). It must have an imaginary part.</summary>
+    public static Complex? ComplexNumber(string text)
+    {
+        Match parts = ComplexPattern().Match(text.Replace('−', '-').Replace(" ", "", StringComparison.Ordinal));
+        double? Part(string name, double ifAbsent) =>
+            parts.Groups[name].Success ? Number(parts.Groups[name].Value) : ifAbsent;
+
+        double sign = parts.Groups["sign"].Value == "-" ? -1 : 1;
+        return parts.Success && Part("real", 0) is double real && Part("size", 1) is double size
+            ? new Complex(real, sign * size)
+            : null;
     }
 
     public static int? Count(string text) =>
@@ -61,6 +75,13 @@ internal static partial class TextValues
         int power = prefix.Length > 0 ? 1 + "KMGT".IndexOf(prefix, StringComparison.OrdinalIgnoreCase) : 0;
         return (long)(count * Math.Pow(isBinary ? 1024 : 1000, power));
     }
+
+    [GeneratedRegex(
+        @"^(?<open>\()?(?:(?<real>[-+]?[\d.]+(?:e[-+]?\d+)?)(?=[-+]))?(?<sign>[-+])?"
+            + @"(?:(?<size>[\d.]+(?:e[-+]?\d+)?)\*?)?[ij](?(open)\))$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex ComplexPattern();
 
     [GeneratedRegex(@"^([\d.]+(?:e[-+]?\d+)?)\s*(ms|s|min|m|h)?$", RegexOptions.IgnoreCase)]
     private static partial Regex TimePattern();

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Numerics;
 using Qtt.Building;
 using Qtt.Devices;
 using Qtt.Fitting;
@@ -72,6 +73,9 @@ public sealed record BuildOptions
 
     /// <summary>Named constants for a formula.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = ImmutableDictionary<string, double>.Empty;
+
+    /// <summary>Named constants that are complex. Each counts as complex even if its imaginary part is zero.</summary>
+    public IReadOnlyDictionary<string, Complex> ComplexParameters { get; init; } = ImmutableDictionary<string, Complex>.Empty;
 
     /// <summary>
     /// Points known to matter, such as a delegate's narrow peaks. Cross interpolation starts from them, and the check
@@ -147,6 +151,7 @@ public sealed record BuildOptions
         new()
         {
             Parameters = Parameters,
+            ComplexParameters = ComplexParameters,
             Tolerance = Tolerance,
             Pivots = Pivots,
             Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
@@ -168,6 +173,7 @@ public sealed record BuildOptions
     {
         ArgumentNullException.ThrowIfNull(Basis);
         ArgumentNullException.ThrowIfNull(Parameters);
+        ArgumentNullException.ThrowIfNull(ComplexParameters);
         ArgumentNullException.ThrowIfNull(Pivots);
         RoundingOptions rounding = new()
         {

@@ -15,7 +15,7 @@ public sealed class BuildResult
             report,
             History.None with
             {
-                Error = train.Any.ErrorOfBuild(report, FormulaText.Closed(report.Formula, report.Parameters)),
+                Error = train.Any.ErrorOfBuild(report, FormulaText.Closed(report.Formula, report.Parameters, null, report.ComplexParameters)),
             }
         ) { }
 

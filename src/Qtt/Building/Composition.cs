@@ -24,7 +24,7 @@ internal sealed class Composition
         Target = target;
         Options = options;
         problem = target.Inputs.Count == 0 ? null : Posed(target, options.Givens);
-        formula = FormulaText.Closed(target.Formula, options.Parameters, target.Meanings);
+        formula = FormulaText.Closed(target.Formula, options.Parameters, target.Meanings, options.ComplexParameters);
         if (problem is null || !DomainEdges.MayHaveAny(problem.Root) || target.Series is not null)
         {
             return;

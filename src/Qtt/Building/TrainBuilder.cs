@@ -177,19 +177,22 @@ public static partial class TrainBuilder
             report = report.Times(new WideNumber(1, log.Exponent));
         }
 
-        SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
         AnyTrain result = log.IsComplex
             ? AnyTrain.OfParts(train).InLayout(target.Grid!, cancellation)
             : InGrid(train, target.Grid).Any;
         report = report with
         {
             Formula = target.Formula,
-            Parameters = parameters,
+            Parameters = ByName(options.Parameters),
+            ComplexParameters = ByName(options.ComplexParameters),
             Ranks = result.Ranks,
             MaxRank = result.MaxRank,
         };
         return new BuildResult(result, report, target.Inherited with { Error = composition.ErrorOf(result, report) });
     }
+
+    private static SortedDictionary<string, T> ByName<T>(IReadOnlyDictionary<string, T> values) =>
+        new(values.ToDictionary(), StringComparer.Ordinal);
 
     private static TensorTrain InGrid(TensorTrain unfused, Grid? grid) =>
         grid is { IsFused: true } ? Rearrangement.To(unfused, grid) : unfused.WithGrid(grid);

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 
 namespace Qtt.Formulas;
 
@@ -20,6 +21,12 @@ internal static class FormulaText
 
     public static string? Number(WideNumber value) =>
         value.Sign != 0 && value.ToDouble() == 0 ? null : Number(value.ToDouble());
+
+    public static string? Number(Complex value)
+    {
+        string? imaginary = Product(Number(value.Imaginary), "i");
+        return value.Real == 0 ? imaginary : Sum(Number(value.Real), imaginary);
+    }
 
     public static string Variable(int axis, int dimensions) => dimensions == 1 ? "x" : $"x{axis + 1}";
 
@@ -49,7 +56,8 @@ internal static class FormulaText
     public static string? Closed(
         string? formula,
         IReadOnlyDictionary<string, double> parameters,
-        IReadOnlyDictionary<string, string?>? inputs = null
+        IReadOnlyDictionary<string, string?>? inputs = null,
+        IReadOnlyDictionary<string, Complex>? complexParameters = null
     )
     {
         if (formula is not { Length: <= Longest })
@@ -63,6 +71,11 @@ internal static class FormulaText
             if (parameters.TryGetValue(word, out double value))
             {
                 return Bracketed(Number(value));
+            }
+
+            if (complexParameters is not null && complexParameters.TryGetValue(word, out Complex complex))
+            {
+                return Bracketed(Number(complex));
             }
 
             if (inputs is not null && inputs.TryGetValue(word, out string? meaning))

@@ -1,4 +1,6 @@
+using System.Collections.Immutable;
 using System.Globalization;
+using System.Numerics;
 
 namespace Qtt.Formulas;
 
@@ -68,19 +70,22 @@ internal sealed class Names
         Graph graph,
         IReadOnlyDictionary<string, double> parameters,
         IEnumerable<string> inputs,
-        IEnumerable<string>? complexInputs = null
+        IEnumerable<string>? complexInputs = null,
+        IReadOnlyDictionary<string, Complex>? complexParameters = null
     )
     {
         this.graph = graph;
         scalars = new() { ["pi"] = new(graph.Constant(Math.PI)), ["e"] = new(graph.Constant(Math.E)) };
         foreach ((string name, double value) in parameters)
         {
-            if (!double.IsFinite(value))
-            {
-                throw new QttInputException($"the parameter {name} is {value}, which is not finite");
-            }
+            Define(name, new Value(Parameter(name, value)));
+        }
 
-            Define(name, new Value(graph.Constant(value)));
+        foreach ((string name, Complex value) in complexParameters ?? ImmutableDictionary<string, Complex>.Empty)
+        {
+            // Without a real part, exp(a*x) is seen to be a plain wave.
+            Node? real = value.Real == 0 ? null : Parameter(name, value.Real);
+            Define(name, new Value(real, Parameter(name, value.Imaginary)));
         }
 
         int next = 0;
@@ -206,6 +211,11 @@ internal sealed class Names
         ];
         return known.MinBy(candidate => EditDistance(typed, Comparable(candidate))) ?? "x";
     }
+
+    private Node Parameter(string name, double value) =>
+        double.IsFinite(value)
+            ? graph.Constant(value)
+            : throw new QttInputException($"the parameter {name} is {value}, which is not finite");
 
     private void Define(string name, Value value)
     {

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Qtt;
 
 /// <summary>What a build did, and how well.</summary>
@@ -9,8 +11,11 @@ public sealed record BuildReport
     /// <summary>What the function is in words, where that says more than its formula.</summary>
     public string? Title { get; init; }
 
-    /// <summary>The values of the formula's named constants.</summary>
+    /// <summary>The values of the formula's real named constants.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>Those that are complex.</summary>
+    public IReadOnlyDictionary<string, Complex> ComplexParameters { get; init; } = new Dictionary<string, Complex>();
 
     /// <summary>The relative RMS error that was asked for.</summary>
     public double Tolerance { get; init; }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Numerics;
 using Qtt.Formulas;
 
 namespace Qtt.Problems;
@@ -8,6 +9,9 @@ internal sealed record Givens
 {
     /// <summary>A formula's named constants.</summary>
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = ImmutableDictionary<string, double>.Empty;
+
+    /// <summary>Those that are complex.</summary>
+    public IReadOnlyDictionary<string, Complex> ComplexParameters { get; init; } = ImmutableDictionary<string, Complex>.Empty;
 
     /// <summary>Points known to matter.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Pivots { get; init; } = [];

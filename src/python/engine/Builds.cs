@@ -9,7 +9,7 @@ internal static class Builds
 {
     public static Message OfFormula(Session session)
     {
-        IReadOnlyDictionary<string, double> parameters = session.Given.NamedNumbers(Setting.Param);
+        NamedConstants parameters = NamedConstants.Read(session.Given);
         FormulaJob job = JobOf(session).With(parameters).InOrder(session.Cancellation);
         return session.Reply(job.Run(session.Progress, session.Cancellation).Outcome);
     }

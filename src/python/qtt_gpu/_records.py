@@ -52,4 +52,6 @@ def record_of(members: dict[str, Any]) -> Record:
     def snake_case(key: str) -> str:
         return re.sub("([A-Z])", r"_\1", key).lower()
 
+    for name, (real, imaginary) in members.pop("complexParameters", {}).items():
+        members["parameters"][name] = complex(real, imaginary)
     return Record(**{snake_case(key): converted(key, value) for key, value in members.items()})
