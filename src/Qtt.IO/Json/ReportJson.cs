@@ -54,7 +54,9 @@ internal record ReportJson(
             report.Formula,
             report.Title,
             report.Parameters,
-            report.ComplexParameters.Count == 0 ? null : report.ComplexParameters.ToDictionary(named => named.Key, named => PairOf(named.Value)),
+            report.ComplexParameters.Count == 0
+                ? null
+                : report.ComplexParameters.ToDictionary(named => named.Key, named => PairOf(named.Value)),
             report.Tolerance,
             Json.NameOf(report.Norm),
             report.Method,

@@ -75,7 +75,8 @@ public sealed record BuildOptions
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = ImmutableDictionary<string, double>.Empty;
 
     /// <summary>Named constants that are complex. Each counts as complex even if its imaginary part is zero.</summary>
-    public IReadOnlyDictionary<string, Complex> ComplexParameters { get; init; } = ImmutableDictionary<string, Complex>.Empty;
+    public IReadOnlyDictionary<string, Complex> ComplexParameters { get; init; } =
+        ImmutableDictionary<string, Complex>.Empty;
 
     /// <summary>
     /// Points known to matter, such as a delegate's narrow peaks. Cross interpolation starts from them, and the check

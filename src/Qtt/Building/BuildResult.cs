@@ -15,7 +15,10 @@ public sealed class BuildResult
             report,
             History.None with
             {
-                Error = train.Any.ErrorOfBuild(report, FormulaText.Closed(report.Formula, report.Parameters, null, report.ComplexParameters)),
+                Error = train.Any.ErrorOfBuild(
+                    report,
+                    FormulaText.Closed(report.Formula, report.Parameters, null, report.ComplexParameters)
+                ),
             }
         ) { }
 

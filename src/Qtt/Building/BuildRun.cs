@@ -20,7 +20,11 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
         Problem Pose(CancellationToken deadline) => Rescaling.InRange(target.Pose(givens, deadline), run.Cancellation);
 
         Problem problem = Pose(run.Deadline);
-        TrialLog log = new(options, options.Standard) { IsComplex = problem.Parts is not null, Exponent = problem.Exponent };
+        TrialLog log = new(options, options.Standard)
+        {
+            IsComplex = problem.Parts is not null,
+            Exponent = problem.Exponent,
+        };
         TrialRunner runner = new(problem, Pose, options, log.Costs);
         await TrialLoop.Run(runner, log, run);
         if (log is { RanOutOfTime: false, BestAttempt: { Stop: StopReason.MaxRank or StopReason.MaxMemory } best })

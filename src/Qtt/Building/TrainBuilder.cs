@@ -173,7 +173,13 @@ public static partial class TrainBuilder
         (TensorTrain train, BuildReport report) = log.Best(clock.Elapsed, hasGrid: target.Grid is not null);
         if (log.Exponent != 0)
         {
-            train = new TensorTrain(train.Balanced with { Exponent = train.Balanced.Exponent + log.Exponent }, train.Grid);
+            train = new TensorTrain(
+                train.Balanced with
+                {
+                    Exponent = train.Balanced.Exponent + log.Exponent,
+                },
+                train.Grid
+            );
             report = report.Times(new WideNumber(1, log.Exponent));
         }
 

@@ -24,7 +24,7 @@ internal static class FormulaText
 
     public static string? Number(Complex value)
     {
-        string? imaginary = Product(Number(value.Imaginary), "i");
+        string? imaginary = Number(value.Imaginary) is { } part ? $"{part}*i" : null;
         return value.Real == 0 ? imaginary : Sum(Number(value.Real), imaginary);
     }
 

@@ -13,11 +13,7 @@ internal sealed class MathFunction(
 )
 {
     public static MathFunction Exp { get; } =
-        new("exp", Math.Exp, GermPowers.Exp, vectorized: Elementary.Exp)
-        {
-            Wide = WideReal.Exp,
-            LeavesRange = true,
-        };
+        new("exp", Math.Exp, GermPowers.Exp, vectorized: Elementary.Exp) { Wide = WideReal.Exp, LeavesRange = true };
 
     public static MathFunction Log { get; } =
         new("log", Math.Log, GermPowers.Log, x => NonNegative(x).Map(Math.Log)) { Wide = x => x.Log(), BreaksAt = [0] };

@@ -13,7 +13,7 @@ internal sealed class Multiples
     private readonly Dictionary<Node, WideReal> values = [];
     private readonly Dictionary<(Node, WideReal), Node> done = [];
 
-    /// <summary>The point has a coordinate for each axis. Any subexpression of the root can then be multiplied.</summary>
+    /// <summary>For any subexpression of the root. The point has a coordinate for each axis.</summary>
     public Multiples(Graph graph, Node root, double[] point)
     {
         this.graph = graph;
@@ -68,7 +68,10 @@ internal sealed class Multiples
     private Node OfExponential(Node power, WideReal factor)
     {
         double shift = Math.Round(factor.Log());
-        return Times(graph.Call(MathFunction.Exp, graph.Combination(shift, [(1, power)])), factor / WideReal.Exp(shift));
+        return Times(
+            graph.Call(MathFunction.Exp, graph.Combination(shift, [(1, power)])),
+            factor / WideReal.Exp(shift)
+        );
     }
 
     private Node OfPower(Node power, WideReal factor)

@@ -61,7 +61,13 @@ internal static class ComplexRules
 
             // With the size known, the rounding's first sweep can already drop what only a real train needs.
             double allowed = Math.Max(budget.Absolute, budget.Relative * rms);
-            Truncation truncation = context.Last(budget with { Absolute = allowed }, Budget.NoiseToDrop(whole.Noise, whole.Sites)) with
+            Truncation truncation = context.Last(
+                budget with
+                {
+                    Absolute = allowed,
+                },
+                Budget.NoiseToDrop(whole.Noise, whole.Sites)
+            ) with
             {
                 MaxRank = Math.Max(1, context.MaxRank / 2),
             };

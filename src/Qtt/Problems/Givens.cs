@@ -11,7 +11,8 @@ internal sealed record Givens
     public IReadOnlyDictionary<string, double> Parameters { get; init; } = ImmutableDictionary<string, double>.Empty;
 
     /// <summary>Those that are complex.</summary>
-    public IReadOnlyDictionary<string, Complex> ComplexParameters { get; init; } = ImmutableDictionary<string, Complex>.Empty;
+    public IReadOnlyDictionary<string, Complex> ComplexParameters { get; init; } =
+        ImmutableDictionary<string, Complex>.Empty;
 
     /// <summary>Points known to matter.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Pivots { get; init; } = [];

@@ -123,7 +123,9 @@ internal sealed class Problem(
     /// <summary>The same function with an exponent, given what divides an expression by that power of two.</summary>
     public Problem Divided(long exponent, Func<Node, Node> divide)
     {
-        (Node Real, Node Imaginary)? parts = Parts is (Node real, Node imaginary) ? (divide(real), divide(imaginary)) : null;
+        (Node Real, Node Imaginary)? parts = Parts is (Node real, Node imaginary)
+            ? (divide(real), divide(imaginary))
+            : null;
         return new Problem(graph, parts is { } both ? RootOf(graph, both) : divide(root), grid, inputs, cancellation)
         {
             Exponent = Exponent + exponent,

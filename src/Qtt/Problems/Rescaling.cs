@@ -19,7 +19,7 @@ internal static class Rescaling
 
     /// <summary>The problem itself, unless it needs an <see cref="Problem.Exponent"/>.</summary>
     /// <param name="problem">The function as it was posed.</param>
-    /// <param name="cancellation">Stops the search, which the problem's own deadline may not: any result needs it.</param>
+    /// <param name="cancellation">Stops the search. A deadline may not, since any result needs the scale.</param>
     public static Problem InRange(Problem problem, CancellationToken cancellation)
     {
         if (!problem.Root.IsFormula || HasOrdinaryValue(problem))
@@ -54,7 +54,10 @@ internal static class Rescaling
     {
         int[] uniform = new int[UniformPoints * grid.SiteCount];
         grid.DrawDigits(new FastRandom(0), uniform);
-        return [.. RoundPoints.Foremost(grid).Concat(uniform.Chunk(grid.SiteCount)).Select(digits => grid.PointOf(digits))];
+        return
+        [
+            .. RoundPoints.Foremost(grid).Concat(uniform.Chunk(grid.SiteCount)).Select(digits => grid.PointOf(digits)),
+        ];
     }
 
     /// <summary>Nearly every formula has one at its first point.</summary>

@@ -48,7 +48,11 @@ internal sealed record Target(
         string[] realNames = Array.FindAll(all, name => !inputs[name].IsComplex);
         string[] complexNames = Array.FindAll(all, name => inputs[name].IsComplex);
         Value Parse(Graph graph, Givens givens) =>
-            Parser.Parse(formula, graph, new Names(graph, givens.Parameters, realNames, complexNames, givens.ComplexParameters));
+            Parser.Parse(
+                formula,
+                graph,
+                new Names(graph, givens.Parameters, realNames, complexNames, givens.ComplexParameters)
+            );
 
         // An input that the formula does not name lends only its grid, and casts no doubt.
         HashSet<string> named = all.Length == 0 ? [] : [.. Lexer.Split(formula).Select(token => token.Text)];

@@ -33,7 +33,11 @@ internal sealed class ResponseSearch
     {
         this.cancellation = cancellation;
         Core head = train.Cores[0];
-        cores = [new Core(1, head.Mode, head.RightRank, [.. head.Values.Select(value => sign * value)]), .. train.Cores[1..]];
+        cores =
+        [
+            new Core(1, head.Mode, head.RightRank, [.. head.Values.Select(value => sign * value)]),
+            .. train.Cores[1..],
+        ];
         cuts = CutsOf(train);
         kept = [.. cuts.Select(_ => Array.Empty<double>())];
         double CostOf(int first, int end) =>
@@ -66,7 +70,8 @@ internal sealed class ResponseSearch
         for (int site = 1; site < train.SiteCount; site++)
         {
             count *= train.ModeSizes[site];
-            bool startsVariable = train.Grid is { IsSerial: true } grid && grid.Sites[site].Axis != grid.Sites[site - 1].Axis;
+            bool startsVariable =
+                train.Grid is { IsSerial: true } grid && grid.Sites[site].Axis != grid.Sites[site - 1].Axis;
             if (startsVariable || count > LargestBlock)
             {
                 cuts.Add(site);

@@ -84,6 +84,30 @@ public class ComplexConformanceTests
     }
 
     [Theory]
+    [InlineData(130, 101)]
+    [InlineData(97, 150)]
+    public void ALargeMatrixIsFactorizedInPanels(int rows, int columns)
+    {
+        using ComplexWorkspace workspace = new(Device.Cpu.Open(WorkspaceLimits.Default));
+        Matrix<Complex> full = Random(rows, columns, 1);
+        Matrix<Complex> rankForty = Random(rows, 40, 2) * Random(40, columns, 3);
+        Matrix<Complex> graded = full.MapIndexed((_, column, entry) => entry * Math.Pow(0.1, column));
+        Matrix<Complex> repeated = full.MapIndexed((row, column, _) => full[row, column % 3]);
+        foreach (Factorization kind in new[] { Factorization.Qr, Factorization.Svd })
+        {
+            foreach (Matrix<Complex> input in new[] { full, rankForty, graded, repeated, 0 * full })
+            {
+                AssertClose(input, Split(workspace, kind, input, Cut.None).Product, 1e-13 * input.FrobeniusNorm());
+            }
+
+            Assert.Equal(40, Split(workspace, kind, rankForty, new Cut(0, 1e-10)).Outcome.Rank);
+            (Matrix<Complex> product, Outcome capped) = Split(workspace, kind, full, new Cut(0, 0, 45));
+            Assert.Equal(45, capped.Rank);
+            Assert.Equal((full - product).FrobeniusNorm(), capped.Discarded, 1e-10);
+        }
+    }
+
+    [Theory]
     [MemberData(nameof(All))]
     public void AnImaginaryPartThatIsNotFiniteIsAnError(string device)
     {
@@ -126,7 +150,10 @@ public class ComplexConformanceTests
     {
         (DeviceMatrix left, DeviceMatrix right, Outcome outcome) = workspace.Split(kind, Upload(workspace, input), cut);
         Matrix<Complex> basis = Download(workspace, left);
-        AssertClose(Matrix<Complex>.Build.DenseIdentity(outcome.Rank), basis * basis.ConjugateTranspose(), 1e-13);
+
+        // Each row of an SVD's basis is rotated with every other.
+        double roundOff = 5e-15 * Math.Max(20, outcome.Rank);
+        AssertClose(Matrix<Complex>.Build.DenseIdentity(outcome.Rank), basis * basis.ConjugateTranspose(), roundOff);
         return (basis.Transpose() * Download(workspace, right), outcome);
     }
 

@@ -365,7 +365,10 @@ internal sealed class ComplexFactors : IDisposable
             {
                 Complex overlap = Overlap(Weights.Row(first), Weights.Row(second));
                 double size = overlap.Magnitude;
-                if (size <= Orthogonal * Math.Sqrt(squares[first]) * Math.Sqrt(squares[second]))
+
+                // A subnormal overlap has too few digits to give a rotation that keeps lengths.
+                double negligible = Orthogonal * Math.Sqrt(squares[first]) * Math.Sqrt(squares[second]);
+                if (size <= negligible || double.IsSubnormal(size))
                 {
                     continue;
                 }

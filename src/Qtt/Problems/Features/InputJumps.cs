@@ -52,7 +52,10 @@ internal sealed class InputJumps
         double Edge(int index) => line.Snap(line.Lower + (line.Width * index / count));
 
         List<Feature> found = [];
-        List<Interval> open = [.. Enumerable.Range(0, count).Select(index => new Interval(Edge(index), Edge(index + 1)))];
+        List<Interval> open =
+        [
+            .. Enumerable.Range(0, count).Select(index => new Interval(Edge(index), Edge(index + 1))),
+        ];
         while (open.Count is > 0 and <= MostWindows)
         {
             double[][] points = [.. open.SelectMany(window => PointsOf(window, axis))];
