@@ -40,11 +40,7 @@ internal sealed class ResponseSearch
         ];
         cuts = CutsOf(train);
         kept = [.. cuts.Select(_ => Array.Empty<double>())];
-        double CostOf(int first, int end) =>
-            cores[first..end].Aggregate(1.0, (count, core) => count * core.Mode)
-            * (cores[end - 1].RightRank + CostOfChoice);
-
-        width = (int)Math.Clamp(Math.Sqrt(Effort / cuts.Zip(cuts[1..], CostOf).Sum()), FewestKept, MostKept);
+        width = AffordableWidth();
     }
 
     /// <summary>The digits of the best entry of sign × the train that it finds.</summary>
@@ -80,6 +76,26 @@ internal sealed class ResponseSearch
         }
 
         return [.. cuts, train.SiteCount];
+    }
+
+    /// <summary>The cost of extending the prefixes is linear in it, and that of pairing them quadratic.</summary>
+    private int AffordableWidth()
+    {
+        double extending = 0;
+        double pairing = 0;
+        foreach ((int first, int end) in cuts.Zip(cuts[1..]))
+        {
+            double count = 1;
+            foreach (Core core in cores[first..end])
+            {
+                extending += count * core.Values.Length;
+                count *= core.Mode;
+            }
+
+            pairing += count * (cores[end - 1].RightRank + CostOfChoice);
+        }
+
+        return (int)Math.Clamp(Math.Min(Effort / extending, Math.Sqrt(Effort / pairing)), FewestKept, MostKept);
     }
 
     private int[] Sweep()
