@@ -133,7 +133,7 @@ public static partial class TrainBuilder
         options ??= new BuildOptions();
         options.Validate();
         Target target = Target.OfFormula(formula, new Grid(grid.Axes)) with { MayBeComplex = true };
-        Problem problem = target.Pose(options.Givens, cancellation);
+        Problem problem = Rescaling.InRange(target.Pose(options.Givens, cancellation), cancellation);
         Grid best = FormulaOrder.Best(problem, options.Tolerance);
         return problem.Parts is null ? best : best.WithoutPartAxis();
     }
@@ -179,25 +179,29 @@ public static partial class TrainBuilder
             cancellation
         ).Run();
         (TensorTrain train, BuildReport report) = log.Best(clock.Elapsed, hasGrid: target.Grid is not null);
-        SortedDictionary<string, double> parameters = new(options.Parameters.ToDictionary(), StringComparer.Ordinal);
+        if (log.Exponent != 0)
+        {
+            train = new TensorTrain(
+                train.Balanced with
+                {
+                    Exponent = train.Balanced.Exponent + log.Exponent,
+                },
+                train.Grid
+            );
+            report = report.Times(new WideNumber(1, log.Exponent));
+        }
+
         AnyTrain result = log.IsComplex
             ? AnyTrain.OfParts(train).InLayout(target.Grid!, cancellation)
             : InGrid(train, target.Grid).Any;
         report = report with
         {
             Formula = target.Formula,
-            Parameters = parameters,
+            Parameters = ByName(options.Parameters),
+            ComplexParameters = ByName(options.ComplexParameters),
             Ranks = result.Ranks,
             MaxRank = result.MaxRank,
         };
-        if (evaluator.Exponent != 0)
-        {
-            WideNumber scale = new(1, evaluator.Exponent);
-            result = AnyTrain.BareSum((scale, result));
-            double Scaled(double size) => scale.Times(size).ToFinite();
-            report = report with { Error = report.Error with { Rms = Scaled(report.Error.Rms), Max = Scaled(report.Error.Max) } };
-        }
-
         report = composition.Excused(report);
         History history = target.Inherited with { Error = composition.ErrorOf(result, report) };
         report = report with
@@ -207,6 +211,9 @@ public static partial class TrainBuilder
         };
         return new BuildResult(result, report, history);
     }
+
+    private static SortedDictionary<string, T> ByName<T>(IReadOnlyDictionary<string, T> values) =>
+        new(values.ToDictionary(), StringComparer.Ordinal);
 
     private static TensorTrain InGrid(TensorTrain unfused, Grid? grid) =>
         grid is { IsFused: true } ? Rearrangement.To(unfused, grid) : unfused.WithGrid(grid);

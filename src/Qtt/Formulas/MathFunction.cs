@@ -13,11 +13,7 @@ internal sealed class MathFunction(
 )
 {
     public static MathFunction Exp { get; } =
-        new("exp", Math.Exp, GermPowers.Exp, vectorized: TensorPrimitives.Exp)
-        {
-            Wide = WideReal.Exp,
-            LeavesRange = true,
-        };
+        new("exp", Math.Exp, GermPowers.Exp, vectorized: Elementary.Exp) { Wide = WideReal.Exp, LeavesRange = true };
 
     public static MathFunction Log { get; } =
         new("log", Math.Log, GermPowers.Log, x => NonNegative(x).Map(Math.Log)) { Wide = x => x.Log(), BreaksAt = [0] };
@@ -147,6 +143,9 @@ internal sealed class MathFunction(
 
     /// <summary>The test for breaks that are too many to list.</summary>
     private Func<Interval, bool>? BreaksRepeatedlyIn { get; init; }
+
+    /// <summary>Whether its value, and not only its slope, changes at once at a break.</summary>
+    public bool Jumps => this == Step || this == Sign || this == Floor;
 
     /// <summary>Needed unless it is smooth at zero and never overflows.</summary>
     private Func<WideReal, WideReal>? Wide { get; init; }

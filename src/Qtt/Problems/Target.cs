@@ -48,7 +48,11 @@ internal sealed record Target(
         string[] realNames = Array.FindAll(all, name => !inputs[name].IsComplex);
         string[] complexNames = Array.FindAll(all, name => inputs[name].IsComplex);
         Value Parse(Graph graph, Givens givens) =>
-            Parser.Parse(formula, graph, new Names(graph, givens.Parameters, realNames, complexNames));
+            Parser.Parse(
+                formula,
+                graph,
+                new Names(graph, givens.Parameters, realNames, complexNames, givens.ComplexParameters)
+            );
 
         // An input that the formula does not name lends only its grid, and casts no doubt.
         HashSet<string> named = all.Length == 0 ? [] : [.. Lexer.Split(formula).Select(token => token.Text)];
@@ -158,18 +162,13 @@ internal sealed record Target(
         Grid both = (Grid is null ? Inputs[0].RequireGrid() : grid).WithPartAxis();
         Graph graph = GraphOn(both, grid.Dimensions);
         Value value = ValueIn(graph, givens);
-        Node real = value.Real ?? graph.Constant(0);
-        Node picker = graph.Variable(grid.Dimensions);
-        Node root = graph.Sum([
-            new(graph.Product([new(graph.Combination(1, [(-1, picker)])), new(real)])),
-            new(graph.Product([new(picker), new(value.Imaginary!)])),
-        ]);
+        (Node, Node) parts = (value.Real ?? graph.Constant(0), value.Imaginary!);
         TensorTrain Widened(TensorTrain input) =>
             new(input.Balanced with { Cores = [.. input.Balanced.Cores, Core.Identity(1, 2)] }, both);
 
-        return new Problem(graph, root, both, [.. inputs.Select(Widened)], cancellation)
+        return new Problem(graph, Problem.RootOf(graph, parts), both, [.. inputs.Select(Widened)], cancellation)
         {
-            Parts = (real, value.Imaginary!),
+            Parts = parts,
             Seed = givens.Seed,
             SmallestJump = Math.Max(givens.Tolerance, 1e-12),
             Pivots = [.. givens.Pivots.SelectMany(pivot => new double[][] { [.. pivot, 0], [.. pivot, 1] })],

@@ -28,6 +28,7 @@ internal sealed class FeatureMap
             IsComplete = false;
         }
 
+        Features.AddRange(InputJumps.Find(problem, root));
         (List<Feature> found, bool isComplete) = FeatureSearch.Find(root, problem.Grid.Axes, problem.Cancellation);
         Features.AddRange(found);
         IsComplete &= isComplete;
