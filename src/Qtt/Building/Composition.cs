@@ -12,6 +12,9 @@ internal sealed class Composition
     // A function that magnifies a relative error so many times may have no finite slope.
     private const double Steep = 30;
 
+    // An error of this share of the result leaves nothing of it.
+    private const double Swamping = 0.1;
+
     // Without a tolerance, none looser than this is chosen.
     private const double LoosestChosen = 1e-2;
 
@@ -105,10 +108,20 @@ internal sealed class Composition
         KnownError Estimated()
         {
             Norms effects = used.Aggregate(AtEdges(result), (sum, input) => sum + EffectOf(input, result));
+            if (effects.Rms.Log > result.KnownRms.Times(Swamping).Log && DividesByAnInput(problem!.Root))
+            {
+                // A divisor is within its error of zero, so no later step may take the error for a small one.
+                WideNumber anySize = WideNumber.Greatest(result.Peak, new(1)).Times(double.MaxValue);
+                effects = new Norms(anySize, anySize);
+            }
+
             return (error with { Formula = null }).Plus(effects, ErrorKind.Estimate).At(result.KnownRms);
         }
 
-        error = result.MeasuredAgainstFormula(error, Options.Limits.Threads, cancellation) ?? Estimated();
+        // The build's own mean error says nothing of the inputs'.
+        error = result.MeasuredAgainstFormula(error, Options.Limits.Threads, cancellation) is { } measured
+            ? measured with { Size = new Norms(measured.Size.Rms, measured.Size.Max) }
+            : Estimated();
 
         // A build that failed has said so, and is to blame unless its inputs are more so.
         Norms excused = own.Size.Times(AnyTrain.UsualCrest);
@@ -118,6 +131,14 @@ internal sealed class Composition
             && error.Size.Max.Log <= excused.Max.Log;
         return isOwnFault ? error with { Blame = own.Blame with { Relative = error.Blame.Relative } } : error;
     }
+
+    private static bool DividesByAnInput(Node root) =>
+        root.Subexpressions()
+            .Any(node =>
+                node.Kind == NodeKind.Product
+                    ? node.Operands.Any(factor => factor.Inverted && !factor.Node.IsFormula)
+                    : node.HasConstantPower && node[1].Value < 0 && !node[0].IsFormula
+            );
 
     private Problem Posed(Target target, Givens givens) => target.Pose(givens, cancellation);
 

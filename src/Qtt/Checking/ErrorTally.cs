@@ -58,6 +58,9 @@ internal sealed class ErrorTally
         logValues = Statistics.LogSum(logValues, LogSums.OfWeightedSquares(expected, logWeights, points));
     }
 
+    /// <summary>Takes a second estimate of the mean squared error, since each can only have missed something.</summary>
+    public void RaiseTo(double logMeanSquare) => logErrors = double.MaxNumber(logErrors, logMeanSquare);
+
     public MeasuredError Result(bool exhaustive) =>
         new()
         {

@@ -33,6 +33,11 @@ internal static class Growth
 
     private static string? EffectOn(AnyTrain train, KnownError error)
     {
+        if (error.Size.Rms.ToFinite() == double.MaxValue && error.Blame.Relative >= KnownError.Boundless)
+        {
+            return "an error of any size";
+        }
+
         double relative = error.Blame.Relative;
         if (relative > error.Limit)
         {

@@ -85,9 +85,23 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
         comparison.Add(function.Landmarks.BesideFeatures(random, largest), areAtFeatures: true);
 
         DigitClimb climb = new(train.ModeSizes, digits => comparison.Add(digits), ErrorsAround, random);
-        foreach (int[] start in comparison.Tally.Worst.Best.Concat([highest, lowest]))
+        int[][] starts = [.. comparison.Tally.Worst.Best, highest, lowest];
+        int[][] tops = Array.ConvertAll(starts, start => climb.From(start, MostSteps, LeastGainInError));
+        if (share == 1 && function.Grid.Dimensions >= ErrorHill.FewestVariables)
         {
-            climb.From(start, MostSteps, LeastGainInError);
+            int[] digits = [.. tops.SelectMany(top => top)];
+            double[] errors = comparison.Add(digits);
+            double[] entries = Entries(digits);
+            int[]? unseen = Enumerable
+                .Range(0, tops.Length)
+                .Where(top => ErrorHill.IsUnseen(comparison.Tally, errors[top], entries[top]))
+                .OrderByDescending(top => errors[top])
+                .Select(top => tops[top])
+                .FirstOrDefault();
+            if (unseen is not null)
+            {
+                comparison.Tally.RaiseTo(new ErrorHill(function.Grid, comparison, unseen).LogMeanSquare(random));
+            }
         }
     }
 

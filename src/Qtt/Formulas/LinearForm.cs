@@ -11,19 +11,24 @@ internal sealed record LinearForm(double Constant, IReadOnlyList<(double Coeffic
     public static LinearForm Of(Node root)
     {
         // Outermost first, so that a shared subexpression is opened once, with its whole coefficient.
-        SortedDictionary<int, (double Coefficient, Node Node)> open = new() { [-root.Id] = (1, root) };
+        Dictionary<int, double> coefficients = [];
+        PriorityQueue<Node, int> open = new();
         void Add(double coefficient, Node node)
         {
-            double soFar = open.GetValueOrDefault(-node.Id).Coefficient;
-            open[-node.Id] = (coefficient + soFar, node);
+            if (!coefficients.TryGetValue(node.Id, out double soFar))
+            {
+                open.Enqueue(node, -node.Id);
+            }
+
+            coefficients[node.Id] = coefficient + soFar;
         }
 
+        Add(1, root);
         List<(double, Node)> terms = [];
         double constant = 0;
-        while (open.Count > 0)
+        while (open.TryDequeue(out Node? node, out _))
         {
-            (double coefficient, Node node) = open.First().Value;
-            open.Remove(-node.Id);
+            double coefficient = coefficients[node.Id];
             if (node.Kind == NodeKind.Constant)
             {
                 constant += coefficient * node.Value;
@@ -41,10 +46,11 @@ internal sealed record LinearForm(double Constant, IReadOnlyList<(double Coeffic
             }
             else if (coefficient != 0)
             {
-                terms.Insert(0, (coefficient, node));
+                terms.Add((coefficient, node));
             }
         }
 
+        terms.Reverse();
         return new LinearForm(constant, terms);
     }
 

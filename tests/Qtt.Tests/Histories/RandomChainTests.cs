@@ -40,6 +40,15 @@ public class RandomChainTests
     }
 
     [Theory]
+    [InlineData(101791, "a root beside its edge")]
+    [InlineData(104960, "a quotient with a pole, scaled down and added to")]
+    [InlineData(106592, "the spectrum of a root")]
+    [InlineData(102718, "a faint term far from the mass")]
+    [InlineData(104638, "a faint term that does not hold the worst point")]
+    public void ARareChainIsAsRightAsItSays(int seed, string kind) =>
+        Assert.True(Judge(seed).Fault is null, kind);
+
+    [Theory]
     [InlineData(4, 1)]
     [InlineData(1, 4)]
     public void AnUnderstatedErrorIsAFault(double rms, double max)
