@@ -45,9 +45,15 @@ internal sealed record FormulaJob(
         };
 
     /// <summary>For a function in another language, whose every value is worth keeping. Its time starts now.</summary>
-    public FormulaJob ForCallable() => this with { Options = Options with { Evaluator = Options.NewEvaluator(isCostly: true) } };
+    public FormulaJob ForCallable() =>
+        this with
+        {
+            Options = Options with { Evaluator = Options.NewEvaluator(isCostly: true) },
+        };
 
-    /// <summary>Takes what such a function's front has found: calls that it made besides, and the values' noise.</summary>
+    /// <summary>
+    /// Takes what such a function's front has found: calls that it made besides, and the values' noise.
+    /// </summary>
     public void Hear(long otherCalls, double relativeNoise)
     {
         Options.Evaluator!.Budget.Count(otherCalls);

@@ -41,7 +41,9 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
 
         if (SawOnlyZeros)
         {
-            return new($"the function was zero at every point tried, and may not be elsewhere; give a point where it is not with {Setting.Pivot}, or if its values are too small for a double, its logarithm with {Setting.Log.At(true)}");
+            return new(
+                $"the function was zero at every point tried, and may not be elsewhere; give a point where it is not with {Setting.Pivot}, or if its values are too small for a double, its logarithm with {Setting.Log.At(true)}"
+            );
         }
 
         Phrase cause = Cause(stop) ?? CauseOfLargeError();
@@ -109,7 +111,9 @@ internal sealed class Advice(BuildOptions options, string method, MeasuredError 
         Phrase? orAuto = method is "cross" or "piecewise" ? null : new($" or {Auto}");
         return stop switch
         {
-            _ when RanOutOfCalls => new($"the calls ran out; {Try([new Phrase($"a higher {Setting.MaxEvaluations}"), StatedTolerance()])}"),
+            _ when RanOutOfCalls => new(
+                $"the calls ran out; {Try([new Phrase($"a higher {Setting.MaxEvaluations}"), StatedTolerance()])}"
+            ),
             StopReason.ErrorTooLarge or StopReason.MissedFeature when HasLostMode => new(
                 $"a part of the function is missing there; give a point of each of its peaks with {Setting.Pivot}"
             ),

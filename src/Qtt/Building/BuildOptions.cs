@@ -104,7 +104,9 @@ public sealed record BuildOptions
     /// <summary>Whether a delegate gives the function's natural logarithm, which may be far beyond a double.</summary>
     public bool Logarithmic { get; init; }
 
-    /// <summary>Shares out each batch of a delegate's points, so the delegate must be safe to call on many threads.</summary>
+    /// <summary>
+    /// Shares out each batch of a delegate's points, so the delegate must be safe to call on many threads.
+    /// </summary>
     public TaskScheduler? Executor { get; init; }
 
     /// <summary>Makes all the calls of one build's delegate; null until that build starts.</summary>
@@ -197,7 +199,9 @@ public sealed record BuildOptions
     {
         if (MaxEvaluations is not null || Noise != 0 || Logarithmic || Executor is not null)
         {
-            throw new QttInputException($"{Setting.MaxEvaluations}, {Setting.Noise} and {Setting.Log} are for a black box, not a formula");
+            throw new QttInputException(
+                $"{Setting.MaxEvaluations}, {Setting.Noise} and {Setting.Log} are for a black box, not a formula"
+            );
         }
     }
 
@@ -254,7 +258,9 @@ public sealed record BuildOptions
 
         if (MaxEvaluations < FewestEvaluations)
         {
-            throw new QttInputException($"{Setting.MaxEvaluations} must be at least {FewestEvaluations}, not {MaxEvaluations}");
+            throw new QttInputException(
+                $"{Setting.MaxEvaluations} must be at least {FewestEvaluations}, not {MaxEvaluations}"
+            );
         }
 
         if (Noise is not (>= 0 and < 0.1))

@@ -120,7 +120,10 @@ internal sealed class Composition
 
         // The build's own mean error says nothing of the inputs'.
         error = result.MeasuredAgainstFormula(error, Options.Limits.Threads, cancellation) is { } measured
-            ? measured with { Size = new Norms(measured.Size.Rms, measured.Size.Max) }
+            ? measured with
+            {
+                Size = new Norms(measured.Size.Rms, measured.Size.Max),
+            }
             : Estimated();
 
         // A build that failed has said so, and is to blame unless its inputs are more so.

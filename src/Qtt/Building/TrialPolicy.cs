@@ -70,7 +70,9 @@ internal sealed class TrialPolicy(Standard standard, int routeCount)
             _ => null,
         };
 
-    /// <summary>The point at which it is worst is among the next trial's suspects, unless it was among its own.</summary>
+    /// <summary>
+    /// The point at which it is worst is among the next trial's suspects, unless it was among its own.
+    /// </summary>
     private static bool IsWorthItsMode(Trial last, Attempt miss) =>
         miss is { HasLostMode: true, Draft: { TakesPivots: true, Method: Nodes.Name }, ReachedCap: false }
         && last.ModesFound < MostModesFound

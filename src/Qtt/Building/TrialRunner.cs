@@ -113,7 +113,8 @@ internal sealed class TrialRunner(
     {
         const int Points = 64;
         const string Plan = "mean: the build was stopped before any better train, so this is a constant";
-        double[] Sample() => function.Evaluate(function.Uniform(function.Afford(Points, 1.0 / 4), new Random(options.Seed)));
+        double[] Sample() =>
+            function.Evaluate(function.Uniform(function.Afford(Points, 1.0 / 4), new Random(options.Seed)));
 
         // These few calls come from those that were kept for the check.
         double[] values = function.Checking(Sample);
@@ -174,7 +175,15 @@ internal sealed class TrialRunner(
         int threads = options.Limits.Threads;
         long before = posed.Evaluations;
         Findings findings = costs.OfCheck(() =>
-            ErrorCheck.Measure(posed.Whole, draft.Train, options.Acceptable, options.Seed, threads, trial.Suspects, options.Evaluator?.Budget.SecondsOfCheck ?? double.PositiveInfinity)
+            ErrorCheck.Measure(
+                posed.Whole,
+                draft.Train,
+                options.Acceptable,
+                options.Seed,
+                threads,
+                trial.Suspects,
+                options.Evaluator?.Budget.SecondsOfCheck ?? double.PositiveInfinity
+            )
         );
         costs.EvaluationsOfChecks += posed.Evaluations - before;
         return options.Standard.Judge(draft, findings) with { Worst = findings.Worst };

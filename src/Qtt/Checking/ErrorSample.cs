@@ -53,7 +53,11 @@ internal sealed class ErrorSample(GridFunction function, MergedTrain train, Trai
             yield return random => Weighted(function.InClouds([mass.Flanks], count, random), []);
         }
 
-        foreach (int[] clouds in Enumerable.Range(0, landmarks.Clouds.Length).Chunk(Math.Max(1, most / Math.Max(1, InEachCloud))))
+        foreach (
+            int[] clouds in Enumerable
+                .Range(0, landmarks.Clouds.Length)
+                .Chunk(Math.Max(1, most / Math.Max(1, InEachCloud)))
+        )
         {
             foreach (int each in PointBatch.Parts(InEachCloud, most))
             {

@@ -13,7 +13,14 @@ internal sealed class TrainMass
 
     private readonly MassSampler sampler;
 
-    public TrainMass(TensorTrain train, Grid grid, FastRandom random, int threads, double share, CancellationToken cancellation)
+    public TrainMass(
+        TensorTrain train,
+        Grid grid,
+        FastRandom random,
+        int threads,
+        double share,
+        CancellationToken cancellation
+    )
     {
         Count = (int)Math.Clamp(8 * share * FirstPoints, FewestFirstPoints, FirstPoints);
         sampler = MassSampler.OfSquares(train, threads, cancellation);

@@ -10,7 +10,13 @@ namespace Qtt.Checking;
 /// train's extremes and beside every feature. Then it climbs from the worst points seen. Under a budget, it takes
 /// a share of the round points.
 /// </summary>
-internal sealed class WorstPointSearch(GridFunction function, TensorTrain train, MergedTrain merged, FastRandom random, double share)
+internal sealed class WorstPointSearch(
+    GridFunction function,
+    TensorTrain train,
+    MergedTrain merged,
+    FastRandom random,
+    double share
+)
 {
     private const int RoundCount = 1024;
     private const int MostSteps = 24;
@@ -38,7 +44,8 @@ internal sealed class WorstPointSearch(GridFunction function, TensorTrain train,
     {
         int sites = train.SiteCount;
         int count = Math.Min((int)(share * RoundCount), MostDigits / sites);
-        IEnumerable<int[]> first = share < ShareWorthClimbs ? RoundPoints.Foremost(function.Grid) : RoundPoints.Regular(function.Grid);
+        IEnumerable<int[]> first =
+            share < ShareWorthClimbs ? RoundPoints.Foremost(function.Grid) : RoundPoints.Regular(function.Grid);
         foreach (PointBatch points in RoundPoints.InBatches(function.Grid, [.. first], count, forRoundPoints))
         {
             round.Add(new Reading(function, merged, points));

@@ -3,7 +3,8 @@ using System.Diagnostics;
 namespace Qtt.Formulas;
 
 /// <summary>
-/// The calls of a delegate that a build can still afford, under a cap on their number and a limit on the time. A part of
+/// The calls of a delegate that a build can still afford, under a cap on their number and a limit on the time. A part
+/// of
 /// both is kept for the check, since a result without its error is worth nothing.
 /// </summary>
 internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)

@@ -42,13 +42,17 @@ internal sealed class Evaluator
     /// <summary>The values of a logarithmic one are given in units of 2^Exponent.</summary>
     public long Exponent { get; set; }
 
-    /// <summary>The share of its size by which a value may be off. A front may learn it from the first values.</summary>
+    /// <summary>
+    /// The share of its size by which a value may be off. A front may learn it from the first values.
+    /// </summary>
     public double RelativeNoise { get; set; }
 
     /// <summary>The largest finite size of a value so far.</summary>
     public double Largest { get; private set; }
 
-    /// <summary>The most by which a usual value may be off. A build treats it as it does a formula's round-off.</summary>
+    /// <summary>
+    /// The most by which a usual value may be off. A build treats it as it does a formula's round-off.
+    /// </summary>
     public double Noise => RelativeNoise * typicalLength * Math.Sqrt(2.0 / Math.Max(1, typicalCount));
 
     /// <summary>Where a value is not finite, each of these is added to the arguments in turn, until it is.</summary>
@@ -108,14 +112,19 @@ internal sealed class Evaluator
         }
     }
 
-    /// <summary>The logarithm of the function's modulus at some points, whatever its size; −∞ where that fails.</summary>
+    /// <summary>
+    /// The logarithm of the function's modulus at some points, whatever its size; −∞ where that fails.
+    /// </summary>
     public double[] LogSizes(IReadOnlyList<double[]> points)
     {
         double[] values = new double[parts * points.Count];
         Fetch([.. points.SelectMany(point => point)], values);
         double LogSize(double[] value) => IsLogarithmic ? value[0] : Math.Log(Statistics.Length(value));
 
-        return [.. values.Chunk(parts).Select(LogSize).Select(log => double.IsFinite(log) ? log : double.NegativeInfinity)];
+        return
+        [
+            .. values.Chunk(parts).Select(LogSize).Select(log => double.IsFinite(log) ? log : double.NegativeInfinity),
+        ];
     }
 
     private void Own(Delegate callers, BatchFunction inParts, int partCount)

@@ -25,7 +25,9 @@ internal static class Batched
         return Of(point => function(point[0]), 1);
     }
 
-    /// <summary>A function whose values have so many parts, with each batch in pieces that a scheduler runs at once.</summary>
+    /// <summary>
+    /// A function whose values have so many parts, with each batch in pieces that a scheduler runs at once.
+    /// </summary>
     public static BatchFunction SharedOut(BatchFunction function, int parts, TaskScheduler scheduler) =>
         (points, values) =>
         {
@@ -39,10 +41,14 @@ internal static class Batched
             {
                 int first = (int)((long)count * piece / pieces);
                 int end = (int)((long)count * (piece + 1) / pieces);
-                function(all.AsSpan((first * dimensions)..(end * dimensions)), results.AsSpan((first * parts)..(end * parts)));
+                function(
+                    all.AsSpan((first * dimensions)..(end * dimensions)),
+                    results.AsSpan((first * parts)..(end * parts))
+                );
             }
 
-            Task Start(int piece) => Task.Factory.StartNew(() => Run(piece), default, TaskCreationOptions.None, scheduler);
+            Task Start(int piece) =>
+                Task.Factory.StartNew(() => Run(piece), default, TaskCreationOptions.None, scheduler);
 
             Task.WhenAll(Enumerable.Range(0, pieces).Select(Start)).GetAwaiter().GetResult();
             results.CopyTo(values);

@@ -227,7 +227,11 @@ public sealed partial class Grid : IEquatable<Grid>
     /// <summary>A point as messages name it: <c>x = 0.5</c> or <c>x = (0.5, 1)</c>.</summary>
     internal static string Describe(IEnumerable<double> point)
     {
-        string[] parts = [.. point.Select(value => value.ToString("R", CultureInfo.InvariantCulture))];
+        const int MostShown = 40;
+        string Shown(double value, int axis) =>
+            axis < MostShown ? value.ToString("R", CultureInfo.InvariantCulture) : "...";
+
+        string[] parts = [.. point.Take(MostShown + 1).Select(Shown)];
         return parts.Length == 1 ? $"x = {parts[0]}" : $"x = ({string.Join(", ", parts)})";
     }
 

@@ -51,7 +51,8 @@ public sealed record BuildReport
     public long FunctionEvaluations { get; init; }
 
     /// <summary>
-    /// Every call of a delegate, the check's too; for a formula, its evaluations and the check's. It is 0 in a report that
+    /// Every call of a delegate, the check's too; for a formula, its evaluations and the check's. It is 0 in a report
+    /// that
     /// did not record it.
     /// </summary>
     public long TotalEvaluations { get; init; }

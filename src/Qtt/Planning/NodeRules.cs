@@ -31,7 +31,9 @@ internal static class NodeRules
         Built Work(LoadContext context, Budget budget) =>
             Piecewise.Build(context, function, ridge with { Profile = profile.Modelled() }, budget);
 
-        return isHardEverywhere ? null : new Recipe(function, Nodes.Name, "a black box of one variable, in pieces", Work);
+        return isHardEverywhere
+            ? null
+            : new Recipe(function, Nodes.Name, "a black box of one variable, in pieces", Work);
     }
 
     /// <summary>A smooth function of several variables.</summary>
@@ -56,10 +58,13 @@ internal static class NodeRules
             : null;
     }
 
-    /// <summary>A stored train has no values between its points, and a delegate of whole numbers may be a table.</summary>
+    /// <summary>
+    /// A stored train has no values between its points, and a delegate of whole numbers may be a table.
+    /// </summary>
     private static bool CanBeAskedAnywhere(GridFunction function)
     {
-        static bool IsIndex(Axis axis) => axis.Count > 3 && double.IsInteger(axis.Lower) && double.IsInteger(axis.Spacing);
+        static bool IsIndex(Axis axis) =>
+            axis.Count > 3 && double.IsInteger(axis.Lower) && double.IsInteger(axis.Spacing);
 
         return !function.HasInputs && !(function.CallsDelegate && function.Grid.Axes.Any(IsIndex));
     }

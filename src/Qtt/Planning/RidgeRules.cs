@@ -1,4 +1,3 @@
-using Qtt.Fitting;
 using Qtt.Formulas;
 using Qtt.Methods;
 using Qtt.Problems;

@@ -68,7 +68,9 @@ internal static class Routes
             ExpansionRules.TensorProduct,
         ];
 
-    /// <summary>The rules that read a formula's structure, with some for its ridge functions and for what is left.</summary>
+    /// <summary>
+    /// The rules that read a formula's structure, with some for its ridge functions and for what is left.
+    /// </summary>
     private static Rule[] Structural(Rule[] forRidges, params Rule[] forRest) =>
         [
             ExactRules.Affine,

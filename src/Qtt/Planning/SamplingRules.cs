@@ -16,7 +16,8 @@ internal static class SamplingRules
     // The check evaluates so many points anyway.
     private const int TinyGrid = 1 << 15;
 
-    public static bool IsTiny(GridFunction function) => function.Grid.PointCount.ToDouble() <= function.Afford(TinyGrid, 1);
+    public static bool IsTiny(GridFunction function) =>
+        function.Grid.PointCount.ToDouble() <= function.Afford(TinyGrid, 1);
 
     /// <summary>Whether its grid is quick to evaluate whole, which is the surest second try.</summary>
     public static bool IsSmall(GridFunction function) =>

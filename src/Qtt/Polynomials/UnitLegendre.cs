@@ -1,7 +1,8 @@
 namespace Qtt.Polynomials;
 
 /// <summary>
-/// Legendre's polynomials with a mean square of 1 on [−1, 1], so that the length of a function's coefficients is its RMS
+/// Legendre's polynomials with a mean square of 1 on [−1, 1], so that the length of a function's coefficients is its
+/// RMS
 /// value. They obey u·p(k) = b(k+1)·p(k+1) + b(k)·p(k−1). Each matrix is square, in rows.
 /// </summary>
 internal static class UnitLegendre
@@ -14,7 +15,8 @@ internal static class UnitLegendre
     }
 
     /// <summary>Row j holds the coefficients of Chebyshev's polynomial T(j).</summary>
-    public static double[] OfChebyshev(int length) => ByRecurrence(Couplings(length), 0, 1, j => j == 1 ? (1, 0) : (2, 1));
+    public static double[] OfChebyshev(int length) =>
+        ByRecurrence(Couplings(length), 0, 1, j => j == 1 ? (1, 0) : (2, 1));
 
     private static double[] Couplings(int length)
     {

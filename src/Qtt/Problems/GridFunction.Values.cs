@@ -202,7 +202,9 @@ internal sealed partial class GridFunction
         }
     }
 
-    /// <summary>Values that may not be finite, from every point's first leaf, then every point's second, and so on.</summary>
+    /// <summary>
+    /// Values that may not be finite, from every point's first leaf, then every point's second, and so on.
+    /// </summary>
     public double[] OnLeaves(ReadOnlySpan<double> leaves, int count)
     {
         Cancellation.ThrowIfCancellationRequested();

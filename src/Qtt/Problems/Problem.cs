@@ -67,11 +67,17 @@ internal sealed class Problem(
     public GridFunction Whole =>
         whole ??= root.Axes.Length == grid.Dimensions ? FunctionOf(root) : new GridFunction(this, root, AllAxes);
 
-    /// <summary>Those of a delegate of the variables, the highest first, if it is concentrated or logarithmic.</summary>
+    /// <summary>
+    /// Those of a delegate of the variables, the highest first, if it is concentrated or logarithmic.
+    /// </summary>
     public List<Mode> Modes =>
-        modes ??= Whole.Tape.Evaluator is { } evaluator && inputs.Count == 0
-            ? new ModeSearch(evaluator, grid.Axes[..graph.Dimensions]).Find(new Random(Seed), evaluator.IsLogarithmic)
-            : [];
+        modes ??=
+            Whole.Tape.Evaluator is { } evaluator && inputs.Count == 0
+                ? new ModeSearch(evaluator, grid.Axes[..graph.Dimensions]).Find(
+                    new Random(Seed),
+                    evaluator.IsLogarithmic
+                )
+                : [];
 
     public long Evaluations =>
         functions.Values.Append(Whole).Distinct().Sum(function => function.Evaluations)

@@ -62,7 +62,13 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
         Graph graph = new(1);
         Evaluator evaluator = new() { RelativeNoise = tape.Evaluator!.RelativeNoise };
         Value model = evaluator.Apply(Batched.Of(Survey.Model!), graph, [graph.Variable(0)]);
-        return new(model.Real!, range, cancellation) { Line = Line, Resolution = Resolution, survey = Survey, noise = Noise };
+        return new(model.Real!, range, cancellation)
+        {
+            Line = Line,
+            Resolution = Resolution,
+            survey = Survey,
+            noise = Noise,
+        };
     }
 
     /// <summary>The same function on another range.</summary>

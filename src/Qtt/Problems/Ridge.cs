@@ -46,7 +46,11 @@ internal sealed record Ridge(Profile Profile, Grid Grid, double[] Weights)
         {
             Line = line,
             Resolution = line.Spacing,
-            Marked = [.. problem.Pivots.Select(pivot => pivot[axis]), .. expression.IsFormula ? [] : problem.Modes.Select(mode => mode.Point[axis])],
+            Marked =
+            [
+                .. problem.Pivots.Select(pivot => pivot[axis]),
+                .. expression.IsFormula ? [] : problem.Modes.Select(mode => mode.Point[axis]),
+            ],
             SmallestJump = problem.SmallestJump,
         };
     }

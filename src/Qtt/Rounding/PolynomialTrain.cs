@@ -9,7 +9,8 @@ namespace Qtt.Rounding;
 
 /// <summary>
 /// A smooth function with one core for each variable, whose digit is the degree of a <see cref="UnitLegendre"/>
-/// polynomial between that variable's first and last point. It has no digits until it is expanded, to any number of them
+/// polynomial between that variable's first and last point. It has no digits until it is expanded, to any number of
+/// them
 /// and in any layout.
 /// </summary>
 /// <param name="Cores">In the order in which the layout begins its variables; orthonormal after the first.</param>
@@ -21,7 +22,9 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
 
     public WideNumber Rms => new(Summed.Length(Cores[0].Values), Exponent);
 
-    /// <summary>The most coefficients that an expansion holds for one bond index, given each variable's by axis.</summary>
+    /// <summary>
+    /// The most coefficients that an expansion holds for one bond index, given each variable's by axis.
+    /// </summary>
     public static double WidthOn(Grid grid, IReadOnlyList<int> lengths)
     {
         int[] digitsLeft = [.. grid.Axes.Select(axis => axis.Digits)];
@@ -83,7 +86,16 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
 
         RarePoints? rare = slack > 0 ? new(workspace, cap) : null;
         DeviceMatrix start = workspace.Ones(1, 1);
-        Sweep sweep = Sweep.Run(engine, sites.ModeSizes, leftward: false, Factorization.Qr, start, Absorb, CutAt, rare: rare);
+        Sweep sweep = Sweep.Run(
+            engine,
+            sites.ModeSizes,
+            leftward: false,
+            Factorization.Qr,
+            start,
+            Absorb,
+            CutAt,
+            rare: rare
+        );
         return new Rounded(sweep.ToTrain(sites, Exponent), new(truncation.Absolute), default, sweep.ReachedMaxRank);
     }
 
@@ -107,12 +119,16 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         return result.Values;
     }
 
-    /// <summary>For each bond, the longest that the functions right of it are at a corner of the box, where they peak.</summary>
+    /// <summary>
+    /// For each bond, the longest that the functions right of it are at a corner of the box, where they peak.
+    /// </summary>
     private double[] LogLengthsAtCorners()
     {
         static Core AtEnds(Core core)
         {
-            HostMatrix ends = HostMatrix.Of(core.Mode, 2, (degree, end) => Math.Pow((2 * end) - 1, degree) * Math.Sqrt((2 * degree) + 1));
+            HostMatrix ends = HostMatrix.Of(core.Mode, 2, (degree, end) =>
+                Math.Pow((2 * end) - 1, degree) * Math.Sqrt((2 * degree) + 1)
+            );
             return new(core.LeftRank, 2, core.RightRank, Along(core.Values, ends, core.RightRank));
         }
 
@@ -129,10 +145,12 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
             DeviceMatrix columns = host.Upload(core.Mirrored().Values, core.RightRank * core.Mode, core.LeftRank);
             (DeviceMatrix basis, DeviceMatrix weights, _) = host.Split(Factorization.Qr, columns, new Cut(0, 0));
             double[] rows = host.Download(basis);
-            double Entry(int left, int degree, int right) => rows[(((left * core.RightRank) + right) * core.Mode) + degree];
+            double Entry(int left, int degree, int right) =>
+                rows[(((left * core.RightRank) + right) * core.Mode) + degree];
 
             cores[index] = Core.Of(basis.Rows, core.Mode, core.RightRank, Entry);
-            cores[index - 1] = cores[index - 1].ClosedBy(new HostMatrix(host.Download(weights), basis.Rows, core.LeftRank).Transposed);
+            cores[index - 1] = cores[index - 1]
+                .ClosedBy(new HostMatrix(host.Download(weights), basis.Rows, core.LeftRank).Transposed);
             exponent += ExactAlgebra.TakeExponent(cores[index - 1].Values);
             host.Release(columns, basis, weights);
         }
@@ -149,7 +167,10 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         private readonly OrderedDictionary<int, int> lengths = [];
 
         // For each axis, how far the digits still to come can move it, in its own widths.
-        private readonly double[][] reaches = [.. Enumerable.Range(0, grid.Dimensions).Select(axis => ReachesOf(grid, axis))];
+        private readonly double[][] reaches =
+        [
+            .. Enumerable.Range(0, grid.Dimensions).Select(axis => ReachesOf(grid, axis)),
+        ];
         private readonly int[] digitsRead = new int[grid.Dimensions];
 
         /// <summary>The number of variables that have begun.</summary>
@@ -194,7 +215,10 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         private static double[] ReachesOf(Grid grid, int axis)
         {
             Axis line = grid.Axes[axis];
-            int[] places = [.. grid.SitesOf(axis).ToArray().Index().OrderBy(digit => digit.Item).Select(digit => digit.Index)];
+            int[] places =
+            [
+                .. grid.SitesOf(axis).ToArray().Index().OrderBy(digit => digit.Item).Select(digit => digit.Index),
+            ];
             double[] reaches = new double[places.Length + 1];
             for (int read = places.Length - 1; read >= 0; read--)
             {

@@ -28,7 +28,12 @@ internal sealed class DigitClimb(
         double height = score(point)[0];
         for (int step = 0; step < steps; step++)
         {
-            List<Move> moves = Neighbours.MovesFrom(point, modeSizes, Math.Min(MostSites, MostDigitsInAll / point.Length), random);
+            List<Move> moves = Neighbours.MovesFrom(
+                point,
+                modeSizes,
+                Math.Min(MostSites, MostDigitsInAll / point.Length),
+                random
+            );
             IEnumerable<(Move Move, double Score)> promised = moves.Zip(promise(point, moves));
             Move[] helpful =
             [

@@ -25,6 +25,7 @@ internal static class Operations
             "error" => Session.Facts(session.Own.TotalError(session.Cancellation), caution: null),
             "warning" => Session.Facts(error: null, session.Own.Reviewed(session.Cancellation).CautionAbout("it")),
             "norm" => Norm(session),
+            "as-density" => AsDensity(session),
             "cores" or "evaluate" or "dot" or "integrate" or "moments" or "extrema" or "sample" => Read(session),
             _ => Derive(session),
         };
@@ -36,6 +37,16 @@ internal static class Operations
     {
         session.Warn(session.Own.History.CautionAbout(session.Trains.Keys.First()));
         return session.Reply([session.Own.Norm()]);
+    }
+
+    private static Message AsDensity(Session session)
+    {
+        session.WarnOfOperands();
+        Quadrature rule = session.Given.Rule();
+        WideNumber[] mass = session.Warned(session.Own.EstimateIntegral(rule, session.Cancellation)).Value.Parts;
+        return mass is [{ Sign: > 0 } real]
+            ? session.Reply(session.Own.Times(new WideNumber(1).Over(real)), real.Log)
+            : throw new QttInputException($"a density needs a real integral above 0, not {string.Join(" + i*", mass)}");
     }
 
     /// <summary>The operations that give numbers.</summary>

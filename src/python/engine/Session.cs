@@ -63,10 +63,10 @@ internal sealed class Session(
         return outcome.Value;
     }
 
-    public Message Reply(AnyTrain train)
+    public Message Reply(AnyTrain train, params double[] values)
     {
         Result = train;
-        return Reply([], TrainFacts.Of(train));
+        return Reply(values, TrainFacts.Of(train));
     }
 
     /// <summary>The result speaks for its operands, whose errors may have ceased to matter.</summary>

@@ -73,7 +73,7 @@ class Sampler:
         self.function = function
         self.executor = executor
         self.is_complex = False
-        self.way: Way | None = None if vectorized is None else at_once if vectorized else as_scalars
+        self.way: Way | None = {None: None, True: at_once, False: as_scalars}[vectorized]
         self.other_calls = 0
         self.answered = 0
         self.kept: tuple[Reals, NDArray[Any]] | None = None

@@ -127,6 +127,11 @@ class Train:
         """The integral over the box: of sixth order, or with ``rule="sum"`` the plain sum times a cell's volume."""
         return number_of(self._run("integrate", {"rule": rule}))
 
+    def as_density(self, *, rule: str | None = None) -> tuple["Train", float]:
+        """The train over its integral, and the logarithm of that integral, which may be far beyond a float."""
+        reply = self._run("as-density", {"rule": rule})
+        return Train(reply), float(reply.numbers[0])
+
     def marginal(self, keep: int | Iterable[int], *, rule: str | None = None) -> "Train":
         """Integrates all other axes out."""
         return self._derive("marginal", keep=variables(keep, self.dims), rule=rule)

@@ -16,7 +16,7 @@ ELEMENTWISE = {
     np.where, np.clip, np.real, np.imag, np.angle, np.sinc, np.round, np.ravel, np.reshape, np.transpose, np.shape,
     np.ndim, np.size, np.zeros_like, np.ones_like, np.full_like, np.empty_like, np.atleast_1d, np.copy, np.stack,
     np.iscomplexobj, np.nan_to_num, np.sum, np.prod, np.max, np.min, np.mean,
-}  # fmt: skip
+}
 
 
 class Trace:

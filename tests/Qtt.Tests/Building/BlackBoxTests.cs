@@ -8,7 +8,13 @@ public class BlackBoxTests
     private static readonly Grid Cube = Grid.Uniform(-1, 1, 10, 3);
 
     // A function, its variables and digits, a tolerance, and the calls that xfac takes for it.
-    private static readonly (Func<double[], double> Function, int Dimensions, int Digits, double Tolerance, int Calls)[] Peers =
+    private static readonly (
+        Func<double[], double> Function,
+        int Dimensions,
+        int Digits,
+        double Tolerance,
+        int Calls
+    )[] Peers =
     [
         (x => (1 / (1e-5 + Math.Pow(x[0] + 0.27, 2))) + (300 * Math.Sin(x[0])), 1, 30, 1e-10, 2700),
         (x => Math.Abs(Math.Sin((9 * x[0]) + 0.1)), 1, 30, 1e-10, 2276),
@@ -32,7 +38,11 @@ public class BlackBoxTests
             BuildResult result = Counted(function, grid, new() { Tolerance = tolerance, MaxEvaluations = cap });
             Assert.Null(result.Train.Warning);
             Assert.InRange(asked.Count, 1, cap ?? (dimensions > 1 ? calls + 10_000 : int.MaxValue));
-            Assert.InRange(Dense.SampledError(result.Train, function) / result.Train.Extrema().Max.Value, 0, 100 * tolerance);
+            Assert.InRange(
+                Dense.SampledError(result.Train, function) / result.Train.Extrema().Max.Value,
+                0,
+                100 * tolerance
+            );
         }
     }
 
@@ -44,7 +54,11 @@ public class BlackBoxTests
         long CallsOn(int digits)
         {
             Grid grid = Grid.Uniform(-1, 1, digits, dimensions);
-            BuildReport report = Counted(x => 1 / (4 + x.Sum() + (x[0] * x[^1] / 2)), grid, new() { Tolerance = 1e-9 }).Report;
+            BuildReport report = Counted(
+                x => 1 / (4 + x.Sum() + (x[0] * x[^1] / 2)),
+                grid,
+                new() { Tolerance = 1e-9 }
+            ).Report;
             return report.TotalEvaluations;
         }
 
@@ -60,7 +74,11 @@ public class BlackBoxTests
     {
         static double Kinked(double[] x) => Math.Abs(Math.Sin(9 * x[0]) - (x[^1] * x[x.Length / 2]));
 
-        BuildResult result = Counted(Kinked, Grid.Uniform(-1, 1, 30 / dimensions, dimensions), new() { MaxEvaluations = most });
+        BuildResult result = Counted(
+            Kinked,
+            Grid.Uniform(-1, 1, 30 / dimensions, dimensions),
+            new() { MaxEvaluations = most }
+        );
         Assert.InRange(asked.Count, 1, most);
         Assert.Contains("a higher MaxEvaluations", result.Report.Advice);
         Assert.InRange(result.Report.Error.RelativeMax / Dense.SampledError(result.Train, Kinked), 0.1, 10);
@@ -85,7 +103,9 @@ public class BlackBoxTests
         }
 
         // A call takes a millisecond at the least, so the count tells the time on any machine.
-        BuildReport report = TrainBuilder.Build(Slow, Grid.Uniform(-1, 1, 20), new() { TimeLimit = TimeSpan.FromSeconds(2) }).Report;
+        BuildReport report = TrainBuilder
+            .Build(Slow, Grid.Uniform(-1, 1, 20), new() { TimeLimit = TimeSpan.FromSeconds(2) })
+            .Report;
         Assert.InRange(report.TotalEvaluations, 1, 2500);
         Assert.InRange(report.Error.RelativeRms, 0, 1e-8);
     }
@@ -133,7 +153,11 @@ public class BlackBoxTests
     {
         double Log(double[] x) => height - (20 * x.Sum(own => (own - 1) * (own - 1)));
 
-        TensorTrain density = Counted(Log, Grid.Uniform(-8, 8, 14, dimensions), new() { Logarithmic = true, Tolerance = 1e-9 }).Train;
+        TensorTrain density = Counted(
+            Log,
+            Grid.Uniform(-8, 8, 14, dimensions),
+            new() { Logarithmic = true, Tolerance = 1e-9 }
+        ).Train;
         Assert.Null(density.Warning);
         Assert.Equal(height + (dimensions * Math.Log(Math.PI / 20) / 2), density.Integrate().Log, 1e-7);
         Assert.Equal(1, density.Moments().Mean[^1], 1e-7);
@@ -146,8 +170,14 @@ public class BlackBoxTests
     public void EveryModeIsBuiltIn(int dimensions, int modes)
     {
         Random random = new(dimensions);
-        double[][] centres = [.. Enumerable.Range(0, modes).Select(_ => Enumerable.Range(0, dimensions).Select(_ => (6 * random.NextDouble()) - 3).ToArray())];
-        double Mixture(double[] x) => centres.Sum(centre => Math.Exp(-centre.Zip(x, (a, b) => (a - b) * (a - b)).Sum() / 0.18));
+        double[][] centres =
+        [
+            .. Enumerable
+                .Range(0, modes)
+                .Select(_ => Enumerable.Range(0, dimensions).Select(_ => (6 * random.NextDouble()) - 3).ToArray()),
+        ];
+        double Mixture(double[] x) =>
+            centres.Sum(centre => Math.Exp(-centre.Zip(x, (a, b) => (a - b) * (a - b)).Sum() / 0.18));
 
         TensorTrain density = Counted(Mixture, Grid.Uniform(-5, 5, 10, dimensions), new() { Tolerance = 1e-6 }).Train;
         Assert.Null(density.Warning);
@@ -188,9 +218,12 @@ public class BlackBoxTests
     {
         ConcurrentExclusiveSchedulerPair pair = new(TaskScheduler.Default, maxConcurrencyLevel: 3);
         static double Smooth(ReadOnlySpan<double> x) => 1 / (3 + (x[0] * x[1]) + (x[1] * x[2]));
-        double OnExecutor(ReadOnlySpan<double> x) => TaskScheduler.Current == pair.ConcurrentScheduler ? Smooth(x) : double.NaN;
+        double OnExecutor(ReadOnlySpan<double> x) =>
+            TaskScheduler.Current == pair.ConcurrentScheduler ? Smooth(x) : double.NaN;
 
-        TensorTrain shared = TrainBuilder.Build(OnExecutor, Cube, new() { Executor = pair.ConcurrentScheduler, Tolerance = 1e-8 }).Train;
+        TensorTrain shared = TrainBuilder
+            .Build(OnExecutor, Cube, new() { Executor = pair.ConcurrentScheduler, Tolerance = 1e-8 })
+            .Train;
         Assert.InRange((shared - TrainBuilder.Build(Smooth, Cube, new() { Tolerance = 1e-8 }).Train).Rms(), 0, 1e-14);
     }
 

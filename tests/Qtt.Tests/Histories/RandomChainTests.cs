@@ -45,8 +45,7 @@ public class RandomChainTests
     [InlineData(106592, "the spectrum of a root")]
     [InlineData(102718, "a faint term far from the mass")]
     [InlineData(104638, "a faint term that does not hold the worst point")]
-    public void ARareChainIsAsRightAsItSays(int seed, string kind) =>
-        Assert.True(Judge(seed).Fault is null, kind);
+    public void ARareChainIsAsRightAsItSays(int seed, string kind) => Assert.True(Judge(seed).Fault is null, kind);
 
     [Theory]
     [InlineData(4, 1)]

@@ -5,7 +5,9 @@ using Qtt.Rounding;
 
 namespace Qtt.Methods;
 
-/// <summary>The Lobatto nodes between one variable's first and last point. Those of twice the degree include them.</summary>
+/// <summary>
+/// The Lobatto nodes between one variable's first and last point. Those of twice the degree include them.
+/// </summary>
 internal sealed class NodeLine
 {
     // One small coefficient may be a gap, as every second one of an even function is.
@@ -37,5 +39,9 @@ internal sealed class NodeLine
 
     /// <summary>The largest of the last coefficients, for values of that shape.</summary>
     public double TailOf(double[] values, int inner) =>
-        IsExact ? 0 : PolynomialTrain.Along(values, toCoefficients.ColumnRange(Nodes.Length - TailLength, TailLength), inner).Max(Math.Abs);
+        IsExact
+            ? 0
+            : PolynomialTrain
+                .Along(values, toCoefficients.ColumnRange(Nodes.Length - TailLength, TailLength), inner)
+                .Max(Math.Abs);
 }

@@ -12,7 +12,8 @@ namespace Qtt.Methods;
 internal sealed record NodeSweep(Core[] Cores, double Surprise, bool WasCapped);
 
 /// <summary>
-/// Sweeps of cross interpolation on polynomial nodes, one variable at a time. Each bond is tried against the other side's
+/// Sweeps of cross interpolation on polynomial nodes, one variable at a time. Each bond is tried against the other
+/// side's
 /// pivots, a few spare points beside them and some whole points. Pivots are kept where they can be, so most of what a
 /// sweep asks for is known from the one before.
 /// </summary>
@@ -57,9 +58,12 @@ internal sealed class NodeSweeper(LoadContext context, GridFunction function, No
             HostMatrix values = Sample(behind, axis, columns, ahead);
             while (lines[axis].TailOf(values.Values, columns.Count) > thresholdFor(Size))
             {
-                lines[axis] = 2 * lines[axis].Degree <= largestDegree
-                    ? lines[axis].Doubled()
-                    : throw new MethodRefusedException($"no degree up to {largestDegree} resolves variable {function.Axes[axis] + 1}");
+                lines[axis] =
+                    2 * lines[axis].Degree <= largestDegree
+                        ? lines[axis].Doubled()
+                        : throw new MethodRefusedException(
+                            $"no degree up to {largestDegree} resolves variable {function.Axes[axis] + 1}"
+                        );
                 values = Sample(behind, axis, columns, ahead);
             }
 
@@ -91,7 +95,9 @@ internal sealed class NodeSweeper(LoadContext context, GridFunction function, No
     private (List<double[]>[] Own, List<double[]>[] Opposite) Sides(bool leftward) =>
         leftward ? (ofRight, ofLeft) : (ofLeft, ofRight);
 
-    /// <summary>Rows that were not chosen, drawn by their weights, so that they are where the function matters.</summary>
+    /// <summary>
+    /// Rows that were not chosen, drawn by their weights, so that they are where the function matters.
+    /// </summary>
     private IEnumerable<int> Spares(RowChoice choice, bool isFull)
     {
         double Luck(int row) => -Math.Log(1 - random.NextDouble()) / Summed.Length(choice.Weights.Row(row));

@@ -7,7 +7,8 @@ using Qtt.Rounding;
 namespace Qtt.Methods;
 
 /// <summary>
-/// A smooth function of several variables, by cross interpolation on polynomial nodes. It gets its digits afterwards, so
+/// A smooth function of several variables, by cross interpolation on polynomial nodes. It gets its digits afterwards,
+/// so
 /// the values that it takes do not depend on their number.
 /// </summary>
 internal sealed class Nodes
@@ -43,7 +44,14 @@ internal sealed class Nodes
         int[] candidates = [.. function.LargestPilot, .. function.Landmarks.AtFeatures(new Random(0))];
         double[] sizes = Array.ConvertAll(function.Evaluate(candidates), Math.Abs);
         IEnumerable<double[]> points = candidates.Chunk(grid.SiteCount).Select(digits => grid.PointOf(digits));
-        whole = [.. points.Zip(sizes).OrderByDescending(pair => pair.Second).Take(MostWholePoints).Select(pair => pair.First)];
+        whole =
+        [
+            .. points
+                .Zip(sizes)
+                .OrderByDescending(pair => pair.Second)
+                .Take(MostWholePoints)
+                .Select(pair => pair.First),
+        ];
         Size = sizes.Max();
     }
 
@@ -57,7 +65,13 @@ internal sealed class Nodes
     {
         Nodes nodes = new(function, largestDegree);
         double threshold = nodes.Threshold(new Budget(0, tolerance), nodes.Size, tightest: allowed => allowed);
-        nodes.Degrees = [.. Enumerable.Range(0, function.Grid.Dimensions).Select(axis => nodes.DegreeOf(axis, threshold)).TakeWhile(degree => degree > 0)];
+        nodes.Degrees =
+        [
+            .. Enumerable
+                .Range(0, function.Grid.Dimensions)
+                .Select(axis => nodes.DegreeOf(axis, threshold))
+                .TakeWhile(degree => degree > 0),
+        ];
         return nodes.Degrees.Length == function.Grid.Dimensions ? nodes : null;
     }
 
@@ -108,7 +122,10 @@ internal sealed class Nodes
             }
 
             context.Report(Name, sweep + 1, 0, last.Cores.Select(core => core.RightRank));
-            if (sweep > 0 && (last.WasCapped || last.Surprise <= Tolerated * Math.Max(noise, thresholdFor(sweeper.Size))))
+            if (
+                sweep > 0
+                && (last.WasCapped || last.Surprise <= Tolerated * Math.Max(noise, thresholdFor(sweeper.Size)))
+            )
             {
                 return last;
             }
@@ -121,7 +138,8 @@ internal sealed class Nodes
     }
 
     /// <summary>
-    /// The error that may be left at a single point. Where a function is concentrated, so are its errors, and they may be
+    /// The error that may be left at a single point. Where a function is concentrated, so are its errors, and they may
+    /// be
     /// far larger than its RMS value would allow everywhere.
     /// </summary>
     private double Threshold(Budget budget, double size, Func<double, double> tightest)

@@ -12,7 +12,9 @@ internal sealed record RowChoice(int[] Rows, double[] Pivots, HostMatrix Weights
     // A row whose values are known stays unless another's error is so many times its own.
     private const double Loyalty = 4;
 
-    /// <summary>By elimination with full pivoting, until no error is above the threshold. It takes at least one.</summary>
+    /// <summary>
+    /// By elimination with full pivoting, until no error is above the threshold. It takes at least one.
+    /// </summary>
     public static RowChoice Of(HostMatrix matrix, double threshold, int most, IReadOnlyCollection<int> known)
     {
         HostMatrix rest = HostMatrix.Of(matrix.Columns, matrix.Rows, (column, row) => matrix[row, column]);

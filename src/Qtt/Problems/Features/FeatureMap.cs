@@ -97,7 +97,9 @@ internal sealed class FeatureMap
             AddLinesThroughDelegate(problem.FunctionOf(call));
         }
 
-        Features.AddRange(calls.Count == 0 ? [] : problem.Modes.Select(mode => new Feature(calls[0].Axes, mode.Point, mode.Size)));
+        Features.AddRange(
+            calls.Count == 0 ? [] : problem.Modes.Select(mode => new Feature(calls[0].Axes, mode.Point, mode.Size))
+        );
     }
 
     private void AddSurvey(int axis, Survey survey)
@@ -124,7 +126,14 @@ internal sealed class FeatureMap
             double[] Moved(double coordinate) => [.. through[..axis], coordinate, .. through[(axis + 1)..]];
             double[] Sample(double[] coordinates) => function.EvaluateAt([.. coordinates.Select(Moved)]);
 
-            Survey survey = DelegateSurvey.Run(Sample, evaluator, line, [through[axis]], problem.SmallestJump, SamplesOnLine);
+            Survey survey = DelegateSurvey.Run(
+                Sample,
+                evaluator,
+                line,
+                [through[axis]],
+                problem.SmallestJump,
+                SamplesOnLine
+            );
             foreach (Feature feature in survey.Features.Where(feature => feature.IsNarrow))
             {
                 Features.Add(feature with { Axes = [axis] });

@@ -9,7 +9,8 @@ namespace Qtt.Problems;
 internal sealed record Mode(double[] Point, double Log, double Size);
 
 /// <summary>
-/// Finds the modes of a concentrated black box. Its logarithm still slopes towards a mode where its value is far too small
+/// Finds the modes of a concentrated black box. Its logarithm still slopes towards a mode where its value is far too
+/// small
 /// for any sample to notice, so this climbs on that from a few dozen random points, along one line after another.
 /// </summary>
 internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
@@ -18,7 +19,8 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
     private const int Starts = 32;
     private const int MostRounds = 16;
 
-    // In the logarithm: how far the median point is below the best in a concentrated function, what a round must gain for
+    // In the logarithm: how far the median point is below the best in a concentrated function, what a round must gain
+    // for
     // a climb to go on, and how far below the highest a summit still matters.
     private const double Concentrated = 5;
     private const double LeastGain = 0.05;
@@ -30,7 +32,9 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
     // A climb that comes within so many of a higher one's steps will end where that does.
     private const double Near = 3;
 
-    /// <summary>The highest first. Unless they are needed, there are none for a function that samples can see.</summary>
+    /// <summary>
+    /// The highest first. Unless they are needed, there are none for a function that samples can see.
+    /// </summary>
     public List<Mode> Find(Random random, bool areNeeded)
     {
         double[] Drawn(int _) => [.. axes.Select(axis => axis.Snap(axis.Lower + (axis.Width * random.NextDouble())))];
@@ -45,16 +49,26 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
         // Where the function underflows there is no slope, so more points are drawn to start from.
         int more = logs.All(double.IsFinite) ? 0 : evaluator.Budget.Afford(Candidates, 1.0 / 32);
         points = [.. points, .. Enumerable.Range(0, more).Select(Drawn)];
-        IEnumerable<Climb> finite = points.Zip(evaluator.LogSizes(points), (point, log) => new Climb(point, log)).Where(climb => double.IsFinite(climb.Log));
+        IEnumerable<Climb> finite = points
+            .Zip(evaluator.LogSizes(points), (point, log) => new Climb(point, log))
+            .Where(climb => double.IsFinite(climb.Log));
         int perRound = 3 * (axes.Count + 1);
-        List<Climb> climbs = [.. finite.Take(Math.Max(1, evaluator.Budget.Afford(Starts * perRound, 1.0 / 16) / perRound))];
+        List<Climb> climbs =
+        [
+            .. finite.Take(Math.Max(1, evaluator.Budget.Afford(Starts * perRound, 1.0 / 16) / perRound)),
+        ];
         for (int round = 0; round < MostRounds && climbs.Exists(climb => !climb.IsDone); round++)
         {
             Round([.. climbs.Where(climb => !climb.IsDone)]);
             climbs = Distinct(climbs);
         }
 
-        return [.. climbs.Where(climb => climb.Log > climbs[0].Log - Negligible).Select(climb => new Mode(climb.Point, climb.Log, climb.Steps.Min()))];
+        return
+        [
+            .. climbs
+                .Where(climb => climb.Log > climbs[0].Log - Negligible)
+                .Select(climb => new Mode(climb.Point, climb.Log, climb.Steps.Min())),
+        ];
     }
 
     /// <summary>Along each axis, and then on along the whole move, which follows a slanting ridge.</summary>
@@ -63,7 +77,8 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
         (double[] Point, double Log)[] before = [.. climbs.Select(climb => (climb.Point, climb.Log))];
         foreach ((int axis, Axis line) in axes.Index())
         {
-            double[] Along(Climb climb) => [.. axes.Select((_, own) => own == axis ? climb.Steps[axis] * line.Width : 0)];
+            double[] Along(Climb climb) =>
+                [.. axes.Select((_, own) => own == axis ? climb.Steps[axis] * line.Width : 0)];
 
             foreach ((Climb climb, double bend) in climbs.Zip(Search(climbs, Array.ConvertAll(climbs, Along))))
             {
@@ -72,23 +87,37 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
             }
         }
 
-        Search(climbs, [.. climbs.Zip(before, (climb, old) => climb.Point.Zip(old.Point, (now, then) => now - then).ToArray())]);
+        Search(
+            climbs,
+            [.. climbs.Zip(before, (climb, old) => climb.Point.Zip(old.Point, (now, then) => now - then).ToArray())]
+        );
         foreach ((Climb climb, (_, double log)) in climbs.Zip(before))
         {
             climb.IsDone = climb.Log < log + LeastGain;
         }
     }
 
-    /// <summary>Tries a step each way and the top of their parabola, and returns each second difference, negated.</summary>
+    /// <summary>
+    /// Tries a step each way and the top of their parabola, and returns each second difference, negated.
+    /// </summary>
     private double[] Search(Climb[] climbs, double[][] steps)
     {
         double[] Moved(int index, double by) =>
-            [.. axes.Select((axis, own) => axis.Snap(Math.Clamp(climbs[index].Point[own] + (by * steps[index][own]), axis.Lower, axis.Last)))];
+            [
+                .. axes.Select(
+                    (axis, own) =>
+                        axis.Snap(
+                            Math.Clamp(climbs[index].Point[own] + (by * steps[index][own]), axis.Lower, axis.Last)
+                        )
+                ),
+            ];
 
         int[] all = [.. Enumerable.Range(0, climbs.Length)];
         double[][] sides = [.. all.SelectMany(index => new[] { Moved(index, -1), Moved(index, 1) })];
         double[] atSides = evaluator.LogSizes(sides);
-        double[] bends = Array.ConvertAll(all, index => (2 * climbs[index].Log) - atSides[2 * index] - atSides[(2 * index) + 1]);
+        double[] bends = Array.ConvertAll(all, index =>
+            (2 * climbs[index].Log) - atSides[2 * index] - atSides[(2 * index) + 1]
+        );
         double[] Top(int index)
         {
             double rise = atSides[(2 * index) + 1] - atSides[2 * index];
@@ -111,7 +140,11 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
     private List<Climb> Distinct(List<Climb> climbs)
     {
         bool AreNear(Climb higher, Climb lower) =>
-            axes.Index().All(axis => Math.Abs(higher.Point[axis.Index] - lower.Point[axis.Index]) <= Near * Math.Min(FirstStep / Near, higher.Steps[axis.Index]) * axis.Item.Width);
+            axes.Index()
+                .All(axis =>
+                    Math.Abs(higher.Point[axis.Index] - lower.Point[axis.Index])
+                    <= Near * Math.Min(FirstStep / Near, higher.Steps[axis.Index]) * axis.Item.Width
+                );
 
         List<Climb> kept = [];
         foreach (Climb climb in climbs.OrderByDescending(climb => climb.Log))

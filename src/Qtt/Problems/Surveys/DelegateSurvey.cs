@@ -47,7 +47,13 @@ internal sealed class DelegateSurvey
     private readonly List<(double End, Func<double, double> Model)> models = [];
     private double rms;
 
-    private DelegateSurvey(Func<double[], double[]> sample, Evaluator evaluator, Axis axis, double[] arguments, double tolerance)
+    private DelegateSurvey(
+        Func<double[], double[]> sample,
+        Evaluator evaluator,
+        Axis axis,
+        double[] arguments,
+        double tolerance
+    )
     {
         // A value that is not finite is then a spike, whose place the check will visit, and refuse.
         this.sample = places => Array.ConvertAll(sample(places), value => double.IsFinite(value) ? value : 0);
@@ -166,9 +172,10 @@ internal sealed class DelegateSurvey
             Interval range = window.Range;
             bool IsInside(Interval span) => Math.Abs(span.Middle - range.Middle) < (0.5 - Margin) * range.Width;
 
-            Interval? edge = EdgeSearch.Suspect(window.Own) is { } span && IsInside(span)
-                ? new EdgeSearch(sample, axis).Narrowed(span, Allowed(window), IsShort)
-                : null;
+            Interval? edge =
+                EdgeSearch.Suspect(window.Own) is { } span && IsInside(span)
+                    ? new EdgeSearch(sample, axis).Narrowed(span, Allowed(window), IsShort)
+                    : null;
             double[] cuts = edge is { } found ? [found.Low, found.High] : [axis.Snap(range.Middle)];
             double[] ends = [range.Low, .. cuts, range.High];
             return ends.Zip(ends[1..], (low, high) => new Interval(low, high)).Where(part => part.Width > 0);
@@ -189,7 +196,9 @@ internal sealed class DelegateSurvey
         double[] places = [.. Enumerable.Reverse(ChebyshevNodes.Lobatto(degree))];
         double[] evenly = [.. Enumerable.Range(0, degree + 1).Select(node => (2.0 * node / degree) - 1)];
         double[] NodesOn(Interval range) =>
-            Array.ConvertAll(IsRoomy(range, degree) ? places : evenly, place => axis.Snap(range.Middle + (range.Radius * place)));
+            Array.ConvertAll(IsRoomy(range, degree) ? places : evenly, place =>
+                axis.Snap(range.Middle + (range.Radius * place))
+            );
 
         double[][] nodes = Array.ConvertAll(ranges, NodesOn);
         IEnumerable<double[]> found = sample([.. nodes.SelectMany(own => own)]).Chunk(degree + 1);
@@ -207,7 +216,10 @@ internal sealed class DelegateSurvey
     {
         double size = window.Values.Max(Math.Abs);
         double stated = Math.Max(evaluator.Noise, evaluator.RelativeNoise * size);
-        return threshold + (UsualRoundOff * size) + stated + (GainOfNoise * SampledNoise.Of(window.Arguments, window.Values));
+        return threshold
+            + (UsualRoundOff * size)
+            + stated
+            + (GainOfNoise * SampledNoise.Of(window.Arguments, window.Values));
     }
 
     /// <summary>Through evenly spaced nodes, only a low degree is safe.</summary>
@@ -217,7 +229,9 @@ internal sealed class DelegateSurvey
     {
         Interpolant polynomial = PolynomialOf(window);
         double allowed = Allowed(window);
-        bool fitsOwn = IsRoomy(window.Range, Degree) ? polynomial.Tail() <= allowed : polynomial.Agrees(window.Own, Leeway * allowed);
+        bool fitsOwn = IsRoomy(window.Range, Degree)
+            ? polynomial.Tail() <= allowed
+            : polynomial.Agrees(window.Own, Leeway * allowed);
         return fitsOwn && polynomial.Agrees(new Witnesses(arguments, values).In(window.Range), Leeway * allowed);
     }
 

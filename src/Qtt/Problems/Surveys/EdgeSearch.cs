@@ -26,7 +26,8 @@ internal sealed class EdgeSearch(Func<double[], double[]> sample, Axis axis)
     }
 
     /// <summary>
-    /// A window around the edge that is short, or in which it is below the threshold. Null if the function turns out to be
+    /// A window around the edge that is short, or in which it is below the threshold. Null if the function turns out to
+    /// be
     /// smooth there.
     /// </summary>
     public Interval? Narrowed(Interval window, double threshold, Predicate<Interval> isShort)
@@ -82,5 +83,10 @@ internal sealed class EdgeSearch(Func<double[], double[]> sample, Axis axis)
     }
 
     private double[] Halved(double[] points) =>
-        [.. points.Zip(points[1..], (low, high) => new[] { low, axis.Snap((low / 2) + (high / 2)) }).SelectMany(pair => pair), points[^1]];
+        [
+            .. points
+                .Zip(points[1..], (low, high) => new[] { low, axis.Snap((low / 2) + (high / 2)) })
+                .SelectMany(pair => pair),
+            points[^1],
+        ];
 }

@@ -37,7 +37,10 @@ internal sealed class Interpolant
     /// <summary>The largest of the last sixth of its Chebyshev coefficients.</summary>
     public double Tail()
     {
-        double[] places = ChebyshevNodes.On(new Interval(nodes[0], nodes[^1]), ChebyshevNodes.Lobatto(nodes.Length - 1));
+        double[] places = ChebyshevNodes.On(
+            new Interval(nodes[0], nodes[^1]),
+            ChebyshevNodes.Lobatto(nodes.Length - 1)
+        );
         return ChebyshevNodes.FromLobatto(Array.ConvertAll(places, At))[^(nodes.Length / 6)..].Max(Math.Abs);
     }
 
