@@ -79,7 +79,8 @@ def main() -> bool:
         marginal = density.marginal(knot).moments()
         values = weighted.points[:, knot]
         checks.append(agrees(f"mean of knot {knot + 1}", marginal.mean[0], *weighted.mean(values)))
-        checks.append(agrees("  its variance", marginal.covariance[0, 0], *weighted.mean((values - marginal.mean) ** 2)))
+        squares = (values - marginal.mean) ** 2
+        checks.append(agrees("  its variance", marginal.covariance[0, 0], *weighted.mean(squares)))
 
     draws = density.sample(DRAWS, seed=2)
     chance, error = weighted.mean(weighted.points[:, 2] > weighted.points[:, 4])

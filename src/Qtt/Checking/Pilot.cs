@@ -12,7 +12,7 @@ internal sealed class Pilot
     // Round-off above this share of the largest value is cancellation at a point, which excuses that point alone.
     private const double Cancellation = 1e-7;
 
-    // A train that leaves noise out still has some of it, from the points through which it passes.
+    // A train that leaves noise out still has some of it, from the points through which it passes in each variable.
     private const double GainOfStatedNoise = 8;
 
     // In many variables most values underflow, which is no noise beside those that do not.
@@ -24,7 +24,8 @@ internal sealed class Pilot
         if (function.Tape.Evaluator is { } evaluator)
         {
             // Of a delegate nothing is known but what its caller says.
-            Noise = Math.Max(GainOfStatedNoise * evaluator.RelativeNoise, Precision.Epsilon);
+            double gain = GainOfStatedNoise * Math.Sqrt(function.Grid.Dimensions);
+            Noise = Math.Max(gain * evaluator.RelativeNoise, Precision.Epsilon);
             AbsoluteNoise = Noise * Math.Exp(LogRms);
             return;
         }

@@ -1,7 +1,7 @@
 """Finds out whether a function treats each point of an array by itself, without asking for any point twice.
 
-A function of one point, such as ``np.exp(-np.sum(x**2))``, often accepts many and gives wrong values for them. Comparing
-a few values cannot show that, since the fault may matter only on a narrow peak.
+A function of one point, such as ``np.exp(-np.sum(x**2))``, often accepts many and gives wrong values for them.
+Comparing a few values cannot show that, since the fault may matter only on a narrow peak.
 """
 
 from collections.abc import Callable, Iterable
@@ -33,36 +33,36 @@ class Trace:
         if not isinstance(value, np.ndarray):
             return value
         traced = value.view(Traced)
-        traced.trace = self
+        traced.record = self
         return traced
 
 
 class Traced(np.ndarray[Any, Any]):
     """An array that tells its trace of every operation that is not entry by entry."""
 
-    trace: Trace
+    record: Trace
 
     def __array_finalize__(self, source: Any) -> None:
         if isinstance(source, Traced):
-            self.trace = source.trace
+            self.record = source.record
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
         if "out" in options:
             options["out"] = plain(options["out"])
         result = getattr(ufunc, method)(*plain(inputs), **options)
-        had_points = any(self.trace.count in np.shape(each) for each in inputs if isinstance(each, Traced))
-        has_points = self.trace.count in np.shape(result[0] if isinstance(result, tuple) else result)
-        self.trace.is_mixed |= had_points and not has_points
-        self.trace.is_lost |= method not in ("__call__", "reduce")
-        return self.trace.followed(result)
+        had_points = any(self.record.count in np.shape(each) for each in inputs if isinstance(each, Traced))
+        has_points = self.record.count in np.shape(result[0] if isinstance(result, tuple) else result)
+        self.record.is_mixed |= had_points and not has_points
+        self.record.is_lost |= method not in ("__call__", "reduce")
+        return self.record.followed(result)
 
     def __array_function__(self, function: Any, types: Any, arguments: Iterable[Any], options: Any) -> Any:
-        self.trace.is_lost |= function not in ELEMENTWISE
-        return self.trace.followed(super().__array_function__(function, types, arguments, options))
+        self.record.is_lost |= function not in ELEMENTWISE
+        return self.record.followed(super().__array_function__(function, types, arguments, options))
 
     def __getitem__(self, index: Any) -> Any:
         part = super().__getitem__(index)
-        self.trace.is_lost |= self.trace.count in self.shape and self.trace.count not in np.shape(part)
+        self.record.is_lost |= self.record.count in self.shape and self.record.count not in np.shape(part)
         return part
 
 

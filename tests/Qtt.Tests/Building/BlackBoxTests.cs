@@ -81,7 +81,10 @@ public class BlackBoxTests
         );
         Assert.InRange(asked.Count, 1, most);
         Assert.Contains("a higher MaxEvaluations", result.Report.Advice);
-        Assert.InRange(result.Report.Error.RelativeMax / Dense.SampledError(result.Train, Kinked), 0.1, 10);
+
+        // A few dozen points show the RMS error, but hardly the largest.
+        double rms = MonteCarloError.Measure(result.Train, x => Kinked(x.ToArray())).Rms.Mean;
+        Assert.InRange(result.Report.Error.Rms / rms, 0.25, 4);
     }
 
     [Fact]
@@ -113,6 +116,7 @@ public class BlackBoxTests
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
+    [InlineData(4)]
     public void StatedNoiseIsNeitherFittedNorCountedAsAnError(int dimensions)
     {
         const double Noise = 1e-6;

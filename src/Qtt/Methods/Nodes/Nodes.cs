@@ -27,7 +27,7 @@ internal sealed class Nodes
     private const double RoundOff = 32 * Precision.Epsilon;
 
     // What it leaves of the function's noise, and the highest level at which a lack of progress is put down to that.
-    private const double GainOfNoise = 4;
+    private const double GainOfNoise = 1.5;
     private const double HighestNoise = 1e-11;
 
     private const double ShareOfExpansion = 0.1;
