@@ -101,7 +101,10 @@ internal sealed class Composition
         }
 
         KnownError[] operands = [.. Target.Operands.Select(operand => operand.SettledError)];
-        KnownError error = KnownError.After(Step.Composition, own.Size, operands).Within(own.Tolerance) with
+
+        // A build excuses its function's round-off, but here that may be of an argument that is all error.
+        double tolerance = Math.Min(own.Tolerance, Math.Max(given.Tolerance, LoosestChosen));
+        KnownError error = KnownError.After(Step.Composition, own.Size, operands).Within(tolerance) with
         {
             Formula = formula,
         };

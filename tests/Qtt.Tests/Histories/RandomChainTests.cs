@@ -28,10 +28,6 @@ public class RandomChainTests
         ITestOutputHelper output = TestContext.Current.TestOutputHelper;
         output.WriteLine(string.Join(", ", endings.Select(ending => $"{ending.Value} {ending.Key}")));
         output.WriteLine($"overstated {median:0.0} times at the median, {excesses[excesses.Length * 9 / 10]:0} at 90%");
-        File.WriteAllLines(
-            "/tmp/verdicts.txt",
-            verdicts.Select(v => $"{v.Ending}|{v.Excess:0.0e0}|{v.Fault}|{v.Note}")
-        ); //DEBUG
 
         string[] faults = [.. verdicts.Select(verdict => verdict.Fault).Where(fault => fault is not null)];
         Assert.True(faults.Length == 0, string.Join('\n', faults));
@@ -42,6 +38,7 @@ public class RandomChainTests
     [Theory]
     [InlineData(101791, "a root beside its edge")]
     [InlineData(104960, "a quotient with a pole, scaled down and added to")]
+    [InlineData(110240, "a wave of an argument that is all error")]
     [InlineData(106592, "the spectrum of a root")]
     [InlineData(102718, "a faint term far from the mass")]
     [InlineData(104638, "a faint term that does not hold the worst point")]
@@ -84,7 +81,6 @@ public class RandomChainTests
         string Told(string fault) => fault is null ? null : $"seed {seed}: {fault}: {string.Join("; ", chain.Steps)}";
 
         Truth truth;
-        var sw = System.Diagnostics.Stopwatch.StartNew(); //DEBUG
         try
         {
             truth = chain.Run();
@@ -112,16 +108,8 @@ public class RandomChainTests
             _ => "in doubt",
         };
         double excess = chain.Train.TotalError(default).Rms / Math.Max(truth.Rms, chain.Floor * truth.Size);
-        return new(ending, excess, Told(FaultOf(chain.Train, truth, chain.Floor)))
-        {
-            Note = Told($"{chain.Train.Reviewed(default).Warning}") + $"|{sw.Elapsed.TotalSeconds:0.00}",
-        } //DEBUG
-        ;
+        return new(ending, excess, Told(FaultOf(chain.Train, truth, chain.Floor)));
     }
 
-    private sealed record Verdict(string Ending, double Excess, string Fault)
-    {
-        public string Note { get; init; }
-    } //DEBUG
-    ;
+    private sealed record Verdict(string Ending, double Excess, string Fault);
 }
