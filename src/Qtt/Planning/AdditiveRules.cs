@@ -41,6 +41,12 @@ internal static class AdditiveRules
             return null;
         }
 
+        // In two variables, nodes are several times as fast as the chain.
+        if (node.Axes.Length == 2 && NodeRules.Smooth(planner, node) is { } onNodes)
+        {
+            return onNodes;
+        }
+
         AdditiveTerm[] terms = TermsOf(planner, form);
         if (!terms.All(term => term.Range.IsBounded && term.Range.Width > 1e-6 * term.Range.Magnitude))
         {
