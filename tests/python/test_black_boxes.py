@@ -159,6 +159,15 @@ def test_a_time_limit_stops_a_slow_callable():
     assert len(calls) < 200
 
 
+@pytest.mark.parametrize("seconds", [2e-4, 1e-3, 5e-3])
+def test_a_time_limit_leaves_enough_calls_for_an_easy_function(seconds):
+    def slow(x):
+        time.sleep(seconds * np.size(x))
+        return np.exp(np.sin(5 * x))
+
+    assert qtt.build(slow, tol=1e-8, time_limit=3)(0.5) == pytest.approx(math.exp(math.sin(2.5)), abs=1e-6)
+
+
 def test_a_function_that_was_always_zero_says_so():
     with pytest.warns(qtt.AccuracyWarning, match="zero"):
         qtt.build(lambda x: np.exp(-1e12 * np.sum((x - 0.3137) ** 2, axis=0)), dims=3)

@@ -54,17 +54,16 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
     /// <summary>Learns how long a delegate takes, and how large a logarithmic one is.</summary>
     private static void Prepare(Problem problem, Evaluator evaluator)
     {
-        const int TimedBatches = 2;
         if (evaluator.IsLogarithmic && problem.Inputs.Count > 0)
         {
             throw new QttInputException($"{Setting.Log} is for a function of the variables, not of trains");
         }
 
         Random random = new(problem.Seed + 2);
-        for (int batch = 0; batch < TimedBatches && evaluator.Budget.IsTimed && problem.Inputs.Count == 0; batch++)
+        foreach (int count in problem.Inputs.Count == 0 ? evaluator.Budget.BatchesToTime() : [])
         {
-            double[] point = problem.Grid.PointOf(problem.Whole.Uniform(1, random));
-            evaluator.LogSizes([point[..problem.Graph.Dimensions]]);
+            IEnumerable<int[]> points = problem.Whole.Uniform(count, random).Chunk(problem.Grid.SiteCount);
+            evaluator.LogSizes([.. points.Select(point => problem.Grid.PointOf(point)[..problem.Graph.Dimensions])]);
         }
 
         if (evaluator.IsLogarithmic)

@@ -67,6 +67,20 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     /// <summary>As many calls as are wanted, but no more than a share of those that are left.</summary>
     public int Afford(int wanted, double share) => (int)Math.Clamp(share * Left, Math.Min(wanted, 2), wanted);
 
+    /// <summary>
+    /// Under a time limit, the sizes of batches to call before any plan is made, until the pace is known or is brisk.
+    /// </summary>
+    public IEnumerable<int> BatchesToTime()
+    {
+        const int Largest = 256;
+        for (int count = 1; IsTimed && tellingBatches < 2 && count <= Largest; )
+        {
+            int before = tellingBatches;
+            yield return Afford(count, 1.0 / 64);
+            count *= tellingBatches > before ? 1 : 4;
+        }
+    }
+
     /// <summary>Runs a check on half of what is left, so that a second trial can be checked too.</summary>
     public T Checking<T>(Func<T> check)
     {
