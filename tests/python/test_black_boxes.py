@@ -1,3 +1,4 @@
+import functools
 import math
 import multiprocessing
 import os
@@ -84,6 +85,18 @@ def test_every_call_is_counted_and_none_is_repeated(function, options, cap, is_c
     assert np.allclose(train(points), function(points), rtol=0, atol=1e-7 * np.abs(function(counted.points.T)).max())
 
 
+@pytest.mark.parametrize("cap", [100, 300, 1000])
+def test_a_low_cap_gives_a_result_wherever_it_is_reached(cap):
+    counted = Counted(lambda x: -900 - 50 * np.sum(np.cumsum(x, axis=0) ** 2, axis=0), 8)
+    with pytest.warns(qtt.AccuracyWarning, match="max_evaluations"):
+        qtt.build(counted, dims=8, log=True, max_evaluations=cap)
+    assert len(counted.points) <= cap
+
+    inner = qtt.build("sin(30*x1*x2)", dims=2, tol=1e-6)
+    with pytest.warns(qtt.AccuracyWarning):
+        assert qtt.compose(lambda g: np.sin(40 * g), inner, max_evaluations=cap).report.total_evaluations <= cap
+
+
 def test_a_cap_that_is_too_low_holds_and_warns():
     counted = Counted(lambda x: np.sin(40 * x[0] * x[1]), 2)
     with pytest.warns(qtt.AccuracyWarning, match="max_evaluations"):
@@ -97,6 +110,11 @@ def test_a_cap_that_is_too_low_holds_and_warns():
         lambda x: np.exp(-np.sum(x**2)),
         lambda x: np.exp(-np.linalg.norm(x) ** 2) + 0 * x[0],
         lambda x: np.exp(-x @ x),
+        lambda x: np.exp(-x[0] ** 2) * np.exp(-np.sum(np.array([x[1], 0 * x[0]]) ** 2)),
+        lambda x: np.exp(-np.sum((x - np.zeros((2, 1))) ** 2, axis=0)),
+        lambda x: np.all(abs(x) <= 1) * np.exp(-np.sum((x - np.zeros((2, 1))) ** 2, axis=0)),
+        functools.wraps(lambda x, y: 0)(lambda x: np.exp(-x[0] ** 2 - x[1] ** 2)),
+        lambda x: {tuple(np.round(x * 512) / 512): np.exp(-x @ x)}[tuple(x)],
         lambda x: math.exp(-x[0] ** 2 - x[1] ** 2),
         lambda x: np.exp(-np.sum(x**2, axis=0)),
         lambda x, y: np.exp(-x * x - y * y),
@@ -104,8 +122,9 @@ def test_a_cap_that_is_too_low_holds_and_warns():
         lambda x: np.pi * stats.multivariate_normal([0, 0], 0.5).pdf(x),
     ],
 )
-def test_the_form_of_a_callable_is_found_out(function):
-    train = qtt.build(function, dims=2, bits=10, tol=1e-9)
+@pytest.mark.parametrize("time_limit", [None, 600])
+def test_the_form_of_a_callable_is_found_out(function, time_limit):
+    train = qtt.build(function, dims=2, bits=10, tol=1e-9, time_limit=time_limit)
     assert np.allclose(train(POINTS), np.exp(-np.sum(POINTS**2, axis=0)), rtol=0, atol=1e-7)
 
 
@@ -120,7 +139,7 @@ def test_a_stated_form_is_the_only_one_tried(vectorized, ndim):
 def test_single_precision_is_not_fitted():
     train = qtt.build(lambda x: ripple(x).astype(np.float32), dims=2)
     assert train.max_rank < 40
-    assert 1e-8 < train.report.error.noise < 1e-6
+    assert 1e-8 < train.report.error.noise < 1e-5
     assert np.allclose(train(POINTS), ripple(POINTS), rtol=0, atol=1e-5)
 
 
@@ -138,6 +157,19 @@ def test_a_logarithm_beyond_a_double_gives_a_density(height):
     assert log_mass == pytest.approx(height + math.log(math.pi), abs=1e-7)
     assert density(1, 0) == pytest.approx(1 / math.pi, abs=1e-7)
     assert np.allclose(density.sample(4000).mean(axis=1), [1, 0], atol=0.05)
+
+
+def test_a_logarithm_in_single_precision_is_as_noisy_as_it_is_large():
+    train = qtt.build(lambda x: (-900 - x**2).astype(np.float32), domain=(-8, 8), log=True)
+    assert train.as_density()[1] == pytest.approx(-900 + math.log(math.pi) / 2, abs=1e-3)
+
+
+def test_a_summit_that_the_first_search_misses_changes_the_scale():
+    def spiked(x):
+        return np.maximum(-(x**2), 2000 - 1e8 * (x - 0.3) ** 2)
+
+    log_mass = qtt.build(spiked, log=True, tol=1e-7).as_density()[1]
+    assert log_mass == pytest.approx(2000 + math.log(math.pi / 1e8) / 2, abs=1e-4)
 
 
 @pytest.mark.parametrize("formula", ["-1-x^2", "0", "1+i*x^2"])

@@ -57,6 +57,10 @@ internal sealed record FormulaJob(
     public void Hear(long otherCalls, double relativeNoise)
     {
         Options.Evaluator!.Budget.Count(otherCalls);
+
+        // A logarithm's absolute error is the function's relative one.
+        double size = Math.Max(1, Math.Abs(Options.Evaluator.Exponent * Math.Log(2)));
+        relativeNoise *= Options.Logarithmic ? size : 1;
         Options.Evaluator.RelativeNoise = Math.Max(Options.Evaluator.RelativeNoise, relativeNoise);
     }
 

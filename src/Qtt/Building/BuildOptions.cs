@@ -200,7 +200,7 @@ public sealed record BuildOptions
         if (MaxEvaluations is not null || Noise != 0 || Logarithmic || Executor is not null)
         {
             throw new QttInputException(
-                $"{Setting.MaxEvaluations}, {Setting.Noise} and {Setting.Log} are for a black box, not a formula"
+                $"{Setting.MaxEvaluations}, {Setting.Noise}, {Setting.Log} and an executor are for a black box, not a formula"
             );
         }
     }

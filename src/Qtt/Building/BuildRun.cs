@@ -17,11 +17,26 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
     public static async Task<TrialLog> Within(RunContext run, Target target, BuildOptions options)
     {
         Givens givens = options.Givens;
+        for (bool isFirst = true; ; isFirst = false)
+        {
+            try
+            {
+                return await InOneScale(run, target, options, givens, isFirst);
+            }
+            catch (RescaledException)
+            {
+                // The values so far are remembered, so starting again takes few calls.
+            }
+        }
+    }
+
+    private static async Task<TrialLog> InOneScale(RunContext run, Target target, BuildOptions options, Givens givens, bool isFirst)
+    {
         Problem Pose(CancellationToken deadline) => Rescaling.InRange(target.Pose(givens, deadline), run.Cancellation);
 
         Problem problem = Pose(run.Deadline);
         Evaluator evaluator = givens.Evaluator;
-        if (problem.Whole.CallsDelegate)
+        if (isFirst && problem.Whole.CallsDelegate)
         {
             Prepare(problem, evaluator);
         }

@@ -15,6 +15,9 @@ internal sealed class Composition
     // An error of this share of the result leaves nothing of it.
     private const double Swamping = 0.1;
 
+    // About so many calls of a delegate tell whether its inputs cross an edge, and how noisy it is.
+    private const int CallsAtEdges = 2000;
+
     // Without a tolerance, none looser than this is chosen.
     private const double LoosestChosen = 1e-2;
 
@@ -31,7 +34,7 @@ internal sealed class Composition
         Options = options;
         problem = target.Inputs.Count == 0 ? null : Posed(target, options.Givens);
         formula = FormulaText.Closed(target.Formula, options.Parameters, target.Meanings, options.ComplexParameters);
-        if (problem is null || !DomainEdges.MayHaveAny(problem.Root) || target.Series is not null)
+        if (problem is null || !DomainEdges.MayHaveAny(problem.Root) || target.Series is not null || !AffordsEdges(problem))
         {
             return;
         }
@@ -67,7 +70,7 @@ internal sealed class Composition
     public BuildReport Excused(BuildReport report)
     {
         bool isFree = given is { GivenTolerance: null, MaxRank: null, Method: BuildMethod.Auto };
-        if (problem is null || !isFree || Doubt.Of(report) is null || report.StopReason == StopReason.TimeLimit)
+        if (problem is null || !isFree || Doubt.Of(report) is null || report.StopReason == StopReason.TimeLimit || !AffordsEdges(problem))
         {
             return report;
         }
@@ -137,6 +140,8 @@ internal sealed class Composition
             && error.Size.Max.Log <= excused.Max.Log;
         return isOwnFault ? error with { Blame = own.Blame with { Relative = error.Blame.Relative } } : error;
     }
+
+    private static bool AffordsEdges(Problem posed) => posed.Whole.Afford(CallsAtEdges, 1.0 / 2) == CallsAtEdges;
 
     private static bool DividesByAnInput(Node root) =>
         root.Subexpressions()

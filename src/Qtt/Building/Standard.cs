@@ -83,7 +83,13 @@ internal record Standard(double Tolerance, ErrorNorm Norm)
         return Room * Math.Max(Math.Max(findings.Error.RelativeRms, atPoints), findings.ToleranceAtFeatures);
     }
 
-    private double PointLimit(MeasuredError error) => Precision.AcceptableAtPoints(Math.Max(Tolerance, error.Noise));
+    /// <summary>Noise excuses a visible error only as far as it could be the cause.</summary>
+    private double PointLimit(MeasuredError error)
+    {
+        const double Visible = 0.1;
+        double byNoise = Math.Min(Precision.AcceptableAtPoints(error.Noise), Math.Max(Visible, CrestOfNoise * error.Noise));
+        return Math.Max(Precision.AcceptableAtPoints(Tolerance), byNoise);
+    }
 
     private StopReason? Shortfall(Findings findings)
     {

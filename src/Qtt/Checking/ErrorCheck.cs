@@ -94,7 +94,9 @@ internal static class ErrorCheck
 
         // A black box that was zero wherever it was asked may be anything elsewhere.
         bool sawNothing = function.Tape.Evaluator is { Largest: 0 } && !function.HasInputs;
-        bool IsBlind() => !function.Landmarks.IsComplete || sawNothing || error.Samples < CallBudget.FewestOfCheck;
+        missed |= function.Tape.Evaluator is { WasHeldDown: true };
+        bool SkippedFeatures() => function.Node.IsFormula && share < WorstPointSearch.ShareWorthClimbs && function.Landmarks.Clouds.Length > 0;
+        bool IsBlind() => !function.Landmarks.IsComplete || SkippedFeatures() || sawNothing || error.Samples < CallBudget.FewestOfCheck;
 
         return new Findings(error, worst, missed, LeftFeatures: !exhaustive && IsBlind())
         {
@@ -196,6 +198,8 @@ internal static class ErrorCheck
             return 1;
         }
 
+        // The search for features may take calls too.
+        _ = function.Checking(() => function.Landmarks.IsComplete);
         int wanted = ErrorSample.CountFor(function) + TailLines.MostPoints;
         return (double)function.Afford(wanted, ShareOfSample) / wanted;
     }

@@ -14,6 +14,7 @@ internal sealed class Pilot
 
     // A train that leaves noise out still has some of it, from the points through which it passes in each variable.
     private const double GainOfStatedNoise = 8;
+    private const double MostExcused = 0.03;
 
     // In many variables most values underflow, which is no noise beside those that do not.
     private const double Underflow = 1e-320;
@@ -25,7 +26,7 @@ internal sealed class Pilot
         {
             // Of a delegate nothing is known but what its caller says.
             double gain = GainOfStatedNoise * Math.Sqrt(function.Grid.Dimensions);
-            Noise = Math.Max(gain * evaluator.RelativeNoise, Precision.Epsilon);
+            Noise = Math.Clamp(gain * evaluator.RelativeNoise, Precision.Epsilon, Math.Max(MostExcused, 2 * evaluator.RelativeNoise));
             AbsoluteNoise = Noise * Math.Exp(LogRms);
             return;
         }

@@ -18,6 +18,9 @@ internal sealed class WorstPointSearch(
     double share
 )
 {
+    /// <summary>A check that is cut to less has no time or calls to climb.</summary>
+    public const double ShareWorthClimbs = 0.03;
+
     private const int RoundCount = 1024;
     private const int MostSteps = 24;
 
@@ -27,9 +30,6 @@ internal sealed class WorstPointSearch(
 
     // In cubed ranks: a tenth of a second. A larger train has only the climb to find its extremes.
     private const double MostWorkOnSkeleton = 5e7;
-
-    // A check that is cut to less has no time or calls to climb.
-    private const double ShareWorthClimbs = 0.03;
 
     // So many digits are drawn at once at the most, which is some tens of megabytes.
     private const int MostDigits = 1 << 23;
@@ -66,7 +66,7 @@ internal sealed class WorstPointSearch(
     {
         Landmarks landmarks = function.Landmarks;
         _ = landmarks.Clouds;
-        atLevels = [.. landmarks.AtLevels(random), .. landmarks.HasNarrowLevels ? landmarks.AtFreshLevels(random) : []];
+        atLevels = [.. landmarks.AtLevels(random), .. landmarks.HasNarrowLevels && share == 1 ? landmarks.AtFreshLevels(random) : []];
     }
 
     /// <summary>After the preparations and the sample.</summary>

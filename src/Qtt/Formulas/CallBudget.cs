@@ -4,8 +4,7 @@ namespace Qtt.Formulas;
 
 /// <summary>
 /// The calls of a delegate that a build can still afford, under a cap on their number and a limit on the time. A part
-/// of
-/// both is kept for the check, since a result without its error is worth nothing.
+/// of both is kept for the check, since a result without its error is worth nothing.
 /// </summary>
 internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
 {
@@ -20,6 +19,9 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     private const double LeastTime = 0.005;
     private const double Grace = 0.25;
 
+    // A check makes so many calls, however slow they are.
+    private const int FewestInTime = 4;
+
     // What is left of the time for making a train of the last values.
     private const double TimeToFinish = 0.1;
 
@@ -27,7 +29,8 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     private const double TellingBatch = 0.01;
 
     private readonly long start = Stopwatch.GetTimestamp();
-    private double secondsPerCall = double.PositiveInfinity;
+    private double timedSeconds;
+    private long timedCalls;
     private int tellingBatches;
     private int largestBatch;
 
@@ -41,13 +44,15 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     public bool IsTimed => timeLimit is not null;
 
     /// <summary>Whether a call takes long enough for any amount of bookkeeping to pay.</summary>
-    public bool IsSlow => tellingBatches >= 2 && secondsPerCall > 1e-6;
+    public bool IsSlow => tellingBatches >= 2 && SecondsPerCall > 1e-6;
 
     /// <summary>Whether the build itself was refused a batch for want of calls.</summary>
     public bool RanOutOfCalls { get; private set; }
 
     /// <summary>The same for want of time.</summary>
     public bool RanOutOfTime { get; private set; }
+
+    public bool AffordsRestart => LeftByCap > 2 * Reserve && CallsIn(TimeLeft) > 2 * FewestOfCheck;
 
     public double Left =>
         endOfCheck is long end ? end - Calls : Math.Min(LeftByCap - Reserve, CallsIn(TimeLeft - TimeToFinish));
@@ -57,6 +62,8 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
 
     /// <summary>How long a check may take. Half is left for a second trial.</summary>
     public double SecondsOfCheck => Math.Max(Grace, TimeLeft / 2);
+
+    private double SecondsPerCall => timedSeconds / timedCalls;
 
     private double LeftByCap => (mostCalls - Calls) ?? double.PositiveInfinity;
 
@@ -81,13 +88,13 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
         }
     }
 
-    /// <summary>Runs a check on half of what is left, so that a second trial can be checked too.</summary>
+    /// <summary>Runs a check on half of what is left, so that a second trial can be checked too; or a part of one, on half of its calls.</summary>
     public T Checking<T>(Func<T> check)
     {
-        double byTime = Math.Max(2 * FewestOfCheck, CallsIn(SecondsOfCheck));
+        double byTime = Math.Max(FewestInTime, CallsIn(SecondsOfCheck));
         double byCap = Math.Min(LeftByCap, Math.Max(2 * FewestOfCheck, LeftByCap / 2));
         long? outer = endOfCheck;
-        endOfCheck ??= Calls + (long)Math.Min(Math.Min(byTime, byCap), 1L << 60);
+        endOfCheck = Calls + (long)Math.Min(outer is null ? Math.Min(byTime, byCap) : Left / 2, 1L << 60);
         try
         {
             return check();
@@ -117,13 +124,19 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     /// <summary>Learns how long a call takes from a batch.</summary>
     public void Time(int count, TimeSpan elapsed)
     {
+        // The first may have waited for a compiler or for workers.
+        if (largestBatch > 0)
+        {
+            timedSeconds += elapsed.TotalSeconds;
+            timedCalls += count;
+        }
+
         largestBatch = Math.Max(largestBatch, count);
-        secondsPerCall = Math.Min(secondsPerCall, elapsed.TotalSeconds / count);
         tellingBatches += elapsed.TotalSeconds > TellingBatch ? 1 : 0;
     }
 
     private double CallsIn(double seconds) =>
-        tellingBatches < 2 ? double.PositiveInfinity : Math.Max(LeastTime, seconds) / secondsPerCall;
+        tellingBatches < 2 ? double.PositiveInfinity : Math.Max(LeastTime, seconds) / SecondsPerCall;
 }
 
 /// <summary>Cancels work before a batch that its budget cannot afford.</summary>

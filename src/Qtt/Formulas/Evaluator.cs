@@ -14,6 +14,8 @@ internal sealed class Evaluator
     // The values that stand for the function's usual size. The first that a build asks for are spread evenly.
     private const int TypicalCount = 256;
 
+    private const double HighestLog = 500;
+
     private Delegate? owned;
 
     // It writes each point's parts side by side.
@@ -46,6 +48,9 @@ internal sealed class Evaluator
     /// The share of its size by which a value may be off. A front may learn it from the first values.
     /// </summary>
     public double RelativeNoise { get; set; }
+
+    /// <summary>Whether a value has been given as smaller than it is, so that no result can be right.</summary>
+    public bool WasHeldDown { get; private set; }
 
     /// <summary>The largest finite size of a value so far.</summary>
     public double Largest { get; private set; }
@@ -144,7 +149,7 @@ internal sealed class Evaluator
     {
         for (int start = 0; IsLogarithmic && start < values.Length; start += parts)
         {
-            double size = Math.Exp(Math.FusedMultiplyAdd(-Exponent, Math.Log(2), values[start]));
+            double size = Math.Exp(InUnits(values[start]));
             double angle = parts == 1 ? 0 : values[start + 1];
             values[start + parts - 1] = size * Math.Sin(angle);
             values[start] = size * Math.Cos(angle);
@@ -157,6 +162,29 @@ internal sealed class Evaluator
 
         double largest = values.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude<double>(values));
         Largest = double.IsFinite(largest) ? Math.Max(Largest, largest) : Largest;
+    }
+
+    /// <summary>A logarithm that would overflow needs other units. With no calls left for that, it is held down.</summary>
+    private double InUnits(double log)
+    {
+        double scaled = Math.FusedMultiplyAdd(-Exponent, Math.Log(2), log);
+        if (scaled <= HighestLog || !double.IsFinite(log))
+        {
+            return scaled;
+        }
+
+        if (Budget.AffordsRestart)
+        {
+            Exponent = (long)(log / Math.Log(2));
+            Largest = 0;
+            typicalLength = 0;
+            typicalCount = 0;
+            lastPoints = [];
+            throw new RescaledException();
+        }
+
+        WasHeldDown = true;
+        return HighestLog;
     }
 
     private void Recall(ReadOnlySpan<double> points, Span<double> values)
@@ -229,3 +257,6 @@ internal sealed record BlackBox(Evaluator Evaluator, int Part)
 {
     public void Evaluate(ReadOnlySpan<double> points, Span<double> values) => Evaluator.Evaluate(points, values, Part);
 }
+
+/// <summary>A logarithmic delegate has changed its units, so all that was learnt from its values is void.</summary>
+internal sealed class RescaledException : Exception;

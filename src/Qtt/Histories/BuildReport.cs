@@ -52,8 +52,7 @@ public sealed record BuildReport
 
     /// <summary>
     /// Every call of a delegate, the check's too; for a formula, its evaluations and the check's. It is 0 in a report
-    /// that
-    /// did not record it.
+    /// that did not record it.
     /// </summary>
     public long TotalEvaluations { get; init; }
 

@@ -43,7 +43,7 @@ internal static class NodeRules
         Grid grid = function.Grid;
         int largest = node.IsFormula ? LargestDegreeOfFormula : function.Afford(LargestDegreeOfDelegate, 1.0 / 8);
         largest = Math.Min(largest, planner.Settings.Series.MaxDegree ?? largest);
-        if (grid.Dimensions < 2 || SamplingRules.IsTiny(function) || !CanBeAskedAnywhere(function))
+        if (grid.Dimensions < 2 || SamplingRules.IsTiny(function) || function.HasInputs)
         {
             return null;
         }
@@ -56,16 +56,5 @@ internal static class NodeRules
         return PolynomialTrain.WidthOn(grid, [.. nodes.Degrees.Select(degree => degree + 1)]) <= WidestExpansion
             ? new Recipe(function, Nodes.Name, "a smooth function of several variables", nodes.Build)
             : null;
-    }
-
-    /// <summary>
-    /// A stored train has no values between its points, and a delegate of whole numbers may be a table.
-    /// </summary>
-    private static bool CanBeAskedAnywhere(GridFunction function)
-    {
-        static bool IsIndex(Axis axis) =>
-            axis.Count > 3 && double.IsInteger(axis.Lower) && double.IsInteger(axis.Spacing);
-
-        return !function.HasInputs && !(function.CallsDelegate && function.Grid.Axes.Any(IsIndex));
     }
 }

@@ -2,8 +2,7 @@ namespace Qtt.Polynomials;
 
 /// <summary>
 /// Legendre's polynomials with a mean square of 1 on [−1, 1], so that the length of a function's coefficients is its
-/// RMS
-/// value. They obey u·p(k) = b(k+1)·p(k+1) + b(k)·p(k−1). Each matrix is square, in rows.
+/// RMS value. They obey u·p(k) = b(k+1)·p(k+1) + b(k)·p(k−1). Each matrix is square, in rows.
 /// </summary>
 internal static class UnitLegendre
 {

@@ -10,8 +10,7 @@ namespace Qtt.Rounding;
 /// <summary>
 /// A smooth function with one core for each variable, whose digit is the degree of a <see cref="UnitLegendre"/>
 /// polynomial between that variable's first and last point. It has no digits until it is expanded, to any number of
-/// them
-/// and in any layout.
+/// them and in any layout.
 /// </summary>
 /// <param name="Cores">In the order in which the layout begins its variables; orthonormal after the first.</param>
 /// <param name="Exponent">The binary scale.</param>

@@ -119,27 +119,30 @@ class Sampler:
     def probe(self, points: Reals) -> NDArray[Any]:
         """Finds how to call it from its first few points, which are as many as no other axis is likely to be long."""
         count = next(size for size in (7, 11) if size != len(points))
-        if points.shape[1] < count:
+        if points.shape[1] <= count:
             return self.alone(points)
-        values = self.if_elementwise(points[:, :count])
+        values = self.if_elementwise(points[:, :count], points[:, count])
         if values is None:
             self.other_calls += count
             values = self.alone(points[:, :count], settles=True)
-        return np.concatenate([values, self.evaluate(points[:, count:])]) if points.shape[1] > count else values
+        rest = points[:, len(values):]
+        return np.concatenate([values, self.evaluate(rest)]) if rest.size else values
 
     def alone(self, points: Reals, settles: bool = False) -> NDArray[Any]:
         """One point at a time, which is right whatever the function does with several."""
         way: Way = as_scalars
         try:
             values = way(self.function, points)
-        except (TypeError, AttributeError, IndexError):
+        except Exception:
+            # If the fault is not in the form of the points, it comes again.
+            self.other_calls += 1
             way = as_arrays_of_one
             values = way(self.function, points)
         self.way = way if settles else None
         return values
 
-    def if_elementwise(self, points: Reals) -> NDArray[Any] | None:
-        """Their values, if it takes them all at once and keeps them apart."""
+    def if_elementwise(self, points: Reals, spare: Reals) -> NDArray[Any] | None:
+        """Their values, if it takes them all at once and keeps them apart. The spare point's may follow them."""
         try:
             with np.errstate(invalid="ignore", divide="ignore"):
                 result, trace = traced(self.function, points)
@@ -148,28 +151,39 @@ class Sampler:
             if isinstance(failure, ValueError) and not WANTS_SCALAR.search(str(failure)):
                 raise
             return None
-        if trace.is_mixed or (trace.is_lost and not self.agrees_beside_nan(points[:, 0], values[0])):
+        if trace.is_mixed:
             return None
+        if trace.is_lost:
+            further = self.unspoilt_by_others(spare, points[:, 0], values[0])
+            if further is None:
+                return None
+            values = np.concatenate([values, further])
         self.way = at_once
         return values
 
-    def agrees_beside_nan(self, point: Reals, value: Any) -> bool:
-        """Whether a point's value is the same beside a NaN, which a sum, a norm or a maximum over both would spread."""
+    def unspoilt_by_others(self, spare: Reals, known: Reals, value: Any) -> NDArray[Any] | None:
+        """The spare point's value beside a NaN, which a sum, a norm or a maximum over both would spread; else None."""
         self.other_calls += 2
         try:
-            again = at_once(self.function, np.c_[point, np.full(len(point), np.nan)])[0]
+            found = at_once(self.function, np.c_[np.full(len(spare), np.nan), spare])[1:]
         except Exception:
-            # It checks its arguments, or looks them up in a table, so the point goes alone.
+            # It checks its arguments, or looks them up in a table, so a known point goes alone.
             self.other_calls += 1
-            again = at_once(self.function, point[:, np.newaxis])[0]
-        return bool(np.isclose(again, value, rtol=1e-10, atol=0, equal_nan=True))
+            again = self.alone(known[:, np.newaxis])
+            return again[:0] if np.isclose(again[0], value, rtol=1e-10, atol=0, equal_nan=True) else None
+        if np.isnan(found[0]):
+            return None
+        self.other_calls -= 1
+        return found
 
 
 def required_arguments(function: Callable[..., Any]) -> int:
     if isinstance(function, np.ufunc):
         return function.nin
     try:
-        parameters = inspect.signature(function).parameters.values()
+        own = inspect.signature(function, follow_wrapped=False).parameters.values()
+        passes_all_on = any(each.kind is each.VAR_POSITIONAL for each in own)
+        parameters = inspect.signature(function, follow_wrapped=passes_all_on).parameters.values()
     except (TypeError, ValueError):
         return 1
     positional = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)

@@ -54,6 +54,9 @@ class Traced(np.ndarray[Any, Any]):
         has_points = self.record.count in np.shape(result[0] if isinstance(result, tuple) else result)
         self.record.is_mixed |= had_points and not has_points
         self.record.is_lost |= method not in ("__call__", "reduce")
+
+        # np.array and np.asarray drop the trace unseen, so any other NumPy value may have come from the points.
+        self.record.is_lost |= any(type(each) is np.ndarray or isinstance(each, np.generic) for each in inputs)
         return self.record.followed(result)
 
     def __array_function__(self, function: Any, types: Any, arguments: Iterable[Any], options: Any) -> Any:

@@ -21,8 +21,7 @@ public class CostTests
 
     /// <summary>
     /// A twentieth of the benchmark's patches and builds, on a twentieth of the card. The limits are on the counts,
-    /// which
-    /// a better model of their time leaves as they are.
+    /// which a better model of their time leaves as they are.
     /// </summary>
     [Theory(Explicit = true)]
     [InlineData("build sin(1000*x^2) --bits 30 --method patched", 5.7e6, 3.8e8)]

@@ -13,9 +13,8 @@ internal sealed record NodeSweep(Core[] Cores, double Surprise, bool WasCapped);
 
 /// <summary>
 /// Sweeps of cross interpolation on polynomial nodes, one variable at a time. Each bond is tried against the other
-/// side's
-/// pivots, a few spare points beside them and some whole points. Pivots are kept where they can be, so most of what a
-/// sweep asks for is known from the one before.
+/// side's pivots, a few spare points beside them and some whole points. Pivots are kept where they can be, so most of
+/// what a sweep asks for is known from the one before.
 /// </summary>
 /// <param name="context">The caps, the seed and the cancellation.</param>
 /// <param name="function">Of its variables alone.</param>
@@ -59,11 +58,10 @@ internal sealed class NodeSweeper(LoadContext context, GridFunction function, No
             while (lines[axis].TailOf(values.Values, columns.Count) > thresholdFor(Size))
             {
                 lines[axis] =
-                    2 * lines[axis].Degree <= largestDegree
-                        ? lines[axis].Doubled()
-                        : throw new MethodRefusedException(
-                            $"no degree up to {largestDegree} resolves variable {function.Axes[axis] + 1}"
-                        );
+                    lines[axis].Finer(largestDegree)
+                    ?? throw new MethodRefusedException(
+                        $"no degree up to {lines[axis].Degree} resolves variable {function.Axes[axis] + 1}"
+                    );
                 values = Sample(behind, axis, columns, ahead);
             }
 

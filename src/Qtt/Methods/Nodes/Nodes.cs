@@ -8,8 +8,7 @@ namespace Qtt.Methods;
 
 /// <summary>
 /// A smooth function of several variables, by cross interpolation on polynomial nodes. It gets its digits afterwards,
-/// so
-/// the values that it takes do not depend on their number.
+/// so the values that it takes do not depend on their number.
 /// </summary>
 internal sealed class Nodes
 {
@@ -78,7 +77,7 @@ internal sealed class Nodes
     public Built Build(LoadContext context, Budget budget)
     {
         context.Follow(Name);
-        NodeLine[] lines = [.. function.Grid.Axes.Zip(Degrees, (axis, degree) => new NodeLine(axis, degree))];
+        NodeLine[] lines = [.. function.Grid.Axes.Zip(Degrees, (axis, degree) => new NodeLine(axis, degree, function.CallsDelegate))];
         NodeSweeper sweeper = new(context, function, lines);
         NodeSweep last = Interpolate(context, sweeper, size => Threshold(budget, size, context.Tightest));
         context.UsedDegree(lines.Max(line => line.Degree), resolved: true);
@@ -139,8 +138,7 @@ internal sealed class Nodes
 
     /// <summary>
     /// The error that may be left at a single point. Where a function is concentrated, so are its errors, and they may
-    /// be
-    /// far larger than its RMS value would allow everywhere.
+    /// be far larger than its RMS value would allow everywhere.
     /// </summary>
     private double Threshold(Budget budget, double size, Func<double, double> tightest)
     {
@@ -156,20 +154,24 @@ internal sealed class Nodes
     /// <summary>With some room, since other lines may need more; 0 if there is none.</summary>
     private int DegreeOf(int axis, double threshold)
     {
-        Axis line = function.Grid.Axes[axis];
         double[] Moved(double coordinate) => [.. whole[0][..axis], coordinate, .. whole[0][(axis + 1)..]];
 
-        for (int degree = FirstDegree; degree <= largestDegree && line.Count > 3; degree *= 2)
+        NodeLine? line = new(function.Grid.Axes[axis], FirstDegree, function.CallsDelegate);
+        if (line.IsExact)
         {
-            double[] nodes = ChebyshevNodes.On(new Interval(line.Lower, line.Last), ChebyshevNodes.Lobatto(degree));
-            double[] coefficients = ChebyshevNodes.FromLobatto(function.EvaluateAt([.. nodes.Select(Moved)]));
+            return line.Degree;
+        }
+
+        for (; line?.Degree <= largestDegree; line = line.Finer(largestDegree))
+        {
+            double[] coefficients = line.Coefficients(function.EvaluateAt([.. line.Nodes.Select(Moved)]), inner: 1);
             int needed = Array.FindLastIndex(coefficients, coefficient => !(Math.Abs(coefficient) <= threshold));
-            if (needed < degree - (degree / 8) - 1)
+            if (needed < line.Degree - (line.Degree / 8) - 1)
             {
-                return Math.Min(degree, 4 + (needed * 9 / 8));
+                return Math.Min(line.Degree, 4 + (needed * 9 / 8));
             }
         }
 
-        return line.Count > 3 ? 0 : (int)line.Count - 1;
+        return 0;
     }
 }

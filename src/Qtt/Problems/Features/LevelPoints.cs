@@ -22,9 +22,13 @@ internal sealed class LevelPoints
         this.problem = problem;
         this.random = random;
         List<Node> parts = CompositionsIn(root);
-        foreach (Node part in parts)
+        try
         {
-            Add(part, Math.Max(FewestPaths, PathsInAll / parts.Count));
+            parts.ForEach(part => Add(part, Math.Max(FewestPaths, PathsInAll / parts.Count)));
+        }
+        catch (OutOfCallsException)
+        {
+            IsComplete = false;
         }
     }
 

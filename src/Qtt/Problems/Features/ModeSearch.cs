@@ -10,8 +10,7 @@ internal sealed record Mode(double[] Point, double Log, double Size);
 
 /// <summary>
 /// Finds the modes of a concentrated black box. Its logarithm still slopes towards a mode where its value is far too
-/// small
-/// for any sample to notice, so this climbs on that from a few dozen random points, along one line after another.
+/// small for any sample to notice, so this climbs on that from a few dozen random points, along one line after another.
 /// </summary>
 internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
 {
@@ -20,8 +19,7 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
     private const int MostRounds = 16;
 
     // In the logarithm: how far the median point is below the best in a concentrated function, what a round must gain
-    // for
-    // a climb to go on, and how far below the highest a summit still matters.
+    // for a climb to go on, and how far below the highest a summit still matters.
     private const double Concentrated = 5;
     private const double LeastGain = 0.05;
     private const double Negligible = 35;
@@ -59,14 +57,21 @@ internal sealed class ModeSearch(Evaluator evaluator, IReadOnlyList<Axis> axes)
         ];
         for (int round = 0; round < MostRounds && climbs.Exists(climb => !climb.IsDone); round++)
         {
-            Round([.. climbs.Where(climb => !climb.IsDone)]);
+            Climb[] going = [.. climbs.Where(climb => !climb.IsDone)];
+            if (going.Length * perRound > evaluator.Budget.Left / 4)
+            {
+                break;
+            }
+
+            Round(going);
             climbs = Distinct(climbs);
         }
 
         return
         [
             .. climbs
-                .Where(climb => climb.Log > climbs[0].Log - Negligible)
+                .Where(climb => climb.Log > climbs.Max(other => other.Log) - Negligible)
+                .OrderByDescending(climb => climb.Log)
                 .Select(climb => new Mode(climb.Point, climb.Log, climb.Steps.Min())),
         ];
     }

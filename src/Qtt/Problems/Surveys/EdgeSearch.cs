@@ -27,8 +27,7 @@ internal sealed class EdgeSearch(Func<double[], double[]> sample, Axis axis)
 
     /// <summary>
     /// A window around the edge that is short, or in which it is below the threshold. Null if the function turns out to
-    /// be
-    /// smooth there.
+    /// be smooth there.
     /// </summary>
     public Interval? Narrowed(Interval window, double threshold, Predicate<Interval> isShort)
     {
