@@ -128,6 +128,16 @@ def test_the_form_of_a_callable_is_found_out(function, time_limit):
     assert np.allclose(train(POINTS), np.exp(-np.sum(POINTS**2, axis=0)), rtol=0, atol=1e-7)
 
 
+@pytest.mark.parametrize("fill", [lambda x: 0.0, lambda x: 0 * x[0]])
+def test_a_guard_that_is_seldom_met_spoils_no_batch(fill):
+    def guarded(x):
+        x = np.array(x)
+        return fill(x) if np.any(x > 1.95) else np.exp(x[0] + x[1])
+
+    train = qtt.build(guarded, dims=2, domain=(-2, 2), bits=8, tol=1e-8)
+    assert np.allclose([train(0.5, 0.5), train(1.98, 0)], [math.e, 0], rtol=0, atol=1e-5)
+
+
 @pytest.mark.parametrize("vectorized, ndim", [(True, 2), (False, 1)])
 def test_a_stated_form_is_the_only_one_tried(vectorized, ndim):
     seen = set()
@@ -246,3 +256,24 @@ def test_a_bad_option_is_named(options, cause):
 def test_a_formula_refuses_the_options_of_a_callable(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         qtt.build("x", **options)
+
+
+def test_each_narrow_mode_keeps_all_its_tails():
+    def two_modes(x):
+        return np.logaddexp(-2000 * ((x - 2) ** 2).sum(0), -2000 * ((x + 1.7) ** 2).sum(0))
+
+    log_mass = qtt.build(two_modes, dims=4, domain=(-4, 4), log=True, tol=1e-6).as_density()[1]
+    assert log_mass == pytest.approx(math.log(2 * (math.pi / 2000) ** 2), abs=1e-5)
+
+
+def test_a_cap_that_ends_the_first_sweeps_keeps_their_train():
+    def kinked(x):
+        return np.exp(x[0] * x[1]) + np.maximum(x[0] + x[1] - 1.8, 0)
+
+    with pytest.warns(qtt.AccuracyWarning):
+        assert qtt.build(kinked, dims=2, domain=(0, 1), bits=9, max_evaluations=3000).error.relative_rms < 0.02
+
+
+def test_stated_noise_hides_no_peak_that_stands_above_it():
+    train = qtt.build(lambda x: 1 + 0.08 * np.exp(-1e5 * (x - 0.375) ** 2), domain=(0, 1), bits=16, noise=0.01)
+    assert train(0.375) == pytest.approx(1.08, abs=0.04)

@@ -30,7 +30,13 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
         }
     }
 
-    private static async Task<TrialLog> InOneScale(RunContext run, Target target, BuildOptions options, Givens givens, bool isFirst)
+    private static async Task<TrialLog> InOneScale(
+        RunContext run,
+        Target target,
+        BuildOptions options,
+        Givens givens,
+        bool isFirst
+    )
     {
         Problem Pose(CancellationToken deadline) => Rescaling.InRange(target.Pose(givens, deadline), run.Cancellation);
 

@@ -34,7 +34,12 @@ internal sealed class Composition
         Options = options;
         problem = target.Inputs.Count == 0 ? null : Posed(target, options.Givens);
         formula = FormulaText.Closed(target.Formula, options.Parameters, target.Meanings, options.ComplexParameters);
-        if (problem is null || !DomainEdges.MayHaveAny(problem.Root) || target.Series is not null || !AffordsEdges(problem))
+        if (
+            problem is null
+            || !DomainEdges.MayHaveAny(problem.Root)
+            || target.Series is not null
+            || !AffordsEdges(problem)
+        )
         {
             return;
         }
@@ -70,7 +75,13 @@ internal sealed class Composition
     public BuildReport Excused(BuildReport report)
     {
         bool isFree = given is { GivenTolerance: null, MaxRank: null, Method: BuildMethod.Auto };
-        if (problem is null || !isFree || Doubt.Of(report) is null || report.StopReason == StopReason.TimeLimit || !AffordsEdges(problem))
+        if (
+            problem is null
+            || !isFree
+            || Doubt.Of(report) is null
+            || report.StopReason == StopReason.TimeLimit
+            || !AffordsEdges(problem)
+        )
         {
             return report;
         }

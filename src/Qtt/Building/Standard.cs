@@ -87,7 +87,10 @@ internal record Standard(double Tolerance, ErrorNorm Norm)
     private double PointLimit(MeasuredError error)
     {
         const double Visible = 0.1;
-        double byNoise = Math.Min(Precision.AcceptableAtPoints(error.Noise), Math.Max(Visible, CrestOfNoise * error.Noise));
+        double byNoise = Math.Min(
+            Precision.AcceptableAtPoints(error.Noise),
+            Math.Max(Visible, CrestOfNoise * error.Noise)
+        );
         return Math.Max(Precision.AcceptableAtPoints(Tolerance), byNoise);
     }
 

@@ -95,8 +95,15 @@ internal static class ErrorCheck
         // A black box that was zero wherever it was asked may be anything elsewhere.
         bool sawNothing = function.Tape.Evaluator is { Largest: 0 } && !function.HasInputs;
         missed |= function.Tape.Evaluator is { WasHeldDown: true };
-        bool SkippedFeatures() => function.Node.IsFormula && share < WorstPointSearch.ShareWorthClimbs && function.Landmarks.Clouds.Length > 0;
-        bool IsBlind() => !function.Landmarks.IsComplete || SkippedFeatures() || sawNothing || error.Samples < CallBudget.FewestOfCheck;
+        bool SkippedFeatures() =>
+            function.Node.IsFormula
+            && share < WorstPointSearch.ShareWorthClimbs
+            && function.Landmarks.Clouds.Length > 0;
+        bool IsBlind() =>
+            !function.Landmarks.IsComplete
+            || SkippedFeatures()
+            || sawNothing
+            || error.Samples < CallBudget.FewestOfCheck;
 
         return new Findings(error, worst, missed, LeftFeatures: !exhaustive && IsBlind())
         {

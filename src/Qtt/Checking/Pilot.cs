@@ -26,7 +26,11 @@ internal sealed class Pilot
         {
             // Of a delegate nothing is known but what its caller says.
             double gain = GainOfStatedNoise * Math.Sqrt(function.Grid.Dimensions);
-            Noise = Math.Clamp(gain * evaluator.RelativeNoise, Precision.Epsilon, Math.Max(MostExcused, 2 * evaluator.RelativeNoise));
+            Noise = Math.Clamp(
+                gain * evaluator.RelativeNoise,
+                Precision.Epsilon,
+                Math.Max(MostExcused, 2 * evaluator.RelativeNoise)
+            );
             AbsoluteNoise = Noise * Math.Exp(LogRms);
             return;
         }

@@ -1,3 +1,4 @@
+using Qtt.Formulas;
 using Qtt.Grids;
 using Qtt.Problems;
 using Qtt.Searching;
@@ -66,7 +67,11 @@ internal sealed class WorstPointSearch(
     {
         Landmarks landmarks = function.Landmarks;
         _ = landmarks.Clouds;
-        atLevels = [.. landmarks.AtLevels(random), .. landmarks.HasNarrowLevels && share == 1 ? landmarks.AtFreshLevels(random) : []];
+        atLevels =
+        [
+            .. landmarks.AtLevels(random),
+            .. landmarks.HasNarrowLevels && share == 1 ? landmarks.AtFreshLevels(random) : [],
+        ];
     }
 
     /// <summary>After the preparations and the sample.</summary>
@@ -136,6 +141,11 @@ internal sealed class WorstPointSearch(
     /// <summary>A value that is not finite promises most, so that the comparison goes there and refuses it.</summary>
     private double[] ErrorsAround(int[] point, List<Move> moves)
     {
+        if (function.Tape.Evaluator is { Budget.IsOverdue: true })
+        {
+            throw new OutOfCallsException();
+        }
+
         double[] entries = Neighbours.Entries(train.Balanced, point, moves);
         double[] values = function.EvaluateAround(point, moves);
         for (int move = 0; move < values.Length; move++)

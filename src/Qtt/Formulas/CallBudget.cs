@@ -52,6 +52,9 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
     /// <summary>The same for want of time.</summary>
     public bool RanOutOfTime { get; private set; }
 
+    /// <summary>Where a batch has a cost of its own, the pace of calls does not foresee this.</summary>
+    public bool IsOverdue => TimeLeft < -Grace;
+
     public bool AffordsRestart => LeftByCap > 2 * Reserve && CallsIn(TimeLeft) > 2 * FewestOfCheck;
 
     public double Left =>
@@ -88,7 +91,10 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
         }
     }
 
-    /// <summary>Runs a check on half of what is left, so that a second trial can be checked too; or a part of one, on half of its calls.</summary>
+    /// <summary>
+    /// Runs a check on half of what is left, so that a second trial can be checked too; or a part of one, on half of
+    /// its calls.
+    /// </summary>
     public T Checking<T>(Func<T> check)
     {
         double byTime = Math.Max(FewestInTime, CallsIn(SecondsOfCheck));

@@ -164,7 +164,9 @@ internal sealed class Evaluator
         Largest = double.IsFinite(largest) ? Math.Max(Largest, largest) : Largest;
     }
 
-    /// <summary>A logarithm that would overflow needs other units. With no calls left for that, it is held down.</summary>
+    /// <summary>
+    /// A logarithm that would overflow needs other units. With no calls left for that, it is held down.
+    /// </summary>
     private double InUnits(double log)
     {
         double scaled = Math.FusedMultiplyAdd(-Exponent, Math.Log(2), log);

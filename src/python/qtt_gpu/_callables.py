@@ -24,6 +24,10 @@ class TurnedComplex(Exception):
     """A build that began as real has met a complex value."""
 
 
+class WrongShape(ValueError):
+    """A function has not given one value for each point."""
+
+
 @dataclass(frozen=True)
 class OfVariables:
     """A user's function of the coordinates, given them in the form that it takes. Another process can unpickle it."""
@@ -74,6 +78,7 @@ class Sampler:
         self.executor = executor
         self.is_complex = False
         self.way: Way | None = {None: None, True: at_once, False: as_scalars}[vectorized]
+        self.is_unproven = False
         self.other_calls = 0
         self.answered = 0
         self.kept: tuple[Reals, NDArray[Any]] | None = None
@@ -105,11 +110,32 @@ class Sampler:
     def evaluate(self, points: Reals) -> NDArray[Any]:
         if self.way is None:
             return self.probe(points)
+        if self.way is at_once and self.is_unproven and points.shape[1] > 2:
+            return self.watched(points)
+        return self.shared(self.way, points)
+
+    def watched(self, points: Reals) -> NDArray[Any]:
+        """A guard such as ``if np.any(x < 0): return 0`` spoils a whole batch, which a point that goes alone shows."""
+        last = self.shared(at_once, points[:, -1:])
+        try:
+            values = self.shared(at_once, points[:, :-1])
+            if not np.all(values == values[0]) or values[0] == last[0]:
+                return np.concatenate([values, last])
+            self.other_calls += 1
+            if self.shared(at_once, points[:, :1])[0] == values[0]:
+                return np.concatenate([values, last])
+        except WrongShape:
+            pass
+        self.way = as_arrays_of_one
+        self.other_calls += points.shape[1] - 1
+        return np.concatenate([self.evaluate(points[:, :-1]), last])
+
+    def shared(self, way: Way, points: Reals) -> NDArray[Any]:
         if self.executor is None:
-            return self.way(self.function, points)
+            return way(self.function, points)
         count = points.shape[1]
-        pieces = np.array_split(points, min(count, MOST_PIECES if self.way is as_scalars else MOST_PIECES // 8), axis=1)
-        futures = [self.executor.submit(self.way, self.function, piece) for piece in pieces]
+        pieces = np.array_split(points, min(count, MOST_PIECES // 8 if way is at_once else MOST_PIECES), axis=1)
+        futures = [self.executor.submit(way, self.function, piece) for piece in pieces]
         try:
             return np.concatenate([future.result() for future in futures])
         finally:
@@ -153,6 +179,7 @@ class Sampler:
             return None
         if trace.is_mixed:
             return None
+        self.is_unproven = trace.is_lost
         if trace.is_lost:
             further = self.unspoilt_by_others(spare, points[:, 0], values[0])
             if further is None:
@@ -193,7 +220,7 @@ def required_arguments(function: Callable[..., Any]) -> int:
 def one_for_each(result: Any, points: Reals) -> NDArray[Any]:
     values = numbers_of(result)
     if values.size != points.shape[1] or values.squeeze().ndim > 1:
-        raise ValueError(f"the function gave shape {values.shape} for {points.shape[1]} points")
+        raise WrongShape(f"the function gave shape {values.shape} for {points.shape[1]} points")
     return values.ravel()
 
 

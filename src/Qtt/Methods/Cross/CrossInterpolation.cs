@@ -100,6 +100,11 @@ internal sealed class CrossInterpolation(LoadContext context, GridFunction funct
             ranksBefore = ranks;
             if (growing && sweep < 2 && !isLarge)
             {
+                if (function.IsWhole)
+                {
+                    context.KeepDraft?.Invoke(BalancedTrain.Of(cores, threads: context.Settings.Threads));
+                }
+
                 context.Report(Name, sweep + 1, 0, cores.Select(core => core.RightRank));
                 continue;
             }

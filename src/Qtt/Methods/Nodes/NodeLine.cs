@@ -44,7 +44,9 @@ internal sealed class NodeLine
     /// <summary>Whether its nodes are all of the variable's points.</summary>
     public bool IsExact { get; }
 
-    /// <summary>Twice the degree, or as much of that as the grid allows; null if that is no more, or too much.</summary>
+    /// <summary>
+    /// Twice the degree, or as much of that as the grid allows; null if that is no more, or too much.
+    /// </summary>
     public NodeLine? Finer(int largestDegree) =>
         2 * Degree <= largestDegree && new NodeLine(axis, 2 * Degree, isOnGrid) is var finer && finer.Degree > Degree
             ? finer

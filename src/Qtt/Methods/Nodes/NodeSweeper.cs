@@ -57,8 +57,7 @@ internal sealed class NodeSweeper(LoadContext context, GridFunction function, No
             HostMatrix values = Sample(behind, axis, columns, ahead);
             while (lines[axis].TailOf(values.Values, columns.Count) > thresholdFor(Size))
             {
-                lines[axis] =
-                    lines[axis].Finer(largestDegree)
+                lines[axis] = lines[axis].Finer(largestDegree)
                     ?? throw new MethodRefusedException(
                         $"no degree up to {lines[axis].Degree} resolves variable {function.Axes[axis] + 1}"
                     );

@@ -1,6 +1,5 @@
 using Qtt.DeviceTrains;
 using Qtt.Formulas;
-using Qtt.Polynomials;
 using Qtt.Problems;
 using Qtt.Rounding;
 
@@ -77,7 +76,10 @@ internal sealed class Nodes
     public Built Build(LoadContext context, Budget budget)
     {
         context.Follow(Name);
-        NodeLine[] lines = [.. function.Grid.Axes.Zip(Degrees, (axis, degree) => new NodeLine(axis, degree, function.CallsDelegate))];
+        NodeLine[] lines =
+        [
+            .. function.Grid.Axes.Zip(Degrees, (axis, degree) => new NodeLine(axis, degree, function.CallsDelegate)),
+        ];
         NodeSweeper sweeper = new(context, function, lines);
         NodeSweep last = Interpolate(context, sweeper, size => Threshold(budget, size, context.Tightest));
         context.UsedDegree(lines.Max(line => line.Degree), resolved: true);

@@ -11,6 +11,8 @@ internal sealed class Landmarks
     // A jump is found to within a point or so.
     private static readonly int[] Neighbours = [-2, -1, 0, 1, 2];
 
+    private static readonly double[] IntoTails = [-4, -2.5, -1.5, 1.5, 2.5, 4];
+
     private readonly Problem problem;
     private readonly GridFunction function;
     private readonly FeatureMap map;
@@ -73,8 +75,19 @@ internal sealed class Landmarks
         }
 
         places.AddRange(OnOwnAxes(InPieces(random)));
+        places.AddRange(function.CallsDelegate && !function.HasInputs ? Clouded.SelectMany(Tails) : []);
         return At(places, random, anchor);
     }
+
+    /// <summary>A mode's tail may lie across the edge of a large cell, in any one variable.</summary>
+    private IEnumerable<Feature> Tails(Feature mode) =>
+        from place in Enumerable.Range(0, mode is { IsNarrow: true, Axes.Length: > 1 } ? mode.Axes.Length : 0)
+        from sizes in IntoTails
+        let moved = Moved(mode, axis => sizes * mode.Size * axis.Width).Centre[place]
+        select mode with
+        {
+            Centre = [.. mode.Centre[..place], moved, .. mode.Centre[(place + 1)..]],
+        };
 
     private List<Feature> OnOwnAxes(IEnumerable<Feature> features) =>
         [.. features.Select(feature => feature.On(function.Axes)).Where(feature => !feature.Axes.IsEmpty)];

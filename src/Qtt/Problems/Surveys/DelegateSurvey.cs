@@ -34,6 +34,9 @@ internal sealed class DelegateSurvey
     private const double GainOfNoise = 30;
     private const double Leeway = 10;
 
+    // So much of a stated noise may show in one coefficient.
+    private const double ShareInTail = 0.4;
+
     // An edge this near the end of a window may be the flank of one beyond it.
     private const double Margin = 1.0 / 16;
 
@@ -215,7 +218,7 @@ internal sealed class DelegateSurvey
     private double Allowed(Window window)
     {
         double size = window.Values.Max(Math.Abs);
-        double stated = Math.Max(evaluator.Noise, evaluator.RelativeNoise * size);
+        double stated = ShareInTail * Math.Max(evaluator.Noise, evaluator.RelativeNoise * size);
         return threshold
             + (UsualRoundOff * size)
             + stated
