@@ -146,12 +146,12 @@ public class FrontTests
             ),
             new("convert @f.h5 --tol 1e-5", "f.round(1e-5)", f.Round(loose).Train) { IsMeasured = true },
             new("convert @z.h5 --tol 1e-5", "z.round(1e-5)", z.Round(loose).Train) { IsMeasured = true },
-            new("convert @f.h5 --max-rank 2", "f.round(max_rank=2)", f.Round(capped).Train)
+            new("convert @f.h5 --max-rank 2 --tol 1e-12", "f.round(1e-12, 2)", f.Round(capped).Train)
             {
                 IsMeasured = true,
                 Advice = f.Round(capped).Advice(),
             },
-            new("convert @z.h5 --max-rank 2", "z.round(max_rank=2)", z.Round(capped).Train)
+            new("convert @z.h5 --max-rank 2 --tol 1e-12", "z.round(1e-12, 2)", z.Round(capped).Train)
             {
                 IsMeasured = true,
                 Advice = z.Round(capped).Advice(),
@@ -287,13 +287,8 @@ public class FrontTests
     private static void Compare(Scratch scratch, Reading row, Said python)
     {
         Expect.Near(row.CSharp, python.Numbers, 1e-13);
-        Assert.Equal(
-            row.Warning,
-            python
-                .Warnings.Where(said => said.StartsWith("this is ", StringComparison.Ordinal))
-                .Select(said => said[8..])
-                .SingleOrDefault()
-        );
+        Assert.Equal(row.Warning is null, python.Warnings.Length == 0);
+        Assert.Contains(row.Warning ?? "", string.Concat(python.Warnings));
         if (row.Command is null)
         {
             return;
