@@ -277,3 +277,10 @@ def test_a_cap_that_ends_the_first_sweeps_keeps_their_train():
 def test_stated_noise_hides_no_peak_that_stands_above_it():
     train = qtt.build(lambda x: 1 + 0.08 * np.exp(-1e5 * (x - 0.375) ** 2), domain=(0, 1), bits=16, noise=0.01)
     assert train(0.375) == pytest.approx(1.08, abs=0.04)
+
+
+@pytest.mark.parametrize("dims, bits, cap", [(3, 5, 680), (3, 7, 2785), (6, 2, 1320)])
+def test_a_few_points_do_not_vouch_for_a_kink(dims, bits, cap):
+    options = dict(dims=dims, bits=bits, order="interleaved", tol=1e-6, max_evaluations=cap)
+    with pytest.warns(qtt.AccuracyWarning, match="max_evaluations"):
+        qtt.build(lambda x: abs(x.sum(0) - 0.2), **options)

@@ -55,6 +55,9 @@ internal sealed class TrialLog
             case CutShort { Salvaged: { } salvaged }:
                 attempts.Add(salvaged);
                 break;
+            case OutOfCalls:
+                failure = new QttInputException($"the calls ran out before any result; raise {Setting.MaxEvaluations}");
+                break;
             case Refusal refusal:
                 remarks.Add($"refused: {refusal.Reason.Cause}");
                 failure = refusal.Reason;

@@ -103,7 +103,7 @@ internal static class ErrorCheck
             !function.Landmarks.IsComplete
             || SkippedFeatures()
             || sawNothing
-            || error.Samples < CallBudget.FewestOfCheck;
+            || function.Tape.Evaluator?.Budget.Vouches(error.Samples, function.Grid.Dimensions) == false;
 
         return new Findings(error, worst, missed, LeftFeatures: !exhaustive && IsBlind())
         {

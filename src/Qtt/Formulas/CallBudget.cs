@@ -8,8 +8,8 @@ namespace Qtt.Formulas;
 /// </summary>
 internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
 {
-    /// <summary>A check of fewer points says nothing.</summary>
-    public const int FewestOfCheck = 16;
+    // A check of fewer points says nothing.
+    private const int FewestOfCheck = 16;
 
     // The share of a cap that is kept for checks, and about what a whole one takes.
     private const int CallsPerReserved = 8;
@@ -123,6 +123,25 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
         RanOutOfCalls |= endOfCheck is null && isByCap;
         RanOutOfTime |= endOfCheck is null && !isByCap;
         throw new OutOfCallsException();
+    }
+
+    /// <summary>
+    /// Whether a check of so many points can vouch for a result. One whose build was cut short is likely to be wrong
+    /// on a small share of the grid. If it cannot, the budget is to blame.
+    /// </summary>
+    public bool Vouches(int samples, int dimensions)
+    {
+        const int ForEachFurtherVariable = 64;
+        const int AfterCut = 2000;
+        int usual = FewestOfCheck + (ForEachFurtherVariable * (dimensions - 1));
+        if (!IsLimited || samples >= (RanOutOfCalls || RanOutOfTime ? AfterCut : Math.Min(usual, AfterCut)))
+        {
+            return true;
+        }
+
+        RanOutOfCalls |= mostCalls is not null && !RanOutOfTime;
+        RanOutOfTime |= mostCalls is null;
+        return false;
     }
 
     public void Count(long calls) => Calls += calls;
