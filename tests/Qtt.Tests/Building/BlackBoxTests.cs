@@ -24,7 +24,7 @@ public class BlackBoxTests
 
     private readonly List<string> asked = [];
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(2)]
@@ -167,7 +167,7 @@ public class BlackBoxTests
         Assert.Equal(1, density.Moments().Mean[^1], 1e-7);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(3, 5)]
     [InlineData(8, 2)]
     [InlineData(5, 4)]

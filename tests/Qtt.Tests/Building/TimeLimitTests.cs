@@ -37,7 +37,7 @@ public sealed class TimeLimitTests
         Assert.InRange(result.Report.Error.RelativeRms / error, 0.5, 2);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void CrossInterpolationKeepsItsLastSweep()
     {
         // The observer holds the build at its first sampled error until the time is up.

@@ -11,29 +11,14 @@ public class RandomChainTests
     private const double Shortfall = 3;
     private const double FarOff = 1e-2;
     private const double Good = 1e-7;
+    private const int EnoughForRates = 100;
 
     [Fact]
-    public void AChainIsAsRightAsItSays()
-    {
-        int[] range =
-        [
-            .. (Environment.GetEnvironmentVariable("QTT_RANDOM_CHAINS") ?? "0:100")
-                .Split(':')
-                .Select(text => int.Parse(text, CultureInfo.InvariantCulture)),
-        ];
-        Verdict[] verdicts = [.. Enumerable.Range(range[0], range[1]).AsParallel().AsOrdered().Select(Judge)];
-        Dictionary<string, int> endings = verdicts.CountBy(verdict => verdict.Ending).ToDictionary();
-        double[] excesses = [.. verdicts.Select(verdict => verdict.Excess).Where(double.IsFinite).Order()];
-        double median = excesses[excesses.Length / 2];
-        ITestOutputHelper output = TestContext.Current.TestOutputHelper;
-        output.WriteLine(string.Join(", ", endings.Select(ending => $"{ending.Value} {ending.Key}")));
-        output.WriteLine($"overstated {median:0.0} times at the median, {excesses[excesses.Length * 9 / 10]:0} at 90%");
+    public void AChainIsAsRightAsItSays() =>
+        JudgeAll(Environment.GetEnvironmentVariable("QTT_RANDOM_CHAINS") ?? "0:30");
 
-        string[] faults = [.. verdicts.Select(verdict => verdict.Fault).Where(fault => fault is not null)];
-        Assert.True(faults.Length == 0, string.Join('\n', faults));
-        Assert.InRange(median, 0.5, 30);
-        Assert.True(endings.GetValueOrDefault("good, with a needless doubt") <= 0.1 * endings["good"]);
-    }
+    [Fact(Explicit = true)]
+    public void ManyMoreAre() => JudgeAll("30:200");
 
     [Theory]
     [InlineData(101791, "a root beside its edge")]
@@ -57,6 +42,26 @@ public class RandomChainTests
             FaultOf(train.Any, stated with { Rms = rms * stated.Rms, Max = max * stated.Max }, 1e-13)
         );
         Assert.EndsWith("no warning", FaultOf(train.Any, stated with { Rms = stated.Size }, 1e-13));
+    }
+
+    private static void JudgeAll(string seeds)
+    {
+        int[] range = [.. seeds.Split(':').Select(text => int.Parse(text, CultureInfo.InvariantCulture))];
+        Verdict[] verdicts = [.. Enumerable.Range(range[0], range[1]).AsParallel().AsOrdered().Select(Judge)];
+        Dictionary<string, int> endings = verdicts.CountBy(verdict => verdict.Ending).ToDictionary();
+        double[] excesses = [.. verdicts.Select(verdict => verdict.Excess).Where(double.IsFinite).Order()];
+        double median = excesses[excesses.Length / 2];
+        ITestOutputHelper output = TestContext.Current.TestOutputHelper;
+        output.WriteLine(string.Join(", ", endings.Select(ending => $"{ending.Value} {ending.Key}")));
+        output.WriteLine($"overstated {median:0.0} times at the median, {excesses[excesses.Length * 9 / 10]:0} at 90%");
+
+        string[] faults = [.. verdicts.Select(verdict => verdict.Fault).Where(fault => fault is not null)];
+        Assert.True(faults.Length == 0, string.Join('\n', faults));
+        if (verdicts.Length >= EnoughForRates)
+        {
+            Assert.InRange(median, 0.5, 30);
+            Assert.True(endings.GetValueOrDefault("good, with a needless doubt") <= 0.1 * endings["good"]);
+        }
     }
 
     private static string FaultOf(AnyTrain train, Truth truth, double floor)

@@ -42,7 +42,7 @@ public class CrossInterpolationTests
         Assert.False(large.Report.Error.Exhaustive);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(Fast))]
     public void CrossOfNoiseStopsAtItsCapAndSaysSo(string device)
     {

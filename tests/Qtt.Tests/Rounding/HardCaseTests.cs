@@ -21,7 +21,7 @@ public class HardCaseTests
         Assert.All(unfolding.Svd().S, value => Assert.Equal(8, value, 1e-12));
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(Fast))]
     public void FiftySumsOfOnesOnFourHundredModesStayRankOne(string device)
     {

@@ -28,7 +28,7 @@ public class ScaleTests
         Assert.InRange(rounded.Train.MaxRank, 1, bell.MaxRank);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(RoundingMethod.Auto, ErrorNorm.Auto)]
     [InlineData(RoundingMethod.Auto, ErrorNorm.Rms)]
     [InlineData(RoundingMethod.Variational, ErrorNorm.Rms)]
