@@ -68,7 +68,7 @@ internal sealed class BuildRun(Target target, BuildOptions options, ProgressFeed
 
         log.RanOutOfTime |= evaluator.Budget.RanOutOfTime;
         log.RanOutOfCalls = evaluator.Budget.RanOutOfCalls;
-        log.SawOnlyZeros = problem.Whole is { CallsDelegate: true, HasInputs: false } && evaluator.Largest == 0;
+        log.SawOnlyZeros = problem.Whole.SawOnlyZeros;
         return log;
     }
 

@@ -91,9 +91,6 @@ internal static class ErrorCheck
         };
         double atFeatures = tally.WorstAtFeature == 0 ? 0 : Math.Pow(tally.WorstAtFeature / tally.Size, 2) / 10;
         bool missed = atFeatures > Math.Max(acceptable, pilot.Noise);
-
-        // A black box that was zero wherever it was asked may be anything elsewhere.
-        bool sawNothing = function.Tape.Evaluator is { Largest: 0 } && !function.HasInputs;
         missed |= function.Tape.Evaluator is { WasHeldDown: true };
         bool SkippedFeatures() =>
             function.Node.IsFormula
@@ -102,7 +99,7 @@ internal static class ErrorCheck
         bool IsBlind() =>
             !function.Landmarks.IsComplete
             || SkippedFeatures()
-            || sawNothing
+            || function.SawOnlyZeros
             || function.Tape.Evaluator?.Budget.Vouches(error.Samples, function.Grid.Dimensions) == false;
 
         return new Findings(error, worst, missed, LeftFeatures: !exhaustive && IsBlind())
@@ -215,6 +212,6 @@ internal static class ErrorCheck
     {
         double points = function.Grid.PointCount.ToDouble();
         bool mayHideAPoint = points <= LargestExhaustiveRoughGrid && function.Grid.Dimensions > 1;
-        return points <= function.Afford(LargestExhaustiveGrid, 1) || (mayHideAPoint && function.IsRough());
+        return function.AffordsEveryPoint(LargestExhaustiveGrid) || (mayHideAPoint && function.IsRough());
     }
 }

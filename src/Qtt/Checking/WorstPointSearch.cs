@@ -101,19 +101,24 @@ internal sealed class WorstPointSearch(
         int[][] tops = Array.ConvertAll(starts, start => climb.From(start, MostSteps, LeastGainInError));
         if (share == 1 && function.Grid.Dimensions >= ErrorHill.FewestVariables)
         {
-            int[] digits = [.. tops.SelectMany(top => top)];
-            double[] errors = comparison.Add(digits);
-            double[] entries = Entries(digits);
-            int[]? unseen = Enumerable
-                .Range(0, tops.Length)
-                .Where(top => ErrorHill.IsUnseen(comparison.Tally, errors[top], entries[top]))
-                .OrderByDescending(top => errors[top])
-                .Select(top => tops[top])
-                .FirstOrDefault();
-            if (unseen is not null)
-            {
-                comparison.Tally.RaiseTo(new ErrorHill(function.Grid, comparison, unseen).LogMeanSquare(random));
-            }
+            WeighHighestUnseen(comparison, tops);
+        }
+    }
+
+    private void WeighHighestUnseen(Comparison comparison, int[][] tops)
+    {
+        int[] digits = [.. tops.SelectMany(top => top)];
+        double[] errors = comparison.Add(digits);
+        double[] entries = Entries(digits);
+        int[]? unseen = Enumerable
+            .Range(0, tops.Length)
+            .Where(top => ErrorHill.IsUnseen(comparison.Tally, errors[top], entries[top]))
+            .OrderByDescending(top => errors[top])
+            .Select(top => tops[top])
+            .FirstOrDefault();
+        if (unseen is not null)
+        {
+            comparison.Tally.RaiseTo(new ErrorHill(function.Grid, comparison, unseen).LogMeanSquare(random));
         }
     }
 

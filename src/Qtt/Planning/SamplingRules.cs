@@ -16,12 +16,10 @@ internal static class SamplingRules
     // The check evaluates so many points anyway.
     private const int TinyGrid = 1 << 15;
 
-    public static bool IsTiny(GridFunction function) =>
-        function.Grid.PointCount.ToDouble() <= function.Afford(TinyGrid, 1);
+    public static bool IsTiny(GridFunction function) => function.AffordsEveryPoint(TinyGrid);
 
     /// <summary>Whether its grid is quick to evaluate whole, which is the surest second try.</summary>
-    public static bool IsSmall(GridFunction function) =>
-        function.Grid.PointCount.ToDouble() <= function.Afford(LargestGridForSecondTry, 1);
+    public static bool IsSmall(GridFunction function) => function.AffordsEveryPoint(LargestGridForSecondTry);
 
     /// <summary>
     /// A formula of one variable whose waves are about as short as the grid's spacing has no structure to use.

@@ -113,6 +113,12 @@ internal sealed partial class GridFunction(Problem problem, Node node, Immutable
     /// <inheritdoc cref="CallBudget.Afford"/>
     public int Afford(int wanted, double share) => Tape.Evaluator?.Budget.Afford(wanted, share) ?? wanted;
 
+    /// <summary>Whether its grid has no more than so many points, and calls are left for them all.</summary>
+    public bool AffordsEveryPoint(int most) => Grid.PointCount.ToDouble() <= Afford(most, 1);
+
+    /// <summary>A black box that was zero wherever it was asked may be anything elsewhere.</summary>
+    public bool SawOnlyZeros => Tape.Evaluator is { Largest: 0 } && !HasInputs;
+
     /// <summary>The digits of uniformly random points, one after another.</summary>
     public int[] Uniform(int count, Random random)
     {
