@@ -44,11 +44,11 @@ internal sealed record FormulaJob(
             Options = Options with { Parameters = parameters.Reals, ComplexParameters = parameters.Complexes },
         };
 
-    /// <summary>For a function in another language, whose every value is worth keeping. Its time starts now.</summary>
+    /// <summary>For a function in another language. Its time starts now.</summary>
     public FormulaJob ForCallable() =>
         this with
         {
-            Options = Options with { Evaluator = Options.NewEvaluator(isCostly: true) },
+            Options = Options with { Evaluator = Options.NewEvaluator() },
         };
 
     /// <summary>

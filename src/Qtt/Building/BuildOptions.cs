@@ -171,7 +171,7 @@ public sealed record BuildOptions
             Pivots = Pivots,
             Range = Range is (double lower, double upper) ? new Interval(lower, upper) : null,
             Seed = Seed,
-            Evaluator = Evaluator ?? NewEvaluator(isCostly: false),
+            Evaluator = Evaluator ?? NewEvaluator(),
         };
 
     internal LoadSettings LoadSettings =>
@@ -185,14 +185,13 @@ public sealed record BuildOptions
         };
 
     /// <summary>Its time starts now.</summary>
-    internal Evaluator NewEvaluator(bool isCostly) =>
+    internal Evaluator NewEvaluator() =>
         new()
         {
             Budget = new CallBudget(MaxEvaluations, TimeLimit),
             RelativeNoise = Noise,
             IsLogarithmic = Logarithmic,
             Scheduler = Executor,
-            IsCostly = isCostly,
         };
 
     internal void RequireNoneForDelegates()

@@ -169,7 +169,7 @@ public static partial class TrainBuilder
             options.RequireNoneForDelegates();
         }
 
-        Evaluator evaluator = options.Evaluator ?? options.NewEvaluator(isCostly: false);
+        Evaluator evaluator = options.Evaluator ?? options.NewEvaluator();
         options = options with { Evaluator = evaluator };
         Composition composition = new(target, options, cancellation);
         TrialLog log = await new BuildRun(

@@ -43,9 +43,6 @@ internal sealed class CallBudget(long? mostCalls, TimeSpan? timeLimit)
 
     public bool IsTimed => timeLimit is not null;
 
-    /// <summary>Whether a call takes long enough for any amount of bookkeeping to pay.</summary>
-    public bool IsSlow => tellingBatches >= 2 && SecondsPerCall > 1e-6;
-
     /// <summary>Whether the build itself was refused a batch for want of calls.</summary>
     public bool RanOutOfCalls { get; private set; }
 

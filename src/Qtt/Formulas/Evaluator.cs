@@ -35,9 +35,6 @@ internal sealed class Evaluator
     /// <summary>Runs the parts of each batch at once; null for one thread at a time.</summary>
     public TaskScheduler? Scheduler { get; init; }
 
-    /// <summary>Whether every value is worth keeping, however quickly it came.</summary>
-    public bool IsCostly { get; init; }
-
     /// <summary>Whether the delegate gives the function's logarithm.</summary>
     public bool IsLogarithmic { get; init; }
 
@@ -197,8 +194,7 @@ internal sealed class Evaluator
         }
 
         cache ??= new ValueCache(Call, points.Length / (values.Length / parts), parts);
-        cache.KeepsAll |= IsCostly || Budget.IsLimited || Budget.IsSlow;
-        if (asksAgain || cache is { SeldomHits: true, KeepsAll: false })
+        if (asksAgain)
         {
             Call(points, values);
             return;

@@ -13,17 +13,13 @@ namespace Qtt.Formulas;
 /// <param name="parts">The numbers in a value.</param>
 internal sealed class ValueCache(BatchFunction function, int dimensions, int parts)
 {
-    // At most 16 MiB of rows, and a table of 1 MiB, which stays in a processor's cache.
-    private const int MostDoubles = 1 << 21;
-    private const int MostRowsOfAny = 1 << 17;
-
-    // For a costly function, at most 512 MiB of rows.
-    private const int MostDoublesKept = 1 << 26;
+    // At most 512 MiB of rows.
+    private const int MostDoubles = 1 << 26;
     private const int RowBits = 24;
     private const int FewestRows = 256;
 
-    // With fewer hits than one for so many rows, the searches only slow a cheap function down.
-    private const int RowsPerHit = 8;
+    // Up to so many rows, it grows fourfold.
+    private const int ManyRows = 1 << 17;
 
     // 2⁶⁴ over the golden ratio (Knuth's multiplicative hashing).
     private const ulong Mixer = 0x9E3779B97F4A7C15;
@@ -34,18 +30,8 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
     // A tag and a row's number plus one, or 0 if free. It is probed linearly, and is at most half full.
     private int[] table = [];
     private int rows;
-    private long hits;
 
-    /// <summary>Whether it grows far beyond a processor's cache before it starts afresh.</summary>
-    public bool KeepsAll { get; set; }
-
-    public int MostRows =>
-        KeepsAll
-            ? Math.Min((1 << RowBits) - 1, MostDoublesKept / (dimensions + parts))
-            : Math.Min(MostRowsOfAny, MostDoubles / (dimensions + parts));
-
-    /// <summary>Whether it saved few calls before it was last full.</summary>
-    public bool SeldomHits { get; private set; }
+    public int MostRows { get; init; } = Math.Min((1 << RowBits) - 1, MostDoubles / (dimensions + parts));
 
     private int Capacity => knownValues.Length / parts;
 
@@ -62,7 +48,6 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
         int firstNew = rows;
         using Borrowed<int> found = new(count);
         FindRows(MemoryMarshal.Cast<double, ulong>(points), found.Span);
-        hits += count - (rows - firstNew);
         EvaluateFrom(firstNew);
         for (int point = 0; point < count; point++)
         {
@@ -160,8 +145,8 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
     {
         if (rows + count > MostRows)
         {
-            SeldomHits = hits * RowsPerHit < rows;
-            Clear();
+            Array.Clear(table);
+            rows = 0;
         }
 
         if (rows + count <= Capacity)
@@ -169,7 +154,7 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
             return;
         }
 
-        int capacity = Math.Min(MostRows, Math.Max(FewestRows, (rows < MostRowsOfAny ? 4 : 2) * (rows + count)));
+        int capacity = Math.Min(MostRows, Math.Max(FewestRows, (rows < ManyRows ? 4 : 2) * (rows + count)));
         Array.Resize(ref knownPoints, capacity * dimensions);
         Array.Resize(ref knownValues, capacity * parts);
         table = new int[BitOperations.RoundUpToPowerOf2(2 * (uint)capacity)];
@@ -182,12 +167,5 @@ internal sealed class ValueCache(BatchFunction function, int dimensions, int par
         using Borrowed<int> places = new(count);
         rows = 0;
         FindRows(MemoryMarshal.Cast<double, ulong>(knownPoints.AsSpan(0, count * dimensions)), places.Span);
-    }
-
-    private void Clear()
-    {
-        Array.Clear(table);
-        rows = 0;
-        hits = 0;
     }
 }
