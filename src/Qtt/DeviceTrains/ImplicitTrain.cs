@@ -65,6 +65,8 @@ internal sealed class ImplicitTrain
 
     public long LargestWidth => Enumerable.Range(0, Sites.Count).Max(site => Width(site, leftward: true));
 
+    public bool HasProducts => Array.Exists(terms, term => term.Factor is not null);
+
     /// <summary>Whether a product may outgrow its factors too far. Each site gives at most √mode.</summary>
     public bool MayOverflow =>
         Sites.TotalShift > LargestGrowth
@@ -145,8 +147,8 @@ internal sealed class ImplicitTrain
         return width;
     }
 
-    /// <summary>result[(digit, row), out] = Σ carry[row, in]·core[in, digit, out], in a new matrix.</summary>
-    public DeviceMatrix Absorb(in DeviceMatrix carry, int site, bool leftward)
+    /// <summary>result[(digit, row), out] = scale·Σ carry[row, in]·core[in, digit, out], in a new matrix.</summary>
+    public DeviceMatrix Absorb(in DeviceMatrix carry, int site, bool leftward, double scale = 1)
     {
         DeviceMatrix result = workspace.Allocate((long)Sites.ModeSizes[site] * carry.Rows, Width(site, leftward));
         int entry = 0;
@@ -154,7 +156,7 @@ internal sealed class ImplicitTrain
         for (int index = 0; index < terms.Length; index++)
         {
             Term term = terms[index];
-            double coefficient = factors[index, site];
+            double coefficient = scale * factors[index, site];
             DeviceCore core = CoreOf(term.Train, site, leftward);
             DeviceCore factor = term.Factor is null ? new(0, 1, 1, 1) : CoreOf(term.Factor, site, leftward);
             DeviceMatrix source = carry.ColumnRange(entry, factor.LeftRank * core.LeftRank);

@@ -48,6 +48,8 @@ internal readonly record struct Truncation(double Absolute, double Relative = 0,
     /// <summary>The largest value over the RMS value, for the function that Absolute is a share of.</summary>
     public double Crest { get; init; } = 1;
 
+    public Truncation Times(double share) => this with { Absolute = share * Absolute, Relative = share * Relative };
+
     /// <summary>
     /// One bond's share, for cores in units of 2^exponent, where the bonds' weights average 1. It is never below the
     /// round-off of terms of the given size.
@@ -70,4 +72,7 @@ internal readonly record struct Rounded(DeviceTrain Train, WideNumber Discarded,
     /// An estimate from above of the most that any one point lost, round-off aside; null unless points were followed.
     /// </summary>
     public WideNumber? LargestLoss { get; init; }
+
+    /// <summary>Whether a part of what was discarded is known only from random sums of it.</summary>
+    public bool IsEstimate { get; init; }
 }

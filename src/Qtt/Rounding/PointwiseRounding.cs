@@ -17,7 +17,8 @@ internal sealed class PointwiseRounding(
     ImplicitTrain sum,
     Truncation truncation,
     Func<Truncation, int, Cut> cutAt,
-    Factorization kind
+    Factorization kind,
+    ProductSketch? sketch
 )
 {
     // Lower caps would weight every point, which only tightens the tolerance, at a higher cost.
@@ -102,7 +103,8 @@ internal sealed class PointwiseRounding(
             engine,
             sum,
             site => FirstAllowance(site, Math.Log(cap) + right.LogCap),
-            right
+            right,
+            sketch
         );
 
         // Only now is the result's size known, and with it both allowances.

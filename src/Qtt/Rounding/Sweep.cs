@@ -32,6 +32,16 @@ internal sealed class Sweep
     /// </summary>
     public delegate DeviceMatrix Absorber(DeviceMatrix carry, int site);
 
+    /// <summary>
+    /// Stands in for the plain factorization of a site's matrix, which is in units of 2^shift, as the cut is.
+    /// </summary>
+    public delegate (DeviceMatrix Basis, DeviceMatrix Carry, Outcome Outcome) Splitter(
+        DeviceMatrix unfolded,
+        int site,
+        Cut cut,
+        long shift
+    );
+
     public DeviceCore[] Cores { get; }
 
     public bool ReachedMaxRank { get; private set; }
@@ -46,8 +56,7 @@ internal sealed class Sweep
     public long Shift { get; private set; }
 
     /// <summary>
-    /// With sketches, each site's basis is that of its unfolding times its sketch, which is then released. With
-    /// rare points, the bases are orthonormal in the norm that weights them. A sweep that rescales keeps its carry
+    /// With rare points, the bases are orthonormal in the norm that weights them. A sweep that rescales keeps its carry
     /// within range; its cuts and losses stay in the units in which it began.
     /// </summary>
     public static Sweep Run(
@@ -58,7 +67,7 @@ internal sealed class Sweep
         DeviceMatrix carry,
         Absorber absorb,
         Func<int, Cut> cutAt,
-        DeviceMatrix[]? sketches = null,
+        Splitter? split = null,
         RarePoints? rare = null,
         bool rescales = false,
         Action<int, WideNumber>? hearsNorm = null
@@ -87,9 +96,8 @@ internal sealed class Sweep
             if (!isLast)
             {
                 Cut cut = cutAt(site).InUnits(sweep.Shift);
-                (basis, carry, Outcome outcome) = sketches is null
-                    ? workspace.Split(kind, unfolded, cut)
-                    : SplitSketched(workspace, unfolded, sketches[site], cut);
+                (basis, carry, Outcome outcome) = split?.Invoke(unfolded, site, cut, sweep.Shift)
+                    ?? workspace.Split(kind, unfolded, cut);
                 sweep.Note(site, cut, outcome);
                 hearsNorm?.Invoke(site, new WideNumber(outcome.Norm, sweep.Shift));
                 engine.Watch?.Invoke(step, modeSizes.Count, outcome);
@@ -147,21 +155,6 @@ internal sealed class Sweep
     /// <summary>The left-orthogonal train that a rightward sweep made.</summary>
     public DeviceTrain ToTrain(SiteWeights sites, long exponent) =>
         new(workspace, sites, Cores, exponent + Shift, Norm, 1, logLengths);
-
-    private static (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome) SplitSketched(
-        Workspace workspace,
-        in DeviceMatrix unfolded,
-        in DeviceMatrix sketch,
-        Cut cut
-    )
-    {
-        DeviceMatrix seen = workspace.Product(unfolded, sketch);
-        DeviceMatrix basis = workspace.Allocate(Math.Min(seen.Rows, seen.Columns), seen.Rows);
-        Outcome outcome = workspace.Await(workspace.Factorize(Factorization.Qr, seen, basis, null, cut));
-        workspace.Release(seen, sketch);
-        basis = basis.RowRange(0, outcome.Rank);
-        return (basis, workspace.Product(basis, unfolded), outcome);
-    }
 
     private WideNumber LossAt(int site) => new(discarded[site], shifts?[site] ?? 0);
 

@@ -22,6 +22,7 @@ internal sealed class SweepRounding : IDisposable
 
     private readonly TrainEngine engine;
     private readonly ImplicitTrain sum;
+    private readonly ProductSketch? sketch;
 
     // A neck is a bond of one index. These are the norm at the last, and the most that it fell from one to the next.
     private WideNumber normAtNeck;
@@ -29,9 +30,20 @@ internal sealed class SweepRounding : IDisposable
 
     /// <summary>
     /// Makes the first sweep, given the norm that each bond may lose, in the sum's units; null keeps even round-off.
+    /// A sketch has a cut of its own.
     /// </summary>
-    public SweepRounding(TrainEngine engine, ImplicitTrain sum, Func<int, double?> allowanceAt, RarePoints? rare = null)
+    public SweepRounding(
+        TrainEngine engine,
+        ImplicitTrain sum,
+        Func<int, double?> allowanceAt,
+        RarePoints? rare = null,
+        ProductSketch? sketch = null
+    )
     {
+        Cut Bounded(int site) =>
+            allowanceAt(site) is double allowed ? FirstCut(sum, ShareOfFirstSweep * allowed, site) : new Cut(0, 0);
+
+        this.sketch = sketch;
         this.engine = engine;
         this.sum = sum;
         normAtNeck = new WideNumber(sum.SizeOfTerms);
@@ -42,8 +54,8 @@ internal sealed class SweepRounding : IDisposable
             Factorization.Qr,
             sum.End,
             (carry, site) => sum.Absorb(carry, site, leftward: true),
-            site =>
-                allowanceAt(site) is double allowed ? FirstCut(sum, ShareOfFirstSweep * allowed, site) : new Cut(0, 0),
+            site => sketch?.FirstCut(site) ?? Bounded(site),
+            sketch is null ? null : sketch.SplitFirst,
             rare: rare,
             rescales: true,
             hearsNorm: NoteNorm
@@ -56,15 +68,21 @@ internal sealed class SweepRounding : IDisposable
     /// <summary>The sum as one right-orthogonal train. A product's exponent may be far from its factors'.</summary>
     public DeviceTrain Joined { get; }
 
-    /// <summary>A bound on the RMS value that the first sweep lost.</summary>
-    public WideNumber Discarded => sum.Rms(First.Discarded(sum.LeftBound));
+    /// <summary>A bound on the RMS value that the first sweep lost. With a sketch, the second tells all.</summary>
+    public WideNumber Discarded => sketch is not null ? default : sum.Rms(First.Discarded(sum.LeftBound));
 
     /// <summary>The norm of the joined train's cores, with the weights of any rare points.</summary>
     public double JoinedNorm => engine.Workspace.Await(engine.Workspace.Norm(Joined.Cores[0].Memory)).Norm;
 
-    public static Rounded Round(TrainEngine engine, ImplicitTrain sum, Func<int, Cut> cutAt, Factorization kind)
+    public static Rounded Round(
+        TrainEngine engine,
+        ImplicitTrain sum,
+        Func<int, Cut> cutAt,
+        Factorization kind,
+        ProductSketch? sketch = null
+    )
     {
-        using SweepRounding rounding = new(engine, sum, _ => cutAt(0).Absolute);
+        using SweepRounding rounding = new(engine, sum, _ => cutAt(0).Absolute, sketch: sketch);
         return rounding.ResultOf(rounding.Truncate(kind, site => cutAt(site).InUnits(rounding.First.Shift)));
     }
 
@@ -84,9 +102,13 @@ internal sealed class SweepRounding : IDisposable
             sum.Sites.ModeSizes,
             leftward: false,
             kind,
-            engine.Workspace.Ones(1, 1),
-            (carry, site) => Joined.Cores[site].Absorb(engine.Workspace, carry),
+            sketch is null ? engine.Workspace.Ones(1, 1) : sum.End,
+            (carry, site) =>
+                sketch?.Absorb(carry, site, First.Shift) ?? Joined.Cores[site].Absorb(engine.Workspace, carry),
             cutAt,
+            sketch is null
+                ? null
+                : (unfolded, site, cut, shift) => sketch.SplitSecond(kind, unfolded, site, cut, shift),
             rare: rare,
             rescales: true
         );

@@ -11,6 +11,7 @@ namespace Qtt.Rounding;
 internal sealed class TrainEngine(Device device, WorkspaceLimits limits, CancellationToken cancellation) : IDisposable
 {
     private SketchRounding? sketcher;
+    private NoisePool? noise;
 
     public Workspace Workspace { get; } = device.Open(limits);
 
@@ -27,6 +28,8 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     /// Hears of each bond that a sweep has passed: its step, the number of sites, and how it was cut.
     /// </summary>
     public Action<int, int, Outcome>? Watch { get; set; }
+
+    public NoisePool Noise => noise ??= new(Workspace);
 
     public bool HasSketched => sketcher is not null;
 
@@ -140,15 +143,20 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
         }
 
         Factorization swept = Method == RoundingMethod.Svd ? Factorization.Svd : kind;
+        if (guess is null && SuitsProductSketch(sum))
+        {
+            return ProductSketch.Round(this, sum, truncation, Swept);
+        }
+
         if (truncation.PointFactor > 0)
         {
-            return new PointwiseRounding(this, sum, truncation, CutOf, swept).Run();
+            return Swept(truncation, null);
         }
 
         // Sweeps that never wait cannot rescale.
         if (Workspace.WaitsAreCostly && !sum.MayOverflow)
         {
-            return BondParallelRounding.Round(Workspace, sum, CutAt);
+            return BondParallelRounding.Round(Workspace, sum, bond => CutOf(truncation, bond));
         }
 
         if (guess is not null && SuitsSketch(sum, guess))
@@ -160,11 +168,14 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             }
         }
 
-        return SweepRounding.Round(this, sum, CutAt, swept);
+        return Swept(truncation, null);
+
+        Rounded Swept(Truncation own, ProductSketch? sketch) =>
+            own.PointFactor > 0
+                ? new PointwiseRounding(this, sum, own, CutOf, swept, sketch).Run()
+                : SweepRounding.Round(this, sum, bond => CutOf(own, bond), swept, sketch);
 
         long WidthAt(int bond) => sum.Width(bond, leftward: false);
-
-        Cut CutAt(int bond) => CutOf(truncation, bond);
 
         Cut CutOf(Truncation whole, int bond)
         {
@@ -180,6 +191,9 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     }
 
     public void Dispose() => Workspace.Dispose();
+
+    private bool SuitsProductSketch(ImplicitTrain sum) =>
+        Method == RoundingMethod.Auto && sum.HasProducts && sum.LargestWidth >= ProductSketch.NarrowestWorthwhile;
 
     private bool SuitsSketch(ImplicitTrain sum, DeviceTrain guess) =>
         MaySketch

@@ -7,8 +7,6 @@ namespace Qtt.Rounding;
 internal sealed class SketchProbes(TrainEngine engine)
 {
     private readonly Workspace workspace = engine.Workspace;
-    private readonly Random random = new(0);
-    private DeviceMatrix noise;
 
     /// <summary>For each bond, the sum's right part in an orthonormal basis of at most the given width.</summary>
     public DeviceMatrix[] Sketch(ImplicitTrain sum, Cut cut, DeviceTrain guess, int[] widths)
@@ -44,37 +42,8 @@ internal sealed class SketchProbes(TrainEngine engine)
 
         int extra = width - guessRank;
         workspace.Copy(unfolded.ColumnRange(guessStart, guessRank), probe.ColumnRange(0, guessRank));
-        DeviceMatrix mixing = Noise(unfolded.Columns, extra);
+        DeviceMatrix mixing = engine.Noise.Next(unfolded.Columns, extra);
         workspace.Multiply(unfolded, mixing, probe.ColumnRange(guessRank, extra), 1 / Math.Sqrt(extra), 0, Repeat.Once);
         return probe;
-    }
-
-    /// <summary>A random matrix of unit variance, from a random place in one pool of numbers.</summary>
-    private DeviceMatrix Noise(int rows, int columns)
-    {
-        int count = rows * columns;
-        if (noise.Columns < 2 * count)
-        {
-            RefillNoise(3 * count);
-        }
-
-        int alignedStart = random.Next(noise.Columns - count) & -8;
-        return noise.ColumnRange(alignedStart, count).Reshaped(rows, columns);
-    }
-
-    private void RefillNoise(int count)
-    {
-        if (noise.Columns > 0)
-        {
-            workspace.Release(noise);
-        }
-
-        double[] values = new double[count];
-        for (int index = 0; index < values.Length; index++)
-        {
-            values[index] = Math.Sqrt(3) * ((2 * random.NextDouble()) - 1);
-        }
-
-        noise = workspace.Upload(values, 1, values.Length);
     }
 }

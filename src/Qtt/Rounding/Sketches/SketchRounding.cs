@@ -79,6 +79,18 @@ internal sealed class SketchRounding(TrainEngine engine)
         }
     }
 
+    /// <summary>The basis is that of the unfolding times its sketch, which is then released.</summary>
+    private (DeviceMatrix, DeviceMatrix, Outcome) Split(in DeviceMatrix unfolded, in DeviceMatrix sketch, Cut cut)
+    {
+        Workspace workspace = engine.Workspace;
+        DeviceMatrix seen = workspace.Product(unfolded, sketch);
+        DeviceMatrix basis = workspace.Allocate(Math.Min(seen.Rows, seen.Columns), seen.Rows);
+        Outcome outcome = workspace.Await(workspace.Factorize(Factorization.Qr, seen, basis, null, cut));
+        workspace.Release(seen, sketch);
+        basis = basis.RowRange(0, outcome.Rank);
+        return (basis, workspace.Product(basis, unfolded), outcome);
+    }
+
     private (Sweep Sweep, DeviceTrain Result) Fit(ImplicitTrain sum, Cut cut, DeviceTrain guess)
     {
         // At the bond left of each site, the rank that the last two steps point to.
@@ -101,7 +113,7 @@ internal sealed class SketchRounding(TrainEngine engine)
                 sum.End,
                 (carry, site) => sum.Absorb(carry, site, leftward: false),
                 _ => cut,
-                sketches
+                (unfolded, site, own, _) => Split(unfolded, sketches[site], own)
             );
             DeviceTrain result = sweep.ToTrain(sum.Sites, sum.Exponent);
 
