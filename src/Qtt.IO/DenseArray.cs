@@ -21,14 +21,32 @@ internal sealed record DenseArray(int[] Shape, double[] Values)
     /// <summary>From each value's real and imaginary part side by side.</summary>
     public static DenseArray OfPairs(int[] shape, double[] pairs)
     {
-        double[] Part(int part) =>
-            [.. Enumerable.Range(0, pairs.Length / 2).Select(index => pairs[(2 * index) + part])];
-        return new DenseArray(shape, Part(0)) { Imaginary = Part(1) };
+        double[][] parts = [new double[pairs.Length / 2], new double[pairs.Length / 2]];
+        for (int index = 0; index < pairs.Length; index++)
+        {
+            parts[index % 2][index / 2] = pairs[index];
+        }
+
+        return new DenseArray(shape, parts[0]) { Imaginary = parts[1] };
     }
 
     /// <summary>The values, and if they are complex each one's parts side by side.</summary>
-    public double[] InPairs() =>
-        Imaginary is null ? Values : [.. Values.Zip(Imaginary).SelectMany(pair => new[] { pair.First, pair.Second })];
+    public double[] InPairs()
+    {
+        if (Imaginary is null)
+        {
+            return Values;
+        }
+
+        double[] pairs = new double[2 * Values.Length];
+        for (int index = 0; index < Values.Length; index++)
+        {
+            pairs[2 * index] = Values[index];
+            pairs[(2 * index) + 1] = Imaginary[index];
+        }
+
+        return pairs;
+    }
 
     /// <summary>The number of values in an array of this shape.</summary>
     public static int CountOf(int[] shape) => shape.Aggregate(1, (count, length) => count * length);
@@ -37,6 +55,39 @@ internal sealed record DenseArray(int[] Shape, double[] Values)
     /// The array with its indices in the opposite order, which turns column-major data into row-major.
     /// </summary>
     public DenseArray Transposed() => Permuted([.. Enumerable.Range(0, Shape.Length).Reverse()]);
+
+    /// <summary>Filled up to a larger shape, with zeros or with the last value along each index.</summary>
+    public DenseArray Padded(int[] shape, bool repeatsEdge)
+    {
+        void Fill(ReadOnlySpan<double> source, Span<double> target, int axis)
+        {
+            if (axis == shape.Length)
+            {
+                target[0] = source[0];
+                return;
+            }
+
+            int size = source.Length / Shape[axis];
+            int room = target.Length / shape[axis];
+            for (int index = 0; index < (repeatsEdge ? shape[axis] : Shape[axis]); index++)
+            {
+                Fill(
+                    source.Slice(Math.Min(index, Shape[axis] - 1) * size, size),
+                    target.Slice(index * room, room),
+                    axis + 1
+                );
+            }
+        }
+
+        double[] Filled(double[] values)
+        {
+            double[] filled = new double[CountOf(shape)];
+            Fill(values, filled, 0);
+            return filled;
+        }
+
+        return new(shape, Filled(Values)) { Imaginary = Imaginary is null ? null : Filled(Imaginary) };
+    }
 
     /// <summary>The array whose index i is this one's index order[i].</summary>
     public DenseArray Permuted(int[] order)

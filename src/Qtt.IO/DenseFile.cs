@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Numerics;
 
 namespace Qtt.IO;
 
@@ -9,14 +8,15 @@ namespace Qtt.IO;
 /// </summary>
 public static class DenseFile
 {
-    // A length that is no power of a smaller base is still taken as one digit up to here.
-    private const int LargestSingleDigit = 64;
+    // Up to so many rows, one short of a power of two could be taken for a single digit.
+    private const int FewRows = 64;
 
     /// <summary>Whether the name is that of a dense file.</summary>
     public static bool IsDense(string path) => TrainFile.HasExtension(path, ".npy", ".csv", ".tsv", ".txt");
 
     /// <summary>
-    /// Compresses a file's values by TT-SVD. Each variable's length must be a power, whose smallest base is taken.
+    /// Compresses a file's values by TT-SVD. Each variable's length must be a power, whose smallest base is taken,
+    /// unless it is padded.
     /// </summary>
     public static RoundingResult Read(
         string path,
@@ -25,10 +25,11 @@ public static class DenseFile
         CancellationToken cancellation = default
     )
     {
-        (DenseArray array, Grid grid) = BySites(path, layout ?? new ReadOptions());
-        return array.IsNearlyReal
-            ? TensorTrain.FromDense(array.Values, grid, rounding, cancellation)
-            : throw new InvalidDataException($"{path}: it is complex; give its values to ComplexTrain.FromDense");
+        layout ??= new ReadOptions();
+        DenseArray array = ArrayIn(path, layout);
+        return array.Imaginary is null
+            ? new(Compressed(path, array, layout, rounding, cancellation))
+            : throw new InvalidDataException($"{path}: it is complex; give its values to DenseValues.Compress");
     }
 
     /// <summary>The same for values of either kind.</summary>
@@ -37,69 +38,23 @@ public static class DenseFile
         ReadOptions layout,
         RoundingOptions rounding,
         CancellationToken cancellation
-    )
-    {
-        (DenseArray array, Grid grid) = BySites(path, layout);
-        bool isComplex = !array.IsNearlyReal;
-        AnyTrain shape = AnyTrain.Ones(grid.ModeSizes, grid);
-        return AnyTrain.FromDense(isComplex ? array.InPairs() : array.Values, isComplex, shape, rounding, cancellation);
-    }
-
-    /// <summary>The values in the order of <see cref="TensorTrain.ToDense"/>, and their grid.</summary>
-    private static (DenseArray Values, Grid Grid) BySites(string path, ReadOptions layout)
-    {
-        DenseArray array = TrainFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadCsv(path, layout);
-        int[] lengths = [.. array.Shape.Where(length => length > 1)];
-        if (lengths.Length == 0)
-        {
-            throw new InvalidDataException($"{path}: it has only one value");
-        }
-
-        int dimensions = layout.DimensionsOr(lengths.Length);
-        if (dimensions != lengths.Length)
-        {
-            lengths = [array.Values.Length];
-        }
-
-        (int Base, int Digits)[] powers = [.. lengths.Select(length => PowerOf(path, length))];
-        int[] serialModes = [.. powers.SelectMany(power => Enumerable.Repeat(power.Base, power.Digits))];
-        int[]? digits = powers.Length == dimensions ? [.. powers.Select(power => power.Digits)] : null;
-        ReadOptions serial = layout with
-        {
-            Dimensions = dimensions,
-            Digits = layout.Digits ?? digits,
-            Order = SiteOrder.Serial,
-            Layout = null,
-        };
-        Grid grid = layout.Arranged(serial.GridFor(serialModes, null)?.Axes ?? []);
-        return ((array with { Shape = serialModes }).Permuted(SerialPlaces(grid, layout.LowDigitFirst)), grid);
-    }
+    ) => Compressed(path, ArrayIn(path, layout), layout, rounding, cancellation);
 
     /// <summary>Writes every value of a train of at most 2^28 entries. Without a grid, each site is an index.</summary>
     public static void Write(string path, TensorTrain train)
     {
         ArgumentNullException.ThrowIfNull(train);
-        WriteAny(path, train.Any);
+        WriteAny(path, train.Any, CancellationToken.None);
     }
 
-    internal static void WriteAny(string path, AnyTrain train)
+    internal static void WriteAny(string path, AnyTrain train, CancellationToken cancellation)
     {
         if (train.IsComplex && !TrainFile.HasExtension(path, ".npy"))
         {
             throw new QttInputException($"complex values cannot go into {path}: name a .npy file");
         }
 
-        int[] shape = [.. train.Grid?.Unfused.ModeSizes ?? train.ModeSizes];
-        double[] values = train.Parts.ToDense();
-        DenseArray array = train.IsComplex ? DenseArray.OfPairs(shape, values) : new DenseArray(shape, values);
-        if (train.Grid is { } grid)
-        {
-            int[] places = SerialPlaces(grid, lowDigitFirst: false);
-            int[] serialOrder = [.. Enumerable.Range(0, places.Length).OrderBy(site => places[site])];
-            int[] lengths = [.. grid.Axes.Select(axis => (int)axis.Count)];
-            array = array.Permuted(serialOrder) with { Shape = lengths };
-        }
-
+        DenseArray array = DenseValues.Of(train, cancellation);
         if (TrainFile.HasExtension(path, ".npy"))
         {
             AtomicFile.Write(path, stream => NpyFormat.Write(stream, array));
@@ -122,37 +77,18 @@ public static class DenseFile
         }
     }
 
-    /// <summary>For each digit along the train, its place among the digits of one variable after another.</summary>
-    private static int[] SerialPlaces(Grid grid, bool lowDigitFirst)
+    private static Approximation Compressed(
+        string path,
+        DenseArray array,
+        ReadOptions layout,
+        RoundingOptions? rounding,
+        CancellationToken cancellation
+    ) => DenseValues.Compress(array, layout, rounding, fault => Unreadable.Because($"{path}: {fault}"), cancellation);
+
+    private static DenseArray ArrayIn(string path, ReadOptions layout)
     {
-        int PlaceOf(int variable, int digit)
-        {
-            int start = grid.Axes.Take(variable).Sum(axis => axis.Digits);
-            return start + (lowDigitFirst ? grid.Axes[variable].Digits - 1 - digit : digit);
-        }
-
-        return [.. grid.Unfused.Sites.Select(site => PlaceOf(site.Axis, site.Digit))];
-    }
-
-    private static (int Base, int Digits) PowerOf(string path, int length)
-    {
-        for (int digits = int.Log2(length); digits > 1; digits--)
-        {
-            int root = (int)Math.Round(Math.Pow(length, 1.0 / digits));
-            if (BigInteger.Pow(root, digits) == length)
-            {
-                return (root, digits);
-            }
-        }
-
-        if (length > LargestSingleDigit)
-        {
-            throw new InvalidDataException(
-                $"{path}: a variable has {length} values, which is no power such as 2^n or 10^n; resample or pad it"
-            );
-        }
-
-        return (length, 1);
+        DenseArray array = TrainFile.HasExtension(path, ".npy") ? ReadNpy(path) : ReadCsv(path, layout);
+        return array.IsNearlyReal ? array with { Imaginary = null } : array;
     }
 
     private static DenseArray ReadNpy(string path) =>
@@ -170,8 +106,8 @@ public static class DenseFile
         }
 
         int rows = values.Length / table.Columns;
-        bool isOneRowShort = rows is >= 7 and < LargestSingleDigit && int.IsPow2(rows + 1);
-        if (isOneRowShort && layout.Digits is null)
+        bool isOneRowShort = rows is >= 7 and < FewRows && int.IsPow2(rows + 1);
+        if (isOneRowShort && layout is { Digits: null, Pad: null })
         {
             throw Unreadable.Because(
                 $"{path}: it has {rows} rows of numbers, one short of {rows + 1}; mend the row that is blank or reads as a heading, or say {Setting.Bits.At(1)}"

@@ -31,6 +31,11 @@ public sealed record ReadOptions
     /// <summary>The HDF5 group to read, if the file holds several trains.</summary>
     public string? Group { get; init; }
 
+    /// <summary>
+    /// For dense values: fills each variable up to a power of two. The spacing stays, so its domain grows.
+    /// </summary>
+    public Padding? Pad { get; init; }
+
     internal bool NamesAGrid =>
         Dimensions is not null || Domains is not null || Digits is not null || Order is not null || Layout is not null;
 

@@ -30,6 +30,10 @@ internal sealed class ConvertCommand : ToolCommand
             Setting.Reorder,
             "Move the digits to another order, as --order takes it. A train is rounded to its own error, or to --tol."
         );
+        this.Take(
+            Setting.Pad,
+            "Fill dense input up to powers of two, with its last values or with zeros. The domain grows to keep the spacing."
+        );
         fileLayout = this.Take(new("layout", "NAME"), "Of an HDF5 file OUT: seemps or itensor. [default: seemps]");
         this.Take(Setting.MaxRank, "Round to at most this rank.");
         this.Take(
@@ -57,6 +61,11 @@ internal sealed class ConvertCommand : ToolCommand
             throw new QttInputException($"--layout is for cores, so name a .h5 file");
         }
 
+        if (given.Text(Setting.Pad) is not null && !DenseFile.IsDense(input))
+        {
+            throw new QttInputException($"--pad is for dense values, and {input} holds cores");
+        }
+
         StoredTrain? stored = DenseFile.IsDense(input)
             ? null
             : TrainSource.Announced(TrainFile.ReadReversingForeign(input, layout), Terminal);
@@ -76,7 +85,9 @@ internal sealed class ConvertCommand : ToolCommand
         bool rounds = ofRounding.Any(setting => given.Text(setting) is not null);
         Outcome<AnyTrain> result = (stored, matrix) switch
         {
-            (null, _) => Compressed(input, layout, given),
+            (null, _) => Measured(cancellation =>
+                DenseFile.ReadAny(input, given.ForValues(), given.ToRound(), cancellation)
+            ),
             (_, null) when rounds || given.Text(Setting.Reorder) is not null => Measured(
                 given.Round(stored.Any, Device.Cpu)
             ),
@@ -86,7 +97,7 @@ internal sealed class ConvertCommand : ToolCommand
         };
         if (writesDense)
         {
-            DenseFile.WriteAny(path, result.Value);
+            DenseFile.WriteAny(path, result.Value, Terminal.Cancellation);
         }
         else if (flipsOutput)
         {
@@ -105,12 +116,6 @@ internal sealed class ConvertCommand : ToolCommand
         }
 
         return status;
-    }
-
-    private Outcome<AnyTrain> Compressed(string input, ReadOptions layout, Given given)
-    {
-        ReadOptions ordered = layout with { Layout = given.Text(Setting.Reorder) ?? layout.Layout };
-        return Measured(cancellation => DenseFile.ReadAny(input, ordered, given.ToRound(), cancellation));
     }
 
     private AnyOperator? InOrder(AnyOperator? matrix, Given given) =>

@@ -17,9 +17,7 @@ internal static class Derivations
         bool capMayBeChoice = false
     )
     {
-        bool capIsChoice =
-            capMayBeChoice && given.Number(Setting.Tol) is null && given.Count(Setting.MaxRank) is not null;
-        RoundingOptions options = given.ToRound() with { Device = device, CapIsChoice = capIsChoice };
+        RoundingOptions options = given.ToRound(capMayBeChoice) with { Device = device };
         if (given.Text(Setting.Reorder) is not { } order)
         {
             return cancellation => train.Round(options, cancellation);

@@ -45,11 +45,7 @@ internal sealed record FormulaJob(
         };
 
     /// <summary>For a function in another language. Its time starts now.</summary>
-    public FormulaJob ForCallable() =>
-        this with
-        {
-            Options = Options with { Evaluator = Options.NewEvaluator() },
-        };
+    public FormulaJob ForCallable() => this with { Options = Options with { Evaluator = Options.NewEvaluator() } };
 
     /// <summary>
     /// Takes what such a function's front has found: calls that it made besides, and the values' noise.

@@ -25,6 +25,14 @@ internal static class GridOptions
             LowDigitFirst = given.IsOn(Setting.LowDigitFirst),
         };
 
+    /// <summary>For dense values, whose digits can be put in any order at no cost.</summary>
+    public static ReadOptions ForValues(this Given given) =>
+        given.ForFile() with
+        {
+            Layout = given.Text(Setting.Reorder) ?? given.Text(Setting.Order),
+            Pad = given.Choice<Padding>(Setting.Pad),
+        };
+
     /// <summary>The box is the domain of each variable if none is given.</summary>
     public static Grid NewGrid(this Given given, (double Lower, double Upper)[]? box = null)
     {

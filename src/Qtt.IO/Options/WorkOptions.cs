@@ -37,9 +37,12 @@ internal static class WorkOptions
             Logarithmic = given.IsOn(Setting.Log),
         };
 
-    public static RoundingOptions ToRound(this Given given) =>
+    /// <summary>The front says whether a rank cap without a tolerance is a choice and no failure.</summary>
+    public static RoundingOptions ToRound(this Given given, bool capMayBeChoice = false) =>
         new()
         {
+            CapIsChoice =
+                capMayBeChoice && given.Number(Setting.Tol) is null && given.Count(Setting.MaxRank) is not null,
             Tolerance = given.Number(Setting.Tol) ?? new RoundingOptions().Tolerance,
             MaxRank = given.Count(Setting.MaxRank),
             Norm = given.Choice<ErrorNorm>(Setting.Norm) ?? default,

@@ -43,12 +43,13 @@ internal sealed partial class AnyTrain
         };
     }
 
-    /// <summary>It is a·δb + b·δa + δa·δb.</summary>
-    public static KnownError ErrorOfProduct(AnyTrain a, AnyTrain b)
+    /// <summary>It is a·δb + b·δa + δa·δb. Factors are separate if they share no variable.</summary>
+    public static KnownError ErrorOfProduct(AnyTrain a, AnyTrain b, bool areSeparate = false)
     {
+        Func<Norms, Norms, Norms> times = areSeparate ? Norms.OfSeparate : Norms.OfProduct;
         KnownError ofA = a.SettledError;
         KnownError ofB = b.SettledError;
-        Norms size = Norms.OfProduct(a.Sizes + ofA.Size, ofB.Size) + Norms.OfProduct(b.Sizes, ofA.Size);
+        Norms size = times(a.Sizes + ofA.Size, ofB.Size) + times(b.Sizes, ofA.Size);
         bool hasSpectrum = a.History.Origins.Count + b.History.Origins.Count > 0;
         return KnownError.After(hasSpectrum ? Step.Filter : Step.Product, size, ofA, ofB) with
         {

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Numerics;
 using Qtt.Formulas;
 using Qtt.Trains;
@@ -11,6 +12,15 @@ internal sealed partial class AnyTrain
     public static AnyTrain BareSum(params IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms)
     {
         Grid? grid = CommonGrid([.. terms.Select(term => term.Train)]);
+        if (terms.Any(term => term.Train.IsUnformed))
+        {
+            // The factors keep their histories, for a trial of what their errors do.
+            return OfTerms(
+                [.. terms.SelectMany(term => term.Train.Linearly(own => own.Times(term.Coefficient)).Terms)],
+                grid
+            );
+        }
+
         return terms.Any(term => term.Train.IsComplex)
             ? new(
                 terms.Select(term => term.Train.ComplexCores.Times(term.Coefficient)).Aggregate(ComplexCores.Sum),
@@ -45,23 +55,32 @@ internal sealed partial class AnyTrain
         WideNumber size = new WideNumber(Complex.Abs(factor / 2)).Times(2);
         string? imaginary = FormulaText.Product(FormulaText.Number(factor.Imaginary), "i");
         string? number = factor.Real == 0 ? imaginary : FormulaText.Sum(FormulaText.Number(factor.Real), imaginary);
-        return new AnyTrain(ComplexCores.Times(factor), Grid).With(HistoryOf(Multiple(KnownError, size, number), this));
+        AnyTrain multiple = IsUnformed ? Linearly(own => own.Times(factor)) : new(ComplexCores.Times(factor), Grid);
+        return multiple.With(HistoryOf(Multiple(KnownError, size, number), this));
     }
 
     public AnyTrain Conjugate()
     {
-        if (complex is null)
+        if (!IsComplex)
         {
             return With(History with { Report = null });
         }
 
         KnownError error = KnownError with { Formula = FormulaText.Call("conj", KnownError.Formula) };
-        return new AnyTrain(complex.Conjugate(), Grid).With(HistoryOf(error, this));
+        AnyTrain conjugate = IsUnformed
+            ? WithFactors(Terms.SelectMany(term => term).Select(factor => factor.Conjugate()))
+            : new(ComplexCores.Conjugate(), Grid);
+        return conjugate.With(HistoryOf(error, this));
     }
 
     /// <summary>The real or the imaginary part, at twice the ranks. It may hold all of the error.</summary>
     public AnyTrain Part(bool imaginary)
     {
+        if (IsUnformed)
+        {
+            return Workable(CancellationToken.None).Part(imaginary);
+        }
+
         KnownError error = KnownError.After(Step.Part, KnownError.Size, ErrorAsTerm) with
         {
             Formula = FormulaText.Call(imaginary ? "im" : "re", KnownError.Formula),
@@ -74,6 +93,17 @@ internal sealed partial class AnyTrain
     public WideComplex Dot(AnyTrain other)
     {
         CommonGrid(this, other);
+        if (IsUnformed || other.IsUnformed)
+        {
+            // Four factors at once would cost more than a rounding.
+            ImmutableArray<AnyTrain[]> conjugates = (other.IsUnformed ? Workable(CancellationToken.None) : this)
+                .Conjugate()
+                .Terms;
+            return conjugates
+                .SelectMany(_ => other.Terms, (first, second) => Contraction.SumOfProduct([.. first, .. second]))
+                .Aggregate((sum, term) => sum.Plus(term));
+        }
+
         if (!IsComplex && !other.IsComplex)
         {
             return new(ExactAlgebra.Dot(RealCores.Balanced, other.RealCores.Balanced));

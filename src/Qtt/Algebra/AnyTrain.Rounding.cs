@@ -17,6 +17,9 @@ internal sealed partial class AnyTrain
     // Real work on both parts of a complex train must leave room for the rounding after it.
     private const double ShareOfParts = 0.25;
 
+    // The factors of an unformed train are evaluated at so many points in turn.
+    private const int PointsOfTerms = 1 << 15;
+
     private static readonly RoundingOptions Lossless = new() { Tolerance = 0 };
 
     /// <summary>Compresses dense values by TT-SVD. Complex ones come as pairs, and need a grid.</summary>
@@ -62,6 +65,15 @@ internal sealed partial class AnyTrain
     {
         ArgumentNullException.ThrowIfNull(points);
         Grid grid = RequireGrid();
+        if (unformed is not null)
+        {
+            return points
+                .Chunk(PointsOfTerms)
+                .SelectMany(some =>
+                    unformed.Values(factor => [.. factor.WithGrid(grid).Evaluate(some, device, cancellation)])
+                );
+        }
+
         double[][] OnBothParts(double[] point)
         {
             // The grid says what is wrong with a point of another length.
@@ -80,7 +92,7 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>The root of the mean square of the modulus.</summary>
-    public WideNumber Rms() => new LazySum([new Summand(1, Parts.Any)], null).Rms().Times(Math.Sqrt(PartCount));
+    public WideNumber Rms() => new LazySum(Summands(1), Grid).Rms();
 
     public WideNumber Norm() => Rms().Times(EntryCount.Sqrt());
 
@@ -89,8 +101,16 @@ internal sealed partial class AnyTrain
             ? Times(new WideNumber(1).Over(norm))
             : throw new QttInputException($"the zero train cannot be normalized");
 
-    public Approximation Round(RoundingOptions? options, CancellationToken cancellation) =>
-        new LazySum([new Summand(1, this)], Grid).Round(options, cancellation);
+    public Approximation Round(RoundingOptions? options, CancellationToken cancellation)
+    {
+        Approximation result = new LazySum(Summands(1), Grid).Round(options, cancellation);
+        return IsUnformed
+            ? result with
+            {
+                Before = () => HistoryOfTerms(result.Train, result.Options, cancellation),
+            }
+            : result;
+    }
 
     /// <summary>At the least ranks that lose nothing but round-off.</summary>
     public AnyTrain Compacted(CancellationToken cancellation) => Round(Lossless, cancellation).Unmeasured.Value;
@@ -108,6 +128,11 @@ internal sealed partial class AnyTrain
         if (!RequireGrid().Axes.SequenceEqual(grid.Axes))
         {
             throw new QttInputException($"a train on {Grid} cannot be reordered to other points, those of {grid}");
+        }
+
+        if (IsUnformed)
+        {
+            return Workable(cancellation).Reorder(grid, options, cancellation);
         }
 
         Grid target = IsComplex ? grid.WithPartAxis() : grid;

@@ -13,16 +13,23 @@ internal sealed partial class AnyTrain
     /// <summary>
     /// From an orthogonalization, since the squares in an inner product lose a product that is small.
     /// </summary>
-    public WideNumber KnownRms => found.Rms(Rms);
+    public WideNumber KnownRms => found.Rms(() => IsUnformed ? Outline.RmsBefore : Rms());
 
     /// <summary>The largest modulus that a search finds.</summary>
-    public WideNumber Peak => found.Peak(FindPeak);
+    public WideNumber Peak => found.Peak(() => IsUnformed ? Outline.Train.Peak : FindPeak());
 
     /// <summary>The RMS value of the terms that make up an entry, before they cancel. It costs nothing.</summary>
     public WideNumber GrossRms
     {
         get
         {
+            if (IsUnformed)
+            {
+                return WideNumber.Greatest(
+                    Terms.Select(term => term.Aggregate(Finite(1), (size, factor) => size.Times(factor.GrossRms)))
+                );
+            }
+
             Core[] last = complex is null ? [RealCores.Balanced.Cores[^1]] : [complex.Real[^1], complex.Imaginary[^1]];
             double length = last.Aggregate(0.0, (sum, plane) => double.Hypot(sum, Summed.Length(plane.Values)));
             return new(length / Math.Sqrt(ModeSizes[^1]), complex?.Exponent ?? RealCores.Balanced.Exponent);
@@ -49,9 +56,7 @@ internal sealed partial class AnyTrain
     private WideNumber FindPeak()
     {
         int[] digits = SkeletonSearch.Farthest(Parts, CancellationToken.None);
-        int[] entries = IsComplex ? OfBothParts(digits.AsSpan(..^1)) : digits;
-        return Evaluation
-            .Wide(Parts.Balanced, entries, CancellationToken.None)
+        return WideEntries(digits[..SiteCount], CancellationToken.None)
             .Aggregate(default(WideNumber), (sum, part) => sum.Plus(part.Times(part)))
             .Sqrt();
     }

@@ -27,6 +27,9 @@ internal sealed partial record Approximation(
     /// </summary>
     public WideNumber Noise { get; init; }
 
+    /// <summary>Whether a part of what was discarded is known only from random sums of it.</summary>
+    public bool IsEstimate { get; init; }
+
     /// <summary>Null after a Fourier transform, which has nothing to be compared with.</summary>
     public Original? Original { get; init; }
 
@@ -43,6 +46,11 @@ internal sealed partial record Approximation(
 
     /// <summary>What was discarded, over what was kept.</summary>
     public double Loss => Rms.Sign == 0 ? 0 : Discarded.Over(Rms).ToDouble();
+
+    /// <summary>
+    /// The RMS value of what was rounded, if that was in the RMS norm: the loss is orthogonal to the rest.
+    /// </summary>
+    public WideNumber RmsBefore => Rms.Times(Rms).Plus(Discarded.Times(Discarded)).Sqrt();
 
     /// <summary>The released results differ: a real one gives its loss relative to the norm before rounding.</summary>
     public double RelativeError => Train.IsComplex ? Loss : Loss / double.Hypot(1, Loss);
@@ -80,6 +88,7 @@ internal sealed partial record Approximation(
         return new(train, rounded.Train.Rms, rounded.Discarded, options)
         {
             ReachedMaxRank = rounded.ReachedMaxRank,
+            IsEstimate = rounded.IsEstimate,
             Noise = rounded.Noise,
             LargestLoss = rounded.LargestLoss,
         };
@@ -102,7 +111,11 @@ internal sealed partial record Approximation(
         // Round-off is large only where terms have cancelled, which is the fault of the step before.
         KnownError error = before.Error!.Plus(new Norms(Noise, Noise.Times(AnyTrain.UsualCrest)));
         error = error.During(error.Blame.Pending ?? Step.Sum).At(Rms);
-        error = error.Plus(loss, kind).Within(Tolerance).During(doubt is null ? Step.Many : Step.Failed).At(Rms);
+        error = error
+            .Plus(loss, IsEstimate ? ErrorKind.Estimate : kind)
+            .Within(Tolerance)
+            .During(doubt is null ? Step.Many : Step.Failed)
+            .At(Rms);
         return Train.With(History.Inherited(before).With(doubt) with { Error = error });
     }
 

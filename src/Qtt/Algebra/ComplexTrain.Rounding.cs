@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Qtt;
@@ -53,4 +54,8 @@ public sealed partial class ComplexTrain
         RoundingOptions? options = null,
         CancellationToken cancellation = default
     ) => new(Any.Reorder(grid, options, cancellation));
+
+    /// <summary>The train behind a caller's argument, for work on its cores.</summary>
+    internal static AnyTrain Behind(ComplexTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
+        Given(train, name).Workable(CancellationToken.None);
 }

@@ -38,7 +38,9 @@ internal static class Disturbance
     )
     {
         int variables = operands[0].Grid?.Dimensions ?? 1;
-        if (variables <= MostVariablesBounded)
+
+        // A formula can be measured against, which is surer, and waits until the result is read.
+        if (variables <= MostVariablesBounded || bound.Formula is not null)
         {
             return bound;
         }

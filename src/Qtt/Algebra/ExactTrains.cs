@@ -4,7 +4,7 @@ using Qtt.Trains;
 
 namespace Qtt;
 
-/// <summary>Functions of one of a grid's variables whose trains are known in closed form. Axes count from 0.</summary>
+/// <summary>Functions on a grid whose trains are known in closed form. Axes count from 0.</summary>
 public static class ExactTrains
 {
     /// <summary>The variable itself, of rank 2.</summary>
@@ -57,6 +57,16 @@ public static class ExactTrains
         return Along(grid, axis, Of("step", 1, -threshold), line =>
             ExactForms.Step(line, x => (1 + Math.Sign(x - threshold)) / 2.0)
         );
+    }
+
+    /// <summary>1 at the grid point nearest to a point and 0 elsewhere, of rank 1.</summary>
+    public static TensorTrain Point(Grid grid, params ReadOnlySpan<double> point)
+    {
+        static Core Only(int mode, int own) => Core.Of(1, mode, 1, (_, digit, _) => digit == own ? 1 : 0);
+
+        ArgumentNullException.ThrowIfNull(grid);
+        AnyTrain train = new(BalancedTrain.Of([.. grid.ModeSizes.Zip(grid.DigitsOf(point), Only)]), grid);
+        return train.With(new KnownError(default, ErrorKind.Bound, Blame.None(0))).Parts;
     }
 
     /// <summary>The formula of a function of slope·x + offset.</summary>

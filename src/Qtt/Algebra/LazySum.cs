@@ -7,7 +7,12 @@ namespace Qtt.Algebra;
 /// <summary>A sum of trains and products, which is rounded without ever forming its cores.</summary>
 internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
 {
+    // A loss counts in a norm by its square.
+    private static readonly RoundingOptions ForNorm = new() { Tolerance = 1e-7, Norm = ErrorNorm.Rms };
+
     private bool IsComplex => summands.Any(summand => summand.IsComplex);
+
+    private bool HasProducts => summands.Any(summand => summand.Factor is not null);
 
     public Approximation Round(RoundingOptions? options, CancellationToken cancellation)
     {
@@ -35,11 +40,17 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
         };
     }
 
-    /// <summary>Of real trains. It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
+    /// <summary>It comes from an orthogonalization, so that of a difference keeps its digits.</summary>
     public WideNumber Rms()
     {
+        if (HasProducts)
+        {
+            return Round(ForNorm, CancellationToken.None).RmsBefore;
+        }
+
         using TrainEngine engine = new RoundingOptions().OpenEngine(CancellationToken.None);
-        return engine.Rms(Upload(engine, pointFactor: 0));
+        LazySum ofParts = new([.. summands.Select(term => term with { Train = term.Train.Parts.Any })], null);
+        return engine.Rms(ofParts.Upload(engine, pointFactor: 0)).Times(IsComplex ? Math.Sqrt(2) : 1);
     }
 
     private Approximation RoundAsItIs(RoundingOptions options, CancellationToken cancellation)
@@ -62,10 +73,9 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
         ]);
 
         // The size of a product among other terms is never found, so it takes the blame for their sum too.
-        bool hasProducts = summands.Count > 1 && summands.Any(summand => summand.Factor is not null);
         return History.Inherited([.. operands.Select(operand => operand.History)]) with
         {
-            Error = hasProducts ? error.During(Step.Product) : error,
+            Error = summands.Count > 1 && HasProducts ? error.During(Step.Product) : error,
         };
     }
 
@@ -77,7 +87,7 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
         }
 
         // A product of orthogonal trains can be truncated on the way, which saves far more than this costs.
-        bool hasProducts = summands.Any(summand => summand.Factor is not null);
+        bool hasProducts = HasProducts;
         Dictionary<AnyTrain, DeviceTrain> uploaded = [];
         return [.. summands.Select(ToTerm)];
 

@@ -7,10 +7,8 @@ namespace Qtt.Algebra;
 internal static class OuterLayout
 {
     /// <summary>Each train as a function on the joint sites that ignores the others' digits.</summary>
-    public static IEnumerable<TensorTrain> Embed(IEnumerable<TensorTrain> operands, SiteOrder order)
+    public static IEnumerable<AnyTrain> Embed(AnyTrain[] trains, SiteOrder order)
     {
-        ArgumentNullException.ThrowIfNull(operands);
-        TensorTrain[] trains = [.. operands];
         if (trains.Length == 0)
         {
             throw new QttInputException($"at least one train is needed");
@@ -21,13 +19,27 @@ internal static class OuterLayout
         int[] modeSizes = [.. joint.Select(place => trains[place.Owner].ModeSizes[place.Site])];
         return trains.Select(OnJointSites);
 
-        TensorTrain OnJointSites(TensorTrain train, int owner)
+        AnyTrain OnJointSites(AnyTrain train, int owner)
         {
             int[] places = [.. Enumerable.Range(0, joint.Length).Where(site => joint[site].Owner == owner)];
-            AnyTrain embedded = new(ExactAlgebra.Embed(train.Balanced, places, modeSizes), grid);
             int first = trains.Take(owner).Sum(earlier => earlier.Grid?.Dimensions ?? 1);
-            return embedded.With(Renumbered(train.Any, first, grid)).Parts;
+            return Embedded(train, places, modeSizes, grid).With(Renumbered(train, first, grid));
         }
+    }
+
+    private static AnyTrain Embedded(AnyTrain train, int[] places, int[] modeSizes, Grid? grid)
+    {
+        if (!train.IsComplex)
+        {
+            return new(ExactAlgebra.Embed(train.RealCores.Balanced, places, modeSizes), grid);
+        }
+
+        ComplexCores cores = train.ComplexCores;
+        Core[] Plane(Core[] own, Func<int, int, Core> filler) =>
+            ExactAlgebra.Embed(new(own, 0), places, modeSizes, filler).Cores;
+
+        Core[] imaginary = Plane(cores.Imaginary, (rank, mode) => new Core(rank, mode, rank));
+        return new(new ComplexCores(Plane(cores.Real, Core.Identity), imaginary, cores.Exponent), grid);
     }
 
     /// <summary>A train's history, when its variables come after so many others.</summary>
@@ -50,7 +62,7 @@ internal static class OuterLayout
     /// <summary>
     /// The grid of all the trains' variables; null unless each train has one. In serial order each keeps its layout.
     /// </summary>
-    private static Grid? JointGrid(TensorTrain[] trains, SiteOrder order)
+    private static Grid? JointGrid(AnyTrain[] trains, SiteOrder order)
     {
         if (trains.Any(train => train.Grid is null))
         {
@@ -82,12 +94,12 @@ internal static class OuterLayout
         return joint;
     }
 
-    private static (int Owner, int Site)[] JointSites(TensorTrain[] trains, SiteOrder order)
+    private static (int Owner, int Site)[] JointSites(AnyTrain[] trains, SiteOrder order)
     {
         IEnumerable<(int Owner, int Site)> serial = trains.SelectMany(SitesOf);
         return [.. order == SiteOrder.Serial ? serial : serial.OrderBy(DigitOf)];
 
-        static IEnumerable<(int, int)> SitesOf(TensorTrain train, int owner) =>
+        static IEnumerable<(int, int)> SitesOf(AnyTrain train, int owner) =>
             Enumerable.Range(0, train.SiteCount).Select(site => (owner, site));
 
         int DigitOf((int Owner, int Site) place) => trains[place.Owner].Grid?.Layout[place.Site][0].Digit ?? place.Site;

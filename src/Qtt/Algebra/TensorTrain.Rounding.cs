@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Qtt.Algebra;
 
 namespace Qtt;
@@ -34,7 +35,7 @@ public sealed partial class TensorTrain
     ) => Any.Evaluate(points, device, cancellation).Select(value => value.ToDouble());
 
     /// <summary>The sum over all entries of this × other.</summary>
-    public WideNumber Dot(TensorTrain other) => Any.Dot(Behind(other)).Real;
+    public WideNumber Dot(TensorTrain other) => Any.Dot(Given(other)).Real;
 
     /// <summary>The sum of all entries.</summary>
     public WideNumber Sum() => Any.Sum().Real;
@@ -52,7 +53,8 @@ public sealed partial class TensorTrain
     /// </summary>
     public WideNumber Distance(TensorTrain other)
     {
-        LazySum difference = new([new(1, Any), new(-1, Behind(other))], AnyTrain.CommonGrid(Any, Behind(other)));
+        Grid? grid = AnyTrain.CommonGrid(Any, Given(other));
+        LazySum difference = new([.. Any.Summands(1), .. other.Any.Summands(-1)], grid);
         return difference.Rms().Times(EntryCount.Sqrt());
     }
 
@@ -87,4 +89,8 @@ public sealed partial class TensorTrain
         Rounded(new() { Tolerance = 0 }, cancellation);
 
     internal WideNumber WideRms() => Any.Rms();
+
+    /// <summary>The train behind a caller's argument, for work on its cores.</summary>
+    internal static AnyTrain Behind(TensorTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
+        Given(train, name).Workable(CancellationToken.None);
 }

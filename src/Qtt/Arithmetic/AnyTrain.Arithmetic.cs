@@ -1,6 +1,5 @@
 using System.Numerics;
 using Qtt.Algebra;
-using Qtt.Trains;
 
 namespace Qtt;
 
@@ -10,9 +9,6 @@ internal sealed partial class AnyTrain
 {
     // A bound this many times the tolerance may be far above the true error.
     private const double LooseBound = 100;
-
-    // A trial takes a few times the work of a product, which is no longer instant at higher ranks.
-    private const int HighestRankTried = 200;
 
     /// <summary>
     /// For a step after which it has no formula to be measured against, so that a loose bound would stay for good.
@@ -43,6 +39,19 @@ internal sealed partial class AnyTrain
             ? operands
             : Array.ConvertAll(operands, operand => operand.Parting);
 
+    /// <summary>f₁(x)·f₂(y)·…, on the grid of all their variables.</summary>
+    public static AnyTrain Outer(AnyTrain[] factors, SiteOrder order, CancellationToken cancellation)
+    {
+        AnyTrain Product(AnyTrain earlier, AnyTrain next)
+        {
+            AnyTrain[] both = Together(earlier.Workable(cancellation), next);
+            KnownError error = ErrorOfProduct(both[0], both[1], areSeparate: true);
+            return BareProduct(both[0], both[1], next.Grid).With(HistoryOf(error, both));
+        }
+
+        return OuterLayout.Embed(factors, order).Aggregate(Product);
+    }
+
     public AnyTrain Plus(AnyTrain other) => Combine((Finite(1), this), (Finite(1), other));
 
     public AnyTrain Minus(AnyTrain other) => Combine((Finite(1), this), (Finite(-1), other));
@@ -53,10 +62,15 @@ internal sealed partial class AnyTrain
     public AnyTrain Times(AnyTrain other)
     {
         Grid? grid = CommonGrid(this, other);
-        AnyTrain Product(AnyTrain[] factors) => BareProduct(factors[0], factors[1], Pairing.Hadamard, grid);
+        AnyTrain Product(AnyTrain[] factors) => BareProduct(factors[0], factors[1], grid);
 
-        AnyTrain product = Product([this, other]);
-        return product.With(HistoryOfProduct(product, other, product.MaxRank <= HighestRankTried ? Product : null));
+        AnyTrain[] factors = Together(Workable(CancellationToken.None), other.Workable(CancellationToken.None));
+        AnyTrain product = Product(factors);
+
+        // The trial of an unformed one waits for its rounding.
+        KnownError bound = ErrorOfProduct(factors[0], factors[1]);
+        KnownError error = product.IsUnformed ? bound : Disturbance.Tightened(bound, product, factors, Product);
+        return product.With(HistoryOf(error, factors));
     }
 
     /// <summary>The entrywise product, rounded without forming its cores.</summary>
@@ -66,23 +80,20 @@ internal sealed partial class AnyTrain
         Approximation Product(AnyTrain[] factors, RoundingOptions? rounding) =>
             new LazySum([new Summand(1, factors[0], factors[1])], grid).Round(rounding, cancellation);
 
-        Approximation product = Product([this, factor], options);
+        AnyTrain[] operands = [Workable(cancellation), factor.Workable(cancellation)];
+        Approximation product = Product(operands, options);
         AnyTrain Roughly(AnyTrain[] factors) => Product(factors, Disturbance.Roughly(product.Options)).Train;
+
+        History Before()
+        {
+            AnyTrain[] factors = Together(operands);
+            KnownError bound = ErrorOfProduct(factors[0], factors[1]);
+            return HistoryOf(Disturbance.Tightened(bound, product.Train, factors, Roughly), factors);
+        }
 
         return product with
         {
-            Before = () => HistoryOfProduct(product.Train, factor, Roughly),
+            Before = Before,
         };
-    }
-
-    /// <summary>Given a way to multiply other factors, if a trial is affordable.</summary>
-    private History HistoryOfProduct(AnyTrain product, AnyTrain other, Func<AnyTrain[], AnyTrain>? multiply)
-    {
-        AnyTrain[] factors = Together(this, other);
-        KnownError error = ErrorOfProduct(factors[0], factors[1]);
-
-        // A formula can be measured against, which is surer, and waits until the product is read.
-        bool isTried = error.Formula is null && multiply is not null;
-        return HistoryOf(isTried ? Disturbance.Tightened(error, product, factors, multiply!) : error, factors);
     }
 }

@@ -6,13 +6,13 @@ namespace Qtt;
 public sealed partial class TensorTrain
 {
     /// <summary>The exact sum. The ranks add.</summary>
-    public static TensorTrain operator +(TensorTrain a, TensorTrain b) => Behind(a).Plus(Behind(b)).Parts;
+    public static TensorTrain operator +(TensorTrain a, TensorTrain b) => Given(a).Plus(Given(b)).Parts;
 
     /// <summary>The exact difference. The ranks add.</summary>
-    public static TensorTrain operator -(TensorTrain a, TensorTrain b) => Behind(a).Minus(Behind(b)).Parts;
+    public static TensorTrain operator -(TensorTrain a, TensorTrain b) => Given(a).Minus(Given(b)).Parts;
 
     /// <summary>Adds a number to every entry.</summary>
-    public static TensorTrain operator +(TensorTrain a, double b) => Behind(a).Plus(b).Parts;
+    public static TensorTrain operator +(TensorTrain a, double b) => Given(a).Plus(b).Parts;
 
     /// <summary>Adds a number to every entry.</summary>
     public static TensorTrain operator +(double a, TensorTrain b) => b + a;
@@ -27,7 +27,7 @@ public sealed partial class TensorTrain
     public static TensorTrain operator -(TensorTrain a) => -1 * a;
 
     /// <summary>Scales every entry.</summary>
-    public static TensorTrain operator *(double a, TensorTrain b) => Behind(b).Times(a).Parts;
+    public static TensorTrain operator *(double a, TensorTrain b) => Given(b).Times(a).Parts;
 
     /// <summary>Scales every entry.</summary>
     public static TensorTrain operator *(TensorTrain a, double b) => b * a;
@@ -40,21 +40,21 @@ public sealed partial class TensorTrain
             throw new QttInputException($"a train cannot be divided by zero");
         }
 
-        return Behind(a).Times(new WideNumber(1).Over(AnyTrain.Finite(b))).Parts;
+        return Given(a).Times(new WideNumber(1).Over(AnyTrain.Finite(b))).Parts;
     }
 
     /// <summary>
-    /// The exact entrywise (Hadamard) product. The ranks multiply; <see cref="TrainSum"/> rounds a product without
-    /// forming it.
+    /// The exact entrywise (Hadamard) product. The ranks multiply, but large cores are formed only if they are asked
+    /// for: rounding and evaluating work from the factors.
     /// </summary>
-    public static TensorTrain operator *(TensorTrain a, TensorTrain b) => Behind(a).Times(Behind(b)).Parts;
+    public static TensorTrain operator *(TensorTrain a, TensorTrain b) => Given(a).Times(Given(b)).Parts;
 
     /// <summary>The exact sum of coefficient × train over the terms.</summary>
     public static TensorTrain LinearCombination(IEnumerable<(double Coefficient, TensorTrain Train)> terms)
     {
         ArgumentNullException.ThrowIfNull(terms);
         return AnyTrain
-            .Combine([.. terms.Select(term => (AnyTrain.Finite(term.Coefficient), Behind(term.Train)))])
+            .Combine([.. terms.Select(term => (AnyTrain.Finite(term.Coefficient), Given(term.Train)))])
             .Parts;
     }
 
@@ -62,11 +62,17 @@ public sealed partial class TensorTrain
     /// f₁(x)·f₂(y)·…, on the grid of all their variables. A train without a grid counts as one variable.
     /// </summary>
     public static TensorTrain OuterProduct(IEnumerable<TensorTrain> factors, SiteOrder order = SiteOrder.Serial) =>
-        OuterLayout.Embed(factors, order).Aggregate((product, factor) => product * factor);
+        AnyTrain.Outer(AllBehind(factors), order, CancellationToken.None).Parts;
 
     /// <summary>
     /// f₁(x) + f₂(y) + …, on the grid of all their variables. A train without a grid counts as one variable.
     /// </summary>
     public static TensorTrain OuterSum(IEnumerable<TensorTrain> terms, SiteOrder order = SiteOrder.Serial) =>
-        LinearCombination(OuterLayout.Embed(terms, order).Select(term => (1.0, term)));
+        LinearCombination(OuterLayout.Embed(AllBehind(terms), order).Select(term => (1.0, term.Parts)));
+
+    private static AnyTrain[] AllBehind(IEnumerable<TensorTrain> operands)
+    {
+        ArgumentNullException.ThrowIfNull(operands);
+        return [.. operands.Select(operand => Behind(operand))];
+    }
 }

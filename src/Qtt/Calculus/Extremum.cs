@@ -19,6 +19,7 @@ public sealed class Extremum
     {
         Value = train.Entry(digits);
         At = [.. train.RequireGrid().PointOf(digits)];
+        Digits = digits;
         Bound = bound;
         IsProved = Math.Abs(bound - Value) <= Agreement * size;
     }
@@ -36,6 +37,9 @@ public sealed class Extremum
 
     /// <summary>Whether <see cref="Bound"/> agrees with the value. If not, the value is only the best found.</summary>
     public bool IsProved { get; }
+
+    /// <summary>Of the unfused grid. They tell the point where a double cannot.</summary>
+    internal int[] Digits { get; }
 
     /// <summary>The train is unfused.</summary>
     internal static (Extremum Min, Extremum Max) Find(TensorTrain train, CancellationToken cancellation)

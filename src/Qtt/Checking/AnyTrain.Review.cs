@@ -15,7 +15,10 @@ internal sealed partial class AnyTrain
     private History? reviewed;
 
     /// <summary>The error as well as it can be known: measured against the formula, if there is one.</summary>
-    public KnownError SharpError(CancellationToken cancellation) => sharpened ??= Sharpen(SettledError, cancellation);
+    public KnownError SharpError(CancellationToken cancellation) =>
+        sharpened ??= IsUnformed
+            ? Workable(cancellation).SharpError(cancellation)
+            : Sharpen(SettledError, cancellation);
 
     public TotalError TotalError(CancellationToken cancellation)
     {
@@ -35,7 +38,7 @@ internal sealed partial class AnyTrain
         if (reviewed is null)
         {
             bool isSuspect = History.Error is not null && Growth.Of(this, SettledError) is not null;
-            reviewed = isSuspect ? History.With(Growth.Of(this, SharpError(cancellation))) : History;
+            reviewed = isSuspect ? History.With(Growth.Of(Workable(cancellation), SharpError(cancellation))) : History;
         }
 
         return reviewed;

@@ -15,7 +15,12 @@ internal sealed class PosedSum
     private const int LargestScale = 400;
 
     // The difference only points at the worst place; the error there is then evaluated.
-    private static readonly RoundingOptions Roughly = new() { Tolerance = 1e-2, Norm = ErrorNorm.Max };
+    private static readonly RoundingOptions Roughly = new()
+    {
+        Tolerance = 1e-2,
+        MaxRank = 64,
+        Norm = ErrorNorm.Max,
+    };
 
     private readonly Summand[] terms;
 

@@ -9,6 +9,24 @@ internal readonly record struct WideComplex(WideNumber Real, WideNumber? Imagina
 {
     public WideNumber[] Parts => Imaginary is { } imaginary ? [Real, imaginary] : [Real];
 
+    public WideComplex Plus(WideComplex other) =>
+        new(Real.Plus(other.Real), other.Imaginary?.Plus(Imaginary ?? default) ?? Imaginary);
+
+    public WideComplex Times(WideComplex other)
+    {
+        if (Imaginary is null && other.Imaginary is null)
+        {
+            return new(Real.Times(other.Real));
+        }
+
+        WideNumber own = Imaginary ?? default;
+        WideNumber others = other.Imaginary ?? default;
+        return new(
+            Real.Times(other.Real).Plus(own.Times(others).Times(-1)),
+            Real.Times(others).Plus(own.Times(other.Real))
+        );
+    }
+
     public Complex Narrowed()
     {
         Complex value = new(Real.ToDouble(), Imaginary?.ToDouble() ?? 0);

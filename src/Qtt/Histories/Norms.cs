@@ -35,6 +35,10 @@ internal readonly record struct Norms
             a.Max.Times(b.Max)
         );
 
+    /// <summary>Of a product of functions of separate variables, which is exact.</summary>
+    public static Norms OfSeparate(Norms a, Norms b) =>
+        new(a.Mean.Times(b.Mean), a.Rms.Times(b.Rms), a.Max.Times(b.Max));
+
     /// <summary>Of a convolution on a box of unit volume, by Young's inequality.</summary>
     public static Norms OfConvolution(Norms a, Norms b) =>
         new(

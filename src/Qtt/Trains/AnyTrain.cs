@@ -12,6 +12,7 @@ internal sealed partial class AnyTrain
     // Exactly one of these is there.
     private readonly RealCores? real;
     private readonly ComplexCores? complex;
+    private readonly Unformed? unformed;
 
     // Shared by all trains of the same cores.
     private readonly FoundSizes found = new();
@@ -29,11 +30,18 @@ internal sealed partial class AnyTrain
     public AnyTrain(BalancedTrain cores, Grid? grid)
         : this(new RealCores(cores), grid) { }
 
+    private AnyTrain(Unformed terms, Grid? grid)
+        : this(terms.Terms[0][0].ModeSizes, terms.Ranks, grid) => unformed = terms;
+
     private AnyTrain(Core[] plane, Grid? grid)
+        : this([.. plane.Select(core => core.Mode)], [.. plane.Skip(1).Select(core => core.LeftRank)], grid) { }
+
+    private AnyTrain(ImmutableArray<int> modeSizes, ImmutableArray<int> ranks, Grid? grid)
     {
-        ModeSizes = [.. plane.Select(core => core.Mode)];
-        Ranks = [.. plane.Skip(1).Select(core => core.LeftRank)];
-        ParameterCount = plane.Sum(core => (long)core.Values.Length);
+        ModeSizes = modeSizes;
+        Ranks = ranks;
+        int[] bonds = [1, .. ranks, 1];
+        ParameterCount = modeSizes.Select((mode, site) => (long)bonds[site] * mode * bonds[site + 1]).Sum();
         Grid = Fitting(grid);
     }
 
@@ -41,6 +49,7 @@ internal sealed partial class AnyTrain
     {
         real = same.real;
         complex = same.complex;
+        unformed = same.unformed;
         found = same.found;
         ModeSizes = same.ModeSizes;
         Ranks = same.Ranks;
@@ -60,7 +69,7 @@ internal sealed partial class AnyTrain
     /// <summary>The number of real or complex entries in the cores.</summary>
     public long ParameterCount { get; }
 
-    public bool IsComplex => complex is not null;
+    public bool IsComplex => unformed?.IsComplex ?? complex is not null;
 
     public int SiteCount => ModeSizes.Length;
 
@@ -73,13 +82,14 @@ internal sealed partial class AnyTrain
 
     public WideNumber EntryCount => WideNumber.Product(ModeSizes);
 
-    public RealCores RealCores => real ?? throw new InvalidOperationException("the train is complex");
+    /// <summary>Asking for either kind forms an unformed train's.</summary>
+    public RealCores RealCores => Formed.real ?? throw new InvalidOperationException("the train is complex");
 
-    public ComplexCores ComplexCores => complex ?? ComplexCores.Of(RealCores.Balanced);
+    public ComplexCores ComplexCores => Formed.complex ?? ComplexCores.Of(RealCores.Balanced);
 
     /// <summary>A real train itself; else both parts as one real train, whose last variable picks the part.</summary>
     public TensorTrain Parts =>
-        parts ??= complex is null ? new TensorTrain(this) : new TensorTrain(complex.Paired(), Grid?.WithPartAxis());
+        parts ??= IsComplex ? new TensorTrain(ComplexCores.Paired(), Grid?.WithPartAxis()) : new TensorTrain(this);
 
     /// <summary>For work that takes real values alone.</summary>
     public TensorTrain AsReal =>
@@ -89,8 +99,7 @@ internal sealed partial class AnyTrain
             )
             : Parts;
 
-    /// <summary>The same values, with complex cores.</summary>
-    public AnyTrain AsComplex => IsComplex ? this : new AnyTrain(ComplexCores, Grid).With(History);
+    private AnyTrain Formed => unformed?.Formed ?? this;
 
     /// <summary>From cores of unknown origin, whose plain product is the value.</summary>
     public static AnyTrain Validated(Core[] real, Core[]? imaginary, Grid? grid)
@@ -171,20 +180,20 @@ internal sealed partial class AnyTrain
     public (Core Real, Core? Imaginary) PlainCore(int site)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)site, (uint)SiteCount, nameof(site));
-        if (complex is null)
+        if (!IsComplex)
         {
             return (RealCores.Plain[site], null);
         }
 
-        Core Spread(Core[] plane) => new BalancedTrain(plane, complex.Exponent).Spread(site);
-        return (Spread(complex.Real), Spread(complex.Imaginary));
+        Core Spread(Core[] plane) => new BalancedTrain(plane, ComplexCores.Exponent).Spread(site);
+        return (Spread(ComplexCores.Real), Spread(ComplexCores.Imaginary));
     }
 
     /// <summary>
     /// Moves the entries within and among the cores, in the same way for both planes. The result has no history.
     /// </summary>
     public AnyTrain Rearranged(Func<Core[], Core[]> change, Grid? grid) =>
-        complex is null ? new(new RealCores(change(RealCores.Plain)), grid) : new(complex.Map(change).Balanced(), grid);
+        IsComplex ? new(ComplexCores.Map(change).Balanced(), grid) : new(new RealCores(change(RealCores.Plain)), grid);
 
     /// <summary>
     /// With each part of its cores scaled to its RMS value, as after a file. The result has no history.
@@ -204,10 +213,25 @@ internal sealed partial class AnyTrain
             Grid.RequireDigits(digits.Slice(start, SiteCount), ModeSizes);
         }
 
+        if (unformed is not null)
+        {
+            return Array.ConvertAll(WideEntries([.. digits], CancellationToken.None), value => value.ToDouble());
+        }
+
         double[] values = new double[digits.Length / SiteCount * PartCount];
         Evaluation.Run(Parts.Balanced, IsComplex ? OfBothParts(digits) : digits, values);
         return values;
     }
+
+    /// <summary>The same for values that a double may not hold. The digits must be valid.</summary>
+    public WideNumber[] WideEntries(int[] digits, CancellationToken cancellation) =>
+        FromFactors(own =>
+            Evaluation.Wide(own.Parts.Balanced, own.IsComplex ? OfBothParts(digits) : digits, cancellation)
+        );
+
+    /// <summary>Its values at some points, given a way to find those of a train that has cores.</summary>
+    public WideNumber[] FromFactors(Func<AnyTrain, WideNumber[]> valuesOf) =>
+        unformed?.Values(valuesOf) ?? valuesOf(this);
 
     public override string ToString()
     {

@@ -55,14 +55,7 @@ public sealed partial class ComplexTrain
     public Complex[,,] GetCore(int site)
     {
         (Core real, Core? imaginary) = Any.PlainCore(site);
-        Complex[,,] copy = new Complex[real.LeftRank, real.Mode, real.RightRank];
-        for (int index = 0; index < copy.Length; index++)
-        {
-            (int row, int right) = Math.DivRem(index, real.RightRank);
-            copy[row / real.Mode, row % real.Mode, right] = new Complex(real.Values[index], imaginary!.Values[index]);
-        }
-
-        return copy;
+        return Joined(real, imaginary!);
     }
 
     /// <inheritdoc cref="TensorTrain.WithGrid"/>
@@ -80,9 +73,12 @@ public sealed partial class ComplexTrain
     /// <inheritdoc/>
     public override string ToString() => Any.ToString();
 
-    /// <summary>The train behind a caller's argument.</summary>
-    internal static AnyTrain Behind(ComplexTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
+    /// <summary>The train behind a caller's argument, which may be an unformed product.</summary>
+    internal static AnyTrain Given(ComplexTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
         train?.Any ?? throw new ArgumentNullException(name);
+
+    internal static Complex[,,] Joined(Core real, Core imaginary) =>
+        real.Shaped(index => new Complex(real.Values[index], imaginary.Values[index]));
 
     private static Complex[] InPairs(double[] values) => MemoryMarshal.Cast<double, Complex>(values).ToArray();
 }

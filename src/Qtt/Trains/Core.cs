@@ -59,6 +59,19 @@ internal sealed class Core(int leftRank, int mode, int rightRank, double[] value
     /// <summary>left × right, for one digit.</summary>
     public HostMatrix Slice(int digit) => new(Values, digit * RightRank, LeftRank, RightRank, Mode * RightRank, 1);
 
+    /// <summary>An array of its shape, given the entry for each place in <see cref="Values"/>.</summary>
+    public T[,,] Shaped<T>(Func<int, T> entryAt)
+    {
+        T[,,] array = new T[LeftRank, Mode, RightRank];
+        for (int index = 0; index < Values.Length; index++)
+        {
+            (int row, int right) = Math.DivRem(index, RightRank);
+            array[row / Mode, row % Mode, right] = entryAt(index);
+        }
+
+        return array;
+    }
+
     public Core Scaled(double factor)
     {
         Core scaled = new(LeftRank, Mode, RightRank);

@@ -85,9 +85,7 @@ public sealed partial class TensorTrain
     public double[,,] GetCore(int site)
     {
         Core core = Any.PlainCore(site).Real;
-        double[,,] copy = new double[core.LeftRank, core.Mode, core.RightRank];
-        Buffer.BlockCopy(core.Values, 0, copy, 0, checked(core.Values.Length * sizeof(double)));
-        return copy;
+        return core.Shaped(index => core.Values[index]);
     }
 
     /// <summary>The same entries on another grid with the same mode sizes, or on none.</summary>
@@ -100,7 +98,7 @@ public sealed partial class TensorTrain
     /// The same, for a value that may be beyond the range of a double, as a density's is in many variables.
     /// </summary>
     public WideNumber EvaluateWide(params ReadOnlySpan<double> point) =>
-        Evaluation.Wide(Balanced, RequireGrid().DigitsOf(point), CancellationToken.None)[0];
+        Any.WideEntries(RequireGrid().DigitsOf(point), CancellationToken.None)[0];
 
     /// <summary>The entry with these digits, one for each site.</summary>
     public double Entry(params ReadOnlySpan<int> digits)
@@ -128,8 +126,8 @@ public sealed partial class TensorTrain
     /// <inheritdoc/>
     public override string ToString() => Any.ToString();
 
-    /// <summary>The train behind a caller's argument.</summary>
-    internal static AnyTrain Behind(TensorTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
+    /// <summary>The train behind a caller's argument, which may be an unformed product.</summary>
+    internal static AnyTrain Given(TensorTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
         train?.Any ?? throw new ArgumentNullException(name);
 
     internal Grid RequireGrid() => Any.RequireGrid();

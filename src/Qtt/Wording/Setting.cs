@@ -19,6 +19,7 @@ internal sealed record Setting(string Name, string Form, string InCSharp = "") :
     // A file.
     public static readonly Setting Group = new("group", "NAME", "Group");
     public static readonly Setting LowDigitFirst = new("low-digit-first", "", "LowDigitFirst");
+    public static readonly Setting Pad = new("pad", "edge|zero", "Pad");
 
     // A function.
     public static readonly Setting Param = new("param", "NAME=VALUE", "Parameters");
@@ -60,6 +61,10 @@ internal sealed record Setting(string Name, string Form, string InCSharp = "") :
     public static readonly Setting Inverse = new("inverse", "", "InverseFourier");
     public static readonly Setting Convention = new("convention", "NAME", "Convention");
     public static readonly Setting Periodic = new("periodic", "", "Boundary");
+    public static readonly Setting Over = new("over", "A:B", "over");
+    public static readonly Setting By = new("by", "DISTANCE", "distance");
+    public static readonly Setting Side = new("side", "left|right", "side");
+    public static readonly Setting Normalized = new("normalized", "", "Normalize");
 
     /// <summary>The value is a member of an enumeration, true, or a number that is written as it is.</summary>
     public Remedy At(object value) => new Assignment(this, value);

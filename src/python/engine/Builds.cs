@@ -39,6 +39,52 @@ internal static class Builds
         return session.Reply(result.Outcome);
     }
 
+    /// <summary>The numbers have a row for each build, and the options give each parameter's column.</summary>
+    public static Message OfSweep(Session session)
+    {
+        Dictionary<string, double> columns = session.Given.NamedNumbers(Setting.Param);
+        Dictionary<string, double>[] settings =
+        [
+            .. session
+                .Numbers.Chunk(columns.Count)
+                .Select(row => columns.ToDictionary(named => named.Key, named => row[(int)named.Value])),
+        ];
+
+        // All get one layout, so that they can be combined.
+        FormulaJob job = JobOf(session)
+            .With(new NamedConstants(settings[settings.Length / 2]))
+            .InOrder(session.Cancellation);
+        BuildResult[] results = new BuildResult[settings.Length];
+        BuildBatch batch = job.Sweep(settings, (index, result) => results[index] = result, session.Cancellation);
+
+        string NameOf(int index) =>
+            string.Join(
+                ", ",
+                settings[index].Select(named => FormattableString.Invariant($"{named.Key}={named.Value}"))
+            );
+
+        foreach ((int index, BatchItem item) in batch.Items.Index())
+        {
+            if (item.Error is QttInputException fault and not FormulaException)
+            {
+                throw new QttInputException($"for {NameOf(index)}: {Phrase.Of(fault)}");
+            }
+
+            if (item.Error is { } failure)
+            {
+                throw failure;
+            }
+
+            session.Warn(
+                Warnings
+                    .Of(results[index].Outcome, [], session.Cancellation)
+                    .Select(warning => new Phrase($"for {NameOf(index)}: {warning}"))
+            );
+        }
+
+        return session.Reply(Array.ConvertAll(results, result => result.Outcome.Value));
+    }
+
     /// <summary>The matrix is the request's numbers, which Python has found to be square.</summary>
     public static Message OfGaussian(Session session)
     {
@@ -52,7 +98,11 @@ internal static class Builds
     private static FormulaJob JobOf(Session session)
     {
         Given given = session.Given;
-        foreach ((string name, AnyTrain train) in session.Trains)
+        Dictionary<string, AnyTrain> inputs = session.Trains.ToDictionary(
+            input => input.Key,
+            input => input.Value.Workable(session.Cancellation)
+        );
+        foreach ((string name, AnyTrain train) in inputs)
         {
             if (given.GridOfCores().NamesAGrid)
             {
@@ -62,7 +112,7 @@ internal static class Builds
             given.RequireBasesOf(name, train.Grid);
         }
 
-        FormulaJob job = FormulaJob.Read(given, session.Request.Text, session.Trains);
+        FormulaJob job = FormulaJob.Read(given, session.Request.Text, inputs);
         return (job with { Options = given.ForBlackBox(job.Options) }).On(DeviceOf(session));
     }
 

@@ -21,17 +21,18 @@ internal sealed class Call : IDisposable
     /// <summary>
     /// Reads the request on the caller's thread, while its memory and its trains are sure to be there.
     /// </summary>
-    public void Start(string text, Func<double[]> copyNumbers, Func<long, AnyTrain> trainOf)
+    public void Start(string text, Func<double[]> copyNumbers, Func<long, Call> callOf)
     {
         try
         {
             Request request = JsonSerializer.Deserialize(text, Wire.Default.Request)!;
             Dictionary<string, AnyTrain> trains = request.Trains.ToDictionary(
                 train => train.Key,
-                train => trainOf(train.Value)
+                train => callOf(train.Value).Train!
             );
+            Call[] holders = request.Members.Length == 0 ? [this] : [.. request.Members.Select(callOf)];
             Session session = new(request, trains, copyNumbers(), Ask, cancellation.Token);
-            Worker.Run(() => Run(session), Post);
+            Worker.Run(() => Run(session, holders), Post);
         }
         catch (Exception failure)
         {
@@ -62,12 +63,16 @@ internal sealed class Call : IDisposable
         return new Message(kind, Keywords.Words.Say(text));
     }
 
-    private Message Run(Session session)
+    private static Message Run(Session session, Call[] holders)
     {
         try
         {
             Message reply = Operations.Run(session);
-            Train = session.Result;
+            foreach ((Call holder, AnyTrain train) in holders.Zip(session.Results))
+            {
+                holder.Train = train;
+            }
+
             return reply;
         }
         catch (Exception failure)

@@ -15,9 +15,7 @@ internal static unsafe class Entry
     [UnmanagedCallersOnly]
     public static void Start(long handle, byte* text, double* numbers, int count)
     {
-        Call call = new();
-        Calls[handle] = call;
-        call.Start(Marshal.PtrToStringUTF8((nint)text)!, () => Copy(numbers, count), TrainOf);
+        CallOf(handle).Start(Marshal.PtrToStringUTF8((nint)text)!, () => Copy(numbers, count), CallOf);
     }
 
     /// <summary>Fills in the call's next message. Its memory stands until the call is answered or freed.</summary>
@@ -44,5 +42,5 @@ internal static unsafe class Entry
 
     private static double[] Copy(double* numbers, int count) => new ReadOnlySpan<double>(numbers, count).ToArray();
 
-    private static AnyTrain TrainOf(long handle) => Calls[handle].Train!;
+    private static Call CallOf(long handle) => Calls.GetOrAdd(handle, _ => new Call());
 }

@@ -12,31 +12,59 @@ internal static class Operations
             "build" => Builds.OfFormula(session),
             "callable" => Builds.OfCallable(session),
             "gaussian" => Builds.OfGaussian(session),
+            "sweep" => Builds.OfSweep(session),
             "load" => Transfers.Load(session),
             "save" => Transfers.Save(session),
             "from-cores" => Transfers.FromCores(session),
-            "add" => session.Reply(session.Own.Plus(session.Other)),
-            "shift" => session.Reply(session.Own.Plus(NumberOf(session))),
+            "from-array" => Transfers.FromArray(session),
+            "point" => Point(session),
+            "outer" => Outer(session),
+            "add" => session.Reply(session.Exact.Plus(session.ExactOther)),
+            "offset" => session.Reply(session.Exact.Plus(NumberOf(session))),
             "multiply" => session.Reply(session.Own.Times(session.Other)),
-            "scale" => session.Reply(session.Own.Times(NumberOf(session))),
-            "conjugate" => session.Reply(session.Own.Conjugate()),
+            "scale" => session.Reply(session.Exact.Times(NumberOf(session))),
+            "conjugate" => session.Reply(session.Exact.Conjugate()),
             "real" => session.Reply(session.Own.Part(imaginary: false).Compacted(session.Cancellation)),
             "imaginary" => session.Reply(session.Own.Part(imaginary: true).Compacted(session.Cancellation)),
-            "error" => Session.Facts(session.Own.TotalError(session.Cancellation), caution: null),
-            "warning" => Session.Facts(error: null, session.Own.Reviewed(session.Cancellation).CautionAbout("it")),
+            "error" => Session.Facts(session.Exact.TotalError(session.Cancellation), caution: null),
+            "warning" => Session.Facts(error: null, session.Exact.Reviewed(session.Cancellation).CautionAbout("it")),
             "norm" => Norm(session),
             "as-density" => AsDensity(session),
-            "cores" or "evaluate" or "dot" or "integrate" or "moments" or "extrema" or "sample" => Read(session),
-            _ => Derive(session),
+            "round" => Derive(session, (given, device) =>
+                Judged(given.Round(session.Exact, device, capMayBeChoice: true))
+            ),
+            "marginal" => Derive(session, (given, _) => given.Marginal(session.Own)),
+            "slice" => Derive(session, (given, _) => given.Slice(session.Own)),
+            "derivative" => Derive(session, (given, _) => given.Derivative(session.Own)),
+            "fourier" => Derive(session, (given, device) => given.Fourier(session.Own, device)),
+            "convolve" => Derive(session, (given, device) => given.Convolve(session.Own, session.Other, device)),
+            "flip" => session.Reply(session.Own.Flipped(ArrayFunctions.AxesOf(session))),
+            "sum" => ArrayFunctions.Sum(session, isMean: false),
+            "mean" => ArrayFunctions.Sum(session, isMean: true),
+            _ => Read(session),
         };
+
+    private static Message Point(Session session)
+    {
+        Grid grid = session.Given.NewGrid();
+        session.Given.RequireAllRead();
+        return session.Reply(ExactTrains.Point(grid, session.Numbers).Any);
+    }
+
+    private static Message Outer(Session session)
+    {
+        SiteOrder order = session.Given.Choice<SiteOrder>(Setting.Order) ?? default;
+        AnyTrain[] factors = [.. session.Trains.Values.Select(factor => factor.Workable(session.Cancellation))];
+        return session.Reply(AnyTrain.Outer(factors, order, session.Cancellation));
+    }
 
     private static Complex NumberOf(Session session) => new(session.Numbers[0], session.Numbers[1]);
 
     /// <summary>A norm is how trains are compared, so cancellation is no fault in it.</summary>
     private static Message Norm(Session session)
     {
-        session.Warn(session.Own.History.CautionAbout(session.Trains.Keys.First()));
-        return session.Reply([session.Own.Norm()]);
+        session.Warn(session.Exact.History.CautionAbout(session.Trains.Keys.First()));
+        return session.Reply([session.Exact.Norm()]);
     }
 
     private static Message AsDensity(Session session)
@@ -53,42 +81,38 @@ internal static class Operations
     private static Message Read(Session session)
     {
         session.WarnOfOperands();
-        AnyTrain train = session.Own;
         Given given = session.Given;
         CancellationToken cancellation = session.Cancellation;
         return session.Request.Operation switch
         {
             "cores" => Transfers.Cores(session),
+            "canonical" => Transfers.Canonical(session),
+            "schmidt-values" => Transfers.SchmidtValues(session),
             "evaluate" => Transfers.Evaluate(session),
-            "dot" => session.Reply(session.Warned(train.EstimateDot(session.Other, cancellation)).Value.Parts),
+            "values" => Transfers.Values(session),
+            "to-array" => Transfers.ToArray(session),
+            "dot" => session.Reply(session.Warned(session.Own.EstimateDot(session.Other, cancellation)).Value.Parts),
             "integrate" => session.Reply(
-                session.Warned(train.EstimateIntegral(given.Rule(), cancellation)).Value.Parts
+                session.Warned(session.Own.EstimateIntegral(given.Rule(), cancellation)).Value.Parts
             ),
             "moments" => session.Reply(
                 [],
-                moments: MomentsJson.Of(session.Warned(train.EstimateMoments(given.Rule(), cancellation)))
+                moments: MomentsJson.Of(session.Warned(session.Own.EstimateMoments(given.Rule(), cancellation)))
             ),
-            "extrema" => session.Reply([], extrema: ExtremaJson.Of(train.Extrema(cancellation))),
-            _ => session.Reply(session.Warned(given.Draws(train, cancellation)).SelectMany(point => point).ToArray()),
+            "extrema" => session.Reply([], extrema: ExtremaJson.Of(session.Own.Extrema(cancellation))),
+            "least" => ArrayFunctions.Extreme(session, isLeast: true),
+            "greatest" => ArrayFunctions.Extreme(session, isLeast: false),
+            "sample" => session.Reply(
+                session.Warned(given.Draws(session.Own, cancellation)).SelectMany(point => point).ToArray()
+            ),
+            var other => throw new InvalidOperationException($"there is no operation {other}"),
         };
     }
 
-    private static Message Derive(Session session)
+    private static Message Derive(Session session, Func<Given, Device, Derivation> read)
     {
-        AnyTrain train = session.Own;
-        Given given = session.Given;
-        Device device = Session.Open(given.DeviceToCompute());
-        Derivation derive = session.Request.Operation switch
-        {
-            "round" => Judged(given.Round(train, device, capMayBeChoice: true)),
-            "marginal" => given.Marginal(train),
-            "slice" => given.Slice(train),
-            "derivative" => given.Derivative(train),
-            "fourier" => given.Fourier(train, device),
-            "convolve" => given.Convolve(train, session.Other, device),
-            var other => throw new InvalidOperationException($"there is no operation {other}"),
-        };
-        given.RequireAllRead();
+        Derivation derive = read(session.Given, Session.Open(session.Given.DeviceToCompute()));
+        session.Given.RequireAllRead();
         return session.Reply(derive(session.Cancellation));
     }
 

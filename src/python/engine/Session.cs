@@ -29,9 +29,15 @@ internal sealed class Session(
 
     public IReadOnlyDictionary<string, AnyTrain> Trains => trains;
 
-    public AnyTrain Own => trains.Values.First();
+    /// <summary>The first operand as it is, which may be an unformed product.</summary>
+    public AnyTrain Exact => trains.Values.First();
 
-    public AnyTrain Other => trains.Values.Last();
+    public AnyTrain ExactOther => trains.Values.Last();
+
+    /// <summary>The same for work on its cores.</summary>
+    public AnyTrain Own => Exact.Workable(cancellation);
+
+    public AnyTrain Other => ExactOther.Workable(cancellation);
 
     public double[] Numbers => numbers;
 
@@ -39,7 +45,8 @@ internal sealed class Session(
 
     public IProgress<BuildProgress>? Progress => request.Progress ? this : null;
 
-    public AnyTrain? Result { get; private set; }
+    /// <summary>The trains that it made: one as a rule, and for a sweep one for each of its members.</summary>
+    public AnyTrain[] Results { get; private set; } = [];
 
     public static Device Open(string device) => Devices.GetOrAdd(device, name => GpuDevices.Open(name));
 
@@ -65,8 +72,15 @@ internal sealed class Session(
 
     public Message Reply(AnyTrain train, params double[] values)
     {
-        Result = train;
+        Results = [train];
         return Reply(values, TrainFacts.Of(train));
+    }
+
+    public Message Reply(AnyTrain[] members)
+    {
+        Results = members;
+        Reply reply = new(warnings, null, null, null) { Members = Array.ConvertAll(members, TrainFacts.Of) };
+        return new(MessageKind.Done, Json.Text(reply, Wire.Default.Reply));
     }
 
     /// <summary>The result speaks for its operands, whose errors may have ceased to matter.</summary>
@@ -90,8 +104,11 @@ internal sealed class Session(
         ExtremaJson? extrema = null
     ) => new(MessageKind.Done, Json.Text(new Reply(warnings, train, moments, extrema), Wire.Default.Reply), values);
 
-    /// <summary>A sum over a grid, as its parts. It may be beyond a float.</summary>
-    public Message Reply(WideNumber[] parts)
+    /// <summary>A sum over a grid, as its parts.</summary>
+    public Message Reply(WideNumber[] parts) => Reply(Narrowed(parts));
+
+    /// <summary>The parts of a number, with a warning if it is beyond a float.</summary>
+    public double[] Narrowed(params WideNumber[] parts)
     {
         WideNumber larger = parts.MaxBy(part => part.Log);
         if (larger.Sign != 0 && !double.IsNormal(larger.ToDouble()))
@@ -103,7 +120,7 @@ internal sealed class Session(
             );
         }
 
-        return Reply(Array.ConvertAll(parts, part => part.ToDouble()));
+        return Array.ConvertAll(parts, part => part.ToDouble());
     }
 
     public void Report(BuildProgress value)

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Numerics;
 using Qtt.IO;
 
 namespace Qtt.Python;
@@ -11,6 +13,13 @@ internal static class Transfers
 
     public static Message Load(Session session)
     {
+        if (DenseFile.IsDense(session.Request.Text))
+        {
+            return Compress(session, (layout, rounding) =>
+                DenseFile.ReadAny(session.Request.Text, layout, rounding, session.Cancellation)
+            );
+        }
+
         ReadOptions options = session.Given.ForFile();
         session.Given.RequireAllRead();
         StoredTrain stored = TrainFile.Read(session.Request.Text, options);
@@ -20,14 +29,26 @@ internal static class Transfers
 
     public static Message Save(Session session)
     {
-        TrainFile.RequireWritable(session.Request.Text);
-        TrainFile.WriteAny(session.Request.Text, session.Own);
+        string path = session.Request.Text;
+        if (DenseFile.IsDense(path))
+        {
+            // Values alone cannot keep a warning.
+            session.WarnOfOperands();
+            AtomicFile.RequireWritable(path);
+            DenseFile.WriteAny(path, session.Exact, session.Cancellation);
+        }
+        else
+        {
+            TrainFile.RequireWritable(path);
+            TrainFile.WriteAny(path, session.Exact);
+        }
+
         return session.Reply(values: []);
     }
 
     public static Message Cores(Session session)
     {
-        Contents contents = Contents.Of(session.Own, isOperator: false, NoNotes);
+        Contents contents = Contents.Of(session.Exact, isOperator: false, NoNotes);
         List<double> numbers = [];
         for (int site = 0; site < contents.Cores.Length; site++)
         {
@@ -35,6 +56,49 @@ internal static class Transfers
         }
 
         return session.Reply(numbers.ToArray());
+    }
+
+    /// <summary>The norm, the right rank of each core, and then the cores.</summary>
+    public static Message Canonical(Session session)
+    {
+        CanonicalSide side = session.Given.Choice<CanonicalSide>(Setting.Side) ?? default;
+        Canonical form = session.Own.Canonical(side, session.Cancellation);
+        double[] Entries(int site) =>
+            new DenseArray([], form.Real[site].Values) { Imaginary = form.Imaginary?[site].Values }.InPairs();
+
+        double[] head = [.. session.Narrowed(form.Norm), .. form.Real.Select(core => (double)core.RightRank)];
+        return session.Reply(head.Concat(Enumerable.Range(0, form.Real.Length).SelectMany(Entries)).ToArray());
+    }
+
+    /// <summary>How many each bond has, and then the values.</summary>
+    public static Message SchmidtValues(Session session)
+    {
+        AnyTrain train = session.Given.IsOn(Setting.Normalized) ? session.Own.Normalize() : session.Own;
+        WideNumber[][] bonds = train.SchmidtValues(session.Cancellation);
+        session.Narrowed(bonds.Select(values => values[0]).DefaultIfEmpty().MaxBy(value => value.Log));
+        IEnumerable<double> all = bonds.SelectMany(values => values).Select(value => value.ToDouble());
+        return session.Reply(bonds.Select(values => (double)values.Length).Concat(all).ToArray());
+    }
+
+    public static Message FromArray(Session session)
+    {
+        DenseArray array = ArrayOf(session.Request.Shapes[0], session.Numbers, session.Request.Complex);
+        return Compress(session, (layout, rounding) =>
+            DenseValues.Compress(array, layout, rounding, session.Cancellation)
+        );
+    }
+
+    public static Message ToArray(Session session) =>
+        session.Reply(DenseValues.Of(session.Exact, session.Cancellation).InPairs());
+
+    /// <summary>The text has a start, a count and a step for each variable, which may be far beyond a double.</summary>
+    public static Message Values(Session session)
+    {
+        IEnumerable<BigInteger> numbers = session
+            .Request.Text.Split()
+            .Select(text => BigInteger.Parse(text, CultureInfo.InvariantCulture));
+        IndexRange[] ranges = [.. numbers.Chunk(3).Select(own => new IndexRange(own[0], own[1]) { Step = own[2] })];
+        return session.Reply(session.Exact.Values(ranges, session.Cancellation));
     }
 
     public static Message FromCores(Session session)
@@ -54,12 +118,23 @@ internal static class Transfers
 
     public static Message Evaluate(Session session)
     {
-        AnyTrain train = session.Own;
+        AnyTrain train = session.Exact;
         IEnumerable<double[]> points = session.Numbers.Chunk(train.RequireGrid().Dimensions);
         return session.Reply(
             train.Evaluate(points, null, session.Cancellation).Select(value => value.ToDouble()).ToArray()
         );
     }
+
+    private static Message Compress(Session session, Func<ReadOptions, RoundingOptions, Approximation> compress)
+    {
+        ReadOptions layout = session.Given.ForValues();
+        RoundingOptions rounding = session.Given.ToRound(capMayBeChoice: true);
+        session.Given.RequireAllRead();
+        return session.Reply(compress(layout, rounding).Measured(session.Cancellation));
+    }
+
+    private static DenseArray ArrayOf(int[] shape, double[] numbers, bool isComplex) =>
+        isComplex ? DenseArray.OfPairs(shape, numbers) : new DenseArray(shape, numbers);
 
     private static AnyTrain TrainOf(double[] numbers, int[][] shapes, bool isComplex)
     {
@@ -68,7 +143,7 @@ internal static class Transfers
         foreach (int[] shape in shapes)
         {
             double[] own = numbers.AsSpan(start, DenseArray.CountOf(shape) * (isComplex ? 2 : 1)).ToArray();
-            arrays.Add(isComplex ? DenseArray.OfPairs(shape, own) : new DenseArray(shape, own));
+            arrays.Add(ArrayOf(shape, own, isComplex));
             start += own.Length;
         }
 

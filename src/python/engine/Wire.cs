@@ -8,6 +8,7 @@ namespace Qtt.Python;
 /// <param name="Text">A formula, a path or a kind of matrix, where the operation takes one.</param>
 /// <param name="Options">The texts of each keyword, by the name of its <see cref="Setting"/>.</param>
 /// <param name="Trains">The operands' handles, in their order, by what messages call them.</param>
+/// <param name="Members">Further handles, for the trains of a sweep.</param>
 /// <param name="Shapes">Of the arrays whose entries the numbers are.</param>
 /// <param name="Complex">Whether the numbers, or a callable's values, come in pairs.</param>
 /// <param name="Progress">Whether to report it.</param>
@@ -16,6 +17,7 @@ internal sealed record Request(
     string Text,
     Dictionary<string, string[]> Options,
     Dictionary<string, long> Trains,
+    long[] Members,
     int[][] Shapes,
     bool Complex,
     bool Progress
@@ -24,6 +26,8 @@ internal sealed record Request(
 /// <summary>The end of a call, with whichever results it has.</summary>
 internal sealed record Reply(List<string> Warnings, TrainFacts? Train, MomentsJson? Moments, ExtremaJson? Extrema)
 {
+    public TrainFacts[]? Members { get; init; }
+
     public TotalErrorJson? Error { get; init; }
 
     /// <summary>Why a train is in doubt, if that was asked for and it is.</summary>
@@ -35,6 +39,7 @@ internal sealed record TrainFacts(
     IReadOnlyList<int> Ranks,
     IReadOnlyList<int> Modes,
     bool Complex,
+    bool Unformed,
     ReportJson? Report
 )
 {
@@ -44,6 +49,7 @@ internal sealed record TrainFacts(
             train.Ranks,
             train.ModeSizes,
             train.IsComplex,
+            train.IsUnformed,
             ReportJson.Of(train, Keywords.Words)
         );
 }

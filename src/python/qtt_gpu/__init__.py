@@ -3,7 +3,7 @@
 Keyword arguments are the options of the ``qtt`` command, with underscores for hyphens. Axes count from 0.
 """
 
-from ._builders import build, compose, from_cores, gaussian, load
+from ._builders import build, compose, from_array, from_cores, gaussian, load, outer, point, sweep
 from ._records import AccuracyWarning, Extrema, Extremum, Moments, Record
 from ._train import Train
 
@@ -23,8 +23,12 @@ __all__ = [
     "compose",
     "convolve",
     "fourier",
+    "from_array",
     "from_cores",
     "gaussian",
     "load",
+    "outer",
+    "point",
     "save",
+    "sweep",
 ]

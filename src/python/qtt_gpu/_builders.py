@@ -1,6 +1,7 @@
 """The ways to get a train."""
 
 import errno
+import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -72,7 +73,10 @@ def gaussian(
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> Train:
-    """Reads a .h5, .npz or .mat file. One of another program takes ``dims``, ``domain``, ``order`` and ``group``."""
+    """Reads cores from a .h5, .npz or .mat file, or compresses the values of a .npy or .csv file.
+
+    Cores of another program take ``dims``, ``domain``, ``order`` and ``group``. Values take those of ``from_array``.
+    """
     if not os.path.exists(path):
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
     return Train(_engine.run("load", options, text=os.fspath(path)))
@@ -93,6 +97,59 @@ def from_cores(cores: Iterable[ArrayLike], **options: Any) -> Train:
     shapes = [core.shape for core in arrays]
     is_complex = np.iscomplexobj(numbers)
     return Train(_engine.run("from-cores", options, numbers=numbers, shapes=shapes, is_complex=is_complex))
+
+
+def from_array(values: ArrayLike, **options: Any) -> Train:
+    """Compresses an array with an index for each variable, whose points lie evenly on ``domain=(-1, 1)``.
+
+    Each length must be a power, such as 2^n or 10^n, or at most 64. For any other, ``pad="edge"`` or ``pad="zero"``
+    fills all up to powers of two; the spacing stays, so the domain grows.
+    The other options are ``tol=1e-12``, ``max_rank``, ``norm`` and ``order``.
+    """
+    if np.ma.is_masked(values):
+        raise ValueError("the array has masked values; fill them first")
+    array = np.asarray(values)
+    if array.size == 0 or array.dtype.kind not in "biufc":
+        raise ValueError(f"an array of numbers is needed, not {array.dtype} of shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise ValueError(f"the value at {tuple(np.argwhere(~np.isfinite(array))[0].tolist())} is not finite")
+    is_complex = np.iscomplexobj(array)
+    return Train(_engine.run("from-array", options, numbers=array, shapes=[array.shape], is_complex=is_complex))
+
+
+def point(at: ArrayLike, **grid: Any) -> Train:
+    """1 at the grid point nearest to ``at``, and 0 elsewhere. The options are those of a grid."""
+    coordinates = np.ravel(at)
+    if coordinates.dtype.kind not in "iuf":
+        raise ValueError(f"coordinates must be real numbers, not {coordinates.dtype}")
+    return Train(_engine.run("point", {"dims": coordinates.size, **grid}, numbers=coordinates))
+
+
+def outer(*factors: Train, order: str = "serial") -> Train:
+    """f(x)·g(y)·…, on the grid of all their variables. With ``order="interleaved"`` the ranks multiply."""
+    handles = {f"factor {index + 1}": handle_of(factor) for index, factor in enumerate(factors)}
+    return Train(_engine.run("outer", {"order": order}, handles))
+
+
+def sweep(formula: str, param: Mapping[str, ArrayLike], **options: Any) -> list[Train]:
+    """Builds a formula for every combination of its parameters' values, all in one batch.
+
+    The last parameter changes fastest, and each train's ``report.parameters`` has its own.
+    The options are those of ``build``.
+    """
+    if not isinstance(formula, str) or not isinstance(param, Mapping) or not param:
+        raise ValueError("a sweep takes a formula and its values, as in sweep('sin(k*x)', param={'k': [1, 2, 3]})")
+    columns = [np.ravel(values) for values in param.values()]
+    for name, column in zip(param, columns):
+        if column.size == 0 or column.dtype.kind not in "iuf":
+            raise ValueError(f"the parameter {name} needs real numbers, not {param[name]!r}")
+    rows = np.array(list(itertools.product(*columns)), dtype=float)
+    members = [_engine.Handle(_engine.Entries.get()) for _ in rows]
+    inputs = {name: handle_of(train) for name, train in options.pop("input", {}).items()}
+    options["param"] = {name: column for column, name in enumerate(param)}
+    reply = _engine.run("sweep", options, inputs, text=formula, numbers=rows, members=members)
+    made = zip(members, reply.results["members"])
+    return [Train(_engine.Reply(handle, {"train": facts}, _engine.NO_NUMBERS)) for handle, facts in made]
 
 
 def _callable(function: object) -> Callable[..., Any]:

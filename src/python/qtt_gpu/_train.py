@@ -2,8 +2,9 @@
 
 import math
 import os
+import re
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Number
 from pathlib import Path
@@ -12,9 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _engine
+from . import _engine, _plots
+from ._functions import FUNCTIONS
+from ._indexing import select
 from ._options import variables
 from ._records import Extrema, Extremum, Moments, Reals, Record, record_of
+from ._ufuncs import ALGEBRA, FORMULAS, plain, written
 
 # What the engine's messages call the trains.
 OWN = "the train"
@@ -25,11 +29,11 @@ class Train:
     """An immutable train. Get one from ``build``, ``compose``, ``gaussian``, ``load`` or ``from_cores``.
 
     Sums and products are exact, so their ranks add and multiply until ``round``. Division by a train, powers and
-    ``abs`` are builds at the default tolerance.
+    functions such as ``np.exp`` are builds at the default tolerance. Call it with coordinates, or index it as an array.
     """
 
-    # A NumPy number times a train is then left to the train.
-    __array_ufunc__ = None
+    # Indexing would else make it iterable, one call to a value.
+    __iter__ = None
 
     def __init__(self, reply: _engine.Reply) -> None:
         self._handle = reply.handle
@@ -52,6 +56,11 @@ class Train:
     def dims(self) -> int:
         """The number of variables."""
         return len(self._axes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of points of each variable."""
+        return tuple(axis["base"] ** axis["digits"] for axis in self._axes)
 
     @property
     def grid(self) -> dict[str, Any]:
@@ -84,9 +93,7 @@ class Train:
     @property
     def cores(self) -> list[NDArray[Any]]:
         """Copies, each shaped (left rank, mode, right rank). Their plain product is the value."""
-        numbers = self._run("cores").numbers.view(self.dtype)
-        ends = np.cumsum([math.prod(shape) for shape in self._shapes])
-        return [part.reshape(shape) for part, shape in zip(np.split(numbers, ends[:-1]), self._shapes)]
+        return split(self._run("cores").numbers.view(self.dtype), self._shapes)
 
     @property
     def real(self) -> "Train":
@@ -109,6 +116,37 @@ class Train:
             raise ValueError(f"the train has {self.dims} variables, so it takes shape (dims, ...), not {given.shape}")
         values = self._run("evaluate", numbers=points.reshape(self.dims, -1).T).numbers
         return values.view(self.dtype).reshape(points.shape[1:])[()]
+
+    def __getitem__(self, key: Any) -> Any:
+        """Values by their indices: a number or an array, as NumPy gives for integers and slices."""
+        ranges, shape = select(key, self.shape)
+        text = " ".join(str(number) for numbers in ranges for number in numbers)
+        return self._run("values", text=text).numbers.view(self.dtype).reshape(shape)[()]
+
+    def to_array(self) -> NDArray[Any]:
+        """Every value, with an index for each variable. There may be at most 2^28."""
+        shape = self.shape
+        return self._run("to-array").numbers.view(self.dtype).reshape(shape)
+
+    def canonical(self, side: str = "left") -> tuple[list[NDArray[Any]], float]:
+        """Orthonormal cores and the norm, whose product is the train.
+
+        With "left", each core has orthonormal columns as a matrix of (left, digit) x right. With "right", it has
+        orthonormal rows as one of left x (digit, right).
+        """
+        modes = self._facts["modes"]
+        (norm,), rights, numbers = np.split(self._run("canonical", {"side": side}).numbers, [1, 1 + len(modes)])
+        ranks = [1, *map(int, rights)]
+        return split(numbers.view(self.dtype), list(zip(ranks, modes, ranks[1:]))), float(norm)
+
+    def schmidt_values(self, *, normalized: bool = False) -> list[Reals]:
+        """The singular values at each bond, the largest first. Their squares add up to that of the norm, or to 1."""
+        counts, values = np.split(self._run("schmidt-values", {"normalized": normalized}).numbers, [len(self.ranks)])
+        return split(values, [(int(count),) for count in counts])
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draws a train of one or two variables on Matplotlib's axes, which it returns. The options are Matplotlib's."""
+        return _plots.plot(self, ax, options)
 
     def round(
         self, tol: float | None = None, max_rank: int | None = None, *, norm: str = "auto", device: str = "cpu"
@@ -182,11 +220,14 @@ class Train:
         return float(self._run("norm").numbers[0])
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a .h5 or .npz file, with the grid, the report, the error and any warning."""
+        """Writes cores to a .h5 or .npz file, with the grid, the report, the error and any warning.
+
+        A .npy or .csv file gets every value instead.
+        """
         _engine.run("save", trains={OWN: self._handle}, text=os.fspath(path))
 
     def __add__(self, other: "Train | complex") -> "Train":
-        return self._combine(other, "add", "shift")
+        return self._combine(other, "add", "offset")
 
     def __mul__(self, other: "Train | complex") -> "Train":
         return self._combine(other, "multiply", "scale")
@@ -204,20 +245,44 @@ class Train:
         return -self + other
 
     def __truediv__(self, other: "Train | complex") -> "Train":
-        return self._formula("a/b", other) if isinstance(other, Train) else self * (1 / plain(other))
+        return self._formula("a/b", self, other) if isinstance(other, Train) else self * (1 / plain(other))
 
     def __rtruediv__(self, other: complex) -> "Train":
-        return self._formula("1/a") * other
+        return self._formula("1/a", self) * other
 
-    def __pow__(self, exponent: float) -> "Train":
-        return self._formula(f"a^({float(exponent)!r})")
+    def __pow__(self, exponent: "Train | complex") -> "Train":
+        return self._formula("a^b", self, exponent)
+
+    def __rpow__(self, base: complex) -> "Train":
+        return self._formula("a^b", base, self)
+
+    def __mod__(self, other: "Train | complex") -> "Train":
+        return self._formula("mod(a,b)", self, other)
 
     def __abs__(self) -> "Train":
-        return self._formula("abs(a)")
+        return self._formula("abs(a)", self)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("a train holds no array, so it cannot give one without a copy")
+        return np.asarray(self.to_array(), dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        operands = [plain(operand) for operand in inputs]
+        name = ufunc.__name__
+        if method != "__call__" or options or not all(isinstance(each, (Train, Number)) for each in operands):
+            return NotImplemented
+        if name in ALGEBRA:
+            return ALGEBRA[name](*operands)
+        return self._formula(FORMULAS[name], *operands) if name in FORMULAS else NotImplemented
+
+    def __array_function__(self, function: Callable[..., Any], types: Any, arguments: Any, options: Any) -> Any:
+        return FUNCTIONS[function](*arguments, **options) if function in FUNCTIONS else NotImplemented
 
     def __repr__(self) -> str:
         size = sum(map(math.prod, self._shapes)) * self.dtype.itemsize
-        parts = [f"{len(self._shapes)} {self.dtype} cores, rank {self.max_rank}, {size / 1000:,.1f} kB"]
+        memory = "kept as its factors" if self._facts["unformed"] else f"{size / 1000:,.1f} kB"
+        parts = [f"{len(self._shapes)} {self.dtype} cores, rank {self.max_rank}, {memory}"]
         if self._facts["grid"] is not None:
             lines = [f"[{axis['lower']:g}, {axis['upper']:g}) {axis['base']}^{axis['digits']}" for axis in self._axes]
             shown = " x ".join(lines) if self.dims <= 3 else f"{lines[0]} x ... ({self.dims} variables)"
@@ -252,9 +317,14 @@ class Train:
         options: Mapping[str, Any] | None = None,
         other: _engine.Handle | None = None,
         numbers: NDArray[Any] = _engine.NO_NUMBERS,
+        text: str = "",
     ) -> _engine.Reply:
         trains = {OWN: self._handle} if other is None else {OWN: self._handle, OTHER: other}
-        return _engine.run(operation, options, trains, numbers=numbers)
+        return _engine.run(operation, options, trains, numbers=numbers, text=text)
+
+    @staticmethod
+    def _result(reply: _engine.Reply) -> Any:
+        return number_of(reply) if reply.results["train"] is None else Train(reply)
 
     def _derive(self, operation: str, **options: Any) -> "Train":
         return Train(self._run(operation, options))
@@ -266,14 +336,21 @@ class Train:
             return NotImplemented
         return Train(self._run(with_number, numbers=np.array([other], dtype=complex)))
 
-    def _formula(self, formula: str, other: "Train | None" = None) -> "Train":
-        trains = {"a": self._handle} if other is None else {"a": self._handle, "b": other._handle}
+    @staticmethod
+    def _formula(formula: str, *operands: Any) -> "Train":
+        """Its a and b are the operands, each a train or a number."""
+        trains = {}
+        for name, operand in zip("ab", map(plain, operands)):
+            if isinstance(operand, Train):
+                trains[name] = operand._handle
+            else:
+                formula = re.sub(rf"\b{name}\b", written(operand), formula)
         return Train(_engine.run("build", trains=trains, text=formula))
 
 
-def plain(number: complex) -> complex:
-    """A NumPy number as Python's own, whose arithmetic neither wraps round nor loses digits."""
-    return complex(number) if isinstance(number, np.number) else number
+def split(numbers: NDArray[Any], shapes: Sequence[tuple[int, ...]]) -> list[NDArray[Any]]:
+    ends = np.cumsum([math.prod(shape) for shape in shapes], dtype=int)
+    return [part.reshape(shape) for part, shape in zip(np.split(numbers, ends[:-1]), shapes)]
 
 
 def handle_of(train: object) -> _engine.Handle:

@@ -1,0 +1,75 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Qtt;
+
+/// <summary>A train as an array with an index for each variable, and as a quantum state. Axes count from 0.</summary>
+public static class TrainArrays
+{
+    /// <summary>
+    /// The values at one index from each variable's range, in row-major order; without ranges, at every index. There
+    /// may
+    /// be at most 2^28.
+    /// </summary>
+    public static double[] ToArray(this TensorTrain train, params IReadOnlyList<IndexRange> ranges) =>
+        Values(TensorTrain.Given(train), ranges);
+
+    /// <inheritdoc cref="ToArray(TensorTrain, IReadOnlyList{IndexRange})"/>
+    public static Complex[] ToArray(this ComplexTrain train, params IReadOnlyList<IndexRange> ranges) =>
+        [.. MemoryMarshal.Cast<double, Complex>(Values(ComplexTrain.Given(train), ranges))];
+
+    /// <summary>With the order of one variable's points reversed, on the same grid.</summary>
+    public static TensorTrain Flip(this TensorTrain train, int axis = 0) =>
+        TensorTrain.Behind(train).Flipped([axis]).Parts;
+
+    /// <inheritdoc cref="Flip(TensorTrain, int)"/>
+    public static ComplexTrain Flip(this ComplexTrain train, int axis = 0) =>
+        new(ComplexTrain.Behind(train).Flipped([axis]));
+
+    /// <summary>
+    /// Orthonormal cores, shaped (left rank, mode size, right rank), whose product times the norm is the train.
+    /// </summary>
+    /// <exception cref="QttInputException">The train is zero.</exception>
+    public static (IReadOnlyList<double[,,]> Cores, WideNumber Norm) Canonical(
+        this TensorTrain train,
+        CanonicalSide side,
+        CancellationToken cancellation = default
+    )
+    {
+        Canonical form = TensorTrain.Behind(train).Canonical(side, cancellation);
+        return ([.. form.Real.Select(core => core.Shaped(index => core.Values[index]))], form.Norm);
+    }
+
+    /// <inheritdoc cref="Canonical(TensorTrain, CanonicalSide, CancellationToken)"/>
+    public static (IReadOnlyList<Complex[,,]> Cores, WideNumber Norm) Canonical(
+        this ComplexTrain train,
+        CanonicalSide side,
+        CancellationToken cancellation = default
+    )
+    {
+        Canonical form = ComplexTrain.Behind(train).Canonical(side, cancellation);
+        return ([.. form.Real.Zip(form.Imaginary!, ComplexTrain.Joined)], form.Norm);
+    }
+
+    /// <summary>
+    /// For each bond, the singular values of the train as a matrix of the digits before it and those after it. The
+    /// largest comes first, and those below round-off are left out.
+    /// </summary>
+    public static IReadOnlyList<WideNumber[]> SchmidtValues(
+        this TensorTrain train,
+        CancellationToken cancellation = default
+    ) => TensorTrain.Behind(train).SchmidtValues(cancellation);
+
+    /// <inheritdoc cref="SchmidtValues(TensorTrain, CancellationToken)"/>
+    public static IReadOnlyList<WideNumber[]> SchmidtValues(
+        this ComplexTrain train,
+        CancellationToken cancellation = default
+    ) => ComplexTrain.Behind(train).SchmidtValues(cancellation);
+
+    private static double[] Values(AnyTrain train, IReadOnlyList<IndexRange> ranges)
+    {
+        ArgumentNullException.ThrowIfNull(ranges);
+        IndexRange[] whole = [.. train.RequireGrid().Axes.Select(axis => new IndexRange(0, axis.Count))];
+        return train.Values(ranges.Count == 0 ? whole : ranges, CancellationToken.None);
+    }
+}

@@ -1,0 +1,46 @@
+using System.Collections.Immutable;
+
+namespace Qtt.Trains;
+
+/// <summary>
+/// A sum of trains and of entrywise products of two, which stands in for cores that would be too large to be useful.
+/// </summary>
+/// <param name="terms">The one or two factors of each. They have cores.</param>
+/// <param name="form">Makes the exact cores.</param>
+internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms, Func<AnyTrain> form)
+{
+    private AnyTrain? formed;
+
+    public ImmutableArray<AnyTrain[]> Terms => terms;
+
+    public bool IsComplex { get; } = terms.Any(term => term.Any(factor => factor.IsComplex));
+
+    /// <summary>Those of the exact cores.</summary>
+    public ImmutableArray<int> Ranks => [.. terms[0][0].Ranks.Select((_, bond) => RankAt(bond))];
+
+    // Two threads may both make it; they get equal results, so either may win.
+    public AnyTrain Formed => formed ??= form();
+
+    /// <summary>From the factors' values at the same points, each as its train's parts side by side.</summary>
+    public WideNumber[] Values(Func<AnyTrain, WideNumber[]> valuesOf)
+    {
+        Dictionary<AnyTrain, WideNumber[]> known = terms
+            .SelectMany(term => term)
+            .Distinct()
+            .ToDictionary(factor => factor, valuesOf);
+        WideComplex Of(AnyTrain factor, int point) =>
+            factor.IsComplex
+                ? new(known[factor][2 * point], known[factor][(2 * point) + 1])
+                : new(known[factor][point]);
+
+        WideComplex At(int point) =>
+            terms
+                .Select(term => term.Select(factor => Of(factor, point)).Aggregate((a, b) => a.Times(b)))
+                .Aggregate((a, b) => a.Plus(b));
+
+        AnyTrain first = terms[0][0];
+        return [.. Enumerable.Range(0, known[first].Length / first.PartCount).SelectMany(point => At(point).Parts)];
+    }
+
+    private int RankAt(int bond) => terms.Sum(term => term.Aggregate(1, (rank, factor) => rank * factor.Ranks[bond]));
+}

@@ -1,0 +1,88 @@
+"""NumPy's functions of a whole array. Each works on the cores where it can, and else on the values."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Iterable
+from numbers import Number
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._options import variables
+
+if TYPE_CHECKING:
+    from ._train import Train
+
+Axes = int | Iterable[int] | None
+
+# Among so many values, looking at all is as quick as a search, and settles ties as NumPy does.
+FEW_VALUES = 2**20
+
+
+def total(operation: str, a: "Train", axis: Axes = None) -> Any:
+    if axis is not None and not variables(axis, a.dims):
+        return a
+    return a._result(a._run(operation, {"variable": a._variables(axis)}))
+
+
+def extreme(on_array: Callable[..., Any], a: "Train", axis: Axes = None) -> Any:
+    if axis is not None and a.dims == 1 and variables(axis, 1) == [1]:
+        axis = None
+    if axis is not None or a.dtype.kind == "c" or math.prod(a.shape) <= FEW_VALUES:
+        return on_array(a.to_array(), axis)
+    value, *digits = a._run("least" if "min" in on_array.__name__ else "greatest").numbers.tolist()
+    if "arg" not in on_array.__name__:
+        return value
+    bases = [line["base"] for line in a._axes for _ in range(line["digits"])]
+    return functools.reduce(lambda index, place: index * place[0] + int(place[1]), zip(bases, digits), 0)
+
+
+def vdot(a: Any, b: Any) -> Any:
+    return a.dot(b) if type(a) is type(b) else np.vdot(np.asarray(a), np.asarray(b))
+
+
+def dot(a: Any, b: Any) -> Any:
+    if isinstance(a, Number) or isinstance(b, Number):
+        return a * b
+    are_vectors = type(a) is type(b) and a.dims == b.dims == 1
+    return a.conj().dot(b) if are_vectors else np.dot(np.asarray(a), np.asarray(b))
+
+
+def cumsum(a: "Train", axis: int | None = None) -> Any:
+    if axis is None and has_mixed_bases(a):
+        return np.cumsum(a.to_array())
+    return a._derive("cumsum", variable=a._variables(axis))
+
+
+def roll(a: "Train", shift: Any, axis: Axes = None) -> Any:
+    shifts = [operator.index(steps) for steps in (shift if isinstance(shift, Iterable) else [shift])]
+    if axis is None:
+        return np.roll(a.to_array(), shift) if has_mixed_bases(a) else a._result(a._run("roll", text=str(sum(shifts))))
+    for steps, variable in np.broadcast(np.array(shifts, dtype=object), variables(axis, a.dims)):
+        a = a._result(a._run("roll", {"variable": variable}, text=str(steps)))
+    return a
+
+
+def flip(m: "Train", axis: Axes = None) -> "Train":
+    return m if axis is not None and not variables(axis, m.dims) else m._derive("flip", variable=m._variables(axis))
+
+
+def has_mixed_bases(train: "Train") -> bool:
+    """Then its variables have no common index in digits."""
+    return len(set(train.grid["base"])) > 1
+
+
+FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
+    np.sum: functools.partial(total, "sum"),
+    np.mean: functools.partial(total, "mean"),
+    **{each: functools.partial(extreme, each) for each in (np.max, np.amax, np.min, np.amin, np.argmax, np.argmin)},
+    np.dot: dot,
+    np.vdot: vdot,
+    np.cumsum: cumsum,
+    np.roll: roll,
+    np.flip: flip,
+    np.real: lambda val: val.real,
+    np.imag: lambda val: val.imag,
+    np.angle: lambda z: z._formula("arg(a)", z),
+}
