@@ -21,22 +21,8 @@ internal sealed partial class AnyTrain
             );
         }
 
-        return terms.Any(term => term.Train.IsComplex)
-            ? new(
-                terms.Select(term => term.Train.ComplexCores.Times(term.Coefficient)).Aggregate(ComplexCores.Sum),
-                grid
-            )
-            : new(
-                ExactAlgebra.Combine([.. terms.Select(term => (term.Coefficient, term.Train.RealCores.Balanced))]),
-                grid
-            );
+        return FormedSum(terms, grid);
     }
-
-    /// <summary>The product of two trains, or of an operator's entries and what it acts on, with no history.</summary>
-    public static AnyTrain BareProduct(AnyTrain a, AnyTrain b, Pairing pairing, Grid? grid) =>
-        a.IsComplex || b.IsComplex
-            ? new(ComplexCores.Product(a.ComplexCores, b.ComplexCores, pairing), grid)
-            : new(ExactAlgebra.Multiply(a.RealCores.Balanced, b.RealCores.Balanced, pairing), grid);
 
     /// <summary>This − other, with no history.</summary>
     public AnyTrain BareDifference(AnyTrain other) => BareSum((Finite(1), this), (Finite(-1), other));

@@ -22,20 +22,7 @@ internal sealed partial class AnyTrain
     // Two threads may both make these; they get equal results, so either may win.
     private AnyTrain? workable;
     private Approximation? outline;
-
-    public bool IsUnformed => unformed is not null;
-
-    /// <summary>The same values, with complex cores.</summary>
-    public AnyTrain AsComplex =>
-        IsComplex ? this : Linearly(own => new AnyTrain(own.ComplexCores, own.Grid).With(own.History)).With(History);
-
-    /// <summary>The one or two factors of each of its terms.</summary>
-    private ImmutableArray<AnyTrain[]> Terms =>
-        unformed?.Terms
-        ??
-        [
-            [this],
-        ];
+    private Approximation? capped;
 
     private Approximation Outline => outline ??= Round(ForOutline, CancellationToken.None);
 
@@ -62,12 +49,8 @@ internal sealed partial class AnyTrain
             return this;
         }
 
-        double ownError = Terms
-            .Where(term => term.Length > 1)
-            .SelectMany(term => term)
-            .Select(factor => factor.SettledError)
-            .Min(error => Math.Min(error.Blame.Relative, Precision.Acceptable(error.Tolerance)));
-        workable ??= Round(new() { Tolerance = ShareOfOwnError * ownError }, cancellation).Unmeasured.Value;
+        Approximation quick = Capped(cancellation);
+        workable ??= (quick.ReachedMaxRank ? Round(WithinOwnError(), cancellation) : quick).Unmeasured.Value;
         return workable;
     }
 
@@ -75,25 +58,18 @@ internal sealed partial class AnyTrain
     public Summand[] Summands(double coefficient) =>
         [.. Terms.Select(term => new Summand(coefficient, term[0], term.ElementAtOrDefault(1)))];
 
-    private static AnyTrain OfTerms(ImmutableArray<AnyTrain[]> terms, Grid? grid)
+    /// <summary>The product of smooth functions seldom needs more than the sum of their ranks.</summary>
+    private Approximation Capped(CancellationToken cancellation) =>
+        capped ??= Round(WithinOwnError() with { MaxRank = Terms.Sum(term => term.Sum(factor => factor.MaxRank)) }, cancellation);
+
+    private RoundingOptions WithinOwnError()
     {
-        static AnyTrain Multiplied(AnyTrain[] term) =>
-            term.Aggregate((a, b) => BareProduct(a, b, Pairing.Hadamard, null)).WithGrid(null);
-
-        return new(new Unformed(terms, () => BareSum([.. terms.Select(term => (Finite(1), Multiplied(term)))])), grid);
-    }
-
-    /// <summary>A multiple, of the train itself or of one factor in each term.</summary>
-    private AnyTrain Linearly(Func<AnyTrain, AnyTrain> multiple) =>
-        unformed is null
-            ? multiple(this)
-            : OfTerms([.. Terms.Select(term => (AnyTrain[])[multiple(term[0]), .. term[1..]])], Grid);
-
-    /// <summary>The same terms of other factors, which come in the order of the terms.</summary>
-    private AnyTrain WithFactors(IEnumerable<AnyTrain> factors)
-    {
-        Queue<AnyTrain> rest = new(factors);
-        return OfTerms([.. Terms.Select(term => Array.ConvertAll(term, _ => rest.Dequeue()))], Grid);
+        double ownError = Terms
+            .Where(term => term.Length > 1)
+            .SelectMany(term => term)
+            .Select(factor => factor.SettledError)
+            .Min(error => Math.Min(error.Blame.Relative, Precision.Acceptable(error.Tolerance)));
+        return new() { Tolerance = ShareOfOwnError * ownError };
     }
 
     /// <summary>Its history, with the bound on its error tightened by a trial now that its size is known.</summary>

@@ -14,11 +14,20 @@ internal sealed partial class AnyTrain
     private KnownError? sharpened;
     private History? reviewed;
 
+    private bool IsSuspect => History.Error is not null && Growth.Of(this, SettledError) is not null;
+
     /// <summary>The error as well as it can be known: measured against the formula, if there is one.</summary>
     public KnownError SharpError(CancellationToken cancellation) =>
-        sharpened ??= IsUnformed
-            ? Workable(cancellation).SharpError(cancellation)
-            : Sharpen(SettledError, cancellation);
+        sharpened ??= IsUnformed ? Likeness(cancellation).SharpError(cancellation) : Sharpen(SettledError, cancellation);
+
+    /// <summary>
+    /// For judging the error of a number that is read from the terms: the workable train. But where that would have a
+    /// high rank and the bound raises no doubt, it has only the train's shape, with the train's own history.
+    /// </summary>
+    public AnyTrain Likeness(CancellationToken cancellation) =>
+        IsUnformed && !IsSuspect && Capped(cancellation) is { ReachedMaxRank: true } rough
+            ? rough.Train.With(History with { Error = SettledError with { Formula = null } })
+            : Workable(cancellation);
 
     public TotalError TotalError(CancellationToken cancellation)
     {
@@ -37,8 +46,7 @@ internal sealed partial class AnyTrain
     {
         if (reviewed is null)
         {
-            bool isSuspect = History.Error is not null && Growth.Of(this, SettledError) is not null;
-            reviewed = isSuspect ? History.With(Growth.Of(Workable(cancellation), SharpError(cancellation))) : History;
+            reviewed = IsSuspect ? History.With(Growth.Of(Likeness(cancellation), SharpError(cancellation))) : History;
         }
 
         return reviewed;

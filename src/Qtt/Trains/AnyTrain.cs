@@ -99,8 +99,6 @@ internal sealed partial class AnyTrain
             )
             : Parts;
 
-    private AnyTrain Formed => unformed?.Formed ?? this;
-
     /// <summary>From cores of unknown origin, whose plain product is the value.</summary>
     public static AnyTrain Validated(Core[] real, Core[]? imaginary, Grid? grid)
     {

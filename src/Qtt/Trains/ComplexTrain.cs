@@ -32,7 +32,7 @@ public sealed partial class ComplexTrain
     internal AnyTrain Any { get; }
 
     /// <summary>The same values.</summary>
-    public static implicit operator ComplexTrain(TensorTrain train) => new(TensorTrain.Behind(train));
+    public static implicit operator ComplexTrain(TensorTrain train) => new(TensorTrain.Given(train));
 
     /// <summary>Creates a train from copies of cores shaped (left rank, mode size, right rank).</summary>
     /// <exception cref="QttInputException">The ranks do not chain from 1 to 1, or an entry is not finite.</exception>

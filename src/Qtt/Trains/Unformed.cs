@@ -6,8 +6,7 @@ namespace Qtt.Trains;
 /// A sum of trains and of entrywise products of two, which stands in for cores that would be too large to be useful.
 /// </summary>
 /// <param name="terms">The one or two factors of each. They have cores.</param>
-/// <param name="form">Makes the exact cores.</param>
-internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms, Func<AnyTrain> form)
+internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms)
 {
     private AnyTrain? formed;
 
@@ -19,7 +18,7 @@ internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms, Func<AnyTrain> 
     public ImmutableArray<int> Ranks => [.. terms[0][0].Ranks.Select((_, bond) => RankAt(bond))];
 
     // Two threads may both make it; they get equal results, so either may win.
-    public AnyTrain Formed => formed ??= form();
+    public AnyTrain Formed => formed ??= AnyTrain.FormedSum([.. terms.Select(term => (new WideNumber(1), Product(term)))], null);
 
     /// <summary>From the factors' values at the same points, each as its train's parts side by side.</summary>
     public WideNumber[] Values(Func<AnyTrain, WideNumber[]> valuesOf)
@@ -41,6 +40,8 @@ internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms, Func<AnyTrain> 
         AnyTrain first = terms[0][0];
         return [.. Enumerable.Range(0, known[first].Length / first.PartCount).SelectMany(point => At(point).Parts)];
     }
+
+    private static AnyTrain Product(AnyTrain[] factors) => factors.Aggregate((a, b) => AnyTrain.BareProduct(a, b, Pairing.Hadamard, null));
 
     private int RankAt(int bond) => terms.Sum(term => term.Aggregate(1, (rank, factor) => rank * factor.Ranks[bond]));
 }

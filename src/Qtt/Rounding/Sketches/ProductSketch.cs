@@ -32,6 +32,9 @@ internal sealed class ProductSketch
     // sums alone would fade over hundreds of sites.
     private const int Witnesses = 8;
 
+    // A share of the result.
+    private const double LargeLoss = 0.1;
+
     // Among so many prefixes, what is wrong at a single one shows in the mean.
     private const int FewPrefixes = 1024;
 
@@ -94,7 +97,8 @@ internal sealed class ProductSketch
             bool isFull = fullness.Relative <= Precision.LeftByQr && !sketch.wasCapped;
 
             // Where singular values hardly fall, no sketch is near complete, and none would do much better.
-            if (isGood || isFull || (rounded.ReachedMaxRank && !isFirst))
+            bool losesMuch = rounded.Discarded.Log > rounded.Train.Rms.Times(LargeLoss).Log;
+            if (isGood || isFull || (rounded.ReachedMaxRank && (losesMuch || !isFirst)))
             {
                 return rounded with { IsEstimate = true };
             }
