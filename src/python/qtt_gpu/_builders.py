@@ -106,7 +106,7 @@ def from_array(values: ArrayLike, **options: Any) -> Train:
     fills all up to powers of two; the spacing stays, so the domain grows.
     The other options are ``tol=1e-12``, ``max_rank``, ``norm`` and ``order``.
     """
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
         raise ValueError("the array has masked values; fill them first")
     array = np.asarray(values)
     if array.size == 0 or array.dtype.kind not in "biufc":

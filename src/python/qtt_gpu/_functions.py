@@ -34,8 +34,10 @@ def extreme(on_array: Callable[..., Any], a: "Train", axis: Axes = None) -> Any:
     value, *digits = a._run("least" if "min" in on_array.__name__ else "greatest").numbers.tolist()
     if "arg" not in on_array.__name__:
         return value
-    bases = [line["base"] for line in a._axes for _ in range(line["digits"])]
-    return functools.reduce(lambda index, place: index * place[0] + int(place[1]), zip(bases, digits), 0)
+    index = 0
+    for base, digit in zip(np.repeat(a.grid["base"], a.grid["bits"]).tolist(), digits):
+        index = index * base + int(digit)
+    return index
 
 
 def vdot(a: Any, b: Any) -> Any:
@@ -73,10 +75,12 @@ def has_mixed_bases(train: "Train") -> bool:
     return len(set(train.grid["base"])) > 1
 
 
+EXTREMES: list[Callable[..., Any]] = [np.max, np.amax, np.min, np.amin, np.argmax, np.argmin]
+
 FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
     np.sum: functools.partial(total, "sum"),
     np.mean: functools.partial(total, "mean"),
-    **{each: functools.partial(extreme, each) for each in (np.max, np.amax, np.min, np.amin, np.argmax, np.argmin)},
+    **{each: functools.partial(extreme, each) for each in EXTREMES},
     np.dot: dot,
     np.vdot: vdot,
     np.cumsum: cumsum,

@@ -12,7 +12,7 @@ class Selection(NamedTuple):
 
 
 def select(key: Any, lengths: tuple[int, ...]) -> Selection:
-    ranges = []
+    ranges: list[tuple[int, int, int]] = []
     shape = []
     for item in spelled_out(key, len(lengths)):
         if item is None:

@@ -29,7 +29,7 @@ def plot(train: "Train", ax: Any, options: dict[str, Any]) -> Any:
         ax.set(xlabel="x1", ylabel="x2")
         return ax
 
-    parts = {"real": values.real, "imaginary": values.imag} if is_complex else {None: values}
+    parts = {"real": values.real, "imaginary": values.imag} if is_complex else {"": values}
     for name, part in parts.items():
         ax.plot(lines[0], part, **{"label": name, **options})
     if is_complex:

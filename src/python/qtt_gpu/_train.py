@@ -145,7 +145,7 @@ class Train:
         return split(values, [(int(count),) for count in counts])
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
-        """Draws a train of one or two variables on Matplotlib's axes, which it returns. The options are Matplotlib's."""
+        """Draws one or two variables on Matplotlib's axes, which it returns. The options are Matplotlib's."""
         return _plots.plot(self, ax, options)
 
     def round(

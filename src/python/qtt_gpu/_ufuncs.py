@@ -1,9 +1,11 @@
 """NumPy's and SciPy's elementwise functions, as algebra on trains or as formulas of them."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+
+Operand = TypeVar("Operand")
 
 AS_NAMED = "exp log sqrt sin cos tan sinh cosh tanh sign floor log1p expm1 erf erfc gamma".split()
 
@@ -49,10 +51,11 @@ ALGEBRA: dict[str, Callable[..., Any]] = {
 }
 
 
-def plain(number: Any) -> Any:
+def plain(number: Operand) -> Operand | complex:
     """A NumPy number as Python's own, whose arithmetic neither wraps round nor loses digits."""
-    is_numpy = isinstance(number, (np.generic, np.ndarray)) and number.ndim == 0 and number.dtype.kind in "biufc"
-    return complex(number) if is_numpy else number
+    if isinstance(number, (np.generic, np.ndarray)) and number.ndim == 0 and number.dtype.kind in "biufc":
+        return complex(number.item())
+    return number
 
 
 def written(number: complex) -> str:
