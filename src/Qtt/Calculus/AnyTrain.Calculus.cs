@@ -3,6 +3,8 @@ using Qtt.Algebra;
 using Qtt.Calculus;
 using Qtt.Formulas;
 using Qtt.Reordering;
+using Qtt.Searching;
+using Qtt.Trains;
 
 namespace Qtt;
 
@@ -26,11 +28,8 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>The integral alone, which takes a fraction of the time of its error.</summary>
-    public WideComplex Integrate(Quadrature rule, CancellationToken cancellation)
-    {
-        Reduction rest = Integration.Over(Parts, AxesBut([]), ErrorNorm.Rms, rule, cancellation);
-        return IsComplex ? OfBothParts(rest.ToTrain()) : new(rest.Scalar);
-    }
+    public WideComplex Integrate(Quadrature rule, CancellationToken cancellation) =>
+        Integration.Over(Parts, AxesBut([]), ErrorNorm.Rms, rule, cancellation).Number;
 
     public Outcome<Integral> EstimateIntegral(Quadrature rule, CancellationToken cancellation)
     {
@@ -44,9 +43,35 @@ internal sealed partial class AnyTrain
         );
 
         // That is the mean over both parts.
-        WideNumber size = error.Size.Times(PartCount);
-        string? cause = error.Cause is null ? null : $"an integral that may be off by {Rough(size)}: {error.Cause}";
-        return new(new Integral(value, size), DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation));
+        return AsIntegral(value, error.Size.Times(PartCount), error.Cause, cancellation);
+    }
+
+    /// <summary>Over a part of the box, with a pair of ends for each variable. An infinite end is the box's own.</summary>
+    public Outcome<Integral> EstimateIntegral(
+        IReadOnlyList<(double Lower, double Upper)> over,
+        Quadrature rule,
+        CancellationToken cancellation
+    )
+    {
+        ArgumentNullException.ThrowIfNull(over);
+        ImmutableArray<Axis> axes = RequireGrid().Axes;
+        if (over.Count != axes.Length)
+        {
+            throw new QttInputException(
+                $"an integral over a part of the box needs a range for each of its {axes.Length} variables, but has {over.Count}"
+            );
+        }
+
+        Extent[] extents = [.. over.Select((ends, axis) => Extent.Of(axes[axis], ends.Lower, ends.Upper, axis + 1))];
+        if (extents.All(extent => extent.IsWhole))
+        {
+            return EstimateIntegral(rule, cancellation);
+        }
+
+        BoxIntegral integral = new(Parts, extents, rule, cancellation);
+        WideComplex value = integral.Of(Parts).Number;
+        (WideNumber error, string? cause) = integral.Error(value, SharpError(cancellation));
+        return AsIntegral(value, error.Times(PartCount), cause, cancellation);
     }
 
     /// <summary>The sum over all entries of conj(this) × other, and its error.</summary>
@@ -102,10 +127,10 @@ internal sealed partial class AnyTrain
         ImmutableArray<int> axes = Checked(coordinates.Keys);
         AnyTrain SliceOf(AnyTrain whole)
         {
-            Reduction Fixed(Reduction rest, int axis) =>
-                rest.Over([axis], line => Weights.Point(line, line.NearestIndex(coordinates[axis])), cancellation);
+            Axis LineOf(int axis) => RequireGrid().Axes[axis];
+            BalancedTrain Point(int axis) => Weights.Point(LineOf(axis), LineOf(axis).NearestIndex(coordinates[axis]));
 
-            return Like(axes.Aggregate(Reduction.Of(whole.Parts, ErrorNorm.Auto), Fixed).ToTrain(), cancellation);
+            return Like(Reduction.Of(whole.Parts, ErrorNorm.Auto).Over(axes, Point, cancellation).ToTrain(), cancellation);
         }
 
         AnyTrain slice = SliceOf(this);
@@ -173,17 +198,8 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>Points without end. A complex train is always squared.</summary>
-    public IEnumerable<double[]> Sample(bool squared, int seed, CancellationToken cancellation)
-    {
-        RequireGrid();
-        IEnumerable<double[]> draws = Sampling.Points(
-            Rearrangement.Unfused(Parts),
-            squared || IsComplex,
-            seed,
-            cancellation
-        );
-        return IsComplex ? draws.Select(point => point[..^1]) : draws;
-    }
+    public IEnumerable<double[]> Sample(bool squared, int seed, CancellationToken cancellation) =>
+        Sample(squared, seed, expected: 1, cancellation);
 
     /// <summary>So many points, and a doubt if a density's own error would show in them.</summary>
     public Outcome<IEnumerable<double[]>> Draw(int count, bool squared, int seed, CancellationToken cancellation)
@@ -193,15 +209,28 @@ internal sealed partial class AnyTrain
             throw new QttInputException($"{Setting.Count} must not be negative");
         }
 
-        IEnumerable<double[]> points = Sample(squared, seed, cancellation).Take(count);
+        IEnumerable<double[]> points = Sample(squared, seed, count, cancellation).Take(count);
         string? cause = squared || IsComplex ? null : Sampling.Warning(Parts, SharpError(cancellation), cancellation);
         return new(points, DoubtOfReading(Doubt.Unresolved("these are", cause), cancellation));
     }
 
-    private static WideComplex OfBothParts(TensorTrain both) => new(both.EvaluateWide(0), both.EvaluateWide(1));
-
     private static string Rough(WideNumber error) =>
         double.IsNormal(error.ToDouble()) ? FormattableString.Invariant($"{error.ToDouble():0.0e+0}") : $"{error}";
+
+    private IEnumerable<double[]> Sample(bool squared, int seed, int expected, CancellationToken cancellation)
+    {
+        RequireGrid();
+        TensorTrain plain = Rearrangement.Unfused(Parts);
+        MassSampler sampler = squared || IsComplex ? Sampling.OfSquares(plain, cancellation) : Sampling.OfDensity(plain, History, cancellation);
+        IEnumerable<double[]> draws = Sampling.Points(sampler, plain.RequireGrid(), seed, expected, cancellation);
+        return IsComplex ? draws.Select(point => point[..^1]) : draws;
+    }
+
+    private Outcome<Integral> AsIntegral(WideComplex value, WideNumber error, string? reason, CancellationToken cancellation)
+    {
+        string? cause = reason is null ? null : $"an integral that may be off by {Rough(error)}: {reason}";
+        return new(new Integral(value, error), DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation));
+    }
 
     /// <summary>
     /// A train of this kind from what was made of its <see cref="Parts"/>, with no loss but round-off.

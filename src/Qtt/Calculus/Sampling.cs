@@ -1,3 +1,7 @@
+using Qtt.Devices.Cpu;
+using Qtt.Formulas;
+using Qtt.Grids;
+using Qtt.Problems;
 using Qtt.Searching;
 
 namespace Qtt.Calculus;
@@ -16,6 +20,12 @@ internal static class Sampling
     /// <summary>Why draws from a density are not to be trusted; null if they are.</summary>
     public static string? Warning(TensorTrain train, KnownError error, CancellationToken cancellation)
     {
+        // The mean magnitude is at least the mean, which is far quicker to find.
+        if (error.Size.Mean.Log <= MeanOf(train).Times(GridError.Allowed).Log)
+        {
+            return null;
+        }
+
         double share = Integration.InMass(train, new TrainError(train, error, cancellation));
         return share <= NoticeableShare
             ? null
@@ -24,25 +34,94 @@ internal static class Sampling
             );
     }
 
-    public static IEnumerable<double[]> Points(
-        TensorTrain train,
-        bool squared,
-        int seed,
-        CancellationToken cancellation
-    )
+    public static MassSampler OfSquares(TensorTrain train, CancellationToken cancellation)
     {
-        if (train.WideRms().Sign == 0)
+        MassSampler sampler = MassSampler.OfSquares(train, cancellation);
+        return double.IsNegativeInfinity(sampler.LogRms) ? throw NoDistribution() : sampler;
+    }
+
+    public static MassSampler OfDensity(TensorTrain train, History history, CancellationToken cancellation)
+    {
+        if (MeanOf(train).Sign == 0 && train.WideRms().Sign == 0)
         {
-            throw new QttInputException($"the zero train has no distribution to sample");
+            throw NoDistribution();
         }
 
-        if (!squared)
+        if (!IsKnownDensity(train.RequireGrid(), history, cancellation))
         {
             RequireDensity(train, cancellation);
         }
 
-        MassSampler sampler = squared ? MassSampler.OfSquares(train, cancellation) : MassSampler.OfDensity(train);
-        return Stream(sampler, train.RequireGrid(), new Random(seed), cancellation);
+        return MassSampler.OfDensity(train);
+    }
+
+    /// <summary>Points without end. Which they are does not depend on how many are expected to be taken.</summary>
+    public static IEnumerable<double[]> Points(
+        MassSampler sampler,
+        Grid grid,
+        int seed,
+        int expected,
+        CancellationToken cancellation
+    )
+    {
+        Random random = new(seed);
+        int atOnce = Math.Clamp(1 + ((expected - 1) / PointsInBatch), 1, Environment.ProcessorCount);
+        double[][] Batch(long own)
+        {
+            using PointBatch points = sampler.Draw(PointsInBatch, new FastRandom(own));
+            int[] digits = new int[grid.SiteCount];
+            double[] PointAt(int point)
+            {
+                points.CopyTo(point, digits);
+                return grid.PointOf(digits);
+            }
+
+            return [.. Enumerable.Range(0, PointsInBatch).Select(PointAt)];
+        }
+
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            long[] seeds = [.. Enumerable.Range(0, atOnce).Select(_ => random.NextInt64())];
+            double[][][] batches = new double[atOnce][][];
+            Threads.For(atOnce, atOnce, batch => batches[batch] = Batch(seeds[batch]));
+            foreach (double[] point in batches.SelectMany(batch => batch))
+            {
+                yield return point;
+            }
+        }
+    }
+
+    private static QttInputException NoDistribution() => new($"the zero train has no distribution to sample");
+
+    private static WideNumber MeanOf(TensorTrain train)
+    {
+        Scaled start = Scaled.One with { Exponent = train.Balanced.Exponent };
+        return Enumerable.Reverse(train.Balanced.Cores).Aggregate(start, (rest, core) => Lines.MeanOf(core, rest)).Scalar;
+    }
+
+    /// <summary>Whether the train is near to a function that cannot be negative, so that no dip can be meant.</summary>
+    private static bool IsKnownDensity(Grid grid, History history, CancellationToken cancellation)
+    {
+        if (history is not { Doubts: [], Error: { Kind: ErrorKind.Measured } error })
+        {
+            return false;
+        }
+
+        if (!(Precision.PointFactor * error.Blame.Relative <= LargestDip))
+        {
+            return false;
+        }
+
+        // Only a normal density is measured in L1, and its formula may be too long to keep.
+        if (error.Formula is null)
+        {
+            return history.Report?.Error.RelativeL1 is not null;
+        }
+
+        Problem problem = (Target.OfFormula(error.Formula, grid) with { MayBeComplex = true }).Pose(new(), cancellation);
+        Tape tape = new(problem.Root);
+        return tape.Enclose([.. tape.Leaves.Select(leaf => leaf.Domain ?? Interval.Unknown)]).Low >= 0;
     }
 
     private static void RequireDensity(TensorTrain train, CancellationToken cancellation)
@@ -54,25 +133,6 @@ internal static class Sampling
             throw new QttInputException(
                 $"the train is no density: it is {seen.Low:G4} at {point}; for an amplitude, use {Setting.Squared.At(true)}"
             );
-        }
-    }
-
-    private static IEnumerable<double[]> Stream(
-        MassSampler sampler,
-        Grid grid,
-        Random random,
-        CancellationToken cancellation
-    )
-    {
-        int[] digits = new int[PointsInBatch * grid.SiteCount];
-        while (true)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            sampler.Draw(random, digits);
-            for (int point = 0; point < PointsInBatch; point++)
-            {
-                yield return grid.PointOf(digits.AsSpan(point * grid.SiteCount, grid.SiteCount));
-            }
         }
     }
 }

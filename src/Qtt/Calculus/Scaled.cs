@@ -11,6 +11,15 @@ internal readonly record struct Scaled(HostMatrix Matrix, long Exponent)
     /// <summary>The value of a single entry.</summary>
     public WideNumber Scalar => new(Matrix[0, 0], Exponent);
 
+    public static Scaled Identity(int size) => new(HostMatrix.Of(size, size, (row, column) => row == column ? 1 : 0), 0);
+
+    /// <summary>A copy of a dense matrix.</summary>
+    public static Scaled Of(HostMatrix matrix, long exponent)
+    {
+        double[] values = matrix.Values[matrix.Offset..(matrix.Offset + (matrix.Rows * matrix.Columns))];
+        return new(new HostMatrix(values, matrix.Rows, matrix.Columns), exponent + ExactAlgebra.TakeExponent(values));
+    }
+
     public static Scaled operator *(Scaled a, Scaled b)
     {
         HostMatrix product = a.Matrix * b.Matrix;

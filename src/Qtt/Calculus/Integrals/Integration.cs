@@ -17,7 +17,7 @@ internal static class Integration
         ErrorNorm norm,
         Quadrature rule,
         CancellationToken cancellation
-    ) => Reduction.Of(train, norm).Over(axes, axis => Weights.Of(axis, rule), cancellation);
+    ) => Reduction.Of(train, norm).Over(axes, axis => Weights.Of(train.RequireGrid().Axes[axis], rule), cancellation);
 
     public static IntegrationError ErrorOver(
         TensorTrain train,
@@ -45,9 +45,9 @@ internal static class Integration
             int count when count == grid.Dimensions => InMass(train, own),
             _ => own.InIntegral(ChangeBy),
         };
-        ErrorShares shares = new(GridError.Along(train, axes, own.Sample, rule, cancellation), fromTrain);
+        ErrorShares shares = new(GridError.Along(train, axes, own.Glimpse, new(rule), cancellation), fromTrain);
         return new(
-            own.Sample.MeanMagnitude.Times(Volume(grid, axes)).Times(shares.Total),
+            own.Glimpse.MeanMagnitude.Times(Volume(grid, axes)).Times(shares.Total),
             shares,
             shares.Cause(own, rule)
         );

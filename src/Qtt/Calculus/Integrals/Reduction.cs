@@ -18,6 +18,21 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
     /// <summary>The value, once no variable is left.</summary>
     public WideNumber Scalar => new(Rest.Cores[0].Values[0], Rest.Exponent);
 
+    /// <summary>The same, where the variable that picks a complex value's part may be left.</summary>
+    public WideComplex Number
+    {
+        get
+        {
+            if (Owners.IsEmpty)
+            {
+                return new(Scalar);
+            }
+
+            TensorTrain both = ToTrain();
+            return new(both.EvaluateWide(0), both.EvaluateWide(1));
+        }
+    }
+
     public static Reduction Of(TensorTrain train, ErrorNorm norm)
     {
         ArgumentNullException.ThrowIfNull(train);
@@ -27,16 +42,18 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
         return new(grid, [.. grid.Unfused.Sites.Select(site => site.Axis)], padded, norm);
     }
 
-    public Reduction Over(IEnumerable<int> axes, Func<Axis, BalancedTrain> weights, CancellationToken cancellation)
+    /// <summary>The weights of each axis are on its plain line.</summary>
+    public Reduction Over(IEnumerable<int> axes, Func<int, BalancedTrain> weights, CancellationToken cancellation)
     {
-        Reduction rest = this;
-        foreach (int axis in axes)
+        BalancedTrain Ordered(int axis)
         {
             cancellation.ThrowIfCancellationRequested();
-            rest = rest.Over(axis, Rearrangement.AsAxisOf(Grid.Unfused, axis, weights(Grid.Axes[axis])), cancellation);
+            return Rearrangement.AsAxisOf(Grid.Unfused, axis, weights(axis));
         }
 
-        return rest;
+        return Grid.Unfused.IsSerial
+            ? InOnePass([.. axes], Ordered)
+            : axes.Aggregate(this, (rest, axis) => rest.Over(axis, Ordered(axis), cancellation));
     }
 
     public TensorTrain ToTrain()
@@ -56,27 +73,56 @@ internal sealed record Reduction(Grid Grid, ImmutableArray<int> Owners, Balanced
         return Rearrangement.To(hasGaps ? train.RoundedLosslessly(CancellationToken.None) : train, kept);
     }
 
+    /// <summary>Where each variable's digits stand together, those that go leave a matrix for the next core.</summary>
+    private Reduction InOnePass(HashSet<int> axes, Func<int, BalancedTrain> weights)
+    {
+        List<Core> kept = [];
+        long exponent = Rest.Exponent;
+        Transfer transfer = new();
+        Scaled? pending = null;
+        int site = 0;
+        while (site < Rest.Cores.Length)
+        {
+            Core core = Rest.Cores[site];
+            if (site < Owners.Length && axes.Contains(Owners[site]))
+            {
+                BalancedTrain own = weights(Owners[site]);
+                Scaled entering = pending ?? Scaled.Identity(core.LeftRank);
+                pending = transfer.Rightward(entering, Rest.Cores.AsSpan(site, own.Cores.Length), own);
+                site += own.Cores.Length;
+                continue;
+            }
+
+            if (pending is (HostMatrix left, long shift))
+            {
+                core = new Core(left.Rows, core.Mode, core.RightRank, (left * core.Wide).Values);
+                exponent += shift;
+            }
+
+            kept.Add(core);
+            pending = null;
+            site++;
+        }
+
+        return this with
+        {
+            Owners = Owners.RemoveAll(axes.Contains),
+            Rest = new([.. kept], exponent),
+        };
+    }
+
     private Reduction Over(int axis, BalancedTrain weights, CancellationToken cancellation)
     {
         bool IsOnAxis(int site) => site < Owners.Length && Owners[site] == axis;
 
-        int first = Owners.IndexOf(axis);
-        int end = Owners.LastIndexOf(axis) + 1;
-        Core[] span = Rest.Cores[first..end];
-        int[] places = [.. Enumerable.Range(0, span.Length).Where(place => IsOnAxis(first + place))];
-        Core[] spread = ExactAlgebra.Embed(weights, places, [.. span.Select(core => core.Mode)]).Cores;
+        int[] sites = [.. Enumerable.Range(0, Owners.Length).Where(IsOnAxis)];
         Core[] weighted = [.. Rest.Cores];
-        for (int place = 0; place < span.Length; place++)
-        {
-            weighted[first + place] = ExactAlgebra.Kronecker(spread[place], span[place], Pairing.Hadamard);
-        }
-
-        long exponent = Rest.Exponent + weights.Exponent;
+        long exponent = Rest.Exponent + Weights.ApplyTo(weighted, sites, weights);
         HostMatrix? Summed(int site) => IsOnAxis(site) ? SumOfSlices(weighted[site]) : null;
         Core[] cores = ExactAlgebra.Contract(weighted, Summed, shift => exponent += shift);
 
         // Between interleaved digits the weights' own rank remains, and would multiply with each further variable.
-        bool interleaved = places.Length < span.Length;
+        bool interleaved = sites.Length <= sites[^1] - sites[0];
         bool swells = interleaved && weights.Cores.Any(core => core.RightRank > 1);
         RoundingOptions lossless = new() { Tolerance = 0, Norm = Norm };
         BalancedTrain rest = swells

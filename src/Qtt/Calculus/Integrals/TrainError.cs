@@ -1,5 +1,3 @@
-using Qtt.Searching;
-
 namespace Qtt.Calculus;
 
 /// <summary>
@@ -25,9 +23,9 @@ internal sealed class TrainError
 
     public TrainError(TensorTrain train, KnownError error, CancellationToken cancellation)
     {
-        Sample = new MagnitudeSample(train, cancellation);
-        double relative = Sample.Rms.Sign == 0 ? KnownError.OfData : error.Size.Rms.Over(Sample.Rms).ToFinite();
-        double inMean = GridError.Ratio(error.Size.Mean, Sample.MeanMagnitude);
+        Glimpse = new Glimpse(train, cancellation);
+        double relative = Glimpse.Rms.Sign == 0 ? KnownError.OfData : error.Size.Rms.Over(Glimpse.Rms).ToFinite();
+        double inMean = GridError.Ratio(error.Size.Mean, Glimpse.MeanMagnitude);
         bool isMeanKnown = error.Size.Mean.Log < error.Size.Rms.Log;
         inL1 = isMeanKnown && (error.Kind == ErrorKind.Measured || inMean <= error.Limit) ? inMean : null;
         Relative = Math.Max(Math.Max(relative, inL1 ?? 0), Precision.NoiseFloor(train.SiteCount));
@@ -36,10 +34,10 @@ internal sealed class TrainError
         double tolerance = Math.Min(CoarsestTolerance, Coarsening * Relative);
         RoundingOptions rounding = new() { Tolerance = tolerance, Norm = ErrorNorm.Rms };
         coarser = new(() => train.Rounded(rounding, cancellation));
-        background = new(() => [.. Sample.Clipped(Relative)]);
+        background = new(() => [.. Glimpse.Sample.Clipped(Relative)]);
     }
 
-    public MagnitudeSample Sample { get; }
+    public Glimpse Glimpse { get; }
 
     /// <summary>The relative RMS error.</summary>
     public double Relative { get; }
@@ -65,10 +63,10 @@ internal sealed class TrainError
             return Bound;
         }
 
-        double change = GridError.Ratio(changeBy(Coarser).Abs(), Sample.MeanMagnitude);
+        double change = GridError.Ratio(changeBy(Coarser).Abs(), Glimpse.MeanMagnitude);
         return Math.Min(Bound, Relative + Background(_ => 1) + change);
     }
 
     private double ShareOf(double relativeToRms) =>
-        GridError.Ratio(Sample.Rms.Times(relativeToRms), Sample.MeanMagnitude);
+        GridError.Ratio(Glimpse.Rms.Times(relativeToRms), Glimpse.MeanMagnitude);
 }

@@ -1,4 +1,4 @@
-using Qtt.Trains;
+using System.Numerics;
 
 namespace Qtt.Calculus;
 
@@ -8,7 +8,6 @@ namespace Qtt.Calculus;
 internal sealed class MomentErrors
 {
     private readonly TensorTrain train;
-    private readonly Lines means;
     private readonly Lazy<Lines> coarserMeans;
     private readonly UnitMoments moments;
     private readonly TrainError own;
@@ -27,7 +26,6 @@ internal sealed class MomentErrors
     )
     {
         this.train = train;
-        means = Lines.OfMeans(train);
         coarserMeans = new(() => Lines.OfMeans(own.Coarser));
         this.moments = moments;
         this.own = own;
@@ -36,11 +34,11 @@ internal sealed class MomentErrors
 
         int[] axes = [.. Enumerable.Range(0, train.RequireGrid().Dimensions)];
         WideNumber meanValue = moments.Mass.Over(Integration.Volume(train.RequireGrid(), axes));
-        cancelled = GridError.Ratio(own.Sample.MeanMagnitude, meanValue);
-        double fromGrid = GridError.Along(train, axes, own.Sample, rule, cancellation);
+        cancelled = GridError.Ratio(own.Glimpse.MeanMagnitude, meanValue);
+        double fromGrid = GridError.Along(train, axes, own.Glimpse, new(rule), cancellation, moments.Marginals);
         Mass = new ErrorShares(cancelled * fromGrid, cancelled * Integration.InMass(train, own));
-        Mean = [.. axes.Select(axis => OfPower(axis, 1))];
-        Variance = [.. axes.Select(axis => OfPower(axis, 2))];
+        Mean = Lines.ForEach(axes, axis => OfPower(axis, 1));
+        Variance = Lines.ForEach(axes, axis => OfPower(axis, 2));
     }
 
     public ErrorShares Mass { get; }
@@ -66,15 +64,18 @@ internal sealed class MomentErrors
             line
         );
         double size = Math.Pow(Deviation(axis), power);
-        double ShareOf(WideNumber mean) => GridError.Ratio(mean.Abs(), own.Sample.MeanMagnitude) / size;
+        double ShareOf(WideNumber mean) => GridError.Ratio(mean.Abs(), own.Glimpse.MeanMagnitude) / size;
 
-        TensorTrain marginal = means.Along(axis);
-        BalancedTrain weighted = ExactAlgebra.Multiply(
-            marginal.RoundedLosslessly(cancellation).Balanced,
-            weight.Balanced,
-            Pairing.Hadamard
-        );
-        double fromGrid = ShareOf(GridError.OfLine(new TensorTrain(weighted, line), rule, cancellation));
+        TensorTrain marginal = moments.Marginals[axis];
+        double Factor(BigInteger index)
+        {
+            double distance = CentredPowers.Share(points, index - moments.Centres[axis]);
+            double own = power == 1 ? distance : distance * distance;
+            return support.Window?.Contains(points.Coordinate(index)) == false ? 0 : own;
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        double fromGrid = ShareOf(new Roughness(rule).Of(Line.Of(marginal), axis, Factor));
         double fromTrain = own.Bound * weight.Rms() / size;
         if (!(fromTrain <= own.Allowed / 2))
         {

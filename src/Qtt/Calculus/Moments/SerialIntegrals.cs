@@ -1,12 +1,11 @@
-using Qtt.Devices.Cpu;
 using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt.Calculus;
 
 /// <summary>
-/// The integrals of a serial train times every monomial up to degree 2. Each variable becomes a matrix for each of its
-/// weights, so that many variables cost little more than reading the train.
+/// The integrals of a serial train times every monomial up to degree 2. Each variable becomes one matrix, for its plain
+/// weights. Its powers only meet the vectors on either side of it.
 /// </summary>
 internal static class SerialIntegrals
 {
@@ -17,17 +16,15 @@ internal static class SerialIntegrals
         CancellationToken cancellation
     )
     {
-        int[] order = train.RequireGrid().AxisOrder;
-        Scaled[] TransfersOf(int axis)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            return Array.ConvertAll(weightsOf(axis), weights => Transfer(train, axis, weights));
-        }
-
-        Scaled[][] transfers = Array.ConvertAll(order, TransfersOf);
-        Scaled[] before = Scaled.Prefixes(transfers.Select(powers => powers[0]));
-        Scaled[] after = Scaled.Suffixes(transfers.Select(powers => powers[0]));
-        Scaled[] closing = [.. transfers.Select((powers, place) => powers[1] * after[place + 1])];
+        Grid grid = train.RequireGrid();
+        int[] order = grid.AxisOrder;
+        int[] places = [.. Enumerable.Range(0, order.Length)];
+        Variable[] variables = Lines.ForEach(order, axis => Variable.Of(train, axis, weightsOf(axis), cancellation));
+        Scaled[] before = Scaled.Prefixes(variables.Select(variable => variable.Plain));
+        Scaled[] after = Scaled.Suffixes(variables.Select(variable => variable.Plain));
+        Scaled[] opening = Lines.ForEach(places, place => variables[place].After(before[place], power: 1));
+        Scaled[] squared = Lines.ForEach(places, place => variables[place].After(before[place], power: 2));
+        Scaled[] closing = Lines.ForEach(places, place => variables[place].Before(after[place + 1], power: 1));
         WideNumber Value(Scaled product) => product.Scalar.Times(new WideNumber(1, train.Balanced.Exponent));
 
         Dictionary<Monomial, WideNumber> integrals = new() { [Monomial.One] = Value(after[0]) };
@@ -35,43 +32,32 @@ internal static class SerialIntegrals
         {
             cancellation.ThrowIfCancellationRequested();
             integrals[Monomial.Of(axis)] = Value(before[place] * closing[place]);
-            integrals[Monomial.Of(axis, axis)] = Value(before[place] * transfers[place][2] * after[place + 1]);
-            Scaled open = before[place] * transfers[place][1];
+            integrals[Monomial.Of(axis, axis)] = Value(squared[place] * after[place + 1]);
+            Scaled open = opening[place];
             for (int later = place + 1; later < order.Length; later++)
             {
                 integrals[Monomial.Of(axis, order[later])] = Value(open * closing[later]);
-                open *= transfers[later][0];
+                open *= variables[later].Plain;
             }
         }
 
         return integrals;
     }
 
-    /// <summary>A variable's cores, summed against weights.</summary>
-    private static Scaled Transfer(TensorTrain train, int axis, BalancedTrain weights)
+    /// <summary>A variable's cores, the weights of its powers, and the cores' sum against the first of those.</summary>
+    private sealed record Variable(Core[] Cores, BalancedTrain[] Weights, Scaled Plain)
     {
-        Grid grid = train.RequireGrid();
-        weights = Rearrangement.AsAxisOf(grid, axis, weights);
-        int first = grid.SitesOf(axis).ToArray().Min();
-        int rank = train.Balanced.Cores[first].LeftRank;
-        long exponent = weights.Exponent;
-
-        // A row for each of the weights' bond and the entering one.
-        HostMatrix state = HostMatrix.Of(rank, rank, (row, column) => row == column ? 1 : 0);
-        foreach ((int place, Core weight) in weights.Cores.Index())
+        public static Variable Of(TensorTrain train, int axis, BalancedTrain[] weights, CancellationToken cancellation)
         {
-            Core core = train.Balanced.Cores[first + place];
-            HostMatrix next = HostMatrix.Zeros(weight.RightRank, rank * core.RightRank);
-            for (int digit = 0; digit < core.Mode; digit++)
-            {
-                HostMatrix moved = (state * core.Slice(digit)).Reshaped(weight.LeftRank, rank * core.RightRank);
-                HostMatrix.Multiply(weight.Slice(digit).Transposed, moved, next, beta: 1);
-            }
-
-            exponent += ExactAlgebra.TakeExponent(next.Values);
-            state = next.Reshaped(weight.RightRank * rank, core.RightRank);
+            cancellation.ThrowIfCancellationRequested();
+            Grid grid = train.RequireGrid();
+            Core[] cores = [.. grid.SitesOf(axis).ToArray().Order().Select(site => train.Balanced.Cores[site])];
+            BalancedTrain[] ordered = Array.ConvertAll(weights, own => Rearrangement.AsAxisOf(grid, axis, own));
+            return new(cores, ordered, new Transfer().Rightward(Scaled.Identity(cores[0].LeftRank), cores, ordered[0]));
         }
 
-        return new Scaled(state, exponent);
+        public Scaled After(Scaled row, int power) => new Transfer().Rightward(row, Cores, Weights[power]);
+
+        public Scaled Before(Scaled column, int power) => new Transfer().Leftward(Cores, Weights[power], column);
     }
 }

@@ -5,6 +5,7 @@ namespace Qtt.Calculus;
 
 /// <summary>Moments about a grid point near the mean, in widths of each axis.</summary>
 internal sealed record UnitMoments(
+    TensorTrain[] Marginals,
     BigInteger[] Centres,
     Support[] Supports,
     WideNumber Mass,
@@ -21,9 +22,9 @@ internal sealed record UnitMoments(
     {
         Grid grid = train.RequireGrid();
         int[] axes = [.. Enumerable.Range(0, grid.Dimensions)];
-        TensorTrain[] lines = [.. axes.Select(Lines.OfMeans(train).Along)];
+        TensorTrain[] lines = Lines.ForEach(axes, Lines.OfMeans(train).Along);
         BigInteger[] centres = [.. lines.Select(CentreOf)];
-        Support[] supports = [.. lines.Zip(centres, (line, centre) => Support.Of(line, centre, relativeError))];
+        Support[] supports = Lines.ForEach(axes, axis => Support.Of(lines[axis], centres[axis], relativeError));
         BalancedTrain Weight(int axis, int power) =>
             supports[axis].Restrict(grid.Axes[axis], Weights.Of(grid.Axes[axis], rule, centres[axis], power));
         BalancedTrain[] WeightsOf(int axis) => [Weight(axis, 0), Weight(axis, 1), Weight(axis, 2)];
@@ -36,7 +37,7 @@ internal sealed record UnitMoments(
         double[] mean = [.. axes.Select(axis => Average(Monomial.Of(axis)))];
         double[] Row(int i) => [.. axes.Select(j => Average(Monomial.Of(i, j)) - (mean[i] * mean[j]))];
 
-        return new(centres, supports, mass, mean, [.. axes.Select(Row)]);
+        return new(lines, centres, supports, mass, mean, [.. axes.Select(Row)]);
     }
 
     private static Dictionary<Monomial, WideNumber> ByReduction(
