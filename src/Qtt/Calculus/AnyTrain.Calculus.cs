@@ -43,10 +43,12 @@ internal sealed partial class AnyTrain
         );
 
         // That is the mean over both parts.
-        return AsIntegral(value, error.Size.Times(PartCount), error.Cause, cancellation);
+        return Reading("an integral", new(value, error.Size.Times(PartCount)), error.Cause, cancellation);
     }
 
-    /// <summary>Over a part of the box, with a pair of ends for each variable. An infinite end is the box's own.</summary>
+    /// <summary>
+    /// Over a part of the box, with a pair of ends for each variable. An infinite end is the box's own.
+    /// </summary>
     public Outcome<Integral> EstimateIntegral(
         IReadOnlyList<(double Lower, double Upper)> over,
         Quadrature rule,
@@ -71,7 +73,7 @@ internal sealed partial class AnyTrain
         BoxIntegral integral = new(Parts, extents, rule, cancellation);
         WideComplex value = integral.Of(Parts).Number;
         (WideNumber error, string? cause) = integral.Error(value, SharpError(cancellation));
-        return AsIntegral(value, error.Times(PartCount), cause, cancellation);
+        return Reading("an integral", new(value, error.Times(PartCount)), cause, cancellation);
     }
 
     /// <summary>The sum over all entries of conj(this) × other, and its error.</summary>
@@ -130,7 +132,10 @@ internal sealed partial class AnyTrain
             Axis LineOf(int axis) => RequireGrid().Axes[axis];
             BalancedTrain Point(int axis) => Weights.Point(LineOf(axis), LineOf(axis).NearestIndex(coordinates[axis]));
 
-            return Like(Reduction.Of(whole.Parts, ErrorNorm.Auto).Over(axes, Point, cancellation).ToTrain(), cancellation);
+            return Like(
+                Reduction.Of(whole.Parts, ErrorNorm.Auto).Over(axes, Point, cancellation).ToTrain(),
+                cancellation
+            );
         }
 
         AnyTrain slice = SliceOf(this);
@@ -221,15 +226,18 @@ internal sealed partial class AnyTrain
     {
         RequireGrid();
         TensorTrain plain = Rearrangement.Unfused(Parts);
-        MassSampler sampler = squared || IsComplex ? Sampling.OfSquares(plain, cancellation) : Sampling.OfDensity(plain, History, cancellation);
+        MassSampler sampler =
+            squared || IsComplex
+                ? Sampling.OfSquares(plain, cancellation)
+                : Sampling.OfDensity(plain, this, cancellation);
         IEnumerable<double[]> draws = Sampling.Points(sampler, plain.RequireGrid(), seed, expected, cancellation);
         return IsComplex ? draws.Select(point => point[..^1]) : draws;
     }
 
-    private Outcome<Integral> AsIntegral(WideComplex value, WideNumber error, string? reason, CancellationToken cancellation)
+    private Outcome<Integral> Reading(string what, Integral result, string? reason, CancellationToken cancellation)
     {
-        string? cause = reason is null ? null : $"an integral that may be off by {Rough(error)}: {reason}";
-        return new(new Integral(value, error), DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation));
+        string? cause = reason is null ? null : $"{what} that may be off by {Rough(result.Error)}: {reason}";
+        return new(result, DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation));
     }
 
     /// <summary>

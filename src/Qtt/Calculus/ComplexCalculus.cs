@@ -20,6 +20,18 @@ public static class ComplexCalculus
         return new(integral.Value.Value.Narrowed(), integral.Value.Error, integral.Warning);
     }
 
+    /// <inheritdoc cref="TrainCalculus.EstimateIntegralOver"/>
+    public static Estimate<Complex> EstimateIntegralOver(
+        this ComplexTrain train,
+        IReadOnlyList<(double Lower, double Upper)> over,
+        Quadrature rule = Quadrature.HighOrder,
+        CancellationToken cancellation = default
+    )
+    {
+        Outcome<Integral> integral = ComplexTrain.Behind(train).EstimateIntegral(over, rule, cancellation);
+        return new(integral.Value.Value.Narrowed(), integral.Value.Error, integral.Warning);
+    }
+
     /// <summary><see cref="ComplexTrain.Dot"/>, with an estimate of its error and a warning if that matters.</summary>
     public static Estimate<Complex> EstimateDot(
         this ComplexTrain train,

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Qtt.Devices.Cpu;
 using Qtt.Reordering;
 using Qtt.Trains;
@@ -85,7 +86,12 @@ internal sealed class Lines
             {
                 Scaled[] gap = matrices.Value[(sites[place] + 1)..sites[place + 1]];
                 Scaled closed = gap.Aggregate(new Scaled(kept[place].Tall, 0), (product, next) => product * next);
-                kept[place] = new Core(kept[place].LeftRank, kept[place].Mode, closed.Matrix.Columns, closed.Matrix.Values);
+                kept[place] = new Core(
+                    kept[place].LeftRank,
+                    kept[place].Mode,
+                    closed.Matrix.Columns,
+                    closed.Matrix.Values
+                );
                 exponent += closed.Exponent;
             }
         }
@@ -101,7 +107,8 @@ internal sealed class Lines
     }
 
     /// <summary>
-    /// Puts vectors at both ends. Near an end there are fewer prefixes or suffixes than a bond has indices, and there the
+    /// Puts vectors at both ends. Near an end there are fewer prefixes or suffixes than a bond has indices, and there
+    /// the
     /// bond holds those instead.
     /// </summary>
     private static void Close(Core[] cores, HostMatrix left, HostMatrix right)
@@ -132,7 +139,12 @@ internal sealed class Lines
             }
         }
 
-        cores[first] = new Core(left.Rows, cores[first].Mode, cores[first].RightRank, (left * cores[first].Wide).Values);
+        cores[first] = new Core(
+            left.Rows,
+            cores[first].Mode,
+            cores[first].RightRank,
+            (left * cores[first].Wide).Values
+        );
         cores[last] = cores[last].ClosedBy(right);
     }
 
@@ -149,6 +161,7 @@ internal sealed class Lines
     }
 
     /// <summary>One slice, or the mean of all, times a column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Scaled Past(Core core, int? digit, Scaled column)
     {
         double[] values = new double[core.LeftRank];

@@ -1,7 +1,6 @@
 using Qtt.Devices.Cpu;
 using Qtt.Formulas;
 using Qtt.Grids;
-using Qtt.Problems;
 using Qtt.Searching;
 
 namespace Qtt.Calculus;
@@ -40,14 +39,15 @@ internal static class Sampling
         return double.IsNegativeInfinity(sampler.LogRms) ? throw NoDistribution() : sampler;
     }
 
-    public static MassSampler OfDensity(TensorTrain train, History history, CancellationToken cancellation)
+    /// <summary>The train is the unfused form of the source, which has its history.</summary>
+    public static MassSampler OfDensity(TensorTrain train, AnyTrain source, CancellationToken cancellation)
     {
         if (MeanOf(train).Sign == 0 && train.WideRms().Sign == 0)
         {
             throw NoDistribution();
         }
 
-        if (!IsKnownDensity(train.RequireGrid(), history, cancellation))
+        if (!IsKnownDensity(source, cancellation))
         {
             RequireDensity(train, cancellation);
         }
@@ -97,18 +97,17 @@ internal static class Sampling
     private static WideNumber MeanOf(TensorTrain train)
     {
         Scaled start = Scaled.One with { Exponent = train.Balanced.Exponent };
-        return Enumerable.Reverse(train.Balanced.Cores).Aggregate(start, (rest, core) => Lines.MeanOf(core, rest)).Scalar;
+        return Enumerable
+            .Reverse(train.Balanced.Cores)
+            .Aggregate(start, (rest, core) => Lines.MeanOf(core, rest))
+            .Scalar;
     }
 
     /// <summary>Whether the train is near to a function that cannot be negative, so that no dip can be meant.</summary>
-    private static bool IsKnownDensity(Grid grid, History history, CancellationToken cancellation)
+    private static bool IsKnownDensity(AnyTrain train, CancellationToken cancellation)
     {
-        if (history is not { Doubts: [], Error: { Kind: ErrorKind.Measured } error })
-        {
-            return false;
-        }
-
-        if (!(Precision.PointFactor * error.Blame.Relative <= LargestDip))
+        KnownError error = train.SettledError;
+        if (train.History.Doubts.Count > 0 || !(Precision.PointFactor * error.Blame.Relative <= LargestDip))
         {
             return false;
         }
@@ -116,12 +115,19 @@ internal static class Sampling
         // Only a normal density is measured in L1, and its formula may be too long to keep.
         if (error.Formula is null)
         {
-            return history.Report?.Error.RelativeL1 is not null;
+            return train.History.Report?.Error.RelativeL1 is not null;
         }
 
-        Problem problem = (Target.OfFormula(error.Formula, grid) with { MayBeComplex = true }).Pose(new(), cancellation);
-        Tape tape = new(problem.Root);
-        return tape.Enclose([.. tape.Leaves.Select(leaf => leaf.Domain ?? Interval.Unknown)]).Low >= 0;
+        try
+        {
+            Tape tape = new(train.Posed(error.Formula, error.Limit, cancellation).Root);
+            return tape.Enclose([.. tape.Leaves.Select(leaf => leaf.Domain ?? Interval.Unknown)]).Low >= 0;
+        }
+        catch (QttInputException)
+        {
+            // It is nested too deeply, so the search must tell.
+            return false;
+        }
     }
 
     private static void RequireDensity(TensorTrain train, CancellationToken cancellation)

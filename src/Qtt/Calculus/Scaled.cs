@@ -11,7 +11,8 @@ internal readonly record struct Scaled(HostMatrix Matrix, long Exponent)
     /// <summary>The value of a single entry.</summary>
     public WideNumber Scalar => new(Matrix[0, 0], Exponent);
 
-    public static Scaled Identity(int size) => new(HostMatrix.Of(size, size, (row, column) => row == column ? 1 : 0), 0);
+    public static Scaled Identity(int size) =>
+        new(HostMatrix.Of(size, size, (row, column) => row == column ? 1 : 0), 0);
 
     /// <summary>A copy of a dense matrix.</summary>
     public static Scaled Of(HostMatrix matrix, long exponent)

@@ -43,6 +43,27 @@ public static class TrainCalculus
         return new(integral.Value.Value.Real, integral.Value.Error, integral.Warning);
     }
 
+    /// <summary>
+    /// The integral over a part of the box, with an estimate of its error and a warning if that matters.
+    /// </summary>
+    /// <param name="train">The function.</param>
+    /// <param name="over">
+    /// The ends for each variable. They need not be grid points, and an infinite one stands for the box's own.
+    /// </param>
+    /// <param name="rule">The quadrature.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="QttInputException">A range is reversed, or has a finite end outside the box.</exception>
+    public static Estimate<WideNumber> EstimateIntegralOver(
+        this TensorTrain train,
+        IReadOnlyList<(double Lower, double Upper)> over,
+        Quadrature rule = Quadrature.HighOrder,
+        CancellationToken cancellation = default
+    )
+    {
+        Outcome<Integral> integral = TensorTrain.Behind(train).EstimateIntegral(over, rule, cancellation);
+        return new(integral.Value.Value.Real, integral.Value.Error, integral.Warning);
+    }
+
     /// <summary><see cref="TensorTrain.Dot"/>, with an estimate of its error and a warning if that matters.</summary>
     public static Estimate<WideNumber> EstimateDot(
         this TensorTrain train,

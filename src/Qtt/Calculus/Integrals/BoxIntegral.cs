@@ -1,5 +1,4 @@
 using Qtt.Reordering;
-using Qtt.Trains;
 
 namespace Qtt.Calculus;
 
@@ -31,23 +30,50 @@ internal sealed class BoxIntegral(TensorTrain train, Extent[] extents, Quadratur
         }
 
         // The grid is judged on the train with zeros around the part.
-        Stretch[] judged = [.. extents.Select(extent => extent.Inside.AtLeast(FewestJudged, extent.Axis))];
+        Stretch[] judged = [.. extents.Select(Judged)];
         Stretch[] kept = [.. judged.Select((stretch, axis) => stretch.Rounded(grid.Axes[axis]))];
         TensorTrain near = Masked(plain, kept);
         Glimpse glimpse = new(near, cancellation);
         double fromGrid = GridError.Along(near, Axes, glimpse, new(rule) { Stretches = judged }, cancellation);
+        fromGrid *= extents.Max(Concentration);
 
-        WideNumber magnitude = glimpse.IsOfOneSign && value.Imaginary is null ? default : glimpse.MeanMagnitude;
-        foreach ((Stretch stretch, Extent extent) in kept.Zip(extents))
+        // That of |f| over the part, as if it were there as it is nearby.
+        WideNumber nearby = glimpse.MeanMagnitude.Times(volume);
+        foreach ((Stretch stretch, Axis axis) in kept.Zip(grid.Axes))
         {
-            magnitude = magnitude.Times(extent.Width).Over(new(CentredPowers.Share(extent.Axis, stretch.Count)));
+            nearby = nearby.Over(new(CentredPowers.Share(axis, stretch.Count)));
         }
 
-        WideNumber size = WideNumber.Greatest([magnitude, .. value.Parts.Select(part => part.Over(new(value.Parts.Length)))]).Abs();
+        WideNumber found = WideNumber.Greatest(value.Parts).Abs().Over(new(value.Parts.Length));
+        bool isExact = glimpse.IsOfOneSign && extents.All(extent => extent.Inside.Count >= FewestJudged);
+        WideNumber size = isExact ? found : WideNumber.Greatest(found, nearby);
         TrainError own = new(plain, error, cancellation);
         WideNumber ofTrain = FromTrain(plain, own, error.Size, volume, size.Times(own.Allowed));
         ErrorShares shares = new(fromGrid, GridError.Ratio(ofTrain, size));
-        return (size.Times(fromGrid).Plus(ofTrain), shares.Cause(own, rule, Swamped));
+        return (
+            size.Times(fromGrid + extents.Sum(extent => extent.Blur)).Plus(ofTrain),
+            shares.Cause(own, rule, Swamped)
+        );
+    }
+
+    /// <summary>How many times worse its ends are than the mean by which the grid is judged.</summary>
+    private double Concentration(Extent extent)
+    {
+        // A short extent in the last cell bears all of the extrapolation.
+        if (extent.Inside.Count < FewestJudged && extent.Inside.End == extent.Axis.Count)
+        {
+            return 2.0 * FewestJudged / (1 + (int)extent.Inside.Count);
+        }
+
+        // The plain sum loses most in a part of a cell.
+        return rule == Quadrature.Sum && extent.BeforeFirst + extent.BeforeEnd > 0 ? 2 : 1;
+    }
+
+    /// <summary>The plain sum also reads the point whose cell holds the lower end.</summary>
+    private Stretch Judged(Extent extent)
+    {
+        int before = rule == Quadrature.Sum && extent.BeforeFirst > 0 ? 1 : 0;
+        return (extent.Inside with { First = extent.Inside.First - before }).AtLeast(FewestJudged, extent.Axis);
     }
 
     private WideNumber FromTrain(TensorTrain plain, TrainError own, Norms error, WideNumber volume, WideNumber allowed)
@@ -73,24 +99,7 @@ internal sealed class BoxIntegral(TensorTrain train, Extent[] extents, Quadratur
 
     private TensorTrain Masked(TensorTrain plain, Stretch[] kept)
     {
-        Core[] cores = [.. plain.Balanced.Cores];
-        long exponent = plain.Balanced.Exponent;
-        foreach (int axis in Axes.Where(axis => kept[axis].Count < grid.Axes[axis].Count))
-        {
-            cancellation.ThrowIfCancellationRequested();
-            BalancedTrain mask = Weights.Indicator(grid.Axes[axis], kept[axis]);
-            exponent += Weights.ApplyTo(cores, grid, axis, mask);
-            if (!grid.IsSerial)
-            {
-                // The masks' ranks would multiply.
-                BalancedTrain lean = new TensorTrain(BalancedTrain.Of(cores, exponent), grid)
-                    .RoundedLosslessly(cancellation)
-                    .Balanced;
-                cores = [.. lean.Cores];
-                exponent = lean.Exponent;
-            }
-        }
-
-        return new TensorTrain(BalancedTrain.Of(cores, exponent), grid);
+        IEnumerable<int> cut = Axes.Where(axis => kept[axis].Count < grid.Axes[axis].Count);
+        return Weights.Times(plain, cut, axis => Weights.Indicator(grid.Axes[axis], kept[axis]), cancellation);
     }
 }

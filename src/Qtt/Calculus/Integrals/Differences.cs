@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Qtt.Devices.Cpu;
 using Qtt.Trains;
 
@@ -7,8 +8,10 @@ namespace Qtt.Calculus;
 
 /// <summary>
 /// The sum of the magnitudes of a line's differences, in a time that is linear in its digits. A difference either lies
-/// within a block of the last digits, or spans the joint between two values of one digit. So each site has a few columns
-/// that turn a prefix into its differences. Prefixes are followed in proportion to all the differences below them, which
+/// within a block of the last digits, or spans the joint between two values of one digit. So each site has a few
+/// columns
+/// that turn a prefix into its differences. Prefixes are followed in proportion to all the differences below them,
+/// which
 /// finds a single jump among any number of points.
 /// </summary>
 internal sealed class Differences(Line line, int order, Stretch stretch, Func<BigInteger, double>? factor)
@@ -23,6 +26,7 @@ internal sealed class Differences(Line line, int order, Stretch stretch, Func<Bi
     private readonly Random random = new(0);
 
     /// <summary>Differences whose weights' magnitudes sum to 1, in place of the values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Span<double> InPlace(Span<double> values, int order)
     {
         for (int pass = 0; pass < order; pass++)
@@ -75,7 +79,9 @@ internal sealed class Differences(Line line, int order, Stretch stretch, Func<Bi
         return both;
     }
 
-    /// <summary>The chances, none above 1, that are otherwise in proportion to sizes and add up to those followed.</summary>
+    /// <summary>
+    /// The chances, none above 1, that are otherwise in proportion to sizes and add up to those followed.
+    /// </summary>
     private static double[] Chances(double[] sizes)
     {
         double[] ascending = [.. sizes.Order()];
@@ -110,7 +116,8 @@ internal sealed class Differences(Line line, int order, Stretch stretch, Func<Bi
             Core core = line.Cores[--site];
             HostMatrix carried = Beside(ends, levels[^1].Sketch);
             HostMatrix all = (core.Tall * carried).Reshaped(core.LeftRank, core.Mode * carried.Columns);
-            HostMatrix Part(int digit, int start, int count) => all.ColumnRange((digit * carried.Columns) + start, count);
+            HostMatrix Part(int digit, int start, int count) =>
+                all.ColumnRange((digit * carried.Columns) + start, count);
 
             List<(BigInteger, HostMatrix)> joints = [];
             HostMatrix sketch = HostMatrix.Zeros(core.LeftRank, SketchWidth);
@@ -203,7 +210,9 @@ internal sealed class Differences(Line line, int order, Stretch stretch, Func<Bi
         return (scaled, [.. kept.Select(row => blocks[row].First)]);
     }
 
-    /// <summary>The magnitudes of successive differences from an index on, as far as they are within the stretch.</summary>
+    /// <summary>
+    /// The magnitudes of successive differences from an index on, as far as they are within the stretch.
+    /// </summary>
     private double Counted(Span<double> differences, BigInteger start)
     {
         int first = (int)BigInteger.Clamp(stretch.First - start, 0, differences.Length);
@@ -240,13 +249,19 @@ internal sealed class Differences(Line line, int order, Stretch stretch, Func<Bi
         double[] normal = [.. Enumerable.Range(0, SketchWidth).Select(_ => random.NextDouble() - 0.5)];
         double[] signs = [.. normal.Select(_ => ((2 * random.Next(2)) - 1) / Math.Sqrt(mode))];
         double scale = 2 / Summed.Squares(normal);
-        double Entry(int row, int column) => signs[row] * ((row == column ? 1 : 0) - (scale * normal[row] * normal[column]));
+        double Entry(int row, int column) =>
+            signs[row] * ((row == column ? 1 : 0) - (scale * normal[row] * normal[column]));
         return HostMatrix.Of(SketchWidth, SketchWidth, Entry);
     }
 
     /// <summary>Of the blocks that the digits before a site pick.</summary>
     /// <param name="Size">The points in each.</param>
     /// <param name="Joints">Columns for successive differences, each with the place in the block of the first.</param>
-    /// <param name="Sketch">A prefix times this is about as long as the RMS value of all differences in its block.</param>
-    private sealed record Level(BigInteger Size, List<(BigInteger Offset, HostMatrix Columns)> Joints, HostMatrix Sketch);
+    /// <param name="Sketch">A prefix times this is about as long as the RMS value of all differences in its
+    /// block.</param>
+    private sealed record Level(
+        BigInteger Size,
+        List<(BigInteger Offset, HostMatrix Columns)> Joints,
+        HostMatrix Sketch
+    );
 }

@@ -15,6 +15,17 @@ internal sealed record Extent(Axis Axis, Stretch Inside, double BeforeFirst, dou
 
     public bool IsWhole => this == Whole(Axis);
 
+    /// <summary>The share of its width by which rounded coordinates may misplace it among the points.</summary>
+    public double Blur
+    {
+        get
+        {
+            double size = Math.Max(Math.Abs(Axis.Lower), Math.Abs(Axis.Upper));
+            bool isExact = Axis.HasExactPoints || BeforeFirst + BeforeEnd == 0;
+            return isExact ? 0 : 2 * Precision.Epsilon * size / Math.Max(Width, Axis.Spacing);
+        }
+    }
+
     public static Extent Whole(Axis axis) => new(axis, Stretch.Whole(axis), 0, 0, axis.Width);
 
     /// <summary>An infinite end stands for that of the axis. Messages count variables from 1.</summary>

@@ -99,7 +99,7 @@ internal sealed class Glimpse
                 : null;
         }
 
-        /// <summary>A few points drawn by f², a digit at a time, then as many uniform ones; and their values.</summary>
+        /// <summary>A few points drawn by f², then as many uniform ones; and their values.</summary>
         public (int[][] Digits, WideNumber[] Values) Draw(Random random)
         {
             const int Count = 2 * FewPoints;
@@ -111,22 +111,28 @@ internal sealed class Glimpse
             HostMatrix prefixes = HostMatrix.Of(Count, 1, (_, _) => 1);
             foreach ((int site, Core core) in Train.Cores.Index())
             {
-                HostMatrix branches = forBranches.Product(prefixes, core.Wide).Reshaped(Count * core.Mode, core.RightRank);
+                HostMatrix branches = forBranches
+                    .Product(prefixes, core.Wide)
+                    .Reshaped(Count * core.Mode, core.RightRank);
                 HostMatrix duals = forDuals.Product(branches.RowRange(0, FewPoints * core.Mode), After[site]);
                 prefixes = forPrefixes.Shaped(Count, core.RightRank);
                 for (int point = 0; point < Count; point++)
                 {
                     int first = point * core.Mode;
-                    int digit = point < FewPoints
-                        ? ByMass(branches.RowRange(first, core.Mode), duals.RowRange(first, core.Mode), random)
-                        : random.Next(core.Mode);
+                    int digit =
+                        point < FewPoints
+                            ? ByMass(branches.RowRange(first, core.Mode), duals.RowRange(first, core.Mode), random)
+                            : random.Next(core.Mode);
                     points[point][site] = digit;
                     branches.Row(first + digit).CopyTo(prefixes.Row(point));
                     exponents[point] += ExactAlgebra.TakeExtremeExponent(prefixes.Row(point));
                 }
             }
 
-            return (points, [.. exponents.Select((own, point) => new WideNumber(prefixes[point, 0], own + Train.Exponent))]);
+            return (
+                points,
+                [.. exponents.Select((own, point) => new WideNumber(prefixes[point, 0], own + Train.Exponent))]
+            );
         }
 
         /// <summary>A row, drawn in proportion to its product with its dual.</summary>

@@ -24,10 +24,12 @@ internal static class GridError
     )
     {
         Grid grid = train.RequireGrid();
-        int tried = grid.Dimensions == 1 ? 0 : LinesTried;
-        Lines[] all = Lines.ForEach(
-            [.. Enumerable.Range(0, marginals is null ? tried + 1 : tried)],
-            index => index < tried ? Lines.Through(train, glimpse.Points[index]) : Lines.OfMeans(train)
+
+        // In one variable the mean is the only line, but a stretch of it has a magnitude of its own.
+        int alone = roughness.Stretches is null ? 0 : 1;
+        int tried = grid.Dimensions == 1 ? alone : LinesTried;
+        Lines[] all = Lines.ForEach([.. Enumerable.Range(0, marginals is null ? tried + 1 : tried)], index =>
+            index < tried ? Lines.Through(train, glimpse.Points[index]) : Lines.OfMeans(train)
         );
         double OfAxis(int axis)
         {

@@ -5,6 +5,9 @@ namespace Qtt.Calculus;
 /// <summary>What a rule loses on a function of one variable, judged by its high differences.</summary>
 internal sealed record Roughness(Quadrature Rule)
 {
+    // A difference of this order leaves nothing of a wave with 8 points to a period, and sums to half of any jump.
+    private const int InnerOrder = 16;
+
     // With no ends to keep clear of, a higher order spares waves down to 3 points to a period.
     private const int PeriodicOrder = 64;
 
@@ -15,19 +18,14 @@ internal sealed record Roughness(Quadrature Rule)
     // Differences that shrink more slowly than this are a pole's, and their tail is as large as can be guessed.
     private const double SlowestDecay = 0.92;
 
-    /// <summary>
-    /// A difference of order 16 leaves nothing of a wave with 8 points to a period. Any sums to half of a jump.
-    /// </summary>
-    public int InnerOrder { get; init; } = 16;
-
     /// <summary>The points that count on each axis; null for all.</summary>
     public Stretch[]? Stretches { get; init; }
 
     /// <summary>The error as a share of the line's own magnitude.</summary>
-    public double ShareOf(Line line, int axis)
+    public double ShareOf(Line line, int axis, Func<BigInteger, double>? factor = null)
     {
         WideNumber magnitude = new Differences(line, 0, StretchOf(line, axis), null).Sum();
-        return GridError.Ratio(Of(line, axis), magnitude.Over(line.Axis.WideCount));
+        return GridError.Ratio(Of(line, axis, factor), magnitude.Over(line.Axis.WideCount));
     }
 
     /// <summary>The error in the mean over the whole axis, of a line times any smooth factor.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Qtt.Devices.Cpu;
 using Qtt.Trains;
 
@@ -29,7 +30,9 @@ internal sealed class Transfer
             state = Cleared(weight.RightRank * rows, core.RightRank);
             foreach ((int from, int digit, int to) in Entries(weight))
             {
-                HostMatrix branch = branches.RowRange(from * rows, rows).ColumnRange(digit * core.RightRank, core.RightRank);
+                HostMatrix branch = branches
+                    .RowRange(from * rows, rows)
+                    .ColumnRange(digit * core.RightRank, core.RightRank);
                 Add(weight[from, digit, to], branch, state.RowRange(to * rows, rows));
             }
 
@@ -40,6 +43,7 @@ internal sealed class Transfer
     }
 
     /// <summary>The same sum × a column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Scaled Leftward(ReadOnlySpan<Core> cores, BalancedTrain weights, Scaled closing)
     {
         long exponent = closing.Exponent + weights.Exponent;

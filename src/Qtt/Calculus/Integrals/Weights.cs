@@ -37,7 +37,9 @@ internal static class Weights
         return ExactAlgebra.Combine([(new WideNumber(extent.Width), sparse)]);
     }
 
-    /// <summary>1 on a stretch that is not empty. The bond holds the part of it in the block of the digits so far.</summary>
+    /// <summary>
+    /// 1 on a stretch that is not empty. The bond holds the part of it in the block of the digits so far.
+    /// </summary>
     public static BalancedTrain Indicator(Axis axis, Stretch stretch)
     {
         Core[] cores = new Core[axis.Digits];
@@ -59,11 +61,40 @@ internal static class Weights
         return BalancedTrain.Of(cores);
     }
 
-    /// <summary>Multiplies the cores of an unfused grid by weights on one axis, all but the exponent returned.</summary>
-    public static long ApplyTo(Core[] cores, Grid grid, int axis, BalancedTrain weights) =>
-        ApplyTo(cores, [.. grid.SitesOf(axis).ToArray().Order()], Rearrangement.AsAxisOf(grid, axis, weights));
+    /// <summary>An unfused train times weights on some of its axes.</summary>
+    public static TensorTrain Times(
+        TensorTrain train,
+        IEnumerable<int> axes,
+        Func<int, BalancedTrain> weights,
+        CancellationToken cancellation
+    )
+    {
+        Grid grid = train.RequireGrid();
+        bool isSerial = grid.IsSerial;
+        Core[] cores = [.. train.Balanced.Cores];
+        long exponent = train.Balanced.Exponent;
+        foreach (int axis in axes)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            int[] sites = [.. grid.SitesOf(axis).ToArray().Order()];
+            exponent += ApplyTo(cores, sites, Rearrangement.AsAxisOf(grid, axis, weights(axis)));
+            if (!isSerial)
+            {
+                // The weights' ranks would multiply.
+                BalancedTrain lean = new TensorTrain(BalancedTrain.Of(cores, exponent), grid)
+                    .RoundedLosslessly(cancellation)
+                    .Balanced;
+                cores = [.. lean.Cores];
+                exponent = lean.Exponent;
+            }
+        }
 
-    /// <summary>The same, with a core of the weights for each of some ascending sites.</summary>
+        return new TensorTrain(BalancedTrain.Of(cores, exponent), grid);
+    }
+
+    /// <summary>
+    /// Multiplies the cores at some ascending sites by those of weights, all but the exponent returned.
+    /// </summary>
     public static long ApplyTo(Core[] cores, int[] sites, BalancedTrain weights)
     {
         int first = sites[0];
@@ -144,7 +175,8 @@ internal static class Weights
     }
 
     /// <summary>
-    /// Gregory's rule: the derivatives at each end, and the part of a cell beyond it, come from the nearest points inside.
+    /// Gregory's rule: the derivatives at each end, and the part of a cell beyond it, come from the nearest points
+    /// inside.
     /// So a jump at an end or outside does no harm.
     /// </summary>
     private static IEnumerable<(BigInteger Index, double Weight)> AtEnds(Extent extent, Quadrature rule)
@@ -180,6 +212,9 @@ internal static class Weights
         // The mean of t^power, in a form that does not cancel however near the ends are.
         double Mean(int power) =>
             Enumerable.Range(0, power + 1).Average(own => Math.Pow(low, own) * Math.Pow(high, power - own));
-        return [.. nodes.Select(node => first + node).Zip(OnNodes(nodes, [.. Enumerable.Range(0, count).Select(Mean)]))];
+        return
+        [
+            .. nodes.Select(node => first + node).Zip(OnNodes(nodes, [.. Enumerable.Range(0, count).Select(Mean)])),
+        ];
     }
 }
