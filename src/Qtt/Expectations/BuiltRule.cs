@@ -59,7 +59,8 @@ internal sealed class BuiltRule : IPartRule
             .Greatest(Value.Size, new(typical))
             .Times(ShareOfGrid(density, payoff, cancellation));
         double aliased = Aliasing.Of(formula, payoff.RequireGrid(), places);
-        WideNumber ofSpikes = built.Report.Converged ? OfSpikes(density, payoff, onLines, cancellation) : default;
+        bool isLost = GridError.Ratio(Error, WideNumber.Greatest(Value.Size, new(typical))) > Unresolved;
+        WideNumber ofSpikes = isLost ? default : OfSpikes(density, payoff, onLines, cancellation);
         FromGrid = onLines.Plus(ofSpikes).Plus(new(aliased > Unresolved * typical ? aliased : 0));
     }
 

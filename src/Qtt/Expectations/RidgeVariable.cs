@@ -109,9 +109,10 @@ internal sealed class RidgeVariable
     {
         if (!seen.TryGetValue(panel, out (Patch, double[], double) known))
         {
+            double InUnits(double value) => value == 0 ? 0 : value / Size;
             double[] factors = factor is null
                 ? [.. Enumerable.Repeat(1.0, Gauss.Count)]
-                : Array.ConvertAll(factor.Curve.On(panel), value => value == 0 ? 0 : value / factor.Size);
+                : Array.ConvertAll(factor.Curve.On(panel), InUnits);
             Patch patch = term?.Fit(panel) ?? new(panel, new double[Gauss.Count], 0);
             known = (patch, factors, Summed.Magnitudes(marginal.Weights([panel])));
             seen[panel] = known;
