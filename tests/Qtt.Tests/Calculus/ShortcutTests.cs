@@ -34,7 +34,7 @@ public class ShortcutTests
         }
 
         Gaussian normal = Gaussian.FromCovariance(covariance);
-        TensorTrain density = normal.Build(normal.Box(10), new() { Tolerance = 1e-6 }).Train;
+        TensorTrain density = normal.Build(normal.Box(10, deviations: 8), new() { Tolerance = 1e-6 }).Train;
         Moments moments = density.Moments();
         Assert.Equal(0.49, moments.Covariance[4][6], moments.VarianceError[4]);
         Assert.Null(moments.Warning);
