@@ -1,3 +1,6 @@
+using Qtt.Devices.Cpu;
+using Qtt.Formulas;
+using Qtt.Grids;
 using Qtt.Searching;
 
 namespace Qtt.Calculus;
@@ -16,6 +19,12 @@ internal static class Sampling
     /// <summary>Why draws from a density are not to be trusted; null if they are.</summary>
     public static string? Warning(TensorTrain train, KnownError error, CancellationToken cancellation)
     {
+        // The mean magnitude is at least the mean, which is far quicker to find.
+        if (error.Size.Mean.Log <= MeanOf(train).Times(GridError.Allowed).Log)
+        {
+            return null;
+        }
+
         double share = Integration.InMass(train, new TrainError(train, error, cancellation));
         return share <= NoticeableShare
             ? null
@@ -24,25 +33,101 @@ internal static class Sampling
             );
     }
 
-    public static IEnumerable<double[]> Points(
-        TensorTrain train,
-        bool squared,
-        int seed,
-        CancellationToken cancellation
-    )
+    public static MassSampler OfSquares(TensorTrain train, CancellationToken cancellation)
     {
-        if (train.WideRms().Sign == 0)
+        MassSampler sampler = MassSampler.OfSquares(train, cancellation);
+        return double.IsNegativeInfinity(sampler.LogRms) ? throw NoDistribution() : sampler;
+    }
+
+    /// <summary>The train is the unfused form of the source, which has its history.</summary>
+    public static MassSampler OfDensity(TensorTrain train, AnyTrain source, CancellationToken cancellation)
+    {
+        if (MeanOf(train).Sign == 0 && train.WideRms().Sign == 0)
         {
-            throw new QttInputException($"the zero train has no distribution to sample");
+            throw NoDistribution();
         }
 
-        if (!squared)
+        if (!IsKnownDensity(source, cancellation))
         {
             RequireDensity(train, cancellation);
         }
 
-        MassSampler sampler = squared ? MassSampler.OfSquares(train, cancellation) : MassSampler.OfDensity(train);
-        return Stream(sampler, train.RequireGrid(), new Random(seed), cancellation);
+        return MassSampler.OfDensity(train);
+    }
+
+    /// <summary>Points without end. Which they are does not depend on how many are expected to be taken.</summary>
+    public static IEnumerable<double[]> Points(
+        MassSampler sampler,
+        Grid grid,
+        int seed,
+        int expected,
+        CancellationToken cancellation
+    )
+    {
+        Random random = new(seed);
+        int atOnce = Math.Clamp(1 + ((expected - 1) / PointsInBatch), 1, Environment.ProcessorCount);
+        double[][] Batch(long own)
+        {
+            using PointBatch points = sampler.Draw(PointsInBatch, new FastRandom(own));
+            int[] digits = new int[grid.SiteCount];
+            double[] PointAt(int point)
+            {
+                points.CopyTo(point, digits);
+                return grid.PointOf(digits);
+            }
+
+            return [.. Enumerable.Range(0, PointsInBatch).Select(PointAt)];
+        }
+
+        while (true)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            long[] seeds = [.. Enumerable.Range(0, atOnce).Select(_ => random.NextInt64())];
+            double[][][] batches = new double[atOnce][][];
+            Threads.For(atOnce, atOnce, batch => batches[batch] = Batch(seeds[batch]));
+            foreach (double[] point in batches.SelectMany(batch => batch))
+            {
+                yield return point;
+            }
+        }
+    }
+
+    private static QttInputException NoDistribution() => new($"the zero train has no distribution to sample");
+
+    private static WideNumber MeanOf(TensorTrain train)
+    {
+        Scaled start = Scaled.One with { Exponent = train.Balanced.Exponent };
+        return Enumerable
+            .Reverse(train.Balanced.Cores)
+            .Aggregate(start, (rest, core) => Lines.MeanOf(core, rest))
+            .Scalar;
+    }
+
+    /// <summary>Whether the train is near to a function that cannot be negative, so that no dip can be meant.</summary>
+    private static bool IsKnownDensity(AnyTrain train, CancellationToken cancellation)
+    {
+        KnownError error = train.SettledError;
+        if (train.History.Doubts.Count > 0 || !(Precision.PointFactor * error.Blame.Relative <= LargestDip))
+        {
+            return false;
+        }
+
+        // Only a normal density is measured in L1, and its formula may be too long to keep.
+        if (error.Formula is null)
+        {
+            return train.History.Report?.Error.RelativeL1 is not null;
+        }
+
+        try
+        {
+            Tape tape = new(train.Posed(error.Formula, error.Limit, cancellation).Root);
+            return tape.Enclose([.. tape.Leaves.Select(leaf => leaf.Domain ?? Interval.Unknown)]).Low >= 0;
+        }
+        catch (QttInputException)
+        {
+            // It is nested too deeply, so the search must tell.
+            return false;
+        }
     }
 
     private static void RequireDensity(TensorTrain train, CancellationToken cancellation)
@@ -54,25 +139,6 @@ internal static class Sampling
             throw new QttInputException(
                 $"the train is no density: it is {seen.Low:G4} at {point}; for an amplitude, use {Setting.Squared.At(true)}"
             );
-        }
-    }
-
-    private static IEnumerable<double[]> Stream(
-        MassSampler sampler,
-        Grid grid,
-        Random random,
-        CancellationToken cancellation
-    )
-    {
-        int[] digits = new int[PointsInBatch * grid.SiteCount];
-        while (true)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            sampler.Draw(random, digits);
-            for (int point = 0; point < PointsInBatch; point++)
-            {
-                yield return grid.PointOf(digits.AsSpan(point * grid.SiteCount, grid.SiteCount));
-            }
         }
     }
 }

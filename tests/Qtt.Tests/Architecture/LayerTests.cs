@@ -40,6 +40,7 @@ public class LayerTests
         ["Operators", "Gaussians", "Diagnostics"],
         ["Calculus", "Transforms"],
         ["Arrays"],
+        ["Expectations"],
     ];
 
     [Fact(Explicit = true)]
