@@ -47,6 +47,7 @@ internal static class Tool
             new InfoCommand(terminal),
             new EvalCommand(terminal),
             new IntegrateCommand(terminal),
+            new ExpectCommand(terminal),
             new MomentsCommand(terminal),
             new ExtremaCommand(terminal),
             new SampleCommand(terminal),

@@ -1,48 +1,13 @@
 using Qtt.Cli.Options;
-using Qtt.Cli.Output;
 using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
 
-internal sealed class IntegrateCommand : ToolCommand
+internal sealed class IntegrateCommand : NumberCommand
 {
-    private readonly TrainSource source;
-
     public IntegrateCommand(Terminal terminal)
-        : base("integrate", "Print the integral over the box.", terminal)
-    {
-        this.TakeRule();
-        source = new TrainSource(this);
-    }
+        : base("integrate", "Print the integral over the box, or over a part of it.", terminal) =>
+        this.Take(Setting.Over with { Form = "A:B,..." }, "A range for each variable. An end of inf or -inf is the box's own.");
 
-    protected override ExitStatus Run(Given given)
-    {
-        Outcome<Integral> integral = source
-            .Train(given, Terminal)
-            .EstimateIntegral(given.Rule(), Terminal.Cancellation);
-        (WideComplex value, WideNumber error) = integral.Value;
-        double? plainError = Json.Finite(error.ToDouble());
-        IntegralJson OfReal() =>
-            new(
-                Json.Finite(value.Real.ToDouble()),
-                value.Real.Sign,
-                Json.Finite(value.Real.Log),
-                plainError,
-                Json.Finite(error.Log),
-                integral.Warning
-            );
-
-        void PrintLine() => Terminal.Output.WriteLine(string.Join(',', value.Parts));
-
-        if (value.Imaginary is null)
-        {
-            Print(given, OfReal, PrintLine);
-        }
-        else
-        {
-            Print(given, () => new ComplexIntegralJson(value.Parts, plainError, integral.Warning), PrintLine);
-        }
-
-        return Verdict(integral);
-    }
+    protected override Outcome<Integral> Find(Given given, AnyTrain train) => given.Integral(train, Terminal.Cancellation);
 }

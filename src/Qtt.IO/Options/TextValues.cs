@@ -37,15 +37,15 @@ internal static partial class TextValues
         return variable >= 1 && variable <= grid.Dimensions ? variable - 1 : null;
     }
 
-    public static (double Lower, double Upper)? Range(string text)
-    {
-        if (text.Split(':') is not [var from, var to])
-        {
-            return null;
-        }
+    public static (double Lower, double Upper)? Range(string text) => Pair(text, Number);
 
-        return Number(from) is double lower && Number(to) is double upper ? (lower, upper) : null;
-    }
+    public static (double Lower, double Upper)? OpenRange(string text) =>
+        Pair(text, end => end.Trim() switch
+        {
+            "inf" => double.PositiveInfinity,
+            "-inf" => double.NegativeInfinity,
+            _ => Number(end),
+        });
 
     public static TimeSpan? Time(string text)
     {
@@ -75,6 +75,9 @@ internal static partial class TextValues
         int power = prefix.Length > 0 ? 1 + "KMGT".IndexOf(prefix, StringComparison.OrdinalIgnoreCase) : 0;
         return (long)(count * Math.Pow(isBinary ? 1024 : 1000, power));
     }
+
+    private static (double Lower, double Upper)? Pair(string text, Func<string, double?> read) =>
+        text.Split(':') is [var from, var to] && read(from) is double lower && read(to) is double upper ? (lower, upper) : null;
 
     [GeneratedRegex(
         @"^(?<open>\()?(?:(?<real>[-+]?[\d.]+(?:e[-+]?\d+)?)(?=[-+]))?(?<sign>[-+])?"

@@ -75,5 +75,24 @@ internal static class WorkOptions
             cancellation
         );
 
+    public static Outcome<Integral> Integral(this Given given, AnyTrain train, CancellationToken cancellation) =>
+        given.OpenRanges(Setting.Over) is { } over
+            ? train.EstimateIntegral(over, given.Rule(), cancellation)
+            : train.EstimateIntegral(given.Rule(), cancellation);
+
+    /// <summary>For what an expectation must build.</summary>
+    public static BuildOptions ToExpect(this Given given)
+    {
+        NamedConstants parameters = NamedConstants.Read(given);
+        return new()
+        {
+            Parameters = parameters.Reals,
+            ComplexParameters = parameters.Complexes,
+            GivenTolerance = given.Number(Setting.Tol),
+            MaxRank = given.Count(Setting.MaxRank),
+            TimeLimit = given.Time(Setting.TimeLimit),
+        };
+    }
+
     public static Quadrature Rule(this Given given) => given.Choice<Quadrature>(Setting.Rule) ?? Quadrature.HighOrder;
 }

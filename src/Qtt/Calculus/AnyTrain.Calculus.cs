@@ -8,9 +8,6 @@ using Qtt.Trains;
 
 namespace Qtt;
 
-/// <summary>An integral or a sum over a grid, and an estimate of its absolute error.</summary>
-internal sealed record Integral(WideComplex Value, WideNumber Error);
-
 // Analysis on a grid, with axes counted from 0. A complex train is analysed as its Parts, both together, so that a part
 // that is nearly zero casts no doubt.
 internal sealed partial class AnyTrain
@@ -25,69 +22,6 @@ internal sealed partial class AnyTrain
 
         KnownError? stated = error is null ? null : ErrorAsMeasured(error).At(KnownRms);
         return stated is null ? this : Knowing(stated.Within(stated.Blame.Relative));
-    }
-
-    /// <summary>The integral alone, which takes a fraction of the time of its error.</summary>
-    public WideComplex Integrate(Quadrature rule, CancellationToken cancellation) =>
-        Integration.Over(Parts, AxesBut([]), ErrorNorm.Rms, rule, cancellation).Number;
-
-    public Outcome<Integral> EstimateIntegral(Quadrature rule, CancellationToken cancellation)
-    {
-        WideComplex value = Integrate(rule, cancellation);
-        IntegrationError error = Integration.ErrorOver(
-            Parts,
-            AxesBut([]),
-            SharpError(cancellation),
-            rule,
-            cancellation
-        );
-
-        // That is the mean over both parts.
-        return Reading("an integral", new(value, error.Size.Times(PartCount)), error.Cause, cancellation);
-    }
-
-    /// <summary>
-    /// Over a part of the box, with a pair of ends for each variable. An infinite end is the box's own.
-    /// </summary>
-    public Outcome<Integral> EstimateIntegral(
-        IReadOnlyList<(double Lower, double Upper)> over,
-        Quadrature rule,
-        CancellationToken cancellation
-    )
-    {
-        ArgumentNullException.ThrowIfNull(over);
-        ImmutableArray<Axis> axes = RequireGrid().Axes;
-        if (over.Count != axes.Length)
-        {
-            throw new QttInputException(
-                $"an integral over a part of the box needs a range for each of its {axes.Length} variables, but has {over.Count}"
-            );
-        }
-
-        Extent[] extents = [.. over.Select((ends, axis) => Extent.Of(axes[axis], ends.Lower, ends.Upper, axis + 1))];
-        if (extents.All(extent => extent.IsWhole))
-        {
-            return EstimateIntegral(rule, cancellation);
-        }
-
-        BoxIntegral integral = new(Parts, extents, rule, cancellation);
-        WideComplex value = integral.Of(Parts).Number;
-        (WideNumber error, string? cause) = integral.Error(value, SharpError(cancellation));
-        return Reading("an integral", new(value, error.Times(PartCount)), cause, cancellation);
-    }
-
-    /// <summary>The sum over all entries of conj(this) × other, and its error.</summary>
-    public Outcome<Integral> EstimateDot(AnyTrain other, CancellationToken cancellation)
-    {
-        WideComplex value = Dot(other);
-        (WideNumber size, string? reason) = new DotError(this, other, cancellation).Of(value);
-        string? cause = reason is null ? null : $"a dot product that may be off by {Rough(size)}: {reason}";
-        Doubt? clash = History
-            .Inherited(History, other.History)
-            .Without([.. History.Doubts, .. other.History.Doubts])
-            .Doubts.SingleOrDefault();
-        Doubt? doubt = other.DoubtOfReading(clash ?? Doubt.Unresolved("this is", cause), cancellation);
-        return new(new Integral(value, size), DoubtOfReading(doubt, cancellation));
     }
 
     /// <summary>Its error is the RMS one, and holds the grid's too.</summary>
@@ -154,9 +88,7 @@ internal sealed partial class AnyTrain
         {
             Formula = FormulaText.WithVariables(own.Formula, [.. lines.Select(InSlice)]),
         };
-        error = error.Formula is null
-            ? Disturbance.Tightened(error, slice, [this], others => SliceOf(others[0]))
-            : error;
+        error = Disturbance.Tightened(error, slice, [this], others => SliceOf(others[0]));
         return slice.With(Without(axes) with { Error = error });
     }
 
@@ -232,12 +164,6 @@ internal sealed partial class AnyTrain
                 : Sampling.OfDensity(plain, this, cancellation);
         IEnumerable<double[]> draws = Sampling.Points(sampler, plain.RequireGrid(), seed, expected, cancellation);
         return IsComplex ? draws.Select(point => point[..^1]) : draws;
-    }
-
-    private Outcome<Integral> Reading(string what, Integral result, string? reason, CancellationToken cancellation)
-    {
-        string? cause = reason is null ? null : $"{what} that may be off by {Rough(result.Error)}: {reason}";
-        return new(result, DoubtOfReading(Doubt.Unresolved("this is", cause), cancellation));
     }
 
     /// <summary>

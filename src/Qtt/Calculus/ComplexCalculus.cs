@@ -7,7 +7,7 @@ public static class ComplexCalculus
 {
     /// <summary>The integral over the box.</summary>
     public static Complex Integrate(this ComplexTrain train, Quadrature rule = Quadrature.HighOrder) =>
-        ComplexTrain.Behind(train).Integrate(rule, default).Narrowed();
+        ComplexTrain.Given(train).Integrate(rule, default).Narrowed();
 
     /// <summary>The integral over the box, with an estimate of its error and a warning if that matters.</summary>
     public static Estimate<Complex> EstimateIntegral(
@@ -16,7 +16,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = ComplexTrain.Behind(train).EstimateIntegral(rule, cancellation);
+        Outcome<Integral> integral = ComplexTrain.Given(train).EstimateIntegral(rule, cancellation);
         return new(integral.Value.Value.Narrowed(), integral.Value.Error, integral.Warning);
     }
 
@@ -28,7 +28,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = ComplexTrain.Behind(train).EstimateIntegral(over, rule, cancellation);
+        Outcome<Integral> integral = ComplexTrain.Given(train).EstimateIntegral(over, rule, cancellation);
         return new(integral.Value.Value.Narrowed(), integral.Value.Error, integral.Warning);
     }
 
@@ -39,7 +39,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> dot = ComplexTrain.Behind(train).EstimateDot(ComplexTrain.Behind(other), cancellation);
+        Outcome<Integral> dot = ComplexTrain.Given(train).EstimateDot(ComplexTrain.Given(other), cancellation);
         return new(dot.Value.Value.Narrowed(), dot.Value.Error, dot.Warning);
     }
 

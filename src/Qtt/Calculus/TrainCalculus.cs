@@ -23,7 +23,7 @@ public static class TrainCalculus
         this TensorTrain train,
         Quadrature rule = Quadrature.HighOrder,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Integrate(rule, cancellation).Real;
+    ) => TensorTrain.Given(train).Integrate(rule, cancellation).Real;
 
     /// <summary>The integral over the box, with an estimate of its error and a warning if that matters.</summary>
     /// <param name="train">The function.</param>
@@ -39,7 +39,7 @@ public static class TrainCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = TensorTrain.Behind(train).Knowing(error).EstimateIntegral(rule, cancellation);
+        Outcome<Integral> integral = TensorTrain.Given(train).Knowing(error).EstimateIntegral(rule, cancellation);
         return new(integral.Value.Value.Real, integral.Value.Error, integral.Warning);
     }
 
@@ -60,7 +60,7 @@ public static class TrainCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = TensorTrain.Behind(train).EstimateIntegral(over, rule, cancellation);
+        Outcome<Integral> integral = TensorTrain.Given(train).EstimateIntegral(over, rule, cancellation);
         return new(integral.Value.Value.Real, integral.Value.Error, integral.Warning);
     }
 
@@ -71,7 +71,7 @@ public static class TrainCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> dot = TensorTrain.Behind(train).EstimateDot(TensorTrain.Behind(other), cancellation);
+        Outcome<Integral> dot = TensorTrain.Given(train).EstimateDot(TensorTrain.Given(other), cancellation);
         return new(dot.Value.Value.Real, dot.Value.Error, dot.Warning);
     }
 

@@ -21,12 +21,19 @@ internal sealed partial class AnyTrain
         sharpened ??= IsUnformed ? Likeness(cancellation).SharpError(cancellation) : Sharpen(SettledError, cancellation);
 
     /// <summary>
-    /// For judging the error of a number that is read from the terms: the workable train. But where that would have a
-    /// high rank and the bound raises no doubt, it has only the train's shape, with the train's own history.
+    /// Whether it is an unformed train that no low rank holds, and whose bound raises no doubt. Numbers are then read
+    /// from its terms.
+    /// </summary>
+    public bool StaysUnformed(CancellationToken cancellation) =>
+        IsUnformed && !IsSuspect && Capped(cancellation).ReachedMaxRank;
+
+    /// <summary>
+    /// For judging the error of a number: the workable train, or for one that stays unformed only its shape, with its
+    /// own history.
     /// </summary>
     public AnyTrain Likeness(CancellationToken cancellation) =>
-        IsUnformed && !IsSuspect && Capped(cancellation) is { ReachedMaxRank: true } rough
-            ? rough.Train.With(History with { Error = SettledError with { Formula = null } })
+        StaysUnformed(cancellation)
+            ? Capped(cancellation).Train.With(History with { Error = SettledError with { Formula = null } })
             : Workable(cancellation);
 
     public TotalError TotalError(CancellationToken cancellation)

@@ -48,7 +48,7 @@ internal static class Growth
 
         // The RMS value is known and is no larger than the peak, which takes a search.
         bool isSmall = error.Size.Max.Times(relative).Log <= error.Size.Rms.Times(error.LimitAtPoints).Log;
-        if (isSmall || (train.History.Doubts.Count > 0 && error.Blame.Worst == Step.Many))
+        if (isSmall || IsAsBuilt(train, error) || (train.History.Doubts.Count > 0 && error.Blame.Worst == Step.Many))
         {
             return null;
         }
@@ -58,6 +58,12 @@ internal static class Growth
             ? FormattableString.Invariant($"a point off by {atPoint:0.0e+0} of the largest value")
             : null;
     }
+
+    /// <summary>Whether it has its build's error alone, whose check has found every point within the limit.</summary>
+    private static bool IsAsBuilt(AnyTrain train, KnownError error) =>
+        train.History.Report?.Error is { } own
+        && error.Blame.Relative == own.RelativeRms
+        && own.RelativeMax <= error.LimitAtPoints;
 
     private static (string Step, string Cure) Words(Step step) =>
         step switch

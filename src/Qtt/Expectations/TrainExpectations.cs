@@ -13,8 +13,7 @@ public static class TrainExpectations
     /// <param name="formula">Of the grid's variables, such as <c>max(sum(exp(x))/5-1,0)</c>.</param>
     /// <param name="options">
     /// The formula's parameters, and the limits of whatever must be built. By default the tolerance suits the train's
-    /// own
-    /// error, and a build stops at rank 256 or after 10 seconds.
+    /// own error, and a build stops at rank 256 or after 10 seconds.
     /// </param>
     /// <param name="rule">The quadrature. A kink along a sum is always integrated to high order.</param>
     /// <param name="cancellation">Stops the work.</param>

@@ -13,11 +13,11 @@ internal static class ArrayFunctions
     /// <summary>A number if no variable is left, and else a train.</summary>
     public static Message Sum(Session session, bool isMean)
     {
-        AnyTrain train = session.Own;
+        AnyTrain train = session.Exact;
         int[] axes = AxesOf(session);
         if (axes.Length < train.RequireGrid().Dimensions)
         {
-            return session.Reply(new Outcome<AnyTrain>(train.SumOver(axes, isMean, session.Cancellation)));
+            return session.Reply(new Outcome<AnyTrain>(session.Own.SumOver(axes, isMean, session.Cancellation)));
         }
 
         session.WarnOfOperands();

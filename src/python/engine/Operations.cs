@@ -91,14 +91,12 @@ internal static class Operations
             "evaluate" => Transfers.Evaluate(session),
             "values" => Transfers.Values(session),
             "to-array" => Transfers.ToArray(session),
-            "dot" => session.Reply(session.Warned(session.Own.EstimateDot(session.Other, cancellation)).Value.Parts),
+            "dot" => session.Reply(session.Warned(session.Exact.EstimateDot(session.ExactOther, cancellation)).Value.Parts),
             "integrate" => session.Reply(
-                session.Warned(session.Own.EstimateIntegral(given.Rule(), cancellation)).Value.Parts
+                session.Warned(given.Integral(session.Exact, cancellation)).Value.Parts
             ),
-            "moments" => session.Reply(
-                [],
-                moments: MomentsJson.Of(session.Warned(session.Own.EstimateMoments(given.Rule(), cancellation)))
-            ),
+            "expect" => Expect(session),
+            "moments" => Moments(session),
             "extrema" => session.Reply([], extrema: ExtremaJson.Of(session.Own.Extrema(cancellation))),
             "least" => ArrayFunctions.Extreme(session, isLeast: true),
             "greatest" => ArrayFunctions.Extreme(session, isLeast: false),
@@ -107,6 +105,21 @@ internal static class Operations
             ),
             var other => throw new InvalidOperationException($"there is no operation {other}"),
         };
+    }
+
+    private static Message Expect(Session session)
+    {
+        BuildOptions options = session.Given.ToExpect();
+        Quadrature rule = session.Given.Rule();
+        session.Given.RequireAllRead();
+        Outcome<Integral> mean = session.Own.EstimateExpectation(session.Request.Text, options, rule, session.Cancellation);
+        return session.Reply(session.Warned(mean).Value.Parts);
+    }
+
+    private static Message Moments(Session session)
+    {
+        Moments moments = session.Warned(session.Own.EstimateMoments(session.Given.Rule(), session.Cancellation));
+        return session.Reply([], moments: MomentsJson.Of(moments));
     }
 
     private static Message Derive(Session session, Func<Given, Device, Derivation> read)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Number
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -161,9 +161,21 @@ class Train:
         """The same function with its digits in another order, such as "serial" or "interleaved"."""
         return self._derive("round", reorder=order, tol=tol, max_rank=max_rank)
 
-    def integrate(self, *, rule: str | None = None) -> float | complex:
-        """The integral over the box: of sixth order, or with ``rule="sum"`` the plain sum times a cell's volume."""
-        return number_of(self._run("integrate", {"rule": rule}))
+    def integrate(self, *, over: ArrayLike | None = None, rule: str | None = None) -> float | complex:
+        """The integral over the box: of sixth order, or with ``rule="sum"`` the plain sum times a cell's volume.
+
+        For a part of the box, ``over`` has a pair of ends for each variable. An infinite end is the box's own.
+        """
+        return number_of(self._run("integrate", {"over": over, "rule": rule}))
+
+    def expect(self, formula: str, **options: Any) -> float | complex:
+        """The mean of a formula with the train as its density: ∫ train·formula over ∫ train, on the box.
+
+        The options are ``param`` and ``rule``, and for a part that must be built ``tol``, ``max_rank`` and ``time_limit``.
+        """
+        if not isinstance(formula, str):
+            raise ValueError(f"a formula is needed, not {type(formula).__name__}; for a train g, integrate self * g")
+        return number_of(self._run("expect", options, text=formula))
 
     def as_density(self, *, rule: str | None = None) -> tuple["Train", float]:
         """The train over its integral, and the logarithm of that integral, which may be far beyond a float."""
@@ -344,7 +356,7 @@ class Train:
             if isinstance(operand, Train):
                 trains[name] = operand._handle
             else:
-                formula = re.sub(rf"\b{name}\b", written(operand), formula)
+                formula = re.sub(rf"\b{name}\b", written(cast(complex, operand)), formula)
         return Train(_engine.run("build", trains=trains, text=formula))
 
 

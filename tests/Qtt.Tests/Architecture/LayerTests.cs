@@ -39,8 +39,7 @@ public class LayerTests
         ["Building"],
         ["Operators", "Gaussians", "Diagnostics"],
         ["Calculus", "Transforms"],
-        ["Arrays"],
-        ["Expectations"],
+        ["Arrays", "Expectations"],
     ];
 
     [Fact(Explicit = true)]

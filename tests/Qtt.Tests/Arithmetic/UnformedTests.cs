@@ -57,6 +57,21 @@ public class UnformedTests
         Assert.Equal(1, product.Sum().ToDouble() / values.Sum(), 1e-12);
     }
 
+    [Fact]
+    public void AProductThatNoLowRankHoldsIsIntegratedFromItsFactors()
+    {
+        Grid grid = Grid.Uniform(-1, 1, 7, 2, SiteOrder.Interleaved);
+        TensorTrain a = Dense.RandomTrain(Dense.Bits(14), 12, 1).WithGrid(grid);
+        TensorTrain b = Dense.RandomTrain(Dense.Bits(14), 12, 2).WithGrid(grid);
+        TensorTrain formed = new((a * b).Cores, grid);
+        (double, double)[] part = [(-0.3, 0.5), (0.1, 1)];
+
+        Assert.True((a * b).Any.StaysUnformed(default));
+        Assert.Equal(1, (a * b).EstimateIntegral().Value.Over(formed.Integrate()).ToDouble(), 1e-11);
+        Assert.Equal(1, (a * b).EstimateIntegralOver(part).Value.Over(formed.EstimateIntegralOver(part).Value).ToDouble(), 1e-11);
+        Assert.Equal(1, (a * b).EstimateDot(a).Value.Over(formed.Dot(a)).ToDouble(), 1e-11);
+    }
+
     [Theory]
     [MemberData(nameof(TestDevices.Fast), MemberType = typeof(TestDevices))]
     public void ARoundingKeepsItsToleranceAtTheLeastRanks(string device)

@@ -9,10 +9,8 @@ namespace Qtt.Calculus;
 /// <summary>
 /// The sum of the magnitudes of a line's differences, in a time that is linear in its digits. A difference either lies
 /// within a block of the last digits, or spans the joint between two values of one digit. So each site has a few
-/// columns
-/// that turn a prefix into its differences. Prefixes are followed in proportion to all the differences below them,
-/// which
-/// finds a single jump among any number of points.
+/// columns that turn a prefix into its differences. Prefixes are followed in proportion to all the differences below
+/// them, which finds a single jump among any number of points.
 /// </summary>
 internal sealed class Differences(Line line, int order, Stretch stretch, Func<BigInteger, double>? factor)
 {
