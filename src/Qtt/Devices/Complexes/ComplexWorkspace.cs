@@ -59,19 +59,19 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
 
     public override void DownloadActing(DeviceMatrix matrix, HostMatrix target)
     {
-        double[] real = planes.Download(Real(matrix));
-        double[] imaginary = planes.Download(Imaginary(matrix));
+        using Borrowed<double> entries = OnHost(matrix);
         for (int row = 0; row < matrix.Rows; row++)
         {
             Span<double> upper = target.Row(2 * row);
             Span<double> lower = target.Row((2 * row) + 1);
             for (int column = 0; column < matrix.Columns; column++)
             {
-                int index = (row * matrix.Columns) + column;
-                upper[2 * column] = real[index];
-                upper[(2 * column) + 1] = -imaginary[index];
-                lower[2 * column] = imaginary[index];
-                lower[(2 * column) + 1] = real[index];
+                double real = entries.Array[(2 * row * matrix.Columns) + column];
+                double imaginary = entries.Array[(((2 * row) + 1) * matrix.Columns) + column];
+                upper[2 * column] = real;
+                upper[(2 * column) + 1] = -imaginary;
+                lower[2 * column] = imaginary;
+                lower[(2 * column) + 1] = real;
             }
         }
     }
@@ -107,21 +107,22 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
     )
     {
         ArgumentOutOfRangeException.ThrowIfEqual((int)kind, (int)Factorization.InverseSvd);
-        using Borrowed<double> stacked = new(checked(2 * a.Count));
-        planes.Download(Imaginary(a), stacked.Array);
-        stacked.Span[..a.Count].CopyTo(stacked.Span[a.Count..]);
-        planes.Download(Real(a), stacked.Array);
-
-        using ComplexFactors factors = new(new HostMatrix(stacked.Array, 2 * a.Rows, a.Columns));
-        Outcome outcome = factors.Find(kind == Factorization.Svd, cut);
-        if (basis is { } left)
+        int most = Math.Min(a.Rows, a.Columns);
+        using Borrowed<double> entries = OnHost(a);
+        using Borrowed<double> forBasis = new(basis is null ? 0 : 2 * most * a.Rows);
+        using Borrowed<double> forWeights = new(weights is null ? 0 : 2 * most * a.Columns);
+        Outcome outcome = ((CpuDevice)Device.Cpu).FactorizeComplex(
+            kind,
+            new(entries.Array, 2 * a.Rows, a.Columns),
+            basis is null ? default : new(forBasis.Array, 2 * most, a.Rows),
+            weights is null ? default : new(forWeights.Array, 2 * most, a.Columns),
+            cut,
+            HostThreads
+        );
+        if (outcome.Rank > 0)
         {
-            Write(factors.Basis, left.RowRange(0, outcome.Rank));
-        }
-
-        if (weights is { } right)
-        {
-            Write(factors.Weights, right.RowRange(0, outcome.Rank));
+            Write(forBasis.Array, basis?.RowRange(0, outcome.Rank));
+            Write(forWeights.Array, weights?.RowRange(0, outcome.Rank));
         }
 
         return new Ticket(0, outcome);
@@ -189,10 +190,27 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
             Offset = PlaneOf(matrix.Offset, imaginary: true),
         };
 
-    /// <summary>From rows that hold their real parts and then their imaginary ones.</summary>
-    private void Write(HostMatrix rows, in DeviceMatrix target)
+    /// <summary>As rows that hold their real parts and then their imaginary ones.</summary>
+    private Borrowed<double> OnHost(in DeviceMatrix matrix)
     {
-        DeviceMatrix both = planes.Upload(rows.Values, target.Rows, 2 * target.Columns);
+        DeviceMatrix both = planes.Allocate(matrix.Rows, 2L * matrix.Columns);
+        planes.Copy(Real(matrix), both.ColumnRange(0, matrix.Columns));
+        planes.Copy(Imaginary(matrix), both.ColumnRange(matrix.Columns, matrix.Columns));
+        Borrowed<double> rows = new(both.Count);
+        planes.Download(both, rows.Array);
+        planes.Release(both);
+        return rows;
+    }
+
+    /// <summary>From such rows, if the matrix is wanted.</summary>
+    private void Write(double[] rows, DeviceMatrix? matrix)
+    {
+        if (matrix is not { } target)
+        {
+            return;
+        }
+
+        DeviceMatrix both = planes.Upload(rows, target.Rows, 2 * target.Columns);
         planes.Copy(both.ColumnRange(0, target.Columns), Real(target));
         planes.Copy(both.ColumnRange(target.Columns, target.Columns), Imaginary(target));
         planes.Release(both);

@@ -25,6 +25,19 @@ internal abstract class CpuDevice : Device
     public abstract void Multiply(HostMatrix a, HostMatrix b, HostMatrix c, double beta, int threads);
 
     /// <summary>
+    /// <see cref="Workspace.Factorize"/> for dense complex matrices, in which each row of real parts is followed by its
+    /// imaginary parts. A factor without values is not computed.
+    /// </summary>
+    public abstract Outcome FactorizeComplex(
+        Factorization kind,
+        HostMatrix a,
+        HostMatrix basis,
+        HostMatrix weights,
+        Cut cut,
+        int threads
+    );
+
+    /// <summary>
     /// target[p] = rows[p]·(the matrix moved on by keys[p]·step), where the caller vouches for the keys' range.
     /// </summary>
     public abstract void MultiplyRows(
@@ -62,6 +75,37 @@ internal sealed class CpuDevice<TSimd, TVector> : CpuDevice
         {
             NativeMatrix product = Pinned(c, target);
             Gemm<TSimd, TVector>.Multiply(Pinned(a, left), Pinned(b, right), product, 1, beta, Repeat.Once, threads);
+        }
+    }
+
+    public override unsafe Outcome FactorizeComplex(
+        Factorization kind,
+        HostMatrix a,
+        HostMatrix basis,
+        HostMatrix weights,
+        Cut cut,
+        int threads
+    )
+    {
+        long length = Factorizer<TSimd, TVector>.ScratchLength(kind, a.Rows / 2, a.Columns, parts: 2);
+
+        // It has room past its end, so it can begin at a cache line.
+        using Borrowed<double> scratch = new(length < Array.MaxLength / 2 ? (int)length : throw new MemoryLimitException());
+        fixed (double* source = a.Values)
+        fixed (double* left = basis.Values)
+        fixed (double* right = weights.Values)
+        fixed (double* room = scratch.Array)
+        {
+            return Factorizer<TSimd, TVector>.Run(
+                kind,
+                Pinned(a, source),
+                Pinned(basis, left),
+                Pinned(weights, right),
+                parts: 2,
+                cut,
+                (double*)(((nint)room + 63) & ~63),
+                threads
+            );
         }
     }
 

@@ -75,12 +75,13 @@ internal sealed unsafe class CpuWorkspace<TSimd, TVector> : Workspace
         Cut cut
     )
     {
-        DeviceMatrix scratch = Allocate(1, Factorizer<TSimd, TVector>.ScratchLength(kind, a.Rows, a.Columns));
+        DeviceMatrix scratch = Allocate(1, Factorizer<TSimd, TVector>.ScratchLength(kind, a.Rows, a.Columns, parts: 1));
         Outcome outcome = Factorizer<TSimd, TVector>.Run(
             kind,
             NativeMatrix.Of(a),
             NativeMatrix.Of(basis ?? default),
             NativeMatrix.Of(weights ?? default),
+            parts: 1,
             cut,
             NativeMatrix.Address(scratch.Offset),
             HostThreads

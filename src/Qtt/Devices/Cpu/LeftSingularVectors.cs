@@ -14,31 +14,24 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
     // A value takes about two iterations; this only bounds the loop.
     private const int MaxIterationsPerValue = 100;
 
-    private const double Negligible = 1e-280;
-
-    public static long ScratchLength(int rows, int columns) =>
-        (4L * rows) + Vectors<TSimd, TVector>.Padded(columns) + Vectors<TSimd, TVector>.Padded(rows);
+    public static long ScratchLength(int rows, int columns, int parts) =>
+        (4L * rows) + Bidiagonal<TSimd, TVector>.ScratchLength(rows, columns, parts);
 
     /// <summary>
-    /// Takes [A | I], with A padded by zeros to <paramref name="length"/> columns, and turns I into Uᵀ, in no
-    /// particular order of rows. A is destroyed. Returns whether it converged.
+    /// Takes [A | I], with A padded by zeros to <paramref name="length"/> columns, and turns I into Uᴴ, in no
+    /// particular order of rows. Each row is followed by its other parts. A is destroyed. Returns whether it converged.
     /// </summary>
-    public static bool Find(in NativeMatrix joined, int length, double* scratch)
+    public static bool Find(in NativeMatrix joined, int length, int parts, double* scratch)
     {
-        int count = joined.Rows;
-        double* spare = scratch;
-        double* diagonal = spare + joined.Columns;
+        int count = joined.Rows / parts;
+        double* diagonal = scratch + Bidiagonal<TSimd, TVector>.ScratchLength(count, length, parts);
         double* upper = diagonal + count;
         double* cosines = upper + count;
         double* sines = cosines + count;
-        for (int step = 0; step < count; step++)
-        {
-            diagonal[step] = ReflectRows(joined, length, step, spare);
-            upper[step] = ReflectColumns(joined, step, cosines, spare);
-        }
+        Bidiagonal<TSimd, TVector>.Reduce(joined, length, parts, diagonal, upper, scratch);
 
         // That made a lower bidiagonal; the iteration works on its transpose, whose right vectors are the ones wanted.
-        NativeMatrix vectors = joined.Block(0, length, count, joined.Columns - length);
+        NativeMatrix vectors = joined.Block(0, length, joined.Rows, joined.Columns - length);
         double tiny = Precision.Epsilon * LargestRowSum(diagonal, upper, count) / 1024;
         int iterationsLeft = MaxIterationsPerValue * count;
         int last = count - 1;
@@ -64,7 +57,10 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
             iterationsLeft--;
             int size = last - first + 1;
             Iterate(diagonal + first, upper + first, size, tiny, cosines, sines);
-            Rotate(vectors.Block(first, 0, size, vectors.Columns), cosines, sines);
+            for (int part = 0; part < parts; part++)
+            {
+                Rotate(vectors.Part(part, parts).Block(first, 0, size, vectors.Columns), cosines, sines);
+            }
         }
 
         return true;
@@ -88,61 +84,6 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
     {
         double neighbours = Math.Abs(diagonal[row - 1]) + Math.Abs(diagonal[row]);
         return Math.Abs(upper[row - 1]) > tiny + (Precision.Epsilon * neighbours);
-    }
-
-    /// <summary>Clears a row right of the diagonal, and returns what is left on it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double ReflectRows(in NativeMatrix joined, int length, int step, double* v)
-    {
-        int start = step & -TSimd.Lanes;
-        int width = length - start;
-        new Span<double>(joined.Row(step) + start, width).CopyTo(new Span<double>(v, width));
-        new Span<double>(v, step - start).Clear();
-        double squares = Vectors<TSimd, TVector>.Dot(v, v, width);
-        double head = v[step - start];
-        double result = -Math.CopySign(Math.Sqrt(squares), head);
-        double tau = squares < Negligible ? 0 : 1 / (squares - (result * head));
-        v[step - start] = head - result;
-        for (int row = step + 1; row < joined.Rows; row++)
-        {
-            double* entries = joined.Row(row) + start;
-            TVector factor = TSimd.Broadcast(-tau * Vectors<TSimd, TVector>.Dot(entries, v, width));
-            for (int at = 0; at < width; at += TSimd.Lanes)
-            {
-                TSimd.Store(entries + at, TSimd.MultiplyAdd(factor, TSimd.Load(v + at), TSimd.Load(entries + at)));
-            }
-        }
-
-        return result;
-    }
-
-    /// <summary>
-    /// Clears a column below the subdiagonal, carrying the identity along, and returns what is left on it.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double ReflectColumns(in NativeMatrix joined, int step, double* v, double* unusedNorms)
-    {
-        int rows = joined.Rows - step - 1;
-        int start = step & -TSimd.Lanes;
-        double squares = 0;
-        for (int row = 0; row < rows; row++)
-        {
-            v[row] = joined[step + 1 + row, step];
-            squares += v[row] * v[row];
-        }
-
-        if (squares < Negligible)
-        {
-            return 0;
-        }
-
-        double head = v[0];
-        double result = -Math.CopySign(Math.Sqrt(squares), head);
-        v[0] = head - result;
-        double tau = 1 / (squares - (result * head));
-        NativeMatrix below = joined.Block(step + 1, start, rows, joined.Columns - start);
-        Reflector<TSimd, TVector>.Apply(v, tau, below, unusedNorms);
-        return result;
     }
 
     /// <summary>One chase down an unreduced upper bidiagonal, which records the rotations of its columns.</summary>
@@ -203,7 +144,7 @@ internal static unsafe class LeftSingularVectors<TSimd, TVector>
     private static (double Cosine, double Sine, double Length) Rotation(double a, double b)
     {
         double squares = Math.FusedMultiplyAdd(a, a, b * b);
-        double length = squares > Negligible ? Math.Sqrt(squares) : double.Hypot(a, b);
+        double length = squares > Householder.Negligible ? Math.Sqrt(squares) : double.Hypot(a, b);
         return length > 0 ? (a / length, b / length, length) : (1, 0, 0);
     }
 

@@ -23,8 +23,24 @@ internal readonly unsafe struct NativeMatrix(double* data, int rows, int columns
 
     public Span<double> RowSpan(int row) => new(Row(row), Columns);
 
+    /// <summary>The squared norm of a matrix with contiguous rows.</summary>
+    public double Squares()
+    {
+        double sum = 0;
+        for (int row = 0; row < Rows; row++)
+        {
+            sum += Summed.Squares(RowSpan(row));
+        }
+
+        return sum;
+    }
+
     public NativeMatrix Block(int row, int column, int rows, int columns) =>
         new(Data + (row * RowStride) + (column * ColumnStride), rows, columns, RowStride, ColumnStride);
+
+    /// <summary>One part of a matrix in which each row is followed by its other parts.</summary>
+    public NativeMatrix Part(int part, int parts) =>
+        new(Row(part), Rows / parts, Columns, parts * RowStride, ColumnStride);
 
     public NativeMatrix Moved(long count) => new(Data + count, Rows, Columns, RowStride, ColumnStride);
 }

@@ -13,45 +13,48 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     // A chunk of columns is reflected, measured and sketched while it is in the cache.
     private const int ChunkColumns = 96;
 
-    private bool IsBlocked => IsLarge(work.Rows, columns);
-
     /// <summary>The random sums, SketchRows × columns.</summary>
-    private NativeMatrix Sketch => new(blocked, SketchRows, columns, work.RowStride);
+    private NativeMatrix Sketch => new(blocked, parts * SketchRows, columns, work.RowStride);
 
     private NativeMatrix Signs =>
-        new(Sketch.Row(SketchRows), SketchRows, work.Rows, Vectors<TSimd, TVector>.Stride(work.Rows));
+        new(Sketch.Row(Sketch.Rows), SketchRows, work.Rows / parts, Vectors<TSimd, TVector>.Stride(work.Rows / parts));
 
     private static bool IsLarge(int rows, int columns) =>
         Math.Min(rows, columns) >= 72 && (long)rows * columns >= 12_000;
 
-    private static long BlockedLength(int rows, int columns)
+    private static long BlockedLength(int rows, int columns, int parts)
     {
         if (!IsLarge(rows, columns))
         {
             return 0;
         }
 
-        long sketch = (long)SketchRows * Vectors<TSimd, TVector>.Stride(columns);
+        long sketch = (long)parts * SketchRows * Vectors<TSimd, TVector>.Stride(columns);
         long signs = (long)SketchRows * Vectors<TSimd, TVector>.Stride(rows);
-        return sketch + signs + TrianglesLength(Math.Min(rows, columns)) + ScratchLength(SketchRows, columns);
+        return sketch + signs + TrianglesLength(Math.Min(rows, columns), parts) + ScratchLength(SketchRows, columns, parts);
     }
 
-    private static long TrianglesLength(long steps) => Panel * ((steps + Panel) & -8);
+    private static long TrianglesLength(long steps, int parts) => parts * parts * Panel * ((steps + Panel) & -8);
 
     /// <summary>The T of a panel's I − Vᵀ·T·V.</summary>
     private NativeMatrix Triangle(int step, int count) =>
-        new(Signs.Row(SketchRows) + (step * Panel), count, count, Panel);
+        new(Signs.Row(SketchRows) + (parts * parts * step * Panel), parts * count, parts * count, parts * Panel);
 
     private (int Rank, double Discarded) FactorBlocked(double threshold, int most)
     {
         DrawSketch();
         for (int step = 0; ; step += Panel)
         {
-            int end = Math.Min(step + Panel, reflectors.Rows);
+            int end = Math.Min(step + Panel, steps);
             BringForward(step, end);
+            NativeMatrix vectors = VectorsOf(step, end - step);
+            for (int row = 0; row < vectors.Rows; row++)
+            {
+                vectors.RowSpan(row)[..row].Clear();
+            }
+
             for (int k = step; k < end; k++)
             {
-                new Span<double>(reflectors.Row(k) + step, k - step).Clear();
                 int pivot = k + TensorPrimitives.IndexOfMax(new ReadOnlySpan<double>(norms + k, end - k));
                 Eliminate(k, pivot, step + Panel);
             }
@@ -75,7 +78,17 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             sign = ((long)bits >> 40) * (1.0 / (1 << 23));
         }
 
-        Gemm<TSimd, TVector>.Multiply(Signs, work.Block(0, 0, work.Rows, columns), Sketch, 1, 0, Repeat.Once, threads);
+        SumRows(work.Block(0, 0, work.Rows, columns), Sketch, threads);
+    }
+
+    private void SumRows(in NativeMatrix block, in NativeMatrix sums, int ownThreads)
+    {
+        NativeMatrix signs = Signs.Block(0, 0, SketchRows, block.Rows / parts);
+        for (int part = 0; part < parts; part++)
+        {
+            NativeMatrix own = block.Part(part, parts);
+            Gemm<TSimd, TVector>.Multiply(signs, own, sums.Part(part, parts), 1, 0, Repeat.Once, ownThreads);
+        }
     }
 
     /// <summary>
@@ -85,7 +98,7 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     {
         while (rank > 1)
         {
-            double more = rest + Summed.Squares(new ReadOnlySpan<double>(work.Row(rank - 1), columns));
+            double more = rest + work.Block(parts * (rank - 1), 0, parts, columns).Squares();
             bool drop = rank > most || Math.Sqrt(more) <= threshold;
             if (!drop)
             {
@@ -103,9 +116,9 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void BringForward(int step, int end)
     {
-        double* scratch = Triangle(0, 0).Data + TrianglesLength(reflectors.Rows);
-        PivotedQr<TSimd, TVector> small = new(SketchRows, columns - step, scratch, 1);
-        small.Load(Sketch.Block(0, step, SketchRows, columns - step), out _);
+        double* scratch = Triangle(0, 0).Data + TrianglesLength(steps, parts);
+        PivotedQr<TSimd, TVector> small = new(SketchRows, columns - step, parts, scratch, 1);
+        small.Load(Sketch.Block(0, step, Sketch.Rows, columns - step), out _);
         small.Factor(-1, end - step);
         Span<int> from = stackalloc int[Panel];
         for (int k = 0; k < end - step; k++)
@@ -133,11 +146,13 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
 
     private void FormTriangle(int step, int count)
     {
-        NativeMatrix v = reflectors.Block(step, step, count, work.Rows - step);
+        NativeMatrix v = VectorsOf(step, count);
         NativeMatrix t = Triangle(step, count);
         Gemm<TSimd, TVector>.Multiply(v, v.Transposed, t, 1, 0, Repeat.Once, 1);
-        for (int k = 0; k < count; k++)
+        for (int k = 0; k < t.Rows; k++)
         {
+            double tau = taus[step + (k / parts)];
+
             // Row k still holds the overlaps of reflector k with those before it.
             for (int row = 0; row < k; row++)
             {
@@ -147,11 +162,11 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
                     sum += t[row, inner] * t[k, inner];
                 }
 
-                t[row, k] = -taus[step + k] * sum;
+                t[row, k] = -tau * sum;
             }
 
             t.RowSpan(k)[..k].Clear();
-            t[k, k] = taus[step + k];
+            t[k, k] = tau;
         }
     }
 
@@ -162,7 +177,7 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     {
         PivotedQr<TSimd, TVector> self = this;
         int width = matrix.Columns - first;
-        double flops = 4.0 * Panel * (matrix.Rows - step) * width;
+        double flops = 4.0 * parts * Panel * (matrix.Rows - (parts * step)) * width;
         if (threads > 1 && flops > Threads.WorthwhileFlops)
         {
             Threads.Split(width, Panel, threads, ApplyShare);
@@ -179,25 +194,24 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     [SkipLocalsInit]
     private void ApplyChunks(int step, int count, in NativeMatrix matrix, int first, int width, bool isTrailing)
     {
-        double* space = stackalloc double[(2 * Panel * ChunkColumns) + 8];
+        double* space = stackalloc double[(2 * parts * Panel * ChunkColumns) + 8];
         double* aligned = (double*)(((nint)space + 63) & ~63);
-        NativeMatrix v = reflectors.Block(step, step, count, matrix.Rows - step);
+        NativeMatrix v = VectorsOf(step, count);
         NativeMatrix t = Triangle(step, count);
         for (int column = first; column < first + width; column += ChunkColumns)
         {
-            NativeMatrix chunk = matrix.Block(step, column, v.Columns, Math.Min(ChunkColumns, first + width - column));
-            NativeMatrix overlaps = new(aligned, count, chunk.Columns, ChunkColumns);
-            NativeMatrix update = overlaps.Moved(Panel * ChunkColumns);
+            int chunkWidth = Math.Min(ChunkColumns, first + width - column);
+            NativeMatrix chunk = matrix.Block(parts * step, column, v.Columns, chunkWidth);
+            NativeMatrix overlaps = new(aligned, v.Rows, chunk.Columns, ChunkColumns);
+            NativeMatrix update = overlaps.Moved(parts * Panel * ChunkColumns);
             Gemm<TSimd, TVector>.Multiply(v, chunk, overlaps, 1, 0, Repeat.Once, 1);
             Gemm<TSimd, TVector>.Multiply(isTrailing ? t.Transposed : t, overlaps, update, 1, 0, Repeat.Once, 1);
             Gemm<TSimd, TVector>.Multiply(v.Transposed, update, chunk, -1, 1, Repeat.Once, 1);
             if (isTrailing)
             {
-                NativeMatrix below = chunk.Block(count, 0, chunk.Rows - count, chunk.Columns);
+                NativeMatrix below = chunk.Block(v.Rows, 0, chunk.Rows - v.Rows, chunk.Columns);
                 Measure(below, norms + column);
-                NativeMatrix signs = Signs.Block(0, 0, SketchRows, below.Rows);
-                NativeMatrix sketch = Sketch.Block(0, column, SketchRows, chunk.Columns);
-                Gemm<TSimd, TVector>.Multiply(signs, below, sketch, 1, 0, Repeat.Once, 1);
+                SumRows(below, Sketch.Block(0, column, Sketch.Rows, chunk.Columns), 1);
             }
         }
     }

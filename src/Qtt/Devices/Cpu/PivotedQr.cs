@@ -3,14 +3,14 @@ using System.Runtime.CompilerServices;
 
 namespace Qtt.Devices.Cpu;
 
-/// <summary>Householder QR with column pivoting, which stops as soon as what is left is small enough.</summary>
+/// <summary>
+/// Householder QR with column pivoting, which stops as soon as what is left is small enough. A complex matrix has two
+/// parts: each row of real parts is followed by its imaginary parts, and so it is in the factors.
+/// </summary>
 internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     where TSimd : struct, ISimd<TVector>
     where TVector : struct
 {
-    // A column whose squared norm is below this is zero for every purpose: the matrix is scaled to about 1.
-    private const double Negligible = 1e-280;
-
     private readonly NativeMatrix work;
     private readonly NativeMatrix reflectors;
     private readonly double* norms;
@@ -18,27 +18,33 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     private readonly int* order;
     private readonly double* blocked;
     private readonly int columns;
+    private readonly int parts;
+    private readonly int steps;
     private readonly int threads;
+    private readonly bool isBlocked;
 
     /// <summary>
     /// Lays out the factorization of a matrix of this shape in <see cref="ScratchLength"/> aligned doubles.
     /// </summary>
-    public PivotedQr(int rows, int columns, double* scratch, int threads)
+    public PivotedQr(int rows, int columns, int parts, double* scratch, int threads)
     {
         int stride = Vectors<TSimd, TVector>.Stride(columns);
-        int steps = Math.Min(rows, columns);
         this.columns = columns;
+        this.parts = parts;
         this.threads = threads;
-        work = new(scratch, rows, Vectors<TSimd, TVector>.Padded(columns), stride);
-        norms = work.Row(rows);
-        reflectors = new(norms + stride, steps, rows, rows);
-        taus = reflectors.Row(steps);
+        steps = Math.Min(rows, columns);
+        work = new(scratch, parts * rows, Vectors<TSimd, TVector>.Padded(columns), stride);
+        norms = work.Row(work.Rows);
+        reflectors = new(norms + stride, parts * steps, work.Rows, work.Rows);
+        taus = reflectors.Row(reflectors.Rows);
         order = (int*)(taus + steps);
-        blocked = scratch + OwnLength(rows, columns);
+        blocked = scratch + OwnLength(rows, columns, parts);
+        isBlocked = IsLarge(rows, columns);
     }
 
     /// <summary>A whole number of cache lines.</summary>
-    public static long ScratchLength(int rows, int columns) => OwnLength(rows, columns) + BlockedLength(rows, columns);
+    public static long ScratchLength(int rows, int columns, int parts) =>
+        OwnLength(rows, columns, parts) + BlockedLength(rows, columns, parts);
 
     /// <summary>
     /// Takes a copy of the matrix, divided by 2^exponent where its squares could overflow or vanish, and returns that
@@ -90,16 +96,16 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             order[column] = column;
         }
 
-        int steps = Math.Min(reflectors.Rows, maxRank);
-        if (IsBlocked)
+        int most = Math.Min(steps, maxRank);
+        if (isBlocked)
         {
-            return FactorBlocked(threshold, steps);
+            return FactorBlocked(threshold, most);
         }
 
         for (int step = 0; ; step++)
         {
             (double squares, int pivot) = Survey(step);
-            if (step == steps || (step > 0 && Math.Sqrt(squares) <= threshold))
+            if (step == most || (step > 0 && Math.Sqrt(squares) <= threshold))
             {
                 return (step, Math.Sqrt(squares));
             }
@@ -112,7 +118,7 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteR(in NativeMatrix target, int rank)
     {
-        for (int row = 0; row < rank; row++)
+        for (int row = 0; row < parts * rank; row++)
         {
             double* from = work.Row(row);
             double* to = target.Row(row);
@@ -132,8 +138,8 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
         new Span<double>(q.Data, (int)(q.Rows * q.RowStride)).Clear();
         for (int step = rank - 1; step >= 0; step--)
         {
-            q[step, step] = 1;
-            if (!IsBlocked)
+            q[parts * step, step] = 1;
+            if (!isBlocked)
             {
                 Reflect(step, q, q.Columns);
             }
@@ -143,13 +149,17 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             }
         }
 
-        Vectors<TSimd, TVector>.Copy(q.Block(0, 0, q.Rows, rank).Transposed, target);
+        for (int part = 0; part < parts; part++)
+        {
+            NativeMatrix own = q.Block(0, 0, q.Rows, rank).Part(part, parts);
+            Vectors<TSimd, TVector>.Copy(own.Transposed, target.Part(part, parts));
+        }
     }
 
-    private static long OwnLength(int rows, int columns)
+    private static long OwnLength(int rows, int columns, int parts)
     {
-        long workAndNorms = (rows + 1L) * Vectors<TSimd, TVector>.Stride(columns);
-        long reflectorsAndTaus = (rows + 1L) * Math.Min(rows, columns);
+        long workAndNorms = ((parts * rows) + 1L) * Vectors<TSimd, TVector>.Stride(columns);
+        long reflectorsAndTaus = (((long)parts * parts * rows) + 1) * Math.Min(rows, columns);
         return (workAndNorms + reflectorsAndTaus + columns + 7) & -8;
     }
 
@@ -210,11 +220,12 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
     private void Eliminate(int step, int pivot, int end)
     {
         (order[step], order[pivot]) = (order[pivot], order[step]);
-        double* v = reflectors.Row(step);
+        int top = parts * step;
+        double* v = reflectors.Row(top);
         double* row = work.Data;
         nint stride = work.RowStride;
         int index = 0;
-        for (; index < step; index++, row += stride)
+        for (; index < top; index++, row += stride)
         {
             (row[step], row[pivot]) = (row[pivot], row[step]);
         }
@@ -227,20 +238,25 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
             row[step] = 0;
         }
 
-        double head = v[step];
-        double squares = norms[pivot];
-        double diagonal = -Math.CopySign(Math.Sqrt(squares), head);
-        v[step] = head - diagonal;
-        taus[step] = squares < Negligible ? 0 : 1 / (squares - (diagonal * head));
+        Householder reflection = Householder.Of(VectorsOf(step, 1), norms[pivot]);
+        taus[step] = reflection.Tau;
         Reflect(step, work, Math.Min(end, work.Columns));
-        work[step, step] = diagonal;
+
+        // In a real matrix these are one place.
+        work[top + parts - 1, step] = reflection.Imaginary;
+        work[top, step] = reflection.Real;
     }
+
+    /// <summary>The real reflectors of so many steps, from the first one's row on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private NativeMatrix VectorsOf(int step, int count) =>
+        reflectors.Block(parts * step, parts * step, parts * count, work.Rows - (parts * step));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Reflect(int step, in NativeMatrix matrix, int end)
     {
         int first = step & -TSimd.Lanes;
-        NativeMatrix block = matrix.Block(step, first, matrix.Rows - step, end - first);
-        Reflector<TSimd, TVector>.Apply(reflectors.Row(step) + step, taus[step], block, norms + first);
+        NativeMatrix block = matrix.Block(parts * step, first, matrix.Rows - (parts * step), end - first);
+        Reflector<TSimd, TVector>.Apply(VectorsOf(step, 1), taus[step], block, norms + first);
     }
 }

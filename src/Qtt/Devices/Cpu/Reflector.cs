@@ -10,35 +10,47 @@ internal static unsafe class Reflector<TSimd, TVector>
     where TVector : struct
 {
     /// <summary>
-    /// block −= τ·v·(vᵀ·block), where the block is a whole number of vectors wide. Each column's squared norm below
-    /// the first row goes to <paramref name="norms"/>: recomputed and not downdated, so it is right however small.
+    /// block −= τ·v·(vᵀ·block) for each row v, where the block is a whole number of vectors wide. Each column's squared
+    /// norm below one row for each v goes to <paramref name="norms"/>: recomputed and not downdated, so it is right
+    /// however small.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Apply(double* v, double tau, in NativeMatrix block, double* norms)
+    public static void Apply(in NativeMatrix vectors, double tau, in NativeMatrix block, double* norms)
     {
         int column = 0;
         for (; column + (4 * TSimd.Lanes) <= block.Columns; column += 4 * TSimd.Lanes)
         {
-            Strip<Four>(v, tau, block.Data + column, block.Rows, block.RowStride, norms + column);
+            Strips<Four>(vectors, tau, block.Data + column, block.RowStride, norms + column);
         }
 
         switch ((block.Columns - column) / TSimd.Lanes)
         {
             case 1:
-                Strip<OneVector>(v, tau, block.Data + column, block.Rows, block.RowStride, norms + column);
+                Strips<OneVector>(vectors, tau, block.Data + column, block.RowStride, norms + column);
                 break;
             case 2:
-                Strip<TwoVectors>(v, tau, block.Data + column, block.Rows, block.RowStride, norms + column);
+                Strips<TwoVectors>(vectors, tau, block.Data + column, block.RowStride, norms + column);
                 break;
             case 3:
-                Strip<ThreeVectors>(v, tau, block.Data + column, block.Rows, block.RowStride, norms + column);
+                Strips<ThreeVectors>(vectors, tau, block.Data + column, block.RowStride, norms + column);
                 break;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Strips<TWidth>(in NativeMatrix vectors, double tau, double* top, nint stride, double* norms)
+        where TWidth : struct, ITileWidth
+    {
+        Strip<TWidth>(vectors.Data, tau, top, vectors.Columns, heads: 1, stride, norms);
+        if (vectors.Rows > 1)
+        {
+            Strip<TWidth>(vectors.Row(1), tau, top, vectors.Columns, heads: 2, stride, norms);
         }
     }
 
     // The vectors are separate locals because the JIT keeps a struct of them in memory.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Strip<TWidth>(double* v, double tau, double* top, int rows, nint stride, double* norms)
+    private static void Strip<TWidth>(double* v, double tau, double* top, int rows, int heads, nint stride, double* norms)
         where TWidth : struct, ITileWidth
     {
         TVector w0 = default;
@@ -68,12 +80,16 @@ internal static unsafe class Reflector<TSimd, TVector>
         w1 = TSimd.Multiply(scale, TSimd.Add(w1, s1));
         w2 = TSimd.Multiply(scale, TSimd.Add(w2, s2));
         w3 = TSimd.Multiply(scale, TSimd.Add(w3, s3));
-        Update<TWidth>(TSimd.Broadcast(*v), top, w0, w1, w2, w3, ref s0, ref s1, ref s2, ref s3);
+        for (next = v, at = top; next < v + heads; next++, at += stride)
+        {
+            Update<TWidth>(TSimd.Broadcast(*next), at, w0, w1, w2, w3, ref s0, ref s1, ref s2, ref s3);
+        }
+
         s0 = default;
         s1 = default;
         s2 = default;
         s3 = default;
-        for (next = v + 1, at = top + stride; next < end; next++, at += stride)
+        for (; next < end; next++, at += stride)
         {
             Update<TWidth>(TSimd.Broadcast(*next), at, w0, w1, w2, w3, ref s0, ref s1, ref s2, ref s3);
         }
