@@ -10,6 +10,7 @@ internal sealed partial class AnyTrain
     {
         Grid grid = RequireGrid();
         int[] axes = options.AxesOn(grid);
+        options.RequireNoDomain();
         Dictionary<int, Origin> origins = new(History.Origins);
         foreach (int axis in axes)
         {
@@ -24,22 +25,28 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>
-    /// Back to a grid's points. Without one, each variable is centred on 0, or for the DFT on [0, N).
+    /// Back to a grid's points. Without a grid or a domain, each variable is centred on 0, or for the DFT on [0, N).
     /// </summary>
     public Approximation InverseFourier(Grid? target, TransformOptions options, CancellationToken cancellation)
     {
         Grid grid = RequireGrid();
-        if (target is not null && target.Dimensions != grid.Dimensions)
+        if (target is null)
+        {
+            return TransformedBack(options.WindowsOn(grid).GetValueOrDefault, options, cancellation);
+        }
+
+        options.RequireNoDomain();
+        if (target.Dimensions != grid.Dimensions)
         {
             throw new QttInputException(
                 $"the spectrum has {grid.Dimensions} variables, but the grid {target.Dimensions}"
             );
         }
 
-        return TransformedBack(axis => target?.Axes[axis], options, cancellation);
+        return TransformedBack(axis => target.Axes[axis], options, cancellation);
     }
 
-    /// <summary>The inverse of what the history records, unless the axes are named.</summary>
+    /// <summary>The inverse of what the history records, unless the axes or the domain are named.</summary>
     /// <param name="options">Their convention is for variables whose origin is not known.</param>
     /// <param name="insistsOnConvention">Whether it must be that of the other variables too.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -59,6 +66,11 @@ internal sealed partial class AnyTrain
         }
 
         options = options with { Axes = axes, Convention = used.FirstOrDefault(options.Convention) };
+        if (options.Domain is not null)
+        {
+            return InverseFourier(null, options, cancellation);
+        }
+
         Axis? Before(int axis) =>
             origins.GetValueOrDefault(axis) is { } origin
                 ? new Axis(origin.Lower, origin.Upper, grid.Axes[axis].Digits, grid.Axes[axis].Base)
@@ -80,6 +92,7 @@ internal sealed partial class AnyTrain
     public Approximation Convolve(AnyTrain kernel, TransformOptions options, CancellationToken cancellation)
     {
         Grid grid = RequireGrid();
+        options.RequireNoDomain();
         Convolution convolution = new(grid, kernel.RequireGrid(), options);
         Approximation Convolved(AnyTrain train, AnyTrain by, RoundingOptions rounding)
         {
@@ -141,23 +154,26 @@ internal sealed partial class AnyTrain
         }
 
         Grid grid = RequireGrid();
-        Grid plain = grid.Unfused.MonotoneAlong(transforms.Select(transform => transform.Axis));
+        Grid plain = grid.Monotone(transforms.Select(transform => transform.Axis));
         AnyTrain start = With(History.None).InLayout(plain, cancellation).AsComplex;
         Approximation result = new(start, default, default, options);
-        RoundingOptions each = options with { Tolerance = options.Tolerance / transforms.Length };
-        foreach (AxisTransform transform in transforms)
+        List<FourierPass> passes = FourierPass.Of(plain, transforms);
+        RoundingOptions each = options with { Tolerance = options.Tolerance / passes.Count };
+        foreach (FourierPass pass in passes)
         {
-            Approximation next = FourierSweep.Run(result.Train, transform, each, cancellation);
+            Approximation next = FourierSweep.Run(result.Train, pass, each, cancellation);
             WideNumber carried = result.Rms.Sign == 0 ? default : result.Noise.Over(result.Rms).Times(next.Rms);
             result = next.After(result.Loss, result.ReachedMaxRank) with { Noise = next.Noise.Plus(carried) };
-            grid = grid.Transformed(transform.Axis, transform.Target);
         }
 
         // Fused cores are fused again. Digits that were out of order stay sorted, which costs no more swaps.
-        AnyTrain train = grid.Unfused.Equals(result.Train.Grid)
-            ? result.Train.InLayout(grid, cancellation)
-            : result.Train;
+        AnyTrain train = result.Train.WithGrid(plain.After(transforms));
+        if (grid.IsFused && grid.Unfused.Equals(plain))
+        {
+            train = train.InLayout(grid.After(transforms), cancellation);
+        }
 
+        train.NoteRms(result.Rms);
         History history = History with
         {
             Report = null,

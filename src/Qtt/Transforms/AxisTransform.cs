@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Qtt.Transforms;
 
 /// <summary>
@@ -11,6 +13,12 @@ namespace Qtt.Transforms;
 /// <param name="Scale">The factor of the sum.</param>
 internal sealed record AxisTransform(int Axis, Axis Target, int Sign, Turns From, Turns To, WideNumber Scale)
 {
+    /// <summary>By how much it multiplies an RMS value.</summary>
+    public WideNumber Gain => Scale.Times(Target.WideCount.Sqrt());
+
+    /// <summary>The phase at j = u = 0.</summary>
+    public Complex FirstPhase => From.Times(To).Times(Sign * Target.Count).Phase;
+
     public static AxisTransform Forward(Grid grid, int axis, FourierConvention convention)
     {
         Axis line = grid.Axes[axis];
@@ -29,8 +37,14 @@ internal sealed record AxisTransform(int Axis, Axis Target, int Sign, Turns From
         bool isDual = isDft || Math.Abs((target.Width * line.Spacing) - 1) <= 1e-12;
         if (!isDual || target.Base != line.Base || target.Digits != line.Digits)
         {
+            double width = 1 / line.Spacing;
+            Phrase cure = isDual
+                ? new($"it needs the same base and digits")
+                : new(
+                    $"frequencies {line.Spacing} apart need a domain {width} wide, such as {target.Lower} to {target.Lower + width}"
+                );
             throw new QttInputException(
-                $"variable {axis + 1} of the spectrum, {grid.Line(axis)}, is not the transform of {new Grid([target])}"
+                $"variable {axis + 1} of the spectrum, {grid.Line(axis)}, is not the transform of {new Grid([target])}; {cure}"
             );
         }
 

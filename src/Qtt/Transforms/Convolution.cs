@@ -33,7 +33,7 @@ internal sealed class Convolution
         }
 
         offsets = [.. axes.Select((axis, own) => OffsetOf(grid.Axes[axis], kernel.Axes[own], axis))];
-        Layout = grid.Unfused.MonotoneAlong(axes);
+        Layout = grid.Monotone(axes);
         foreach ((int axis, int digit) in Layout.Sites)
         {
             int digits = grid.Axes[axis].Digits;

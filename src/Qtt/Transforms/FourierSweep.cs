@@ -17,43 +17,36 @@ internal static class FourierSweep
     private const double ShareOfNodes = 0.05;
     private const double ShareOfSweep = 0.15;
 
-    /// <summary>The grid is unfused, and the variable's digits ascend or descend.</summary>
+    /// <summary>The result has no grid.</summary>
     public static Approximation Run(
         AnyTrain train,
-        AxisTransform transform,
+        FourierPass pass,
         RoundingOptions options,
         CancellationToken cancellation
     )
     {
-        Grid grid = train.RequireGrid();
-        if (!grid.AscendsAlong(transform.Axis))
+        if (!pass.Ascends)
         {
-            Approximation mirrored = Run(Mirrored(train), transform, options, cancellation);
+            Approximation mirrored = Run(Mirrored(train), pass.Mirrored(train.SiteCount), options, cancellation);
             return mirrored with { Train = Mirrored(mirrored.Train) };
         }
 
-        Axis line = grid.Axes[transform.Axis];
-        int[] sites = grid.SitesOf(transform.Axis).ToArray();
-        FourierCores closedForm = new(ShareOfNodes * options.Tolerance, line.Digits, transform.Sign);
+        int digits = pass.Lines.Sum(line => line.Sites.Length);
+        FourierCores closedForm = new(ShareOfNodes * options.Tolerance, digits, pass.Lines[0].Transform.Sign);
         using TrainEngine engine = options.OpenEngine(cancellation, isComplex: true);
         ComplexWorkspace workspace = (ComplexWorkspace)engine.Workspace;
-        ComplexCores input = Phased(
-            train.ComplexCores,
-            [.. Enumerable.Reverse(sites)],
-            line.Base,
-            transform.To.Times(transform.Sign)
-        );
+        ComplexCores input = Phased(train.ComplexCores, pass);
         ImplicitTrain plain = new(workspace, [new Term(1, workspace.Upload(input))]);
         using SweepRounding joining = new(engine, plain, allowanceAt: _ => 0);
         DeviceTrain vector = joining.Joined;
 
-        DeviceTrain matrix = Unitary(workspace, vector.Sites, sites, closedForm, transform.From.Times(transform.Sign));
+        DeviceTrain matrix = Unitary(workspace, vector.Sites, pass, closedForm);
         ImplicitTrain product = new(workspace, [new Term(1, vector, matrix, Pairing.Apply)]);
         double perBond = ShareOfSweep * options.Tolerance / FourierCores.Stretch / Math.Sqrt(vector.Sites.Bonds);
-        Cut cut = new(perBond * joining.JoinedNorm, Precision.NoiseFloor(grid.SiteCount));
+        Cut cut = new(perBond * joining.JoinedNorm, Precision.NoiseFloor(train.SiteCount));
         Sweep sweep = Sweep.Run(
             engine,
-            grid.ModeSizes,
+            train.ModeSizes,
             leftward: false,
             Factorization.Qr,
             product.End,
@@ -63,21 +56,15 @@ internal static class FourierSweep
 
         double lost = sweep.Norm > 0 ? sweep.Discarded(_ => FourierCores.Stretch).ToDouble() / sweep.Norm : 0;
         double left = (1 - ShareOfNodes - ShareOfSweep) * options.Tolerance;
-        Grid after = grid.Transformed(transform.Axis, transform.Target);
         Term swept = new(1, sweep.ToTrain(vector.Sites, product.Exponent));
         Truncation last = options.Truncation with { Relative = left, PointFactor = 0 };
-        Approximation unitary = Approximation.Of(
-            engine,
-            engine.Round([swept], last, Factorization.Svd),
-            after,
-            options
-        );
+        Approximation unitary = Approximation.Of(engine, engine.Round([swept], last, Factorization.Svd), null, options);
 
-        WideNumber scale = transform.Scale.Times(line.WideCount.Sqrt());
-        Complex constant = transform.From.Times(transform.To).Times(transform.Sign * line.Count).Phase;
+        WideNumber scale = pass.Lines.Aggregate(new WideNumber(1), (all, line) => all.Times(line.Transform.Gain));
+        Complex constant = pass.Lines.Aggregate(Complex.One, (all, line) => all * line.Transform.FirstPhase);
         Approximation scaled = unitary with
         {
-            Train = new AnyTrain(unitary.Train.ComplexCores.Times(constant).Times(scale), after),
+            Train = new AnyTrain(unitary.Train.ComplexCores.Times(constant).Times(scale), null),
             Rms = unitary.Rms.Times(scale),
             Discarded = unitary.Discarded.Times(scale),
             Noise = scale.Times(unitary.Noise),
@@ -85,61 +72,67 @@ internal static class FourierSweep
         return scaled.After(lost + closedForm.Error);
     }
 
-    private static AnyTrain Mirrored(AnyTrain train) => train.Rearranged(Core.Mirrored, train.RequireGrid().Mirrored);
+    private static AnyTrain Mirrored(AnyTrain train) => train.Rearranged(Core.Mirrored, null);
 
-    /// <summary>
-    /// Times exp(2πi·rate·index), for the index whose digits stand at these sites, least significant first.
-    /// </summary>
-    private static ComplexCores Phased(ComplexCores cores, int[] sites, int @base, Turns rate)
+    /// <summary>Times the phase that each variable's first frequency gives its points.</summary>
+    private static ComplexCores Phased(ComplexCores cores, FourierPass pass)
     {
-        foreach (int site in sites)
+        ComplexCores phased = new([.. cores.Real], [.. cores.Imaginary], cores.Exponent);
+        foreach ((AxisTransform transform, int[] sites) in pass.Lines)
         {
-            if (!(rate.Numerator % rate.Denominator).IsZero)
+            Turns rate = transform.To.Times(transform.Sign);
+            foreach (int site in Enumerable.Reverse(sites))
             {
-                cores = cores.TimesAt(site, digit => rate.Times(digit).Phase);
+                ComplexCores core = Turned(cores.Real[site], cores.Imaginary[site], rate, stride: 1);
+                phased.Real[site] = core.Real[0];
+                phased.Imaginary[site] = core.Imaginary[0];
+                rate = rate.Times(transform.Target.Base);
             }
-
-            rate = rate.Times(@base);
         }
 
-        return cores;
+        return phased;
+    }
+
+    /// <summary>One core times exp(2πi·rate·digit), where so many slices in a row have the same digit.</summary>
+    private static ComplexCores Turned(Core real, Core imaginary, Turns rate, int stride)
+    {
+        ComplexCores core = new([real], [imaginary], 0);
+        return rate.IsWhole ? core : core.TimesAt(0, slice => rate.Times(slice / stride).Phase);
     }
 
     /// <summary>
-    /// The transform over √N, with the phase exp(2πi·rate·u) of its output. It passes other variables by.
+    /// The transforms over √N, with the phase that each variable's first point gives its frequencies. It passes other
+    /// variables by.
     /// </summary>
     private static DeviceTrain Unitary(
         ComplexWorkspace workspace,
         SiteWeights weights,
-        int[] sites,
-        FourierCores closedForm,
-        Turns rate
+        FourierPass pass,
+        FourierCores closedForm
     )
     {
         DeviceCore[] cores = new DeviceCore[weights.Count];
-        for (int site = 0; site < cores.Length; site++)
+        foreach ((AxisTransform transform, int[] sites) in pass.Lines)
+        {
+            int mode = transform.Target.Base;
+            Turns rate = transform.From.Times(transform.Sign);
+            foreach (int site in sites)
+            {
+                (Core real, Core imaginary) = closedForm.At(mode, isFirst: site == sites[0], isLast: site == sites[^1]);
+                ComplexCores core = Turned(real, imaginary, rate, stride: mode);
+                cores[site] = workspace.Uploaded(core, 0, weights[site] / Math.Sqrt(mode));
+                rate = rate.Times(mode);
+            }
+        }
+
+        foreach (int site in Enumerable.Range(0, cores.Length).Where(site => cores[site] == default))
         {
             int mode = weights.ModeSizes[site];
-            bool isOwn = Array.BinarySearch(sites, site) >= 0;
-            if (!isOwn)
-            {
-                int rank = site == 0 ? 1 : cores[site - 1].RightRank;
-                Core passing = Core.Of(rank, mode * mode, rank, (left, pair, right) =>
-                    left == right && pair % (mode + 1) == 0 ? 1 : 0
-                );
-                cores[site] = workspace.Uploaded(ComplexCores.Of(new BalancedTrain([passing], 0)), 0, weights[site]);
-                continue;
-            }
-
-            (Core real, Core imaginary) = closedForm.At(mode, isFirst: site == sites[0], isLast: site == sites[^1]);
-            ComplexCores core = new([real], [imaginary], 0);
-            if (!(rate.Numerator % rate.Denominator).IsZero)
-            {
-                core = core.TimesAt(0, pair => rate.Times(pair / mode).Phase);
-            }
-
-            cores[site] = workspace.Uploaded(core, 0, weights[site] / Math.Sqrt(mode));
-            rate = rate.Times(mode);
+            int rank = site == 0 ? 1 : cores[site - 1].RightRank;
+            Core passing = Core.Of(rank, mode * mode, rank, (left, pair, right) =>
+                left == right && pair % (mode + 1) == 0 ? 1 : 0
+            );
+            cores[site] = workspace.Uploaded(ComplexCores.Of(new BalancedTrain([passing], 0)), 0, weights[site]);
         }
 
         // A product takes its factor's site weights off again.

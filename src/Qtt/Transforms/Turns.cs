@@ -9,6 +9,8 @@ internal readonly record struct Turns(BigInteger Numerator, BigInteger Denominat
 {
     public static Turns Zero => new(0, 1);
 
+    public bool IsWhole => (Numerator % Denominator).IsZero;
+
     /// <summary>exp(2πi × this).</summary>
     public Complex Phase
     {
