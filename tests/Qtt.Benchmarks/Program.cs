@@ -17,6 +17,12 @@ if (args is ["fourier"])
     return;
 }
 
+if (args is ["growth", .. string[] operations])
+{
+    GrowthTable.Print(operations, Subject.Base);
+    return;
+}
+
 if (args is ["routes", .. string[] names])
 {
     RouteRace.Print(names);
