@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Qtt.Trains;
 
 namespace Qtt.Transforms;
@@ -9,13 +10,11 @@ namespace Qtt.Transforms;
 /// </summary>
 internal sealed class Convolution
 {
-    // A carry is −1, 0 or 1.
-    private const int Carries = 3;
-
     private readonly Grid kernel;
     private readonly int[] axes;
-    private readonly bool isPeriodic;
-    private readonly BigInteger[] offsets;
+    private readonly Dictionary<int, int> ownAxes;
+    private readonly Carries[] carries;
+    private readonly bool[] ascends;
 
     // The train's sites, and beside each variable's top digit those that only the kernel has. Place 0 is the lowest.
     private readonly List<(int Axis, int Place)> sites = [];
@@ -24,7 +23,7 @@ internal sealed class Convolution
     {
         this.kernel = kernel;
         axes = options.AxesOn(grid);
-        isPeriodic = options.Boundary == Boundary.Periodic;
+        ownAxes = axes.Index().ToDictionary(own => own.Item, own => own.Index);
         if (kernel.Dimensions != axes.Length)
         {
             throw new QttInputException(
@@ -32,8 +31,16 @@ internal sealed class Convolution
             );
         }
 
-        offsets = [.. axes.Select((axis, own) => OffsetOf(grid.Axes[axis], kernel.Axes[own], axis))];
+        Carries CarriesOf(int axis, int own)
+        {
+            Axis line = grid.Axes[axis];
+            int places = Math.Max(line.Digits, KernelDigits(axis));
+            return new(line, places, OffsetOf(line, kernel.Axes[own], axis), options.Boundary == Boundary.Periodic);
+        }
+
+        carries = [.. axes.Select(CarriesOf)];
         Layout = grid.Monotone(axes);
+        ascends = [.. Enumerable.Range(0, grid.Dimensions).Select(Layout.AscendsAlong)];
         foreach ((int axis, int digit) in Layout.Sites)
         {
             int digits = grid.Axes[axis].Digits;
@@ -41,11 +48,11 @@ internal sealed class Convolution
             IEnumerable<(int, int)> places = Enumerable
                 .Range(digits - 1 - digit, 1 + extra)
                 .Select(place => (axis, place));
-            sites.AddRange(Layout.AscendsAlong(axis) ? places.Reverse() : places);
+            sites.AddRange(ascends[axis] ? places.Reverse() : places);
         }
 
         (int, int)[] DigitOf((int Axis, int Place) site) =>
-            [(OwnAxis(site.Axis), KernelDigits(site.Axis) - 1 - site.Place)];
+            [(ownAxes[site.Axis], KernelDigits(site.Axis) - 1 - site.Place)];
         KernelLayout = Grid.FromLayout(
             kernel.Axes,
             sites.Where(site => site.Place < KernelDigits(site.Axis)).Select(DigitOf)
@@ -72,21 +79,23 @@ internal sealed class Convolution
     private BalancedTrain Entries(BalancedTrain train, bool isPaired)
     {
         List<Core> cores = [.. train.Cores[..(isPaired ? 1 : 0)]];
-        List<int> open = [];
+        
+        // The variables with several states at the bond, those that vary fastest first.
+        List<(int Axis, int States)> open = [];
         int next = cores.Count;
-        foreach ((int index, (int axis, int place)) in sites.Index())
+        foreach ((int axis, int place) in sites)
         {
             bool hasDigit = place < KernelDigits(axis);
             int rank = next == 0 ? 1 : train.Cores[next - 1].RightRank;
             Core own = hasDigit ? train.Cores[next++] : Core.Identity(rank, 1);
-            int[] before = [.. open];
-            open.Remove(axis);
-            if (OwnAxis(axis) >= 0 && sites.FindIndex(index + 1, site => site.Axis == axis) >= 0)
+            long faster = StatesOf(open.TakeWhile(other => other.Axis != axis));
+            open.RemoveAll(other => other.Axis == axis);
+            Passage passage = PassageAt(axis, place);
+            cores.Add(CoreOf(passage, own, StatesOf(open), faster));
+            if (passage.OnRight > 1)
             {
-                open.Add(axis);
+                open.Add((axis, passage.OnRight));
             }
-
-            cores.Add(CoreAt(axis, place, own, before, [.. open]));
         }
 
         WideNumber cell = axes.Aggregate(new WideNumber(1), (volume, axis) => volume.Times(Layout.Axes[axis].Spacing));
@@ -127,42 +136,51 @@ internal sealed class Convolution
         return nearest;
     }
 
-    private static int StatesOf(int[] open) => (int)Math.Min(int.MaxValue, Math.Pow(Carries, open.Length));
+    private static long StatesOf(IEnumerable<(int Axis, int States)> open) =>
+        open.Aggregate(1L, (count, variable) => count * variable.States);
 
-    private int OwnAxis(int axis) => Array.IndexOf(axes, axis);
+    private int KernelDigits(int axis) => ownAxes.TryGetValue(axis, out int own) ? kernel.Axes[own].Digits : 0;
 
-    private int KernelDigits(int axis) => OwnAxis(axis) is >= 0 and int own ? kernel.Axes[own].Digits : 0;
-
-    /// <summary>A bond's index is (the carries of its open variables, the kernel's index).</summary>
-    private Core CoreAt(int axis, int place, Core own, int[] before, int[] after)
+    /// <summary>The ways through a site, with the variable's own states on its left and right.</summary>
+    private Passage PassageAt(int axis, int place)
     {
-        Axis line = Layout.Axes[axis];
-        int size = place < line.Digits ? line.Base : 1;
-        long rightRank = (long)StatesOf(after) * own.RightRank;
-        Core.CheckedCount((long)StatesOf(before) * own.LeftRank, (long)size * size, rightRank);
-        Core core = new(StatesOf(before) * own.LeftRank, size * size, (int)rightRank);
-        int[] carries = new int[Layout.Dimensions];
-        for (int state = 0; state < StatesOf(before); state++)
+        if (!ownAxes.TryGetValue(axis, out int own))
         {
-            int rest = state;
-            foreach (int other in before)
-            {
-                (rest, carries[other]) = Math.DivRem(rest, Carries);
-            }
+            int size = Layout.Axes[axis].Base;
+            return new(size, 1, 1, [.. Enumerable.Range(0, size).Select(digit => (digit * (size + 1), 0, 0, 0))]);
+        }
 
-            int onLeft = carries[axis] - 1;
-            foreach (
-                (int pair, int digit, int onRight) in Steps(axis, place, size, before.Contains(axis) ? onLeft : null)
-            )
+        Carries chain = carries[own];
+        Passage upward = new(
+            chain.SizeAt(place),
+            chain.StatesInto(place),
+            chain.StatesInto(place + 1),
+            [.. chain.Through(place)]
+        );
+        return ascends[axis] ? upward.Mirrored : upward;
+    }
+
+    /// <summary>
+    /// A bond's index is (the carries' states, the kernel's index). Of the other variables' states, some vary faster
+    /// than this one's on the left, and all do on the right.
+    /// </summary>
+    private static Core CoreOf(Passage passage, Core own, long others, long faster)
+    {
+        long leftRank = others * passage.OnLeft * own.LeftRank;
+        long rightRank = others * passage.OnRight * own.RightRank;
+        Core.CheckedCount(leftRank, passage.Size * passage.Size, rightRank);
+        Core core = new((int)leftRank, passage.Size * passage.Size, (int)rightRank);
+        for (int state = 0; state < others; state++)
+        {
+            (long slow, long fast) = Math.DivRem(state, faster);
+            foreach ((int pair, int digit, int onLeft, int onRight) in passage.Ways)
             {
-                carries[axis] = onRight + 1;
-                int target = Enumerable.Reverse(after).Aggregate(0, (sum, other) => (sum * Carries) + carries[other]);
+                int from = (int)(fast + (faster * (onLeft + (passage.OnLeft * slow)))) * own.LeftRank;
+                int to = (int)(state + (others * onRight)) * own.RightRank;
                 for (int left = 0; left < own.LeftRank && digit < own.Mode; left++)
                 {
-                    Span<double> row = core.Slice(pair)
-                        .Row((state * own.LeftRank) + left)
-                        .Slice(target * own.RightRank, own.RightRank);
-                    System.Numerics.Tensors.TensorPrimitives.Add(row, own.Slice(digit).Row(left), row);
+                    Span<double> row = core.Slice(pair).Row(from + left).Slice(to, own.RightRank);
+                    TensorPrimitives.Add(row, own.Slice(digit).Row(left), row);
                 }
             }
         }
@@ -170,62 +188,10 @@ internal sealed class Convolution
         return core;
     }
 
-    /// <summary>
-    /// The ways through a site from a carry on its left, which is null at the variable's first: the pair (i, j), the
-    /// kernel's digit, and the carry on its right.
-    /// </summary>
-    private IEnumerable<(int Pair, int Digit, int OnRight)> Steps(int axis, int place, int size, int? onLeft)
+    /// <summary>The values of i and j, the number of a variable's states on each side, and the ways between.</summary>
+    private sealed record Passage(int Size, int OnLeft, int OnRight, (int Pair, int Digit, int Left, int Right)[] Ways)
     {
-        if (OwnAxis(axis) < 0)
-        {
-            return Enumerable.Range(0, size).Select(digit => (digit * (size + 1), 0, 0));
-        }
-
-        bool ascends = Layout.AscendsAlong(axis);
-        return Sums(axis, place, size)
-            .Where(sum => onLeft is null || onLeft == (ascends ? sum.Above : sum.Below))
-            .Select(sum => (sum.Pair, sum.Digit, ascends ? sum.Below : sum.Above));
-    }
-
-    /// <summary>
-    /// Every i − j + offset + carry from below at one place, as the kernel's digit and the carry above.
-    /// </summary>
-    private IEnumerable<(int Pair, int Digit, int Below, int Above)> Sums(int axis, int place, int size)
-    {
-        Axis line = Layout.Axes[axis];
-        if (isPeriodic && place >= line.Digits)
-        {
-            // A kernel longer than the period wraps round, so all its higher digits add up.
-            return Enumerable.Range(0, line.Base).Select(digit => (0, digit, 0, 0));
-        }
-
-        BigInteger ShiftedBy(int places)
-        {
-            BigInteger unit = BigInteger.Pow(line.Base, places);
-            BigInteger offset = offsets[OwnAxis(axis)];
-            return (offset.Sign < 0 ? offset - unit + 1 : offset) / unit;
-        }
-
-        BigInteger higher = ShiftedBy(place + 1);
-        int added = (int)(ShiftedBy(place) - (higher * line.Base));
-        bool wraps = isPeriodic && place == line.Digits - 1;
-        bool isTop = !isPeriodic && place == Math.Max(line.Digits, KernelDigits(axis)) - 1;
-        List<(int, int, int, int)> sums = [];
-        foreach (int below in place == 0 ? [0] : new[] { -1, 0, 1 })
-        {
-            for (int pair = 0; pair < size * size; pair++)
-            {
-                (int above, int digit) = Math.DivRem(
-                    (pair / size) - (pair % size) + added + below + line.Base,
-                    line.Base
-                );
-                if (!isTop || higher + above - 1 == 0)
-                {
-                    sums.Add((pair, digit, below, wraps ? 0 : above - 1));
-                }
-            }
-        }
-
-        return sums;
+        public Passage Mirrored =>
+            new(Size, OnRight, OnLeft, Array.ConvertAll(Ways, way => (way.Pair, way.Digit, way.Right, way.Left)));
     }
 }
