@@ -1,3 +1,7 @@
+using Qtt.Devices;
+using Qtt.DeviceTrains;
+using Qtt.Rounding;
+using Qtt.Trains;
 using Qtt.Transforms;
 
 namespace Qtt;
@@ -94,23 +98,44 @@ internal sealed partial class AnyTrain
         Grid grid = RequireGrid();
         options.RequireNoDomain();
         Convolution convolution = new(grid, kernel.RequireGrid(), options);
+        int[] axes = options.AxesOn(grid);
+        bool commutes = grid.Equals(kernel.Grid) && axes.SequenceEqual(axes.Order());
         Approximation Convolved(AnyTrain train, AnyTrain by, RoundingOptions rounding)
         {
+            // The matrix has twice the kernel's ranks or more, so of two trains on one grid the lighter makes it.
+            if (commutes && by.ParameterCount > train.ParameterCount)
+            {
+                (train, by) = (by, train);
+            }
+
             AnyTrain moved = by.InLayout(convolution.KernelLayout, cancellation);
             AnyTrain entries = moved.IsComplex
                 ? new(convolution.Entries(moved.ComplexCores), null)
                 : new(convolution.Entries(moved.RealCores.Balanced), null);
             AnyOperator matrix = new AnyOperator(entries, convolution.Layout).InLayout(grid, cancellation);
-            return matrix.Apply(train, rounding, cancellation);
+            return train.Convolved(matrix, rounding, cancellation);
         }
 
-        int[] axes = options.AxesOn(grid);
         Approximation result = Convolved(this, kernel, options.Rounding);
         History history = History.Inherited(History, kernel.History.OnAxes(own => axes[own])) with
         {
             Error = new ConvolutionError(this, kernel, axes, cancellation).Of(result, Convolved),
         };
         return result with { Before = () => history };
+    }
+
+    /// <summary>
+    /// Every row of the matrix holds the same kernel, so it has no rare points to weight. At its ranks, seeking them
+    /// would take longer than all the rest.
+    /// </summary>
+    private Approximation Convolved(AnyOperator matrix, RoundingOptions options, CancellationToken cancellation)
+    {
+        double pointFactor = options.Truncation.PointFactor;
+        using TrainEngine engine = options.OpenEngine(cancellation, IsComplex || matrix.Entries.IsComplex);
+        DeviceTrain vector = engine.Orthogonalized(engine.Upload(pointFactor == 0 ? Rebalanced() : this), pointFactor);
+        DeviceTrain factor = engine.Orthogonalized(engine.Upload(matrix.Entries), pointFactor: 0);
+        Rounded image = engine.Round([new Term(1, vector, factor, Pairing.Apply)], options.Truncation, Factorization.Svd);
+        return Approximation.Of(engine, image, Grid, options);
     }
 
     /// <summary>Each variable goes to the points that are wanted, or else to centred ones.</summary>
