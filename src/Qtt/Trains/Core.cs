@@ -30,9 +30,16 @@ internal sealed class Core(int leftRank, int mode, int rightRank, double[] value
     public static Core Of(int leftRank, int mode, int rightRank, Func<int, int, int, double> entry)
     {
         Core core = new(leftRank, mode, rightRank);
-        for (int index = 0; index < core.Values.Length; index++)
+        int index = 0;
+        for (int left = 0; left < leftRank; left++)
         {
-            core.Values[index] = entry(index / (mode * rightRank), index / rightRank % mode, index % rightRank);
+            for (int digit = 0; digit < mode; digit++)
+            {
+                for (int right = 0; right < rightRank; right++)
+                {
+                    core.Values[index++] = entry(left, digit, right);
+                }
+            }
         }
 
         return core;

@@ -64,14 +64,32 @@ internal static class Evaluation
     {
         int sites = train.Cores.Length;
         int most = PointBatch.CountFor(sites);
-        using MergedTrain unmerged = new(train);
-        for (int start = 0; start < values.Length; start += most)
+
+        // Without its last core, a complex train's real form gives both parts of an entry for the work of one.
+        int parts = AreBothParts(train, digits) ? 2 : 1;
+        using MergedTrain unmerged = new(train with { Cores = train.Cores[..(sites + 1 - parts)] });
+        for (int start = 0; start < values.Length; start += parts * most)
         {
             cancellation.ThrowIfCancellationRequested();
-            int count = Math.Min(most, values.Length - start);
-            using PointBatch points = PointBatch.Of(digits.Slice(start * sites, count * sites), sites);
+            int count = Math.Min(parts * most, values.Length - start);
+            using PointBatch points = PointBatch.Of(digits.Slice(start * sites, count * sites), parts * sites);
             using PartialProducts products = new(unmerged, points);
             copy(products, values.Slice(start, count));
         }
+    }
+
+    /// <summary>Whether the last digit only picks a part, and each point comes twice, once for each.</summary>
+    private static bool AreBothParts(BalancedTrain train, ReadOnlySpan<int> digits)
+    {
+        int sites = train.Cores.Length;
+        bool areBoth = train.Cores[^1] is { Mode: 2, Values: [1, 0, 0, 1] } && digits.Length % (2 * sites) == 0;
+        for (; areBoth && !digits.IsEmpty; digits = digits[(2 * sites)..])
+        {
+            ReadOnlySpan<int> real = digits[..sites];
+            ReadOnlySpan<int> imaginary = digits.Slice(sites, sites);
+            areBoth = real[^1] == 0 && imaginary[^1] == 1 && real[..^1].SequenceEqual(imaginary[..^1]);
+        }
+
+        return areBoth;
     }
 }

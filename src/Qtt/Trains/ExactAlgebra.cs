@@ -110,6 +110,52 @@ internal static class ExactAlgebra
         return new WideNumber(overlap[0, 0], exponent);
     }
 
+    /// <summary>The sum over all entries of conj(a)·b.</summary>
+    public static WideComplex Dot(ComplexCores a, ComplexCores b)
+    {
+        // The rows of the real part, and then those of the imaginary part.
+        HostMatrix overlap = new([1, 0], 2, 1);
+        long exponent = a.Exponent + b.Exponent;
+        ScratchMatrix forHalf = new();
+        ScratchMatrix forOverlap = new();
+        for (int site = 0; site < a.Real.Length; site++)
+        {
+            // overlap (a × b) ← Σ_s A_sᴴ·overlap·B_s. Each factor's imaginary plane meets the other factor times ±i.
+            Core first = a.Real[site];
+            HostMatrix half = forHalf.Product(overlap, b.Real[site].Wide);
+            TimesI(overlap);
+            HostMatrix.Multiply(overlap, b.Imaginary[site].Wide, half, beta: 1);
+            half = half.Reshaped(2 * first.Tall.Rows, b.Real[site].RightRank);
+            overlap = forOverlap.Shaped(2 * first.RightRank, half.Columns);
+            MultiplyParts(a.Imaginary[site], half, overlap, beta: 0);
+            TimesI(overlap);
+            MultiplyParts(first, half, overlap, beta: -1);
+            exponent += TakeExponent(overlap.Values.AsSpan(0, overlap.Rows * overlap.Columns));
+        }
+
+        return new(new(overlap[0, 0], exponent), new(overlap[1, 0], exponent));
+
+        static void MultiplyParts(Core plane, HostMatrix half, HostMatrix overlap, double beta)
+        {
+            for (int part = 0; part < 2; part++)
+            {
+                HostMatrix own = half.RowRange(part * plane.Tall.Rows, plane.Tall.Rows);
+                HostMatrix target = overlap.RowRange(part * plane.RightRank, plane.RightRank);
+                HostMatrix.Multiply(plane.Tall.Transposed, own, target, beta);
+            }
+        }
+
+        static void TimesI(HostMatrix parts)
+        {
+            int count = parts.Rows / 2 * parts.Columns;
+            double[] values = parts.Values;
+            for (int index = 0; index < count; index++)
+            {
+                (values[index], values[count + index]) = (-values[count + index], values[index]);
+            }
+        }
+    }
+
     /// <summary>
     /// Divides the values by the power of two that brings the largest near 1, and returns its exponent.
     /// </summary>

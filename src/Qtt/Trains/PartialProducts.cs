@@ -12,6 +12,7 @@ internal sealed class PartialProducts : IDisposable
 
     private readonly PointBatch points;
     private readonly long exponent;
+    private readonly int width;
     private readonly Borrowed<int> keysOfPoints;
     private readonly Borrowed<int> keysOfRows;
     private Borrowed<double> rows;
@@ -25,6 +26,7 @@ internal sealed class PartialProducts : IDisposable
     {
         this.points = points;
         exponent = train.Exponent;
+        width = train.Tables[^1].First.Columns;
         rows = new(checked(points.Count * train.Widest));
         spareRows = new(points.Count * train.Widest);
         keysOfPoints = new(points.Count);
@@ -34,13 +36,17 @@ internal sealed class PartialProducts : IDisposable
         Run(train.Tables);
     }
 
-    /// <summary>The entries, in the order of the points.</summary>
+    /// <summary>The entries, in the order of the points: one for each index of the last bond.</summary>
     public void CopyTo(Span<WideNumber> values)
     {
-        for (int row = 0; row < values.Length; row++)
+        for (int row = 0; row < points.Count; row++)
         {
             int point = pointOfRow.Array[row];
-            values[point] = new WideNumber(rows.Array[row], exponent + (shifts?[point] ?? 0));
+            for (int index = 0; index < width; index++)
+            {
+                double entry = rows.Array[(row * width) + index];
+                values[(point * width) + index] = new WideNumber(entry, exponent + (shifts?[point] ?? 0));
+            }
         }
     }
 
@@ -50,12 +56,16 @@ internal sealed class PartialProducts : IDisposable
     {
         double scale = new WideNumber(1, exponent).ToDouble();
         bool isPlain = double.IsNormal(scale);
-        for (int row = 0; row < values.Length; row++)
+        for (int row = 0; row < points.Count; row++)
         {
             int point = pointOfRow.Array[row];
             long shift = shifts?[point] ?? 0;
-            double entry = rows.Array[row];
-            values[point] = isPlain && shift == 0 ? scale * entry : new WideNumber(entry, exponent + shift).ToDouble();
+            for (int index = 0; index < width; index++)
+            {
+                double entry = rows.Array[(row * width) + index];
+                values[(point * width) + index] =
+                    isPlain && shift == 0 ? scale * entry : new WideNumber(entry, exponent + shift).ToDouble();
+            }
         }
     }
 
