@@ -59,9 +59,10 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
             allExpected.AsSpan(start, count).CopyTo(expected.Span);
             allActual.AsSpan(start, count).CopyTo(actual.Span);
             logWeights.Span.Fill(-Math.Log(allActual.Length));
-            Compare(expected.Span[..count], actual.Span[..count], errors.Span[..count], at =>
-                DigitsOfEntry(start + at)
-            );
+            int[] DigitsOf(int at) => DigitsOfEntry(start + at);
+            double[] DoubtsAt(List<int> some) => function.NoiseAt([.. some.SelectMany(DigitsOf)], decidesTies: true);
+
+            Compare(expected.Span[..count], actual.Span[..count], errors.Span[..count], DigitsOf, DoubtsAt);
             Tally.AddAtFeature(errors.Span[..count]);
             Tally.AddToSample(expected.Array, errors.Array, logWeights.Array, count);
         }
@@ -84,7 +85,9 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
         using Borrowed<double> expected = new(count);
         using Borrowed<double> errors = new(count);
         function.Evaluate(reading.Points, reading.Leaves.Span, expected.Span);
-        Compare(expected.Span, reading.Entries.Span, errors.Span, reading.Points.PointAt);
+        double[] DoubtsAt(List<int> some) => function.NoiseAt(reading.Leaves.Span, count, some, decidesTies: true);
+
+        Compare(expected.Span, reading.Entries.Span, errors.Span, reading.Points.PointAt, DoubtsAt);
         errors.Span[..copyOfErrors.Length].CopyTo(copyOfErrors);
         foreach (Range atFeature in reading.AtFeatures)
         {
@@ -97,20 +100,20 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
         }
     }
 
-    private void Compare(Span<double> expected, Span<double> actual, Span<double> errors, Func<int, int[]> digitsOf)
+    private void Compare(Span<double> expected, Span<double> actual, Span<double> errors, Func<int, int[]> digitsOf, Func<List<int>, double[]> doubtsAt)
     {
         TensorPrimitives.Subtract<double>(actual, expected, errors);
         TensorPrimitives.Abs<double>(errors, errors);
         if (!(TensorPrimitives.Max<double>(errors) <= notable))
         {
-            Excuse(expected, actual, errors, digitsOf);
+            Excuse(expected, actual, errors, doubtsAt);
         }
 
         Tally.Add(expected, actual, errors, digitsOf);
     }
 
     /// <summary>Takes the train's word at the points where the function's is no better.</summary>
-    private void Excuse(Span<double> expected, Span<double> actual, Span<double> errors, Func<int, int[]> digitsOf)
+    private void Excuse(Span<double> expected, Span<double> actual, Span<double> errors, Func<List<int>, double[]> doubtsAt)
     {
         List<int> suspects = [];
         for (int index = 0; index < errors.Length; index++)
@@ -127,8 +130,7 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
             return;
         }
 
-        double[] doubts = function.NoiseAt([.. suspects.SelectMany(digitsOf)], decidesTies: true);
-        foreach ((int index, double doubt) in suspects.Zip(doubts))
+        foreach ((int index, double doubt) in suspects.Zip(doubtsAt(suspects)))
         {
             if (doubt > Unusual * pilot.AbsoluteNoise && errors[index] <= doubt)
             {

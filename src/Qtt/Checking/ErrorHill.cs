@@ -1,10 +1,13 @@
+using Qtt.Problems;
+using Qtt.Trains;
+
 namespace Qtt.Checking;
 
 /// <summary>
 /// In many variables a faint part of a function, far from its mass, can hold most of the error. No sampled point is
 /// there, but a climb finds its top. Points drawn by the error on the lines through that top then weigh the hill.
 /// </summary>
-internal sealed class ErrorHill(Grid grid, Comparison comparison, int[] top)
+internal sealed class ErrorHill(GridFunction function, BalancedTrain train, Comparison comparison, int[] top)
 {
     public const int FewestVariables = 4;
 
@@ -13,6 +16,8 @@ internal sealed class ErrorHill(Grid grid, Comparison comparison, int[] top)
 
     // A top is unseen if it is this far above the RMS error, both in itself and as a share of the value there.
     private const double Unseen = 30;
+
+    private readonly Grid grid = function.Grid;
 
     /// <summary>Whether a top with this error and entry lies where the sample does not reach.</summary>
     public static bool IsUnseen(ErrorTally tally, double error, double entry)
@@ -27,15 +32,17 @@ internal sealed class ErrorHill(Grid grid, Comparison comparison, int[] top)
         int[] digits = new int[Draws * grid.SiteCount];
         grid.DrawDigits(random, digits);
         double[] logWeights = [.. Enumerable.Repeat(-Math.Log(Draws), Draws)];
-        for (int axis = 0; axis < grid.Dimensions; axis++)
+        Line[] lines = ReadLines();
+        TallyWorst(lines);
+        foreach ((int[] sites, double[] errors) in lines)
         {
-            int[] sites = LeadingSites(axis, out int cells);
-            double[] chances = ChancesAlong(sites, cells);
+            double length = Statistics.Length(errors);
+            double[] chances = Array.ConvertAll(errors, error => Math.Pow(error / length, 2));
             for (int draw = 0; draw < Draws; draw++)
             {
                 int cell = Pick(chances, random.NextDouble());
-                Write(cell, sites, digits.AsSpan(draw * grid.SiteCount));
-                logWeights[draw] -= Math.Log(cells * chances[cell]);
+                LinesThrough.WriteCell(grid, cell, sites, digits.AsSpan(draw * grid.SiteCount));
+                logWeights[draw] -= Math.Log(chances.Length * chances[cell]);
             }
         }
 
@@ -72,27 +79,51 @@ internal sealed class ErrorHill(Grid grid, Comparison comparison, int[] top)
             sites.Add(site);
         }
 
-        return [.. sites];
+        return [.. sites.Order()];
     }
 
-    private double[] ChancesAlong(int[] sites, int cells)
+    private Line[] ReadLines()
     {
-        int[] line = [.. Enumerable.Repeat(top, cells).SelectMany(point => point)];
-        for (int cell = 0; cell < cells; cell++)
+        using Neighbours entries = new(train, top);
+        using LinesThrough values = new(function, top);
+        Line Along(int axis)
         {
-            Write(cell, sites, line.AsSpan(cell * grid.SiteCount));
+            int[] sites = LeadingSites(axis, out int cells);
+            return new(sites, [.. values.Along(axis, sites, cells).Zip(entries.Along(sites), ErrorTally.Gap)]);
         }
 
-        double[] errors = comparison.Add(line);
-        double length = Statistics.Length(errors);
-        return Array.ConvertAll(errors, error => Math.Pow(error / length, 2));
+        // In a large base even the first digit has too many cells, and the variable is drawn uniformly.
+        return [.. Enumerable.Range(0, grid.Dimensions).Where(axis => grid.Axes[axis].Base <= MostCells).Select(Along)];
     }
 
-    private void Write(int cell, int[] sites, Span<int> point)
+    /// <summary>
+    /// A comparison reads all of a point's digits, so it gets only those points that may be the worst. Where it excuses
+    /// an error, no draw need go.
+    /// </summary>
+    private void TallyWorst(Line[] lines)
     {
-        foreach (int site in sites)
+        IEnumerable<(Line Line, int Cell)[]> batches = lines
+            .SelectMany(line => line.Errors.Select((_, cell) => (Line: line, Cell: cell)))
+            .OrderByDescending(point => point.Line.Errors[point.Cell])
+            .Chunk(MostCells)
+            .TakeWhile(batch => batch[0].Line.Errors[batch[0].Cell] > comparison.Tally.Largest);
+        foreach ((Line Line, int Cell)[] batch in batches)
         {
-            (cell, point[site]) = Math.DivRem(cell, grid.ModeSizes[site]);
+            double[] errors = comparison.Add([.. batch.SelectMany(point => DigitsOf(point.Line.Sites, point.Cell))]);
+            foreach (((Line line, int cell), double error) in batch.Zip(errors))
+            {
+                line.Errors[cell] = error;
+            }
         }
     }
+
+    private int[] DigitsOf(int[] sites, int cell)
+    {
+        int[] digits = [.. top];
+        LinesThrough.WriteCell(grid, cell, sites, digits);
+        return digits;
+    }
+
+    /// <summary>One variable's leading sites, and the error in each of their cells.</summary>
+    private sealed record Line(int[] Sites, double[] Errors);
 }

@@ -7,10 +7,12 @@ internal sealed class ErrorTally
 {
     private double logErrors = double.NegativeInfinity;
     private double logValues = double.NegativeInfinity;
-    private double worst;
     private int count;
 
     public double Size { get; private set; }
+
+    /// <summary>The largest error so far.</summary>
+    public double Largest { get; private set; }
 
     public double WorstAtFeature { get; private set; }
 
@@ -35,16 +37,16 @@ internal sealed class ErrorTally
     )
     {
         count += errors.Length;
-        worst = Math.Max(worst, TensorPrimitives.Max(errors));
+        Largest = Math.Max(Largest, TensorPrimitives.Max(errors));
         Size = Math.Max(Size, Math.Abs(TensorPrimitives.MaxMagnitude(expected)));
         Worst.Offer(errors, digitsOf);
         Highest.Offer(actual, digitsOf);
         Lowest.Offer(actual, digitsOf);
 
         // An entry that is not finite spoils the whole, however rare it is.
-        if (worst == double.MaxValue)
+        if (Largest == double.MaxValue)
         {
-            logErrors = Math.Max(logErrors, 2 * Math.Log(worst));
+            logErrors = Math.Max(logErrors, 2 * Math.Log(Largest));
         }
     }
 
@@ -64,8 +66,8 @@ internal sealed class ErrorTally
     public MeasuredError Result(bool exhaustive) =>
         new()
         {
-            Max = worst,
-            RelativeMax = worst == 0 ? 0 : Math.Min(worst / Size, double.MaxValue),
+            Max = Largest,
+            RelativeMax = Largest == 0 ? 0 : Math.Min(Largest / Size, double.MaxValue),
             Rms = RootOf(logErrors),
             RelativeRms = double.IsNegativeInfinity(logErrors) ? 0 : RootOf(logErrors - logValues),
             Samples = count,

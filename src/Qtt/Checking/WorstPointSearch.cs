@@ -118,7 +118,8 @@ internal sealed class WorstPointSearch(
             .FirstOrDefault();
         if (unseen is not null)
         {
-            comparison.Tally.RaiseTo(new ErrorHill(function.Grid, comparison, unseen).LogMeanSquare(random));
+            ErrorHill hill = new(function, train.Balanced, comparison, unseen);
+            comparison.Tally.RaiseTo(hill.LogMeanSquare(random));
         }
     }
 

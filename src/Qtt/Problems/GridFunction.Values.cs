@@ -79,17 +79,24 @@ internal sealed partial class GridFunction
             return Evaluate([.. points.SelectMany(DigitsOf)], mustBeFinite: false);
         }
 
-        double[] leaves = new double[Tape.Leaves.Length * points.Count];
-        foreach ((int index, Node leaf) in Tape.Leaves.Index())
+        // A few points at a time, so that their coordinates stay in the cache while each leaf is gathered.
+        const int Together = 16;
+        int[] ofLeaves = Array.ConvertAll(Tape.Leaves, AxisOf);
+        int count = points.Count;
+        using Borrowed<double> leaves = new(ofLeaves.Length * count);
+        foreach ((int chunk, double[][] some) in points.Chunk(Together).Index())
         {
-            int axis = AxisOf(leaf);
-            for (int point = 0; point < points.Count; point++)
+            for (int leaf = 0; leaf < ofLeaves.Length; leaf++)
             {
-                leaves[(index * points.Count) + point] = points[point][axis];
+                Span<double> column = leaves.Span.Slice((leaf * count) + (chunk * Together), some.Length);
+                for (int point = 0; point < some.Length; point++)
+                {
+                    column[point] = some[point][ofLeaves[leaf]];
+                }
             }
         }
 
-        return OnLeaves(leaves, points.Count);
+        return OnLeaves(leaves.Span, count);
     }
 
     /// <summary>The values, which may not be finite, after each of some moves from a point.</summary>
@@ -143,20 +150,27 @@ internal sealed partial class GridFunction
     /// </param>
     public double[] NoiseAt(ReadOnlySpan<int> digits, bool decidesTies)
     {
-        RoundOff roundOff = new(Tape) { TrustsExactSums = decidesTies };
-        double[] noises = new double[digits.Length / Grid.SiteCount];
         using PointBatch points = PointBatch.Of(digits, Grid.SiteCount);
         using Borrowed<double> columns = LeavesAt(points);
-        double[] leaves = new double[Tape.Leaves.Length];
-        double[] errors = new double[leaves.Length];
+        return NoiseAt(columns.Span, points.Count, [.. Enumerable.Range(0, points.Count)], decidesTies);
+    }
+
+    /// <summary>The same at some of so many points, whose <see cref="LeavesAt"/> are given.</summary>
+    public double[] NoiseAt(ReadOnlySpan<double> columns, int count, List<int> chosen, bool decidesTies)
+    {
+        RoundOff roundOff = new(Tape) { TrustsExactSums = decidesTies };
+        double[] shares = Array.ConvertAll(Tape.Leaves, RelativeErrorOf);
+        double[] leaves = new double[shares.Length];
+        double[] errors = new double[shares.Length];
+        double[] noises = new double[chosen.Count];
+        double[] withJumps = new double[chosen.Count];
         int jumps = 0;
-        double[] withJumps = new double[noises.Length];
         for (int point = 0; point < noises.Length; point++)
         {
             for (int leaf = 0; leaf < leaves.Length; leaf++)
             {
-                leaves[leaf] = columns.Array[(leaf * noises.Length) + point];
-                errors[leaf] = ErrorOf(Tape.Leaves[leaf], leaves[leaf]);
+                leaves[leaf] = columns[(leaf * count) + chosen[point]];
+                errors[leaf] = shares[leaf] * Math.Abs(leaves[leaf]);
             }
 
             withJumps[point] = roundOff.At(leaves, errors);
@@ -175,14 +189,14 @@ internal sealed partial class GridFunction
         return PartialPoints.Rows(extended, rows);
     }
 
-    private double ErrorOf(Node leaf, double value)
+    private double RelativeErrorOf(Node leaf)
     {
         if (leaf.Kind == NodeKind.Variable)
         {
-            return Grid.Axes[AxisOf(leaf)].HasExactPoints ? 0 : Precision.Epsilon * Math.Abs(value);
+            return Grid.Axes[AxisOf(leaf)].HasExactPoints ? 0 : Precision.Epsilon;
         }
 
-        return Precision.NoiseFloor(Grid.SiteCount) * Math.Abs(value);
+        return Precision.NoiseFloor(Grid.SiteCount);
     }
 
     private void WriteCoordinatesAround(int axis, int[] point, List<Move> moves, Span<double> coordinates)

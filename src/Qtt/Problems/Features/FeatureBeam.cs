@@ -23,6 +23,10 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
     // A double has no finer detail than this, except next to zero.
     private const int MaxHalvings = 64;
 
+    private readonly MovingEnclosure onBox = new(tape, side => side);
+    private readonly MovingEnclosure[] onDiagonal = [At(tape, () => 0), At(tape, () => 0.5), At(tape, () => 1)];
+    private readonly MovingEnclosure[] anywhere = [.. Enumerable.Range(0, 3).Select(_ => At(tape, random.NextDouble))];
+
     // The largest finite value seen, below whose round-off nothing is worth following.
     private double largest;
 
@@ -57,6 +61,10 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
 
         return Strongest(ends);
     }
+
+    /// <summary>For one point of each box.</summary>
+    private static MovingEnclosure At(Tape tape, Func<double> shareOfSide) =>
+        new(tape, side => Interval.Point(side.Low + (side.Width * shareOfSide())));
 
     private List<Cell> HalveEverySide(List<Cell> live, int halving)
     {
@@ -96,8 +104,8 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
 
     private Cell Measure(Box box, Cell? origin)
     {
-        double width = tape.Enclose(box.Sides).Width;
-        bool broken = FeatureSearch.Breaks(tape.Root, tape) || double.IsNaN(width);
+        double width = onBox.On(box.Sides).Width;
+        bool broken = FeatureSearch.Breaks(tape.Root, onBox.OfOperands) || double.IsNaN(width);
         return new Cell(box, broken ? double.PositiveInfinity : width, origin, random.Next());
     }
 
@@ -111,18 +119,15 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
     // values at a few points come nowhere near it, or that one of them stands alone.
     private bool Hides(Cell cell, int halving)
     {
-        Interval OnDiagonal(double share) => ValueIn(cell.Box, () => share);
-
-        Interval Anywhere() => ValueIn(cell.Box, random.NextDouble);
-
         // Along a whole curve of boxes, the diagonal follows a level line of a smooth function and sees no change.
-        return halving < MaxHalvings / 4
-            && SuggestPeak(cell, OnDiagonal(0), OnDiagonal(0.5), OnDiagonal(1))
-            && SuggestPeak(cell, Anywhere(), Anywhere(), Anywhere());
+        return halving < MaxHalvings / 4 && SuggestPeak(cell, onDiagonal) && SuggestPeak(cell, anywhere);
     }
 
-    private bool SuggestPeak(Cell cell, Interval low, Interval middle, Interval high)
+    private bool SuggestPeak(Cell cell, MovingEnclosure[] points)
     {
+        Interval low = points[0].On(cell.Box.Sides);
+        Interval middle = points[1].On(cell.Box.Sides);
+        Interval high = points[2].On(cell.Box.Sides);
         Interval seen = low.Hull(middle).Hull(high);
         if (seen.IsFinite)
         {
@@ -136,9 +141,6 @@ internal sealed class FeatureBeam(Tape tape, Box whole, int beam, Random random,
         bool aboveRoundOff = cell.Variation > Precision.Epsilon * largest;
         return (standsAlone || nowhereNear) && aboveRoundOff;
     }
-
-    private Interval ValueIn(Box box, Func<double> shareOfSide) =>
-        tape.Enclose([.. box.Sides.Select(side => Interval.Point(side.Low + (side.Width * shareOfSide())))]);
 
     // Many chains end on the slopes of one peak; the strongest stands for them, and leaves room for other peaks.
     private List<Feature> Strongest(List<Cell> ends)

@@ -57,9 +57,10 @@ internal static class FeatureSearch
 
     /// <summary>Whether a subexpression has a kink, a jump or a branch point within its operands' enclosures.</summary>
     public static bool Breaks(Node node, Tape tape) =>
-        node.Kind != NodeKind.Product
-        && node.WholePower is null
-        && Operation.Breaks(node, [.. node.Operands.Select(operand => tape.EnclosureOf(operand.Node))]);
+        Breaks(node, () => [.. node.Operands.Select(operand => tape.EnclosureOf(operand.Node))]);
+
+    public static bool Breaks(Node node, Func<Interval[]> operands) =>
+        node.Kind != NodeKind.Product && node.WholePower is null && Operation.Breaks(node, operands());
 
     private static long CostOf(Tape tape) => 2L * tape.Length * tape.Leaves.Length;
 
