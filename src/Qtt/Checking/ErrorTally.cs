@@ -50,6 +50,9 @@ internal sealed class ErrorTally
         }
     }
 
+    /// <summary>Counts points that are known to change no figure.</summary>
+    public void AddHarmless(int points) => count += points;
+
     public void AddAtFeature(ReadOnlySpan<double> errors) =>
         WorstAtFeature = Math.Max(WorstAtFeature, TensorPrimitives.Max(errors));
 

@@ -74,11 +74,9 @@ internal sealed class Pilot
     private static double AtFeatures(GridFunction function, double size, Random random)
     {
         Landmarks landmarks = function.Landmarks;
-        int[] atLevels = landmarks.HasNarrowLevels ? landmarks.AtLevels(random) : [];
-        int[] beside = [.. landmarks.BesideFeatures(random, anchor: null), .. atLevels];
-        int[][] points = [.. beside.Chunk(function.Grid.SiteCount)];
-        random.Shuffle(points);
-        int[] digits = [.. points.Take(4 * Points).SelectMany(point => point)];
+        Feature[] places = [.. landmarks.PlacesBesideFeatures(random), .. landmarks.HasNarrowLevels ? landmarks.LevelPlaces : []];
+        random.Shuffle(places);
+        int[] digits = landmarks.At([.. places.Take(4 * Points)], random, anchor: null);
         double largest = function.Evaluate(digits).Select(Math.Abs).Append(size).Max();
         IEnumerable<double> noises = function.NoiseAt(digits, decidesTies: false).Select(noise => noise / largest);
         return noises.Where(noise => noise < Cancellation).DefaultIfEmpty().Max();

@@ -35,6 +35,9 @@ internal sealed class WorstPointSearch(
     // So many digits are drawn at once at the most, which is some tens of megabytes.
     private const int MostDigits = 1 << 23;
 
+    // In more variables, the features of single ones share so many random points for all the others.
+    private const int Backgrounds = 32;
+
     private readonly FastRandom forRoundPoints = random.Fork();
     private readonly List<Reading> round = [];
     private int[] atLevels = [];
@@ -94,7 +97,7 @@ internal sealed class WorstPointSearch(
         comparison.Add([.. highest, .. lowest]);
 
         int[] largest = Entries([.. highest, .. lowest]).Sum() >= 0 ? highest : lowest;
-        comparison.Add(function.Landmarks.BesideFeatures(random, largest), areAtFeatures: true);
+        ReadBesideFeatures(comparison, largest);
 
         DigitClimb climb = new(train.ModeSizes, digits => comparison.Add(digits), ErrorsAround, random);
         int[][] starts = [.. comparison.Tally.Worst.Best, highest, lowest];
@@ -102,6 +105,34 @@ internal sealed class WorstPointSearch(
         if (share == 1 && function.Grid.Dimensions >= ErrorHill.FewestVariables)
         {
             WeighHighestUnseen(comparison, tops);
+        }
+    }
+
+    /// <summary>For half of the places, the open variables are those of a point where the function is large.</summary>
+    private void ReadBesideFeatures(Comparison comparison, int[] anchor)
+    {
+        Grid grid = function.Grid;
+        bool readsLines = grid.Dimensions > Backgrounds && grid.IsSerial;
+        ILookup<bool, Feature> places = function
+            .Landmarks.PlacesBesideFeatures(random)
+            .ToLookup(place => readsLines && place.Axes.Length == 1);
+        comparison.Add(function.Landmarks.At([.. places[false]], random, anchor), areAtFeatures: true);
+
+        NearbyErrors nearby = new(function, train.Balanced, comparison);
+        int[] digits = new int[grid.SiteCount];
+        Move[] MovesTo(Feature place)
+        {
+            Axis line = grid.Axes[place.Axes[0]];
+            int[] sites = [.. grid.SitesOf(place.Axes[0])];
+            line.WriteDigits(Math.Clamp(place.Centre[0], line.Lower, line.Upper), digits, sites);
+            return [.. sites.Order().Select(site => new Move(site, digits[site]))];
+        }
+
+        int? Background(Feature _) => random.Next(2) == 0 ? null : random.Next(Backgrounds);
+        foreach (IGrouping<int?, Feature> some in places[true].GroupBy(Background))
+        {
+            int[] point = some.Key is null ? anchor : function.Uniform(1, random);
+            nearby.Add(point, [.. some.Select(MovesTo)], areAtFeatures: true);
         }
     }
 
@@ -118,7 +149,7 @@ internal sealed class WorstPointSearch(
             .FirstOrDefault();
         if (unseen is not null)
         {
-            ErrorHill hill = new(function, train.Balanced, comparison, unseen);
+            ErrorHill hill = new(function.Grid, comparison, new(function, train.Balanced, comparison), unseen);
             comparison.Tally.RaiseTo(hill.LogMeanSquare(random));
         }
     }

@@ -102,21 +102,8 @@ internal sealed partial class GridFunction
     /// <summary>The values, which may not be finite, after each of some moves from a point.</summary>
     public double[] EvaluateAround(int[] point, List<Move> moves)
     {
-        using Borrowed<double> leaves = new(Tape.Leaves.Length * moves.Count);
-        foreach ((int index, Node leaf) in Tape.Leaves.Index())
-        {
-            Span<double> column = leaves.Span.Slice(index * moves.Count, moves.Count);
-            if (leaf.Kind == NodeKind.Input)
-            {
-                Neighbours.Entries(InputOf(leaf), point, moves).CopyTo(column);
-            }
-            else
-            {
-                WriteCoordinatesAround(AxisOf(leaf), point, moves, column);
-            }
-        }
-
-        return OnLeaves(leaves.Span, moves.Count);
+        using NearbyValues nearby = new(this, point);
+        return nearby.After(Neighbours.Singly(moves));
     }
 
     /// <summary>Every value of a small grid, the first site's digit being the most significant.</summary>
@@ -197,23 +184,6 @@ internal sealed partial class GridFunction
         }
 
         return Precision.NoiseFloor(Grid.SiteCount);
-    }
-
-    private void WriteCoordinatesAround(int axis, int[] point, List<Move> moves, Span<double> coordinates)
-    {
-        Axis line = Grid.Axes[axis];
-        double unmoved = line.ReadDigits(point, Grid.SitesOf(axis));
-        for (int index = 0; index < coordinates.Length; index++)
-        {
-            (int site, int digit) = moves[index];
-            coordinates[index] = unmoved;
-            if (Grid.Sites[site].Axis == axis && Grid.Sites[site].Digit < (line.Leading ?? line).Digits)
-            {
-                (point[site], digit) = (digit, point[site]);
-                coordinates[index] = line.ReadDigits(point, Grid.SitesOf(axis));
-                point[site] = digit;
-            }
-        }
     }
 
     /// <summary>

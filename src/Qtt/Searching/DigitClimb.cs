@@ -68,23 +68,12 @@ internal sealed class DigitClimb(
     {
         foreach (Move move in helpful.TakeLast(SingleMoves))
         {
-            yield return Moved(point, [move]);
+            yield return Neighbours.Moved(point, [move]);
         }
 
         for (int count = helpful.Length; count > 1; count /= 4)
         {
-            yield return Moved(point, helpful[^count..]);
+            yield return Neighbours.Moved(point, helpful[^count..]);
         }
-    }
-
-    private static int[] Moved(int[] point, Move[] moves)
-    {
-        int[] moved = [.. point];
-        foreach (Move move in moves)
-        {
-            moved[move.Site] = move.Digit;
-        }
-
-        return moved;
     }
 }

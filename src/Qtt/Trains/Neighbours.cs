@@ -81,26 +81,37 @@ internal sealed class Neighbours : IDisposable
         return moves;
     }
 
+    public static int[] Moved(int[] point, IEnumerable<Move> moves)
+    {
+        int[] moved = [.. point];
+        foreach (Move move in moves)
+        {
+            moved[move.Site] = move.Digit;
+        }
+
+        return moved;
+    }
+
+    /// <summary>Each move by itself.</summary>
+    public static Move[][] Singly(List<Move> moves) => [.. moves.Select(Move[] (move) => [move])];
+
     public static double[] Entries(BalancedTrain train, int[] point, List<Move> moves)
     {
         using Neighbours around = new(train, point);
-        return around.After(moves);
+        return around.After(Singly(moves));
     }
 
-    /// <summary>For every choice of the digits at some ascending sites, of which the first varies slowest.</summary>
-    public double[] Along(int[] sites)
+    /// <summary>The entries after each set of moves. Its sites ascend.</summary>
+    public double[] After(IReadOnlyList<Move[]> changes)
     {
-        HostMatrix rows = At(left, sites[0]);
-        long shift = leftShifts[sites[0]];
-        for (int site = sites[0]; site <= sites[^1]; site++)
+        using Borrowed<double> room = new(starts[^1]);
+        double[] entries = new double[changes.Count];
+        for (int index = 0; index < entries.Length; index++)
         {
-            Core core = train.Cores[site];
-            rows *= sites.Contains(site) ? core.Wide : core.Slice(point[site]);
-            rows = rows.Reshaped(rows.Values.Length / core.RightRank, core.RightRank);
-            shift += ExactAlgebra.TakeExtremeExponent(rows.Values);
+            entries[index] = EntryAfter(changes[index], room);
         }
 
-        return [.. Enumerable.Range(0, rows.Rows).Select(row => Closed(rows.Row(row), shift, sites[^1] + 1))];
+        return entries;
     }
 
     public void Dispose()
@@ -109,25 +120,22 @@ internal sealed class Neighbours : IDisposable
         right.Dispose();
     }
 
-    private double[] After(List<Move> moves)
+    private double EntryAfter(ReadOnlySpan<Move> moves, Borrowed<double> room)
     {
-        using Borrowed<double> moved = new(starts[^1]);
-        double[] entries = new double[moves.Count];
-        for (int index = 0; index < entries.Length; index++)
+        int site = moves[0].Site;
+        HostMatrix row = At(left, site);
+        long exponent = train.Exponent + leftShifts[site];
+        for (; !moves.IsEmpty; site++)
         {
-            (int site, int digit) = moves[index];
-            HostMatrix.Multiply(At(left, site), train.Cores[site].Slice(digit), At(moved, site + 1));
-            entries[index] = Closed(At(moved, site + 1).Row(0), leftShifts[site], site + 1);
+            bool isMoved = moves[0].Site == site;
+            HostMatrix.Multiply(row, train.Cores[site].Slice(isMoved ? moves[0].Digit : point[site]), At(room, site + 1));
+            row = At(room, site + 1);
+            moves = isMoved ? moves[1..] : moves;
+            exponent += moves.IsEmpty ? rightShifts[site + 1] : ExactAlgebra.TakeExtremeExponent(row.Row(0));
         }
 
-        return entries;
-    }
-
-    /// <summary>The entry of a partial product that goes on from a bond with the point's own digits.</summary>
-    private double Closed(Span<double> row, long shift, int bond)
-    {
-        long exponent = train.Exponent + shift + rightShifts[bond];
-        return Math.ScaleB(Summed.Products(row, At(right, bond).Row(0)), (int)Math.Clamp(exponent, -5000, 5000));
+        double product = Summed.Products(row.Row(0), At(right, site).Row(0));
+        return Math.ScaleB(product, (int)Math.Clamp(exponent, -5000, 5000));
     }
 
     private HostMatrix At(Borrowed<double> side, int bond) =>

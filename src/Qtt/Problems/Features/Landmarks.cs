@@ -46,23 +46,26 @@ internal sealed class Landmarks
     /// <summary>Whether the f of some part f(G) has a jump or a narrow peak.</summary>
     public bool HasNarrowLevels => Levels.HasNarrow;
 
+    /// <summary>The <see cref="LevelPoints"/>.</summary>
+    public List<Feature> LevelPlaces => OnOwnAxes(Levels.Points);
+
     private LevelPoints Levels => levels ??= new LevelPoints(problem, function.Node, new Random(0));
 
     /// <summary>The digits of the features themselves, random in the variables that one leaves open.</summary>
     public int[] AtFeatures(Random random) => At(Features, random, anchor: null);
 
     /// <summary>The digits of the <see cref="LevelPoints"/>.</summary>
-    public int[] AtLevels(Random random) => At(OnOwnAxes(Levels.Points), random, anchor: null);
+    public int[] AtLevels(Random random) => At(LevelPlaces, random, anchor: null);
 
     /// <summary>The same on new paths, for a check of a method that may have learnt the others by heart.</summary>
     public int[] AtFreshLevels(Random random) =>
         At(OnOwnAxes(new LevelPoints(problem, function.Node, random).Points), random, anchor: null);
 
-    /// <summary>
-    /// The digits of points on and beside every narrow feature, and of one in each narrow piece of a survey. For half
-    /// of them, the open variables are those of the anchor, which is a point where the function is large.
-    /// </summary>
-    public int[] BesideFeatures(Random random, int[]? anchor)
+    /// <summary>The digits of the <see cref="PlacesBesideFeatures"/>.</summary>
+    public int[] BesideFeatures(Random random, int[]? anchor) => At(PlacesBesideFeatures(random), random, anchor);
+
+    /// <summary>Places on and beside every narrow feature, and one in each narrow piece of a survey.</summary>
+    public List<Feature> PlacesBesideFeatures(Random random)
     {
         List<Feature> places = [];
         foreach (Feature feature in Features.Where(feature => feature is { IsNarrow: true, IsHint: false }))
@@ -76,7 +79,30 @@ internal sealed class Landmarks
 
         places.AddRange(OnOwnAxes(InPieces(random)));
         places.AddRange(function.CallsDelegate && !function.HasInputs ? Clouded.SelectMany(Tails) : []);
-        return At(places, random, anchor);
+        return places;
+    }
+
+    /// <summary>The digits of some places. The open variables are random, or for half of them the anchor's.</summary>
+    public int[] At(List<Feature> places, Random random, int[]? anchor)
+    {
+        Grid grid = function.Grid;
+        int[] digits = function.Uniform(places.Count, random);
+        foreach ((int point, Feature place) in places.Index())
+        {
+            Span<int> own = digits.AsSpan(point * grid.SiteCount, grid.SiteCount);
+            if (anchor is not null && random.Next(2) == 0)
+            {
+                anchor.CopyTo(own);
+            }
+
+            foreach ((int axis, double coordinate) in place.Axes.Zip(place.Centre))
+            {
+                Axis line = grid.Axes[axis];
+                line.WriteDigits(Math.Clamp(coordinate, line.Lower, line.Upper), own, grid.SitesOf(axis));
+            }
+        }
+
+        return digits;
     }
 
     /// <summary>A mode's tail may lie across the edge of a large cell, in any one variable.</summary>
@@ -117,27 +143,5 @@ internal sealed class Landmarks
                 }
             }
         }
-    }
-
-    private int[] At(List<Feature> places, Random random, int[]? anchor)
-    {
-        Grid grid = function.Grid;
-        int[] digits = function.Uniform(places.Count, random);
-        foreach ((int point, Feature place) in places.Index())
-        {
-            Span<int> own = digits.AsSpan(point * grid.SiteCount, grid.SiteCount);
-            if (anchor is not null && random.Next(2) == 0)
-            {
-                anchor.CopyTo(own);
-            }
-
-            foreach ((int axis, double coordinate) in place.Axes.Zip(place.Centre))
-            {
-                Axis line = grid.Axes[axis];
-                line.WriteDigits(Math.Clamp(coordinate, line.Lower, line.Upper), own, grid.SitesOf(axis));
-            }
-        }
-
-        return digits;
     }
 }
