@@ -100,7 +100,13 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
         }
     }
 
-    private void Compare(Span<double> expected, Span<double> actual, Span<double> errors, Func<int, int[]> digitsOf, Func<List<int>, double[]> doubtsAt)
+    private void Compare(
+        Span<double> expected,
+        Span<double> actual,
+        Span<double> errors,
+        Func<int, int[]> digitsOf,
+        Func<List<int>, double[]> doubtsAt
+    )
     {
         TensorPrimitives.Subtract<double>(actual, expected, errors);
         TensorPrimitives.Abs<double>(errors, errors);
@@ -113,7 +119,12 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
     }
 
     /// <summary>Takes the train's word at the points where the function's is no better.</summary>
-    private void Excuse(Span<double> expected, Span<double> actual, Span<double> errors, Func<List<int>, double[]> doubtsAt)
+    private void Excuse(
+        Span<double> expected,
+        Span<double> actual,
+        Span<double> errors,
+        Func<List<int>, double[]> doubtsAt
+    )
     {
         List<int> suspects = [];
         for (int index = 0; index < errors.Length; index++)

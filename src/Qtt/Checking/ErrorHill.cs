@@ -74,7 +74,10 @@ internal sealed class ErrorHill(Grid grid, Comparison comparison, NearbyErrors n
     private Move[][] CellsOf(int axis)
     {
         int @base = grid.Axes[axis].Base;
-        Move[][] cells = [[]];
+        Move[][] cells =
+        [
+            [],
+        ];
         foreach (int site in grid.SitesOf(axis))
         {
             if (cells.Length * @base > MostCells)
@@ -82,7 +85,13 @@ internal sealed class ErrorHill(Grid grid, Comparison comparison, NearbyErrors n
                 break;
             }
 
-            cells = [.. cells.SelectMany(_ => Enumerable.Range(0, @base), Move[] (cell, digit) => [.. cell, new(site, digit)])];
+            cells =
+            [
+                .. cells.SelectMany(
+                    _ => Enumerable.Range(0, @base),
+                    Move[] (cell, digit) => [.. cell, new(site, digit)]
+                ),
+            ];
         }
 
         return Array.ConvertAll(cells, Move[] (cell) => [.. cell.OrderBy(move => move.Site)]);

@@ -74,7 +74,11 @@ internal sealed class Pilot
     private static double AtFeatures(GridFunction function, double size, Random random)
     {
         Landmarks landmarks = function.Landmarks;
-        Feature[] places = [.. landmarks.PlacesBesideFeatures(random), .. landmarks.HasNarrowLevels ? landmarks.LevelPlaces : []];
+        Feature[] places =
+        [
+            .. landmarks.PlacesBesideFeatures(random),
+            .. landmarks.HasNarrowLevels ? landmarks.LevelPlaces : [],
+        ];
         random.Shuffle(places);
         int[] digits = landmarks.At([.. places.Take(4 * Points)], random, anchor: null);
         double largest = function.Evaluate(digits).Select(Math.Abs).Append(size).Max();

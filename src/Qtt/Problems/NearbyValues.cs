@@ -3,7 +3,9 @@ using Qtt.Trains;
 
 namespace Qtt.Problems;
 
-/// <summary>A function at points that differ from one in a single variable, with no pass over all their digits.</summary>
+/// <summary>
+/// A function at points that differ from one in a single variable, with no pass over all their digits.
+/// </summary>
 internal sealed class NearbyValues : IDisposable
 {
     private readonly GridFunction function;

@@ -128,7 +128,11 @@ internal sealed class Neighbours : IDisposable
         for (; !moves.IsEmpty; site++)
         {
             bool isMoved = moves[0].Site == site;
-            HostMatrix.Multiply(row, train.Cores[site].Slice(isMoved ? moves[0].Digit : point[site]), At(room, site + 1));
+            HostMatrix.Multiply(
+                row,
+                train.Cores[site].Slice(isMoved ? moves[0].Digit : point[site]),
+                At(room, site + 1)
+            );
             row = At(room, site + 1);
             moves = isMoved ? moves[1..] : moves;
             exponent += moves.IsEmpty ? rightShifts[site + 1] : ExactAlgebra.TakeExtremeExponent(row.Row(0));

@@ -134,7 +134,11 @@ internal sealed partial class AnyTrain
         using TrainEngine engine = options.OpenEngine(cancellation, IsComplex || matrix.Entries.IsComplex);
         DeviceTrain vector = engine.Orthogonalized(engine.Upload(pointFactor == 0 ? Rebalanced() : this), pointFactor);
         DeviceTrain factor = engine.Orthogonalized(engine.Upload(matrix.Entries), pointFactor: 0);
-        Rounded image = engine.Round([new Term(1, vector, factor, Pairing.Apply)], options.Truncation, Factorization.Svd);
+        Rounded image = engine.Round(
+            [new Term(1, vector, factor, Pairing.Apply)],
+            options.Truncation,
+            Factorization.Svd
+        );
         return Approximation.Of(engine, image, Grid, options);
     }
 

@@ -79,7 +79,7 @@ internal sealed class Convolution
     private BalancedTrain Entries(BalancedTrain train, bool isPaired)
     {
         List<Core> cores = [.. train.Cores[..(isPaired ? 1 : 0)]];
-        
+
         // The variables with several states at the bond, those that vary fastest first.
         List<(int Axis, int States)> open = [];
         int next = cores.Count;

@@ -1,6 +1,8 @@
 namespace Qtt.Transforms;
 
-/// <summary>Variables that one sweep can transform: each ends before the next begins, and all run the same way.</summary>
+/// <summary>
+/// Variables that one sweep can transform: each ends before the next begins, and all run the same way.
+/// </summary>
 /// <param name="Ascends">Whether their most significant digits come first.</param>
 /// <param name="Lines">Each one's transform, and the sites of its digits from the most significant on.</param>
 internal sealed record FourierPass(bool Ascends, List<(AxisTransform Transform, int[] Sites)> Lines)
@@ -32,5 +34,8 @@ internal sealed record FourierPass(bool Ascends, List<(AxisTransform Transform, 
 
     /// <summary>For the same train of so many sites, read from its other end.</summary>
     public FourierPass Mirrored(int count) =>
-        new(!Ascends, Lines.ConvertAll(line => (line.Transform, Array.ConvertAll(line.Sites, site => count - 1 - site))));
+        new(
+            !Ascends,
+            Lines.ConvertAll(line => (line.Transform, Array.ConvertAll(line.Sites, site => count - 1 - site)))
+        );
 }

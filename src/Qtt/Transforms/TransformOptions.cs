@@ -11,7 +11,8 @@ public sealed record TransformOptions
 
     /// <summary>
     /// For an inverse transform: where its result lies, in place of where the spectrum came from. There is one interval
-    /// for each variable acted on, or one for all. By the continuous convention, the width must be 1 over the spacing of
+    /// for each variable acted on, or one for all. By the continuous convention, the width must be 1 over the spacing
+    /// of
     /// the frequencies.
     /// </summary>
     public IReadOnlyList<(double Lower, double Upper)>? Domain { get; init; }

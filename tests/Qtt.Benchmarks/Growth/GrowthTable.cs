@@ -27,7 +27,8 @@ internal static class GrowthTable
             // The first runs compile the code.
             Best(operation, plain);
             double seconds = Best(operation, plain);
-            string Ratio(Operands other, bool applies = true) => applies ? $"{Best(operation, other) / seconds:F1}" : "";
+            string Ratio(Operands other, bool applies = true) =>
+                applies ? $"{Best(operation, other) / seconds:F1}" : "";
 
             Console.WriteLine(
                 $"| {operation.Name} | {1000 * seconds:G3} | {Ratio(digits)} | {Ratio(variables)} "
@@ -49,7 +50,9 @@ internal static class GrowthTable
         return best;
     }
 
-    /// <summary>Other processes stretch the wall clock and our own threads the processor's, so the lesser counts.</summary>
+    /// <summary>
+    /// Other processes stretch the wall clock and our own threads the processor's, so the lesser counts.
+    /// </summary>
     private static double Seconds(Operation operation, Operands operands)
     {
         TimeSpan used = Environment.CpuUsage.TotalTime;

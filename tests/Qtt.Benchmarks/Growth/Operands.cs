@@ -5,9 +5,9 @@ internal sealed class Operands(Subject subject)
 {
     private readonly Lazy<AnyTrain> first = new(() => subject.Harmonics(seed: 1));
     private readonly Lazy<AnyTrain> second = new(() => subject.Harmonics(seed: 2));
-    private AnyTrain? spectrum;
-    private AnyTrain? built;
-    private double[][]? points;
+    private AnyTrain spectrum;
+    private AnyTrain built;
+    private double[][] points;
 
     public Subject Subject => subject;
 

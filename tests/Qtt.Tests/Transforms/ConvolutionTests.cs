@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Transforms;
 using static Qtt.Tests.ComplexDense;
 
 namespace Qtt.Tests.Transforms;
@@ -42,6 +43,36 @@ public class ConvolutionTests
             TensorTrain real = TrainTransforms.Convolve(train.Real, kernel.Real, options).Train;
             AssertClose(DenseSum(train.Real, kernel.Real, axes, boundary), real, 1e-12);
         }
+    }
+
+    [Theory]
+    [InlineData(Boundary.Zero, "interleaved")]
+    [InlineData(Boundary.Periodic, "2r,1")]
+    public void TrainsOnOneGridCommuteAndATruncationIsReported(Boundary boundary, string order)
+    {
+        Grid grid = new Grid(Axes).Arranged(order);
+        ComplexTrain light = RandomTrain(grid, 2, 1);
+        ComplexTrain heavy = RandomTrain(grid, 4, 2);
+        Complex[] exact = DenseSum(light, heavy, [0, 1], boundary);
+        TransformOptions options = new() { Boundary = boundary };
+        AssertClose(exact, TrainTransforms.ConvolveComplex(light, heavy, options).Train, 1e-12);
+
+        options = options with
+        {
+            Rounding = new() { Tolerance = 0.3, Norm = ErrorNorm.Rms },
+        };
+        ComplexResult rough = TrainTransforms.ConvolveComplex(heavy, light, options);
+        Assert.InRange(rough.RelativeError / RelativeError(exact, Entries(rough.Train)), 0.95, 1.5);
+    }
+
+    [Theory]
+    [InlineData(0, 2)]
+    [InlineData(32, 2)]
+    [InlineData(-5, 3)]
+    public void ABondHoldsOnlyTheCarriesThatOccur(int offset, int states)
+    {
+        Carries carries = new(new Axis(0, 64, 6), places: 6, offset, isPeriodic: false);
+        Assert.Equal(states, Enumerable.Range(0, 7).Max(carries.StatesInto));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Transforms;
 using static Qtt.Tests.ComplexDense;
 
 namespace Qtt.Tests.Transforms;
@@ -67,6 +68,81 @@ public class FourierTests
         Complex[] exact = Values(spectrum.Train.Grid, DenseSum(train, [0], FourierConvention.Continuous));
         Assert.True(spectrum.ReachedMaxRank);
         Assert.InRange(spectrum.RelativeError / RelativeError(exact, Entries(spectrum.Train)), 0.95, 4);
+    }
+
+    [Theory]
+    [InlineData("serial", 1)]
+    [InlineData("1r,2r,3", 2)]
+    [InlineData("1r,2,3", 2)]
+    [InlineData("3,1+2", 2)]
+    public void VariablesThatDoNotOverlapShareASweep(string order, int passes)
+    {
+        Grid grid = new Grid(Axes).Arranged(order);
+        int[] axes = [2, 0, 1];
+        AxisTransform[] transforms = Array.ConvertAll(axes, axis => AxisTransform.Forward(grid, axis, default));
+        Assert.Equal(passes, FourierPass.Of(grid, transforms).Count);
+
+        ComplexTrain train = RandomTrain(grid, 3, passes);
+        ComplexTrain spectrum = TrainTransforms.Fourier(train, new() { Axes = axes }).Train;
+        AssertClose(Values(spectrum.Grid, DenseSum(train, axes, default)), spectrum, 1e-12);
+    }
+
+    /// <summary>The spectrum's peak, 50^300, is far beyond a double, so it is divided by that.</summary>
+    [Fact]
+    public void AConstantOfManyVariablesHasOnePeak()
+    {
+        const int Variables = 300;
+        Grid grid = Grid.Uniform(-20, 30, 3, Variables);
+        AnyTrain spectrum = TensorTrain.Constant(1, grid).Any.Fourier(new(), default).Unmeasured.Value;
+        WideNumber volume = WideNumber.Product(Enumerable.Repeat(50, Variables));
+        double[][] points = [new double[Variables], [.. new double[Variables - 1], 0.02]];
+        Expect.Near(
+            [1, 0, 0, 0],
+            spectrum.Evaluate(points, null, default).Select(x => x.Over(volume).ToDouble()),
+            1e-11
+        );
+    }
+
+    [Fact]
+    public void AFormulasSpectrumComesBackOnAChosenDomainWithItsError()
+    {
+        // The frequencies are 1/8 and 1/16 apart, and those of the second variable are not centred.
+        Grid frequencies = new([new Axis(-4, 4, 6), new Axis(-3, 5, 7)]);
+        ComplexTrain spectrum = TrainBuilder
+            .BuildComplex("exp(-pi*sum(x^2) - 2*pi*i*(10*x1 - x2))", frequencies, new() { Tolerance = 1e-6 })
+            .Train;
+        ComplexTrain bump = TrainTransforms.UndoFourier(spectrum, new() { Domain = [(5.9, 13.9), (-8, 8)] }).Train;
+        Assert.Equal([new Axis(5.9, 13.9, 6), new Axis(-8, 8, 7)], bump.Grid.Axes.ToArray());
+        Assert.Null(bump.Warning);
+
+        Complex[] exact = Values(bump.Grid, x => Math.Exp(-Math.PI * (Math.Pow(x[0] - 10, 2) + Math.Pow(x[1] + 1, 2))));
+        Assert.InRange(bump.Error.RelativeRms / RelativeError(exact, Entries(bump)), 0.99, 1.1);
+        Assert.InRange(bump.Error.RelativeRms, 0, 1e-6);
+    }
+
+    [Theory]
+    [InlineData(FourierConvention.Continuous, 0.75)]
+    [InlineData(FourierConvention.Dft, 0)]
+    public void ADomainShowsAnotherPeriodOrOnlyNamesThePoints(FourierConvention convention, double shift)
+    {
+        ComplexTrain train = RandomTrain(Grid.Uniform(0, 2, 3, 2), 2, 5);
+        ComplexTrain spectrum = TrainTransforms.Fourier(train, new() { Axes = [1], Convention = convention }).Train;
+        ComplexTrain back = TrainTransforms.UndoFourier(spectrum, new() { Domain = [(0.75, 2.75)] }).Train;
+        Assert.Equal([train.Grid.Axes[0], new Axis(0.75, 2.75, 3)], back.Grid.Axes.ToArray());
+        AssertClose(Values(back.Grid, x => train.Evaluate(x[0], (x[1] - 0.75 + shift) % 2)), back, 1e-12);
+    }
+
+    [Fact]
+    public void ADomainThatCannotBeHadIsRefused()
+    {
+        ComplexTrain train = RandomTrain(Grid.Uniform(0, 1, 3), 2, 0);
+        TransformOptions narrow = new() { Domain = [(-1, 1)] };
+        Expect.BadInput("a domain 8 wide, such as -1 to 7", () => TrainTransforms.UndoFourier(train, narrow));
+        Expect.BadInput("2 intervals", () => TrainTransforms.UndoFourier(train, new() { Domain = [(0, 8), (0, 8)] }));
+        Expect.BadInput("reversed", () => TrainTransforms.UndoFourier(train, new() { Domain = [(8, 0)] }));
+        Expect.BadInput("only for an inverse", () => TrainTransforms.Fourier(train, narrow));
+        Expect.BadInput("only for an inverse", () => TrainTransforms.ConvolveComplex(train, train, narrow));
+        Expect.BadInput("no grid", () => TrainTransforms.InverseFourier(train, train.Grid, narrow));
     }
 
     [Fact]

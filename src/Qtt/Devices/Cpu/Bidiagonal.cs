@@ -9,7 +9,8 @@ internal static unsafe class Bidiagonal<TSimd, TVector>
     where TVector : struct
 {
     public static long ScratchLength(int rows, int columns, int parts) =>
-        (parts * (Vectors<TSimd, TVector>.Padded(columns) + ((long)parts * rows))) + Vectors<TSimd, TVector>.Padded(rows);
+        (parts * (Vectors<TSimd, TVector>.Padded(columns) + ((long)parts * rows)))
+        + Vectors<TSimd, TVector>.Padded(rows);
 
     /// <summary>A has <paramref name="length"/> columns, and each row is followed by its other parts.</summary>
     public static void Reduce(

@@ -90,7 +90,9 @@ internal sealed class CpuDevice<TSimd, TVector> : CpuDevice
         long length = Factorizer<TSimd, TVector>.ScratchLength(kind, a.Rows / 2, a.Columns, parts: 2);
 
         // It has room past its end, so it can begin at a cache line.
-        using Borrowed<double> scratch = new(length < Array.MaxLength / 2 ? (int)length : throw new MemoryLimitException());
+        using Borrowed<double> scratch = new(
+            length < Array.MaxLength / 2 ? (int)length : throw new MemoryLimitException()
+        );
         fixed (double* source = a.Values)
         fixed (double* left = basis.Values)
         fixed (double* right = weights.Values)

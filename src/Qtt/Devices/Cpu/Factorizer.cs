@@ -156,7 +156,15 @@ internal static unsafe class Factorizer<TSimd, TVector>
         void Add(int ofA, int ofB, double alpha)
         {
             NativeMatrix target = c.Part(ofA ^ ofB, parts);
-            Gemm<TSimd, TVector>.Multiply(a.Part(ofA, parts), b.Part(ofB, parts), target, alpha, ofA, Repeat.Once, threads);
+            Gemm<TSimd, TVector>.Multiply(
+                a.Part(ofA, parts),
+                b.Part(ofB, parts),
+                target,
+                alpha,
+                ofA,
+                Repeat.Once,
+                threads
+            );
         }
 
         Add(0, 0, 1);

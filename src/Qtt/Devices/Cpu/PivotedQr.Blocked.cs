@@ -31,7 +31,10 @@ internal readonly unsafe partial struct PivotedQr<TSimd, TVector>
 
         long sketch = (long)parts * SketchRows * Vectors<TSimd, TVector>.Stride(columns);
         long signs = (long)SketchRows * Vectors<TSimd, TVector>.Stride(rows);
-        return sketch + signs + TrianglesLength(Math.Min(rows, columns), parts) + ScratchLength(SketchRows, columns, parts);
+        return sketch
+            + signs
+            + TrianglesLength(Math.Min(rows, columns), parts)
+            + ScratchLength(SketchRows, columns, parts);
     }
 
     private static long TrianglesLength(long steps, int parts) => parts * parts * Panel * ((steps + Panel) & -8);

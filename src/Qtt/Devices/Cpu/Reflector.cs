@@ -50,7 +50,15 @@ internal static unsafe class Reflector<TSimd, TVector>
 
     // The vectors are separate locals because the JIT keeps a struct of them in memory.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Strip<TWidth>(double* v, double tau, double* top, int rows, int heads, nint stride, double* norms)
+    private static void Strip<TWidth>(
+        double* v,
+        double tau,
+        double* top,
+        int rows,
+        int heads,
+        nint stride,
+        double* norms
+    )
         where TWidth : struct, ITileWidth
     {
         TVector w0 = default;

@@ -50,7 +50,8 @@ internal sealed class MovingEnclosure
     }
 
     /// <summary>The enclosures of the whole formula's operands, on the box that was last enclosed.</summary>
-    public Interval[] OfOperands() => Array.ConvertAll(tape.SourcesOf(tape.Length - 1).ToArray(), step => enclosures[step]);
+    public Interval[] OfOperands() =>
+        Array.ConvertAll(tape.SourcesOf(tape.Length - 1).ToArray(), step => enclosures[step]);
 
     public Interval On(Interval[] box)
     {
