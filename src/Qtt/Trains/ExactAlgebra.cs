@@ -151,7 +151,9 @@ internal static class ExactAlgebra
             double[] values = parts.Values;
             for (int index = 0; index < count; index++)
             {
-                (values[index], values[count + index]) = (-values[count + index], values[index]);
+                double real = values[index];
+                values[index] = -values[count + index];
+                values[count + index] = real;
             }
         }
     }

@@ -30,10 +30,17 @@ internal static class GrowthTable
             string Ratio(Operands other, bool applies = true) =>
                 applies ? $"{Best(operation, other) / seconds:F1}" : "";
 
-            Console.WriteLine(
-                $"| {operation.Name} | {1000 * seconds:G3} | {Ratio(digits)} | {Ratio(variables)} "
-                    + $"| {Ratio(points, operation.TakesPoints)} | {Ratio(rank)} | {Ratio(complex, !operation.IsReal)} |"
-            );
+            string[] cells =
+            [
+                operation.Name,
+                seconds < 1 ? $"{1000 * seconds:G3}" : $"{1000 * seconds:F0}",
+                Ratio(digits),
+                Ratio(variables),
+                Ratio(points, operation.TakesPoints),
+                Ratio(rank),
+                Ratio(complex, !operation.IsReal),
+            ];
+            Console.WriteLine($"| {string.Join(" | ", cells)} |");
         }
     }
 

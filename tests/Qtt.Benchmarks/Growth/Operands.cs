@@ -15,10 +15,10 @@ internal sealed class Operands(Subject subject)
 
     public AnyTrain B => Fresh(second.Value);
 
-    public AnyTrain Spectrum => Fresh(spectrum ??= A.Fourier(new(), default).Unmeasured.Value);
+    public AnyTrain Spectrum => Fresh(TransformedOnce());
 
     /// <summary>The train of the subject's formula.</summary>
-    public AnyTrain Built => Fresh(built ??= Build());
+    public AnyTrain Built => Fresh(BuiltOnce());
 
     public double[][] Points => points ??= DrawPoints();
 
@@ -31,6 +31,10 @@ internal sealed class Operands(Subject subject)
         (train.IsComplex ? new AnyTrain(train.ComplexCores, train.Grid) : new(train.RealCores, train.Grid)).With(
             train.History
         );
+
+    private AnyTrain TransformedOnce() => spectrum ??= A.Fourier(new(), default).Unmeasured.Value;
+
+    private AnyTrain BuiltOnce() => built ??= Build();
 
     private double[][] DrawPoints()
     {

@@ -36,7 +36,7 @@ internal sealed record Operation(string Name, Func<Operands, object> Run, bool T
         new("convolve by hand, periodic", x => ThroughSpectra(x.Built, x.Built)),
         new("compose", x => Composed("a^2 + a", x.A)),
         new("reorder", x => Done(x.A.Reorder(FirstTwoSwapped(x.Subject), null, default))),
-        new("review", x => x.Built.Times(new WideNumber(2)).TotalError(default)),
+        new("review", x => x.Built.Plus(x.Built).TotalError(default)),
         new("save, load", x => SavedAndLoaded(x.A)),
     ];
 
