@@ -19,7 +19,7 @@ if (args is ["fourier"])
 
 if (args is ["growth", .. string[] operations])
 {
-    GrowthTable.Print(operations, Subject.Base);
+    GrowthTable.Print(operations);
     return;
 }
 

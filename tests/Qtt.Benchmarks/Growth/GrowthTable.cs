@@ -8,8 +8,9 @@ internal static class GrowthTable
     private const double SecondsForEach = 0.25;
 
     /// <summary>The operations whose names begin with one of these, or all if there are none.</summary>
-    public static void Print(string[] names, Subject first)
+    public static void Print(string[] names)
     {
+        Subject first = Subject.Base;
         Operands plain = new(first);
         Operands digits = new(first with { Digits = 10 * first.Digits });
         Operands variables = new(first with { Variables = 10 * first.Variables });
@@ -44,10 +45,10 @@ internal static class GrowthTable
         }
     }
 
-    /// <summary>Of at least two runs, since the first may have to make its operands.</summary>
+    /// <summary>Of the runs that begin within the time for each.</summary>
     private static double Best(Operation operation, Operands operands)
     {
-        double best = Seconds(operation, operands);
+        double best = double.PositiveInfinity;
         Stopwatch clock = Stopwatch.StartNew();
         do
         {
