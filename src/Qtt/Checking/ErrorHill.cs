@@ -1,10 +1,12 @@
+using Qtt.Trains;
+
 namespace Qtt.Checking;
 
 /// <summary>
 /// In many variables a faint part of a function, far from its mass, can hold most of the error. No sampled point is
 /// there, but a climb finds its top. Points drawn by the error on the lines through that top then weigh the hill.
 /// </summary>
-internal sealed class ErrorHill(Grid grid, Comparison comparison, int[] top)
+internal sealed class ErrorHill(Grid grid, Comparison comparison, NearbyErrors nearby, int[] top)
 {
     public const int FewestVariables = 4;
 
@@ -27,15 +29,24 @@ internal sealed class ErrorHill(Grid grid, Comparison comparison, int[] top)
         int[] digits = new int[Draws * grid.SiteCount];
         grid.DrawDigits(random, digits);
         double[] logWeights = [.. Enumerable.Repeat(-Math.Log(Draws), Draws)];
-        for (int axis = 0; axis < grid.Dimensions; axis++)
+        Move[][][] lines = [.. Enumerable.Range(0, grid.Dimensions).Select(CellsOf).Where(cells => cells.Length > 1)];
+        double[] onLines = nearby.Add(top, [.. lines.SelectMany(cells => cells)]);
+        int start = 0;
+        foreach (Move[][] cells in lines)
         {
-            int[] sites = LeadingSites(axis, out int cells);
-            double[] chances = ChancesAlong(sites, cells);
+            double[] errors = onLines[start..(start + cells.Length)];
+            start += cells.Length;
+            double length = Statistics.Length(errors);
+            double[] chances = Array.ConvertAll(errors, error => Math.Pow(error / length, 2));
             for (int draw = 0; draw < Draws; draw++)
             {
                 int cell = Pick(chances, random.NextDouble());
-                Write(cell, sites, digits.AsSpan(draw * grid.SiteCount));
-                logWeights[draw] -= Math.Log(cells * chances[cell]);
+                foreach (Move move in cells[cell])
+                {
+                    digits[(draw * grid.SiteCount) + move.Site] = move.Digit;
+                }
+
+                logWeights[draw] -= Math.Log(chances.Length * chances[cell]);
             }
         }
 
@@ -57,42 +68,32 @@ internal sealed class ErrorHill(Grid grid, Comparison comparison, int[] top)
         return cell;
     }
 
-    private int[] LeadingSites(int axis, out int cells)
+    /// <summary>
+    /// The moves to each cell of a variable's leading digits. In a large base even the first has too many.
+    /// </summary>
+    private Move[][] CellsOf(int axis)
     {
-        List<int> sites = [];
-        cells = 1;
+        int @base = grid.Axes[axis].Base;
+        Move[][] cells =
+        [
+            [],
+        ];
         foreach (int site in grid.SitesOf(axis))
         {
-            if (grid.ModeSizes[site] > MostCells / cells)
+            if (cells.Length * @base > MostCells)
             {
                 break;
             }
 
-            cells *= grid.ModeSizes[site];
-            sites.Add(site);
+            cells =
+            [
+                .. cells.SelectMany(
+                    _ => Enumerable.Range(0, @base),
+                    Move[] (cell, digit) => [.. cell, new(site, digit)]
+                ),
+            ];
         }
 
-        return [.. sites];
-    }
-
-    private double[] ChancesAlong(int[] sites, int cells)
-    {
-        int[] line = [.. Enumerable.Repeat(top, cells).SelectMany(point => point)];
-        for (int cell = 0; cell < cells; cell++)
-        {
-            Write(cell, sites, line.AsSpan(cell * grid.SiteCount));
-        }
-
-        double[] errors = comparison.Add(line);
-        double length = Statistics.Length(errors);
-        return Array.ConvertAll(errors, error => Math.Pow(error / length, 2));
-    }
-
-    private void Write(int cell, int[] sites, Span<int> point)
-    {
-        foreach (int site in sites)
-        {
-            (cell, point[site]) = Math.DivRem(cell, grid.ModeSizes[site]);
-        }
+        return Array.ConvertAll(cells, Move[] (cell) => [.. cell.OrderBy(move => move.Site)]);
     }
 }

@@ -1,3 +1,7 @@
+using Qtt.Devices;
+using Qtt.DeviceTrains;
+using Qtt.Rounding;
+using Qtt.Trains;
 using Qtt.Transforms;
 
 namespace Qtt;
@@ -10,6 +14,7 @@ internal sealed partial class AnyTrain
     {
         Grid grid = RequireGrid();
         int[] axes = options.AxesOn(grid);
+        options.RequireNoDomain();
         Dictionary<int, Origin> origins = new(History.Origins);
         foreach (int axis in axes)
         {
@@ -24,22 +29,28 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>
-    /// Back to a grid's points. Without one, each variable is centred on 0, or for the DFT on [0, N).
+    /// Back to a grid's points. Without a grid or a domain, each variable is centred on 0, or for the DFT on [0, N).
     /// </summary>
     public Approximation InverseFourier(Grid? target, TransformOptions options, CancellationToken cancellation)
     {
         Grid grid = RequireGrid();
-        if (target is not null && target.Dimensions != grid.Dimensions)
+        if (target is null)
+        {
+            return TransformedBack(options.WindowsOn(grid).GetValueOrDefault, options, cancellation);
+        }
+
+        options.RequireNoDomain();
+        if (target.Dimensions != grid.Dimensions)
         {
             throw new QttInputException(
                 $"the spectrum has {grid.Dimensions} variables, but the grid {target.Dimensions}"
             );
         }
 
-        return TransformedBack(axis => target?.Axes[axis], options, cancellation);
+        return TransformedBack(axis => target.Axes[axis], options, cancellation);
     }
 
-    /// <summary>The inverse of what the history records, unless the axes are named.</summary>
+    /// <summary>The inverse of what the history records, unless the axes or the domain are named.</summary>
     /// <param name="options">Their convention is for variables whose origin is not known.</param>
     /// <param name="insistsOnConvention">Whether it must be that of the other variables too.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -59,6 +70,11 @@ internal sealed partial class AnyTrain
         }
 
         options = options with { Axes = axes, Convention = used.FirstOrDefault(options.Convention) };
+        if (options.Domain is not null)
+        {
+            return InverseFourier(null, options, cancellation);
+        }
+
         Axis? Before(int axis) =>
             origins.GetValueOrDefault(axis) is { } origin
                 ? new Axis(origin.Lower, origin.Upper, grid.Axes[axis].Digits, grid.Axes[axis].Base)
@@ -80,24 +96,50 @@ internal sealed partial class AnyTrain
     public Approximation Convolve(AnyTrain kernel, TransformOptions options, CancellationToken cancellation)
     {
         Grid grid = RequireGrid();
+        options.RequireNoDomain();
         Convolution convolution = new(grid, kernel.RequireGrid(), options);
+        int[] axes = options.AxesOn(grid);
+        bool commutes = grid.Equals(kernel.Grid) && axes.SequenceEqual(axes.Order());
         Approximation Convolved(AnyTrain train, AnyTrain by, RoundingOptions rounding)
         {
+            // The matrix has twice the kernel's ranks or more, so of two trains on one grid the lighter makes it.
+            if (commutes && by.ParameterCount > train.ParameterCount)
+            {
+                (train, by) = (by, train);
+            }
+
             AnyTrain moved = by.InLayout(convolution.KernelLayout, cancellation);
             AnyTrain entries = moved.IsComplex
                 ? new(convolution.Entries(moved.ComplexCores), null)
                 : new(convolution.Entries(moved.RealCores.Balanced), null);
             AnyOperator matrix = new AnyOperator(entries, convolution.Layout).InLayout(grid, cancellation);
-            return matrix.Apply(train, rounding, cancellation);
+            return train.Convolved(matrix, rounding, cancellation);
         }
 
-        int[] axes = options.AxesOn(grid);
         Approximation result = Convolved(this, kernel, options.Rounding);
         History history = History.Inherited(History, kernel.History.OnAxes(own => axes[own])) with
         {
             Error = new ConvolutionError(this, kernel, axes, cancellation).Of(result, Convolved),
         };
         return result with { Before = () => history };
+    }
+
+    /// <summary>
+    /// Every row of the matrix holds the same kernel, so it has no rare points to weight. At its ranks, seeking them
+    /// would take longer than all the rest.
+    /// </summary>
+    private Approximation Convolved(AnyOperator matrix, RoundingOptions options, CancellationToken cancellation)
+    {
+        double pointFactor = options.Truncation.PointFactor;
+        using TrainEngine engine = options.OpenEngine(cancellation, IsComplex || matrix.Entries.IsComplex);
+        DeviceTrain vector = engine.Orthogonalized(engine.Upload(pointFactor == 0 ? Rebalanced() : this), pointFactor);
+        DeviceTrain factor = engine.Orthogonalized(engine.Upload(matrix.Entries), pointFactor: 0);
+        Rounded image = engine.Round(
+            [new Term(1, vector, factor, Pairing.Apply)],
+            options.Truncation,
+            Factorization.Svd
+        );
+        return Approximation.Of(engine, image, Grid, options);
     }
 
     /// <summary>Each variable goes to the points that are wanted, or else to centred ones.</summary>
@@ -141,23 +183,26 @@ internal sealed partial class AnyTrain
         }
 
         Grid grid = RequireGrid();
-        Grid plain = grid.Unfused.MonotoneAlong(transforms.Select(transform => transform.Axis));
+        Grid plain = grid.Monotone(transforms.Select(transform => transform.Axis));
         AnyTrain start = With(History.None).InLayout(plain, cancellation).AsComplex;
         Approximation result = new(start, default, default, options);
-        RoundingOptions each = options with { Tolerance = options.Tolerance / transforms.Length };
-        foreach (AxisTransform transform in transforms)
+        List<FourierPass> passes = FourierPass.Of(plain, transforms);
+        RoundingOptions each = options with { Tolerance = options.Tolerance / passes.Count };
+        foreach (FourierPass pass in passes)
         {
-            Approximation next = FourierSweep.Run(result.Train, transform, each, cancellation);
+            Approximation next = FourierSweep.Run(result.Train, pass, each, cancellation);
             WideNumber carried = result.Rms.Sign == 0 ? default : result.Noise.Over(result.Rms).Times(next.Rms);
             result = next.After(result.Loss, result.ReachedMaxRank) with { Noise = next.Noise.Plus(carried) };
-            grid = grid.Transformed(transform.Axis, transform.Target);
         }
 
         // Fused cores are fused again. Digits that were out of order stay sorted, which costs no more swaps.
-        AnyTrain train = grid.Unfused.Equals(result.Train.Grid)
-            ? result.Train.InLayout(grid, cancellation)
-            : result.Train;
+        AnyTrain train = result.Train.WithGrid(plain.After(transforms));
+        if (grid.IsFused && grid.Unfused.Equals(plain))
+        {
+            train = train.InLayout(grid.After(transforms), cancellation);
+        }
 
+        train.NoteRms(result.Rms);
         History history = History with
         {
             Report = null,
