@@ -20,13 +20,17 @@ internal abstract class DerivingCommand : ToolCommand
 
     protected abstract Derivation Read(Given given, AnyTrain train, Device device);
 
+    /// <summary>Which of the grid's flags are meant for the result. The others describe the file.</summary>
+    protected virtual Setting[] OfResult(Given given, string path) => [];
+
     protected override ExitStatus Run(Given given)
     {
         string path = given.RequiredText(output);
         TrainFile.RequireWritable(path);
-        AnyTrain train = source.Train(given, Terminal);
+        Setting[] ofResult = OfResult(given, source.Path(given));
+        AnyTrain train = source.Train(given.Without(ofResult), Terminal);
         using Device device = GpuDevices.Open(given.DeviceToCompute());
-        Derivation derive = Read(given, train, device);
+        Derivation derive = Read(given.Without([.. GridFlags.All.Except(ofResult)]), train, device);
         Outcome<AnyTrain> result;
         using (new ProgressBar(Terminal, device))
         {

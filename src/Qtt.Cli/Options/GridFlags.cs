@@ -6,6 +6,8 @@ namespace Qtt.Cli.Options;
 /// <summary>The flags that describe a grid: a new one, or that of a file which has none.</summary>
 internal static class GridFlags
 {
+    public static Setting[] All { get; } = [Setting.Dims, Setting.Domain, Setting.Bits, Setting.Order];
+
     public static void TakeGrid(this Command command, bool forFile)
     {
         command.Take(

@@ -66,7 +66,7 @@ internal static class Derivations
     public static Derivation Fourier(this Given given, AnyTrain train, Device device)
     {
         FourierConvention? convention = given.Choice<FourierConvention>(Setting.Convention);
-        TransformOptions options = given.ToTransform(train, device) with { Convention = convention ?? default };
+        TransformOptions options = given.ToTransform(train, device) with { Convention = convention ?? default, Domain = given.Ranges(Setting.Domain) };
         return given.IsOn(Setting.Inverse)
             ? cancellation => train.UndoFourier(options, convention is not null, cancellation).Judged(cancellation)
             : cancellation => train.Fourier(options, cancellation).Judged(cancellation);

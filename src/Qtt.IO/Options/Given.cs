@@ -23,6 +23,9 @@ internal sealed class Given(IReadOnlyDictionary<string, string[]> texts)
             _ => throw new QttInputException($"{setting} takes one value"),
         };
 
+    public Given Without(params Setting[] settings) =>
+        new(texts.ExceptBy(settings.Select(setting => setting.Name), text => text.Key).ToDictionary());
+
     public string RequiredText(Setting setting) => Text(setting) ?? throw Missing(setting);
 
     public static QttInputException Missing(Setting setting) => new($"{setting} {setting.Form} is needed");

@@ -95,9 +95,7 @@ internal sealed partial class AnyTrain
             return new(ExactAlgebra.Dot(RealCores.Balanced, other.RealCores.Balanced));
         }
 
-        BalancedTrain own = AsComplex.Parts.Balanced;
-        BalancedTrain turned = other.ComplexCores.Times(-Complex.ImaginaryOne).Paired();
-        return new(ExactAlgebra.Dot(own, other.AsComplex.Parts.Balanced), ExactAlgebra.Dot(own, turned));
+        return ExactAlgebra.Dot(ComplexCores, other.ComplexCores);
     }
 
     public WideComplex Sum() => Ones(ModeSizes, Grid).Dot(this);

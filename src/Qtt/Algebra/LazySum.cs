@@ -48,9 +48,8 @@ internal sealed class LazySum(IReadOnlyList<Summand> summands, Grid? grid)
             return Round(ForNorm, CancellationToken.None).RmsBefore;
         }
 
-        using TrainEngine engine = new RoundingOptions().OpenEngine(CancellationToken.None);
-        LazySum ofParts = new([.. summands.Select(term => term with { Train = term.Train.Parts.Any })], null);
-        return engine.Rms(ofParts.Upload(engine, pointFactor: 0)).Times(IsComplex ? Math.Sqrt(2) : 1);
+        using TrainEngine engine = new RoundingOptions().OpenEngine(CancellationToken.None, IsComplex);
+        return engine.Rms(Upload(engine, pointFactor: 0));
     }
 
     private Approximation RoundAsItIs(RoundingOptions options, CancellationToken cancellation)

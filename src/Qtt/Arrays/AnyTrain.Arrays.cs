@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Numerics;
 using Qtt.Arrays;
 using Qtt.Devices.Cpu;
@@ -113,42 +114,16 @@ internal sealed partial class AnyTrain
     /// <summary>The plain sum or mean over some variables' points, as a train on the others.</summary>
     public AnyTrain SumOver(IReadOnlyCollection<int> axes, bool isMean, CancellationToken cancellation)
     {
-        Grid grid = RequireGrid();
-        HashSet<int> gone = [.. Checked(axes)];
-        int[] kept = [.. Enumerable.Range(0, grid.Dimensions).Where(axis => !gone.Contains(axis))];
-        if (kept.Length == 0)
-        {
-            throw new QttInputException($"at least one variable must be left");
-        }
-
-        AnyTrain MeanOf(TensorTrain real)
-        {
-            BalancedTrain plain = Rearrangement.Unfused(real).Balanced;
-            HostMatrix? Mean(int site)
-            {
-                Core core = plain.Cores[site];
-                double Entry(int left, int _, int right) =>
-                    Enumerable.Range(0, core.Mode).Average(digit => core[left, digit, right]);
-
-                return gone.Contains(grid.Unfused.Sites[site].Axis)
-                    ? Core.Of(core.LeftRank, 1, core.RightRank, Entry).Tall
-                    : null;
-            }
-
-            long exponent = plain.Exponent;
-            Core[] cores = ExactAlgebra.Contract(plain.Cores, Mean, taken => exponent += taken);
-            TensorTrain rest = new(BalancedTrain.Of(cores, exponent), grid.Unfused.Restrict([.. kept]));
-            return Rearrangement.To(rest, grid.Restrict([.. kept])).Any;
-        }
+        ImmutableArray<Axis> lines = RequireGrid().Axes;
+        ImmutableArray<int> gone = Checked(axes);
+        double[][] Even(int axis) =>
+            [.. Enumerable.Repeat(Enumerable.Repeat(1.0 / lines[axis].Base, lines[axis].Base).ToArray(), lines[axis].Digits)];
 
         // A mean is no larger than its terms in any norm.
         KnownError own = SharpError(cancellation);
-        History history = History.OnAxes(axis => gone.Contains(axis) ? null : Array.BinarySearch(kept, axis));
-        AnyTrain mean = MapParts(MeanOf, cancellation)
-            .With(history with { Error = KnownError.After(Step.Marginal, own.Size, own) });
-        return isMean
-            ? mean
-            : mean.Times(gone.Aggregate(new WideNumber(1), (all, axis) => all.Times(grid.Axes[axis].WideCount)));
+        History history = Without(gone) with { Error = KnownError.After(Step.Marginal, own.Size, own) };
+        AnyTrain mean = Reduced(gone.ToDictionary(axis => axis, Even), cancellation).With(history);
+        return isMean ? mean : mean.Times(gone.Aggregate(new WideNumber(1), (all, axis) => all.Times(lines[axis].WideCount)));
     }
 
     /// <summary>The least or the greatest value, with a doubt if the cores leave room for one well beyond it.</summary>

@@ -61,16 +61,16 @@ internal sealed partial class AnyTrain
     {
         ArgumentNullException.ThrowIfNull(coordinates);
         ImmutableArray<int> axes = Checked(coordinates.Keys);
-        AnyTrain SliceOf(AnyTrain whole)
+        double[][] Picked(int axis)
         {
-            Axis LineOf(int axis) => RequireGrid().Axes[axis];
-            BalancedTrain Point(int axis) => Weights.Point(LineOf(axis), LineOf(axis).NearestIndex(coordinates[axis]));
+            Axis line = RequireGrid().Axes[axis];
+            double[] Only(int digit) => [.. Enumerable.Range(0, line.Base).Select(value => value == digit ? 1.0 : 0)];
 
-            return Like(
-                Reduction.Of(whole.Parts, ErrorNorm.Auto).Over(axes, Point, cancellation).ToTrain(),
-                cancellation
-            );
+            return Array.ConvertAll(line.DigitsOf(line.NearestIndex(coordinates[axis])), Only);
         }
+
+        Dictionary<int, double[][]> picks = axes.ToDictionary(axis => axis, Picked);
+        AnyTrain SliceOf(AnyTrain whole) => whole.Reduced(picks, cancellation);
 
         AnyTrain slice = SliceOf(this);
         int[] kept = AxesBut(axes);

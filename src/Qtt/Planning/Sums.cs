@@ -1,4 +1,5 @@
 using Qtt.DeviceTrains;
+using Qtt.Formulas;
 using Qtt.Methods;
 using Qtt.Problems;
 
@@ -7,7 +8,31 @@ namespace Qtt.Planning;
 /// <summary>The recipe for a linear combination of parts.</summary>
 internal static class Sums
 {
-    public static Recipe Of(GridFunction function, double constant, (double Coefficient, Recipe Recipe)[] terms)
+    // One rounding costs the cube of the number of its terms, at every site of them all.
+    private const int MostAtOnce = 24;
+    private const int Groups = 8;
+
+    /// <summary>Terms in many variables are first summed in groups of neighbours, each on its own variables.</summary>
+    public static Recipe Of(Planner planner, GridFunction function, double constant, (double Coefficient, Recipe Recipe)[] terms)
+    {
+        (double, Recipe) Summed((double Coefficient, Recipe Recipe)[] group)
+        {
+            Node node = planner.Graph.Combination(0, group.Select(term => (term.Coefficient, term.Recipe.Function.Node)));
+            return (1, Of(planner, planner.FunctionOf(node), 0, group));
+        }
+
+        if (Math.Min(terms.Length, function.Axes.Length) <= MostAtOnce)
+        {
+            return AtOnce(function, constant, terms);
+        }
+
+        int FirstSite(Recipe part) => part.Function.Axes.Select(axis => planner.Problem.Grid.SitesOf(axis)[0]).DefaultIfEmpty().Min();
+
+        int size = Math.Max(Groups, (terms.Length + Groups - 1) / Groups);
+        return AtOnce(function, constant, [.. terms.OrderBy(term => FirstSite(term.Recipe)).Chunk(size).Select(Summed)]);
+    }
+
+    private static Recipe AtOnce(GridFunction function, double constant, (double Coefficient, Recipe Recipe)[] terms)
     {
         return new Recipe(function, Recipe.Exact, "a sum", Work) { Parts = [.. terms.Select(term => term.Recipe)] };
 

@@ -98,12 +98,14 @@ internal sealed record ComplexCores(Core[] Real, Core[] Imaginary, long Exponent
             {
                 (int left, int digit) = Math.DivRem(row, block.Mode);
                 bool isUpper = left % 2 == 0;
-                for (int right = 0; right < real.RightRank; right++)
+                Span<double> first = (isUpper ? real : imaginary).Slice(digit).Row(left / 2);
+                Span<double> second = (isUpper ? imaginary : real).Slice(digit).Row(left / 2);
+                Span<double> entries = block.Tall.Row(row);
+                double sign = isUpper ? 1 : -1;
+                for (int right = 0; right < first.Length; right++)
                 {
-                    double a = real[left / 2, digit, right];
-                    double b = imaginary[left / 2, digit, right];
-                    block[left, digit, 2 * right] = isUpper ? a : -b;
-                    block[left, digit, (2 * right) + 1] = isUpper ? b : a;
+                    entries[2 * right] = sign * first[right];
+                    entries[(2 * right) + 1] = second[right];
                 }
             }
 

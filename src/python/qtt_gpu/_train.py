@@ -216,7 +216,10 @@ class Train:
         return points if self.dims == 1 else points.reshape(-1, self.dims).T
 
     def fourier(self, axes: int | Iterable[int] | None = None, **options: Any) -> "Train":
-        """The Fourier transform. The options are ``inverse``, ``convention``, ``tol``, ``max_rank`` and ``device``."""
+        """The Fourier transform. The options are ``inverse``, ``convention``, ``tol``, ``max_rank`` and ``device``.
+
+        With ``inverse=True``, ``domain`` chooses the window of the result, which is one over the spacing wide.
+        """
         return self._derive("fourier", variable=self._variables(axes), **options)
 
     def convolve(self, kernel: "Train", axes: int | Iterable[int] | None = None, **options: Any) -> "Train":

@@ -38,7 +38,7 @@ public class RarePointTests
     {
         Grid grid = Grid.Uniform(0, 1, 200);
         Axis axis = grid.Axes[0];
-        TensorTrain point = new(Qtt.Calculus.Weights.Point(axis, axis.Count / 7), grid);
+        TensorTrain point = new(Qtt.Calculus.Weights.Sparse([(axis.DigitsOf(axis.Count / 7), 1)], axis.Base), grid);
         int[] found = SkeletonSearch.Farthest(ExactTrains.Sine(grid, 50) + (3 * point), default);
         Assert.Equal(axis.DigitsOf(axis.Count / 7), found);
     }

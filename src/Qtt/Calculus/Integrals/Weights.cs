@@ -108,8 +108,6 @@ internal static class Weights
         return weights.Exponent;
     }
 
-    public static BalancedTrain Point(Axis axis, BigInteger index) => Sparse([(axis.DigitsOf(index), 1)], axis.Base);
-
     /// <summary>The weights w with Σ w(j)·node(j)^m = moments[m].</summary>
     public static double[] OnNodes(int[] nodes, double[] moments)
     {
