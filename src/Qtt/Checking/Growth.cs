@@ -93,6 +93,18 @@ internal static class Growth
                 "an operator that magnifies errors",
                 "use fewer bits if it takes differences, and else a tighter tolerance"
             ),
+            Step.Selection => (
+                "a part of the grid on which the function is far below its peak",
+                "use a tighter tolerance, or build that part as a function of its own"
+            ),
+            Step.Interpolation => (
+                "an interpolation between points that do not resolve the function",
+                "start from more bits, or keep to the grid's own points if the function jumps"
+            ),
+            Step.Accumulation => (
+                "an antiderivative or a running sum in which the values cancel",
+                "use a tighter tolerance or a smaller box"
+            ),
             _ => (
                 "steps whose errors add up",
                 "use a tighter tolerance in each, or join those of a loop into one operator or formula"

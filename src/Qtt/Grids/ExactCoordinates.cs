@@ -48,6 +48,22 @@ internal static class ExactCoordinates
         return ((2 * (InUnits(coordinate, unit) - start) * count) + width) / (2 * width);
     }
 
+    /// <summary>The values as whole multiples of one unit.</summary>
+    public static BigInteger[] InOneUnit(params double[] values)
+    {
+        int unit = CommonUnit(values);
+        return Array.ConvertAll(values, value => InUnits(value, unit));
+    }
+
+    /// <summary>The quotient of integers that may each be beyond a double.</summary>
+    public static double Ratio(BigInteger numerator, BigInteger denominator)
+    {
+        const int KeptBits = 64;
+        int above = (int)Math.Max(0, numerator.GetBitLength() - KeptBits);
+        int below = (int)Math.Max(0, denominator.GetBitLength() - KeptBits);
+        return Math.ScaleB((double)(numerator >> above) / (double)(denominator >> below), above - below);
+    }
+
     /// <summary>The exponent of a power of two that divides every value.</summary>
     private static int CommonUnit(params ReadOnlySpan<double> values)
     {

@@ -20,6 +20,13 @@ internal enum Step
     Derivative,
     Convolution,
     Operator,
+
+    /// <summary>Keeping a part of the box, or of its points.</summary>
+    Selection,
+    Interpolation,
+
+    /// <summary>An antiderivative or a running sum.</summary>
+    Accumulation,
 }
 
 /// <summary>The step of a history in which the relative error grew most.</summary>

@@ -1,20 +1,13 @@
-using System.Numerics;
 using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt.Operators;
 
-/// <summary>The cores of the standard operators. A shift is an addition, whose carries are the bond.</summary>
+/// <summary>The cores of the standard operators.</summary>
 internal static class Stencils
 {
-    public static BalancedTrain Shift(Grid grid, int axis, long offset, Boundary boundary)
-    {
-        // A negative offset adds its complement, and then stays on the axis just when the sum overflows.
-        BigInteger count = grid.Line(axis).Axes[0].Count;
-        BigInteger addend = ((offset % count) + count) % count;
-        bool Accepts(int carry) => boundary == Boundary.Periodic || carry * count == addend - offset;
-        return On(grid, axis, Adder(grid.Axes[axis], addend, carries: [0, 1], weights: [1, 0], Accepts));
-    }
+    public static BalancedTrain Shift(Grid grid, int axis, long offset, Boundary boundary) =>
+        On(grid, axis, Band(grid.Line(axis).Axes[0], offset, [1], boundary));
 
     public static BalancedTrain Laplacian(Grid grid, Boundary boundary)
     {
@@ -27,17 +20,10 @@ internal static class Stencils
             }
 
             WideNumber inverse = new WideNumber(1).Over(new WideNumber(axis.Spacing));
-            terms.Add((inverse.Times(inverse), On(grid, index, Band(axis, [1, -2, 1], boundary))));
+            terms.Add((inverse.Times(inverse), On(grid, index, Band(axis, -1, [1, -2, 1], boundary))));
         }
 
         return ExactAlgebra.Combine(terms);
-    }
-
-    /// <summary>The same weights in every row, centred on the diagonal.</summary>
-    public static BalancedTrain Band(Axis axis, double[] weights, Boundary boundary)
-    {
-        int[] offsets = [.. Enumerable.Range(-weights.Length / 2, weights.Length)];
-        return Adder(axis, 0, offsets, weights, carry => boundary == Boundary.Periodic || carry == 0);
     }
 
     /// <summary>An operator on one axis, with the identity on every other site.</summary>
@@ -73,37 +59,12 @@ internal static class Stencils
         return Core.Of(core.LeftRank, core.Mode, core.RightRank, Entry);
     }
 
-    /// <summary>
-    /// Σ weights[c]·[column = row + addend + carries[c]] on one axis, for the carries out of the first digit that are
-    /// accepted.
-    /// </summary>
-    private static BalancedTrain Adder(
-        Axis axis,
-        BigInteger addend,
-        int[] carries,
-        double[] weights,
-        Func<int, bool> accepts
-    )
+    /// <summary>The same weights in every row, the first so far right of the diagonal.</summary>
+    private static BalancedTrain Band(Axis axis, long offset, double[] weights, Boundary boundary)
     {
-        int size = axis.Base;
-        int[] digits = axis.DigitsOf(addend);
-        double[,] Transition(int site, int digit)
-        {
-            (int row, int column) = Math.DivRem(digit, size);
-            double[,] step = new double[carries.Length, carries.Length];
-            foreach ((int from, int carry) in carries.Index())
-            {
-                (int carried, int rest) = Math.DivRem(row + digits[site] + carry - column, size);
-                if (rest == 0 && (site > 0 || accepts(carried)))
-                {
-                    int to = site == 0 ? 0 : Array.IndexOf(carries, carried);
-                    step[to, from] = 1;
-                }
-            }
+        Tap[] Taps(double weight, int place) =>
+            Tap.Shift(axis.Count, offset + place, boundary == Boundary.Periodic, weight);
 
-            return step;
-        }
-
-        return ExactForms.Automaton([.. digits.Select(_ => checked(size * size))], weights, Transition);
+        return Stencil.Operator(axis, weights.SelectMany(Taps));
     }
 }

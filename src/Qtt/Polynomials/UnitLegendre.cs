@@ -2,7 +2,7 @@ namespace Qtt.Polynomials;
 
 /// <summary>
 /// Legendre's polynomials with a mean square of 1 on [−1, 1], so that the length of a function's coefficients is its
-/// RMS value. They obey u·p(k) = b(k+1)·p(k+1) + b(k)·p(k−1). Each matrix is square, in rows.
+/// RMS value. They obey u·p(k) = b(k+1)·p(k+1) + b(k)·p(k−1). Each matrix is in rows.
 /// </summary>
 internal static class UnitLegendre
 {
@@ -16,6 +16,46 @@ internal static class UnitLegendre
     /// <summary>Row j holds the coefficients of Chebyshev's polynomial T(j).</summary>
     public static double[] OfChebyshev(int length) =>
         ByRecurrence(Couplings(length), 0, 1, j => j == 1 ? (1, 0) : (2, 1));
+
+    /// <summary>A row for each place, with the polynomials' values there.</summary>
+    public static double[] At(int length, params ReadOnlySpan<double> places)
+    {
+        double[] couplings = Couplings(length);
+        double[] values = new double[places.Length * length];
+        for (int place = 0; place < places.Length; place++)
+        {
+            Span<double> row = values.AsSpan(place * length, length);
+            row[0] = 1;
+            for (int k = 1; k < length; k++)
+            {
+                row[k] = ((places[place] * row[k - 1]) - (couplings[k - 1] * row[Math.Max(0, k - 2)])) / couplings[k];
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>The coefficients of the polynomial that is 1 at a place, and has these roots and no others.</summary>
+    public static double[] WithRoots(double[] roots, double place)
+    {
+        double[] couplings = Couplings(roots.Length + 1);
+        double[] product = [1];
+        foreach (double root in roots)
+        {
+            double[] next = new double[product.Length + 1];
+            for (int k = 0; k < product.Length; k++)
+            {
+                double scaled = product[k] / (place - root);
+                next[k] -= root * scaled;
+                next[k + 1] += couplings[k + 1] * scaled;
+                next[Math.Max(0, k - 1)] += couplings[k] * scaled;
+            }
+
+            product = next;
+        }
+
+        return product;
+    }
 
     private static double[] Couplings(int length)
     {

@@ -39,6 +39,7 @@ public class LayerTests
         ["Building"],
         ["Operators", "Gaussians", "Diagnostics"],
         ["Calculus", "Transforms"],
+        ["Regridding"],
     ];
 
     [Fact(Explicit = true)]

@@ -1,5 +1,3 @@
-using Qtt.Calculus;
-
 namespace Qtt.Tests.Calculus;
 
 public class DerivativeTests

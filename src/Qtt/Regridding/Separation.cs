@@ -1,0 +1,85 @@
+using Qtt.Devices;
+using Qtt.Trains;
+
+namespace Qtt.Regridding;
+
+/// <summary>
+/// A stretch as Σ line(k)·rest(k), where the lines hold one variable's digits and the rest, which is orthonormal, all
+/// the others. The lines have far lower ranks than the whole, which a stencil multiplies. Parting and joining each take
+/// one sweep, whose carry has a bond to each of the three trains.
+/// </summary>
+/// <param name="Lines">Its first digit is k.</param>
+/// <param name="Rest">Its first bond is k.</param>
+/// <param name="Axis">The lines' variable.</param>
+/// <param name="Discarded">The relative error of parting them.</param>
+internal sealed record Separation(Stretch Lines, Core[] Rest, int Axis, double Discarded)
+{
+    /// <summary>Null if a carry would have more than so many entries.</summary>
+    public static Separation? Of(
+        Stretch orthogonal,
+        int axis,
+        double tolerance,
+        double largestCarry,
+        CancellationToken cancellation
+    )
+    {
+        using Workspace workspace = Device.Cpu.Open(WorkspaceLimits.Default);
+        Strand line = new(workspace, orthogonal.Cores.Cores, tolerance);
+        Strand rest = new(workspace, orthogonal.Cores.Cores, tolerance);
+
+        // The carry is (line, stretch, rest), and the sweep goes from the right.
+        Core carry = new(1, 1, 1, [1]);
+        foreach ((Core core, Place place) in orthogonal.Cores.Cores.Zip(orthogonal.Places).Reverse())
+        {
+            cancellation.ThrowIfCancellationRequested();
+            carry =
+                place.Axis == axis
+                    ? line.Take(carry, core.Mirrored())
+                    : rest.Take(carry.Mirrored(), core.Mirrored()).Mirrored();
+            if (carry.Values.Length > largestCarry)
+            {
+                return null;
+            }
+        }
+
+        Core picking = new(1, carry.RightRank, carry.LeftRank, carry.Mirrored().Values);
+        BalancedTrain lines = BalancedTrain.Of([picking, .. Core.Mirrored(line.Cores)], orthogonal.Cores.Exponent);
+        Place[] places = [DigitOrder.Before, .. orthogonal.Places.Where(place => place.Axis == axis)];
+        double discarded = double.Hypot(line.Discarded, rest.Discarded);
+        return new(new Stretch(new AnyTrain(lines, null), places), Core.Mirrored(rest.Cores), axis, discarded);
+    }
+
+    /// <summary>
+    /// Other lines with the same rest, with their digits at these places, and the relative error of that.
+    /// </summary>
+    public (BalancedTrain Cores, double Discarded) Joined(
+        Stretch lines,
+        Place[] places,
+        double tolerance,
+        CancellationToken cancellation
+    )
+    {
+        static Core Turned(Core core) =>
+            Core.Of(core.LeftRank, core.RightRank, core.Mode, (left, second, third) => core[left, third, second]);
+
+        BalancedTrain mirrored = lines.Mirrored.Rounded(0, cancellation).Cores;
+        Queue<Core> ofLine = new(Core.Mirrored(mirrored.Cores));
+        Queue<Core> ofRest = new(Rest);
+
+        // The carry is (stretch, rest, line).
+        Core carry = ofLine.Dequeue();
+        using Workspace workspace = Device.Cpu.Open(WorkspaceLimits.Default);
+        Strand joined = new(workspace, [.. ofLine, .. Rest], tolerance);
+        foreach (Place place in places)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            carry =
+                place.Axis == Axis
+                    ? Turned(joined.Take(Turned(carry), ofLine.Dequeue()))
+                    : joined.Take(carry, ofRest.Dequeue());
+        }
+
+        joined.Cores[^1] = joined.Cores[^1].ClosedBy(carry.Wide);
+        return (new BalancedTrain([.. joined.Cores], mirrored.Exponent), joined.Discarded);
+    }
+}
