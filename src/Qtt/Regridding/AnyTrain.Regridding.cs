@@ -125,13 +125,8 @@ internal sealed partial class AnyTrain
         Grid grid = Parts.RequireGrid();
         Axis line = RequireGrid().Line(axis).Axes[0];
         (RoundingOptions rounding, Fidelity fidelity) = Aims(options, isExact: false, 1);
-        (TensorTrain means, List<Stage> stages) = new GroupSweep(
-            Parts,
-            grid,
-            [new Integrating(axis, line)],
-            fidelity,
-            cancellation
-        ).Run();
+        GroupSweep sweep = new(Parts, grid, [new Integrating(axis, line)], fidelity, cancellation);
+        (TensorTrain means, List<Stage> stages) = sweep.Run();
         WideNumber width = new(line.Width);
         Norms lost = Stage.InProportion(stages[0].Lost, stages[0].Before, Sizes);
         Norms missed = stages[0].Misses is { } misses
@@ -152,15 +147,8 @@ internal sealed partial class AnyTrain
     {
         WideNumber count = RequireGrid().Line(axis).Axes[0].WideCount;
         Stretch sums = Accumulation.Summed(Stretch.Whole(Parts).Ascending(axis, cancellation), axis, isInclusive: true);
-        return Concluded(
-            sums with
-            {
-                Lost = sums.Lost.Times(count),
-            },
-            Accumulated(count, cancellation),
-            options,
-            cancellation
-        );
+        sums = sums with { Lost = sums.Lost.Times(count) };
+        return Concluded(sums, Accumulated(count, cancellation), options, cancellation);
     }
 
     private static ImmutableArray<Axis> NewAxes(

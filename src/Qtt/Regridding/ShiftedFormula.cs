@@ -43,6 +43,7 @@ internal static class ShiftedFormula
             .. grid.Axes.Select((_, at) => at == axis ? source : FormulaText.Variable(at, grid.Dimensions)),
         ];
         string? wrapped = FormulaText.WithVariables(formula, variables);
-        return isPeriodic ? wrapped : FormulaText.Product(steps.Sign < 0 ? early : late, wrapped);
+        string? inside = steps.Sign < 0 ? early : late;
+        return isPeriodic ? wrapped : FormulaText.Product(inside, wrapped);
     }
 }

@@ -18,10 +18,8 @@ public class RegriddingTests
         Axis line = grid.Axes[axis];
         int count = (int)line.Count;
         int Index(double[] x) => (int)line.NearestIndex(x[axis]);
-        Complex At(double[] x, int index) =>
-            index < 0 || index >= count
-                ? 0
-                : train.Evaluate([.. x.Select((own, at) => at == axis ? line.Coordinate(index) : own)]);
+        double[] Moved(double[] x, int index) => [.. x[..axis], line.Coordinate(index), .. x[(axis + 1)..]];
+        Complex At(double[] x, int index) => index < 0 || index >= count ? 0 : train.Evaluate(Moved(x, index));
         void Check(Func<double[], Complex> exact, Outcome<AnyTrain> outcome) =>
             ComplexDense.AssertClose(ComplexDense.Values(grid, exact), new ComplexTrain(outcome.Value));
 
