@@ -242,7 +242,10 @@ internal sealed partial class AnyTrain
         rounding.Validate();
         double tolerance = ShareOfStages * rounding.Tolerance / stages;
         noise = Math.Max(Math.Max(tolerance, LeastNoise), noise / Math.Sqrt(stages));
-        return (rounding, new Fidelity(tolerance, noise, MayDropNoise: options is null));
+
+        // What one stage drops or misses has a high rank, which must not pile up.
+        bool mayDropNoise = options is null && !isExact;
+        return (rounding, new Fidelity(mayDropNoise ? noise : tolerance, noise, mayDropNoise));
     }
 
     /// <summary>What exact work made of all its <see cref="Parts"/>, in its own layout again.</summary>

@@ -71,8 +71,7 @@ internal sealed class AxisStep(AxisWork work, DigitOrder order, Fidelity fidelit
             0,
             stretch.IsMirrored
         );
-        double tolerance = fidelity.MayDropNoise ? fidelity.Noise / 2 : fidelity.Tolerance;
-        (BalancedTrain cores, double discarded) = separation.Joined(lines, places, tolerance, cancellation);
+        (BalancedTrain cores, double discarded) = separation.Joined(lines, places, fidelity.Tolerance, cancellation);
 
         Norms whole = stretch.Train.Sizes;
         Norms InWhole(Norms error) => Stage.InProportion(error, separation.Lines.Train.Sizes, whole);
