@@ -14,6 +14,9 @@ internal sealed partial class AnyTrain
     // The roundings on the way share this much of the tolerance.
     private const double ShareOfStages = 0.25;
 
+    // One variable may hold so many times its even share of a train's error.
+    private const double Unevenness = 3;
+
     // A difference of values has about so much round-off.
     private const double LeastNoise = 2e-14;
 
@@ -241,7 +244,10 @@ internal sealed partial class AnyTrain
         RoundingOptions rounding = options ?? new RoundingOptions { Tolerance = isExact ? 0 : ShareOfOwnError * noise };
         rounding.Validate();
         double tolerance = ShareOfStages * rounding.Tolerance / stages;
-        noise = Math.Max(Math.Max(tolerance, LeastNoise), noise / Math.Sqrt(stages));
+
+        // Errors add in squares, but unevenly. To aim below a variable's own would cost far more than to aim above it.
+        double shareOfVariable = Math.Min(1, Unevenness / Math.Sqrt(stages));
+        noise = Math.Max(Math.Max(tolerance, LeastNoise), shareOfVariable * noise);
 
         // What one stage drops or misses has a high rank, which must not pile up.
         bool mayDropNoise = options is null && !isExact;
