@@ -16,7 +16,9 @@ def peer_of(example):
     return next((peer for peer in PEERS if peer in example), None)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/errors.md", "docs/black-boxes.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/everyday.md", "docs/errors.md", "docs/black-boxes.md"]
+)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = [example for example in examples_of(page) if peer_of(example) is None]

@@ -8,7 +8,7 @@ internal sealed class DerivativeCommand : DerivingCommand
     public DerivativeCommand(Terminal terminal)
         : base("derivative", "Differentiate along one variable.", terminal)
     {
-        this.Take(Setting.Variable with { Form = "I" }, "Counted from 1. [default: 1]");
+        this.TakeVariable();
         this.Take(Setting.Second, "The second derivative.");
     }
 

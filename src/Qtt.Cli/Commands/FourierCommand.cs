@@ -8,10 +8,17 @@ internal sealed class FourierCommand : DerivingCommand
     public FourierCommand(Terminal terminal)
         : base("fourier", "The Fourier transform, F(k) = h * sum of f(x) exp(-2 pi i k x), or its inverse.", terminal)
     {
-        this.Take(Setting.Inverse, "Return to the grid that a spectrum came from, or to the window that --domain gives.");
+        this.Take(
+            Setting.Inverse,
+            "Return to the grid that a spectrum came from, or to the window that --domain gives."
+        );
         this.Take(
             Setting.Convention,
             "continuous, or dft for NumPy's fft. [default: continuous, or that of the spectrum]"
+        );
+        this.Redescribe(
+            Setting.Domain,
+            "With --inverse, the window of the result. For a file without a grid, its own domain."
         );
         this.TakeTransform();
     }
@@ -30,7 +37,9 @@ internal sealed class FourierCommand : DerivingCommand
             return [];
         }
 
-        bool repeats = grid.Axes.Index().All(own => domains[own.Index % domains.Length] == (own.Item.Lower, own.Item.Upper));
+        bool repeats = grid
+            .Axes.Index()
+            .All(own => domains[own.Index % domains.Length] == (own.Item.Lower, own.Item.Upper));
         bool isOwnWindow = grid.Axes.All(axis => Precision.AgreeToRoundOff(axis.Width, 1 / axis.Spacing));
         return repeats && !isOwnWindow ? [] : [Setting.Domain];
     }

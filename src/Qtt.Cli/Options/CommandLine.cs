@@ -18,6 +18,10 @@ internal static class CommandLine
         return setting;
     }
 
+    /// <summary>For a shared flag that means something else to this command.</summary>
+    public static void Redescribe(this Command command, Setting setting, string description) =>
+        command.Options.Single(option => option.Name == $"--{setting.Name}").Description = description;
+
     /// <summary>A flag that may be repeated.</summary>
     public static Setting TakeMany(this Command command, Setting setting, string description)
     {

@@ -11,6 +11,15 @@ internal static class SharedFlags
     public static void TakeRule(this Command command) =>
         command.Take(Setting.Rule, "Sixth order, or the plain sum times the cell's volume. [default: high-order]");
 
+    public static void TakeVariable(this Command command) =>
+        command.Take(Setting.Variable with { Form = "I" }, "Counted from 1. [default: 1]");
+
+    public static void TakeRounding(this Command command)
+    {
+        command.Take(Setting.Tol, "The relative error that rounding may add. [default: below the train's own]");
+        command.Take(Setting.MaxRank, "A cap on the result's ranks.");
+    }
+
     public static void TakeTransform(this Command command)
     {
         command.Take(Setting.Variable, "The variables to act on, counted from 1. [default: all]");

@@ -54,19 +54,45 @@ internal static class Derivations
 
     public static Derivation Derivative(this Given given, AnyTrain train)
     {
-        if ((given.Axes(Setting.Variable, train.RequireGrid()) ?? [0]) is not [int axis])
-        {
-            throw new QttInputException($"{Setting.Variable} needs one variable");
-        }
-
+        int axis = given.OneAxis(train);
         int order = given.IsOn(Setting.Second) ? 2 : 1;
         return cancellation => train.Differentiate(axis, order, cancellation);
+    }
+
+    public static Derivation Regrid(this Given given, AnyTrain train, bool capMayBeChoice = false)
+    {
+        int[]? digits = given.Counts(Setting.Bits);
+        (double, double)[]? domains = given.Ranges(Setting.Domain);
+        RoundingOptions? options = given.AnyRounding(capMayBeChoice);
+        return digits is null && domains is null
+            ? throw new QttInputException($"{Setting.Bits} or {Setting.Domain} is needed")
+            : cancellation => train.Regrid(digits, domains, options, cancellation);
+    }
+
+    public static Derivation Shift(this Given given, AnyTrain train, bool capMayBeChoice = false)
+    {
+        int axis = given.OneAxis(train);
+        double distance = given.Number(Setting.Distance) ?? throw Given.Missing(Setting.Distance);
+        bool isPeriodic = given.IsOn(Setting.Periodic);
+        RoundingOptions? options = given.AnyRounding(capMayBeChoice);
+        return cancellation => train.Shift(axis, distance, isPeriodic, options, cancellation);
+    }
+
+    public static Derivation Antiderivative(this Given given, AnyTrain train, bool capMayBeChoice = false)
+    {
+        int axis = given.OneAxis(train);
+        RoundingOptions? options = given.AnyRounding(capMayBeChoice);
+        return cancellation => train.Antiderivative(axis, options, cancellation);
     }
 
     public static Derivation Fourier(this Given given, AnyTrain train, Device device)
     {
         FourierConvention? convention = given.Choice<FourierConvention>(Setting.Convention);
-        TransformOptions options = given.ToTransform(train, device) with { Convention = convention ?? default, Domain = given.Ranges(Setting.Domain) };
+        TransformOptions options = given.ToTransform(train, device) with
+        {
+            Convention = convention ?? default,
+            Domain = given.Ranges(Setting.Domain),
+        };
         return given.IsOn(Setting.Inverse)
             ? cancellation => train.UndoFourier(options, convention is not null, cancellation).Judged(cancellation)
             : cancellation => train.Fourier(options, cancellation).Judged(cancellation);
@@ -78,4 +104,13 @@ internal static class Derivations
         TransformOptions options = given.ToTransform(train, device) with { Boundary = boundary };
         return cancellation => train.Convolve(kernel, options, cancellation).Judged(cancellation);
     }
+
+    private static int OneAxis(this Given given, AnyTrain train) =>
+        (given.Axes(Setting.Variable, train.RequireGrid()) ?? [0]) is [int axis]
+            ? axis
+            : throw new QttInputException($"{Setting.Variable} needs one variable");
+
+    /// <summary>Null if the operation is to choose.</summary>
+    private static RoundingOptions? AnyRounding(this Given given, bool capMayBeChoice) =>
+        (given.Text(Setting.Tol) ?? given.Text(Setting.MaxRank)) is null ? null : given.ToRound(capMayBeChoice);
 }

@@ -49,7 +49,8 @@ internal sealed class Given(IReadOnlyDictionary<string, string[]> texts)
     public (double Lower, double Upper)[]? Ranges(Setting setting) => List(setting, TextValues.Range, "ranges A:B");
 
     /// <summary>Their ends may be inf or -inf.</summary>
-    public (double Lower, double Upper)[]? OpenRanges(Setting setting) => List(setting, TextValues.OpenRange, "ranges A:B");
+    public (double Lower, double Upper)[]? OpenRanges(Setting setting) =>
+        List(setting, TextValues.OpenRange, "ranges A:B");
 
     public double[][] Points(Setting setting) =>
         Array.ConvertAll(Texts(setting), text => Items(setting, text, TextValues.Number, "numbers"));

@@ -39,13 +39,12 @@ internal static partial class TextValues
 
     public static (double Lower, double Upper)? Range(string text) => Pair(text, Number);
 
-    public static (double Lower, double Upper)? OpenRange(string text) =>
-        Pair(text, end => end.Trim() switch
-        {
-            "inf" => double.PositiveInfinity,
-            "-inf" => double.NegativeInfinity,
-            _ => Number(end),
-        });
+    public static (double Lower, double Upper)? OpenRange(string text) => Pair(text, end => end.Trim() switch
+            {
+                "inf" => double.PositiveInfinity,
+                "-inf" => double.NegativeInfinity,
+                _ => Number(end),
+            });
 
     public static TimeSpan? Time(string text)
     {
@@ -77,7 +76,9 @@ internal static partial class TextValues
     }
 
     private static (double Lower, double Upper)? Pair(string text, Func<string, double?> read) =>
-        text.Split(':') is [var from, var to] && read(from) is double lower && read(to) is double upper ? (lower, upper) : null;
+        text.Split(':') is [var from, var to] && read(from) is double lower && read(to) is double upper
+            ? (lower, upper)
+            : null;
 
     [GeneratedRegex(
         @"^(?<open>\()?(?:(?<real>[-+]?[\d.]+(?:e[-+]?\d+)?)(?=[-+]))?(?<sign>[-+])?"

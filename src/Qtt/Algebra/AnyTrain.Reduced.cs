@@ -22,7 +22,12 @@ internal sealed partial class AnyTrain
         Core[] Weighted(Core[] plane) => [.. plane.Select((core, site) => ReducedCore(core, grid, site, weights))];
 
         // The real form of a complex train keeps its pairs of indices through a contraction.
-        BalancedTrain real = IsComplex ? ComplexCores.Map(Weighted).Paired() : RealCores.Balanced with { Cores = Weighted(RealCores.Balanced.Cores) };
+        BalancedTrain real = IsComplex
+            ? ComplexCores.Map(Weighted).Paired()
+            : RealCores.Balanced with
+            {
+                Cores = Weighted(RealCores.Balanced.Cores),
+            };
         long exponent = real.Exponent;
         HostMatrix? OnlySlice(int site) => real.Cores[site].Mode == 1 ? real.Cores[site].Scaled(1).Tall : null;
 

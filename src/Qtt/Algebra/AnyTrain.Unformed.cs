@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using Qtt.Algebra;
 using Qtt.Rounding;
 using Qtt.Trains;
@@ -9,7 +8,7 @@ namespace Qtt;
 internal sealed partial class AnyTrain
 {
     // Work on the cores gets them rounded to this share of the factors' own error.
-    private const double ShareOfOwnError = 0.3;
+    private const double ShareOfFactorsError = 0.3;
 
     // Enough for a digit of the sizes.
     private static readonly RoundingOptions ForOutline = new()
@@ -60,7 +59,13 @@ internal sealed partial class AnyTrain
 
     /// <summary>The product of smooth functions seldom needs more than the sum of their ranks.</summary>
     private Approximation Capped(CancellationToken cancellation) =>
-        capped ??= Round(WithinOwnError() with { MaxRank = Terms.Sum(term => term.Sum(factor => factor.MaxRank)) }, cancellation);
+        capped ??= Round(
+            WithinOwnError() with
+            {
+                MaxRank = Terms.Sum(term => term.Sum(factor => factor.MaxRank)),
+            },
+            cancellation
+        );
 
     private RoundingOptions WithinOwnError()
     {
@@ -69,7 +74,7 @@ internal sealed partial class AnyTrain
             .SelectMany(term => term)
             .Select(factor => factor.SettledError)
             .Min(error => Math.Min(error.Blame.Relative, Precision.Acceptable(error.Tolerance)));
-        return new() { Tolerance = ShareOfOwnError * ownError };
+        return new() { Tolerance = ShareOfFactorsError * ownError };
     }
 
     /// <summary>Its history, with the bound on its error tightened by a trial now that its size is known.</summary>

@@ -1,8 +1,6 @@
 using System.Collections.Immutable;
 using System.Numerics;
 using Qtt.Arrays;
-using Qtt.Devices.Cpu;
-using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -117,13 +115,20 @@ internal sealed partial class AnyTrain
         ImmutableArray<Axis> lines = RequireGrid().Axes;
         ImmutableArray<int> gone = Checked(axes);
         double[][] Even(int axis) =>
-            [.. Enumerable.Repeat(Enumerable.Repeat(1.0 / lines[axis].Base, lines[axis].Base).ToArray(), lines[axis].Digits)];
+            [
+                .. Enumerable.Repeat(
+                    Enumerable.Repeat(1.0 / lines[axis].Base, lines[axis].Base).ToArray(),
+                    lines[axis].Digits
+                ),
+            ];
 
         // A mean is no larger than its terms in any norm.
         KnownError own = SharpError(cancellation);
         History history = Without(gone) with { Error = KnownError.After(Step.Marginal, own.Size, own) };
         AnyTrain mean = Reduced(gone.ToDictionary(axis => axis, Even), cancellation).With(history);
-        return isMean ? mean : mean.Times(gone.Aggregate(new WideNumber(1), (all, axis) => all.Times(lines[axis].WideCount)));
+        return isMean
+            ? mean
+            : mean.Times(gone.Aggregate(new WideNumber(1), (all, axis) => all.Times(lines[axis].WideCount)));
     }
 
     /// <summary>The least or the greatest value, with a doubt if the cores leave room for one well beyond it.</summary>

@@ -26,6 +26,22 @@ public static class TrainArrays
     public static ComplexTrain Flip(this ComplexTrain train, int axis = 0) =>
         new(ComplexTrain.Behind(train).Flipped([axis]));
 
+    /// <summary>Entry i along an axis is the train's entry i − steps, counted round the ends.</summary>
+    public static TensorTrain Roll(this TensorTrain train, BigInteger steps, int axis = 0) =>
+        TensorTrain.Behind(train).Rolled(axis, steps, periodic: true, null, default).Value.Parts;
+
+    /// <inheritdoc cref="Roll(TensorTrain, BigInteger, int)"/>
+    public static ComplexTrain Roll(this ComplexTrain train, BigInteger steps, int axis = 0) =>
+        new(ComplexTrain.Behind(train).Rolled(axis, steps, periodic: true, null, default).Value);
+
+    /// <summary>The sum along an axis, up to each point and with it.</summary>
+    public static TensorTrain CumulativeSum(this TensorTrain train, int axis = 0) =>
+        TensorTrain.Behind(train).RunningSum(axis, null, default).Value.Parts;
+
+    /// <inheritdoc cref="CumulativeSum(TensorTrain, int)"/>
+    public static ComplexTrain CumulativeSum(this ComplexTrain train, int axis = 0) =>
+        new(ComplexTrain.Behind(train).RunningSum(axis, null, default).Value);
+
     /// <summary>
     /// Orthonormal cores, shaped (left rank, mode size, right rank), whose product times the norm is the train.
     /// </summary>

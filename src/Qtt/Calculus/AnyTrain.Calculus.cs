@@ -4,7 +4,6 @@ using Qtt.Calculus;
 using Qtt.Formulas;
 using Qtt.Reordering;
 using Qtt.Searching;
-using Qtt.Trains;
 
 namespace Qtt;
 

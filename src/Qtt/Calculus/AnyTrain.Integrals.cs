@@ -18,7 +18,13 @@ internal sealed partial class AnyTrain
     {
         WideComplex value = Integrate(rule, cancellation);
         TensorTrain likeness = Likeness(cancellation).Parts;
-        IntegrationError error = Integration.ErrorOver(likeness, AxesBut([]), SharpError(cancellation), rule, cancellation);
+        IntegrationError error = Integration.ErrorOver(
+            likeness,
+            AxesBut([]),
+            SharpError(cancellation),
+            rule,
+            cancellation
+        );
 
         // That is the mean over both parts.
         return Reading("an integral", new(value, error.Size.Times(PartCount)), error.Cause, cancellation);

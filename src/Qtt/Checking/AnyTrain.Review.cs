@@ -18,7 +18,9 @@ internal sealed partial class AnyTrain
 
     /// <summary>The error as well as it can be known: measured against the formula, if there is one.</summary>
     public KnownError SharpError(CancellationToken cancellation) =>
-        sharpened ??= IsUnformed ? Likeness(cancellation).SharpError(cancellation) : Sharpen(SettledError, cancellation);
+        sharpened ??= IsUnformed
+            ? Likeness(cancellation).SharpError(cancellation)
+            : Sharpen(SettledError, cancellation);
 
     /// <summary>
     /// Whether it is an unformed train that no low rank holds, and whose bound raises no doubt. Numbers are then read

@@ -89,22 +89,6 @@ public sealed partial class Grid
         return WithDigits(places);
     }
 
-    /// <summary>The same, but a variable whose digits descend is left as it is.</summary>
-    internal Grid MonotoneAlong(IEnumerable<int> axes) => SortedAlong(axes.Where(axis => !Mirrored.AscendsAlong(axis)));
-
-    /// <summary>
-    /// The grid after a Fourier transform, which gives a variable other points and reverses its digits.
-    /// </summary>
-    internal Grid Transformed(int axis, Axis points)
-    {
-        (int, int) Moved((int Axis, int Digit) place) =>
-            place.Axis == axis ? (axis, points.Digits - 1 - place.Digit) : place;
-        return new Grid(
-            Axes.SetItem(axis, points),
-            [.. Layout.Select(site => ImmutableArray.CreateRange(site, Moved))]
-        );
-    }
-
     /// <summary>The grid whose cores hold each variable's digits from the other end.</summary>
     internal Grid WithDigitsReversed()
     {

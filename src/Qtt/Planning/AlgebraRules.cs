@@ -148,7 +148,12 @@ internal static class AlgebraRules
             parts.Add((1, Combined(variables)));
         }
 
-        return Sums.Of(planner, function, form.Constant, [.. parts.Select(part => (part.Coefficient, planner.Plan(part.Node)))]);
+        return Sums.Of(
+            planner,
+            function,
+            form.Constant,
+            [.. parts.Select(part => (part.Coefficient, planner.Plan(part.Node)))]
+        );
     }
 
     private static double ShiftOf(GridFunction exponent)

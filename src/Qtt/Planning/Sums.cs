@@ -13,11 +13,19 @@ internal static class Sums
     private const int Groups = 8;
 
     /// <summary>Terms in many variables are first summed in groups of neighbours, each on its own variables.</summary>
-    public static Recipe Of(Planner planner, GridFunction function, double constant, (double Coefficient, Recipe Recipe)[] terms)
+    public static Recipe Of(
+        Planner planner,
+        GridFunction function,
+        double constant,
+        (double Coefficient, Recipe Recipe)[] terms
+    )
     {
         (double, Recipe) Summed((double Coefficient, Recipe Recipe)[] group)
         {
-            Node node = planner.Graph.Combination(0, group.Select(term => (term.Coefficient, term.Recipe.Function.Node)));
+            Node node = planner.Graph.Combination(
+                0,
+                group.Select(term => (term.Coefficient, term.Recipe.Function.Node))
+            );
             return (1, Of(planner, planner.FunctionOf(node), 0, group));
         }
 
@@ -26,10 +34,15 @@ internal static class Sums
             return AtOnce(function, constant, terms);
         }
 
-        int FirstSite(Recipe part) => part.Function.Axes.Select(axis => planner.Problem.Grid.SitesOf(axis)[0]).DefaultIfEmpty().Min();
+        int FirstSite(Recipe part) =>
+            part.Function.Axes.Select(axis => planner.Problem.Grid.SitesOf(axis)[0]).DefaultIfEmpty().Min();
 
         int size = Math.Max(Groups, (terms.Length + Groups - 1) / Groups);
-        return AtOnce(function, constant, [.. terms.OrderBy(term => FirstSite(term.Recipe)).Chunk(size).Select(Summed)]);
+        return AtOnce(
+            function,
+            constant,
+            [.. terms.OrderBy(term => FirstSite(term.Recipe)).Chunk(size).Select(Summed)]
+        );
     }
 
     private static Recipe AtOnce(GridFunction function, double constant, (double Coefficient, Recipe Recipe)[] terms)

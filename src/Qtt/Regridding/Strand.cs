@@ -35,7 +35,7 @@ internal sealed class Strand(Workspace workspace, Core[] sources, double toleran
     /// <returns>The next carry.</returns>
     public Core Take(Core carry, Core core)
     {
-        Core weighted = Weighted(carry);
+        Core weighted = rare.Weighted(carry);
         int third = carry.RightRank;
         double scale = Math.Sqrt(core.Mode);
 
@@ -63,18 +63,5 @@ internal sealed class Strand(Workspace workspace, Core[] sources, double toleran
 
         Cores.Add(Core.Of(carry.LeftRank, core.Mode, outcome.Rank, Entry));
         return next.Scaled(1 / scale);
-    }
-
-    private Core Weighted(Core carry)
-    {
-        DeviceMatrix rows = workspace.Upload(carry.Values, carry.LeftRank, carry.Mode * carry.RightRank);
-        if (rare.Weighted(rows) is { } weighted)
-        {
-            carry = new Core(weighted.Rows, carry.Mode, carry.RightRank, workspace.Download(weighted));
-            workspace.Release(weighted);
-        }
-
-        workspace.Release(rows);
-        return carry;
     }
 }

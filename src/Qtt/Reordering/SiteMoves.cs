@@ -84,7 +84,7 @@ internal sealed class SiteMoves
     /// </summary>
     private (Core First, Core Second) Resplit(Workspace workspace, RarePoints rare, Core a, Core b, bool swap, Cut cut)
     {
-        Core weighted = Weighted(workspace, rare, a);
+        Core weighted = rare.Weighted(a);
         HostMatrix pair = weighted.Tall * b.Wide;
         int first = swap ? b.Mode : a.Mode;
         int second = swap ? a.Mode : b.Mode;
@@ -121,19 +121,5 @@ internal sealed class SiteMoves
                 $"a looser {Setting.Tol} or a {Setting.MaxRank}, or build in that order"
             );
         }
-    }
-
-    /// <summary>The centre of the gauge, with one more left index for each point that needs weight.</summary>
-    private static Core Weighted(Workspace workspace, RarePoints rare, Core centre)
-    {
-        DeviceMatrix carry = workspace.Upload(centre.Values, centre.LeftRank, centre.Mode * centre.RightRank);
-        if (rare.Weighted(carry) is { } weighted)
-        {
-            centre = new Core(weighted.Rows, centre.Mode, centre.RightRank, workspace.Download(weighted));
-            workspace.Release(weighted);
-        }
-
-        workspace.Release(carry);
-        return centre;
     }
 }

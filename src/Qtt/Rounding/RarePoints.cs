@@ -125,6 +125,20 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         return weighted;
     }
 
+    /// <summary>The same for a carry on the host, which gets one more left index for each such point.</summary>
+    public Core Weighted(Core carry)
+    {
+        DeviceMatrix rows = workspace.Upload(carry.Values, carry.LeftRank, carry.Mode * carry.RightRank);
+        if (Weighted(rows) is { } weighted)
+        {
+            carry = new Core(weighted.Rows, carry.Mode, carry.RightRank, workspace.Download(weighted));
+            workspace.Release(weighted);
+        }
+
+        workspace.Release(rows);
+        return carry;
+    }
+
     /// <summary>
     /// Takes over a site's basis, whose columns are (digit, row of the weighted carry), and returns the core: the same
     /// without the columns of the added rows. The carry is what the basis leaves; the last site has none.

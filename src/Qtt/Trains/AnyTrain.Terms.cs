@@ -25,8 +25,14 @@ internal sealed partial class AnyTrain
     /// <summary>The sum of coefficient × train over the terms.</summary>
     public static AnyTrain FormedSum(IReadOnlyList<(WideNumber Coefficient, AnyTrain Train)> terms, Grid? grid) =>
         terms.Any(term => term.Train.IsComplex)
-            ? new(terms.Select(term => term.Train.ComplexCores.Times(term.Coefficient)).Aggregate(ComplexCores.Sum), grid)
-            : new(ExactAlgebra.Combine([.. terms.Select(term => (term.Coefficient, term.Train.RealCores.Balanced))]), grid);
+            ? new(
+                terms.Select(term => term.Train.ComplexCores.Times(term.Coefficient)).Aggregate(ComplexCores.Sum),
+                grid
+            )
+            : new(
+                ExactAlgebra.Combine([.. terms.Select(term => (term.Coefficient, term.Train.RealCores.Balanced))]),
+                grid
+            );
 
     /// <summary>The product of two trains, or of an operator's entries and what it acts on.</summary>
     public static AnyTrain BareProduct(AnyTrain a, AnyTrain b, Pairing pairing, Grid? grid) =>

@@ -18,7 +18,8 @@ internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms)
     public ImmutableArray<int> Ranks => [.. terms[0][0].Ranks.Select((_, bond) => RankAt(bond))];
 
     // Two threads may both make it; they get equal results, so either may win.
-    public AnyTrain Formed => formed ??= AnyTrain.FormedSum([.. terms.Select(term => (new WideNumber(1), Product(term)))], null);
+    public AnyTrain Formed =>
+        formed ??= AnyTrain.FormedSum([.. terms.Select(term => (new WideNumber(1), Product(term)))], null);
 
     /// <summary>From the factors' values at the same points, each as its train's parts side by side.</summary>
     public WideNumber[] Values(Func<AnyTrain, WideNumber[]> valuesOf)
@@ -41,7 +42,8 @@ internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms)
         return [.. Enumerable.Range(0, known[first].Length / first.PartCount).SelectMany(point => At(point).Parts)];
     }
 
-    private static AnyTrain Product(AnyTrain[] factors) => factors.Aggregate((a, b) => AnyTrain.BareProduct(a, b, Pairing.Hadamard, null));
+    private static AnyTrain Product(AnyTrain[] factors) =>
+        factors.Aggregate((a, b) => AnyTrain.BareProduct(a, b, Pairing.Hadamard, null));
 
     private int RankAt(int bond) => terms.Sum(term => term.Aggregate(1, (rank, factor) => rank * factor.Ranks[bond]));
 }

@@ -62,7 +62,7 @@ internal sealed record Setting(string Name, string Form, string InCSharp = "") :
     public static readonly Setting Convention = new("convention", "NAME", "Convention");
     public static readonly Setting Periodic = new("periodic", "", "Boundary");
     public static readonly Setting Over = new("over", "A:B", "over");
-    public static readonly Setting By = new("by", "DISTANCE", "distance");
+    public static readonly Setting Distance = new("distance", "D", "distance");
     public static readonly Setting Side = new("side", "left|right", "side");
     public static readonly Setting Normalized = new("normalized", "", "Normalize");
 

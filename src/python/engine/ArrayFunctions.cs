@@ -1,3 +1,6 @@
+using System.Globalization;
+using System.Numerics;
+
 namespace Qtt.Python;
 
 /// <summary>What NumPy's functions ask of a train as an array.</summary>
@@ -26,6 +29,21 @@ internal static class ArrayFunctions
         return session.Reply(session.Warned(weights.EstimateDot(train, session.Cancellation)).Value.Parts);
     }
 
+    /// <summary>The text is the number of steps. Without a variable, they are along the flattened array.</summary>
+    public static Message Roll(Session session)
+    {
+        (AnyTrain train, int axis) = AlongOneAxis(session);
+        BigInteger steps = BigInteger.Parse(session.Request.Text, CultureInfo.InvariantCulture);
+        Outcome<AnyTrain> rolled = train.Rolled(axis, steps, periodic: true, null, session.Cancellation);
+        return session.Reply(rolled with { Value = rolled.Value.WithGrid(session.Own.Grid) });
+    }
+
+    public static Message CumulativeSum(Session session)
+    {
+        (AnyTrain train, int axis) = AlongOneAxis(session);
+        return session.Reply(train.RunningSum(axis, null, session.Cancellation));
+    }
+
     /// <summary>Its value, and then the digits of its index, one variable after another.</summary>
     public static Message Extreme(Session session, bool isLeast)
     {
@@ -37,4 +55,9 @@ internal static class ArrayFunctions
             .Select(site => (double)site.Second);
         return session.Reply(digits.Prepend(found.Value).ToArray());
     }
+
+    private static (AnyTrain Train, int Axis) AlongOneAxis(Session session) =>
+        session.Given.Axes(Setting.Variable, session.Own.RequireGrid()) is [int axis]
+            ? (session.Own, axis)
+            : (session.Own.Flattened, 0);
 }

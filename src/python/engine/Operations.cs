@@ -38,6 +38,11 @@ internal static class Operations
             "derivative" => Derive(session, (given, _) => given.Derivative(session.Own)),
             "fourier" => Derive(session, (given, device) => given.Fourier(session.Own, device)),
             "convolve" => Derive(session, (given, device) => given.Convolve(session.Own, session.Other, device)),
+            "regrid" => Derive(session, (given, _) => given.Regrid(session.Own, capMayBeChoice: true)),
+            "shift" => Derive(session, (given, _) => given.Shift(session.Own, capMayBeChoice: true)),
+            "antiderivative" => Derive(session, (given, _) => given.Antiderivative(session.Own, capMayBeChoice: true)),
+            "roll" => ArrayFunctions.Roll(session),
+            "cumsum" => ArrayFunctions.CumulativeSum(session),
             "flip" => session.Reply(session.Own.Flipped(ArrayFunctions.AxesOf(session))),
             "sum" => ArrayFunctions.Sum(session, isMean: false),
             "mean" => ArrayFunctions.Sum(session, isMean: true),
@@ -91,10 +96,10 @@ internal static class Operations
             "evaluate" => Transfers.Evaluate(session),
             "values" => Transfers.Values(session),
             "to-array" => Transfers.ToArray(session),
-            "dot" => session.Reply(session.Warned(session.Exact.EstimateDot(session.ExactOther, cancellation)).Value.Parts),
-            "integrate" => session.Reply(
-                session.Warned(given.Integral(session.Exact, cancellation)).Value.Parts
+            "dot" => session.Reply(
+                session.Warned(session.Exact.EstimateDot(session.ExactOther, cancellation)).Value.Parts
             ),
+            "integrate" => session.Reply(session.Warned(given.Integral(session.Exact, cancellation)).Value.Parts),
             "expect" => Expect(session),
             "moments" => Moments(session),
             "extrema" => session.Reply([], extrema: ExtremaJson.Of(session.Own.Extrema(cancellation))),
@@ -112,7 +117,12 @@ internal static class Operations
         BuildOptions options = session.Given.ToExpect();
         Quadrature rule = session.Given.Rule();
         session.Given.RequireAllRead();
-        Outcome<Integral> mean = session.Own.EstimateExpectation(session.Request.Text, options, rule, session.Cancellation);
+        Outcome<Integral> mean = session.Own.EstimateExpectation(
+            session.Request.Text,
+            options,
+            rule,
+            session.Cancellation
+        );
         return session.Reply(session.Warned(mean).Value.Parts);
     }
 

@@ -54,7 +54,7 @@ def dot(a: Any, b: Any) -> Any:
 def cumsum(a: "Train", axis: int | None = None) -> Any:
     if axis is None and has_mixed_bases(a):
         return np.cumsum(a.to_array())
-    return a._derive("cumsum", variable=a._variables(axis))
+    return a._derive("cumsum", variable=a._variables(None if axis is None else operator.index(axis)))
 
 
 def roll(a: "Train", shift: Any, axis: Axes = None) -> Any:

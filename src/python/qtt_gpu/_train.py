@@ -194,6 +194,37 @@ class Train:
         """The first or second derivative, with a step that suits the train's error."""
         return self._derive("derivative", variable=variables(axis, self.dims), second=second)
 
+    def antiderivative(self, axis: int = 0, *, tol: float | None = None, max_rank: int | None = None) -> "Train":
+        """The integral along an axis, from its lower end to each point."""
+        return self._derive("antiderivative", variable=variables(axis, self.dims), tol=tol, max_rank=max_rank)
+
+    def regrid(
+        self,
+        bits: int | Sequence[int] | None = None,
+        domain: ArrayLike | None = None,
+        *,
+        tol: float | None = None,
+        max_rank: int | None = None,
+    ) -> "Train":
+        """The same function on a finer or a coarser grid, or on a part of the box, by interpolation of high order.
+
+        Without ``tol``, the result is rounded to within the train's own error.
+        """
+        return self._derive("regrid", bits=bits, domain=domain, tol=tol, max_rank=max_rank)
+
+    def shift(
+        self,
+        distance: float,
+        axis: int = 0,
+        periodic: bool = False,
+        *,
+        tol: float | None = None,
+        max_rank: int | None = None,
+    ) -> "Train":
+        """f(x − distance). Where that lies outside the box it is zero, unless ``periodic``."""
+        variable = variables(axis, self.dims)
+        return self._derive("shift", distance=distance, variable=variable, periodic=periodic, tol=tol, max_rank=max_rank)
+
     def moments(self, *, rule: str | None = None) -> Moments:
         """The mass, mean and covariance of a density."""
         found = self._run("moments", {"rule": rule}).results["moments"]

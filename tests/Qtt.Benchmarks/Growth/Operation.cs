@@ -17,16 +17,29 @@ internal sealed record Operation(string Name, Func<Operands, object> Run, bool T
         new("check", x => x.Built.MeasuredAgainst(x.Built.Posed(x.Subject.Formula, 1e-10, default), 1e-10, 1)),
         new("round", x => Done(x.A.Round(null, default))),
         new("sum, round", x => Done(x.A.Plus(x.B).Round(null, default))),
-        new("multiply", x => Done(x.A.Multiply(x.B, null, default))),
+        new("product, round", x => Done(x.A.Times(x.B).Round(null, default))),
         new("norm", x => x.A.Norm()),
         new("dot", x => x.A.EstimateDot(x.B, default)),
         new("evaluate", x => x.A.Evaluate(x.Points, null, default).Count(), TakesPoints: true),
+        new("index", x => x.A.Values(Block(x.Subject), default), TakesPoints: true),
+        new("integrate over", x =>
+            x.Built.EstimateIntegral([.. Enumerable.Repeat((-1.1, 2.3), x.Subject.Variables)], Rule, default)
+        ),
+        new("expect", x => x.Built.EstimateExpectation("max(sum(x), 0)", null, Rule, default)),
         new("integrate", x => x.A.EstimateIntegral(Rule, default)),
         new("moments", x => x.A.EstimateMoments(Rule, default), IsReal: true),
         new("marginal", x => x.A.EstimateMarginal([1], Rule, default)),
         new("slice", x => x.A.Slice(new Dictionary<int, double> { [1] = 0.5 }, default)),
         new("sample", x => x.A.Draw(x.Subject.Points, squared: true, 0, default).Value.Count(), TakesPoints: true),
         new("derivative", x => x.Built.Differentiate(1, 1, default)),
+        new("antiderivative", x => x.Built.Antiderivative(1, null, default)),
+        new("shift", x => x.Built.Shift(1, 0.1, periodic: false, null, default)),
+        new("regrid, finer", x => x.Built.Regrid([x.Subject.Digits + 5], null, null, default)),
+        new("regrid, part", x => x.Built.Regrid(null, [(-2.1, 3)], null, default)),
+        new("roll", x => x.A.Rolled(1, 77, periodic: true, null, default)),
+        new("cumsum", x => x.A.RunningSum(1, null, default)),
+        new("canonical", x => x.A.Canonical(CanonicalSide.Left, default)),
+        new("schmidt values", x => x.A.SchmidtValues(default)),
         new("extrema", x => x.A.Extrema(default), IsReal: true),
         new("fourier", x => Done(x.A.Fourier(Zero, default))),
         new("inverse", x => Done(x.Spectrum.UndoFourier(Zero, insistsOnConvention: false, default))),
@@ -41,6 +54,10 @@ internal sealed record Operation(string Name, Func<Operands, object> Run, bool T
     ];
 
     private static AnyTrain Done(Approximation result) => result.Judged(default).Value;
+
+    /// <summary>As many indices as the subject has points, in its last two variables.</summary>
+    private static IndexRange[] Block(Subject subject) =>
+        [.. Enumerable.Repeat(new IndexRange(3, 1), subject.Variables - 2), new(5, subject.Points / 100), new(7, 100)];
 
     private static AnyTrain ThroughSpectra(AnyTrain a, AnyTrain b)
     {

@@ -39,8 +39,8 @@ public class LayerTests
         ["Building"],
         ["Operators", "Gaussians", "Diagnostics"],
         ["Calculus", "Transforms"],
-        ["Arrays", "Expectations"],
         ["Regridding"],
+        ["Arrays", "Expectations"],
     ];
 
     [Fact(Explicit = true)]

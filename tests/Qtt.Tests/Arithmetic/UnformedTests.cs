@@ -68,7 +68,11 @@ public class UnformedTests
 
         Assert.True((a * b).Any.StaysUnformed(default));
         Assert.Equal(1, (a * b).EstimateIntegral().Value.Over(formed.Integrate()).ToDouble(), 1e-11);
-        Assert.Equal(1, (a * b).EstimateIntegralOver(part).Value.Over(formed.EstimateIntegralOver(part).Value).ToDouble(), 1e-11);
+        Assert.Equal(
+            1,
+            (a * b).EstimateIntegralOver(part).Value.Over(formed.EstimateIntegralOver(part).Value).ToDouble(),
+            1e-11
+        );
         Assert.Equal(1, (a * b).EstimateDot(a).Value.Over(formed.Dot(a)).ToDouble(), 1e-11);
     }
 

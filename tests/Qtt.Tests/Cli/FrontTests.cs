@@ -183,6 +183,23 @@ public class FrontTests
             new("slice @spectrum.h5 --fix 1=1 -o", "spectrum.slice({0: 1})", inputs.Complex("spectrum").Slice(middle)),
             new("derivative @f.h5 --variable 2 -o", "f.derivative(1)", f.Derivative(axis: 1).Train),
             new("derivative @z.h5 --second -o", "z.derivative(second=True)", z.EstimateDerivative(order: 2).Value),
+            new("antiderivative @z.h5 --variable 2 -o", "z.antiderivative(1)", z.Antiderivative(axis: 1)),
+            new(
+                "regrid @f.h5 --bits 11,5 --domain 0.3:1.4 -o",
+                "f.regrid([11, 5], (0.3, 1.4))",
+                f.Regrid([11, 5], [(0.3, 1.4)])
+            ),
+            new(
+                "shift @z.h5 --distance -0.1 --periodic -o",
+                "z.shift(-0.1, periodic=True)",
+                z.Shift(-0.1, periodic: true)
+            ),
+            new(
+                "fourier @spectrum.h5 --inverse --domain 1:3 -o",
+                "spectrum.fourier(inverse=True, domain=(1, 3))",
+                TrainTransforms.UndoFourier(inputs.Complex("spectrum"), new() { Domain = [(1, 3)] }).Train
+            ),
+            new(null, "np.cumsum(np.roll(np.flip(z, 0), 3, 1), 0)", z.Flip().Roll(3, axis: 1).CumulativeSum()),
             new("fourier @rough.h5 -o", "rough.fourier()", TrainTransforms.Fourier(rough).Train),
             new(
                 "fourier @spectrum.h5 --inverse -o",
@@ -221,6 +238,16 @@ public class FrontTests
             new("integrate @f.h5", "f.integrate()", [f.EstimateIntegral().Value.ToDouble()]),
             new("integrate @z.h5", "z.integrate()", Pair(z.EstimateIntegral().Value)),
             new("integrate @rough.h5", "rough.integrate()", [ofRough.Value.ToDouble()]) { Warning = ofRough.Warning },
+            new(
+                "integrate @f.h5 --over 0.3:inf,-inf:1",
+                "f.integrate(over=[(0.3, np.inf), (-np.inf, 1)])",
+                [f.EstimateIntegralOver([(0.3, 2), (0, 1)]).Value.ToDouble()]
+            ),
+            new(
+                "expect @z.h5 x1*sin(k*x2) --param k=2",
+                "z.expect('x1*sin(k*x2)', param={'k': 2})",
+                Pair(z.EstimateExpectation("x1*sin(2*x2)").Value)
+            ),
             new("moments @f.h5 --json", "f.moments().mean", [.. f.Moments().Mean]) { Key = ["mean"] },
             new("extrema @f.h5 --json", "f.extrema().max.at", [.. f.Extrema().Max.At]) { Key = ["max", "at"] },
             new(

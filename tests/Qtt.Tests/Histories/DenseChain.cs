@@ -63,6 +63,9 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
             "part",
             "wave",
             "modulus",
+            "flip",
+            "roll",
+            "cumsum",
         ];
         string[] ofSeveral = Grid.Dimensions > 1 ? ["slice", "marginal"] : [];
         string[] ofSmooth = Grid.Dimensions == 1 && smooth is not null ? ["derivative", "derivative", "second"] : [];
@@ -101,6 +104,19 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
                 Along(axis, line => [.. line.Zip([.. line[1..], 0], (own, next) => next - own)]);
                 AnyOperator difference = (TrainOperator.Shift(Grid, 1, axis) - TrainOperator.Identity(Grid)).Any;
                 Train = difference.Apply(Train, null, default).Judged(default).Value;
+                break;
+            case "flip":
+                Along(axis, line => [.. Enumerable.Reverse(line)]);
+                Train = Train.Flipped([axis]);
+                break;
+            case "roll":
+                int steps = Random.Next((int)Grid.Axes[axis].Count);
+                Along(axis, line => [.. line[^steps..], .. line[..^steps]]);
+                Train = Train.Rolled(axis, steps, periodic: true, null, default).Value;
+                break;
+            case "cumsum":
+                Along(axis, line => [.. line.Select((_, last) => ComplexDense.Sum(line.Take(last + 1)))]);
+                Train = Train.RunningSum(axis, null, default).Value;
                 break;
             case "slice":
                 int index = Random.Next((int)Grid.Axes[axis].Count);
@@ -187,11 +203,8 @@ internal sealed class DenseChain(int seed) : RandomChain(seed)
         Floor = 1e-8;
     }
 
-    /// <summary>Formed and then rounded, unless its ranks would make that slow.</summary>
     private AnyTrain ProductWith(AnyTrain other) =>
-        Train.MaxRank * other.MaxRank <= 150
-            ? Rounded(Train.Times(other))
-            : Train.Multiply(other, null, default).Judged(default).Value;
+        Random.Next(2) == 0 ? Rounded(Train.Times(other)) : Train.Multiply(other, null, default).Judged(default).Value;
 
     private AnyTrain Composed(string formula, params AnyTrain[] operands)
     {
