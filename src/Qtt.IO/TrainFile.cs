@@ -28,7 +28,7 @@ public static class TrainFile
     /// </summary>
     public static void WriteDerived(string path, TensorTrain train, string? warning, BuildReport? report = null)
     {
-        AnyTrain own = TensorTrain.Given(train);
+        AnyTrain own = TensorTrain.Behind(train);
         own = report is null ? own : own.Knowing(HistoryNotes.ErrorOfReport(report, own));
         History history = HistoryNotes.Marked(own.History, warning) with { Report = null };
         WriteAny(path, own.With(report is null ? history : history.Reported(report)));

@@ -56,6 +56,8 @@ public sealed partial class ComplexTrain
     ) => new(Any.Reorder(grid, options, cancellation));
 
     /// <summary>The train behind a caller's argument, for work on its cores.</summary>
-    internal static AnyTrain Behind(ComplexTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
-        Given(train, name).Workable(CancellationToken.None);
+    internal static AnyTrain WorkableOf(
+        ComplexTrain train,
+        [CallerArgumentExpression(nameof(train))] string name = ""
+    ) => Behind(train, name).Workable(CancellationToken.None);
 }

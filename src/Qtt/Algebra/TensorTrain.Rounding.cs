@@ -35,7 +35,7 @@ public sealed partial class TensorTrain
     ) => Any.Evaluate(points, device, cancellation).Select(value => value.ToDouble());
 
     /// <summary>The sum over all entries of this × other.</summary>
-    public WideNumber Dot(TensorTrain other) => Any.Dot(Given(other)).Real;
+    public WideNumber Dot(TensorTrain other) => Any.Dot(Behind(other)).Real;
 
     /// <summary>The sum of all entries.</summary>
     public WideNumber Sum() => Any.Sum().Real;
@@ -53,7 +53,7 @@ public sealed partial class TensorTrain
     /// </summary>
     public WideNumber Distance(TensorTrain other)
     {
-        Grid? grid = AnyTrain.CommonGrid(Any, Given(other));
+        Grid? grid = AnyTrain.CommonGrid(Any, Behind(other));
         LazySum difference = new([.. Any.Summands(1), .. other.Any.Summands(-1)], grid);
         return difference.Rms().Times(EntryCount.Sqrt());
     }
@@ -91,6 +91,8 @@ public sealed partial class TensorTrain
     internal WideNumber WideRms() => Any.Rms();
 
     /// <summary>The train behind a caller's argument, for work on its cores.</summary>
-    internal static AnyTrain Behind(TensorTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
-        Given(train, name).Workable(CancellationToken.None);
+    internal static AnyTrain WorkableOf(
+        TensorTrain train,
+        [CallerArgumentExpression(nameof(train))] string name = ""
+    ) => Behind(train, name).Workable(CancellationToken.None);
 }

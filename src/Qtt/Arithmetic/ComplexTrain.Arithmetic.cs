@@ -12,22 +12,22 @@ public sealed partial class ComplexTrain
     public TensorTrain Imaginary => Any.Part(imaginary: true).Parts;
 
     /// <summary>The exact sum.</summary>
-    public static ComplexTrain operator +(ComplexTrain a, ComplexTrain b) => new(Given(a).Plus(Given(b)));
+    public static ComplexTrain operator +(ComplexTrain a, ComplexTrain b) => new(Behind(a).Plus(Behind(b)));
 
     /// <summary>The exact difference.</summary>
-    public static ComplexTrain operator -(ComplexTrain a, ComplexTrain b) => new(Given(a).Minus(Given(b)));
+    public static ComplexTrain operator -(ComplexTrain a, ComplexTrain b) => new(Behind(a).Minus(Behind(b)));
 
     /// <summary>Adds a number to every entry.</summary>
-    public static ComplexTrain operator +(ComplexTrain a, Complex b) => new(Given(a).Plus(b));
+    public static ComplexTrain operator +(ComplexTrain a, Complex b) => new(Behind(a).Plus(b));
 
     /// <summary>Negates every entry.</summary>
     public static ComplexTrain operator -(ComplexTrain a) => -Complex.One * a;
 
     /// <summary>The exact entrywise product.</summary>
-    public static ComplexTrain operator *(ComplexTrain a, ComplexTrain b) => new(Given(a).Times(Given(b)));
+    public static ComplexTrain operator *(ComplexTrain a, ComplexTrain b) => new(Behind(a).Times(Behind(b)));
 
     /// <summary>Scales every entry.</summary>
-    public static ComplexTrain operator *(Complex a, ComplexTrain b) => new(Given(b).Times(a));
+    public static ComplexTrain operator *(Complex a, ComplexTrain b) => new(Behind(b).Times(a));
 
     /// <summary>Scales every entry.</summary>
     public static ComplexTrain operator *(ComplexTrain a, Complex b) => b * a;
@@ -36,7 +36,7 @@ public sealed partial class ComplexTrain
     public static ComplexTrain OuterProduct(IEnumerable<ComplexTrain> factors, SiteOrder order = SiteOrder.Serial)
     {
         ArgumentNullException.ThrowIfNull(factors);
-        return new(AnyTrain.Outer([.. factors.Select(factor => Behind(factor))], order, CancellationToken.None));
+        return new(AnyTrain.Outer([.. factors.Select(factor => WorkableOf(factor))], order, CancellationToken.None));
     }
 
     /// <summary>The entrywise product, rounded without forming its cores.</summary>
@@ -44,7 +44,7 @@ public sealed partial class ComplexTrain
         ComplexTrain factor,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(Any.Multiply(Given(factor), options, cancellation));
+    ) => new(Any.Multiply(Behind(factor), options, cancellation));
 
     /// <summary>The square of the modulus, rounded.</summary>
     public TensorTrain SquaredMagnitude(RoundingOptions? options = null, CancellationToken cancellation = default)
@@ -57,7 +57,7 @@ public sealed partial class ComplexTrain
     public ComplexTrain Conjugate() => new(Any.Conjugate());
 
     /// <summary>The sum over all entries of conj(this) × other.</summary>
-    public Complex Dot(ComplexTrain other) => Any.Dot(Given(other)).Narrowed();
+    public Complex Dot(ComplexTrain other) => Any.Dot(Behind(other)).Narrowed();
 
     /// <summary>The sum of all entries.</summary>
     public Complex Sum() => Any.Sum().Narrowed();

@@ -6,13 +6,13 @@ namespace Qtt;
 public sealed partial class TensorTrain
 {
     /// <summary>The exact sum. The ranks add.</summary>
-    public static TensorTrain operator +(TensorTrain a, TensorTrain b) => Given(a).Plus(Given(b)).Parts;
+    public static TensorTrain operator +(TensorTrain a, TensorTrain b) => Behind(a).Plus(Behind(b)).Parts;
 
     /// <summary>The exact difference. The ranks add.</summary>
-    public static TensorTrain operator -(TensorTrain a, TensorTrain b) => Given(a).Minus(Given(b)).Parts;
+    public static TensorTrain operator -(TensorTrain a, TensorTrain b) => Behind(a).Minus(Behind(b)).Parts;
 
     /// <summary>Adds a number to every entry.</summary>
-    public static TensorTrain operator +(TensorTrain a, double b) => Given(a).Plus(b).Parts;
+    public static TensorTrain operator +(TensorTrain a, double b) => Behind(a).Plus(b).Parts;
 
     /// <summary>Adds a number to every entry.</summary>
     public static TensorTrain operator +(double a, TensorTrain b) => b + a;
@@ -27,7 +27,7 @@ public sealed partial class TensorTrain
     public static TensorTrain operator -(TensorTrain a) => -1 * a;
 
     /// <summary>Scales every entry.</summary>
-    public static TensorTrain operator *(double a, TensorTrain b) => Given(b).Times(a).Parts;
+    public static TensorTrain operator *(double a, TensorTrain b) => Behind(b).Times(a).Parts;
 
     /// <summary>Scales every entry.</summary>
     public static TensorTrain operator *(TensorTrain a, double b) => b * a;
@@ -40,21 +40,21 @@ public sealed partial class TensorTrain
             throw new QttInputException($"a train cannot be divided by zero");
         }
 
-        return Given(a).Times(new WideNumber(1).Over(AnyTrain.Finite(b))).Parts;
+        return Behind(a).Times(new WideNumber(1).Over(AnyTrain.Finite(b))).Parts;
     }
 
     /// <summary>
     /// The exact entrywise (Hadamard) product. The ranks multiply, but large cores are formed only if they are asked
     /// for: rounding and evaluating work from the factors.
     /// </summary>
-    public static TensorTrain operator *(TensorTrain a, TensorTrain b) => Given(a).Times(Given(b)).Parts;
+    public static TensorTrain operator *(TensorTrain a, TensorTrain b) => Behind(a).Times(Behind(b)).Parts;
 
     /// <summary>The exact sum of coefficient × train over the terms.</summary>
     public static TensorTrain LinearCombination(IEnumerable<(double Coefficient, TensorTrain Train)> terms)
     {
         ArgumentNullException.ThrowIfNull(terms);
         return AnyTrain
-            .Combine([.. terms.Select(term => (AnyTrain.Finite(term.Coefficient), Given(term.Train)))])
+            .Combine([.. terms.Select(term => (AnyTrain.Finite(term.Coefficient), Behind(term.Train)))])
             .Parts;
     }
 
@@ -73,6 +73,6 @@ public sealed partial class TensorTrain
     private static AnyTrain[] AllBehind(IEnumerable<TensorTrain> operands)
     {
         ArgumentNullException.ThrowIfNull(operands);
-        return [.. operands.Select(operand => Behind(operand))];
+        return [.. operands.Select(operand => WorkableOf(operand))];
     }
 }

@@ -22,13 +22,13 @@ public sealed class TrainSum
 
     /// <summary>This sum plus coefficient × train.</summary>
     public TrainSum Add(double coefficient, TensorTrain train) =>
-        With(new Summand(coefficient, TensorTrain.Behind(train)));
+        With(new Summand(coefficient, TensorTrain.WorkableOf(train)));
 
     /// <summary>
     /// This sum plus coefficient × the entrywise product of two trains. It is fastest with the lower rank first.
     /// </summary>
     public TrainSum Add(double coefficient, TensorTrain first, TensorTrain second) =>
-        With(new Summand(coefficient, TensorTrain.Behind(second), TensorTrain.Behind(first)));
+        With(new Summand(coefficient, TensorTrain.WorkableOf(second), TensorTrain.WorkableOf(first)));
 
     /// <summary>The sum as one train, with ranks as low as the options allow.</summary>
     public RoundingResult Round(RoundingOptions? options = null, CancellationToken cancellation = default)

@@ -12,35 +12,35 @@ public static class TrainArrays
     /// be at most 2^28.
     /// </summary>
     public static double[] ToArray(this TensorTrain train, params IReadOnlyList<IndexRange> ranges) =>
-        Values(TensorTrain.Given(train), ranges);
+        Values(TensorTrain.Behind(train), ranges);
 
     /// <inheritdoc cref="ToArray(TensorTrain, IReadOnlyList{IndexRange})"/>
     public static Complex[] ToArray(this ComplexTrain train, params IReadOnlyList<IndexRange> ranges) =>
-        [.. MemoryMarshal.Cast<double, Complex>(Values(ComplexTrain.Given(train), ranges))];
+        [.. MemoryMarshal.Cast<double, Complex>(Values(ComplexTrain.Behind(train), ranges))];
 
     /// <summary>With the order of one variable's points reversed, on the same grid.</summary>
     public static TensorTrain Flip(this TensorTrain train, int axis = 0) =>
-        TensorTrain.Behind(train).Flipped([axis]).Parts;
+        TensorTrain.WorkableOf(train).Flipped([axis]).Parts;
 
     /// <inheritdoc cref="Flip(TensorTrain, int)"/>
     public static ComplexTrain Flip(this ComplexTrain train, int axis = 0) =>
-        new(ComplexTrain.Behind(train).Flipped([axis]));
+        new(ComplexTrain.WorkableOf(train).Flipped([axis]));
 
     /// <summary>Entry i along an axis is the train's entry i − steps, counted round the ends.</summary>
     public static TensorTrain Roll(this TensorTrain train, BigInteger steps, int axis = 0) =>
-        TensorTrain.Behind(train).Rolled(axis, steps, periodic: true, null, default).Value.Parts;
+        TensorTrain.WorkableOf(train).Rolled(axis, steps, periodic: true, null, default).Value.Parts;
 
     /// <inheritdoc cref="Roll(TensorTrain, BigInteger, int)"/>
     public static ComplexTrain Roll(this ComplexTrain train, BigInteger steps, int axis = 0) =>
-        new(ComplexTrain.Behind(train).Rolled(axis, steps, periodic: true, null, default).Value);
+        new(ComplexTrain.WorkableOf(train).Rolled(axis, steps, periodic: true, null, default).Value);
 
     /// <summary>The sum along an axis, up to each point and with it.</summary>
     public static TensorTrain CumulativeSum(this TensorTrain train, int axis = 0) =>
-        TensorTrain.Behind(train).RunningSum(axis, null, default).Value.Parts;
+        TensorTrain.WorkableOf(train).RunningSum(axis, null, default).Value.Parts;
 
     /// <inheritdoc cref="CumulativeSum(TensorTrain, int)"/>
     public static ComplexTrain CumulativeSum(this ComplexTrain train, int axis = 0) =>
-        new(ComplexTrain.Behind(train).RunningSum(axis, null, default).Value);
+        new(ComplexTrain.WorkableOf(train).RunningSum(axis, null, default).Value);
 
     /// <summary>
     /// Orthonormal cores, shaped (left rank, mode size, right rank), whose product times the norm is the train.
@@ -52,7 +52,7 @@ public static class TrainArrays
         CancellationToken cancellation = default
     )
     {
-        Canonical form = TensorTrain.Behind(train).Canonical(side, cancellation);
+        Canonical form = TensorTrain.WorkableOf(train).Canonical(side, cancellation);
         return ([.. form.Real.Select(core => core.Shaped(index => core.Values[index]))], form.Norm);
     }
 
@@ -63,7 +63,7 @@ public static class TrainArrays
         CancellationToken cancellation = default
     )
     {
-        Canonical form = ComplexTrain.Behind(train).Canonical(side, cancellation);
+        Canonical form = ComplexTrain.WorkableOf(train).Canonical(side, cancellation);
         return ([.. form.Real.Zip(form.Imaginary!, ComplexTrain.Joined)], form.Norm);
     }
 
@@ -74,13 +74,13 @@ public static class TrainArrays
     public static IReadOnlyList<WideNumber[]> SchmidtValues(
         this TensorTrain train,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).SchmidtValues(cancellation);
+    ) => TensorTrain.WorkableOf(train).SchmidtValues(cancellation);
 
     /// <inheritdoc cref="SchmidtValues(TensorTrain, CancellationToken)"/>
     public static IReadOnlyList<WideNumber[]> SchmidtValues(
         this ComplexTrain train,
         CancellationToken cancellation = default
-    ) => ComplexTrain.Behind(train).SchmidtValues(cancellation);
+    ) => ComplexTrain.WorkableOf(train).SchmidtValues(cancellation);
 
     private static double[] Values(AnyTrain train, IReadOnlyList<IndexRange> ranges)
     {

@@ -7,7 +7,7 @@ public static class ComplexCalculus
 {
     /// <summary>The integral over the box.</summary>
     public static Complex Integrate(this ComplexTrain train, Quadrature rule = Quadrature.HighOrder) =>
-        ComplexTrain.Given(train).Integrate(rule, default).Narrowed();
+        ComplexTrain.Behind(train).Integrate(rule, default).Narrowed();
 
     /// <summary>The integral over the box, with an estimate of its error and a warning if that matters.</summary>
     public static Estimate<Complex> EstimateIntegral(
@@ -16,7 +16,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = ComplexTrain.Given(train).EstimateIntegral(rule, cancellation);
+        Outcome<Integral> integral = ComplexTrain.Behind(train).EstimateIntegral(rule, cancellation);
         return new(integral.Value.Value.Narrowed(), integral.Value.Error, integral.Warning);
     }
 
@@ -28,7 +28,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = ComplexTrain.Given(train).EstimateIntegral(over, rule, cancellation);
+        Outcome<Integral> integral = ComplexTrain.Behind(train).EstimateIntegral(over, rule, cancellation);
         return new(integral.Value.Value.Narrowed(), integral.Value.Error, integral.Warning);
     }
 
@@ -39,7 +39,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> dot = ComplexTrain.Given(train).EstimateDot(ComplexTrain.Given(other), cancellation);
+        Outcome<Integral> dot = ComplexTrain.Behind(train).EstimateDot(ComplexTrain.Behind(other), cancellation);
         return new(dot.Value.Value.Narrowed(), dot.Value.Error, dot.Warning);
     }
 
@@ -52,7 +52,7 @@ public static class ComplexCalculus
     )
     {
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = ComplexTrain
-            .Behind(train)
+            .WorkableOf(train)
             .EstimateMarginal(keep, rule, cancellation);
         AnyTrain value = marginal.Value.Train;
         return new(new ComplexTrain(value), marginal.Value.Error, value.Reviewed(cancellation).Warning);
@@ -60,7 +60,7 @@ public static class ComplexCalculus
 
     /// <inheritdoc cref="TrainCalculus.Slice"/>
     public static ComplexTrain Slice(this ComplexTrain train, IReadOnlyDictionary<int, double> coordinates) =>
-        new(ComplexTrain.Behind(train).Slice(coordinates, default));
+        new(ComplexTrain.WorkableOf(train).Slice(coordinates, default));
 
     /// <summary>The first or second derivative along an axis. Its error is the RMS one.</summary>
     public static Estimate<ComplexTrain> EstimateDerivative(
@@ -70,7 +70,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        AnyTrain value = ComplexTrain.Behind(train).Differentiate(axis, order, cancellation).Value;
+        AnyTrain value = ComplexTrain.WorkableOf(train).Differentiate(axis, order, cancellation).Value;
         return new(new ComplexTrain(value), value.KnownError.Size.Rms, value.Reviewed(cancellation).Warning);
     }
 
@@ -79,5 +79,5 @@ public static class ComplexCalculus
         this ComplexTrain train,
         int seed = 0,
         CancellationToken cancellation = default
-    ) => ComplexTrain.Behind(train).Sample(squared: true, seed, cancellation);
+    ) => ComplexTrain.WorkableOf(train).Sample(squared: true, seed, cancellation);
 }

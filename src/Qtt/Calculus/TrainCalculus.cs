@@ -23,7 +23,7 @@ public static class TrainCalculus
         this TensorTrain train,
         Quadrature rule = Quadrature.HighOrder,
         CancellationToken cancellation = default
-    ) => TensorTrain.Given(train).Integrate(rule, cancellation).Real;
+    ) => TensorTrain.Behind(train).Integrate(rule, cancellation).Real;
 
     /// <summary>The integral over the box, with an estimate of its error and a warning if that matters.</summary>
     /// <param name="train">The function.</param>
@@ -39,7 +39,7 @@ public static class TrainCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = TensorTrain.Given(train).Knowing(error).EstimateIntegral(rule, cancellation);
+        Outcome<Integral> integral = TensorTrain.Behind(train).Knowing(error).EstimateIntegral(rule, cancellation);
         return new(integral.Value.Value.Real, integral.Value.Error, integral.Warning);
     }
 
@@ -60,7 +60,7 @@ public static class TrainCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> integral = TensorTrain.Given(train).EstimateIntegral(over, rule, cancellation);
+        Outcome<Integral> integral = TensorTrain.Behind(train).EstimateIntegral(over, rule, cancellation);
         return new(integral.Value.Value.Real, integral.Value.Error, integral.Warning);
     }
 
@@ -71,7 +71,7 @@ public static class TrainCalculus
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> dot = TensorTrain.Given(train).EstimateDot(TensorTrain.Given(other), cancellation);
+        Outcome<Integral> dot = TensorTrain.Behind(train).EstimateDot(TensorTrain.Behind(other), cancellation);
         return new(dot.Value.Value.Real, dot.Value.Error, dot.Warning);
     }
 
@@ -85,7 +85,7 @@ public static class TrainCalculus
     )
     {
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = TensorTrain
-            .Behind(train)
+            .WorkableOf(train)
             .Knowing(error)
             .EstimateMarginal(keep, rule, cancellation);
         AnyTrain value = marginal.Value.Train;
@@ -106,7 +106,7 @@ public static class TrainCalculus
     /// The function of the other variables when some are fixed, each at the grid point nearest to its coordinate.
     /// </summary>
     public static TensorTrain Slice(this TensorTrain train, IReadOnlyDictionary<int, double> coordinates) =>
-        TensorTrain.Behind(train).Slice(coordinates, default).Parts;
+        TensorTrain.WorkableOf(train).Slice(coordinates, default).Parts;
 
     /// <summary>The mass, mean and covariance of the train as a density on its box.</summary>
     /// <exception cref="QttInputException">Its integral is not positive, or a variance is negative.</exception>
@@ -123,7 +123,7 @@ public static class TrainCalculus
         MeasuredError? error,
         Quadrature rule = Quadrature.HighOrder,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Knowing(error).EstimateMoments(rule, cancellation).Value;
+    ) => TensorTrain.WorkableOf(train).Knowing(error).EstimateMoments(rule, cancellation).Value;
 
     /// <summary>
     /// The first or second derivative along an axis, by five-point differences over the step that gives the smallest
@@ -147,13 +147,13 @@ public static class TrainCalculus
         int axis = 0,
         int order = 1,
         CancellationToken cancellation = default
-    ) => new(TensorTrain.Behind(train).Knowing(error).Differentiate(axis, order, cancellation));
+    ) => new(TensorTrain.WorkableOf(train).Knowing(error).Differentiate(axis, order, cancellation));
 
     /// <summary>The least and greatest values on the grid.</summary>
     public static (Extremum Min, Extremum Max) Extrema(
         this TensorTrain train,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Extrema(cancellation);
+    ) => TensorTrain.WorkableOf(train).Extrema(cancellation);
 
     /// <summary>
     /// An endless stream of grid points drawn with the train as density, or with its square for an amplitude. Take as
@@ -167,5 +167,5 @@ public static class TrainCalculus
         bool squared = false,
         int seed = 0,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Sample(squared, seed, cancellation);
+    ) => TensorTrain.WorkableOf(train).Sample(squared, seed, cancellation);
 }

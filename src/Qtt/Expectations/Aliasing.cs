@@ -32,7 +32,7 @@ internal static class Aliasing
             double[] values = Payoff.ValuesAt(formula, [.. nodes.Append(between).Select(With)]);
             double fitted = Enumerable
                 .Range(0, count)
-                .Sum(node => values[node] * Interpolation.Cardinal(node, count, place));
+                .Sum(node => values[node] * BetweenPoints.Cardinal(node, count, place));
             return double.IsFinite(fitted - values[^1]) ? Math.Abs(fitted - values[^1]) : 0;
         }
 

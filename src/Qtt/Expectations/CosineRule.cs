@@ -71,7 +71,7 @@ internal sealed class CosineRule : IPartRule
 
     /// <summary>Null if a function is not finite or has too much detail, or if the ranks are too high.</summary>
     public static CosineRule? Of(
-        Term term,
+        PayoffTerm term,
         Dictionary<int, Factor> factors,
         Density density,
         double tolerance,

@@ -37,7 +37,7 @@ internal sealed record CosineSeries(Interval Range, double[] Coefficients, doubl
 
         double error = patches.Sum(patch => patch.Error * patch.Panel.Share);
         patches.RemoveAll(patch => patch.Peak == 0);
-        IEnumerable<double> WeightsOf(Patch patch) =>
+        IEnumerable<double> WeightsOf(PanelFit patch) =>
             patch.Values.Zip(Gauss.Weights, (value, weight) => 2 * value * weight * patch.Panel.Share);
         Waves waves = new(
             [.. patches.SelectMany(WeightsOf)],

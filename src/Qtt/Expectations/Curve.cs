@@ -4,7 +4,7 @@ using Qtt.Problems;
 namespace Qtt.Expectations;
 
 /// <summary>A formula's values at a panel's nodes, and how far the polynomial through them is from it.</summary>
-internal sealed record Patch(Panel Panel, double[] Values, double Error)
+internal sealed record PanelFit(Panel Panel, double[] Values, double Error)
 {
     public double Peak => Values.Max(Math.Abs);
 }
@@ -35,7 +35,7 @@ internal sealed class Curve
         return values;
     }
 
-    public Patch Fit(Panel panel)
+    public PanelFit Fit(Panel panel)
     {
         Interval window = panel.Window;
         double[] values = On(panel);
@@ -69,15 +69,15 @@ internal sealed class Curve
     }
 
     /// <summary>The fit, if dividing its panel would gain nothing; else null.</summary>
-    public Patch? Settle(Panel panel)
+    public PanelFit? Settle(Panel panel)
     {
-        Patch patch = Fit(panel);
+        PanelFit patch = Fit(panel);
         return !IsUsable || IsFinest(panel) || IsRoundOff(patch) ? patch : null;
     }
 
     public bool IsFinest(Panel panel) => panel.Window.Width <= Narrowest(panel.Window) || panel.Part.Width <= Finest;
 
-    public bool IsRoundOff(Patch patch)
+    public bool IsRoundOff(PanelFit patch)
     {
         double allowed = Settled * patch.Peak;
         if (patch.Error <= allowed + (double.Epsilon / Precision.Epsilon))

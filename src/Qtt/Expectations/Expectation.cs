@@ -199,7 +199,7 @@ internal sealed class Expectation
         }
 
         Grid grid = density.Grid;
-        if (rule != Quadrature.Sum && grid.IsSerial && (grid.Dimensions == 1 || payoff.Parts.Any(Term.Breaks)))
+        if (rule != Quadrature.Sum && grid.IsSerial && (grid.Dimensions == 1 || payoff.Parts.Any(PayoffTerm.Breaks)))
         {
             Axis Finer(Axis axis) => new(axis.Lower, axis.Upper, FineBits);
             grid = new Grid(grid.Axes.Select(axis => axis.Count.GetBitLength() > FineBits ? axis : Finer(axis)));

@@ -11,7 +11,7 @@ namespace Qtt.Expectations;
 /// <param name="Patches">The polynomials.</param>
 /// <param name="Size">Its mean magnitude under the marginal density.</param>
 /// <param name="Error">The mean of the polynomials' error, as a share of that.</param>
-internal sealed record Factor(Curve Curve, List<Patch> Patches, double Size, double Error)
+internal sealed record Factor(Curve Curve, List<PanelFit> Patches, double Size, double Error)
 {
     /// <summary>Null if it is not finite, or has too much detail.</summary>
     public static Factor? Of(Node formula, Marginal marginal, CancellationToken cancellation)
@@ -24,7 +24,7 @@ internal sealed record Factor(Curve Curve, List<Patch> Patches, double Size, dou
 
         double size = 0;
         double error = 0;
-        foreach (Patch patch in patches)
+        foreach (PanelFit patch in patches)
         {
             double[] weights = marginal.Weights([patch.Panel]);
             size += weights.Zip(patch.Values, (weight, value) => Math.Abs(weight * value)).Sum();
@@ -39,7 +39,7 @@ internal sealed record Factor(Curve Curve, List<Patch> Patches, double Size, dou
     {
         HostMatrix sum = HostMatrix.Zeros(measure.LeftRank, measure.RightRank);
         int exponent = Math.ILogB(Math.Max(Patches.Max(patch => patch.Peak), 1e-300)) / 2;
-        foreach (Patch patch in Patches.Where(patch => patch.Peak > 0))
+        foreach (PanelFit patch in Patches.Where(patch => patch.Peak > 0))
         {
             double[] values = Array.ConvertAll(patch.Values, value => Math.ScaleB(value, -exponent));
             TensorPrimitives.Add(sum.Values, measure.Mean(patch.Panel, values).Values, sum.Values);

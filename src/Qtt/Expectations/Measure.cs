@@ -107,5 +107,5 @@ internal sealed class Measure
     }
 
     /// <summary>The weights of the nodes of a part of the last block, in a mean over that part.</summary>
-    private Core OfBlock(Interval part) => Mixed(Interpolation.Weights(block.Mode, stencil, part), block);
+    private Core OfBlock(Interval part) => Mixed(BetweenPoints.Weights(block.Mode, stencil, part), block);
 }

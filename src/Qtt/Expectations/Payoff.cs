@@ -42,7 +42,7 @@ internal sealed class Payoff
     /// <summary>A bound on its distance from a number in the whole box; infinite if none is found.</summary>
     public double Spread(Complex centre)
     {
-        double Of(Tape tape, double own) => (Term.Enclose(tape) + Interval.Point(-own)).Magnitude;
+        double Of(Tape tape, double own) => (PayoffTerm.Enclose(tape) + Interval.Point(-own)).Magnitude;
         double spread = double.Hypot(
             Of(tapes[0], centre.Real),
             IsComplex ? Of(tapes[1], centre.Imaginary) : centre.Imaginary
@@ -57,7 +57,7 @@ internal sealed class Payoff
         IEnumerable<(double, Node)> Parted((double Coefficient, Node Node) term)
         {
             Node node = term.Node;
-            if (node.Kind is not (NodeKind.Min or NodeKind.Max) || Term.Of(node, Graph) is not null)
+            if (node.Kind is not (NodeKind.Min or NodeKind.Max) || PayoffTerm.Of(node, Graph) is not null)
             {
                 return [term];
             }
@@ -67,7 +67,9 @@ internal sealed class Payoff
                 Graph.Sum([new(node[0]), new(node[1], Inverted: true)]),
                 Graph.Constant(0)
             );
-            return Term.Of(kink, Graph) is null ? [term] : [(term.Coefficient, kink), (term.Coefficient, node[1])];
+            return PayoffTerm.Of(kink, Graph) is null
+                ? [term]
+                : [(term.Coefficient, kink), (term.Coefficient, node[1])];
         }
 
         return LinearForm.Of(Graph.Combination(form.Constant, form.Terms.SelectMany(Parted)));

@@ -72,7 +72,7 @@ internal sealed class PayoffParts
     /// <summary>False if the term is to be built.</summary>
     private bool TryAdd(Amount coefficient, Node node)
     {
-        if (Term.Of(node, payoff.Graph) is not { } term || RuleFor(term, Term.Breaks(node)) is not { } own)
+        if (PayoffTerm.Of(node, payoff.Graph) is not { } term || RuleFor(term, PayoffTerm.Breaks(node)) is not { } own)
         {
             return false;
         }
@@ -81,7 +81,7 @@ internal sealed class PayoffParts
         return true;
     }
 
-    private IPartRule? RuleFor(Term term, bool breaks)
+    private IPartRule? RuleFor(PayoffTerm term, bool breaks)
     {
         bool mustPart = term.Axes.Length > 1 && !density.Parts.RequireGrid().IsSerial;
         bool isForBuild = term.Ridge is null ? rule == Quadrature.Sum || (mustPart && !breaks) : !breaks;
@@ -104,7 +104,7 @@ internal sealed class PayoffParts
         return breaks || isFine || !isResolved ? product : null;
     }
 
-    private Dictionary<int, Factor>? FactorsOf(Term term)
+    private Dictionary<int, Factor>? FactorsOf(PayoffTerm term)
     {
         Dictionary<int, Factor> own = [];
         foreach ((int axis, Node node) in term.Factors)

@@ -22,7 +22,7 @@ internal sealed class RidgeVariable
     private readonly Factor? factor;
     private readonly Marginal marginal;
     private readonly CancellationToken cancellation;
-    private readonly Dictionary<Panel, (Patch Term, double[] Factors, double Mass)> seen = [];
+    private readonly Dictionary<Panel, (PanelFit PayoffTerm, double[] Factors, double Mass)> seen = [];
 
     /// <summary>A variable may lack either the term or the factor.</summary>
     public RidgeVariable(Node? term, Factor? factor, Marginal marginal, CancellationToken cancellation)
@@ -55,7 +55,7 @@ internal sealed class RidgeVariable
     {
         WaveNodes? Settle(Panel panel)
         {
-            (Patch patch, double[] factors, double mass) = On(panel);
+            (PanelFit patch, double[] factors, double mass) = On(panel);
             double[] angles = Array.ConvertAll(patch.Values, value => frequency * (value - Range.Low));
             if (factor is null && !marginal.MeetsBulk(panel))
             {
@@ -105,15 +105,15 @@ internal sealed class RidgeVariable
             .Aggregate((all, next) => all.Hull(next));
     }
 
-    private (Patch Term, double[] Factors, double Mass) On(Panel panel)
+    private (PanelFit PayoffTerm, double[] Factors, double Mass) On(Panel panel)
     {
-        if (!seen.TryGetValue(panel, out (Patch, double[], double) known))
+        if (!seen.TryGetValue(panel, out (PanelFit, double[], double) known))
         {
             double InUnits(double value) => value == 0 ? 0 : value / Size;
             double[] factors = factor is null
                 ? [.. Enumerable.Repeat(1.0, Gauss.Count)]
                 : Array.ConvertAll(factor.Curve.On(panel), InUnits);
-            Patch patch = term?.Fit(panel) ?? new(panel, new double[Gauss.Count], 0);
+            PanelFit patch = term?.Fit(panel) ?? new(panel, new double[Gauss.Count], 0);
             known = (patch, factors, Summed.Magnitudes(marginal.Weights([panel])));
             seen[panel] = known;
         }

@@ -28,7 +28,9 @@ public static class TrainExpectations
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> mean = TensorTrain.Behind(train).EstimateExpectation(formula, options, rule, cancellation);
+        Outcome<Integral> mean = TensorTrain
+            .WorkableOf(train)
+            .EstimateExpectation(formula, options, rule, cancellation);
         return mean.Value.Value.Imaginary is null
             ? new(mean.Value.Value.Real, mean.Value.Error, mean.Warning)
             : throw new QttInputException(
@@ -45,7 +47,9 @@ public static class TrainExpectations
         CancellationToken cancellation = default
     )
     {
-        Outcome<Integral> mean = ComplexTrain.Behind(train).EstimateExpectation(formula, options, rule, cancellation);
+        Outcome<Integral> mean = ComplexTrain
+            .WorkableOf(train)
+            .EstimateExpectation(formula, options, rule, cancellation);
         return new(mean.Value.Value.Narrowed(), mean.Value.Error, mean.Warning);
     }
 }

@@ -51,8 +51,11 @@ internal readonly record struct Norms
     public Norms WithMean(WideNumber mean) =>
         Max.Sign == 0 ? this : new(WideNumber.Greatest(mean, Rms.Times(Rms).Over(Max)), Rms, Max);
 
-    /// <summary>Where a function fills this share of a larger grid, and is zero on the rest.</summary>
-    public Norms Diluted(WideNumber share) => new(Mean.Times(share), Rms.Times(share.Sqrt()), Max);
+    /// <summary>
+    /// Where its points are this share of another grid's, and the rest is zero. Above 1, the other grid is the part
+    /// that may hold all of it.
+    /// </summary>
+    public Norms OnShare(WideNumber share) => new(Mean.Times(share), Rms.Times(share.Sqrt()), Max);
 
     public Norms Times(double factor) => Times(new WideNumber(factor));
 

@@ -49,7 +49,7 @@ internal sealed class AnyOperator
         KnownError error = train.Parting.SettledError;
         History history = History.Inherited(train.History) with
         {
-            Error = error with { Size = error.Size.Diluted(new WideNumber(1).Over(train.EntryCount)), Formula = null },
+            Error = error with { Size = error.Size.OnShare(new WideNumber(1).Over(train.EntryCount)), Formula = null },
         };
         return new(entries.With(history), train.RequireGrid(), spectrum);
     }

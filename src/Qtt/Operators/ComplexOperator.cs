@@ -42,7 +42,7 @@ public sealed class ComplexOperator
 
     /// <summary>The operator applied to a train, exactly. The ranks multiply.</summary>
     public static ComplexTrain operator *(ComplexOperator a, ComplexTrain b) =>
-        new(Behind(a).Times(ComplexTrain.Behind(b)));
+        new(Behind(a).Times(ComplexTrain.WorkableOf(b)));
 
     /// <summary>Creates an operator from copies of cores shaped (left rank, row, column, right rank).</summary>
     public static ComplexOperator FromCores(IEnumerable<Complex[,,,]> cores, Grid grid)
@@ -57,7 +57,8 @@ public sealed class ComplexOperator
     }
 
     /// <summary>Entrywise multiplication by a train, with the same ranks.</summary>
-    public static ComplexOperator Diagonal(ComplexTrain train) => new(AnyOperator.Diagonal(ComplexTrain.Behind(train)));
+    public static ComplexOperator Diagonal(ComplexTrain train) =>
+        new(AnyOperator.Diagonal(ComplexTrain.WorkableOf(train)));
 
     /// <summary>A copy of one core, shaped (left rank, row, column, right rank).</summary>
     public Complex[,,,] GetCore(int site) => Any.Unflattened(Entries.GetCore(site), site);
@@ -80,7 +81,7 @@ public sealed class ComplexOperator
         ComplexTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(Any.Apply(ComplexTrain.Behind(train), options, cancellation));
+    ) => new(Any.Apply(ComplexTrain.WorkableOf(train), options, cancellation));
 
     private static AnyOperator Behind(
         ComplexOperator matrix,

@@ -62,7 +62,7 @@ public sealed class TrainOperator
 
     /// <summary>The operator applied to a train, exactly. The ranks multiply.</summary>
     public static TensorTrain operator *(TrainOperator a, TensorTrain b) =>
-        Behind(a).Times(TensorTrain.Behind(b)).Parts;
+        Behind(a).Times(TensorTrain.WorkableOf(b)).Parts;
 
     /// <summary>Creates an operator from copies of cores shaped (left rank, row, column, right rank).</summary>
     public static TrainOperator FromCores(IEnumerable<double[,,,]> cores, Grid grid)
@@ -79,7 +79,7 @@ public sealed class TrainOperator
     public static TrainOperator Diagonal(TensorTrain train)
     {
         Interval Values() => Problem.Search(Rearrangement.Unfused(train), CancellationToken.None).Bounds.Widened();
-        return new(AnyOperator.Diagonal(TensorTrain.Behind(train), new(Values)));
+        return new(AnyOperator.Diagonal(TensorTrain.WorkableOf(train), new(Values)));
     }
 
     /// <summary>The operator that takes v(i) to v(i + offset) along one axis, of rank 2.</summary>
@@ -134,7 +134,7 @@ public sealed class TrainOperator
         TensorTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(Any.Apply(TensorTrain.Behind(train), options, cancellation));
+    ) => new(Any.Apply(TensorTrain.WorkableOf(train), options, cancellation));
 
     /// <summary>
     /// f(A), for a symmetric operator. After a product of operators, the options must give the spectrum's range.
@@ -162,7 +162,7 @@ public sealed class TrainOperator
         CancellationToken cancellation = default
     )
     {
-        Any.GridWith(TensorTrain.Behind(train));
+        Any.GridWith(TensorTrain.WorkableOf(train));
         OperatorFunction expansion = new(this, train, Pairing.Apply, options, cancellation);
         return expansion.Run(function, result => result.WithGrid(Grid).With(result.History).Parts, progress);
     }

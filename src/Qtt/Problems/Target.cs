@@ -31,11 +31,11 @@ internal sealed record Target(
 
     /// <summary>The trains that the function uses, as they were given: a complex one is two of the inputs.</summary>
     public IReadOnlyList<AnyTrain> Operands { get; private init; } =
-    [.. Inputs.Select(input => TensorTrain.Behind(input))];
+    [.. Inputs.Select(input => TensorTrain.WorkableOf(input))];
 
     /// <summary>What the result takes from the trains that the function uses.</summary>
     public History Inherited { get; private init; } =
-        History.Inherited([.. Inputs.Select(input => TensorTrain.Behind(input).History)]);
+        History.Inherited([.. Inputs.Select(input => TensorTrain.WorkableOf(input).History)]);
 
     public static Target OfFormula(string formula, Grid grid) =>
         OfFormula(formula, new Dictionary<string, AnyTrain>(), grid);

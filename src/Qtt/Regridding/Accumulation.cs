@@ -19,15 +19,15 @@ internal static class Accumulation
     /// Exactly, along a variable that ascends. The bond doubles: its first half holds the terms whose digits so far are
     /// the result's, and its second the sum of those before them.
     /// </summary>
-    public static Stretch Summed(Stretch stretch, int axis, bool isInclusive)
+    public static Section Summed(Section section, int axis, bool isInclusive)
     {
-        Core[] cores = [.. stretch.Cores.Cores];
-        int[] sites = stretch.SitesOf(axis);
+        Core[] cores = [.. section.Cores.Cores];
+        int[] sites = section.SitesOf(axis);
         for (int site = sites[0]; site <= sites[^1]; site++)
         {
             Core core = cores[site];
             cores[site] =
-                stretch.Places[site].Axis == axis
+                section.Places[site].Axis == axis
                     ? Doubled(core)
                     : ExactAlgebra.Kronecker(Core.Identity(2, core.Mode), core, Pairing.Hadamard);
         }
@@ -43,14 +43,14 @@ internal static class Accumulation
         double Ending(int state, int right) => state == rank + right || (isInclusive && state == right) ? 1 : 0;
 
         cores[sites[^1]] = cores[sites[^1]].ClosedBy(HostMatrix.Of(2 * rank, rank, Ending));
-        return stretch.With(BalancedTrain.Of(cores, stretch.Cores.Exponent));
+        return section.With(BalancedTrain.Of(cores, section.Cores.Exponent));
     }
 
     /// <summary>
     /// The mean magnitude of errors along a variable, as a function of the others. It is far below their RMS value
     /// where they fill only a few cells, as those of a jump do.
     /// </summary>
-    public static Norms MeanAlong(Stretch errors, Grid grid, int axis, CancellationToken cancellation)
+    public static Norms MeanAlong(Section errors, Grid grid, int axis, CancellationToken cancellation)
     {
         Grid layout = Grid.FromLayout(grid.Axes, errors.Places.Select(place => new[] { place }));
         TensorTrain train = new(errors.Rounded(0, cancellation).Cores, layout);

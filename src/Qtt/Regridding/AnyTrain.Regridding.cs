@@ -41,7 +41,7 @@ internal sealed partial class AnyTrain
         Grid grid = RequireGrid();
         Grid target = grid.Resized(NewAxes(grid, digits, domains));
         Grid ofParts = IsComplex ? target.WithPartAxis() : target;
-        DigitOrder order = new(ofParts);
+        PlaceOrder order = new(ofParts);
         Dictionary<int, Frame> frames = Enumerable
             .Range(0, grid.Dimensions)
             .Where(axis => grid.Axes[axis] != target.Axes[axis])
@@ -115,7 +115,7 @@ internal sealed partial class AnyTrain
             Formula = ShiftedFormula.Of(own.Formula, RequireGrid(), axis, steps, 0, periodic),
         };
         error = periodic || BigInteger.Abs(steps) < count ? error : KnownError.OfNumber(0);
-        Stretch moved = Stretch
+        Section moved = Section
             .Whole(Parts)
             .Ascending(axis, cancellation)
             .Tapped(axis, Tap.Shift(count, -steps, periodic));
@@ -149,7 +149,7 @@ internal sealed partial class AnyTrain
     public Outcome<AnyTrain> RunningSum(int axis, RoundingOptions? options, CancellationToken cancellation)
     {
         WideNumber count = RequireGrid().Line(axis).Axes[0].WideCount;
-        Stretch sums = Accumulation.Summed(Stretch.Whole(Parts).Ascending(axis, cancellation), axis, isInclusive: true);
+        Section sums = Accumulation.Summed(Section.Whole(Parts).Ascending(axis, cancellation), axis, isInclusive: true);
         sums = sums with { Lost = sums.Lost.Times(count) };
         return Concluded(sums, Accumulated(count, cancellation), options, cancellation);
     }
@@ -256,14 +256,14 @@ internal sealed partial class AnyTrain
 
     /// <summary>What exact work made of all its <see cref="Parts"/>, in its own layout again.</summary>
     private Outcome<AnyTrain> Concluded(
-        Stretch stretch,
+        Section section,
         KnownError error,
         RoundingOptions? options,
         CancellationToken cancellation
     )
     {
         Grid grid = Parts.RequireGrid();
-        Stretch whole = stretch.Unmirrored.InOrder([.. grid.Unfused.Sites], 0, cancellation);
+        Section whole = section.Unmirrored.InOrder([.. grid.Unfused.Sites], 0, cancellation);
         History history = History.Inherited(History) with { Error = error.Plus(InBothParts(whole.Lost)) };
         return Concluded(whole.On(grid), _ => history, options ?? Lossless, cancellation);
     }

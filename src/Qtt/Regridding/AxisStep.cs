@@ -3,9 +3,9 @@ using Qtt.Trains;
 namespace Qtt.Regridding;
 
 /// <summary>
-/// Does the work on one variable of a stretch: on its lines where they are few, and else on the whole.
+/// Does the work on one variable of a section: on its lines where they are few, and else on the whole.
 /// </summary>
-internal sealed class AxisStep(AxisWork work, DigitOrder order, Fidelity fidelity, CancellationToken cancellation)
+internal sealed class AxisStep(AxisWork work, PlaceOrder order, Fidelity fidelity, CancellationToken cancellation)
 {
     // With a carry of so many times a core's slice, a stencil on the whole is as quick.
     private const double MostLines = 128;
@@ -17,26 +17,26 @@ internal sealed class AxisStep(AxisWork work, DigitOrder order, Fidelity fidelit
     private const double ToleranceOfError = 1e-3;
 
     /// <summary>
-    /// The changed stretch, and what the interpolation misses in each cell, if that is not negligible.
+    /// The changed section, and what the interpolation misses in each cell, if that is not negligible.
     /// </summary>
-    public (Stretch Changed, Stretch? Misses) Apply(Stretch stretch)
+    public (Section Changed, Section? Misses) Apply(Section section)
     {
-        stretch = stretch.Ascending(work.Axis, cancellation);
-        if (work.Exactly(stretch) is { } exact)
+        section = section.Ascending(work.Axis, cancellation);
+        if (work.Exactly(section) is { } exact)
         {
             return (exact.Unmirrored, null);
         }
 
-        stretch = stretch.Rounded(0, cancellation);
+        section = section.Rounded(0, cancellation);
 
         // A train's own error is entangled with everything, so it should go.
         double tolerance = fidelity.MayDropNoise || work.NeedsLines ? 2 * fidelity.Noise : fidelity.Tolerance;
         double largest = work.NeedsLines
             ? LargestCarry
-            : Math.Min(LargestCarry, MostLines * Math.Pow(stretch.Train.MaxRank, 2));
-        if (Separation.Of(stretch, work.Axis, tolerance, largest, cancellation) is { } separation)
+            : Math.Min(LargestCarry, MostLines * Math.Pow(section.Train.MaxRank, 2));
+        if (Separation.Of(section, work.Axis, tolerance, largest, cancellation) is { } separation)
         {
-            return OnLines(stretch, separation);
+            return OnLines(section, separation);
         }
 
         if (work.NeedsLines)
@@ -47,37 +47,31 @@ internal sealed class AxisStep(AxisWork work, DigitOrder order, Fidelity fidelit
             );
         }
 
-        Interpolation interpolation = Interpolation.Choose(stretch, work.Axis, work.Cells, fidelity, cancellation);
-        Stretch changed = work.Apply(stretch, interpolation, cancellation) with
+        ChosenRule interpolation = ChosenRule.Choose(section, work.Axis, work.Cells, fidelity, cancellation);
+        Section changed = work.Apply(section, interpolation, cancellation) with
         {
             Missed = Spread(interpolation.Error),
         };
         return (changed.Unmirrored, interpolation.IsNegligible ? null : interpolation.Misses.Unmirrored);
     }
 
-    private (Stretch Changed, Stretch? Misses) OnLines(Stretch stretch, Separation separation)
+    private (Section Changed, Section? Misses) OnLines(Section section, Separation separation)
     {
-        Interpolation interpolation = Interpolation.Choose(
-            separation.Lines,
-            work.Axis,
-            work.Cells,
-            fidelity,
-            cancellation
-        );
-        Stretch lines = work.Apply(separation.Lines, interpolation, cancellation);
+        ChosenRule interpolation = ChosenRule.Choose(separation.Lines, work.Axis, work.Cells, fidelity, cancellation);
+        Section lines = work.Apply(separation.Lines, interpolation, cancellation);
         Place[] places = order.Merged(
-            stretch.Places.Where(place => place.Axis != work.Axis),
+            section.Places.Where(place => place.Axis != work.Axis),
             work.Axis,
             0,
-            stretch.IsMirrored
+            section.IsMirrored
         );
         (BalancedTrain cores, double discarded) = separation.Joined(lines, places, fidelity.Tolerance, cancellation);
 
-        Norms whole = stretch.Train.Sizes;
+        Norms whole = section.Train.Sizes;
         Norms InWhole(Norms error) => Stage.InProportion(error, separation.Lines.Train.Sizes, whole);
 
-        Norms ofParting = Stage.Magnified(Stretch.LossOf(whole, separation.Discarded), work.Magnification);
-        Stretch changed = stretch.With(cores, places).Losing(discarded);
+        Norms ofParting = Section.LossOf(whole, separation.Discarded).OnShare(work.Magnification);
+        Section changed = section.With(cores, places).Losing(discarded);
         changed = changed with
         {
             Lost = changed.Lost + ofParting + InWhole(lines.Lost),
@@ -89,12 +83,12 @@ internal sealed class AxisStep(AxisWork work, DigitOrder order, Fidelity fidelit
         }
 
         // A line's weight does not tell how large it is at a point.
-        Stretch misses = stretch.With(
-            separation.Joined(interpolation.Misses, stretch.Places, ToleranceOfError, cancellation).Cores
+        Section misses = section.With(
+            separation.Joined(interpolation.Misses, section.Places, ToleranceOfError, cancellation).Cores
         );
         return (changed.Unmirrored with { Missed = changed.Missed + Spread(misses.Train.Sizes) }, misses.Unmirrored);
     }
 
     /// <summary>From the sizes of an error over all the old cells to those over the new points.</summary>
-    private Norms Spread(Norms error) => Stage.Magnified(error, work.Magnification.Times(work.Thinning));
+    private Norms Spread(Norms error) => error.OnShare(work.Magnification.Times(work.Thinning));
 }

@@ -3,7 +3,7 @@ using Qtt.Trains;
 
 namespace Qtt.Regridding;
 
-/// <summary>A linear map along one variable of a stretch, whose most significant digit comes first.</summary>
+/// <summary>A linear map along one variable of a section, whose most significant digit comes first.</summary>
 /// <param name="axis">The variable.</param>
 /// <param name="cells">The cells in which values between the points are needed.</param>
 internal abstract class AxisWork(int axis, Cells cells)
@@ -25,9 +25,9 @@ internal abstract class AxisWork(int axis, Cells cells)
     public virtual bool NeedsLines => false;
 
     /// <summary>The result if it needs no values between the points; else null.</summary>
-    public virtual Stretch? Exactly(Stretch stretch) => null;
+    public virtual Section? Exactly(Section section) => null;
 
-    public abstract Stretch Apply(Stretch stretch, Interpolation interpolation, CancellationToken cancellation);
+    public abstract Section Apply(Section section, ChosenRule interpolation, CancellationToken cancellation);
 }
 
 /// <summary>
@@ -40,8 +40,8 @@ internal sealed class Shifting(int axis, Cells cells, BigInteger steps, double l
     : AxisWork(axis, cells)
 {
     // No polynomial reaches across the seam, so a function that is not periodic does not ring there.
-    public override Stretch Apply(Stretch stretch, Interpolation interpolation, CancellationToken cancellation) =>
-        stretch
+    public override Section Apply(Section section, ChosenRule interpolation, CancellationToken cancellation) =>
+        section
             .Tapped(Axis, interpolation.Rule.TapsAt(less))
             .Rounded(0, cancellation)
             .Tapped(Axis, Tap.Shift(Cells.Count, -steps, isPeriodic));
@@ -50,10 +50,10 @@ internal sealed class Shifting(int axis, Cells cells, BigInteger steps, double l
 /// <summary>The sum of the mean values of the cells before each point, over the number of all cells.</summary>
 internal sealed class Integrating(int axis, Axis line) : AxisWork(axis, new Cells(line.Count, 0, line.Count - 1))
 {
-    public override Stretch Apply(Stretch stretch, Interpolation interpolation, CancellationToken cancellation)
+    public override Section Apply(Section section, ChosenRule interpolation, CancellationToken cancellation)
     {
-        Stretch means = stretch.Tapped(Axis, interpolation.Rule.Taps(cell => [cell[0]])).Rounded(0, cancellation);
-        Stretch sums = Accumulation.Summed(means, Axis, isInclusive: false);
+        Section means = section.Tapped(Axis, interpolation.Rule.Taps(cell => [cell[0]])).Rounded(0, cancellation);
+        Section sums = Accumulation.Summed(means, Axis, isInclusive: false);
         return sums.With(ExactAlgebra.Combine([(new WideNumber(1).Over(line.WideCount), sums.Cores)]));
     }
 }

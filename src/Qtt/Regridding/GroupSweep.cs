@@ -13,7 +13,7 @@ internal sealed class GroupSweep
     private readonly Grid from;
     private readonly Grid to;
     private readonly Dictionary<int, AxisWork> works;
-    private readonly DigitOrder order;
+    private readonly PlaceOrder order;
     private readonly Fidelity fidelity;
     private readonly CancellationToken cancellation;
 
@@ -37,10 +37,10 @@ internal sealed class GroupSweep
         from = train.RequireGrid().Unfused;
         to = grid;
         this.works = works.ToDictionary(work => work.Axis);
-        order = new DigitOrder(grid);
+        order = new PlaceOrder(grid);
         this.fidelity = fidelity;
         this.cancellation = cancellation;
-        BalancedTrain mirrored = Stretch.Whole(train).Mirrored.Rounded(0, cancellation).Cores;
+        BalancedTrain mirrored = Section.Whole(train).Mirrored.Rounded(0, cancellation).Cores;
         source = Core.Mirrored(mirrored.Cores);
         exponent = mirrored.Exponent;
     }
@@ -50,18 +50,18 @@ internal sealed class GroupSweep
         List<Stage> stages = [];
         foreach (Range group in Groups())
         {
-            Stretch stretch = Local(group);
-            int[] axes = [.. stretch.Places.Select(place => place.Axis).Distinct().Where(works.ContainsKey)];
-            stretch = axes.Length == 0 ? stretch.Rounded(0, cancellation) : stretch;
+            Section section = Local(group);
+            int[] axes = [.. section.Places.Select(place => place.Axis).Distinct().Where(works.ContainsKey)];
+            section = axes.Length == 0 ? section.Rounded(0, cancellation) : section;
             foreach (int axis in axes)
             {
-                (stretch, Stage stage) = Changed(stretch, works[axis], group, isLast: axis == axes[^1]);
+                (section, Stage stage) = Changed(section, works[axis], group, isLast: axis == axes[^1]);
                 stages.Add(stage);
             }
 
-            (Core[] cores, carry) = stretch.Inner();
+            (Core[] cores, carry) = section.Inner();
             done.AddRange(cores);
-            exponent += stretch.Cores.Exponent;
+            exponent += section.Cores.Exponent;
         }
 
         done[^1] = done[^1].ClosedBy(carry);
@@ -89,47 +89,47 @@ internal sealed class GroupSweep
         }
     }
 
-    private Stretch Local(Range group)
+    private Section Local(Range group)
     {
         Place Renumbered(Place place) =>
             (place.Axis, place.Digit - (works.GetValueOrDefault(place.Axis)?.Dropped ?? 0));
 
         Core[] own = source[group];
-        own[0] = Stretch.Opened(carry, own[0]);
+        own[0] = Section.Opened(carry, own[0]);
         BalancedTrain cores = BalancedTrain.Of([
-            Stretch.Opening(carry.Rows),
+            Section.Opening(carry.Rows),
             .. own,
-            Stretch.Closing(own[^1].RightRank),
+            Section.Closing(own[^1].RightRank),
         ]);
         return new(
             new AnyTrain(cores, null),
-            [DigitOrder.Before, .. from.Sites[group].Select(Renumbered), DigitOrder.After]
+            [PlaceOrder.Before, .. from.Sites[group].Select(Renumbered), PlaceOrder.After]
         );
     }
 
     /// <summary>Left-orthogonal, and after the group's last variable in its new order.</summary>
-    private (Stretch Stretch, Stage Stage) Changed(Stretch stretch, AxisWork work, Range group, bool isLast)
+    private (Section Section, Stage Stage) Changed(Section section, AxisWork work, Range group, bool isLast)
     {
-        (Stretch changed, Stretch? misses) = new AxisStep(work, order, fidelity, cancellation).Apply(stretch);
+        (Section changed, Section? misses) = new AxisStep(work, order, fidelity, cancellation).Apply(section);
         changed = isLast ? changed.InOrder(order.Sorted(changed.Places), fidelity.Tolerance, cancellation) : changed;
         changed = changed.Rounded(fidelity.Tolerance, cancellation);
-        Stage stage = new(work, stretch.Train.Sizes, changed.Train.Sizes, changed.Lost, changed.Missed)
+        Stage stage = new(work, section.Train.Sizes, changed.Train.Sizes, changed.Lost, changed.Missed)
         {
             Misses = misses is not null && works.Count <= Stage.MostBounded ? Spliced(misses, group) : null,
         };
         return (changed with { Lost = default, Missed = default }, stage);
     }
 
-    /// <summary>A stretch in the place of its group.</summary>
-    private Stretch Spliced(Stretch stretch, Range group)
+    /// <summary>A section in the place of its group.</summary>
+    private Section Spliced(Section section, Range group)
     {
-        (Core[] cores, HostMatrix after) = stretch.Inner();
+        (Core[] cores, HostMatrix after) = section.Inner();
         cores[^1] = cores[^1].ClosedBy(after);
         BalancedTrain whole = BalancedTrain.Of(
             [.. done, .. cores, .. source[group.End..]],
-            exponent + stretch.Cores.Exponent
+            exponent + section.Cores.Exponent
         );
-        Place[] places = [.. to.Unfused.Sites[..done.Count], .. stretch.Places[1..^1], .. from.Sites[group.End..]];
-        return new Stretch(new AnyTrain(whole, null), places);
+        Place[] places = [.. to.Unfused.Sites[..done.Count], .. section.Places[1..^1], .. from.Sites[group.End..]];
+        return new Section(new AnyTrain(whole, null), places);
     }
 }

@@ -13,7 +13,13 @@ namespace Qtt.Regridding;
 /// <param name="Rows">A row for each line.</param>
 /// <param name="Polynomial">The Legendre coefficients of the polynomials that are nearest to them.</param>
 /// <param name="Residual">The RMS value of all that those leave.</param>
-internal sealed record Patch(int Level, BigInteger Start, HostMatrix Rows, HostMatrix Polynomial, double Residual);
+internal sealed record WindowPatch(
+    int Level,
+    BigInteger Start,
+    HostMatrix Rows,
+    HostMatrix Polynomial,
+    double Residual
+);
 
 /// <summary>
 /// Lines that are polynomials on each cell of an axis, read block by block. How far a block is from one polynomial
@@ -61,19 +67,24 @@ internal sealed class Patchwork
         Whole = Of(0, 0, cores[0].Tall);
     }
 
-    public Patch Whole { get; }
+    public WindowPatch Whole { get; }
 
     /// <summary>
     /// The parts of some patches that meet a window, in ascending order. Each is either no larger than the window, or
     /// has no more than a residual.
     /// </summary>
-    public List<Patch> Covering(IEnumerable<Patch> patches, BigInteger start, BigInteger length, double residual)
+    public List<WindowPatch> Covering(
+        IEnumerable<WindowPatch> patches,
+        BigInteger start,
+        BigInteger length,
+        double residual
+    )
     {
         bool Meets(int level, BigInteger from) => from < start + length && from + sizes[level] > start;
 
-        List<Patch> covering = [];
-        Stack<Patch> open = new(patches.Where(patch => Meets(patch.Level, patch.Start)).Reverse());
-        while (open.TryPop(out Patch? patch))
+        List<WindowPatch> covering = [];
+        Stack<WindowPatch> open = new(patches.Where(patch => Meets(patch.Level, patch.Start)).Reverse());
+        while (open.TryPop(out WindowPatch? patch))
         {
             if (patch.Residual <= residual || sizes[patch.Level] <= length)
             {
@@ -97,11 +108,11 @@ internal sealed class Patchwork
     /// <summary>
     /// The values of a window's patches, in a column for each of some ascending shares of its length.
     /// </summary>
-    public HostMatrix Values(List<Patch> covering, BigInteger start, BigInteger length, double[] shares)
+    public HostMatrix Values(List<WindowPatch> covering, BigInteger start, BigInteger length, double[] shares)
     {
         HostMatrix values = HostMatrix.Zeros(Whole.Rows.Rows, shares.Length);
         int end = shares.Length;
-        foreach ((int index, Patch patch) in covering.Index().Reverse())
+        foreach ((int index, WindowPatch patch) in covering.Index().Reverse())
         {
             double begins = ExactCoordinates.Ratio(patch.Start - start, length);
             int first = index == 0 ? 0 : Math.Min(end, shares.Count(share => share < begins));
@@ -137,6 +148,6 @@ internal sealed class Patchwork
         return factor.Transposed;
     }
 
-    private Patch Of(int level, BigInteger start, HostMatrix rows) =>
+    private WindowPatch Of(int level, BigInteger start, HostMatrix rows) =>
         new(level, start, rows, rows * polynomials[level], Summed.Length((rows * residuals[level]).Values));
 }

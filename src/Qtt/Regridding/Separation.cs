@@ -4,7 +4,7 @@ using Qtt.Trains;
 namespace Qtt.Regridding;
 
 /// <summary>
-/// A stretch as Σ line(k)·rest(k), where the lines hold one variable's digits and the rest, which is orthonormal, all
+/// A section as Σ line(k)·rest(k), where the lines hold one variable's digits and the rest, which is orthonormal, all
 /// the others. The lines have far lower ranks than the whole, which a stencil multiplies. Parting and joining each take
 /// one sweep, whose carry has a bond to each of the three trains.
 /// </summary>
@@ -12,11 +12,11 @@ namespace Qtt.Regridding;
 /// <param name="Rest">Its first bond is k.</param>
 /// <param name="Axis">The lines' variable.</param>
 /// <param name="Discarded">The relative error of parting them.</param>
-internal sealed record Separation(Stretch Lines, Core[] Rest, int Axis, double Discarded)
+internal sealed record Separation(Section Lines, Core[] Rest, int Axis, double Discarded)
 {
     /// <summary>Null if a carry would have more than so many entries.</summary>
     public static Separation? Of(
-        Stretch orthogonal,
+        Section orthogonal,
         int axis,
         double tolerance,
         double largestCarry,
@@ -27,7 +27,7 @@ internal sealed record Separation(Stretch Lines, Core[] Rest, int Axis, double D
         Strand line = new(workspace, orthogonal.Cores.Cores, tolerance);
         Strand rest = new(workspace, orthogonal.Cores.Cores, tolerance);
 
-        // The carry is (line, stretch, rest), and the sweep goes from the right.
+        // The carry is (line, section, rest), and the sweep goes from the right.
         Core carry = new(1, 1, 1, [1]);
         foreach ((Core core, Place place) in orthogonal.Cores.Cores.Zip(orthogonal.Places).Reverse())
         {
@@ -44,16 +44,16 @@ internal sealed record Separation(Stretch Lines, Core[] Rest, int Axis, double D
 
         Core picking = new(1, carry.RightRank, carry.LeftRank, carry.Mirrored().Values);
         BalancedTrain lines = BalancedTrain.Of([picking, .. Core.Mirrored(line.Cores)], orthogonal.Cores.Exponent);
-        Place[] places = [DigitOrder.Before, .. orthogonal.Places.Where(place => place.Axis == axis)];
+        Place[] places = [PlaceOrder.Before, .. orthogonal.Places.Where(place => place.Axis == axis)];
         double discarded = double.Hypot(line.Discarded, rest.Discarded);
-        return new(new Stretch(new AnyTrain(lines, null), places), Core.Mirrored(rest.Cores), axis, discarded);
+        return new(new Section(new AnyTrain(lines, null), places), Core.Mirrored(rest.Cores), axis, discarded);
     }
 
     /// <summary>
     /// Other lines with the same rest, with their digits at these places, and the relative error of that.
     /// </summary>
     public (BalancedTrain Cores, double Discarded) Joined(
-        Stretch lines,
+        Section lines,
         Place[] places,
         double tolerance,
         CancellationToken cancellation
@@ -66,7 +66,7 @@ internal sealed record Separation(Stretch Lines, Core[] Rest, int Axis, double D
         Queue<Core> ofLine = new(Core.Mirrored(mirrored.Cores));
         Queue<Core> ofRest = new(Rest);
 
-        // The carry is (stretch, rest, line).
+        // The carry is (section, rest, line).
         Core carry = ofLine.Dequeue();
         using Workspace workspace = Device.Cpu.Open(WorkspaceLimits.Default);
         Strand joined = new(workspace, [.. ofLine, .. Rest], tolerance);

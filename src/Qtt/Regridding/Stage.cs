@@ -1,8 +1,8 @@
 namespace Qtt.Regridding;
 
-/// <summary>What the change of one variable did, in the units of its stretch.</summary>
+/// <summary>What the change of one variable did, in the units of its section.</summary>
 /// <param name="Work">The change.</param>
-/// <param name="Before">The stretch's sizes before it.</param>
+/// <param name="Before">The section's sizes before it.</param>
 /// <param name="After">Its sizes after it.</param>
 /// <param name="Lost">What roundings and fits cost.</param>
 /// <param name="Missed">The error of the interpolation.</param>
@@ -17,22 +17,18 @@ internal sealed record Stage(AxisWork Work, Norms Before, Norms After, Norms Los
     /// <summary>
     /// What the interpolation misses in each cell, as a whole train; null if it is negligible or the stages are many.
     /// </summary>
-    public Stretch? Misses { get; init; }
+    public Section? Misses { get; init; }
 
     private WideNumber KeptRms => Share(After.Rms, Before.Rms);
 
     private WideNumber KeptPeak => Share(After.Max, Before.Max);
-
-    /// <summary>On one in so many of the points, which may hold all of it.</summary>
-    public static Norms Magnified(Norms size, WideNumber fewer) =>
-        new(size.Mean.Times(fewer), size.Rms.Times(fewer.Sqrt()), size.Max);
 
     /// <summary>The error that is to a train of some sizes as this one is to a train of others.</summary>
     public static Norms InProportion(Norms error, Norms from, Norms to) =>
         new(to.Rms.Times(Share(error.Rms, from.Rms)), to.Max.Times(Share(error.Max, from.Max)));
 
     /// <summary>
-    /// The error of all interpolations. A stretch can hide a peak that is narrow in the other variables.
+    /// The error of all interpolations. A section can hide a peak that is narrow in the other variables.
     /// </summary>
     public static Norms MissedIn(List<Stage> stages, Norms operand, Norms result)
     {
@@ -74,7 +70,7 @@ internal sealed record Stage(AxisWork Work, Norms Before, Norms After, Norms Los
             ownPeak = ownPeak.Times(stage.KeptPeak);
         }
 
-        // A stretch's sizes follow the whole train's only roughly, and over many that adds up.
+        // A section's sizes follow the whole train's only roughly, and over many that adds up.
         if (!isBounded && result.Rms.Sign != 0)
         {
             rms = rms.Times(Share(result.Rms, ownRms));

@@ -124,11 +124,11 @@ internal sealed class WindowTree(
             .Select(digit => Fitted(window.Patches, window.Start + (digit * length), level + 1));
     }
 
-    private Window Fitted(List<Patch> around, BigInteger start, int level)
+    private Window Fitted(List<WindowPatch> around, BigInteger start, int level)
     {
         cancellation.ThrowIfCancellationRequested();
         BigInteger length = level == frame.To.Digits ? 1 : LengthOf(level);
-        List<Patch> patches = source.Covering(around, start, length, allowance.Aim / 4);
+        List<WindowPatch> patches = source.Covering(around, start, length, allowance.Aim / 4);
         HostMatrix values = source.Values(patches, start, length, Shares);
         largestValue = Math.Max(largestValue, LongestColumn(values));
         HostMatrix coefficients = values * ToCoefficients;
@@ -235,7 +235,7 @@ internal sealed class WindowTree(
         return new HostMatrix(functions, outcome.Rank, stacked.Rows);
     }
 
-    private sealed record Window(BigInteger Start, List<Patch> Patches)
+    private sealed record Window(BigInteger Start, List<WindowPatch> Patches)
     {
         /// <summary>A row for each line, in the functions of its level's bond.</summary>
         public HostMatrix Coefficients { get; set; }

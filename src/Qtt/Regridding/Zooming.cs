@@ -17,13 +17,13 @@ internal sealed class Zooming(int axis, Frame frame) : AxisWork(axis, frame.Cell
 
     public override bool NeedsLines => true;
 
-    public override Stretch Apply(Stretch stretch, Interpolation interpolation, CancellationToken cancellation)
+    public override Section Apply(Section section, ChosenRule interpolation, CancellationToken cancellation)
     {
-        BalancedTrain lines = InCells(stretch.Cores, interpolation.Rule);
-        Norms sizes = Stage.Magnified(interpolation.Wanted, Magnification);
-        Norms estimate = Stage.Magnified(interpolation.Error, Magnification);
+        BalancedTrain lines = InCells(section.Cores, interpolation.Rule);
+        Norms sizes = interpolation.Wanted.OnShare(Magnification);
+        Norms estimate = interpolation.Error.OnShare(Magnification);
         WideNumber aim = sizes.Rms.Times(interpolation.Fidelity.Noise).Plus(estimate.Rms.Times(ShareOfEstimate));
-        WideNumber noise = aim.Plus(stretch.Train.KnownRms.Times(interpolation.Fidelity.Noise)).Times(2);
+        WideNumber noise = aim.Plus(section.Train.KnownRms.Times(interpolation.Fidelity.Noise)).Times(2);
 
         // The fit measures the length of the vector of all lines.
         WideNumber unit = new(1 / Math.Sqrt(lines.Cores[0].Mode), lines.Exponent);
@@ -38,8 +38,8 @@ internal sealed class Zooming(int axis, Frame frame) : AxisWork(axis, frame.Cell
                 $"a narrower {Setting.Domain}, or one whose width is the box's over a power of the base"
             );
 
-        Place[] places = [stretch.Places[0], .. Enumerable.Range(0, frame.To.Digits).Select(digit => (Axis, digit))];
-        return stretch.With(BalancedTrain.Of(fit.Cores, lines.Exponent), places) with
+        Place[] places = [section.Places[0], .. Enumerable.Range(0, frame.To.Digits).Select(digit => (Axis, digit))];
+        return section.With(BalancedTrain.Of(fit.Cores, lines.Exponent), places) with
         {
             Missed = new Norms(unit.Times(fit.Error), sizes.Max.Times(fit.ErrorAtPoints)),
         };
@@ -53,7 +53,7 @@ internal sealed class Zooming(int axis, Frame frame) : AxisWork(axis, frame.Cell
 
         // A patch may reach beyond the new axis, where it should be as smooth as the function.
         CellRule everywhere = rule with { Cells = rule.Cells with { Start = 0, End = rule.Cells.Count } };
-        return Stencil.Apply(longer, sites, everywhere.Taps(cell => cell), [Stretch.Closing(rule.Order)]);
+        return Stencil.Apply(longer, sites, everywhere.Taps(cell => cell), [Section.Closing(rule.Order)]);
     }
 }
 

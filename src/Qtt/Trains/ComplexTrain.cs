@@ -32,7 +32,7 @@ public sealed partial class ComplexTrain
     internal AnyTrain Any { get; }
 
     /// <summary>The same values.</summary>
-    public static implicit operator ComplexTrain(TensorTrain train) => new(TensorTrain.Given(train));
+    public static implicit operator ComplexTrain(TensorTrain train) => new(TensorTrain.Behind(train));
 
     /// <summary>Creates a train from copies of cores shaped (left rank, mode size, right rank).</summary>
     /// <exception cref="QttInputException">The ranks do not chain from 1 to 1, or an entry is not finite.</exception>
@@ -74,7 +74,7 @@ public sealed partial class ComplexTrain
     public override string ToString() => Any.ToString();
 
     /// <summary>The train behind a caller's argument, which may be an unformed product.</summary>
-    internal static AnyTrain Given(ComplexTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
+    internal static AnyTrain Behind(ComplexTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
         train?.Any ?? throw new ArgumentNullException(name);
 
     internal static Complex[,,] Joined(Core real, Core imaginary) =>

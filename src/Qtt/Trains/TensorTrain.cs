@@ -127,7 +127,7 @@ public sealed partial class TensorTrain
     public override string ToString() => Any.ToString();
 
     /// <summary>The train behind a caller's argument, which may be an unformed product.</summary>
-    internal static AnyTrain Given(TensorTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
+    internal static AnyTrain Behind(TensorTrain train, [CallerArgumentExpression(nameof(train))] string name = "") =>
         train?.Any ?? throw new ArgumentNullException(name);
 
     internal Grid RequireGrid() => Any.RequireGrid();

@@ -42,7 +42,7 @@ internal sealed class ConvolutionError(AnyTrain train, AnyTrain kernel, int[] ax
         }
 
         WideNumber box = Volume(Enumerable.Range(0, axes.Length).Select(Wider));
-        return Norms.OfConvolution(ofF, ofG.Diluted(own.Over(box))).Times(box);
+        return Norms.OfConvolution(ofF, ofG.OnShare(own.Over(box))).Times(box);
     }
 
     /// <summary>The train's or the kernel's, for one of the kernel's variables.</summary>

@@ -11,7 +11,7 @@ public static class TrainTransforms
         ComplexTrain train,
         TransformOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(train).Fourier(options ?? new TransformOptions(), cancellation));
+    ) => new(ComplexTrain.WorkableOf(train).Fourier(options ?? new TransformOptions(), cancellation));
 
     /// <summary>The inverse transform, back to a grid's points. The layout follows from the spectrum's.</summary>
     /// <param name="spectrum">A transform, or any train on its points.</param>
@@ -25,7 +25,7 @@ public static class TrainTransforms
         Grid? grid,
         TransformOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(spectrum).InverseFourier(grid, options ?? new TransformOptions(), cancellation));
+    ) => new(ComplexTrain.WorkableOf(spectrum).InverseFourier(grid, options ?? new TransformOptions(), cancellation));
 
     /// <summary>
     /// The inverse transform, back to where the spectrum came from, which it remembers through algebra and files. By
@@ -38,7 +38,7 @@ public static class TrainTransforms
     ) =>
         new(
             ComplexTrain
-                .Behind(spectrum)
+                .WorkableOf(spectrum)
                 .UndoFourier(options ?? new TransformOptions(), insistsOnConvention: false, cancellation)
         );
 
@@ -54,8 +54,8 @@ public static class TrainTransforms
     ) =>
         new(
             TensorTrain
-                .Behind(train)
-                .Convolve(TensorTrain.Behind(kernel), options ?? new TransformOptions(), cancellation)
+                .WorkableOf(train)
+                .Convolve(TensorTrain.WorkableOf(kernel), options ?? new TransformOptions(), cancellation)
         );
 
     /// <summary>The same for complex trains.</summary>
@@ -67,7 +67,7 @@ public static class TrainTransforms
     ) =>
         new(
             ComplexTrain
-                .Behind(train)
-                .Convolve(ComplexTrain.Behind(kernel), options ?? new TransformOptions(), cancellation)
+                .WorkableOf(train)
+                .Convolve(ComplexTrain.WorkableOf(kernel), options ?? new TransformOptions(), cancellation)
         );
 }

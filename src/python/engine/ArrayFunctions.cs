@@ -9,18 +9,18 @@ internal static class ArrayFunctions
     /// <summary>Those that the options name, or else all.</summary>
     public static int[] AxesOf(Session session)
     {
-        Grid grid = session.Exact.RequireGrid();
+        Grid grid = session.Own.RequireGrid();
         return session.Given.Axes(Setting.Variable, grid) ?? [.. Enumerable.Range(0, grid.Dimensions)];
     }
 
     /// <summary>A number if no variable is left, and else a train.</summary>
     public static Message Sum(Session session, bool isMean)
     {
-        AnyTrain train = session.Exact;
+        AnyTrain train = session.Own;
         int[] axes = AxesOf(session);
         if (axes.Length < train.RequireGrid().Dimensions)
         {
-            return session.Reply(new Outcome<AnyTrain>(session.Own.SumOver(axes, isMean, session.Cancellation)));
+            return session.Reply(new Outcome<AnyTrain>(session.Workable.SumOver(axes, isMean, session.Cancellation)));
         }
 
         session.WarnOfOperands();
@@ -35,7 +35,7 @@ internal static class ArrayFunctions
         (AnyTrain train, int axis) = AlongOneAxis(session);
         BigInteger steps = BigInteger.Parse(session.Request.Text, CultureInfo.InvariantCulture);
         Outcome<AnyTrain> rolled = train.Rolled(axis, steps, periodic: true, null, session.Cancellation);
-        return session.Reply(rolled with { Value = rolled.Value.WithGrid(session.Own.Grid) });
+        return session.Reply(rolled with { Value = rolled.Value.WithGrid(session.Workable.Grid) });
     }
 
     public static Message CumulativeSum(Session session)
@@ -47,8 +47,8 @@ internal static class ArrayFunctions
     /// <summary>Its value, and then the digits of its index, one variable after another.</summary>
     public static Message Extreme(Session session, bool isLeast)
     {
-        Extremum found = session.Warned(session.Own.EstimateExtreme(isLeast, session.Cancellation));
-        Grid grid = session.Exact.RequireGrid().Unfused;
+        Extremum found = session.Warned(session.Workable.EstimateExtreme(isLeast, session.Cancellation));
+        Grid grid = session.Own.RequireGrid().Unfused;
         IEnumerable<double> digits = grid
             .Sites.Zip(found.Digits)
             .OrderBy(site => site.First)
@@ -57,7 +57,7 @@ internal static class ArrayFunctions
     }
 
     private static (AnyTrain Train, int Axis) AlongOneAxis(Session session) =>
-        session.Given.Axes(Setting.Variable, session.Own.RequireGrid()) is [int axis]
-            ? (session.Own, axis)
-            : (session.Own.Flattened, 0);
+        session.Given.Axes(Setting.Variable, session.Workable.RequireGrid()) is [int axis]
+            ? (session.Workable, axis)
+            : (session.Workable.Flattened, 0);
 }

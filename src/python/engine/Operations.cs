@@ -19,31 +19,35 @@ internal static class Operations
             "from-array" => Transfers.FromArray(session),
             "point" => Point(session),
             "outer" => Outer(session),
-            "add" => session.Reply(session.Exact.Plus(session.ExactOther)),
-            "offset" => session.Reply(session.Exact.Plus(NumberOf(session))),
-            "multiply" => session.Reply(session.Own.Times(session.Other)),
-            "scale" => session.Reply(session.Exact.Times(NumberOf(session))),
-            "conjugate" => session.Reply(session.Exact.Conjugate()),
-            "real" => session.Reply(session.Own.Part(imaginary: false).Compacted(session.Cancellation)),
-            "imaginary" => session.Reply(session.Own.Part(imaginary: true).Compacted(session.Cancellation)),
-            "error" => Session.Facts(session.Exact.TotalError(session.Cancellation), caution: null),
-            "warning" => Session.Facts(error: null, session.Exact.Reviewed(session.Cancellation).CautionAbout("it")),
+            "add" => session.Reply(session.Own.Plus(session.Other)),
+            "offset" => session.Reply(session.Own.Plus(NumberOf(session))),
+            "multiply" => session.Reply(session.Workable.Times(session.WorkableOther)),
+            "scale" => session.Reply(session.Own.Times(NumberOf(session))),
+            "conjugate" => session.Reply(session.Own.Conjugate()),
+            "real" => session.Reply(session.Workable.Part(imaginary: false).Compacted(session.Cancellation)),
+            "imaginary" => session.Reply(session.Workable.Part(imaginary: true).Compacted(session.Cancellation)),
+            "error" => Session.Facts(session.Own.TotalError(session.Cancellation), caution: null),
+            "warning" => Session.Facts(error: null, session.Own.Reviewed(session.Cancellation).CautionAbout("it")),
             "norm" => Norm(session),
             "as-density" => AsDensity(session),
             "round" => Derive(session, (given, device) =>
-                Judged(given.Round(session.Exact, device, capMayBeChoice: true))
+                Judged(given.Round(session.Own, device, capMayBeChoice: true))
             ),
-            "marginal" => Derive(session, (given, _) => given.Marginal(session.Own)),
-            "slice" => Derive(session, (given, _) => given.Slice(session.Own)),
-            "derivative" => Derive(session, (given, _) => given.Derivative(session.Own)),
-            "fourier" => Derive(session, (given, device) => given.Fourier(session.Own, device)),
-            "convolve" => Derive(session, (given, device) => given.Convolve(session.Own, session.Other, device)),
-            "regrid" => Derive(session, (given, _) => given.Regrid(session.Own, capMayBeChoice: true)),
-            "shift" => Derive(session, (given, _) => given.Shift(session.Own, capMayBeChoice: true)),
-            "antiderivative" => Derive(session, (given, _) => given.Antiderivative(session.Own, capMayBeChoice: true)),
+            "marginal" => Derive(session, (given, _) => given.Marginal(session.Workable)),
+            "slice" => Derive(session, (given, _) => given.Slice(session.Workable)),
+            "derivative" => Derive(session, (given, _) => given.Derivative(session.Workable)),
+            "fourier" => Derive(session, (given, device) => given.Fourier(session.Workable, device)),
+            "convolve" => Derive(session, (given, device) =>
+                given.Convolve(session.Workable, session.WorkableOther, device)
+            ),
+            "regrid" => Derive(session, (given, _) => given.Regrid(session.Workable, capMayBeChoice: true)),
+            "shift" => Derive(session, (given, _) => given.Shift(session.Workable, capMayBeChoice: true)),
+            "antiderivative" => Derive(session, (given, _) =>
+                given.Antiderivative(session.Workable, capMayBeChoice: true)
+            ),
             "roll" => ArrayFunctions.Roll(session),
             "cumsum" => ArrayFunctions.CumulativeSum(session),
-            "flip" => session.Reply(session.Own.Flipped(ArrayFunctions.AxesOf(session))),
+            "flip" => session.Reply(session.Workable.Flipped(ArrayFunctions.AxesOf(session))),
             "sum" => ArrayFunctions.Sum(session, isMean: false),
             "mean" => ArrayFunctions.Sum(session, isMean: true),
             _ => Read(session),
@@ -68,17 +72,17 @@ internal static class Operations
     /// <summary>A norm is how trains are compared, so cancellation is no fault in it.</summary>
     private static Message Norm(Session session)
     {
-        session.Warn(session.Exact.History.CautionAbout(session.Trains.Keys.First()));
-        return session.Reply([session.Exact.Norm()]);
+        session.Warn(session.Own.History.CautionAbout(session.Trains.Keys.First()));
+        return session.Reply([session.Own.Norm()]);
     }
 
     private static Message AsDensity(Session session)
     {
         session.WarnOfOperands();
         Quadrature rule = session.Given.Rule();
-        WideNumber[] mass = session.Warned(session.Own.EstimateIntegral(rule, session.Cancellation)).Value.Parts;
+        WideNumber[] mass = session.Warned(session.Workable.EstimateIntegral(rule, session.Cancellation)).Value.Parts;
         return mass is [{ Sign: > 0 } real]
-            ? session.Reply(session.Own.Times(new WideNumber(1).Over(real)), real.Log)
+            ? session.Reply(session.Workable.Times(new WideNumber(1).Over(real)), real.Log)
             : throw new QttInputException($"a density needs a real integral above 0, not {string.Join(" + i*", mass)}");
     }
 
@@ -96,17 +100,15 @@ internal static class Operations
             "evaluate" => Transfers.Evaluate(session),
             "values" => Transfers.Values(session),
             "to-array" => Transfers.ToArray(session),
-            "dot" => session.Reply(
-                session.Warned(session.Exact.EstimateDot(session.ExactOther, cancellation)).Value.Parts
-            ),
-            "integrate" => session.Reply(session.Warned(given.Integral(session.Exact, cancellation)).Value.Parts),
+            "dot" => session.Reply(session.Warned(session.Own.EstimateDot(session.Other, cancellation)).Value.Parts),
+            "integrate" => session.Reply(session.Warned(given.Integral(session.Own, cancellation)).Value.Parts),
             "expect" => Expect(session),
             "moments" => Moments(session),
-            "extrema" => session.Reply([], extrema: ExtremaJson.Of(session.Own.Extrema(cancellation))),
+            "extrema" => session.Reply([], extrema: ExtremaJson.Of(session.Workable.Extrema(cancellation))),
             "least" => ArrayFunctions.Extreme(session, isLeast: true),
             "greatest" => ArrayFunctions.Extreme(session, isLeast: false),
             "sample" => session.Reply(
-                session.Warned(given.Draws(session.Own, cancellation)).SelectMany(point => point).ToArray()
+                session.Warned(given.Draws(session.Workable, cancellation)).SelectMany(point => point).ToArray()
             ),
             var other => throw new InvalidOperationException($"there is no operation {other}"),
         };
@@ -117,7 +119,7 @@ internal static class Operations
         BuildOptions options = session.Given.ToExpect();
         Quadrature rule = session.Given.Rule();
         session.Given.RequireAllRead();
-        Outcome<Integral> mean = session.Own.EstimateExpectation(
+        Outcome<Integral> mean = session.Workable.EstimateExpectation(
             session.Request.Text,
             options,
             rule,
@@ -128,7 +130,7 @@ internal static class Operations
 
     private static Message Moments(Session session)
     {
-        Moments moments = session.Warned(session.Own.EstimateMoments(session.Given.Rule(), session.Cancellation));
+        Moments moments = session.Warned(session.Workable.EstimateMoments(session.Given.Rule(), session.Cancellation));
         return session.Reply([], moments: MomentsJson.Of(moments));
     }
 

@@ -30,14 +30,14 @@ internal sealed class Session(
     public IReadOnlyDictionary<string, AnyTrain> Trains => trains;
 
     /// <summary>The first operand as it is, which may be an unformed product.</summary>
-    public AnyTrain Exact => trains.Values.First();
+    public AnyTrain Own => trains.Values.First();
 
-    public AnyTrain ExactOther => trains.Values.Last();
+    public AnyTrain Other => trains.Values.Last();
 
     /// <summary>The same for work on its cores.</summary>
-    public AnyTrain Own => Exact.Workable(cancellation);
+    public AnyTrain Workable => Own.Workable(cancellation);
 
-    public AnyTrain Other => ExactOther.Workable(cancellation);
+    public AnyTrain WorkableOther => Other.Workable(cancellation);
 
     public double[] Numbers => numbers;
 

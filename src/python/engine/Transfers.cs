@@ -35,12 +35,12 @@ internal static class Transfers
             // Values alone cannot keep a warning.
             session.WarnOfOperands();
             AtomicFile.RequireWritable(path);
-            DenseFile.WriteAny(path, session.Exact, session.Cancellation);
+            DenseFile.WriteAny(path, session.Own, session.Cancellation);
         }
         else
         {
             TrainFile.RequireWritable(path);
-            TrainFile.WriteAny(path, session.Exact);
+            TrainFile.WriteAny(path, session.Own);
         }
 
         return session.Reply(values: []);
@@ -48,7 +48,7 @@ internal static class Transfers
 
     public static Message Cores(Session session)
     {
-        Contents contents = Contents.Of(session.Exact, isOperator: false, NoNotes);
+        Contents contents = Contents.Of(session.Own, isOperator: false, NoNotes);
         List<double> numbers = [];
         for (int site = 0; site < contents.Cores.Length; site++)
         {
@@ -62,7 +62,7 @@ internal static class Transfers
     public static Message Canonical(Session session)
     {
         CanonicalSide side = session.Given.Choice<CanonicalSide>(Setting.Side) ?? default;
-        Canonical form = session.Own.Canonical(side, session.Cancellation);
+        Canonical form = session.Workable.Canonical(side, session.Cancellation);
         double[] Entries(int site) =>
             new DenseArray([], form.Real[site].Values) { Imaginary = form.Imaginary?[site].Values }.InPairs();
 
@@ -73,7 +73,7 @@ internal static class Transfers
     /// <summary>How many each bond has, and then the values.</summary>
     public static Message SchmidtValues(Session session)
     {
-        AnyTrain train = session.Given.IsOn(Setting.Normalized) ? session.Own.Normalize() : session.Own;
+        AnyTrain train = session.Given.IsOn(Setting.Normalized) ? session.Workable.Normalize() : session.Workable;
         WideNumber[][] bonds = train.SchmidtValues(session.Cancellation);
         session.Narrowed(bonds.Select(values => values[0]).DefaultIfEmpty().MaxBy(value => value.Log));
         IEnumerable<double> all = bonds.SelectMany(values => values).Select(value => value.ToDouble());
@@ -89,7 +89,7 @@ internal static class Transfers
     }
 
     public static Message ToArray(Session session) =>
-        session.Reply(DenseValues.Of(session.Exact, session.Cancellation).InPairs());
+        session.Reply(DenseValues.Of(session.Own, session.Cancellation).InPairs());
 
     /// <summary>The text has a start, a count and a step for each variable, which may be far beyond a double.</summary>
     public static Message Values(Session session)
@@ -98,7 +98,7 @@ internal static class Transfers
             .Request.Text.Split()
             .Select(text => BigInteger.Parse(text, CultureInfo.InvariantCulture));
         IndexRange[] ranges = [.. numbers.Chunk(3).Select(own => new IndexRange(own[0], own[1]) { Step = own[2] })];
-        return session.Reply(session.Exact.Values(ranges, session.Cancellation));
+        return session.Reply(session.Own.Values(ranges, session.Cancellation));
     }
 
     public static Message FromCores(Session session)
@@ -118,7 +118,7 @@ internal static class Transfers
 
     public static Message Evaluate(Session session)
     {
-        AnyTrain train = session.Exact;
+        AnyTrain train = session.Own;
         IEnumerable<double[]> points = session.Numbers.Chunk(train.RequireGrid().Dimensions);
         return session.Reply(
             train.Evaluate(points, null, session.Cancellation).Select(value => value.ToDouble()).ToArray()

@@ -10,12 +10,12 @@ namespace Qtt.Expectations;
 /// <param name="Coefficient">The constant factor.</param>
 /// <param name="Factors">By axis.</param>
 /// <param name="Ridge">The function of a sum, if there is one.</param>
-internal sealed record Term(WideNumber Coefficient, SortedDictionary<int, Node> Factors, AdditiveForm? Ridge)
+internal sealed record PayoffTerm(WideNumber Coefficient, SortedDictionary<int, Node> Factors, AdditiveForm? Ridge)
 {
     public ImmutableArray<int> Axes => [.. Factors.Keys.Union(Ridge?.Terms.Select(term => term.Axes[0]) ?? []).Order()];
 
     /// <summary>Null if it has no such form.</summary>
-    public static Term? Of(Node root, Graph graph)
+    public static PayoffTerm? Of(Node root, Graph graph)
     {
         List<Operand> factors = [];
         WideNumber coefficient = new(1);

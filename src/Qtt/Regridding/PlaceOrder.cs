@@ -1,9 +1,9 @@
 namespace Qtt.Regridding;
 
-/// <summary>Where the digits of a stretch will stand in the end.</summary>
-internal sealed class DigitOrder(Grid grid)
+/// <summary>Where the digits of a section will stand in the end.</summary>
+internal sealed class PlaceOrder(Grid grid)
 {
-    /// <summary>The digit that picks an index of the bond before a stretch.</summary>
+    /// <summary>The digit that picks an index of the bond before a section.</summary>
     public static readonly Place Before = (-1, 0);
 
     /// <summary>The digit that picks an index of the bond after it.</summary>

@@ -7,7 +7,7 @@ namespace Qtt.Expectations;
 /// <summary>
 /// Integrals between the points of a block, where a function is the polynomial through the nearest few.
 /// </summary>
-internal static class Interpolation
+internal static class BetweenPoints
 {
     // Every variable of every density asks for these. Only small ones are kept.
     private const int LargestKept = 1024;

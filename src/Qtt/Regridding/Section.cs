@@ -11,7 +11,7 @@ namespace Qtt.Regridding;
 /// </summary>
 /// <param name="Train">Its values.</param>
 /// <param name="Places">The digit that each core holds.</param>
-internal sealed record Stretch(AnyTrain Train, Place[] Places)
+internal sealed record Section(AnyTrain Train, Place[] Places)
 {
     public BalancedTrain Cores => Train.RealCores.Balanced;
 
@@ -23,15 +23,15 @@ internal sealed record Stretch(AnyTrain Train, Place[] Places)
 
     public bool IsMirrored { get; private init; }
 
-    public Stretch Mirrored =>
+    public Section Mirrored =>
         With(BalancedTrain.Of(Core.Mirrored(Cores.Cores), Cores.Exponent), [.. Enumerable.Reverse(Places)]) with
         {
             IsMirrored = !IsMirrored,
         };
 
-    public Stretch Unmirrored => IsMirrored ? Mirrored : this;
+    public Section Unmirrored => IsMirrored ? Mirrored : this;
 
-    public static Stretch Whole(TensorTrain train)
+    public static Section Whole(TensorTrain train)
     {
         TensorTrain plain = Rearrangement.Unfused(train);
         return new(new AnyTrain(plain.Balanced, null), [.. plain.RequireGrid().Sites]);
@@ -51,7 +51,7 @@ internal sealed record Stretch(AnyTrain Train, Place[] Places)
     public static Norms LossOf(Norms sizes, double share) =>
         new Norms(sizes.Rms, sizes.Max.Times(AnyTrain.UsualCrest)).Times(share);
 
-    public Stretch With(BalancedTrain cores, Place[]? places = null) =>
+    public Section With(BalancedTrain cores, Place[]? places = null) =>
         this with
         {
             Train = new AnyTrain(cores, null),
@@ -68,7 +68,7 @@ internal sealed record Stretch(AnyTrain Train, Place[] Places)
         ];
 
     /// <summary>With a variable's most significant digit first, as stencils need.</summary>
-    public Stretch Ascending(int axis, CancellationToken cancellation)
+    public Section Ascending(int axis, CancellationToken cancellation)
     {
         int[] sites = SitesOf(axis);
         if (sites[0] > sites[^1])
@@ -85,7 +85,7 @@ internal sealed record Stretch(AnyTrain Train, Place[] Places)
         return InOrder(sorted, 0, cancellation);
     }
 
-    public Stretch InOrder(Place[] order, double tolerance, CancellationToken cancellation)
+    public Section InOrder(Place[] order, double tolerance, CancellationToken cancellation)
     {
         if (order.SequenceEqual(Places))
         {
@@ -94,14 +94,14 @@ internal sealed record Stretch(AnyTrain Train, Place[] Places)
 
         Dictionary<Place, int> sites = Places.Index().ToDictionary(site => site.Item, site => site.Index);
         SiteMoves moves = new() { Tolerance = tolerance, Cancellation = cancellation };
-        Stretch moved = With(moves.Permute(Cores, Array.ConvertAll(order, place => sites[place])), order);
+        Section moved = With(moves.Permute(Cores, Array.ConvertAll(order, place => sites[place])), order);
         return moved.Losing(moves.Discarded + Precision.NoiseFloor(order.Length));
     }
 
-    public Stretch Losing(double share) => this with { Lost = Lost + LossOf(Train.Sizes, share) };
+    public Section Losing(double share) => this with { Lost = Lost + LossOf(Train.Sizes, share) };
 
     /// <summary>Left-orthogonal, in the gauge that gives weight to rare points.</summary>
-    public Stretch Rounded(double tolerance, CancellationToken cancellation)
+    public Section Rounded(double tolerance, CancellationToken cancellation)
     {
         Approximation rounded = Train.Round(new RoundingOptions { Tolerance = tolerance }, cancellation);
         Norms roundOff = new(rounded.Noise, rounded.Noise.Times(AnyTrain.UsualCrest));
@@ -113,11 +113,11 @@ internal sealed record Stretch(AnyTrain Train, Place[] Places)
     }
 
     /// <summary>Taps along a variable that ascends. Its last digits are the tail's, if there is one.</summary>
-    public Stretch Tapped(int axis, IEnumerable<Tap> taps, params Core[] tail) =>
+    public Section Tapped(int axis, IEnumerable<Tap> taps, params Core[] tail) =>
         With(Stencil.Apply(Cores, SitesOf(axis), taps, tail));
 
     /// <summary>The same values, with more digits of one mode on which they do not depend.</summary>
-    public Stretch Embedded(Place[] places, int mode)
+    public Section Embedded(Place[] places, int mode)
     {
         Dictionary<Place, int> modes = Places.Zip(Train.ModeSizes).ToDictionary();
         int[] sites = [.. Enumerable.Range(0, places.Length).Where(site => modes.ContainsKey(places[site]))];
@@ -126,7 +126,7 @@ internal sealed record Stretch(AnyTrain Train, Place[] Places)
     }
 
     /// <summary>The values at which some digits are 0.</summary>
-    public Stretch Without(Func<Place, bool> isFixed)
+    public Section Without(Func<Place, bool> isFixed)
     {
         HostMatrix? Slice(int site)
         {

@@ -2,13 +2,13 @@ using System.Numerics;
 
 namespace Qtt.Regridding;
 
-/// <summary>The rule that was chosen for a stretch.</summary>
+/// <summary>The rule that was chosen for a section.</summary>
 /// <param name="Rule">That rule.</param>
 /// <param name="Misses">About the size of its largest error in each cell that is wanted, and zero in the
 /// others.</param>
-/// <param name="Wanted">The sizes of the stretch, were it zero in those others too.</param>
+/// <param name="Wanted">The sizes of the section, were it zero in those others too.</param>
 /// <param name="Fidelity">What the work may cost.</param>
-internal sealed record Interpolation(CellRule Rule, Stretch Misses, Norms Wanted, Fidelity Fidelity)
+internal sealed record ChosenRule(CellRule Rule, Section Misses, Norms Wanted, Fidelity Fidelity)
 {
     // Estimates that differ by less are alike.
     private const double Marked = 2;
@@ -27,8 +27,8 @@ internal sealed record Interpolation(CellRule Rule, Stretch Misses, Norms Wanted
     /// The lowest order whose error is negligible. Failing that, a high one unless noise makes it worse, so that a jump
     /// costs nothing far from it.
     /// </summary>
-    public static Interpolation Choose(
-        Stretch stretch,
+    public static ChosenRule Choose(
+        Section section,
         int axis,
         Cells cells,
         Fidelity fidelity,
@@ -36,19 +36,19 @@ internal sealed record Interpolation(CellRule Rule, Stretch Misses, Norms Wanted
     )
     {
         bool isWhole = cells.End - cells.Start == cells.Count;
-        Norms wanted = (isWhole ? stretch : stretch.Tapped(axis, [new Tap(cells.Start, cells.End, 0, 1)])).Train.Sizes;
-        Interpolation Tried(int order)
+        Norms wanted = (isWhole ? section : section.Tapped(axis, [new Tap(cells.Start, cells.End, 0, 1)])).Train.Sizes;
+        ChosenRule Tried(int order)
         {
             cancellation.ThrowIfCancellationRequested();
             CellRule rule = new(cells, order);
-            return new(rule, stretch.Tapped(axis, rule.ErrorTaps()), wanted, fidelity);
+            return new(rule, section.Tapped(axis, rule.ErrorTaps()), wanted, fidelity);
         }
 
         int[] orders = [.. Orders.Select(order => (int)BigInteger.Min(order, cells.Count)).Distinct()];
-        Interpolation chosen = Tried(orders[0]);
+        ChosenRule chosen = Tried(orders[0]);
         for (int index = 1; index < orders.Length && !chosen.IsNegligible; index++)
         {
-            Interpolation next = Tried(orders[index]);
+            ChosenRule next = Tried(orders[index]);
             bool gains = next.Error.Rms.Times(Marked).Log <= chosen.Error.Rms.Log;
             bool isHarmless = orders[index] <= UsualOrder && IsWithin(next.Error, chosen.Error.Times(Marked));
             if (!gains && !isHarmless)
