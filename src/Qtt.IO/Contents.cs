@@ -9,11 +9,12 @@ namespace Qtt.IO;
 /// <summary>What a file of cores holds, whatever its container. An operator's digit is row·size + column.</summary>
 internal sealed record Contents(Core[] Cores, bool IsOperator, IReadOnlyDictionary<string, string> Notes)
 {
-    // Version 2 adds a grid's list of sites, and complex cores. A file that has neither stays in version 1, which every
-    // release reads.
+    // Version 2 adds a grid's list of sites, and complex cores; version 3 adds operators with derivatives. A file has
+    // the lowest version that holds it, which the most releases read.
     public const int PlainVersion = 1;
     public const int VersionWithSites = 2;
-    public const int LatestVersion = VersionWithSites;
+    public const int VersionWithTerms = 3;
+    public const int LatestVersion = VersionWithTerms;
 
     // The names of our notes. Another program's file has none of them.
     public const string Prefix = "qtt_";

@@ -4,20 +4,21 @@ namespace Qtt.IO;
 public sealed class StoredTrain
 {
     private readonly string path;
+    private readonly AnyTrain? cores;
 
-    /// <summary>An operator's entries come with its grid.</summary>
-    internal StoredTrain(string path, AnyTrain cores, Grid? gridOfOperator)
+    /// <summary>A matrix comes with its entries, and an operator with derivatives without any.</summary>
+    internal StoredTrain(string path, AnyTrain? cores, AnyOperator? matrix)
     {
         this.path = path;
-        Cores = cores;
-        Matrix = gridOfOperator is null ? null : new AnyOperator(cores, gridOfOperator);
+        this.cores = cores;
+        Matrix = matrix;
     }
 
     /// <summary>Whether the file holds an operator.</summary>
     public bool IsOperator => Matrix is not null;
 
     /// <summary>Whether its values are complex.</summary>
-    public bool IsComplex => Cores.IsComplex;
+    public bool IsComplex => Matrix?.IsComplex ?? Cores.IsComplex;
 
     /// <summary>The real train.</summary>
     /// <exception cref="QttInputException">The file holds an operator.</exception>
@@ -38,10 +39,10 @@ public sealed class StoredTrain
     public ComplexOperator ComplexOperator => new(RequireOperator());
 
     /// <summary>The report of the build, if the file has one.</summary>
-    public BuildReport? Report => Cores.History.Report;
+    public BuildReport? Report => cores?.History.Report;
 
     /// <summary>Why the values are in doubt, as <see cref="TensorTrain.Warning"/> says it.</summary>
-    public string? Warning => Cores.Reviewed(CancellationToken.None).Warning;
+    public string? Warning => Reviewed.Warning;
 
     /// <summary>The version of our format; null for another program's file.</summary>
     public int? FormatVersion { get; internal init; }
@@ -50,7 +51,10 @@ public sealed class StoredTrain
     public bool DomainIsAssumed { get; internal init; }
 
     /// <summary>The train, or the operator's entries.</summary>
-    internal AnyTrain Cores { get; }
+    internal AnyTrain Cores => cores ?? Matrix!.Entries;
+
+    /// <summary>With any doubt that its error has grown.</summary>
+    internal History Reviewed => cores?.Reviewed(CancellationToken.None) ?? Matrix!.Inherited;
 
     internal AnyOperator? Matrix { get; }
 
@@ -72,13 +76,13 @@ public sealed class StoredTrain
             Phrase?[] cautions =
             [
                 DomainIsAssumed ? assumed : null,
-                Cores.Reviewed(CancellationToken.None).CautionAbout(path),
+                Reviewed.CautionAbout(path),
             ];
             return cautions.OfType<Phrase>();
         }
     }
 
-    private AnyOperator RequireOperator() =>
+    internal AnyOperator RequireOperator() =>
         Matrix ?? throw new QttInputException($"{path} holds a train, not an operator");
 
     private T IfReal<T>(T contents) =>

@@ -38,7 +38,7 @@ public static class TrainFile
     public static void Write(string path, TrainOperator matrix)
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        WriteAny(path, matrix.Any.Entries, matrix.Grid);
+        WriteAny(path, matrix.Any);
     }
 
     /// <summary>Writes a built complex train with its report.</summary>
@@ -59,7 +59,7 @@ public static class TrainFile
     public static void Write(string path, ComplexOperator matrix)
     {
         ArgumentNullException.ThrowIfNull(matrix);
-        WriteAny(path, matrix.Any.Entries, matrix.Grid);
+        WriteAny(path, matrix.Any, asComplex: true);
     }
 
     /// <summary>Throws now if <see cref="Write(string, BuildResult)"/> could not create this file later.</summary>
@@ -115,19 +115,22 @@ public static class TrainFile
 
         Parsed file = InputFile.Parse(path, "an HDF5 or .npz file", stream => Parse(stream, options.Group));
         Contents contents = file.Contents;
-        AnyTrain entries = file.Entries;
         Grid? stored = file.Grid;
         bool ours = contents.IsOurs;
-        int[] modeSizes =
-        [
-            .. entries.ModeSizes.Select(mode => contents.IsOperator ? Pairing.Compose.Size(mode) : mode),
-        ];
+        IReadOnlyList<int> modeSizes =
+            file.Terms?.Grid.ModeSizes
+            ?? [.. contents.Cores.Select(core => contents.IsOperator ? Pairing.Compose.Size(core.Mode) : core.Mode)];
         Grid? grid = ours && !options.NamesAGrid ? stored : options.GridFor(modeSizes, stored);
         if (stored is not null && !stored.Equals(grid))
         {
             throw new QttInputException(
                 $"the grid options differ from the grid of {path}, {stored}; they describe a file that has none, so leave them out"
             );
+        }
+
+        if (file.Entries is not { } entries)
+        {
+            return new StoredTrain(path, null, file.Terms) { FormatVersion = contents.Version };
         }
 
         if ((options.LowDigitFirst || contents.HasLowDigitFirst) && !ours)
@@ -141,7 +144,7 @@ public static class TrainFile
         }
 
         AnyTrain cores = (contents.IsOperator ? entries : entries.WithGrid(grid)).With(file.History);
-        return new StoredTrain(path, cores, contents.IsOperator ? grid : null)
+        return new StoredTrain(path, cores, contents.IsOperator ? OperatorNotes.Matrix(cores, grid!, contents.Notes) : null)
         {
             FormatVersion = contents.Version,
             DomainIsAssumed = grid is not null && options.Domains is null && stored is null,
@@ -172,6 +175,29 @@ public static class TrainFile
         Write(path, Contents.Of(cores, gridOfOperator is not null, notes).Sealed(version), asITensor);
     }
 
+    /// <summary>A real matrix behind a complex face is written as the complex one that its caller sees.</summary>
+    internal static void WriteAny(string path, AnyOperator matrix, bool asComplex = false, bool asITensor = false)
+    {
+        if (!matrix.HasDerivatives)
+        {
+            AnyTrain entries = asComplex ? matrix.Entries.AsComplex : matrix.Entries;
+            WriteAny(path, entries, matrix.Grid, asITensor, OperatorNotes.OfMatrix(matrix));
+            return;
+        }
+
+        if (asITensor)
+        {
+            throw new QttInputException($"ITensor's layout cannot hold an operator with derivatives");
+        }
+
+        Contents terms = OperatorNotes.OfTerms(matrix);
+        Dictionary<string, string> notes = new(terms.Notes)
+        {
+            [Contents.Grid] = Json.Text(GridJson.Of(matrix.Grid)!, FileJson.Default.GridJson),
+        };
+        Write(path, (terms with { Notes = notes }).Sealed(Contents.VersionWithTerms), asITensor: false);
+    }
+
     internal static bool HasExtension(string path, params string[] extensions) =>
         extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
 
@@ -190,6 +216,11 @@ public static class TrainFile
         Grid? grid = contents.Notes.TryGetValue(Contents.Grid, out string? json)
             ? JsonSerializer.Deserialize(json, FileJson.Default.GridJson)!.ToGrid()
             : null;
+        if (contents.Notes.ContainsKey(OperatorNotes.Terms))
+        {
+            return new Parsed(contents, null, grid, History.None) { Terms = OperatorNotes.FromTerms(contents, grid!) };
+        }
+
         AnyTrain entries = contents.Entries();
         History history = contents.IsOurs
             ? HistoryNotes.Read(contents.Notes, entries)
@@ -224,5 +255,9 @@ public static class TrainFile
         }
     }
 
-    private sealed record Parsed(Contents Contents, AnyTrain Entries, Grid? Grid, History History);
+    /// <summary>An operator with derivatives has terms and no entries.</summary>
+    private sealed record Parsed(Contents Contents, AnyTrain? Entries, Grid? Grid, History History)
+    {
+        public AnyOperator? Terms { get; init; }
+    }
 }

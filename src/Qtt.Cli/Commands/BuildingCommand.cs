@@ -8,18 +8,18 @@ namespace Qtt.Cli.Commands;
 /// <summary>A command that makes one train, reports on it, and may write it.</summary>
 internal abstract class BuildingCommand : ToolCommand
 {
-    private readonly Setting output;
-
     protected BuildingCommand(string name, string description, Terminal terminal)
         : base(name, description, terminal)
     {
-        output = this.TakeOutput("Where to write the train: .h5 or .npz.");
+        Output = this.TakeOutput("Where to write the train: .h5 or .npz.");
     }
+
+    protected Setting Output { get; }
 
     /// <summary>Refuses a bad output path and a missing device before the work starts.</summary>
     protected ExitStatus BuildAndDeliver(Given given, Func<Device, ProgressBar, BuildResult> build)
     {
-        string? path = given.Text(output);
+        string? path = given.Text(Output);
         if (path is not null)
         {
             TrainFile.RequireWritable(path);

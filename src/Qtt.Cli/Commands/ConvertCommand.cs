@@ -103,9 +103,14 @@ internal sealed class ConvertCommand : ToolCommand
         {
             TrainFile.WriteLowDigitFirst(path, result.Value, asITensor);
         }
+        else if (matrix is not null)
+        {
+            double loss = result.Figures.GetValueOrDefault(Figure.RelativeError);
+            TrainFile.WriteAny(path, matrix.Rounded(result.Value, loss), asITensor: asITensor);
+        }
         else
         {
-            TrainFile.WriteAny(path, result.Value, matrix?.Grid, asITensor);
+            TrainFile.WriteAny(path, result.Value, asITensor: asITensor);
         }
 
         PrintWritten(given, path, matrix?.Grid ?? result.Value.Grid, result);

@@ -18,6 +18,13 @@ internal sealed class InfoCommand : ToolCommand
     protected override ExitStatus Run(Given given)
     {
         StoredTrain stored = source.Read(given, Terminal);
+        if (stored.Matrix is { HasDerivatives: true } terms)
+        {
+            OperatorJson facts = OperatorJson.Of(terms);
+            Print(given, () => facts, () => Terminal.Table([.. facts.Rows(terms), WarningRow(stored.Warning)]));
+            return ExitStatus.Done;
+        }
+
         Print(given, () => JsonOf(stored), () => Terminal.Table(Rows(stored)));
         return ExitStatus.Done;
     }

@@ -18,6 +18,19 @@ internal static class MethodFlags
         command.Take(Setting.Coefficients, "lobatto, gauss or projection. [default: lobatto]");
         command.Take(Setting.Multiscale, "auto, basic, rank-revealing or local. [default: auto]");
         command.Take(Setting.Rounding, "auto, svd or variational. [default: auto]");
+        command.TakeAims();
+        command.Take(Setting.Seed, "The same seed and device give the same result. [default: 0]");
+    }
+
+    /// <summary>For a series in an operator.</summary>
+    public static void TakeExpansion(this Command command)
+    {
+        command.Take(Setting.Range, "A range that holds the spectrum. It is checked. [default: from the terms]");
+        command.TakeAims();
+    }
+
+    private static void TakeAims(this Command command)
+    {
         command.Take(Setting.Tol, "Relative RMS error wanted of the result. [default: 1e-12]");
         command.Take(
             Setting.Norm,
@@ -36,6 +49,5 @@ internal static class MethodFlags
             "auto, cpu, cuda[:i] or opencl[:i]; a named one is used or refused. [default: auto]"
         );
         command.Take(Setting.Threads, "The most CPU threads to use. [default: all]");
-        command.Take(Setting.Seed, "The same seed and device give the same result. [default: 0]");
     }
 }

@@ -24,7 +24,7 @@ internal sealed class TrainSource
             terminal.Say(caution);
         }
 
-        terminal.Told.AddRange(stored.Cores.Reviewed(terminal.Cancellation).Doubts);
+        terminal.Told.AddRange(stored.Reviewed.Doubts);
         return stored;
     }
 

@@ -13,6 +13,7 @@ namespace Qtt.Cli.Output;
 [JsonSerializable(typeof(BuildJson))]
 [JsonSerializable(typeof(WrittenJson))]
 [JsonSerializable(typeof(InfoJson))]
+[JsonSerializable(typeof(OperatorJson))]
 [JsonSerializable(typeof(ValuesJson<WideNumber>))]
 [JsonSerializable(typeof(ValuesJson<WideNumber[]>))]
 [JsonSerializable(typeof(IntegralJson))]

@@ -43,13 +43,14 @@ internal static class ReportView
     {
         string degree = report.Degree > 0 ? $", degree {report.Degree}" : "";
         string patches = report.Patches > 1 ? $" on {report.Patches} patches" : "";
-        return $"{report.Method} on {report.Device}{degree}{patches}, {report.FunctionEvaluations} function evaluations";
+        string calls = report.Error.Samples == 0 ? "" : $", {report.FunctionEvaluations} function evaluations";
+        return $"{report.Method} on {report.Device}{degree}{patches}{calls}";
     }
 
     private static string Error(BuildReport report)
     {
         string coverage = report.Error.Exhaustive ? "over all" : "sampled at";
-        string points = $"{coverage} {report.Error.Samples} points";
+        string points = report.Error.Samples == 0 ? "by a bound" : $"{coverage} {report.Error.Samples} points";
         return $"{report.Error.RelativeRms:0.0e+0} relative RMS, {report.Error.Max:0.0e+0} at most, {points}";
     }
 
@@ -65,7 +66,7 @@ internal static class ReportView
     private static string Noise(MeasuredError error) =>
         $"the formula's own round-off is {error.Noise:0.0e+0}, relative";
 
-    private static string YesOrNo(bool value) => value ? "yes" : "NO";
+    public static string YesOrNo(bool value) => value ? "yes" : "NO";
 
     private static string Traffic(DeviceStats stats)
     {

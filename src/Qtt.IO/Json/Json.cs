@@ -39,6 +39,8 @@ internal static class Json
 [JsonSerializable(typeof(GridJson))]
 [JsonSerializable(typeof(ReportJson))]
 [JsonSerializable(typeof(AccuracyJson))]
+[JsonSerializable(typeof(EnclosureJson))]
+[JsonSerializable(typeof(TermJson[]))]
 [JsonSerializable(typeof(IReadOnlyDictionary<string, string>))]
 internal sealed partial class FileJson : JsonSerializerContext;
 

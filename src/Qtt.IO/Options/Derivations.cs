@@ -111,6 +111,6 @@ internal static class Derivations
             : throw new QttInputException($"{Setting.Variable} needs one variable");
 
     /// <summary>Null if the operation is to choose.</summary>
-    private static RoundingOptions? AnyRounding(this Given given, bool capMayBeChoice) =>
+    public static RoundingOptions? AnyRounding(this Given given, bool capMayBeChoice) =>
         (given.Text(Setting.Tol) ?? given.Text(Setting.MaxRank)) is null ? null : given.ToRound(capMayBeChoice);
 }

@@ -23,13 +23,7 @@ internal sealed record FormulaJob(
     /// <summary>All but the parameters and the device.</summary>
     public static FormulaJob Read(Given given, string formula, IReadOnlyDictionary<string, AnyTrain> inputs)
     {
-        (double Lower, double Upper)? range = given.Ranges(Setting.Range) switch
-        {
-            null => null,
-            [var one] => one,
-            _ => throw new QttInputException($"{Setting.Range} needs one range A:B"),
-        };
-        BuildOptions options = given.ToBuild() with { Range = range, Pivots = given.Points(Setting.Pivot) };
+        BuildOptions options = given.ToBuild() with { Range = given.OneRange(Setting.Range), Pivots = given.Points(Setting.Pivot) };
         return new FormulaJob(formula, inputs.Count == 0 ? given.NewGrid() : null, inputs, options)
         {
             ChoosesOrder = inputs.Count == 0 && given.ChoosesOrder(),

@@ -48,6 +48,14 @@ internal sealed class Given(IReadOnlyDictionary<string, string[]> texts)
 
     public (double Lower, double Upper)[]? Ranges(Setting setting) => List(setting, TextValues.Range, "ranges A:B");
 
+    public (double Lower, double Upper)? OneRange(Setting setting) =>
+        Ranges(setting) switch
+        {
+            null => null,
+            [var one] => one,
+            _ => throw new QttInputException($"{setting} needs one range A:B"),
+        };
+
     /// <summary>Their ends may be inf or -inf.</summary>
     public (double Lower, double Upper)[]? OpenRanges(Setting setting) =>
         List(setting, TextValues.OpenRange, "ranges A:B");
@@ -65,14 +73,10 @@ internal sealed class Given(IReadOnlyDictionary<string, string[]> texts)
     }
 
     public T? Choice<T>(Setting setting)
-        where T : struct, Enum =>
-        Text(setting) is null
-            ? null
-            : One(
-                setting,
-                Json.Member<T>,
-                $"one of {string.Join(", ", Enum.GetValues<T>().Select(name => Json.NameOf(name)))}"
-            );
+        where T : struct, Enum => Text(setting) is null ? null : One(setting, Json.Member<T>, $"one of {NamesOf<T>()}");
+
+    public T[]? Choices<T>(Setting setting)
+        where T : struct, Enum => Text(setting) is null ? null : List(setting, Json.Member<T>, $"some of {NamesOf<T>()}");
 
     /// <summary>Of an option that is given as NAME=VALUE, once for each name.</summary>
     public Dictionary<string, T> Named<T>(Setting setting, Func<string, T?> parse)
@@ -124,6 +128,9 @@ internal sealed class Given(IReadOnlyDictionary<string, string[]> texts)
             throw new QttInputException($"unknown option '{new Setting(unknown, "")}'");
         }
     }
+
+    private static string NamesOf<T>()
+        where T : struct, Enum => string.Join(", ", Enum.GetValues<T>().Select(name => Json.NameOf(name)));
 
     private static T[] Items<T>(Setting setting, string text, Func<string, T?> parse, string form)
         where T : struct

@@ -81,17 +81,20 @@ internal static class WorkOptions
             : train.EstimateIntegral(given.Rule(), cancellation);
 
     /// <summary>For what an expectation must build.</summary>
-    public static BuildOptions ToExpect(this Given given)
+    public static BuildOptions ToExpect(this Given given) =>
+        given.WithParameters(
+            new()
+            {
+                GivenTolerance = given.Number(Setting.Tol),
+                MaxRank = given.Count(Setting.MaxRank),
+                TimeLimit = given.Time(Setting.TimeLimit),
+            }
+        );
+
+    public static BuildOptions WithParameters(this Given given, BuildOptions options)
     {
         NamedConstants parameters = NamedConstants.Read(given);
-        return new()
-        {
-            Parameters = parameters.Reals,
-            ComplexParameters = parameters.Complexes,
-            GivenTolerance = given.Number(Setting.Tol),
-            MaxRank = given.Count(Setting.MaxRank),
-            TimeLimit = given.Time(Setting.TimeLimit),
-        };
+        return options with { Parameters = parameters.Reals, ComplexParameters = parameters.Complexes };
     }
 
     public static Quadrature Rule(this Given given) => given.Choice<Quadrature>(Setting.Rule) ?? Quadrature.HighOrder;

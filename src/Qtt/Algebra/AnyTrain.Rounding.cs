@@ -177,6 +177,16 @@ internal sealed partial class AnyTrain
     public AnyTrain InLayout(Grid grid, CancellationToken cancellation) =>
         grid.Equals(Grid) ? this : Reorder(grid, Lossless, cancellation).Train;
 
+    /// <summary>The same for an operator's entries, which keep their history.</summary>
+    public AnyTrain InLayoutAsOperator(Grid from, Grid to, CancellationToken cancellation)
+    {
+        Rearrangement rearrangement = new(from, to, isOperator: true);
+        AnyTrain Moved(TensorTrain part) =>
+            new(rearrangement.Apply(part.Balanced, new SiteMoves { Cancellation = cancellation }), null);
+
+        return from.Equals(to) ? this : MapParts(Moved, cancellation).With(History);
+    }
+
     /// <summary>A linear map of real trains, applied to each part. The result has no history.</summary>
     public AnyTrain MapParts(Func<TensorTrain, AnyTrain> linear, CancellationToken cancellation)
     {

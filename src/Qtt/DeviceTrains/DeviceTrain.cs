@@ -1,4 +1,5 @@
 using Qtt.Devices;
+using Qtt.Devices.Cpu;
 using Qtt.Trains;
 
 namespace Qtt.DeviceTrains;
@@ -37,6 +38,9 @@ internal sealed class DeviceTrain(
     /// </summary>
     public double LeftBound { get; } = leftBound;
 
+    /// <summary>For an operator, the most entries in a row or a column of its parts left of a bond; ∞ if unknown.</summary>
+    public double Fill { get; set; } = double.PositiveInfinity;
+
     public WideNumber Rms => new(Size * Sites.RmsPerNorm, Exponent);
 
     public int MaxRank { get; } = cores.Max(core => core.RightRank);
@@ -54,6 +58,24 @@ internal sealed class DeviceTrain(
         int atOnce = workspace.WaitsAreCostly ? Cores.Length : 1;
         IEnumerable<int[]> runs = Enumerable.Range(0, Cores.Length).Chunk(atOnce);
         return new([.. runs.SelectMany(Download)], Exponent);
+    }
+
+    /// <summary>The real part of the mean of conj(this) × other, for trains that a rounding has made.</summary>
+    public double MeanProduct(DeviceTrain other)
+    {
+        DeviceMatrix carry = workspace.Identity(1);
+        foreach ((DeviceCore own, DeviceCore others) in Cores.Zip(other.Cores))
+        {
+            DeviceMatrix unfolded = others.Absorb(workspace, carry);
+            workspace.Release(carry);
+            carry = workspace.Coefficients(own.Memory.Reshaped(own.RightRank, unfolded.Rows), unfolded);
+            workspace.Release(unfolded);
+        }
+
+        HostMatrix product = new(new double[workspace.Parts * workspace.Parts], workspace.Parts, workspace.Parts);
+        workspace.DownloadActing(carry, product);
+        workspace.Release(carry);
+        return new WideNumber(product[0, 0] * Sites.RmsPerNorm * Sites.RmsPerNorm, Exponent + other.Exponent).ToDouble();
     }
 
     public void Dispose()

@@ -185,8 +185,8 @@ internal sealed class ImplicitTrain
             return 1;
         }
 
-        bool known = term.Pairing == Pairing.Hadamard && double.IsFinite(term.Train.LeftBound * term.Factor.LeftBound);
-        return known ? Math.Exp(term.Factor.LogLeftLengths[site]) : double.PositiveInfinity;
+        bool known = term.HasBoundedFactor && double.IsFinite(term.Train.LeftBound * term.Factor.LeftBound);
+        return known ? Math.Exp(term.LogStretchOfFactor(site)) : double.PositiveInfinity;
     }
 
     private static DeviceCore CoreOf(DeviceTrain train, int site, bool leftward) =>

@@ -10,12 +10,14 @@ namespace Qtt.DeviceTrains;
 internal sealed class SiteWeights
 {
     private readonly double[] weights;
+    private readonly long[] shiftsBefore;
     private SiteWeights? ofRoots;
 
     public SiteWeights(ImmutableArray<int> modeSizes)
     {
         ModeSizes = modeSizes;
         weights = new double[modeSizes.Length];
+        shiftsBefore = new long[modeSizes.Length];
         double onesSquared = 1;
         for (int site = 0; site < weights.Length; site++)
         {
@@ -23,6 +25,7 @@ internal sealed class SiteWeights
             int shift = (Math.ILogB(onesSquared) + 1) >> 1;
             onesSquared = Math.ScaleB(onesSquared, -2 * shift);
             weights[site] = Math.ScaleB(1, -shift);
+            shiftsBefore[site] = TotalShift;
             TotalShift += shift;
         }
 
@@ -48,4 +51,7 @@ internal sealed class SiteWeights
     public JobSites ForJobs => new([.. ModeSizes], weights);
 
     public double this[int site] => weights[site];
+
+    /// <summary>The product of the weights left of a site is 2^−this.</summary>
+    public long ShiftBefore(int site) => shiftsBefore[site];
 }

@@ -26,8 +26,23 @@ internal readonly record struct Term(
     private long FactorExponent =>
         Factor is null ? 0 : Factor.Exponent + Factor.Sites.TotalShift - FactorWeights.TotalShift;
 
-    /// <summary>The logarithm of the greatest length of an entrywise term's left functions at a point.</summary>
-    public double LogLeftLength(int site) => Train.LogLeftLengths[site] + (Factor?.LogLeftLengths[site] ?? 0);
+    /// <summary>Whether it is known how much the factor's part left of a bond can stretch what it multiplies.</summary>
+    public bool HasBoundedFactor => Factor is null || Pairing == Pairing.Hadamard || double.IsFinite(Factor.Fill);
+
+    /// <summary>The logarithm of the greatest length of its left functions at a point.</summary>
+    public double LogLeftLength(int site) => Train.LogLeftLengths[site] + LogStretchOfFactor(site);
+
+    /// <summary>By Schur's test, a sparse matrix stretches by at most its largest entry times its fill.</summary>
+    public double LogStretchOfFactor(int site)
+    {
+        if (Factor is null || Pairing == Pairing.Hadamard || !HasBoundedFactor)
+        {
+            return Factor?.LogLeftLengths[site] ?? 0;
+        }
+
+        long shift = FactorWeights.ShiftBefore(site) - Factor.Sites.ShiftBefore(site);
+        return Factor.LogLeftLengths[site] + (shift * Math.Log(2)) + Math.Log(Factor.Fill);
+    }
 }
 
 /// <summary>

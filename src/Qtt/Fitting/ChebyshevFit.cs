@@ -9,8 +9,6 @@ namespace Qtt.Fitting;
 /// </summary>
 internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double Size)
 {
-    private const int FirstDegree = 16;
-
     /// <summary>
     /// Doubles a Lobatto grid, reusing its samples, until the series can be chopped and also fits points off that grid.
     /// </summary>
@@ -29,7 +27,7 @@ internal sealed record ChebyshevFit(double[] Coefficients, int? Degree, double S
             return !AnyMiss(series.Evaluate(tests, null), expected, allowed);
         }
 
-        double[] values = SampleAt(profile, ChebyshevNodes.Lobatto(FirstDegree));
+        double[] values = SampleAt(profile, ChebyshevNodes.Lobatto(profile.FirstDegree));
         while (true)
         {
             double[] coefficients = ChebyshevNodes.FromLobatto(values);

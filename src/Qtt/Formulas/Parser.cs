@@ -15,9 +15,12 @@ internal sealed class Parser(List<Token> tokens, Graph graph, Names names)
 
     private Token Next => tokens[position];
 
-    public static Value Parse(string formula, Graph graph, Names names)
+    public static Value Parse(string formula, Graph graph, Names names) => Parse(Lexer.Split(formula), graph, names);
+
+    /// <summary>The last token must be an end.</summary>
+    public static Value Parse(List<Token> tokens, Graph graph, Names names)
     {
-        Parser parser = new(Lexer.Split(formula), graph, names);
+        Parser parser = new(tokens, graph, names);
         Value[] value = parser.Sum();
         if (parser.Next.Kind != TokenKind.End)
         {

@@ -100,6 +100,9 @@ public sealed record BuildReport
     /// <summary>What the build, without the check, asked of the device.</summary>
     public DeviceStats DeviceStats { get; init; } = new();
 
+    /// <summary>What a doubt calls the work.</summary>
+    internal string Work { get; init; } = "a build";
+
     /// <summary>Those of the <see cref="Attempts"/> which say that a card failed.</summary>
     internal IReadOnlyList<string> CardFailures { get; init; } = [];
 

@@ -1,192 +1,166 @@
 using System.Numerics;
 using Qtt.Algebra;
 using Qtt.Operators;
-using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt;
 
 /// <summary>
-/// The one operator, real or complex. <see cref="TrainOperator"/> and <see cref="ComplexOperator"/> are its public
-/// faces. Sums and products are exact.
+/// The one operator, real or complex: a matrix, a multiplication, a derivative, or a sum or product that keeps its
+/// terms. <see cref="TrainOperator"/> and <see cref="ComplexOperator"/> are its public faces.
 /// </summary>
-internal sealed class AnyOperator
+internal abstract partial class AnyOperator(Grid grid)
 {
-    private readonly Lazy<Interval>? spectrum;
+    // What round-off leaves of an operator's asymmetry, beside its own error.
+    private const double Asymmetry = 1e-11;
+
+    // The image of a train is rounded at this share of its own error, within these limits.
+    private const double ShareOfOwnError = 0.1;
+    private const double TightestRounding = 1e-14;
+    private const double LoosestRounding = 1e-8;
+
+    // Up to this rank a product keeps its factors.
+    private const int WidestProduct = 16;
+
+    // Two threads may both make these; they get equal results, so either may win.
+    private AnyTrain? entries;
     private Gain? gain;
-
-    public AnyOperator(AnyTrain entries, Grid grid, Lazy<Interval>? spectrum = null)
-    {
-        ArgumentNullException.ThrowIfNull(grid);
-        if (!entries.ModeSizes.SequenceEqual(grid.ModeSizes.Select(mode => mode * mode)))
-        {
-            throw new QttInputException(
-                $"an operator on {grid} needs {grid.SiteCount} cores whose rows and columns match its digits"
-            );
-        }
-
-        Entries = entries;
-        Grid = grid;
-        this.spectrum = spectrum;
-    }
+    private Enclosure? enclosure;
+    private bool? isHermitian;
 
     /// <summary>That of the trains that it acts on.</summary>
-    public Grid Grid { get; }
+    public Grid Grid => grid;
+
+    public abstract bool IsComplex { get; }
+
+    /// <summary>Such an operator acts on functions, and has no matrix.</summary>
+    public abstract bool HasDerivatives { get; }
+
+    /// <summary>The doubts of all that it is made of.</summary>
+    public abstract History Inherited { get; }
 
     /// <summary>A train without a grid, whose digit is row·size + column. It holds the operator's history.</summary>
-    public AnyTrain Entries { get; }
+    public AnyTrain Entries => entries ??= FormEntries();
 
-    /// <summary>Encloses xᵀ·A·x over unit vectors, where the way that a real operator was made says so.</summary>
-    public Interval? Spectrum => spectrum?.Value;
+    /// <summary>Null unless the way that it was made says where its spectrum lies.</summary>
+    public Enclosure? Enclosure => enclosure ??= Enclose();
 
-    /// <summary>How much it magnifies an error. Two threads get equal ones, so either may win.</summary>
+    /// <summary>How much it magnifies an error.</summary>
     public Gain Gain => gain ??= new Gain(Entries, Grid);
 
-    /// <summary>Entrywise multiplication by a train, with the same ranks.</summary>
-    public static AnyOperator Diagonal(AnyTrain train, Lazy<Interval>? spectrum = null)
-    {
-        AnyTrain entries = train.Rearranged(cores => Array.ConvertAll(cores, Stencils.Diagonal), null);
-        KnownError error = train.Parting.SettledError;
-        History history = History.Inherited(train.History) with
-        {
-            Error = error with { Size = error.Size.OnShare(new WideNumber(1).Over(train.EntryCount)), Formula = null },
-        };
-        return new(entries.With(history), train.RequireGrid(), spectrum);
-    }
+    /// <summary>Whether it is its own adjoint, to within its error, in the mean and at its largest entries.</summary>
+    public bool IsHermitian => isHermitian ??= FindHermitian();
 
     public static AnyOperator Identity(Grid grid)
     {
         ArgumentNullException.ThrowIfNull(grid);
-        return Diagonal(AnyTrain.Ones(grid.ModeSizes, grid), new(Interval.Point(1)));
+        return new Multiplication(AnyTrain.Ones(grid.ModeSizes, grid), Enclosure.OfIdentity);
     }
 
-    /// <summary>One plane of a core that is shaped (left rank, row, column, right rank).</summary>
-    public static Core Flattened(Array core, IEnumerable<double> values)
-    {
-        int size = core.GetLength(1);
-        if (core.GetLength(2) != size)
-        {
-            throw new QttInputException($"an operator's core must have as many rows as columns");
-        }
-
-        return new Core(core.GetLength(0), size * size, core.GetLength(3), [.. values]);
-    }
-
-    public AnyOperator Plus(AnyOperator other)
-    {
-        Grid grid = GridWith(other);
-        Lazy<Interval>? sum =
-            spectrum is { } first && other.spectrum is { } second ? new(() => first.Value + second.Value) : null;
-        return new(Entries.Plus(other.Entries), grid, sum);
-    }
+    public AnyOperator Plus(AnyOperator other) =>
+        new OperatorSum([.. OperatorSum.TermsOf(this), .. OperatorSum.TermsOf(other)], GridWith(other));
 
     public AnyOperator Times(Complex factor)
     {
-        Lazy<Interval>? scaled =
-            factor.Imaginary == 0 && spectrum is { } known
-                ? new(() => Interval.Point(factor.Real) * known.Value)
-                : null;
-        return new(Entries.Times(factor), Grid, scaled);
+        AnyTrain.Finite(factor.Real);
+        AnyTrain.Finite(factor.Imaginary);
+        return factor == 1 ? this : new OperatorSum([(factor, this)], Grid);
     }
 
     public AnyOperator Times(AnyOperator other)
     {
-        Grid grid = GridWith(other);
-        AnyTrain entries = AnyTrain.BareProduct(Entries, other.Entries, Pairing.Compose, null);
-        KnownError error = Gain.ErrorOfComposition(other.Gain);
-        return new(
-            entries.With(History.Inherited(Entries.History, other.Entries.History) with { Error = error }),
-            grid
-        );
+        GridWith(other);
+        bool isSecondDerivative =
+            this is AxisDerivative { Order: 1 } outer
+            && other is AxisDerivative { Order: 1 } inner
+            && (outer.Axis, outer.Boundary) == (inner.Axis, inner.Boundary);
+        return isSecondDerivative ? ((AxisDerivative)this).Second : new OperatorProduct(this, other);
     }
 
-    public AnyTrain Times(AnyTrain train)
+    /// <summary>The product for a front that has no rounding of its own, where a power would outgrow any memory.</summary>
+    public AnyOperator After(AnyOperator other, CancellationToken cancellation)
     {
-        AnyTrain image = AnyTrain.BareProduct(Entries, train, Pairing.Apply, GridWith(train));
-        return image.With(HistoryOfImage(train, image));
+        AnyOperator product = Times(other);
+        bool isWide = !product.HasDerivatives && product.Entries.MaxRank > WidestProduct;
+        return isWide ? product.Round(new() { Tolerance = 0 }, cancellation) : product;
     }
 
-    /// <summary>The operator applied to a train and rounded, without forming the product's cores.</summary>
-    public Approximation Apply(AnyTrain train, RoundingOptions? options, CancellationToken cancellation)
+    /// <summary>The operator on a train, with no rounding but that within a derivative.</summary>
+    public AnyTrain Times(AnyTrain train, CancellationToken cancellation = default)
     {
+        GridWith(train);
+        return HasDerivatives ? ImageByTerms(train.WithGrid(Grid), cancellation) : ImageByEntries(train);
+    }
+
+    /// <summary>
+    /// The operator on a train, rounded without forming a matrix's product. With no options, that is well within the
+    /// result's own error.
+    /// </summary>
+    public Approximation Apply(AnyTrain train, RoundingOptions? options, CancellationToken cancellation, Device? device = null)
+    {
+        RoundingOptions For(AnyTrain like) => (options ?? WithinErrorOf(like)) with { Device = device ?? options?.Device };
+
+        if (HasDerivatives)
+        {
+            AnyTrain exact = Times(train, cancellation);
+            return exact.Round(For(exact), cancellation);
+        }
+
         LazySum product = new([new Summand(1, train, Entries, Pairing.Apply)], GridWith(train));
-        Approximation image = product.Round(options, cancellation);
+        Approximation image = product.Round(For(train), cancellation);
         return image with { Before = () => HistoryOfImage(train, image.Train) };
     }
 
-    /// <summary>The conjugate transpose.</summary>
-    public AnyOperator Adjoint()
-    {
-        AnyTrain transposed = Entries
-            .Conjugate()
-            .Rearranged(cores => Array.ConvertAll(cores, Stencils.Transpose), null);
-        return new(transposed.With(Entries.History), Grid, spectrum);
-    }
+    /// <summary>The conjugate transpose. That of a derivative leaves out the terms at the boundary.</summary>
+    public abstract AnyOperator Adjoint();
+
+    /// <summary>The same operator on another layout of its points, with no loss but round-off.</summary>
+    public abstract AnyOperator InLayout(Grid layout, CancellationToken cancellation);
+
+    /// <summary>Term by term, so that none is lost beside a larger one.</summary>
+    public virtual AnyTrain ImageByTerms(AnyTrain train, CancellationToken cancellation) => ImageByEntries(train);
 
     public WideComplex Trace() => Identity(Grid).Entries.Dot(Entries);
 
     /// <summary>The operator of its rounded entries. Beyond round-off, a rounding may move the spectrum.</summary>
-    public AnyOperator Rounded(Approximation entries) =>
-        new(entries.Unmeasured.Value, Grid, entries.RelativeError < 1e-13 ? spectrum : null);
+    public AnyOperator Rounded(AnyTrain rounded, double loss) =>
+        new MatrixOperator(rounded, Grid, loss <= Precision.Acceptable(0) ? Enclosure : null);
 
-    /// <summary>The same operator on another layout of its points, with no loss but round-off.</summary>
-    public AnyOperator InLayout(Grid grid, CancellationToken cancellation)
+    public AnyOperator Round(RoundingOptions? options, CancellationToken cancellation)
     {
-        if (grid.Equals(Grid))
-        {
-            return this;
-        }
-
-        Rearrangement rearrangement = new(Grid, grid, isOperator: true);
-        AnyTrain Moved(TensorTrain part) =>
-            new(rearrangement.Apply(part.Balanced, new SiteMoves { Cancellation = cancellation }), null);
-
-        return new(Entries.MapParts(Moved, cancellation).With(Entries.History), grid, spectrum);
-    }
-
-    /// <summary>The entries of <see cref="Entries"/>, in their order, as a matrix.</summary>
-    public T[,] AsMatrix<T>(T[] entries)
-    {
-        int size = (int)Math.Round(Math.Sqrt(entries.Length));
-        T[,] matrix = new T[size, size];
-        for (int index = 0; index < entries.Length; index++)
-        {
-            int row = 0;
-            int column = 0;
-            int rest = index;
-            int place = 1;
-            for (int site = Grid.SiteCount - 1; site >= 0; site--)
-            {
-                int mode = Grid.ModeSizes[site];
-                column += rest % mode * place;
-                rest /= mode;
-                row += rest % mode * place;
-                rest /= mode;
-                place *= mode;
-            }
-
-            matrix[row, column] = entries[index];
-        }
-
-        return matrix;
-    }
-
-    /// <summary>A site's core of <see cref="Entries"/>, shaped (left rank, row, column, right rank).</summary>
-    public T[,,,] Unflattened<T>(T[,,] flat, int site)
-    {
-        int size = Grid.ModeSizes[site];
-        T[,,,] core = new T[flat.GetLength(0), size, size, flat.GetLength(2)];
-        foreach ((int index, T value) in flat.Cast<T>().Index())
-        {
-            (int row, int right) = Math.DivRem(index, flat.GetLength(2));
-            core[row / size / size, row / size % size, row % size, right] = value;
-        }
-
-        return core;
+        Approximation rounded = Entries.Round(options, cancellation);
+        return Rounded(rounded.Unmeasured.Value, rounded.RelativeError);
     }
 
     /// <summary>Its grid, after checking that it can act on the train.</summary>
     public Grid GridWith(AnyTrain train) => AnyTrain.CommonGrid(AnyTrain.Ones(Grid.ModeSizes, Grid), train)!;
+
+    protected static RoundingOptions WithinErrorOf(AnyTrain train) =>
+        new()
+        {
+            Tolerance = Math.Clamp(
+                ShareOfOwnError * train.SettledError.Blame.Relative,
+                TightestRounding,
+                LoosestRounding
+            ),
+        };
+
+    protected abstract AnyTrain FormEntries();
+
+    protected abstract Enclosure? Enclose();
+
+    private bool FindHermitian()
+    {
+        Norms odd = Entries.BareDifference(Adjoint().Entries).Compacted(default).Sizes;
+        Norms allowed = Entries.Sizes.Times(Asymmetry) + Entries.KnownError.Size.Times(4);
+        return odd.Rms.Log <= allowed.Rms.Log && odd.Max.Log <= allowed.Max.Log;
+    }
+
+    private AnyTrain ImageByEntries(AnyTrain train)
+    {
+        AnyTrain image = AnyTrain.BareProduct(Entries, train, Pairing.Apply, Grid);
+        return image.With(HistoryOfImage(train, image));
+    }
 
     private History HistoryOfImage(AnyTrain train, AnyTrain image) =>
         History.Inherited(train.History, Entries.History) with

@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Qtt.Operators;
+using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -10,7 +12,8 @@ namespace Qtt;
 /// </summary>
 public sealed class ComplexOperator
 {
-    internal ComplexOperator(AnyOperator matrix) => Any = new AnyOperator(matrix.Entries.AsComplex, matrix.Grid);
+    /// <summary>A real operator stays real behind this face, and so does its work.</summary>
+    internal ComplexOperator(AnyOperator matrix) => Any = matrix;
 
     /// <inheritdoc cref="TrainOperator.Grid"/>
     public Grid Grid => Any.Grid;
@@ -50,18 +53,26 @@ public sealed class ComplexOperator
         ArgumentNullException.ThrowIfNull(cores);
         Complex[][,,,] all = [.. cores];
         Core[] Plane(Func<Complex, double> part) =>
-            Array.ConvertAll(all, core => AnyOperator.Flattened(core, core.Cast<Complex>().Select(part)));
+            Array.ConvertAll(all, core => MatrixShapes.Flattened(core, core.Cast<Complex>().Select(part)));
 
         AnyTrain entries = AnyTrain.Validated(Plane(value => value.Real), Plane(value => value.Imaginary), null);
-        return new(new AnyOperator(entries, grid));
+        return new(new MatrixOperator(entries, grid));
     }
+
+    /// <summary>An operator from a formula that is linear in u, and may hold <c>i</c>.</summary>
+    public static ComplexOperator FromFormula(
+        string formula,
+        Grid grid,
+        OperatorOptions? options = null,
+        CancellationToken cancellation = default
+    ) => new(OperatorFormula.Parse(formula, grid, options, cancellation));
 
     /// <summary>Entrywise multiplication by a train, with the same ranks.</summary>
     public static ComplexOperator Diagonal(ComplexTrain train) =>
-        new(AnyOperator.Diagonal(ComplexTrain.WorkableOf(train)));
+        new(new Multiplication(ComplexTrain.WorkableOf(train)));
 
     /// <summary>A copy of one core, shaped (left rank, row, column, right rank).</summary>
-    public Complex[,,,] GetCore(int site) => Any.Unflattened(Entries.GetCore(site), site);
+    public Complex[,,,] GetCore(int site) => MatrixShapes.Unflattened(Grid, Entries.GetCore(site), site);
 
     /// <summary>The conjugate transpose.</summary>
     public ComplexOperator Adjoint() => new(Any.Adjoint());
@@ -70,18 +81,79 @@ public sealed class ComplexOperator
     public Complex Trace() => Any.Trace().Narrowed();
 
     /// <inheritdoc cref="TrainOperator.ToDense"/>
-    public Complex[,] ToDense() => Any.AsMatrix(Entries.ToDense());
+    public Complex[,] ToDense() => MatrixShapes.AsMatrix(Grid, Entries.ToDense());
 
     /// <summary>The operator with its ranks lowered, to a tolerance that is relative in the Frobenius norm.</summary>
     public ComplexOperator Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
-        new(Any.Rounded(Any.Entries.Round(options, cancellation)));
+        new(Any.Round(options, cancellation));
 
     /// <summary>The operator applied to a train and rounded, without forming the product's cores.</summary>
     public ComplexResult Apply(
         ComplexTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(Any.Apply(ComplexTrain.WorkableOf(train), options, cancellation));
+    ) => new(Any.Apply(ComplexTrain.WorkableOf(train), options ?? new(), cancellation));
+
+    /// <summary>
+    /// f(A)·v without forming f(A), for a Hermitian operator and a formula in x, such as <c>exp(-10*i*x)</c>.
+    /// </summary>
+    public OperatorResult<ComplexTrain> ApplyFunction(
+        string function,
+        ComplexTrain train,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Applied(Target.OfFormula(function, AnyOperator.Eigenvalues), train, options, progress, cancellation);
+
+    /// <summary>The same for a delegate.</summary>
+    public OperatorResult<ComplexTrain> ApplyFunction(
+        Func<double, Complex> function,
+        ComplexTrain train,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        void OnEach(ReadOnlySpan<double> points, Span<Complex> values)
+        {
+            for (int point = 0; point < values.Length; point++)
+            {
+                values[point] = function(points[point]);
+            }
+        }
+
+        return Applied(Target.OfDelegate(OnEach, [], AnyOperator.Eigenvalues), train, options, progress, cancellation);
+    }
+
+    /// <inheritdoc cref="TrainOperator.SpectralDensity"/>
+    public BuildResult SpectralDensity(
+        ComplexTrain? train,
+        double broadening,
+        Axis? energies = null,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) =>
+        Any.SpectralDensity(
+            train?.Any.Workable(cancellation),
+            EnergyWindow.Of(broadening, energies),
+            options,
+            progress,
+            cancellation
+        );
+
+    private OperatorResult<ComplexTrain> Applied(
+        Target function,
+        ComplexTrain train,
+        BuildOptions? options,
+        IProgress<BuildProgress>? progress,
+        CancellationToken cancellation
+    )
+    {
+        BuildResult result = Any.ApplyFunction(function, ComplexTrain.WorkableOf(train), options, progress, cancellation);
+        return new(new ComplexTrain(result.Any), result.Report);
+    }
 
     private static AnyOperator Behind(
         ComplexOperator matrix,

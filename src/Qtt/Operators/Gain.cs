@@ -23,6 +23,9 @@ internal sealed class Gain
         OfOwnError = WideNumber.Greatest(value.Times(ofEntries.Blame.Relative), ofEntries.Size.Max);
     }
 
+    /// <summary>The most that it is seen to lengthen a vector.</summary>
+    public WideNumber Seen => value;
+
     /// <summary>The same for the operator's own error.</summary>
     public WideNumber OfOwnError { get; }
 

@@ -1,15 +1,19 @@
+using System.Numerics;
 using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt.Operators;
 
-/// <summary>The cores of the standard operators.</summary>
+/// <summary>The standard operators, and what rearranges the cores of any.</summary>
 internal static class Stencils
 {
-    public static BalancedTrain Shift(Grid grid, int axis, long offset, Boundary boundary) =>
-        On(grid, axis, Band(grid.Line(axis).Axes[0], offset, [1], boundary));
+    public static MatrixOperator Shift(Grid grid, int axis, BigInteger offset, Boundary boundary)
+    {
+        BalancedTrain cores = On(grid, axis, Band(grid.Line(axis).Axes[0], offset, [1], boundary));
+        return MatrixOperator.OfStencil(cores, grid, new Interval(-1, 1), entriesInRow: 1);
+    }
 
-    public static BalancedTrain Laplacian(Grid grid, Boundary boundary)
+    public static MatrixOperator Laplacian(Grid grid, Boundary boundary)
     {
         List<(WideNumber, BalancedTrain)> terms = [];
         foreach ((int index, Axis axis) in grid.Axes.Index())
@@ -23,7 +27,8 @@ internal static class Stencils
             terms.Add((inverse.Times(inverse), On(grid, index, Band(axis, -1, [1, -2, 1], boundary))));
         }
 
-        return ExactAlgebra.Combine(terms);
+        Interval spectrum = new(-grid.Axes.Sum(axis => 4 / axis.Spacing / axis.Spacing), 0);
+        return MatrixOperator.OfStencil(ExactAlgebra.Combine(terms), grid, spectrum, 3 * grid.Dimensions);
     }
 
     /// <summary>An operator on one axis, with the identity on every other site.</summary>
@@ -60,7 +65,7 @@ internal static class Stencils
     }
 
     /// <summary>The same weights in every row, the first so far right of the diagonal.</summary>
-    private static BalancedTrain Band(Axis axis, long offset, double[] weights, Boundary boundary)
+    private static BalancedTrain Band(Axis axis, BigInteger offset, double[] weights, Boundary boundary)
     {
         Tap[] Taps(double weight, int place) =>
             Tap.Shift(axis.Count, offset + place, boundary == Boundary.Periodic, weight);

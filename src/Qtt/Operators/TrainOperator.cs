@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
+using Qtt.Formulas;
 using Qtt.Operators;
 using Qtt.Problems;
-using Qtt.Reordering;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -17,8 +17,8 @@ public enum Boundary
 }
 
 /// <summary>
-/// An immutable linear operator on a grid's trains, as a matrix product operator. Sums and products are exact; Round
-/// lowers their ranks.
+/// An immutable linear operator on a grid's trains. Sums and products are exact; Round lowers their ranks. One with
+/// derivatives has no matrix, so it has no ranks, cores, trace or functions either.
 /// </summary>
 public sealed class TrainOperator
 {
@@ -41,9 +41,6 @@ public sealed class TrainOperator
 
     /// <inheritdoc cref="AnyOperator.Entries"/>
     internal TensorTrain Entries => Any.Entries.Parts;
-
-    /// <inheritdoc cref="AnyOperator.Spectrum"/>
-    internal Interval? Spectrum => Any.Spectrum;
 
     /// <summary>The exact sum.</summary>
     public static TrainOperator operator +(TrainOperator a, TrainOperator b) => new(Behind(a).Plus(Behind(b)));
@@ -68,25 +65,33 @@ public sealed class TrainOperator
     public static TrainOperator FromCores(IEnumerable<double[,,,]> cores, Grid grid)
     {
         ArgumentNullException.ThrowIfNull(cores);
-        Core[] flat = [.. cores.Select(core => AnyOperator.Flattened(core, core.Cast<double>()))];
-        return new(new AnyOperator(AnyTrain.Validated(flat, null, null), grid));
+        Core[] flat = [.. cores.Select(core => MatrixShapes.Flattened(core, core.Cast<double>()))];
+        return new(new MatrixOperator(AnyTrain.Validated(flat, null, null), grid));
     }
+
+    /// <summary>An operator from a formula that is linear in u, such as <c>-shift(u,1)-shift(u,-1)+cos(x)*u</c>.</summary>
+    /// <exception cref="QttInputException">It is not linear in u, or it is complex.</exception>
+    public static TrainOperator FromFormula(
+        string formula,
+        Grid grid,
+        OperatorOptions? options = null,
+        CancellationToken cancellation = default
+    ) =>
+        OperatorFormula.Parse(formula, grid, options, cancellation) is { IsComplex: false } real
+            ? new(real)
+            : throw new QttInputException($"the operator is complex; make it with ComplexOperator.FromFormula");
 
     /// <summary>The identity, of rank 1.</summary>
     public static TrainOperator Identity(Grid grid) => new(AnyOperator.Identity(grid));
 
     /// <summary>Entrywise multiplication by a train, with the same ranks.</summary>
-    public static TrainOperator Diagonal(TensorTrain train)
-    {
-        Interval Values() => Problem.Search(Rearrangement.Unfused(train), CancellationToken.None).Bounds.Widened();
-        return new(AnyOperator.Diagonal(TensorTrain.WorkableOf(train), new(Values)));
-    }
+    public static TrainOperator Diagonal(TensorTrain train) => new(new Multiplication(TensorTrain.WorkableOf(train)));
 
     /// <summary>The operator that takes v(i) to v(i + offset) along one axis, of rank 2.</summary>
     public static TrainOperator Shift(Grid grid, long offset = 1, int axis = 0, Boundary boundary = Boundary.Zero)
     {
         ArgumentNullException.ThrowIfNull(grid);
-        return Of(Stencils.Shift(grid, axis, offset, boundary), grid, () => new Interval(-1, 1));
+        return new(Stencils.Shift(grid, axis, offset, boundary));
     }
 
     /// <summary>
@@ -95,18 +100,20 @@ public sealed class TrainOperator
     public static TrainOperator Laplacian(Grid grid, Boundary boundary = Boundary.Zero)
     {
         ArgumentNullException.ThrowIfNull(grid);
-        Interval Eigenvalues() => new(-grid.Axes.Sum(axis => 4 / axis.Spacing / axis.Spacing), 0);
-        return Of(Stencils.Laplacian(grid, boundary), grid, Eigenvalues);
+        return new(Stencils.Laplacian(grid, boundary));
     }
 
     /// <summary>A copy of one core, shaped (left rank, row, column, right rank).</summary>
-    public double[,,,] GetCore(int site) => Any.Unflattened(Entries.GetCore(site), site);
+    public double[,,,] GetCore(int site) => MatrixShapes.Unflattened(Grid, Entries.GetCore(site), site);
 
     /// <summary>The transpose.</summary>
     public TrainOperator Transpose() => new(Any.Adjoint());
 
+    /// <summary>The sum of the diagonal.</summary>
+    public WideNumber Trace() => Any.Trace().Real;
+
     /// <summary>The dense matrix, with rows and columns in the order of <see cref="TensorTrain.ToDense"/>.</summary>
-    public double[,] ToDense() => Any.AsMatrix(Entries.ToDense());
+    public double[,] ToDense() => MatrixShapes.AsMatrix(Grid, Entries.ToDense());
 
     /// <summary>The operator with its ranks lowered, to a tolerance that is relative in the Frobenius norm.</summary>
     public TrainOperator Round(RoundingOptions? options = null, CancellationToken cancellation = default) =>
@@ -126,7 +133,7 @@ public sealed class TrainOperator
     {
         Approximation entries = Any.Entries.Round(options, cancellation);
         rounded = new RoundingResult(entries);
-        return new(Any.Rounded(entries));
+        return new(Any.Rounded(entries.Unmeasured.Value, entries.RelativeError));
     }
 
     /// <summary>The operator applied to a train and rounded, without forming the product's cores.</summary>
@@ -134,11 +141,9 @@ public sealed class TrainOperator
         TensorTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(Any.Apply(TensorTrain.WorkableOf(train), options, cancellation));
+    ) => new(Any.Apply(TensorTrain.WorkableOf(train), options ?? new(), cancellation));
 
-    /// <summary>
-    /// f(A), for a symmetric operator. After a product of operators, the options must give the spectrum's range.
-    /// </summary>
+    /// <summary>f(A), for a symmetric operator.</summary>
     public OperatorResult<TrainOperator> Function(
         Func<double, double> function,
         BuildOptions? options = null,
@@ -146,13 +151,14 @@ public sealed class TrainOperator
         CancellationToken cancellation = default
     )
     {
-        OperatorFunction expansion = new(this, Identity(Grid).Entries, Pairing.Compose, options, cancellation);
-        return expansion.Run(function, entries => new TrainOperator(new AnyOperator(entries, Grid)), progress);
+        BuildResult result = Any.ApplyFunction(Of(function), null, options, progress, cancellation);
+        AnyTrain entries = result.Any.With(result.Any.History with { Report = null });
+        return new(new TrainOperator(new MatrixOperator(entries, Grid)), result.Report);
     }
 
     /// <summary>
-    /// f(A)·v without forming f(A), for a symmetric operator. After a product of operators, the options must give the
-    /// spectrum's range.
+    /// f(A)·v without forming f(A), for a symmetric operator. For a complex f or a formula, convert the operator to a
+    /// <see cref="ComplexOperator"/>.
     /// </summary>
     public OperatorResult<TensorTrain> ApplyFunction(
         Func<double, double> function,
@@ -162,10 +168,32 @@ public sealed class TrainOperator
         CancellationToken cancellation = default
     )
     {
-        Any.GridWith(TensorTrain.WorkableOf(train));
-        OperatorFunction expansion = new(this, train, Pairing.Apply, options, cancellation);
-        return expansion.Run(function, result => result.WithGrid(Grid).With(result.History).Parts, progress);
+        BuildResult result = Any.ApplyFunction(Of(function), TensorTrain.WorkableOf(train), options, progress, cancellation);
+        return new(result.Train, result.Report);
     }
+
+    /// <summary>−Im⟨v, (E + iη − A)⁻¹·v⟩/(π·⟨v, v⟩) as a train over the energy E, for a symmetric operator.</summary>
+    /// <param name="train">It is v. Null gives the mean over all sites, which is the density of states.</param>
+    /// <param name="broadening">It is η, the half width that each level gets.</param>
+    /// <param name="energies">The result's points; by default 2^20 around the spectrum.</param>
+    /// <param name="options">The tolerance, caps and device.</param>
+    /// <param name="progress">Hears of each step.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public BuildResult SpectralDensity(
+        TensorTrain? train,
+        double broadening,
+        Axis? energies = null,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) =>
+        Any.SpectralDensity(
+            train?.Any.Workable(cancellation),
+            EnergyWindow.Of(broadening, energies),
+            options,
+            progress,
+            cancellation
+        );
 
     /// <summary>The operator behind a caller's argument.</summary>
     internal static AnyOperator Behind(
@@ -173,6 +201,6 @@ public sealed class TrainOperator
         [CallerArgumentExpression(nameof(matrix))] string name = ""
     ) => matrix?.Any ?? throw new ArgumentNullException(name);
 
-    private static TrainOperator Of(BalancedTrain entries, Grid grid, Func<Interval> spectrum) =>
-        new(new AnyOperator(new AnyTrain(entries, null).AsExact(formula: null), grid, new(spectrum)));
+    private static Target Of(Func<double, double> function) =>
+        Target.OfDelegate(Batched.Of(function), [], AnyOperator.Eigenvalues);
 }

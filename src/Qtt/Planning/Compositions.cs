@@ -76,7 +76,7 @@ internal static class Compositions
         context.RequireOwnDevice();
         using DeviceTrain ones = context.Engine.Ones(function.Sites);
         using DeviceTrain argument = await Argument(ones);
-        return new Recursion(context, series, profile.Range, argument, Pairing.Hadamard, ones).Run(allowed, budget);
+        return new Recursion(context, argument, Pairing.Hadamard, ones).Sum(series, profile.Range, allowed, budget);
 
         async Task<DeviceTrain> Argument(DeviceTrain one) =>
             early is not null

@@ -74,11 +74,11 @@ internal static class TensorProducts
             double each = Budget.ShareOfWork * share / Math.Sqrt(sizes.Length);
             int count = Math.Max(1, Array.FindLastIndex(sizes, size => Math.Abs(size) > each / 10) + 1);
             Series series = SeriesOn(ranges[index], sizes[..count]);
-            Recursion recursion = new(context, series, ranges[index], arguments[index], Pairing.Hadamard, ones)
+            Recursion recursion = new(context, arguments[index], Pairing.Hadamard, ones)
             {
                 Summand = index == arguments.Length - 1 ? null : k => Inner([.. leading, k], each),
             };
-            return recursion.Run(share, last);
+            return recursion.Sum(series, ranges[index], share, last);
         }
 
         DeviceTrain Inner(int[] leading, double share)

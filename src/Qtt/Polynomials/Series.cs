@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Numerics;
 using System.Numerics.Tensors;
 using Qtt.Polynomials;
 
@@ -63,13 +64,14 @@ public sealed partial class Series
     /// The values at many points. <paramref name="peaks"/> gets the largest size that each of the recursion's Y(k) has
     /// on them.
     /// </summary>
-    internal double[] Evaluate(ReadOnlySpan<double> points, double[]? peaks)
+    internal double[] Evaluate(ReadOnlySpan<double> points, double[]? peaks, CancellationToken cancellation = default)
     {
         double[] t = Mapped(points);
         double[] next = new double[t.Length];
         double[] afterNext = new double[t.Length];
         for (int k = Degree; k >= 0; k--)
         {
+            cancellation.ThrowIfCancellationRequested();
             Step(Basis[k] with { Gamma = Basis[k + 1].Gamma }, Coefficients[k], t, next, afterNext);
             (next, afterNext) = (afterNext, next);
             peaks?[k] = Math.Abs(TensorPrimitives.MaxMagnitude<double>(next));
@@ -105,7 +107,15 @@ public sealed partial class Series
     /// <summary>older ← constant + (α·t + β)·newer − γ·older.</summary>
     private static void Step(Recurrence step, double constant, double[] t, double[] newer, double[] older)
     {
-        for (int index = 0; index < t.Length; index++)
+        int index = 0;
+        for (; index <= t.Length - Vector<double>.Count; index += Vector<double>.Count)
+        {
+            Vector<double> factor = (step.Alpha * new Vector<double>(t, index)) + Vector.Create(step.Beta);
+            Vector<double> sum = Vector.Create(constant) + (factor * new Vector<double>(newer, index));
+            (sum - (step.Gamma * new Vector<double>(older, index))).CopyTo(older, index);
+        }
+
+        for (; index < t.Length; index++)
         {
             double factor = (step.Alpha * t[index]) + step.Beta;
             older[index] = constant + (factor * newer[index]) - (step.Gamma * older[index]);

@@ -37,6 +37,9 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
     /// <summary>For a delegate: the least jump worth placing, relative to its largest value.</summary>
     public double SmallestJump { get; init; } = 1e-11;
 
+    /// <summary>The degree of the first sample from which a series is fitted.</summary>
+    public int FirstDegree { get; init; } = 16;
+
     public long Evaluations => tape.Evaluations;
 
     public CancellationToken Cancellation => cancellation;
@@ -73,9 +76,6 @@ internal sealed class Profile(Node expression, Interval range, CancellationToken
 
     /// <summary>The same function on another range.</summary>
     public Profile On(Interval other) => new(expression, other, cancellation);
-
-    /// <summary>The same function, for work that another token stops.</summary>
-    public Profile Until(CancellationToken deadline) => new(expression, range, deadline);
 
     /// <summary>A formula's own round-off at an argument. A jump does not count.</summary>
     public double NoiseAt(double argument)

@@ -12,6 +12,12 @@ internal sealed partial class AnyTrain
     public AnyTrain AsComplex =>
         IsComplex ? this : Linearly(own => new AnyTrain(own.ComplexCores, own.Grid).With(own.History)).With(History);
 
+    /// <summary>With real cores if its imaginary planes are all zero, as after <see cref="AsComplex"/>.</summary>
+    public AnyTrain RealIfPossible =>
+        complex is not null && complex.Imaginary.All(plane => !plane.Values.AsSpan().ContainsAnyExcept(0))
+            ? new AnyTrain(BalancedTrain.Of(complex.Real, complex.Exponent), Grid).With(History)
+            : this;
+
     /// <summary>The one or two factors of each of its terms.</summary>
     private ImmutableArray<AnyTrain[]> Terms =>
         unformed?.Terms

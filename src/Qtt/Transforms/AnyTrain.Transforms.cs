@@ -112,7 +112,7 @@ internal sealed partial class AnyTrain
             AnyTrain entries = moved.IsComplex
                 ? new(convolution.Entries(moved.ComplexCores), null)
                 : new(convolution.Entries(moved.RealCores.Balanced), null);
-            AnyOperator matrix = new AnyOperator(entries, convolution.Layout).InLayout(grid, cancellation);
+            AnyTrain matrix = entries.InLayoutAsOperator(convolution.Layout, grid, cancellation);
             return train.Convolved(matrix, rounding, cancellation);
         }
 
@@ -128,12 +128,12 @@ internal sealed partial class AnyTrain
     /// Every row of the matrix holds the same kernel, so it has no rare points to weight. At its ranks, seeking them
     /// would take longer than all the rest.
     /// </summary>
-    private Approximation Convolved(AnyOperator matrix, RoundingOptions options, CancellationToken cancellation)
+    private Approximation Convolved(AnyTrain matrix, RoundingOptions options, CancellationToken cancellation)
     {
         double pointFactor = options.Truncation.PointFactor;
-        using TrainEngine engine = options.OpenEngine(cancellation, IsComplex || matrix.Entries.IsComplex);
+        using TrainEngine engine = options.OpenEngine(cancellation, IsComplex || matrix.IsComplex);
         DeviceTrain vector = engine.Orthogonalized(engine.Upload(pointFactor == 0 ? Rebalanced() : this), pointFactor);
-        DeviceTrain factor = engine.Orthogonalized(engine.Upload(matrix.Entries), pointFactor: 0);
+        DeviceTrain factor = engine.Orthogonalized(engine.Upload(matrix), pointFactor: 0);
         Rounded image = engine.Round(
             [new Term(1, vector, factor, Pairing.Apply)],
             options.Truncation,

@@ -66,6 +66,12 @@ internal sealed record Setting(string Name, string Form, string InCSharp = "") :
     public static readonly Setting Side = new("side", "left|right", "side");
     public static readonly Setting Normalized = new("normalized", "", "Normalize");
 
+    // Operators.
+    public static readonly Setting Boundary = new("boundary", "zero|periodic|neumann", "Boundaries");
+    public static readonly Setting Broadening = new("broadening", "ETA", "broadening");
+    public static readonly Setting Energies = new("energies", "A:B", "energies");
+    public static readonly Setting EnergyBits = new("energy-bits", "N", "Digits");
+
     /// <summary>The value is a member of an enumeration, true, or a number that is written as it is.</summary>
     public Remedy At(object value) => new Assignment(this, value);
 }

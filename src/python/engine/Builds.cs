@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
 using Qtt.IO;
 
 namespace Qtt.Python;
@@ -14,28 +12,14 @@ internal static class Builds
         return session.Reply(job.Run(session.Progress, session.Cancellation).Outcome);
     }
 
-    /// <summary>
-    /// A Python function of the coordinates, or of the inputs' values in their order. After its values, Python answers
-    /// with the calls that it has made besides, and the relative noise of their type.
-    /// </summary>
+    /// <summary>A Python function of the coordinates, or of the inputs' values in their order.</summary>
     public static Message OfCallable(Session session)
     {
         FormulaJob job = JobOf(session).ForCallable();
-        void Ask(ReadOnlySpan<double> points, int count, Span<double> numbers)
-        {
-            double[] answer = session.Ask(new Message(MessageKind.Points, $"{count}", points));
-            answer.AsSpan(..^2).CopyTo(numbers);
-            job.Hear((long)answer[^2], answer[^1]);
-        }
-
-        void OfReal(ReadOnlySpan<double> points, Span<double> values) => Ask(points, values.Length, values);
-
-        void OfComplex(ReadOnlySpan<double> points, Span<Complex> values) =>
-            Ask(points, values.Length, MemoryMarshal.Cast<Complex, double>(values));
-
+        Callable callable = new(session, job.Hear);
         BuildResult result = session.Request.Complex
-            ? job.Run(OfComplex, session.Progress, session.Cancellation)
-            : job.Run(OfReal, session.Progress, session.Cancellation);
+            ? job.Run(callable.OfComplex, session.Progress, session.Cancellation)
+            : job.Run(callable.OfReal, session.Progress, session.Cancellation);
         return session.Reply(result.Outcome);
     }
 

@@ -18,6 +18,8 @@ internal sealed class Call : IDisposable
 
     public AnyTrain? Train { get; private set; }
 
+    public AnyOperator? Operator { get; private set; }
+
     /// <summary>
     /// Reads the request on the caller's thread, while its memory and its trains are sure to be there.
     /// </summary>
@@ -31,7 +33,10 @@ internal sealed class Call : IDisposable
                 train => callOf(train.Value).Train!
             );
             Call[] holders = request.Members.Length == 0 ? [this] : [.. request.Members.Select(callOf)];
-            Session session = new(request, trains, copyNumbers(), Ask, cancellation.Token);
+            Session session = new(request, trains, copyNumbers(), Ask, cancellation.Token)
+            {
+                Operators = request.Operators.ToDictionary(own => own.Key, own => callOf(own.Value).Operator!),
+            };
             Worker.Run(() => Run(session, holders), Post);
         }
         catch (Exception failure)
@@ -73,6 +78,7 @@ internal sealed class Call : IDisposable
                 holder.Train = train;
             }
 
+            holders[0].Operator = session.MadeOperator;
             return reply;
         }
         catch (Exception failure)

@@ -9,6 +9,8 @@ internal static class Operations
     public static Message Run(Session session) =>
         session.Request.Operation switch
         {
+            "operator" => OperatorCalls.OfFormula(session),
+            _ when session.Operators.Count > 0 => OperatorCalls.Run(session),
             "build" => Builds.OfFormula(session),
             "callable" => Builds.OfCallable(session),
             "gaussian" => Builds.OfGaussian(session),
@@ -67,7 +69,7 @@ internal static class Operations
         return session.Reply(AnyTrain.Outer(factors, order, session.Cancellation));
     }
 
-    private static Complex NumberOf(Session session) => new(session.Numbers[0], session.Numbers[1]);
+    public static Complex NumberOf(Session session) => new(session.Numbers[0], session.Numbers[1]);
 
     /// <summary>A norm is how trains are compared, so cancellation is no fault in it.</summary>
     private static Message Norm(Session session)

@@ -29,6 +29,8 @@ internal sealed class Session(
 
     public IReadOnlyDictionary<string, AnyTrain> Trains => trains;
 
+    public required IReadOnlyDictionary<string, AnyOperator> Operators { get; init; }
+
     /// <summary>The first operand as it is, which may be an unformed product.</summary>
     public AnyTrain Own => trains.Values.First();
 
@@ -47,6 +49,8 @@ internal sealed class Session(
 
     /// <summary>The trains that it made: one as a rule, and for a sweep one for each of its members.</summary>
     public AnyTrain[] Results { get; private set; } = [];
+
+    public AnyOperator? MadeOperator { get; private set; }
 
     public static Device Open(string device) => Devices.GetOrAdd(device, name => GpuDevices.Open(name));
 
@@ -81,6 +85,13 @@ internal sealed class Session(
         Results = members;
         Reply reply = new(warnings, null, null, null) { Members = Array.ConvertAll(members, TrainFacts.Of) };
         return new(MessageKind.Done, Json.Text(reply, Wire.Default.Reply));
+    }
+
+    public Message Reply(AnyOperator made)
+    {
+        MadeOperator = made;
+        OperatorFacts facts = new(GridJson.Of(made.Grid), made.IsComplex, made.HasDerivatives);
+        return new(MessageKind.Done, Json.Text(new(warnings, null, null, null) { Operator = facts }, Wire.Default.Reply));
     }
 
     /// <summary>The result speaks for its operands, whose errors may have ceased to matter.</summary>

@@ -24,7 +24,7 @@ internal static class Transfers
         session.Given.RequireAllRead();
         StoredTrain stored = TrainFile.Read(session.Request.Text, options);
         session.Warn(stored.Cautions);
-        return session.Reply(stored.Any);
+        return stored.Matrix is { } matrix ? session.Reply(matrix) : session.Reply(stored.Any);
     }
 
     public static Message Save(Session session)

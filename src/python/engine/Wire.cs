@@ -8,6 +8,7 @@ namespace Qtt.Python;
 /// <param name="Text">A formula, a path or a kind of matrix, where the operation takes one.</param>
 /// <param name="Options">The texts of each keyword, by the name of its <see cref="Setting"/>.</param>
 /// <param name="Trains">The operands' handles, in their order, by what messages call them.</param>
+/// <param name="Operators">The same for operators.</param>
 /// <param name="Members">Further handles, for the trains of a sweep.</param>
 /// <param name="Shapes">Of the arrays whose entries the numbers are.</param>
 /// <param name="Complex">Whether the numbers, or a callable's values, come in pairs.</param>
@@ -17,6 +18,7 @@ internal sealed record Request(
     string Text,
     Dictionary<string, string[]> Options,
     Dictionary<string, long> Trains,
+    Dictionary<string, long> Operators,
     long[] Members,
     int[][] Shapes,
     bool Complex,
@@ -27,6 +29,8 @@ internal sealed record Request(
 internal sealed record Reply(List<string> Warnings, TrainFacts? Train, MomentsJson? Moments, ExtremaJson? Extrema)
 {
     public TrainFacts[]? Members { get; init; }
+
+    public OperatorFacts? Operator { get; init; }
 
     public TotalErrorJson? Error { get; init; }
 
@@ -53,6 +57,8 @@ internal sealed record TrainFacts(
             ReportJson.Of(train, Keywords.Words)
         );
 }
+
+internal sealed record OperatorFacts(GridJson? Grid, bool Complex, bool Derivatives);
 
 internal sealed record Progress(string Stage, int Step, int Steps, int MaxRank, double? Error, double Seconds);
 

@@ -4,6 +4,7 @@ Keyword arguments are the options of the ``qtt`` command, with underscores for h
 """
 
 from ._builders import build, compose, from_array, from_cores, gaussian, load, outer, point, sweep
+from ._operator import Operator, operator
 from ._records import AccuracyWarning, Extrema, Extremum, Moments, Record
 from ._train import Train
 
@@ -17,6 +18,7 @@ __all__ = [
     "Extrema",
     "Extremum",
     "Moments",
+    "Operator",
     "Record",
     "Train",
     "build",
@@ -27,6 +29,7 @@ __all__ = [
     "from_cores",
     "gaussian",
     "load",
+    "operator",
     "outer",
     "point",
     "save",

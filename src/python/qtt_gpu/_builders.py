@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from . import _engine
 from ._callables import OfTrains, OfVariables, Sampler, TurnedComplex, required_arguments
 from ._engine import Progress
+from ._operator import Operator
 from ._records import Reals
 from ._train import Train, handle_of
 
@@ -72,14 +73,15 @@ def gaussian(
     return Train(reply)
 
 
-def load(path: str | os.PathLike[str], **options: Any) -> Train:
-    """Reads cores from a .h5, .npz or .mat file, or compresses the values of a .npy or .csv file.
+def load(path: str | os.PathLike[str], **options: Any) -> Any:
+    """Reads a ``Train`` or an ``Operator`` from a .h5, .npz or .mat file, or compresses the values of a .npy or .csv file.
 
     Cores of another program take ``dims``, ``domain``, ``order`` and ``group``. Values take those of ``from_array``.
     """
     if not os.path.exists(path):
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
-    return Train(_engine.run("load", options, text=os.fspath(path)))
+    reply = _engine.run("load", options, text=os.fspath(path))
+    return Operator(reply) if reply.results["operator"] else Train(reply)
 
 
 def from_cores(cores: Iterable[ArrayLike], **options: Any) -> Train:

@@ -18,7 +18,7 @@ def texts(name: str, value: Any) -> list[str]:
         return [value]
     if isinstance(value, Mapping):
         return [f"{key}={listed(item)}" for key, item in value.items()]
-    if name in ("domain", "range", "over"):
+    if name in ("domain", "range", "over", "energies"):
         ends = np.asarray(value)
         if ends.ndim not in (1, 2) or ends.shape[-1] != 2:
             raise ValueError(f"{name} needs a pair (lower, upper) or a list of pairs, not {value!r}")

@@ -55,3 +55,15 @@ def record_of(members: dict[str, Any]) -> Record:
     for name, (real, imaginary) in members.pop("complexParameters", {}).items():
         members["parameters"][name] = complex(real, imaginary)
     return Record(**{snake_case(key): converted(key, value) for key, value in members.items()})
+
+
+def keywords_of_grid(grid: dict[str, Any]) -> dict[str, Any]:
+    """From a grid's JSON."""
+    axes = grid["axes"]
+    return {
+        "dims": len(axes),
+        "domain": [(axis["lower"], axis["upper"]) for axis in axes],
+        "bits": [axis["digits"] for axis in axes],
+        "base": [axis["base"] for axis in axes],
+        "order": grid["order"],
+    }

@@ -17,7 +17,7 @@ from . import _engine, _plots
 from ._functions import FUNCTIONS
 from ._indexing import select
 from ._options import variables
-from ._records import Extrema, Extremum, Moments, Reals, Record, record_of
+from ._records import Extrema, Extremum, Moments, Reals, Record, keywords_of_grid, record_of
 from ._ufuncs import ALGEBRA, FORMULAS, plain, written
 
 # What the engine's messages call the trains.
@@ -65,13 +65,7 @@ class Train:
     @property
     def grid(self) -> dict[str, Any]:
         """The keyword arguments that give this grid again, as in ``build(f, **train.grid)``."""
-        return {
-            "dims": self.dims,
-            "domain": [(axis["lower"], axis["upper"]) for axis in self._axes],
-            "bits": [axis["digits"] for axis in self._axes],
-            "base": [axis["base"] for axis in self._axes],
-            "order": self._facts["grid"]["order"],
-        }
+        return keywords_of_grid(self._facts["grid"])
 
     @cached_property
     def report(self) -> Record | None:

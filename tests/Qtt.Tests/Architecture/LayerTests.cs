@@ -37,10 +37,10 @@ public class LayerTests
         ["Methods", "Arithmetic"],
         ["Planning"],
         ["Building"],
-        ["Operators", "Gaussians", "Diagnostics"],
+        ["Gaussians", "Diagnostics"],
         ["Calculus", "Transforms"],
         ["Regridding"],
-        ["Arrays", "Expectations"],
+        ["Arrays", "Expectations", "Operators"],
     ];
 
     [Fact(Explicit = true)]

@@ -1,0 +1,65 @@
+using Qtt.Cli.Options;
+using Qtt.Gpu;
+using Qtt.IO;
+
+namespace Qtt.Cli.Commands;
+
+internal sealed class ApplyCommand : BuildingCommand
+{
+    // These mean nothing without a series.
+    private static readonly Setting[] OfFunction =
+    [
+        Setting.Range,
+        Setting.Method,
+        Setting.Degree,
+        Setting.MaxDegree,
+        Setting.MaxMemory,
+        Setting.TimeLimit,
+        Setting.Threads,
+    ];
+
+    private readonly OperatorSource source;
+    private readonly Setting file;
+    private readonly Setting function;
+
+    public ApplyCommand(Terminal terminal)
+        : base("apply", "Apply an operator to a train, or a function of a Hermitian operator.", terminal)
+    {
+        source = new OperatorSource(this);
+        file = this.TakeArgument("FILE", "A train, whose grid applies.");
+        function = this.Take(new("function", "FORMULA"), "Of the eigenvalue x, such as 'exp(-10*i*x)'.");
+        this.Take(Setting.Method, "direct or clenshaw. [default: direct]");
+        this.TakeExpansion();
+    }
+
+    protected override ExitStatus Run(Given given)
+    {
+        string path = given.RequiredText(Output);
+        TrainFile.RequireWritable(path);
+        AnyTrain train = OperatorSource.Stored(given.RequiredText(file), given, Terminal).Any;
+        AnyOperator matrix = source.Read(given, train.RequireGrid(), Terminal);
+        if (given.Text(function) is { } formula)
+        {
+            return BuildAndDeliver(given, (device, bar) =>
+                matrix.ApplyFunction(
+                    OperatorJobs.FunctionOfOperator(formula),
+                    train,
+                    given.ToExpand(device),
+                    bar.Observer,
+                    Terminal.Cancellation
+                )
+            );
+        }
+
+        if (OfFunction.FirstOrDefault(setting => given.Text(setting) is not null) is { } stray)
+        {
+            throw new QttInputException($"{stray} is for a function of the operator; give one with {function}");
+        }
+
+        using Device device = GpuDevices.Open(given.DeviceToCompute());
+        Outcome<AnyTrain> image = given.Apply(matrix, train, device)(Terminal.Cancellation);
+        TrainFile.WriteAny(path, image.Value);
+        PrintWritten(given, path, image.Value.Grid, image);
+        return Verdict(image);
+    }
+}

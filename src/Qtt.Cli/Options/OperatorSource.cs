@@ -1,0 +1,52 @@
+using System.CommandLine;
+using Qtt.IO;
+
+namespace Qtt.Cli.Options;
+
+/// <summary>A command's operator, which is a formula or a file, and the flags that its formula takes.</summary>
+internal sealed class OperatorSource
+{
+    private readonly Setting argument;
+
+    public OperatorSource(Command command)
+    {
+        argument = command.TakeArgument(
+            "OP",
+            "A formula that is linear in u, such as 'shift(u,1)+shift(u,-1)+x*u' or 'laplace(u)'; or a .h5 or .npz file."
+        );
+        command.TakeGrid(forFile: false);
+        command.Take(Setting.Boundary, "For all variables, or a list; neumann is for derivatives. [default: zero]");
+        command.TakeMany(Setting.Param, "A named constant, such as a=3 or z=1+2i. May be repeated.");
+        command.TakeMany(Setting.Input, "A stored train, or an operator to call as in H(u). May be repeated.");
+    }
+
+    /// <summary>Grid flags describe a foreign file. Beside one of ours they must agree with it.</summary>
+    public static StoredTrain Stored(string path, Given given, Terminal terminal)
+    {
+        StoredTrain stored = TrainSource.Announced(TrainFile.Read(path, given.GridOfCores()), terminal);
+        given.RequireBasesOf(path, stored.Grid);
+        return stored;
+    }
+
+    /// <summary>A formula is on the grid of the train that it will act on, if there is one.</summary>
+    public AnyOperator Read(Given given, Grid? grid, Terminal terminal)
+    {
+        string text = given.RequiredText(argument);
+        if (TrainFile.HasExtension(text, ".h5", ".hdf5", ".npz", ".mat") || File.Exists(text))
+        {
+            return given.Text(Setting.Boundary) is null
+                ? Stored(text, given, terminal).RequireOperator()
+                : throw new QttInputException($"{text} has its own boundary, so leave {Setting.Boundary} out");
+        }
+
+        Dictionary<string, StoredTrain> inputs = given.Named(Setting.Input, path => Stored(path, given, terminal));
+        Dictionary<string, T> Those<T>(bool areOperators, Func<StoredTrain, T> contents) =>
+            inputs
+                .Where(input => input.Value.IsOperator == areOperators)
+                .ToDictionary(input => input.Key, input => contents(input.Value));
+
+        Dictionary<string, AnyTrain> trains = Those(areOperators: false, stored => stored.Any);
+        Dictionary<string, AnyOperator> operators = Those(areOperators: true, stored => stored.RequireOperator());
+        return given.ForOperator(grid, trains, operators, terminal.Cancellation).Parse(text);
+    }
+}

@@ -1,0 +1,188 @@
+using System.Numerics;
+using Qtt.Algebra;
+using Qtt.Building;
+using Qtt.Fitting;
+using Qtt.Formulas;
+using Qtt.Methods;
+using Qtt.Polynomials;
+using Qtt.Problems;
+using Qtt.Rounding;
+
+namespace Qtt.Operators;
+
+/// <summary>
+/// Sums f's series in an operator once for each trial, with the recursion that composes trains. A complex f is two real
+/// series, so that a real operator keeps real polynomials.
+/// </summary>
+internal sealed class FunctionRunner : ISpectralRunner
+{
+    // The bound adds its parts and not their squares, so the last rounding leaves the rest to the others.
+    private const double ShareOfLast = 0.4;
+
+    // A function is sampled at least as a series of this degree needs, so that a narrow filter is seen.
+    private const int SampledDegree = 4096;
+
+    // Up to so many points carry the norm of a start whose points that norm holds well enough.
+    private const double FewPoints = 1e4;
+
+    private readonly SpectralProblem problem;
+    private readonly Node[] parts;
+
+    // The largest modulus and slope of f that any trial has seen.
+    private double largest;
+    private double steepest;
+
+    // The result's RMS value over the start's. Until a trial shows it to be far smaller, it is taken to be f's own.
+    private double? size;
+
+    /// <param name="problem">The operator and its start.</param>
+    /// <param name="function">Of one variable. Its grid plays no part.</param>
+    public FunctionRunner(SpectralProblem problem, Target function)
+    {
+        this.problem = problem;
+        Graph graph = new(1) { Box = [problem.Range] };
+        Value value = function.Expression(graph, problem.Options.Givens);
+        Node real = value.Real ?? graph.Constant(0);
+        parts = value.Imaginary is { } imaginary ? [real, imaginary] : [real];
+        Title = function.Formula is { } formula ? $"{formula} of an operator" : Work;
+    }
+
+    public string Title { get; }
+
+    public string Work => "a function of an operator";
+
+    public Phrase LowerDegree => new($"use a function that varies more slowly on {problem.Range}, with no jump or kink");
+
+    private bool IsComplex => parts.Length > 1 || problem.IsComplex;
+
+    /// <summary>A start that is spread over many points could hide the loss of a few, such as those at an edge.</summary>
+    private bool HoldsPoints
+    {
+        get
+        {
+            Norms sizes = problem.Start.Sizes;
+            double logOfPoints = problem.Start.EntryCount.Log + (2 * (sizes.Rms.Log - sizes.Max.Log));
+            return !problem.IsOnIdentity && problem.Options.Norm != ErrorNorm.Rms && logOfPoints > Math.Log(FewPoints);
+        }
+    }
+
+    public string MethodOf(Trial trial) => problem.Options.Method.Name();
+
+    public AnyTrain TrainOf(Draft draft) =>
+        (IsComplex ? AnyTrain.OfParts(draft.Train) : draft.Train.Any).WithGrid(problem.Start.Grid);
+
+    /// <summary>The start's error grows by the largest value of f, and the operator's by its steepest slope.</summary>
+    public Norms InheritedError(Norms ofStart) =>
+        ofStart.Times(largest) + problem.Start.Sizes.Times(problem.ErrorOfOperator.Times(steepest));
+
+    public Task<Ending> Run(Trial trial, RunContext run)
+    {
+        LoadSettings settings = trial.Restrict(problem.Options.LoadSettings) with
+        {
+            PointFactor = HoldsPoints ? problem.Options.Norm.PointFactor(trial.Tolerance) : 0,
+        };
+        Profile[] profiles = Array.ConvertAll(parts, part => new Profile(part, problem.Range, run.Deadline)
+        {
+            FirstDegree = SampledDegree,
+        });
+        size ??= Summed.Length([.. profiles.Select(profile => Statistics.Rms(Sampled(profile, SampledDegree).Values))]);
+        double aim = trial.Tolerance * size.Value;
+        Fitted[] fits = Array.ConvertAll(profiles, profile => Fit(profile, settings.Series, aim));
+        Series[] series = Array.ConvertAll(fits, fit => fit.Series);
+        Series longest = series.MaxBy(own => own.Degree)!;
+        double ofSeries = Summed.Length([.. fits.Zip(profiles, Survey)]);
+
+        (Sum sum, StopReason? cap) = problem.Recur(longest, settings, run, (recursion, engine) =>
+        {
+            recursion.Scale = size.Value;
+            Built[] sums = recursion.Sums(series, problem.Range, aim / Math.Sqrt(longest.Degree + 1), default);
+            return new Sum([.. sums.Select(built => engine.Download(built.Train, null))], recursion.Loss, recursion.Noise);
+        });
+
+        Approximation last = Joined(sum.Parts, trial, settings, run);
+        double rms = last.Rms.ToDouble();
+        bool wasOverrated = rms <= size / 2;
+        size = wasOverrated ? rms : size;
+
+        AnyTrain result = AnyTrain.BareSum((problem.Unit, last.Train));
+        cap ??= last.ReachedMaxRank ? StopReason.MaxRank : null;
+        Draft draft = new(MethodOf(trial), Plan: $"a {longest.Basis} series on {problem.Range}", result.Parts)
+        {
+            Device = run.Device.Name,
+            Degree = longest.Degree,
+            RestsOnGuess = wasOverrated,
+            Cap = trial.CapBeside(CapOfDegree(fits) ?? cap),
+        };
+        double noise = sum.Noise + Summed.Length([.. profiles.Select(profile => profile.Noise)]);
+        double error = ofSeries + sum.Loss + sum.Noise + last.Discarded.ToDouble();
+        WideNumber unit = problem.Start.KnownRms;
+        Norms norms = result.ErrorOfRms(unit.Times(error)).Size;
+        return Task.FromResult<Ending>(problem.Standard.Judge(draft, result, norms, unit.Times(noise)));
+    }
+
+    private static Fitted Fit(Profile profile, SeriesSettings settings, double aim)
+    {
+        Fitted fit = SeriesFit.Run(profile, settings, aim);
+
+        // Without a cap of the caller's, a function that no degree resolves gets a low one.
+        bool mayGoHigher = !fit.Resolved && settings is { Degree: null, MaxDegree: null };
+        SeriesSettings higher = settings with { MaxDegree = SpectralProblem.DefaultMaxDegree };
+        return mayGoHigher && SeriesFit.Run(profile, higher, aim) is { Resolved: true } longer ? longer : fit;
+    }
+
+    private static (double[] Points, double[] Values) Sampled(Profile profile, int degree)
+    {
+        double[] points = ChebyshevNodes.Covering(profile.Range, degree);
+        double[] values = profile.Probe(points);
+        int bad = Array.FindIndex(values, value => !double.IsFinite(value));
+        return bad < 0
+            ? (points, values)
+            : throw new QttInputException(
+                $"the function is {values[bad]} at {points[bad]}, and the spectrum is only known to lie in {profile.Range}; if it keeps away from there, say so with {Setting.Range}"
+            );
+    }
+
+    private StopReason? CapOfDegree(Fitted[] fits)
+    {
+        StopReason cap = problem.Options.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree;
+        return fits.All(fit => fit.Resolved) ? null : cap;
+    }
+
+    /// <summary>Notes how large and how steep a part is, and returns its series' largest error.</summary>
+    private double Survey(Fitted fit, Profile profile)
+    {
+        (double[] points, double[] values) = Sampled(profile, Math.Max(fit.Series.Degree, SampledDegree));
+        double toModulus = Math.Sqrt(parts.Length);
+        for (int place = 1; place < points.Length; place++)
+        {
+            // Near the ends the nodes are so close that round-off would pass for a slope.
+            double run = Math.Max(points[place - 1] - points[place], 1e-9 * profile.Range.Width);
+            steepest = Math.Max(steepest, toModulus * Math.Abs(values[place] - values[place - 1]) / run);
+            largest = Math.Max(largest, toModulus * Math.Abs(values[place]));
+        }
+
+        double[] tests = [.. ChebyshevNodes.Covering(profile.Range, SampledDegree + 1), .. profile.TestPoints()];
+        double[] found = fit.Series.Evaluate(tests, null, profile.Cancellation);
+        return profile.Sample(tests).Zip(found, (exact, value) => Math.Abs(exact - value)).Max();
+    }
+
+    /// <summary>The sums of the real and the imaginary series, as one train at its least ranks.</summary>
+    private Approximation Joined(AnyTrain[] sums, Trial trial, LoadSettings settings, RunContext run)
+    {
+        RoundingOptions rounding = new()
+        {
+            Tolerance = ShareOfLast * trial.Tolerance,
+            MaxRank = settings.MaxRank,
+            Norm = HoldsPoints ? problem.Options.Norm : ErrorNorm.Rms,
+            Device = run.Device,
+            Threads = settings.Threads,
+        };
+        AnyTrain Turned(AnyTrain imaginary) => new(imaginary.ComplexCores.Times(Complex.ImaginaryOne), null);
+
+        Summand[] summands = [new(1, sums[0]), .. sums.Skip(1).Select(imaginary => new Summand(1, Turned(imaginary)))];
+        return new LazySum(summands, null).Round(rounding, run.Cancellation);
+    }
+
+    /// <summary>Each series summed on the start, in its unit, and what the steps have cost.</summary>
+    private sealed record Sum(AnyTrain[] Parts, double Loss, double Noise);
+}

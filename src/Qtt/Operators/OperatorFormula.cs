@@ -1,0 +1,314 @@
+using System.Collections.Immutable;
+using System.Numerics;
+using Qtt.Formulas;
+using Qtt.Problems;
+
+namespace Qtt.Operators;
+
+/// <summary>
+/// Reads a formula that is linear in u. It follows the sums and products that hold u, and hands every stretch without
+/// it to the ordinary parser, as a coefficient.
+/// </summary>
+internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition> boundaries, BuildOptions options)
+{
+    private const string Unknown = "u";
+
+    // Far above any real formula, and far below what overflows a stack.
+    private const int MaxNesting = 100;
+
+    private static readonly string[] OwnNames = [Unknown, "shift", "diff", "laplace"];
+
+    // A coefficient that stands twice is built once, so that a hop and its way back are exactly alike.
+    private readonly Dictionary<string, AnyOperator> coefficients = [];
+
+    private int nesting;
+
+    public IReadOnlyDictionary<string, AnyTrain> Trains { get; init; } = ImmutableDictionary<string, AnyTrain>.Empty;
+
+    /// <summary>Those that the formula may call, as in H(u).</summary>
+    public IReadOnlyDictionary<string, AnyOperator> Operators { get; init; } =
+        ImmutableDictionary<string, AnyOperator>.Empty;
+
+    public CancellationToken Cancellation { get; init; }
+
+    public static AnyOperator Parse(string formula, Grid grid, OperatorOptions? options, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        options ??= new OperatorOptions();
+        return new OperatorFormula(grid, options.Boundaries, options.Coefficients)
+        {
+            Trains = options.Inputs.ToDictionary(input => input.Key, input => TensorTrain.WorkableOf(input.Value)),
+            Cancellation = cancellation,
+        }.Parse(formula);
+    }
+
+    public AnyOperator Parse(string formula)
+    {
+        ArgumentNullException.ThrowIfNull(formula);
+        RequireConsistentGivens();
+        Token[] tokens = [.. Lexer.Split(formula)];
+        RequireClosedBrackets(tokens);
+        return Sum(new(tokens, 0, tokens.Length - 1));
+    }
+
+    private static bool HoldsUnknown(ArraySegment<Token> tokens) => tokens.Any(token => token.Text == Unknown);
+
+    /// <summary>An empty stretch is followed by a token, if only the end.</summary>
+    private static Token First(ArraySegment<Token> tokens) => tokens.Array![tokens.Offset];
+
+    private static int Opens(Token token) => (token.Is("(") ? 1 : 0) - (token.Is(")") ? 1 : 0);
+
+    private static void RequireClosedBrackets(Token[] tokens)
+    {
+        Stack<Token> open = [];
+        foreach (Token token in tokens)
+        {
+            if (token.Is("("))
+            {
+                open.Push(token);
+            }
+            else if (token.Is(")") && !open.TryPop(out _))
+            {
+                throw new FormulaException($"unexpected {token}", token.Column);
+            }
+        }
+
+        if (open.TryPeek(out Token last))
+        {
+            throw new FormulaException("this '(' is never closed", last.Column);
+        }
+    }
+
+    /// <summary>The stretches between those of the signs that join two operands outside all brackets.</summary>
+    private static List<(string Sign, ArraySegment<Token> Tokens)> Split(ArraySegment<Token> tokens, string signs)
+    {
+        List<(string, ArraySegment<Token>)> pieces = [];
+        string sign = "";
+        int start = 0;
+        int depth = 0;
+        foreach ((int place, Token token) in tokens.Index())
+        {
+            bool followsOperand = place > 0 && (tokens[place - 1].Kind != TokenKind.Symbol || tokens[place - 1].Is(")"));
+            if (depth == 0 && followsOperand && token.Kind == TokenKind.Symbol && signs.Contains(token.Text[0]))
+            {
+                pieces.Add((sign, tokens[start..place]));
+                sign = token.Text;
+                start = place + 1;
+            }
+
+            depth += Opens(token);
+        }
+
+        return [.. pieces, (sign, tokens[start..])];
+    }
+
+    /// <summary>Whether they are one bracket and all that it holds.</summary>
+    private static bool IsBracket(ArraySegment<Token> tokens)
+    {
+        int depth = 0;
+        int length = 0;
+        for (; length < tokens.Count && (length == 0 || depth > 0); length++)
+        {
+            depth += Opens(tokens[length]);
+        }
+
+        return length > 1 && length == tokens.Count;
+    }
+
+    private static FormulaException NotLinear(string why, ArraySegment<Token> where) =>
+        new($"an operator must be linear in u, but {why}", First(where).Column);
+
+    private void RequireConsistentGivens()
+    {
+        if (boundaries.Count != 1 && boundaries.Count != grid.Dimensions || !boundaries.All(Enum.IsDefined))
+        {
+            throw new QttInputException(
+                $"{Setting.Boundary} needs one of zero, periodic and neumann, or one for each of {grid.Dimensions} variables"
+            );
+        }
+
+        string[] names =
+        [
+            .. options.Parameters.Keys,
+            .. options.ComplexParameters.Keys,
+            .. Trains.Keys,
+            .. Operators.Keys,
+        ];
+        if (names.FirstOrDefault(OwnNames.Contains) is { } taken)
+        {
+            throw new QttInputException($"the name '{taken}' is already in use");
+        }
+
+        IEnumerable<Grid> grids = Operators.Values.Select(given => given.Grid).Prepend(grid);
+        AnyTrain.CommonGrid([.. grids.Select(own => AnyTrain.Ones(own.ModeSizes, own)), .. Trains.Values]);
+    }
+
+    private AnyOperator Sum(ArraySegment<Token> tokens)
+    {
+        nesting++;
+        if (nesting > MaxNesting)
+        {
+            throw new FormulaException($"an operator may be nested at most {MaxNesting} deep", First(tokens).Column);
+        }
+
+        AnyOperator[] terms =
+        [
+            .. Split(tokens, "+-").Select(term => Product(term.Tokens).Times(term.Sign == "-" ? -1 : 1)),
+        ];
+        nesting--;
+        return terms is [var only] ? only : new OperatorSum([.. terms.SelectMany(term => OperatorSum.TermsOf(term))], grid);
+    }
+
+    private AnyOperator Product(ArraySegment<Token> tokens)
+    {
+        List<(string Sign, ArraySegment<Token> Tokens)> factors = Split(tokens, "*/");
+        int place = factors.FindIndex(factor => HoldsUnknown(factor.Tokens));
+        if (place < 0)
+        {
+            ValueOf([.. tokens], First(tokens[^0..]));
+            throw NotLinear("this term has no u; multiply it by u", tokens);
+        }
+
+        int last = factors.FindLastIndex(factor => HoldsUnknown(factor.Tokens));
+        if (last != place || factors[place].Sign == "/")
+        {
+            throw NotLinear(factors[last].Sign == "/" ? "this divides by u" : "this multiplies u by u", factors[last].Tokens);
+        }
+
+        ArraySegment<Token> own = factors[place].Tokens;
+        Token[] signs = [.. own.TakeWhile(token => token.Is("+") || token.Is("-"))];
+        AnyOperator acting = Factor(own[signs.Length..]).Times(signs.Count(sign => sign.Is("-")) % 2 == 0 ? 1 : -1);
+
+        // The coefficient is the product with 1 in that factor's place.
+        int start = own.Offset - tokens.Offset;
+        Token one = new(TokenKind.Number, "1", First(own).Column);
+        Token[] coefficient = [.. tokens[..start], one, .. tokens[(start + own.Count)..]];
+        return Multiplied(coefficient, First(tokens[^0..]), acting);
+    }
+
+    private AnyOperator Factor(ArraySegment<Token> tokens)
+    {
+        Token first = First(tokens);
+        if (tokens.Count == 1)
+        {
+            return AnyOperator.Identity(grid);
+        }
+
+        if (IsBracket(tokens))
+        {
+            return Sum(tokens[1..^1]);
+        }
+
+        if (first.Kind == TokenKind.Name && IsBracket(tokens[1..]))
+        {
+            return Call(tokens, [.. Split(tokens[2..^1], ",").Select(argument => argument.Tokens)]);
+        }
+
+        throw Split(tokens, "^").Count > 1
+            ? NotLinear("it stands in a power", tokens)
+            : new FormulaException("expected an operator between these; write * to multiply", first.Column);
+    }
+
+    private AnyOperator Call(ArraySegment<Token> call, ArraySegment<Token>[] arguments)
+    {
+        Token name = First(call);
+        AnyOperator outer = (name.Text, arguments.Length) switch
+        {
+            ("shift", 2 or 3) => Shift(arguments[1], arguments.Length == 3 ? AxisOf(arguments[2]) : 0),
+            ("diff", 1 or 2) => Derivative(arguments.Length == 2 ? AxisOf(arguments[1]) : 0, order: 1),
+            ("laplace", 1) => Enumerable
+                .Range(0, grid.Dimensions)
+                .Select(axis => Derivative(axis, order: 2))
+                .Aggregate((sum, term) => sum.Plus(term)),
+            (_, 1) when Operators.TryGetValue(name.Text, out AnyOperator? given) => given,
+            _ when OwnNames.Contains(name.Text) || Operators.ContainsKey(name.Text) => throw new FormulaException(
+                "write shift(u, k), shift(u, k, variable), diff(u), diff(u, variable), laplace(u) or H(u)",
+                name.Column
+            ),
+            _ => throw NotLinear($"it stands inside {name}, which is not shift, diff, laplace or an operator", call),
+        };
+        return arguments[0] is [{ Text: Unknown }] ? outer : outer.Times(Sum(arguments[0]));
+    }
+
+    private AnyOperator Derivative(int axis, int order) => new AxisDerivative(grid, axis, order, BoundaryOf(axis));
+
+    private BoundaryCondition BoundaryOf(int axis) => boundaries[boundaries.Count == 1 ? 0 : axis];
+
+    private MatrixOperator Shift(ArraySegment<Token> distance, int axis)
+    {
+        if (BoundaryOf(axis) == BoundaryCondition.Neumann)
+        {
+            throw new QttInputException(
+                $"a neumann {Setting.Boundary} is for derivatives; a shift takes zero or periodic"
+            );
+        }
+
+        BigInteger offset = new(WholeNumber(distance, "a shift needs a whole number of grid points"));
+        Boundary boundary = BoundaryOf(axis) == BoundaryCondition.Periodic ? Boundary.Periodic : Boundary.Zero;
+        return Stencils.Shift(grid, axis, offset, boundary);
+    }
+
+    /// <summary>By its number or its name.</summary>
+    private int AxisOf(ArraySegment<Token> tokens)
+    {
+        string problem = $"a variable is a number from 1 to {grid.Dimensions}";
+        double number = tokens switch
+        {
+            [{ Text: "x" }] when grid.Dimensions == 1 => 1,
+            [var name] when Names.ComponentOf(name.Text) is int component => component,
+            _ => WholeNumber(tokens, problem),
+        };
+        return number >= 1 && number <= grid.Dimensions
+            ? (int)number - 1
+            : throw new FormulaException(problem, First(tokens).Column);
+    }
+
+    private double WholeNumber(ArraySegment<Token> tokens, string problem) =>
+        !HoldsUnknown(tokens)
+        && NumberOf(ValueOf([.. tokens], First(tokens[^0..]))) is { Imaginary: 0 } number
+        && double.IsInteger(number.Real)
+            ? number.Real
+            : throw new FormulaException(problem, First(tokens).Column);
+
+    /// <summary>Null unless it is a constant.</summary>
+    private static Complex? NumberOf(Value value) =>
+        value is { Real: null or { Kind: NodeKind.Constant }, Imaginary: null or { Kind: NodeKind.Constant } }
+            ? new Complex(value.Real?.Value ?? 0, value.Imaginary?.Value ?? 0)
+            : null;
+
+    private Value ValueOf(Token[] tokens, Token following)
+    {
+        Graph graph = new(grid.Dimensions);
+        Names names = new(graph, options.Parameters, Trains.Keys, null, options.ComplexParameters);
+        return Parser.Parse([.. tokens, following with { Kind = TokenKind.End }], graph, names);
+    }
+
+    private AnyOperator Multiplied(Token[] coefficient, Token following, AnyOperator acting)
+    {
+        if (NumberOf(ValueOf(coefficient, following)) is { } number)
+        {
+            return Complex.IsFinite(number)
+                ? acting.Times(number)
+                : throw new FormulaException("this coefficient is not finite", coefficient[0].Column);
+        }
+
+        string text = string.Concat(coefficient.Select(token => token.Text));
+        text = text.EndsWith("*1", StringComparison.Ordinal) ? text[..^2] : text;
+        if (!coefficients.TryGetValue(text, out AnyOperator? multiplication))
+        {
+            multiplication = new Multiplication(Trains.GetValueOrDefault(text)?.WithGrid(grid) ?? Built(text, coefficient));
+            coefficients[text] = multiplication;
+        }
+
+        return acting is Multiplication { IsIdentity: true } ? multiplication : multiplication.Times(acting);
+    }
+
+    private AnyTrain Built(string formula, Token[] tokens)
+    {
+        Dictionary<string, AnyTrain> named = Trains
+            .IntersectBy(tokens.Select(token => token.Text), input => input.Key)
+            .ToDictionary(input => input.Key, input => input.Value.WithGrid(grid));
+        Target target = Target.OfFormula(formula, named, grid) with { MayBeComplex = true };
+        return TrainBuilder.Run(target, options, null, Cancellation).Any;
+    }
+}
