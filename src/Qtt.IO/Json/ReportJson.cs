@@ -122,7 +122,7 @@ internal record ReportJson(
             : throw new JsonException("a complex parameter is not a pair of numbers");
 }
 
-/// <summary>Not every report comes from a search for the worst point, and the last three keys do.</summary>
+/// <summary>Not every report has the last three keys, and a bound has no worst point.</summary>
 internal sealed record ErrorJson(
     double Max,
     double Rms,
@@ -145,12 +145,12 @@ internal sealed record ErrorJson(
             error.Samples,
             error.Exhaustive
         );
-        return error.WorstAt.Count == 0
+        return error is { WorstAt.Count: 0, RelativeMax: 0 }
             ? sampled
             : sampled with
             {
                 RelativeMax = error.RelativeMax,
-                WorstAt = error.WorstAt,
+                WorstAt = error.WorstAt.Count == 0 ? null : error.WorstAt,
                 Noise = error.Noise,
             };
     }

@@ -62,11 +62,16 @@ public static class ExactTrains
     /// <summary>1 at the grid point nearest to a point and 0 elsewhere, of rank 1.</summary>
     public static TensorTrain Point(Grid grid, params ReadOnlySpan<double> point)
     {
+        ArgumentNullException.ThrowIfNull(grid);
+        return AtDigits(grid, grid.DigitsOf(point)).Parts;
+    }
+
+    internal static AnyTrain AtDigits(Grid grid, int[] digits)
+    {
         static Core Only(int mode, int own) => Core.Of(1, mode, 1, (_, digit, _) => digit == own ? 1 : 0);
 
-        ArgumentNullException.ThrowIfNull(grid);
-        AnyTrain train = new(BalancedTrain.Of([.. grid.ModeSizes.Zip(grid.DigitsOf(point), Only)]), grid);
-        return train.With(new KnownError(default, ErrorKind.Bound, Blame.None(0))).Parts;
+        AnyTrain train = new(BalancedTrain.Of([.. grid.ModeSizes.Zip(digits, Only)]), grid);
+        return train.With(new KnownError(default, ErrorKind.Bound, Blame.None(0)));
     }
 
     /// <summary>The formula of a function of slope·x + offset.</summary>

@@ -14,19 +14,13 @@ internal sealed class Recursion(Rounder rounder, DeviceTrain argument, Pairing p
     // The last rounding drops this share of the round-off that the steps could have gathered.
     private const double ShareOfNoise = 1;
 
-    private double bound;
-
     /// <summary>About the result's RMS value, for the error that the progress shows.</summary>
     public double Scale { get; set; }
 
     /// <summary>The start's largest value over its RMS value, by which single points may be further off.</summary>
     public double Crest { get; init; } = 1;
 
-    /// <summary>The RMS round-off that the steps so far may have left in the result.</summary>
-    public double Noise { get; private set; }
-
-    /// <summary>A bound on what they have discarded besides.</summary>
-    public double Loss { get; private set; }
+    public LossAccount Account { get; init; } = new();
 
     /// <summary>
     /// Gives the summand of each degree in place of coefficient × start. The recursion disposes of it.
@@ -160,8 +154,7 @@ internal sealed class Recursion(Rounder rounder, DeviceTrain argument, Pairing p
                 double size = Math.Abs(series.Coefficients[k]) * sizes[k];
                 if (size < share / 2)
                 {
-                    bound += size;
-                    Loss += size;
+                    Account.Charge(size);
                     continue;
                 }
 
@@ -223,14 +216,10 @@ internal sealed class Recursion(Rounder rounder, DeviceTrain argument, Pairing p
 
     private DeviceTrain Truncated(List<Term> terms, double allowed, double gain, DeviceTrain? guess = null)
     {
-        Budget budget = new(allowed == 0 ? 0 : Math.Min(allowed / gain, double.MaxValue)) { Crest = Crest };
-        Rounded rounded = rounder.Round([.. terms], budget, guess);
-        double discarded = rounded.Discarded.Times(gain).ToDouble();
-        double noise = rounded.Noise.ToDouble() * gain;
-        bound += discarded;
-        Loss += Math.Max(0, discarded - noise);
-        Noise = double.Hypot(Noise, noise);
-        rounder.Feed.Error = bound / Scale;
+        Rounded rounded = Account.Step(terms, allowed, gain, most =>
+            rounder.Round([.. terms], new Budget(most) { Crest = Crest }, guess)
+        );
+        rounder.Feed.Error = Account.Bound / Scale;
         return rounded.Train;
     }
 
@@ -238,9 +227,9 @@ internal sealed class Recursion(Rounder rounder, DeviceTrain argument, Pairing p
     {
         using (sum)
         {
-            Rounded rounded = rounder.Finish([new Term(1, sum)], budget, ShareOfNoise * Noise);
-            Loss += rounded.Discarded.ToDouble();
-            return new Built(rounded.Train, bound + rounded.Discarded.ToDouble());
+            Rounded rounded = rounder.Finish([new Term(1, sum)], budget, ShareOfNoise * Account.Noise);
+            Account.Charge(rounded.Discarded.ToDouble());
+            return new Built(rounded.Train, Account.Bound);
         }
     }
 }

@@ -29,6 +29,8 @@ internal sealed record BoundStandard(double Tolerance, ErrorNorm Norm) : Standar
         return isCurable && !miss.Draft.RestsOnGuess ? 2 * Excess(miss.Error) : null;
     }
 
+    public override bool IsWorthAnotherRoute(Attempt best) => false;
+
     /// <summary>A draft with its errors, which are absolute and include the round-off.</summary>
     public Attempt Judge(Draft draft, AnyTrain result, Norms error, WideNumber noise)
     {
@@ -47,8 +49,8 @@ internal sealed record BoundStandard(double Tolerance, ErrorNorm Norm) : Standar
         return new Attempt(draft, figures, stop);
     }
 
-    /// <summary>Null for a good result. The cure for a degree is the caller's, who knows what sets it.</summary>
-    public Phrase? AdviceOn(BuildReport report, Phrase lowerDegree)
+    /// <summary>Null for a good result.</summary>
+    public Phrase? AdviceOn(BuildReport report, ISpectralRunner runner)
     {
         MeasuredError error = report.Error;
         double reached = Math.Max(error.RelativeRms, Norm == ErrorNorm.Max ? error.RelativeMax : 0);
@@ -56,10 +58,11 @@ internal sealed record BoundStandard(double Tolerance, ErrorNorm Norm) : Standar
         Phrase cause = report.StopReason switch
         {
             StopReason.FixedDegree => new($"the degree is too low; raise or drop {Setting.Degree}"),
-            StopReason.MaxDegree => new($"no degree within the cap is enough; raise {Setting.MaxDegree}, or {lowerDegree}"),
+            StopReason.MaxDegree => new($"no degree within the cap is enough; raise {Setting.MaxDegree}, or {runner.LowerDegree}"),
             StopReason.MaxRank => new($"the ranks would pass their cap; try a higher {Setting.MaxRank} or {looser}"),
             StopReason.MaxMemory => new($"the ranks outgrew the memory; try a higher {Setting.MaxMemory} or {looser}"),
-            StopReason.TimeLimit => new($"the time was up; try a longer {Setting.TimeLimit} or {looser}, or {lowerDegree}"),
+            StopReason.TimeLimit => new($"the time was up; try a longer {Setting.TimeLimit} or {looser}, or {runner.LowerDegree}"),
+            _ when runner.Shortfall is { } shortfall => shortfall,
             _ when error.Noise > MostNoise => new(
                 $"the result is so far below the function's largest value on the spectrum's range that round-off shows; give a narrower {Setting.Range}, or accept it with {looser}"
             ),

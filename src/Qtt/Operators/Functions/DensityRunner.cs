@@ -6,17 +6,21 @@ namespace Qtt.Operators;
 
 /// <summary>
 /// Finds the Chebyshev moments of an operator in its start, and builds their density over energy. On the identity they
-/// are traces, so the mean over all sites takes no random vector.
+/// are traces, so the mean over all sites is exact. Where the ranks make that hopeless, a second route samples sites.
 /// </summary>
 internal sealed class DensityRunner : ISpectralRunner
 {
-    // The shares of the error for the moments that are left out, for the roundings, and for the train over energy.
-    private const double ShareOfTail = 0.3;
-    private const double ShareOfSteps = 0.3;
     private const double ShareOfTrain = 0.2;
 
-    // The gains hold for small errors, so no polynomial may lose more than this.
-    private const double MostLoss = 1e-3;
+    // Once traces reach this rank, their cost is forecast: the cubes of all bonds' ranks, summed over the steps. This
+    // much of it takes two cores a minute or two.
+    private const int RankOfForecast = 48;
+    private const double MostCost = 1e10;
+
+    // Sites are drawn until the tolerance is met. Where the most would not meet it, the usual number will do.
+    private const int FewestSites = 32;
+    private const int UsualSites = 256;
+    private const int MostSites = 1 << 14;
 
     // By default the energies reach so many broadenings beyond the range, where a peak is down to 1%.
     private const double Wings = 10;
@@ -24,12 +28,13 @@ internal sealed class DensityRunner : ISpectralRunner
 
     private readonly SpectralProblem problem;
     private readonly Grid grid;
+    private readonly Interval energies;
     private readonly Resolvent resolvent;
     private readonly double broadening;
 
-    // The moments of the latest trial so far, and the recursion that knows their error.
-    private readonly List<double> moments = [];
-    private Recursion? latest;
+    // What the latest trial has found so far.
+    private MomentRun? exact;
+    private SiteSample? sample;
 
     // The density's RMS value. Until a trial shows it to be far smaller, it is that of an even spectrum.
     private double size;
@@ -56,7 +61,8 @@ internal sealed class DensityRunner : ISpectralRunner
         Interval range = problem.Range;
         (double lower, double upper) = window.Ends ?? (range.Low - (Wings * broadening), range.High + (Wings * broadening));
         grid = Grid.Uniform(lower, upper, window.Digits ?? DefaultDigits);
-        resolvent = new Resolvent(range, new Interval(lower, upper), broadening);
+        energies = new Interval(lower, upper);
+        resolvent = new Resolvent(range, energies, broadening);
         size = resolvent.EvenRms;
     }
 
@@ -67,7 +73,17 @@ internal sealed class DensityRunner : ISpectralRunner
 
     public Phrase LowerDegree => new($"use a larger {Setting.Broadening}");
 
-    public string MethodOf(Trial trial) => "moments";
+    public Phrase? Shortfall =>
+        sample is null
+            ? null
+            : new(
+                $"that is the sampling error of {sample.Count} random sites, since the exact mean needs high ranks; accept it with a looser {Setting.Tol}, or allow those with {Setting.MaxRank}"
+            );
+
+    /// <summary>A cap on the ranks is the caller's word on what the traces may cost.</summary>
+    public int RouteCount => problem.IsOnIdentity && problem.Options.MaxRank is null ? 2 : 1;
+
+    public string MethodOf(Trial trial) => trial.Route == 0 ? "moments" : "sampled moments";
 
     public AnyTrain TrainOf(Draft draft) => draft.Train.Any;
 
@@ -78,61 +94,78 @@ internal sealed class DensityRunner : ISpectralRunner
     public Norms InheritedError(Norms ofStart)
     {
         Norms twoPoles = resolvent.Pole.Times(resolvent.Pole.Max).Times(1 / Math.PI);
-        WideNumber moved = ofStart.Rms.Over(problem.Unit).Times(4);
+        WideNumber moved = ofStart.Rms.Over(problem.Start.KnownRms).Times(4);
         return twoPoles.Times(problem.ErrorOfOperator.Plus(moved.Times(broadening)));
     }
 
     public Task<Ending> Run(Trial trial, RunContext run)
     {
         LoadSettings settings = trial.Restrict(problem.Options.LoadSettings);
-        double aim = trial.Tolerance * size / resolvent.Pole.Rms.ToDouble();
-        int needed = resolvent.DegreeFor(ShareOfTail * aim, int.MaxValue);
-        int degree = settings.Series.Degree ?? Math.Min(needed, settings.Series.MaxDegree ?? SpectralProblem.DefaultMaxDegree);
-        int steps = (degree + 1) / 2;
-        double each = ShareOfSteps * aim / Math.Max(1, steps);
-        double[] gains = [.. Enumerable.Range(0, steps + 1).Select(k => Math.Max(resolvent.GainOf(k), each / MostLoss))];
-        Series mapping = new(Basis.Chebyshev, new double[steps + 1], problem.Range.Low, problem.Range.High);
-        moments.Clear();
-        (_, StopReason? cap) = problem.Recur(mapping, settings, run, (recursion, _) =>
+        exact = null;
+        sample = null;
+        StopReason? cap;
+        if (trial.Route == 0)
         {
-            latest = recursion;
-            recursion.Scale = aim / trial.Tolerance;
-            return AddMoments(recursion.Ascending(MethodOf(trial), Basis.Chebyshev, gains, each));
-        });
-
-        StopReason ofDegree = problem.Options.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree;
-        return Task.FromResult<Ending>(AttemptOf(trial, run, trial.CapBeside(degree < needed ? ofDegree : cap)));
-    }
-
-    public Attempt? Salvage(Trial trial, RunContext run) =>
-        moments.Count == 0 ? null : AttemptOf(trial, run, StopReason.TimeLimit);
-
-    /// <summary>Each polynomial gives two, by T(2k) = 2·T(k)² − 1 and T(2k − 1) = 2·T(k)·T(k − 1) − T(1).</summary>
-    private int AddMoments(IEnumerable<DeviceTrain> polynomials)
-    {
-        DeviceTrain? previous = null;
-        foreach (DeviceTrain current in polynomials)
+            exact = new(problem, resolvent) { Watch = RouteCount > 1 ? RequireBearableCost : null };
+            cap = exact.Run(problem.Start, trial.Tolerance, size, settings, run);
+        }
+        else
         {
-            if (previous is not null)
-            {
-                double mixed = current.MeanProduct(previous);
-                moments.Add(moments.Count == 1 ? mixed : (2 * mixed) - moments[1]);
-                previous.Dispose();
-            }
-
-            double square = Math.Pow(current.Rms.ToDouble(), 2);
-            moments.Add(previous is null ? square : (2 * square) - moments[0]);
-            previous = current;
+            cap = SampleSites(trial.Tolerance, settings, run);
         }
 
-        return moments.Count;
+        return Task.FromResult<Ending>(AttemptOf(trial, run, trial.CapBeside(cap))!);
     }
 
-    private Attempt AttemptOf(Trial trial, RunContext run, StopReason? cap)
+    public Attempt? Salvage(Trial trial, RunContext run) => AttemptOf(trial, run, StopReason.TimeLimit);
+
+    /// <summary>A trace's ranks grow about as its degree does.</summary>
+    private static void RequireBearableCost(DeviceTrain polynomial, int degree, int last)
     {
-        double[] found = [.. moments.Select(moment => moment / moments[0])];
-        Norms noise = resolvent.Pole.Times(latest!.Noise);
-        Norms error = resolvent.Pole.Times(resolvent.TailFrom(found.Length) + latest.Loss) + noise;
+        double ofStep = polynomial.Cores.Sum(core => Math.Pow(core.RightRank, 3));
+        double ofRest = ofStep * degree / 4 * (Math.Pow((double)last / degree, 4) - 1);
+        if (polynomial.MaxRank >= RankOfForecast && ofRest > MostCost)
+        {
+            throw new MethodRefusedException($"the exact traces have rank {polynomial.MaxRank} after {degree} of {last} steps");
+        }
+    }
+
+    private StopReason? SampleSites(double tolerance, LoadSettings settings, RunContext run)
+    {
+        sample = new(resolvent, energies);
+        Random random = new(problem.Options.Seed);
+        RunContext unheard = run with { Feed = new ProgressFeed(null) };
+        double ofSite = Math.Max(tolerance, 1.0 / UsualSites) / 10;
+        int[] digits = new int[problem.Grid.SiteCount];
+        while (true)
+        {
+            problem.Grid.DrawDigits(random, digits);
+            MomentRun site = new(problem, resolvent);
+            StopReason? cap = site.Run(ExactTrains.AtDigits(problem.Grid, digits), ofSite, size, settings, unheard);
+            sample.Add(site);
+
+            double error = sample.Error.Rms.ToDouble() / sample.Rms;
+            double needed = sample.Count * Math.Pow(error / ((1 - ShareOfTrain) * tolerance), 2);
+            int wanted = Math.Max(FewestSites, needed <= MostSites ? (int)Math.Ceiling(needed) : UsualSites);
+            run.Feed.Error = error;
+            run.Feed.Report("sites", sample.Count, Math.Max(wanted, sample.Count), [1]);
+            if (sample.Count >= wanted)
+            {
+                return cap;
+            }
+        }
+    }
+
+    /// <summary>Null if there are no moments yet.</summary>
+    private Attempt? AttemptOf(Trial trial, RunContext run, StopReason? cap)
+    {
+        double[] found = sample?.Moments ?? exact?.Moments ?? [];
+        if (found.Length == 0)
+        {
+            return null;
+        }
+
+        Norms error = sample?.Error ?? exact!.Error;
 
         // There is no use in fitting what is far below the error, least of all the ripple of a series cut short.
         double useful = Math.Min(0.01 * error.Rms.ToDouble() / size, 1e-3);
@@ -143,19 +176,21 @@ internal sealed class DensityRunner : ISpectralRunner
             Threads = problem.Options.Threads,
             Seed = problem.Options.Seed,
         };
-        BatchFunction density = (energies, values) => resolvent.Densities(found, energies, values);
+        BatchFunction density = (at, values) => resolvent.Densities(found, at, values);
         AnyTrain train = TrainBuilder.Build(density, grid, options, null, run.Cancellation).Any;
 
         double rms = train.KnownRms.ToDouble();
         bool wasOverrated = rms <= size / 2;
         size = wasOverrated ? rms : size;
-        Draft draft = new(MethodOf(trial), Plan: $"{found.Length} Chebyshev moments on {problem.Range}", train.Parts)
+        string ofSites = sample is null ? "" : $", at {sample.Count} random sites";
+        Draft draft = new(MethodOf(trial), Plan: $"{found.Length} Chebyshev moments on {problem.Range}{ofSites}", train.Parts)
         {
             Device = run.Device.Name,
             Degree = found.Length - 1,
             RestsOnGuess = wasOverrated,
             Cap = cap,
+            IsHopeless = sample is not null,
         };
-        return problem.Standard.Judge(draft, train, error + train.KnownError.Size, noise.Rms);
+        return problem.Standard.Judge(draft, train, error + train.KnownError.Size, exact?.Noise.Rms ?? default);
     }
 }

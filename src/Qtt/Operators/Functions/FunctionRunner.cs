@@ -92,30 +92,34 @@ internal sealed class FunctionRunner : ISpectralRunner
         Series longest = series.MaxBy(own => own.Degree)!;
         double ofSeries = Summed.Length([.. fits.Zip(profiles, Survey)]);
 
-        (Sum sum, StopReason? cap) = problem.Recur(longest, settings, run, (recursion, engine) =>
+        LossAccount account = new();
+        AnyTrain[] sums = [];
+        void Sum(Recursion recursion, TrainEngine engine)
         {
+            account = recursion.Account;
             recursion.Scale = size.Value;
-            Built[] sums = recursion.Sums(series, problem.Range, aim / Math.Sqrt(longest.Degree + 1), default);
-            return new Sum([.. sums.Select(built => engine.Download(built.Train, null))], recursion.Loss, recursion.Noise);
-        });
+            Built[] built = recursion.Sums(series, problem.Range, aim / Math.Sqrt(longest.Degree + 1), default);
+            sums = Array.ConvertAll(built, sum => engine.Download(sum.Train, null));
+        }
 
-        Approximation last = Joined(sum.Parts, trial, settings, run);
+        StopReason? cap = problem.Polynomials.Recur(problem.Start, longest, settings, run, Sum);
+        Approximation last = Joined(sums, trial, settings, run);
         double rms = last.Rms.ToDouble();
         bool wasOverrated = rms <= size / 2;
         size = wasOverrated ? rms : size;
 
-        AnyTrain result = AnyTrain.BareSum((problem.Unit, last.Train));
+        WideNumber unit = problem.Start.KnownRms;
+        AnyTrain result = AnyTrain.BareSum((unit, last.Train));
         cap ??= last.ReachedMaxRank ? StopReason.MaxRank : null;
         Draft draft = new(MethodOf(trial), Plan: $"a {longest.Basis} series on {problem.Range}", result.Parts)
         {
             Device = run.Device.Name,
             Degree = longest.Degree,
             RestsOnGuess = wasOverrated,
-            Cap = trial.CapBeside(CapOfDegree(fits) ?? cap),
+            Cap = trial.CapBeside(fits.All(fit => fit.Resolved) ? cap : problem.CapOfDegree),
         };
-        double noise = sum.Noise + Summed.Length([.. profiles.Select(profile => profile.Noise)]);
-        double error = ofSeries + sum.Loss + sum.Noise + last.Discarded.ToDouble();
-        WideNumber unit = problem.Start.KnownRms;
+        double noise = account.Noise + Summed.Length([.. profiles.Select(profile => profile.Noise)]);
+        double error = ofSeries + account.Loss + account.Noise + last.Discarded.ToDouble();
         Norms norms = result.ErrorOfRms(unit.Times(error)).Size;
         return Task.FromResult<Ending>(problem.Standard.Judge(draft, result, norms, unit.Times(noise)));
     }
@@ -140,12 +144,6 @@ internal sealed class FunctionRunner : ISpectralRunner
             : throw new QttInputException(
                 $"the function is {values[bad]} at {points[bad]}, and the spectrum is only known to lie in {profile.Range}; if it keeps away from there, say so with {Setting.Range}"
             );
-    }
-
-    private StopReason? CapOfDegree(Fitted[] fits)
-    {
-        StopReason cap = problem.Options.Degree is null ? StopReason.MaxDegree : StopReason.FixedDegree;
-        return fits.All(fit => fit.Resolved) ? null : cap;
     }
 
     /// <summary>Notes how large and how steep a part is, and returns its series' largest error.</summary>
@@ -182,7 +180,4 @@ internal sealed class FunctionRunner : ISpectralRunner
         Summand[] summands = [new(1, sums[0]), .. sums.Skip(1).Select(imaginary => new Summand(1, Turned(imaginary)))];
         return new LazySum(summands, null).Round(rounding, run.Cancellation);
     }
-
-    /// <summary>Each series summed on the start, in its unit, and what the steps have cost.</summary>
-    private sealed record Sum(AnyTrain[] Parts, double Loss, double Noise);
 }

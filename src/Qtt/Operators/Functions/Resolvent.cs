@@ -62,13 +62,13 @@ internal sealed class Resolvent
     /// </summary>
     public double GainOf(int degree) => 4 * TailFrom(Math.Max(1, (2 * degree) - 1));
 
-    /// <summary>The least degree, up to a cap, whose tail is within so many poles.</summary>
-    public int DegreeFor(double allowed, int cap)
+    /// <summary>The least degree whose tail is within so many poles.</summary>
+    public int DegreeFor(double allowed)
     {
         double Needed((Complex S, Complex T) roots) =>
             Math.Log(Math.PI * allowed * roots.S.Magnitude / 2) / Math.Log(Math.BitDecrement(Math.Min(1, roots.T.Magnitude)));
 
-        return (int)Math.Clamp(Math.Ceiling(slowest.Max(Needed)), 0, cap);
+        return (int)Math.Clamp(Math.Ceiling(slowest.Max(Needed)), 0, int.MaxValue);
     }
 
     /// <summary>−Im Σ (2 − δ(k, 0))·moment(k)·t^k/(π·s) at each energy, by Horner's rule.</summary>
