@@ -49,8 +49,24 @@ public static class DenseValues
         ReadOptions? layout,
         RoundingOptions? rounding,
         CancellationToken cancellation
-    ) =>
-        Compress(array, layout ?? new(), rounding, fault => new QttInputException($"the array: {fault}"), cancellation);
+    )
+    {
+        // Unlike a file's values, an array is never reshaped to suit the number of its domains.
+        layout ??= new();
+        if (layout.Dimensions is null)
+        {
+            bool HasVariable((double, double) domain, int index) => array.Shape[index] > 1;
+
+            bool hasEach = layout.Domains?.Count == array.Shape.Length;
+            layout = layout with
+            {
+                Dimensions = array.Shape.Count(length => length > 1),
+                Domains = hasEach ? [.. layout.Domains!.Where(HasVariable)] : layout.Domains,
+            };
+        }
+
+        return Compress(array, layout, rounding, fault => new QttInputException($"the array: {fault}"), cancellation);
+    }
 
     /// <summary>The caller says what to throw for a fault of the array itself.</summary>
     internal static Approximation Compress(
@@ -98,12 +114,12 @@ public static class DenseValues
 
         if (train.Grid is not { } grid)
         {
-            return Shaped(train.ModeSizes, train.Parts.ToDense());
+            return Shaped(train.ModeSizes, train.Dense());
         }
 
         int count = AnyTrain.CountOfValues(grid.Axes.Select(axis => axis.Count));
         int[] lengths = [.. grid.Axes.Select(axis => (int)axis.Count)];
-        if (train.IsUnformed || count > TensorTrain.MaxDenseEntries / train.PartCount)
+        if (count > TensorTrain.MaxDenseEntries / train.PartCount)
         {
             return Shaped(
                 lengths,
@@ -113,7 +129,7 @@ public static class DenseValues
 
         int[] places = SerialPlaces(grid, lowDigitFirst: false);
         int[] serialOrder = [.. Enumerable.Range(0, places.Length).OrderBy(site => places[site])];
-        return Shaped(grid.Unfused.ModeSizes, train.Parts.ToDense()).Permuted(serialOrder) with { Shape = lengths };
+        return Shaped(grid.Unfused.ModeSizes, train.Dense()).Permuted(serialOrder) with { Shape = lengths };
     }
 
     private static int[] Checked(IEnumerable<int> shape, int count)

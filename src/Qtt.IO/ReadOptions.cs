@@ -121,7 +121,7 @@ public sealed record ReadOptions
         if (layout.SiteCount != cores)
         {
             throw new QttInputException(
-                $"the file's {cores} cores are not the digits of {dimensions} variables; give the digits of each with {Setting.Bits}"
+                $"the {cores} cores are not the digits of {dimensions} variables; give the digits of each with {Setting.Bits}"
             );
         }
 

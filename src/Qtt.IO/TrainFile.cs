@@ -113,6 +113,11 @@ public static class TrainFile
             );
         }
 
+        if (options.Pad is not null)
+        {
+            throw new QttInputException($"{Setting.Pad} is for dense values, and {path} holds cores");
+        }
+
         Parsed file = InputFile.Parse(path, "an HDF5 or .npz file", stream => Parse(stream, options.Group));
         Contents contents = file.Contents;
         AnyTrain entries = file.Entries;

@@ -50,11 +50,36 @@ def test_a_grid_that_does_not_resolve_the_function_warns():
         qtt.build("sin(90*x)", bits=6).regrid(bits=12)
 
 
+def test_a_rank_cap_alone_leaves_the_tolerance_to_the_train():
+    rough = qtt.build("exp(sin(9*x))", bits=12, tol=1e-5)
+    assert rough.regrid(bits=20, max_rank=500).ranks == rough.regrid(bits=20).ranks
+    assert rough.shift(0.1, max_rank=500).ranks == rough.shift(0.1).ranks
+
+
+def test_a_mass_beyond_a_float_warns():
+    with pytest.warns(qtt.AccuracyWarning, match="logarithm of its size is -999.3068"):
+        assert qtt.build("exp(-1000+0*x)").moments().covariance[0, 0] == pytest.approx(1 / 3)
+
+
+def test_numpy_reads_the_type_and_names_what_it_cannot_do():
+    real = qtt.build("2+x", bits=60)
+    assert np.isrealobj(real) and np.iscomplexobj(1j * real) and not np.iscomplexobj(real)
+    assert (np.result_type(real, np.float32), np.result_type(1j, real)) == (float, complex)
+    assert np.sum(real, axis=()) is real and np.roll(real, 1, axis=()) is real
+    with pytest.raises(TypeError, match="np.sum of a train.*keepdims"):
+        np.sum(real, keepdims=True)
+
+
 @pytest.mark.parametrize(
     "call, cause",
     [
         (lambda t: t.regrid(), "bits or domain"),
         (lambda t: t.regrid(domain=(0, 2)), "outside the box"),
+        (lambda t: t.regrid(domain=[(0, 1), None]), "pair of numbers"),
+        (lambda t: t.regrid(bits=[]), "bits must not be empty"),
+        (lambda t: t.fourier(axes=[]), "at least one axis"),
+        (lambda t: np.sum(t, axis=(0, 0)), "axis is named twice"),
+        (lambda t: np.arcsin(1j * t), "^'asin' takes real"),
         (lambda t: t.shift(np.nan), "distance needs a number"),
         (lambda t: t.antiderivative(3), "no axis 3"),
         (lambda t: t.integrate(over=[(0, 1), (0, 1)]), "each of the 1"),

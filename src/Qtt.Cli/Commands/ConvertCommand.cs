@@ -61,11 +61,6 @@ internal sealed class ConvertCommand : ToolCommand
             throw new QttInputException($"--layout is for cores, so name a .h5 file");
         }
 
-        if (given.Text(Setting.Pad) is not null && !DenseFile.IsDense(input))
-        {
-            throw new QttInputException($"--pad is for dense values, and {input} holds cores");
-        }
-
         StoredTrain? stored = DenseFile.IsDense(input)
             ? null
             : TrainSource.Announced(TrainFile.ReadReversingForeign(input, layout), Terminal);

@@ -26,7 +26,7 @@ internal sealed class FourierCommand : DerivingCommand
     /// <summary>A domain describes a file that has none, and may repeat that of a file which has one.</summary>
     protected override Setting[] OfResult(Given given, string path)
     {
-        if (!given.IsOn(Setting.Inverse) || given.Ranges(Setting.Domain) is not { } domains)
+        if (given.Ranges(Setting.Domain) is not { } domains)
         {
             return [];
         }
@@ -41,7 +41,8 @@ internal sealed class FourierCommand : DerivingCommand
             .Axes.Index()
             .All(own => domains[own.Index % domains.Length] == (own.Item.Lower, own.Item.Upper));
         bool isOwnWindow = grid.Axes.All(axis => Precision.AgreeToRoundOff(axis.Width, 1 / axis.Spacing));
-        return repeats && !isOwnWindow ? [] : [Setting.Domain];
+        bool mayBeWindow = given.IsOn(Setting.Inverse) && isOwnWindow && file.Any.History.Origins.Count == 0;
+        return repeats && !mayBeWindow ? [] : [Setting.Domain];
     }
 
     protected override Derivation Read(Given given, AnyTrain train, Device device) => given.Fourier(train, device);

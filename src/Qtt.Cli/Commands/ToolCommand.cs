@@ -69,9 +69,10 @@ internal abstract class ToolCommand : Command
     protected void PrintWritten(Given given, string path, Grid? grid, Outcome<AnyTrain> result)
     {
         AnyTrain train = result.Value;
+        TotalError total = train.TotalError(Terminal.Cancellation);
         JsonObject WithFigures()
         {
-            WrittenJson written = new(GridJson.Of(grid), train.Ranks, train.MaxRank, train.IsComplex);
+            WrittenJson written = new(GridJson.Of(grid), train.Ranks, train.MaxRank, train.IsComplex, TotalErrorJson.Of(total));
             JsonObject json = JsonSerializer.SerializeToNode(written, CommandJson.Default.WrittenJson)!.AsObject();
             foreach ((Figure figure, double value) in result.Figures)
             {
@@ -88,6 +89,7 @@ internal abstract class ToolCommand : Command
                 .. result.Figures.Select(figure =>
                     new[] { Json.NameOf(figure.Key).Replace('-', ' '), $"{figure.Value:0.0e+0}" }
                 ),
+                TotalErrorRow(total, report: null),
                 ["written to", path],
             ]);
 

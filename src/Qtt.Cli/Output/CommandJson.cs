@@ -44,7 +44,7 @@ internal sealed record BuildJson : ReportJson
 }
 
 /// <summary>The operation's figures follow these keys.</summary>
-internal sealed record WrittenJson(GridJson? Grid, IReadOnlyList<int> Ranks, int MaxRank, bool Complex);
+internal sealed record WrittenJson(GridJson? Grid, IReadOnlyList<int> Ranks, int MaxRank, bool Complex, TotalErrorJson TotalError);
 
 internal sealed record InfoJson(
     string Kind,

@@ -3,6 +3,7 @@ namespace Qtt.IO;
 /// <summary>A density's moments, for both fronts.</summary>
 internal sealed record MomentsJson(
     double? Mass,
+    double LogMass,
     double[] Mean,
     double[][] Covariance,
     MomentsJson.Errors ErrorEstimate,
@@ -16,6 +17,7 @@ internal sealed record MomentsJson(
 
         return new(
             Json.Finite(moments.Mass.ToDouble()),
+            moments.Mass.Log,
             [.. moments.Mean],
             [.. moments.Covariance.Select(row => row.ToArray())],
             new(Json.Finite(moments.MassError.ToDouble()), Capped(moments.MeanError), Capped(moments.VarianceError)),

@@ -63,10 +63,10 @@ internal static class Derivations
     {
         int[]? digits = given.Counts(Setting.Bits);
         (double, double)[]? domains = given.Ranges(Setting.Domain);
-        RoundingOptions? options = given.AnyRounding(capMayBeChoice);
+        Aim aim = given.ToAim(capMayBeChoice);
         return digits is null && domains is null
             ? throw new QttInputException($"{Setting.Bits} or {Setting.Domain} is needed")
-            : cancellation => train.Regrid(digits, domains, options, cancellation);
+            : cancellation => train.Regrid(digits, domains, aim, cancellation);
     }
 
     public static Derivation Shift(this Given given, AnyTrain train, bool capMayBeChoice = false)
@@ -74,15 +74,15 @@ internal static class Derivations
         int axis = given.OneAxis(train);
         double distance = given.Number(Setting.Distance) ?? throw Given.Missing(Setting.Distance);
         bool isPeriodic = given.IsOn(Setting.Periodic);
-        RoundingOptions? options = given.AnyRounding(capMayBeChoice);
-        return cancellation => train.Shift(axis, distance, isPeriodic, options, cancellation);
+        Aim aim = given.ToAim(capMayBeChoice);
+        return cancellation => train.Shift(axis, distance, isPeriodic, aim, cancellation);
     }
 
     public static Derivation Antiderivative(this Given given, AnyTrain train, bool capMayBeChoice = false)
     {
         int axis = given.OneAxis(train);
-        RoundingOptions? options = given.AnyRounding(capMayBeChoice);
-        return cancellation => train.Antiderivative(axis, options, cancellation);
+        Aim aim = given.ToAim(capMayBeChoice);
+        return cancellation => train.Antiderivative(axis, aim, cancellation);
     }
 
     public static Derivation Fourier(this Given given, AnyTrain train, Device device)
@@ -91,8 +91,15 @@ internal static class Derivations
         TransformOptions options = given.ToTransform(train, device) with
         {
             Convention = convention ?? default,
-            Domain = given.Ranges(Setting.Domain),
+            Domains = given.Ranges(Setting.Domain),
         };
+        if (options.Domains is not null && !given.IsOn(Setting.Inverse))
+        {
+            throw new QttInputException(
+                $"{Setting.Domain} chooses the window of an inverse transform, so it needs {Setting.Inverse}; for other frequencies, regrid the spectrum"
+            );
+        }
+
         return given.IsOn(Setting.Inverse)
             ? cancellation => train.UndoFourier(options, convention is not null, cancellation).Judged(cancellation)
             : cancellation => train.Fourier(options, cancellation).Judged(cancellation);
@@ -110,7 +117,6 @@ internal static class Derivations
             ? axis
             : throw new QttInputException($"{Setting.Variable} needs one variable");
 
-    /// <summary>Null if the operation is to choose.</summary>
-    private static RoundingOptions? AnyRounding(this Given given, bool capMayBeChoice) =>
-        (given.Text(Setting.Tol) ?? given.Text(Setting.MaxRank)) is null ? null : given.ToRound(capMayBeChoice);
+    private static Aim ToAim(this Given given, bool capMayBeChoice) =>
+        new(given.ToRound(capMayBeChoice), HasTolerance: given.Text(Setting.Tol) is not null);
 }

@@ -23,6 +23,7 @@ internal static class GridOptions
         {
             Group = given.Text(Setting.Group),
             LowDigitFirst = given.IsOn(Setting.LowDigitFirst),
+            Pad = given.Choice<Padding>(Setting.Pad),
         };
 
     /// <summary>For dense values, whose digits can be put in any order at no cost.</summary>
@@ -30,7 +31,6 @@ internal static class GridOptions
         given.ForFile() with
         {
             Layout = given.Text(Setting.Reorder) ?? given.Text(Setting.Order),
-            Pad = given.Choice<Padding>(Setting.Pad),
         };
 
     /// <summary>The box is the domain of each variable if none is given.</summary>

@@ -104,12 +104,7 @@ internal sealed partial class AnyTrain
     public Approximation Round(RoundingOptions? options, CancellationToken cancellation)
     {
         Approximation result = new LazySum(Summands(1), Grid).Round(options, cancellation);
-        return IsUnformed
-            ? result with
-            {
-                Before = () => HistoryOfTerms(result.Train, result.Options, cancellation),
-            }
-            : result;
+        return IsUnformed ? WithHistoryOfTerms(result, cancellation) : result;
     }
 
     /// <summary>At the least ranks that lose nothing but round-off.</summary>

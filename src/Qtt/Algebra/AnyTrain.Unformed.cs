@@ -58,14 +58,14 @@ internal sealed partial class AnyTrain
         [.. Terms.Select(term => new Summand(coefficient, term[0], term.ElementAtOrDefault(1)))];
 
     /// <summary>The product of smooth functions seldom needs more than the sum of their ranks.</summary>
-    private Approximation Capped(CancellationToken cancellation) =>
-        capped ??= Round(
-            WithinOwnError() with
-            {
-                MaxRank = Terms.Sum(term => term.Sum(factor => factor.MaxRank)),
-            },
-            cancellation
-        );
+    private Approximation Capped(CancellationToken cancellation)
+    {
+        int cap = Terms.Sum(term => term.Sum(factor => factor.MaxRank));
+        capped ??= Round(WithinOwnError() with { MaxRank = cap }, cancellation);
+
+        // The history is found when it is asked for, by when the first caller may have been cancelled.
+        return WithHistoryOfTerms(capped, cancellation);
+    }
 
     private RoundingOptions WithinOwnError()
     {
@@ -74,8 +74,13 @@ internal sealed partial class AnyTrain
             .SelectMany(term => term)
             .Select(factor => factor.SettledError)
             .Min(error => Math.Min(error.Blame.Relative, Precision.Acceptable(error.Tolerance)));
-        return new() { Tolerance = ShareOfFactorsError * ownError };
+
+        // Beside a large and exact term, as in 1000 + a·b, that error is a far smaller share of the whole.
+        return new() { Tolerance = ShareOfFactorsError * Math.Min(ownError, SettledError.Blame.Relative) };
     }
+
+    private Approximation WithHistoryOfTerms(Approximation rounded, CancellationToken cancellation) =>
+        rounded with { Before = () => HistoryOfTerms(rounded.Train, rounded.Options, cancellation) };
 
     /// <summary>Its history, with the bound on its error tightened by a trial now that its size is known.</summary>
     private History HistoryOfTerms(AnyTrain rounded, RoundingOptions options, CancellationToken cancellation)

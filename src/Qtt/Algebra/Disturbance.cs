@@ -4,8 +4,7 @@ namespace Qtt.Algebra;
 
 /// <summary>
 /// The bounds for products, convolutions and slices lose a little in every variable, which in many comes to far more
-/// than any error
-/// does. A train's error lies in a few cores at a time, so there a trial with disturbed cores tells more.
+/// than any error does. A train's error lies in a few cores at a time, so a trial with disturbed cores tells more.
 /// </summary>
 internal static class Disturbance
 {

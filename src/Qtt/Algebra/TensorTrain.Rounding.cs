@@ -34,7 +34,10 @@ public sealed partial class TensorTrain
         CancellationToken cancellation = default
     ) => Any.Evaluate(points, device, cancellation).Select(value => value.ToDouble());
 
-    /// <summary>The sum over all entries of this × other.</summary>
+    /// <summary>
+    /// The sum over all entries of this × other. Of two products of high rank, one is first rounded to within its own
+    /// error.
+    /// </summary>
     public WideNumber Dot(TensorTrain other) => Any.Dot(Behind(other)).Real;
 
     /// <summary>The sum of all entries.</summary>

@@ -5,10 +5,12 @@ namespace Qtt;
 // Sums and products are exact, so ranks add and multiply; Round brings them down to the least complex ranks.
 public sealed partial class ComplexTrain
 {
-    /// <summary>The real part, exactly, at twice the ranks.</summary>
+    /// <summary>
+    /// The real part, at twice the ranks. A product of high rank is first rounded to within its own error.
+    /// </summary>
     public TensorTrain Real => Any.Part(imaginary: false).Parts;
 
-    /// <summary>The imaginary part, exactly, at twice the ranks.</summary>
+    /// <summary>The imaginary part, in the same way.</summary>
     public TensorTrain Imaginary => Any.Part(imaginary: true).Parts;
 
     /// <summary>The exact sum.</summary>
@@ -23,7 +25,10 @@ public sealed partial class ComplexTrain
     /// <summary>Negates every entry.</summary>
     public static ComplexTrain operator -(ComplexTrain a) => -Complex.One * a;
 
-    /// <summary>The exact entrywise product.</summary>
+    /// <summary>
+    /// The entrywise product. It is exact, except that a factor which is itself a product of high rank is first rounded
+    /// to within its own error.
+    /// </summary>
     public static ComplexTrain operator *(ComplexTrain a, ComplexTrain b) => new(Behind(a).Times(Behind(b)));
 
     /// <summary>Scales every entry.</summary>
@@ -56,7 +61,10 @@ public sealed partial class ComplexTrain
     /// <summary>The complex conjugate.</summary>
     public ComplexTrain Conjugate() => new(Any.Conjugate());
 
-    /// <summary>The sum over all entries of conj(this) × other.</summary>
+    /// <summary>
+    /// The sum over all entries of conj(this) × other. Of two products of high rank, one is first rounded to within its
+    /// own error.
+    /// </summary>
     public Complex Dot(ComplexTrain other) => Any.Dot(Behind(other)).Narrowed();
 
     /// <summary>The sum of all entries.</summary>

@@ -44,8 +44,9 @@ public sealed partial class TensorTrain
     }
 
     /// <summary>
-    /// The exact entrywise (Hadamard) product. The ranks multiply, but large cores are formed only if they are asked
-    /// for: rounding and evaluating work from the factors.
+    /// The entrywise (Hadamard) product. The ranks multiply, but large cores are formed only if they are asked for:
+    /// rounding and evaluating work from the factors. It is exact, except that a factor which is such a large product
+    /// itself is first rounded to within its own error.
     /// </summary>
     public static TensorTrain operator *(TensorTrain a, TensorTrain b) => Behind(a).Times(Behind(b)).Parts;
 
@@ -62,15 +63,15 @@ public sealed partial class TensorTrain
     /// f₁(x)·f₂(y)·…, on the grid of all their variables. A train without a grid counts as one variable.
     /// </summary>
     public static TensorTrain OuterProduct(IEnumerable<TensorTrain> factors, SiteOrder order = SiteOrder.Serial) =>
-        AnyTrain.Outer(AllBehind(factors), order, CancellationToken.None).Parts;
+        AnyTrain.Outer(AllWorkable(factors), order, CancellationToken.None).Parts;
 
     /// <summary>
     /// f₁(x) + f₂(y) + …, on the grid of all their variables. A train without a grid counts as one variable.
     /// </summary>
     public static TensorTrain OuterSum(IEnumerable<TensorTrain> terms, SiteOrder order = SiteOrder.Serial) =>
-        LinearCombination(OuterLayout.Embed(AllBehind(terms), order).Select(term => (1.0, term.Parts)));
+        LinearCombination(OuterLayout.Embed(AllWorkable(terms), order).Select(term => (1.0, term.Parts)));
 
-    private static AnyTrain[] AllBehind(IEnumerable<TensorTrain> operands)
+    private static AnyTrain[] AllWorkable(IEnumerable<TensorTrain> operands)
     {
         ArgumentNullException.ThrowIfNull(operands);
         return [.. operands.Select(operand => WorkableOf(operand))];

@@ -3,12 +3,16 @@ using System.Numerics;
 namespace Qtt;
 
 /// <summary>Evenly spaced indices of one variable's grid points, which count from 0.</summary>
-/// <param name="Start">The first.</param>
-/// <param name="Count">How many there are.</param>
-public sealed record IndexRange(BigInteger Start, BigInteger Count)
+/// <param name="start">The first.</param>
+/// <param name="count">How many there are.</param>
+/// <param name="step">From one index to the next, by default 1. It may be negative.</param>
+public sealed class IndexRange(BigInteger start, BigInteger count, BigInteger? step = null)
 {
-    /// <summary>From one index to the next. It may be negative.</summary>
-    public BigInteger Step { get; init; } = 1;
+    internal BigInteger Start => start;
+
+    internal BigInteger Count => count;
+
+    internal BigInteger Step => step ?? 1;
 
     internal BigInteger Last => Start + ((Count - 1) * Step);
 }

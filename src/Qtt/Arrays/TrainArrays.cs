@@ -8,15 +8,14 @@ public static class TrainArrays
 {
     /// <summary>
     /// The values at one index from each variable's range, in row-major order; without ranges, at every index. There
-    /// may
-    /// be at most 2^28.
+    /// may be at most 2^28.
     /// </summary>
-    public static double[] ToArray(this TensorTrain train, params IReadOnlyList<IndexRange> ranges) =>
-        Values(TensorTrain.Behind(train), ranges);
+    public static double[] ToArray(this TensorTrain train, IReadOnlyList<IndexRange>? ranges = null, CancellationToken cancellation = default) =>
+        Values(TensorTrain.Behind(train), ranges, cancellation);
 
-    /// <inheritdoc cref="ToArray(TensorTrain, IReadOnlyList{IndexRange})"/>
-    public static Complex[] ToArray(this ComplexTrain train, params IReadOnlyList<IndexRange> ranges) =>
-        [.. MemoryMarshal.Cast<double, Complex>(Values(ComplexTrain.Behind(train), ranges))];
+    /// <inheritdoc cref="ToArray(TensorTrain, IReadOnlyList{IndexRange}, CancellationToken)"/>
+    public static Complex[] ToArray(this ComplexTrain train, IReadOnlyList<IndexRange>? ranges = null, CancellationToken cancellation = default) =>
+        [.. MemoryMarshal.Cast<double, Complex>(Values(ComplexTrain.Behind(train), ranges, cancellation))];
 
     /// <summary>With the order of one variable's points reversed, on the same grid.</summary>
     public static TensorTrain Flip(this TensorTrain train, int axis = 0) =>
@@ -27,20 +26,20 @@ public static class TrainArrays
         new(ComplexTrain.WorkableOf(train).Flipped([axis]));
 
     /// <summary>Entry i along an axis is the train's entry i − steps, counted round the ends.</summary>
-    public static TensorTrain Roll(this TensorTrain train, BigInteger steps, int axis = 0) =>
-        TensorTrain.WorkableOf(train).Rolled(axis, steps, periodic: true, null, default).Value.Parts;
+    public static TensorTrain Roll(this TensorTrain train, BigInteger steps, int axis = 0, CancellationToken cancellation = default) =>
+        TensorTrain.Behind(train).Workable(cancellation).Rolled(axis, steps, periodic: true, null, cancellation).Value.Parts;
 
-    /// <inheritdoc cref="Roll(TensorTrain, BigInteger, int)"/>
-    public static ComplexTrain Roll(this ComplexTrain train, BigInteger steps, int axis = 0) =>
-        new(ComplexTrain.WorkableOf(train).Rolled(axis, steps, periodic: true, null, default).Value);
+    /// <inheritdoc cref="Roll(TensorTrain, BigInteger, int, CancellationToken)"/>
+    public static ComplexTrain Roll(this ComplexTrain train, BigInteger steps, int axis = 0, CancellationToken cancellation = default) =>
+        new(ComplexTrain.Behind(train).Workable(cancellation).Rolled(axis, steps, periodic: true, null, cancellation).Value);
 
     /// <summary>The sum along an axis, up to each point and with it.</summary>
-    public static TensorTrain CumulativeSum(this TensorTrain train, int axis = 0) =>
-        TensorTrain.WorkableOf(train).RunningSum(axis, null, default).Value.Parts;
+    public static TensorTrain CumulativeSum(this TensorTrain train, int axis = 0, CancellationToken cancellation = default) =>
+        TensorTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value.Parts;
 
-    /// <inheritdoc cref="CumulativeSum(TensorTrain, int)"/>
-    public static ComplexTrain CumulativeSum(this ComplexTrain train, int axis = 0) =>
-        new(ComplexTrain.WorkableOf(train).RunningSum(axis, null, default).Value);
+    /// <inheritdoc cref="CumulativeSum(TensorTrain, int, CancellationToken)"/>
+    public static ComplexTrain CumulativeSum(this ComplexTrain train, int axis = 0, CancellationToken cancellation = default) =>
+        new(ComplexTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value);
 
     /// <summary>
     /// Orthonormal cores, shaped (left rank, mode size, right rank), whose product times the norm is the train.
@@ -52,7 +51,7 @@ public static class TrainArrays
         CancellationToken cancellation = default
     )
     {
-        Canonical form = TensorTrain.WorkableOf(train).Canonical(side, cancellation);
+        Canonical form = TensorTrain.Behind(train).Workable(cancellation).Canonical(side, cancellation);
         return ([.. form.Real.Select(core => core.Shaped(index => core.Values[index]))], form.Norm);
     }
 
@@ -63,7 +62,7 @@ public static class TrainArrays
         CancellationToken cancellation = default
     )
     {
-        Canonical form = ComplexTrain.WorkableOf(train).Canonical(side, cancellation);
+        Canonical form = ComplexTrain.Behind(train).Workable(cancellation).Canonical(side, cancellation);
         return ([.. form.Real.Zip(form.Imaginary!, ComplexTrain.Joined)], form.Norm);
     }
 
@@ -74,18 +73,14 @@ public static class TrainArrays
     public static IReadOnlyList<WideNumber[]> SchmidtValues(
         this TensorTrain train,
         CancellationToken cancellation = default
-    ) => TensorTrain.WorkableOf(train).SchmidtValues(cancellation);
+    ) => TensorTrain.Behind(train).Workable(cancellation).SchmidtValues(cancellation);
 
     /// <inheritdoc cref="SchmidtValues(TensorTrain, CancellationToken)"/>
     public static IReadOnlyList<WideNumber[]> SchmidtValues(
         this ComplexTrain train,
         CancellationToken cancellation = default
-    ) => ComplexTrain.WorkableOf(train).SchmidtValues(cancellation);
+    ) => ComplexTrain.Behind(train).Workable(cancellation).SchmidtValues(cancellation);
 
-    private static double[] Values(AnyTrain train, IReadOnlyList<IndexRange> ranges)
-    {
-        ArgumentNullException.ThrowIfNull(ranges);
-        IndexRange[] whole = [.. train.RequireGrid().Axes.Select(axis => new IndexRange(0, axis.Count))];
-        return train.Values(ranges.Count == 0 ? whole : ranges, CancellationToken.None);
-    }
+    private static double[] Values(AnyTrain train, IReadOnlyList<IndexRange>? ranges, CancellationToken cancellation) =>
+        train.Values(ranges ?? [.. train.RequireGrid().Axes.Select(axis => new IndexRange(0, axis.Count))], cancellation);
 }

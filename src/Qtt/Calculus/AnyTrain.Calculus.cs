@@ -82,8 +82,7 @@ internal sealed partial class AnyTrain
         ImmutableArray<Axis> lines = RequireGrid().Axes;
         WideNumber count = axes.Aggregate(new WideNumber(1), (all, axis) => all.Times(lines[axis].WideCount));
         KnownError own = SettledError;
-        Norms size = new(own.Size.Mean.Times(count), own.Size.Rms.Times(count.Sqrt()), own.Size.Max);
-        KnownError error = KnownError.After(Step.Slice, size, own) with
+        KnownError error = KnownError.After(Step.Slice, own.Size.OnShare(count), own) with
         {
             Formula = FormulaText.WithVariables(own.Formula, [.. lines.Select(InSlice)]),
         };

@@ -52,7 +52,7 @@ public static class ComplexCalculus
     )
     {
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = ComplexTrain
-            .WorkableOf(train)
+            .Behind(train).Workable(cancellation)
             .EstimateMarginal(keep, rule, cancellation);
         AnyTrain value = marginal.Value.Train;
         return new(new ComplexTrain(value), marginal.Value.Error, value.Reviewed(cancellation).Warning);
@@ -70,7 +70,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        AnyTrain value = ComplexTrain.WorkableOf(train).Differentiate(axis, order, cancellation).Value;
+        AnyTrain value = ComplexTrain.Behind(train).Workable(cancellation).Differentiate(axis, order, cancellation).Value;
         return new(new ComplexTrain(value), value.KnownError.Size.Rms, value.Reviewed(cancellation).Warning);
     }
 
@@ -79,5 +79,5 @@ public static class ComplexCalculus
         this ComplexTrain train,
         int seed = 0,
         CancellationToken cancellation = default
-    ) => ComplexTrain.WorkableOf(train).Sample(squared: true, seed, cancellation);
+    ) => ComplexTrain.Behind(train).Workable(cancellation).Sample(squared: true, seed, cancellation);
 }

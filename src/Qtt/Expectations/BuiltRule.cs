@@ -74,14 +74,8 @@ internal sealed class BuiltRule : IPartRule
 
     public Amount Under(Density other) => Dot(other, weighted) / other.Mass(rule);
 
-    private static Amount Dot(Density density, BalancedTrain other)
-    {
-        BalancedTrain parts = density.Parts.Balanced;
-        WideNumber Of(bool imaginary) => ExactAlgebra.Dot(ComplexCores.Part(parts, imaginary), other);
-        return Amount.Of(
-            density.IsComplex ? new(Of(false), Of(true)) : new WideComplex(ExactAlgebra.Dot(parts, other))
-        );
-    }
+    private static Amount Dot(Density density, BalancedTrain other) =>
+        Amount.Of(new AnyTrain(other, null).Dot(density.IsComplex ? AnyTrain.OfParts(density.Parts) : density.Parts.Any));
 
     private static BalancedTrain Weighted(
         TensorTrain payoff,

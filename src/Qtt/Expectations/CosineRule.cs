@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Numerics;
+using System.Numerics.Tensors;
 using Qtt.Calculus;
 using Qtt.Formulas;
 
@@ -7,8 +8,7 @@ namespace Qtt.Expectations;
 
 /// <summary>
 /// The expectation of any function of a sum of one term for each variable, by Fang and Oosterlee's cosine method. A
-/// kink
-/// along such a sum has no low rank, but each wave of the function's cosine series is a product over the variables.
+/// kink along such a sum has no low rank, but each wave of the function's series is a product over the variables.
 /// </summary>
 internal sealed class CosineRule : IPartRule
 {
@@ -26,6 +26,9 @@ internal sealed class CosineRule : IPartRule
 
     // Of the tolerance, for each panel.
     private const double ShareOfPanel = 1e-3;
+
+    // A lump of mass keeps the means of the last waves at its share. A smaller one is not sought.
+    private const double SmallestLump = 1e-4;
 
     private readonly ImmutableArray<int> axes;
     private readonly RidgeVariable[] variables;
@@ -63,7 +66,7 @@ internal sealed class CosineRule : IPartRule
     public WideNumber Error { get; private set; }
 
     public string Cause =>
-        "the cosine series of the sum converges slowly, as its density is not smooth or is narrow beside its range, or as the formula is huge in a tail; a smaller box may help";
+        "the cosine series of the sum converges slowly, as its density is not smooth or is narrow beside its range, or as the formula is huge in a tail; use a smaller box, or average over samples";
 
     public WideNumber FromGrid { get; private set; }
 
@@ -97,10 +100,10 @@ internal sealed class CosineRule : IPartRule
         beyond = double.IsFinite(beyond) ? beyond : Summed.Magnitudes(series.Coefficients);
         double leftOut = whole == range ? 0 : 2 * variables.Length * density.LeftOut * beyond;
         CosineRule rule = new(term.Axes, variables, series, tolerance, density.LeftOut > 0, cancellation);
-        return rule.Converge(density, leftOut) ? rule : null;
+        return rule.Converge(density, term.Ridge.Profile, leftOut) ? rule : null;
     }
 
-    public Amount Under(Density other) => InUnits(PartialSums(other, Chain.FineStencil)[^1]);
+    public Amount Under(Density other) => InUnits(PartialSums(Means(other, Chain.FineStencil))[^1]);
 
     /// <summary>The most that the last half of the terms has moved the sum.</summary>
     private static double Change(Complex[] sums) => sums[(sums.Length / 2)..].Max(sum => (sum - sums[^1]).Magnitude);
@@ -108,7 +111,7 @@ internal sealed class CosineRule : IPartRule
     private Amount InUnits(Complex sum) => Amount.Of([sum.Real, sum.Imaginary], 0) * unit;
 
     /// <summary>Doubles the terms until the last half of them changes nothing, or the work is too much.</summary>
-    private bool Converge(Density density, double leftOut)
+    private bool Converge(Density density, Node profile, double leftOut)
     {
         Chain chain = density.ChainOf(axes);
         double[] foreseen = Foreseen();
@@ -132,27 +135,33 @@ internal sealed class CosineRule : IPartRule
                 <= Math.Max(roundOff, Math.Clamp(ofValue, ShareOfPanel * tolerance * Largest, tolerance * Largest));
         }
 
-        Complex[] sums = PartialSums(density, Chain.FineStencil);
+        Complex[] means = Means(density, Chain.FineStencil);
+        Complex[] sums = PartialSums(means);
         while (
             !IsSettled(sums) && count < CosineSeries.Length && Prepare(Math.Min(2 * count, CosineSeries.Length), chain)
         )
         {
-            sums = PartialSums(density, Chain.FineStencil);
+            means = Means(density, Chain.FineStencil);
+            sums = PartialSums(means);
         }
 
         double ofNodes = nodes.Sum(own => own.Error) * Summed.Magnitudes(series.Coefficients.AsSpan(0, count));
         double ofProfile = series.Error * count;
         double tail = Math.Max(TailPerChange * Change(sums), foreseen.Skip(count).DefaultIfEmpty().Max());
+        if (means[(count / 2)..].Any(mean => mean.Magnitude > SmallestLump))
+        {
+            tail = Math.Max(tail, 2 * Lumps.Missed(profile, series, count, DrawSums));
+        }
+
         Value = InUnits(sums[^1]);
         Error = unit.Times(tail + ofNodes + ofProfile + roundOff + leftOut);
-        FromGrid = unit.Times(2 * (PartialSums(density, Chain.RoughStencil)[^1] - sums[^1]).Magnitude);
+        FromGrid = unit.Times(2 * (PartialSums(Means(density, Chain.RoughStencil))[^1] - sums[^1]).Magnitude);
         return true;
     }
 
     /// <summary>
     /// The size of each term if the variables were independent. It shows a ripple that makes terms grow again after
-    /// they
-    /// have died away. Each variable is asked only for the terms that those before it have left.
+    /// they have died away. Each variable is asked only for the terms that those before it have left.
     /// </summary>
     private double[] Foreseen()
     {
@@ -196,16 +205,34 @@ internal sealed class CosineRule : IPartRule
         return true;
     }
 
-    private Complex[] PartialSums(Density density, int stencil)
+    private double[] DrawSums(int draws)
+    {
+        Random random = new(0);
+        double[] sums = new double[draws];
+        foreach ((RidgeVariable variable, WaveNodes own) in variables.Zip(nodes))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            TensorPrimitives.Add<double>(sums, variable.Draw(own, draws, random), sums);
+        }
+
+        return sums;
+    }
+
+    /// <summary>The expectation of each wave.</summary>
+    private Complex[] Means(Density density, int stencil)
     {
         Chain chain = density.ChainOf(axes);
         Amount mass = chain.Mass(axes, stencil);
         Amount[] means = WaveMeans.Of(chain, axes.Zip(nodes).ToDictionary(), count, stencil, cancellation);
+        return Array.ConvertAll(means, mean => (mean / mass).ToComplex());
+    }
+
+    private Complex[] PartialSums(Complex[] means)
+    {
         Complex[] sums = new Complex[count];
         for (int term = 0; term < count; term++)
         {
-            sums[term] =
-                (term == 0 ? 0 : sums[term - 1]) + (series.Coefficients[term] * (means[term] / mass).ToComplex());
+            sums[term] = (term == 0 ? 0 : sums[term - 1]) + (series.Coefficients[term] * means[term]);
         }
 
         return sums;

@@ -28,9 +28,11 @@ internal sealed class Curve
     /// <summary>False once it has been seen not to be finite, or to have too many features to follow.</summary>
     public bool IsUsable { get; private set; } = true;
 
+    public double[] At(double[] arguments) => profile.Probe(arguments);
+
     public double[] On(Panel panel)
     {
-        double[] values = profile.Probe(Gauss.On(panel.Window));
+        double[] values = At(Gauss.On(panel.Window));
         IsUsable &= values.All(double.IsFinite);
         return values;
     }
@@ -60,7 +62,7 @@ internal sealed class Curve
         // A survey passes over a jump that is small beside the largest value, and the nodes stop short of the ends.
         double margin = Narrowest(window) / 8;
         double[] ends = [window.Low + margin, window.High - margin];
-        foreach ((double end, double value) in ends.Zip(profile.Probe(ends)))
+        foreach ((double end, double value) in ends.Zip(At(ends)))
         {
             Compare(end, value);
         }

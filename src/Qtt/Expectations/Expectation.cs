@@ -1,5 +1,6 @@
 using System.Numerics;
 using Qtt.Calculus;
+using Qtt.Formulas;
 using Qtt.Problems;
 using Qtt.Reordering;
 
@@ -184,16 +185,24 @@ internal sealed class Expectation
     /// <summary>The payoff's reach where the density is; its whole spread if it is constant there.</summary>
     private double LargestAtPoints(Complex centre, double spread)
     {
-        Complex[] values = [.. Own.Glimpse.Points.Select(point => payoff.At(PointOf(point)))];
-        return values.Distinct().Count() == 1
-            ? Finite(spread)
-            : values.Max(value => Finite((value - centre).Magnitude));
+        double? ReachAt(int[][] points)
+        {
+            Complex[] values = [.. points.Select(point => payoff.At(PointOf(point)))];
+            return values.Distinct().Count() == 1 ? null : values.Max(value => Finite((value - centre).Magnitude));
+        }
+
+        // Where no bound is known, points all over the box stand in for one.
+        double Anywhere() => double.IsFinite(spread) ? spread : ReachAt(Own.Glimpse.Sample.Digits) ?? double.MaxValue;
+
+        return ReachAt(Own.Glimpse.Points) ?? Anywhere();
     }
 
     /// <summary>From a build of the density's formula times the payoff; null if there is none, or it fails.</summary>
     private (Amount Value, WideNumber Error, string? Cause)? OfProduct(double roughness)
     {
-        if (error.Formula is null)
+        // A parameter may be called i or e, which mean something else in the density's formula.
+        string? closed = FormulaText.Closed(payoff.Text, options.Parameters, null, options.ComplexParameters);
+        if (FormulaText.Product(error.Formula, closed) is not { } formula)
         {
             return null;
         }
@@ -205,11 +214,16 @@ internal sealed class Expectation
             grid = new Grid(grid.Axes.Select(axis => axis.Count.GetBitLength() > FineBits ? axis : Finer(axis)));
         }
 
-        Target target = Target.OfFormula($"({error.Formula})*({payoff.Text})", grid) with { MayBeComplex = true };
+        Target target = Target.OfFormula(formula, grid) with { MayBeComplex = true };
+        BuildOptions bare = options with
+        {
+            Parameters = new Dictionary<string, double>(),
+            ComplexParameters = new Dictionary<string, Complex>(),
+        };
         BuildResult built;
         try
         {
-            built = TrainBuilder.Run(target, options, null, cancellation);
+            built = TrainBuilder.Run(target, bare, null, cancellation);
         }
         catch (QttInputException)
         {

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Integration;
 using Qtt.Devices.Cpu;
+using Qtt.Polynomials;
 
 namespace Qtt.Expectations;
 
@@ -64,23 +65,6 @@ internal static class Gauss
 
     private static (double, double)[] Sorted(GaussLegendreRule rule) => [.. rule.Abscissas.Zip(rule.Weights).Order()];
 
-    private static double[] OfDegree(int degree)
-    {
-        double Legendre(double x)
-        {
-            double before = 0;
-            double own = 1;
-            for (int k = 0; k < degree; k++)
-            {
-                double next = ((((2 * k) + 1) * x * own) - (k * before)) / (k + 1);
-                before = own;
-                own = next;
-            }
-
-            return own;
-        }
-
-        // In the scale of a mean square of 1.
-        return [.. Rule.Select(entry => Math.Sqrt((2 * degree) + 1) * entry.Weight * Legendre((2 * entry.Node) - 1))];
-    }
+    private static double[] OfDegree(int degree) =>
+        [.. Rule.Select(entry => entry.Weight * UnitLegendre.At(degree + 1, (2 * entry.Node) - 1)[degree])];
 }

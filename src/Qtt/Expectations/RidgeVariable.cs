@@ -22,7 +22,7 @@ internal sealed class RidgeVariable
     private readonly Factor? factor;
     private readonly Marginal marginal;
     private readonly CancellationToken cancellation;
-    private readonly Dictionary<Panel, (PanelFit PayoffTerm, double[] Factors, double Mass)> seen = [];
+    private readonly Dictionary<Panel, (PanelFit Term, double[] Factors, double Mass)> seen = [];
 
     /// <summary>A variable may lack either the term or the factor.</summary>
     public RidgeVariable(Node? term, Factor? factor, Marginal marginal, CancellationToken cancellation)
@@ -92,8 +92,40 @@ internal sealed class RidgeVariable
     }
 
     /// <summary>The waves' means under the marginal density alone.</summary>
-    public Waves MarginalWaves(WaveNodes nodes) =>
-        new([.. marginal.Weights(nodes.Panels).Zip(nodes.Factors, (weight, own) => weight * own)], nodes.Angles);
+    public Waves MarginalWaves(WaveNodes nodes) => new(WeightsAt(nodes), nodes.Angles);
+
+    /// <summary>The term at random points. Each node stands for its share of its panel, with its weight.</summary>
+    public double[] Draw(WaveNodes nodes, int count, Random random)
+    {
+        if (term is null || nodes.Panels.Length == 0)
+        {
+            return new double[count];
+        }
+
+        double[] masses = RunningSums(WeightsAt(nodes).Select(Math.Abs));
+        double[] starts = RunningSums(Gauss.Weights.Prepend(0));
+        Interval[] windows = Array.ConvertAll(nodes.Panels, panel => panel.Window);
+        double Point()
+        {
+            int found = Array.BinarySearch(masses, random.NextDouble() * masses[^1]);
+            (int panel, int node) = Math.DivRem(found < 0 ? ~found : found, Gauss.Count);
+            double place = starts[node] + (random.NextDouble() * Gauss.Weights[node]);
+            return windows[panel].Low + (place * windows[panel].Width);
+        }
+
+        return term.At([.. Enumerable.Range(0, count).Select(_ => Point())]);
+    }
+
+    private static double[] RunningSums(IEnumerable<double> values)
+    {
+        double[] sums = [.. values];
+        for (int index = 1; index < sums.Length; index++)
+        {
+            sums[index] += sums[index - 1];
+        }
+
+        return sums;
+    }
 
     private static Interval RangeOn(Node term, Interval part)
     {
@@ -105,7 +137,10 @@ internal sealed class RidgeVariable
             .Aggregate((all, next) => all.Hull(next));
     }
 
-    private (PanelFit PayoffTerm, double[] Factors, double Mass) On(Panel panel)
+    private double[] WeightsAt(WaveNodes nodes) =>
+        [.. marginal.Weights(nodes.Panels).Zip(nodes.Factors, (weight, own) => weight * own)];
+
+    private (PanelFit Term, double[] Factors, double Mass) On(Panel panel)
     {
         if (!seen.TryGetValue(panel, out (PanelFit, double[], double) known))
         {

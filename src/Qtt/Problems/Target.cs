@@ -30,12 +30,11 @@ internal sealed record Target(
     public IReadOnlyDictionary<string, string?> Meanings { get; private init; } = new Dictionary<string, string?>();
 
     /// <summary>The trains that the function uses, as they were given: a complex one is two of the inputs.</summary>
-    public IReadOnlyList<AnyTrain> Operands { get; private init; } =
-    [.. Inputs.Select(input => TensorTrain.WorkableOf(input))];
+    public IReadOnlyList<AnyTrain> Operands { get; private init; } = [.. Inputs.Select(input => input.Any)];
 
     /// <summary>What the result takes from the trains that the function uses.</summary>
     public History Inherited { get; private init; } =
-        History.Inherited([.. Inputs.Select(input => TensorTrain.WorkableOf(input).History)]);
+        History.Inherited([.. Inputs.Select(input => input.Any.History)]);
 
     public static Target OfFormula(string formula, Grid grid) =>
         OfFormula(formula, new Dictionary<string, AnyTrain>(), grid);
@@ -72,7 +71,7 @@ internal sealed record Target(
     {
         ArgumentNullException.ThrowIfNull(function);
         Value Split(Graph graph, Givens givens) => givens.Evaluator.Apply(function, graph, ArgumentsOf(graph, inputs));
-        return new Target(Split, inputs, GridOf(inputs, grid), null) { MayBeComplex = true };
+        return new Target(Split, Workable(inputs), GridOf(inputs, grid), null) { MayBeComplex = true };
     }
 
     public static Target OfDelegate(BatchFunction function, IReadOnlyList<TensorTrain> inputs, Grid? grid)
@@ -80,7 +79,7 @@ internal sealed record Target(
         ArgumentNullException.ThrowIfNull(function);
         return new Target(
             (graph, givens) => givens.Evaluator.Apply(function, graph, ArgumentsOf(graph, inputs)),
-            inputs,
+            Workable(inputs),
             GridOf(inputs, grid),
             null
         );
@@ -128,6 +127,9 @@ internal sealed record Target(
             Series = Series,
         };
     }
+
+    private static TensorTrain[] Workable(IReadOnlyList<TensorTrain> inputs) =>
+        [.. inputs.Select(input => TensorTrain.WorkableOf(input).Parts)];
 
     private static IEnumerable<Node> ArgumentsOf(Graph graph, IReadOnlyList<TensorTrain> inputs) =>
         inputs.Count > 0

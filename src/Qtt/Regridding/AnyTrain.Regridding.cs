@@ -20,21 +20,24 @@ internal sealed partial class AnyTrain
     // A difference of values has about so much round-off.
     private const double LeastNoise = 2e-14;
 
-    // What interpolation makes of an error that is smooth from point to point. Its estimate sees the rest.
-    private const double GainOfInterpolation = 1.5;
-
     // In more, a check takes longer than the work, and is left to whoever asks for the error.
     private const int MostVariablesMeasured = 8;
+
+    // Nothing that a formula of doubles can hold hides between the points of so many bits.
+    private const int FineBits = 50;
+
+    // A measured error that is so many times the estimated one is of something that the estimate did not see.
+    private const double Unforeseen = 3;
 
     /// <summary>The same function on other points. A variable that changes forgets its <see cref="Origin"/>.</summary>
     /// <param name="digits">One count for all variables, or one for each; null keeps them.</param>
     /// <param name="domains">Likewise, each within the box.</param>
-    /// <param name="options">By default, nothing is lost if every new point is an old one.</param>
+    /// <param name="aim">By default, nothing is lost if every new point is an old one.</param>
     /// <param name="cancellation">Stops the work.</param>
     public Outcome<AnyTrain> Regrid(
         IReadOnlyList<int>? digits,
         IReadOnlyList<(double Lower, double Upper)>? domains,
-        RoundingOptions? options,
+        Aim aim,
         CancellationToken cancellation
     )
     {
@@ -57,7 +60,7 @@ internal sealed partial class AnyTrain
             history,
             SettledError.Formula,
             isExact,
-            options,
+            aim,
             cancellation
         );
     }
@@ -67,7 +70,7 @@ internal sealed partial class AnyTrain
         int axis,
         double distance,
         bool periodic,
-        RoundingOptions? options,
+        Aim aim,
         CancellationToken cancellation
     )
     {
@@ -83,7 +86,7 @@ internal sealed partial class AnyTrain
             : new(line.Count, BigInteger.Max(0, -steps), BigInteger.Min(line.Count, line.Count - steps));
         if (less == 0 || cells.Start >= cells.End)
         {
-            return Rolled(axis, steps, periodic, options, cancellation);
+            return Rolled(axis, steps, periodic, aim.Or(0), cancellation);
         }
 
         string? formula = ShiftedFormula.Of(SettledError.Formula, RequireGrid(), axis, steps, less, periodic);
@@ -94,7 +97,7 @@ internal sealed partial class AnyTrain
             History.Inherited(History),
             formula,
             isExact: false,
-            options,
+            aim,
             cancellation
         );
     }
@@ -123,11 +126,14 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>The integral along an axis, from its lower end to each point.</summary>
-    public Outcome<AnyTrain> Antiderivative(int axis, RoundingOptions? options, CancellationToken cancellation)
+    public Outcome<AnyTrain> Antiderivative(int axis, Aim aim, CancellationToken cancellation)
     {
         Grid grid = Parts.RequireGrid();
         Axis line = RequireGrid().Line(axis).Axes[0];
-        (RoundingOptions rounding, Fidelity fidelity) = Aims(options, isExact: false, 1);
+        (RoundingOptions rounding, Fidelity fidelity) = Aims(aim, isExact: false, 1);
+
+        // What is dropped before the sum counts with all of the width, which would compound from variable to variable.
+        fidelity = fidelity with { Tolerance = ShareOfStages * rounding.Tolerance, MayDropNoise = false };
         GroupSweep sweep = new(Parts, grid, [new Integrating(axis, line)], fidelity, cancellation);
         (TensorTrain means, List<Stage> stages) = sweep.Run();
         WideNumber width = new(line.Width);
@@ -135,7 +141,8 @@ internal sealed partial class AnyTrain
         Norms missed = stages[0].Misses is { } misses
             ? InBothParts(Accumulation.MeanAlong(misses, grid, axis, cancellation))
             : Stage.InProportion(stages[0].Missed, stages[0].Before, Sizes);
-        KnownError error = Accumulated(width, cancellation).Plus(lost.Times(width));
+        missed += Hidden(axis, missed, cancellation);
+        KnownError error = Accumulated(width, means.Any, cancellation).Plus(lost.Times(width));
         History HistoryOf(AnyTrain result) =>
             History.Inherited(History) with
             {
@@ -151,7 +158,8 @@ internal sealed partial class AnyTrain
         WideNumber count = RequireGrid().Line(axis).Axes[0].WideCount;
         Section sums = Accumulation.Summed(Section.Whole(Parts).Ascending(axis, cancellation), axis, isInclusive: true);
         sums = sums with { Lost = sums.Lost.Times(count) };
-        return Concluded(sums, Accumulated(count, cancellation), options, cancellation);
+        AnyTrain means = BareSum((new WideNumber(1).Over(count), sums.Train));
+        return Concluded(sums, Accumulated(count, means, cancellation), options, cancellation);
     }
 
     private static ImmutableArray<Axis> NewAxes(
@@ -196,17 +204,16 @@ internal sealed partial class AnyTrain
         History history,
         string? formula,
         bool isExact,
-        RoundingOptions? options,
+        Aim aim,
         CancellationToken cancellation
     )
     {
-        (RoundingOptions rounding, Fidelity fidelity) = Aims(options, isExact, Math.Max(1, works.Length));
+        (RoundingOptions rounding, Fidelity fidelity) = Aims(aim, isExact, Math.Max(1, works.Length));
         (TensorTrain parts, List<Stage> stages) = new GroupSweep(Parts, grid, works, fidelity, cancellation).Run();
         History HistoryOf(AnyTrain result)
         {
             KnownError own = SettledError;
-            Norms given = own.Size.Times(isExact ? 1 : GainOfInterpolation);
-            Norms kept = Stage.Carried(stages, Sizes, result.Sizes, given, stage => stage.Lost);
+            Norms kept = Stage.Carried(stages, Sizes, result.Sizes, own.Size, stage => stage.Lost);
             KnownError error = KnownError.After(Step.Selection, kept, own) with { Formula = formula };
             error = stages.Count > Stage.MostBounded ? error with { Kind = ErrorKind.Estimate } : error;
             return history with
@@ -222,26 +229,88 @@ internal sealed partial class AnyTrain
         return isMeasured ? outcome with { Value = train.With(train.SharpError(cancellation)) } : outcome;
     }
 
-    /// <summary>The error of sums of its values along an axis, with weights that total at most so much.</summary>
-    private KnownError Accumulated(WideNumber weight, CancellationToken cancellation)
+    /// <summary>The error of sums of its values along an axis.</summary>
+    /// <param name="weight">The most that their weights total.</param>
+    /// <param name="means">The sums of its <see cref="Parts"/>, over that weight.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    private KnownError Accumulated(WideNumber weight, AnyTrain means, CancellationToken cancellation)
     {
         KnownError own = SharpError(cancellation);
-        Norms size = RequireGrid().Dimensions == 1 ? new Norms(own.Size.Mean, own.Size.Mean) : own.Size;
-        return KnownError.After(Step.Accumulation, size.Times(weight), own);
+        int variables = RequireGrid().Dimensions;
+        if (variables <= Stage.MostBounded)
+        {
+            Norms bound = variables == 1 ? new Norms(own.Size.Mean, own.Size.Mean) : own.Size;
+            return KnownError.After(Step.Accumulation, bound.Times(weight), own);
+        }
+
+        // The bound would compound over many variables. Only this one's share of the squared error is taken to add up
+        // in full, and the rest to follow the function.
+        WideNumber Between(WideNumber whole, WideNumber following) =>
+            WideNumber.Least(whole, whole.Times(whole).Times(1.0 / variables).Plus(following.Times(following)).Sqrt());
+
+        Norms followed = Stage.InProportion(own.Size, Sizes, InBothParts(means.Sizes));
+        Norms size = new(Between(own.Size.Rms, followed.Rms), Between(own.Size.Max, followed.Max));
+        return KnownError.After(Step.Accumulation, size.Times(weight), own) with { Kind = ErrorKind.Estimate };
+    }
+
+    /// <summary>
+    /// The mean magnitude of what its formula has between the points of an axis, and its values do not show; zero if
+    /// the error that is foreseen covers that.
+    /// </summary>
+    private Norms Hidden(int axis, Norms foreseen, CancellationToken cancellation)
+    {
+        Grid grid = RequireGrid();
+        KnownError own = SharpError(cancellation);
+        int[] digits = [.. grid.Axes.Select(line => line.Digits)];
+        int fine = (int)(FineBits / Math.Log2(grid.Axes[axis].Base));
+        if (own.Formula is null || grid.Dimensions > MostVariablesMeasured || digits[axis] >= fine)
+        {
+            return default;
+        }
+
+        // On unequal spacings, the check would follow a kink or a jump in several variables for seconds.
+        if (grid.Dimensions > 1 && IsRough(own, cancellation))
+        {
+            return default;
+        }
+
+        digits[axis] = fine;
+        KnownError found = Regrid(digits, null, Aim.Of(null), cancellation).Value.SettledError;
+        if (found.Kind != ErrorKind.Measured || found.Size.Max.Sign == 0)
+        {
+            return default;
+        }
+
+        // The check gives no mean. This is the least that it can be, and is near it for a wave or for one peak.
+        WideNumber mean = found.Size.Rms.Times(found.Size.Rms).Over(found.Size.Max);
+        return mean.Log > foreseen.Rms.Plus(own.Size.Rms).Times(Unforeseen).Log ? new(mean, mean) : default;
+    }
+
+    private bool IsRough(KnownError own, CancellationToken cancellation)
+    {
+        try
+        {
+            return Posed(own.Formula!, own.Limit, cancellation).Whole.IsRough();
+        }
+        catch (QttInputException)
+        {
+            // A file's formula may be nested too deeply, or be no formula at all.
+            return true;
+        }
     }
 
     /// <summary>From the sizes of an error in its <see cref="Parts"/>.</summary>
     private Norms InBothParts(Norms size) => size.Times(Math.Sqrt(PartCount));
 
     /// <summary>How to round a result, and what the work on each of so many variables may cost.</summary>
-    private (RoundingOptions Rounding, Fidelity Fidelity) Aims(RoundingOptions? options, bool isExact, int stages)
+    private (RoundingOptions Rounding, Fidelity Fidelity) Aims(Aim aim, bool isExact, int stages)
     {
         // An error that has grown past the tolerances of its history must not pass for one.
         double noise = Math.Min(
             SettledError.Blame.Relative,
             Math.Clamp(SettledError.Tolerance, KnownError.OfData, 1e-2)
         );
-        RoundingOptions rounding = options ?? new RoundingOptions { Tolerance = isExact ? 0 : ShareOfOwnError * noise };
+        RoundingOptions rounding = aim.Or(isExact ? 0 : ShareOfOwnError * noise);
         rounding.Validate();
         double tolerance = ShareOfStages * rounding.Tolerance / stages;
 
@@ -250,7 +319,7 @@ internal sealed partial class AnyTrain
         noise = Math.Max(Math.Max(tolerance, LeastNoise), shareOfVariable * noise);
 
         // What one stage drops or misses has a high rank, which must not pile up.
-        bool mayDropNoise = options is null && !isExact;
+        bool mayDropNoise = !aim.HasTolerance && !isExact;
         return (rounding, new Fidelity(mayDropNoise ? noise : tolerance, noise, mayDropNoise));
     }
 

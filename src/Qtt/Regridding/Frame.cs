@@ -73,11 +73,14 @@ internal sealed record Frame(Axis From, Axis To, BigInteger Offset, BigInteger S
             : (nearest + 1, ExactCoordinates.Ratio(excess + width, width));
     }
 
-    /// <summary>
-    /// That of a coordinate, as a share of the axis. One far from zero must not excuse a true distance.
-    /// </summary>
-    private static double RoundOff(Axis axis) =>
-        4 * Precision.Epsilon * Math.Min(8, Math.Max(Math.Abs(axis.Lower), Math.Abs(axis.Upper)) / axis.Width);
+    /// <summary>That of a coordinate, as a share of the axis.</summary>
+    private static double RoundOff(Axis axis)
+    {
+        double reach = Math.Max(Math.Abs(axis.Lower), Math.Abs(axis.Upper)) / axis.Width;
+
+        // Ends that were not rounded must not excuse a true distance, however far from zero they are.
+        return 4 * Precision.Epsilon * (axis.HasExactPoints ? Math.Min(8, reach) : reach);
+    }
 
     private static BigInteger Nearest(BigInteger numerator, BigInteger denominator) =>
         ((2 * numerator) + (numerator.Sign * denominator)) / (2 * denominator);

@@ -157,6 +157,9 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         return new(cores, exponent);
     }
 
+    /// <summary>A digit's step, and the half-width that it leaves, in half-widths of the window before it.</summary>
+    private readonly record struct Narrowing(double Step, double Scale);
+
     /// <summary>
     /// The columns of a sweep's carry: a degree for each variable that has begun and has digits left, then the bond to
     /// the variables that have not begun.
@@ -165,10 +168,10 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
     {
         private readonly OrderedDictionary<int, int> lengths = [];
 
-        // For each axis, how far the digits still to come can move it, in its own widths.
-        private readonly double[][] reaches =
+        // For each axis and each of its digits in the order of the sites.
+        private readonly Narrowing[][] narrowings =
         [
-            .. Enumerable.Range(0, grid.Dimensions).Select(axis => ReachesOf(grid, axis)),
+            .. Enumerable.Range(0, grid.Dimensions).Select(axis => NarrowingsOf(grid, axis)),
         ];
         private readonly int[] digitsRead = new int[grid.Dimensions];
 
@@ -178,7 +181,7 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
         /// <summary>From rank × columns before a site to (digit, rank) × columns after it.</summary>
         public HostMatrix After(int site, double[] carry, int rank)
         {
-            (int axis, int place) = grid.Sites[site];
+            int axis = grid.Sites[site].Axis;
             if (digitsRead[axis] == 0)
             {
                 Core core = cores[Begun++];
@@ -189,12 +192,11 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
             int length = lengths[axis];
             int later = lengths.Values.Skip(lengths.IndexOf(axis) + 1).Aggregate(1, (all, own) => all * own);
             int inner = later * cores[Begun - 1].RightRank;
-            double reach = reaches[axis][digitsRead[axis]++];
-            double scale = reaches[axis][digitsRead[axis]] / reach;
+            (double step, double scale) = narrowings[axis][digitsRead[axis]++];
             int mode = grid.ModeSizes[site];
             double[] Restricted(int digit)
             {
-                double shift = (digit - ((mode - 1) / 2.0)) * Math.Pow(mode, -1 - place) / reach;
+                double shift = (digit - ((mode - 1) / 2.0)) * step;
                 double[] matrix = UnitLegendre.Restriction(length, shift, scale);
                 TensorPrimitives.Multiply(matrix, sites[site], matrix);
                 return Along(carry, new HostMatrix(matrix, length, length), inner);
@@ -203,7 +205,7 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
             double[][] blocks = [.. Enumerable.Range(0, mode).Select(Restricted)];
             lengths[axis] = scale == 0 ? 1 : NeededLength(blocks, length, inner);
             HostMatrix unfolded = Trimmed(blocks, length * inner, lengths[axis] * inner);
-            if (scale == 0)
+            if (digitsRead[axis] == grid.Axes[axis].Digits)
             {
                 lengths.Remove(axis);
             }
@@ -211,20 +213,30 @@ internal sealed record PolynomialTrain(Core[] Cores, long Exponent)
             return unfolded.Reshaped(mode * rank, unfolded.Values.Length / mode / rank);
         }
 
-        private static double[] ReachesOf(Grid grid, int axis)
+        private static Narrowing[] NarrowingsOf(Grid grid, int axis)
         {
             Axis line = grid.Axes[axis];
             int[] places =
             [
                 .. grid.SitesOf(axis).ToArray().Index().OrderBy(digit => digit.Item).Select(digit => digit.Index),
             ];
-            double[] reaches = new double[places.Length + 1];
+            Narrowing[] all = new Narrowing[places.Length];
+
+            // How far the digits still to come can move it, in steps of the most significant of them. In the axis's
+            // width that would underflow after a thousand bits.
+            double reach = 0;
+            int unit = line.Digits;
             for (int read = places.Length - 1; read >= 0; read--)
             {
-                reaches[read] = reaches[read + 1] + ((line.Base - 1) / 2.0 * Math.Pow(line.Base, -1 - places[read]));
+                int larger = Math.Min(unit, places[read]);
+                double later = reach * Math.Pow(line.Base, larger - unit);
+                double step = Math.Pow(line.Base, larger - places[read]);
+                reach = later + ((line.Base - 1) / 2.0 * step);
+                unit = larger;
+                all[read] = new(step / reach, later / reach);
             }
 
-            return reaches;
+            return all;
         }
 
         /// <summary>The blocks one after another, with only the first columns of each of their rows.</summary>

@@ -227,6 +227,18 @@ internal sealed partial class AnyTrain
             Evaluation.Wide(own.Parts.Balanced, own.IsComplex ? OfBothParts(digits) : digits, cancellation)
         );
 
+    /// <summary>Every entry in the order of the sites, each as <see cref="PartCount"/> doubles.</summary>
+    public double[] Dense()
+    {
+        int most = TensorTrain.MaxDenseEntries / PartCount;
+        if (EntryCount.ToDouble() > most)
+        {
+            throw new QttInputException($"the train has {EntryCount} entries, and a dense array may have at most {most}");
+        }
+
+        return unformed?.Dense() ?? Evaluation.Dense(Parts.Balanced);
+    }
+
     /// <summary>Its values at some points, given a way to find those of a train that has cores.</summary>
     public WideNumber[] FromFactors(Func<AnyTrain, WideNumber[]> valuesOf) =>
         unformed?.Values(valuesOf) ?? valuesOf(this);

@@ -68,7 +68,7 @@ public sealed partial class ComplexTrain
     public Complex[] Entries(ReadOnlySpan<int> digits) => InPairs(Any.Entries(digits));
 
     /// <summary>Every entry, the first site's digit being the most significant. There may be at most 2^27.</summary>
-    public Complex[] ToDense() => InPairs(Any.Parts.ToDense());
+    public Complex[] ToDense() => InPairs(Any.Dense());
 
     /// <inheritdoc/>
     public override string ToString() => Any.ToString();

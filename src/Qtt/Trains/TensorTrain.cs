@@ -111,17 +111,7 @@ public sealed partial class TensorTrain
     public double[] Entries(ReadOnlySpan<int> digits) => Any.Entries(digits);
 
     /// <summary>Every entry, the first site's digit being the most significant. There may be at most 2^28.</summary>
-    public double[] ToDense()
-    {
-        if (EntryCount.ToDouble() > MaxDenseEntries)
-        {
-            throw new QttInputException(
-                $"the train has {EntryCount} entries, and a dense array may have at most {MaxDenseEntries}"
-            );
-        }
-
-        return Evaluation.Dense(Balanced);
-    }
+    public double[] ToDense() => Any.Dense();
 
     /// <inheritdoc/>
     public override string ToString() => Any.ToString();

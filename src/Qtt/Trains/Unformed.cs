@@ -1,4 +1,7 @@
 using System.Collections.Immutable;
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace Qtt.Trains;
 
@@ -42,8 +45,43 @@ internal sealed class Unformed(ImmutableArray<AnyTrain[]> terms)
         return [.. Enumerable.Range(0, known[first].Length / first.PartCount).SelectMany(point => At(point).Parts)];
     }
 
+    /// <summary>As <see cref="AnyTrain.Dense"/> gives them.</summary>
+    public double[] Dense()
+    {
+        double[] sum = DenseProduct(terms[0]);
+        foreach (AnyTrain[] term in terms[1..])
+        {
+            TensorPrimitives.Add<double>(sum, DenseProduct(term), sum);
+        }
+
+        return sum;
+    }
+
     private static AnyTrain Product(AnyTrain[] factors) =>
         factors.Aggregate((a, b) => AnyTrain.BareProduct(a, b, Pairing.Hadamard, null));
+
+    private double[] DenseProduct(AnyTrain[] factors)
+    {
+        // A double may hold the product and not its factors, so their scales come last.
+        BalancedTrain[] trains = Array.ConvertAll(factors, own => (IsComplex ? own.AsComplex : own).Parts.Balanced);
+        double[] product = Evaluation.Dense(trains[0] with { Exponent = 0 });
+        foreach (BalancedTrain train in trains[1..])
+        {
+            double[] values = Evaluation.Dense(train with { Exponent = 0 });
+            if (IsComplex)
+            {
+                Span<Complex> pairs = MemoryMarshal.Cast<double, Complex>(product.AsSpan());
+                TensorPrimitives.Multiply(pairs, MemoryMarshal.Cast<double, Complex>(values), pairs);
+            }
+            else
+            {
+                TensorPrimitives.Multiply<double>(product, values, product);
+            }
+        }
+
+        long exponent = trains.Sum(train => train.Exponent);
+        return Array.ConvertAll(product, value => new WideNumber(value, exponent).ToDouble());
+    }
 
     private int RankAt(int bond) => terms.Sum(term => term.Aggregate(1, (rank, factor) => rank * factor.Ranks[bond]));
 }

@@ -70,7 +70,7 @@ internal sealed partial class AnyTrain
         }
 
         options = options with { Axes = axes, Convention = used.FirstOrDefault(options.Convention) };
-        if (options.Domain is not null)
+        if (options.Domains is not null)
         {
             return InverseFourier(null, options, cancellation);
         }

@@ -12,10 +12,9 @@ public sealed record TransformOptions
     /// <summary>
     /// For an inverse transform: where its result lies, in place of where the spectrum came from. There is one interval
     /// for each variable acted on, or one for all. By the continuous convention, the width must be 1 over the spacing
-    /// of
-    /// the frequencies.
+    /// of the frequencies.
     /// </summary>
-    public IReadOnlyList<(double Lower, double Upper)>? Domain { get; init; }
+    public IReadOnlyList<(double Lower, double Upper)>? Domains { get; init; }
 
     /// <summary>For a convolution: whether the train repeats beyond its grid, or is zero there.</summary>
     public Boundary Boundary { get; init; }
@@ -42,25 +41,25 @@ public sealed record TransformOptions
         return axes;
     }
 
-    /// <summary>The points that <see cref="Domain"/> gives each variable acted on; none without it.</summary>
+    /// <summary>The points that <see cref="Domains"/> gives each variable acted on; none without it.</summary>
     internal Dictionary<int, Axis> WindowsOn(Grid grid)
     {
         int[] axes = AxesOn(grid);
-        if (Domain is null)
+        if (Domains is null)
         {
             return [];
         }
 
-        if (Domain.Count != 1 && Domain.Count != axes.Length)
+        if (Domains.Count != 1 && Domains.Count != axes.Length)
         {
             throw new QttInputException(
-                $"{Setting.Domain} has {Domain.Count} intervals; give one, or one for each transformed variable ({axes.Length})"
+                $"{Setting.Domain} has {Domains.Count} intervals; give one, or one for each transformed variable ({axes.Length})"
             );
         }
 
         Axis Window(int axis, int place)
         {
-            (double lower, double upper) = Domain[place % Domain.Count];
+            (double lower, double upper) = Domains[place % Domains.Count];
             return new(lower, upper, grid.Axes[axis].Digits, grid.Axes[axis].Base);
         }
 
@@ -69,7 +68,7 @@ public sealed record TransformOptions
 
     internal void RequireNoDomain()
     {
-        if (Domain is not null)
+        if (Domains is not null)
         {
             throw new QttInputException($"{Setting.Domain} is only for an inverse transform that is given no grid");
         }

@@ -97,7 +97,7 @@ internal static class Transfers
         IEnumerable<BigInteger> numbers = session
             .Request.Text.Split()
             .Select(text => BigInteger.Parse(text, CultureInfo.InvariantCulture));
-        IndexRange[] ranges = [.. numbers.Chunk(3).Select(own => new IndexRange(own[0], own[1]) { Step = own[2] })];
+        IndexRange[] ranges = [.. numbers.Chunk(3).Select(own => new IndexRange(own[0], own[1], own[2]))];
         return session.Reply(session.Own.Values(ranges, session.Cancellation));
     }
 

@@ -19,12 +19,14 @@ def texts(name: str, value: Any) -> list[str]:
     if isinstance(value, Mapping):
         return [f"{key}={listed(item)}" for key, item in value.items()]
     if name in ("domain", "range", "over"):
-        ends = np.asarray(value)
-        if ends.ndim not in (1, 2) or ends.shape[-1] != 2:
-            raise ValueError(f"{name} needs a pair (lower, upper) or a list of pairs, not {value!r}")
+        ends = np.asarray(value, dtype=object)
+        if ends.ndim not in (1, 2) or ends.shape[-1] != 2 or any(end is None or np.ndim(end) for end in ends.flat):
+            raise ValueError(f"{name} needs a pair of numbers (lower, upper), or one for each variable, not {value!r}")
         return [",".join(f"{lower}:{upper}" for lower, upper in ends.reshape(-1, 2).tolist())]
     if name == "pivot":
         return [listed(point) for point in np.atleast_1d(value)]
+    if np.size(value) == 0:
+        raise ValueError(f"{name} must not be empty")
     return [listed(value)]
 
 
@@ -35,6 +37,8 @@ def listed(value: Any) -> str:
 def variables(axes: int | Iterable[int], dimensions: int) -> list[int]:
     """Axes as NumPy counts them, as the command does."""
     given = list(axes) if isinstance(axes, Iterable) else [axes]
+    if not given:
+        raise ValueError("at least one axis is needed")
     for axis in given:
         if not isinstance(axis, (int, np.integer)) or not -dimensions <= axis < dimensions:
             raise ValueError(f"the train has the axes 0 to {dimensions - 1}, and no axis {axis!r}")

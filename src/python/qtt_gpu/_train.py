@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _engine, _plots
-from ._functions import FUNCTIONS
+from ._functions import FUNCTIONS, call
 from ._indexing import select
 from ._options import variables
 from ._records import Extrema, Extremum, Moments, Reals, Record, record_of
@@ -28,8 +28,10 @@ OTHER = "the other train"
 class Train:
     """An immutable train. Get one from ``build``, ``compose``, ``gaussian``, ``load`` or ``from_cores``.
 
-    Sums and products are exact, so their ranks add and multiply until ``round``. Division by a train, powers and
-    functions such as ``np.exp`` are builds at the default tolerance. Call it with coordinates, or index it as an array.
+    Sums and products are exact, so their ranks add and multiply until ``round``. A product of high rank is kept as
+    its factors, and is rounded to within its own error for work that needs cores, such as ``real`` or a third factor.
+    Division by a train, powers and functions such as ``np.exp`` are builds at the default tolerance. Call it with
+    coordinates, or index it as an array.
     """
 
     # Indexing would else make it iterable, one call to a value.
@@ -227,10 +229,10 @@ class Train:
 
     def moments(self, *, rule: str | None = None) -> Moments:
         """The mass, mean and covariance of a density."""
-        found = self._run("moments", {"rule": rule}).results["moments"]
-        mass = math.inf if found["mass"] is None else float(found["mass"])
+        reply = self._run("moments", {"rule": rule})
+        found = reply.results["moments"]
         mean, covariance = (np.array(found[key], dtype=float) for key in ("mean", "covariance"))
-        return Moments(mass, mean, covariance, record_of(found["errorEstimate"]))
+        return Moments(float(reply.numbers[0]), mean, covariance, record_of(found["errorEstimate"]))
 
     def extrema(self) -> Extrema:
         """The least and the greatest value on the grid."""
@@ -258,7 +260,10 @@ class Train:
         return Train(self._run("convolve", {"variable": self._variables(axes), **options}, handle_of(kernel)))
 
     def dot(self, other: "Train") -> float | complex:
-        """The sum over the grid of this train's conjugate times the other."""
+        """The sum over the grid of this train's conjugate times the other.
+
+        Of two products of high rank, one is first rounded to within its own error.
+        """
         return number_of(self._run("dot", other=handle_of(other)))
 
     def norm(self) -> float:
@@ -323,7 +328,7 @@ class Train:
         return self._formula(FORMULAS[name], *operands) if name in FORMULAS else NotImplemented
 
     def __array_function__(self, function: Callable[..., Any], types: Any, arguments: Any, options: Any) -> Any:
-        return FUNCTIONS[function](*arguments, **options) if function in FUNCTIONS else NotImplemented
+        return call(function, arguments, options) if function in FUNCTIONS else NotImplemented
 
     def __repr__(self) -> str:
         size = sum(map(math.prod, self._shapes)) * self.dtype.itemsize
@@ -355,7 +360,10 @@ class Train:
         return list(zip((1, *self.ranks), self._facts["modes"], (*self.ranks, 1)))
 
     def _variables(self, axes: int | Iterable[int] | None) -> list[int] | None:
-        return None if axes is None else variables(axes, self.dims)
+        chosen = None if axes is None else variables(axes, self.dims)
+        if chosen and len(set(chosen)) < len(chosen):
+            raise ValueError("an axis is named twice")
+        return chosen
 
     def _run(
         self,
@@ -391,7 +399,11 @@ class Train:
                 trains[name] = operand._handle
             else:
                 formula = re.sub(rf"\b{name}\b", written(cast(complex, operand)), formula)
-        return Train(_engine.run("build", trains=trains, text=formula))
+        try:
+            return Train(_engine.run("build", trains=trains, text=formula))
+        except ValueError as fault:
+            # The caller wrote no formula.
+            raise ValueError(re.sub(r"^formula, column \d+: ", "", str(fault))) from None
 
 
 def split(numbers: NDArray[Any], shapes: Sequence[tuple[int, ...]]) -> list[NDArray[Any]]:

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Problems;
 
 namespace Qtt.Tests.Arithmetic;
 
@@ -30,6 +31,7 @@ public class UnformedTests
         Assert.Equal((a.Ranks[4] * b.Ranks[4]) + (c.Ranks[4] * c.Ranks[4]) + a.Ranks[4] + 1, sum.Ranks[4]);
         Assert.InRange(ComplexDense.RelativeError(values, sum.Evaluate(Dense.Points(Line))), 0, 1e-13);
         Assert.InRange(ComplexDense.RelativeError(values, sum.ToArray()), 0, 1e-13);
+        Assert.InRange(ComplexDense.RelativeError(values, sum.ToDense()), 0, 1e-13);
         Assert.Equal(1, sum.Norm().ToDouble() / norm, 1e-12);
         ComplexDense.AssertNear(ComplexDense.Sum(values) / norm, sum.Sum() / norm, 1e-12);
         Complex dot = ComplexDense.Sum(
@@ -54,6 +56,7 @@ public class UnformedTests
 
         Expect.BadInput("too large", () => product.GetCore(1));
         Assert.Equal(1, product.Entry(3, 1, 5) / values[(3 * 380) + 190 + 5], 1e-12);
+        Assert.InRange(Dense.RelativeError(values, product.ToDense()), 0, 1e-13);
         Assert.Equal(1, product.Sum().ToDouble() / values.Sum(), 1e-12);
     }
 
@@ -191,6 +194,37 @@ public class UnformedTests
         Assert.True(product.Any.IsUnformed);
         Assert.InRange(flipped.MaxRank, 1, 30);
         Assert.InRange(flipped.Error.RelativeRms, 0.7 * error, 1e-5);
+    }
+
+    [Fact]
+    public void ALargeExactTermDoesNotLoosenThatRounding()
+    {
+        Grid grid = Grid.Uniform(-1, 1, 12);
+        TensorTrain sum = (Built("sin(60*x^2)", grid, 1e-6) * Built("cos(70*x^3)", grid, 1e-6)) + 1e4;
+        Assert.True(sum.Any.IsUnformed);
+        Assert.InRange(Dense.RelativeError(Enumerable.Reverse(sum.ToDense()), sum.Flip().ToDense()), 0, 1e-10);
+    }
+
+    [Fact]
+    public void ADelegateGetsTheRoundedProduct()
+    {
+        Grid grid = Grid.Uniform(-1, 1, 12);
+        TensorTrain product = Built("sin(60*x^2)", grid, 1e-6) * Built("cos(70*x^3)", grid, 1e-6);
+        Target target = Target.OfDelegate((BatchFunction)((_, _) => { }), [product], null);
+        Assert.InRange(target.Inputs[0].MaxRank, 1, 30);
+    }
+
+    [Fact]
+    public void AnEarlierCallersCancellationStopsNoLaterWork()
+    {
+        TensorTrain factor = Bare(Built("exp(-sum(x^2))*cos(9*x1*x2)", Grid.Uniform(-4, 4, 6, 4), 1e-8));
+        AnyTrain square = (factor * factor).Any;
+        using CancellationTokenSource first = new();
+        Assert.False(square.StaysUnformed(first.Token));
+        first.Cancel();
+        Assert.Equal(1, square.Workable(default).Parts.Evaluate(0, 0, 0, 0), 1e-6);
+
+        static TensorTrain Bare(TensorTrain train) => train.Any.With(train.Any.KnownError with { Formula = null }).Parts;
     }
 
     [Fact]

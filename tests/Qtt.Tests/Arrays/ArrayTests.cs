@@ -18,7 +18,7 @@ public class ArrayTests
         Complex At(int i, int j, int k) =>
             train.Evaluate(Axes[0].Coordinate(i), Axes[1].Coordinate(j), Axes[2].Coordinate(k));
 
-        Complex[] part = train.ToArray(new(14, 4) { Step = -3 }, new(7, 1), new(1, 2) { Step = 5 });
+        Complex[] part = train.ToArray([new(14, 4, -3), new(7, 1), new(1, 2, 5)]);
         int[] rows = [14, 11, 8, 5];
         Assert.InRange(
             ComplexDense.RelativeError(rows.SelectMany(i => new[] { At(i, 7, 1), At(i, 7, 6) }), part),
@@ -27,8 +27,8 @@ public class ArrayTests
         );
         ComplexDense.AssertNear(At(3, 2, 5), train.ToArray()[(((3 * 9) + 2) * 8) + 5], 1e-13);
         ComplexDense.AssertNear(At(3, 6, 5), train.Flip(1).ToArray()[(((3 * 9) + 2) * 8) + 5], 1e-13);
-        Assert.Empty(train.ToArray(new(0, 0), new(0, 9), new(0, 8)));
-        Expect.BadInput("within 0 to 8", () => train.ToArray(new(0, 1), new(5, 5), new(0, 1)));
+        Assert.Empty(train.ToArray([new(0, 0), new(0, 9), new(0, 8)]));
+        Expect.BadInput("within 0 to 8", () => train.ToArray([new(0, 1), new(5, 5), new(0, 1)]));
     }
 
     [Fact]
@@ -36,7 +36,7 @@ public class ArrayTests
     {
         Grid grid = Grid.Uniform(0, 1, 200);
         TensorTrain point = ExactTrains.Point(grid, 0.5);
-        Assert.Equal([0, 0, 1, 0], point.ToArray(new IndexRange(BigInteger.Pow(2, 199) - 2, 4)));
+        Assert.Equal([0, 0, 1, 0], point.ToArray([new IndexRange(BigInteger.Pow(2, 199) - 2, 4)]));
         Assert.Equal(0, point.Error.Max);
         Expect.BadInput("2^200 values", () => point.ToArray());
     }
@@ -93,10 +93,22 @@ public class ArrayTests
         TensorTrain train = DenseValues.Compress(values, [70, 3], layout).Train;
 
         Assert.Equal([new Axis(0, 128, 7), new Axis(1, 5, 2)], train.Grid.Axes);
-        Expect.Near(values, train.ToArray(new(0, 70), new(0, 3)), 1e-12);
+        Expect.Near(values, train.ToArray([new(0, 70), new(0, 3)]), 1e-12);
         Assert.Equal(padding == Padding.Edge ? values[^1] : 0, train.Evaluate(100, 4), 1e-12);
         Expect.BadInput("Pad = Padding.Edge", () => DenseValues.Compress(values, [70, 3]));
         Expect.BadInput("shape (70, 4)", () => DenseValues.Compress(values, [70, 4], layout));
+    }
+
+    [Fact]
+    public void AnArrayIsNotReshapedToSuitItsDomains()
+    {
+        double[] values = [.. Enumerable.Range(0, 64).Select(index => (double)index)];
+        Grid GridOf(int[] shape, params (double, double)[] domains) =>
+            DenseValues.Compress(values, shape, new() { Domains = domains }).Train.Grid;
+
+        Assert.Equal([new Axis(0, 64, 6)], GridOf([64, 1], (0, 64), (0, 1)).Axes);
+        Assert.Equal([new Axis(0, 1, 2), new Axis(4, 5, 4)], GridOf([4, 1, 16], (0, 1), (2, 3), (4, 5)).Axes);
+        Expect.BadInput("3 domains for 2", () => GridOf([4, 16], (0, 1), (0, 1), (0, 1)));
     }
 
     [Fact]

@@ -65,6 +65,15 @@ public class AnyLayoutTests
         Dense.AssertClose(Dense.Values(grid, x => peak * Functions[4].Exact(x)), density.Build(grid).Train, 1e-11);
     }
 
+    [Theory(Explicit = true)]
+    [InlineData("serial")]
+    [InlineData("1r,2")]
+    public void APolynomialIsExpandedToMoreDigitsThanADoubleHasExponents(string order)
+    {
+        TensorTrain train = TrainBuilder.Build("x1*cos(x2*x1)", Grid.Uniform(-1, 1, 1100, 2).Arranged(order)).Train;
+        Assert.Equal(0.3 * Math.Cos(0.21), train.Evaluate(0.3, -0.7), 1e-11);
+    }
+
     [Theory]
     [InlineData("2,3,1", "additive")]
     [InlineData("3r,1r,2r", "additive")]
@@ -101,6 +110,9 @@ public class AnyLayoutTests
         Agree(whole => whole.EstimateMarginal([0, 2]).Value);
         Agree(whole => whole.Slice(new Dictionary<int, double> { [0] = 0.25 }));
         Agree(whole => whole.Derivative(axis: 0).Train, 1e-4);
+        Agree(whole => whole.Regrid([6, 1, 3], [(-1, 0), (0, 2), (-2, 1)]), 1e-9);
+        Agree(whole => whole.Shift(0.3, periodic: true), 1e-9);
+        Agree(whole => whole.Antiderivative(axis: 1), 1e-9);
         Agree(whole => TrainOperator.Laplacian(whole.Grid) * whole);
         Agree(whole => TrainOperator.Shift(whole.Grid, 3, axis: 2, Boundary.Periodic).Apply(whole).Train);
         Agree(

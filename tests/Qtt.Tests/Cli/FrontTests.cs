@@ -197,7 +197,7 @@ public class FrontTests
             new(
                 "fourier @spectrum.h5 --inverse --domain 1:3 -o",
                 "spectrum.fourier(inverse=True, domain=(1, 3))",
-                TrainTransforms.UndoFourier(inputs.Complex("spectrum"), new() { Domain = [(1, 3)] }).Train
+                TrainTransforms.UndoFourier(inputs.Complex("spectrum"), new() { Domains = [(1, 3)] }).Train
             ),
             new(null, "np.cumsum(np.roll(np.flip(z, 0), 3, 1), 0)", z.Flip().Roll(3, axis: 1).CumulativeSum()),
             new("fourier @rough.h5 -o", "rough.fourier()", TrainTransforms.Fourier(rough).Train),

@@ -70,6 +70,28 @@ public class ExpectationTests
     }
 
     [Fact]
+    public void AParameterMeansNothingInTheFormulaOfTheDensity()
+    {
+        TensorTrain bell = TrainBuilder.Build("e^(-x^2/2)", Bell.Grid).Train;
+        BuildOptions rate = new() { Parameters = new Dictionary<string, double> { ["e"] = 3 } };
+        AssertRight(Math.Exp(4.5), bell.EstimateExpectation("exp(e*x)", rate), 1e-7);
+    }
+
+    // The right values are by quadrature.
+    [Theory]
+    [InlineData("exp(-sum(x^2)/2)", "step(sum(exp(4*x))-2)", 0.692143)]
+    [InlineData("exp(-sum(x^2)/2)", "step(exp(5*x1)-2*exp(5*x2))", 0.46096)]
+    [InlineData("1", "sign(max(x1,0)+max(x2,0))", 0.75)]
+    [InlineData("1", "step(max(x1,0)-max(x2,0)-1e-6)", 0.375)]
+    public void ALumpOfMassBesideAJumpIsInTheError(string density, string formula, double exact)
+    {
+        TensorTrain train = TrainBuilder.Build(density, Grid.Uniform(-6, 6, 10, 2)).Train;
+        Estimate<WideNumber> found = train.EstimateExpectation(formula);
+        Assert.Equal(exact, found.Value.ToDouble(), found.Error.ToDouble());
+        Assert.Contains("samples", found.Warning);
+    }
+
+    [Fact]
     public void ADensityAndAMomentMayBeBeyondADouble()
     {
         TensorTrain factor = TrainBuilder.Build("exp(-2000-8*x^2)", Grid.Uniform(-2, 2, 7)).Train;

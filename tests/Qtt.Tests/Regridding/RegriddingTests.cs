@@ -155,6 +155,62 @@ public class RegriddingTests
         Assert.NotNull(Built("sin(256*pi*x+x)", 8).Regrid([10]).Warning);
     }
 
+    [Theory]
+    [InlineData("sin(256*pi*x1+x1)", 1)]
+    [InlineData("1+1000*exp(-1e8*(x1-0.3)^2)", 1)]
+    [InlineData("exp(i*x2)*(1+1000*exp(-1e8*(x1-0.3)^2))", 2)]
+    public void AnAntiderivativeSeesInItsFormulaWhatHidesBetweenThePoints(string formula, int variables)
+    {
+        ComplexTrain train = TrainBuilder.BuildComplex(formula, Grid.Uniform(-1, 1, 8, variables)).Train;
+        Assert.Contains("do not resolve", train.Antiderivative().Warning);
+    }
+
+    [Theory]
+    [InlineData("exp(sin(4*x))", 8)]
+    [InlineData("step(x-0.3)", 30)]
+    public void ItFindsNothingThereIfThePointsResolveTheFunction(string formula, int digits) =>
+        Assert.InRange(Built(formula, digits).Antiderivative().Error.RelativeRms, 0, 1e-7);
+
+    [Fact]
+    public void WholeStepsAreWholeOnADomainWhoseEndsWereRounded()
+    {
+        TensorTrain one = TensorTrain.Constant(1, Grid.Uniform(100, 100.1, 10));
+        Assert.Equal(1, one.Shift(0.05).Evaluate(100.05), 1e-12);
+
+        TensorTrain step = ExactTrains.Step(Grid.Uniform(128.4, 128.7, 10), 128.6);
+        TensorTrain half = step.Regrid([9], [(128.55, 128.7)]);
+        Expect.Near(step.ToDense()[512..], half.ToDense(), 1e-12);
+        Assert.Null(half.Warning);
+    }
+
+    [Fact]
+    public void TheErrorsOfManyShiftsAddAndDoNotCompound()
+    {
+        TensorTrain train = Bare(Built("exp(sin(pi*x))", 9));
+        for (int step = 0; step < 30; step++)
+        {
+            train = train.Shift(0.013, periodic: true);
+        }
+
+        double[] exact = Dense.Values(train.Grid, x => Math.Exp(double.SinPi(x[0] - 0.39)));
+        Assert.InRange(train.Error.RelativeRms, Dense.RelativeError(exact, train.ToDense()), 1e-9);
+    }
+
+    [Fact(Explicit = true)]
+    public void ADistributionFunctionOfManyVariablesIsRightAndNotInDoubt()
+    {
+        const int Count = 12;
+        Gaussian normal = Gaussian.FromCovariance(
+            Matrices.Of(Count, Count, (i, j) => Math.Pow(0.5, Math.Abs(i - j))).ToArray()
+        );
+        TensorTrain density = normal.Build(normal.Box(8), new() { Tolerance = 1e-6 }).Train;
+        TensorTrain whole = Enumerable.Range(0, Count).Aggregate(density, (train, axis) => train.Antiderivative(axis));
+        double[] point = [0, 0, .. Enumerable.Repeat(5.9, Count - 2)];
+        Assert.Equal(1 / 3.0, whole.Evaluate(point), Math.Min(1e-5, whole.Error.Max));
+        Assert.Null(whole.Warning);
+        Assert.Null(density.Marginal([6]).Antiderivative().Warning);
+    }
+
     [Fact]
     public void AJumpThatIsNarrowInAnotherVariableCountsAtPoints()
     {
@@ -177,7 +233,7 @@ public class RegriddingTests
     public void ACapThatBindsIsToldAndAToleranceLowersTheRank()
     {
         AnyTrain train = Built("exp(sin(9*x))", 10).Any;
-        Assert.False(train.Regrid([14], null, new() { MaxRank = 3 }, default).Converged);
+        Assert.False(train.Regrid([14], null, Aim.Of(new() { MaxRank = 3 }), default).Converged);
         TensorTrain loose = train.Parts.Regrid([14], [(-0.9, 0.8)], new() { Tolerance = 1e-5 });
         Assert.InRange(loose.Error.RelativeRms, 1e-9, 1e-5);
         Assert.True(loose.MaxRank < train.MaxRank);

@@ -111,7 +111,7 @@ public class FourierTests
         ComplexTrain spectrum = TrainBuilder
             .BuildComplex("exp(-pi*sum(x^2) - 2*pi*i*(10*x1 - x2))", frequencies, new() { Tolerance = 1e-6 })
             .Train;
-        ComplexTrain bump = TrainTransforms.UndoFourier(spectrum, new() { Domain = [(5.9, 13.9), (-8, 8)] }).Train;
+        ComplexTrain bump = TrainTransforms.UndoFourier(spectrum, new() { Domains = [(5.9, 13.9), (-8, 8)] }).Train;
         Assert.Equal([new Axis(5.9, 13.9, 6), new Axis(-8, 8, 7)], bump.Grid.Axes.ToArray());
         Assert.Null(bump.Warning);
 
@@ -127,7 +127,7 @@ public class FourierTests
     {
         ComplexTrain train = RandomTrain(Grid.Uniform(0, 2, 3, 2), 2, 5);
         ComplexTrain spectrum = TrainTransforms.Fourier(train, new() { Axes = [1], Convention = convention }).Train;
-        ComplexTrain back = TrainTransforms.UndoFourier(spectrum, new() { Domain = [(0.75, 2.75)] }).Train;
+        ComplexTrain back = TrainTransforms.UndoFourier(spectrum, new() { Domains = [(0.75, 2.75)] }).Train;
         Assert.Equal([train.Grid.Axes[0], new Axis(0.75, 2.75, 3)], back.Grid.Axes.ToArray());
         AssertClose(Values(back.Grid, x => train.Evaluate(x[0], (x[1] - 0.75 + shift) % 2)), back, 1e-12);
     }
@@ -136,10 +136,10 @@ public class FourierTests
     public void ADomainThatCannotBeHadIsRefused()
     {
         ComplexTrain train = RandomTrain(Grid.Uniform(0, 1, 3), 2, 0);
-        TransformOptions narrow = new() { Domain = [(-1, 1)] };
+        TransformOptions narrow = new() { Domains = [(-1, 1)] };
         Expect.BadInput("a domain 8 wide, such as -1 to 7", () => TrainTransforms.UndoFourier(train, narrow));
-        Expect.BadInput("2 intervals", () => TrainTransforms.UndoFourier(train, new() { Domain = [(0, 8), (0, 8)] }));
-        Expect.BadInput("reversed", () => TrainTransforms.UndoFourier(train, new() { Domain = [(8, 0)] }));
+        Expect.BadInput("2 intervals", () => TrainTransforms.UndoFourier(train, new() { Domains = [(0, 8), (0, 8)] }));
+        Expect.BadInput("reversed", () => TrainTransforms.UndoFourier(train, new() { Domains = [(8, 0)] }));
         Expect.BadInput("only for an inverse", () => TrainTransforms.Fourier(train, narrow));
         Expect.BadInput("only for an inverse", () => TrainTransforms.ConvolveComplex(train, train, narrow));
         Expect.BadInput("no grid", () => TrainTransforms.InverseFourier(train, train.Grid, narrow));

@@ -9,6 +9,11 @@ public sealed class Moments
     // In squared grid steps: all that round-off makes of a density on one point.
     private const double ZeroVariance = 1e-6;
 
+    // A value so far below zero, as a share of the greatest, is the function's and not its train's error.
+    private const double TrulyNegative = 0.1;
+
+    private const string NoDensity = "the train has negative values and is no density";
+
     private Moments(Grid grid, UnitMoments unit, MomentErrors errors, string? warning)
     {
         int[] axes = [.. Enumerable.Range(0, grid.Dimensions)];
@@ -64,19 +69,26 @@ public sealed class Moments
         }
 
         MomentErrors errors = new(train, unit, own, rule, cancellation);
+
+        // More bits or a tighter tolerance would not cure values that cancel.
+        string? Truly(string? cause) => cause is not null && IsSigned(train, error, cancellation) ? NoDensity : cause;
+
         for (int axis = 0; axis < grid.Dimensions; axis++)
         {
             double step = CentredPowers.Share(grid.Axes[axis], 1);
             if (!(unit.Covariance[axis][axis] >= -ZeroVariance * step * step))
             {
-                string? cause = errors.Variance[axis].Cause(own, rule);
-                throw new QttInputException(
-                    $"a variance is negative: {cause ?? "the train has negative values and is no density"}"
-                );
+                string cause = Truly(errors.Variance[axis].Cause(own, rule)) ?? NoDensity;
+                throw new QttInputException($"a variance is negative: {cause}");
             }
         }
 
-        Moments moments = new(grid, unit, errors, WarningOf(errors, own, rule));
+        ErrorShares[] all = [.. errors.Mean, .. errors.Variance];
+        ErrorShares worst = new(all.Max(shares => shares.FromGrid), all.Max(shares => shares.FromTrain));
+        string? warning = Truly(worst.Cause(own, rule)) is { } reason
+            ? FormattableString.Invariant($"moments whose relative error may be {worst.Total:0.0e+0}: {reason}")
+            : null;
+        Moments moments = new(grid, unit, errors, warning);
         if (!moments.Covariance.All(row => row.All(double.IsFinite)))
         {
             throw new QttInputException($"a variance overflows the range of a double");
@@ -85,12 +97,11 @@ public sealed class Moments
         return moments;
     }
 
-    private static string? WarningOf(MomentErrors errors, TrainError own, Quadrature rule)
+    private static bool IsSigned(TensorTrain train, KnownError error, CancellationToken cancellation)
     {
-        ErrorShares[] all = [.. errors.Mean, .. errors.Variance];
-        ErrorShares worst = new(all.Max(shares => shares.FromGrid), all.Max(shares => shares.FromTrain));
-        return worst.Cause(own, rule) is { } cause
-            ? FormattableString.Invariant($"moments whose relative error may be {worst.Total:0.0e+0}: {cause}")
-            : null;
+        // A double may not hold the values themselves.
+        WideNumber unit = new WideNumber(1).Over(train.Any.Peak);
+        double least = Extremum.Find(AnyTrain.BareSum((unit, train.Any)).Parts, cancellation).Min.Value;
+        return -least > TrulyNegative + error.Size.Max.Times(unit).ToDouble();
     }
 }
