@@ -72,7 +72,13 @@ internal abstract class ToolCommand : Command
         TotalError total = train.TotalError(Terminal.Cancellation);
         JsonObject WithFigures()
         {
-            WrittenJson written = new(GridJson.Of(grid), train.Ranks, train.MaxRank, train.IsComplex, TotalErrorJson.Of(total));
+            WrittenJson written = new(
+                GridJson.Of(grid),
+                train.Ranks,
+                train.MaxRank,
+                train.IsComplex,
+                TotalErrorJson.Of(total)
+            );
             JsonObject json = JsonSerializer.SerializeToNode(written, CommandJson.Default.WrittenJson)!.AsObject();
             foreach ((Figure figure, double value) in result.Figures)
             {

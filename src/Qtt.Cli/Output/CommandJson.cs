@@ -44,7 +44,13 @@ internal sealed record BuildJson : ReportJson
 }
 
 /// <summary>The operation's figures follow these keys.</summary>
-internal sealed record WrittenJson(GridJson? Grid, IReadOnlyList<int> Ranks, int MaxRank, bool Complex, TotalErrorJson TotalError);
+internal sealed record WrittenJson(
+    GridJson? Grid,
+    IReadOnlyList<int> Ranks,
+    int MaxRank,
+    bool Complex,
+    TotalErrorJson TotalError
+);
 
 internal sealed record InfoJson(
     string Kind,

@@ -81,8 +81,8 @@ internal sealed partial class AnyTrain
         CommonGrid(this, other);
         if (IsUnformed || other.IsUnformed)
         {
-            // Four factors at once would cost more than a rounding.
-            ImmutableArray<AnyTrain[]> conjugates = (other.IsUnformed ? Workable(CancellationToken.None) : this)
+            bool mustRound = IsUnformed && other.IsUnformed && !ContractsWith(other);
+            ImmutableArray<AnyTrain[]> conjugates = (mustRound ? Workable(CancellationToken.None) : this)
                 .Conjugate()
                 .Terms;
             return conjugates

@@ -20,6 +20,9 @@ internal sealed partial class AnyTrain
     // The factors of an unformed train are evaluated at so many points in turn.
     private const int PointsOfTerms = 1 << 15;
 
+    // The share of its terms that a sum must keep, for its square to have twelve digits.
+    private const double LeastLeft = 0.01;
+
     private static readonly RoundingOptions Lossless = new() { Tolerance = 0 };
 
     /// <summary>Compresses dense values by TT-SVD. Complex ones come as pairs, and need a grid.</summary>
@@ -92,7 +95,12 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>The root of the mean square of the modulus.</summary>
-    public WideNumber Rms() => new LazySum(Summands(1), Grid).Rms();
+    public WideNumber Rms()
+    {
+        // An inner product keeps its digits only where little cancels.
+        bool isByDot = IsUnformed && KnownRms.Log >= GrossRms.Times(LeastLeft).Log && ContractsWith(this);
+        return isByDot ? Dot(this).Real.Over(EntryCount).Sqrt() : new LazySum(Summands(1), Grid).Rms();
+    }
 
     public WideNumber Norm() => Rms().Times(EntryCount.Sqrt());
 

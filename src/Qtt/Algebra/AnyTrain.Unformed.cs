@@ -10,6 +10,12 @@ internal sealed partial class AnyTrain
     // Work on the cores gets them rounded to this share of the factors' own error.
     private const double ShareOfFactorsError = 0.3;
 
+    // A product that loses so much at the sum of its factors' ranks needs nearly all of its own.
+    private const double LossOfIncompressible = 0.01;
+
+    // The most numbers that a contraction of four factors may hold.
+    private const double LargestOverlap = 1 << 26;
+
     // Enough for a digit of the sizes.
     private static readonly RoundingOptions ForOutline = new()
     {
@@ -57,6 +63,16 @@ internal sealed partial class AnyTrain
     public Summand[] Summands(double coefficient) =>
         [.. Terms.Select(term => new Summand(coefficient, term[0], term.ElementAtOrDefault(1)))];
 
+    /// <summary>Whether its dot product with another unformed train costs less from four factors than by rounding.</summary>
+    private bool ContractsWith(AnyTrain other)
+    {
+        static double Width(AnyTrain train) =>
+            train.Terms.Max(term => term.Aggregate(1.0, (width, factor) => width * factor.MaxRank * factor.PartCount));
+
+        return Width(this) * Width(other) <= LargestOverlap
+            && Capped(CancellationToken.None).Loss > LossOfIncompressible;
+    }
+
     /// <summary>The product of smooth functions seldom needs more than the sum of their ranks.</summary>
     private Approximation Capped(CancellationToken cancellation)
     {
@@ -80,7 +96,10 @@ internal sealed partial class AnyTrain
     }
 
     private Approximation WithHistoryOfTerms(Approximation rounded, CancellationToken cancellation) =>
-        rounded with { Before = () => HistoryOfTerms(rounded.Train, rounded.Options, cancellation) };
+        rounded with
+        {
+            Before = () => HistoryOfTerms(rounded.Train, rounded.Options, cancellation),
+        };
 
     /// <summary>Its history, with the bound on its error tightened by a trial now that its size is known.</summary>
     private History HistoryOfTerms(AnyTrain rounded, RoundingOptions options, CancellationToken cancellation)

@@ -10,12 +10,18 @@ public static class TrainArrays
     /// The values at one index from each variable's range, in row-major order; without ranges, at every index. There
     /// may be at most 2^28.
     /// </summary>
-    public static double[] ToArray(this TensorTrain train, IReadOnlyList<IndexRange>? ranges = null, CancellationToken cancellation = default) =>
-        Values(TensorTrain.Behind(train), ranges, cancellation);
+    public static double[] ToArray(
+        this TensorTrain train,
+        IReadOnlyList<IndexRange>? ranges = null,
+        CancellationToken cancellation = default
+    ) => Values(TensorTrain.Behind(train), ranges, cancellation);
 
     /// <inheritdoc cref="ToArray(TensorTrain, IReadOnlyList{IndexRange}, CancellationToken)"/>
-    public static Complex[] ToArray(this ComplexTrain train, IReadOnlyList<IndexRange>? ranges = null, CancellationToken cancellation = default) =>
-        [.. MemoryMarshal.Cast<double, Complex>(Values(ComplexTrain.Behind(train), ranges, cancellation))];
+    public static Complex[] ToArray(
+        this ComplexTrain train,
+        IReadOnlyList<IndexRange>? ranges = null,
+        CancellationToken cancellation = default
+    ) => [.. MemoryMarshal.Cast<double, Complex>(Values(ComplexTrain.Behind(train), ranges, cancellation))];
 
     /// <summary>With the order of one variable's points reversed, on the same grid.</summary>
     public static TensorTrain Flip(this TensorTrain train, int axis = 0) =>
@@ -26,20 +32,46 @@ public static class TrainArrays
         new(ComplexTrain.WorkableOf(train).Flipped([axis]));
 
     /// <summary>Entry i along an axis is the train's entry i − steps, counted round the ends.</summary>
-    public static TensorTrain Roll(this TensorTrain train, BigInteger steps, int axis = 0, CancellationToken cancellation = default) =>
-        TensorTrain.Behind(train).Workable(cancellation).Rolled(axis, steps, periodic: true, null, cancellation).Value.Parts;
+    public static TensorTrain Roll(
+        this TensorTrain train,
+        BigInteger steps,
+        int axis = 0,
+        CancellationToken cancellation = default
+    ) =>
+        TensorTrain
+            .Behind(train)
+            .Workable(cancellation)
+            .Rolled(axis, steps, periodic: true, null, cancellation)
+            .Value.Parts;
 
     /// <inheritdoc cref="Roll(TensorTrain, BigInteger, int, CancellationToken)"/>
-    public static ComplexTrain Roll(this ComplexTrain train, BigInteger steps, int axis = 0, CancellationToken cancellation = default) =>
-        new(ComplexTrain.Behind(train).Workable(cancellation).Rolled(axis, steps, periodic: true, null, cancellation).Value);
+    public static ComplexTrain Roll(
+        this ComplexTrain train,
+        BigInteger steps,
+        int axis = 0,
+        CancellationToken cancellation = default
+    ) =>
+        new(
+            ComplexTrain
+                .Behind(train)
+                .Workable(cancellation)
+                .Rolled(axis, steps, periodic: true, null, cancellation)
+                .Value
+        );
 
     /// <summary>The sum along an axis, up to each point and with it.</summary>
-    public static TensorTrain CumulativeSum(this TensorTrain train, int axis = 0, CancellationToken cancellation = default) =>
-        TensorTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value.Parts;
+    public static TensorTrain CumulativeSum(
+        this TensorTrain train,
+        int axis = 0,
+        CancellationToken cancellation = default
+    ) => TensorTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value.Parts;
 
     /// <inheritdoc cref="CumulativeSum(TensorTrain, int, CancellationToken)"/>
-    public static ComplexTrain CumulativeSum(this ComplexTrain train, int axis = 0, CancellationToken cancellation = default) =>
-        new(ComplexTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value);
+    public static ComplexTrain CumulativeSum(
+        this ComplexTrain train,
+        int axis = 0,
+        CancellationToken cancellation = default
+    ) => new(ComplexTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value);
 
     /// <summary>
     /// Orthonormal cores, shaped (left rank, mode size, right rank), whose product times the norm is the train.
@@ -82,5 +114,8 @@ public static class TrainArrays
     ) => ComplexTrain.Behind(train).Workable(cancellation).SchmidtValues(cancellation);
 
     private static double[] Values(AnyTrain train, IReadOnlyList<IndexRange>? ranges, CancellationToken cancellation) =>
-        train.Values(ranges ?? [.. train.RequireGrid().Axes.Select(axis => new IndexRange(0, axis.Count))], cancellation);
+        train.Values(
+            ranges ?? [.. train.RequireGrid().Axes.Select(axis => new IndexRange(0, axis.Count))],
+            cancellation
+        );
 }

@@ -52,7 +52,8 @@ public static class ComplexCalculus
     )
     {
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = ComplexTrain
-            .Behind(train).Workable(cancellation)
+            .Behind(train)
+            .Workable(cancellation)
             .EstimateMarginal(keep, rule, cancellation);
         AnyTrain value = marginal.Value.Train;
         return new(new ComplexTrain(value), marginal.Value.Error, value.Reviewed(cancellation).Warning);
@@ -70,7 +71,11 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        AnyTrain value = ComplexTrain.Behind(train).Workable(cancellation).Differentiate(axis, order, cancellation).Value;
+        AnyTrain value = ComplexTrain
+            .Behind(train)
+            .Workable(cancellation)
+            .Differentiate(axis, order, cancellation)
+            .Value;
         return new(new ComplexTrain(value), value.KnownError.Size.Rms, value.Reviewed(cancellation).Warning);
     }
 

@@ -85,7 +85,8 @@ public static class TrainCalculus
     )
     {
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = TensorTrain
-            .Behind(train).Workable(cancellation)
+            .Behind(train)
+            .Workable(cancellation)
             .Knowing(error)
             .EstimateMarginal(keep, rule, cancellation);
         AnyTrain value = marginal.Value.Train;

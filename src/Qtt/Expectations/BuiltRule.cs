@@ -75,7 +75,9 @@ internal sealed class BuiltRule : IPartRule
     public Amount Under(Density other) => Dot(other, weighted) / other.Mass(rule);
 
     private static Amount Dot(Density density, BalancedTrain other) =>
-        Amount.Of(new AnyTrain(other, null).Dot(density.IsComplex ? AnyTrain.OfParts(density.Parts) : density.Parts.Any));
+        Amount.Of(
+            new AnyTrain(other, null).Dot(density.IsComplex ? AnyTrain.OfParts(density.Parts) : density.Parts.Any)
+        );
 
     private static BalancedTrain Weighted(
         TensorTrain payoff,

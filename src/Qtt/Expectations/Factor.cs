@@ -16,7 +16,7 @@ internal sealed record Factor(Curve Curve, List<PanelFit> Patches, double Size, 
     /// <summary>Null if it is not finite, or has too much detail.</summary>
     public static Factor? Of(Node formula, Marginal marginal, CancellationToken cancellation)
     {
-        Curve curve = new(formula, new(marginal.Axis.Lower, marginal.Axis.Upper), marginal.Bulk.Width, cancellation);
+        Curve curve = new(formula, marginal.Whole, marginal.Bulk.Width, cancellation);
         if (Panel.Refined(marginal.Panels, curve.Settle, cancellation) is not { } patches || !curve.IsUsable)
         {
             return null;

@@ -19,13 +19,15 @@ internal sealed class Marginal
     {
         Axis = line.Axis;
         measure = new Measure(Axis, line.Cores, Chain.FineStencil);
-        Bulk = leftOut > 0 ? BulkOf(line, leftOut) : new(Axis.Lower, Axis.Upper);
+        Bulk = leftOut > 0 ? BulkOf(line, leftOut) : Whole;
         Panel? Fitting(Panel panel) => panel.Window.Width > 4 * Bulk.Width && MeetsBulk(panel) ? null : panel;
         Panels = Panel.Refined([Panel.Whole(Axis)], Fitting, cancellation) ?? [Panel.Whole(Axis)];
         total = Summed.Magnitudes(measure.On(Panels).Values);
     }
 
     public Axis Axis { get; }
+
+    public Interval Whole => new(Axis.Lower, Axis.Upper);
 
     public Interval Bulk { get; }
 

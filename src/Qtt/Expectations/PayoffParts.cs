@@ -16,7 +16,7 @@ internal sealed class PayoffParts
     private readonly CancellationToken cancellation;
     private readonly List<(Amount Coefficient, IPartRule Rule)> parts = [];
     private readonly Dictionary<Node, Factor?> factors = [];
-    private readonly Amount constant;
+    private Amount constant;
 
     public PayoffParts(
         Payoff payoff,
@@ -72,12 +72,47 @@ internal sealed class PayoffParts
     /// <summary>False if the term is to be built.</summary>
     private bool TryAdd(Amount coefficient, Node node)
     {
-        if (PayoffTerm.Of(node, payoff.Graph) is not { } term || RuleFor(term, PayoffTerm.Breaks(node)) is not { } own)
+        if (PayoffTerm.Of(node, payoff.Graph) is not { } term)
+        {
+            return false;
+        }
+
+        bool breaks = PayoffTerm.Breaks(node);
+        if (breaks && term.Ridge is not null && TryAddClipped(coefficient * term.Coefficient, term))
+        {
+            return true;
+        }
+
+        if (RuleFor(term, breaks) is not { } own)
         {
             return false;
         }
 
         parts.Add((coefficient * term.Coefficient, own));
+        return true;
+    }
+
+    private bool TryAddClipped(Amount coefficient, PayoffTerm term)
+    {
+        if (
+            Clipping.Of(term, density, payoff.Graph) is not (double level, PayoffTerm rest)
+            || FactorsOf(term) is not { } own
+            || RuleFor(rest, breaks: true) is not { } ofRest
+        )
+        {
+            return false;
+        }
+
+        parts.Add((coefficient, ofRest));
+        if (own.Count == 0)
+        {
+            constant += coefficient * level;
+        }
+        else
+        {
+            parts.Add((coefficient * level, new ProductRule(own, density)));
+        }
+
         return true;
     }
 

@@ -32,9 +32,8 @@ internal sealed class RidgeVariable
         this.cancellation = cancellation;
         if (term is not null)
         {
-            Interval whole = new(marginal.Axis.Lower, marginal.Axis.Upper);
-            this.term = new Curve(term, whole, marginal.Bulk.Width, cancellation);
-            WholeRange = RangeOn(term, whole);
+            this.term = new Curve(term, marginal.Whole, marginal.Bulk.Width, cancellation);
+            WholeRange = RangeOn(term, marginal.Whole);
 
             // A factor may give weight to the tails.
             Range = factor is null ? RangeOn(term, marginal.Bulk) : WholeRange;
@@ -47,6 +46,16 @@ internal sealed class RidgeVariable
     public Interval WholeRange { get; }
 
     public double Size => factor?.Size ?? 1;
+
+    public static Interval RangeOn(Node term, Interval part)
+    {
+        Tape tape = new(term);
+        double EndOf(int window) => Math.Min(part.High, part.Low + (part.Width * window / Windows));
+        return Enumerable
+            .Range(0, Windows)
+            .Select(window => tape.Enclose([new(EndOf(window), EndOf(window + 1))]))
+            .Aggregate((all, next) => all.Hull(next));
+    }
 
     /// <summary>
     /// For so many multiples of a frequency, each panel within a share of the mass. Null if that takes too many.
@@ -125,16 +134,6 @@ internal sealed class RidgeVariable
         }
 
         return sums;
-    }
-
-    private static Interval RangeOn(Node term, Interval part)
-    {
-        Tape tape = new(term);
-        double EndOf(int window) => Math.Min(part.High, part.Low + (part.Width * window / Windows));
-        return Enumerable
-            .Range(0, Windows)
-            .Select(window => tape.Enclose([new(EndOf(window), EndOf(window + 1))]))
-            .Aggregate((all, next) => all.Hull(next));
     }
 
     private double[] WeightsAt(WaveNodes nodes) =>

@@ -33,8 +33,7 @@ internal sealed record Target(
     public IReadOnlyList<AnyTrain> Operands { get; private init; } = [.. Inputs.Select(input => input.Any)];
 
     /// <summary>What the result takes from the trains that the function uses.</summary>
-    public History Inherited { get; private init; } =
-        History.Inherited([.. Inputs.Select(input => input.Any.History)]);
+    public History Inherited { get; private init; } = History.Inherited([.. Inputs.Select(input => input.Any.History)]);
 
     public static Target OfFormula(string formula, Grid grid) =>
         OfFormula(formula, new Dictionary<string, AnyTrain>(), grid);

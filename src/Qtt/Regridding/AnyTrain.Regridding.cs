@@ -66,13 +66,7 @@ internal sealed partial class AnyTrain
     }
 
     /// <summary>f(x − distance), which is zero where that lies outside the box, unless it is periodic.</summary>
-    public Outcome<AnyTrain> Shift(
-        int axis,
-        double distance,
-        bool periodic,
-        Aim aim,
-        CancellationToken cancellation
-    )
+    public Outcome<AnyTrain> Shift(int axis, double distance, bool periodic, Aim aim, CancellationToken cancellation)
     {
         Axis line = RequireGrid().Line(axis).Axes[0];
         if (!double.IsFinite(distance))

@@ -21,7 +21,12 @@ public static class TrainRegridding
         IReadOnlyList<(double Lower, double Upper)>? domains = null,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).Regrid(digits, domains, Aim.Of(options), cancellation).Value.Parts;
+    ) =>
+        TensorTrain
+            .Behind(train)
+            .Workable(cancellation)
+            .Regrid(digits, domains, Aim.Of(options), cancellation)
+            .Value.Parts;
 
     /// <summary>The same for a complex train.</summary>
     public static ComplexTrain Regrid(
@@ -30,7 +35,14 @@ public static class TrainRegridding
         IReadOnlyList<(double Lower, double Upper)>? domains = null,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(train).Workable(cancellation).Regrid(digits, domains, Aim.Of(options), cancellation).Value);
+    ) =>
+        new(
+            ComplexTrain
+                .Behind(train)
+                .Workable(cancellation)
+                .Regrid(digits, domains, Aim.Of(options), cancellation)
+                .Value
+        );
 
     /// <summary>f(x − distance), which is zero where that lies outside the box, unless it is periodic.</summary>
     public static TensorTrain Shift(
@@ -40,7 +52,12 @@ public static class TrainRegridding
         bool periodic = false,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).Shift(axis, distance, periodic, Aim.Of(options), cancellation).Value.Parts;
+    ) =>
+        TensorTrain
+            .Behind(train)
+            .Workable(cancellation)
+            .Shift(axis, distance, periodic, Aim.Of(options), cancellation)
+            .Value.Parts;
 
     /// <summary>The same for a complex train.</summary>
     public static ComplexTrain Shift(
@@ -50,7 +67,14 @@ public static class TrainRegridding
         bool periodic = false,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(train).Workable(cancellation).Shift(axis, distance, periodic, Aim.Of(options), cancellation).Value);
+    ) =>
+        new(
+            ComplexTrain
+                .Behind(train)
+                .Workable(cancellation)
+                .Shift(axis, distance, periodic, Aim.Of(options), cancellation)
+                .Value
+        );
 
     /// <summary>The integral along an axis, from its lower end to each point.</summary>
     public static TensorTrain Antiderivative(
@@ -58,7 +82,12 @@ public static class TrainRegridding
         int axis = 0,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).Antiderivative(axis, Aim.Of(options), cancellation).Value.Parts;
+    ) =>
+        TensorTrain
+            .Behind(train)
+            .Workable(cancellation)
+            .Antiderivative(axis, Aim.Of(options), cancellation)
+            .Value.Parts;
 
     /// <summary>The same for a complex train.</summary>
     public static ComplexTrain Antiderivative(
@@ -66,5 +95,8 @@ public static class TrainRegridding
         int axis = 0,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(train).Workable(cancellation).Antiderivative(axis, Aim.Of(options), cancellation).Value);
+    ) =>
+        new(
+            ComplexTrain.Behind(train).Workable(cancellation).Antiderivative(axis, Aim.Of(options), cancellation).Value
+        );
 }

@@ -233,7 +233,9 @@ internal sealed partial class AnyTrain
         int most = TensorTrain.MaxDenseEntries / PartCount;
         if (EntryCount.ToDouble() > most)
         {
-            throw new QttInputException($"the train has {EntryCount} entries, and a dense array may have at most {most}");
+            throw new QttInputException(
+                $"the train has {EntryCount} entries, and a dense array may have at most {most}"
+            );
         }
 
         return unformed?.Dense() ?? Evaluation.Dense(Parts.Balanced);

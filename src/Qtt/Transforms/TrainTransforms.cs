@@ -11,7 +11,8 @@ public static class TrainTransforms
         ComplexTrain train,
         TransformOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(train).Workable(cancellation).Fourier(options ?? new TransformOptions(), cancellation));
+    ) =>
+        new(ComplexTrain.Behind(train).Workable(cancellation).Fourier(options ?? new TransformOptions(), cancellation));
 
     /// <summary>The inverse transform, back to a grid's points. The layout follows from the spectrum's.</summary>
     /// <param name="spectrum">A transform, or any train on its points.</param>
@@ -25,7 +26,13 @@ public static class TrainTransforms
         Grid? grid,
         TransformOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(spectrum).Workable(cancellation).InverseFourier(grid, options ?? new TransformOptions(), cancellation));
+    ) =>
+        new(
+            ComplexTrain
+                .Behind(spectrum)
+                .Workable(cancellation)
+                .InverseFourier(grid, options ?? new TransformOptions(), cancellation)
+        );
 
     /// <summary>
     /// The inverse transform, back to where the spectrum came from, which it remembers through algebra and files. By
@@ -38,7 +45,8 @@ public static class TrainTransforms
     ) =>
         new(
             ComplexTrain
-                .Behind(spectrum).Workable(cancellation)
+                .Behind(spectrum)
+                .Workable(cancellation)
                 .UndoFourier(options ?? new TransformOptions(), insistsOnConvention: false, cancellation)
         );
 
@@ -54,8 +62,13 @@ public static class TrainTransforms
     ) =>
         new(
             TensorTrain
-                .Behind(train).Workable(cancellation)
-                .Convolve(TensorTrain.Behind(kernel).Workable(cancellation), options ?? new TransformOptions(), cancellation)
+                .Behind(train)
+                .Workable(cancellation)
+                .Convolve(
+                    TensorTrain.Behind(kernel).Workable(cancellation),
+                    options ?? new TransformOptions(),
+                    cancellation
+                )
         );
 
     /// <summary>The same for complex trains.</summary>
@@ -67,7 +80,12 @@ public static class TrainTransforms
     ) =>
         new(
             ComplexTrain
-                .Behind(train).Workable(cancellation)
-                .Convolve(ComplexTrain.Behind(kernel).Workable(cancellation), options ?? new TransformOptions(), cancellation)
+                .Behind(train)
+                .Workable(cancellation)
+                .Convolve(
+                    ComplexTrain.Behind(kernel).Workable(cancellation),
+                    options ?? new TransformOptions(),
+                    cancellation
+                )
         );
 }

@@ -76,6 +76,7 @@ public class UnformedTests
             (a * b).EstimateIntegralOver(part).Value.Over(formed.EstimateIntegralOver(part).Value).ToDouble(),
             1e-11
         );
+        Assert.Equal(1, (a * b).Norm().Over(formed.Norm()).ToDouble(), 1e-12);
         Assert.Equal(1, (a * b).EstimateDot(a).Value.Over(formed.Dot(a)).ToDouble(), 1e-11);
     }
 
@@ -224,7 +225,8 @@ public class UnformedTests
         first.Cancel();
         Assert.Equal(1, square.Workable(default).Parts.Evaluate(0, 0, 0, 0), 1e-6);
 
-        static TensorTrain Bare(TensorTrain train) => train.Any.With(train.Any.KnownError with { Formula = null }).Parts;
+        static TensorTrain Bare(TensorTrain train) =>
+            train.Any.With(train.Any.KnownError with { Formula = null }).Parts;
     }
 
     [Fact]

@@ -41,7 +41,7 @@ public sealed class EverydayCommandTests : IDisposable
     [Fact]
     public void MomentsSayWhatIsWrongAndKeepATinyMass()
     {
-        scratch.Qtt("build sin(3*x1)*x2+1e-9 --dims 2 --bits 8 -o @signed.h5").Succeeded();
+        scratch.Qtt("build sin(3*x1)*x2 --dims 2 --bits 8 -o @signed.h5").Succeeded();
         Assert.Contains("no density", scratch.Qtt("moments @signed.h5").Errors);
 
         scratch.Qtt("build exp(-1000-x) --domain 0:1 -o @tiny.h5").Succeeded();

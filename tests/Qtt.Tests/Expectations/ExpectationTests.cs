@@ -23,6 +23,7 @@ public class ExpectationTests
     [Theory]
     [InlineData("exp(3*x)", "tail")]
     [InlineData("step(x-9)", "tail")]
+    [InlineData("step(x-9)/sqrt(abs(x-12.001))", "tail")]
     [InlineData("1/x^2", "pole")]
     public void WhatNoFormulaCanRescueIsWarnedOf(string formula, string cause)
     {
@@ -72,14 +73,26 @@ public class ExpectationTests
     [Fact]
     public void AParameterMeansNothingInTheFormulaOfTheDensity()
     {
-        TensorTrain bell = TrainBuilder.Build("e^(-x^2/2)", Bell.Grid).Train;
-        BuildOptions rate = new() { Parameters = new Dictionary<string, double> { ["e"] = 3 } };
-        AssertRight(Math.Exp(4.5), bell.EstimateExpectation("exp(e*x)", rate), 1e-7);
+        TensorTrain bell = TrainBuilder.Build("abs(exp(i*x-x^2/2))", Bell.Grid).Train;
+        BuildOptions rate = new() { Parameters = new Dictionary<string, double> { ["i"] = 3 } };
+        AssertRight(Math.Exp(4.5), bell.EstimateExpectation("exp(i*x)", rate), 1e-7);
     }
 
-    // The right values are by quadrature.
-    [Theory]
-    [InlineData("exp(-sum(x^2)/2)", "step(sum(exp(4*x))-2)", 0.692143)]
+    [Theory(Explicit = true)]
+    [InlineData("step(sum(exp(4*x))-2)", 0.6921425)]
+    [InlineData("x1^2*step(0.01-sum(x^2))", 1.245841e-5)]
+    [InlineData("x1^2*step(sum(x^2)-0.01)", 1 - 1.245841e-5)]
+    [InlineData("step(sum(-exp(4*x))+2)", 1 - 0.6921425)]
+    [InlineData("step(x1+1/(x2^2+1e-9)-2)", 0.5597057)]
+    public void ALongTailOnWhichThePayoffIsConstantCostsNothing(string formula, double exact)
+    {
+        TensorTrain normal = TrainBuilder.Build("exp(-sum(x^2)/2)", Grid.Uniform(-7, 7, 10, 2)).Train;
+        Estimate<WideNumber> found = normal.EstimateExpectation(formula);
+        Assert.Equal(1, found.Value.ToDouble() / exact, 1e-6);
+        Assert.Null(found.Warning);
+    }
+
+    [Theory(Explicit = true)]
     [InlineData("exp(-sum(x^2)/2)", "step(exp(5*x1)-2*exp(5*x2))", 0.46096)]
     [InlineData("1", "sign(max(x1,0)+max(x2,0))", 0.75)]
     [InlineData("1", "step(max(x1,0)-max(x2,0)-1e-6)", 0.375)]

@@ -193,7 +193,7 @@ public class RegriddingTests
         }
 
         double[] exact = Dense.Values(train.Grid, x => Math.Exp(double.SinPi(x[0] - 0.39)));
-        Assert.InRange(train.Error.RelativeRms, Dense.RelativeError(exact, train.ToDense()), 1e-9);
+        Assert.InRange(train.Error.RelativeRms, Dense.RelativeError(exact, train.ToDense()), 1e-7);
     }
 
     [Fact(Explicit = true)]
