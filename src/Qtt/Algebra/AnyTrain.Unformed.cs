@@ -63,7 +63,7 @@ internal sealed partial class AnyTrain
     public Summand[] Summands(double coefficient) =>
         [.. Terms.Select(term => new Summand(coefficient, term[0], term.ElementAtOrDefault(1)))];
 
-    /// <summary>Whether its dot product with another unformed train costs less from four factors than by rounding.</summary>
+    /// <summary>Whether a dot product of two unformed trains costs less from four factors than by rounding.</summary>
     private bool ContractsWith(AnyTrain other)
     {
         static double Width(AnyTrain train) =>

@@ -173,7 +173,7 @@ class Train:
     def expect(self, formula: str, **options: Any) -> float | complex:
         """The mean of a formula with the train as its density: ∫ train·formula over ∫ train, on the box.
 
-        The options are ``param`` and ``rule``, and for a part that must be built ``tol``, ``max_rank`` and ``time_limit``.
+        The options are ``param`` and ``rule``. A part that must be built takes ``tol``, ``max_rank``, ``time_limit``.
         """
         if not isinstance(formula, str):
             raise ValueError(f"a formula is needed, not {type(formula).__name__}; for a train g, integrate self * g")
@@ -224,8 +224,8 @@ class Train:
         max_rank: int | None = None,
     ) -> "Train":
         """f(x − distance). Where that lies outside the box it is zero, unless ``periodic``."""
-        variable = variables(axis, self.dims)
-        return self._derive("shift", distance=distance, variable=variable, periodic=periodic, tol=tol, max_rank=max_rank)
+        along = variables(axis, self.dims)
+        return self._derive("shift", distance=distance, variable=along, periodic=periodic, tol=tol, max_rank=max_rank)
 
     def moments(self, *, rule: str | None = None) -> Moments:
         """The mass, mean and covariance of a density."""

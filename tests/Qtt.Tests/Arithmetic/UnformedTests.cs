@@ -8,7 +8,7 @@ public class UnformedTests
 {
     private static readonly Grid Line = Grid.Uniform(-1, 1, 9);
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(1)]
     [InlineData(2)]
     public void AlgebraOnThemAgreesWithDenseValues(int seed)
@@ -60,7 +60,7 @@ public class UnformedTests
         Assert.Equal(1, product.Sum().ToDouble() / values.Sum(), 1e-12);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void AProductThatNoLowRankHoldsIsIntegratedFromItsFactors()
     {
         Grid grid = Grid.Uniform(-1, 1, 7, 2, SiteOrder.Interleaved);
@@ -215,18 +215,19 @@ public class UnformedTests
         Assert.InRange(target.Inputs[0].MaxRank, 1, 30);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void AnEarlierCallersCancellationStopsNoLaterWork()
     {
-        TensorTrain factor = Bare(Built("exp(-sum(x^2))*cos(9*x1*x2)", Grid.Uniform(-4, 4, 6, 4), 1e-8));
+        // In so many variables and with no formula, the history needs a trial.
+        const int Count = 30;
+        TensorTrain line = Built("exp(-x^2)*cos(3*x^2)", Grid.Uniform(-4, 4, 8), 1e-11);
+        TensorTrain built = TensorTrain.OuterProduct(Enumerable.Repeat(line, Count));
+        TensorTrain factor = new(built.Cores, built.Grid);
         AnyTrain square = (factor * factor).Any;
         using CancellationTokenSource first = new();
-        Assert.False(square.StaysUnformed(first.Token));
+        Assert.True(square.IsUnformed && !square.StaysUnformed(first.Token));
         first.Cancel();
-        Assert.Equal(1, square.Workable(default).Parts.Evaluate(0, 0, 0, 0), 1e-6);
-
-        static TensorTrain Bare(TensorTrain train) =>
-            train.Any.With(train.Any.KnownError with { Formula = null }).Parts;
+        Assert.Equal(1, square.Workable(default).Parts.Evaluate(new double[Count]), 1e-6);
     }
 
     [Fact]

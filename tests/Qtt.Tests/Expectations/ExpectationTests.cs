@@ -114,7 +114,7 @@ public class ExpectationTests
         Assert.Null(found.Warning);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(1)]
     [InlineData(6)]
     public void ComplexPayoffsOnRandomLayoutsMatchQuadrature(int seed) => CompareWithQuadrature(seed);

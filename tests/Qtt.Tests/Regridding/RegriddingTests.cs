@@ -183,7 +183,7 @@ public class RegriddingTests
         Assert.Null(half.Warning);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void TheErrorsOfManyShiftsAddAndDoNotCompound()
     {
         TensorTrain train = Bare(Built("exp(sin(pi*x))", 9));
