@@ -50,7 +50,7 @@ internal static class OperatorJobs
     /// <summary>The operator itself on a train.</summary>
     public static Derivation Apply(this Given given, AnyOperator matrix, AnyTrain train, Device device)
     {
-        RoundingOptions? options = given.AnyRounding(capMayBeChoice: false);
+        RoundingOptions? options = (given.Text(Setting.Tol) ?? given.Text(Setting.MaxRank) ?? given.Text(Setting.Norm)) is null ? null : given.ToRound();
         return cancellation => matrix.Apply(train, options, cancellation, device).Judged(cancellation);
     }
 }

@@ -10,6 +10,12 @@ internal sealed partial class AnyTrain
     // Work on the cores gets them rounded to this share of the factors' own error.
     private const double ShareOfFactorsError = 0.3;
 
+    // A product that loses so much at the sum of its factors' ranks needs nearly all of its own.
+    private const double LossOfIncompressible = 0.01;
+
+    // The most numbers that a contraction of four factors may hold.
+    private const double LargestOverlap = 1 << 26;
+
     // Enough for a digit of the sizes.
     private static readonly RoundingOptions ForOutline = new()
     {
@@ -57,15 +63,25 @@ internal sealed partial class AnyTrain
     public Summand[] Summands(double coefficient) =>
         [.. Terms.Select(term => new Summand(coefficient, term[0], term.ElementAtOrDefault(1)))];
 
+    /// <summary>Whether a dot product of two unformed trains costs less from four factors than by rounding.</summary>
+    private bool ContractsWith(AnyTrain other)
+    {
+        static double Width(AnyTrain train) =>
+            train.Terms.Max(term => term.Aggregate(1.0, (width, factor) => width * factor.MaxRank * factor.PartCount));
+
+        return Width(this) * Width(other) <= LargestOverlap
+            && Capped(CancellationToken.None).Loss > LossOfIncompressible;
+    }
+
     /// <summary>The product of smooth functions seldom needs more than the sum of their ranks.</summary>
-    private Approximation Capped(CancellationToken cancellation) =>
-        capped ??= Round(
-            WithinOwnError() with
-            {
-                MaxRank = Terms.Sum(term => term.Sum(factor => factor.MaxRank)),
-            },
-            cancellation
-        );
+    private Approximation Capped(CancellationToken cancellation)
+    {
+        int cap = Terms.Sum(term => term.Sum(factor => factor.MaxRank));
+        capped ??= Round(WithinOwnError() with { MaxRank = cap }, cancellation);
+
+        // The history is found when it is asked for, by when the first caller may have been cancelled.
+        return WithHistoryOfTerms(capped, cancellation);
+    }
 
     private RoundingOptions WithinOwnError()
     {
@@ -74,8 +90,16 @@ internal sealed partial class AnyTrain
             .SelectMany(term => term)
             .Select(factor => factor.SettledError)
             .Min(error => Math.Min(error.Blame.Relative, Precision.Acceptable(error.Tolerance)));
-        return new() { Tolerance = ShareOfFactorsError * ownError };
+
+        // Beside a large and exact term, as in 1000 + a·b, that error is a far smaller share of the whole.
+        return new() { Tolerance = ShareOfFactorsError * Math.Min(ownError, SettledError.Blame.Relative) };
     }
+
+    private Approximation WithHistoryOfTerms(Approximation rounded, CancellationToken cancellation) =>
+        rounded with
+        {
+            Before = () => HistoryOfTerms(rounded.Train, rounded.Options, cancellation),
+        };
 
     /// <summary>Its history, with the bound on its error tightened by a trial now that its size is known.</summary>
     private History HistoryOfTerms(AnyTrain rounded, RoundingOptions options, CancellationToken cancellation)
