@@ -126,8 +126,8 @@ public static class TrainCalculus
     ) => TensorTrain.WorkableOf(train).Knowing(error).EstimateMoments(rule, cancellation).Value;
 
     /// <summary>
-    /// The first or second derivative along an axis, by five-point differences over the step that gives the smallest
-    /// error.
+    /// The first or second derivative along an axis, by differences over 5 or 13 points, with the stencil and the step
+    /// that give the smallest error.
     /// </summary>
     public static Derivative Derivative(
         this TensorTrain train,

@@ -15,6 +15,9 @@ internal sealed class DerivativeError(AnyTrain train, int axis, CancellationToke
     // What a stencil makes of an error at the worst, for each order, in units of its step.
     private const double GainOfStencil = 2.4;
 
+    // On a coarse grid, a change of stencil has been seen to show as little as a seventh of an earlier stencil's error.
+    private const double UnseenPerSeen = 5;
+
     private readonly KnownError own = train.SharpError(cancellation);
 
     /// <summary>Null for cores from elsewhere, whose roughness may be far above their nominal error.</summary>
@@ -48,7 +51,9 @@ internal sealed class DerivativeError(AnyTrain train, int axis, CancellationToke
         Norms sizes = derivative.Sizes;
         bool isTold = double.IsFinite(choice.Error.Rms + choice.Error.Peak);
         Norms ofStep = isTold ? new(sizes.Rms.Times(choice.Error.Rms), sizes.Max.Times(choice.Error.Peak)) : sizes;
+        ofStep += choice.IsZero ? sizes : default;
         Norms size = ofStep + new Norms(own.Size.Rms, own.Size.Max).Times(gain);
+        size += Unseen(choice.Rule, ofStep);
         size += slopes?.MissOf(derivative, choice.Rule.Order, size.Rms) ?? default;
         KnownError error = KnownError.After(choice.IsDoubtful ? Step.Failed : Step.Derivative, size, own) with
         {
@@ -60,7 +65,8 @@ internal sealed class DerivativeError(AnyTrain train, int axis, CancellationToke
         bool isLost =
             sizes.Rms.Log <= size.Rms.Times(AnyTrain.UsualCrest).Log && (size + sizes).Max.Log <= negligible.Log;
         bool isGiven = train.History is { Error: null } or { Report: not null };
-        if (isGiven && slopes is null && (isLost || choice.Error == default))
+        bool isExactlyFlat = choice.IsZero && own.Size.Max.Sign == 0;
+        if (slopes is null && (isExactlyFlat || (isGiven && (isLost || choice.Error == default))))
         {
             return (
                 Zero(derivative, KnownError.OfNumber(0) with { Kind = ErrorKind.Estimate, Formula = null }),
@@ -71,6 +77,24 @@ internal sealed class DerivativeError(AnyTrain train, int axis, CancellationToke
         error = error.Within(Tolerance).At(sizes.Rms);
         Size relative = new(error.Blame.Relative, size.Max.Sign == 0 ? 0 : size.Max.Over(sizes.Max).ToFinite());
         return (derivative.With(error), isTold ? relative : choice.Error);
+    }
+
+    /// <summary>
+    /// Where the grid limits, an earlier derivative has left an error that varies about as fast as the grid allows,
+    /// if it was along this axis. Only then does the choice of step see some of it.
+    /// </summary>
+    private Norms Unseen(DifferenceRule rule, Norms seen)
+    {
+        if (own.Kind != ErrorKind.Estimate || !rule.IsNearSpacing)
+        {
+            return default;
+        }
+
+        WideNumber gain = WideNumber.Exp(rule.Order * Math.Log(GainOfStencil / rule.Step));
+        WideNumber Least(WideNumber ofTrain, WideNumber ofStep) =>
+            WideNumber.Least(ofTrain.Times(gain), ofStep.Times(UnseenPerSeen));
+
+        return new(Least(own.Size.Rms, seen.Rms), Least(own.Size.Max, seen.Max));
     }
 
     private static AnyTrain Zero(AnyTrain like, KnownError error)

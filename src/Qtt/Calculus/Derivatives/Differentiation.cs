@@ -7,17 +7,20 @@ using Qtt.Trains;
 
 namespace Qtt.Calculus;
 
-/// <summary>Five-point differences, over the step that gives the smallest error.</summary>
+/// <summary>Finite differences, with the stencil and the step that give the smallest error.</summary>
 internal static class Differentiation
 {
     // Without a measured error, roughness below this share of the largest value is taken for a rounding's.
     private const double AssumedNoise = 1e-4;
 
-    // A stencil at an end magnifies an error some 30 times, and a measured error is only the largest that was seen.
+    // Five points at an end magnify an error some 30 times, and a measured error is only the largest that was seen.
     private const double NoisePerError = 200;
 
     // The result is rounded at this share of its estimated error, since the noise in it would multiply the ranks.
     private const double ShareOfNoise = 0.4;
+
+    // A wide stencil's estimate holds the noise of a shorter step, which is up to ten times its own.
+    private const double ShareOfWide = 0.05;
 
     // At the grid's own step the error is the stencil's, and some 30 times below its estimate.
     private const double ShareAtGridStep = 0.01;
@@ -31,10 +34,10 @@ internal static class Differentiation
     )
     {
         Axis line = train.RequireGrid().Axes[axis];
-        if (line.Count < DifferenceRule.Points)
+        if (line.Count < StencilShape.Narrow.Points)
         {
             throw new QttInputException(
-                $"a derivative needs at least {DifferenceRule.Points} points on its axis, not {line.Count}"
+                $"a derivative needs at least {StencilShape.Narrow.Points} points on its axis, not {line.Count}"
             );
         }
 
@@ -42,7 +45,7 @@ internal static class Differentiation
         train = Rearrangement.To(train, Ascending(layout.Unfused, axis));
         TensorTrain lines = ProbeLines.Of(train, axis, cancellation);
         double mostNoise = MostNoise(error, lines, cancellation);
-        StepChoice choice = StepChoice.Of(MagnitudeSample.Normalized(lines), order, mostNoise, cancellation);
+        StepChoice choice = StepSearch.Best(MagnitudeSample.Normalized(lines), order, mostNoise, cancellation);
 
         // Where a formula was noisy, its train may be smooth and still wrong.
         double noise = NoiseOfFormula(error);
@@ -50,7 +53,7 @@ internal static class Differentiation
 
         WideNumber step = new(choice.Rule.Step);
         WideNumber scale = new WideNumber(1).Over(order == 1 ? step : step.Times(step));
-        BalancedTrain differences = Stencil.Apply(train, axis, choice.Rule.Taps()).Balanced;
+        BalancedTrain differences = FoldedStencil.Apply(train, axis, choice.Rule.Taps()).Balanced;
         TensorTrain exact = new(ExactAlgebra.Combine([(scale, differences)]), train.Grid);
         return (Rearrangement.To(Rounded(exact, choice, cancellation), layout), choice);
     }
@@ -64,20 +67,35 @@ internal static class Differentiation
 
     private static TensorTrain Rounded(TensorTrain exact, StepChoice choice, CancellationToken cancellation)
     {
+        if (choice.IsZero)
+        {
+            // Round-off has full rank, and would swell every sum that it joins.
+            return exact.Rounded(new RoundingOptions { MaxRank = 1 }, cancellation);
+        }
+
         bool isKnown = !choice.IsDoubtful && choice.Error.Rms > 0;
         if (!isKnown)
         {
             return exact.Rounded(new RoundingOptions(), cancellation);
         }
 
-        double share = choice.Rule.Stride.IsOne ? ShareAtGridStep : ShareOfNoise;
-        Truncation truncation = new(0, share * choice.Error.Rms, int.MaxValue)
+        Truncation truncation = new(0, ShareToDrop(choice.Rule) * Math.Min(choice.Error.Rms, 1), int.MaxValue)
         {
             PointFactor = choice.Error.Peak / choice.Error.Rms,
         };
         using TrainEngine engine = new RoundingOptions().OpenEngine(cancellation);
         Term[] terms = [new Term(1, engine.Upload(exact.Balanced))];
         return new TensorTrain(engine.Round(terms, truncation, Factorization.Svd).Train.Download(), exact.Grid);
+    }
+
+    private static double ShareToDrop(DifferenceRule rule)
+    {
+        if (rule.Stride.IsOne)
+        {
+            return ShareAtGridStep;
+        }
+
+        return rule.Shape == StencilShape.Narrow ? ShareOfNoise : ShareOfWide;
     }
 
     /// <summary>
