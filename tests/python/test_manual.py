@@ -17,7 +17,8 @@ def peer_of(example):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/everyday.md", "docs/errors.md", "docs/black-boxes.md"]
+    "page",
+    ["README.md", "docs/python.md", "docs/everyday.md", "docs/errors.md", "docs/black-boxes.md", "docs/operators.md"],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

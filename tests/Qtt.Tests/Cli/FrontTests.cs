@@ -122,8 +122,20 @@ public class FrontTests
             }
         );
         Dictionary<string, TensorTrain> named = new() { ["a"] = f, ["b"] = rough };
+        const string Hopping = "shift(u,1,2)+shift(u,-1,2)+x1*u";
+        ComplexOperator lattice = ComplexOperator.FromFormula(Hopping, Plane);
         return
         [
+            new(
+                $"apply {Hopping} @z.h5 --function exp(-i*x) --tol 1e-7 -o",
+                $"qtt.operator('{Hopping}', **z.grid).apply('exp(-i*x)', z, tol=1e-7)",
+                lattice.ApplyFunction("exp(-i*x)", z, new() { Tolerance = 1e-7 }).Value
+            ),
+            new(
+                $"spectrum {Hopping} @f.h5 --broadening 1 --energies=-3:5 --energy-bits 9 --tol 1e-7 -o",
+                $"qtt.operator('{Hopping}', f=f).spectral_density(f, broadening=1, domain=(-3, 5), bits=9, tol=1e-7)",
+                lattice.SpectralDensity(f, 1, new Axis(-3, 5, 9), new() { Tolerance = 1e-7 }).Train
+            ),
             new(
                 $"build cos(x1*x2) {GridFlags} -o",
                 "qtt.build('cos(x1*x2)', **f.grid)",

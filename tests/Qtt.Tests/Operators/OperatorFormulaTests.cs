@@ -1,6 +1,6 @@
-using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Qtt.IO;
+using Complex = System.Numerics.Complex;
 
 namespace Qtt.Tests.Operators;
 
@@ -69,8 +69,8 @@ public class OperatorFormulaTests
         Grid grid = Grid.Uniform(-8, 8, digits);
         TensorTrain state = TrainBuilder.Build("exp(-x^2/2)", grid).Train;
         TrainOperator kinetic = TrainOperator.FromFormula("-0.5*laplace(u)", grid);
-        using TemporaryFolder folder = new();
-        string path = folder.File($"energy{extension}");
+        using Scratch scratch = new();
+        string path = scratch.Path($"energy{extension}");
         TrainFile.Write(path, kinetic + TrainOperator.Diagonal(ExactTrains.Polynomial(grid, [0, 0, 0.5])));
 
         StoredTrain stored = TrainFile.Read(path);
@@ -88,13 +88,13 @@ public class OperatorFormulaTests
     {
         Grid grid = Grid.Uniform(0, 1, 16, dimensions: 2).Arranged(order);
         OperatorOptions periodic = new() { Boundaries = [BoundaryCondition.Periodic] };
-        using TemporaryFolder folder = new();
+        using Scratch scratch = new();
         TrainFile.Write(
-            folder.File("a.h5"),
+            scratch.Path("a.h5"),
             ComplexOperator.FromFormula("diff(exp(i*x1)*diff(u,2),x1) + shift(u,2^14,2)", grid, periodic)
         );
 
-        ComplexTrain image = TrainFile.Read(folder.File("a.h5")).ComplexOperator * TrainBuilder.Build("x1^2*sin(2*pi*x2)", grid).Train;
+        ComplexTrain image = TrainFile.Read(scratch.Path("a.h5")).ComplexOperator * TrainBuilder.Build("x1^2*sin(2*pi*x2)", grid).Train;
         ComplexTrain exact = TrainBuilder.BuildComplex("(2*pi*exp(i*x1)*(i*x1^2+2*x1)+x1^2)*cos(2*pi*x2)", grid).Train;
         Assert.InRange((image - exact).Norm().Over(exact.Norm()).ToDouble(), 0, Math.Min(1e-6, image.Error.RelativeRms));
         Assert.Null(image.Warning);
@@ -103,9 +103,9 @@ public class OperatorFormulaTests
     [Fact]
     public void AMatrixKeepsItsSpectrumInAFileThatEveryReleaseReads()
     {
-        using TemporaryFolder folder = new();
-        TrainFile.Write(folder.File("h.h5"), TrainOperator.FromFormula("shift(u,1)+shift(u,-1)+3*u", Line).Round());
-        StoredTrain stored = TrainFile.Read(folder.File("h.h5"));
+        using Scratch scratch = new();
+        TrainFile.Write(scratch.Path("h.h5"), TrainOperator.FromFormula("shift(u,1)+shift(u,-1)+3*u", Line).Round());
+        StoredTrain stored = TrainFile.Read(scratch.Path("h.h5"));
         Assert.Equal(1, stored.FormatVersion);
         Assert.Equal(1, stored.Matrix.Enclosure.Range.Low, 1e-12);
         Assert.Equal(5, stored.Matrix.Enclosure.Range.High, 1e-12);

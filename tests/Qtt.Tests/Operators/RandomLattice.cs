@@ -1,5 +1,5 @@
-using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
+using Complex = System.Numerics.Complex;
 
 namespace Qtt.Tests.Operators;
 
