@@ -73,11 +73,7 @@ public sealed class StoredTrain
             Phrase assumed = new(
                 $"{path} has no grid, so its domain is taken as -1:1; set it with {new Remedy.GivingGrid()}"
             );
-            Phrase?[] cautions =
-            [
-                DomainIsAssumed ? assumed : null,
-                Reviewed.CautionAbout(path),
-            ];
+            Phrase?[] cautions = [DomainIsAssumed ? assumed : null, Reviewed.CautionAbout(path)];
             return cautions.OfType<Phrase>();
         }
     }

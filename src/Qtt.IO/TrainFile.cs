@@ -122,8 +122,7 @@ public static class TrainFile
         Contents contents = file.Contents;
         Grid? stored = file.Grid;
         bool ours = contents.IsOurs;
-        IReadOnlyList<int> modeSizes =
-            file.Terms?.Grid.ModeSizes
+        IReadOnlyList<int> modeSizes = file.Terms?.Grid.ModeSizes
             ?? [.. contents.Cores.Select(core => contents.IsOperator ? Pairing.Compose.Size(core.Mode) : core.Mode)];
         Grid? grid = ours && !options.NamesAGrid ? stored : options.GridFor(modeSizes, stored);
         if (stored is not null && !stored.Equals(grid))
@@ -149,7 +148,11 @@ public static class TrainFile
         }
 
         AnyTrain cores = (contents.IsOperator ? entries : entries.WithGrid(grid)).With(file.History);
-        return new StoredTrain(path, cores, contents.IsOperator ? OperatorNotes.Matrix(cores, grid!, contents.Notes) : null)
+        return new StoredTrain(
+            path,
+            cores,
+            contents.IsOperator ? OperatorNotes.Matrix(cores, grid!, contents.Notes) : null
+        )
         {
             FormatVersion = contents.Version,
             DomainIsAssumed = grid is not null && options.Domains is null && stored is null,

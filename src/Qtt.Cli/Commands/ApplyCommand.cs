@@ -42,7 +42,7 @@ internal sealed class ApplyCommand : BuildingCommand
         {
             return BuildAndDeliver(given, (device, bar) =>
                 matrix.ApplyFunction(
-                    OperatorJobs.FunctionOfOperator(formula),
+                    new EigenvalueFunction(formula),
                     train,
                     given.ToExpand(device),
                     bar.Observer,

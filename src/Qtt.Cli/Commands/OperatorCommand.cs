@@ -41,6 +41,8 @@ internal sealed class OperatorCommand : ToolCommand
             Terminal.Say(caution);
         }
 
-        return news.Doubts.Any(doubt => doubt.Kind == DoubtKind.NotConverged) ? ExitStatus.NotConverged : ExitStatus.Done;
+        return news.Doubts.Any(doubt => doubt.Kind == DoubtKind.NotConverged)
+            ? ExitStatus.NotConverged
+            : ExitStatus.Done;
     }
 }

@@ -2,7 +2,9 @@ using Qtt.IO;
 
 namespace Qtt.Cli.Output;
 
-/// <summary>What can be said of an operator. One with derivatives has no matrix, and nulls for what needs one.</summary>
+/// <summary>
+/// What can be said of an operator. One with derivatives has no matrix, and nulls for what needs one.
+/// </summary>
 internal sealed record OperatorJson(GridJson? Grid, bool Complex, bool Derivatives, string? Warning)
 {
     public string Kind { get; } = "operator";
@@ -19,7 +21,12 @@ internal sealed record OperatorJson(GridJson? Grid, bool Complex, bool Derivativ
 
     public static OperatorJson Of(AnyOperator matrix)
     {
-        OperatorJson json = new(GridJson.Of(matrix.Grid), matrix.IsComplex, matrix.HasDerivatives, matrix.Inherited.Warning);
+        OperatorJson json = new(
+            GridJson.Of(matrix.Grid),
+            matrix.IsComplex,
+            matrix.HasDerivatives,
+            matrix.Inherited.Warning
+        );
         if (matrix.HasDerivatives)
         {
             return json;

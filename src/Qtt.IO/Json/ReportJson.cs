@@ -145,12 +145,13 @@ internal sealed record ErrorJson(
             error.Samples,
             error.Exhaustive
         );
+        IReadOnlyList<double>? worstAt = error.WorstAt.Count == 0 ? null : error.WorstAt;
         return error is { WorstAt.Count: 0, RelativeMax: 0 }
             ? sampled
             : sampled with
             {
                 RelativeMax = error.RelativeMax,
-                WorstAt = error.WorstAt.Count == 0 ? null : error.WorstAt,
+                WorstAt = worstAt,
                 Noise = error.Noise,
             };
     }

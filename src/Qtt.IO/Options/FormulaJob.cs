@@ -23,7 +23,11 @@ internal sealed record FormulaJob(
     /// <summary>All but the parameters and the device.</summary>
     public static FormulaJob Read(Given given, string formula, IReadOnlyDictionary<string, AnyTrain> inputs)
     {
-        BuildOptions options = given.ToBuild() with { Range = given.OneRange(Setting.Range), Pivots = given.Points(Setting.Pivot) };
+        BuildOptions options = given.ToBuild() with
+        {
+            Range = given.OneRange(Setting.Range),
+            Pivots = given.Points(Setting.Pivot),
+        };
         return new FormulaJob(formula, inputs.Count == 0 ? given.NewGrid() : null, inputs, options)
         {
             ChoosesOrder = inputs.Count == 0 && given.ChoosesOrder(),

@@ -76,7 +76,8 @@ internal sealed class Given(IReadOnlyDictionary<string, string[]> texts)
         where T : struct, Enum => Text(setting) is null ? null : One(setting, Json.Member<T>, $"one of {NamesOf<T>()}");
 
     public T[]? Choices<T>(Setting setting)
-        where T : struct, Enum => Text(setting) is null ? null : List(setting, Json.Member<T>, $"some of {NamesOf<T>()}");
+        where T : struct, Enum =>
+        Text(setting) is null ? null : List(setting, Json.Member<T>, $"some of {NamesOf<T>()}");
 
     /// <summary>Of an option that is given as NAME=VALUE, once for each name.</summary>
     public Dictionary<string, T> Named<T>(Setting setting, Func<string, T?> parse)

@@ -1,6 +1,3 @@
-using Qtt.Operators;
-using Qtt.Problems;
-
 namespace Qtt.IO;
 
 /// <summary>Reads the options of an operator's formula and of its functions, for both fronts.</summary>
@@ -45,12 +42,13 @@ internal static class OperatorJobs
             given.Count(Setting.EnergyBits)
         );
 
-    public static Target FunctionOfOperator(string formula) => Target.OfFormula(formula, AnyOperator.Eigenvalues);
-
     /// <summary>The operator itself on a train.</summary>
     public static Derivation Apply(this Given given, AnyOperator matrix, AnyTrain train, Device device)
     {
-        RoundingOptions? options = (given.Text(Setting.Tol) ?? given.Text(Setting.MaxRank) ?? given.Text(Setting.Norm)) is null ? null : given.ToRound();
+        RoundingOptions? options = (given.Text(Setting.Tol) ?? given.Text(Setting.MaxRank) ?? given.Text(Setting.Norm))
+            is null
+            ? null
+            : given.ToRound();
         return cancellation => matrix.Apply(train, options, cancellation, device).Judged(cancellation);
     }
 }

@@ -38,7 +38,9 @@ internal sealed class DeviceTrain(
     /// </summary>
     public double LeftBound { get; } = leftBound;
 
-    /// <summary>For an operator, the most entries in a row or a column of its parts left of a bond; ∞ if unknown.</summary>
+    /// <summary>
+    /// For an operator, the most entries in a row or a column of its parts left of a bond; ∞ if unknown.
+    /// </summary>
     public double Fill { get; set; } = double.PositiveInfinity;
 
     public WideNumber Rms => new(Size * Sites.RmsPerNorm, Exponent);
@@ -75,7 +77,10 @@ internal sealed class DeviceTrain(
         HostMatrix product = new(new double[workspace.Parts * workspace.Parts], workspace.Parts, workspace.Parts);
         workspace.DownloadActing(carry, product);
         workspace.Release(carry);
-        return new WideNumber(product[0, 0] * Sites.RmsPerNorm * Sites.RmsPerNorm, Exponent + other.Exponent).ToDouble();
+        return new WideNumber(
+            product[0, 0] * Sites.RmsPerNorm * Sites.RmsPerNorm,
+            Exponent + other.Exponent
+        ).ToDouble();
     }
 
     public void Dispose()

@@ -44,7 +44,9 @@ internal sealed record Doubt(DoubtKind Kind, string Cause, Phrase Message)
         {
             { Converged: false } => new(
                 DoubtKind.NotConverged,
-                Invariant($"{report.Work} that did not converge, with a relative RMS error of {error.RelativeRms:0.0e+0}"),
+                Invariant(
+                    $"{report.Work} that did not converge, with a relative RMS error of {error.RelativeRms:0.0e+0}"
+                ),
                 new($"not converged: {report.Counsel}")
             )
             {

@@ -77,7 +77,9 @@ internal abstract partial class AnyOperator(Grid grid)
         return isSecondDerivative ? ((AxisDerivative)this).Second : new OperatorProduct(this, other);
     }
 
-    /// <summary>The product for a front that has no rounding of its own, where a power would outgrow any memory.</summary>
+    /// <summary>
+    /// The product for a front that has no rounding of its own, where a power would outgrow any memory.
+    /// </summary>
     public AnyOperator After(AnyOperator other, CancellationToken cancellation)
     {
         AnyOperator product = Times(other);
@@ -96,9 +98,18 @@ internal abstract partial class AnyOperator(Grid grid)
     /// The operator on a train, rounded without forming a matrix's product. With no options, that is well within the
     /// result's own error.
     /// </summary>
-    public Approximation Apply(AnyTrain train, RoundingOptions? options, CancellationToken cancellation, Device? device = null)
+    public Approximation Apply(
+        AnyTrain train,
+        RoundingOptions? options,
+        CancellationToken cancellation,
+        Device? device = null
+    )
     {
-        RoundingOptions For(AnyTrain like) => (options ?? WithinErrorOf(like)) with { Device = device ?? options?.Device };
+        RoundingOptions For(AnyTrain like) =>
+            (options ?? WithinErrorOf(like)) with
+            {
+                Device = device ?? options?.Device,
+            };
 
         if (HasDerivatives)
         {

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Qtt.Operators;
-using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt;
@@ -103,7 +102,7 @@ public sealed class ComplexOperator
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => Applied(Target.OfFormula(function, AnyOperator.Eigenvalues), train, options, progress, cancellation);
+    ) => Applied(new(function), train, options, progress, cancellation);
 
     /// <summary>The same for a delegate.</summary>
     public OperatorResult<ComplexTrain> ApplyFunction(
@@ -112,19 +111,7 @@ public sealed class ComplexOperator
         BuildOptions? options = null,
         IProgress<BuildProgress>? progress = null,
         CancellationToken cancellation = default
-    )
-    {
-        ArgumentNullException.ThrowIfNull(function);
-        void OnEach(ReadOnlySpan<double> points, Span<Complex> values)
-        {
-            for (int point = 0; point < values.Length; point++)
-            {
-                values[point] = function(points[point]);
-            }
-        }
-
-        return Applied(Target.OfDelegate(OnEach, [], AnyOperator.Eigenvalues), train, options, progress, cancellation);
-    }
+    ) => Applied(EigenvalueFunction.Of(function), train, options, progress, cancellation);
 
     /// <inheritdoc cref="TrainOperator.SpectralDensity"/>
     public BuildResult SpectralDensity(
@@ -144,14 +131,20 @@ public sealed class ComplexOperator
         );
 
     private OperatorResult<ComplexTrain> Applied(
-        Target function,
+        EigenvalueFunction function,
         ComplexTrain train,
         BuildOptions? options,
         IProgress<BuildProgress>? progress,
         CancellationToken cancellation
     )
     {
-        BuildResult result = Any.ApplyFunction(function, ComplexTrain.WorkableOf(train), options, progress, cancellation);
+        BuildResult result = Any.ApplyFunction(
+            function,
+            ComplexTrain.WorkableOf(train),
+            options,
+            progress,
+            cancellation
+        );
         return new(new ComplexTrain(result.Any), result.Report);
     }
 

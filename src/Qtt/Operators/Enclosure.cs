@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Numerics.Tensors;
+using Qtt.Devices.Cpu;
 using Qtt.Problems;
 using Qtt.Reordering;
 using Qtt.Searching;
@@ -39,8 +41,8 @@ internal sealed record Enclosure(Interval Range, double Norm, double Fill)
             return Core.Of(real.LeftRank, size, real.RightRank, Sum);
         }
 
-        TensorTrain sums = new(BalancedTrain.Of([.. Enumerable.Range(0, entries.SiteCount).Select(RowSums)]), null);
-        return Disc(RangeOf(sums).Magnitude, double.PositiveInfinity);
+        Core[] sums = [.. Enumerable.Range(0, entries.SiteCount).Select(RowSums)];
+        return Disc(Math.Min(LargestOf(sums), LargestOf(Core.Mirrored(sums))), double.PositiveInfinity);
     }
 
     public Enclosure Plus(Enclosure other) => new(Range + other.Range, Norm + other.Norm, Fill + other.Fill);
@@ -59,6 +61,24 @@ internal sealed record Enclosure(Interval Range, double Norm, double Fill)
         new(Range.Abs.Map(size => size * size), Range.Magnitude * Range.Magnitude, Fill * Fill);
 
     private static Enclosure Disc(double radius, double fill) => new(new Interval(-radius, radius), radius, fill);
+
+    /// <summary>A bound on a train whose cores have no negative entry: each index takes its best digit.</summary>
+    private static double LargestOf(Core[] cores)
+    {
+        HostMatrix bounds = new([1], 1, 1);
+        foreach (Core core in cores)
+        {
+            double[] next = new double[core.RightRank];
+            for (int digit = 0; digit < core.Mode; digit++)
+            {
+                TensorPrimitives.Max(next, (bounds * core.Slice(digit)).Values, next);
+            }
+
+            bounds = new(next, 1, next.Length);
+        }
+
+        return bounds[0, 0];
+    }
 
     /// <summary>Where the proof from the cores is loose, interval arithmetic on a formula may do better.</summary>
     private static Interval RangeOf(TensorTrain train)

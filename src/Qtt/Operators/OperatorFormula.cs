@@ -1,9 +1,10 @@
 using System.Collections.Immutable;
 using System.Numerics;
 using Qtt.Formulas;
+using Qtt.Operators;
 using Qtt.Problems;
 
-namespace Qtt.Operators;
+namespace Qtt;
 
 /// <summary>
 /// Reads a formula that is linear in u. It follows the sums and products that hold u, and hands every stretch without
@@ -88,7 +89,8 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         int depth = 0;
         foreach ((int place, Token token) in tokens.Index())
         {
-            bool followsOperand = place > 0 && (tokens[place - 1].Kind != TokenKind.Symbol || tokens[place - 1].Is(")"));
+            bool followsOperand =
+                place > 0 && (tokens[place - 1].Kind != TokenKind.Symbol || tokens[place - 1].Is(")"));
             if (depth == 0 && followsOperand && token.Kind == TokenKind.Symbol && signs.Contains(token.Text[0]))
             {
                 pieces.Add((sign, tokens[start..place]));
@@ -156,7 +158,9 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
             .. Split(tokens, "+-").Select(term => Product(term.Tokens).Times(term.Sign == "-" ? -1 : 1)),
         ];
         nesting--;
-        return terms is [var only] ? only : new OperatorSum([.. terms.SelectMany(term => OperatorSum.TermsOf(term))], grid);
+        return terms is [var only]
+            ? only
+            : new OperatorSum([.. terms.SelectMany(term => OperatorSum.TermsOf(term))], grid);
     }
 
     private AnyOperator Product(ArraySegment<Token> tokens)
@@ -172,7 +176,10 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         int last = factors.FindLastIndex(factor => HoldsUnknown(factor.Tokens));
         if (last != place || factors[place].Sign == "/")
         {
-            throw NotLinear(factors[last].Sign == "/" ? "this divides by u" : "this multiplies u by u", factors[last].Tokens);
+            throw NotLinear(
+                factors[last].Sign == "/" ? "this divides by u" : "this multiplies u by u",
+                factors[last].Tokens
+            );
         }
 
         ArraySegment<Token> own = factors[place].Tokens;
@@ -218,7 +225,7 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
             ("diff", 1 or 2) => Derivative(arguments.Length == 2 ? AxisOf(arguments[1]) : 0, order: 1),
             ("laplace", 1) => Enumerable
                 .Range(0, grid.Dimensions)
-                .Select(axis => Derivative(axis, order: 2))
+                .Select(AnyOperator (axis) => Derivative(axis, order: 2))
                 .Aggregate((sum, term) => sum.Plus(term)),
             (_, 1) when Operators.TryGetValue(name.Text, out AnyOperator? given) => given,
             _ when OwnNames.Contains(name.Text) || Operators.ContainsKey(name.Text) => throw new FormulaException(
@@ -230,7 +237,7 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         return arguments[0] is [{ Text: Unknown }] ? outer : outer.Times(Sum(arguments[0]));
     }
 
-    private AnyOperator Derivative(int axis, int order) => new AxisDerivative(grid, axis, order, BoundaryOf(axis));
+    private AxisDerivative Derivative(int axis, int order) => new(grid, axis, order, BoundaryOf(axis));
 
     private BoundaryCondition BoundaryOf(int axis) => boundaries[boundaries.Count == 1 ? 0 : axis];
 
@@ -296,7 +303,9 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         text = text.EndsWith("*1", StringComparison.Ordinal) ? text[..^2] : text;
         if (!coefficients.TryGetValue(text, out AnyOperator? multiplication))
         {
-            multiplication = new Multiplication(Trains.GetValueOrDefault(text)?.WithGrid(grid) ?? Built(text, coefficient));
+            multiplication = new Multiplication(
+                Trains.GetValueOrDefault(text)?.WithGrid(grid) ?? Built(text, coefficient)
+            );
             coefficients[text] = multiplication;
         }
 

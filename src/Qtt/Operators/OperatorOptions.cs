@@ -21,7 +21,9 @@ public sealed record OperatorOptions
     /// <summary>One for all variables, or one for each.</summary>
     public IReadOnlyList<BoundaryCondition> Boundaries { get; init; } = [BoundaryCondition.Zero];
 
-    /// <summary>The real trains that the formula names. Join a complex one by <c>ComplexOperator.Diagonal</c>.</summary>
+    /// <summary>
+    /// The real trains that the formula names. Join a complex one by <c>ComplexOperator.Diagonal</c>.
+    /// </summary>
     public IReadOnlyDictionary<string, TensorTrain> Inputs { get; init; } =
         ImmutableDictionary<string, TensorTrain>.Empty;
 

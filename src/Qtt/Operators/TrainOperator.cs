@@ -1,20 +1,8 @@
 using System.Runtime.CompilerServices;
-using Qtt.Formulas;
 using Qtt.Operators;
-using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt;
-
-/// <summary>What lies beyond the ends of an axis.</summary>
-public enum Boundary
-{
-    /// <summary>Zeros, one step before the first point and one after the last.</summary>
-    Zero,
-
-    /// <summary>The other end.</summary>
-    Periodic,
-}
 
 /// <summary>
 /// An immutable linear operator on a grid's trains. Sums and products are exact; Round lowers their ranks. One with
@@ -69,7 +57,9 @@ public sealed class TrainOperator
         return new(new MatrixOperator(AnyTrain.Validated(flat, null, null), grid));
     }
 
-    /// <summary>An operator from a formula that is linear in u, such as <c>-shift(u,1)-shift(u,-1)+cos(x)*u</c>.</summary>
+    /// <summary>
+    /// An operator from a formula that is linear in u, such as <c>-shift(u,1)-shift(u,-1)+cos(x)*u</c>.
+    /// </summary>
     /// <exception cref="QttInputException">It is not linear in u, or it is complex.</exception>
     public static TrainOperator FromFormula(
         string formula,
@@ -151,7 +141,7 @@ public sealed class TrainOperator
         CancellationToken cancellation = default
     )
     {
-        BuildResult result = Any.ApplyFunction(Of(function), null, options, progress, cancellation);
+        BuildResult result = Any.ApplyFunction(EigenvalueFunction.Of(function), null, options, progress, cancellation);
         AnyTrain entries = result.Any.With(result.Any.History with { Report = null });
         return new(new TrainOperator(new MatrixOperator(entries, Grid)), result.Report);
     }
@@ -168,7 +158,13 @@ public sealed class TrainOperator
         CancellationToken cancellation = default
     )
     {
-        BuildResult result = Any.ApplyFunction(Of(function), TensorTrain.WorkableOf(train), options, progress, cancellation);
+        BuildResult result = Any.ApplyFunction(
+            EigenvalueFunction.Of(function),
+            TensorTrain.WorkableOf(train),
+            options,
+            progress,
+            cancellation
+        );
         return new(result.Train, result.Report);
     }
 
@@ -200,7 +196,4 @@ public sealed class TrainOperator
         TrainOperator matrix,
         [CallerArgumentExpression(nameof(matrix))] string name = ""
     ) => matrix?.Any ?? throw new ArgumentNullException(name);
-
-    private static Target Of(Func<double, double> function) =>
-        Target.OfDelegate(Batched.Of(function), [], AnyOperator.Eigenvalues);
 }

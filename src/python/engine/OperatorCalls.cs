@@ -1,6 +1,4 @@
 using Qtt.IO;
-using Qtt.Operators;
-using Qtt.Problems;
 
 namespace Qtt.Python;
 
@@ -32,7 +30,7 @@ internal static class OperatorCalls
             "trace" => Trace(session, own),
             "save" => Save(session, own),
             "apply" => Apply(session, own),
-            "function" => Function(session, own, OperatorJobs.FunctionOfOperator(session.Request.Text)),
+            "function" => Function(session, own, new EigenvalueFunction(session.Request.Text)),
             "callable" => Function(session, own, CallableOf(session)),
             "spectral-density" => SpectralDensity(session, own),
             var unknown => throw new InvalidOperationException($"there is no operation {unknown}"),
@@ -72,15 +70,13 @@ internal static class OperatorCalls
         return session.Reply(apply(session.Cancellation));
     }
 
-    private static Target CallableOf(Session session)
+    private static EigenvalueFunction CallableOf(Session session)
     {
         Callable callable = new(session, hear: null);
-        return session.Request.Complex
-            ? Target.OfDelegate(callable.OfComplex, [], AnyOperator.Eigenvalues)
-            : Target.OfDelegate(callable.OfReal, [], AnyOperator.Eigenvalues);
+        return session.Request.Complex ? new(callable.OfComplex) : new(callable.OfReal);
     }
 
-    private static Message Function(Session session, AnyOperator matrix, Target function)
+    private static Message Function(Session session, AnyOperator matrix, EigenvalueFunction function)
     {
         BuildOptions options = OptionsOf(session);
         return session.Reply(

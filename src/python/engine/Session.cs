@@ -91,7 +91,10 @@ internal sealed class Session(
     {
         MadeOperator = made;
         OperatorFacts facts = new(GridJson.Of(made.Grid), made.IsComplex, made.HasDerivatives);
-        return new(MessageKind.Done, Json.Text(new(warnings, null, null, null) { Operator = facts }, Wire.Default.Reply));
+        return new(
+            MessageKind.Done,
+            Json.Text(new(warnings, null, null, null) { Operator = facts }, Wire.Default.Reply)
+        );
     }
 
     /// <summary>The result speaks for its operands, whose errors may have ceased to matter.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Qtt.IO;
+using Qtt.Tests.Architecture;
 
 namespace Qtt.Tests.Cli;
 
@@ -46,7 +47,7 @@ public class OperatorCommandTests
     [InlineData("spectrum u @f.h5 --at 0 --broadening 1", 2, "not both")]
     [InlineData("spectrum shift(u,1)+shift(u,-1) --at 0 --broadening 0.1 --max-degree 9", 3, "raise --max-degree")]
     [InlineData("apply u @f.h5 --degree 3 -o @g.h5", 2, "give one with --function")]
-    [InlineData("apply u @f.h5 --bits 7 -o @g.h5", 2, "differ from the grid")]
+    [InlineData("apply u @f.h5 --domain 0:7 -o @g.h5", 2, "differ from the grid")]
     [InlineData("operator cos(99*x^2)/0*u", 2, "finite")]
     public void AFailureNamesItsCause(string command, int status, string cause)
     {

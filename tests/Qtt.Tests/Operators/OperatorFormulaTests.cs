@@ -17,13 +17,19 @@ public class OperatorFormulaTests
         RandomLattice lattice = new(seed);
         (string first, Matrix<Complex> a) = lattice.Any(depth: 2);
         (string second, Matrix<Complex> b) = lattice.Any(depth: 1);
-        ComplexOperator mixed = (lattice.Parse(first).Adjoint() * lattice.Parse(second)) + (2 * Complex.ImaginaryOne * lattice.Parse(second));
+        ComplexOperator mixed =
+            (lattice.Parse(first).Adjoint() * lattice.Parse(second))
+            + (2 * Complex.ImaginaryOne * lattice.Parse(second));
         Matrix<Complex> expected = (a.ConjugateTranspose() * b) + (2 * Complex.ImaginaryOne * b);
         Assert.InRange((Matrix<Complex>.Build.DenseOfArray(mixed.ToDense()) - expected).FrobeniusNorm(), 0, 1e-10);
         Assert.InRange((mixed.Trace() - expected.Trace()).Magnitude, 0, 1e-10);
 
         (ComplexTrain train, Vector<Complex> values) = lattice.Start();
-        Assert.InRange((Vector<Complex>.Build.Dense((mixed * train).ToDense()) - (expected * values)).L2Norm(), 0, 1e-10);
+        Assert.InRange(
+            (Vector<Complex>.Build.Dense((mixed * train).ToDense()) - (expected * values)).L2Norm(),
+            0,
+            1e-10
+        );
         Assert.InRange(expected.L2Norm(), 0, (1 + 1e-9) * mixed.Any.Enclosure.Norm);
     }
 
@@ -48,7 +54,10 @@ public class OperatorFormulaTests
     [InlineData("u/0", "not finite")]
     [InlineData("i*u", "ComplexOperator.FromFormula")]
     public void ABadFormulaIsRefusedWithItsCause(string formula, string cause) =>
-        Expect.BadInput(cause, () => TrainOperator.FromFormula(formula, Line));
+        Assert.Contains(
+            cause,
+            Assert.ThrowsAny<QttInputException>(() => TrainOperator.FromFormula(formula, Line)).Message
+        );
 
     [Fact]
     public void WhatNeedsAMatrixRefusesDerivatives()
@@ -94,9 +103,14 @@ public class OperatorFormulaTests
             ComplexOperator.FromFormula("diff(exp(i*x1)*diff(u,2),x1) + shift(u,2^14,2)", grid, periodic)
         );
 
-        ComplexTrain image = TrainFile.Read(scratch.Path("a.h5")).ComplexOperator * TrainBuilder.Build("x1^2*sin(2*pi*x2)", grid).Train;
+        ComplexTrain image =
+            TrainFile.Read(scratch.Path("a.h5")).ComplexOperator * TrainBuilder.Build("x1^2*sin(2*pi*x2)", grid).Train;
         ComplexTrain exact = TrainBuilder.BuildComplex("(2*pi*exp(i*x1)*(i*x1^2+2*x1)+x1^2)*cos(2*pi*x2)", grid).Train;
-        Assert.InRange((image - exact).Norm().Over(exact.Norm()).ToDouble(), 0, Math.Min(1e-6, image.Error.RelativeRms));
+        Assert.InRange(
+            (image - exact).Norm().Over(exact.Norm()).ToDouble(),
+            0,
+            Math.Min(1e-6, image.Error.RelativeRms)
+        );
         Assert.Null(image.Warning);
     }
 

@@ -13,10 +13,12 @@ internal sealed class RandomLattice
     {
         random = new(seed);
         IsComplex = seed % 2 == 1;
+        string ofLine = seed % 4 == 0 ? "1r" : "serial";
         string[] orders = ["serial", "interleaved", "fused", "2,1r", "1r+2"];
-        Grid = seed % 3 == 0
-            ? Grid.Uniform(-1, 2, 6).Arranged(seed % 4 == 0 ? "1r" : "serial")
-            : new Grid([new Axis(0, 1, 3), new Axis(-1, 1, 2, 3)]).Arranged(orders[random.Next(orders.Length)]);
+        Grid =
+            seed % 3 == 0
+                ? Grid.Uniform(-1, 2, 6).Arranged(ofLine)
+                : new Grid([new Axis(0, 1, 3), new Axis(-1, 1, 2, 3)]).Arranged(orders[random.Next(orders.Length)]);
         Boundaries = [.. Grid.Axes.Select(_ => (BoundaryCondition)random.Next(2))];
         points = [.. Dense.Points(Grid)];
     }
@@ -55,7 +57,8 @@ internal sealed class RandomLattice
     /// <summary>Two hops with their ways back, and a potential.</summary>
     public (string Formula, Matrix<Complex> Matrix) Hermitian()
     {
-        (string formula, Matrix<Complex> matrix) = ("x1^2*u", Diagonal(point => point[0] * point[0]));
+        string formula = "x1^2*u";
+        Matrix<Complex> matrix = Diagonal(point => point[0] * point[0]);
         for (int hop = 0; hop < 2; hop++)
         {
             (string coefficient, Matrix<Complex> diagonal) = Coefficient();
@@ -71,7 +74,10 @@ internal sealed class RandomLattice
 
     public (ComplexTrain Train, Vector<Complex> Values) Start()
     {
-        Complex[] values = [.. points.Select(_ => new Complex(random.NextDouble() - 0.5, IsComplex ? random.NextDouble() : 0))];
+        Complex[] values =
+        [
+            .. points.Select(_ => new Complex(random.NextDouble() - 0.5, IsComplex ? random.NextDouble() : 0)),
+        ];
         return (ComplexTrain.FromDense(values, Grid).Train, Vector<Complex>.Build.Dense(values));
     }
 
@@ -98,7 +104,8 @@ internal sealed class RandomLattice
         {
             int ahead = (int)(line.NearestIndex(column[axis]) - line.NearestIndex(row[axis])) - offset;
             bool matches = Boundaries[axis] == BoundaryCondition.Periodic ? ahead % line.Count == 0 : ahead == 0;
-            return matches && Enumerable.Range(0, row.Length).All(other => other == axis || row[other] == column[other]);
+            return matches
+                && Enumerable.Range(0, row.Length).All(other => other == axis || row[other] == column[other]);
         }
 
         return Matrix<Complex>.Build.Dense(points.Length, points.Length, (row, column) =>

@@ -58,10 +58,14 @@ internal sealed record BoundStandard(double Tolerance, ErrorNorm Norm) : Standar
         Phrase cause = report.StopReason switch
         {
             StopReason.FixedDegree => new($"the degree is too low; raise or drop {Setting.Degree}"),
-            StopReason.MaxDegree => new($"no degree within the cap is enough; raise {Setting.MaxDegree}, or {runner.LowerDegree}"),
+            StopReason.MaxDegree => new(
+                $"no degree within the cap is enough; raise {Setting.MaxDegree}, or {runner.LowerDegree}"
+            ),
             StopReason.MaxRank => new($"the ranks would pass their cap; try a higher {Setting.MaxRank} or {looser}"),
             StopReason.MaxMemory => new($"the ranks outgrew the memory; try a higher {Setting.MaxMemory} or {looser}"),
-            StopReason.TimeLimit => new($"the time was up; try a longer {Setting.TimeLimit} or {looser}, or {runner.LowerDegree}"),
+            StopReason.TimeLimit => new(
+                $"the time was up; try a longer {Setting.TimeLimit} or {looser}, or {runner.LowerDegree}"
+            ),
             _ when runner.Shortfall is { } shortfall => shortfall,
             _ when error.Noise > MostNoise => new(
                 $"the result is so far below the function's largest value on the spectrum's range that round-off shows; give a narrower {Setting.Range}, or accept it with {looser}"

@@ -59,7 +59,8 @@ internal sealed class DensityRunner : ISpectralRunner
 
         this.problem = problem;
         Interval range = problem.Range;
-        (double lower, double upper) = window.Ends ?? (range.Low - (Wings * broadening), range.High + (Wings * broadening));
+        (double lower, double upper) = window.Ends
+            ?? (range.Low - (Wings * broadening), range.High + (Wings * broadening));
         grid = Grid.Uniform(lower, upper, window.Digits ?? DefaultDigits);
         energies = new Interval(lower, upper);
         resolvent = new Resolvent(range, energies, broadening);
@@ -67,7 +68,9 @@ internal sealed class DensityRunner : ISpectralRunner
     }
 
     public string Title =>
-        FormattableString.Invariant($"{(problem.IsOnIdentity ? "a density of states" : Work)}, broadened by {broadening}");
+        FormattableString.Invariant(
+            $"{(problem.IsOnIdentity ? "a density of states" : Work)}, broadened by {broadening}"
+        );
 
     public string Work => "a spectral density";
 
@@ -126,7 +129,9 @@ internal sealed class DensityRunner : ISpectralRunner
         double ofRest = ofStep * degree / 4 * (Math.Pow((double)last / degree, 4) - 1);
         if (polynomial.MaxRank >= RankOfForecast && ofRest > MostCost)
         {
-            throw new MethodRefusedException($"the exact traces have rank {polynomial.MaxRank} after {degree} of {last} steps");
+            throw new MethodRefusedException(
+                $"the exact traces have rank {polynomial.MaxRank} after {degree} of {last} steps"
+            );
         }
     }
 
@@ -183,7 +188,11 @@ internal sealed class DensityRunner : ISpectralRunner
         bool wasOverrated = rms <= size / 2;
         size = wasOverrated ? rms : size;
         string ofSites = sample is null ? "" : $", at {sample.Count} random sites";
-        Draft draft = new(MethodOf(trial), Plan: $"{found.Length} Chebyshev moments on {problem.Range}{ofSites}", train.Parts)
+        Draft draft = new(
+            MethodOf(trial),
+            Plan: $"{found.Length} Chebyshev moments on {problem.Range}{ofSites}",
+            train.Parts
+        )
         {
             Device = run.Device.Name,
             Degree = found.Length - 1,

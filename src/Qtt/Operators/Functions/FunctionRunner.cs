@@ -35,15 +35,10 @@ internal sealed class FunctionRunner : ISpectralRunner
     // The result's RMS value over the start's. Until a trial shows it to be far smaller, it is taken to be f's own.
     private double? size;
 
-    /// <param name="problem">The operator and its start.</param>
-    /// <param name="function">Of one variable. Its grid plays no part.</param>
-    public FunctionRunner(SpectralProblem problem, Target function)
+    public FunctionRunner(SpectralProblem problem, EigenvalueFunction function)
     {
         this.problem = problem;
-        Graph graph = new(1) { Box = [problem.Range] };
-        Value value = function.Expression(graph, problem.Options.Givens);
-        Node real = value.Real ?? graph.Constant(0);
-        parts = value.Imaginary is { } imaginary ? [real, imaginary] : [real];
+        parts = function.PartsOn(problem.Range, problem.Options.Givens);
         Title = function.Formula is { } formula ? $"{formula} of an operator" : Work;
     }
 
@@ -51,11 +46,14 @@ internal sealed class FunctionRunner : ISpectralRunner
 
     public string Work => "a function of an operator";
 
-    public Phrase LowerDegree => new($"use a function that varies more slowly on {problem.Range}, with no jump or kink");
+    public Phrase LowerDegree =>
+        new($"use a function that varies more slowly on {problem.Range}, with no jump or kink");
 
     private bool IsComplex => parts.Length > 1 || problem.IsComplex;
 
-    /// <summary>A start that is spread over many points could hide the loss of a few, such as those at an edge.</summary>
+    /// <summary>
+    /// A start that is spread over many points could hide the loss of a few, such as those at an edge.
+    /// </summary>
     private bool HoldsPoints
     {
         get

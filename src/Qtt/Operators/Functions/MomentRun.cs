@@ -37,7 +37,10 @@ internal sealed class MomentRun(SpectralProblem problem, Resolvent resolvent)
         int degree = settings.Series.Degree ?? Math.Min(needed, cap);
         int steps = (degree + 1) / 2;
         double each = ShareOfSteps * tolerance * scale / Math.Max(1, steps);
-        double[] gains = [.. Enumerable.Range(0, steps + 1).Select(k => Math.Max(resolvent.GainOf(k), each / MostLoss))];
+        double[] gains =
+        [
+            .. Enumerable.Range(0, steps + 1).Select(k => Math.Max(resolvent.GainOf(k), each / MostLoss)),
+        ];
         Series mapping = new(Basis.Chebyshev, new double[steps + 1], problem.Range.Low, problem.Range.High);
         StopReason? reached = problem.Polynomials.Recur(start, mapping, settings, run, (recursion, _) =>
         {

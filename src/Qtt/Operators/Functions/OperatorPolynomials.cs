@@ -100,7 +100,9 @@ internal sealed class OperatorPolynomials(AnyOperator matrix, Interval range, Bu
     {
         // An error reaches a later polynomial at most as many times as they are degrees apart.
         double[] gains = [.. Enumerable.Range(0, degree + 1).Select(k => degree + 1.0 - k)];
-        foreach (DeviceTrain polynomial in recursion.Ascending("range", Basis.Chebyshev, gains, (MostGrowth - 1) / degree))
+        foreach (
+            DeviceTrain polynomial in recursion.Ascending("range", Basis.Chebyshev, gains, (MostGrowth - 1) / degree)
+        )
         {
             using (polynomial)
             {

@@ -66,7 +66,8 @@ internal sealed class Resolvent
     public int DegreeFor(double allowed)
     {
         double Needed((Complex S, Complex T) roots) =>
-            Math.Log(Math.PI * allowed * roots.S.Magnitude / 2) / Math.Log(Math.BitDecrement(Math.Min(1, roots.T.Magnitude)));
+            Math.Log(Math.PI * allowed * roots.S.Magnitude / 2)
+            / Math.Log(Math.BitDecrement(Math.Min(1, roots.T.Magnitude)));
 
         return (int)Math.Clamp(Math.Ceiling(slowest.Max(Needed)), 0, int.MaxValue);
     }
@@ -96,7 +97,11 @@ internal sealed class Resolvent
         }
     }
 
-    private static (Vector<double>, Vector<double>) Horner(double[] moments, Vector<double> real, Vector<double> imaginary)
+    private static (Vector<double>, Vector<double>) Horner(
+        double[] moments,
+        Vector<double> real,
+        Vector<double> imaginary
+    )
     {
         Vector<double> sumReal = default;
         Vector<double> sumImaginary = default;

@@ -120,7 +120,8 @@ internal sealed class SpectralProblem
     {
         Interval? stated = Options.Range is (double lower, double upper) ? new Interval(lower, upper) : null;
         Interval proved = (matrix.Enclosure ?? Enclosure.OfEntries(matrix.Entries)).Range;
-        bool isUseless = matrix.Enclosure is null && !(proved.Magnitude <= matrix.Gain.Seen.Times(LoosestBound).ToDouble());
+        bool isUseless =
+            matrix.Enclosure is null && !(proved.Magnitude <= matrix.Gain.Seen.Times(LoosestBound).ToDouble());
         if (stated is null && (isUseless || !proved.IsBounded))
         {
             throw new QttInputException(
@@ -133,6 +134,9 @@ internal sealed class SpectralProblem
 
         // In a narrower range, the round-off of the operator's own entries would lie outside.
         double leastWidth = Math.Max(1e-6 * range.Magnitude, 1e-100);
-        return (range.Width >= leastWidth ? range : new(range.Middle - leastWidth, range.Middle + leastWidth), isProved);
+        return (
+            range.Width >= leastWidth ? range : new(range.Middle - leastWidth, range.Middle + leastWidth),
+            isProved
+        );
     }
 }

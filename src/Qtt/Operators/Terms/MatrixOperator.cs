@@ -45,14 +45,13 @@ internal sealed class MatrixOperator : AnyOperator
         return new MatrixOperator(transposed.With(entries.History), Grid, known);
     }
 
-    public override AnyOperator InLayout(Grid layout, CancellationToken cancellation) =>
-        layout.Equals(Grid)
+    public override AnyOperator InLayout(Grid layout, CancellationToken cancellation)
+    {
+        Enclosure? moved = known is null ? null : known with { Fill = double.PositiveInfinity };
+        return layout.Equals(Grid)
             ? this
-            : new MatrixOperator(
-                entries.InLayoutAsOperator(Grid, layout, cancellation),
-                layout,
-                known is null ? null : known with { Fill = double.PositiveInfinity }
-            );
+            : new MatrixOperator(entries.InLayoutAsOperator(Grid, layout, cancellation), layout, moved);
+    }
 
     protected override AnyTrain FormEntries() => entries;
 

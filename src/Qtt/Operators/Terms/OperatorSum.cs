@@ -20,7 +20,10 @@ internal sealed class OperatorSum(ImmutableArray<(Complex Coefficient, AnyOperat
         (whole as OperatorSum)?.Terms ?? [(1, whole)];
 
     public override AnyOperator Adjoint() =>
-        new OperatorSum([.. terms.Select(term => (Complex.Conjugate(term.Coefficient), term.Operator.Adjoint()))], Grid);
+        new OperatorSum(
+            [.. terms.Select(term => (Complex.Conjugate(term.Coefficient), term.Operator.Adjoint()))],
+            Grid
+        );
 
     public override AnyOperator InLayout(Grid layout, CancellationToken cancellation) =>
         new OperatorSum(
