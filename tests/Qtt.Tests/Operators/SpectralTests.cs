@@ -136,6 +136,21 @@ public class SpectralTests
     }
 
     [Fact]
+    public void MemoryDoesNotGrowWithTheDegree()
+    {
+        // A wave is an eigenvector of the ring, so its polynomials keep their rank.
+        OperatorOptions periodic = new() { Boundaries = [BoundaryCondition.Periodic] };
+        Grid grid = Grid.Uniform(0, 1, 8);
+        TrainOperator ring = TrainOperator.FromFormula(Hopping, grid, periodic);
+        BuildOptions options = new() { Tolerance = 1e-6 };
+        BuildReport After(double time) =>
+            ring.ApplyFunction(x => Math.Cos(time * x), ExactTrains.Sine(grid, 37 * Math.Tau), options).Report;
+
+        Assert.InRange(After(1000).Degree, 2000, 2100);
+        Assert.InRange(After(1000).DeviceStats.PeakBytes, 1, After(10).DeviceStats.PeakBytes);
+    }
+
+    [Fact]
     public void ANarrowFilterIsSeenAndAJumpIsNotClaimed()
     {
         static double Filter(double x) => Math.Exp(-Math.Pow((x - 0.3) / 0.02, 2));
