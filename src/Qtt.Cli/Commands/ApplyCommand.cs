@@ -37,7 +37,9 @@ internal sealed class ApplyCommand : BuildingCommand
         string path = given.RequiredText(Output);
         TrainFile.RequireWritable(path);
         AnyTrain train = OperatorSource.Stored(given.RequiredText(file), given, Terminal).Any;
-        AnyOperator matrix = source.Read(given, train.RequireGrid(), Terminal);
+        bool areParametersOfFunction = source.IsFile(given) && given.Text(function) is not null;
+        Given ofOperator = areParametersOfFunction ? given.Without(Setting.Param) : given;
+        AnyOperator matrix = source.Read(ofOperator, train.RequireGrid(), Terminal);
         if (given.Text(function) is { } formula)
         {
             return BuildAndDeliver(given, (device, bar) =>

@@ -1,4 +1,5 @@
 using Qtt.Cli.Options;
+using Qtt.Cli.Output;
 using Qtt.IO;
 
 namespace Qtt.Cli.Commands;
@@ -78,6 +79,14 @@ internal sealed class ConvertCommand : ToolCommand
         // Cores stay as they are unless a flag asks for a rounding.
         Setting[] ofRounding = [Setting.Tol, Setting.MaxRank, Setting.Norm];
         bool rounds = ofRounding.Any(setting => given.Text(setting) is not null);
+        if (matrix is { HasDerivatives: true } && !rounds)
+        {
+            TrainFile.WriteAny(path, matrix, asITensor: asITensor);
+            OperatorJson facts = OperatorJson.Of(matrix);
+            Print(given, () => facts, () => Terminal.Table([.. facts.Rows(matrix), ["written to", path]]));
+            return ExitStatus.Done;
+        }
+
         Outcome<AnyTrain> result = (stored, matrix) switch
         {
             (null, _) => Measured(cancellation =>

@@ -28,15 +28,20 @@ internal sealed class OperatorSource
         return stored;
     }
 
+    public bool IsFile(Given given) =>
+        given.RequiredText(argument) is var text
+        && (TrainFile.HasExtension(text, ".h5", ".hdf5", ".npz", ".mat") || File.Exists(text));
+
     /// <summary>A formula is on the grid of the train that it will act on, if there is one.</summary>
     public AnyOperator Read(Given given, Grid? grid, Terminal terminal)
     {
         string text = given.RequiredText(argument);
-        if (TrainFile.HasExtension(text, ".h5", ".hdf5", ".npz", ".mat") || File.Exists(text))
+        if (IsFile(given))
         {
-            return given.Text(Setting.Boundary) is null
-                ? Stored(text, given, terminal).RequireOperator()
-                : throw new QttInputException($"{text} has its own boundary, so leave {Setting.Boundary} out");
+            Setting[] ofFormula = [Setting.Boundary, Setting.Input, Setting.Param];
+            return ofFormula.FirstOrDefault(setting => given.Texts(setting).Length > 0) is { } stray
+                ? throw new QttInputException($"{stray} is for a formula, and {text} is a file")
+                : Stored(text, given, terminal).RequireOperator();
         }
 
         Dictionary<string, StoredTrain> inputs = given.Named(Setting.Input, path => Stored(path, given, terminal));

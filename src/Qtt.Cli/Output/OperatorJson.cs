@@ -32,12 +32,12 @@ internal sealed record OperatorJson(GridJson? Grid, bool Complex, bool Derivativ
             return json;
         }
 
-        Interval? range = matrix.IsHermitian ? matrix.Enclosure?.Range : null;
+        Interval? range = matrix.IsHermitian ? matrix.Spectrum : null;
         return json with
         {
             Ranks = matrix.Entries.Ranks,
             Hermitian = matrix.IsHermitian,
-            Spectrum = range is { IsBounded: true } known ? [known.Low, known.High] : null,
+            Spectrum = range is { } known ? [known.Low, known.High] : null,
             Trace = matrix.Trace().Parts,
         };
     }

@@ -22,11 +22,22 @@ internal abstract partial class AnyOperator(Grid grid)
     // Up to this rank a product keeps its factors.
     private const int WidestProduct = 16;
 
+    // A loop must not nest terms without end. A deeper tree becomes its matrix, or with derivatives is refused.
+    private const int DeepestMatrix = 8;
+    private const int DeepestTree = 200;
+
+    // Up to this relative loss, a rounding has dropped round-off alone.
+    private const double RoundOff = 1e-13;
+
+    // A bound from the cores alone is of no use if it is this far above what the operator is seen to do.
+    private const double LoosestBound = 16;
+
     // Two threads may both make these; they get equal results, so either may win.
     private AnyTrain? entries;
     private Gain? gain;
     private Enclosure? enclosure;
-    private bool? isHermitian;
+    private Lazy<Norms>? oddPart;
+    private History? inherited;
 
     /// <summary>That of the trains that it acts on.</summary>
     public Grid Grid => grid;
@@ -37,7 +48,10 @@ internal abstract partial class AnyOperator(Grid grid)
     public abstract bool HasDerivatives { get; }
 
     /// <summary>The doubts of all that it is made of.</summary>
-    public abstract History Inherited { get; }
+    public History Inherited => inherited ??= Inherit();
+
+    /// <summary>Of its tree of terms.</summary>
+    public virtual int Depth => 0;
 
     /// <summary>A train without a grid, whose digit is row·size + column. It holds the operator's history.</summary>
     public AnyTrain Entries => entries ??= FormEntries();
@@ -48,8 +62,32 @@ internal abstract partial class AnyOperator(Grid grid)
     /// <summary>How much it magnifies an error.</summary>
     public Gain Gain => gain ??= new Gain(Entries, Grid);
 
+    /// <summary>The sizes of the entries of A − A†.</summary>
+    public Norms OddPart =>
+        (oddPart ??= new(() => Entries.BareDifference(Adjoint().Entries).Compacted(default).Sizes)).Value;
+
     /// <summary>Whether it is its own adjoint, to within its error, in the mean and at its largest entries.</summary>
-    public bool IsHermitian => isHermitian ??= FindHermitian();
+    public virtual bool IsHermitian
+    {
+        get
+        {
+            Norms allowed = Entries.Sizes.Times(Asymmetry) + Entries.KnownError.Size.Times(4);
+            return OddPart.Rms.Log <= allowed.Rms.Log && OddPart.Max.Log <= allowed.Max.Log;
+        }
+    }
+
+    /// <summary>
+    /// Holds a Hermitian operator's spectrum. Null if neither its terms nor its cores bound that closely.
+    /// </summary>
+    public Interval? Spectrum
+    {
+        get
+        {
+            Interval range = (Enclosure ?? Enclosure.OfEntries(Entries)).Range;
+            bool isClose = Enclosure is not null || range.Magnitude <= Gain.Seen.Times(LoosestBound).ToDouble();
+            return isClose && range.IsBounded ? range : null;
+        }
+    }
 
     public static AnyOperator Identity(Grid grid)
     {
@@ -64,7 +102,15 @@ internal abstract partial class AnyOperator(Grid grid)
     {
         AnyTrain.Finite(factor.Real);
         AnyTrain.Finite(factor.Imaginary);
-        return factor == 1 ? this : new OperatorSum([(factor, this)], Grid);
+        (Complex Coefficient, AnyOperator)[] terms =
+        [
+            .. OperatorSum.TermsOf(this).Select(term => (factor * term.Coefficient, term.Operator)),
+        ];
+
+        // A product of two coefficients may leave a double's range, which the entries do not.
+        bool staysInRange = terms.All(term => double.IsNormal(term.Coefficient.Magnitude));
+        OperatorSum multiple = new(staysInRange ? [.. terms] : [(factor, this)], Grid);
+        return factor == 1 ? this : multiple.Shallow();
     }
 
     public AnyOperator Times(AnyOperator other)
@@ -74,7 +120,7 @@ internal abstract partial class AnyOperator(Grid grid)
             this is AxisDerivative { Order: 1 } outer
             && other is AxisDerivative { Order: 1 } inner
             && (outer.Axis, outer.Boundary) == (inner.Axis, inner.Boundary);
-        return isSecondDerivative ? ((AxisDerivative)this).Second : new OperatorProduct(this, other);
+        return isSecondDerivative ? ((AxisDerivative)this).Second : new OperatorProduct(this, other).Shallow();
     }
 
     /// <summary>
@@ -135,7 +181,7 @@ internal abstract partial class AnyOperator(Grid grid)
 
     /// <summary>The operator of its rounded entries. Beyond round-off, a rounding may move the spectrum.</summary>
     public AnyOperator Rounded(AnyTrain rounded, double loss) =>
-        new MatrixOperator(rounded, Grid, loss <= Precision.Acceptable(0) ? Enclosure : null);
+        new MatrixOperator(rounded, Grid, loss < RoundOff ? Enclosure : null);
 
     public AnyOperator Round(RoundingOptions? options, CancellationToken cancellation)
     {
@@ -160,11 +206,18 @@ internal abstract partial class AnyOperator(Grid grid)
 
     protected abstract Enclosure? Enclose();
 
-    private bool FindHermitian()
+    protected abstract History Inherit();
+
+    private AnyOperator Shallow()
     {
-        Norms odd = Entries.BareDifference(Adjoint().Entries).Compacted(default).Sizes;
-        Norms allowed = Entries.Sizes.Times(Asymmetry) + Entries.KnownError.Size.Times(4);
-        return odd.Rms.Log <= allowed.Rms.Log && odd.Max.Log <= allowed.Max.Log;
+        if (HasDerivatives)
+        {
+            return Depth <= DeepestTree
+                ? this
+                : throw new QttInputException($"an operator with derivatives may be nested at most {DeepestTree} deep");
+        }
+
+        return Depth <= DeepestMatrix ? this : new MatrixOperator(Entries, Grid, Enclosure);
     }
 
     private AnyTrain ImageByEntries(AnyTrain train)

@@ -17,6 +17,8 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
     // Far above any real formula, and far below what overflows a stack.
     private const int MaxNesting = 100;
 
+    private const double FirstInexact = 1L << 53;
+
     private static readonly string[] OwnNames = [Unknown, "shift", "diff", "laplace"];
 
     // A coefficient that stands twice is built once, so that a hop and its way back are exactly alike.
@@ -250,9 +252,17 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
             );
         }
 
-        BigInteger offset = new(WholeNumber(distance, "a shift needs a whole number of grid points"));
+        double offset = WholeNumber(distance, "a shift needs a whole number of grid points");
+        if (Math.Abs(offset) >= FirstInexact && distance is not ([{ Text: "2" }, { Text: "^" }, _] or [{ Text: "-" }, { Text: "2" }, { Text: "^" }, _]))
+        {
+            throw new FormulaException(
+                "a double cannot hold every shift from 2^53 on; nest powers of two, as in shift(shift(u,2^60),1)",
+                First(distance).Column
+            );
+        }
+
         Boundary boundary = BoundaryOf(axis) == BoundaryCondition.Periodic ? Boundary.Periodic : Boundary.Zero;
-        return Stencils.Shift(grid, axis, offset, boundary);
+        return Stencils.Shift(grid, axis, new BigInteger(offset), boundary);
     }
 
     /// <summary>By its number or its name.</summary>

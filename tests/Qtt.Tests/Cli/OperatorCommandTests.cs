@@ -34,7 +34,8 @@ public class OperatorCommandTests
         File.Copy(Path.Join(Sources.Root, $"tests/Qtt.Tests/IO/version-3.{type}"), scratch.Path($"a.{type}"));
         Assert.True(scratch.Qtt($"info @a.{type} --json").Json("derivatives").GetBoolean());
         scratch.Qtt("build x^2 --domain 0:1 --bits 14 -o @f.h5").Succeeded();
-        scratch.Qtt($"apply @a.{type} @f.h5 -o @image.h5").Succeeded();
+        scratch.Qtt($"convert @a.{type} @b.h5").Succeeded();
+        scratch.Qtt("apply @b.h5 @f.h5 -o @image.h5").Succeeded();
         System.Numerics.Complex value = TrainFile.Read(scratch.Path("image.h5")).ComplexTrain.Evaluate(0.875);
         Assert.Equal((3.75 * Math.Exp(0.875)) + (2 * 0.875 * 0.875), value.Real, 1e-8);
         Assert.Equal(0.125 * 0.125, value.Imaginary, 1e-8);
@@ -46,6 +47,7 @@ public class OperatorCommandTests
     [InlineData("spectrum @f.h5 --broadening 1", 2, "holds a train, not an operator")]
     [InlineData("spectrum u @f.h5 --at 0 --broadening 1", 2, "not both")]
     [InlineData("spectrum shift(u,1)+shift(u,-1) --at 0 --broadening 0.1 --max-degree 9", 3, "raise --max-degree")]
+    [InlineData("operator @h.h5 --param a=3", 2, "--param is for a formula")]
     [InlineData("apply u @f.h5 --degree 3 -o @g.h5", 2, "give one with --function")]
     [InlineData("apply u @f.h5 --domain 0:7 -o @g.h5", 2, "differ from the grid")]
     [InlineData("operator cos(99*x^2)/0*u", 2, "finite")]

@@ -49,6 +49,7 @@ public class OperatorFormulaTests
     [InlineData("shift(u,0.5)", "whole number")]
     [InlineData("shift(u,x)", "whole number")]
     [InlineData("shift(u,u)", "whole number")]
+    [InlineData("shift(u,2^53+1)", "nest powers of two")]
     [InlineData("shift(u)", "write shift(u, k)")]
     [InlineData("diff(u,2)", "from 1 to 1")]
     [InlineData("u/0", "not finite")]
@@ -58,6 +59,35 @@ public class OperatorFormulaTests
             cause,
             Assert.ThrowsAny<QttInputException>(() => TrainOperator.FromFormula(formula, Line)).Message
         );
+
+    [Fact]
+    public void LoopsDoNotNestTermsWithoutEnd()
+    {
+        TrainOperator scaled = TrainOperator.FromFormula("diff(u)", Line);
+        for (int step = 0; step < 50_000; step++)
+        {
+            scaled = 1.0001 * scaled;
+        }
+
+        Assert.Equal(Math.Pow(1.0001, 50_000), (scaled * ExactTrains.Coordinate(Line)).Evaluate(0.5), 1e-7);
+
+        ComplexOperator phase = ComplexOperator.FromFormula("exp(i*x/2^20)*u", Line);
+        for (int step = 0; step < 20; step++)
+        {
+            phase *= phase;
+        }
+
+        Complex turned = (phase.Adjoint() * TensorTrain.Constant(1, Line)).Evaluate(0.5);
+        Assert.InRange((turned - Complex.FromPolarCoordinates(1, -0.5)).Magnitude, 0, 1e-8);
+    }
+
+    [Fact]
+    public void AnAbsorbingTermIsNotLostBesideLargeHops()
+    {
+        const string Hops = "(shift(u,1)-2*u+shift(u,-1))*1e12";
+        Assert.False(ComplexOperator.FromFormula($"{Hops}+i*u", Line).Any.IsHermitian);
+        Assert.True(ComplexOperator.FromFormula($"{Hops}+exp(i*x)*u+exp(-i*x)*u", Line).Any.IsHermitian);
+    }
 
     [Fact]
     public void WhatNeedsAMatrixRefusesDerivatives()

@@ -80,7 +80,7 @@ public class OperatorTests
             matrix.ApplyFunction(x => Math.Exp(-x / 1e6), start, options);
 
         Expect.BadInput("not symmetric", () => Decay(TrainOperator.Shift(line)));
-        Assert.True(Decay(square).Converged);
+        Assert.Contains("give a narrower Range", Decay(square).Report.Advice);
         Expect.BadInput("does not enclose the spectrum", () => Decay(square, new() { Range = (0, 1.5e7) }));
         Assert.True(Decay(square, new() { Range = (0, 1.7e7), Tolerance = 1e-9 }).Converged);
     }

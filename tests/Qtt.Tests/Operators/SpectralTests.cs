@@ -270,6 +270,17 @@ public class SpectralTests
         );
     }
 
+    [Fact]
+    public void ARangeThatIsTooNarrowIsRefusedEvenIfTheFunctionIsFlatOnIt()
+    {
+        Grid grid = Grid.Uniform(0, 1024, 10);
+        TensorTrain start = ExactTrains.Cosine(grid, Math.PI / 2) + 1e-6;
+        ComplexOperator ring = ComplexOperator.FromFormula(Hopping, grid, new() { Boundaries = [BoundaryCondition.Periodic] });
+        Expect.BadInput("does not enclose", () =>
+            ring.ApplyFunction("1+exp(-((x+2)/0.05)^2)", start, new() { Range = (-1.5, 1.5) })
+        );
+    }
+
     private static double Peak(double distance, double broadening) =>
         broadening / Math.PI / ((distance * distance) + (broadening * broadening));
 

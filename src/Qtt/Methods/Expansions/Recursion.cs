@@ -68,7 +68,7 @@ internal sealed class Recursion(Rounder rounder, DeviceTrain argument, Pairing p
     /// <param name="each">What a step may add to that result's error.</param>
     public IEnumerable<DeviceTrain> Ascending(string stage, Basis basis, double[] gains, double each)
     {
-        DeviceTrain current = Truncated([new Term(1, start)], allowed: 0, gain: 0);
+        DeviceTrain current = Truncated([new Term(1, start)], allowed: 0, gains[0]);
         DeviceTrain? previous = null;
         rounder.Report(stage, 1, gains.Length, current);
         for (int k = 1; k < gains.Length; k++)

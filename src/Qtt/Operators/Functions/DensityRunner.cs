@@ -26,6 +26,9 @@ internal sealed class DensityRunner : ISpectralRunner
     private const double Wings = 10;
     private const int DefaultDigits = 20;
 
+    // What the train over energy may take once the time is up.
+    private static readonly TimeSpan ShortWhile = TimeSpan.FromSeconds(0.5);
+
     private readonly SpectralProblem problem;
     private readonly Grid grid;
     private readonly Interval energies;
@@ -178,11 +181,16 @@ internal sealed class DensityRunner : ISpectralRunner
         {
             Tolerance = Math.Max(ShareOfTrain * trial.Tolerance, useful),
             Norm = problem.Options.Norm,
+            MaxRank = problem.Options.MaxRank,
+            MaxMemory = problem.Options.MaxMemory,
+            TimeLimit = problem.TimeLeft < ShortWhile ? ShortWhile : problem.TimeLeft,
             Threads = problem.Options.Threads,
             Seed = problem.Options.Seed,
         };
         BatchFunction density = (at, values) => resolvent.Densities(found, at, values);
-        AnyTrain train = TrainBuilder.Build(density, grid, options, null, run.Cancellation).Any;
+        BuildResult built = TrainBuilder.Build(density, grid, options, null, run.Cancellation);
+        AnyTrain train = built.Any;
+        cap ??= built.Report.Converged ? null : built.Report.StopReason;
 
         double rms = train.KnownRms.ToDouble();
         bool wasOverrated = rms <= size / 2;

@@ -22,6 +22,9 @@ internal sealed class FunctionRunner : ISpectralRunner
     // A function is sampled at least as a series of this degree needs, so that a narrow filter is seen.
     private const int SampledDegree = 4096;
 
+    // A stated range is tested with at most so many degrees more than the series has.
+    private const int MostFurtherDegrees = 1024;
+
     // Up to so many points carry the norm of a start whose points that norm holds well enough.
     private const double FewPoints = 1e4;
 
@@ -100,6 +103,8 @@ internal sealed class FunctionRunner : ISpectralRunner
             sums = Array.ConvertAll(built, sum => engine.Download(sum.Train, null));
         }
 
+        int toSeeOutside = fits.Zip(profiles, (fit, profile) => DegreeToSeeOutside(fit.Series, profile, aim)).Max();
+        problem.Polynomials.RequireSafeRange(problem.Start, trial.IsHasty ? longest.Degree : toSeeOutside, run);
         StopReason? cap = problem.Polynomials.Recur(problem.Start, longest, settings, run, Sum);
         Approximation last = Joined(sums, trial, settings, run);
         double rms = last.Rms.ToDouble();
@@ -142,6 +147,25 @@ internal sealed class FunctionRunner : ISpectralRunner
             : throw new QttInputException(
                 $"the function is {values[bad]} at {points[bad]}, and the spectrum is only known to lie in {profile.Range}; if it keeps away from there, say so with {Setting.Range}"
             );
+    }
+
+    /// <summary>
+    /// The degree at which any part of the start beyond a stated range would show, if it were large enough to matter.
+    /// </summary>
+    private int DegreeToSeeOutside(Series series, Profile profile, double aim)
+    {
+        Interval range = problem.Range;
+        double Needed(double point, double value)
+        {
+            // Where the function has no value, any part at all matters.
+            double miss = double.IsFinite(value) ? Math.Abs(value - series.Evaluate(point)) : largest;
+            double growth = Math.Acosh(Math.Abs(point - range.Middle) / range.Radius);
+            return miss > aim && double.IsFinite(miss) ? Math.Acosh(miss / aim) / growth : 0;
+        }
+
+        double[] outside = [.. ChebyshevNodes.Covering(problem.Reach, 512).Where(point => !range.Contains(point))];
+        double needed = outside.Zip(profile.Probe(outside), Needed).DefaultIfEmpty().Max();
+        return (int)Math.Clamp(needed, series.Degree, series.Degree + MostFurtherDegrees);
     }
 
     /// <summary>Notes how large and how steep a part is, and returns its series' largest error.</summary>

@@ -41,7 +41,8 @@ internal sealed class MomentRun(SpectralProblem problem, Resolvent resolvent)
         [
             .. Enumerable.Range(0, steps + 1).Select(k => Math.Max(resolvent.GainOf(k), each / MostLoss)),
         ];
-        Series mapping = new(Basis.Chebyshev, new double[steps + 1], problem.Range.Low, problem.Range.High);
+        Series mapping = new(Basis.Chebyshev, [1], problem.Range.Low, problem.Range.High);
+        problem.Polynomials.RequireSafeRange(start, steps, run);
         StopReason? reached = problem.Polynomials.Recur(start, mapping, settings, run, (recursion, _) =>
         {
             account = recursion.Account;

@@ -21,34 +21,30 @@ internal sealed class OperatorPolynomials(AnyOperator matrix, Interval range, Bu
     public DeviceStats Stats { get; private set; } = new();
 
     /// <summary>
-    /// Gives some work the recursion in a series' variable, after making sure that a stated range is safe up to its
-    /// degree. Returns the first cap that the work reached.
+    /// Refuses a stated range unless the start's polynomials stay bounded up to a degree. A part of it outside the
+    /// range
+    /// is then below 1 over that polynomial's value there.
+    /// </summary>
+    public void RequireSafeRange(AnyTrain start, int degree, RunContext run)
+    {
+        if (!IsRangeProved && (safe.Start != start || safe.Degree < degree))
+        {
+            // A trial's own low rank would lose enough to look like growth.
+            Series chebyshev = new(Basis.Chebyshev, [1], range.Low, range.High);
+            Recur(start, chebyshev, options.LoadSettings, run, (own, _) => RequireNoGrowth(own, degree + 1));
+            safe = (start, degree);
+        }
+    }
+
+    /// <summary>
+    /// Gives some work the recursion in a series' variable, and returns the first cap that it reached.
     /// </summary>
     /// <param name="start">A train, or an operator's entries. The recursion has it over its RMS value.</param>
-    /// <param name="series">Its map and its degree count.</param>
+    /// <param name="series">Only its map counts.</param>
     /// <param name="settings">The trial's caps.</param>
     /// <param name="run">The trial's device and deadline.</param>
     /// <param name="work">What to do with it.</param>
     public StopReason? Recur(
-        AnyTrain start,
-        Series series,
-        LoadSettings settings,
-        RunContext run,
-        Action<Recursion, TrainEngine> work
-    )
-    {
-        if (!IsRangeProved && (safe.Start != start || safe.Degree < series.Degree))
-        {
-            // A trial's own low rank would lose enough to look like growth.
-            Series chebyshev = new(Basis.Chebyshev, [1], range.Low, range.High);
-            OnDevice(start, chebyshev, options.LoadSettings, run, (own, _) => RequireNoGrowth(own, series.Degree + 1));
-            safe = (start, series.Degree);
-        }
-
-        return OnDevice(start, series, settings, run, work);
-    }
-
-    private StopReason? OnDevice(
         AnyTrain start,
         Series series,
         LoadSettings settings,

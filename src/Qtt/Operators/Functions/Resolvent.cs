@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace Qtt.Operators;
 
@@ -8,6 +9,9 @@ namespace Qtt.Operators;
 /// </summary>
 internal sealed class Resolvent
 {
+    // So many energies are summed side by side, which hides the wait for each step's result.
+    private const int Block = 64;
+
     private readonly Interval range;
     private readonly Interval energies;
     private readonly double broadening;
@@ -75,12 +79,11 @@ internal sealed class Resolvent
     /// <summary>−Im Σ (2 − δ(k, 0))·moment(k)·t^k/(π·s) at each energy, by Horner's rule.</summary>
     public void Densities(double[] moments, ReadOnlySpan<double> at, Span<double> values)
     {
-        int width = Vector<double>.Count;
-        double[] real = new double[width];
-        double[] imaginary = new double[width];
-        for (int first = 0; first < values.Length; first += width)
+        double[] real = new double[Block];
+        double[] imaginary = new double[Block];
+        for (int first = 0; first < values.Length; first += Block)
         {
-            int count = Math.Min(width, values.Length - first);
+            int count = Math.Min(Block, values.Length - first);
             for (int lane = 0; lane < count; lane++)
             {
                 Complex t = RootsAt(at[first + lane]).T;
@@ -88,31 +91,37 @@ internal sealed class Resolvent
                 imaginary[lane] = t.Imaginary;
             }
 
-            (Vector<double> sumReal, Vector<double> sumImaginary) = Horner(moments, new(real), new(imaginary));
+            (double[] sumsReal, double[] sumsImaginary) = Horner(moments, real, imaginary, count);
             for (int lane = 0; lane < count; lane++)
             {
-                Complex sum = (2 * new Complex(sumReal[lane], sumImaginary[lane])) - moments[0];
+                Complex sum = (2 * new Complex(sumsReal[lane], sumsImaginary[lane])) - moments[0];
                 values[first + lane] = -(sum / RootsAt(at[first + lane]).S).Imaginary / Math.PI / range.Radius;
             }
         }
     }
 
-    private static (Vector<double>, Vector<double>) Horner(
-        double[] moments,
-        Vector<double> real,
-        Vector<double> imaginary
-    )
+    private static (double[], double[]) Horner(double[] moments, double[] real, double[] imaginary, int count)
     {
-        Vector<double> sumReal = default;
-        Vector<double> sumImaginary = default;
+        double[] sumsReal = new double[Block];
+        double[] sumsImaginary = new double[Block];
+        ReadOnlySpan<Vector<double>> a = MemoryMarshal.Cast<double, Vector<double>>(real);
+        ReadOnlySpan<Vector<double>> b = MemoryMarshal.Cast<double, Vector<double>>(imaginary);
+        Span<Vector<double>> x = MemoryMarshal.Cast<double, Vector<double>>(sumsReal.AsSpan());
+        Span<Vector<double>> y = MemoryMarshal.Cast<double, Vector<double>>(sumsImaginary.AsSpan());
+        int vectors = (count + Vector<double>.Count - 1) / Vector<double>.Count;
         for (int k = moments.Length - 1; k >= 0; k--)
         {
-            Vector<double> nextReal = Vector.Create(moments[k]) + (sumReal * real) - (sumImaginary * imaginary);
-            sumImaginary = (sumReal * imaginary) + (sumImaginary * real);
-            sumReal = nextReal;
+            Vector<double> moment = Vector.Create(moments[k]);
+            for (int index = 0; index < vectors; index++)
+            {
+                // x + iy ← moment + (x + iy)·(a + ib)
+                Vector<double> next = moment + (x[index] * a[index]) - (y[index] * b[index]);
+                y[index] = (x[index] * b[index]) + (y[index] * a[index]);
+                x[index] = next;
+            }
         }
 
-        return (sumReal, sumImaginary);
+        return (sumsReal, sumsImaginary);
     }
 
     /// <summary>As 1/(z + s), t does not cancel far from the range.</summary>

@@ -13,8 +13,8 @@ internal sealed class SpectralProblem
     // Each degree is a rounding, of a millisecond or so, and the gains take the square of the degree.
     public const int DefaultMaxDegree = 1 << 17;
 
-    // A bound from the cores alone is of no use if it is this far above what the operator is seen to do.
-    private const double LoosestBound = 16;
+    // Where nothing is proved, a function is looked at for so many widths beyond a stated range.
+    private const double UnknownReach = 2;
 
     private readonly AnyOperator matrix;
     private readonly Stopwatch clock = Stopwatch.StartNew();
@@ -35,7 +35,10 @@ internal sealed class SpectralProblem
         IsOnIdentity = start is null;
         Start = start?.WithGrid(matrix.GridWith(start)).RealIfPossible ?? AnyOperator.Identity(matrix.Grid).Entries;
         Validate();
-        (Range, bool isProved) = ChooseRange();
+        Interval? proved = matrix.Spectrum;
+        Range = ChooseRange(proved);
+        Reach = (proved ?? Range.Widened(UnknownReach)).Hull(Range);
+        bool isProved = Reach.Width <= Range.Width;
         Polynomials = new OperatorPolynomials(matrix, Range, Options) { IsRangeProved = isProved };
         Standard = new(options.Tolerance, options.Norm) { IsToleranceGiven = options.GivenTolerance is not null };
     }
@@ -61,7 +64,13 @@ internal sealed class SpectralProblem
     public Grid Grid => matrix.Grid;
 
     /// <summary>The most that the operator's own error lengthens a vector.</summary>
-    public WideNumber ErrorOfOperator => matrix.Gain.OfOwnError;
+    public WideNumber ErrorOfOperator => matrix.Gain.OfOwnError.Plus(matrix.OddPart.Max);
+
+    /// <summary>Where the spectrum may reach beyond a stated range.</summary>
+    public Interval Reach { get; }
+
+    /// <summary>Null if there is no limit.</summary>
+    public TimeSpan? TimeLeft => Options.TimeLimit - clock.Elapsed;
 
     /// <summary>Runs the trials, and gives the best one's train with its report and its history.</summary>
     /// <param name="runner">Makes the trials.</param>
@@ -78,6 +87,7 @@ internal sealed class SpectralProblem
         report = report with
         {
             Title = runner.Title,
+            Method = log.Result().Draft.Method,
             Work = runner.Work,
             Ranks = result.Ranks,
             MaxRank = result.MaxRank,
@@ -116,27 +126,18 @@ internal sealed class SpectralProblem
         }
     }
 
-    private (Interval Range, bool IsProved) ChooseRange()
+    private Interval ChooseRange(Interval? proved)
     {
         Interval? stated = Options.Range is (double lower, double upper) ? new Interval(lower, upper) : null;
-        Interval proved = (matrix.Enclosure ?? Enclosure.OfEntries(matrix.Entries)).Range;
-        bool isUseless =
-            matrix.Enclosure is null && !(proved.Magnitude <= matrix.Gain.Seen.Times(LoosestBound).ToDouble());
-        if (stated is null && (isUseless || !proved.IsBounded))
+        if ((stated ?? proved) is not Interval range)
         {
             throw new QttInputException(
                 $"the operator's cores do not bound its spectrum closely; give its range with {Setting.Range}"
             );
         }
 
-        Interval range = stated ?? proved;
-        bool isProved = range.Contains(proved.Low) && range.Contains(proved.High);
-
         // In a narrower range, the round-off of the operator's own entries would lie outside.
         double leastWidth = Math.Max(1e-6 * range.Magnitude, 1e-100);
-        return (
-            range.Width >= leastWidth ? range : new(range.Middle - leastWidth, range.Middle + leastWidth),
-            isProved
-        );
+        return range.Width >= leastWidth ? range : new(range.Middle - leastWidth, range.Middle + leastWidth);
     }
 }

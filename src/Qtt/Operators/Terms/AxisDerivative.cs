@@ -15,8 +15,6 @@ internal sealed class AxisDerivative(Grid grid, int axis, int order, BoundaryCon
 
     public override bool HasDerivatives => true;
 
-    public override History Inherited => History.None;
-
     public override AnyOperator Adjoint() => Times(order == 1 ? -1 : 1);
 
     public override AnyOperator InLayout(Grid layout, CancellationToken cancellation) =>
@@ -24,6 +22,8 @@ internal sealed class AxisDerivative(Grid grid, int axis, int order, BoundaryCon
 
     public override AnyTrain ImageByTerms(AnyTrain train, CancellationToken cancellation) =>
         train.Differentiate(axis, order, cancellation).Value;
+
+    protected override History Inherit() => History.None;
 
     protected override AnyTrain FormEntries() =>
         throw new QttInputException(

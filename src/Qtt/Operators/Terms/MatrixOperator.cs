@@ -26,8 +26,6 @@ internal sealed class MatrixOperator : AnyOperator
 
     public override bool HasDerivatives => false;
 
-    public override History Inherited => History.Inherited(entries.History);
-
     /// <summary>Of a closed form, in which each row has at most so many entries, as has each column.</summary>
     public static MatrixOperator OfStencil(BalancedTrain cores, Grid grid, Interval spectrum, int entriesInRow)
     {
@@ -52,6 +50,8 @@ internal sealed class MatrixOperator : AnyOperator
             ? this
             : new MatrixOperator(entries.InLayoutAsOperator(Grid, layout, cancellation), layout, moved);
     }
+
+    protected override History Inherit() => History.Inherited(entries.History);
 
     protected override AnyTrain FormEntries() => entries;
 

@@ -11,8 +11,6 @@ internal sealed class Multiplication(AnyTrain values, Enclosure? known = null) :
 
     public override bool HasDerivatives => false;
 
-    public override History Inherited => History.Inherited(values.History);
-
     public override AnyOperator Adjoint() => IsComplex ? new Multiplication(values.Conjugate()) : this;
 
     public override AnyOperator InLayout(Grid layout, CancellationToken cancellation) =>
@@ -20,6 +18,8 @@ internal sealed class Multiplication(AnyTrain values, Enclosure? known = null) :
 
     public override AnyTrain ImageByTerms(AnyTrain train, CancellationToken cancellation) =>
         IsIdentity ? train : values.Times(train);
+
+    protected override History Inherit() => History.Inherited(values.History);
 
     protected override AnyTrain FormEntries()
     {

@@ -13,7 +13,7 @@ internal sealed class OperatorProduct(AnyOperator outer, AnyOperator inner) : An
 
     public override bool HasDerivatives { get; } = outer.HasDerivatives || inner.HasDerivatives;
 
-    public override History Inherited => History.Inherited(outer.Inherited, inner.Inherited);
+    public override int Depth { get; } = 1 + Math.Max(outer.Depth, inner.Depth);
 
     public override AnyOperator Adjoint() => inner.Adjoint().Times(outer.Adjoint());
 
@@ -30,6 +30,8 @@ internal sealed class OperatorProduct(AnyOperator outer, AnyOperator inner) : An
 
         return outer.ImageByTerms(between, cancellation);
     }
+
+    protected override History Inherit() => History.Inherited(outer.Inherited, inner.Inherited);
 
     protected override AnyTrain FormEntries()
     {

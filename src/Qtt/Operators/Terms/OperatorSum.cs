@@ -14,7 +14,21 @@ internal sealed class OperatorSum(ImmutableArray<(Complex Coefficient, AnyOperat
 
     public override bool HasDerivatives { get; } = terms.Any(term => term.Operator.HasDerivatives);
 
-    public override History Inherited => History.Inherited([.. terms.Select(term => term.Operator.Inherited)]);
+    public override int Depth { get; } = 1 + terms.Max(term => term.Operator.Depth);
+
+    /// <summary>An absorbing potential is judged by its own size, however large the hops beside it.</summary>
+    public override bool IsHermitian
+    {
+        get
+        {
+            ILookup<bool, (Complex, AnyOperator)> absorbs = terms.ToLookup(term =>
+                term.Operator is Multiplication && (term.Coefficient.Imaginary != 0 || term.Operator.IsComplex)
+            );
+            bool AreHermitian(bool kind) => new OperatorSum([.. absorbs[kind]], Grid).IsHermitian;
+
+            return absorbs.Count == 2 && AreHermitian(false) ? AreHermitian(true) : base.IsHermitian;
+        }
+    }
 
     public static ImmutableArray<(Complex Coefficient, AnyOperator Operator)> TermsOf(AnyOperator whole) =>
         (whole as OperatorSum)?.Terms ?? [(1, whole)];
@@ -33,6 +47,8 @@ internal sealed class OperatorSum(ImmutableArray<(Complex Coefficient, AnyOperat
 
     public override AnyTrain ImageByTerms(AnyTrain train, CancellationToken cancellation) =>
         Combined(term => term.ImageByTerms(train, cancellation));
+
+    protected override History Inherit() => History.Inherited([.. terms.Select(term => term.Operator.Inherited)]);
 
     protected override AnyTrain FormEntries() => Combined(term => term.Entries);
 
