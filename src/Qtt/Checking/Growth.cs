@@ -99,6 +99,10 @@ internal static class Growth
                 "an operator that magnifies errors",
                 "use fewer bits if it takes differences, and else a tighter tolerance"
             ),
+            Step.Series => (
+                "a function of an operator that magnifies the errors of the operator and its train",
+                "give a narrower range for the spectrum, or build the coefficients and the train with a tighter tolerance"
+            ),
             Step.Selection => (
                 "a part of the grid on which the function is far below its peak",
                 "use a tighter tolerance, or build that part as a function of its own"

@@ -27,6 +27,9 @@ internal enum Step
 
     /// <summary>An antiderivative or a running sum.</summary>
     Accumulation,
+
+    /// <summary>A function of an operator, or its spectral density.</summary>
+    Series,
 }
 
 /// <summary>The step of a history in which the relative error grew most.</summary>

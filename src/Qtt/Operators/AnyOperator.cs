@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Qtt.Algebra;
 using Qtt.Operators;
 using Qtt.Trains;
@@ -36,7 +37,7 @@ internal abstract partial class AnyOperator(Grid grid)
     private AnyTrain? entries;
     private Gain? gain;
     private Enclosure? enclosure;
-    private Lazy<Norms>? oddPart;
+    private StrongBox<Norms>? oddPart;
     private History? inherited;
 
     /// <summary>That of the trains that it acts on.</summary>
@@ -63,8 +64,14 @@ internal abstract partial class AnyOperator(Grid grid)
     public Gain Gain => gain ??= new Gain(Entries, Grid);
 
     /// <summary>The sizes of the entries of A − A†.</summary>
-    public Norms OddPart =>
-        (oddPart ??= new(() => Entries.BareDifference(Adjoint().Entries).Compacted(default).Sizes)).Value;
+    public Norms OddPart
+    {
+        get
+        {
+            oddPart ??= new(Entries.BareDifference(Adjoint().Entries).Compacted(default).Sizes);
+            return oddPart.Value;
+        }
+    }
 
     /// <summary>Whether it is its own adjoint, to within its error, in the mean and at its largest entries.</summary>
     public virtual bool IsHermitian

@@ -253,7 +253,10 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         }
 
         double offset = WholeNumber(distance, "a shift needs a whole number of grid points");
-        if (Math.Abs(offset) >= FirstInexact && distance is not ([{ Text: "2" }, { Text: "^" }, _] or [{ Text: "-" }, { Text: "2" }, { Text: "^" }, _]))
+        if (
+            Math.Abs(offset) >= FirstInexact
+            && distance is not ([{ Text: "2" }, { Text: "^" }, _] or [{ Text: "-" }, { Text: "2" }, { Text: "^" }, _])
+        )
         {
             throw new FormulaException(
                 "a double cannot hold every shift from 2^53 on; nest powers of two, as in shift(shift(u,2^60),1)",

@@ -98,6 +98,8 @@ class Operator:
     def __matmul__(self, other: object) -> Any:
         if isinstance(other, Train):
             return Train(self._run("apply", trains={OWN: handle_of(other)}))
+        if isinstance(other, np.ndarray):
+            raise TypeError("an operator acts on a Train; make one with from_array")
         return self._with("multiply", other)
 
     def __add__(self, other: "Operator") -> "Operator":

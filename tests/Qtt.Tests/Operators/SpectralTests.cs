@@ -275,10 +275,50 @@ public class SpectralTests
     {
         Grid grid = Grid.Uniform(0, 1024, 10);
         TensorTrain start = ExactTrains.Cosine(grid, Math.PI / 2) + 1e-6;
-        ComplexOperator ring = ComplexOperator.FromFormula(Hopping, grid, new() { Boundaries = [BoundaryCondition.Periodic] });
+        ComplexOperator ring = ComplexOperator.FromFormula(
+            Hopping,
+            grid,
+            new() { Boundaries = [BoundaryCondition.Periodic] }
+        );
         Expect.BadInput("does not enclose", () =>
             ring.ApplyFunction("1+exp(-((x+2)/0.05)^2)", start, new() { Range = (-1.5, 1.5) })
         );
+    }
+
+    [Fact]
+    public void AFarBoundStateOutsideTheRangeIsFoundAndTheAdviceOnAWideOneIsHeard()
+    {
+        Grid grid = Grid.Uniform(0, 128, 7);
+        TensorTrain site = ExactTrains.Point(grid, 60);
+        TrainOperator well =
+            TrainOperator.FromFormula(Hopping, grid) - (3 * TrainOperator.Diagonal(ExactTrains.Point(grid, 110)));
+        Expect.BadInput("does not enclose", () =>
+            well.ApplyFunction(x => Math.Exp(-50 * x), site, new() { Range = (-2, 2), Tolerance = 1e-3 })
+        );
+        Expect.BadInput("zero at every point", () =>
+            well.ApplyFunction(x => Math.Exp(-Math.Pow((x - 0.3) / 1e-9, 2)), site)
+        );
+
+        TensorTrain cold = TrainOperator
+            .FromFormula($"{Hopping}+cos(x)*u", grid)
+            .ApplyFunction(x => Math.Exp(-60 * x), site)
+            .Value;
+        Assert.Contains("give a narrower Range", cold.Any.Reviewed(default).CautionAbout("it").ToString());
+    }
+
+    [Fact(Explicit = true)]
+    public void ASmallLatticeWhoseTracesAreOutOfReachIsTakenWhole()
+    {
+        double Entry(int row, int column) => row == column ? 0.1 * row : -Convert.ToInt32(Math.Abs(row - column) == 1);
+        double[] levels =
+        [
+            .. Matrices.Of(128, 128, Entry).Evd(Symmetricity.Symmetric).EigenValues.Select(level => level.Real),
+        ];
+        BuildResult density = TrainOperator
+            .FromFormula($"{Hopping}+0.1*x*u", Grid.Uniform(0, 128, 7))
+            .SpectralDensity(null, 0.1, Energies, new() { Tolerance = 1e-7 });
+        Assert.EndsWith("at 128 sites", density.Report.Plan);
+        AssertDensity(density, energy => levels.Average(level => Peak(energy - level, 0.1)));
     }
 
     private static double Peak(double distance, double broadening) =>

@@ -22,6 +22,9 @@ internal sealed class DensityRunner : ISpectralRunner
     private const int UsualSites = 256;
     private const int MostSites = 1 << 14;
 
+    // Up to so many sites, all are taken.
+    private const int SmallLattice = 1 << 10;
+
     // By default the energies reach so many broadenings beyond the range, where a peak is down to 1%.
     private const double Wings = 10;
     private const int DefaultDigits = 20;
@@ -80,7 +83,7 @@ internal sealed class DensityRunner : ISpectralRunner
     public Phrase LowerDegree => new($"use a larger {Setting.Broadening}");
 
     public Phrase? Shortfall =>
-        sample is null
+        sample is null or { IsWhole: true }
             ? null
             : new(
                 $"that is the sampling error of {sample.Count} random sites, since the exact mean needs high ranks; accept it with a looser {Setting.Tol}, or allow those with {Setting.MaxRank}"
@@ -89,7 +92,7 @@ internal sealed class DensityRunner : ISpectralRunner
     /// <summary>A cap on the ranks is the caller's word on what the traces may cost.</summary>
     public int RouteCount => problem.IsOnIdentity && problem.Options.MaxRank is null ? 2 : 1;
 
-    public string MethodOf(Trial trial) => trial.Route == 0 ? "moments" : "sampled moments";
+    public string MethodOf(Trial trial) => trial.Route == 0 ? "moments" : "moments by sites";
 
     public AnyTrain TrainOf(Draft draft) => draft.Train.Any;
 
@@ -138,23 +141,37 @@ internal sealed class DensityRunner : ISpectralRunner
         }
     }
 
+    private static int SitesFor(int drawn, double excess)
+    {
+        double needed = Math.Ceiling(drawn * excess * excess);
+        return Math.Max(FewestSites, needed <= MostSites ? (int)needed : UsualSites);
+    }
+
     private StopReason? SampleSites(double tolerance, LoadSettings settings, RunContext run)
     {
-        sample = new(resolvent, energies);
-        Random random = new(problem.Options.Seed);
+        double siteCount = problem.Grid.PointCount.ToDouble();
+        bool takesAll = siteCount <= SmallLattice;
+        sample = new(resolvent, energies, takesAll ? siteCount : double.PositiveInfinity);
         RunContext unheard = run with { Feed = new ProgressFeed(null) };
-        double ofSite = Math.Max(tolerance, 1.0 / UsualSites) / 10;
+        double ofSite = takesAll ? tolerance : Math.Max(tolerance, 1.0 / UsualSites) / 10;
+        Random random = new(problem.Options.Seed);
+        HashSet<string> taken = [];
         int[] digits = new int[problem.Grid.SiteCount];
         while (true)
         {
+            // In a random order, all sites so far are a fair sample if the time runs out.
             problem.Grid.DrawDigits(random, digits);
+            if (takesAll && !taken.Add(string.Join(' ', digits)))
+            {
+                continue;
+            }
+
             MomentRun site = new(problem, resolvent);
             StopReason? cap = site.Run(ExactTrains.AtDigits(problem.Grid, digits), ofSite, size, settings, unheard);
             sample.Add(site);
 
             double error = sample.Error.Rms.ToDouble() / sample.Rms;
-            double needed = sample.Count * Math.Pow(error / ((1 - ShareOfTrain) * tolerance), 2);
-            int wanted = Math.Max(FewestSites, needed <= MostSites ? (int)Math.Ceiling(needed) : UsualSites);
+            int wanted = takesAll ? (int)siteCount : SitesFor(sample.Count, error / ((1 - ShareOfTrain) * tolerance));
             run.Feed.Error = error;
             run.Feed.Report("sites", sample.Count, Math.Max(wanted, sample.Count), [1]);
             if (sample.Count >= wanted)
@@ -195,7 +212,7 @@ internal sealed class DensityRunner : ISpectralRunner
         double rms = train.KnownRms.ToDouble();
         bool wasOverrated = rms <= size / 2;
         size = wasOverrated ? rms : size;
-        string ofSites = sample is null ? "" : $", at {sample.Count} random sites";
+        string ofSites = sample is null ? "" : $", at {sample.Count} sites";
         Draft draft = new(
             MethodOf(trial),
             Plan: $"{found.Length} Chebyshev moments on {problem.Range}{ofSites}",
@@ -206,8 +223,8 @@ internal sealed class DensityRunner : ISpectralRunner
             Degree = found.Length - 1,
             RestsOnGuess = wasOverrated,
             Cap = cap,
-            IsHopeless = sample is not null,
+            IsHopeless = sample is { IsWhole: false },
         };
-        return problem.Standard.Judge(draft, train, error + train.KnownError.Size, exact?.Noise.Rms ?? default);
+        return problem.Standard.Judge(draft, train, error + train.KnownError.Size, (sample?.Noise ?? exact!.Noise).Rms);
     }
 }

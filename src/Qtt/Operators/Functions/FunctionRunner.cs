@@ -93,6 +93,13 @@ internal sealed class FunctionRunner : ISpectralRunner
         Series longest = series.MaxBy(own => own.Degree)!;
         double ofSeries = Summed.Length([.. fits.Zip(profiles, Survey)]);
 
+        if (largest == 0 && !parts[0].IsFormula)
+        {
+            throw new QttInputException(
+                $"the function was zero at every point tried in {problem.Range}; give a narrow filter as a formula, in which it is found"
+            );
+        }
+
         LossAccount account = new();
         AnyTrain[] sums = [];
         void Sum(Recursion recursion, TrainEngine engine)

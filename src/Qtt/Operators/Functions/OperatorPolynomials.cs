@@ -12,6 +12,9 @@ internal sealed class OperatorPolynomials(AnyOperator matrix, Interval range, Bu
     // Within the range no Chebyshev polynomial lengthens a vector, beyond what its steps lose.
     private const double MostGrowth = 1.01;
 
+    // A part outside the range may start out tiny, and must not be dropped before it has grown.
+    private const double LossOfStep = 1e-10;
+
     // The start and the degree up to which a stated range was last seen to be safe.
     private (AnyTrain? Start, int Degree) safe;
 
@@ -96,9 +99,7 @@ internal sealed class OperatorPolynomials(AnyOperator matrix, Interval range, Bu
     {
         // An error reaches a later polynomial at most as many times as they are degrees apart.
         double[] gains = [.. Enumerable.Range(0, degree + 1).Select(k => degree + 1.0 - k)];
-        foreach (
-            DeviceTrain polynomial in recursion.Ascending("range", Basis.Chebyshev, gains, (MostGrowth - 1) / degree)
-        )
+        foreach (DeviceTrain polynomial in recursion.Ascending("range", Basis.Chebyshev, gains, LossOfStep))
         {
             using (polynomial)
             {

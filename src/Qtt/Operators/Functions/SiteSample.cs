@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace Qtt.Operators;
 
 /// <summary>The mean of the moments of random sites, and how far its density may be from that of all sites.</summary>
-internal sealed class SiteSample(Resolvent resolvent, Interval energies)
+internal sealed class SiteSample(Resolvent resolvent, Interval energies, double siteCount)
 {
     // The spread is measured at so many energies.
     private const int Probes = 1024;
@@ -27,6 +27,11 @@ internal sealed class SiteSample(Resolvent resolvent, Interval energies)
 
     public int Count { get; private set; }
 
+    /// <summary>Whether it has every site, each once.</summary>
+    public bool IsWhole => Count == siteCount;
+
+    public Norms Noise { get; private set; }
+
     public double[] Moments => Array.ConvertAll(moments, sum => sum / Count);
 
     public double Rms => Statistics.Rms(sums) / Count;
@@ -35,6 +40,11 @@ internal sealed class SiteSample(Resolvent resolvent, Interval energies)
     {
         get
         {
+            if (IsWhole)
+            {
+                return ofRuns.Times(1.0 / Count);
+            }
+
             double[] standard =
             [
                 .. sums.Zip(squares, (sum, square) => Math.Sqrt(Math.Max(0, square - (sum * sum / Count))) / Count),
@@ -54,6 +64,7 @@ internal sealed class SiteSample(Resolvent resolvent, Interval energies)
         TensorPrimitives.MultiplyAdd<double>(density, density, squares, squares);
         moments = Count == 0 ? own : [.. moments.Zip(own, (sum, moment) => sum + moment)];
         ofRuns += site.Error;
+        Noise = site.Noise;
         Count++;
     }
 }

@@ -97,7 +97,12 @@ internal sealed class SpectralProblem
 
         KnownError ofStart = Start.SharpError(cancellation);
         KnownError error = KnownError
-            .After(Step.Operator, runner.InheritedError(ofStart.Size), ofStart, matrix.Entries.SettledError)
+            .After(
+                report.Converged ? Step.Series : Step.Failed,
+                runner.InheritedError(ofStart.Size),
+                ofStart,
+                matrix.Entries.SettledError
+            )
             .At(result.KnownRms)
             .Plus(result.ErrorAsMeasured(report.Error).Size, ErrorKind.Estimate)
             .Within(Options.Tolerance)
