@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Qtt.Calculus;
+using Qtt.Searching;
 
 namespace Qtt;
 
@@ -101,7 +102,10 @@ public sealed class Moments
     {
         // A double may not hold the values themselves.
         WideNumber unit = new WideNumber(1).Over(train.Any.Peak);
-        double least = Extremum.Find(AnyTrain.BareSum((unit, train.Any)).Parts, cancellation).Min.Value;
+        TensorTrain scaled = AnyTrain.BareSum((unit, train.Any)).Parts;
+
+        // This only chooses the words of a warning, so it needs neither the least value's digits nor a proof.
+        double least = TrainExtremes.Find(scaled, TrulyNegative / 10, branchings: 0, cancellation).Bounds.Attained.Low;
         return -least > TrulyNegative + error.Size.Max.Times(unit).ToDouble();
     }
 }
