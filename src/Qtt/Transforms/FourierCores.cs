@@ -7,6 +7,7 @@ namespace Qtt.Transforms;
 /// discrete Fourier transform as a matrix product operator"). A bond holds the digits still to come, as a number y in
 /// [0, 1], by interpolation at Chebyshev nodes. A site takes the input's digit σ to the output's τ, whose significance
 /// is the opposite: A[a, τ, σ, b] = P_a(y)·exp(±2πi·τ·y), with y = (σ + node b)/base.
+/// The transform is symmetric, so with σ as the output's digit the same cores start at the input's lowest.
 /// </summary>
 internal sealed class FourierCores
 {
@@ -20,12 +21,14 @@ internal sealed class FourierCores
 
     private readonly double[] nodes;
     private readonly int sign;
+    private readonly bool startsAtTop;
     private readonly Dictionary<(int, bool, bool), (Core, Core)> known = [];
 
     /// <summary>Takes the fewest nodes that leave so large an error on so many digits.</summary>
-    public FourierCores(double allowed, int digits, int sign)
+    public FourierCores(double allowed, int digits, int sign, bool startsAtTop)
     {
         this.sign = sign;
+        this.startsAtTop = startsAtTop;
         int count = 1;
         for (Error = 2 * Math.PI * digits; Error > allowed && count < MostNodes; Error *= Math.PI / 2 / count)
         {
@@ -53,17 +56,18 @@ internal sealed class FourierCores
         Core imaginary = new(real.LeftRank, real.Mode, real.RightRank);
         for (int index = 0; index < @base * real.RightRank; index++)
         {
-            (int input, int right) = Math.DivRem(index, real.RightRank);
-            double y = (input + nodes[right]) / @base;
+            (int sigma, int right) = Math.DivRem(index, real.RightRank);
+            double y = (sigma + nodes[right]) / @base;
             double[] weights = isFirst ? [1] : Lagrange(y);
-            for (int output = 0; output < @base; output++)
+            for (int tau = 0; tau < @base; tau++)
             {
-                double turns = ((output * input % @base) + (output * nodes[right])) / @base;
+                double turns = ((tau * sigma % @base) + (tau * nodes[right])) / @base;
                 (double sine, double cosine) = double.SinCosPi(2 * sign * turns);
+                int pair = startsAtTop ? (tau * @base) + sigma : (sigma * @base) + tau;
                 for (int left = 0; left < weights.Length; left++)
                 {
-                    real[left, (output * @base) + input, right] = weights[left] * cosine;
-                    imaginary[left, (output * @base) + input, right] = weights[left] * sine;
+                    real[left, pair, right] = weights[left] * cosine;
+                    imaginary[left, pair, right] = weights[left] * sine;
                 }
             }
         }

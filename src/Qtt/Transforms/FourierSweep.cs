@@ -25,14 +25,18 @@ internal static class FourierSweep
         CancellationToken cancellation
     )
     {
-        if (!pass.Ascends)
+        // Taken from the top digit, a smooth input keeps the sweep's ranks low; taken from the lowest, a narrow one does.
+        // The other way, they grow by the number of nodes. The spectrum of a smooth function is narrow.
+        int sign = pass.Lines[0].Transform.Sign;
+        bool startsAtTop = sign < 0;
+        if (pass.Ascends != startsAtTop)
         {
             Approximation mirrored = Run(Mirrored(train), pass.Mirrored(train.SiteCount), options, cancellation);
             return mirrored with { Train = Mirrored(mirrored.Train) };
         }
 
         int digits = pass.Lines.Sum(line => line.Sites.Length);
-        FourierCores closedForm = new(ShareOfNodes * options.Tolerance, digits, pass.Lines[0].Transform.Sign);
+        FourierCores closedForm = new(ShareOfNodes * options.Tolerance, digits, sign, startsAtTop);
         using TrainEngine engine = options.OpenEngine(cancellation, isComplex: true);
         ComplexWorkspace workspace = (ComplexWorkspace)engine.Workspace;
         ComplexCores input = Phased(train.ComplexCores, pass);
@@ -116,9 +120,11 @@ internal static class FourierSweep
         {
             int mode = transform.Target.Base;
             Turns rate = transform.From.Times(transform.Sign);
+            int first = sites.Min();
+            int last = sites.Max();
             foreach (int site in sites)
             {
-                (Core real, Core imaginary) = closedForm.At(mode, isFirst: site == sites[0], isLast: site == sites[^1]);
+                (Core real, Core imaginary) = closedForm.At(mode, isFirst: site == first, isLast: site == last);
                 ComplexCores core = Turned(real, imaginary, rate, stride: mode);
                 cores[site] = workspace.Uploaded(core, 0, weights[site] / Math.Sqrt(mode));
                 rate = rate.Times(mode);
