@@ -11,8 +11,11 @@ namespace Qtt.Searching;
 /// </summary>
 internal sealed class ResponseSearch
 {
-    private const int Sweeps = 6;
+    private const int MostSweeps = 6;
     private const int LargestBlock = 256;
+
+    // The search ends after a sweep each way that gains nothing.
+    private const int IdleSweeps = 2;
 
     // In multiplications for one sweep. Choosing among the entries costs as much as a few for each.
     private const double Effort = 6e8;
@@ -48,14 +51,16 @@ internal sealed class ResponseSearch
     {
         ResponseSearch search = new(train, sign, cancellation);
         List<int[]> found = [];
-        for (int sweep = 0; sweep < Sweeps; sweep++)
+        int best = 0;
+        for (int sweep = 0; sweep < MostSweeps && sweep <= best + IdleSweeps; sweep++)
         {
             int[] digits = search.Sweep();
             found.Add(sweep % 2 == 0 ? digits : [.. Enumerable.Reverse(digits)]);
+            best = sign * train.Entry(found[sweep]) > sign * train.Entry(found[best]) ? sweep : best;
             search.TurnRound();
         }
 
-        return found.MaxBy(digits => sign * train.Entry(digits))!;
+        return found[best];
     }
 
     /// <summary>Few prefixes can matter between two variables, so a block of digits ends there.</summary>
@@ -193,6 +198,9 @@ internal sealed class ResponseSearch
     {
         cores = [.. Enumerable.Reverse(cores).Select(core => core.Mirrored())];
         cuts = [.. Enumerable.Reverse(cuts).Select(cut => cores.Length - cut)];
+
+        // Whole entries are no suffixes. As one, a negative entry would pick the worst point in place of the best.
+        kept[^1] = [];
         kept = [.. Enumerable.Reverse(kept)];
     }
 }
