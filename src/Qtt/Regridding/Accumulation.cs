@@ -43,7 +43,8 @@ internal static class Accumulation
         double Ending(int state, int right) => state == rank + right || (isInclusive && state == right) ? 1 : 0;
 
         cores[sites[^1]] = cores[sites[^1]].ClosedBy(HostMatrix.Of(2 * rank, rank, Ending));
-        return section.With(BalancedTrain.Of(cores, section.Cores.Exponent));
+        BalancedTrain sums = BalancedTrain.Of(cores, section.Cores.Exponent, isPaired: section.IsPaired);
+        return section.With(sums, isPaired: section.IsPaired);
     }
 
     /// <summary>

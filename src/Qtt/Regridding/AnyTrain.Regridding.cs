@@ -113,7 +113,7 @@ internal sealed partial class AnyTrain
         };
         error = periodic || BigInteger.Abs(steps) < count ? error : KnownError.OfNumber(0);
         Section moved = Section
-            .Whole(Parts)
+            .OfParts(this)
             .Ascending(axis, cancellation)
             .Tapped(axis, Tap.Shift(count, -steps, periodic));
         return Concluded(moved, error, options, cancellation);
@@ -150,7 +150,11 @@ internal sealed partial class AnyTrain
     public Outcome<AnyTrain> RunningSum(int axis, RoundingOptions? options, CancellationToken cancellation)
     {
         WideNumber count = RequireGrid().Line(axis).Axes[0].WideCount;
-        Section sums = Accumulation.Summed(Section.Whole(Parts).Ascending(axis, cancellation), axis, isInclusive: true);
+        Section sums = Accumulation.Summed(
+            Section.OfParts(this).Ascending(axis, cancellation),
+            axis,
+            isInclusive: true
+        );
         sums = sums with { Lost = sums.Lost.Times(count) };
         AnyTrain means = BareSum((new WideNumber(1).Over(count), sums.Train));
         return Concluded(sums, Accumulated(count, means, cancellation), options, cancellation);

@@ -21,6 +21,11 @@ internal sealed record Section(AnyTrain Train, Place[] Places)
     /// <summary>What interpolation has cost.</summary>
     public Norms Missed { get; init; }
 
+    /// <summary>
+    /// Whether its cores are still <see cref="ComplexCores.Paired"/>. If not, the complex rank comes out doubled.
+    /// </summary>
+    public bool IsPaired { get; private init; }
+
     public bool IsMirrored { get; private init; }
 
     public Section Mirrored =>
@@ -37,6 +42,13 @@ internal sealed record Section(AnyTrain Train, Place[] Places)
         return new(new AnyTrain(plain.Balanced, null), [.. plain.RequireGrid().Sites]);
     }
 
+    /// <summary>A train's <see cref="AnyTrain.Parts"/>. Splitting fused cores loses their pairs.</summary>
+    public static Section OfParts(AnyTrain train) =>
+        Whole(train.Parts) with
+        {
+            IsPaired = train.IsComplex && !train.RequireGrid().IsFused,
+        };
+
     /// <summary>The core whose digit picks an index of the bond on its right.</summary>
     public static Core Opening(int rank) => new(1, rank, rank, Core.Identity(rank, 1).Values);
 
@@ -51,11 +63,12 @@ internal sealed record Section(AnyTrain Train, Place[] Places)
     public static Norms LossOf(Norms sizes, double share) =>
         new Norms(sizes.Rms, sizes.Max.Times(AnyTrain.UsualCrest)).Times(share);
 
-    public Section With(BalancedTrain cores, Place[]? places = null) =>
+    public Section With(BalancedTrain cores, Place[]? places = null, bool isPaired = false) =>
         this with
         {
             Train = new AnyTrain(cores, null),
             Places = places ?? Places,
+            IsPaired = isPaired,
         };
 
     /// <summary>The site of each of a variable's digits, the most significant first.</summary>
@@ -109,12 +122,12 @@ internal sealed record Section(AnyTrain Train, Place[] Places)
             rounded.Discarded,
             rounded.LargestLoss ?? rounded.Train.ErrorOfRms(rounded.Discarded).Size.Max
         );
-        return this with { Train = rounded.Train, Lost = Lost + loss + roundOff };
+        return this with { Train = rounded.Train, Lost = Lost + loss + roundOff, IsPaired = false };
     }
 
     /// <summary>Taps along a variable that ascends. Its last digits are the tail's, if there is one.</summary>
     public Section Tapped(int axis, IEnumerable<Tap> taps, params Core[] tail) =>
-        With(Stencil.Apply(Cores, SitesOf(axis), taps, tail));
+        With(Stencil.Apply(Cores, SitesOf(axis), taps, tail, IsPaired), isPaired: IsPaired);
 
     /// <summary>The same values, with more digits of one mode on which they do not depend.</summary>
     public Section Embedded(Place[] places, int mode)

@@ -58,7 +58,14 @@ internal static class Stencil
     /// ascend.</param>
     /// <param name="taps">What to add up.</param>
     /// <param name="tail">Cores that weigh the taps' channels, at sites on which the train does not depend.</param>
-    public static BalancedTrain Apply(BalancedTrain train, int[] sites, IEnumerable<Tap> taps, Core[] tail)
+    /// <param name="isPaired">Whether it is the real form of a complex train, which it then stays.</param>
+    public static BalancedTrain Apply(
+        BalancedTrain train,
+        int[] sites,
+        IEnumerable<Tap> taps,
+        Core[] tail,
+        bool isPaired = false
+    )
     {
         Core[] cores = [.. train.Cores];
         Digit[] digits = Run(cores[sites[0]].Mode, sites.Length - tail.Length, [.. taps]);
@@ -89,7 +96,7 @@ internal static class Stencil
             Replace(at, weights.LeftRank, core => ExactAlgebra.Kronecker(weights, core, Pairing.Hadamard));
         }
 
-        return BalancedTrain.Of(cores, train.Exponent);
+        return BalancedTrain.Of(cores, train.Exponent, isPaired: isPaired);
     }
 
     /// <summary>The taps as the cores of an operator on one axis.</summary>

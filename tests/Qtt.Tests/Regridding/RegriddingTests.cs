@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qtt.Regridding;
 
 namespace Qtt.Tests.Regridding;
 
@@ -7,6 +8,19 @@ public class RegriddingTests
     private static readonly Axis[] Small = [new(-1, 1, 3), new(0, 2, 2, 3), new(-2, 1, 2)];
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 6)];
+
+    [Fact]
+    public void RollsAndRunningSumsLeaveTheComplexRanksOfOtherVariables()
+    {
+        Grid grid = Grid.Uniform(0, 1, 4, 3);
+        AnyTrain train = ComplexDense.RandomTrain(grid, 3, seed: 1).Any;
+        int RankInLast(Section section) =>
+            AnyTrain.OfParts(section.On(train.Parts.RequireGrid())).ComplexCores.Real[9].LeftRank;
+
+        Section whole = Section.OfParts(train);
+        Assert.Equal(3, RankInLast(whole.Tapped(1, Tap.Shift(16, 5, isPeriodic: true))));
+        Assert.Equal(3, RankInLast(Accumulation.Summed(whole, 1, isInclusive: true)));
+    }
 
     [Theory]
     [MemberData(nameof(Seeds))]
