@@ -25,7 +25,7 @@ internal static class FourierSweep
         CancellationToken cancellation
     )
     {
-        // Taken from the top digit, a smooth input keeps the sweep's ranks low; taken from the lowest, a narrow one does.
+        // From the top digit, a smooth input keeps the sweep's ranks low; from the lowest, a narrow one does.
         // The other way, they grow by the number of nodes. The spectrum of a smooth function is narrow.
         int sign = pass.Lines[0].Transform.Sign;
         bool startsAtTop = sign < 0;
