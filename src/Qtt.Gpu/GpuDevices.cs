@@ -32,6 +32,8 @@ public sealed record DeviceInfo
 /// <summary>Finds and opens devices.</summary>
 public static class GpuDevices
 {
+    private const string All = "all";
+
     /// <summary>The CPU, then every CUDA device, then every OpenCL device with double precision.</summary>
     public static IReadOnlyList<DeviceInfo> List()
     {
@@ -42,7 +44,8 @@ public static class GpuDevices
     /// <summary>
     /// Opens <c>cpu</c>, <c>cuda</c>, <c>cuda:i</c>, <c>opencl</c> or <c>opencl:i</c>, which is then never swapped for
     /// another; or <c>auto</c>, which is the CPU except for large work at which a calibration has shown a card to be
-    /// faster.
+    /// faster. With <c>cuda:all</c> or <c>opencl:all</c>, a <see cref="BuildBatch"/> is shared among every card that
+    /// starts.
     /// </summary>
     /// <param name="name">The device.</param>
     /// <param name="localRank">
@@ -61,6 +64,7 @@ public static class GpuDevices
             ["cpu"] => Device.Cpu,
             ["auto"] => new AutoDevice(() => FindCard(localRank)),
             [Backends.Cuda or Backends.OpenCL] => Start(parts[0], null, localRank),
+            [Backends.Cuda or Backends.OpenCL, All] => StartWithPeers(parts[0]),
             [Backends.Cuda or Backends.OpenCL, var text] when IsIndex(text, out int index) => Start(
                 parts[0],
                 index,
@@ -70,8 +74,17 @@ public static class GpuDevices
         };
     }
 
+    /// <summary>For a process that has the machine to itself. A name with no index gives a batch every card.</summary>
+    internal static Device OpenAlone(string name) =>
+        name switch
+        {
+            "auto" => new AutoDevice(() => FindCard(0, hasPeers: true)),
+            Backends.Cuda or Backends.OpenCL => StartWithPeers(name),
+            _ => Open(name),
+        };
+
     /// <summary>A real card, if there is one. An OpenCL runtime on the CPU is never faster than our own code.</summary>
-    internal static ReserveCard? FindCard(int localRank)
+    internal static ReserveCard? FindCard(int localRank, bool hasPeers = false)
     {
         bool HasCard(string kind) => Backends.Of(kind).Devices.Any(Backends.IsGpu);
 
@@ -82,22 +95,48 @@ public static class GpuDevices
 
         Backend backend = Backends.Of(kind);
         CardCache cache = CardCache.For(backend.Devices[IndexFor(backend, localRank)]);
-        return new ReserveCard(cache, () => Start(kind, null, localRank));
+        return new ReserveCard(cache, () => hasPeers ? StartWithPeers(kind) : Start(kind, null, localRank));
     }
 
-    internal static IlgpuDevice Start(string kind, int? named, int localRank, KernelTrial? trial = null)
+    internal static IlgpuDevice Start(
+        string kind,
+        int? named,
+        int localRank,
+        KernelTrial? trial = null,
+        Lazy<IlgpuDevice[]>? peers = null
+    )
     {
         Backend backend = Backends.Of(kind);
         int count = backend.Devices.Length;
         int index = named ?? IndexFor(backend, localRank);
         if (index < count)
         {
-            return new IlgpuDevice($"{kind}:{index}", backend, index, trial);
+            return new IlgpuDevice($"{kind}:{index}", backend, index, trial) { Peers = peers };
         }
 
         throw new DeviceException(
             count > 0 ? $"there is no device {kind}:{index}; the last is {kind}:{count - 1}" : Backends.WhyNone(kind)
         );
+    }
+
+    private static IlgpuDevice StartWithPeers(string kind)
+    {
+        // Another program may hold a card exclusively, which should not stop work that one card can do.
+        IlgpuDevice? IfItStarts(int index)
+        {
+            try
+            {
+                return Start(kind, index, 0);
+            }
+            catch (DeviceException)
+            {
+                return null;
+            }
+        }
+
+        int cards = Backends.Of(kind).Devices.Count(Backends.IsGpu);
+        IEnumerable<int> others = Enumerable.Range(0, cards).Skip(1);
+        return Start(kind, null, 0, peers: new(() => [.. others.Select(IfItStarts).OfType<IlgpuDevice>()]));
     }
 
     private static bool IsIndex(string text, out int index) =>

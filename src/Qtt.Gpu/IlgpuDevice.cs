@@ -82,6 +82,9 @@ internal sealed class IlgpuDevice : Device
     /// <summary>What it took to find the device and to make its context.</summary>
     public TimeSpan TimeOpening { get; }
 
+    /// <summary>The machine's other cards, if a batch may use them. They start when one first does.</summary>
+    public Lazy<IlgpuDevice[]>? Peers { get; init; }
+
     /// <summary>Set while work is being timed.</summary>
     public DeviceClock? Clock { get; private set; }
 
@@ -121,6 +124,8 @@ internal sealed class IlgpuDevice : Device
 
     public void Return(Lane lane) => idleLanes.Add(lane);
 
+    internal override IReadOnlyList<Device> WithPeers() => [this, .. Peers?.Value ?? []];
+
     internal override void AwaitKernels(Action meanwhile) => Kernels.AwaitAll(meanwhile);
 
     internal override Workspace Open(WorkspaceLimits limits) =>
@@ -146,6 +151,11 @@ internal sealed class IlgpuDevice : Device
 
     protected override void Dispose(bool disposing)
     {
+        if (disposing && Peers is { IsValueCreated: true })
+        {
+            Array.ForEach(Peers.Value, peer => peer.Dispose());
+        }
+
         if (disposing && !Accelerator.IsDisposed)
         {
             try

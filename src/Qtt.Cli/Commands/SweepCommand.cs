@@ -33,7 +33,8 @@ internal sealed class SweepCommand : ToolCommand
         // All the files get one layout, so that they can be combined.
         FormulaJob job = formula.Read(given, new NamedConstants(all[all.Count / 2]), Terminal);
         ProcessShare share = ProcessShare.From(Terminal.Environment);
-        using Device device = GpuDevices.Open(given.DeviceToBuild(), share.LocalRank);
+        string name = given.DeviceToBuild();
+        using Device device = share.IsAlone ? GpuDevices.OpenAlone(name) : GpuDevices.Open(name, share.LocalRank);
         Dictionary<string, TensorTrain> inputs = job.Inputs.ToDictionary(
             input => input.Key,
             input => input.Value.Parts

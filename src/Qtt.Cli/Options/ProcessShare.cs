@@ -37,6 +37,9 @@ internal readonly record struct ProcessShare(int Rank, int Count, int LocalRank,
         return new ProcessShare(rank, count, Math.Max(0, localRank), names.Count);
     }
 
+    /// <summary>Whether no launcher has given it a place, and so a card.</summary>
+    public bool IsAlone => CountVariable.Length == 0;
+
     public bool Owns(int index) => index % Count == Rank;
 
     private sealed record VariableNames(string Rank, string Count, string LocalRank);

@@ -42,6 +42,9 @@ public abstract class Device : IDisposable
     /// </summary>
     internal virtual Device? CardFor(Demand demand) => null;
 
+    /// <summary>The cards among which to share independent builds: itself, and any others that it may use.</summary>
+    internal virtual IReadOnlyList<Device> WithPeers() => [this];
+
     /// <summary>
     /// Returns once no work on it can meet a compiler, and calls back now and then if that takes long.
     /// </summary>

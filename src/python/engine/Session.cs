@@ -52,7 +52,7 @@ internal sealed class Session(
 
     public AnyOperator? MadeOperator { get; private set; }
 
-    public static Device Open(string device) => Devices.GetOrAdd(device, name => GpuDevices.Open(name));
+    public static Device Open(string device) => Devices.GetOrAdd(device, GpuDevices.OpenAlone);
 
     public double[] Ask(Message question) => ask(question);
 

@@ -3,6 +3,19 @@ namespace Qtt.Tests.Calculus;
 public class DerivativeTests
 {
     [Theory]
+    [InlineData(1e-2)]
+    [InlineData(1e-3)]
+    public void ARippleThatALooseBuildDroppedOnACoarseGridIsInTheDerivativesError(double tolerance)
+    {
+        Grid grid = Grid.Uniform(-1, 1, 12);
+        TensorTrain train = TrainBuilder.Build("exp(x)+1e-3*sin(300*x)", grid, new() { Tolerance = tolerance }).Train;
+        Derivative slope = train.Derivative();
+        double miss = (slope.Train - TrainBuilder.Build("exp(x)+0.3*cos(300*x)", grid).Train).Rms();
+        Assert.InRange(miss, 0.1, 2 * slope.Train.Error.Rms);
+        Assert.NotNull(slope.Warning);
+    }
+
+    [Theory]
     [InlineData(2000, 1e-3, 1, 2, 24)]
     [InlineData(2000, 1e-3, 2, 2, 24)]
     [InlineData(2048 * Math.PI, 1e-3, 1, 2, 26)]

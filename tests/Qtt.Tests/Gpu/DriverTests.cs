@@ -50,6 +50,37 @@ public class DriverTests
         Assert.True(card.Qtt(Small).Succeeded().Json("converged").GetBoolean());
     }
 
+    [Theory(Explicit = true)]
+    [InlineData("cuda --method clenshaw", "cuda:0 cuda:1 cuda:2 cuda:0")]
+    [InlineData("cuda --method cross", "cuda:0 cuda:1 cuda:2 cuda:0")]
+    [InlineData("cuda:1 --method clenshaw", "cuda:1 cuda:1 cuda:1 cuda:1")]
+    public void ASweepThatRunsAloneUsesEveryCardUnlessOneIsNamed(string flags, string expected)
+    {
+        using SimulatedCard card = new("COUNT=3");
+        card.Qtt($"sweep sin(k*x^2) --param k=1:4:4 --bits 6 --tol 1e-6 --device {flags} -o @out").Succeeded();
+        Qtt.IO.StoredTrain[] built =
+        [
+            .. Directory
+                .GetFiles(card.Scratch.Path("out"), "*.h5")
+                .Select(path => Qtt.IO.TrainFile.Read(path))
+                .OrderBy(stored => stored.Report.Parameters["k"]),
+        ];
+        Assert.Equal(expected, string.Join(' ', built.Select(stored => stored.Report.Device)));
+        Assert.All(built, (stored, index) =>
+            Assert.Equal(Math.Sin((index + 1) / 4.0), stored.Train.Evaluate(0.5), 1e-5)
+        );
+    }
+
+    [Fact(Explicit = true)]
+    public void ConvertRoundsOnTheCardThatIsNamed()
+    {
+        using SimulatedCard card = new();
+        card.Scratch.Qtt("build sin(9*x^2) --bits 8 -o @f.h5").Succeeded();
+        card.Qtt("convert @f.h5 @g.h5 --tol 1e-4 --device cuda").Succeeded();
+        Assert.InRange(card["launches"], 1, double.MaxValue);
+        Assert.Equal(Math.Sin(2.25), card.Scratch.Qtt("eval @g.h5 --at 0.5").Numbers[0], 1e-3);
+    }
+
     [Fact(Explicit = true)]
     public void EachOfSeveralCardsIsListedAndTheProcessesOfAMachineTakeThemInTurn()
     {

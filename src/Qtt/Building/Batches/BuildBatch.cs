@@ -61,7 +61,7 @@ public sealed class BuildBatch
             (index, own) => Task.FromResult(build(inputs[index], own)),
             cancellation
         );
-        new ThreadedBatch(members, options).Run(members.All);
+        ThreadedBatch.Run(members, members.All, options);
         return new BuildBatch(members);
     }
 

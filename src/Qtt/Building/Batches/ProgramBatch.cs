@@ -79,7 +79,7 @@ internal sealed class ProgramBatch(BatchMembers members, BuildOptions options, D
         JobWatch watch = new((_, _) => members.Cancellation.ThrowIfCancellationRequested());
         Queue<Expanded?> results = new(new ExpansionBatch(workspace, expansions, watch).Run());
         DeviceStats stats = workspace.Stats;
-        members.Stats += stats;
+        members.Count(stats);
         foreach (Member member in waiting)
         {
             member.Results = [.. (member.Request ?? []).Select(_ => results.Dequeue())];

@@ -20,17 +20,17 @@ internal static class SweepRoute
         canShareProgram &= options is { Rounding: RoundingMethod.Auto, TimeLimit: null };
         if (canShareProgram && device.IsAccelerator)
         {
-            OnCard(members, members.All, options, mayFallBack: false);
+            OnCards(members, members.All, options, mayFallBack: false);
+            return;
+        }
+
+        if (!canShareProgram || members.Items.Length <= TimedBuilds)
+        {
+            ThreadedBatch.Run(members, members.All, options);
             return;
         }
 
         ThreadedBatch asGiven = new(members, options);
-        if (!canShareProgram || members.Items.Length <= TimedBuilds)
-        {
-            asGiven.Run(members.All);
-            return;
-        }
-
         int last = members.Items.Length - 1;
         int[] timed =
         [
@@ -43,7 +43,7 @@ internal static class SweepRoute
         {
             if (reports.Length > 0 && device.CardFor(DemandOf(reports, rest.Length, digits, options)) is { } card)
             {
-                OnCard(members, rest, options with { Device = card }, mayFallBack: true);
+                OnCards(members, rest, options with { Device = card }, mayFallBack: true);
                 return;
             }
 
@@ -53,6 +53,9 @@ internal static class SweepRoute
             rest = [.. rest.Skip(round)];
         }
     }
+
+    private static void OnCards(BatchMembers members, int[] indices, BuildOptions options, bool mayFallBack) =>
+        members.OnEveryCard(indices, options, (some, own) => OnCard(members, some, own, mayFallBack));
 
     private static void OnCard(BatchMembers members, int[] indices, BuildOptions options, bool mayFallBack)
     {

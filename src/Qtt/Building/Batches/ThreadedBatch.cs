@@ -13,6 +13,10 @@ internal sealed class ThreadedBatch(BatchMembers members, BuildOptions options)
 
     private readonly Device device = options.Device ?? Device.Cpu;
 
+    /// <summary>On the options' device and any peers that it has.</summary>
+    public static void Run(BatchMembers members, int[] indices, BuildOptions options) =>
+        members.OnEveryCard(indices, options, (some, own) => new ThreadedBatch(members, own).Run(some));
+
     public void Run(int[] indices)
     {
         foreach (int[] some in indices.Chunk(MostTogether))
@@ -32,7 +36,7 @@ internal sealed class ThreadedBatch(BatchMembers members, BuildOptions options)
             }
 
             OnThreads(indices, shared);
-            members.Stats += shared.Stats;
+            members.Count(shared.Stats);
         }
 
         members.Cancellation.ThrowIfCancellationRequested();
@@ -82,7 +86,7 @@ internal sealed class ThreadedBatch(BatchMembers members, BuildOptions options)
                 Build(index, options);
             }
 
-            members.Stats += members.Items[index].Report?.DeviceStats ?? new DeviceStats();
+            members.Count(members.Items[index].Report?.DeviceStats ?? new DeviceStats());
         }
     }
 

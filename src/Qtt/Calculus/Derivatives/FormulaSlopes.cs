@@ -42,9 +42,12 @@ internal sealed class FormulaSlopes(AnyTrain train, Problem problem, int axis, d
     {
         Axis line = problem.Grid.Axes[axis];
         double leastStep = Math.Exp(train.KnownRms.Times(noise / ShareOfNoise).Over(known).Log / order);
+
+        // Between the points of a coarse grid, the formula still has values.
+        double shortest = Math.Min(line.Spacing, LongestStep * line.Width);
         double step = Math.Max(
             leastStep,
-            Math.Max(line.Spacing, 1e3 * Precision.Epsilon * Math.Max(-line.Lower, line.Upper))
+            Math.Max(shortest, 1e3 * Precision.Epsilon * Math.Max(-line.Lower, line.Upper))
         );
         if (
             !(step <= LongestStep * line.Width)

@@ -27,6 +27,9 @@ internal sealed class StepSearch
     // A wide stencil only smears a kink, and its judge makes that look 4 times better. A real gain is larger.
     private const double LeastGainAtSpacing = 8;
 
+    // Noise above this share of the function could hide a jump or a ripple of its own.
+    private const double LoudNoise = 1e-6;
+
     private readonly TensorTrain lines;
     private readonly CancellationToken cancellation;
     private readonly DifferenceRule[] ladder;
@@ -72,7 +75,8 @@ internal sealed class StepSearch
             best = Widened(best, StencilShape.Sharp, ladder.Length - 1);
         }
 
-        StepChoice choice = Relative(best) with { IsQuiet = !narrow.Any(candidate => candidate.Reveals) };
+        bool isQuiet = noise <= LoudNoise * function.Peak && !narrow.Any(candidate => candidate.Reveals);
+        StepChoice choice = Relative(best) with { IsQuiet = isQuiet };
         Candidate? safe = narrow.LastOrDefault(candidate => candidate.Rule.Scale * ShortestOnRough <= 1);
         return choice.IsDoubtful && best.Rule.Stride < safe?.Rule.Stride ? Relative(safe) : choice;
     }
