@@ -74,7 +74,7 @@ def gaussian(
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> Any:
-    """Reads a ``Train`` or an ``Operator`` from a .h5, .npz or .mat file, or compresses the values of a .npy or .csv file.
+    """Reads a train or an operator from a .h5, .npz or .mat file, or compresses the values of a .npy or .csv file.
 
     Cores of another program take ``dims``, ``domain``, ``order`` and ``group``. Values take those of ``from_array``.
     """

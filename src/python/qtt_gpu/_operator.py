@@ -54,9 +54,9 @@ class Operator:
     ) -> Train:
         """A function of a Hermitian operator on a train, as in ``A.apply("exp(-10*i*x)", f, tol=1e-9)``.
 
-        The function is a formula or a callable of the eigenvalue. The options are a build's ``tol``, ``norm``, ``param``,
-        ``max_rank``, ``max_degree``, ``max_memory``, ``time_limit``, ``device`` and ``threads``, and a ``range`` that
-        holds the spectrum. A result that misses its tolerance comes with an ``AccuracyWarning``.
+        The function is a formula or a callable of the eigenvalue. The options are a build's ``tol``, ``norm``,
+        ``param``, ``max_rank``, ``max_degree``, ``max_memory``, ``time_limit``, ``device`` and ``threads``, and a
+        ``range`` that holds the spectrum. A result that misses its tolerance comes with an ``AccuracyWarning``.
         """
         trains = {OWN: handle_of(train)}
         if isinstance(function, str):
@@ -113,7 +113,7 @@ class Operator:
 
     def __mul__(self, factor: complex) -> "Operator":
         if not isinstance(factor, Number):
-            raise TypeError("* takes a number; write A @ f or A @ B, or operator('v*u', v=train) to multiply by a train")
+            raise TypeError("* takes a number; write A @ f, A @ B, or for a train v, operator('v*u', v=v) @ A")
         return Operator(self._run("scale", numbers=np.array([factor], dtype=complex)))
 
     __rmul__ = __mul__
@@ -143,7 +143,7 @@ class Operator:
 def operator(formula: str, **options: Any) -> Operator:
     """An operator from a formula that is linear in ``u``, such as ``"-shift(u,1)-shift(u,-1)+cos(x)*u"``.
 
-    ``shift(u, k, variable)`` is the value k points further on; ``diff(u, variable)`` and ``laplace(u)`` are derivatives.
+    ``shift(u, k, variable)`` is the value k points further on; ``diff(u, variable)`` and ``laplace(u)`` differentiate.
     The options are those of a grid, ``param``, and ``boundary``: "zero", "periodic" or "neumann", or a list of them.
     Any other keyword names a train, as in ``operator("v*u", v=train)``, or an operator to call, as in ``"H(H(u))"``.
     """
