@@ -100,10 +100,10 @@ class Operator:
             return Train(self._run("apply", trains={OWN: handle_of(other)}))
         if isinstance(other, np.ndarray):
             raise TypeError("an operator acts on a Train; make one with from_array")
-        return self._with("multiply", other)
+        return self._with("multiply", other) if isinstance(other, Operator) else NotImplemented
 
     def __add__(self, other: "Operator") -> "Operator":
-        return self._with("add", other)
+        return self._with("add", other) if isinstance(other, Operator) else NotImplemented
 
     def __sub__(self, other: "Operator") -> "Operator":
         return self + -other if isinstance(other, Operator) else NotImplemented
@@ -119,15 +119,13 @@ class Operator:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: complex) -> "Operator":
-        return self * (1 / complex(divisor)) if isinstance(divisor, Number) else NotImplemented
+        return self * (1 / complex(divisor))
 
     def __repr__(self) -> str:
         kind = "with derivatives" if self._facts["derivatives"] else "on a lattice"
         return f"<Operator {kind}, {self.dtype}, {self.grid}>"
 
-    def _with(self, operation: str, other: object) -> Any:
-        if not isinstance(other, Operator):
-            return NotImplemented
+    def _with(self, operation: str, other: "Operator") -> "Operator":
         return Operator(_engine.run(operation, operators={"own": self._handle, "other": other._handle}))
 
     def _run(
