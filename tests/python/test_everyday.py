@@ -56,9 +56,11 @@ def test_a_rank_cap_alone_leaves_the_tolerance_to_the_train():
     assert rough.shift(0.1, max_rank=500).ranks == rough.shift(0.1).ranks
 
 
-def test_a_mass_beyond_a_float_warns():
-    with pytest.warns(qtt.AccuracyWarning, match="logarithm of its size is -999.3068"):
-        assert qtt.build("exp(-1000+0*x)").moments().covariance[0, 0] == pytest.approx(1 / 3)
+def test_a_mass_beyond_a_float_warns_only_when_it_is_read():
+    moments = qtt.build("exp(-1000+0*x)").moments()
+    assert moments.covariance[0, 0] == pytest.approx(1 / 3)
+    with pytest.warns(qtt.AccuracyWarning, match="as_density gives its logarithm"):
+        assert moments.mass == 0
 
 
 def test_numpy_reads_the_type_and_names_what_it_cannot_do():

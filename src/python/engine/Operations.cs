@@ -133,7 +133,7 @@ internal static class Operations
     private static Message Moments(Session session)
     {
         Moments moments = session.Warned(session.Workable.EstimateMoments(session.Given.Rule(), session.Cancellation));
-        return session.Reply(session.Narrowed(moments.Mass), moments: MomentsJson.Of(moments));
+        return session.Reply([moments.Mass.ToDouble()], moments: MomentsJson.Of(moments));
     }
 
     private static Message Derive(Session session, Func<Given, Device, Derivation> read)

@@ -1,6 +1,7 @@
 """The plain values that calls return."""
 
 import re
+import warnings
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -32,13 +33,23 @@ class Extrema(NamedTuple):
     max: Extremum
 
 
-class Moments(NamedTuple):
-    """Of a density. The error estimate has ``mass``, ``mean`` and ``variance``."""
-
+class MomentFields(NamedTuple):
     mass: float
     mean: Reals
     covariance: Reals
     error_estimate: Record
+
+
+class Moments(MomentFields):
+    """Of a density. The error estimate has ``mass``, ``mean`` and ``variance``."""
+
+    @property
+    def mass(self) -> float:
+        """It warns if a float cannot hold it, which does the mean and the covariance no harm."""
+        if not np.finfo(float).tiny <= abs(self[0]) < np.inf:
+            message = "the mass is beyond the range of a float; as_density gives its logarithm"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+        return self[0]
 
 
 def record_of(members: dict[str, Any]) -> Record:
