@@ -58,6 +58,7 @@ public sealed partial class ComplexTrain
     /// <summary>The train behind a caller's argument, for work on its cores.</summary>
     internal static AnyTrain WorkableOf(
         ComplexTrain train,
+        CancellationToken cancellation = default,
         [CallerArgumentExpression(nameof(train))] string name = ""
-    ) => Behind(train, name).Workable(CancellationToken.None);
+    ) => Behind(train, name).Workable(cancellation);
 }

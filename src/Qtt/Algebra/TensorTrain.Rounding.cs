@@ -96,6 +96,7 @@ public sealed partial class TensorTrain
     /// <summary>The train behind a caller's argument, for work on its cores.</summary>
     internal static AnyTrain WorkableOf(
         TensorTrain train,
+        CancellationToken cancellation = default,
         [CallerArgumentExpression(nameof(train))] string name = ""
-    ) => Behind(train, name).Workable(CancellationToken.None);
+    ) => Behind(train, name).Workable(cancellation);
 }

@@ -38,11 +38,7 @@ public static class TrainArrays
         int axis = 0,
         CancellationToken cancellation = default
     ) =>
-        TensorTrain
-            .Behind(train)
-            .Workable(cancellation)
-            .Rolled(axis, steps, periodic: true, null, cancellation)
-            .Value.Parts;
+        TensorTrain.WorkableOf(train, cancellation).Rolled(axis, steps, periodic: true, null, cancellation).Value.Parts;
 
     /// <inheritdoc cref="Roll(TensorTrain, BigInteger, int, CancellationToken)"/>
     public static ComplexTrain Roll(
@@ -51,27 +47,21 @@ public static class TrainArrays
         int axis = 0,
         CancellationToken cancellation = default
     ) =>
-        new(
-            ComplexTrain
-                .Behind(train)
-                .Workable(cancellation)
-                .Rolled(axis, steps, periodic: true, null, cancellation)
-                .Value
-        );
+        new(ComplexTrain.WorkableOf(train, cancellation).Rolled(axis, steps, periodic: true, null, cancellation).Value);
 
     /// <summary>The sum along an axis, up to each point and with it.</summary>
     public static TensorTrain CumulativeSum(
         this TensorTrain train,
         int axis = 0,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value.Parts;
+    ) => TensorTrain.WorkableOf(train, cancellation).RunningSum(axis, null, cancellation).Value.Parts;
 
     /// <inheritdoc cref="CumulativeSum(TensorTrain, int, CancellationToken)"/>
     public static ComplexTrain CumulativeSum(
         this ComplexTrain train,
         int axis = 0,
         CancellationToken cancellation = default
-    ) => new(ComplexTrain.Behind(train).Workable(cancellation).RunningSum(axis, null, cancellation).Value);
+    ) => new(ComplexTrain.WorkableOf(train, cancellation).RunningSum(axis, null, cancellation).Value);
 
     /// <summary>
     /// Orthonormal cores, shaped (left rank, mode size, right rank), whose product times the norm is the train.
@@ -83,7 +73,7 @@ public static class TrainArrays
         CancellationToken cancellation = default
     )
     {
-        Canonical form = TensorTrain.Behind(train).Workable(cancellation).Canonical(side, cancellation);
+        Canonical form = TensorTrain.WorkableOf(train, cancellation).Canonical(side, cancellation);
         return ([.. form.Real.Select(core => core.Shaped(index => core.Values[index]))], form.Norm);
     }
 
@@ -94,7 +84,7 @@ public static class TrainArrays
         CancellationToken cancellation = default
     )
     {
-        Canonical form = ComplexTrain.Behind(train).Workable(cancellation).Canonical(side, cancellation);
+        Canonical form = ComplexTrain.WorkableOf(train, cancellation).Canonical(side, cancellation);
         return ([.. form.Real.Zip(form.Imaginary!, ComplexTrain.Joined)], form.Norm);
     }
 
@@ -105,13 +95,13 @@ public static class TrainArrays
     public static IReadOnlyList<WideNumber[]> SchmidtValues(
         this TensorTrain train,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).SchmidtValues(cancellation);
+    ) => TensorTrain.WorkableOf(train, cancellation).SchmidtValues(cancellation);
 
     /// <inheritdoc cref="SchmidtValues(TensorTrain, CancellationToken)"/>
     public static IReadOnlyList<WideNumber[]> SchmidtValues(
         this ComplexTrain train,
         CancellationToken cancellation = default
-    ) => ComplexTrain.Behind(train).Workable(cancellation).SchmidtValues(cancellation);
+    ) => ComplexTrain.WorkableOf(train, cancellation).SchmidtValues(cancellation);
 
     private static double[] Values(AnyTrain train, IReadOnlyList<IndexRange>? ranges, CancellationToken cancellation) =>
         train.Values(

@@ -90,7 +90,7 @@ public static partial class TrainBuilder
         ArgumentNullException.ThrowIfNull(inputs);
         Dictionary<string, AnyTrain> trains = inputs.ToDictionary(
             input => input.Key,
-            input => ComplexTrain.Behind(input.Value).Workable(cancellation)
+            input => ComplexTrain.WorkableOf(input.Value, cancellation)
         );
         Target target = Target.OfFormula(formula, trains, null) with { MayBeComplex = true };
         return new(Run(target, options, progress, cancellation));

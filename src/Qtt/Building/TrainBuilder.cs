@@ -72,7 +72,7 @@ public static partial class TrainBuilder
         ArgumentNullException.ThrowIfNull(inputs);
         Dictionary<string, AnyTrain> trains = inputs.ToDictionary(
             input => input.Key,
-            input => TensorTrain.Behind(input.Value).Workable(cancellation)
+            input => TensorTrain.WorkableOf(input.Value, cancellation)
         );
         return Run(Target.OfFormula(formula, trains, null), options, progress, cancellation);
     }

@@ -20,8 +20,8 @@ internal interface ITrialRunner
 /// <summary>Runs the trials that the policy asks for, until it asks for none.</summary>
 internal static class TrialLoop
 {
-    // What a hasty trial may take, once the time is up.
-    private static readonly TimeSpan ShortWhile = TimeSpan.FromSeconds(0.5);
+    /// <summary>What work that only makes sure of a result may take, once the time is up.</summary>
+    public static readonly TimeSpan ShortWhile = TimeSpan.FromSeconds(0.5);
 
     /// <summary>Returns the log, with every ending added.</summary>
     public static async Task<TrialLog> Run(ITrialRunner runner, TrialLog log, RunContext run)

@@ -52,8 +52,7 @@ public static class ComplexCalculus
     )
     {
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = ComplexTrain
-            .Behind(train)
-            .Workable(cancellation)
+            .WorkableOf(train, cancellation)
             .EstimateMarginal(keep, rule, cancellation);
         AnyTrain value = marginal.Value.Train;
         return new(new ComplexTrain(value), marginal.Value.Error, value.Reviewed(cancellation).Warning);
@@ -71,11 +70,7 @@ public static class ComplexCalculus
         CancellationToken cancellation = default
     )
     {
-        AnyTrain value = ComplexTrain
-            .Behind(train)
-            .Workable(cancellation)
-            .Differentiate(axis, order, cancellation)
-            .Value;
+        AnyTrain value = ComplexTrain.WorkableOf(train, cancellation).Differentiate(axis, order, cancellation).Value;
         return new(new ComplexTrain(value), value.KnownError.Size.Rms, value.Reviewed(cancellation).Warning);
     }
 
@@ -84,5 +79,5 @@ public static class ComplexCalculus
         this ComplexTrain train,
         int seed = 0,
         CancellationToken cancellation = default
-    ) => ComplexTrain.Behind(train).Workable(cancellation).Sample(squared: true, seed, cancellation);
+    ) => ComplexTrain.WorkableOf(train, cancellation).Sample(squared: true, seed, cancellation);
 }

@@ -85,8 +85,7 @@ public static class TrainCalculus
     )
     {
         Outcome<(AnyTrain Train, WideNumber Error)> marginal = TensorTrain
-            .Behind(train)
-            .Workable(cancellation)
+            .WorkableOf(train, cancellation)
             .Knowing(error)
             .EstimateMarginal(keep, rule, cancellation);
         AnyTrain value = marginal.Value.Train;
@@ -124,7 +123,7 @@ public static class TrainCalculus
         MeasuredError? error,
         Quadrature rule = Quadrature.HighOrder,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).Knowing(error).EstimateMoments(rule, cancellation).Value;
+    ) => TensorTrain.WorkableOf(train, cancellation).Knowing(error).EstimateMoments(rule, cancellation).Value;
 
     /// <summary>
     /// The first or second derivative along an axis, by differences over 5 or 13 points, with the stencil and the step
@@ -148,13 +147,13 @@ public static class TrainCalculus
         int axis = 0,
         int order = 1,
         CancellationToken cancellation = default
-    ) => new(TensorTrain.Behind(train).Workable(cancellation).Knowing(error).Differentiate(axis, order, cancellation));
+    ) => new(TensorTrain.WorkableOf(train, cancellation).Knowing(error).Differentiate(axis, order, cancellation));
 
     /// <summary>The least and greatest values on the grid.</summary>
     public static (Extremum Min, Extremum Max) Extrema(
         this TensorTrain train,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).Extrema(cancellation);
+    ) => TensorTrain.WorkableOf(train, cancellation).Extrema(cancellation);
 
     /// <summary>
     /// An endless stream of grid points drawn with the train as density, or with its square for an amplitude. Take as
@@ -168,5 +167,5 @@ public static class TrainCalculus
         bool squared = false,
         int seed = 0,
         CancellationToken cancellation = default
-    ) => TensorTrain.Behind(train).Workable(cancellation).Sample(squared, seed, cancellation);
+    ) => TensorTrain.WorkableOf(train, cancellation).Sample(squared, seed, cancellation);
 }

@@ -29,8 +29,7 @@ public static class TrainExpectations
     )
     {
         Outcome<Integral> mean = TensorTrain
-            .Behind(train)
-            .Workable(cancellation)
+            .WorkableOf(train, cancellation)
             .EstimateExpectation(formula, options, rule, cancellation);
         return mean.Value.Value.Imaginary is null
             ? new(mean.Value.Value.Real, mean.Value.Error, mean.Warning)
@@ -49,8 +48,7 @@ public static class TrainExpectations
     )
     {
         Outcome<Integral> mean = ComplexTrain
-            .Behind(train)
-            .Workable(cancellation)
+            .WorkableOf(train, cancellation)
             .EstimateExpectation(formula, options, rule, cancellation);
         return new(mean.Value.Value.Narrowed(), mean.Value.Error, mean.Warning);
     }

@@ -107,6 +107,11 @@ internal abstract partial class AnyOperator(Grid grid)
 
     public AnyOperator Times(Complex factor)
     {
+        if (factor == 1)
+        {
+            return this;
+        }
+
         AnyTrain.Finite(factor.Real);
         AnyTrain.Finite(factor.Imaginary);
         (Complex Coefficient, AnyOperator)[] terms =
@@ -117,7 +122,7 @@ internal abstract partial class AnyOperator(Grid grid)
         // A product of two coefficients may leave a double's range, which the entries do not.
         bool staysInRange = terms.All(term => double.IsNormal(term.Coefficient.Magnitude));
         OperatorSum multiple = new(staysInRange ? [.. terms] : [(factor, this)], Grid);
-        return factor == 1 ? this : multiple.Shallow();
+        return multiple.Shallow();
     }
 
     public AnyOperator Times(AnyOperator other)

@@ -91,7 +91,7 @@ public sealed class ComplexOperator
         ComplexTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(Any.Apply(ComplexTrain.WorkableOf(train), options ?? new(), cancellation));
+    ) => new(Any.Apply(ComplexTrain.WorkableOf(train, cancellation), options ?? new(), cancellation));
 
     /// <summary>
     /// f(A)·v without forming f(A), for a Hermitian operator and a formula in x, such as <c>exp(-10*i*x)</c>.
@@ -140,7 +140,7 @@ public sealed class ComplexOperator
     {
         BuildResult result = Any.ApplyFunction(
             function,
-            ComplexTrain.WorkableOf(train),
+            ComplexTrain.WorkableOf(train, cancellation),
             options,
             progress,
             cancellation

@@ -41,7 +41,10 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         options ??= new OperatorOptions();
         return new OperatorFormula(grid, options.Boundaries, options.Coefficients)
         {
-            Trains = options.Inputs.ToDictionary(input => input.Key, input => TensorTrain.WorkableOf(input.Value)),
+            Trains = options.Inputs.ToDictionary(
+                input => input.Key,
+                input => TensorTrain.WorkableOf(input.Value, cancellation)
+            ),
             Cancellation = cancellation,
         }.Parse(formula);
     }

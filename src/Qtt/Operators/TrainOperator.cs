@@ -131,7 +131,7 @@ public sealed class TrainOperator
         TensorTrain train,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) => new(Any.Apply(TensorTrain.WorkableOf(train), options ?? new(), cancellation));
+    ) => new(Any.Apply(TensorTrain.WorkableOf(train, cancellation), options ?? new(), cancellation));
 
     /// <summary>f(A), for a symmetric operator.</summary>
     public OperatorResult<TrainOperator> Function(
@@ -160,7 +160,7 @@ public sealed class TrainOperator
     {
         BuildResult result = Any.ApplyFunction(
             EigenvalueFunction.Of(function),
-            TensorTrain.WorkableOf(train),
+            TensorTrain.WorkableOf(train, cancellation),
             options,
             progress,
             cancellation

@@ -21,12 +21,7 @@ public static class TrainRegridding
         IReadOnlyList<(double Lower, double Upper)>? domains = null,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) =>
-        TensorTrain
-            .Behind(train)
-            .Workable(cancellation)
-            .Regrid(digits, domains, Aim.Of(options), cancellation)
-            .Value.Parts;
+    ) => TensorTrain.WorkableOf(train, cancellation).Regrid(digits, domains, Aim.Of(options), cancellation).Value.Parts;
 
     /// <summary>The same for a complex train.</summary>
     public static ComplexTrain Regrid(
@@ -35,14 +30,7 @@ public static class TrainRegridding
         IReadOnlyList<(double Lower, double Upper)>? domains = null,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) =>
-        new(
-            ComplexTrain
-                .Behind(train)
-                .Workable(cancellation)
-                .Regrid(digits, domains, Aim.Of(options), cancellation)
-                .Value
-        );
+    ) => new(ComplexTrain.WorkableOf(train, cancellation).Regrid(digits, domains, Aim.Of(options), cancellation).Value);
 
     /// <summary>f(x − distance), which is zero where that lies outside the box, unless it is periodic.</summary>
     public static TensorTrain Shift(
@@ -54,8 +42,7 @@ public static class TrainRegridding
         CancellationToken cancellation = default
     ) =>
         TensorTrain
-            .Behind(train)
-            .Workable(cancellation)
+            .WorkableOf(train, cancellation)
             .Shift(axis, distance, periodic, Aim.Of(options), cancellation)
             .Value.Parts;
 
@@ -70,8 +57,7 @@ public static class TrainRegridding
     ) =>
         new(
             ComplexTrain
-                .Behind(train)
-                .Workable(cancellation)
+                .WorkableOf(train, cancellation)
                 .Shift(axis, distance, periodic, Aim.Of(options), cancellation)
                 .Value
         );
@@ -82,12 +68,7 @@ public static class TrainRegridding
         int axis = 0,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) =>
-        TensorTrain
-            .Behind(train)
-            .Workable(cancellation)
-            .Antiderivative(axis, Aim.Of(options), cancellation)
-            .Value.Parts;
+    ) => TensorTrain.WorkableOf(train, cancellation).Antiderivative(axis, Aim.Of(options), cancellation).Value.Parts;
 
     /// <summary>The same for a complex train.</summary>
     public static ComplexTrain Antiderivative(
@@ -95,8 +76,5 @@ public static class TrainRegridding
         int axis = 0,
         RoundingOptions? options = null,
         CancellationToken cancellation = default
-    ) =>
-        new(
-            ComplexTrain.Behind(train).Workable(cancellation).Antiderivative(axis, Aim.Of(options), cancellation).Value
-        );
+    ) => new(ComplexTrain.WorkableOf(train, cancellation).Antiderivative(axis, Aim.Of(options), cancellation).Value);
 }

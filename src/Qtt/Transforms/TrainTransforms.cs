@@ -11,8 +11,7 @@ public static class TrainTransforms
         ComplexTrain train,
         TransformOptions? options = null,
         CancellationToken cancellation = default
-    ) =>
-        new(ComplexTrain.Behind(train).Workable(cancellation).Fourier(options ?? new TransformOptions(), cancellation));
+    ) => new(ComplexTrain.WorkableOf(train, cancellation).Fourier(options ?? new TransformOptions(), cancellation));
 
     /// <summary>The inverse transform, back to a grid's points. The layout follows from the spectrum's.</summary>
     /// <param name="spectrum">A transform, or any train on its points.</param>
@@ -29,8 +28,7 @@ public static class TrainTransforms
     ) =>
         new(
             ComplexTrain
-                .Behind(spectrum)
-                .Workable(cancellation)
+                .WorkableOf(spectrum, cancellation)
                 .InverseFourier(grid, options ?? new TransformOptions(), cancellation)
         );
 
@@ -45,8 +43,7 @@ public static class TrainTransforms
     ) =>
         new(
             ComplexTrain
-                .Behind(spectrum)
-                .Workable(cancellation)
+                .WorkableOf(spectrum, cancellation)
                 .UndoFourier(options ?? new TransformOptions(), insistsOnConvention: false, cancellation)
         );
 
@@ -62,13 +59,8 @@ public static class TrainTransforms
     ) =>
         new(
             TensorTrain
-                .Behind(train)
-                .Workable(cancellation)
-                .Convolve(
-                    TensorTrain.Behind(kernel).Workable(cancellation),
-                    options ?? new TransformOptions(),
-                    cancellation
-                )
+                .WorkableOf(train, cancellation)
+                .Convolve(TensorTrain.WorkableOf(kernel, cancellation), options ?? new TransformOptions(), cancellation)
         );
 
     /// <summary>The same for complex trains.</summary>
@@ -80,10 +72,9 @@ public static class TrainTransforms
     ) =>
         new(
             ComplexTrain
-                .Behind(train)
-                .Workable(cancellation)
+                .WorkableOf(train, cancellation)
                 .Convolve(
-                    ComplexTrain.Behind(kernel).Workable(cancellation),
+                    ComplexTrain.WorkableOf(kernel, cancellation),
                     options ?? new TransformOptions(),
                     cancellation
                 )

@@ -45,8 +45,7 @@ internal sealed class BatchMembers(
 
     /// <summary>
     /// Deals some members out to the options' device and its peers, each with a thread of its own. Neighbours cost
-    /// about
-    /// alike, so they go to different cards.
+    /// about alike, so they go to different cards.
     /// </summary>
     public void OnEveryCard(int[] indices, BuildOptions options, Action<int[], BuildOptions> work)
     {

@@ -29,9 +29,6 @@ internal sealed class DensityRunner : ISpectralRunner
     private const double Wings = 10;
     private const int DefaultDigits = 20;
 
-    // What the train over energy may take once the time is up.
-    private static readonly TimeSpan ShortWhile = TimeSpan.FromSeconds(0.5);
-
     private readonly SpectralProblem problem;
     private readonly Grid grid;
     private readonly Interval energies;
@@ -200,7 +197,7 @@ internal sealed class DensityRunner : ISpectralRunner
             Norm = problem.Options.Norm,
             MaxRank = problem.Options.MaxRank,
             MaxMemory = problem.Options.MaxMemory,
-            TimeLimit = problem.TimeLeft < ShortWhile ? ShortWhile : problem.TimeLeft,
+            TimeLimit = problem.TimeLeft < TrialLoop.ShortWhile ? TrialLoop.ShortWhile : problem.TimeLeft,
             Threads = problem.Options.Threads,
             Seed = problem.Options.Seed,
         };

@@ -25,8 +25,7 @@ internal sealed class OperatorPolynomials(AnyOperator matrix, Interval range, Bu
 
     /// <summary>
     /// Refuses a stated range unless the start's polynomials stay bounded up to a degree. A part of it outside the
-    /// range
-    /// is then below 1 over that polynomial's value there.
+    /// range is then below 1 over that polynomial's value there.
     /// </summary>
     public void RequireSafeRange(AnyTrain start, int degree, RunContext run)
     {
