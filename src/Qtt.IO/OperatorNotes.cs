@@ -50,6 +50,7 @@ internal static class OperatorNotes
             {
                 AxisDerivative slope => [TermJson.Of(slope)],
                 Multiplication { IsIdentity: true } => [new("identity")],
+                Multiplication { Formula: { } formula } => [new("formula") { Formula = formula }],
                 Multiplication by => [Stored("multiplication", by.Values, [])],
                 OperatorProduct both => [.. StepsOf(both.Outer), .. StepsOf(both.Inner), new("product")],
                 OperatorSum sum => [.. sum.Terms.SelectMany(term => StepsOf(term.Operator)), TermJson.Of(sum)],
@@ -94,6 +95,7 @@ internal static class OperatorNotes
                 {
                     "derivative" => step.ToDerivative(grid),
                     "identity" => AnyOperator.Identity(grid),
+                    "formula" => new Multiplication(step.Formula!, grid),
                     "multiplication" => new Multiplication(Next(step, grid).Train),
                     "matrix" when Next(step, null) is var (entries, notes) => Matrix(entries, grid, notes),
                     "product" when Taken(2) is [var outer, var inner] => outer.Times(inner),
@@ -133,6 +135,9 @@ internal sealed record TermJson(string Kind)
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Boundary { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Formula { get; init; }
 
     /// <summary>The real and the imaginary part of each.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

@@ -24,19 +24,13 @@ internal abstract class BuildingCommand : ToolCommand
             TrainFile.RequireWritable(path);
         }
 
-        BuildResult result;
-        using (ProgressBar bar = new(Terminal, DeviceScope.Current))
-        {
-            result = build(bar);
-        }
-
+        BuildResult result = WithProgress(build);
         if (path is not null)
         {
             TrainFile.Write(path, result);
         }
 
         AnyTrain train = result.Any;
-        string? inherited = train.Reviewed(Terminal.Cancellation).BesideReport.Warning;
         TotalError total = train.TotalError(Terminal.Cancellation);
         void PrintTable() =>
             Terminal.Table([
@@ -44,21 +38,27 @@ internal abstract class BuildingCommand : ToolCommand
                 ["train", ReportView.Shape(train)],
                 .. ReportView.Rows(result.Report),
                 TotalErrorRow(total, result.Report),
-                WarningRow(inherited),
+                WarningRow(InheritedWarning(train)),
                 ["written to", path],
             ]);
 
-        Print(
-            given,
-            () =>
-                new BuildJson(result.Report)
-                {
-                    TotalError = TotalErrorJson.Of(total),
-                    Complex = train.IsComplex,
-                    InheritedWarning = inherited,
-                },
-            PrintTable
-        );
+        Print(given, () => JsonOf(result), PrintTable);
         return Verdict(result.Outcome);
     }
+
+    protected T WithProgress<T>(Func<ProgressBar, T> work)
+    {
+        using ProgressBar bar = new(Terminal, DeviceScope.Current);
+        return work(bar);
+    }
+
+    protected BuildJson JsonOf(BuildResult result) =>
+        new(result.Report)
+        {
+            TotalError = TotalErrorJson.Of(result.Any.TotalError(Terminal.Cancellation)),
+            Complex = result.Any.IsComplex,
+            InheritedWarning = InheritedWarning(result.Any),
+        };
+
+    private string? InheritedWarning(AnyTrain train) => train.Reviewed(Terminal.Cancellation).BesideReport.Warning;
 }

@@ -29,14 +29,28 @@ internal static class MethodFlags
         command.TakeAims();
     }
 
-    private static void TakeAims(this Command command)
+    /// <summary>For a solver, which chooses its own degrees.</summary>
+    public static void TakeSolving(this Command command)
+    {
+        command.TakeAims(hasFixedDegree: false);
+        command.Redescribe(Setting.Tol, "Relative RMS error wanted of the result. [default: 1e-9]");
+        command.Redescribe(Setting.Norm, "auto or rms: the RMS error; max: each point. [default: auto]");
+        command.Redescribe(Setting.MaxDegree, "A cap on the polynomials of one variable, in all its cells.");
+        command.Take(Setting.Seed, "The same seed and device give the same result. [default: 0]");
+    }
+
+    private static void TakeAims(this Command command, bool hasFixedDegree = true)
     {
         command.Take(Setting.Tol, "Relative RMS error wanted of the result. [default: 1e-12]");
         command.Take(
             Setting.Norm,
             "auto: the RMS error, and each point to 100 times that; rms: the least rank; max: each point. [default: auto]"
         );
-        command.Take(Setting.Degree, "A fixed degree for every expansion.");
+        if (hasFixedDegree)
+        {
+            command.Take(Setting.Degree, "A fixed degree for every expansion.");
+        }
+
         command.Take(Setting.MaxDegree, "A cap on the degree.");
         command.Take(Setting.MaxRank, "A cap on the ranks.");
         command.Take(Setting.MaxMemory, "A cap on memory, such as 500MB.");

@@ -28,9 +28,21 @@ internal sealed class OperatorSource
         return stored;
     }
 
-    public bool IsFile(Given given) =>
-        given.RequiredText(argument) is var text
-        && (TrainFile.HasExtension(text, ".h5", ".hdf5", ".npz", ".mat") || File.Exists(text));
+    public static bool NamesFile(string text) =>
+        TrainFile.HasExtension(text, ".h5", ".hdf5", ".npz", ".mat") || File.Exists(text);
+
+    /// <summary>An argument that is a formula or a train's file.</summary>
+    public static KnownFunction Known(string text, Given given, Terminal terminal) =>
+        NamesFile(text) ? KnownFunction.Of(Stored(text, given, terminal).Any) : text;
+
+    public bool IsFile(Given given) => NamesFile(given.RequiredText(argument));
+
+    /// <summary>For an equation, whose formulas may use the parameters, and whose trains give the grid.</summary>
+    public AnyOperator ReadBeside(Given given, Terminal terminal, params KnownFunction?[] known)
+    {
+        Grid? grid = known.Select(function => function?.Train?.RequireGrid()).FirstOrDefault(own => own is not null);
+        return Read(IsFile(given) ? given.Without(Setting.Param) : given, grid, terminal);
+    }
 
     /// <summary>A formula is on the grid of the train that it will act on, if there is one.</summary>
     public AnyOperator Read(Given given, Grid? grid, Terminal terminal)

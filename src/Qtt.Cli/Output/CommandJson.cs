@@ -14,6 +14,8 @@ namespace Qtt.Cli.Output;
 [JsonSerializable(typeof(WrittenJson))]
 [JsonSerializable(typeof(InfoJson))]
 [JsonSerializable(typeof(OperatorJson))]
+[JsonSerializable(typeof(EigenJson))]
+[JsonSerializable(typeof(EvolveJson))]
 [JsonSerializable(typeof(ValuesJson<WideNumber>))]
 [JsonSerializable(typeof(ValuesJson<WideNumber[]>))]
 [JsonSerializable(typeof(IntegralJson))]
@@ -66,6 +68,10 @@ internal sealed record InfoJson(
     TotalErrorJson TotalError,
     string? Warning
 );
+
+internal sealed record EigenJson(double?[] Values, double?[] Errors, string[]? Files, BuildJson[] Reports);
+
+internal sealed record EvolveJson(double[] Times, string[]? Files, BuildJson[] Reports);
 
 internal sealed record ValuesJson<T>(IEnumerable<T> Values);
 

@@ -32,7 +32,7 @@ internal static class ReportView
             ["L1 error", report.Error.RelativeL1 is double distance ? $"{distance:0.0e+0} of the mass" : null],
             ["mass", report.Mass is double mass ? $"{mass:G13}" : null],
             ["worst point", report.Error.WorstAt.Count > 0 ? WorstPoint(report.Error) : null],
-            ["noise", report.Error.Noise > report.Tolerance ? Noise(report.Error) : null],
+            ["noise", report.Error.Noise > report.Tolerance ? Noise(report) : null],
             ["truncation", report.TruncationBound is double bound ? $"at most {bound:0.0e+0} RMS" : null],
             ["device", report.DeviceStats is { Launches: > 0 } stats ? Traffic(stats) : null],
             ["converged", report.Converged ? "yes" : $"NO ({Json.NameOf(report.StopReason)})"],
@@ -50,7 +50,8 @@ internal static class ReportView
     private static string Error(BuildReport report)
     {
         string coverage = report.Error.Exhaustive ? "over all" : "sampled at";
-        string points = report.Error.Samples == 0 ? "by a bound" : $"{coverage} {report.Error.Samples} points";
+        string unsampled = IsOfEquation(report) ? "from two solves" : "by a bound";
+        string points = report.Error.Samples == 0 ? unsampled : $"{coverage} {report.Error.Samples} points";
         return $"{report.Error.RelativeRms:0.0e+0} relative RMS, {report.Error.Max:0.0e+0} at most, {points}";
     }
 
@@ -63,8 +64,12 @@ internal static class ReportView
         return $"{error.RelativeMax:0.0e+0} of the largest value, at ({coordinates}{more})";
     }
 
-    private static string Noise(MeasuredError error) =>
-        $"the formula's own round-off is {error.Noise:0.0e+0}, relative";
+    private static string Noise(BuildReport report) =>
+        IsOfEquation(report)
+            ? $"round-off and the errors of the given trains allow {report.Error.Noise:0.0e+0}, relative"
+            : $"the formula's own round-off is {report.Error.Noise:0.0e+0}, relative";
+
+    private static bool IsOfEquation(BuildReport report) => report.Method is "solve" or "eigen" or "evolve";
 
     public static string YesOrNo(bool value) => value ? "yes" : "NO";
 

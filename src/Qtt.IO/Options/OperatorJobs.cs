@@ -34,6 +34,9 @@ internal static class OperatorJobs
             Range = given.OneRange(Setting.Range),
         };
 
+    /// <summary>A build's options, with the parameters of an equation's formulas.</summary>
+    public static BuildOptions ToSolve(this Given given) => given.WithParameters(given.ToBuild());
+
     public static EnergyWindow Window(this Given given) =>
         new(
             given.Number(Setting.Broadening) ?? throw Given.Missing(Setting.Broadening),

@@ -50,6 +50,10 @@ public sealed class BuildResult
         }
     }
 
+    /// <summary>The one that speaks for several of one piece of work, so that a failure is told once.</summary>
+    internal static BuildResult Worst(IEnumerable<BuildResult> results) =>
+        results.MaxBy(result => (!result.Report.Converged, result.Any.SettledError.Blame.Relative))!;
+
     /// <summary>With a report that differs in what the build cost.</summary>
     internal BuildResult Reporting(BuildReport report) => new(Any, report, Any.History);
 }

@@ -103,6 +103,10 @@ internal static class Growth
                 "a function of an operator that magnifies the errors of the operator and its train",
                 "give a narrower range for the spectrum, or build the coefficients and the train with a tighter tolerance"
             ),
+            Step.Equation => (
+                "an equation that magnifies the errors of the trains that it was given",
+                "give formulas in their place, or build them with more bits and a tighter tolerance"
+            ),
             Step.Selection => (
                 "a part of the grid on which the function is far below its peak",
                 "use a tighter tolerance, or build that part as a function of its own"

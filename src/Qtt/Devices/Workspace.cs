@@ -114,6 +114,10 @@ internal abstract class Workspace : IDisposable
     public void Multiply(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix c) =>
         Multiply(a, b, c, 1, 0, Repeat.Once);
 
+    /// <summary>target[i] = a[i]·b[i], for three dense rows.</summary>
+    public void MultiplyEntries(in DeviceMatrix a, in DeviceMatrix b, in DeviceMatrix target) =>
+        Multiply(a.ColumnRange(0, 1), b.ColumnRange(0, 1), target.ColumnRange(0, 1), 1, 0, new(a.Count, 1, 1, 1));
+
     /// <summary>A·B in a new matrix.</summary>
     public DeviceMatrix Product(in DeviceMatrix a, in DeviceMatrix b)
     {

@@ -30,6 +30,9 @@ internal enum Step
 
     /// <summary>A function of an operator, or its spectral density.</summary>
     Series,
+
+    /// <summary>A linear system, a level or a motion.</summary>
+    Equation,
 }
 
 /// <summary>The step of a history in which the relative error grew most.</summary>

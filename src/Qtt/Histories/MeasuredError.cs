@@ -51,6 +51,19 @@ public sealed record MeasuredError
     /// <inheritdoc/>
     public override int GetHashCode() => Figures.GetHashCode();
 
+    /// <summary>An absolute error that no sample has given, beside the sizes of its train.</summary>
+    internal static MeasuredError Of(Norms error, Norms sizes) =>
+        new()
+        {
+            Rms = error.Rms.ToFinite(),
+            Max = error.Max.ToFinite(),
+            RelativeRms = Share(error.Rms, sizes.Rms),
+            RelativeMax = Share(error.Max, sizes.Max),
+        };
+
+    internal static double Share(WideNumber part, WideNumber whole) =>
+        part.Sign == 0 ? 0 : Math.Min(part.Over(whole).ToFinite(), KnownError.Boundless);
+
     /// <summary>A complex train's error, from that of the real train whose last variable picks its part.</summary>
     internal MeasuredError OfBothParts() =>
         this with

@@ -148,7 +148,7 @@ public sealed class ComplexOperator
         return new(new ComplexTrain(result.Any), result.Report);
     }
 
-    private static AnyOperator Behind(
+    internal static AnyOperator Behind(
         ComplexOperator matrix,
         [CallerArgumentExpression(nameof(matrix))] string name = ""
     ) => matrix?.Any ?? throw new ArgumentNullException(name);

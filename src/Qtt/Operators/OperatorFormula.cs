@@ -23,7 +23,7 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
     private static readonly string[] OwnNames = [Unknown, "shift", "diff", "laplace"];
 
     // A coefficient that stands twice is built once, so that a hop and its way back are exactly alike.
-    private readonly Dictionary<string, AnyOperator> coefficients = [];
+    private readonly Dictionary<string, Multiplication> coefficients = [];
 
     private int nesting;
 
@@ -55,7 +55,14 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         RequireConsistentGivens();
         Token[] tokens = [.. Lexer.Split(formula)];
         RequireClosedBrackets(tokens);
-        return Sum(new(tokens, 0, tokens.Length - 1));
+        AnyOperator whole = Sum(new(tokens, 0, tokens.Length - 1));
+        if (!whole.HasDerivatives)
+        {
+            // On a lattice the grid's points are all there is, so a coefficient that fails at one is refused now.
+            coefficients.Values.ToList().ForEach(coefficient => coefficient.Built(Cancellation));
+        }
+
+        return whole;
     }
 
     private static bool HoldsUnknown(ArraySegment<Token> tokens) => tokens.Any(token => token.Text == Unknown);
@@ -255,23 +262,26 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
 
         string text = string.Concat(coefficient.Select(token => token.Text));
         text = text.EndsWith("*1", StringComparison.Ordinal) ? text[..^2] : text;
-        if (!coefficients.TryGetValue(text, out AnyOperator? multiplication))
+        if (!coefficients.TryGetValue(text, out Multiplication? multiplication))
         {
-            multiplication = new Multiplication(
-                Trains.GetValueOrDefault(text)?.WithGrid(grid) ?? Built(text, coefficient)
-            );
+            multiplication = MultiplicationBy(text, coefficient);
             coefficients[text] = multiplication;
         }
 
         return acting is Multiplication { IsIdentity: true } ? multiplication : multiplication.Times(acting);
     }
 
-    private AnyTrain Built(string formula, Token[] tokens)
+    private Multiplication MultiplicationBy(string formula, Token[] tokens)
     {
         Dictionary<string, AnyTrain> named = Trains
             .IntersectBy(tokens.Select(token => token.Text), input => input.Key)
             .ToDictionary(input => input.Key, input => input.Value.WithGrid(grid));
+        if (named.Count == 0 && FormulaText.Closed(formula, options.Parameters, null, options.ComplexParameters) is { } closed)
+        {
+            return new(closed, grid, options);
+        }
+
         Target target = Target.OfFormula(formula, named, grid) with { MayBeComplex = true };
-        return TrainBuilder.Run(target, options, null, Cancellation).Any;
+        return new(named.GetValueOrDefault(formula) ?? TrainBuilder.Run(target, options, null, Cancellation).Any);
     }
 }

@@ -68,6 +68,8 @@ internal sealed record Setting(string Name, string Form, string InCSharp = "") :
 
     // Operators.
     public static readonly Setting Boundary = new("boundary", "zero|periodic|neumann", "Boundaries");
+    public static readonly Setting BoundaryValues = new("boundary-values", "FORMULA", "boundaryValues");
+    public static readonly Setting Time = new("time", "T1,T2,...", "time");
     public static readonly Setting Broadening = new("broadening", "ETA", "broadening");
     public static readonly Setting Energies = new("energies", "A:B", "energies");
     public static readonly Setting EnergyBits = new("energy-bits", "N", "Digits");

@@ -33,6 +33,9 @@ internal static class OperatorCalls
             "function" => Function(session, own, new EigenvalueFunction(session.Request.Text)),
             "callable" => Function(session, own, CallableOf(session)),
             "spectral-density" => SpectralDensity(session, own),
+            "solve" => EquationCalls.Solve(session, own),
+            "eigenstates" => EquationCalls.Eigenstates(session, own),
+            "evolve" => EquationCalls.Evolve(session, own),
             var unknown => throw new InvalidOperationException($"there is no operation {unknown}"),
         };
     }

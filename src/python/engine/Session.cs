@@ -89,11 +89,11 @@ internal sealed class Session(
         return Reply(values, TrainFacts.Of(train));
     }
 
-    public Message Reply(AnyTrain[] members)
+    public Message Reply(AnyTrain[] members, double[]? values = null)
     {
         Results = members;
         Reply reply = new(AllWarnings, null, null, null) { Members = Array.ConvertAll(members, TrainFacts.Of) };
-        return new(MessageKind.Done, Json.Text(reply, Wire.Default.Reply));
+        return new(MessageKind.Done, Json.Text(reply, Wire.Default.Reply), values);
     }
 
     public Message Reply(AnyOperator made)

@@ -14,7 +14,7 @@ from ._callables import OfTrains, OfVariables, Sampler, TurnedComplex, required_
 from ._engine import Progress
 from ._operator import Operator
 from ._records import Reals
-from ._train import Train, handle_of
+from ._train import Train, handle_of, members_of
 
 
 def build(function: str | Callable[..., Any], *, progress: Progress | None = None, **options: Any) -> Train:
@@ -146,12 +146,11 @@ def sweep(formula: str, param: Mapping[str, ArrayLike], **options: Any) -> list[
         if column.size == 0 or column.dtype.kind not in "iuf":
             raise ValueError(f"the parameter {name} needs real numbers, not {param[name]!r}")
     rows = np.array(list(itertools.product(*columns)), dtype=float)
-    members = [_engine.Handle(_engine.Entries.get()) for _ in rows]
+    members = _engine.new_handles(len(rows))
     inputs = {name: handle_of(train) for name, train in options.pop("input", {}).items()}
     options["param"] = {name: column for column, name in enumerate(param)}
     reply = _engine.run("sweep", options, inputs, text=formula, numbers=rows, members=members)
-    made = zip(members, reply.results["members"])
-    return [Train(_engine.Reply(handle, {"train": facts}, _engine.NO_NUMBERS)) for handle, facts in made]
+    return members_of(reply, members)
 
 
 def _callable(function: object) -> Callable[..., Any]:

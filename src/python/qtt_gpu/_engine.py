@@ -90,6 +90,10 @@ class Handle:
         self.free = weakref.finalize(self, entries.release, self.number)
 
 
+def new_handles(count: int) -> list[Handle]:
+    return [Handle(Entries.get()) for _ in range(count)]
+
+
 @dataclass(frozen=True)
 class Reply:
     handle: Handle

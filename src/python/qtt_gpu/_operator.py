@@ -1,18 +1,34 @@
 """A linear operator on a grid's trains, which the engine holds."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Number
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _engine
 from ._callables import OfVariables, Sampler, TurnedComplex
 from ._engine import Progress
-from ._records import keywords_of_grid
-from ._train import OWN, Train, handle_of, number_of
+from ._records import Reals, keywords_of_grid
+from ._train import OWN, Train, handle_of, members_of, number_of
+
+# What the engine's messages call that train.
+BOUNDARY_VALUES = "the boundary values"
+
+Known = str | complex | Train
+
+
+class EigenstateFields(NamedTuple):
+    values: Reals
+    states: list[Train]
+
+
+class Eigenstates(EigenstateFields):
+    """The levels in ascending order, and their states. ``errors`` has the absolute error of each level."""
+
+    errors: Reals
 
 
 class Operator:
@@ -89,6 +105,57 @@ class Operator:
         window = {"broadening": broadening, "energies": domain, "energy_bits": bits}
         return Train(self._run("spectral-density", {**window, **options}, trains, progress=progress))
 
+    def solve(
+        self, right: Known, boundary_values: Known | None = None, *, progress: Progress | None = None, **options: Any
+    ) -> Train:
+        """The u of ``A u = right``, as in ``operator("-laplace(u)", dims=2).solve("1", tol=1e-8)``.
+
+        The right side is a formula, a number or a train. So are the ``boundary_values``, which u then takes wherever
+        its boundary is "zero". The options are a build's ``tol`` (by default 1e-9), ``norm``, ``param``, ``max_rank``,
+        ``max_degree``, ``max_memory``, ``time_limit``, ``device``, ``threads`` and ``seed``. A result that misses its
+        tolerance comes with an ``AccuracyWarning``, and a singular operator raises ``ValueError``.
+        """
+        text, trains = _formula_or_train(right, OWN)
+        if boundary_values is not None:
+            options["boundary_values"], on_boundary = _formula_or_train(boundary_values, BOUNDARY_VALUES)
+            trains.update(on_boundary)
+        return Train(self._run("solve", options, trains, text=text, progress=progress))
+
+    def eigenstates(self, count: int = 1, *, progress: Progress | None = None, **options: Any) -> Eigenstates:
+        """The lowest levels of a Hermitian operator, as in ``values, states = H.eigenstates(4)``.
+
+        The states are orthogonal, and the integral of each one's squared modulus is 1. The options are those of
+        ``solve``.
+        """
+        wanted = count if isinstance(count, (int, np.integer)) and 0 < count < 2**16 else 0
+        handles = _engine.new_handles(wanted)
+        reply = self._run("eigenstates", {"count": count, **options}, members=handles, progress=progress)
+        found = Eigenstates(reply.numbers[:wanted], members_of(reply, handles))
+        found.errors = reply.numbers[wanted:]
+        return found
+
+    @overload
+    def evolve(self, start: Known, time: float, *, progress: Progress | None = None, **options: Any) -> Train: ...
+
+    @overload
+    def evolve(
+        self, start: Known, time: Sequence[float] | NDArray[Any], *, progress: Progress | None = None, **options: Any
+    ) -> list[Train]: ...
+
+    def evolve(self, start: Known, time: Any, *, progress: Progress | None = None, **options: Any) -> Any:
+        """The u of ``du/dt = A u`` at a time, from ``start`` at time 0. A list of times gives a list.
+
+        For Schrödinger's equation, write ``(-1j * H).evolve(start, time)``. The options are those of ``solve``.
+        """
+        times = np.asarray(time)
+        if times.ndim > 1 or times.dtype.kind not in "iuf":
+            raise ValueError(f"time needs a real number or a list of them, not {time!r}; put a factor i in the operator")
+        text, trains = _formula_or_train(start, OWN)
+        handles = _engine.new_handles(times.size)
+        reply = self._run("evolve", options, trains, text=text, numbers=times, members=handles, progress=progress)
+        results = members_of(reply, handles)
+        return results if times.ndim else results[0]
+
     @overload
     def __matmul__(self, other: Train) -> Train: ...
 
@@ -136,6 +203,17 @@ class Operator:
         **request: Any,
     ) -> _engine.Reply:
         return _engine.run(operation, options, trains, operators={"own": self._handle}, **request)
+
+
+def _formula_or_train(known: Known, name: str) -> tuple[str, dict[str, _engine.Handle]]:
+    if isinstance(known, Train):
+        return "", {name: handle_of(known)}
+    if isinstance(known, Number):
+        number = complex(known)
+        return f"{number.real!r}+{number.imag!r}*i" if number.imag else repr(number.real), {}
+    if not isinstance(known, str):
+        raise ValueError(f"a formula, a number or a Train is needed, not {type(known).__name__}")
+    return known, {}
 
 
 def operator(formula: str, **options: Any) -> Operator:

@@ -426,6 +426,12 @@ def handle_of(train: object) -> _engine.Handle:
     return train._handle
 
 
+def members_of(reply: _engine.Reply, handles: Sequence[_engine.Handle]) -> list[Train]:
+    """The trains of a call that makes one for each of some handles."""
+    made = zip(handles, reply.results["members"])
+    return [Train(_engine.Reply(handle, {"train": facts}, _engine.NO_NUMBERS)) for handle, facts in made]
+
+
 def number_of(reply: _engine.Reply) -> float | complex:
     parts = reply.numbers.tolist()
     return complex(*parts) if len(parts) == 2 else float(parts[0])

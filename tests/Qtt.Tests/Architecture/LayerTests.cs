@@ -28,6 +28,7 @@ public class LayerTests
         ["Histories"],
         ["Trains", "Formulas"],
         ["DeviceTrains"],
+        ["Alternating"],
         ["Rounding"],
         ["Reordering"],
         ["Algebra"],
@@ -41,6 +42,7 @@ public class LayerTests
         ["Calculus", "Transforms"],
         ["Regridding"],
         ["Arrays", "Expectations", "Operators"],
+        ["Equations"],
     ];
 
     [Fact(Explicit = true)]

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Qtt.Devices.Cpu;
 
 /// <summary>
@@ -75,6 +77,15 @@ internal readonly struct HostMatrix
         }
 
         ((CpuDevice)Device.Cpu).Multiply(a, b, c, beta, threads);
+    }
+
+    /// <summary>Adds a multiple of another matrix. Both have unit column stride.</summary>
+    public void Add(HostMatrix other, double factor = 1)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            TensorPrimitives.MultiplyAdd(other.Row(row), factor, Row(row), Row(row));
+        }
     }
 
     /// <summary>A row of a matrix with unit column stride.</summary>

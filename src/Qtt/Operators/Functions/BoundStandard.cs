@@ -34,16 +34,9 @@ internal sealed record BoundStandard(double Tolerance, ErrorNorm Norm) : Standar
     /// <summary>A draft with its errors, which are absolute and include the round-off.</summary>
     public Attempt Judge(Draft draft, AnyTrain result, Norms error, WideNumber noise)
     {
-        static double Share(WideNumber part, WideNumber whole) =>
-            part.Sign == 0 ? 0 : Math.Min(part.Over(whole).ToFinite(), KnownError.Boundless);
-
-        MeasuredError figures = new()
+        MeasuredError figures = MeasuredError.Of(error, result.Sizes) with
         {
-            Rms = error.Rms.ToFinite(),
-            Max = error.Max.ToFinite(),
-            RelativeRms = Share(error.Rms, result.KnownRms),
-            RelativeMax = Share(error.Max, result.Sizes.Max),
-            Noise = Share(noise, result.KnownRms),
+            Noise = MeasuredError.Share(noise, result.KnownRms),
         };
         StopReason stop = Excess(figures) <= 1 ? StopReason.Converged : draft.Cap ?? StopReason.ErrorTooLarge;
         return new Attempt(draft, figures, stop);

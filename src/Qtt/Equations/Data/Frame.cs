@@ -1,0 +1,28 @@
+namespace Qtt.Equations;
+
+/// <summary>
+/// How an equation with derivatives sees its grid. A variable that is differentiated is continuous, and any other keeps
+/// its digits. The variables stand one after another, in the order in which the grid begins them.
+/// </summary>
+/// <param name="grid">The operator's.</param>
+/// <param name="boundaries">By axis; null for a variable that is not differentiated.</param>
+/// <param name="effort">For reading the known functions.</param>
+internal sealed class Frame(Grid grid, BoundaryCondition?[] boundaries, Effort effort)
+{
+    public Grid Grid => grid;
+
+    public BoundaryCondition?[] Boundaries => boundaries;
+
+    public Effort Effort => effort;
+
+    public int[] Order { get; } = grid.Unfused.AxisOrder;
+
+    public Grid Serial { get; } = grid.Unfused.InGroups(grid.Unfused.AxisOrder.Select(axis => new[] { axis }));
+
+    public IEnumerable<int> ContinuousAxes => Order.Where(IsContinuous);
+
+    /// <summary>The relative error with which a known function is read.</summary>
+    public double Accuracy => Math.Max(1e-13, effort.Options.Tolerance / 30);
+
+    public bool IsContinuous(int axis) => boundaries[axis] is not null;
+}

@@ -1,0 +1,135 @@
+using Qtt.Formulas;
+using Qtt.Problems;
+using Qtt.Trains;
+
+namespace Qtt.Equations;
+
+/// <summary>A real train as a function, which polynomials continue between its points.</summary>
+internal sealed class TrainFactor : Factor
+{
+    // The pieces follow nothing within so many times the train's own error.
+    private const double AboveOwnError = 3;
+
+    // Pieces that leave no more than so many times the error of interpolating are as good as the grid allows.
+    private const double NearCoarseness = 16;
+
+    private readonly Frame frame;
+    private readonly Grid grid;
+    private readonly Core[] cores;
+    private readonly Dictionary<int, DigitPolynomials> polynomials = [];
+    private readonly Dictionary<int, TrainPieces> pieces = [];
+
+    /// <summary>The train's variables stand in the frame's order.</summary>
+    private TrainFactor(AnyTrain train, double ownError, History history, Frame frame, double offset)
+    {
+        this.frame = frame;
+        grid = train.RequireGrid();
+        cores = train.RealCores.Balanced.Spread();
+        Size = train.KnownRms.ToFinite();
+        OwnError = ownError;
+        History = history;
+        using Gauge gauge = new(cores);
+        foreach (int axis in frame.ContinuousAxes)
+        {
+            frame.Effort.Deadline.ThrowIfCancellationRequested();
+            polynomials[axis] = new(OnDigits(axis), grid.SitesOf(axis)[0], gauge, offset);
+            pieces[axis] = TrainPieces.Of(polynomials[axis], Accuracy);
+        }
+    }
+
+    public override double Size { get; }
+
+    /// <summary>That of its values at its points.</summary>
+    public double OwnError { get; }
+
+    /// <summary>Whether it was made from a formula here, on a grid that is fine enough for anything.</summary>
+    public bool IsOfFormula { get; private init; }
+
+    public override double Noise =>
+        OwnError + pieces.Sum(own => own.Value.OfJumps + (IsCoarse(own.Key) ? Loosened(own.Key) : 0));
+
+    public override double Misfit => pieces.Keys.Max(axis => IsCoarse(axis) ? 0 : Loosened(axis));
+
+    public override History History { get; }
+
+    private double Accuracy => Math.Max(frame.Accuracy, AboveOwnError * OwnError);
+
+    /// <summary>A caller's train, as its real and its imaginary part.</summary>
+    public static Addend[] Of(AnyTrain train, Frame frame)
+    {
+        CancellationToken deadline = frame.Effort.Deadline;
+        KnownError error = train.SharpError(deadline);
+        RoundingOptions moving = new() { Tolerance = Math.Max(frame.Accuracy / 10, train.ToleranceToReorder(frame.Serial)) };
+        AnyTrain serial = frame.Serial.Equals(train.Grid) ? train : train.Reorder(frame.Serial, moving, deadline).Train;
+        Addend? Part(TensorTrain part, int index)
+        {
+            // A part that is lost in the whole's error is left out.
+            WideNumber size = part.Any.KnownRms;
+            double relative = size.Sign == 0 ? 1 : error.Size.Rms.Over(size).ToFinite();
+            if (size.Sign == 0 || (relative >= 1 && size.Log < train.KnownRms.Times(0.5).Log))
+            {
+                return null;
+            }
+
+            TrainFactor factor = new(part.Any, relative, History.Inherited(train.History), frame, offset: 0);
+            return new(index == 0 ? 1 : System.Numerics.Complex.ImaginaryOne, [factor]);
+        }
+
+        return [.. serial.RealArguments().Select(Part).OfType<Addend>()];
+    }
+
+    /// <summary>
+    /// Builds an expression. Its continuous variables get fine digits, at the middles of their cells, where no pole at a
+    /// round number is.
+    /// </summary>
+    public static TrainFactor Built(Node node, Frame frame, int leastBits)
+    {
+        Axis Finer(Axis box, int axis)
+        {
+            int digits = (int)Math.Ceiling(Math.Clamp(box.Digits * Math.Log2(box.Base), leastBits, 48) / Math.Log2(box.Base));
+            double half = box.Width * Math.Pow(box.Base, -digits) / 2;
+            return frame.IsContinuous(axis) ? new(box.Lower + half, box.Upper + half, digits, box.Base) : box;
+        }
+
+        Value InGraph(Graph graph, Givens givens) =>
+            new(
+                graph.Substitute(node, part =>
+                    part.Kind switch
+                    {
+                        NodeKind.Variable => graph.Variable(part.Index),
+                        NodeKind.Constant => graph.Constant(part.WideValue),
+                        _ => null,
+                    }
+                )
+            );
+
+        Grid grid = new Grid(frame.Grid.Axes.Select(Finer)).InGroups(frame.Order.Select(axis => new[] { axis }));
+        AnyTrain train = frame.Effort.Built(new Target(InGraph, [], grid, null), frame.Accuracy / AboveOwnError);
+        return new(train, train.KnownError.Blame.Relative, History.Inherited(train.History), frame, offset: 0.5)
+        {
+            IsOfFormula = true,
+        };
+    }
+
+    public override bool Involves(int axis) => true;
+
+    public override bool VariesWith(int axis) => !pieces[axis].IsConstant;
+
+    public override Core At(int axis, double[] points)
+    {
+        Axis box = frame.Grid.Axes[axis];
+        return pieces[axis].At(Array.ConvertAll(points, point => (point - box.Lower) / box.Width));
+    }
+
+    public override IEnumerable<Outline> OutlinesAlong(int axis) => [pieces[axis].OutlineOn(frame.Grid.Axes[axis], new Random(axis))];
+
+    public override Core[] OnDigits(int axis) => cores[grid.SitesOf(axis)[0]..(grid.SitesOf(axis)[^1] + 1)];
+
+    public override TrainFactor AsTrain() => this;
+
+    public DigitPolynomials Along(int axis) => polynomials[axis];
+
+    private double Loosened(int axis) => pieces[axis].Accuracy > Accuracy ? pieces[axis].Accuracy : 0;
+
+    private bool IsCoarse(int axis) => !IsOfFormula && pieces[axis].Accuracy <= NearCoarseness * polynomials[axis].Coarseness;
+}

@@ -1,0 +1,35 @@
+namespace Qtt.Equations;
+
+/// <summary>An equation with derivatives and all that is known in it, before it has a mesh.</summary>
+/// <param name="Statement">The operator.</param>
+/// <param name="Load">The right side, or the start.</param>
+/// <param name="BoundaryValues">Empty where they are zero.</param>
+/// <param name="IsSteady">Whether the load is a right side.</param>
+internal sealed record Posed(Statement Statement, Addend[] Load, Addend[] BoundaryValues, bool IsSteady)
+{
+    public Frame Frame => Statement.Frame;
+
+    public IEnumerable<Factor> Factors =>
+        Statement.Addends.Concat(Load).Concat(BoundaryValues).SelectMany(addend => addend.Factors).Distinct();
+
+    /// <summary>Given each factor's relative error.</summary>
+    public Uncertainty UncertaintyBy(Func<Factor, double> noiseOf)
+    {
+        double NoiseOf(Addend addend) => addend.Factors.Sum(noiseOf);
+        double SizeOf(Addend addend) => addend.Factors.Aggregate(addend.Weight.Magnitude, (size, factor) => size * factor.Size);
+        double Absolute(IEnumerable<Addend> addends) => addends.Where(addend => NoiseOf(addend) > 0).Sum(addend => NoiseOf(addend) * SizeOf(addend));
+        double Relative(IEnumerable<Addend> addends) => Absolute(addends) is > 0 and var error ? error / addends.Max(SizeOf) : 0;
+
+        ILookup<bool, Addend> hasSlopes = Statement.Addends.ToLookup(addend => addend.HasSlopes);
+        double[] relatives = [Relative(Load), Relative(BoundaryValues), Relative(hasSlopes[true]), Relative(hasSlopes[false])];
+        return new()
+        {
+            OfLoad = relatives[0],
+            OfBoundary = relatives[1],
+            OfSlopes = relatives[2],
+            OfPotential = Absolute(hasSlopes[false]),
+            Noise = relatives.Max(),
+            History = History.Inherited([.. Factors.Select(factor => factor.History)]),
+        };
+    }
+}

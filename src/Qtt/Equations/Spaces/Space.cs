@@ -1,0 +1,78 @@
+namespace Qtt.Equations;
+
+/// <summary>How well an equation's known parts are known. Each is an estimate.</summary>
+internal sealed record Uncertainty
+{
+    /// <summary>The relative error of the right side, or of the start.</summary>
+    public double OfLoad { get; init; }
+
+    /// <summary>The relative error of the boundary values.</summary>
+    public double OfBoundary { get; init; }
+
+    /// <summary>The most that the error of the terms without derivatives lengthens a vector.</summary>
+    public double OfPotential { get; init; }
+
+    /// <summary>The relative error of the derivatives' coefficients.</summary>
+    public double OfSlopes { get; init; }
+
+    /// <summary>A relative error that shows in the solution as roughness, which no finer solve would follow.</summary>
+    public double Noise { get; init; }
+
+    /// <summary>The relative error of a function that has more features than the space can follow.</summary>
+    public double Misfit { get; init; }
+
+    /// <summary>The doubts of all that is known.</summary>
+    public History History { get; init; } = History.None;
+}
+
+/// <summary>
+/// An equation with finitely many unknowns, which form a train. A field is the function that some unknowns stand for,
+/// in a form whose length is proportional to its RMS value. Neither has a grid.
+/// </summary>
+internal abstract class Space
+{
+    public abstract LinkedOperator Operator { get; }
+
+    /// <summary>The unknowns' share of the right side, or the start. It is null if that is zero.</summary>
+    public abstract AnyTrain? Load { get; }
+
+    public abstract Uncertainty Uncertainty { get; }
+
+    /// <summary>What the unknowns are, for a report.</summary>
+    public abstract string Plan { get; }
+
+    /// <summary>The most polynomials that a variable has, less one.</summary>
+    public virtual int Degree => 0;
+
+    /// <summary>The terms with derivatives alone; null if there are none.</summary>
+    public virtual LinkedOperator? Derivatives => null;
+
+    /// <summary>Whether the local problems need complex eigenvectors, though the operator may be real.</summary>
+    public virtual bool Drifts => false;
+
+    /// <summary>Unknowns of rank 1 that are smooth and positive, and have no symmetry.</summary>
+    public abstract AnyTrain Smooth(Random random);
+
+    /// <summary>The size of the terms whose round-off can pass for a part of the operator on some unknowns.</summary>
+    public abstract double SizeOn(AnyTrain unknowns);
+
+    public virtual AnyTrain FieldOf(AnyTrain unknowns) => unknowns;
+
+    /// <summary>A guess from a field of this space; null if there is no way back.</summary>
+    public virtual AnyTrain? UnknownsOf(AnyTrain field) => field;
+
+    /// <summary>A field of an earlier space as one of this.</summary>
+    public virtual AnyTrain Carried(AnyTrain field, Space earlier) => field;
+
+    /// <summary>A field's values at the grid's points, with no more than this relative error added.</summary>
+    public abstract AnyTrain OnGrid(AnyTrain field, double tolerance, Effort effort);
+
+    /// <summary>
+    /// The largest relative error that the fields' last terms show, and the space in which they would fall to the
+    /// threshold. That is this one if they have, or if it may not grow.
+    /// </summary>
+    public virtual (double Tail, Space Better) Adapted(AnyTrain[] fields, double threshold) => (0, this);
+
+    /// <summary>A space that is better everywhere; null if it may not grow.</summary>
+    public virtual Space? Finer() => this;
+}
