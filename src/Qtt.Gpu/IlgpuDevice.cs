@@ -25,8 +25,9 @@ internal sealed class IlgpuDevice : Device
         return new Backend(KernelCompiler.CreateContext(builder => builder.CPU(tiny)), [tiny], TimeSpan.Zero);
     });
 
-    // Contexts in which a library has run. They wait for the next device, since the libraries keep state of their own
-    // for each, and a process has crashed in a new context just after such a one was destroyed.
+    // Contexts in which a library has run wait for the next device. This is a guessed remedy, which has not run on a
+    // card, for one crash on an H100 while many threads opened and closed devices. Its cause is not known; the guess is
+    // that the libraries keep state for a context after its end.
     private static readonly ConcurrentDictionary<Hardware, ConcurrentBag<Accelerator>> IdleContexts = [];
 
     private readonly ConcurrentBag<Lane> idleLanes = [];

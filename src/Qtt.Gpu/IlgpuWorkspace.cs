@@ -120,7 +120,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int host
 
     public override void Eliminate(in Elimination steps) => Record(Instructions.Of(steps));
 
-    public override IDenseLibrary? LibraryFor(Factorization kind, int rows, int columns, Cut cut)
+    public override IDenseLibrary? LibraryFor(Factorization kind, int rows, int columns)
     {
         DeviceMatrix shape = DeviceMatrix.Dense(0, rows, columns);
         Instruction alone = Instructions.On(OperationCode.Factorize, shape) with { Count = (int)kind };
@@ -146,7 +146,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int host
         Instruction step = Factoring(OperationCode.Factorize, a, basis, weights, cut) with { Count = (int)kind };
 
         // A panel's pivots reveal the rank too coarsely, so a blocked QR that truncates is an SVD, and pays later.
-        bool keepsAll = cut.DropsOnlyZeros && cut.MaxRank >= Math.Min(a.Rows, a.Columns);
+        bool keepsAll = cut.KeepsAll(a);
         bool isPlainQr = kind == Factorization.Qr && keepsAll;
         bool isQuickerAlone = kind == Factorization.Qr && !keepsAll && Cycles.Of(step) <= tuning.LongestPivotedQr;
         bool sumsFit = new Partials(a.Columns, GroupSize.Lone).End <= ChainKernel.SharedLength;

@@ -51,24 +51,13 @@ internal sealed class DeviceQueue : IDisposable
     /// <summary>The most that the heap could be now.</summary>
     public long MostBytes => memory.MostBytes;
 
-    public void Write(ReadOnlySpan<double> values, long offset)
-    {
-        try
-        {
-            stream.Send(values, memory.Heap(heapLength).SubView(offset, values.Length));
-        }
-        catch (AcceleratorException failure)
-        {
-            throw Failed(failure);
-        }
-    }
-
     /// <summary>Does some work on a part of the heap, after all that is queued.</summary>
-    public T On<T>(in DeviceMatrix dense, Func<ArrayView<double>, DeviceStream, T> work)
+    public T On<TState, T>(in DeviceMatrix dense, TState state, Func<ArrayView<double>, DeviceStream, TState, T> work)
+        where TState : allows ref struct
     {
         try
         {
-            return work(memory.Heap(heapLength).SubView(dense.Offset, dense.Count), stream);
+            return work(memory.Heap(heapLength).SubView(dense.Offset, dense.Count), stream, state);
         }
         catch (AcceleratorException failure)
         {
@@ -90,7 +79,7 @@ internal sealed class DeviceQueue : IDisposable
 
             foreach (LibraryCall call in stage.LibraryCalls)
             {
-                stream.Launch(1, queue => call(queue, heap));
+                Launch(call, heap);
             }
 
             foreach ((long offset, Memory<double> values) in stage.Reads)
@@ -153,6 +142,17 @@ internal sealed class DeviceQueue : IDisposable
         }
     }
 
-    private DeviceException Failed(AcceleratorException failure) =>
-        new($"{device.Name} failed: {failure.Message}", failure);
+    private void Launch(LibraryCall call, ArrayView<double> heap)
+    {
+        try
+        {
+            stream.Launch(1, queue => call(queue, heap));
+        }
+        catch (DeviceException failure) when (failure is not CardMemoryException)
+        {
+            throw Failed(failure);
+        }
+    }
+
+    private DeviceException Failed(Exception failure) => new($"{device.Name} failed: {failure.Message}", failure);
 }

@@ -100,34 +100,18 @@ internal sealed class Session : DeviceBatch
 
     public void Write(ReadOnlySpan<double> values, long offset)
     {
-        lock (gate)
+        static bool Send(ArrayView<double> target, DeviceStream stream, ReadOnlySpan<double> source)
         {
-            try
-            {
-                queue.Write(values, offset);
-            }
-            catch (CardMemoryException full)
-            {
-                throw ForMember(full);
-            }
+            stream.Send(source, target);
+            return true;
         }
+
+        On(DeviceMatrix.Dense(offset, 1, values.Length), values, Send);
     }
 
     /// <inheritdoc cref="DeviceQueue.On"/>
-    public T On<T>(in DeviceMatrix dense, Func<ArrayView<double>, DeviceStream, T> work)
-    {
-        lock (gate)
-        {
-            try
-            {
-                return queue.On(dense, work);
-            }
-            catch (CardMemoryException full)
-            {
-                throw ForMember(full);
-            }
-        }
-    }
+    public T On<T>(in DeviceMatrix dense, Func<ArrayView<double>, DeviceStream, T> work) =>
+        On(dense, work, static (view, stream, own) => own(view, stream));
 
     /// <summary>Returns once the stage is queued and its copies back are done.</summary>
     public void Submit(Stage stage)
@@ -156,6 +140,23 @@ internal sealed class Session : DeviceBatch
     }
 
     public override void Dispose() => queue.Dispose();
+
+    /// <summary>A span cannot be captured, so it goes as the state.</summary>
+    private T On<TState, T>(in DeviceMatrix dense, TState state, Func<ArrayView<double>, DeviceStream, TState, T> work)
+        where TState : allows ref struct
+    {
+        lock (gate)
+        {
+            try
+            {
+                return queue.On(dense, state, work);
+            }
+            catch (CardMemoryException full)
+            {
+                throw ForMember(full);
+            }
+        }
+    }
 
     /// <summary>Only work that is alone on the heap learns from a full card that its own ranks are too high.</summary>
     private DeviceException ForMember(DeviceException shared) =>

@@ -41,7 +41,7 @@ internal sealed partial class AnyTrain
     {
         Core[] Turned(Core[] cores) => side == CanonicalSide.Left ? cores : Core.Mirrored(cores);
 
-        DeviceTrain orthogonal = engine.Orthonormalized(engine.Upload(Rearranged(Turned, null)));
+        DeviceTrain orthogonal = engine.Orthogonalized(engine.Upload(Rearranged(Turned, null)), pointFactor: 0);
         WideNumber norm = orthogonal.Rms.Times(EntryCount.Sqrt());
         if (norm.Sign == 0)
         {
@@ -69,7 +69,7 @@ internal sealed partial class AnyTrain
     private WideNumber[][] SchmidtValuesOn(TrainEngine engine)
     {
         Workspace workspace = engine.Workspace;
-        DeviceTrain orthogonal = engine.Orthonormalized(engine.Upload(Rebalanced()));
+        DeviceTrain orthogonal = engine.Orthogonalized(engine.Upload(Rebalanced()), pointFactor: 0);
         WideNumber unit = new WideNumber(orthogonal.Sites.RmsPerNorm, orthogonal.Exponent).Times(EntryCount.Sqrt());
         WideNumber[][] values = new WideNumber[SiteCount - 1][];
         (DeviceMatrix, DeviceMatrix, Outcome) Split(DeviceMatrix unfolded, int site, Cut cut, long shift)

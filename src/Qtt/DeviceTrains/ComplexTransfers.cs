@@ -34,17 +34,12 @@ internal static class ComplexTransfers
 
     public static ComplexCores Download(this ComplexWorkspace workspace, DeviceTrain train)
     {
-        Core[] Plane(bool imaginary)
+        Core[] Plane(int part)
         {
-            DeviceCore[] cores = Array.ConvertAll(train.Cores, core =>
-                core with
-                {
-                    Offset = ComplexWorkspace.PlaneOf(core.Offset, imaginary),
-                }
-            );
+            DeviceCore[] cores = Array.ConvertAll(train.Cores, core => core.InPlane(workspace, part));
             return new DeviceTrain(workspace.Planes, train.Sites, cores, 0, 0, 0).Download().Cores;
         }
 
-        return new ComplexCores(Plane(imaginary: false), Plane(imaginary: true), train.Exponent);
+        return new ComplexCores(Plane(0), Plane(1), train.Exponent);
     }
 }

@@ -22,6 +22,10 @@ internal readonly record struct DeviceCore(long Offset, int LeftRank, int Mode, 
     public static DeviceCore OfBasis(in DeviceMatrix basis, int mode) =>
         new(basis.Offset, basis.Columns / mode, mode, basis.Rows, true);
 
+    /// <summary>Its real part, or as part 1 its imaginary one, in the workspace's planes.</summary>
+    public DeviceCore InPlane(Workspace workspace, int part) =>
+        workspace.Parts == 1 ? this : this with { Offset = ComplexWorkspace.PlaneOf(Offset, imaginary: part == 1) };
+
     /// <summary>left × right, for one digit.</summary>
     public DeviceMatrix Slice(int digit) =>
         IsMirrored

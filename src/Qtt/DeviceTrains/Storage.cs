@@ -21,7 +21,7 @@ internal static class Storage
             return null;
         }
 
-        IEnumerable<DeviceCore> Plane(int part) => train.Cores.Select(core => InPlane(workspace, core, part));
+        IEnumerable<DeviceCore> Plane(int part) => train.Cores.Select(core => core.InPlane(workspace, part));
 
         DeviceCore[] cores = [.. Enumerable.Range(0, workspace.Parts).SelectMany(Plane)];
         using Held gathered = new(DeviceTrain.Gathered(planes, cores, index => train.Sites[index % sites]), planes);
@@ -68,11 +68,8 @@ internal static class Storage
                     (int)(starts[site] + (isThere ? part * starts[^1] : 0)),
                     shape.Count
                 );
-                planes.Copy(source, InPlane(workspace, cores[site], part).Memory, isThere ? sites[site] : 0);
+                planes.Copy(source, cores[site].InPlane(workspace, part).Memory, isThere ? sites[site] : 0);
             }
         }
     }
-
-    private static DeviceCore InPlane(Workspace workspace, DeviceCore core, int part) =>
-        workspace.Parts == 1 ? core : core with { Offset = ComplexWorkspace.PlaneOf(core.Offset, part == 1) };
 }

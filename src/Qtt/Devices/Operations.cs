@@ -40,6 +40,29 @@ internal readonly record struct Cut(double Absolute, double Relative, int MaxRan
 
     public bool DropsOnlyZeros => Absolute <= 0 && Relative <= 0;
 
+    /// <summary>
+    /// How many leading rows to keep, given their squared lengths and the square of what is already dropped.
+    /// </summary>
+    public static (int Rank, double Discarded) Truncate(
+        ReadOnlySpan<double> squares,
+        double dropped,
+        double threshold,
+        int maxRank
+    )
+    {
+        int rank = squares.Length;
+        while (rank > 1 && (rank > maxRank || Math.Sqrt(dropped + squares[rank - 1]) <= threshold))
+        {
+            rank--;
+            dropped += squares[rank];
+        }
+
+        return (rank, Math.Sqrt(dropped));
+    }
+
+    /// <summary>Whether it drops nothing of the matrix but zeros, whatever the entries.</summary>
+    public bool KeepsAll(in DeviceMatrix a) => DropsOnlyZeros && MaxRank >= Math.Min(a.Rows, a.Columns);
+
     public double Threshold(double norm) => Absolute < 0 ? -1 : Math.Max(Absolute, Relative * norm);
 
     /// <summary>For the same matrix in units of 2^exponent.</summary>

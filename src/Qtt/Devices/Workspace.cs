@@ -193,7 +193,7 @@ internal abstract class Workspace : IDisposable
     );
 
     /// <summary>The library that does such a factorization sooner, if there is one and waiting is allowed.</summary>
-    public virtual IDenseLibrary? LibraryFor(Factorization kind, int rows, int columns, Cut cut) => null;
+    public virtual IDenseLibrary? LibraryFor(Factorization kind, int rows, int columns) => null;
 
     /// <summary>Queues a factorization into new matrices, whose leading rows will hold it.</summary>
     public (DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket) QueueSplit(

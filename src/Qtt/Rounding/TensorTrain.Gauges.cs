@@ -13,7 +13,7 @@ public sealed partial class TensorTrain
     /// </summary>
     internal BalancedTrain MirroredOrthogonal(CancellationToken cancellation)
     {
-        BalancedTrain OrthogonalOn(TrainEngine engine) => engine.Orthonormalized(engine.Upload(Balanced)).Download();
+        BalancedTrain OrthogonalOn(TrainEngine engine) => engine.UploadOrthogonal(Balanced, pointFactor: 0).Download();
 
         BalancedTrain orthogonal = new RoundingOptions().Run(MaxRank, isComplex: false, OrthogonalOn, cancellation);
         return orthogonal with { Cores = Core.Mirrored(orthogonal.Cores) };

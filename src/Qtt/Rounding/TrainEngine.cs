@@ -71,23 +71,19 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
     public DeviceTrain UploadOrthogonal(BalancedTrain train, double pointFactor) =>
         Orthogonalized(Upload(train), pointFactor);
 
-    /// <summary>Replaces a train by one in the left-orthogonal gauge, dropping round-off alone.</summary>
+    /// <summary>
+    /// Replaces a train by one in the left-orthogonal gauge, dropping round-off alone. Unless rare points get weights,
+    /// its cores are orthonormal to round-off: it always sweeps, since a card's quicker way leaves them less so.
+    /// </summary>
     public DeviceTrain Orthogonalized(DeviceTrain raw, double pointFactor)
     {
         using (raw)
         {
-            return Round([new Term(1, raw)], Truncation.Lossless with { PointFactor = pointFactor }).Train;
-        }
-    }
-
-    /// <summary>The same with cores that are orthonormal to round-off, which a card's quicker way is not.</summary>
-    public DeviceTrain Orthonormalized(DeviceTrain raw)
-    {
-        using (raw)
-        {
             ImplicitTrain sum = new(Workspace, [new Term(1, raw)]);
-            Cut cut = Truncation.Lossless.PerBond(sum.Sites, sum.Exponent, sum.Size);
-            return SweepRounding.Round(this, sum, _ => cut, Factorization.Qr).Train;
+            Cut CutOf(Truncation whole, int bond) => whole.PerBond(sum.Sites, sum.Exponent, sum.Size);
+
+            Truncation lossless = Truncation.Lossless with { PointFactor = pointFactor };
+            return Swept(sum, lossless, CutOf, Factorization.Qr, sketch: null).Train;
         }
     }
 
@@ -172,19 +168,18 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             return VariationalRounding.Round(this, sum, cut);
         }
 
-        Factorization swept = Method == RoundingMethod.Svd ? Factorization.Svd : kind;
         if (guess is null && SuitsProductSketch(sum))
         {
-            return ProductSketch.Round(this, sum, truncation, Swept);
+            return ProductSketch.Round(this, sum, truncation, (own, sketch) => Swept(sum, own, CutOf, kind, sketch));
         }
 
         if (truncation.PointFactor > 0)
         {
-            return Swept(truncation, null);
+            return Swept(sum, truncation, CutOf, kind, sketch: null);
         }
 
         // Sweeps that never wait cannot rescale.
-        if (Workspace.WaitsAreCostly && !sum.MayOverflow && !SuitsLibrary(sum, cut))
+        if (Workspace.WaitsAreCostly && !sum.MayOverflow && !SuitsLibrary(sum))
         {
             return BondParallelRounding.Round(Workspace, sum, bond => CutOf(truncation, bond));
         }
@@ -198,12 +193,7 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             }
         }
 
-        return Swept(truncation, null);
-
-        Rounded Swept(Truncation own, ProductSketch? sketch) =>
-            own.PointFactor > 0
-                ? new PointwiseRounding(this, sum, own, CutOf, swept, sketch).Run()
-                : SweepRounding.Round(this, sum, bond => CutOf(own, bond), swept, sketch);
+        return Swept(sum, truncation, CutOf, kind, sketch: null);
 
         long WidthAt(int bond) => sum.Width(bond, leftward: false);
 
@@ -222,14 +212,28 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
 
     public void Dispose() => Workspace.Dispose();
 
+    private Rounded Swept(
+        ImplicitTrain sum,
+        Truncation truncation,
+        Func<Truncation, int, Cut> cutAt,
+        Factorization kind,
+        ProductSketch? sketch
+    )
+    {
+        Factorization own = Method == RoundingMethod.Svd ? Factorization.Svd : kind;
+        return truncation.PointFactor > 0
+            ? new PointwiseRounding(this, sum, truncation, cutAt, own, sketch).Run()
+            : SweepRounding.Round(this, sum, bond => cutAt(truncation, bond), own, sketch);
+    }
+
     private bool SuitsProductSketch(ImplicitTrain sum) =>
         Method == RoundingMethod.Auto && sum.HasProducts && sum.LargestWidth >= ProductSketch.NarrowestWorthwhile;
 
     /// <summary>A library takes one matrix at a time, which beats a batch of our own only if they are large.</summary>
-    private bool SuitsLibrary(ImplicitTrain sum, Cut cut)
+    private bool SuitsLibrary(ImplicitTrain sum)
     {
         int width = (int)Math.Min(sum.LargestWidth, int.MaxValue);
-        return width >= NarrowestForLibrary && Workspace.LibraryFor(Factorization.Svd, width, width, cut) is not null;
+        return width >= NarrowestForLibrary && Workspace.LibraryFor(Factorization.Svd, width, width) is not null;
     }
 
     private bool SuitsSketch(ImplicitTrain sum, DeviceTrain guess) =>

@@ -168,8 +168,7 @@ public class LibraryFactorizationTests
             DeviceMatrix a = workspace.OfParts(workspace.Planes.Upload(sideBySide, rows, parts * columns)).Matrix;
             DeviceMatrix left = workspace.Allocate(Math.Min(rows, columns), rows);
             DeviceMatrix right = workspace.Allocate(left.Rows, columns);
-            IDenseLibrary library = workspace.LibraryFor(kind, rows, columns, cut)
-                ?? new ManagedLibrary(workspace.Planes);
+            IDenseLibrary library = workspace.LibraryFor(kind, rows, columns) ?? new ManagedLibrary(workspace.Planes);
             if (LibraryFactorization.Try(workspace, library, kind, a, left, right, cut) is not { } outcome)
             {
                 return null;

@@ -156,21 +156,7 @@ public class AutoDeviceTests
     {
         using IlgpuDevice card = TestDevices.Own(device);
         card.MemoryBytes = memory;
-        BuildOptions options = new()
-        {
-            Method = BuildMethod.Clenshaw,
-            Tolerance = 1e-8,
-            Device = new Eager(card),
-        };
-        double[] values = [.. Enumerable.Range(1, 12)];
-        BuildBatch batch = BuildBatch.Sweep(
-            "sin(k*x^2/4)/k",
-            Grid.Uniform(-1, 1, 10),
-            Chirps.Settings(values),
-            options
-        );
-        Assert.All(batch.Items, (item, index) => Chirps.AssertBuilt(index + 1, item));
-
+        BuildBatch batch = CheckedSweep(12, new BuildOptions { Device = new Eager(card) });
         BuildReport[] reports = [.. batch.Items.Select(item => item.Result.Report)];
         Assert.Equal(onCard, reports.Count(report => report.Device == card.Name));
         Assert.Equal(
@@ -184,21 +170,8 @@ public class AutoDeviceTests
     [InlineData("cuda")]
     public void ASweepTakesRoundsOnTheCpuUntilItsCardHasStarted(string device)
     {
-        BuildOptions options = new()
-        {
-            Method = BuildMethod.Clenshaw,
-            Tolerance = 1e-8,
-            Threads = 1,
-            Device = new Eager(TestDevices.Get(device), refusals: 2),
-        };
-        IEnumerable<double> values = Enumerable.Range(1, 27).Select(k => (double)k);
-        BuildBatch batch = BuildBatch.Sweep(
-            "sin(k*x^2/4)/k",
-            Grid.Uniform(-1, 1, 10),
-            Chirps.Settings(values),
-            options
-        );
-        Assert.All(batch.Items, (item, index) => Chirps.AssertBuilt(index + 1, item));
+        Eager late = new(TestDevices.Get(device), refusals: 2);
+        BuildBatch batch = CheckedSweep(27, new BuildOptions { Threads = 1, Device = late });
         Assert.Equal(3 * 8, batch.Items.Count(item => item.Report.Device == "cpu"));
     }
 
@@ -227,24 +200,23 @@ public class AutoDeviceTests
 
         // Work that is long enough to ask for a card would take the interpreter hours.
         using Device auto = GpuDevices.OpenAlone("auto");
-        BuildOptions options = new()
-        {
-            Method = BuildMethod.Clenshaw,
-            Tolerance = 1e-8,
-            Device = new Eager(auto.CardFor(new RecursionDemand(1, 10_000, 4e6, 400))),
-        };
-        double[] values = [.. Enumerable.Range(1, 11)];
-        BuildBatch batch = BuildBatch.Sweep(
-            "sin(k*x^2/4)/k",
-            Grid.Uniform(-1, 1, 10),
-            Chirps.Settings(values),
-            options
-        );
-        Assert.All(batch.Items, (item, index) => Chirps.AssertBuilt(index + 1, item));
+        Eager eager = new(auto.CardFor(new RecursionDemand(1, 10_000, 4e6, 400)));
+        BuildBatch batch = CheckedSweep(11, new BuildOptions { Device = eager });
         Assert.Equal(
             ["cpu", "cuda:0", "cuda:1", "cuda:2"],
             batch.Items.Select(item => item.Report.Device).Distinct().Order()
         );
+    }
+
+    /// <summary>So many chirps by Clenshaw's recursion, each of which is seen to be right.</summary>
+    private static BuildBatch CheckedSweep(int count, BuildOptions placement)
+    {
+        BuildOptions options = placement with { Method = BuildMethod.Clenshaw, Tolerance = 1e-8 };
+        double[] values = [.. Enumerable.Range(1, count)];
+        Grid grid = Grid.Uniform(-1, 1, 10);
+        BuildBatch batch = BuildBatch.Sweep("sin(k*x^2/4)/k", grid, Chirps.Settings(values), options);
+        Assert.All(batch.Items, (item, index) => Chirps.AssertBuilt(index + 1, item));
+        return batch;
     }
 
     /// <summary>Of a card whose start is worth any wait.</summary>

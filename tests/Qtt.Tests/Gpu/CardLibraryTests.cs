@@ -11,7 +11,7 @@ public class CardLibraryTests
     [Theory(Explicit = true)]
     [InlineData(1000, 0, "uses libcublas.so.13")]
     [InlineData(0, 0, "passes over libcublas.so.13: cuBLAS failed with status 13")]
-    [InlineData(4, 1, "DeviceException : cuBLAS failed with status 13")]
+    [InlineData(4, 1, "DeviceException : cuda:0 failed: cuBLAS failed with status 13")]
     public void ItIsUsedIfItWorksAndItsLaterFailureIsADeviceError(int goodCalls, int status, string said)
     {
         using SimulatedCard card = new("BLAS=1", $"BLAS_CALLS={goodCalls}");

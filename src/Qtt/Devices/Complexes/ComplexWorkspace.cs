@@ -121,8 +121,8 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
         planes.PickRows(Imaginary(source), numbers, Imaginary(target));
     }
 
-    public override IDenseLibrary? LibraryFor(Factorization kind, int rows, int columns, Cut cut) =>
-        planes.LibraryFor(kind, rows, columns, cut);
+    public override IDenseLibrary? LibraryFor(Factorization kind, int rows, int columns) =>
+        planes.LibraryFor(kind, rows, columns);
 
     public override Ticket Factorize(
         Factorization kind,

@@ -127,7 +127,8 @@ internal static unsafe class Factorizer<TSimd, TVector>
         }
 
         squares.Sort(ascending);
-        (int rank, double discarded) = Truncate(squares, rest, threshold, maxRank);
+        squares.Reverse();
+        (int rank, double discarded) = Cut.Truncate(squares, rest * rest, threshold, maxRank);
         CopyFromLast(product, ascending[^rank..], weights, parts);
 
         // Basis = Uᵀ·Qᵀ. The rows of Uᴴ that are kept go where the product was, which is at least as wide.
@@ -174,25 +175,6 @@ internal static unsafe class Factorizer<TSimd, TVector>
             Add(1, 0, sign);
             Add(1, 1, -sign);
         }
-    }
-
-    /// <summary>Drops squared singular values, given in ascending order, on top of the rest that the QR left.</summary>
-    private static (int Rank, double Discarded) Truncate(
-        ReadOnlySpan<double> squares,
-        double rest,
-        double threshold,
-        int maxRank
-    )
-    {
-        double dropped = rest * rest;
-        int rank = squares.Length;
-        while (rank > 1 && (rank > maxRank || Math.Sqrt(dropped + squares[^rank]) <= threshold))
-        {
-            dropped += squares[^rank];
-            rank--;
-        }
-
-        return (rank, Math.Sqrt(dropped));
     }
 
     private static long SvdLength(int rows, int columns, int parts)

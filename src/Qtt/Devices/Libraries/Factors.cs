@@ -9,6 +9,7 @@ internal sealed class Factors : IDisposable
     // One pass makes rows orthonormal to round-off if their overlaps differ from the identity by no more.
     private const double MostSkew = 0.5;
 
+    private readonly DeviceMatrix a;
     private readonly DeviceMatrix basis;
     private readonly DeviceMatrix weights;
 
@@ -16,19 +17,16 @@ internal sealed class Factors : IDisposable
     private readonly DeviceMatrix readings;
     private double[] read = [];
     private int statusesUsed;
-    private bool hasRest = true;
 
     public Factors(Workspace workspace, IDenseLibrary library, DeviceMatrix a, DeviceMatrix basis, DeviceMatrix weights)
     {
         Workspace = workspace;
         Library = library;
+        this.a = a;
         this.basis = basis;
         this.weights = weights;
         IsWide = a.Rows < a.Columns;
-        Rest = workspace.Allocate(Math.Min(a.Rows, a.Columns), Math.Max(a.Rows, a.Columns));
-        readings = workspace.Planes.Zeros(1, Statuses + (3L * Rest.Rows));
-        workspace.Copy(IsWide ? a : a.Transposed, Rest);
-        ReadRest();
+        readings = workspace.Planes.Zeros(1, Statuses + (3L * Most));
     }
 
     public Workspace Workspace { get; }
@@ -38,7 +36,7 @@ internal sealed class Factors : IDisposable
     public bool IsWide { get; }
 
     /// <summary>Transposed unless A is wide, so that its rows are few and long.</summary>
-    public DeviceMatrix Rest { get; }
+    public DeviceMatrix Rest { get; private set; }
 
     public int Count { get; private set; }
 
@@ -46,16 +44,22 @@ internal sealed class Factors : IDisposable
 
     public DeviceMatrix Weights => weights.RowRange(0, Count);
 
-    public ReadOnlySpan<double> SquaresOfRest => read.AsSpan(Statuses, hasRest ? Rest.Rows : 0);
+    public ReadOnlySpan<double> SquaresOfRest => read.AsSpan(Statuses, Rest.Rows);
 
-    public ReadOnlySpan<double> SquaresOfWeights => read.AsSpan(Statuses + Rest.Rows, Count);
+    public ReadOnlySpan<double> SquaresOfWeights => read.AsSpan(Statuses + Most, Count);
 
     public double RestNorm => Math.Sqrt(Summed.Magnitudes(SquaresOfRest));
 
     /// <summary>Whether a pivoted QR has left the weights' rows in falling sizes, and far from parallel.</summary>
-    public bool IsGraded => hasRest;
+    public bool IsGraded => HasRest;
 
     public bool HasFailed { get; private set; }
+
+    public double Norm => Math.Sqrt(Summed.Magnitudes(SquaresOfRest) + Summed.Magnitudes(SquaresOfWeights));
+
+    private int Most => Math.Min(a.Rows, a.Columns);
+
+    private bool HasRest => Rest.Rows > 0;
 
     public DeviceMatrix NewStatus() => readings.ColumnRange(statusesUsed++, 1);
 
@@ -76,7 +80,7 @@ internal sealed class Factors : IDisposable
         if (isLast)
         {
             AddToDiagonal(-1);
-            Workspace.DotRows(overlaps, overlaps, readings.ColumnRange(Statuses + (2 * Rest.Rows), rows.Rows), beta: 1);
+            Workspace.DotRows(overlaps, overlaps, readings.ColumnRange(Statuses + (2 * Most), rows.Rows), beta: 1);
             AddToDiagonal(1);
         }
 
@@ -118,11 +122,18 @@ internal sealed class Factors : IDisposable
         ReadRest();
     }
 
-    /// <summary>A basis of all that A's columns could span, which leaves no rest however they are scaled.</summary>
-    public void TakeAll(in DeviceMatrix a)
+    /// <summary>Starts with no basis, so that the rest is all of A.</summary>
+    public void TakeNone()
     {
-        DeviceMatrix all = Grow(Rest.Rows);
-        hasRest = false;
+        Rest = Workspace.Allocate(Most, Math.Max(a.Rows, a.Columns));
+        Workspace.Copy(IsWide ? a : a.Transposed, Rest);
+        ReadRest();
+    }
+
+    /// <summary>Starts with a basis of all that A's columns could span, which leaves no rest.</summary>
+    public void TakeAll()
+    {
+        DeviceMatrix all = Grow(Most);
         if (a.Rows <= a.Columns)
         {
             using Held identity = new(Workspace.Identity(Count), Workspace);
@@ -131,7 +142,7 @@ internal sealed class Factors : IDisposable
         }
         else
         {
-            Workspace.Copy(Rest, all);
+            Workspace.Copy(a.Transposed, all);
             Workspace.Interleaved(all, rows => Library.Orthonormalize(rows, Workspace.Parts));
             using Held conjugate = Workspace.Conjugate(all);
             Workspace.Multiply(conjugate.Matrix, a, Weights);
@@ -159,33 +170,26 @@ internal sealed class Factors : IDisposable
     {
         if (Count > 0)
         {
-            Workspace.DotRows(Weights, Weights, readings.ColumnRange(Statuses + Rest.Rows, Count));
+            Workspace.DotRows(Weights, Weights, readings.ColumnRange(Statuses + Most, Count));
         }
 
         read = Workspace.Planes.Download(readings, read);
         HasFailed |= read.Take(Statuses).Any(status => status != 0) || !Array.TrueForAll(read, double.IsFinite);
-        HasFailed |= Summed.Magnitudes(read.AsSpan(Statuses + (2 * Rest.Rows))) > MostSkew * MostSkew;
+        HasFailed |= Summed.Magnitudes(read.AsSpan(Statuses + (2 * Most))) > MostSkew * MostSkew;
         statusesUsed = 0;
     }
 
     /// <summary>The leading rows that a cut keeps, and what it drops with the rest.</summary>
-    public (int Rank, double Discarded) Truncated(double threshold, int maxRank)
-    {
-        ReadOnlySpan<double> squares = SquaresOfWeights;
-        double dropped = Summed.Magnitudes(SquaresOfRest);
-        int rank = Count;
-        while (rank > 1 && (rank > maxRank || Math.Sqrt(dropped + squares[rank - 1]) <= threshold))
-        {
-            rank--;
-            dropped += squares[rank];
-        }
-
-        return (rank, Math.Sqrt(dropped));
-    }
+    public (int Rank, double Discarded) Truncated(double threshold, int maxRank) =>
+        Cut.Truncate(SquaresOfWeights, Summed.Magnitudes(SquaresOfRest), threshold, maxRank);
 
     public void Dispose()
     {
-        Workspace.Release(Rest);
+        if (HasRest)
+        {
+            Workspace.Release(Rest);
+        }
+
         Workspace.Planes.Release(readings);
     }
 

@@ -19,7 +19,7 @@ internal static class LibraryFactorization
         DeviceMatrix? weights,
         Cut cut
     ) =>
-        kind != Factorization.InverseSvd && workspace.LibraryFor(kind, a.Rows, a.Columns, cut) is { } library
+        kind != Factorization.InverseSvd && workspace.LibraryFor(kind, a.Rows, a.Columns) is { } library
             ? Try(workspace, library, kind, a, basis, weights, cut)
             : null;
 
@@ -37,23 +37,30 @@ internal static class LibraryFactorization
         using Held left = basis is { } given ? new(given, null) : new(workspace.Allocate(most, a.Rows), workspace);
         using Held right = weights is { } own ? new(own, null) : new(workspace.Allocate(most, a.Columns), workspace);
         using Factors factors = new(workspace, library, a, left.Matrix, right.Matrix);
-        double norm = factors.RestNorm;
+        bool isSvd = kind == Factorization.Svd;
+
+        // The cap of an SVD does not hold for the QR ahead of it.
+        Cut ofQr = isSvd ? cut with { MaxRank = most } : cut;
+        if (ofQr.KeepsAll(a))
+        {
+            factors.TakeAll();
+        }
+        else
+        {
+            factors.TakeNone();
+        }
+
+        double norm = factors.Norm;
         if (norm is not (> LeastNorm and < GreatestNorm))
         {
             return null;
         }
 
-        bool isSvd = kind == Factorization.Svd;
         double threshold = cut.Threshold(norm);
-        double ofQr = Math.Max(isSvd ? Precision.ShareOfQr * threshold : threshold, Precision.LeftByQr * norm);
-        int mostOfQr = isSvd ? most : Math.Min(most, cut.MaxRank);
-        if (cut.DropsOnlyZeros && mostOfQr == most)
+        if (!ofQr.KeepsAll(a))
         {
-            factors.TakeAll(a);
-        }
-        else
-        {
-            OverlapQr.Run(factors, ofQr, mostOfQr);
+            double rest = Math.Max(isSvd ? Precision.ShareOfQr * threshold : threshold, Precision.LeftByQr * norm);
+            OverlapQr.Run(factors, rest, Math.Min(most, ofQr.MaxRank));
         }
 
         if (isSvd)
