@@ -1,4 +1,5 @@
 using ILGPU;
+using Qtt.Devices;
 
 namespace Qtt.Kernels;
 
@@ -54,11 +55,15 @@ internal static class ChainKernel
             case OperationCode.PickRows:
                 WholeRows.Pick(heap, step, share);
                 break;
+            case OperationCode.WeighRows:
+                WholeRows.Weigh(heap, step);
+                break;
             case OperationCode.Eliminate:
                 PivotedCholesky.Run(heap, shared, step);
                 break;
             case OperationCode.Factorize:
-                heap.Report(step.Slot, GroupFactorization.Run(heap, shared, step));
+            case OperationCode.FactorizePadded:
+                Factorize(heap, shared, step);
                 break;
             case OperationCode.Skeleton:
                 heap.Report(step.Slot, FullPivotLu.Run(heap, shared, step));
@@ -87,6 +92,25 @@ internal static class ChainKernel
             default:
                 BlockJacobi.SelectRows(heap, step);
                 break;
+        }
+    }
+
+    /// <summary>Both kinds share one call, since each call is a copy of all its code.</summary>
+    private static void Factorize(Slab heap, Slab shared, Instruction step)
+    {
+        bool isPadded = step.Code == OperationCode.FactorizePadded;
+        PaddedFactorization padded = new(step);
+        Instruction packed = step;
+        if (isPadded)
+        {
+            packed = padded.Pack(heap, shared);
+        }
+
+        Outcome outcome = GroupFactorization.Run(heap, shared, packed, padded.Planes);
+        heap.Report(step.Slot, outcome);
+        if (isPadded)
+        {
+            padded.Unpack(heap, outcome.Rank);
         }
     }
 }

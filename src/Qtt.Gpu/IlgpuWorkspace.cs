@@ -7,7 +7,10 @@ using Qtt.Kernels;
 namespace Qtt.Gpu;
 
 /// <summary>Records operations as chains of instructions, and launches a whole batch at once.</summary>
-internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int hostThreads) : Workspace, IJobLauncher
+internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int hostThreads)
+    : Workspace,
+        IJobLauncher,
+        IPaddedQueue
 {
     private const int SlotsInPage = 1024;
 
@@ -26,6 +29,8 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int host
     private Workspace? host;
 
     public override bool WaitsAreCostly => true;
+
+    public override IPaddedQueue Padding => this;
 
     public override int HostThreads => hostThreads;
 
@@ -122,9 +127,7 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int host
 
     public override IDenseLibrary? LibraryFor(Factorization kind, int rows, int columns)
     {
-        DeviceMatrix shape = DeviceMatrix.Dense(0, rows, columns);
-        Instruction alone = Instructions.On(OperationCode.Factorize, shape) with { Count = (int)kind };
-        bool isLong = Math.Min(rows, columns) > 1 && Cycles.Of(alone) > tuning.LongestWithoutLibrary;
+        bool isLong = Math.Min(rows, columns) > 1 && IsLong(kind, rows, columns);
         return isLong && !isBatching && session.Device.Solver.Library is { } solver
             ? new QueuedSolver(solver, Scratch, Record)
             : null;
@@ -160,6 +163,33 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int host
         Record(step, isPlainQr ? qr.Whole(basis, weights) : new BlockedSvd(qr, step, tuning, Scratch).Run());
         return new Ticket(slots - 1, null);
     }
+
+    public bool IsBrief(Factorization kind, int rows, int columns) =>
+        new Partials(columns, GroupSize.Lone, planes: 2).End <= ChainKernel.SharedLength
+        && !IsLong(kind, rows, columns);
+
+    public Ticket Factorize(
+        Factorization kind,
+        in DeviceMatrix a,
+        DeviceMatrix? basis,
+        DeviceMatrix? weights,
+        Cut cut,
+        PlaneGaps gaps
+    )
+    {
+        Instruction step = Factoring(OperationCode.FactorizePadded, a, basis, weights, cut) with
+        {
+            Count = (int)kind,
+            StepA = gaps.Matrix,
+            StepB = gaps.Basis,
+            StepC = gaps.Weights,
+        };
+        Record(step with { Scratch = Scratch(1, new PaddedFactorization(step).Length).Offset });
+        return new Ticket(slots - 1, null);
+    }
+
+    public void WeighRows(in DeviceMatrix source, in DeviceMatrix target, double limit) =>
+        Record(Instructions.On(OperationCode.WeighRows, source, source, target, limit));
 
     public override Ticket Skeleton(in DeviceMatrix a, in DeviceMatrix basis, in DeviceMatrix pivots, Cut cut)
     {
@@ -304,6 +334,13 @@ internal sealed class IlgpuWorkspace(Session session, bool ownsSession, int host
         bool isLong = Cycles.Of(step) > tuning.LongestAlone;
         Instruction parted = isLong ? Instructions.Spread(step, tuning.LongestAlone / 4) : step;
         Record(parted, parted.Parts > 1 ? [Stage.Of(parted)] : null);
+    }
+
+    private bool IsLong(Factorization kind, int rows, int columns)
+    {
+        DeviceMatrix shape = DeviceMatrix.Dense(0, rows, columns);
+        Instruction alone = Instructions.On(OperationCode.Factorize, shape) with { Count = (int)kind };
+        return Cycles.Of(alone) > tuning.LongestWithoutLibrary;
     }
 
     private bool NeedsManyGroups(in Instruction step)

@@ -12,9 +12,11 @@ internal enum OperationCode
     Gather,
     DotRows,
     PickRows,
+    WeighRows,
 
     /// <summary>A whole factorization by one group, of the <see cref="FactorKind"/> in Count.</summary>
     Factorize,
+    FactorizePadded,
     Skeleton,
     Eliminate,
 

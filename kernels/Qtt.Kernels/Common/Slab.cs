@@ -16,6 +16,12 @@ internal readonly record struct Quad(double A, double B, double C, double D)
     public Quad Minus(Quad other) => new(A - other.A, B - other.B, C - other.C, D - other.D);
 
     public Quad Times(double factor) => new(A * factor, B * factor, C * factor, D * factor);
+
+    /// <summary>As two complex numbers, each with its real part first, times i.</summary>
+    public Quad TimesI => new(-B, A, -D, C);
+
+    /// <summary>The same times cosine + i·sine.</summary>
+    public Quad Turned(double cosine, double sine) => Times(cosine).Plus(TimesI.Times(sine));
 }
 
 /// <summary>

@@ -5,7 +5,7 @@ namespace Qtt.Kernels;
 /// <summary>
 /// Where a group's threads leave partial sums: at the start of shared memory, whatever the matrix's size.
 /// </summary>
-internal readonly struct Partials(int columns, int threads)
+internal readonly struct Partials(int columns, int threads, int planes = 1)
 {
     /// <summary>For a <see cref="GroupReduction"/>, which may also overwrite the two rows of partial sums.</summary>
     public const long Area = 0;
@@ -17,7 +17,10 @@ internal readonly struct Partials(int columns, int threads)
 
     public long Squares => Products + Length;
 
-    public long End => Squares + Length;
+    /// <summary>The imaginary parts of the products, if there are two planes.</summary>
+    public long Imaginary => Squares + Length;
+
+    public long End => Squares + (planes * Length);
 }
 
 /// <summary>

@@ -5,27 +5,28 @@ namespace Qtt.Kernels;
 
 /// <summary>
 /// A QR or an SVD of A by one group, into the basis B and the weights C. A is read once, and the factors are written
-/// once; between the two, a matrix that fits stays in shared memory.
+/// once; between the two, a matrix that fits stays in shared memory. With two planes, each row of A is followed
+/// by a row of its imaginary parts, and each entry of B and C by its imaginary part.
 /// </summary>
 internal static class GroupFactorization
 {
     /// <summary>The doubles that it needs at Scratch, if shared memory holds only its <see cref="Partials"/>.</summary>
-    public static long Length(Instruction step) => new FactorLayout(0, step, 0).End;
+    public static long Length(Instruction step, int planes = 1) => new FactorLayout(0, step, planes, 0).End;
 
     /// <summary>The rank is zero if the rotations did not converge.</summary>
-    public static Outcome Run(Slab heap, Slab shared, Instruction step)
+    public static Outcome Run(Slab heap, Slab shared, Instruction step, int planes = 1)
     {
-        long free = new Partials(step.Columns, Group.DimX).End;
-        return free + Length(step) <= shared.Length
-            ? Run(heap, shared, shared, free, step)
-            : Run(heap, shared, heap, step.Scratch, step);
+        long free = new Partials(step.Columns, Group.DimX, planes).End;
+        return free + Length(step, planes) <= shared.Length
+            ? Run(heap, shared, shared, free, step, planes)
+            : Run(heap, shared, heap, step.Scratch, step, planes);
     }
 
     /// <summary>The sum of the sizes of A's entries, for every thread.</summary>
-    private static double SizeOf(Slab heap, Slab shared, Instruction step)
+    private static double SizeOf(Slab heap, Slab shared, Instruction step, int planes)
     {
         double own = 0;
-        for (long task = Group.IdxX; task < step.Rows * step.Columns; task += Group.DimX)
+        for (long task = Group.IdxX; task < planes * step.Rows * step.Columns; task += Group.DimX)
         {
             own += Math.Abs(heap[step.A.At((int)task / step.Columns, (int)task % step.Columns)]);
         }
@@ -33,13 +34,13 @@ internal static class GroupFactorization
         return GroupReduction.Sum(shared, Partials.Area, own);
     }
 
-    private static Outcome Run(Slab heap, Slab shared, Slab work, long start, Instruction step)
+    private static Outcome Run(Slab heap, Slab shared, Slab work, long start, Instruction step, int planes)
     {
-        FactorLayout layout = new(start, step, Group.DimX);
+        FactorLayout layout = new(start, step, planes, Group.DimX);
         work.Clear(layout.Joined.Start, layout.End);
 
         // An extreme matrix is divided by its size, so that its squares stay in range.
-        double size = SizeOf(heap, shared, step);
+        double size = SizeOf(heap, shared, step, planes);
         bool isExtreme = double.IsFinite(size) & (size > 0) & ((size < 1e-20) | (size > 1e20));
         double unit = isExtreme ? size : 1.0;
         HouseholderQr qr = new(shared, work, layout, step.Rows, step.Columns);
@@ -63,7 +64,7 @@ internal static class GroupFactorization
         Selection selection = new(work, layout.Heads, triangle.Count, layout.Joined, layout.WeightQuads, unit);
         Cut cut = new(step.Absolute, step.Relative, step.Depth);
         Outcome outcome = isSvd ? selection.BySize(triangle, cut) : selection.InOrder(triangle);
-        selection.Write(heap, step, outcome.Rank);
+        selection.Write(heap, step with { Rows = planes * step.Rows, Columns = planes * step.Columns }, outcome.Rank);
         return converged ? outcome : outcome with { Rank = 0 };
     }
 }

@@ -22,7 +22,16 @@ internal readonly struct HouseholderQr(Slab shared, Slab work, FactorLayout layo
         {
             int column = task % columns;
             int part = task / columns;
-            double squares = layout.Matrix.Load(heap, work, source, rows, unit, column, part, crew.Parts);
+            double squares = layout.Matrix.Load(
+                heap,
+                work,
+                source,
+                layout.Planes * rows,
+                unit,
+                column,
+                part,
+                crew.Parts
+            );
             shared[crew.PlaceOf(layout.Partials.Squares, column, part)] = squares;
             if (part == 0)
             {
@@ -50,7 +59,7 @@ internal readonly struct HouseholderQr(Slab shared, Slab work, FactorLayout layo
             }
 
             Pivot(k, k + rest.Index, crew.Sum(shared, layout.Partials.Squares, rest.Index));
-            crew = Crew.For(columns - k - 1, layout.Matrix.Quads - ((k + 1) >> 2));
+            crew = Crew.For(columns - k - 1, layout.Matrix.Quads - layout.QuadOfRow(k + 1));
             Reflect(k, crew);
         }
     }
@@ -61,30 +70,41 @@ internal readonly struct HouseholderQr(Slab shared, Slab work, FactorLayout layo
         QuadMatrix basis = layout.Basis;
         for (int k = count - 1; k >= 0; k--)
         {
-            Crew crew = Crew.For(count - k, basis.Quads - (k >> 2));
+            Crew crew = Crew.For(count - k, basis.Quads - layout.QuadOfRow(k));
             int pivot = (int)work[layout.Order + k];
-            double head = work[layout.Heads + k];
+            double head = work[layout.HeadAt(k)];
+            double imaginaryHead = ImaginaryAt(layout.HeadAt(k));
             for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
             {
                 int index = task % crew.Columns;
-                int first = (k >> 2) + (task / crew.Columns);
+                int first = layout.QuadOfRow(k) + (task / crew.Columns);
                 Strand v = layout.Matrix.StrandOf(pivot, first, crew.Parts);
-                double product = basis.StrandOf(k + index, first, crew.Parts).Dot(work, v);
-                long place = crew.PlaceOf(Partials.Products, index, task / crew.Columns);
-                shared[place] = task == 0 ? head : product;
+                Strand own = basis.StrandOf(k + index, first, crew.Parts);
+                double product = own.Dot(work, v);
+                long place = crew.PlaceOf(0, index, task / crew.Columns);
+                shared[Partials.Products + place] = task == 0 ? head : product;
+                if (layout.IsComplex)
+                {
+                    double imaginary = own.ImaginaryDot(work, v);
+                    shared[layout.Partials.Imaginary + place] = task == 0 ? -imaginaryHead : imaginary;
+                }
             }
 
             Group.Barrier();
             for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
             {
                 int index = task % crew.Columns;
-                int first = (k >> 2) + (task / crew.Columns);
+                int first = layout.QuadOfRow(k) + (task / crew.Columns);
                 double factor = work[layout.Scales + k] * crew.Sum(shared, Partials.Products, index);
                 Strand v = layout.Matrix.StrandOf(pivot, first, crew.Parts);
-                basis.StrandOf(k + index, first, crew.Parts).Subtract(work, factor, v);
+                Strand own = basis.StrandOf(k + index, first, crew.Parts);
+                double imaginaryFactor = ReflectImaginary(k, crew, index, own, v);
+                own.Subtract(work, factor, v);
                 if (task == index)
                 {
-                    work[basis.At(k, k + index)] = (index == 0 ? 1.0 : 0.0) - (factor * head);
+                    long top = basis.At(layout.Planes * k, k + index);
+                    work[top] = index == 0 ? 1.0 : 0.0;
+                    SubtractHead(top, k, factor, imaginaryFactor);
                 }
             }
 
@@ -119,12 +139,18 @@ internal readonly struct HouseholderQr(Slab shared, Slab work, FactorLayout layo
             work[layout.Order + place] = work[layout.Order + k];
             work[layout.Order + k] = pivot;
 
-            long inR = layout.Joined.At((int)pivot, k);
-            double top = work[inR];
-            double diagonal = top < 0 ? Math.Sqrt(squares) : -Math.Sqrt(squares);
-            work[inR] = diagonal;
-            work[layout.Heads + k] = top - diagonal;
-            work[layout.Scales + k] = squares < Negligible ? 0.0 : 1 / (squares - (diagonal * top));
+            // The diagonal gets the phase opposite to the top entry's, so that the head does not cancel.
+            long inR = layout.InR(k, (int)pivot);
+            Polar top = Polar.Of(work[inR], ImaginaryAt(inR));
+            double length = Math.Sqrt(squares);
+            work[inR] = -length * top.Cosine;
+            work[layout.HeadAt(k)] = (top.Size + length) * top.Cosine;
+            work[layout.Scales + k] = squares < Negligible ? 0.0 : 1 / (squares + (length * top.Size));
+            if (layout.IsComplex)
+            {
+                work[inR + 1] = -length * top.Sine;
+                work[layout.HeadAt(k) + 1] = (top.Size + length) * top.Sine;
+            }
         }
 
         Group.Barrier();
@@ -135,15 +161,25 @@ internal readonly struct HouseholderQr(Slab shared, Slab work, FactorLayout layo
     {
         QuadMatrix matrix = layout.Matrix;
         int pivot = (int)work[layout.Order + k];
-        double head = work[layout.Heads + k];
+        double head = work[layout.HeadAt(k)];
         for (int task = Group.IdxX; task < crew.Tasks; task += Group.DimX)
         {
             int index = task % crew.Columns;
             int part = task / crew.Columns;
             int column = (int)work[layout.Order + (k + 1 + index)];
-            Strand own = matrix.StrandOf(column, ((k + 1) >> 2) + part, crew.Parts);
+            Strand own = matrix.StrandOf(column, layout.QuadOfRow(k + 1) + part, crew.Parts);
             double product = own.Dot(work, own.Moved(pivot - column));
-            double top = part == 0 ? work[layout.Joined.At(column, k)] : 0.0;
+            double top = part == 0 ? work[layout.InR(k, column)] : 0.0;
+            if (layout.IsComplex)
+            {
+                double imaginaryHead = work[layout.HeadAt(k) + 1];
+                double imaginaryTop = part == 0 ? work[layout.InR(k, column) + 1] : 0.0;
+                double imaginary = own.ImaginaryDot(work, own.Moved(pivot - column));
+                long place = crew.PlaceOf(layout.Partials.Imaginary, index, part);
+                shared[place] = imaginary + (head * imaginaryTop) - (imaginaryHead * top);
+                product += imaginaryHead * imaginaryTop;
+            }
+
             shared[crew.PlaceOf(Partials.Products, index, part)] = product + (head * top);
         }
 
@@ -154,24 +190,59 @@ internal readonly struct HouseholderQr(Slab shared, Slab work, FactorLayout layo
             int part = task / crew.Columns;
             int column = (int)work[layout.Order + (k + 1 + index)];
             double factor = work[layout.Scales + k] * crew.Sum(shared, Partials.Products, index);
-            Strand own = matrix.StrandOf(column, ((k + 1) >> 2) + part, crew.Parts);
+            Strand own = matrix.StrandOf(column, layout.QuadOfRow(k + 1) + part, crew.Parts);
+            double imaginaryFactor = ReflectImaginary(k, crew, index, own, own.Moved(pivot - column));
             double squares = own.Subtract(work, factor, own.Moved(pivot - column));
             shared[crew.PlaceOf(layout.Partials.Squares, index, part)] = squares;
             if (part == 0)
             {
-                work[layout.Joined.At(column, k)] -= factor * head;
+                SubtractHead(layout.InR(k, column), k, factor, imaginaryFactor);
                 MoveToR(k + 1, column);
             }
         }
     }
 
+    /// <summary>Takes a column's multiple of i·v off it, and returns that multiple.</summary>
+    private double ReflectImaginary(int k, Crew crew, int index, Strand own, Strand v)
+    {
+        if (!layout.IsComplex)
+        {
+            return 0;
+        }
+
+        double factor = work[layout.Scales + k] * crew.Sum(shared, layout.Partials.Imaginary, index);
+        own.SubtractImaginary(work, factor, v);
+        return factor;
+    }
+
+    /// <summary>Takes a multiple of head k off an entry.</summary>
+    private void SubtractHead(long entry, int k, double factor, double imaginaryFactor)
+    {
+        double head = work[layout.HeadAt(k)];
+        work[entry] -= factor * head;
+        if (layout.IsComplex)
+        {
+            double imaginaryHead = work[layout.HeadAt(k) + 1];
+            work[entry] += imaginaryFactor * imaginaryHead;
+            work[entry + 1] -= (factor * imaginaryHead) + (imaginaryFactor * head);
+        }
+    }
+
+    private double ImaginaryAt(long entry) => layout.IsComplex ? work[entry + 1] : 0.0;
+
     private void MoveToR(int row, int column)
     {
         if (row < layout.Most)
         {
-            long at = layout.Matrix.At(row, column);
-            work[layout.Joined.At(column, row)] = work[at];
+            long at = layout.Matrix.At(layout.Planes * row, column);
+            long inR = layout.InR(row, column);
+            work[inR] = work[at];
             work[at] = 0;
+            if (layout.IsComplex)
+            {
+                work[inR + 1] = work[at + 1];
+                work[at + 1] = 0;
+            }
         }
     }
 }

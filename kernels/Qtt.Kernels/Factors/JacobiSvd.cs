@@ -4,7 +4,7 @@ namespace Qtt.Kernels;
 
 /// <summary>
 /// One-sided Jacobi by one group: rotates the columns of [Rᵀ; Q] until those of Rᵀ are orthogonal. Several threads
-/// share each pair.
+/// share each pair. A complex pair is rotated as a real one, once a phase has made its product real.
 /// </summary>
 internal static class JacobiSvd
 {
@@ -57,7 +57,8 @@ internal static class JacobiSvd
             {
                 Quad x = work.Quads[at];
                 Quad y = work.Quads[at + (second - first)];
-                sums = sums.Plus(new Quad(x.Dot(x), y.Dot(y), x.Dot(y), 0));
+                double imaginary = layout.IsComplex ? y.Dot(x.TimesI) : 0.0;
+                sums = sums.Plus(new Quad(x.Dot(x), y.Dot(y), x.Dot(y), imaginary));
             }
 
             shared.Quads[crew.PlaceOf(Partials.Products / 4, table, task / crew.Columns)] = sums;
@@ -80,7 +81,8 @@ internal static class JacobiSvd
                 sums = sums.Plus(shared.Quads[at]);
             }
 
-            Rotation rotation = Rotation.For(sums.A, sums.B, sums.C, tolerance);
+            Polar product = layout.IsComplex ? Polar.Of(sums.C, sums.D) : new Polar(sums.C, 1, 0);
+            Rotation rotation = Rotation.For(sums.A, sums.B, product.Size, tolerance);
             int first = games.First(round, table);
             long toSecond = games.Second(round, table) - first;
             Strand strand = layout.Joined.StrandOf(first, task / crew.Columns, crew.Parts);
@@ -89,8 +91,18 @@ internal static class JacobiSvd
             {
                 Quad x = work.Quads[at];
                 Quad y = work.Quads[at + toSecond];
-                work.Quads[at] = rotation.First(x, y);
-                work.Quads[at + toSecond] = rotation.Second(x, y);
+                Quad turnedX = x;
+                Quad turnedY = y;
+                if (layout.IsComplex)
+                {
+                    // Q takes the conjugate of R's rotation, so that their product stays as it is.
+                    double sine = at < layout.Basis.Start >> 2 ? product.Sine : -product.Sine;
+                    turnedX = x.Turned(product.Cosine, sine);
+                    turnedY = y.Turned(product.Cosine, -sine);
+                }
+
+                work.Quads[at] = rotation.First(x, turnedY);
+                work.Quads[at + toSecond] = rotation.Second(turnedX, y);
             }
 
             rotations += rotation.Turns ? 1.0 : 0.0;

@@ -69,6 +69,33 @@ internal readonly record struct Strand(long Start, long Step, long End)
         return sum;
     }
 
+    /// <summary>The product with i times the other, which is the imaginary part of Σ conj(other)·this.</summary>
+    public double ImaginaryDot(Slab work, Strand other)
+    {
+        double sum = 0;
+        long there = other.Start;
+        for (long here = Start; here < End; here += Step, there += other.Step)
+        {
+            Quad own = work.Quads[here];
+            Quad others = work.Quads[there];
+            sum += own.Dot(others.TimesI);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Takes off a multiple of i times the other.</summary>
+    public void SubtractImaginary(Slab work, double factor, Strand other)
+    {
+        long there = other.Start;
+        for (long here = Start; here < End; here += Step, there += other.Step)
+        {
+            Quad own = work.Quads[here];
+            Quad taken = work.Quads[there];
+            work.Quads[here] = own.Minus(taken.TimesI.Times(factor));
+        }
+    }
+
     /// <summary>Takes off a multiple of the other, and returns the squared norm of what is left.</summary>
     public double Subtract(Slab work, double factor, Strand other)
     {

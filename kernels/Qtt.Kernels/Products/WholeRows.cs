@@ -1,4 +1,5 @@
 using ILGPU;
+using Qtt.Devices;
 
 namespace Qtt.Kernels;
 
@@ -44,8 +45,29 @@ internal static class WholeRows
         }
     }
 
+    /// <summary>C gets A's rows, each times its <see cref="LongRows.Weight"/> under the limit Alpha.</summary>
+    public static void Weigh(Slab heap, Instruction step)
+    {
+        for (int row = Group.IdxX; row < step.Rows; row += Group.DimX)
+        {
+            double square = 0;
+            for (int column = 0; column < step.Columns; column++)
+            {
+                double entry = heap[step.A.At(row, column)];
+                square += entry * entry;
+            }
+
+            double weight = LongRows.Weight(square, step.Alpha);
+            for (int column = 0; column < step.Columns; column++)
+            {
+                heap[step.C.At(row, column)] = weight * heap[step.A.At(row, column)];
+            }
+        }
+    }
+
     /// <summary>
-    /// Copies the rows of A whose numbers are in B to the rows of C. Blocks are dealt to the parts as a product's are.
+    /// Copies the rows of A whose numbers are in B to the rows of C, and zeros for a negative number. Blocks are dealt
+    /// to the parts as a product's are.
     /// </summary>
     public static void Pick(Slab heap, Instruction step, Share share)
     {
@@ -61,7 +83,8 @@ internal static class WholeRows
                     long column = left + (index & (Tiles.Side - 1));
                     if ((row < step.Rows) & (column < step.Columns))
                     {
-                        heap[step.C.At(row, column)] = heap[step.A.At((long)heap[step.B.Offset + row], column)];
+                        long number = (long)heap[step.B.Offset + row];
+                        heap[step.C.At(row, column)] = number < 0 ? 0.0 : heap[step.A.At(number, column)];
                     }
                 }
             }

@@ -36,6 +36,7 @@ internal static class Cycles
             OperationCode.Eliminate => step.Count * (OfPivot + (0.2 * (step.Rows + step.Count) * step.Columns)),
             OperationCode.ContractTiled => Math.Ceiling(TilesOf(step) / step.Parts) * Blocks(step.Depth) * OfTile,
             OperationCode.Factorize or OperationCode.Skeleton => OfFactorization(step),
+            OperationCode.FactorizePadded => new PaddedFactorization(step).Planes * OfFactorization(step),
             OperationCode.PickColumns => step.Count * (OfPivot + (OfEntry * ((double)step.Rows + step.Columns))),
             OperationCode.BlockOverlaps or OperationCode.RotateBlocks => OfBlocks(step),
             OperationCode.BlockRotation or OperationCode.InvertTriangle => 10 * OfTile,
@@ -70,7 +71,7 @@ internal static class Cycles
         double ofQr = (side + 2) * (OfPivot + (OfEntry * step.Rows * step.Columns));
         double ofRound = OfPivot + (OfEntry * side * ((double)step.Rows + step.Columns));
         bool rotates =
-            step.Code == OperationCode.Factorize && (FactorKind)step.Count is FactorKind.Svd or FactorKind.InverseSvd;
+            step.Code != OperationCode.Skeleton && (FactorKind)step.Count is FactorKind.Svd or FactorKind.InverseSvd;
         return rotates ? (2 * ofQr) + (UsualSweeps * side * ofRound) : ofQr;
     }
 }

@@ -72,19 +72,15 @@ internal sealed partial class AnyTrain
         DeviceTrain orthogonal = engine.Orthogonalized(engine.Upload(Rebalanced()), pointFactor: 0);
         WideNumber unit = new WideNumber(orthogonal.Sites.RmsPerNorm, orthogonal.Exponent).Times(EntryCount.Sqrt());
         WideNumber[][] values = new WideNumber[SiteCount - 1][];
-        (DeviceMatrix, DeviceMatrix, Outcome) Split(DeviceMatrix unfolded, int site, Cut cut, long shift)
+        SiteSplit Split(DeviceMatrix unfolded, SiteCut cut)
         {
-            (DeviceMatrix basis, DeviceMatrix weights, Outcome outcome) = workspace.Split(
-                Factorization.Qr,
-                unfolded,
-                cut
-            );
-            using Held acting = workspace.Acting(weights);
+            Factored factors = workspace.Factor(Factorization.Qr, unfolded, cut.Cut, pads: false);
+            using Held acting = workspace.Acting(factors.Weights);
 
             // The real form of a complex matrix has each value twice.
             double[] twice = SingularValues(workspace.Planes, acting.Matrix);
-            values[site - 1] = [.. twice.Chunk(PartCount).Select(same => unit.Times(same[0]))];
-            return (basis, weights, outcome);
+            values[cut.Site - 1] = [.. twice.Chunk(PartCount).Select(same => unit.Times(same[0]))];
+            return new(factors);
         }
 
         Sweep.Run(

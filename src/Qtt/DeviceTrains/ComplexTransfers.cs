@@ -37,7 +37,7 @@ internal static class ComplexTransfers
         Core[] Plane(int part)
         {
             DeviceCore[] cores = Array.ConvertAll(train.Cores, core => core.InPlane(workspace, part));
-            return new DeviceTrain(workspace.Planes, train.Sites, cores, 0, 0, 0).Download().Cores;
+            return DeviceTrain.Download(workspace.Planes, cores, site => train.Sites[site]);
         }
 
         return new ComplexCores(Plane(0), Plane(1), train.Exponent);

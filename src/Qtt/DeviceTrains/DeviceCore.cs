@@ -22,6 +22,22 @@ internal readonly record struct DeviceCore(long Offset, int LeftRank, int Mode, 
     public static DeviceCore OfBasis(in DeviceMatrix basis, int mode) =>
         new(basis.Offset, basis.Columns / mode, mode, basis.Rows, true);
 
+    /// <summary>Takes over a basis with columns (digit, left), and keeps only so many values of the left index.</summary>
+    public static DeviceMatrix Narrowed(Workspace workspace, in DeviceMatrix basis, int mode, int leftRank)
+    {
+        if (basis.Columns == mode * leftRank)
+        {
+            return basis;
+        }
+
+        int slices = basis.Rows * mode;
+        DeviceMatrix narrow = workspace.Allocate(basis.Rows, (long)mode * leftRank);
+        DeviceMatrix kept = basis.Reshaped(slices, basis.Columns / mode).ColumnRange(0, leftRank);
+        workspace.Copy(kept, narrow.Reshaped(slices, leftRank));
+        workspace.Release(basis);
+        return narrow;
+    }
+
     /// <summary>Its real part, or as part 1 its imaginary one, in the workspace's planes.</summary>
     public DeviceCore InPlane(Workspace workspace, int part) =>
         workspace.Parts == 1 ? this : this with { Offset = ComplexWorkspace.PlaneOf(Offset, imaginary: part == 1) };

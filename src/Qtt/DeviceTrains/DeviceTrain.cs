@@ -23,6 +23,9 @@ internal sealed class DeviceTrain(
     double[]? logLeftLengths = null
 ) : IDisposable
 {
+    // Copying a larger core out of a gathered row would take the host several waits' time.
+    private const int LargestGathered = 1 << 16;
+
     public SiteWeights Sites { get; } = sites;
 
     public DeviceCore[] Cores { get; } = cores;
@@ -71,14 +74,29 @@ internal sealed class DeviceTrain(
         }
     }
 
-    /// <summary>The train on the host, without its site weights.</summary>
-    public BalancedTrain Download()
+    /// <summary>Cores on the host, without their site weights.</summary>
+    public static Core[] Download(Workspace workspace, DeviceCore[] cores, Func<int, double> weightOf)
     {
-        // A card's cores are gathered first, so that the host waits once.
-        int atOnce = workspace.WaitsAreCostly ? Cores.Length : 1;
-        IEnumerable<int[]> runs = Enumerable.Range(0, Cores.Length).Chunk(atOnce);
-        return new([.. runs.SelectMany(Download)], Exponent);
+        // A card's small cores are gathered first, so that the host waits once for a run of them.
+        bool Joins(int site) => workspace.WaitsAreCostly && cores[site].Shape.Count <= LargestGathered;
+
+        List<Core> fetched = new(cores.Length);
+        while (fetched.Count < cores.Length)
+        {
+            int first = fetched.Count;
+            int count = Math.Max(1, Enumerable.Range(first, cores.Length - first).TakeWhile(Joins).Count());
+            DeviceCore[] run = cores[first..(first + count)];
+            DeviceMatrix gathered = Gathered(workspace, run, index => weightOf(first + index));
+            double[] values = workspace.Download(gathered, GC.AllocateUninitializedArray<double>(gathered.Columns));
+            workspace.Release(gathered);
+            fetched.AddRange(CoreShape.Split(values, Array.ConvertAll(run, core => core.Shape)));
+        }
+
+        return [.. fetched];
     }
+
+    /// <summary>The train on the host, without its site weights.</summary>
+    public BalancedTrain Download() => new(Download(workspace, Cores, site => Sites[site]), Exponent);
 
     /// <summary>The real part of the mean of conj(this) × other, for trains that a rounding has made.</summary>
     public double MeanProduct(DeviceTrain other)
@@ -109,13 +127,4 @@ internal sealed class DeviceTrain(
     /// <summary>Paired cores give a complex vector's own length.</summary>
     private Core[] AsRealCores() =>
         (workspace is ComplexWorkspace complex ? complex.Download(this).Paired() : Download()).Cores;
-
-    private Core[] Download(int[] sites)
-    {
-        DeviceCore[] cores = Array.ConvertAll(sites, site => Cores[site]);
-        DeviceMatrix gathered = Gathered(workspace, cores, index => Sites[sites[index]]);
-        double[] values = workspace.Download(gathered, GC.AllocateUninitializedArray<double>(gathered.Columns));
-        workspace.Release(gathered);
-        return CoreShape.Split(values, Array.ConvertAll(cores, core => core.Shape));
-    }
 }

@@ -65,6 +65,9 @@ internal sealed class ImplicitTrain
 
     public long LargestWidth => Enumerable.Range(0, Sites.Count).Max(site => Width(site, leftward: true));
 
+    /// <summary>A sum's rank is seldom far above that of its largest operand.</summary>
+    public int LikelyRank => terms.Max(term => Math.Max(term.Train.MaxRank, term.Factor?.MaxRank ?? 1));
+
     public bool HasProducts => Array.Exists(terms, term => term.Factor is not null);
 
     /// <summary>Whether a product may outgrow its factors too far. Each site gives at most √mode.</summary>

@@ -84,6 +84,9 @@ internal readonly record struct Ticket(int Slot, Outcome? Ready)
     public static Ticket Of(Outcome ready) => new(0, ready);
 }
 
+/// <summary>A ≈ Basisᵀ·Weights. Until the ticket is read, both may have rows of zeros after the rank.</summary>
+internal readonly record struct Factored(DeviceMatrix Basis, DeviceMatrix Weights, Ticket Ticket);
+
 /// <summary>A view, or else a copy, which disposal gives back to its owner.</summary>
 internal readonly record struct Held(DeviceMatrix Matrix, Workspace? Owner) : IDisposable
 {

@@ -17,21 +17,25 @@ internal static class SpanningRows
     // Overlaps are good to round-off in the largest, so a squared distance far below that is noise.
     private const double Resolution = 1e-11;
 
-    /// <summary>The numbers of as many real rows as there are columns, longest first, in a new row.</summary>
-    public static DeviceMatrix All(Workspace workspace, in DeviceMatrix rows)
+    /// <summary>
+    /// The numbers of as many real rows as there are columns, longest first, in a new row. Given a least squared
+    /// distance, they are −1 once no row is so far from the span of the others. Nothing waits.
+    /// </summary>
+    public static DeviceMatrix All(Workspace workspace, in DeviceMatrix rows, double least = 0)
     {
+        PivotGoal goal = least > 0 ? new(Enough: 0, least, Partner: 0) : PivotGoal.None;
         DeviceMatrix distances = Padded(workspace, 1, rows.Rows);
         DeviceMatrix pivots = workspace.Allocate(1, Math.Min(rows.Rows, rows.Columns));
         workspace.DotRows(rows, rows, distances);
         if (rows.Rows <= MostRowsForEachColumn * rows.Columns)
         {
             DeviceMatrix overlaps = RealOverlaps(workspace, rows);
-            ByOverlaps(workspace, overlaps, distances, pivots, PivotGoal.None);
+            ByOverlaps(workspace, overlaps, distances, pivots, goal, waits: false);
             workspace.Release(overlaps);
         }
         else
         {
-            ByEntries(workspace, rows, distances, pivots);
+            ByEntries(workspace, rows, distances, pivots, goal);
         }
 
         workspace.Release(distances);
@@ -69,7 +73,7 @@ internal static class SpanningRows
         PivotGoal goal = new(enough, Resolution * starts.Max(), Partner: parts > 1 ? count : 0);
         DeviceMatrix distances = planes.Upload(starts, 1, starts.Length).ColumnRange(0, overlaps.Rows);
         DeviceMatrix pivots = planes.Allocate(1, parts * most);
-        double[] taken = ByOverlaps(planes, overlaps, distances, pivots, goal);
+        double[] taken = ByOverlaps(planes, overlaps, distances, pivots, goal, waits: true);
         planes.Release(overlaps, distances, pivots);
         return [.. taken.Chunk(parts).Select(same => same[0] % count)];
     }
@@ -90,13 +94,14 @@ internal static class SpanningRows
         return overlaps;
     }
 
-    /// <summary>Where the goal may stop the steps, it waits, and returns the pivots that were taken.</summary>
+    /// <summary>If it waits, it ends with the goal, and returns the pivots that were taken.</summary>
     private static double[] ByOverlaps(
         Workspace workspace,
         in DeviceMatrix overlaps,
         in DeviceMatrix distances,
         in DeviceMatrix pivots,
-        PivotGoal goal
+        PivotGoal goal,
+        bool waits
     )
     {
         DeviceMatrix factor = Padded(workspace, Math.Min(Panel, pivots.Columns), overlaps.Rows);
@@ -112,7 +117,7 @@ internal static class SpanningRows
             workspace.Eliminate(new(overlaps, factor, Entries: 0, Known: 0, distances, own, goal));
             done += own.Columns;
             bool isDue = done == Panel || done % StepsBetweenWaits == 0 || done == pivots.Columns;
-            if (goal != PivotGoal.None && isDue)
+            if (waits && isDue)
             {
                 taken = [.. workspace.Download(pivots.ColumnRange(0, done)).TakeWhile(pivot => pivot >= 0)];
                 done = taken.Length < done ? pivots.Columns : done;
@@ -127,7 +132,8 @@ internal static class SpanningRows
         Workspace workspace,
         in DeviceMatrix rows,
         in DeviceMatrix distances,
-        in DeviceMatrix pivots
+        in DeviceMatrix pivots,
+        PivotGoal goal
     )
     {
         int entries = rows.Columns;
@@ -136,7 +142,7 @@ internal static class SpanningRows
         for (int done = 0; done < pivots.Columns; done += Panel)
         {
             DeviceMatrix own = pivots.ColumnRange(done, Math.Min(Panel, pivots.Columns - done));
-            workspace.Eliminate(new(default, stacked, entries, entries + done, distances, own, PivotGoal.None));
+            workspace.Eliminate(new(default, stacked, entries, entries + done, distances, own, goal));
         }
 
         workspace.Release(stacked);

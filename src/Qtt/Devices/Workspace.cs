@@ -27,6 +27,9 @@ internal abstract class Workspace : IDisposable
     /// <summary>A workspace on the CPU that lasts as long as this real one.</summary>
     public virtual Workspace Host => this;
 
+    /// <summary>Null unless waits are costly.</summary>
+    public virtual IPaddedQueue? Padding => null;
+
     public abstract DeviceStats Stats { get; }
 
     /// <summary>Called now and then, on the workspace's thread, while it waits for a kernel to be compiled.</summary>
@@ -146,7 +149,7 @@ internal abstract class Workspace : IDisposable
 
     /// <summary>
     /// target[i, :] = source[numbers[i], :]. The rows are contiguous, and the numbers are a row in
-    /// <see cref="Planes"/>.
+    /// <see cref="Planes"/>. With <see cref="Padding"/>, a negative number gives zeros.
     /// </summary>
     public abstract void PickRows(in DeviceMatrix source, in DeviceMatrix numbers, in DeviceMatrix target);
 
@@ -218,6 +221,24 @@ internal abstract class Workspace : IDisposable
         (DeviceMatrix basis, DeviceMatrix weights, Ticket ticket) = QueueSplit(kind, a, cut);
         Outcome outcome = Await(ticket);
         return (basis.RowRange(0, outcome.Rank), weights.RowRange(0, outcome.Rank), outcome);
+    }
+
+    /// <summary>
+    /// Factorizes into new matrices. It either waits and trims them, or leaves them padded, as only a brief
+    /// factorization can.
+    /// </summary>
+    public Factored Factor(Factorization kind, in DeviceMatrix a, Cut cut, bool pads)
+    {
+        if (!pads)
+        {
+            (DeviceMatrix left, DeviceMatrix right, Outcome outcome) = Split(kind, a, cut);
+            return new(left, right, Ticket.Of(outcome));
+        }
+
+        int most = Math.Min(Math.Min(a.Rows, a.Columns), cut.MaxRank);
+        DeviceMatrix basis = Allocate(most, a.Rows);
+        DeviceMatrix weights = Allocate(most, a.Columns);
+        return new(basis, weights, FactorizePadded(kind, a, basis, weights, cut));
     }
 
     /// <summary>
@@ -304,6 +325,14 @@ internal abstract class Workspace : IDisposable
         Copy(memory, copy);
         return result with { Train = result.Train with { Offset = copy.Offset } };
     }
+
+    protected virtual Ticket FactorizePadded(
+        Factorization kind,
+        in DeviceMatrix a,
+        DeviceMatrix? basis,
+        DeviceMatrix? weights,
+        Cut cut
+    ) => Padding!.Factorize(kind, a, basis, weights, cut, gaps: default);
 
     protected abstract long Rent(int count);
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
+using Qtt.DeviceTrains;
 using Qtt.Trains;
 
 namespace Qtt.Rounding;
@@ -17,15 +18,18 @@ namespace Qtt.Rounding;
 /// </param>
 internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt)
 {
-    // A length is brought down to this share of the cap, so that the same point is not weighted at every site.
-    private const double Relief = 0.7;
-
     // An ordinary point's squared length is the rank. Losses in that many directions do not add up, so it gets room.
     private const int HighRank = 64;
     private const double RoomPerRank = 16;
 
     // Until a crest raises the cap, it is found only now and then. It grows by at most the root of this meanwhile.
     private const double PointsBetweenCrests = 16;
+
+    // Under such a cap, no length comes near to needing a unit of its own.
+    private const double HighestCapAhead = 1e20;
+
+    // Rises of the cap's logarithm that agree so well can be forecast for a hundred sites.
+    private const double SteadyRise = 1e-4;
 
     private readonly List<Step> steps = [];
 
@@ -60,7 +64,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     /// <summary>The number of basis functions after the last site passed.</summary>
     public int Rank => values.Columns / workspace.Parts;
 
-    /// <summary>Whether any point has been given a weight.</summary>
+    /// <summary>Whether any point may have been given a weight.</summary>
     public bool HasWeights => gram is not null;
 
     /// <summary>After the last site, the train's norm without the weights; NaN if there were none.</summary>
@@ -77,24 +81,88 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
 
     private double LogLimit => Statistics.LogSum(2 * LogCap, Math.Log(RoomPerRank * Math.Max(0, Rank - HighRank))) / 2;
 
-    /// <summary>The carry with a row for each point that needs weight, in a new matrix; null if none does.</summary>
+    /// <summary>Whether a card's carry is needed on the host, to find its crest.</summary>
+    public bool SeeksCrests => LogCapOfLogCrest is not null;
+
+    private bool IsCrestDue =>
+        (logRaisedCap > logCapAt(steps.Count) || pointsSinceCrest >= PointsBetweenCrests) && LogLongest > LogLimit;
+
+    /// <summary>How much a crest has raised the cap since the last site.</summary>
+    private double LogRise => steps.Count > 0 && logRaisedCap == LogCap ? LogCap - steps[^1].LogCap : 0;
+
+    /// <summary>The cap at a later step, if the crest goes on rising as it has, which a lone point's does.</summary>
+    public double ForecastLogCap(int step) => Math.Max(logCapAt(step), logRaisedCap + ((step - steps.Count) * LogRise));
+
+    /// <summary>Whether a <see cref="PointScout"/> can follow the points from here through that step.</summary>
+    public bool CanScout(int step)
+    {
+        double riseBefore = steps.Count < 2 || !SeeksCrests ? 0 : steps[^1].LogCap - steps[^2].LogCap;
+        bool isSteady = Math.Abs(LogRise - riseBefore) <= SteadyRise;
+        bool isPlain = step < PeakSearch.LongTrain && exponent == 0 && planes == workspace.Planes.Host;
+        return isSteady && isPlain && ForecastLogCap(step) < Math.Log(HighestCapAhead);
+    }
+
+    /// <summary>
+    /// It starts from the points followed so far. The host cannot know for sure which it will weight, so from now on it
+    /// reckons with weights.
+    /// </summary>
+    public PointScout NewScout()
+    {
+        gram ??= planes.Identity(values.Columns);
+        return new(workspace, workspace.Planes.Upload(planes.Download(values), values.Rows, values.Columns));
+    }
+
+    /// <summary>The basis functions after a site, with rows (digit, prefix), in a new matrix.</summary>
+    /// <param name="planes">Holds all the matrices.</param>
+    /// <param name="values">The functions before the site, with a row for each prefix.</param>
+    /// <param name="core">It has rows (new function, digit), and a column for each old function.</param>
+    /// <param name="mode">The number of digits.</param>
+    public static DeviceMatrix Extended(Workspace planes, in DeviceMatrix values, in DeviceMatrix core, int mode)
+    {
+        DeviceMatrix wide = core.Reshaped(core.Rows / mode, mode * core.Columns);
+        DeviceMatrix extended = planes.Allocate((long)mode * values.Rows, wide.Rows);
+        DeviceMatrix first = extended.RowRange(0, values.Rows);
+        Repeat eachDigit = new(mode, 0, core.Columns, first.Count);
+        planes.Multiply(values, wide.ColumnRange(0, core.Columns).Transposed, first, Math.Sqrt(mode), 0, eachDigit);
+        return extended;
+    }
+
+    /// <summary>The carry and then some sums of its rows, given in the planes, in a new matrix.</summary>
+    public static DeviceMatrix WithSums(Workspace workspace, in DeviceMatrix carry, in DeviceMatrix mixing)
+    {
+        DeviceMatrix weighted = workspace.Allocate(carry.Rows + mixing.Rows, carry.Columns);
+        workspace.Copy(carry, weighted.RowRange(0, carry.Rows));
+        using Held rows = workspace.OfParts(mixing);
+        workspace.Multiply(rows.Matrix, carry, weighted.RowRange(carry.Rows, mixing.Rows));
+        return weighted;
+    }
+
+    /// <summary>Raises the cap if the carry's crest asks for it. The host may have its transpose, as that acts.</summary>
+    public void HeedCrest(in DeviceMatrix carry, HostMatrix? onHost = null)
+    {
+        if (LogCapOfLogCrest is { } raise && IsCrestDue)
+        {
+            using Held acting = onHost is { } fetched ? Uploaded(fetched) : Acting(carry.Transposed);
+            pointsSinceCrest = 1;
+            logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestOf(acting.Matrix)));
+        }
+    }
+
+    /// <summary>
+    /// Once its crest is heeded, the carry with a row for each point that needs weight, in a new matrix; null if none
+    /// does.
+    /// </summary>
     public DeviceMatrix? Weighted(in DeviceMatrix carry)
     {
-        bool isCrestDue = logRaisedCap > logCapAt(steps.Count) || pointsSinceCrest >= PointsBetweenCrests;
-        if (LogCapOfLogCrest is { } raise && isCrestDue && LogLongest > LogLimit)
-        {
-            pointsSinceCrest = 1;
-            logRaisedCap = Math.Max(logRaisedCap, raise(LogCrestOf(carry)));
-        }
-
         double limit = WideNumber.Exp(2 * LogLimit).InUnits(2 * exponent);
         return Array.TrueForAll(squaredLengths, square => square <= limit) ? null : Weighted(carry, limit);
     }
 
-    /// <summary>The same for a carry on the host, which gets one more left index for each such point.</summary>
+    /// <summary>Both steps for a carry on the host, which gets one more left index for each such point.</summary>
     public Core Weighted(Core carry)
     {
         DeviceMatrix rows = workspace.Upload(carry.Values, carry.LeftRank, carry.Mode * carry.RightRank);
+        HeedCrest(rows);
         if (Weighted(rows) is { } weighted)
         {
             carry = new Core(weighted.Rows, carry.Mode, carry.RightRank, workspace.Download(weighted));
@@ -107,30 +175,22 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
 
     /// <summary>
     /// Takes over a site's basis, whose columns are (digit, row of the weighted carry), and returns the core: the same
-    /// without the columns of the added rows. The carry is what the basis leaves; the last site has none.
+    /// without the columns of the added rows. The carry is what the basis leaves; the last site has none. The host
+    /// may have the core already, as it acts.
     /// </summary>
-    public DeviceMatrix Pass(DeviceMatrix basis, int mode, DeviceMatrix? carry)
+    public DeviceMatrix Pass(DeviceMatrix basis, int mode, DeviceMatrix? carry, HostMatrix? onHost = null)
     {
         int rank = Rank;
-        int weightedRank = basis.Columns / mode;
-        if (weightedRank > rank)
-        {
-            DeviceMatrix core = workspace.Allocate(basis.Rows, (long)mode * rank);
-            workspace.Copy(
-                basis.Reshaped(basis.Rows * mode, weightedRank).ColumnRange(0, rank),
-                core.Reshaped(basis.Rows * mode, rank)
-            );
-            workspace.Release(basis);
-            basis = core;
-        }
-
+        basis = DeviceCore.Narrowed(workspace, basis, mode, rank);
         double logCap = LogCap;
         double logReach = Math.Min(LogLongest, LogLimit) + (Math.Log(mode) / 2);
 
         // At a high rank the spanning prefixes lie close enough to any peak.
         bool needsLeaders = steps.Count >= PeakSearch.LongTrain && basis.Rows <= HighRank;
         MoveTo(Math.Max(rank, basis.Rows) > HighRank ? workspace.Planes : workspace.Planes.Host);
-        using (Held acting = Acting(basis.Reshaped(basis.Rows * mode, rank)))
+        using (
+            Held acting = onHost is { } fetched ? Uploaded(fetched) : Acting(basis.Reshaped(basis.Rows * mode, rank))
+        )
         {
             Advance(acting.Matrix, mode, needsLeaders ? carry : null);
         }
@@ -176,6 +236,8 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
 
     private Held Acting(in DeviceMatrix matrix) => Moved(workspace.Acting(matrix), workspace.Planes, planes);
 
+    private Held Uploaded(HostMatrix matrix) => new(planes.Upload(matrix.Values, matrix.Rows, matrix.Columns), planes);
+
     private void MoveTo(Workspace place)
     {
         values = Moved(new(values, planes), planes, place).Matrix;
@@ -189,26 +251,21 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         DeviceMatrix mixing = planes.Allocate(points.Length, values.Columns);
         planes.Batch(points.Length, 0, Weigh);
         gram ??= planes.Identity(values.Columns);
-        DeviceMatrix weighted = workspace.Allocate(Rank + points.Length, carry.Columns);
-        workspace.Copy(carry, weighted.RowRange(0, Rank));
         using Held beside = Moved(new(mixing, planes), planes, workspace.Planes);
-        using Held rows = workspace.OfParts(beside.Matrix);
-        workspace.Multiply(rows.Matrix, carry, weighted.RowRange(Rank, points.Length));
-        return weighted;
+        return WithSums(workspace, carry, beside.Matrix);
 
         void Weigh(int row)
         {
-            double weight = Math.Sqrt((1 / (Relief * Relief * limit)) - (1 / squaredLengths[points[row]]));
+            double weight = LongRows.Weight(squaredLengths[points[row]], limit);
             planes.Copy(values.RowRange(points[row], 1), mixing.RowRange(row, 1), weight);
         }
     }
 
     /// <summary>It takes the functions on the carry's other side to be orthonormal.</summary>
-    private double LogCrestOf(in DeviceMatrix carry)
+    private double LogCrestOf(in DeviceMatrix transposed)
     {
         // The squared norm is v·overlaps·vᵀ at a prefix, and the trace of gram·overlaps in the mean.
-        using Held acting = Acting(carry.Transposed);
-        DeviceMatrix overlaps = planes.Product(acting.Matrix.Transposed, acting.Matrix);
+        DeviceMatrix overlaps = planes.Product(transposed.Transposed, transposed);
         DeviceMatrix half = planes.Product(values, overlaps);
         using Held plain = gram is { } known ? new(known, null) : new(planes.Identity(overlaps.Rows), planes);
         DeviceMatrix dots = planes.Allocate(1, values.Rows + overlaps.Rows);
@@ -225,12 +282,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
     /// <summary>The core has rows (new basis function, digit), and a column for each old function.</summary>
     private void Advance(in DeviceMatrix core, int mode, DeviceMatrix? carry)
     {
-        DeviceMatrix wide = core.Reshaped(core.Rows / mode, mode * core.Columns);
-        DeviceMatrix candidates = planes.Allocate((long)mode * values.Rows, wide.Rows);
-        DeviceMatrix first = candidates.RowRange(0, values.Rows);
-        Repeat eachDigit = new(mode, 0, core.Columns, first.Count);
-        planes.Multiply(values, wide.ColumnRange(0, core.Columns).Transposed, first, Math.Sqrt(mode), 0, eachDigit);
-
+        DeviceMatrix candidates = Extended(planes, values, core, mode);
         DeviceMatrix chosen = SpanningRows.All(planes, candidates);
         if (carry is { } rest)
         {
@@ -245,6 +297,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         planes.Release(candidates, chosen);
         if (gram is { } before)
         {
+            DeviceMatrix wide = core.Reshaped(core.Rows / mode, mode * core.Columns);
             DeviceMatrix half = planes.Product(core, before);
             gram = planes.Product(half.Reshaped(wide.Rows, wide.Columns), wide.Transposed);
             planes.Release(before, half);

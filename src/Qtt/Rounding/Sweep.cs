@@ -1,4 +1,5 @@
 using Qtt.Devices;
+using Qtt.Devices.Cpu;
 using Qtt.DeviceTrains;
 
 namespace Qtt.Rounding;
@@ -9,21 +10,26 @@ namespace Qtt.Rounding;
 /// </summary>
 internal sealed class Sweep
 {
-    // A carry whose norm is within 2^±this is far enough from the ends of a double's range, even squared.
-    private const int LargestScale = 100;
-
+    private readonly TrainEngine engine;
     private readonly Workspace workspace;
+    private readonly SweepPlan plan;
+    private readonly Action<int, WideNumber>? hearsNorm;
     private readonly double[] discarded;
 
     // The shift at which each site was cut; null while all are 0.
     private long[]? shifts;
     private double[]? logLengths;
+    private int step;
 
-    private Sweep(Workspace workspace, int sites)
+    private Sweep(TrainEngine engine, SweepPlan plan, DeviceMatrix carry, Action<int, WideNumber>? hearsNorm)
     {
-        this.workspace = workspace;
-        Cores = new DeviceCore[sites];
-        discarded = new double[sites];
+        this.engine = engine;
+        this.plan = plan;
+        this.hearsNorm = hearsNorm;
+        workspace = engine.Workspace;
+        Carry = carry;
+        Cores = new DeviceCore[plan.ModeSizes.Count];
+        discarded = new double[Cores.Length];
     }
 
     /// <summary>
@@ -32,17 +38,13 @@ internal sealed class Sweep
     /// </summary>
     public delegate DeviceMatrix Absorber(DeviceMatrix carry, int site);
 
-    /// <summary>
-    /// Stands in for the plain factorization of a site's matrix, which is in units of 2^shift, as the cut is.
-    /// </summary>
-    public delegate (DeviceMatrix Basis, DeviceMatrix Carry, Outcome Outcome) Splitter(
-        DeviceMatrix unfolded,
-        int site,
-        Cut cut,
-        long shift
-    );
+    /// <summary>Stands in for the plain factorization of a site's matrix.</summary>
+    public delegate SiteSplit Splitter(DeviceMatrix unfolded, SiteCut cut);
 
     public DeviceCore[] Cores { get; }
+
+    /// <summary>What the sites so far have left. That of a sweep which stays open is the caller's.</summary>
+    public DeviceMatrix Carry { get; private set; }
 
     public bool ReachedMaxRank { get; private set; }
 
@@ -55,9 +57,13 @@ internal sealed class Sweep
     /// <summary>The cores and their norm are in units of 2^Shift. It is 0 unless the sweep rescales.</summary>
     public long Shift { get; private set; }
 
+    private int Site => plan.SiteAt(step);
+
     /// <summary>
     /// With rare points, the bases are orthonormal in the norm that weights them. A sweep that rescales keeps its carry
-    /// within range; its cuts and losses stay in the units in which it began.
+    /// within range; its cuts and losses stay in the units in which it began. One that stays open takes over the carry,
+    /// and splits its last site too. Given a likely rank, a card may <see cref="Lookahead">go ahead</see> of the host.
+    /// The absorber must then bear rows of zeros, and being asked for a site again.
     /// </summary>
     public static Sweep Run(
         TrainEngine engine,
@@ -70,56 +76,31 @@ internal sealed class Sweep
         Splitter? split = null,
         RarePoints? rare = null,
         bool rescales = false,
-        Action<int, WideNumber>? hearsNorm = null
+        Action<int, WideNumber>? hearsNorm = null,
+        int likelyRank = int.MaxValue,
+        bool staysOpen = false
     )
     {
-        Workspace workspace = engine.Workspace;
-        Sweep sweep = new(workspace, modeSizes.Count);
-        for (int step = 0; step < sweep.Cores.Length; step++)
+        SweepPlan plan = new(modeSizes, leftward, kind, absorb, cutAt, split, rare, rescales, staysOpen);
+        Sweep sweep = new(engine, plan, carry, hearsNorm);
+        Lookahead lookahead = new(engine, plan, likelyRank);
+        while (sweep.step < plan.Splits)
         {
             engine.Cancellation.ThrowIfCancellationRequested();
-            int site = leftward ? sweep.Cores.Length - 1 - step : step;
-            bool isLast = step == sweep.Cores.Length - 1;
-            if (step > 0 && !isLast && rare?.Weighted(carry) is { } weighted)
+            if (lookahead.Suits(sweep.step))
             {
-                workspace.Release(carry);
-                carry = weighted;
-            }
-
-            DeviceMatrix unfolded = absorb(carry, site);
-            if (step > 0)
-            {
-                workspace.Release(carry);
-            }
-
-            DeviceMatrix basis;
-            if (!isLast)
-            {
-                Cut cut = cutAt(site).InUnits(sweep.Shift);
-                (basis, carry, Outcome outcome) = split?.Invoke(unfolded, site, cut, sweep.Shift)
-                    ?? workspace.Split(kind, unfolded, cut);
-                sweep.Note(site, cut, outcome);
-                hearsNorm?.Invoke(site, new WideNumber(outcome.Norm, sweep.Shift));
-                engine.Watch?.Invoke(step, modeSizes.Count, outcome);
-                carry = rescales ? sweep.Rescaled(carry, outcome.Norm) : carry;
+                sweep.TakeRun(lookahead);
             }
             else
             {
-                basis = workspace.Product(workspace.Ones(1, unfolded.Columns), unfolded.Transposed);
-                sweep.Norm = leftward ? 0 : workspace.Await(workspace.Norm(basis)).Norm;
+                sweep.TakeSite();
             }
-
-            workspace.Release(unfolded);
-            basis = rare?.Pass(basis, modeSizes[site], isLast ? null : carry) ?? basis;
-            DeviceCore core = DeviceCore.OfBasis(basis, modeSizes[site]);
-            sweep.Cores[site] = leftward ? core.Mirrored : core;
         }
 
-        sweep.logLengths = rare is null ? null : [0, .. rare.Steps.Select(passed => passed.LogLength)];
-        if (rare is { HasWeights: true })
+        if (!staysOpen)
         {
-            // Far below the weighted norm, the plain one is lost in round-off or underflows.
-            sweep.Norm = Math.Max(rare.PlainNorm, Precision.Epsilon * sweep.Norm);
+            engine.Cancellation.ThrowIfCancellationRequested();
+            sweep.Close();
         }
 
         return sweep;
@@ -158,19 +139,105 @@ internal sealed class Sweep
 
     private WideNumber LossAt(int site) => new(discarded[site], shifts?[site] ?? 0);
 
-    private void Note(int site, Cut cut, Outcome outcome)
+    private Cut NextCut() => plan.CutAt(Site).InUnits(Shift);
+
+    private void TakeSite()
     {
-        discarded[site] = outcome.Discarded;
-        shifts?[site] = Shift;
+        if (step > 0 && plan.Rare?.Weighted(Carry) is { } weighted)
+        {
+            workspace.Release(Carry);
+            Carry = weighted;
+        }
+
+        DeviceMatrix unfolded = plan.Absorb(Carry, Site);
+        ReleaseCarry();
+        Cut cut = NextCut();
+        Accept(plan.Split(workspace, unfolded, new SiteCut(Site, cut, Shift, Pads: false)), cut, guess: null);
+    }
+
+    private void TakeRun(Lookahead lookahead)
+    {
+        int start = step;
+        List<Guess> guesses = lookahead.Run(step, Carry, Shift);
+        foreach (Guess guess in guesses)
+        {
+            if (!guess.Meets(NextCut(), plan.Rare?.LogCap ?? 0))
+            {
+                break;
+            }
+
+            ReleaseCarry();
+            Accept(guess.Split, guess.Cut, guess);
+        }
+
+        foreach (Guess wasted in guesses.Skip(step - start))
+        {
+            wasted.Release(workspace);
+        }
+
+        lookahead.Learn(step - start);
+    }
+
+    /// <summary>The first stays the caller's, unless the sweep hands back another for it.</summary>
+    private void ReleaseCarry()
+    {
+        if (step > 0 || plan.StaysOpen)
+        {
+            workspace.Release(Carry);
+        }
+    }
+
+    private void Accept(SiteSplit split, Cut cut, Guess? guess)
+    {
+        Outcome outcome = workspace.Await(split.Factors.Ticket);
+        outcome = split.Settle?.Invoke(outcome) ?? outcome;
+        Note(cut, outcome);
+        engine.Watch?.Invoke(step, Cores.Length, outcome);
+        Carry = Rescaled(split.Factors.Weights, plan.ScaleOf(outcome.Norm));
+        Keep(split.Factors.Basis, Carry, guess?.CoreOnHost);
+        if (step < plan.Splits)
+        {
+            plan.Rare?.HeedCrest(Carry, guess?.CarryOnHost);
+        }
+    }
+
+    private void Close()
+    {
+        DeviceMatrix unfolded = plan.Absorb(Carry, Site);
+        ReleaseCarry();
+        DeviceMatrix basis = workspace.Product(workspace.Ones(1, unfolded.Columns), unfolded.Transposed);
+        Norm = plan.Leftward ? 0 : workspace.Await(workspace.Norm(basis)).Norm;
+        workspace.Release(unfolded);
+        Keep(basis, carry: null, coreOnHost: null);
+        logLengths = plan.Rare is null ? null : [0, .. plan.Rare.Steps.Select(passed => passed.LogLength)];
+        if (plan.Rare is { HasWeights: true } rare)
+        {
+            // Far below the weighted norm, the plain one is lost in round-off or underflows.
+            Norm = Math.Max(rare.PlainNorm, Precision.Epsilon * Norm);
+        }
+    }
+
+    private void Keep(DeviceMatrix basis, DeviceMatrix? carry, HostMatrix? coreOnHost)
+    {
+        int mode = plan.ModeSizes[Site];
+        DeviceCore core = DeviceCore.OfBasis(plan.Rare?.Pass(basis, mode, carry, coreOnHost) ?? basis, mode);
+        Cores[Site] = plan.Leftward ? core.Mirrored : core;
+        step++;
+    }
+
+    private void Note(Cut cut, Outcome outcome)
+    {
+        discarded[Site] = outcome.Discarded;
+        shifts?[Site] = Shift;
         ReachedMaxRank |= cut.WasCapped(outcome);
         WideNumber norm = new(outcome.Norm, Shift);
         LargestNorm = norm.Log > LargestNorm.Log ? norm : LargestNorm;
+        hearsNorm?.Invoke(Site, norm);
     }
 
-    private DeviceMatrix Rescaled(DeviceMatrix carry, double norm)
+    private DeviceMatrix Rescaled(DeviceMatrix carry, int scale)
     {
-        int scale = double.IsNormal(norm) ? Math.ILogB(norm) : 0;
-        if (Math.Abs(scale) <= LargestScale)
+        if (scale == 0)
         {
             return carry;
         }

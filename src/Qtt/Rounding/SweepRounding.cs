@@ -58,7 +58,8 @@ internal sealed class SweepRounding : IDisposable
             sketch is null ? null : sketch.SplitFirst,
             rare: rare,
             rescales: true,
-            hearsNorm: NoteNorm
+            hearsNorm: NoteNorm,
+            likelyRank: sum.LikelyRank
         );
         Joined = new(engine.Workspace, sum.Sites, First.Cores, sum.Exponent + First.Shift, 1, double.PositiveInfinity);
     }
@@ -106,11 +107,10 @@ internal sealed class SweepRounding : IDisposable
             (carry, site) =>
                 sketch?.Absorb(carry, site, First.Shift) ?? Joined.Cores[site].Absorb(engine.Workspace, carry),
             cutAt,
-            sketch is null
-                ? null
-                : (unfolded, site, cut, shift) => sketch.SplitSecond(kind, unfolded, site, cut, shift),
+            sketch is null ? null : (unfolded, cut) => sketch.SplitSecond(kind, unfolded, cut),
             rare: rare,
-            rescales: true
+            rescales: true,
+            likelyRank: sum.LikelyRank
         );
 
     public Rounded ResultOf(Sweep second)

@@ -43,7 +43,8 @@ public sealed partial class TensorTrain
             Factorization.Qr,
             engine.Workspace.Ones(1, 1),
             Absorb,
-            _ => new Cut(0, 0)
+            _ => new Cut(0, 0),
+            likelyRank: MaxRank
         );
         using DeviceTrain orthogonal = sweep.ToTrain(sites, Balanced.Exponent);
         Core[] cores = orthogonal.Download().Cores;

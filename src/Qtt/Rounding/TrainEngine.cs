@@ -178,8 +178,8 @@ internal sealed class TrainEngine(Device device, WorkspaceLimits limits, Cancell
             return Swept(sum, truncation, CutOf, kind, sketch: null);
         }
 
-        // Sweeps that never wait cannot rescale.
-        if (Workspace.WaitsAreCostly && !sum.MayOverflow && !SuitsLibrary(sum))
+        // Batches cannot rescale, nor take a large complex matrix to the host.
+        if (Workspace is { WaitsAreCostly: true, Parts: 1 } && !sum.MayOverflow && !SuitsLibrary(sum))
         {
             return BondParallelRounding.Round(Workspace, sum, bond => CutOf(truncation, bond));
         }

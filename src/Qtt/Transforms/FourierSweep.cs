@@ -70,7 +70,8 @@ internal static class FourierSweep
             Factorization.Qr,
             product.End,
             (carry, site) => product.Absorb(carry, site, leftward: false),
-            _ => cut
+            _ => cut,
+            likelyRank: product.LikelyRank
         );
 
         double lost = sweep.Norm > 0 ? sweep.Discarded(_ => FourierCores.Stretch).ToDouble() / sweep.Norm : 0;

@@ -83,6 +83,30 @@ public class ComplexConformanceTests
         }
     }
 
+    /// <summary>Round-off that leaked into the padding would be kept, since the cut drops only zeros.</summary>
+    [Theory]
+    [InlineData("emulator")]
+    [InlineData("opencl")]
+    [InlineData("cuda")]
+    public void PaddingStaysZeroAndTheFactorsAreZeroAfterTheirRank(string device)
+    {
+        using ComplexWorkspace workspace = new(TestDevices.Open(device));
+        Matrix<Complex> input = Random(9, 7, 1).MapIndexed((row, _, entry) => row % 3 == 0 ? entry : 0);
+        foreach (Factorization kind in new[] { Factorization.Qr, Factorization.Svd })
+        {
+            Factored factors = workspace.Factor(kind, Upload(workspace, input), new Cut(0, 0, 5), pads: true);
+            Assert.Equal(3, workspace.Await(factors.Ticket).Rank);
+            Matrix<Complex> basis = Download(workspace, factors.Basis);
+            Matrix<Complex> weights = Download(workspace, factors.Weights);
+            AssertClose(input, basis.Transpose() * weights, 1e-13);
+            Assert.Equal(
+                0,
+                basis.SubMatrix(3, 2, 0, 9).FrobeniusNorm() + weights.SubMatrix(3, 2, 0, 7).FrobeniusNorm()
+            );
+            Assert.Equal(0, basis.MapIndexed((_, row, entry) => row % 3 == 0 ? 0 : entry).FrobeniusNorm());
+        }
+    }
+
     [Theory]
     [InlineData(130, 101)]
     [InlineData(97, 150)]

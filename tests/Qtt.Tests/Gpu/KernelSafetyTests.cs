@@ -91,6 +91,10 @@ public class KernelSafetyTests
             Device = device,
         };
         Assert.True(TrainBuilder.Build("exp(x)", Grid.Uniform(0, 1, 3), options).Report.Converged);
+
+        // A sweep that goes ahead, with complex factorizations and rare points.
+        ComplexTrain wave = ComplexDense.RandomTrain(Grid.Uniform(0, 1, 4), 2, seed: 0);
+        Assert.InRange(wave.Round(new RoundingOptions { Device = device }).RelativeError, 0, 1e-12);
     }
 
     private static string WithoutLastBarrier(string source)

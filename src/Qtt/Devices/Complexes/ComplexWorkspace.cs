@@ -16,8 +16,9 @@ internal sealed class ComplexDevice(Device inner) : Device
 }
 
 /// <summary>
-/// Complex matrices as two planes of a real workspace. A product is four real ones there. A card's library does large
-/// factorizations, and the host all others. What is uploaded as doubles is real, and transposing conjugates nothing.
+/// Complex matrices as two planes of a real workspace. A product is four real ones there. A card does brief
+/// factorizations, its library large ones, and the host all others. What is uploaded as doubles is real, and
+/// transposing conjugates nothing.
 /// </summary>
 internal sealed class ComplexWorkspace(Workspace planes) : Workspace
 {
@@ -27,7 +28,9 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
 
     public override Workspace Planes => planes;
 
-    public override bool WaitsAreCostly => false;
+    public override bool WaitsAreCostly => planes.WaitsAreCostly;
+
+    public override IPaddedQueue? Padding => planes.Padding;
 
     public override int HostThreads => planes.HostThreads;
 
@@ -138,6 +141,11 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
             return Ticket.Of(found);
         }
 
+        if (Padding?.IsBrief(kind, a.Rows, a.Columns) == true)
+        {
+            return FactorizePadded(kind, a, basis, weights, cut);
+        }
+
         int most = Math.Min(a.Rows, a.Columns);
         using Borrowed<double> entries = OnHost(a);
         using Borrowed<double> forBasis = new(basis is null ? 0 : 2 * most * a.Rows);
@@ -185,6 +193,23 @@ internal sealed class ComplexWorkspace(Workspace planes) : Workspace
     public override JobResult?[] Run(IReadOnlyList<TrainJob> jobs, JobWatch watch) => throw new NotSupportedException();
 
     public override void Dispose() => planes.Dispose();
+
+    protected override Ticket FactorizePadded(
+        Factorization kind,
+        in DeviceMatrix a,
+        DeviceMatrix? basis,
+        DeviceMatrix? weights,
+        Cut cut
+    )
+    {
+        static int GapOf(DeviceMatrix? matrix) => (int)DistanceOf((int)((matrix?.Offset ?? 0) >> AddressBits));
+        static DeviceMatrix? RealOf(DeviceMatrix? matrix) => matrix is { } own ? Real(own) : null;
+
+        PlaneGaps gaps = new(GapOf(a), GapOf(basis), GapOf(weights));
+        return Padding!.Factorize(kind, Real(a), RealOf(basis), RealOf(weights), cut, gaps);
+    }
+
+    protected override Outcome Fetch(int slot) => planes.Await(new Ticket(slot, null));
 
     protected override long Rent(int count)
     {

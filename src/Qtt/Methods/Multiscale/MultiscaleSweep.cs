@@ -12,17 +12,19 @@ internal sealed class MultiscaleSweep(LoadContext context, SiteSum sum, RidgeLev
     // Up to here a dense product is faster than a stencil on three times the nodes.
     private const int LargestGlobalDegree = 2048;
 
+    // That of most smooth functions of one variable.
+    private const int LikelyRank = 16;
+
     private readonly Workspace workspace = context.Engine.Workspace;
     private readonly MultiscaleVariant variant = context.Settings.Multiscale;
     private readonly SiteWeights sites = new(sum.Grid.ModeSizes);
 
-    // Those at which the carry holds the function.
-    private WindowNodes nodes = NodesOf(levels.Degrees[levels.Head], context.Settings.Multiscale);
+    private readonly Dictionary<int, WindowNodes> nodesOfDegree = [];
 
     /// <summary>The truncations may discard <paramref name="allowed"/> in all.</summary>
     public DeviceTrain Run(double allowed, double crest)
     {
-        double[] samples = levels.Sample(levels.Prefixes, levels.Head, nodes.Nodes);
+        double[] samples = levels.Sample(levels.Prefixes, levels.Head, NodesBefore(levels.Head).Nodes);
         int exponent = ExactAlgebra.TakeExponent(samples);
         double perBond = new Truncation(allowed).PerBond(sites, exponent, 0).Absolute;
         double threshold = Math.Max(perBond, Math.ScaleB(levels.Noise, -exponent));
@@ -39,23 +41,32 @@ internal sealed class MultiscaleSweep(LoadContext context, SiteSum sum, RidgeLev
             Factorization.Qr,
             carry: default,
             Absorb,
-            _ => CutOnNodes(threshold),
+            step => CutOnNodes(threshold, NodesBefore(levels.Head + step)),
             rare: pointFactor > 0
                 ? new RarePoints(workspace, PointwiseRounding.CapFor(pointFactor * crest, sites))
-                : null
+                : null,
+            likelyRank: variant == MultiscaleVariant.Basic ? int.MaxValue : LikelyRank
         );
         DeviceCore[] cores = [.. HeadCores(sweep.Cores[0]), .. sweep.Cores[1..]];
         return new DeviceTrain(workspace, sites, cores, exponent, sweep.Norm, 1);
     }
 
-    private static WindowNodes NodesOf(int degree, MultiscaleVariant variant)
+    /// <summary>Those at which the carry holds the function, as it comes to a site.</summary>
+    private WindowNodes NodesBefore(int site)
     {
-        bool localIsFaster = variant == MultiscaleVariant.Auto && degree > LargestGlobalDegree;
-        return new WindowNodes(degree, local: variant == MultiscaleVariant.Local || localIsFaster);
+        int degree = levels.Degrees[site];
+        if (!nodesOfDegree.TryGetValue(degree, out WindowNodes? nodes))
+        {
+            bool localIsFaster = variant == MultiscaleVariant.Auto && degree > LargestGlobalDegree;
+            nodes = new WindowNodes(degree, local: variant == MultiscaleVariant.Local || localIsFaster);
+            nodesOfDegree[degree] = nodes;
+        }
+
+        return nodes;
     }
 
     /// <summary>Each node counts as a point, so a threshold grows with their number.</summary>
-    private Cut CutOnNodes(double threshold) =>
+    private Cut CutOnNodes(double threshold, WindowNodes nodes) =>
         variant == MultiscaleVariant.Basic
             ? Cut.None
             : new Cut(threshold * Math.Sqrt(nodes.Nodes.Length), 2 * Precision.LeftByQr);
@@ -68,20 +79,16 @@ internal sealed class MultiscaleSweep(LoadContext context, SiteSum sum, RidgeLev
             weight *= sites[site];
         }
 
-        TensorPrimitives.Multiply(samples, weight, samples);
-        return workspace.Upload(samples, levels.Prefixes.Length, nodes.Nodes.Length);
+        using Borrowed<double> weighted = new(samples.Length);
+        TensorPrimitives.Multiply(samples, weight, weighted.Span);
+        return workspace.Upload(weighted.Span, levels.Prefixes.Length, samples.Length / levels.Prefixes.Length);
     }
 
     /// <summary>The carry on the next site's nodes, once for each digit of this site.</summary>
     private DeviceMatrix Interpolate(DeviceMatrix carry, int site)
     {
-        WindowNodes from = nodes;
-        int degree = levels.Degrees[site + 1];
-        if (degree != from.Degree)
-        {
-            nodes = NodesOf(degree, variant);
-        }
-
+        WindowNodes from = NodesBefore(site);
+        WindowNodes nodes = NodesBefore(site + 1);
         int mode = sites.ModeSizes[site];
         double reach = sum.Reach[site] > 0 ? sum.Reach[site] : 1;
         double[] centres = [.. Enumerable.Range(0, mode).Select(digit => sum[site, digit] / reach)];

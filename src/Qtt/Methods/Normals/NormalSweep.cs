@@ -1,5 +1,7 @@
 using Qtt.Devices;
 using Qtt.Devices.Cpu;
+using Qtt.DeviceTrains;
+using Qtt.Rounding;
 using Qtt.Trains;
 
 namespace Qtt.Methods;
@@ -73,6 +75,9 @@ internal sealed class NormalSweep
             * Math.Pow(grid.SiteCount, PowerOfBonds);
         double error = Math.Max(Precision.NoiseFloor(grid.SiteCount), tolerance / Math.Max(2, growth));
         NormalSweep sweep = new(context, error);
+
+        // Progress is told by variables, and not by the sweep within each.
+        context.Engine.Watch = null;
         List<Core> cores = sweep.cores;
         int[] order = grid.AxisOrder;
         foreach ((int place, Link link) in ConditionalChain.Of(model.In(order), tolerance).Index())
@@ -105,21 +110,26 @@ internal sealed class NormalSweep
         List<(int[] Digits, double Start)> near = axis.CellsNear(coarse, radius);
         Enter(link, [.. near.Select(cell => cell.Start)], nodes);
         int[][] cells = [.. near.Select(cell => cell.Digits)];
+        List<Func<DeviceMatrix, DeviceMatrix>> unfoldings = [];
         foreach (int digit in digits)
         {
-            context.Engine.Cancellation.ThrowIfCancellationRequested();
             if (digit < coarse)
             {
-                (DeviceMatrix unfolded, cells) = Selected(cells, digit, axis.Base);
-                SplitOff(unfolded, axis.Base);
+                int[][] before = cells;
+                IGrouping<string, int>[] merged = Merged(cells, digit);
+                unfoldings.Add(rows => Selected(rows, before, merged, digit, axis.Base));
+                cells = [.. merged.Select(sources => Without(before[sources.First()], digit))];
                 continue;
             }
 
             fine.Remove(axis.Places[digit]);
             FineNodes next = new(axis, fine, sharpness, error, nodes);
-            SplitOff(Interpolated(nodes.Transition(next, axis.Places[digit], axis.Base), axis.Base), axis.Base);
+            HostMatrix transition = nodes.Transition(next, axis.Places[digit], axis.Base);
+            unfoldings.Add(rows => Interpolated(rows, transition, axis.Base));
             nodes = next;
         }
+
+        SplitOff(unfoldings, axis.Base);
     }
 
     private void Enter(Link link, double[] cells, FineNodes nodes)
@@ -219,17 +229,21 @@ internal sealed class NormalSweep
         return (pool.Picked(chosen, [.. Enumerable.Range(0, pool.Columns)]), mixing);
     }
 
-    /// <summary>
-    /// The carry with a coarse digit moved to the rows, as (digit, row), and the cells that have it as 0.
-    /// </summary>
-    private (DeviceMatrix Unfolded, int[][] Cells) Selected(int[][] cells, int digit, int mode)
-    {
-        int[] Without(int[] cell) => [.. cell[..digit], 0, .. cell[(digit + 1)..]];
+    private static int[] Without(int[] cell, int digit) => [.. cell[..digit], 0, .. cell[(digit + 1)..]];
 
-        IGrouping<string, int>[] merged =
-        [
-            .. Enumerable.Range(0, cells.Length).GroupBy(cell => string.Join(',', Without(cells[cell]))),
-        ];
+    /// <summary>The numbers of the cells, grouped where they differ only in a digit.</summary>
+    private static IGrouping<string, int>[] Merged(int[][] cells, int digit) =>
+        [.. Enumerable.Range(0, cells.Length).GroupBy(cell => string.Join(',', Without(cells[cell], digit)))];
+
+    /// <summary>A carry with a coarse digit moved to the rows, as (digit, row).</summary>
+    private DeviceMatrix Selected(
+        DeviceMatrix carry,
+        int[][] cells,
+        IGrouping<string, int>[] merged,
+        int digit,
+        int mode
+    )
+    {
         int width = carry.Columns / cells.Length;
         DeviceMatrix unfolded = workspace.Zeros((long)mode * carry.Rows, (long)merged.Length * width);
         foreach ((int target, IGrouping<string, int> sources) in merged.Index())
@@ -241,11 +255,11 @@ internal sealed class NormalSweep
             }
         }
 
-        return (unfolded, [.. merged.Select(sources => Without(cells[sources.First()]))]);
+        return unfolded;
     }
 
-    /// <summary>The carry with a fine digit moved to the rows.</summary>
-    private DeviceMatrix Interpolated(HostMatrix transition, int mode)
+    /// <summary>A carry with a fine digit moved to the rows.</summary>
+    private DeviceMatrix Interpolated(DeviceMatrix carry, HostMatrix transition, int mode)
     {
         int before = transition.Columns * basis.Count;
         int nodes = transition.Rows / mode;
@@ -270,36 +284,35 @@ internal sealed class NormalSweep
         return unfolded;
     }
 
-    private void SplitOff(DeviceMatrix unfolded, int mode)
+    /// <summary>Splits off a variable's digits, each of which one of the unfoldings moves to the carry's rows.</summary>
+    private void SplitOff(List<Func<DeviceMatrix, DeviceMatrix>> unfoldings, int mode)
     {
-        Cut cut = new(0, error, context.MaxRank);
-        int left = carry.Rows;
-        workspace.Release(carry);
-        (DeviceMatrix vectors, DeviceMatrix weights, Outcome outcome) = workspace.Split(
+        Sweep sweep = Sweep.Run(
+            context.Engine,
+            [.. Enumerable.Repeat(mode, unfoldings.Count)],
+            leftward: false,
             Factorization.Qr,
-            unfolded,
-            cut
+            carry,
+            (rows, site) => unfoldings[site](rows),
+            _ => new Cut(0, error, context.MaxRank),
+            hearsNorm: (_, found) => norm = found.Sign > 0 ? found.ToDouble() : 1,
+            likelyRank: Math.Max(carry.Rows, basis.Count),
+            staysOpen: true
         );
-        if (cut.WasCapped(outcome))
+        if (sweep.ReachedMaxRank)
         {
             context.Reached(StopReason.MaxRank);
         }
 
-        carry = weights;
-        norm = outcome.Norm > 0 ? outcome.Norm : 1;
-        unit = unit.Times(1 / Math.Sqrt(mode));
-        DeviceMatrix core = workspace.Allocate(left, (long)mode * outcome.Rank);
-        for (int digit = 0; digit < mode; digit++)
+        carry = sweep.Carry;
+        double weight = 1 / Math.Sqrt(mode);
+        foreach (Core core in DeviceTrain.Download(workspace, sweep.Cores, _ => weight))
         {
-            workspace.Copy(
-                vectors.ColumnRange(digit * left, left).Transposed,
-                core.ColumnRange(digit * outcome.Rank, outcome.Rank),
-                Math.Sqrt(mode)
-            );
+            cores.Add(core);
+            unit = unit.Times(weight);
+            held += core.Values.Length;
         }
 
-        cores.Add(new Core(left, mode, outcome.Rank, workspace.Download(core)));
-        workspace.Release(unfolded, vectors, core);
-        held += cores[^1].Values.Length;
+        workspace.Release([.. sweep.Cores.Select(core => core.Memory)]);
     }
 }

@@ -120,17 +120,25 @@ internal sealed class ProductSketch
         );
     }
 
-    public (DeviceMatrix, DeviceMatrix, Outcome) SplitFirst(DeviceMatrix unfolded, int site, Cut cut, long shift)
+    public SiteSplit SplitFirst(DeviceMatrix unfolded, SiteCut cut)
     {
-        units[site - 1] = shift;
-        (DeviceMatrix basis, DeviceMatrix carry, Outcome outcome, DeviceMatrix rest) = SplitWithRest(unfolded, cut);
-        wasCapped |= cut.WasCapped(outcome);
-        wasCappedDeep |= cut.WasCapped(outcome) && site >= firstDeepSite;
-        kept[site - 1] = Stacked(carry);
-        witnesses[site - 1] = site == sum.Sites.Count - 1 ? rest : WithEarlier(rest, site);
+        int site = cut.Site;
+        ReleaseBond(site - 1);
+        units[site - 1] = cut.Shift;
+        (Factored factors, DeviceMatrix rest) = SplitWithRest(unfolded, cut.Cut, cut.Pads);
+        kept[site - 1] = Stacked(factors.Weights);
+        witnesses[site - 1] = site == sum.Sites.Count - 1 ? rest : WithEarlier(rest, site, cut.Pads);
+        return new(factors, Settle);
 
-        // Only a loss that the witnesses may miss counts, at single points.
-        return (basis, carry, site < firstDeepSite ? outcome with { Discarded = 0 } : outcome);
+        Outcome Settle(Outcome outcome)
+        {
+            kept[site - 1] = kept[site - 1].RowRange(0, outcome.Rank);
+            wasCapped |= cut.Cut.WasCapped(outcome);
+            wasCappedDeep |= cut.Cut.WasCapped(outcome) && site >= firstDeepSite;
+
+            // Only a loss that the witnesses may miss counts, at single points.
+            return site < firstDeepSite ? outcome with { Discarded = 0 } : outcome;
+        }
     }
 
     /// <summary>For the second sweep, whose units are those in which the first ended.</summary>
@@ -145,29 +153,29 @@ internal sealed class ProductSketch
         return sum.Absorb(carry, site, leftward: false, Rescaling(site, site == 0 ? lastShift : units[site - 1]));
     }
 
-    public (DeviceMatrix, DeviceMatrix, Outcome) SplitSecond(
-        Factorization kind,
-        DeviceMatrix unfolded,
-        int site,
-        Cut cut,
-        long shift
-    )
+    public SiteSplit SplitSecond(Factorization kind, DeviceMatrix unfolded, SiteCut cut)
     {
-        DeviceMatrix seen = workspace.Product(unfolded, kept[site].Transposed);
-        (DeviceMatrix basis, DeviceMatrix weights, Outcome outcome) = workspace.Split(kind, seen, cut);
+        DeviceMatrix seen = workspace.Product(unfolded, kept[cut.Site].Transposed);
+        Factored factors = workspace.Factor(kind, seen, cut.Cut, cut.Pads);
+        DeviceMatrix basis = factors.Basis;
 
-        DeviceMatrix unseen = workspace.Product(unfolded, witnesses[site].Transposed);
+        DeviceMatrix unseen = workspace.Product(unfolded, witnesses[cut.Site].Transposed);
         DeviceMatrix inBasis = workspace.Coefficients(basis, unseen);
         workspace.Multiply(basis.Transposed, inBasis, unseen, -1, 1, Repeat.Once);
-        double loss = workspace.Await(workspace.Norm(unseen)).Norm;
-        workspace.Release(seen, weights, unseen, inBasis, kept[site], witnesses[site]);
+        Ticket ofUnseen = workspace.Norm(unseen);
+        workspace.Release(seen, factors.Weights, unseen, inBasis);
+        return new(factors with { Weights = workspace.Coefficients(basis, unfolded) }, Settle);
 
-        WideNumber Square(double size) => new WideNumber(size, shift).Times(new WideNumber(size, shift));
+        WideNumber Square(double size) => new WideNumber(size, cut.Shift).Times(new WideNumber(size, cut.Shift));
 
-        missed = missed.Plus(Square(loss));
-        excused = excused.Plus(Square(Math.Max(outcome.Discarded, cut.Threshold(outcome.Norm))));
-        outcome = outcome with { Discarded = double.Hypot(outcome.Discarded, Margin * loss) };
-        return (basis, workspace.Coefficients(basis, unfolded), outcome);
+        Outcome Settle(Outcome outcome)
+        {
+            double loss = workspace.Await(ofUnseen).Norm;
+            ReleaseBond(cut.Site);
+            missed = missed.Plus(Square(loss));
+            excused = excused.Plus(Square(Math.Max(outcome.Discarded, cut.Cut.Threshold(outcome.Norm))));
+            return outcome with { Discarded = double.Hypot(outcome.Discarded, Margin * loss) };
+        }
     }
 
     private static int FirstAfterManyPrefixes(SiteWeights sites)
@@ -184,31 +192,38 @@ internal sealed class ProductSketch
     /// <summary>What turns a matrix in the units right of a site into one in these.</summary>
     private double Rescaling(int site, long unit) => new WideNumber(1, units[site]).InUnits(unit);
 
+    /// <summary>A bond holds nothing until the first sweep has come to it, nor after the second.</summary>
+    private void ReleaseBond(int bond)
+    {
+        if (kept[bond].Rows > 0)
+        {
+            workspace.Release(kept[bond], witnesses[bond]);
+            kept[bond] = default;
+        }
+    }
+
     /// <summary>The witnesses of a site's own loss, joined with those of the sites before it.</summary>
-    private DeviceMatrix WithEarlier(DeviceMatrix own, int site)
+    private DeviceMatrix WithEarlier(DeviceMatrix own, int site, bool pads)
     {
         DeviceMatrix earlier = sum.Absorb(witnesses[site], site, leftward: true, Rescaling(site, units[site - 1]));
         DeviceMatrix all = Stacked(own, earlier);
-        (DeviceMatrix basis, DeviceMatrix leading, _, DeviceMatrix rest) = SplitWithRest(all, new Cut(0, 0, Witnesses));
-        DeviceMatrix joined = Stacked(leading, rest);
-        workspace.Release(own, earlier, all, basis, leading, rest);
+        (Factored leading, DeviceMatrix rest) = SplitWithRest(all, new Cut(0, 0, Witnesses), pads);
+        DeviceMatrix joined = Stacked(leading.Weights, rest);
+        workspace.Release(own, earlier, all, leading.Basis, leading.Weights, rest);
         return joined;
     }
 
     /// <summary>A factorization, and random sums of the rows that it drops, of the same expected norm.</summary>
-    private (DeviceMatrix Basis, DeviceMatrix Weights, Outcome Outcome, DeviceMatrix Dropped) SplitWithRest(
-        DeviceMatrix matrix,
-        Cut cut
-    )
+    private (Factored Factors, DeviceMatrix Dropped) SplitWithRest(DeviceMatrix matrix, Cut cut, bool pads)
     {
         double scale = 1 / Math.Sqrt(Witnesses);
         DeviceMatrix mixing = engine.Noise.Next(Witnesses, matrix.Rows);
         DeviceMatrix rest = workspace.Product(mixing, matrix);
-        (DeviceMatrix basis, DeviceMatrix weights, Outcome outcome) = workspace.Split(Factorization.Qr, matrix, cut);
-        DeviceMatrix mixedBasis = workspace.Product(mixing, basis.Transposed);
-        workspace.Multiply(mixedBasis, weights, rest, -scale, scale, Repeat.Once);
+        Factored factors = workspace.Factor(Factorization.Qr, matrix, cut, pads);
+        DeviceMatrix mixedBasis = workspace.Product(mixing, factors.Basis.Transposed);
+        workspace.Multiply(mixedBasis, factors.Weights, rest, -scale, scale, Repeat.Once);
         workspace.Release(mixedBasis);
-        return (basis, weights, outcome, rest);
+        return (factors, rest);
     }
 
     /// <summary>A new matrix with the rows of all.</summary>

@@ -80,7 +80,7 @@ internal sealed class SketchRounding(TrainEngine engine)
     }
 
     /// <summary>The basis is that of the unfolding times its sketch, which is then released.</summary>
-    private (DeviceMatrix, DeviceMatrix, Outcome) Split(in DeviceMatrix unfolded, in DeviceMatrix sketch, Cut cut)
+    private SiteSplit Split(in DeviceMatrix unfolded, in DeviceMatrix sketch, Cut cut)
     {
         Workspace workspace = engine.Workspace;
         DeviceMatrix seen = workspace.Product(unfolded, sketch);
@@ -88,7 +88,7 @@ internal sealed class SketchRounding(TrainEngine engine)
         Outcome outcome = workspace.Await(workspace.Factorize(Factorization.Qr, seen, basis, null, cut));
         workspace.Release(seen, sketch);
         basis = basis.RowRange(0, outcome.Rank);
-        return (basis, workspace.Product(basis, unfolded), outcome);
+        return new(new Factored(basis, workspace.Product(basis, unfolded), Ticket.Of(outcome)));
     }
 
     private (Sweep Sweep, DeviceTrain Result) Fit(ImplicitTrain sum, Cut cut, DeviceTrain guess)
@@ -113,7 +113,7 @@ internal sealed class SketchRounding(TrainEngine engine)
                 sum.End,
                 (carry, site) => sum.Absorb(carry, site, leftward: false),
                 _ => cut,
-                (unfolded, site, own, _) => Split(unfolded, sketches[site], own)
+                (unfolded, own) => Split(unfolded, sketches[own.Site], own.Cut)
             );
             DeviceTrain result = sweep.ToTrain(sum.Sites, sum.Exponent);
 
