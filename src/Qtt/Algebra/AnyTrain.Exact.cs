@@ -90,6 +90,11 @@ internal sealed partial class AnyTrain
                 .Aggregate((sum, term) => sum.Plus(term));
         }
 
+        if (DotOnCard(other) is { } found)
+        {
+            return found;
+        }
+
         if (!IsComplex && !other.IsComplex)
         {
             return new(ExactAlgebra.Dot(RealCores.Balanced, other.RealCores.Balanced));

@@ -215,6 +215,26 @@ internal sealed partial class AnyTrain
         return BareSum((Finite(1), Mapped(imaginary: false)), (Finite(1), turned)).Round(Lossless, cancellation).Train;
     }
 
+    /// <summary>
+    /// Spares fetching a result that is on the scope's card. It is null if there is none, or if the sum needs the
+    /// host's wider range.
+    /// </summary>
+    private WideComplex? DotOnCard(AnyTrain other)
+    {
+        WideComplex? DotOn(TrainEngine engine)
+        {
+            DeviceTrain own = engine.Upload(this);
+            (WideComplex mean, bool isInRange) = own.MeanProduct(other == this ? own : engine.Upload(other));
+            return isInRange ? mean.Times(new WideComplex(EntryCount)) : null;
+        }
+
+        int rank = Math.Max(MaxRank, other.MaxRank);
+        bool isStored = Stored is { HasBeenRead: false } || other.Stored is { HasBeenRead: false };
+        return isStored && DeviceScope.Current.IsAccelerator && rank >= Placement.LeastRankForScope
+            ? new RoundingOptions().Run(rank, IsComplex || other.IsComplex, DotOn, CancellationToken.None)
+            : null;
+    }
+
     /// <summary>The RMS round-off of its cores, which is large beside a difference of nearly equal trains.</summary>
     private WideNumber RoundOff()
     {

@@ -22,7 +22,7 @@ internal readonly record struct DeviceCore(long Offset, int LeftRank, int Mode, 
     public static DeviceCore OfBasis(in DeviceMatrix basis, int mode) =>
         new(basis.Offset, basis.Columns / mode, mode, basis.Rows, true);
 
-    /// <summary>Takes over a basis with columns (digit, left), and keeps only so many values of the left index.</summary>
+    /// <summary>Takes over a basis with columns (digit, left), and keeps only the leading left indices.</summary>
     public static DeviceMatrix Narrowed(Workspace workspace, in DeviceMatrix basis, int mode, int leftRank)
     {
         if (basis.Columns == mode * leftRank)

@@ -98,11 +98,16 @@ internal sealed class DeviceTrain(
     /// <summary>The train on the host, without its site weights.</summary>
     public BalancedTrain Download() => new(Download(workspace, Cores, site => Sites[site]), Exponent);
 
-    /// <summary>The real part of the mean of conj(this) × other, for trains that a rounding has made.</summary>
-    public double MeanProduct(DeviceTrain other)
+    /// <summary>The mean of conj(this) × other, and whether it stayed far from the ends of a double's range.</summary>
+    public (WideComplex Mean, bool IsInRange) MeanProduct(DeviceTrain other)
     {
+        // It starts from the end at which this train's cores lie in memory as a sweep's bases do.
+        bool isSwept = Cores[0].IsMirrored;
+        IEnumerable<DeviceCore> InTurn(DeviceCore[] all) =>
+            isSwept ? all : Enumerable.Reverse(all).Select(core => core.Mirrored);
+
         DeviceMatrix carry = workspace.Identity(1);
-        foreach ((DeviceCore own, DeviceCore others) in Cores.Zip(other.Cores))
+        foreach ((DeviceCore own, DeviceCore others) in InTurn(Cores).Zip(InTurn(other.Cores)))
         {
             DeviceMatrix unfolded = others.Absorb(workspace, carry);
             workspace.Release(carry);
@@ -111,9 +116,12 @@ internal sealed class DeviceTrain(
         }
 
         using Held acting = workspace.Acting(carry);
-        double product = workspace.Planes.Download(acting.Matrix)[0];
+        double[] product = workspace.Planes.Download(acting.Matrix);
         workspace.Release(carry);
-        return new WideNumber(product * Sites.RmsPerNorm * Sites.RmsPerNorm, Exponent + other.Exponent).ToDouble();
+        WideNumber Mean(double sum) => new(sum * Sites.RmsPerNorm * Sites.RmsPerNorm, Exponent + other.Exponent);
+
+        WideComplex mean = new(Mean(product[0]), workspace.Parts == 1 ? null : Mean(product[2]));
+        return (mean, !ExactAlgebra.IsExtreme(Summed.Squares(product)));
     }
 
     public void Dispose()

@@ -137,7 +137,7 @@ internal sealed class RarePoints(Workspace workspace, Func<int, double> logCapAt
         return weighted;
     }
 
-    /// <summary>Raises the cap if the carry's crest asks for it. The host may have its transpose, as that acts.</summary>
+    /// <summary>Raises the cap if the carry's crest asks for it. The host may have its acting transpose.</summary>
     public void HeedCrest(in DeviceMatrix carry, HostMatrix? onHost = null)
     {
         if (LogCapOfLogCrest is { } raise && IsCrestDue)

@@ -25,6 +25,8 @@ internal sealed class StoredCores(
 
     public bool IsComplex => isComplex;
 
+    public bool HasBeenRead => onHost is not null;
+
     public long Exponent => exponent;
 
     /// <summary>Error estimates need it without the other cores.</summary>

@@ -43,6 +43,27 @@ public class StoredTrainTests
 
     [Theory]
     [MemberData(nameof(Real))]
+    public void ADotProductInACardsScopeLeavesItsOperandsThere(string device)
+    {
+        Grid grid = new([new Axis(0, 1, 4, 8)]);
+        AnyTrain real = Dense.RandomTrain([8, 8, 8, 8], 64, seed: 0).WithGrid(grid).Any;
+        AnyTrain complex = ComplexDense.RandomTrain(grid, 3, seed: 1).Any;
+        using IlgpuDevice card = Storing(device);
+        using TrainEngine engine = new RoundingOptions { Device = card }.OpenEngine(CancellationToken.None);
+        AnyTrain stored = engine.Download(engine.Upload(real), grid);
+
+        using DeviceScope scope = new(card);
+        AssertClose(real.Dot(real), stored.Dot(stored));
+        AssertClose(real.Sum(), stored.Sum());
+        AssertClose(complex.Dot(real), complex.Dot(stored));
+        Assert.False(stored.Stored.HasBeenRead);
+
+        static void AssertClose(WideComplex expected, WideComplex actual) =>
+            Assert.InRange(((actual.Narrowed() / expected.Narrowed()) - 1).Magnitude, 0, 1e-11);
+    }
+
+    [Theory]
+    [MemberData(nameof(Real))]
     public void WorkThatNeedsTheMemorySendsAResultToTheHost(string device)
     {
         using IlgpuDevice card = Storing(device);

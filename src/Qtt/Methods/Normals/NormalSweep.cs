@@ -284,7 +284,7 @@ internal sealed class NormalSweep
         return unfolded;
     }
 
-    /// <summary>Splits off a variable's digits, each of which one of the unfoldings moves to the carry's rows.</summary>
+    /// <summary>Splits off a variable's digits, which the unfoldings move in turn to the carry's rows.</summary>
     private void SplitOff(List<Func<DeviceMatrix, DeviceMatrix>> unfoldings, int mode)
     {
         Sweep sweep = Sweep.Run(

@@ -61,7 +61,7 @@ internal sealed class MomentRun(SpectralProblem problem, Resolvent resolvent)
             Watch?.Invoke(current, k, steps);
             if (previous is not null)
             {
-                double mixed = current.MeanProduct(previous);
+                double mixed = current.MeanProduct(previous).Mean.Real.ToDouble();
                 moments.Add(k == 1 ? mixed : (2 * mixed) - moments[1]);
                 previous.Dispose();
             }
