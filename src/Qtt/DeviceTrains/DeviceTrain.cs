@@ -23,6 +23,9 @@ internal sealed class DeviceTrain(
     double[]? logLeftLengths = null
 ) : IDisposable
 {
+    // Copying a larger core out of a gathered row would take the host several waits' time.
+    private const int LargestGathered = 1 << 16;
+
     public SiteWeights Sites { get; } = sites;
 
     public DeviceCore[] Cores { get; } = cores;
@@ -71,20 +74,40 @@ internal sealed class DeviceTrain(
         }
     }
 
-    /// <summary>The train on the host, without its site weights.</summary>
-    public BalancedTrain Download()
+    /// <summary>Cores on the host, without their site weights.</summary>
+    public static Core[] Download(Workspace workspace, DeviceCore[] cores, Func<int, double> weightOf)
     {
-        // A card's cores are gathered first, so that the host waits once.
-        int atOnce = workspace.WaitsAreCostly ? Cores.Length : 1;
-        IEnumerable<int[]> runs = Enumerable.Range(0, Cores.Length).Chunk(atOnce);
-        return new([.. runs.SelectMany(Download)], Exponent);
+        // A card's small cores are gathered first, so that the host waits once for a run of them.
+        bool Joins(int site) => workspace.WaitsAreCostly && cores[site].Shape.Count <= LargestGathered;
+
+        List<Core> fetched = new(cores.Length);
+        while (fetched.Count < cores.Length)
+        {
+            int first = fetched.Count;
+            int count = Math.Max(1, Enumerable.Range(first, cores.Length - first).TakeWhile(Joins).Count());
+            DeviceCore[] run = cores[first..(first + count)];
+            DeviceMatrix gathered = Gathered(workspace, run, index => weightOf(first + index));
+            double[] values = workspace.Download(gathered, GC.AllocateUninitializedArray<double>(gathered.Columns));
+            workspace.Release(gathered);
+            fetched.AddRange(CoreShape.Split(values, Array.ConvertAll(run, core => core.Shape)));
+        }
+
+        return [.. fetched];
     }
 
-    /// <summary>The real part of the mean of conj(this) × other, for trains that a rounding has made.</summary>
-    public double MeanProduct(DeviceTrain other)
+    /// <summary>The train on the host, without its site weights.</summary>
+    public BalancedTrain Download() => new(Download(workspace, Cores, site => Sites[site]), Exponent);
+
+    /// <summary>The mean of conj(this) × other, and whether it stayed far from the ends of a double's range.</summary>
+    public (WideComplex Mean, bool IsInRange) MeanProduct(DeviceTrain other)
     {
+        // It starts from the end at which this train's cores lie in memory as a sweep's bases do.
+        bool isSwept = Cores[0].IsMirrored;
+        IEnumerable<DeviceCore> InTurn(DeviceCore[] all) =>
+            isSwept ? all : Enumerable.Reverse(all).Select(core => core.Mirrored);
+
         DeviceMatrix carry = workspace.Identity(1);
-        foreach ((DeviceCore own, DeviceCore others) in Cores.Zip(other.Cores))
+        foreach ((DeviceCore own, DeviceCore others) in InTurn(Cores).Zip(InTurn(other.Cores)))
         {
             DeviceMatrix unfolded = others.Absorb(workspace, carry);
             workspace.Release(carry);
@@ -93,9 +116,12 @@ internal sealed class DeviceTrain(
         }
 
         using Held acting = workspace.Acting(carry);
-        double product = workspace.Planes.Download(acting.Matrix)[0];
+        double[] product = workspace.Planes.Download(acting.Matrix);
         workspace.Release(carry);
-        return new WideNumber(product * Sites.RmsPerNorm * Sites.RmsPerNorm, Exponent + other.Exponent).ToDouble();
+        WideNumber Mean(double sum) => new(sum * Sites.RmsPerNorm * Sites.RmsPerNorm, Exponent + other.Exponent);
+
+        WideComplex mean = new(Mean(product[0]), workspace.Parts == 1 ? null : Mean(product[2]));
+        return (mean, !ExactAlgebra.IsExtreme(Summed.Squares(product)));
     }
 
     public void Dispose()
@@ -109,13 +135,4 @@ internal sealed class DeviceTrain(
     /// <summary>Paired cores give a complex vector's own length.</summary>
     private Core[] AsRealCores() =>
         (workspace is ComplexWorkspace complex ? complex.Download(this).Paired() : Download()).Cores;
-
-    private Core[] Download(int[] sites)
-    {
-        DeviceCore[] cores = Array.ConvertAll(sites, site => Cores[site]);
-        DeviceMatrix gathered = Gathered(workspace, cores, index => Sites[sites[index]]);
-        double[] values = workspace.Download(gathered, GC.AllocateUninitializedArray<double>(gathered.Columns));
-        workspace.Release(gathered);
-        return CoreShape.Split(values, Array.ConvertAll(cores, core => core.Shape));
-    }
 }
