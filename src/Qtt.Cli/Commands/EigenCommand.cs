@@ -22,7 +22,9 @@ internal sealed class EigenCommand : BuildingCommand
         int count = given.Count(Setting.Count) ?? 1;
         AnyOperator matrix = source.Read(given, null, Terminal);
         ResultFolder folder = new(given.Text(Output), "state", count);
-        Solved[] states = WithProgress(bar => matrix.Eigenstates(count, given.ToSolve(), bar.Observer, Terminal.Cancellation));
+        Solved[] states = WithProgress(bar =>
+            matrix.Eigenstates(count, given.ToSolve(), bar.Observer, Terminal.Cancellation)
+        );
         BuildResult[] results = Array.ConvertAll(states, state => state.Result);
         folder.Write(results);
         EigenJson AsJson() =>

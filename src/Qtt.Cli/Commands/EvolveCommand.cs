@@ -24,7 +24,8 @@ internal sealed class EvolveCommand : BuildingCommand
         double[] times = given.Numbers(Setting.Time) ?? throw Given.Missing(Setting.Time);
         KnownFunction start = OperatorSource.Known(given.RequiredText(file), given, Terminal);
         AnyOperator matrix = source.ReadBeside(given, Terminal, start);
-        BuildResult[] Evolved(ProgressBar bar) => matrix.Evolve(start, times, given.ToSolve(), bar.Observer, Terminal.Cancellation);
+        BuildResult[] Evolved(ProgressBar bar) =>
+            matrix.Evolve(start, times, given.ToSolve(), bar.Observer, Terminal.Cancellation);
 
         if (times.Length == 1)
         {
@@ -36,7 +37,11 @@ internal sealed class EvolveCommand : BuildingCommand
         folder.Write(results);
         string?[][] Rows() => folder.Rows(results, index => $"{times[index]:R}");
 
-        Print(given, () => new EvolveJson(times, folder.Files, Array.ConvertAll(results, JsonOf)), () => Terminal.Table(Rows()));
+        Print(
+            given,
+            () => new EvolveJson(times, folder.Files, Array.ConvertAll(results, JsonOf)),
+            () => Terminal.Table(Rows())
+        );
         return Verdict(BuildResult.Worst(results).Outcome);
     }
 }

@@ -20,8 +20,12 @@ internal sealed class SolveCommand : BuildingCommand
     protected override ExitStatus Run(Given given)
     {
         KnownFunction known = OperatorSource.Known(given.RequiredText(right), given, Terminal);
-        KnownFunction? onBoundary = given.Text(Setting.BoundaryValues) is { } text ? OperatorSource.Known(text, given, Terminal) : null;
+        KnownFunction? onBoundary = given.Text(Setting.BoundaryValues) is { } text
+            ? OperatorSource.Known(text, given, Terminal)
+            : null;
         AnyOperator matrix = source.ReadBeside(given, Terminal, known, onBoundary);
-        return BuildAndDeliver(given, bar => matrix.Solve(known, onBoundary, given.ToSolve(), bar.Observer, Terminal.Cancellation));
+        return BuildAndDeliver(given, bar =>
+            matrix.Solve(known, onBoundary, given.ToSolve(), bar.Observer, Terminal.Cancellation)
+        );
     }
 }

@@ -22,7 +22,9 @@ internal sealed class ResultFolder
 
         if (File.Exists(folder) || TrainFile.HasExtension(folder, ".h5", ".hdf5", ".npz"))
         {
-            throw new QttInputException($"each {name} gets a file of its own, so -o needs a folder, and {folder} names a file");
+            throw new QttInputException(
+                $"each {name} gets a file of its own, so -o needs a folder, and {folder} names a file"
+            );
         }
 
         Directory.CreateDirectory(folder);
@@ -31,7 +33,9 @@ internal sealed class ResultFolder
         // Files of an earlier run would pass for this one's.
         if (count > 0 && File.Exists(PathOf(count + 1)))
         {
-            throw new QttInputException($"{PathOf(count + 1)} is from an earlier run with more results; remove it, or name another folder");
+            throw new QttInputException(
+                $"{PathOf(count + 1)} is from an earlier run with more results; remove it, or name another folder"
+            );
         }
     }
 
@@ -50,7 +54,10 @@ internal sealed class ResultFolder
     public string?[][] Rows(BuildResult[] results, Func<int, string> labelOf)
     {
         string?[] Row(BuildResult result, int index) =>
-            [$"{name} {index + 1}", $"{labelOf(index)}: rank {result.Any.MaxRank}, relative error {result.Report.Error.RelativeRms:0.0e+0}"];
+            [
+                $"{name} {index + 1}",
+                $"{labelOf(index)}: rank {result.Any.MaxRank}, relative error {result.Report.Error.RelativeRms:0.0e+0}",
+            ];
 
         BuildReport report = BuildResult.Worst(results).Report;
         return

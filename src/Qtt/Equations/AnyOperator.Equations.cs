@@ -18,14 +18,24 @@ internal abstract partial class AnyOperator
     {
         ArgumentNullException.ThrowIfNull(right);
         options = EquationRunner.Checked(options);
-        return new EquationRunner(new LinearSystem(this, right, boundaryValues, options), options).Solve(progress, cancellation)[0].Result;
+        return new EquationRunner(new LinearSystem(this, right, boundaryValues, options), options)
+            .Solve(progress, cancellation)[0]
+            .Result;
     }
 
     /// <summary>The lowest levels in ascending order, with their states.</summary>
-    public Solved[] Eigenstates(int count, BuildOptions? options, IProgress<BuildProgress>? progress, CancellationToken cancellation) =>
+    public Solved[] Eigenstates(
+        int count,
+        BuildOptions? options,
+        IProgress<BuildProgress>? progress,
+        CancellationToken cancellation
+    ) =>
         count is < 1 or > MostLevels
             ? throw new QttInputException($"the number of levels must be 1 to {MostLevels}, not {count}")
-            : new EquationRunner(new Levels(this, count), EquationRunner.Checked(options)).Solve(progress, cancellation);
+            : new EquationRunner(new Levels(this, count), EquationRunner.Checked(options)).Solve(
+                progress,
+                cancellation
+            );
 
     /// <summary>The u of du/dt = A·u at each time, in their order.</summary>
     public BuildResult[] Evolve(
@@ -53,6 +63,9 @@ internal abstract partial class AnyOperator
         BuildResult[]? BySeries() =>
             HasDerivatives ? null : SeriesMotion.Run(this, first.Value.Any, later, options, progress, cancellation);
 
-        BuildResult[] ByMotion() => Array.ConvertAll(new EquationRunner(motion, options).Solve(progress, cancellation), solved => solved.Result);
+        BuildResult[] ByMotion() =>
+            Array.ConvertAll(new EquationRunner(motion, options).Solve(progress, cancellation), solved =>
+                solved.Result
+            );
     }
 }

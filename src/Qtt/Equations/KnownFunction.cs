@@ -56,7 +56,14 @@ public sealed class KnownFunction
             MaxRank = Train.MaxRank,
             Converged = true,
         };
-        return new((isComplex ? Train.AsComplex : Train).WithGrid(grid), report, Train.History with { Error = Train.KnownError });
+        return new(
+            (isComplex ? Train.AsComplex : Train).WithGrid(grid),
+            report,
+            Train.History with
+            {
+                Error = Train.KnownError,
+            }
+        );
     }
 
     /// <summary>As a function between the grid's points.</summary>
@@ -68,5 +75,11 @@ public sealed class KnownFunction
     /// <summary>At the grid's points alone.</summary>
     internal AnyTrain On(Grid grid, Effort effort) =>
         Train?.WithGrid(grid)
-        ?? effort.Built(Target.OfFormula(formula!, grid) with { MayBeComplex = true }, Math.Min(1e-13, effort.Options.Tolerance));
+        ?? effort.Built(
+            Target.OfFormula(formula!, grid) with
+            {
+                MayBeComplex = true,
+            },
+            Math.Min(1e-13, effort.Options.Tolerance)
+        );
 }

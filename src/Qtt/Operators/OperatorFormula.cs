@@ -276,7 +276,10 @@ internal sealed class OperatorFormula(Grid grid, IReadOnlyList<BoundaryCondition
         Dictionary<string, AnyTrain> named = Trains
             .IntersectBy(tokens.Select(token => token.Text), input => input.Key)
             .ToDictionary(input => input.Key, input => input.Value.WithGrid(grid));
-        if (named.Count == 0 && FormulaText.Closed(formula, options.Parameters, null, options.ComplexParameters) is { } closed)
+        if (
+            named.Count == 0
+            && FormulaText.Closed(formula, options.Parameters, null, options.ComplexParameters) is { } closed
+        )
         {
             return new(closed, grid, options);
         }

@@ -13,7 +13,9 @@ internal static class EquationCalls
     {
         KnownFunction? onBoundary = Known(session, BoundaryValues, session.Given.Text(Setting.BoundaryValues));
         KnownFunction right = Known(session, Given, session.Request.Text)!;
-        return session.Reply(matrix.Solve(right, onBoundary, OptionsOf(session), session.Progress, session.Cancellation).Outcome);
+        return session.Reply(
+            matrix.Solve(right, onBoundary, OptionsOf(session), session.Progress, session.Cancellation).Outcome
+        );
     }
 
     /// <summary>Its numbers are the levels, and then their errors.</summary>
@@ -28,7 +30,11 @@ internal static class EquationCalls
     public static Message Evolve(Session session, AnyOperator matrix)
     {
         KnownFunction start = Known(session, Given, session.Request.Text)!;
-        return Reply(session, matrix.Evolve(start, session.Numbers, OptionsOf(session), session.Progress, session.Cancellation), []);
+        return Reply(
+            session,
+            matrix.Evolve(start, session.Numbers, OptionsOf(session), session.Progress, session.Cancellation),
+            []
+        );
     }
 
     private static KnownFunction? Known(Session session, string name, string? formula)

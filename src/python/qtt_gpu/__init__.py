@@ -4,7 +4,7 @@ Keyword arguments are the options of the ``qtt`` command, with underscores for h
 """
 
 from ._builders import build, compose, from_array, from_cores, gaussian, load, outer, point, sweep
-from ._operator import Operator, operator
+from ._operator import Eigenstates, Operator, operator
 from ._options import use_device
 from ._records import AccuracyWarning, Extrema, Extremum, Moments, Record
 from ._train import Train
@@ -16,6 +16,7 @@ save = Train.save
 
 __all__ = [
     "AccuracyWarning",
+    "Eigenstates",
     "Extrema",
     "Extremum",
     "Moments",

@@ -57,7 +57,11 @@ internal sealed record Addend(Complex Weight, Ingredient[] Ingredients)
 
     /// <summary>Each of the first after each of the second.</summary>
     public static Addend[] Products(Addend[] outer, Addend[] inner) =>
-        [.. from a in outer from b in inner select new Addend(a.Weight * b.Weight, [.. b.Ingredients, .. a.Ingredients])];
+        [
+            .. from a in outer
+            from b in inner
+            select new Addend(a.Weight * b.Weight, [.. b.Ingredients, .. a.Ingredients]),
+        ];
 
     public Addend Times(Complex number) => this with { Weight = number * Weight };
 

@@ -36,7 +36,8 @@ internal sealed class DigitPolynomials
         Bottom = Math.Max(0, digits.Length - (int)Math.Ceiling(Math.Log2(FewestPoints) / Math.Log2(Base)));
         befores = [.. Enumerable.Range(firstSite, Bottom + 1).Select(gauge.Before)];
         after = gauge.After(firstSite + digits.Length - 1);
-        LastPoints = digits[Bottom..].Aggregate((a, b) => new Core(a.LeftRank, a.Mode * b.Mode, b.RightRank, (a.Tall * b.Wide).Values));
+        LastPoints = digits[Bottom..]
+            .Aggregate((a, b) => new Core(a.LeftRank, a.Mode * b.Mode, b.RightRank, (a.Tall * b.Wide).Values));
         int points = LastPoints.Mode;
         LastLength = Math.Min(points, Math.Clamp((int)(2.5 * Math.Sqrt(points)), FewestPoints, Length));
         polynomials = new Core[Bottom + 1];
@@ -63,10 +64,12 @@ internal sealed class DigitPolynomials
     public int LastLength { get; }
 
     /// <summary>The RMS value of the whole, in the units of <see cref="Weighted"/>.</summary>
-    public double Rms => double.Hypot(Summed.Length(Weighted(PolynomialAfter(0, Start)).Values), RemainderAfter(0, Start));
+    public double Rms =>
+        double.Hypot(Summed.Length(Weighted(PolynomialAfter(0, Start)).Values), RemainderAfter(0, Start));
 
     /// <summary>The product of no digits' slices.</summary>
-    public HostMatrix Start => HostMatrix.Of(Digits[0].LeftRank, Digits[0].LeftRank, (row, column) => row == column ? 1 : 0);
+    public HostMatrix Start =>
+        HostMatrix.Of(Digits[0].LeftRank, Digits[0].LeftRank, (row, column) => row == column ? 1 : 0);
 
     /// <summary>The relative size of the last coefficient there, which is about the error of interpolating.</summary>
     public double Coarseness => ShareBeyond(Bottom, LastLength - 1);
@@ -75,7 +78,8 @@ internal sealed class DigitPolynomials
     public Core PolynomialAfter(int level, HostMatrix leading) => Following(leading, polynomials[level]);
 
     /// <summary>The RMS value in that cell of what it leaves out.</summary>
-    public double RemainderAfter(int level, HostMatrix leading) => Summed.Length((befores[0] * leading * remainders[level]).Values);
+    public double RemainderAfter(int level, HostMatrix leading) =>
+        Summed.Length((befores[0] * leading * remainders[level]).Values);
 
     /// <summary>A core for this variable, with the other variables' weights on its two bonds.</summary>
     public Core Weighted(Core core) => Following(befores[0], core).ClosedBy(after);
@@ -85,14 +89,21 @@ internal sealed class DigitPolynomials
     {
         Core weighted = Following(befores[level], polynomials[level]).ClosedBy(after);
         double remainder = Summed.Length((befores[level] * remainders[level]).Values);
-        double beyond = Summed.Length([.. weighted.Values.Where((_, index) => index / weighted.RightRank % Length >= length)]);
-        return double.Hypot(beyond, remainder) / Math.Max(double.Hypot(Summed.Length(weighted.Values), remainder), double.Epsilon);
+        double beyond = Summed.Length([
+            .. weighted.Values.Where((_, index) => index / weighted.RightRank % Length >= length),
+        ]);
+        return double.Hypot(beyond, remainder)
+            / Math.Max(double.Hypot(Summed.Length(weighted.Values), remainder), double.Epsilon);
     }
 
     /// <summary>Cores for so many leading digits, and a last one for some places of their cell, from 0 to 1.</summary>
     public Core[] OnCells(int level, double[] places)
     {
-        HostMatrix toValues = new HostMatrix(UnitLegendre.At(Length, [.. places.Select(place => (2 * place) - 1)]), places.Length, Length).Transposed;
+        HostMatrix toValues = new HostMatrix(
+            UnitLegendre.At(Length, [.. places.Select(place => (2 * place) - 1)]),
+            places.Length,
+            Length
+        ).Transposed;
         if (level <= Bottom)
         {
             return [.. Digits[..level], polynomials[level].Along(toValues)];
@@ -111,7 +122,8 @@ internal sealed class DigitPolynomials
         ];
     }
 
-    public static Core Following(HostMatrix matrix, Core core) => new(matrix.Rows, core.Mode, core.RightRank, (matrix * core.Wide).Values);
+    public static Core Following(HostMatrix matrix, Core core) =>
+        new(matrix.Rows, core.Mode, core.RightRank, (matrix * core.Wide).Values);
 
     /// <summary>whole × part: from a polynomial's coefficients to those on one digit's part of its cell.</summary>
     private HostMatrix Restriction(int digit) =>
@@ -122,10 +134,14 @@ internal sealed class DigitPolynomials
         int points = LastPoints.Mode;
         double[] places = [.. Enumerable.Range(0, points).Select(point => (2 * (point + offset) / points) - 1)];
         HostMatrix values = new(UnitLegendre.At(Length, places), points, Length);
-        Matrix<double> design = Matrix<double>.Build.Dense(points, LastLength, (point, degree) => values[point, degree]);
+        Matrix<double> design = Matrix<double>.Build.Dense(points, LastLength, (point, degree) =>
+            values[point, degree]
+        );
         MathNet.Numerics.LinearAlgebra.Factorization.QR<double> factors = design.QR();
         Matrix<double> fit = factors.R.Solve(factors.Q.Transpose());
-        polynomials[Bottom] = LastPoints.Along(HostMatrix.Of(points, Length, (point, degree) => degree < LastLength ? fit[degree, point] : 0));
+        polynomials[Bottom] = LastPoints.Along(
+            HostMatrix.Of(points, Length, (point, degree) => degree < LastLength ? fit[degree, point] : 0)
+        );
         Core missed = polynomials[Bottom].Along(values.Transposed);
         missed.Wide.Add(LastPoints.Wide, -1);
         remainders[Bottom] = Compressed([missed.ClosedBy(after).Wide], points, gauge);
@@ -162,7 +178,8 @@ internal sealed class DigitPolynomials
         int filled = 0;
         foreach (HostMatrix block in blocks)
         {
-            tall.RowRange(filled, block.Columns).Add(HostMatrix.Of(block.Columns, block.Rows, (column, row) => block[row, column]), scale);
+            tall.RowRange(filled, block.Columns)
+                .Add(HostMatrix.Of(block.Columns, block.Rows, (column, row) => block[row, column]), scale);
             filled += block.Columns;
         }
 

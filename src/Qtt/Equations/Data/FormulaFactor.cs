@@ -56,7 +56,10 @@ internal sealed class FormulaFactor(Node node, Frame frame) : Factor
         Interval range = new(Box.Lower, Box.Upper);
         double resolution = 8 * Precision.Epsilon * range.Magnitude;
         Survey survey = FormulaSurvey.Run(summand, range, resolution, frame.Effort.Deadline);
-        Piece[] singular = [.. survey.Pieces.Where(piece => (piece.IsBreak || piece.IsPole) && piece.Window.Width <= resolution)];
+        Piece[] singular =
+        [
+            .. survey.Pieces.Where(piece => (piece.IsBreak || piece.IsPole) && piece.Window.Width <= resolution),
+        ];
         Tape own = new(summand);
         double rms = singular.Any(piece => piece.IsPole)
             ? Math.Min(survey.Rms, Statistics.TypicalRms(Array.ConvertAll(ValuesOf(own, EvenPoints), Math.Abs)))

@@ -45,8 +45,14 @@ internal sealed class Gauge : IDisposable
         List<HostMatrix> triangles = [new([1], 1, 1)];
         foreach (Core core in cores[..^1])
         {
-            HostMatrix next = Triangle((triangles[^1] * core.Wide).Reshaped(triangles[^1].Rows * core.Mode, core.RightRank));
-            TensorPrimitives.Divide<double>(next.Values, Math.Max(Summed.Length(next.Values), double.Epsilon), next.Values);
+            HostMatrix next = Triangle(
+                (triangles[^1] * core.Wide).Reshaped(triangles[^1].Rows * core.Mode, core.RightRank)
+            );
+            TensorPrimitives.Divide<double>(
+                next.Values,
+                Math.Max(Summed.Length(next.Values), double.Epsilon),
+                next.Values
+            );
             triangles.Add(next);
         }
 

@@ -58,7 +58,9 @@ internal sealed class MatrixFactor : Factor
     private static bool IsIdentity(Core core)
     {
         int size = Pairing.Compose.Size(core.Mode);
-        Core expected = Stencils.Diagonal(Core.Of(core.LeftRank, size, core.RightRank, (left, _, right) => core[left, 0, right]));
+        Core expected = Stencils.Diagonal(
+            Core.Of(core.LeftRank, size, core.RightRank, (left, _, right) => core[left, 0, right])
+        );
         double allowed = RoundOff * core.Values.Max(Math.Abs);
         return core.Values.Zip(expected.Values).All(pair => Math.Abs(pair.First - pair.Second) <= allowed);
     }

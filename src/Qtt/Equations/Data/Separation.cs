@@ -21,7 +21,10 @@ internal sealed class Separation
     private Separation(Frame frame)
     {
         this.frame = frame;
-        graph = new(frame.Grid.Dimensions) { Box = [.. frame.Grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))] };
+        graph = new(frame.Grid.Dimensions)
+        {
+            Box = [.. frame.Grid.Axes.Select(axis => new Interval(axis.Lower, axis.Upper))],
+        };
     }
 
     public static Addend[] Of(string formula, Givens givens, Frame frame)
@@ -37,12 +40,15 @@ internal sealed class Separation
             : throw new QttInputException($"the formula {formula} is not finite");
     }
 
-    private static bool IsSmallPower(Node node) => node is { Kind: NodeKind.Power, WholePower: > 0 and <= HighestPower };
+    private static bool IsSmallPower(Node node) =>
+        node is { Kind: NodeKind.Power, WholePower: > 0 and <= HighestPower };
 
     /// <summary>The factors of a product, through any products among them.</summary>
     private static IEnumerable<Operand> Flattened(Operand operand) =>
         operand.Node.Kind == NodeKind.Product
-            ? operand.Node.Operands.SelectMany(inner => Flattened(inner with { Inverted = inner.Inverted != operand.Inverted }))
+            ? operand.Node.Operands.SelectMany(inner =>
+                Flattened(inner with { Inverted = inner.Inverted != operand.Inverted })
+            )
             : [operand];
 
     private bool IsOfOneVariable(Node node) => node.Axes is [int axis] && frame.IsContinuous(axis);
@@ -50,14 +56,16 @@ internal sealed class Separation
     /// <summary>How many addends it has; ∞ if a part of it must be built.</summary>
     private double CountOf(Node node)
     {
-        double OfFactor(Operand factor) => factor.Inverted && factor.Node.Axes.Length > 1 ? double.PositiveInfinity : CountOf(factor.Node);
+        double OfFactor(Operand factor) =>
+            factor.Inverted && factor.Node.Axes.Length > 1 ? double.PositiveInfinity : CountOf(factor.Node);
 
         return node switch
         {
             _ when node.Axes.IsEmpty || IsOfOneVariable(node) => 1,
             { Axes.Length: 1 } => double.PositiveInfinity,
             { Kind: NodeKind.Sum } => node.Operands.Sum(term => CountOf(term.Node)),
-            { Kind: NodeKind.Product } => Flattened(new(node)).Aggregate(1.0, (count, factor) => count * OfFactor(factor)),
+            { Kind: NodeKind.Product } => Flattened(new(node))
+                .Aggregate(1.0, (count, factor) => count * OfFactor(factor)),
             _ when IsSmallPower(node) => Math.Pow(CountOf(node[0]), node.WholePower!.Value),
             _ => double.PositiveInfinity,
         };
@@ -70,7 +78,9 @@ internal sealed class Separation
             { Axes.Length: 1 } => [Whole(node)],
             { Kind: NodeKind.Sum } => OfSum(node),
             { Kind: NodeKind.Product } => OfProduct(node),
-            _ when CountOf(node) <= MostAddends => Enumerable.Repeat(Split(node[0]), node.WholePower!.Value).Aggregate(Addend.Products),
+            _ when CountOf(node) <= MostAddends => Enumerable
+                .Repeat(Split(node[0]), node.WholePower!.Value)
+                .Aggregate(Addend.Products),
             _ => [Whole(node)],
         };
 
@@ -78,7 +88,8 @@ internal sealed class Separation
     private Addend[] OfSum(Node sum)
     {
         ILookup<bool, Operand> isSeparable = sum.Operands.ToLookup(term => CountOf(term.Node) <= MostAddends);
-        IEnumerable<Addend> Signed(Operand term) => Split(term.Node).Select(addend => addend.Times(term.Inverted ? -1 : 1));
+        IEnumerable<Addend> Signed(Operand term) =>
+            Split(term.Node).Select(addend => addend.Times(term.Inverted ? -1 : 1));
 
         return isSeparable[false].Count() > 1
             ? [.. isSeparable[true].SelectMany(Signed), Whole(graph.Sum(isSeparable[false]))]
@@ -89,13 +100,17 @@ internal sealed class Separation
     private Addend[] OfProduct(Node product)
     {
         bool expands = CountOf(product) <= MostAddends;
-        ILookup<bool, Operand> isSingle = Flattened(new(product)).ToLookup(factor => factor.Node.Axes.IsEmpty || IsOfOneVariable(factor.Node));
+        ILookup<bool, Operand> isSingle = Flattened(new(product))
+            .ToLookup(factor => factor.Node.Axes.IsEmpty || IsOfOneVariable(factor.Node));
         IEnumerable<Addend[]> singles = isSingle[true]
             .GroupBy(factor => factor.Node.Axes.FirstOrDefault(-1))
             .Select(group => Split(graph.Product(group)));
         IEnumerable<Addend[]> others = expands
             ? isSingle[false].Select(factor => Split(factor.Node))
-            : [[Whole(graph.Product(isSingle[false]))]];
+            :
+            [
+                [Whole(graph.Product(isSingle[false]))],
+            ];
         return singles.Concat(others).Aggregate(Addend.Products);
     }
 
@@ -103,7 +118,9 @@ internal sealed class Separation
     {
         if (!factors.TryGetValue(node, out Factor? factor))
         {
-            factor = IsOfOneVariable(node) ? new FormulaFactor(node, frame) : TrainFactor.Built(node, frame, leastBits: 32);
+            factor = IsOfOneVariable(node)
+                ? new FormulaFactor(node, frame)
+                : TrainFactor.Built(node, frame, leastBits: 32);
             factors[node] = factor;
         }
 

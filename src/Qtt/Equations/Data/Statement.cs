@@ -29,14 +29,19 @@ internal sealed class Statement
     public int OrderIn(int axis) => Addends.Select(addend => addend.OrderIn(axis)).DefaultIfEmpty().Max();
 
     /// <summary>Whether some term carries along a variable, and does not spread.</summary>
-    public bool DriftsAlong(int axis) => Addends.Any(addend => addend.OrderIn(axis) == 1 && addend.Ingredients.OfType<Slope>().Count() == 1);
+    public bool DriftsAlong(int axis) =>
+        Addends.Any(addend => addend.OrderIn(axis) == 1 && addend.Ingredients.OfType<Slope>().Count() == 1);
 
     private static IEnumerable<AxisDerivative> DerivativesOf(AnyOperator part) =>
         part switch
         {
             AxisDerivative derivative => [derivative],
-            OperatorSum { HasDerivatives: true } sum => sum.Terms.SelectMany(term => DerivativesOf(term.Operator)).Distinct(),
-            OperatorProduct { HasDerivatives: true } both => new[] { both.Outer, both.Inner }.Distinct().SelectMany(DerivativesOf),
+            OperatorSum { HasDerivatives: true } sum => sum
+                .Terms.SelectMany(term => DerivativesOf(term.Operator))
+                .Distinct(),
+            OperatorProduct { HasDerivatives: true } both => new[] { both.Outer, both.Inner }
+                .Distinct()
+                .SelectMany(DerivativesOf),
             _ => [],
         };
 
@@ -75,9 +80,17 @@ internal sealed class Statement
             Multiplication { IsIdentity: true } => [new(1, [])],
             Multiplication { Formula: { } formula } => Separation.Of(formula, new Givens(), Frame),
             Multiplication by => TrainFactor.Of(by.Values, Frame),
-            OperatorSum sum => [.. sum.Terms.SelectMany(term => AddendsOf(term.Operator), (term, addend) => addend.Times(term.Coefficient))],
+            OperatorSum sum =>
+            [
+                .. sum.Terms.SelectMany(
+                    term => AddendsOf(term.Operator),
+                    (term, addend) => addend.Times(term.Coefficient)
+                ),
+            ],
             OperatorProduct both when (long)AddendsOf(both.Outer).Length * AddendsOf(both.Inner).Length > MostAddends =>
-                throw new QttInputException($"the operator has more than {MostAddends} terms once its products are written out"),
+                throw new QttInputException(
+                    $"the operator has more than {MostAddends} terms once its products are written out"
+                ),
             OperatorProduct both => Addend.Products(AddendsOf(both.Outer), AddendsOf(both.Inner)),
             _ => MatrixFactor.Of(part, Frame),
         };
@@ -95,7 +108,10 @@ internal sealed class Statement
         // The flux that is left out at the ends would be that of the product, and not that of u.
         bool DifferentiatesProduct(Addend addend) =>
             addend.OrderIn(axis) == 2
-            && addend.Ingredients.TakeWhile(ingredient => ingredient != slopes[axis]).OfType<Factor>().Any(factor => factor.VariesWith(axis));
+            && addend
+                .Ingredients.TakeWhile(ingredient => ingredient != slopes[axis])
+                .OfType<Factor>()
+                .Any(factor => factor.VariesWith(axis));
 
         if (boundary == BoundaryCondition.Neumann && Addends.Any(DifferentiatesProduct))
         {

@@ -1,5 +1,4 @@
 using Qtt.Formulas;
-using Qtt.Problems;
 using Qtt.Trains;
 
 namespace Qtt.Equations;
@@ -48,9 +47,13 @@ internal sealed class TrainFactor : Factor
     public override double Noise =>
         OwnError + pieces.Sum(own => own.Value.OfJumps + (IsCoarse(own.Key) ? Loosened(own.Key) : 0));
 
-    public override double Misfit => pieces.Keys.Max(axis => IsCoarse(axis) ? 0 : Loosened(axis));
+    public override double Misfit =>
+        pieces.Keys.Select(axis => IsCoarse(axis) ? 0 : Loosened(axis)).Append(MisfitOfBuild).Max();
 
     public override History History { get; }
+
+    /// <summary>Its relative error, if it is of a formula whose build missed its tolerance.</summary>
+    public double MisfitOfBuild { get; private init; }
 
     private double Accuracy => Math.Max(frame.Accuracy, AboveOwnError * OwnError);
 
@@ -59,7 +62,10 @@ internal sealed class TrainFactor : Factor
     {
         CancellationToken deadline = frame.Effort.Deadline;
         KnownError error = train.SharpError(deadline);
-        RoundingOptions moving = new() { Tolerance = Math.Max(frame.Accuracy / 10, train.ToleranceToReorder(frame.Serial)) };
+        RoundingOptions moving = new()
+        {
+            Tolerance = Math.Max(frame.Accuracy / 10, train.ToleranceToReorder(frame.Serial)),
+        };
         AnyTrain serial = frame.Serial.Equals(train.Grid) ? train : train.Reorder(frame.Serial, moving, deadline).Train;
         Addend? Part(TensorTrain part, int index)
         {
@@ -78,35 +84,13 @@ internal sealed class TrainFactor : Factor
         return [.. serial.RealArguments().Select(Part).OfType<Addend>()];
     }
 
-    /// <summary>
-    /// Builds an expression. Its continuous variables get fine digits, at the middles of their cells, where no pole at a
-    /// round number is.
-    /// </summary>
     public static TrainFactor Built(Node node, Frame frame, int leastBits)
     {
-        Axis Finer(Axis box, int axis)
+        AnyTrain train = new FineBuild(frame, leastBits).Of(node, frame.Accuracy / AboveOwnError);
+        double error = train.SharpError(frame.Effort.Deadline).Blame.Relative;
+        return new(train, error, History.None, frame, FineBuild.Offset)
         {
-            int digits = (int)Math.Ceiling(Math.Clamp(box.Digits * Math.Log2(box.Base), leastBits, 48) / Math.Log2(box.Base));
-            double half = box.Width * Math.Pow(box.Base, -digits) / 2;
-            return frame.IsContinuous(axis) ? new(box.Lower + half, box.Upper + half, digits, box.Base) : box;
-        }
-
-        Value InGraph(Graph graph, Givens givens) =>
-            new(
-                graph.Substitute(node, part =>
-                    part.Kind switch
-                    {
-                        NodeKind.Variable => graph.Variable(part.Index),
-                        NodeKind.Constant => graph.Constant(part.WideValue),
-                        _ => null,
-                    }
-                )
-            );
-
-        Grid grid = new Grid(frame.Grid.Axes.Select(Finer)).InGroups(frame.Order.Select(axis => new[] { axis }));
-        AnyTrain train = frame.Effort.Built(new Target(InGraph, [], grid, null), frame.Accuracy / AboveOwnError);
-        return new(train, train.KnownError.Blame.Relative, History.Inherited(train.History), frame, offset: 0.5)
-        {
+            MisfitOfBuild = train.History.Doubts.Count > 0 ? error : 0,
             IsOfFormula = true,
         };
     }
@@ -121,7 +105,8 @@ internal sealed class TrainFactor : Factor
         return pieces[axis].At(Array.ConvertAll(points, point => (point - box.Lower) / box.Width));
     }
 
-    public override IEnumerable<Outline> OutlinesAlong(int axis) => [pieces[axis].OutlineOn(frame.Grid.Axes[axis], new Random(axis))];
+    public override IEnumerable<Outline> OutlinesAlong(int axis) =>
+        [pieces[axis].OutlineOn(frame.Grid.Axes[axis], new Random(axis))];
 
     public override Core[] OnDigits(int axis) => cores[grid.SitesOf(axis)[0]..(grid.SitesOf(axis)[^1] + 1)];
 
@@ -131,5 +116,6 @@ internal sealed class TrainFactor : Factor
 
     private double Loosened(int axis) => pieces[axis].Accuracy > Accuracy ? pieces[axis].Accuracy : 0;
 
-    private bool IsCoarse(int axis) => !IsOfFormula && pieces[axis].Accuracy <= NearCoarseness * polynomials[axis].Coarseness;
+    private bool IsCoarse(int axis) =>
+        !IsOfFormula && pieces[axis].Accuracy <= NearCoarseness * polynomials[axis].Coarseness;
 }

@@ -41,8 +41,7 @@ internal sealed class TrainPieces
     /// <summary>The relative mean error from not knowing where between two points a jump is.</summary>
     public double OfJumps => ofJumps / rms;
 
-    public bool IsConstant =>
-        pieces is [var only] && VariationOf(source.Weighted(only.Polynomial)) <= Accuracy * rms;
+    public bool IsConstant => pieces is [var only] && VariationOf(source.Weighted(only.Polynomial)) <= Accuracy * rms;
 
     private bool IsTooMany => pieces.Count > MostPieces || atBottom > MostAtBottom;
 
@@ -67,18 +66,28 @@ internal sealed class TrainPieces
         Core shape = source.Weighted(pieces[0].Polynomial);
         HostMatrix left = HostMatrix.Of(1, shape.LeftRank, (_, _) => Sign());
         HostMatrix right = HostMatrix.Of(shape.RightRank, 1, (_, _) => Sign());
-        Core[] mixed = [.. pieces.Select(piece => DigitPolynomials.Following(left, source.Weighted(piece.Polynomial)).ClosedBy(right))];
-        double[] Values(double[] points) => ValuesOf(mixed, Array.ConvertAll(points, point => (point - box.Lower) / box.Width)).Values;
+        Core[] mixed =
+        [
+            .. pieces.Select(piece =>
+                DigitPolynomials.Following(left, source.Weighted(piece.Polynomial)).ClosedBy(right)
+            ),
+        ];
+        double[] Values(double[] points) =>
+            ValuesOf(mixed, Array.ConvertAll(points, point => (point - box.Lower) / box.Width)).Values;
 
         double[] ends = UnitLegendre.At(DigitPolynomials.Length, -1, 1);
-        double EndOf(int piece, int end) => Summed.Products(mixed[piece].Values, ends.AsSpan(end * DigitPolynomials.Length, DigitPolynomials.Length));
+        double EndOf(int piece, int end) =>
+            Summed.Products(mixed[piece].Values, ends.AsSpan(end * DigitPolynomials.Length, DigitPolynomials.Length));
 
         double leastJump = Math.Max(1e-4, 100 * Accuracy) * rms;
         IEnumerable<double> breaks = Enumerable
             .Range(1, pieces.Count - 1)
             .Where(piece => Math.Abs(EndOf(piece, 0) - EndOf(piece - 1, 1)) > leastJump)
             .Select(piece => pieces[piece].Start);
-        IEnumerable<double> witnesses = pieces.SelectMany(_ => GaussCell.Of(DigitPolynomials.Length).Nodes, (piece, node) => piece.Start + (node * piece.Share));
+        IEnumerable<double> witnesses = pieces.SelectMany(
+            _ => GaussCell.Of(DigitPolynomials.Length).Nodes,
+            (piece, node) => piece.Start + (node * piece.Share)
+        );
         double[] OnBox(IEnumerable<double> places) => [.. places.Select(place => box.Lower + (place * box.Width))];
 
         return new(Values, OnBox(breaks), OnBox(witnesses), rms) { Noise = Accuracy };
@@ -89,10 +98,14 @@ internal sealed class TrainPieces
 
     /// <summary>The length of all coefficients from a degree on.</summary>
     private static double VariationOf(Core polynomial, int degree = 1) =>
-        Summed.Length([.. polynomial.Values.Where((_, index) => index / polynomial.RightRank % polynomial.Mode >= degree)]);
+        Summed.Length([
+            .. polynomial.Values.Where((_, index) => index / polynomial.RightRank % polynomial.Mode >= degree),
+        ]);
 
     private static Core Constant(Core core, int digit) =>
-        Core.Of(core.LeftRank, DigitPolynomials.Length, core.RightRank, (left, degree, right) => degree == 0 ? core[left, digit, right] : 0);
+        Core.Of(core.LeftRank, DigitPolynomials.Length, core.RightRank, (left, degree, right) =>
+            degree == 0 ? core[left, digit, right] : 0
+        );
 
     private Core ValuesOf(Core[] polynomials, double[] places)
     {
@@ -120,7 +133,8 @@ internal sealed class TrainPieces
         else if (isResolved || share < NarrowestShare)
         {
             Core polynomial = source.PolynomialAfter(level, leading);
-            bool isRough = remainder > RoughShare * VariationOf(source.Weighted(polynomial)) && remainder > Accuracy * rms;
+            bool isRough =
+                remainder > RoughShare * VariationOf(source.Weighted(polynomial)) && remainder > Accuracy * rms;
             pieces.Add((start, share, isRough ? Constant(polynomial, 0) : polynomial));
         }
         else
@@ -139,7 +153,10 @@ internal sealed class TrainPieces
         atBottom++;
         Core polynomial = source.PolynomialAfter(source.Bottom, leading);
         Core weighted = source.Weighted(polynomial);
-        double last = double.Hypot(VariationOf(weighted, source.LastLength - 1), source.RemainderAfter(source.Bottom, leading));
+        double last = double.Hypot(
+            VariationOf(weighted, source.LastLength - 1),
+            source.RemainderAfter(source.Bottom, leading)
+        );
         if (last <= RoughShare * VariationOf(weighted) || source.Bottom == 0)
         {
             squaresOfInterpolation += share * last * last;
@@ -150,6 +167,8 @@ internal sealed class TrainPieces
         Core points = DigitPolynomials.Following(leading, source.LastPoints);
         double part = share / points.Mode;
         ofJumps += part * VariationOf(weighted);
-        pieces.AddRange(Enumerable.Range(0, points.Mode).Select(point => (start + (point * part), part, Constant(points, point))));
+        pieces.AddRange(
+            Enumerable.Range(0, points.Mode).Select(point => (start + (point * part), part, Constant(points, point)))
+        );
     }
 }

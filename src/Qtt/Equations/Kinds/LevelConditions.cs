@@ -13,16 +13,24 @@ internal static class LevelConditions
     {
         if (!IsHermitian(space))
         {
-            string example = space is Lattice ? "give each hop its way back, as in c*shift(u,1)+shift(conj(c)*u,-1)" : "write a*laplace(u) and any first derivative as diff(a*diff(u))";
+            string example =
+                space is Lattice
+                    ? "give each hop its way back, as in c*shift(u,1)+shift(conj(c)*u,-1)"
+                    : "write a*laplace(u) and any first derivative as diff(a*diff(u))";
             throw new QttInputException($"the operator is not Hermitian, so its levels need not be real; {example}");
         }
 
         if (space is Lattice lattice && lattice.Matrix.Grid.PointCount.ToDouble() < count)
         {
-            throw new QttInputException($"the grid has only {lattice.Matrix.Grid.PointCount} points, and so fewer than {count} levels");
+            throw new QttInputException(
+                $"the grid has only {lattice.Matrix.Grid.PointCount} points, and so fewer than {count} levels"
+            );
         }
 
-        if (space is Continuum meshed && meshed.Statement.Frame.ContinuousAxes.Where(axis => Sinks(meshed, axis)).ToArray() is [int first, ..])
+        if (
+            space is Continuum meshed
+            && meshed.Statement.Frame.ContinuousAxes.Where(axis => Sinks(meshed, axis)).ToArray() is [int first, ..]
+        )
         {
             throw new QttInputException(
                 $"the operator has no lowest level: it falls without end for functions that vary fast in variable {first + 1}; a kinetic energy is -laplace(u), with its minus sign"
@@ -40,10 +48,13 @@ internal static class LevelConditions
         Random random = new(0);
         bool IsSymmetricOn(AnyTrain a, AnyTrain b)
         {
-            double SizeOf(LinkedOperator part) => part.Form(a, a).Magnitude + part.Form(b, b).Magnitude + part.Form(a, b).Magnitude;
+            double SizeOf(LinkedOperator part) =>
+                part.Form(a, a).Magnitude + part.Form(b, b).Magnitude + part.Form(a, b).Magnitude;
 
             Complex odd = space.Operator.Form(a, b) - Complex.Conjugate(space.Operator.Form(b, a));
-            double allowed = (AsymmetryOfDerivatives * SizeOf(meshed.Derivatives)) + ((AsymmetryOfPotential + space.Uncertainty.Noise) * meshed.SizeOn(a));
+            double allowed =
+                (AsymmetryOfDerivatives * SizeOf(meshed.Derivatives))
+                + ((AsymmetryOfPotential + space.Uncertainty.Noise) * meshed.SizeOn(a));
             return odd.Magnitude <= allowed;
         }
 

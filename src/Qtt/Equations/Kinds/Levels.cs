@@ -10,10 +10,6 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
     private const int Guards = 2;
     private const int MostSitesForGuards = 3;
 
-    // Levels are equal if they differ by less than this share of the aim, or by round-off.
-    private const double ShareOfAim = 1e-2;
-    private const double RoundOffOfEqual = 200 * Precision.Epsilon;
-
     // Round-off mixes the states of close levels. Up to this error, that is no failure.
     private const double MostExcused = 1e-6;
 
@@ -25,7 +21,9 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
 
     public override Phrase CauseOfRoundOff =>
         Matrix.HasDerivatives
-            ? new($"some levels are so close that their states mix; the levels themselves are right to their stated errors")
+            ? new(
+                $"some levels are so close that their states mix; the levels themselves are right to their stated errors"
+            )
             : new(
                 $"the levels are close beside the operator's size; they are right to their stated errors, and an operator that takes differences on a fine grid is better written with diff or laplace"
             );
@@ -39,31 +37,36 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
 
     public override Solution Solve(Space space, Effort effort, Solution? before)
     {
-        using Sweeper sweeper = new(space.Operator, IsComplex, effort);
-        double size = space is Lattice ? space.SizeOn(space.Smooth(new Random(0))) : 0;
-        double WidthOf(double[] levels)
-        {
-            double scale = ScaleOf(levels[0], levels[Math.Min(count, levels.Length - 1)]);
-            return Math.Max(ShareOfAim * Math.Min(effort.Aim, 1e-6) * scale, RoundOffOfEqual * Math.Max(scale, size));
-        }
-
+        using Sweeper sweeper = space.NewSweeper(IsComplex, effort);
+        Resolution resolution = new(count, (space as Lattice)?.Size ?? 0, effort.Aim);
         bool hasGuards = space is Continuum && space.Operator.Rows.Length <= MostSitesForGuards && !effort.IsCheck;
         AnyTrain[] guesses = before is null
-            ? new LevelScout(space, sweeper, effort, WidthOf).Guesses(count + Guards)
+            ? new LevelScout(space, sweeper, effort, resolution).Guesses(count + Guards)
             : [.. before.Fields.Concat(((Spectrum)before).Guards(space)).Select(field => space.UnknownsOf(field)!)];
-        Found found = sweeper.Lowest(count + (hasGuards ? Guards : 0), guesses, WidthOf, isWarm: before is not null, effort.Aim);
+        Found found = sweeper.Lowest(
+            count + (hasGuards ? Guards : 0),
+            guesses,
+            resolution,
+            isWarm: before is not null,
+            effort.Aim
+        );
         if (found.Levels.Length < count)
         {
-            throw new QttInputException($"{count} states need higher ranks or degrees than the caps allow; raise {Setting.MaxRank} or {Setting.MaxDegree}");
+            throw new QttInputException(
+                $"{count} states need higher ranks or degrees than the caps allow; raise {Setting.MaxRank} or {Setting.MaxDegree}"
+            );
         }
 
         AnyTrain[] fields = Array.ConvertAll(found.States, state => space.FieldOf(state).Unit());
         double[] all = [.. found.Levels, .. found.Next is double next ? [next] : Array.Empty<double>()];
-        double whole = ScaleOf(all[0], all[Math.Min(count, all.Length - 1)]);
-        double roundOff = 4 * Precision.Epsilon * Math.Max(whole, size);
-        double width = WidthOf(all);
+        double whole = resolution.ScaleOf(all);
+        double roundOff = resolution.RoundOffOf(all);
+        double width = resolution.WidthOf(all);
         double GapOf(double level) =>
-            all.Select(other => Math.Abs(other - level)).Where(gap => gap > width).DefaultIfEmpty(Math.Max(whole, double.Epsilon)).Min();
+            all.Select(other => Math.Abs(other - level))
+                .Where(gap => gap > width)
+                .DefaultIfEmpty(Math.Max(whole, double.Epsilon))
+                .Min();
 
         double[] gaps = Array.ConvertAll(all[..count], GapOf);
         return new Spectrum(space, fields[..count], all[..count], gaps)
@@ -78,7 +81,7 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
             ReachedMaxRank = sweeper.ReachedMaxRank,
             IsExact = sweeper.IsExact,
             RoundOff = Array.ConvertAll(gaps, gap => roundOff / gap),
-            Excused = Array.ConvertAll(gaps, gap => Math.Min(MostExcused, 30 * roundOff / gap)),
+            Excused = Array.ConvertAll(gaps, gap => Math.Min(MostExcused, 100 * roundOff / gap)),
         };
     }
 
@@ -91,9 +94,13 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         {
             bool IsEqual(int other) =>
                 Math.Abs(fine.Values[own] - fine.Values[other])
-                <= fine.Width + (2 * (Math.Abs(fine.Values[own] - earlier[own]) + Math.Abs(fine.Values[other] - earlier[other])));
+                <= fine.Width
+                    + (2 * (Math.Abs(fine.Values[own] - earlier[own]) + Math.Abs(fine.Values[other] - earlier[other])));
 
-            IEnumerable<AnyTrain> equals = Enumerable.Range(0, count).Where(IsEqual).Select(other => before.Fields[other].Unit());
+            IEnumerable<AnyTrain> equals = Enumerable
+                .Range(0, count)
+                .Where(IsEqual)
+                .Select(other => before.Fields[other].Unit());
             return Sitewise.Sum(equals.Select(other => (other.Dot(state).Narrowed(), other)));
         }
 
@@ -127,9 +134,6 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         return [.. answers.Select(Of)];
     }
 
-    /// <summary>What the tolerance of a level is a share of.</summary>
-    private static double ScaleOf(double lowest, double highest) => Math.Max(Math.Max(Math.Abs(lowest), Math.Abs(highest)), highest - lowest);
-
     /// <summary>With its largest value real and positive.</summary>
     private static AnyTrain Turned(AnyTrain state)
     {
@@ -144,13 +148,16 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
     private WideNumber Normalizing(Space space)
     {
         WideNumber PerVolume(Axis axis, int index) =>
-            (space is Continuum meshed && meshed.Statement.Frame.IsContinuous(index) ? new(1) : axis.WideCount).Over(new(axis.Width));
+            (space is Continuum meshed && meshed.Statement.Frame.IsContinuous(index) ? new(1) : axis.WideCount).Over(
+                new(axis.Width)
+            );
 
         return Matrix.Grid.Axes.Select(PerVolume).Aggregate((product, own) => product.Times(own)).Sqrt();
     }
 
     /// <summary>The wanted states with their levels, and each level's distance from the nearest that is not equal to it.</summary>
-    private sealed record Spectrum(Space Space, AnyTrain[] Fields, double[] Values, double[] Gaps) : Solution(Space, Fields)
+    private sealed record Spectrum(Space Space, AnyTrain[] Fields, double[] Values, double[] Gaps)
+        : Solution(Space, Fields)
     {
         /// <summary>The guards' fields, in the space in which they were found.</summary>
         public required AnyTrain[] Further { get; init; }

@@ -1,11 +1,15 @@
 namespace Qtt.Equations;
 
 /// <summary>
-/// A·u = f. Its second route is for what the first cannot do: with derivatives, more scales than a mesh can follow,
+/// A·u = f. Its later routes are for what the first cannot do: with derivatives, more scales than a mesh can follow,
 /// and on a lattice, an operator so far from definite that its projections are singular.
 /// </summary>
-internal sealed class LinearSystem(AnyOperator matrix, KnownFunction right, KnownFunction? boundaryValues, BuildOptions options)
-    : Equation(matrix)
+internal sealed class LinearSystem(
+    AnyOperator matrix,
+    KnownFunction right,
+    KnownFunction? boundaryValues,
+    BuildOptions options
+) : Equation(matrix)
 {
     // An operator is singular if its round-off alone could change the solution by this share.
     private const double RoundOffOfSingular = 0.02;
@@ -20,6 +24,9 @@ internal sealed class LinearSystem(AnyOperator matrix, KnownFunction right, Know
     private const double AimOfProbe = 0.02;
     private const int TripsOfProbe = 3;
 
+    private const int SmallMesh = 800;
+    private const double WorstToSquare = 1e6;
+
     private Posed? posed;
 
     // The most that the inverse was seen to lengthen a vector, in this route.
@@ -29,7 +36,7 @@ internal sealed class LinearSystem(AnyOperator matrix, KnownFunction right, Know
 
     public override string Title => "the solution of a linear system";
 
-    public override int RouteCount => 2;
+    public override int RouteCount => 3;
 
     public override bool IsComplex { get; } =
         right.IsComplexOn(matrix.Grid, options.Givens)
@@ -45,31 +52,24 @@ internal sealed class LinearSystem(AnyOperator matrix, KnownFunction right, Know
 
     public override Space? Open(int route, Effort effort)
     {
-        bool isSecondWorthwhile = RoundOffOfEntries * gain * (Matrix.HasDerivatives ? 0 : Matrix.Gain.Seen.ToFinite()) < 1e-10;
+        double seen = gain;
         gain = 0;
-        if (!Matrix.HasDerivatives)
-        {
-            return route == 0 || isSecondWorthwhile ? OnLattice(effort, isSquared: route > 0) : null;
-        }
-
-        posed = route == 0 || posed is null ? Validated(Pose(effort, right, boundaryValues, isSteady: true)) : posed;
-        if (route > 0)
-        {
-            return Layers.Of(posed);
-        }
-
-        Continuum meshed = Continuum.Of(posed);
-        return meshed.Uncertainty.Misfit > 0 && Layers.Suits(posed) ? null : meshed;
+        return Matrix.HasDerivatives ? WithDerivatives(route, effort) : OnLattice(route, seen, effort);
     }
 
     public override Solution Solve(Space space, Effort effort, Solution? before)
     {
-        using Sweeper sweeper = new(space.Operator, IsComplex || space.Drifts, effort);
+        using Sweeper sweeper = space.NewSweeper(IsComplex || space.Drifts, effort);
         AnyTrain unknowns = space.Smooth(effort.NewRandom()).Scaled(default);
         if (space.Load is { } load)
         {
             AnyTrain? earlier = before is null ? null : space.UnknownsOf(before.Fields[0]);
-            unknowns = sweeper.Solve(load, 0, earlier is { KnownRms.Sign: not 0 } ? earlier : effort.Rounded(load, 1e-6), effort.Aim);
+            unknowns = sweeper.Solve(
+                load,
+                0,
+                earlier is { KnownRms.Sign: not 0 } ? earlier : effort.Rounded(load, 1e-6),
+                AimIn(space, effort)
+            );
             gain = Math.Max(gain, unknowns.Over(load));
         }
 
@@ -130,19 +130,48 @@ internal sealed class LinearSystem(AnyOperator matrix, KnownFunction right, Know
             return 0;
         }
 
-        double least = Sitewise.Sum((1, space.Operator.Times(unknowns)), (-1, load)).Over(unknowns) / space.SizeOn(unknowns);
+        double least =
+            Sitewise.Sum((1, space.Operator.Times(unknowns)), (-1, load)).Over(unknowns) / space.SizeOn(unknowns);
         return least > 10 * Math.Max(aim, Precision.NoiseFloor(unknowns.SiteCount)) ? Math.Min(1, least) : 0;
     }
 
-    private Lattice OnLattice(Effort effort, bool isSquared)
+    /// <summary>On a lattice, a truncation of δ gives a projection an error of δ² times the condition number.</summary>
+    private double AimIn(Space space, Effort effort) =>
+        space is Lattice lattice
+            ? Math.Min(effort.Aim, Math.Sqrt(effort.Aim / Math.Max(1, gain * lattice.Size)))
+            : effort.Aim;
+
+    /// <summary>A mesh that stays small, then digits for the cells if they suit, and then a mesh of any size.</summary>
+    private Space? WithDerivatives(int route, Effort effort)
+    {
+        posed = route == 0 || posed is null ? Validated(Pose(effort, right, boundaryValues, isSteady: true)) : posed;
+        bool hasChoice = Layers.Suits(posed) && effort.Options.MaxDegree is null;
+        return route switch
+        {
+            0 when hasChoice => Continuum.Of(posed with { MostNodes = SmallMesh }) is { Uncertainty.Misfit: 0 } small
+                ? small
+                : null,
+            0 => Continuum.Of(posed),
+            1 => Layers.Of(posed),
+            _ => hasChoice ? Continuum.Of(posed) : null,
+        };
+    }
+
+    /// <summary>The normal equations square the condition number, of which the first route has seen a part.</summary>
+    private Lattice? OnLattice(int route, double gainSeen, Effort effort)
     {
         if (boundaryValues is not null)
         {
             throw new QttInputException($"{Setting.BoundaryValues} are for an operator with diff or laplace");
         }
 
+        if (route > 1 || (route == 1 && gainSeen * Matrix.Gain.Seen.ToFinite() > WorstToSquare))
+        {
+            return null;
+        }
+
         AnyTrain load = right.On(Matrix.Grid, effort);
-        return isSquared
+        return route == 1
             ? new(Matrix.Adjoint().Times(Matrix), Matrix.Adjoint().Times(load), effort.Deadline) { IsSquared = true }
             : new(Matrix, load, effort.Deadline);
     }
@@ -155,7 +184,8 @@ internal sealed class LinearSystem(AnyOperator matrix, KnownFunction right, Know
             throw new QttInputException($"{Setting.BoundaryValues} need a variable whose {Setting.Boundary} is zero");
         }
 
-        bool IsOverdetermined(int axis) => equation.Statement.OrderIn(axis) < 2 && frame.Boundaries[axis] != BoundaryCondition.Periodic;
+        bool IsOverdetermined(int axis) =>
+            equation.Statement.OrderIn(axis) < 2 && frame.Boundaries[axis] != BoundaryCondition.Periodic;
 
         return frame.ContinuousAxes.Where(IsOverdetermined).ToArray() is [int first, ..]
             ? throw new QttInputException(
@@ -168,7 +198,9 @@ internal sealed class LinearSystem(AnyOperator matrix, KnownFunction right, Know
     private AnyTrain Probe(Space space, Sweeper sweeper, AnyTrain unknowns, Effort effort)
     {
         AnyTrain smooth = space.Smooth(effort.NewRandom()).Unit();
-        AnyTrain probe = space.Load is null ? smooth : Sitewise.Sum((1, smooth), (0.5, effort.Rounded(unknowns, AimOfProbe).Unit()));
+        AnyTrain probe = space.Load is null
+            ? smooth
+            : Sitewise.Sum((1, smooth), (0.5, effort.Rounded(unknowns, AimOfProbe).Unit()));
         for (int step = 0; step < 2; step++)
         {
             AnyTrain image = sweeper.Solve(probe, 0, probe, AimOfProbe, TripsOfProbe);

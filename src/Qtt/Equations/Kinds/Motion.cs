@@ -1,12 +1,19 @@
 namespace Qtt.Equations;
 
 /// <summary>du/dt = A·u from a start, at some times, none of which is zero.</summary>
-internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] times, BuildOptions options) : Equation(matrix)
+internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] times, BuildOptions options)
+    : Equation(matrix)
 {
+    /// <summary>The mesh must resolve the solution at so many times on its way.</summary>
+    public const int Stations = 32;
+
     // A growth by e to this power makes round-off as large as the start.
     private const double HopelessGrowth = 36;
 
     private const double AimOfProbe = 1e-2;
+
+    // The step that the solve before came to, and its aim, which spare the next one its search.
+    private (double Length, double Aim) stride = (double.PositiveInfinity, 1);
 
     public override string Method => "evolve";
 
@@ -21,7 +28,9 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
     public override Phrase CauseOfRoundOff =>
         Matrix.HasDerivatives
             ? new($"the time is so long beside the operator's fastest rate")
-            : new($"the time is so long beside the operator's size; if it takes differences on a fine grid, write it with diff or laplace");
+            : new(
+                $"the time is so long beside the operator's size; if it takes differences on a fine grid, write it with diff or laplace"
+            );
 
     public override Space Open(int route, Effort effort) => Opened(effort, start);
 
@@ -34,7 +43,7 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
             return new(space, [.. times.Select(_ => zero)]) { IsExact = true };
         }
 
-        if (Followed(space, load, effort) is not (AnyTrain[] ends, List<TimeSteps> runs))
+        if (Followed(space, load, effort) is not { } path)
         {
             Obstacle = new(
                 $"the start or the operator has frequencies that take too many steps over so long a time; try a looser {Setting.Tol} or a smoother start that keeps the boundary, or give a {Setting.TimeLimit} to go on for that long"
@@ -42,14 +51,21 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
             return null;
         }
 
-        AnyTrain FieldOf(AnyTrain unknowns) => space.FieldOf(IsComplex ? unknowns : effort.Rounded(unknowns.RealPart(), effort.Aim / 10));
+        AnyTrain FieldOf(AnyTrain unknowns) =>
+            space.FieldOf(IsComplex ? unknowns : effort.Rounded(unknowns.RealPart(), effort.Aim / 10));
 
-        return new(space, Array.ConvertAll(ends, FieldOf))
+        return new(space, Array.ConvertAll(path.Ends, FieldOf))
         {
-            Others = [.. runs.SelectMany(run => run.Visited).Select(space.FieldOf)],
-            Unsettled = runs.Max(run => run.Unsettled),
-            ReachedMaxRank = runs.Any(run => run.ReachedMaxRank),
-            RoundOff = [.. times.Zip(ends, (time, end) => 2 * Precision.Epsilon * Math.Abs(time) * space.SizeOn(effort.Rounded(end, 0.1)))],
+            Others = Array.ConvertAll(path.Visited, space.FieldOf),
+            Unsettled = path.Unsettled,
+            ReachedMaxRank = path.ReachedMaxRank,
+            IsExact = path.IsExact,
+            RoundOff =
+            [
+                .. times.Zip(path.Ends, (time, end) =>
+                    2 * Precision.Epsilon * Math.Abs(time) * space.SizeOn(effort.Rounded(end, 0.1))
+                ),
+            ],
         };
     }
 
@@ -61,7 +77,8 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
         Answer Of(Answer answer, int index)
         {
             AnyTrain rough = effort.Rounded(space.UnknownsOf(solution.Fields[index])!, 0.1);
-            double rate = known.OfSlopes > 0 && space.Load is not null ? space.Derivatives!.Form(rough, rough).Magnitude : 0;
+            double rate =
+                known.OfSlopes > 0 && space.Load is not null ? space.Derivatives!.Form(rough, rough).Magnitude : 0;
             double ofOperator = Math.Abs(times[index]) * (known.OfPotential + (known.OfSlopes * rate));
             return answer with
             {
@@ -73,15 +90,30 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
         return [.. answers.Select(Of)];
     }
 
-    /// <summary>The unknowns at each time, and the steps to them; null if those would be too many.</summary>
-    private (AnyTrain[] Ends, List<TimeSteps> Runs)? Followed(Space space, AnyTrain from, Effort effort)
+    /// <summary>Null if that takes too many steps.</summary>
+    private Trajectory? Followed(Space space, AnyTrain from, Effort effort)
     {
-        using Sweeper sweeper = new(space.Operator, isComplex: true, effort);
+        if (DenseMotion.Of(space.Operator, from) is { } dense)
+        {
+            IEnumerable<double> Towards(double end) =>
+                Enumerable.Range(1, Stations - 1).Select(station => end * station / Stations);
+
+            double[] onWay =
+            [
+                .. new[] { times.Min(), times.Max() }
+                    .DistinctBy(Math.Sign)
+                    .SelectMany(end => Towards(end < 0 ? end : times.Max())),
+            ];
+            return new(Array.ConvertAll(times, dense.At), Array.ConvertAll(onWay, dense.At)) { IsExact = true };
+        }
+
+        using Sweeper sweeper = space.NewSweeper(isComplex: true, effort);
+        double longest = stride.Length * Math.Pow(effort.Aim / stride.Aim, 1.0 / ((2 * Pade.Poles) - 1));
         AnyTrain[] ends = new AnyTrain[times.Length];
         List<TimeSteps> runs = [];
         foreach (IGrouping<int, (int Index, double Time)> way in times.Index().GroupBy(entry => Math.Sign(entry.Item)))
         {
-            runs.Add(new(space, sweeper, effort, way.MaxBy(entry => Math.Abs(entry.Time)).Time));
+            runs.Add(new(space, sweeper, effort, way.MaxBy(entry => Math.Abs(entry.Time)).Time) { Longest = longest });
             AnyTrain? unknowns = from;
             foreach ((int index, double time) in way.OrderBy(entry => Math.Abs(entry.Time)))
             {
@@ -95,7 +127,12 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
             }
         }
 
-        return (ends, runs);
+        stride = (runs.Min(run => run.Longest), effort.Aim);
+        return new(ends, [.. runs.SelectMany(run => run.Visited)])
+        {
+            Unsettled = runs.Max(run => run.Unsettled),
+            ReachedMaxRank = runs.Any(run => run.ReachedMaxRank),
+        };
     }
 
     /// <summary>
@@ -118,7 +155,18 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
 
         AnyTrain smooth = space.Smooth(new Random(0));
         AnyTrain[]? ends = Followed(space, smooth, effort with { Aim = AimOfProbe })?.Ends;
-        return [.. solution.Fields.Select((field, index) => Math.Max(1, ends is null ? shrinkings[index] : ends[index].Scaled(load.Norm().Over(smooth.Norm())).Over(field)))];
+        return
+        [
+            .. solution.Fields.Select(
+                (field, index) =>
+                    Math.Max(
+                        1,
+                        ends is null
+                            ? shrinkings[index]
+                            : ends[index].Scaled(load.Norm().Over(smooth.Norm())).Over(field)
+                    )
+            ),
+        ];
     }
 
     private void RequireStable(Space space)
@@ -131,11 +179,24 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
             return Math.Abs(rate) > roundOff && times.Any(time => rate * time > HopelessGrowth);
         }
 
-        if (space is Continuum meshed && meshed.Statement.Frame.ContinuousAxes.Where(axis => Explodes(meshed, axis)).ToArray() is [int first, ..])
+        if (
+            space is Continuum meshed
+            && meshed.Statement.Frame.ContinuousAxes.Where(axis => Explodes(meshed, axis)).ToArray() is [int first, ..]
+        )
         {
             throw new QttInputException(
                 $"the problem is unstable: ever finer ripples in variable {first + 1} grow ever faster, as when a diffusion runs backwards; check the signs of the second derivative and of the time"
             );
         }
+    }
+
+    /// <summary>The unknowns at each time, and at some on the way.</summary>
+    private sealed record Trajectory(AnyTrain[] Ends, AnyTrain[] Visited)
+    {
+        public double Unsettled { get; init; }
+
+        public bool ReachedMaxRank { get; init; }
+
+        public bool IsExact { get; init; }
     }
 }

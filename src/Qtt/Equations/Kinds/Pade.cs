@@ -35,7 +35,13 @@ internal static class Pade
             return new(pole, pole / zero, pole * ((pole / zero) - 1));
         }
 
-        return [.. Roots(Poles, zeroCount).Select(root => -root).OrderByDescending(pole => Math.Abs(pole.Imaginary)).Select(Factor)];
+        return
+        [
+            .. Roots(Poles, zeroCount)
+                .Select(root => -root)
+                .OrderByDescending(pole => Math.Abs(pole.Imaginary))
+                .Select(Factor),
+        ];
     }
 
     /// <summary>Of the numerator of this degree, over a denominator of the other. The denominator's is that of −z.</summary>
@@ -43,11 +49,13 @@ internal static class Pade
     {
         // These are whole numbers.
         double Coefficient(int power) =>
-            SpecialFunctions.Binomial(degree, power) * (SpecialFunctions.Factorial(degree + other - power) / SpecialFunctions.Factorial(other));
+            SpecialFunctions.Binomial(degree, power)
+            * (SpecialFunctions.Factorial(degree + other - power) / SpecialFunctions.Factorial(other));
 
         double[] coefficients = [.. Enumerable.Range(0, degree + 1).Select(power => Math.Round(Coefficient(power)))];
         Polynomial polynomial = new(coefficients);
-        Complex Polished(Complex root) => root - (ValueAt(coefficients, root) / polynomial.Differentiate().Evaluate(root));
+        Complex Polished(Complex root) =>
+            root - (ValueAt(coefficients, root) / polynomial.Differentiate().Evaluate(root));
 
         return polynomial.Roots().Select(root => Polished(Polished(root)));
     }
@@ -55,14 +63,17 @@ internal static class Pade
     /// <summary>With 28 digits, since doubles would leave only 12 of a root's, and every step would repeat that error.</summary>
     private static Complex ValueAt(double[] coefficients, Complex point)
     {
-        static decimal Exact(double value) => decimal.Parse(value.ToString("E25", null), System.Globalization.NumberStyles.Float, null);
+        static decimal Exact(double value) =>
+            decimal.Parse(value.ToString("E25", null), System.Globalization.NumberStyles.Float, null);
 
         decimal x = Exact(point.Real);
         decimal y = Exact(point.Imaginary);
         (decimal real, decimal imaginary) = coefficients
             .AsEnumerable()
             .Reverse()
-            .Aggregate((Real: 0m, Imaginary: 0m), (sum, coefficient) => ((sum.Real * x) - (sum.Imaginary * y) + (decimal)coefficient, (sum.Real * y) + (sum.Imaginary * x)));
+            .Aggregate((Real: 0m, Imaginary: 0m), (sum, coefficient) =>
+                ((sum.Real * x) - (sum.Imaginary * y) + (decimal)coefficient, (sum.Real * y) + (sum.Imaginary * x))
+            );
         return new((double)real, (double)imaginary);
     }
 }

@@ -18,15 +18,29 @@ internal static class SeriesMotion
     private const double MostGrowth = 200;
 
     /// <summary>A result for each time, none of which is zero; null if a series does not suit, or does not converge.</summary>
-    public static BuildResult[]? Run(AnyOperator matrix, AnyTrain start, double[] times, BuildOptions options, IProgress<BuildProgress>? progress, CancellationToken cancellation)
+    public static BuildResult[]? Run(
+        AnyOperator matrix,
+        AnyTrain start,
+        double[] times,
+        BuildOptions options,
+        IProgress<BuildProgress>? progress,
+        CancellationToken cancellation
+    )
     {
-        if (matrix.HasDerivatives || AsMultiple(matrix) is not (Complex phase, AnyOperator hermitian) || hermitian.Spectrum is not { } spectrum)
+        if (
+            matrix.HasDerivatives
+            || AsMultiple(matrix) is not (Complex phase, AnyOperator hermitian)
+            || hermitian.Spectrum is not { } spectrum
+        )
         {
             return null;
         }
 
         double longest = times.Max(Math.Abs);
-        if (longest * spectrum.Radius > HighestDegree || times.Any(time => Growth(phase * time, spectrum) is > MostGrowth or < -MostGrowth))
+        if (
+            longest * spectrum.Radius > HighestDegree
+            || times.Any(time => Growth(phase * time, spectrum) is > MostGrowth or < -MostGrowth)
+        )
         {
             return null;
         }
@@ -43,7 +57,9 @@ internal static class SeriesMotion
                 BuildOptions own = options with
                 {
                     Tolerance = options.Tolerance / way.Count(),
-                    TimeLimit = options.TimeLimit is { } limit ? TimeSpan.FromTicks(Math.Max(1, (limit - clock.Elapsed).Ticks)) : null,
+                    TimeLimit = options.TimeLimit is { } limit
+                        ? TimeSpan.FromTicks(Math.Max(1, (limit - clock.Elapsed).Ticks))
+                        : null,
                 };
                 EigenvalueFunction exponential = new($"exp(({FormulaText.Number(phase * (time - now))})*x)");
                 BuildResult step = hermitian.ApplyFunction(exponential, train, own, progress, cancellation);
@@ -62,7 +78,8 @@ internal static class SeriesMotion
     }
 
     /// <summary>The logarithm of the largest modulus of exp(rate·x).</summary>
-    private static double Growth(Complex rate, Interval spectrum) => Math.Max(rate.Real * spectrum.Low, rate.Real * spectrum.High);
+    private static double Growth(Complex rate, Interval spectrum) =>
+        Math.Max(rate.Real * spectrum.Low, rate.Real * spectrum.High);
 
     private static (Complex Phase, AnyOperator Hermitian)? AsMultiple(AnyOperator matrix)
     {

@@ -19,14 +19,17 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
 
     // Each step damps a diffusion's fast parts by a fixed factor, so it needs a few however short the time is.
     private const int LeastSteps = 4;
+    private const double LeastDamping = 0.03;
 
     private const double RoundOffOfStep = 1e-13;
 
     private double now;
-    private double longest = double.PositiveInfinity;
     private double last;
     private int stepsUnchecked;
     private AnyTrain? guess;
+
+    /// <summary>The longest step that the error is known to allow.</summary>
+    public double Longest { get; set; } = double.PositiveInfinity;
 
     /// <summary>Those at the ends of some steps, spread over the whole time.</summary>
     public List<AnyTrain> Visited { get; } = [];
@@ -48,15 +51,13 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
     /// <summary>The unknowns at a later time; null if that takes too many steps.</summary>
     public AnyTrain? Advance(AnyTrain unknowns, double time)
     {
-        const int MostVisited = 32;
-
-        // Each solve has other steps than the one before, whose errors it would else repeat.
-        double cap = Math.Abs(time) / (LeastSteps + (effort.Round % 3));
+        // A finer solve has more steps than the one before, whose errors it would else repeat.
+        double cap = Math.Abs(time) / Math.Ceiling(LeastSteps * Math.Pow(1.25, effort.Checks));
         while (Math.Abs(time - now) > RoundOffOfStep * Math.Abs(last))
         {
-            double count = Math.Ceiling(((time - now) * Math.Sign(total) / Math.Min(cap, longest)) - 1e-9);
+            double count = Math.Ceiling(((time - now) * Math.Sign(total) / Math.Min(cap, Longest)) - 1e-9);
             double step = (time - now) / Math.Max(1, count);
-            if (Count + count > Affordable && longest < cap)
+            if (Count + count > Affordable && Longest < cap)
             {
                 return null;
             }
@@ -66,7 +67,7 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
             last = isSame ? last : step;
             AnyTrain next = Apply(Pade.Damping, unknowns);
             stepsUnchecked = isSame ? stepsUnchecked - 1 : -1;
-            if (stepsUnchecked < 0 && !Passes(unknowns, next, timeLeft: (count - 1) * last))
+            if (stepsUnchecked < 0 && !Passes(unknowns, next, stepsLeft: count - 1))
             {
                 continue;
             }
@@ -74,7 +75,7 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
             unknowns = next;
             now = count <= 1 ? time : now + last;
             Count++;
-            if (now / total * MostVisited >= Visited.Count + 1)
+            if (now / total * Motion.Stations >= Visited.Count + 1)
             {
                 Visited.Add(unknowns);
             }
@@ -110,14 +111,14 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
     }
 
     /// <summary>Whether a step is good enough. It sets the length of those to come.</summary>
-    private bool Passes(AnyTrain before, AnyTrain after, double timeLeft)
+    private bool Passes(AnyTrain before, AnyTrain after, double stepsLeft)
     {
         AnyTrain miss = Sitewise.Sum((1, after), (-1, Apply(Pade.Neutral, before)));
         (double ofStep, double ofSolve) = Aims();
         double noise = Math.Max(RoundOffOfStep, sweeper.IsExact ? 0 : 20 * Math.Max(ofSolve, Unsettled));
         double allowed = Math.Max(ofStep, noise);
         double error = miss.Over(after);
-        if (error > allowed && error * Fading(miss, after, timeLeft) <= allowed)
+        if (error > allowed && error * Fading(miss, after, stepsLeft) <= allowed)
         {
             return true;
         }
@@ -126,13 +127,13 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
         double change = 0.9 * Math.Pow(allowed / Math.Max(error, 1e-300), 1.0 / ((2 * Pade.Poles) - 1));
         bool passes = error <= allowed;
         bool stays = passes && change < 1.3;
-        longest = stays ? longest : Math.Abs(last) * Math.Clamp(change, 0.2, 2);
+        Longest = stays ? Longest : Math.Abs(last) * Math.Clamp(change, 0.2, 2);
         stepsUnchecked = passes ? UncheckedSteps : 0;
         return passes;
     }
 
-    /// <summary>By how much the equation itself will shrink an error beside the solution, judged by their rates now.</summary>
-    private double Fading(AnyTrain error, AnyTrain solution, double timeLeft)
+    /// <summary>By how much the steps to come will shrink an error beside the solution, judged by their rates now.</summary>
+    private double Fading(AnyTrain error, AnyTrain solution, double stepsLeft)
     {
         double RateOf(AnyTrain unknowns)
         {
@@ -140,6 +141,7 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
             return space.Operator.Form(rough, rough).Real;
         }
 
-        return Math.Min(1, Math.Exp((RateOf(error) - RateOf(solution)) * timeLeft));
+        double logOfStep = Math.Max(RateOf(error) * last, Math.Log(LeastDamping)) - (RateOf(solution) * last);
+        return Math.Min(1, Math.Exp(logOfStep * stepsLeft));
     }
 }

@@ -44,8 +44,23 @@ internal sealed class Davidson : IDisposable
             workspace.Copy(guesses.RowRange(row, 1), vector);
             Append(vector);
         }
+    }
 
-        // A state that the guesses lack altogether is among these.
+    /// <summary>Solves a small matrix, given what takes rows to their coefficients as columns.</summary>
+    public delegate Ritz SmallSolver(Matrix<Complex> matrix, Func<DeviceMatrix, Matrix<Complex>> coefficientsOf);
+
+    /// <summary>Whether it has gone as far as one visit should.</summary>
+    public bool HasSucceeded { get; private set; }
+
+    /// <summary>The length of the longest correction that was not made.</summary>
+    public double Left { get; private set; }
+
+    private DeviceMatrix Basis => basis.RowRange(0, size);
+
+    /// <summary>Adds the preconditioner's lowest vectors, among which is any state that the guesses lack.</summary>
+    public void Explore()
+    {
+        DeviceMatrix vector = scratch.Allocate(1, local.Size);
         foreach ((int index, _) in nearest.Diagonal.Index().OrderBy(entry => entry.Item.Real).Take(count + Spare))
         {
             nearest.WriteVector(index, vector);
@@ -53,25 +68,22 @@ internal sealed class Davidson : IDisposable
         }
     }
 
-    /// <summary>The length of the longest correction that was not made.</summary>
-    public double Left { get; private set; }
-
-    private DeviceMatrix Basis => basis.RowRange(0, size);
+    /// <summary>Whether it has a vector for each state.</summary>
+    public bool IsFilled => size >= count;
 
     /// <summary>The levels, and their states as the rows of a new matrix.</summary>
-    /// <param name="ritzOf">Solves a small matrix, given what takes rows to their coefficients as columns.</param>
+    /// <param name="ritzOf">For the operator in the subspace.</param>
     /// <param name="accuracy">The error that a state may keep.</param>
-    public (Ritz Levels, DeviceMatrix States) Run(
-        Func<Matrix<Complex>, Func<DeviceMatrix, Matrix<Complex>>, Ritz> ritzOf,
-        double accuracy
-    )
+    public (Ritz Levels, DeviceMatrix States) Run(SmallSolver ritzOf, double accuracy)
     {
         DeviceMatrix[]? factors = null;
         double? target = null;
         for (int step = 0; ; step++)
         {
             using Scratch own = new(workspace);
-            Ritz ritz = ritzOf(Projected(), rows => workspace.OnHost(own.Keep(workspace.Overlaps(rows, Basis))).Transpose());
+            Ritz ritz = ritzOf(Projected(), rows =>
+                workspace.OnHost(own.Keep(workspace.Overlaps(rows, Basis))).Transpose()
+            );
             DeviceMatrix weights = own.Keep(workspace.Put(ritz.Rows(Math.Min(size, count + Spare))));
             DeviceMatrix states = own.Keep(workspace.Product(weights, Basis));
             DeviceMatrix theirImages = own.Keep(workspace.Product(weights, images.RowRange(0, size)));
@@ -88,7 +100,8 @@ internal sealed class Davidson : IDisposable
 
             Left = lengths.Max();
             target ??= Math.Max(accuracy, Reduction * Left);
-            if (Left <= target || step == (local.Visit.SiteCount == 1 ? StepsForOneCore : MostSteps))
+            HasSucceeded = Left <= target;
+            if (HasSucceeded || step == (local.Visit.SiteCount == 1 ? StepsForOneCore : MostSteps))
             {
                 return (ritz, workspace.Copied(states.RowRange(0, count)));
             }
@@ -150,7 +163,9 @@ internal sealed class Davidson : IDisposable
         DeviceMatrix For(double level)
         {
             double own = lowest[0] + level - levels[0];
-            Complex[] factors = Array.ConvertAll(diagonal, entry => (Complex)(1 / Math.Max(Math.Abs(entry - own) + spacing, 1e-100)));
+            Complex[] factors = Array.ConvertAll(diagonal, entry =>
+                (Complex)(1 / Math.Max(Math.Abs(entry - own) + spacing, 1e-100))
+            );
             return scratch.Keep(workspace.Put(factors, 1, factors.Length));
         }
 

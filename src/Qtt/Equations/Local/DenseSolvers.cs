@@ -40,7 +40,11 @@ internal static class DenseSolvers
     /// <summary>The eigenvalues of a matrix's Hermitian part in ascending order, and its vectors as columns.</summary>
     public static (double[] Values, Matrix<Complex> Vectors) Levels(Matrix<Complex> matrix)
     {
-        Matrix<Complex> hermitian = (matrix + matrix.ConjugateTranspose()) * 0.5;
+        int size = matrix.RowCount;
+        Complex[] entries = matrix.AsColumnMajorArray();
+        Matrix<Complex> hermitian = Matrix<Complex>.Build.Dense(size, size, (row, column) =>
+            (entries[(column * size) + row] + Complex.Conjugate(entries[(row * size) + column])) / 2
+        );
         if (IsReal(hermitian))
         {
             Evd<double> real = hermitian.Real().Evd(Symmetricity.Symmetric);
@@ -49,6 +53,29 @@ internal static class DenseSolvers
 
         Evd<Complex> complex = hermitian.Evd(Symmetricity.Hermitian);
         return ([.. complex.EigenValues.Real()], complex.EigenVectors);
+    }
+
+    /// <summary>Whether no entry differs from its mirror image by more than this share of its row and its column.</summary>
+    public static bool IsHermitian(Matrix<Complex> matrix, double share)
+    {
+        static double SizeOf(Complex entry) => Math.Abs(entry.Real) + Math.Abs(entry.Imaginary);
+
+        int size = matrix.RowCount;
+        Complex[] entries = matrix.AsColumnMajorArray();
+        double[] roots = [.. entries.Chunk(size).Select(column => Math.Sqrt(column.Max(SizeOf)))];
+        for (int index = 0; index < entries.Length; index++)
+        {
+            (int column, int row) = Math.DivRem(index, size);
+            if (
+                SizeOf(entries[index] - Complex.Conjugate(entries[(row * size) + column]))
+                > share * roots[row] * roots[column]
+            )
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private static bool IsReal(Matrix<Complex> matrix) =>

@@ -5,7 +5,11 @@ using Qtt.Trains;
 namespace Qtt.Equations;
 
 /// <summary>A link as a sweep meets it: (far, row) × (near, column), or null for the identity.</summary>
-internal readonly record struct DeviceLink(int Near, int Far, DeviceMatrix? Matrix);
+internal readonly record struct DeviceLink(int Near, int Far, DeviceMatrix? Matrix)
+{
+    /// <summary>Whether an earlier link of its site leads to the same far indices.</summary>
+    public bool Adds { get; init; }
+}
 
 /// <summary>A square operator's links in a workspace, where they stay for as long as that lasts.</summary>
 internal sealed class DeviceOperator(Workspace workspace, LinkedOperator source)
@@ -20,7 +24,9 @@ internal sealed class DeviceOperator(Workspace workspace, LinkedOperator source)
     {
         if (!uploaded.TryGetValue((visit.Site, visit.Leftward), out DeviceLink[]? links))
         {
-            links = Array.ConvertAll(source.Links[visit.Site], link => Uploaded(link, visit));
+            HashSet<int> reached = [];
+            IEnumerable<DeviceLink> all = source.Links[visit.Site].Select(link => Uploaded(link, visit));
+            links = [.. all.Select(link => link with { Adds = !reached.Add(link.Far) })];
             uploaded[(visit.Site, visit.Leftward)] = links;
         }
 

@@ -20,6 +20,9 @@ internal sealed record Effort(RunContext Run, BuildOptions Options, BuildCosts C
     /// <summary>Whether this is a finer solve, against which the one before is measured.</summary>
     public bool IsCheck { get; init; }
 
+    /// <summary>How many of those there have been, with this one.</summary>
+    public int Checks { get; init; }
+
     public int? MaxRank { get; init; }
 
     public CancellationToken Deadline => Run.Deadline;
@@ -38,15 +41,15 @@ internal sealed record Effort(RunContext Run, BuildOptions Options, BuildCosts C
         return train.SiteCount == 1 ? train : train.Round(rounding, Deadline).Train;
     }
 
-    /// <summary>A known function, within the caller's caps.</summary>
-    public AnyTrain Built(Target target, double tolerance)
+    /// <summary>A known function, within the caller's caps. A higher one on ranks replaces that given here.</summary>
+    public AnyTrain Built(Target target, double tolerance, int? mostRank = null)
     {
         BuildOptions build = new()
         {
             Tolerance = tolerance,
             Parameters = Options.Parameters,
             ComplexParameters = Options.ComplexParameters,
-            MaxRank = Sweeper.DefaultMaxRank,
+            MaxRank = mostRank is null ? null : Math.Max(mostRank.Value, Options.MaxRank ?? 0),
             MaxMemory = Options.MaxMemory,
             Threads = Options.Threads,
             Seed = Options.Seed,

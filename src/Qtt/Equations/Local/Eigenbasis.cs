@@ -17,14 +17,15 @@ internal sealed record Eigenbasis(Matrix<Complex> Matrix, Complex[] Values, Devi
     /// <summary>A real workspace gets the eigenvectors of the symmetric part.</summary>
     public static Eigenbasis Of(Matrix<Complex> matrix, Workspace workspace, Random random)
     {
-        Complex phase = workspace is ComplexWorkspace ? PhaseOf(matrix) : 1;
+        bool isReal = workspace is not ComplexWorkspace;
+        Complex phase = isReal ? 1 : PhaseOf(matrix);
         Matrix<Complex> turned = matrix * Complex.Conjugate(phase);
-        double[] sizes = [.. matrix.EnumerateRows().Select(row => Math.Sqrt(row.Max(Complex.Abs)))];
-        if (workspace is not ComplexWorkspace || IsNearlyHermitian(turned, sizes))
+        Complex offset = new(0, turned.Trace().Imaginary / matrix.RowCount);
+        turned.SetDiagonal(turned.Diagonal() - offset);
+        if (isReal || DenseSolvers.IsHermitian(turned, NearlyHermitian))
         {
             (double[] levels, Matrix<Complex> vectors) = DenseSolvers.Levels(turned);
-            double offset = turned.Diagonal().Average(entry => entry.Imaginary);
-            Complex[] values = Array.ConvertAll(levels, level => phase * new Complex(level, offset));
+            Complex[] values = Array.ConvertAll(levels, level => phase * (level + offset));
             return new(matrix, values, workspace.Put(vectors), workspace.Put(vectors.ConjugateTranspose()));
         }
 
@@ -43,18 +44,11 @@ internal sealed record Eigenbasis(Matrix<Complex> Matrix, Complex[] Values, Devi
     /// <summary>The p for which a matrix is p times a Hermitian one plus a multiple of the identity, if it is.</summary>
     private static Complex PhaseOf(Matrix<Complex> matrix)
     {
-        Complex mean = matrix.Trace() / matrix.RowCount;
-        Complex square = matrix.EnumerateIndexed().Aggregate(Complex.Zero, (sum, entry) => sum + Paired(entry.Item1, entry.Item2));
-        return Complex.FromPolarCoordinates(1, square.Phase / 2);
-
-        Complex Paired(int row, int column) =>
-            row == column ? (matrix[row, row] - mean) * (matrix[row, row] - mean) : matrix[row, column] * matrix[column, row];
-    }
-
-    private static bool IsNearlyHermitian(Matrix<Complex> matrix, double[] sizes)
-    {
-        Complex offset = new(0, 2 * matrix.Diagonal().Average(entry => entry.Imaginary));
-        Matrix<Complex> odd = matrix - matrix.ConjugateTranspose() - (offset * CreateMatrix.DenseIdentity<Complex>(sizes.Length));
-        return odd.EnumerateIndexed().All(entry => entry.Item3.Magnitude <= NearlyHermitian * sizes[entry.Item1] * sizes[entry.Item2]);
+        // The trace of the square of p·H is p² times a positive number.
+        Complex square = matrix.PointwiseMultiply(matrix.Transpose()).ColumnSums().Sum();
+        return Complex.FromPolarCoordinates(
+            1,
+            (square - (matrix.Trace() * matrix.Trace() / matrix.RowCount)).Phase / 2
+        );
     }
 }

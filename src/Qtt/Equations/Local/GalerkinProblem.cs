@@ -16,13 +16,22 @@ internal abstract class GalerkinProblem(DeviceOperator matrix, SiteBases bases) 
 
     private readonly Projection own = new(matrix);
     private readonly Projection tested = new(matrix);
-    private readonly Projection testedIdentity = new(new(matrix.Workspace, LinkedOperator.Identity(matrix.Source.Rows)));
+    private readonly Projection testedIdentity = new(
+        new(matrix.Workspace, LinkedOperator.Identity(matrix.Source.Rows))
+    );
 
     // The residual between the test train's cores, from its visit's enrichment until its pass.
     private DeviceMatrix? residual;
+    private double[]? weights;
+
+    /// <summary>For each site, a positive number for each basis function that grows as its derivative's square.</summary>
+    public required double[]?[] Roughness { get; init; }
 
     /// <summary>The most that a local solve has moved its guess, or had still to move it. It is relative.</summary>
     public double Change { get; set; }
+
+    /// <summary>The relative change that round-off alone is known to make.</summary>
+    public virtual double Noise => 0;
 
     protected Workspace Workspace { get; } = matrix.Workspace;
 
@@ -49,12 +58,19 @@ internal abstract class GalerkinProblem(DeviceOperator matrix, SiteBases bases) 
     {
         using Scratch scratch = new(Workspace);
         int farRank = own.Far(visit).Columns;
-        DeviceMatrix Mixed(Complex[] weights)
+        DeviceMatrix Mixed(Complex[] shares)
         {
-            DeviceMatrix row = scratch.Keep(Workspace.Put(weights, 1, weights.Length));
+            DeviceMatrix row = scratch.Keep(Workspace.Put(shares, 1, shares.Length));
             DeviceMatrix mixed = scratch.Allocate(centre.Rows, farRank);
-            DeviceMatrix states = centre.RowRange(0, 1).Reshaped(weights.Length, farRank);
-            Workspace.Multiply(row, states, mixed.RowRange(0, 1), 1, 0, new Repeat(centre.Rows, 0, centre.Columns, farRank));
+            DeviceMatrix states = centre.RowRange(0, 1).Reshaped(shares.Length, farRank);
+            Workspace.Multiply(
+                row,
+                states,
+                mixed.RowRange(0, 1),
+                1,
+                0,
+                new Repeat(centre.Rows, 0, centre.Columns, farRank)
+            );
             return mixed;
         }
 
@@ -72,8 +88,9 @@ internal abstract class GalerkinProblem(DeviceOperator matrix, SiteBases bases) 
         tested.Apply(visit, state, between);
         testedIdentity.Apply(visit, shifted, between, alpha: -1, beta: 1);
         SubtractLoad(visit, between, isNearTested: true);
-        residual = between;
-        return further;
+        weights = WeightsOf(visit, centre);
+        residual = Weighted(between, visit);
+        return Weighted(further, visit);
     }
 
     public sealed override void Pass(Visit visit, DeviceMatrix basis)
@@ -119,8 +136,64 @@ internal abstract class GalerkinProblem(DeviceOperator matrix, SiteBases bases) 
             residual = null;
         }
 
-        (DeviceMatrix test, DeviceMatrix weights, _) = Workspace.Split(Factorization.Qr, columns.Matrix, Cut.None);
-        Workspace.Release(weights);
+        (DeviceMatrix test, DeviceMatrix triangle, _) = Workspace.Split(Factorization.Qr, columns.Matrix, Cut.None);
+        Workspace.Release(triangle);
+        if (weights is null)
+        {
+            return test;
+        }
+
+        // The test train follows the weighted residual, so it meets the plain one with its weights.
+        DeviceMatrix tall = Workspace.Allocate(test.Columns, test.Rows);
+        Workspace.Copy(test.Transposed, tall);
+        using Held weighted = new(Weighted(tall, visit), Workspace);
+        Workspace.Copy(weighted.Matrix.Transposed, test);
+        weights = null;
         return test;
+    }
+
+    /// <summary>
+    /// A residual is mostly in the roughest functions, where the error is least. These weights take that back, for
+    /// functions that are rougher than the centre's own. They are null for a digit.
+    /// </summary>
+    private double[]? WeightsOf(Visit visit, DeviceMatrix centre)
+    {
+        if (Roughness[visit.Site] is not { } roughness)
+        {
+            return null;
+        }
+
+        DeviceMatrix byDigit = centre.Reshaped(visit.Mode, centre.Count / visit.Mode);
+        using Held squares = new(Workspace.Planes.Allocate(1, visit.Mode), Workspace.Planes);
+        Workspace.DotRows(byDigit, byDigit, squares.Matrix);
+        double[] shares = Workspace.Planes.Download(squares.Matrix);
+        double usual = Math.Exp(
+            shares.Zip(roughness, (share, own) => share * Math.Log(own)).Sum() / Math.Max(shares.Sum(), double.Epsilon)
+        );
+        return Array.ConvertAll(roughness, own => usual / (usual + own));
+    }
+
+    /// <summary>A matrix whose rows begin with the digit, times the weights. It takes the matrix over.</summary>
+    private DeviceMatrix Weighted(DeviceMatrix matrix, Visit visit)
+    {
+        if (weights is null)
+        {
+            return matrix;
+        }
+
+        int width = matrix.Count / visit.Mode;
+        using Held factors = new(Workspace.Upload(weights, visit.Mode, 1), Workspace);
+        DeviceMatrix weighted = Workspace.Allocate(matrix.Rows, matrix.Columns);
+        Repeat eachDigit = new(visit.Mode, 1, width, width);
+        Workspace.Multiply(
+            factors.Matrix.RowRange(0, 1),
+            matrix.Reshaped(1, width),
+            weighted.Reshaped(1, width),
+            1,
+            0,
+            eachDigit
+        );
+        Workspace.Release(matrix);
+        return weighted;
     }
 }

@@ -65,8 +65,11 @@ internal static class Gmres
         return right[^1].Magnitude;
     }
 
-    private static (Complex Upper, Complex Lower) Rotated((Complex Cosine, Complex Sine) by, Complex upper, Complex lower) =>
-        ((Complex.Conjugate(by.Cosine) * upper) + (by.Sine * lower), (by.Cosine * lower) - (by.Sine * upper));
+    private static (Complex Upper, Complex Lower) Rotated(
+        (Complex Cosine, Complex Sine) by,
+        Complex upper,
+        Complex lower
+    ) => ((Complex.Conjugate(by.Cosine) * upper) + (by.Sine * lower), (by.Cosine * lower) - (by.Sine * upper));
 
     private static Complex[] BackSubstituted(List<Complex[]> columns, List<Complex> right)
     {

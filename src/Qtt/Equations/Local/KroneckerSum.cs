@@ -23,24 +23,29 @@ internal sealed class KroneckerSum : IDisposable
         this.local = local;
         workspace = local.Workspace;
         (Complex[] profile, int nearIndex, int farIndex) = LargestPart(guess);
-        Matrix<Complex>[] nears = Blocks(local.Projection.Near(local.Visit));
-        Matrix<Complex>[] fars = Blocks(local.Projection.Far(local.Visit));
-        Slice[] slices = local.Projection.Operator.Source.SlicesAt(local.Visit.Site);
-        Matrix<Complex> NearOf(Slice slice) => nears[local.Visit.Leftward ? slice.Right : slice.Left];
-        Matrix<Complex> FarOf(Slice slice) => fars[local.Visit.Leftward ? slice.Left : slice.Right];
+        Complex[] nears = workspace.EntriesOf(local.Projection.Near(local.Visit));
+        Complex[] fars = workspace.EntriesOf(local.Projection.Far(local.Visit));
+        LinkedOperator source = local.Projection.Operator.Source;
+        int NearOf(Slice slice) => local.Visit.Leftward ? slice.Right : slice.Left;
+        int FarOf(Slice slice) => local.Visit.Leftward ? slice.Left : slice.Right;
+        Complex NearMean(Slice slice) =>
+            nears[(((NearOf(slice) * local.NearRank) + nearIndex) * local.NearRank) + nearIndex];
+        Complex FarMean(Slice slice) => fars[(((FarOf(slice) * local.FarRank) + farIndex) * local.FarRank) + farIndex];
 
-        Matrix<Complex> onNear = nears[0] * 0;
-        Matrix<Complex> onFar = fars[0] * 0;
-        foreach (Slice slice in slices)
+        Complex[] nearWeights = new Complex[source.Ranks[local.Visit.NearBond]];
+        Complex[] farWeights = new Complex[source.Ranks[local.Visit.FarBond]];
+        foreach (Slice slice in source.SlicesAt(local.Visit.Site))
         {
             Complex mean = MeanOf(slice, profile);
-            onNear += NearOf(slice) * (mean * FarOf(slice)[farIndex, farIndex]);
-            onFar += FarOf(slice) * (mean * NearOf(slice)[nearIndex, nearIndex]);
+            nearWeights[NearOf(slice)] += mean * FarMean(slice);
+            farWeights[FarOf(slice)] += mean * NearMean(slice);
         }
 
-        Complex WeightOf(Slice slice) => NearOf(slice)[nearIndex, nearIndex] * FarOf(slice)[farIndex, farIndex];
+        Matrix<Complex> onNear = Combined(nears, nearWeights, local.NearRank);
+        Matrix<Complex> onFar = Combined(fars, farWeights, local.FarRank);
+        Complex WeightOf(Slice slice) => NearMean(slice) * FarMean(slice);
 
-        digit = bases.At(local.Visit.Site, () => Summed(slices, WeightOf, profile.Length));
+        digit = bases.At(local.Visit.Site, () => source.SumAt(local.Visit.Site, WeightOf));
         near = Eigenbasis.Of(onNear, workspace, bases.Random);
         far = Eigenbasis.Of(onFar, workspace, bases.Random);
 
@@ -79,32 +84,38 @@ internal sealed class KroneckerSum : IDisposable
 
     private static Complex MeanOf(Slice slice, Complex[] profile)
     {
-        HostMatrix parts = HostMatrix.Of(profile.Length, 2, (row, part) => part == 0 ? profile[row].Real : profile[row].Imaginary);
         Complex Of(HostMatrix plane)
         {
-            HostMatrix form = parts.Transposed * (plane * parts);
-            return new(form[0, 0] + form[1, 1], form[0, 1] - form[1, 0]);
+            Complex form = 0;
+            for (int row = 0; row < profile.Length; row++)
+            {
+                Complex image = 0;
+                for (int column = 0; column < profile.Length; column++)
+                {
+                    image += plane[row, column] * profile[column];
+                }
+
+                form += Complex.Conjugate(profile[row]) * image;
+            }
+
+            return form;
         }
 
         Complex ofImaginary = slice.Imaginary is { } imaginary ? Complex.ImaginaryOne * Of(imaginary) : 0;
         return slice.Real is { } real ? Of(real) + ofImaginary : 1;
     }
 
-    private static Matrix<Complex> Summed(Slice[] slices, Func<Slice, Complex> weightOf, int size)
+    /// <summary>A weighted sum of square matrices that follow one another, row by row.</summary>
+    private static Matrix<Complex> Combined(Complex[] blocks, Complex[] weights, int size)
     {
         Complex[] sum = new Complex[size * size];
-        foreach (Slice slice in slices)
+        for (int index = 0; index < blocks.Length; index++)
         {
-            Complex weight = weightOf(slice);
-            for (int index = 0; index < sum.Length; index++)
-            {
-                (int column, int row) = Math.DivRem(index, size);
-                double real = slice.Real?[row, column] ?? (row == column ? 1 : 0);
-                sum[index] += weight * new Complex(real, slice.Imaginary?[row, column] ?? 0);
-            }
+            (int block, int entry) = Math.DivRem(index, sum.Length);
+            sum[entry] += weights[block] * blocks[index];
         }
 
-        return Matrix<Complex>.Build.Dense(size, size, sum);
+        return Matrix<Complex>.Build.Dense(size, size, sum).Transpose();
     }
 
     /// <summary>The pair of bond indices with the most weight in the first state, and its unit vector of digits.</summary>
@@ -130,13 +141,6 @@ internal sealed class KroneckerSum : IDisposable
         return (profile, largest / local.FarRank, largest % local.FarRank);
     }
 
-    private Matrix<Complex>[] Blocks(DeviceMatrix bond)
-    {
-        Matrix<Complex> all = workspace.OnHost(bond);
-        int size = bond.Columns;
-        return [.. Enumerable.Range(0, bond.Rows / size).Select(index => all.SubMatrix(index * size, size, 0, size))];
-    }
-
     private void Transform(DeviceMatrix source, DeviceMatrix target, Func<Eigenbasis, DeviceMatrix> matrixOf)
     {
         int size = local.Visit.Mode;
@@ -145,7 +149,14 @@ internal sealed class KroneckerSum : IDisposable
         DeviceMatrix first = scratch.Keep(workspace.Product(matrixOf(digit), source.Reshaped(size, pairs)));
         DeviceMatrix second = scratch.Allocate(size * local.NearRank, local.FarRank);
         DeviceMatrix ofOneDigit = first.Reshaped(local.NearRank, local.FarRank);
-        workspace.Multiply(matrixOf(near), ofOneDigit, second.RowRange(0, local.NearRank), 1, 0, new Repeat(size, 0, pairs, pairs));
+        workspace.Multiply(
+            matrixOf(near),
+            ofOneDigit,
+            second.RowRange(0, local.NearRank),
+            1,
+            0,
+            new Repeat(size, 0, pairs, pairs)
+        );
         workspace.Multiply(second, matrixOf(far).Transposed, target.Reshaped(second.Rows, local.FarRank));
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using MathNet.Numerics.LinearAlgebra;
 using Qtt.Devices.Cpu;
 using Qtt.Trains;
 
@@ -48,7 +49,27 @@ internal sealed class LinkedOperator(int[] rows, int[] ranks, Link[][] links)
         return new(rows, [1, .. entries.Ranks, 1], [.. Enumerable.Range(0, rows.Length).Select(Whole)]);
     }
 
-    public Slice[] SlicesAt(int site) => slices[site] ??= [.. links[site].SelectMany(link => SlicesOf(link, rows[site]))];
+    public Slice[] SlicesAt(int site) =>
+        slices[site] ??= [.. links[site].SelectMany(link => SlicesOf(link, rows[site]))];
+
+    /// <summary>A weighted sum of a square core's slices.</summary>
+    public Matrix<Complex> SumAt(int site, Func<Slice, Complex> weightOf)
+    {
+        int size = rows[site];
+        Complex[] sum = new Complex[size * size];
+        foreach (Slice slice in SlicesAt(site))
+        {
+            Complex weight = weightOf(slice);
+            HostMatrix real = slice.Real ?? HostMatrix.Of(size, size, (row, column) => row == column ? 1 : 0);
+            for (int index = 0; index < sum.Length; index++)
+            {
+                (int column, int row) = Math.DivRem(index, size);
+                sum[index] += weight * new Complex(real[row, column], slice.Imaginary?[row, column] ?? 0);
+            }
+        }
+
+        return Matrix<Complex>.Build.Dense(size, size, sum);
+    }
 
     /// <summary>The exact product, whose ranks multiply.</summary>
     public AnyTrain Times(AnyTrain train)
@@ -83,7 +104,9 @@ internal sealed class LinkedOperator(int[] rows, int[] ranks, Link[][] links)
             new(plane.Values, (left * plane.Mode * step) + right, rows, columns, columns * step, step);
 
         bool IsUsed(int left, int right) =>
-            Enumerable.Range(0, real.Mode).Any(digit => real[left, digit, right] != 0 || (link.Imaginary?[left, digit, right] ?? 0) != 0);
+            Enumerable
+                .Range(0, real.Mode)
+                .Any(digit => real[left, digit, right] != 0 || (link.Imaginary?[left, digit, right] ?? 0) != 0);
 
         return from left in Enumerable.Range(0, real.LeftRank)
             from right in Enumerable.Range(0, real.RightRank)

@@ -57,7 +57,11 @@ internal sealed class LinkedSum
                 }
             }
 
-            links[site] = [.. core.links, .. core.endings.Select(sum => new Link(sum.Key, 0, sum.Value.Real, sum.Value.Imaginary))];
+            links[site] =
+            [
+                .. core.links,
+                .. core.endings.Select(sum => new Link(sum.Key, 0, sum.Value.Real, sum.Value.Imaginary)),
+            ];
             ranks[site + 1] = core.rank;
         }
 

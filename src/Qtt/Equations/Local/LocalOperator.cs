@@ -27,6 +27,11 @@ internal sealed class LocalOperator(Projection projection, Visit visit)
 
     public Matrix<Complex> Dense()
     {
+        if (visit.SiteCount == 1)
+        {
+            return projection.Operator.Source.SumAt(0, _ => 1);
+        }
+
         using Scratch scratch = new(Workspace);
         DeviceMatrix units = scratch.Keep(AsCentre(scratch.Keep(Workspace.Identity(Size))));
         DeviceMatrix images = scratch.Allocate(units.Rows, units.Columns);
@@ -58,5 +63,6 @@ internal sealed class LocalOperator(Projection projection, Visit visit)
         return centre;
     }
 
-    private DeviceMatrix Shaped(DeviceMatrix vectors, int state) => vectors.RowRange(state, 1).Reshaped(Height, FarRank);
+    private DeviceMatrix Shaped(DeviceMatrix vectors, int state) =>
+        vectors.RowRange(state, 1).Reshaped(Height, FarRank);
 }

@@ -38,22 +38,29 @@ internal sealed class Projection(DeviceOperator matrix) : IDisposable
         for (int index = 0; index < nearRank; index++)
         {
             DeviceMatrix target = half.RowRange(index * size, 1).Reshaped(tests, trial.Columns);
-            workspace.Multiply(near.RowRange(index * tests, tests), trial.RowRange(0, near.Columns), target, 1, 0, eachDigit);
+            workspace.Multiply(
+                near.RowRange(index * tests, tests),
+                trial.RowRange(0, near.Columns),
+                target,
+                1,
+                0,
+                eachDigit
+            );
         }
 
         // open[(α, i), (a', b)] = Σ link[(α, i), (β, j)]·half[(β, j), (a', b)]
-        DeviceMatrix open = workspace.Zeros(1, ranks[visit.FarBond] * size * width).Reshaped(ranks[visit.FarBond] * size, half.Columns);
+        DeviceMatrix open = workspace.Allocate(ranks[visit.FarBond] * size, width);
         foreach (DeviceLink link in matrix.At(visit))
         {
             DeviceMatrix source = half.RowRange(link.Near * size, link.Matrix?.Columns ?? size);
             DeviceMatrix target = open.RowRange(link.Far * size, link.Matrix?.Rows ?? size);
             if (link.Matrix is { } block)
             {
-                workspace.Multiply(block, source, target, 1, 1, Repeat.Once);
+                workspace.Multiply(block, source, target, 1, link.Adds ? 1 : 0, Repeat.Once);
             }
             else
             {
-                workspace.Copy(source.AsRow(), target.AsRow(), 1, 1);
+                workspace.Copy(source.AsRow(), target.AsRow(), 1, link.Adds ? 1 : 0);
             }
         }
 
@@ -91,7 +98,14 @@ internal sealed class Projection(DeviceOperator matrix) : IDisposable
         int rank = ranks[visit.FarBond];
         DeviceMatrix bond = workspace.Allocate(rank * test.Rows, trial.Rows);
         Repeat eachIndex = new(rank, 0, test.Columns * trial.Rows, test.Rows * trial.Rows);
-        workspace.Multiply(conjugate.Matrix, open.Matrix.RowRange(0, test.Columns), bond.RowRange(0, test.Rows), 1, 0, eachIndex);
+        workspace.Multiply(
+            conjugate.Matrix,
+            open.Matrix.RowRange(0, test.Columns),
+            bond.RowRange(0, test.Rows),
+            1,
+            0,
+            eachIndex
+        );
         workspace.Release(bonds[visit.FarBond]);
         bonds[visit.FarBond] = bond;
     }

@@ -17,7 +17,12 @@ internal sealed record Ritz(double[] Levels, Matrix<Complex> Vectors)
     /// <param name="count">How many levels are wanted, at most as many as it has.</param>
     /// <param name="widthOf">Given all levels, by how much two may differ and be equal.</param>
     /// <param name="guesses">As columns; null if they mean nothing yet.</param>
-    public static Ritz Of(Matrix<Complex> matrix, int count, Func<double[], double> widthOf, Func<Matrix<Complex>>? guesses)
+    public static Ritz Of(
+        Matrix<Complex> matrix,
+        int count,
+        Func<double[], double> widthOf,
+        Func<Matrix<Complex>>? guesses
+    )
     {
         (double[] levels, Matrix<Complex> vectors) = DenseSolvers.Levels(matrix);
         double width = widthOf(levels);

@@ -39,20 +39,25 @@ internal static class Sitewise
         return AnyTrain.FormedSum([.. terms.Select(Weighted)], null);
     }
 
-    public static AnyTrain Scaled(this AnyTrain train, WideNumber factor) => AnyTrain.FormedSum([(factor, train)], null);
+    public static AnyTrain Scaled(this AnyTrain train, WideNumber factor) =>
+        AnyTrain.FormedSum([(factor, train)], null);
 
     /// <summary>Of length 1. It must not be zero.</summary>
     public static AnyTrain Unit(this AnyTrain train) => train.Scaled(new WideNumber(1).Over(train.Norm()));
 
     public static AnyTrain RealPart(this AnyTrain train)
     {
-        BalancedTrain part = train.IsComplex ? ComplexCores.Part(train.Parts.Balanced, imaginary: false) : train.RealCores.Balanced;
+        BalancedTrain part = train.IsComplex
+            ? ComplexCores.Part(train.Parts.Balanced, imaginary: false)
+            : train.RealCores.Balanced;
         return new(BalancedTrain.Of(part.Cores, part.Exponent), null);
     }
 
     /// <summary>The length of one train over that of another; 0 if both are zero.</summary>
     public static double Over(this AnyTrain train, AnyTrain other) =>
-        train.Norm() is { Sign: not 0 } length ? Math.Min(length.Over(other.Norm()).ToFinite(), KnownError.Boundless) : 0;
+        train.Norm() is { Sign: not 0 } length
+            ? Math.Min(length.Over(other.Norm()).ToFinite(), KnownError.Boundless)
+            : 0;
 
     /// <summary>Trains at length 1 as one, whose last digit is (digit, train).</summary>
     public static AnyTrain Stacked(AnyTrain[] trains)

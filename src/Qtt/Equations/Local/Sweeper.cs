@@ -15,11 +15,23 @@ internal sealed class Sweeper : IDisposable
     /// <summary>The cap on ranks if the caller gives none. A local problem then has up to millions of unknowns.</summary>
     public const int DefaultMaxRank = 512;
 
+    /// <summary>The changes that round-off makes are up to so many times its estimate.</summary>
+    public const double Scatter = 100;
+
+    /// <summary>That estimate is from below, and once it has come so far, no further work is worthwhile.</summary>
+    public const double HopelessNoise = 1e-5;
+
     private const int MostTrips = 100;
 
     // Sweeps end once so many trips in a row have not brought their change below this share of the least so far.
     private const int MostIdleTrips = 4;
     private const double WorthwhileShare = 0.7;
+
+    // Sweeps that have not settled may have so many times their last change still to go.
+    private const double TripsToCome = 10;
+
+    // A truncation of this size changes a level by round-off.
+    private const double LoosestForNoise = 1e-7;
 
     // A local solve goes this far below what a bond's truncation drops.
     private const double ShareOfSolve = 0.3;
@@ -28,16 +40,22 @@ internal sealed class Sweeper : IDisposable
     private const int MostInverses = 32;
 
     private readonly Effort effort;
+    private readonly double[]?[] roughness;
     private readonly TrainEngine engine;
     private readonly DeviceOperator matrix;
     private readonly SiteBases bases;
     private readonly SiteWeights sites;
     private readonly Dictionary<Complex, Func<Complex[], Complex[]>> inverses = [];
 
-    public Sweeper(LinkedOperator source, bool isComplex, Effort effort)
+    public Sweeper(LinkedOperator source, double[]?[] roughness, bool isComplex, Effort effort)
     {
         this.effort = effort;
-        engine = effort.Run.OpenEngine(effort.Options.Limits, RoundingMethod.Auto, isComplex: isComplex || source.IsComplex);
+        this.roughness = roughness;
+        engine = effort.Run.OpenEngine(
+            effort.Options.Limits,
+            RoundingMethod.Auto,
+            isComplex: isComplex || source.IsComplex
+        );
         matrix = new(engine.Workspace, source);
         bases = new(engine.Workspace, effort.NewRandom());
         sites = new([.. source.Rows]);
@@ -46,7 +64,7 @@ internal sealed class Sweeper : IDisposable
     /// <summary>With one core there is nothing to truncate, and one dense solve is exact.</summary>
     public bool IsExact => sites.Count == 1;
 
-    /// <summary>How much the last sweep of the latest solve changed its result, if that was more than its aim.</summary>
+    /// <summary>The relative error of the latest solve, if its sweeps did not settle within its aim.</summary>
     public double Unsettled { get; private set; }
 
     /// <summary>Whether the cap on ranks held the latest solve back.</summary>
@@ -67,6 +85,7 @@ internal sealed class Sweeper : IDisposable
         using LinearProblem problem = new(matrix, bases, sum, shift)
         {
             Unit = new WideNumber(1, sum.Exponent).InUnits(start.Exponent),
+            Roughness = roughness,
             Accuracy = ShareOfSolve * cut.Relative,
             Inverses = inverses,
         };
@@ -78,29 +97,39 @@ internal sealed class Sweeper : IDisposable
     /// <summary>The lowest levels of a Hermitian operator.</summary>
     /// <param name="count">How many.</param>
     /// <param name="guesses">Trains that the first cores are to span, the most important first.</param>
-    /// <param name="widthOf">Given ascending levels, by how much two may differ and be equal.</param>
+    /// <param name="resolution">How well levels can be told apart.</param>
     /// <param name="isWarm">Whether the guesses are states that were found before.</param>
     /// <param name="aim">The relative error that each state may keep.</param>
-    /// <param name="mostTrips">A cap on the sweeps there and back.</param>
+    /// <param name="limits">For a rough search, caps on the sweeps there and back, and on the ranks.</param>
     public Found Lowest(
         int count,
         AnyTrain[] guesses,
-        Func<double[], double> widthOf,
+        Resolution resolution,
         bool isWarm,
         double aim,
-        int mostTrips = MostTrips
+        (int Trips, int Rank)? limits = null
     )
     {
         Cut cut = CutFor(aim / Math.Sqrt(count));
+        cut = cut with { MaxRank = Math.Min(cut.MaxRank, limits?.Rank ?? int.MaxValue) };
         using DeviceTrain start = engine.Upload(effort.Rounded(Sitewise.Stacked(guesses), cut.Relative));
-        DeviceCore[] cores = [.. start.Cores[..^1], start.Cores[^1] with { Mode = sites.ModeSizes[^1], RightRank = guesses.Length }];
+        DeviceCore[] cores =
+        [
+            .. start.Cores[..^1],
+            start.Cores[^1] with
+            {
+                Mode = sites.ModeSizes[^1],
+                RightRank = guesses.Length,
+            },
+        ];
         using LevelProblem problem = new(matrix, bases, count)
         {
+            Roughness = roughness,
             Accuracy = ShareOfSolve * cut.Relative,
-            WidthOf = widthOf,
+            Resolution = resolution,
             IsWarm = isWarm,
         };
-        Alternation sweeps = Settled(problem, cores, cut, aim, mostTrips);
+        Alternation sweeps = Settled(problem, cores, cut, aim, limits?.Trips ?? MostTrips);
         using DeviceTrain all = new(engine.Workspace, sites, sweeps.Cores, 0, 1, 1);
         AnyTrain State(int state)
         {
@@ -119,7 +148,11 @@ internal sealed class Sweeper : IDisposable
     }
 
     private Cut CutFor(double aim) =>
-        new(0, Math.Max(aim / Math.Sqrt(sites.Bonds), Precision.NoiseFloor(sites.Count)), effort.MaxRank ?? DefaultMaxRank);
+        new(
+            0,
+            Math.Max(aim / Math.Sqrt(sites.Bonds), Precision.NoiseFloor(sites.Count)),
+            effort.MaxRank ?? DefaultMaxRank
+        );
 
     private Alternation Settled(GalerkinProblem problem, DeviceCore[] guess, Cut cut, double aim, int mostTrips)
     {
@@ -130,6 +163,12 @@ internal sealed class Sweeper : IDisposable
         {
             sweeps.Sweep(cut);
             problem.Change = 0;
+
+            // Noise has no low rank.
+            cut = cut with
+            {
+                Relative = Math.Max(cut.Relative, Math.Min(problem.Noise, LoosestForNoise) / sites.Bonds),
+            };
             sweeps.Sweep(cut);
             idle = problem.Change < WorthwhileShare * least ? 0 : idle + 1;
             least = idle == 0 ? problem.Change : least;
@@ -139,9 +178,10 @@ internal sealed class Sweeper : IDisposable
                 effort.Report(ranks);
             }
 
-            if (problem.Change <= settled || idle == MostIdleTrips || trip == mostTrips)
+            bool isNoise = problem.Change <= Scatter * problem.Noise || problem.Noise > HopelessNoise;
+            if (problem.Change <= settled || isNoise || idle == MostIdleTrips || trip == mostTrips)
             {
-                Unsettled = problem.Change <= settled ? 0 : problem.Change;
+                Unsettled = problem.Change <= settled ? 0 : Math.Min(1, (isNoise ? 1 : TripsToCome) * problem.Change);
                 ReachedMaxRank = sweeps.ReachedMaxRank;
                 return sweeps;
             }

@@ -5,6 +5,11 @@ namespace Qtt.Equations;
 /// <summary>A part of a variable's range, on which functions are polynomials of this degree.</summary>
 internal sealed record Cell(double Low, double High, int Degree)
 {
+    public const int LowestDegree = 4;
+
+    /// <summary>The degree that the known functions need, however little the solution does.</summary>
+    public int Floor { get; init; } = LowestDegree;
+
     public double Width => High - Low;
 
     public GaussCell Gauss => GaussCell.Of(Degree);
@@ -14,10 +19,15 @@ internal sealed record Cell(double Low, double High, int Degree)
     /// <summary>Whether doubles can still tell its parts' nodes apart.</summary>
     public bool CanSplit(Axis box) => Width > 1e-12 * Math.Max(Math.Abs(High), 1e-3 * box.Width);
 
-    public Cell[] Split(double share, int degree)
+    public Cell[] Split(double share, int degree) => [Part(0, share, degree), Part(share, 1, degree)];
+
+    /// <summary>Between two places, from 0 to 1.</summary>
+    public Cell Part(double from, double to, int degree)
     {
-        double middle = Low + (share * Width);
-        return [new(Low, middle, degree), new(middle, High, degree)];
+        double At(double place) => place == 1 ? High : Low + (place * Width);
+
+        int floor = Math.Max(LowestDegree, (int)Math.Ceiling(Floor * Math.Pow(to - from, 0.3)));
+        return new(At(from), At(to), Math.Max(degree, floor)) { Floor = floor };
     }
 }
 
@@ -85,7 +95,9 @@ internal sealed class Mesh
         HostMatrix matrix = HostMatrix.Zeros(Size, Size);
         foreach ((int index, Cell cell) in Cells.Index())
         {
-            HostMatrix block = matrix.RowRange(Starts[index], cell.Degree + 1).ColumnRange(Starts[index], cell.Degree + 1);
+            HostMatrix block = matrix
+                .RowRange(Starts[index], cell.Degree + 1)
+                .ColumnRange(Starts[index], cell.Degree + 1);
             block.Add(cell.Gauss.ToSlope(), 1 / cell.Width);
         }
 
@@ -106,7 +118,8 @@ internal sealed class Mesh
     {
         Cell cell = Cells[index];
         HostMatrix row = HostMatrix.Zeros(1, Size);
-        row.ColumnRange(Starts[index], cell.Degree + 1).Add(cell.Gauss.ToValues([place]).Reshaped(1, cell.Degree + 1), 1 / RootOfShare(cell));
+        row.ColumnRange(Starts[index], cell.Degree + 1)
+            .Add(cell.Gauss.ToValues([place]).Reshaped(1, cell.Degree + 1), 1 / RootOfShare(cell));
         return row;
     }
 }

@@ -19,7 +19,11 @@ internal sealed class MeshBasis
     {
         Mesh = mesh;
         Boundary = boundary;
-        List<double[]> functions = [.. Hats(0, mesh.Cells.Length), .. Enumerable.Range(0, mesh.Cells.Length).SelectMany(Bubbles)];
+        List<double[]> functions =
+        [
+            .. Hats(0, mesh.Cells.Length),
+            .. Enumerable.Range(0, mesh.Cells.Length).SelectMany(Bubbles),
+        ];
         if (boundary != BoundaryCondition.Zero)
         {
             functions.Add(Line(0, mesh.Cells.Length, 1, 1));
@@ -53,6 +57,10 @@ internal sealed class MeshBasis
     /// Values beside slopes. A zero boundary has two more rows, for the lines that are 1 at one end and 0 at the other.
     /// </summary>
     public HostMatrix WithRamps { get; }
+
+    /// <summary>For each function, 1 plus the mean square of its slope in units of the range.</summary>
+    public double[] Roughnesses =>
+        [.. Enumerable.Range(0, Count).Select(row => 1 + Math.Pow(Summed.Length(Slopes.Row(row)) * Mesh.Box.Width, 2))];
 
     public HostMatrix ToSlope => toSlope ??= Mesh.ToSlope(Boundary == BoundaryCondition.Periodic);
 

@@ -32,7 +32,13 @@ internal sealed class MeshFit
     private double Gap => LeastGap * Math.Max(box.Width, Math.Max(Math.Abs(box.Lower), Math.Abs(box.Upper)));
 
     /// <summary>The mesh, and if it may not have enough nodes, the relative error that it leaves in a function.</summary>
-    public static (Mesh Mesh, double Misfit) Of(Axis box, Outline[] outlines, double accuracy, int mostNodes, CancellationToken cancellation)
+    public static (Mesh Mesh, double Misfit) Of(
+        Axis box,
+        Outline[] outlines,
+        double accuracy,
+        int mostNodes,
+        CancellationToken cancellation
+    )
     {
         for (double loose = accuracy; loose < 1; loose *= Loosening)
         {
@@ -62,7 +68,8 @@ internal sealed class MeshFit
                 continue;
             }
 
-            cells.Add(cell with { Degree = Math.Max(degree ?? 0, Math.Min(LeastDegree(cell), Math.Max(2, mostNodes - 1))) });
+            int first = Math.Max(degree ?? 0, Math.Min(LeastDegree(cell), Math.Max(2, mostNodes - 1)));
+            cells.Add(cell with { Degree = first, Floor = first });
             nodes += cells[^1].Degree + 1;
         }
 
@@ -75,7 +82,7 @@ internal sealed class MeshFit
         {
             > 0.2 => 16,
             > 0.02 => 8,
-            _ => 4,
+            _ => Cell.LowestDegree,
         };
 
     private double[] Edges()
@@ -137,7 +144,10 @@ internal sealed class MeshFit
         }
 
         HostMatrix fitted = scaled * gauss.ToValues(witnesses.Select(point => (point - cell.Low) / cell.Width));
-        bool misses = outline.Values(witnesses).Zip(fitted.Values).Any(pair => Math.Abs(pair.First - pair.Second) > SlackOfWitness * allowed);
+        bool misses = outline
+            .Values(witnesses)
+            .Zip(fitted.Values)
+            .Any(pair => Math.Abs(pair.First - pair.Second) > SlackOfWitness * allowed);
         return misses ? null : degree + 1;
     }
 
@@ -164,7 +174,9 @@ internal sealed class MeshFit
     {
         const double Drift = 0.1;
         int halvings = (int)Math.Log2(Math.Abs(reach) / (1000 * Gap));
-        double[] values = outline.Values([.. Enumerable.Range(1, Math.Max(0, halvings)).Select(step => point + Math.ScaleB(reach, -step))]);
+        double[] values = outline.Values([
+            .. Enumerable.Range(1, Math.Max(0, halvings)).Select(step => point + Math.ScaleB(reach, -step)),
+        ]);
         double[] steps = [.. values.Zip(values.Skip(1), (outer, inner) => inner - outer)];
         double[] ratios = [.. steps.Zip(steps.Skip(1), (outer, inner) => inner / outer)];
         return ratios.Length > 0 && ratios.All(ratio => Math.Abs(ratio - ratios[^1]) <= Drift * ratios[^1]);

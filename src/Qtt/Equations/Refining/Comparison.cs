@@ -7,7 +7,7 @@ internal sealed class Comparison
     private const double Safety = 2;
 
     // The shares of the tolerance for expanding a field to the grid, and for the rounding that gives the least ranks.
-    private const double ShareOfExpansion = 0.02;
+    private const double ShareOfExpansion = 0.08;
     private const double ShareOfRounding = 0.3;
 
     // An error needs one digit.
@@ -25,7 +25,12 @@ internal sealed class Comparison
         IsCheck = isCheck;
         differences = before is null
             ? solution.Fields
-            : [.. solution.Fields.Zip(equation.Counterparts(solution, before), (own, other) => Sitewise.Sum((1, own), (-1, other)))];
+            :
+            [
+                .. solution.Fields.Zip(equation.Counterparts(solution, before), (own, other) =>
+                    Sitewise.Sum((1, own), (-1, other))
+                ),
+            ];
         Changes = [.. differences.Zip(solution.Fields, (difference, field) => Math.Min(1, difference.Over(field)))];
     }
 
@@ -43,7 +48,10 @@ internal sealed class Comparison
     public double Excess(double tolerance) =>
         Enumerable
             .Range(0, Changes.Length)
-            .Max(result => ((Safety * Changes[result]) + Solution.Unsettled) / (0.6 * Math.Max(tolerance, Solution.Excused[result])));
+            .Max(result =>
+                ((Safety * Changes[result]) + Solution.Unsettled)
+                / (0.6 * Math.Max(tolerance, Solution.Excused[result]))
+            );
 
     /// <summary>The results on the grid, with the difference measured there too.</summary>
     /// <param name="tolerance">What they were solved to.</param>
@@ -62,11 +70,20 @@ internal sealed class Comparison
                 MaxRank = effort.MaxRank,
                 Threads = effort.Options.Limits.Threads,
             };
-            Approximation rounded = Solution.Space.OnGrid(Solution.Fields[result], ShareOfExpansion * own, effort).Round(rounding, effort.Deadline);
+            Approximation rounded = Solution
+                .Space.OnGrid(Solution.Fields[result], ShareOfExpansion * own, effort)
+                .Round(rounding, effort.Deadline);
             AnyTrain train = rounded.Train;
-            Norms loss = rounded.LargestLoss is { } largest ? new(rounded.Discarded, largest) : train.ErrorOfRms(rounded.Discarded).Size;
-            Norms change = Solution.Space.OnGrid(effort.Rounded(differences[result], Rough), Rough, effort).Sizes;
-            double others = Solution.Unsettled + Solution.RoundOff[result] + unseen + (ShareOfExpansion * own) + Precision.NoiseFloor(train.SiteCount);
+            Norms loss = rounded.LargestLoss is { } largest
+                ? new(rounded.Discarded, largest)
+                : train.ErrorOfRms(rounded.Discarded).Size;
+            Norms change = Solution.Space.OnGrid(differences[result], Rough, effort).Sizes;
+            double others =
+                Solution.Unsettled
+                + Solution.RoundOff[result]
+                + unseen
+                + (ShareOfExpansion * own)
+                + Precision.NoiseFloor(train.SiteCount);
             return new(train, loss + change.Times(Safety) + train.Sizes.Times(others))
             {
                 Excused = Math.Max(Solution.Excused[result], Refinement.NoiseOf(Solution.Space)),

@@ -34,7 +34,16 @@ internal sealed class EquationRunner : ITrialRunner
         options ??= new();
         options.Validate();
         options.RequireNoneForDelegates();
-        if (options is not { Method: BuildMethod.Auto, Rounding: RoundingMethod.Auto, Degree: null, Range: null, SeriesSettings.NeedsRecursion: false })
+        if (
+            options
+            is not {
+                Method: BuildMethod.Auto,
+                Rounding: RoundingMethod.Auto,
+                Degree: null,
+                Range: null,
+                SeriesSettings.NeedsRecursion: false
+            }
+        )
         {
             throw new QttInputException(
                 $"a solver chooses its own method and degrees, so it takes no {Setting.Method}, {Setting.Degree}, {Setting.Basis}, {Setting.Rounding} or {Setting.Range}"
@@ -44,7 +53,10 @@ internal sealed class EquationRunner : ITrialRunner
         const int LeastDegree = 8;
         return options.MaxDegree < LeastDegree
             ? throw new QttInputException($"a solver needs a {Setting.MaxDegree} of at least {LeastDegree}")
-            : options with { Tolerance = options.GivenTolerance ?? DefaultTolerance };
+            : options with
+            {
+                Tolerance = options.GivenTolerance ?? DefaultTolerance,
+            };
     }
 
     public Solved[] Solve(IProgress<BuildProgress>? progress, CancellationToken cancellation)
@@ -54,7 +66,11 @@ internal sealed class EquationRunner : ITrialRunner
         TrialLoop.Run(this, log, deadline.RunOn(options.DeviceToUse, feed)).Now();
         Refined refined = results[log.Result().Draft];
         BuildReport report = log.Best(clock.Elapsed, hasGrid: true).Report;
-        return Array.ConvertAll(refined.Answers, answer => new Solved(ResultOf(answer, refined, report), answer.Level.Value, answer.Level.Error));
+        return Array.ConvertAll(refined.Answers, answer => new Solved(
+            ResultOf(answer, refined, report),
+            answer.Level.Value,
+            answer.Level.Error
+        ));
     }
 
     public string MethodOf(Trial trial) => equation.Method;
@@ -65,7 +81,7 @@ internal sealed class EquationRunner : ITrialRunner
         Effort effort = EffortOf(trial, run);
         if (trial.IsHasty)
         {
-            return Task.FromResult<Ending>(Judged(Placeholder(), trial));
+            return Task.FromResult<Ending>(results.Count > 0 ? new NothingNew() : Judged(Placeholder(), trial));
         }
 
         if (trial.IsCoarse || equation.Open(trial.Route, effort) is not { } space)
@@ -92,7 +108,10 @@ internal sealed class EquationRunner : ITrialRunner
     {
         Grid grid = equation.Matrix.Grid;
         AnyTrain ones = AnyTrain.Ones(grid.ModeSizes, grid).With(History.None);
-        Answer answer = new(equation.IsComplex ? ones.AsComplex : ones, ones.Sizes) { Level = (double.NaN, double.PositiveInfinity) };
+        Answer answer = new(equation.IsComplex ? ones.AsComplex : ones, ones.Sizes)
+        {
+            Level = (double.NaN, double.PositiveInfinity),
+        };
         return new([.. Enumerable.Repeat(answer, equation.ResultCount)], null, StopReason.TimeLimit);
     }
 
@@ -133,14 +152,24 @@ internal sealed class EquationRunner : ITrialRunner
         Uncertainty known = refined.Space?.Uncertainty ?? new();
         KnownError whole = new KnownError(train.Sizes.Times(answer.Inherited), ErrorKind.Estimate, Blame.None(0))
         {
-            Tolerance = equation.Operands.Select(operand => operand.KnownError.Tolerance).Append(options.Tolerance).Max(),
+            Tolerance = equation
+                .Operands.Select(operand => operand.KnownError.Tolerance)
+                .Append(options.Tolerance)
+                .Max(),
         }
             .During(Step.Equation)
             .At(train.KnownRms)
             .Plus(answer.Error)
-            .During(report.Converged ? Step.Equation : Step.Failed)
+            .During(Step.Equation)
             .At(train.KnownRms);
-        History inherited = History.Inherited([known.History, equation.Matrix.Inherited, .. equation.Operands.Select(operand => operand.History)]);
+
+        // The report's advice then says more than a word on what was given.
+        whole = report.Converged ? whole : whole with { Blame = whole.Blame with { Worst = Step.Failed } };
+        History inherited = History.Inherited([
+            known.History,
+            equation.Matrix.Inherited,
+            .. equation.Operands.Select(operand => operand.History),
+        ]);
         return new(train, report, inherited with { Error = whole });
     }
 }

@@ -8,13 +8,18 @@ internal sealed record EquationStandard(double Tolerance, ErrorNorm Norm) : Stan
     public override int MostRetries => 0;
 
     public static MeasuredError FiguresOf(Answer answer) =>
-        MeasuredError.Of(answer.Error, answer.Train.Sizes) with { Noise = answer.Excused };
+        MeasuredError.Of(answer.Error, answer.Train.Sizes) with
+        {
+            Noise = answer.Excused,
+        };
 
-    public override double Excess(MeasuredError error) => Reached(error) / Math.Max(Precision.Acceptable(Tolerance), error.Noise);
+    public override double Excess(MeasuredError error) =>
+        Reached(error) / Math.Max(Precision.Acceptable(Tolerance), error.Noise);
 
     public double Excess(Answer[] answers) => answers.Max(answer => Excess(FiguresOf(answer)));
 
-    public override bool IsWorthAnotherRoute(Attempt best) => best.Stop is StopReason.MaxDegree or StopReason.ErrorTooLarge;
+    public override bool IsWorthAnotherRoute(Attempt best) =>
+        best.Stop is StopReason.MaxDegree or StopReason.ErrorTooLarge;
 
     public StopReason Verdict(MeasuredError error, StopReason? cap) =>
         Excess(error) <= 1 ? StopReason.Converged : cap ?? StopReason.ErrorTooLarge;
@@ -38,8 +43,11 @@ internal sealed record EquationStandard(double Tolerance, ErrorNorm Norm) : Stan
                 $"finer solves do not agree more closely, so the problem may be ill-posed or nearly singular, or its solution not smooth; if it is sound, accept that with {looser}"
             ),
         };
-        return new($"the relative error may be {Reached(report.Error):0.0e+0} against a tolerance of {Tolerance:0.#e+0}: {cause}");
+        return new(
+            $"the relative error may be {Reached(report.Error):0.0e+0} against a tolerance of {Tolerance:0.#e+0}: {cause}"
+        );
     }
 
-    private double Reached(MeasuredError error) => Math.Max(error.RelativeRms, Norm == ErrorNorm.Max ? error.RelativeMax : 0);
+    private double Reached(MeasuredError error) =>
+        Math.Max(error.RelativeRms, Norm == ErrorNorm.Max ? error.RelativeMax : 0);
 }

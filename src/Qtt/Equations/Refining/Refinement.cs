@@ -26,6 +26,7 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
 
     // After so many refinements that have not halved the last terms, they may not be what matters.
     private const int MostIdleRounds = 5;
+    private const double HighestPlateau = 1e-6;
     private const int MostRounds = 80;
 
     private const double AboveNoise = 4;
@@ -34,7 +35,8 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
     private StopReason? cap = first.Uncertainty.Misfit > standard.Tolerance ? StopReason.MaxDegree : null;
 
     /// <summary>What it can hope for.</summary>
-    private double Tolerance => Math.Max(Math.Max(standard.Tolerance, NoiseOf(first)), Math.Max(first.Uncertainty.Misfit, 1e-13));
+    private double Tolerance =>
+        Math.Max(Math.Max(standard.Tolerance, NoiseOf(first)), Math.Max(first.Uncertainty.Misfit, 1e-13));
 
     /// <summary>The relative error below which the roughness of the known functions' own errors would show.</summary>
     public static double NoiseOf(Space space) => Math.Min(AboveNoise * space.Uncertainty.Noise, 0.1);
@@ -68,7 +70,7 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
                     return refined;
                 }
 
-                if (checks.After(excess) > MostIdleChecks || solution.ReachedMaxRank)
+                if (checks.After(excess) > MostIdleChecks || solution.ReachedMaxRank || IsHeldByRoundOff(comparison))
                 {
                     break;
                 }
@@ -77,13 +79,21 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
             }
 
             double floor = Math.Max(TightestAim, 0.1 * solution.RoundOff.Min());
-            (double tail, Space better) = space.Adapted([.. solution.Fields, .. solution.Others], Math.Max(threshold, floor));
-            bool isIdle = tails.After(tail) > MostIdleRounds || (excess <= 0.1 && !effort.IsCheck);
-            double finalAim = Math.Max(threshold, floor);
+            (double tail, Space better) = space.Adapted(
+                [.. solution.Fields, .. solution.Others],
+                Math.Max(threshold, floor)
+            );
+            bool isIdle =
+                (tails.After(tail) > MostIdleRounds && tail < HighestPlateau) || (excess <= 0.1 && !effort.IsCheck);
+            double finalAim = threshold;
             if (better != space && !isIdle)
             {
                 space = better;
-                effort = effort with { Aim = Math.Max(Math.Min(finalAim, effort.Aim), Math.Min(effort.Aim, 1e-3 * tail)), IsCheck = false };
+                effort = effort with
+                {
+                    Aim = Math.Max(Math.Min(finalAim, effort.Aim), Math.Min(effort.Aim, 1e-3 * tail)),
+                    IsCheck = false,
+                };
             }
             else if (effort.Aim > finalAim && !solution.IsExact && !effort.IsCheck)
             {
@@ -93,7 +103,12 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
             {
                 space = finer;
                 tails = new();
-                effort = effort with { Aim = Math.Max(floor, Math.Min(effort.Aim, finalAim) / TighteningOfCheck), IsCheck = true };
+                effort = effort with
+                {
+                    Aim = Math.Max(TightestAim, Math.Min(effort.Aim, finalAim) / TighteningOfCheck),
+                    IsCheck = true,
+                    Checks = effort.Checks + 1,
+                };
             }
             else
             {
@@ -116,11 +131,23 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
         // Without a finer solve, nothing vouches for a small error.
         double unseen = first.Uncertainty.Misfit + (best.IsCheck ? 0 : 2 * Precision.Acceptable(Tolerance));
         Answer[] answers = best.Answers(Tolerance, unseen, effort);
-        bool isAtMaxRank = best.Solution.ReachedMaxRank || answers.Any(answer => answer.Train.MaxRank >= effort.MaxRank);
+        bool isAtMaxRank =
+            best.Solution.ReachedMaxRank || answers.Any(answer => answer.Train.MaxRank >= effort.MaxRank);
         return new(answers, best.Solution.Space, isAtMaxRank ? StopReason.MaxRank : cap)
         {
-            IsHeldByRoundOff = best.Solution.RoundOff.Max() > 0.3 * Math.Max(best.Error, Precision.Acceptable(Tolerance)),
+            IsHeldByRoundOff = IsHeldByRoundOff(best),
         };
+    }
+
+    /// <summary>Whether round-off alone misses the tolerance, and explains what is seen.</summary>
+    private bool IsHeldByRoundOff(Comparison comparison)
+    {
+        Solution solution = comparison.Solution;
+        bool misses = solution
+            .RoundOff.Zip(solution.Excused)
+            .Any(own => own.First > 0.5 * Math.Max(own.Second, Precision.Acceptable(Tolerance)));
+        double roundOff = solution.RoundOff.Max();
+        return misses && (Sweeper.Scatter * roundOff > comparison.Error || roundOff > Sweeper.HopelessNoise);
     }
 
     /// <summary>A later solve is the better, unless a check finds it further off than an earlier check did.</summary>

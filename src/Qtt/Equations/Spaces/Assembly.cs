@@ -29,12 +29,21 @@ internal sealed class Assembly(Frame frame, MeshBasis?[] bases, bool withRamps)
     public int[] Rows { get; } =
     [
         .. frame.Order.SelectMany(axis =>
-            bases[axis] is { } basis ? [basis.Count] : Enumerable.Repeat(frame.Grid.Axes[axis].Base, frame.Grid.Axes[axis].Digits)
+            bases[axis] is { } basis
+                ? [basis.Count]
+                : Enumerable.Repeat(frame.Grid.Axes[axis].Base, frame.Grid.Axes[axis].Digits)
         ),
     ];
 
     public LinkedOperator Of(IEnumerable<Addend> addends) =>
-        LinkedSum.Of([.. addends.DefaultIfEmpty(new Addend(0, [])).Select(addend => new OperatorTerm(addend.Weight, CoresOf(addend)))], Rows);
+        LinkedSum.Of(
+            [
+                .. addends
+                    .DefaultIfEmpty(new Addend(0, []))
+                    .Select(addend => new OperatorTerm(addend.Weight, CoresOf(addend))),
+            ],
+            Rows
+        );
 
     private static HostMatrix Multiplied(HostMatrix rows, Core factor, int left, int right)
     {
@@ -119,7 +128,14 @@ internal sealed class Assembly(Frame frame, MeshBasis?[] bases, bool withRamps)
     }
 
     /// <summary>test × trial, for one index of each bond. A later factor's index is the more significant part of it.</summary>
-    private static HostMatrix Matrix(Ingredient[] chain, Core?[] values, MeshBasis basis, int trials, int left, int right)
+    private static HostMatrix Matrix(
+        Ingredient[] chain,
+        Core?[] values,
+        MeshBasis basis,
+        int trials,
+        int left,
+        int right
+    )
     {
         (int Left, int Right)[] indices = new (int, int)[chain.Length];
         foreach ((int place, Core? core) in values.Index())

@@ -15,7 +15,10 @@ internal sealed partial class Continuum
 
     private const int HighestDegree = 144;
 
-    private int MostNodes => MostNodesOf(Frame);
+    private const double Unresolved = 1e-4;
+    private const double ShareOfWorst = 0.03;
+
+    private int MostNodes => MostNodesOf(posed);
 
     /// <summary>On meshes that resolve all that is known, as far as the cap allows.</summary>
     public static Continuum Of(Posed posed)
@@ -25,61 +28,105 @@ internal sealed partial class Continuum
         double misfit = posed.Factors.Select(factor => factor.Misfit).DefaultIfEmpty().Max();
         foreach (int axis in frame.ContinuousAxes)
         {
-            Outline[] outlines = [.. posed.Factors.Where(factor => factor.Involves(axis)).SelectMany(factor => factor.OutlinesAlong(axis))];
-            int mostNodes = (int)(ShareForAdapting * MostNodesOf(frame));
-            (Mesh mesh, double own) = MeshFit.Of(frame.Grid.Axes[axis], outlines, frame.Accuracy, mostNodes, frame.Effort.Deadline);
+            Outline[] outlines =
+            [
+                .. posed
+                    .Factors.Where(factor => factor.Involves(axis))
+                    .SelectMany(factor => factor.OutlinesAlong(axis)),
+            ];
+            int mostNodes = (int)(ShareForAdapting * MostNodesOf(posed));
+            (Mesh mesh, double own) = MeshFit.Of(
+                frame.Grid.Axes[axis],
+                outlines,
+                frame.Accuracy,
+                mostNodes,
+                frame.Effort.Deadline
+            );
             bases[axis] = new(mesh, frame.Boundaries[axis]!.Value);
             misfit = Math.Max(misfit, own);
         }
 
-        return new(posed, bases, posed.UncertaintyBy(factor => factor.Noise) with { Misfit = misfit });
+        return new(posed, bases, posed.UncertaintyBy(factor => factor.Noise).WithMisfit(misfit));
     }
 
     public override (double Tail, Space Better) Adapted(AnyTrain[] fields, double threshold)
     {
-        // The cells' errors add in squares.
-        double perCell = threshold / Math.Sqrt(Meshes.Sum(mesh => Math.Min(mesh.Cells.Length, 16)));
-        CellSpectrum[]?[][] spectra = [.. fields.Where(field => field.KnownRms.Sign != 0).Select(SpectraOf)];
-        double squares = 0;
-        Mesh Better(int axis, Mesh mesh)
+        CellSpectrum[]?[][] ofFields = [.. fields.Where(field => field.KnownRms.Sign != 0).Select(SpectraOf)];
+        if (ofFields.Length == 0)
         {
-            CellSpectrum[] worst = [.. mesh.Cells.Select((_, cell) => spectra.Select(own => own[axis]![cell]).MaxBy(own => own.Tail)!)];
-            squares += worst.Sum(cell => cell.Tail * cell.Tail);
-            Cell[][] refined = [.. mesh.Cells.Zip(worst, (cell, spectrum) => spectrum.Refined(cell, perCell, mesh.Box))];
-
-            // Under the cap, the worst cells come first.
-            int nodes = mesh.Size;
-            foreach (int cell in Enumerable.Range(0, worst.Length).OrderByDescending(cell => worst[cell].Tail))
-            {
-                int more = refined[cell].Sum(part => part.Degree + 1) - mesh.Cells[cell].Degree - 1;
-                bool fits = nodes + more <= ShareForAdapting * MostNodes;
-                refined[cell] = fits ? refined[cell] : [mesh.Cells[cell]];
-                nodes += fits ? more : 0;
-            }
-
-            return new(mesh.Box, refined.SelectMany(parts => parts));
+            return (0, this);
         }
 
-        Continuum better = spectra.Length == 0 ? this : With(Better);
-        return (Math.Sqrt(squares), better);
+        CellSpectrum[] Along(int axis) =>
+            [
+                .. bases[axis]!.Mesh.Cells.Select(
+                    (_, cell) => ofFields.Select(own => own[axis]![cell]).Aggregate(CellSpectrum.Larger)
+                ),
+            ];
+
+        Dictionary<int, CellSpectrum[]> spectra = Frame.ContinuousAxes.ToDictionary(axis => axis, Along);
+        double[] tails = [.. spectra.Values.SelectMany(cells => cells, (_, cell) => cell.Tail)];
+
+        // The cells' errors add in squares.
+        double perCell = threshold / Math.Sqrt(tails.Length);
+        Continuum better = tails.Max() > perCell ? With((axis, mesh) => Better(mesh, spectra[axis], perCell)) : this;
+        return (Summed.Length(tails), better);
     }
 
     /// <summary>This or a finer one, with at least twice so many unknowns if the cap allows.</summary>
     public Continuum WithRoomFor(int count) =>
-        WideNumber.Product(assembly.Rows).ToDouble() < 2 * count && Finer() is Continuum finer ? finer.WithRoomFor(count) : this;
+        WideNumber.Product(assembly.Rows).ToDouble() < 2 * count && Finer() is Continuum finer
+            ? finer.WithRoomFor(count)
+            : this;
 
     public override Space? Finer()
     {
         static Cell[] Raised(Cell cell) =>
-            cell.Degree < HighestDegree ? [cell with { Degree = cell.Degree + Math.Max(2, cell.Degree / 4) }] : cell.Split(0.5, 3 * cell.Degree / 4);
+            cell.Degree < HighestDegree
+                ? [cell with { Degree = cell.Degree + Math.Max(2, cell.Degree / 4) }]
+                : cell.Split(0.5, 3 * cell.Degree / 4);
 
-        static Mesh Better(int axis, Mesh mesh) => new(mesh.Box, mesh.Cells.SelectMany(Raised));
+        static Mesh RaisedOn(int axis, Mesh mesh) => new(mesh.Box, mesh.Cells.SelectMany(Raised));
 
-        return Meshes.All(mesh => Better(0, mesh).Size <= MostNodes) ? With(Better) : null;
+        return Meshes.All(mesh => RaisedOn(0, mesh).Size <= MostNodes) ? With(RaisedOn) : null;
     }
 
-    private static int MostNodesOf(Frame frame) =>
-        frame.Effort.Options.MaxDegree + 1 ?? (frame.Grid.Dimensions == 1 ? MostNodesAlone : MostNodesAmongOthers);
+    /// <summary>Under the cap, the worst cells come first.</summary>
+    private Mesh Better(Mesh mesh, CellSpectrum[] spectra, double threshold)
+    {
+        // While some cell resolves nothing, the others hold its ripples, which say little of what they will need.
+        double worst = spectra.Max(cell => cell.Tail);
+        double least = Math.Max(threshold, worst > Unresolved ? ShareOfWorst * worst : 0);
+        Cell[][] better =
+        [
+            .. mesh.Cells.Zip(spectra, (cell, spectrum) => new[] { spectrum.Coarsened(cell, threshold) }),
+        ];
+        int nodes = better.Sum(parts => parts[0].Degree + 1);
+        bool isRefined = false;
+        foreach (
+            (int index, CellSpectrum spectrum) in spectra
+                .Index()
+                .Where(cell => cell.Item.Tail > least)
+                .OrderByDescending(cell => cell.Item.Tail)
+        )
+        {
+            Cell[] parts = spectrum.Refined(mesh.Cells[index], threshold, mesh.Box);
+            int more = parts.Sum(part => part.Degree + 1) - mesh.Cells[index].Degree - 1;
+            if (parts[0] != mesh.Cells[index] && nodes + more <= ShareForAdapting * MostNodes)
+            {
+                better[index] = parts;
+                nodes += more;
+                isRefined = true;
+            }
+        }
+
+        return isRefined ? new(mesh.Box, better.SelectMany(parts => parts)) : mesh;
+    }
+
+    private static int MostNodesOf(Posed posed) =>
+        posed.Frame.Effort.Options.MaxDegree + 1
+        ?? posed.MostNodes
+        ?? (posed.Frame.Grid.Dimensions == 1 ? MostNodesAlone : MostNodesAmongOthers);
 
     /// <summary>It is this one if no mesh changes.</summary>
     private Continuum With(Func<int, Mesh, Mesh> change)
@@ -113,7 +160,12 @@ internal sealed partial class Continuum
             HostMatrix nodes = HostMatrix.Of(mesh.Size, weighted.LeftRank * weighted.RightRank, (node, pair) =>
                 weighted[pair / weighted.RightRank, node, pair % weighted.RightRank] / length
             );
-            return [.. mesh.Cells.Zip(mesh.Starts, (cell, start) => CellSpectrum.Of(cell, nodes.RowRange(start, cell.Degree + 1)))];
+            return
+            [
+                .. mesh.Cells.Zip(mesh.Starts, (cell, start) =>
+                    CellSpectrum.Of(cell, nodes.RowRange(start, cell.Degree + 1))
+                ),
+            ];
         }
 
         return [.. bases.Select(Along)];

@@ -24,7 +24,9 @@ internal sealed partial class Continuum : Space
         ILookup<bool, Addend> hasSlopes = posed.Statement.Addends.ToLookup(addend => addend.HasSlopes);
         potential = assembly.Of(hasSlopes[false]);
         Derivatives = assembly.Of(hasSlopes[true]);
-        IEnumerable<Addend?> dampings = posed.IsSteady ? Frame.ContinuousAxes.Where(posed.Statement.DriftsAlong).Select(Upwinding) : [];
+        IEnumerable<Addend?> dampings = posed.IsSteady
+            ? Frame.ContinuousAxes.Where(posed.Statement.DriftsAlong).Select(Upwinding)
+            : [];
         Addend[] addends = [.. posed.Statement.Addends, .. dampings.OfType<Addend>()];
         Operator = assembly.Of(addends);
 
@@ -68,13 +70,17 @@ internal sealed partial class Continuum : Space
     /// <summary>The terms without derivatives.</summary>
     public LinkedOperator Potential => potential;
 
+    protected override double[]?[] Roughness => [.. Sites.Select(basis => basis?.Roughnesses)];
+
     private Frame Frame => posed.Frame;
 
     private IEnumerable<Mesh> Meshes => bases.OfType<MeshBasis>().Select(basis => basis.Mesh);
 
     /// <summary>The basis of each site; null for a digit.</summary>
     private IEnumerable<MeshBasis?> Sites =>
-        Frame.Order.SelectMany(axis => Enumerable.Repeat(bases[axis], bases[axis] is null ? Frame.Grid.Axes[axis].Digits : 1));
+        Frame.Order.SelectMany(axis =>
+            Enumerable.Repeat(bases[axis], bases[axis] is null ? Frame.Grid.Axes[axis].Digits : 1)
+        );
 
     public override AnyTrain Smooth(Random random) => Sitewise.Outer(SmoothVectors(random));
 
@@ -96,7 +102,9 @@ internal sealed partial class Continuum : Space
 
     public override AnyTrain? UnknownsOf(AnyTrain field)
     {
-        AnyTrain own = liftedField is null ? field : Frame.Effort.Rounded(Sitewise.Sum((1, field), (-1, liftedField)), 0);
+        AnyTrain own = liftedField is null
+            ? field
+            : Frame.Effort.Rounded(Sitewise.Sum((1, field), (-1, liftedField)), 0);
         return own.Mapped(BySite(basis => basis.Values.Transposed));
     }
 
@@ -112,17 +120,24 @@ internal sealed partial class Continuum : Space
         // A variable's own digits are cores already, which only a reordering can mingle with others.
         bool hasDigits = Sites.Contains(null);
         Grid layout = hasDigits ? Frame.Serial : Frame.Grid.Unfused.SortedAlong(Frame.Order);
-        Leg[] legs = [.. Sites.Zip(assembly.Rows, (basis, rows) => basis is null ? Leg.OfDigit(rows) : Leg.OfMesh(basis.Mesh))];
+        Leg[] legs =
+        [
+            .. Sites.Zip(assembly.Rows, (basis, rows) => basis is null ? Leg.OfDigit(rows) : Leg.OfMesh(basis.Mesh)),
+        ];
         (int, int) SiteOf((int Axis, int Digit) place) =>
             (FirstSiteOf(place.Axis) + (bases[place.Axis] is null ? place.Digit : 0), layout.Axes[place.Axis].Base);
 
-        AnyTrain values = GridValues.Of(field, legs, [.. layout.Sites.Select(SiteOf)], tolerance / 2, effort).WithGrid(layout);
-        RoundingOptions moving = new() { Tolerance = tolerance / 2 };
+        AnyTrain values = GridValues
+            .Of(effort.Rounded(field, tolerance / 2), legs, [.. layout.Sites.Select(SiteOf)], tolerance / 4, effort)
+            .WithGrid(layout);
+        RoundingOptions moving = new() { Tolerance = tolerance / 4 };
         return layout.Equals(Frame.Grid) ? values : values.Reorder(Frame.Grid, moving, effort.Deadline).Train;
     }
 
     private int FirstSiteOf(int axis) =>
-        Frame.Order.TakeWhile(other => other != axis).Sum(other => bases[other] is null ? Frame.Grid.Axes[other].Digits : 1);
+        Frame
+            .Order.TakeWhile(other => other != axis)
+            .Sum(other => bases[other] is null ? Frame.Grid.Axes[other].Digits : 1);
 
     private HostMatrix?[] BySite(Func<MeshBasis, HostMatrix> matrixOf) =>
         [.. Sites.Select(basis => basis is null ? (HostMatrix?)null : matrixOf(basis))];
@@ -145,7 +160,12 @@ internal sealed partial class Continuum : Space
             return (new HostMatrix(values, 1, values.Length) * Sampling.Weighted(basis.Values, mesh)).Values;
         }
 
-        return [.. Sites.Zip(assembly.Rows, (basis, rows) => basis is null ? Lattice.SmoothDigit(rows, assembly.Rows.Length, random) : OnMesh(basis))];
+        return
+        [
+            .. Sites.Zip(assembly.Rows, (basis, rows) =>
+                basis is null ? Lattice.SmoothDigit(rows, assembly.Rows.Length, random) : OnMesh(basis)
+            ),
+        ];
     }
 
     private AnyTrain SmoothBeside(int axis, double[] own)
@@ -166,19 +186,24 @@ internal sealed partial class Continuum : Space
         (double Rate, Complex Phase) Of(Cell cell, int index)
         {
             AnyTrain Bubble(int degree) =>
-                SmoothBeside(axis, (new HostMatrix(basis.Bubble(index, degree), 1, basis.Mesh.Size) * basis.Values.Transposed).Values);
+                SmoothBeside(
+                    axis,
+                    (new HostMatrix(basis.Bubble(index, degree), 1, basis.Mesh.Size) * basis.Values.Transposed).Values
+                );
 
             AnyTrain highest = Bubble(cell.Degree);
             AnyTrain next = Bubble(Math.Max(2, cell.Degree - 1));
             Complex spreading = Derivatives.Form(highest, highest);
             Complex phase = Complex.FromPolarCoordinates(1, spreading.Phase);
-            Complex drift = (Derivatives.Form(next, highest) / phase) - Complex.Conjugate(Derivatives.Form(highest, next) / phase);
+            Complex drift =
+                (Derivatives.Form(next, highest) / phase) - Complex.Conjugate(Derivatives.Form(highest, next) / phase);
 
             // A bubble's square is about 2, and the two forms hold the drift twice.
             return (Math.Max(0, drift.Magnitude - (2 * spreading.Magnitude)), phase);
         }
 
-        (double Rate, Complex Phase)[] cells = posed.Statement.OrderIn(axis) == 2 ? [.. basis.Mesh.Cells.Select(Of)] : [];
+        (double Rate, Complex Phase)[] cells =
+            posed.Statement.OrderIn(axis) == 2 ? [.. basis.Mesh.Cells.Select(Of)] : [];
         if (!cells.Any(cell => cell.Rate > 0))
         {
             return null;

@@ -12,12 +12,17 @@ namespace Qtt.Equations;
 /// <param name="Reader">It is used once.</param>
 internal sealed record Leg(HostMatrix ToStates, RunReader Reader)
 {
+    public bool HasEdges { get; private init; }
+
     /// <summary>For a core that is a digit already, and whose entries are the values over this.</summary>
     public static Leg OfDigit(int mode, double unit = 1)
     {
         double root = Math.Sqrt(mode);
         HostMatrix scaled = HostMatrix.Of(mode, mode, (row, column) => row == column ? unit / root : 0);
-        return new(scaled, new(mode, mode, Enumerable.Range(0, mode).Select(digit => (new Run(digit, digit), 1, root))));
+        return new(
+            scaled,
+            new(mode, mode, Enumerable.Range(0, mode).Select(digit => (new Run(digit, digit), 1, root)))
+        );
     }
 
     /// <summary>For a mesh's nodes, read at its box's points.</summary>
@@ -25,7 +30,8 @@ internal sealed record Leg(HostMatrix ToStates, RunReader Reader)
     {
         Axis box = mesh.Box;
         double PlaceOf(double edge) => (edge - box.Lower) / box.Width;
-        BigInteger FirstFrom(double edge) => (box.Count * new BigInteger(Math.ScaleB(PlaceOf(edge), 128)) + (BigInteger.One << 128) - 1) >> 128;
+        BigInteger FirstFrom(double edge) =>
+            (box.Count * new BigInteger(Math.ScaleB(PlaceOf(edge), 128)) + (BigInteger.One << 128) - 1) >> 128;
 
         HostMatrix toStates = HostMatrix.Zeros(mesh.Size, mesh.Size);
         List<(Run, int, double)> runs = [];
@@ -39,16 +45,24 @@ internal sealed record Leg(HostMatrix ToStates, RunReader Reader)
             }
 
             // Where the run's ends are in the cell, from 0 to 1.
-            double Within(BigInteger point) => (RunReader.Ratio(point, box.Count) - PlaceOf(cell.Low)) * box.Width / cell.Width;
+            double Within(BigInteger point) =>
+                (RunReader.Ratio(point, box.Count) - PlaceOf(cell.Low)) * box.Width / cell.Width;
 
             int length = cell.Degree + 1;
-            double[] narrowing = UnitLegendre.Restriction(length, Within(run.First) + Within(run.Last) - 1, Within(run.Last) - Within(run.First));
-            toStates.RowRange(mesh.Starts[index], length).ColumnRange(filled, length).Add(cell.Gauss.ToLegendre * new HostMatrix(narrowing, length, length));
+            double[] narrowing = UnitLegendre.Restriction(
+                length,
+                Within(run.First) + Within(run.Last) - 1,
+                Within(run.Last) - Within(run.First)
+            );
+            toStates
+                .RowRange(mesh.Starts[index], length)
+                .ColumnRange(filled, length)
+                .Add(cell.Gauss.ToLegendre * new HostMatrix(narrowing, length, length));
             runs.Add((run, length, 1 / mesh.RootOfShare(cell)));
             filled += length;
         }
 
-        return new(toStates.ColumnRange(0, filled), new(box.Count, box.Base, runs));
+        return new(toStates.ColumnRange(0, filled), new(box.Count, box.Base, runs)) { HasEdges = runs.Count > 1 };
     }
 }
 
@@ -74,10 +88,25 @@ internal static class GridValues
 
         // A double must hold the error that is allowed.
         PolynomialTrain unit = train with { Exponent = 0 };
-        Truncation truncation = new(unit.Rms.Times(tolerance).ToDouble()) { PointFactor = Precision.PointFactor };
+        Truncation truncation = new(unit.Rms.Times(tolerance).ToDouble())
+        {
+            // The points beside an edge between two cells are rare, and have states of their own.
+            PointFactor = legs.Any(leg => leg.HasEdges) ? Precision.PointFactor : 0,
+        };
         SiteWeights weights = new([.. sites.Select(site => site.Mode)]);
-        DigitExpansion expansion = new(unit, [.. legs.Select(leg => leg.Reader)], [.. sites.Select(site => site.Leg)], weights);
-        using TrainEngine engine = (effort.Run with { Device = Device.Cpu }).OpenEngine(effort.Options.Limits, RoundingMethod.Auto);
+        DigitExpansion expansion = new(
+            unit,
+            [.. legs.Select(leg => leg.Reader)],
+            [.. sites.Select(site => site.Leg)],
+            weights
+        )
+        {
+            LogCapOfLogCrest = PointwiseRounding.LogCapOfLogCrest,
+        };
+        using TrainEngine engine = (effort.Run with { Device = Device.Cpu }).OpenEngine(
+            effort.Options.Limits,
+            RoundingMethod.Auto
+        );
         BalancedTrain values = expansion.Run(engine, truncation, new double[legs.Length + 1]).Train.Download();
         return new(values with { Exponent = values.Exponent + train.Exponent }, null);
     }

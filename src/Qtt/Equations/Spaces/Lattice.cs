@@ -32,6 +32,9 @@ internal sealed class Lattice : Space
 
     public AnyOperator Matrix => matrix;
 
+    /// <summary>About the most that the operator lengthens a vector.</summary>
+    public double Size => matrix.Gain.Seen.ToFinite();
+
     /// <summary>Positive values for one digit among so many, whose product over them all varies by a small factor.</summary>
     public static double[] SmoothDigit(int mode, int sites, Random random) =>
         [.. Enumerable.Range(0, mode).Select(_ => Math.Exp((random.NextDouble() - 0.5) / Math.Sqrt(sites)))];
@@ -39,7 +42,7 @@ internal sealed class Lattice : Space
     public override AnyTrain Smooth(Random random) =>
         Sitewise.Outer(Operator.Rows.Select(mode => SmoothDigit(mode, Operator.Rows.Length, random)));
 
-    public override double SizeOn(AnyTrain unknowns) => matrix.Gain.Seen.ToFinite();
+    public override double SizeOn(AnyTrain unknowns) => Size;
 
     public override AnyTrain OnGrid(AnyTrain field, double tolerance, Effort effort) => field.WithGrid(matrix.Grid);
 }

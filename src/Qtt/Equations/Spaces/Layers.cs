@@ -32,10 +32,17 @@ internal sealed class Layers : Space
         gauss = GaussCell.Of(degree);
         (toValues, AnyTrain kept, AnyTrain spare) = Basis();
         toSlopes = kept.Scaled(new(1 / Box.Width));
-        Uncertainty = posed.UncertaintyBy(NoiseOf) with { History = History.Inherited([.. posed.Factors.Select(factor => factor.AsTrain()!.History)]) };
+        Uncertainty = posed
+            .UncertaintyBy(NoiseOf)
+            .WithMisfit(posed.Factors.Select(factor => factor.AsTrain()!.MisfitOfBuild).DefaultIfEmpty().Max());
 
         AnyTrain Matrix(bool hasSlopes) =>
-            Sum(posed.Statement.Addends.Where(addend => addend.HasSlopes == hasSlopes), toValues, toSlopes, Pairing.Compose);
+            Sum(
+                posed.Statement.Addends.Where(addend => addend.HasSlopes == hasSlopes),
+                toValues,
+                toSlopes,
+                Pairing.Compose
+            );
 
         potential = Matrix(hasSlopes: false);
         AnyTrain derivatives = Matrix(hasSlopes: true);
@@ -46,15 +53,23 @@ internal sealed class Layers : Space
         Complex scale = Boundary == BoundaryCondition.Zero ? Derivatives.Times(smooth).Over(smooth) : 0;
         Operator = LinkedOperator.Of(Sitewise.Sum((1, potential), (1, derivatives), (scale, Outer(spare, spare))));
 
-        List<(Complex, AnyTrain)> loads = [.. posed.Load.Select(addend => (addend.Weight, Tested(toValues, addend.Factors, Constant, Pairing.Apply)))];
+        List<(Complex, AnyTrain)> loads =
+        [
+            .. posed.Load.Select(addend => (addend.Weight, Tested(toValues, addend.Factors, Constant, Pairing.Apply))),
+        ];
         if (posed.BoundaryValues.Length > 0)
         {
             Complex rise = EndValue(Box.Upper) - EndValue(Box.Lower);
             ramp = Sitewise.Sum((EndValue(Box.Lower), Constant), (rise, Product(Integral(), Constant, Pairing.Apply)));
-            loads.Add((-1, Sum(posed.Statement.Addends, ramp, Sitewise.Sum((rise / Box.Width, Constant)), Pairing.Apply)));
+            loads.Add(
+                (-1, Sum(posed.Statement.Addends, ramp, Sitewise.Sum((rise / Box.Width, Constant)), Pairing.Apply))
+            );
         }
 
-        Load = loads.Count > 0 && Sitewise.Sum(loads) is { KnownRms.Sign: not 0 } load ? posed.Frame.Effort.Rounded(load, 0) : null;
+        Load =
+            loads.Count > 0 && Sitewise.Sum(loads) is { KnownRms.Sign: not 0 } load
+                ? posed.Frame.Effort.Rounded(load, 0)
+                : null;
     }
 
     public override LinkedOperator Operator { get; }
@@ -83,12 +98,15 @@ internal sealed class Layers : Space
             addend.OrderIn(0) switch
             {
                 0 => true,
-                1 => addend.Ingredients[0] is Slope || (addend.Ingredients[^1] is Slope && posed.Frame.Boundaries[0] != BoundaryCondition.Neumann),
+                1 => addend.Ingredients[0] is Slope
+                    || (addend.Ingredients[^1] is Slope && posed.Frame.Boundaries[0] != BoundaryCondition.Neumann),
                 2 => addend.Ingredients is [Slope, .., Slope],
                 _ => false,
             };
 
-        return posed.Frame.Grid.Dimensions == 1 && posed.Statement.Addends.All(IsPlain) && !posed.Factors.OfType<MatrixFactor>().Any();
+        return posed.Frame.Grid.Dimensions == 1
+            && posed.Statement.Addends.All(IsPlain)
+            && !posed.Factors.OfType<MatrixFactor>().Any();
     }
 
     /// <summary>With cells that resolve all that is known; null if it does not suit the equation.</summary>
@@ -104,7 +122,9 @@ internal sealed class Layers : Space
             TrainFactor train = factor.AsTrain()!;
             double allowed = Math.Max(posed.Frame.Accuracy, 3 * train.OwnError);
             DigitPolynomials line = train.Along(0);
-            return Enumerable.Range(0, line.Bottom).FirstOrDefault(level => line.ShareBeyond(level, FirstDegree) <= allowed, line.Bottom);
+            return Enumerable
+                .Range(0, line.Bottom)
+                .FirstOrDefault(level => line.ShareBeyond(level, FirstDegree) <= allowed, line.Bottom);
         }
 
         int least = (int)Math.Ceiling(10 / Math.Log2(posed.Frame.Grid.Axes[0].Base));
@@ -112,7 +132,9 @@ internal sealed class Layers : Space
     }
 
     public override AnyTrain Smooth(Random random) =>
-        Sitewise.Outer(Enumerable.Range(0, levels).Select(_ => Lattice.SmoothDigit(Box.Base, 1, random)).Append(gauss.Roots));
+        Sitewise.Outer(
+            Enumerable.Range(0, levels).Select(_ => Lattice.SmoothDigit(Box.Base, 1, random)).Append(gauss.Roots)
+        );
 
     public override double SizeOn(AnyTrain unknowns) => Product(potential, unknowns, Pairing.Apply).Over(unknowns);
 
@@ -124,11 +146,17 @@ internal sealed class Layers : Space
         // A grid with no more digits than the cells has the first point of some of them.
         int rest = Math.Max(1, Box.Digits - levels);
         Axis cell = new(0, 1, rest, Box.Base);
-        Leg[] legs = [.. Enumerable.Range(0, levels).Select(_ => Leg.OfDigit(Box.Base, Math.Sqrt(Box.Base))), Leg.OfMesh(new(cell, [new(0, 1, Degree)]))];
+        Leg[] legs =
+        [
+            .. Enumerable.Range(0, levels).Select(_ => Leg.OfDigit(Box.Base, Math.Sqrt(Box.Base))),
+            Leg.OfMesh(new(cell, [new(0, 1, Degree)])),
+        ];
         (int, int)[] sites = [.. Enumerable.Range(0, levels + rest).Select(site => (Math.Min(site, levels), Box.Base))];
         AnyTrain values = GridValues.Of(nodes, legs, sites, posed.Frame.Accuracy / 10, posed.Frame.Effort);
         Core[] cores = values.Parts.Balanced.Cores;
-        Core[] kept = ExactAlgebra.Contract(cores, site => site >= Box.Digits && site < sites.Length ? cores[site].Slice(0) : null);
+        Core[] kept = ExactAlgebra.Contract(cores, site =>
+            site >= Box.Digits && site < sites.Length ? cores[site].Slice(0) : null
+        );
         TensorTrain parts = new(BalancedTrain.Of(kept, values.Parts.Balanced.Exponent), null);
         return values.IsComplex ? AnyTrain.OfParts(parts) : parts.Any;
     }
@@ -142,24 +170,35 @@ internal sealed class Layers : Space
     {
         double bits = Math.Log2(Box.Base);
         int more = Math.Min(levels + (int)Math.Ceiling(2 / bits), Math.Max(levels, (int)(MostBits / bits)));
-        return Degree + 2 <= (posed.Frame.Effort.Options.MaxDegree ?? 32) ? new Layers(posed, more, Degree + (more > levels ? 1 : 2)) : null;
+        return Degree + 2 <= (posed.Frame.Effort.Options.MaxDegree ?? 32)
+            ? new Layers(posed, more, Degree + (more > levels ? 1 : 2))
+            : null;
     }
 
     private static double NoiseOf(Factor factor) =>
         factor.AsTrain() is { } train ? train.OwnError + (train.IsOfFormula ? 0 : train.Along(0).Coarseness) : 0;
 
-    private static AnyTrain Product(AnyTrain matrix, AnyTrain other, Pairing pairing) => AnyTrain.BareProduct(matrix, other, pairing, null);
+    private static AnyTrain Product(AnyTrain matrix, AnyTrain other, Pairing pairing) =>
+        AnyTrain.BareProduct(matrix, other, pairing, null);
 
-    private static AnyTrain Transposed(AnyTrain matrix) => matrix.Changed(cores => Array.ConvertAll(cores, Stencils.Transpose));
+    private static AnyTrain Transposed(AnyTrain matrix) =>
+        matrix.Changed(cores => Array.ConvertAll(cores, Stencils.Transpose));
 
     /// <summary>a·bᵀ, for vectors of rank 1.</summary>
     private static AnyTrain Outer(AnyTrain a, AnyTrain b) =>
-        Sitewise.Outer(a.RealCores.Plain.Zip(b.RealCores.Plain, (x, y) => x.Values.SelectMany(_ => y.Values, (p, q) => p * q).ToArray()));
+        Sitewise.Outer(
+            a.RealCores.Plain.Zip(b.RealCores.Plain, (x, y) =>
+                x.Values.SelectMany(_ => y.Values, (p, q) => p * q).ToArray()
+            )
+        );
 
-    private AnyTrain Vector(double[] digit, double[] nodes) => Sitewise.Outer(Enumerable.Repeat(digit, levels).Append(nodes));
+    private AnyTrain Vector(double[] digit, double[] nodes) =>
+        Sitewise.Outer(Enumerable.Repeat(digit, levels).Append(nodes));
 
     private Complex EndValue(double end) =>
-        posed.BoundaryValues.Aggregate(Complex.Zero, (sum, addend) => sum + addend.Factors.Aggregate(addend.Weight, (value, factor) => value * factor.At(0, [end]).Values[0]));
+        posed.BoundaryValues.Aggregate(Complex.Zero, (sum, addend) =>
+            sum + addend.Factors.Aggregate(addend.Weight, (value, factor) => value * factor.At(0, [end]).Values[0])
+        );
 
     /// <summary>
     /// What gives u, and what gives its slope in units of the range. One unknown is spare: between zero or periodic ends
@@ -174,7 +213,11 @@ internal sealed class Layers : Space
         AnyTrain identity = Sitewise.Of(Constant.ModeSizes.Select(mode => Stencils.Diagonal(Core.Identity(1, mode))));
         AnyTrain kept = Sitewise.Sum((1, identity), (-1, Outer(spare, spare)));
         AnyTrain values = Product(Integral(), kept, Pairing.Compose);
-        return (Boundary == BoundaryCondition.Zero ? values : Sitewise.Sum((1, values), (1, Outer(Constant, spare))), kept, spare);
+        return (
+            Boundary == BoundaryCondition.Zero ? values : Sitewise.Sum((1, values), (1, Outer(Constant, spare))),
+            kept,
+            spare
+        );
     }
 
     /// <summary>The integral from the lower end, in units of the range. Its bond says whether a digit has been lower.</summary>
@@ -190,7 +233,9 @@ internal sealed class Layers : Space
             };
 
         Core Digit(int level) =>
-            Core.Of(level == 0 ? 1 : 2, size * size, 2, (before, digit, after) => Counts(before, digit / size, digit % size, after) ? 1.0 / size : 0);
+            Core.Of(level == 0 ? 1 : 2, size * size, 2, (before, digit, after) =>
+                Counts(before, digit / size, digit % size, after) ? 1.0 / size : 0
+            );
 
         HostMatrix within = gauss.ToIntegral();
         Core nodes = Core.Of(2, gauss.Count * gauss.Count, 1, (before, digit, _) =>
@@ -208,7 +253,12 @@ internal sealed class Layers : Space
         {
             bool takesSlope = addend.Ingredients is [Slope, ..];
             bool testsSlope = addend.OrderIn(0) > (takesSlope ? 1 : 0);
-            AnyTrain tested = Tested(testsSlope ? toSlopes : toValues, addend.Factors, takesSlope ? slopes : values, pairing);
+            AnyTrain tested = Tested(
+                testsSlope ? toSlopes : toValues,
+                addend.Factors,
+                takesSlope ? slopes : values,
+                pairing
+            );
             return (testsSlope ? -addend.Weight : addend.Weight, tested);
         }
 
@@ -218,8 +268,13 @@ internal sealed class Layers : Space
     /// <summary>testᵀ·factors·trial.</summary>
     private AnyTrain Tested(AnyTrain test, IEnumerable<Factor> factors, AnyTrain trial, Pairing pairing)
     {
-        AnyTrain Diagonal(Factor factor) => Sitewise.Of(factor.AsTrain()!.Along(0).OnCells(levels, gauss.Nodes).Select(Stencils.Diagonal));
+        AnyTrain Diagonal(Factor factor) =>
+            Sitewise.Of(factor.AsTrain()!.Along(0).OnCells(levels, gauss.Nodes).Select(Stencils.Diagonal));
 
-        return Product(Transposed(test), factors.Aggregate(trial, (product, factor) => Product(Diagonal(factor), product, pairing)), pairing);
+        return Product(
+            Transposed(test),
+            factors.Aggregate(trial, (product, factor) => Product(Diagonal(factor), product, pairing)),
+            pairing
+        );
     }
 }

@@ -7,6 +7,9 @@ namespace Qtt.Equations;
 /// <param name="IsSteady">Whether the load is a right side.</param>
 internal sealed record Posed(Statement Statement, Addend[] Load, Addend[] BoundaryValues, bool IsSteady)
 {
+    /// <summary>A cap on a variable's nodes, in place of the usual one.</summary>
+    public int? MostNodes { get; init; }
+
     public Frame Frame => Statement.Frame;
 
     public IEnumerable<Factor> Factors =>
@@ -16,12 +19,21 @@ internal sealed record Posed(Statement Statement, Addend[] Load, Addend[] Bounda
     public Uncertainty UncertaintyBy(Func<Factor, double> noiseOf)
     {
         double NoiseOf(Addend addend) => addend.Factors.Sum(noiseOf);
-        double SizeOf(Addend addend) => addend.Factors.Aggregate(addend.Weight.Magnitude, (size, factor) => size * factor.Size);
-        double Absolute(IEnumerable<Addend> addends) => addends.Where(addend => NoiseOf(addend) > 0).Sum(addend => NoiseOf(addend) * SizeOf(addend));
-        double Relative(IEnumerable<Addend> addends) => Absolute(addends) is > 0 and var error ? error / addends.Max(SizeOf) : 0;
+        double SizeOf(Addend addend) =>
+            addend.Factors.Aggregate(addend.Weight.Magnitude, (size, factor) => size * factor.Size);
+        double Absolute(IEnumerable<Addend> addends) =>
+            addends.Where(addend => NoiseOf(addend) > 0).Sum(addend => NoiseOf(addend) * SizeOf(addend));
+        double Relative(IEnumerable<Addend> addends) =>
+            Absolute(addends) is > 0 and var error ? error / addends.Max(SizeOf) : 0;
 
         ILookup<bool, Addend> hasSlopes = Statement.Addends.ToLookup(addend => addend.HasSlopes);
-        double[] relatives = [Relative(Load), Relative(BoundaryValues), Relative(hasSlopes[true]), Relative(hasSlopes[false])];
+        double[] relatives =
+        [
+            Relative(Load),
+            Relative(BoundaryValues),
+            Relative(hasSlopes[true]),
+            Relative(hasSlopes[false]),
+        ];
         return new()
         {
             OfLoad = relatives[0],

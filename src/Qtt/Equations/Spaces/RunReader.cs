@@ -15,7 +15,8 @@ internal readonly record struct Run(BigInteger First, BigInteger Last);
 /// <param name="count">The number of points, which is a power of the base.</param>
 /// <param name="base">The number of values of a digit.</param>
 /// <param name="runs">They cover the points. Each has so many coefficients, which are to be multiplied by its scale.</param>
-internal sealed class RunReader(BigInteger count, int @base, IEnumerable<(Run Run, int Length, double Scale)> runs) : DigitReader
+internal sealed class RunReader(BigInteger count, int @base, IEnumerable<(Run Run, int Length, double Scale)> runs)
+    : DigitReader
 {
     private (Run Run, int Length, double Scale)[] states = [.. runs];
     private BigInteger window = count;
@@ -46,7 +47,11 @@ internal sealed class RunReader(BigInteger count, int @base, IEnumerable<(Run Ru
                 BigInteger first = BigInteger.Max(run.First, start);
                 BigInteger last = BigInteger.Min(run.Last, start + window - 1);
                 BigInteger span = run.Last - run.First;
-                double[] matrix = UnitLegendre.Restriction(length, Ratio(first + last - run.First - run.Last, span), Ratio(last - first, span));
+                double[] matrix = UnitLegendre.Restriction(
+                    length,
+                    Ratio(first + last - run.First - run.Last, span),
+                    Ratio(last - first, span)
+                );
                 HostMatrix block = HostMatrix.Zeros(length, first == last ? 1 : length);
                 block.Add(new HostMatrix(matrix, length, length).ColumnRange(0, block.Columns), scale);
                 Run part = new(first - start, last - start);

@@ -20,7 +20,9 @@ internal sealed class Sampling(Frame frame, MeshBasis?[] bases)
     public AnyTrain? Lifted(Addend[] values)
     {
         static double[] WithEnds(MeshBasis basis) =>
-            basis.Boundary == BoundaryCondition.Zero ? [.. basis.Mesh.Points, basis.Mesh.Box.Lower, basis.Mesh.Box.Upper] : basis.Mesh.Points;
+            basis.Boundary == BoundaryCondition.Zero
+                ? [.. basis.Mesh.Points, basis.Mesh.Box.Lower, basis.Mesh.Box.Upper]
+                : basis.Mesh.Points;
 
         if (Sampled(values, WithEnds, basis => Interpolating(basis, hasRamps: true)) is not { } whole)
         {
@@ -55,17 +57,27 @@ internal sealed class Sampling(Frame frame, MeshBasis?[] bases)
         return matrix;
     }
 
-    private AnyTrain? Sampled(Addend[] function, Func<MeshBasis, double[]> pointsOf, Func<MeshBasis, HostMatrix> toCoefficients)
+    private AnyTrain? Sampled(
+        Addend[] function,
+        Func<MeshBasis, double[]> pointsOf,
+        Func<MeshBasis, HostMatrix> toCoefficients
+    )
     {
         if (function.Length == 0)
         {
             return null;
         }
 
-        (double[] Points, HostMatrix Matrix)?[] readings = [.. bases.Select(basis => basis is null ? null : ((double[], HostMatrix)?)(pointsOf(basis), toCoefficients(basis)))];
+        (double[] Points, HostMatrix Matrix)?[] readings =
+        [
+            .. bases.Select(basis =>
+                basis is null ? null : ((double[], HostMatrix)?)(pointsOf(basis), toCoefficients(basis))
+            ),
+        ];
         Core[] Along(Addend addend, int axis)
         {
-            static Core[] Times(Core[] a, Core[] b) => [.. a.Zip(b, (first, second) => ExactAlgebra.Kronecker(first, second, Pairing.Hadamard))];
+            static Core[] Times(Core[] a, Core[] b) =>
+                [.. a.Zip(b, (first, second) => ExactAlgebra.Kronecker(first, second, Pairing.Hadamard))];
 
             IEnumerable<Factor> factors = addend.Factors.Where(factor => factor.Involves(axis));
             if (readings[axis] is not (double[] points, HostMatrix matrix))
@@ -75,17 +87,22 @@ internal sealed class Sampling(Frame frame, MeshBasis?[] bases)
                 return factors.Select(factor => factor.OnDigits(axis)).Aggregate(ones, Times);
             }
 
-            Core[] values = factors.Select(factor => new[] { factor.At(axis, points) }).Aggregate(new[] { Core.Identity(1, points.Length) }, Times);
+            Core[] values = factors
+                .Select(factor => new[] { factor.At(axis, points) })
+                .Aggregate(new[] { Core.Identity(1, points.Length) }, Times);
             return [values[0].Along(matrix)];
         }
 
-        (Complex, AnyTrain) Term(Addend addend) => (addend.Weight, Sitewise.Of(frame.Order.SelectMany(axis => Along(addend, axis))));
+        (Complex, AnyTrain) Term(Addend addend) =>
+            (addend.Weight, Sitewise.Of(frame.Order.SelectMany(axis => Along(addend, axis))));
 
         // A few at a time, so that the ranks of hundreds never add up.
         const int Together = 32;
         return function
             .Chunk(Together)
             .Select(some => Sitewise.Sum(some.Select(Term)))
-            .Aggregate((AnyTrain?)null, (sum, more) => frame.Effort.Rounded(sum is null ? more : Sitewise.Sum((1, sum), (1, more)), 0));
+            .Aggregate((AnyTrain?)null, (sum, more) =>
+                frame.Effort.Rounded(sum is null ? more : Sitewise.Sum((1, sum), (1, more)), 0)
+            );
     }
 }

@@ -23,6 +23,9 @@ internal sealed record Uncertainty
 
     /// <summary>The doubts of all that is known.</summary>
     public History History { get; init; } = History.None;
+
+    /// <summary>A misfit is a failure, which no noise excuses.</summary>
+    public Uncertainty WithMisfit(double misfit) => misfit > 0 ? this with { Misfit = misfit, Noise = 0 } : this;
 }
 
 /// <summary>
@@ -49,6 +52,11 @@ internal abstract class Space
 
     /// <summary>Whether the local problems need complex eigenvectors, though the operator may be real.</summary>
     public virtual bool Drifts => false;
+
+    /// <inheritdoc cref="GalerkinProblem.Roughness"/>
+    protected virtual double[]?[] Roughness => new double[Operator.Rows.Length][];
+
+    public Sweeper NewSweeper(bool isComplex, Effort effort) => new(Operator, Roughness, isComplex, effort);
 
     /// <summary>Unknowns of rank 1 that are smooth and positive, and have no symmetry.</summary>
     public abstract AnyTrain Smooth(Random random);

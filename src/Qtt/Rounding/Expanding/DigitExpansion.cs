@@ -23,6 +23,9 @@ internal sealed class DigitExpansion(PolynomialTrain train, DigitReader[] reader
     private readonly int[] lastSites = [.. readers.Select((_, core) => Array.LastIndexOf(coreOfSite, core))];
     private int begun;
 
+    /// <inheritdoc cref="RarePoints.LogCapOfLogCrest"/>
+    public Func<double, double>? LogCapOfLogCrest { get; init; }
+
     /// <summary>The train on the digits, left-orthogonal.</summary>
     /// <param name="engine">Runs the sweep.</param>
     /// <param name="truncation">The absolute RMS error that it may add, and how far single points are held.</param>
@@ -55,7 +58,7 @@ internal sealed class DigitExpansion(PolynomialTrain train, DigitReader[] reader
             workspace.Ones(1, 1),
             Absorb,
             CutAt,
-            rare: slack > 0 ? new(workspace, cap) : null
+            rare: slack > 0 ? new(workspace, cap) { LogCapOfLogCrest = LogCapOfLogCrest } : null
         );
         DeviceTrain expanded = sweep.ToTrain(sites, train.Exponent);
         return new Rounded(expanded, new(truncation.Absolute), default, sweep.ReachedMaxRank);
