@@ -1,4 +1,4 @@
-// A wave packet meets a barrier: i·∂ψ/∂t = −ψ″/2 + V·ψ by split steps on 2^30 points. Arguments: [picture] [steps].
+// A wave packet meets a barrier: i·∂ψ/∂t = −ψ″/2 + V·ψ on 2^30 points. Argument: [picture].
 using System.Numerics;
 using Qtt;
 using ScottPlot;
@@ -9,26 +9,10 @@ const double Duration = 6;
 const string Barrier = "8*exp(-2*x^2)";
 
 string picture = args.ElementAtOrDefault(0) ?? "packet.png";
-int steps = int.Parse(args.ElementAtOrDefault(1) ?? "120", null);
 Grid grid = Grid.Uniform(-48, 48, digits: 30);
-RoundingOptions rounding = new() { Tolerance = 1e-10, Norm = ErrorNorm.Rms };
-TransformOptions transform = new() { Rounding = rounding };
-BuildOptions options = new() { Parameters = new Dictionary<string, double> { ["dt"] = Duration / steps } };
-
 ComplexTrain first = Checked(TrainBuilder.BuildComplex(x => Free(x, 0), grid));
-ComplexTrain halfKick = Checked(TrainBuilder.BuildComplex($"exp(-i*dt/2*{Barrier})", grid, options));
-
-// The phase of all 2^30 frequencies has no low rank, so those far beyond the packet's are damped away.
-Grid frequencies = TrainTransforms.Fourier(first, transform).Train.Grid!;
-ComplexTrain drift = Checked(TrainBuilder.BuildComplex("exp(-i*dt/2*(2*pi*x)^2-(x/5)^16)", frequencies, options));
-
-ComplexTrain free = first;
-ComplexTrain scattered = first;
-for (int step = 0; step < steps; step++)
-{
-    free = Drifted(free);
-    scattered = Kicked(Drifted(Kicked(scattered)));
-}
+ComplexTrain free = Moved("i/2*laplace(u)");
+ComplexTrain scattered = Moved($"i/2*laplace(u)-i*{Barrier}*u");
 
 ComplexTrain exact = Checked(TrainBuilder.BuildComplex(x => Free(x, Duration), grid));
 double freeError = (free - exact).Norm().ToDouble() / exact.Norm().ToDouble();
@@ -51,12 +35,11 @@ plot.YLabel("probability density");
 plot.SavePng(picture, 800, 400);
 return freeError < 1e-7 && normChange < 1e-7 ? 0 : 1;
 
-ComplexTrain Kicked(ComplexTrain wave) => wave.Multiply(halfKick, rounding).Train;
-
-ComplexTrain Drifted(ComplexTrain wave)
+ComplexTrain Moved(string motion)
 {
-    ComplexTrain spectrum = TrainTransforms.Fourier(wave, transform).Train;
-    return TrainTransforms.InverseFourier(spectrum.Multiply(drift, rounding).Train, grid, transform).Train;
+    BuildOptions options = new() { Tolerance = 1e-8 };
+    OperatorResult<ComplexTrain> end = ComplexOperator.FromFormula(motion, grid).Evolve(first, [Duration], options)[0];
+    return end.Converged ? end.Value : throw new InvalidOperationException(end.Report.Advice);
 }
 
 void Draw(string label, ComplexTrain wave)

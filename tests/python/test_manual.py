@@ -18,7 +18,8 @@ def peer_of(example):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/python.md", "docs/everyday.md", "docs/errors.md", "docs/black-boxes.md", "docs/operators.md"],
+    ["README.md"]
+    + [f"docs/{name}.md" for name in ("python", "everyday", "errors", "black-boxes", "operators", "equations")],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -27,8 +27,10 @@ internal sealed class ResultFolder
             );
         }
 
-        Directory.CreateDirectory(folder);
-        TrainFile.RequireWritable(PathOf(1));
+        // A new folder is made once there are results, and needs the same of its parent as a file does.
+        TrainFile.RequireWritable(
+            Directory.Exists(folder) ? PathOf(1) : $"{Path.TrimEndingDirectorySeparator(folder)}.h5"
+        );
 
         // Files of an earlier run would pass for this one's.
         if (count > 0 && File.Exists(PathOf(count + 1)))
@@ -44,7 +46,13 @@ internal sealed class ResultFolder
 
     public void Write(BuildResult[] results)
     {
-        foreach ((string path, BuildResult result) in (Files ?? []).Zip(results))
+        if (folder is null)
+        {
+            return;
+        }
+
+        Directory.CreateDirectory(folder);
+        foreach ((string path, BuildResult result) in Files!.Zip(results))
         {
             TrainFile.Write(path, result);
         }

@@ -85,13 +85,10 @@ internal sealed class Alternation
             }
 
             DeviceMatrix basis = BasisOf(visit, centre, cut);
-            carry = workspace.Coefficients(basis, centre);
-            if (problem.TakesGuess)
-            {
-                states = centre.Columns / old.RightRank;
-                carry = carry.Reshaped(basis.Rows * states, old.RightRank);
-            }
-
+            states = problem.TakesGuess ? centre.Columns / old.RightRank : 1;
+            carry = problem.TakesGuess
+                ? workspace.Coefficients(basis, centre).Reshaped(basis.Rows * states, old.RightRank)
+                : workspace.Identity(1);
             workspace.Release(centre);
             Leave(visit, basis);
         }
@@ -124,8 +121,7 @@ internal sealed class Alternation
 
     private DeviceMatrix BasisOf(Visit visit, DeviceMatrix centre, Cut cut)
     {
-        DeviceMatrix copy = workspace.Allocate(centre.Rows, centre.Columns);
-        workspace.Copy(centre.Reshaped(1, centre.Count), copy.Reshaped(1, centre.Count));
+        DeviceMatrix copy = workspace.Copied(centre);
         (DeviceMatrix basis, DeviceMatrix weights, Outcome outcome) = workspace.Split(Factorization.Svd, copy, cut);
         workspace.Release(copy, weights);
         ReachedMaxRank |= cut.WasCapped(outcome);

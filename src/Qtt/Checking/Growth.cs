@@ -104,8 +104,8 @@ internal static class Growth
                 "give a narrower range for the spectrum, or build the coefficients and the train with a tighter tolerance"
             ),
             Step.Equation => (
-                "an equation that magnifies the errors of the trains that it was given",
-                "give formulas in their place, or build them with more bits and a tighter tolerance"
+                "an equation that magnifies the errors of its known functions",
+                "use a tighter tolerance, and give formulas in place of trains or build those with more bits"
             ),
             Step.Selection => (
                 "a part of the grid on which the function is far below its peak",

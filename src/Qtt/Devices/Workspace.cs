@@ -166,6 +166,14 @@ internal abstract class Workspace : IDisposable
         Multiply(Ones(1, 1), source.RowRange(0, 1), target.RowRange(0, 1), alpha, beta, eachRow);
     }
 
+    /// <summary>A dense matrix's entries in a new one.</summary>
+    public DeviceMatrix Copied(in DeviceMatrix matrix)
+    {
+        DeviceMatrix copy = Allocate(matrix.Rows, matrix.Columns);
+        Copy(matrix.Reshaped(1, matrix.Count), copy.Reshaped(1, matrix.Count));
+        return copy;
+    }
+
     public DeviceMatrix Zeros(long rows, long columns)
     {
         DeviceMatrix zeros = Allocate(rows, columns);

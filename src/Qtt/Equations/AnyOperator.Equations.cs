@@ -56,16 +56,8 @@ internal abstract partial class AnyOperator
 
         double[] later = [.. times.Where(time => time != 0).Distinct()];
         Motion motion = new(this, start, later, options);
-        Lazy<BuildResult> first = new(() => start.AsResult(Grid, motion.IsComplex, options, cancellation));
-        BuildResult[] results = later.Length == 0 ? [] : BySeries() ?? ByMotion();
-        return [.. times.Select(time => time == 0 ? first.Value : results[Array.IndexOf(later, time)])];
-
-        BuildResult[]? BySeries() =>
-            HasDerivatives ? null : SeriesMotion.Run(this, first.Value.Any, later, options, progress, cancellation);
-
-        BuildResult[] ByMotion() =>
-            Array.ConvertAll(new EquationRunner(motion, options).Solve(progress, cancellation), solved =>
-                solved.Result
-            );
+        BuildResult? atZero = times.Contains(0) ? start.AsResult(Grid, motion.IsComplex, options, cancellation) : null;
+        Solved[] moved = later.Length == 0 ? [] : new EquationRunner(motion, options).Solve(progress, cancellation);
+        return [.. times.Select(time => time == 0 ? atZero! : moved[Array.IndexOf(later, time)].Result)];
     }
 }

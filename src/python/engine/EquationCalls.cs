@@ -37,15 +37,8 @@ internal static class EquationCalls
         );
     }
 
-    private static KnownFunction? Known(Session session, string name, string? formula)
-    {
-        if (session.Trains.TryGetValue(name, out AnyTrain? train))
-        {
-            return KnownFunction.Of(train.Workable(session.Cancellation));
-        }
-
-        return formula is null ? null : (KnownFunction)formula;
-    }
+    private static KnownFunction? Known(Session session, string name, string? formula) =>
+        session.Trains.TryGetValue(name, out AnyTrain? train) ? KnownFunction.Of(train) : formula;
 
     /// <summary>The last options to be read.</summary>
     private static BuildOptions OptionsOf(Session session)

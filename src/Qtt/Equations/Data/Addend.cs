@@ -17,6 +17,14 @@ internal sealed class Slope(int axis) : Ingredient
     public override bool Involves(int other) => other == axis;
 }
 
+/// <summary>Damps each cell's highest degree along one variable, at these rates.</summary>
+internal sealed class Damping(int axis, double[] rates) : Ingredient
+{
+    public double[] Rates => rates;
+
+    public override bool Involves(int other) => other == axis;
+}
+
 /// <summary>A real function that is known, and the multiplication by it.</summary>
 internal abstract class Factor : Ingredient
 {
@@ -30,6 +38,9 @@ internal abstract class Factor : Ingredient
     public virtual double Misfit => 0;
 
     public virtual History History => History.None;
+
+    /// <summary>Whether it may be unbounded, so that no train can stand for it.</summary>
+    public virtual bool HasPole => false;
 
     public virtual bool VariesWith(int axis) => Involves(axis);
 
@@ -67,3 +78,6 @@ internal sealed record Addend(Complex Weight, Ingredient[] Ingredients)
 
     public int OrderIn(int axis) => Ingredients.Count(ingredient => ingredient is Slope && ingredient.Involves(axis));
 }
+
+/// <summary>A known function on one wall.</summary>
+internal sealed record Face(Wall Wall, Addend[] Addends);

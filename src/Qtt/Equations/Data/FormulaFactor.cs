@@ -13,9 +13,14 @@ internal sealed class FormulaFactor(Node node, Frame frame) : Factor
 
     public override double Size => Statistics.Rms(ValuesOf(tape, EvenPoints));
 
+    public override bool HasPole => !tape.Enclose([new(Box.Lower, Box.Upper)]).IsBounded;
+
     private Axis Box => frame.Grid.Axes[node.Axes[0]];
 
     private double[] EvenPoints => [.. new Cell(Box.Lower, Box.Upper, 64).Points];
+
+    public static QttInputException OutOfRange() =>
+        new($"a formula of the equation is beyond the range of a double; scale the equation");
 
     public override bool Involves(int axis) => axis == node.Axes[0];
 
@@ -54,6 +59,11 @@ internal sealed class FormulaFactor(Node node, Frame frame) : Factor
         // A formula that fails on a whole stretch is refused before it is surveyed.
         At(node.Axes[0], EvenPoints);
         Interval range = new(Box.Lower, Box.Upper);
+        if (tape.Enclose([range]) is { IsZero: false, Magnitude: < 1e-290 })
+        {
+            throw OutOfRange();
+        }
+
         double resolution = 8 * Precision.Epsilon * range.Magnitude;
         Survey survey = FormulaSurvey.Run(summand, range, resolution, frame.Effort.Deadline);
         Piece[] singular =

@@ -18,11 +18,12 @@ internal sealed class MatrixFactor : Factor
         this.cores = cores;
         grid = frame.Serial;
         Size = matrix.Gain.Seen.ToFinite();
+        History = matrix.Inherited;
         Noise = matrix.Entries.SettledError.Blame.Relative;
-        if (frame.ContinuousAxes.Where(own => !Array.TrueForAll(ActingOn(own), IsIdentity)).ToArray() is [int axis, ..])
+        if (frame.FirstVariable(axis => !Array.TrueForAll(ActingOn(axis), IsIdentity)) is int variable)
         {
             throw new QttInputException(
-                $"variable {axis + 1} has both a derivative and a shift or a matrix; an equation takes one or the other in each variable"
+                $"variable {variable} has both a derivative and a shift or a matrix; an equation takes one or the other in each variable"
             );
         }
     }
@@ -30,6 +31,8 @@ internal sealed class MatrixFactor : Factor
     public override double Size { get; }
 
     public override double Noise { get; }
+
+    public override History History { get; }
 
     /// <summary>Its real and its imaginary part.</summary>
     public static Addend[] Of(AnyOperator matrix, Frame frame)

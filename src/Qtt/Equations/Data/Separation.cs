@@ -15,11 +15,13 @@ internal sealed class Separation
     private const int HighestPower = 4;
 
     private readonly Frame frame;
+    private readonly Wall? wall;
     private readonly Graph graph;
     private readonly Dictionary<Node, Factor> factors = [];
 
-    private Separation(Frame frame)
+    private Separation(Frame frame, Wall? wall)
     {
+        this.wall = wall;
         this.frame = frame;
         graph = new(frame.Grid.Dimensions)
         {
@@ -27,9 +29,10 @@ internal sealed class Separation
         };
     }
 
-    public static Addend[] Of(string formula, Givens givens, Frame frame)
+    /// <summary>With a wall, the addends need hold only there.</summary>
+    public static Addend[] Of(string formula, Givens givens, Frame frame, Wall? wall = null)
     {
-        Separation separation = new(frame);
+        Separation separation = new(frame, wall);
         Value value = Target.OfFormula(formula, frame.Grid).Expression(separation.graph, givens);
         IEnumerable<Addend> Part(Node? part, Complex unit) =>
             part is null ? [] : separation.Split(part).Select(addend => addend.Times(unit));
@@ -74,14 +77,15 @@ internal sealed class Separation
     private Addend[] Split(Node node) =>
         node switch
         {
+            { Kind: NodeKind.Constant, WideValue.IsOutOfRange: true } => throw FormulaFactor.OutOfRange(),
             { Kind: NodeKind.Constant } => [new(node.Value, [])],
-            { Axes.Length: 1 } => [Whole(node)],
+            { Axes.Length: 1 } => Whole(node),
             { Kind: NodeKind.Sum } => OfSum(node),
             { Kind: NodeKind.Product } => OfProduct(node),
             _ when CountOf(node) <= MostAddends => Enumerable
                 .Repeat(Split(node[0]), node.WholePower!.Value)
                 .Aggregate(Addend.Products),
-            _ => [Whole(node)],
+            _ => Whole(node),
         };
 
     /// <summary>The terms that must be built are built as one, whose rank is far below the sum of theirs.</summary>
@@ -92,7 +96,7 @@ internal sealed class Separation
             Split(term.Node).Select(addend => addend.Times(term.Inverted ? -1 : 1));
 
         return isSeparable[false].Count() > 1
-            ? [.. isSeparable[true].SelectMany(Signed), Whole(graph.Sum(isSeparable[false]))]
+            ? [.. isSeparable[true].SelectMany(Signed), .. Whole(graph.Sum(isSeparable[false]))]
             : [.. sum.Operands.SelectMany(Signed)];
     }
 
@@ -107,15 +111,19 @@ internal sealed class Separation
             .Select(group => Split(graph.Product(group)));
         IEnumerable<Addend[]> others = expands
             ? isSingle[false].Select(factor => Split(factor.Node))
-            :
-            [
-                [Whole(graph.Product(isSingle[false]))],
-            ];
+            : [Whole(graph.Product(isSingle[false]))];
         return singles.Concat(others).Aggregate(Addend.Products);
     }
 
-    private Addend Whole(Node node)
+    private Addend[] Whole(Node node)
     {
+        if (wall is { } own && node.Axes.Length > 1 && node.Axes.Contains(own.Axis))
+        {
+            return Split(
+                graph.Substitute(node, part => part == graph.Variable(own.Axis) ? graph.Constant(own.Place) : null)
+            );
+        }
+
         if (!factors.TryGetValue(node, out Factor? factor))
         {
             factor = IsOfOneVariable(node)
@@ -124,6 +132,6 @@ internal sealed class Separation
             factors[node] = factor;
         }
 
-        return new(1, [factor]);
+        return [new(1, [factor])];
     }
 }

@@ -105,6 +105,13 @@ internal sealed class Statement
             );
         }
 
+        if (OrderIn(axis) == 1 && boundary == BoundaryCondition.Neumann)
+        {
+            throw new QttInputException(
+                $"a neumann {Setting.Boundary} needs a second derivative along variable {axis + 1}"
+            );
+        }
+
         // The flux that is left out at the ends would be that of the product, and not that of u.
         bool DifferentiatesProduct(Addend addend) =>
             addend.OrderIn(axis) == 2

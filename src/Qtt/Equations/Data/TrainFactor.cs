@@ -50,6 +50,9 @@ internal sealed class TrainFactor : Factor
     public override double Misfit =>
         pieces.Keys.Select(axis => IsCoarse(axis) ? 0 : Loosened(axis)).Append(MisfitOfBuild).Max();
 
+    /// <summary>For one variable that is read on cells as fine as it needs.</summary>
+    public double NoiseOnEqualCells => OwnError + (IsOfFormula ? 0 : polynomials[0].Coarseness);
+
     public override History History { get; }
 
     /// <summary>Its relative error, if it is of a formula whose build missed its tolerance.</summary>

@@ -45,7 +45,18 @@ internal sealed class DenseMotion
         return DenseSolvers.IsHermitian(turned, RoundOff) ? new(turned, phase, start.ComplexCores) : null;
     }
 
-    public AnyTrain At(double time)
+    public Trajectory Through(double[] times)
+    {
+        static IEnumerable<double> Towards(double[] way) =>
+            Enumerable.Range(1, Trajectory.Stations - 1).Select(station => way[^1] * station / Trajectory.Stations);
+
+        return new(Array.ConvertAll(times, At), [.. Trajectory.Ways(times).SelectMany(Towards).Select(At)])
+        {
+            IsExact = true,
+        };
+    }
+
+    private AnyTrain At(double time)
     {
         // The largest growth goes into the exponent, so that nothing overflows or vanishes.
         double growth = rates.Max(rate => rate.Real * time);

@@ -8,7 +8,7 @@ namespace Qtt.Equations;
 /// Finds first guesses for the lowest states. Sweeps only go downhill, and from a spread state they never see a narrow
 /// well, nor from a bound state the band below it. So one rough search starts from each kind.
 /// </summary>
-internal sealed class LevelScout(Space space, Sweeper sweeper, Effort effort, Resolution resolution)
+internal sealed class LevelScout(OrthonormalSpace space, Sweeper sweeper, Effort effort, Resolution resolution)
 {
     private const double Aim = 1e-3;
     private const int Trips = 2;
@@ -20,6 +20,8 @@ internal sealed class LevelScout(Space space, Sweeper sweeper, Effort effort, Re
     // The deepest point need not hold the lowest state, whose neighbours count too.
     private const int MostSorted = 1 << 20;
     private const int SeedsOfSorted = 48;
+
+    private const int RankInWell = 3;
 
     // A point at which a state found before is this large needs no search of its own.
     private const double HeldShare = 0.05;
@@ -40,15 +42,9 @@ internal sealed class LevelScout(Space space, Sweeper sweeper, Effort effort, Re
 
         int rank = count + Spare + (space.Operator.Rows.Length <= 3 ? SpareInFewVariables : 0);
         AnyTrain mixed = Mixed(rank, random);
-        if (space is Continuum meshed)
-        {
-            return Search(smooth, mixed, effort.Rounded(meshed.Potential.Times(smooth), Aim));
-        }
-
-        AnyTrain ones = Sitewise.Of(space.Operator.Rows.Select(mode => Core.Identity(1, mode)));
-        AnyTrain image = space.Operator.Times(ones);
-        AnyTrain defects = effort.Rounded(Sitewise.Sum((1, image), (-space.Operator.Form(ones, ones), ones)), Aim);
-        return [.. Search(ones, mixed, defects), .. Search(defects), .. InWells((Lattice)space, count)];
+        AnyTrain wells = effort.Rounded(space.Wells(smooth), Aim);
+        AnyTrain[] spread = Search(smooth, mixed, wells);
+        return space is Lattice lattice ? [.. spread, .. Search(wells), .. InWells(lattice, count)] : spread;
     }
 
     /// <summary>The lowest of the states that grow from the points where the diagonal is least.</summary>
@@ -59,7 +55,7 @@ internal sealed class LevelScout(Space space, Sweeper sweeper, Effort effort, Re
         {
             if (wells.TrueForAll(well => Overlap(well.State, point) < HeldShare))
             {
-                Found found = sweeper.Lowest(1, [point], resolution, isWarm: false, Aim, (Trips, Spare));
+                Found found = sweeper.Lowest(1, [point], resolution, isWarm: false, Aim, (1, RankInWell));
                 AnyTrain state = found.States[0].Unit();
                 if (wells.TrueForAll(well => Overlap(well.State, state) < 0.9))
                 {
@@ -135,7 +131,7 @@ internal sealed class LevelScout(Space space, Sweeper sweeper, Effort effort, Re
         int[] modes = space.Operator.Rows;
         Core At(int mode, int site) =>
             Core.Of(site == 0 ? 1 : rank, mode, site == modes.Length - 1 ? 1 : rank, (_, digit, _) =>
-                (random.NextDouble() - 0.5) * (space is Lattice ? 1 : Math.Exp(-4.0 * digit / rank))
+                (random.NextDouble() - 0.5) * (space.IsFixed ? 1 : Math.Exp(-4.0 * digit / rank))
             );
 
         return Sitewise.Of(modes.Select(At));

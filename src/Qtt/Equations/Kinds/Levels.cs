@@ -30,19 +30,19 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
 
     public override Space Open(int route, Effort effort)
     {
-        Space space = Opened(effort);
-        LevelConditions.Require(space, count);
-        return space is Continuum meshed ? meshed.WithRoomFor(count + Guards) : space;
+        OrthonormalSpace space = Opened(effort);
+        RequireLowestLevels(space);
+        return space.WithRoomFor(count + Guards);
     }
 
     public override Solution Solve(Space space, Effort effort, Solution? before)
     {
         using Sweeper sweeper = space.NewSweeper(IsComplex, effort);
-        Resolution resolution = new(count, (space as Lattice)?.Size ?? 0, effort.Aim);
-        bool hasGuards = space is Continuum && space.Operator.Rows.Length <= MostSitesForGuards && !effort.IsCheck;
+        Resolution resolution = new(count, space.Size, effort.Aim);
+        bool hasGuards = !space.IsFixed && space.Operator.Rows.Length <= MostSitesForGuards && !effort.IsCheck;
         AnyTrain[] guesses = before is null
-            ? new LevelScout(space, sweeper, effort, resolution).Guesses(count + Guards)
-            : [.. before.Fields.Concat(((Spectrum)before).Guards(space)).Select(field => space.UnknownsOf(field)!)];
+            ? new LevelScout((OrthonormalSpace)space, sweeper, effort, resolution).Guesses(count + Guards)
+            : [.. before.Fields.Concat(before.Others).Select(space.UnknownsOf)];
         Found found = sweeper.Lowest(
             count + (hasGuards ? Guards : 0),
             guesses,
@@ -53,7 +53,7 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         if (found.Levels.Length < count)
         {
             throw new QttInputException(
-                $"{count} states need higher ranks or degrees than the caps allow; raise {Setting.MaxRank} or {Setting.MaxDegree}"
+                $"{count} states need more room than the caps allow; raise {Setting.MaxRank}, {Setting.MaxDegree} or {Setting.MaxMemory}"
             );
         }
 
@@ -68,12 +68,11 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
                 .DefaultIfEmpty(Math.Max(whole, double.Epsilon))
                 .Min();
 
+        double ofPotential = space.IsFixed ? 0 : space.Uncertainty.OfPotential;
         double[] gaps = Array.ConvertAll(all[..count], GapOf);
-        return new Spectrum(space, fields[..count], all[..count], gaps)
+        return new Spectrum(space, fields[..count], found.Levels, gaps)
         {
-            Home = space,
             Others = fields[count..],
-            Further = fields[count..],
             Scale = whole,
             Width = width,
             RoundOffOfLevels = roundOff,
@@ -81,7 +80,9 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
             ReachedMaxRank = sweeper.ReachedMaxRank,
             IsExact = sweeper.IsExact,
             RoundOff = Array.ConvertAll(gaps, gap => roundOff / gap),
-            Excused = Array.ConvertAll(gaps, gap => Math.Min(MostExcused, 100 * roundOff / gap)),
+            Excused = Array.ConvertAll(gaps, gap =>
+                Math.Min(MostExcused, Sweeper.Scatter * roundOff / gap) + ExcuseFor(ofPotential / gap)
+            ),
         };
     }
 
@@ -92,15 +93,14 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         double[] earlier = ((Spectrum)before).Values;
         AnyTrain Of(AnyTrain state, int own)
         {
+            double Moved(int level) => level < count ? Math.Abs(fine.Values[level] - earlier[level]) : 0;
             bool IsEqual(int other) =>
-                Math.Abs(fine.Values[own] - fine.Values[other])
-                <= fine.Width
-                    + (2 * (Math.Abs(fine.Values[own] - earlier[own]) + Math.Abs(fine.Values[other] - earlier[other])));
+                Math.Abs(fine.Values[own] - earlier[other]) <= fine.Width + (3 * (Moved(own) + Moved(other)));
 
-            IEnumerable<AnyTrain> equals = Enumerable
-                .Range(0, count)
-                .Where(IsEqual)
-                .Select(other => before.Fields[other].Unit());
+            IEnumerable<AnyTrain> equals = before
+                .Fields.Concat(before.Others)
+                .Where((_, other) => IsEqual(other))
+                .Select(other => other.Unit());
             return Sitewise.Sum(equals.Select(other => (other.Dot(state).Narrowed(), other)));
         }
 
@@ -120,7 +120,11 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
 
             // A state is no better than its level, whatever excuses its mixing.
             double relative = own == 0 ? 0 : own / fine.Scale;
-            bool isLevelOff = relative > Math.Max(effort.Options.Acceptable, Refinement.NoiseOf(solution.Space));
+            bool isLevelOff =
+                relative
+                > effort.Options.Acceptable
+                    + Refinement.NoiseOf(solution.Space)
+                    + (solution.Space.IsFixed ? 0 : ofOperator / fine.Scale);
             Norms error = isLevelOff ? answer.Error + answer.Train.Sizes.Times(relative) : answer.Error;
             WideNumber scale = Normalizing(solution.Space);
             return new(Turned(answer.Train).Scaled(scale).WithGrid(Matrix.Grid), error.Times(scale))
@@ -144,26 +148,47 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         return value == 0 ? state : Sitewise.Sum((Complex.Conjugate(value) / value.Magnitude, state));
     }
 
+    private void RequireLowestLevels(OrthonormalSpace space)
+    {
+        if (!space.IsHermitian)
+        {
+            string example = Matrix.HasDerivatives
+                ? "write a*laplace(u) and any first derivative as diff(a*diff(u))"
+                : "give each hop its way back, as in c*shift(u,1)+shift(conj(c)*u,-1)";
+            throw new QttInputException($"the operator is not Hermitian, so its levels need not be real; {example}");
+        }
+
+        if (space.IsFixed && Matrix.Grid.PointCount.ToDouble() < count)
+        {
+            throw new QttInputException(
+                $"the grid has only {Matrix.Grid.PointCount} points, and so fewer than {count} levels"
+            );
+        }
+
+        if (
+            space.RoughRates().FirstOrDefault(own => own.Order % 2 == 1 || own.Rate.Real < 0) is
+            { Variable: > 0 } sinking
+        )
+        {
+            throw new QttInputException(
+                $"the operator has no lowest level: it falls without end for functions that vary fast in variable {sinking.Variable}; a kinetic energy is -laplace(u), with its minus sign"
+            );
+        }
+    }
+
     /// <summary>What takes a field of length 1 to ∫|ψ|² = 1. Its length is a mean over continuous variables, and a sum over digits.</summary>
     private WideNumber Normalizing(Space space)
     {
         WideNumber PerVolume(Axis axis, int index) =>
-            (space is Continuum meshed && meshed.Statement.Frame.IsContinuous(index) ? new(1) : axis.WideCount).Over(
-                new(axis.Width)
-            );
+            (space.IsContinuous(index) ? new(1) : axis.WideCount).Over(new(axis.Width));
 
         return Matrix.Grid.Axes.Select(PerVolume).Aggregate((product, own) => product.Times(own)).Sqrt();
     }
 
-    /// <summary>The wanted states with their levels, and each level's distance from the nearest that is not equal to it.</summary>
+    /// <summary>The wanted states, the levels of those and the guards, and each wanted level's distance from the nearest that is not equal to it.</summary>
     private sealed record Spectrum(Space Space, AnyTrain[] Fields, double[] Values, double[] Gaps)
         : Solution(Space, Fields)
     {
-        /// <summary>The guards' fields, in the space in which they were found.</summary>
-        public required AnyTrain[] Further { get; init; }
-
-        public required Space Home { get; init; }
-
         public required double Scale { get; init; }
 
         /// <summary>By how much two levels may differ and be equal.</summary>
@@ -171,6 +196,11 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
 
         public required double RoundOffOfLevels { get; init; }
 
-        public IEnumerable<AnyTrain> Guards(Space later) => Further.Select(field => later.Carried(field, Home));
+        /// <summary>With the guards, which are guesses too.</summary>
+        public override Solution In(Space later) =>
+            base.In(later) with
+            {
+                Others = Array.ConvertAll(Others, field => later.Carried(field, Space)),
+            };
     }
 }

@@ -15,7 +15,7 @@ internal sealed class LinearSystem(
     private const double RoundOffOfSingular = 0.02;
 
     // So is one that shortens a vector this many times more than its derivatives do a smooth function.
-    private const double GainOfSingular = 1e14;
+    private const double GainOfSingular = 1e13;
 
     // Each entry of an operator is off by a few units of round-off.
     private const double RoundOffOfEntries = 4 * Precision.Epsilon;
@@ -24,13 +24,14 @@ internal sealed class LinearSystem(
     private const double AimOfProbe = 0.02;
     private const int TripsOfProbe = 3;
 
+    private const double LoosestAim = 0.1;
     private const int SmallMesh = 800;
     private const double WorstToSquare = 1e6;
 
+    // What the first route has read, for the later ones.
     private Posed? posed;
-
-    // The most that the inverse was seen to lengthen a vector, in this route.
-    private double gain;
+    private Lattice? lattice;
+    private double conditionSeen;
 
     public override string Method => "solve";
 
@@ -50,63 +51,77 @@ internal sealed class LinearSystem(
     private string HintOfDifferences =>
         Matrix.HasDerivatives ? "" : "; if it takes differences on a fine grid, write it with diff or laplace";
 
-    public override Space? Open(int route, Effort effort)
-    {
-        double seen = gain;
-        gain = 0;
-        return Matrix.HasDerivatives ? WithDerivatives(route, effort) : OnLattice(route, seen, effort);
-    }
+    public override Space? Open(int route, Effort effort) =>
+        Matrix.HasDerivatives ? WithDerivatives(route, effort) : OnLattice(route, effort);
 
     public override Solution Solve(Space space, Effort effort, Solution? before)
     {
+        if (before is null && space.Operator.Times(space.Smooth(new Random(0))).KnownRms.Sign == 0)
+        {
+            throw Singular();
+        }
+
         using Sweeper sweeper = space.NewSweeper(IsComplex || space.Drifts, effort);
+        double gain = space.IsFixed ? ((Gained?)before)?.Gain ?? 0 : 0;
         AnyTrain unknowns = space.Smooth(effort.NewRandom()).Scaled(default);
         if (space.Load is { } load)
         {
-            AnyTrain? earlier = before is null ? null : space.UnknownsOf(before.Fields[0]);
+            // A truncation of δ gives a fixed operator's projections an error of δ² times its condition number.
+            double aim = Math.Min(effort.Aim, Math.Sqrt(effort.Aim / Math.Max(1, gain * space.Size)));
+            aim = Math.Min(LoosestAim, aim / (((Gained?)before)?.Share ?? 1));
+            AnyTrain? earlier = space.HasWayBack && before is not null ? space.UnknownsOf(before.Fields[0]) : null;
             unknowns = sweeper.Solve(
                 load,
                 0,
                 earlier is { KnownRms.Sign: not 0 } ? earlier : effort.Rounded(load, 1e-6),
-                AimIn(space, effort)
+                aim
             );
             gain = Math.Max(gain, unknowns.Over(load));
         }
 
-        double unsettled = Math.Max(sweeper.Unsettled, Residual(space, unknowns, effort.Aim));
-        bool reachedMaxRank = sweeper.ReachedMaxRank;
+        double byResidual = space.ErrorByResidual(unknowns);
+        bool isStuck = byResidual > 10 * Math.Max(effort.Aim, Precision.NoiseFloor(unknowns.SiteCount));
+        AnyTrain field = space.FieldOf(IsComplex ? unknowns : unknowns.RealPart());
+        double share = space.HasWayBack ? Math.Clamp(unknowns.Over(field), Precision.Epsilon, 1) : 1;
+        Gained solution = new(space, [field])
+        {
+            Share = share,
+            Unsettled = Math.Max(share * sweeper.Unsettled, isStuck ? Math.Min(1, byResidual) : 0),
+            ReachedMaxRank = sweeper.ReachedMaxRank,
+            IsExact = sweeper.IsExact,
+        };
 
         // A lattice is the same at every solve, and a mesh comes ever closer to a resonance.
-        bool isNew = space is Lattice ? before is null : effort.IsCheck;
-        AnyTrain slowest = isNew || space.Load is null ? Probe(space, sweeper, unknowns, effort) : unknowns;
+        bool mayBeLast = effort.IsCheck || space.Uncertainty.Misfit > 0;
+        bool probes = space.Load is null || (space.IsFixed ? before is null : mayBeLast);
+        (AnyTrain slowest, double probed) = probes ? Probe(space, sweeper, unknowns, effort) : (unknowns, 0);
+        gain = Math.Max(gain, probed);
+        conditionSeen = gain * space.Size;
         double roundOff = RoundOffOfEntries * gain * space.SizeOn(slowest);
-        bool isSingular = roundOff > RoundOffOfSingular || gain * ScaleOfDerivatives(space) > GainOfSingular;
-        if (isSingular && space is not Lattice { IsSquared: true })
+        double felt = solution.Unsettled < 1 ? roundOff : Sweeper.Scatter * roundOff;
+        bool isRegular = felt <= RoundOffOfSingular && gain * ScaleOfDerivatives(space) <= GainOfSingular;
+        if (!isRegular && space is not Lattice { Unsquared: not null })
         {
-            throw new QttInputException(
-                $"the operator is singular or resonant: it takes some function to zero, to within round-off, so the equation has no solution or many; {CureOfSingular}"
-            );
+            throw Singular();
         }
 
-        return new(space, [space.FieldOf(IsComplex ? unknowns : unknowns.RealPart())])
+        return solution with
         {
-            Unsettled = unsettled,
-            ReachedMaxRank = reachedMaxRank,
-            IsExact = sweeper.IsExact,
+            Gain = gain,
+            OfLoad = space.Load is null ? 1 : Math.Max(1, share * gain * space.Load.Over(unknowns)),
             RoundOff = [roundOff],
+            Excused = [space.IsFixed ? 0 : ExcuseFor(gain * space.Uncertainty.OfPotential)],
         };
     }
 
     public override Answer[] Concluded(Answer[] answers, Solution solution, Solution? before, Effort effort)
     {
-        Space space = solution.Space;
-        Uncertainty known = space.Uncertainty;
-        AnyTrain? unknowns = space.Load is null ? null : space.UnknownsOf(solution.Fields[0]);
-        double ofLoad = unknowns is null ? 1 : Math.Max(1, gain * space.Load!.Over(unknowns));
+        Gained own = (Gained)solution;
+        Uncertainty known = own.Space.Uncertainty;
         double inherited =
-            (known.OfLoad * ofLoad)
-            + (known.OfPotential * gain)
-            + ((known.OfSlopes + known.OfBoundary) * Math.Max(1, gain * ScaleOfDerivatives(space)));
+            (known.OfLoad * own.OfLoad)
+            + (known.OfPotential * own.Gain)
+            + ((known.OfSlopes + known.OfBoundary) * Math.Max(1, own.Gain * ScaleOfDerivatives(own.Space)));
         AnyTrain train = answers[0].Train;
         return [answers[0] with { Train = IsComplex ? train.AsComplex : train, Inherited = 2 * inherited }];
     }
@@ -122,58 +137,64 @@ internal sealed class LinearSystem(
         return space.Derivatives?.Form(smooth, smooth).Magnitude ?? 0;
     }
 
-    /// <summary>On a lattice, the least relative error that a residual proves, if that is far above the aim.</summary>
-    private static double Residual(Space space, AnyTrain unknowns, double aim)
+    /// <summary>About the inverse's norm, and the unknowns that it lengthens most.</summary>
+    private static (AnyTrain Slowest, double Gain) Probe(Space space, Sweeper sweeper, AnyTrain unknowns, Effort effort)
     {
-        if (space is not Lattice { Load: { } load })
+        AnyTrain smooth = space.Smooth(effort.NewRandom()).Unit();
+        AnyTrain probe = space.Load is null
+            ? smooth
+            : Sitewise.Sum((1, smooth), (0.5, effort.Rounded(unknowns, AimOfProbe).Unit()));
+        double gain = 0;
+        for (int step = 0; step < 2 && gain * space.Size < GainOfSingular; step++)
         {
-            return 0;
+            AnyTrain image = sweeper.Solve(probe, 0, probe, AimOfProbe, TripsOfProbe);
+            gain = Math.Max(gain, image.Over(probe));
+            probe = effort.Rounded(image, AimOfProbe);
         }
 
-        double least =
-            Sitewise.Sum((1, space.Operator.Times(unknowns)), (-1, load)).Over(unknowns) / space.SizeOn(unknowns);
-        return least > 10 * Math.Max(aim, Precision.NoiseFloor(unknowns.SiteCount)) ? Math.Min(1, least) : 0;
+        return (probe, gain);
     }
 
-    /// <summary>On a lattice, a truncation of δ gives a projection an error of δ² times the condition number.</summary>
-    private double AimIn(Space space, Effort effort) =>
-        space is Lattice lattice
-            ? Math.Min(effort.Aim, Math.Sqrt(effort.Aim / Math.Max(1, gain * lattice.Size)))
-            : effort.Aim;
+    private QttInputException Singular() =>
+        new(
+            $"the operator is singular or resonant: it takes some function to zero, to within round-off, so the equation has no solution or many; {CureOfSingular}"
+        );
 
     /// <summary>A mesh that stays small, then digits for the cells if they suit, and then a mesh of any size.</summary>
     private Space? WithDerivatives(int route, Effort effort)
     {
         posed = route == 0 || posed is null ? Validated(Pose(effort, right, boundaryValues, isSteady: true)) : posed;
         bool hasChoice = Layers.Suits(posed) && effort.Options.MaxDegree is null;
-        return route switch
+        if (route == 0 && hasChoice)
         {
-            0 when hasChoice => Continuum.Of(posed with { MostNodes = SmallMesh }) is { Uncertainty.Misfit: 0 } small
-                ? small
-                : null,
-            0 => Continuum.Of(posed),
-            1 => Layers.Of(posed),
-            _ => hasChoice ? Continuum.Of(posed) : null,
-        };
+            Continuum small = Continuum.Of(posed with { MostNodes = SmallMesh });
+            return small.Uncertainty.Misfit <= effort.Options.Tolerance ? small : null;
+        }
+
+        bool takesAnyMesh = route == (hasChoice ? 2 : 0);
+        if (takesAnyMesh)
+        {
+            return Continuum.Of(posed);
+        }
+
+        return route == 1 ? Layers.Of(posed) : null;
     }
 
     /// <summary>The normal equations square the condition number, of which the first route has seen a part.</summary>
-    private Lattice? OnLattice(int route, double gainSeen, Effort effort)
+    private Lattice? OnLattice(int route, Effort effort)
     {
         if (boundaryValues is not null)
         {
             throw new QttInputException($"{Setting.BoundaryValues} are for an operator with diff or laplace");
         }
 
-        if (route > 1 || (route == 1 && gainSeen * Matrix.Gain.Seen.ToFinite() > WorstToSquare))
+        lattice ??= new(Matrix, right.On(Matrix.Grid, effort), effort.Deadline);
+        return route switch
         {
-            return null;
-        }
-
-        AnyTrain load = right.On(Matrix.Grid, effort);
-        return route == 1
-            ? new(Matrix.Adjoint().Times(Matrix), Matrix.Adjoint().Times(load), effort.Deadline) { IsSquared = true }
-            : new(Matrix, load, effort.Deadline);
+            0 => lattice,
+            1 when conditionSeen <= WorstToSquare => lattice.Squared(effort.Deadline),
+            _ => null,
+        };
     }
 
     private Posed Validated(Posed equation)
@@ -187,27 +208,19 @@ internal sealed class LinearSystem(
         bool IsOverdetermined(int axis) =>
             equation.Statement.OrderIn(axis) < 2 && frame.Boundaries[axis] != BoundaryCondition.Periodic;
 
-        return frame.ContinuousAxes.Where(IsOverdetermined).ToArray() is [int first, ..]
+        return frame.FirstVariable(IsOverdetermined) is int variable
             ? throw new QttInputException(
-                $"the equation is not of second order in variable {first + 1}, so it cannot keep a condition at both ends; make it periodic, or use evolve for an initial value"
+                $"the equation is not of second order in variable {variable}, so it cannot keep a condition at both ends; make it periodic, or use evolve for an initial value"
             )
             : equation;
     }
 
-    /// <summary>Raises the gain to about the inverse's norm, and returns the unknowns that it lengthens most.</summary>
-    private AnyTrain Probe(Space space, Sweeper sweeper, AnyTrain unknowns, Effort effort)
+    private sealed record Gained(Space Space, AnyTrain[] Fields) : Solution(Space, Fields)
     {
-        AnyTrain smooth = space.Smooth(effort.NewRandom()).Unit();
-        AnyTrain probe = space.Load is null
-            ? smooth
-            : Sitewise.Sum((1, smooth), (0.5, effort.Rounded(unknowns, AimOfProbe).Unit()));
-        for (int step = 0; step < 2; step++)
-        {
-            AnyTrain image = sweeper.Solve(probe, 0, probe, AimOfProbe, TripsOfProbe);
-            gain = Math.Max(gain, image.Over(probe));
-            probe = effort.Rounded(image, AimOfProbe);
-        }
+        /// <summary>The unknowns' share of the solution, of which the boundary values may give all but round-off.</summary>
+        public double Share { get; init; }
 
-        return probe;
+        /// <summary>The most that the inverse was seen to lengthen a vector.</summary>
+        public double Gain { get; init; }
     }
 }

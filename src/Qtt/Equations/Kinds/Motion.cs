@@ -1,19 +1,23 @@
+using System.Numerics;
+
 namespace Qtt.Equations;
 
 /// <summary>du/dt = A·u from a start, at some times, none of which is zero.</summary>
 internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] times, BuildOptions options)
     : Equation(matrix)
 {
-    /// <summary>The mesh must resolve the solution at so many times on its way.</summary>
-    public const int Stations = 32;
-
     // A growth by e to this power makes round-off as large as the start.
     private const double HopelessGrowth = 36;
 
+    private const int RoundsOfTrust = 4;
+    private const double DeepDecay = 1e6;
     private const double AimOfProbe = 1e-2;
 
     // The step that the solve before came to, and its aim, which spare the next one its search.
     private (double Length, double Aim) stride = (double.PositiveInfinity, 1);
+
+    // Null where a series does not suit, or has failed.
+    private SeriesMotion? series;
 
     public override string Method => "evolve";
 
@@ -32,7 +36,11 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
                 $"the time is so long beside the operator's size; if it takes differences on a fine grid, write it with diff or laplace"
             );
 
-    public override Space Open(int route, Effort effort) => Opened(effort, start);
+    public override Space Open(int route, Effort effort)
+    {
+        series = SeriesMotion.Of(Matrix, times);
+        return Opened(effort, start);
+    }
 
     public override Solution? Solve(Space space, Effort effort, Solution? before)
     {
@@ -51,6 +59,13 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
             return null;
         }
 
+        if (path.Ends.Max(load.Over) > DeepDecay)
+        {
+            Obstacle = new(
+                $"the solution has decayed so far that round-off in what decays more slowly shows; try a shorter time or a looser {Setting.Tol}"
+            );
+        }
+
         AnyTrain FieldOf(AnyTrain unknowns) =>
             space.FieldOf(IsComplex ? unknowns : effort.Rounded(unknowns.RealPart(), effort.Aim / 10));
 
@@ -60,6 +75,9 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
             Unsettled = path.Unsettled,
             ReachedMaxRank = path.ReachedMaxRank,
             IsExact = path.IsExact,
+            Excused = Array.ConvertAll(times, time =>
+                space.IsFixed ? 0 : ExcuseFor(Math.Abs(time) * space.Uncertainty.OfPotential)
+            ),
             RoundOff =
             [
                 .. times.Zip(path.Ends, (time, end) =>
@@ -76,7 +94,7 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
         double[] magnifications = Magnifications(solution, effort);
         Answer Of(Answer answer, int index)
         {
-            AnyTrain rough = effort.Rounded(space.UnknownsOf(solution.Fields[index])!, 0.1);
+            AnyTrain rough = effort.Rounded(space.UnknownsOf(solution.Fields[index]), 0.1);
             double rate =
                 known.OfSlopes > 0 && space.Load is not null ? space.Derivatives!.Form(rough, rough).Magnitude : 0;
             double ofOperator = Math.Abs(times[index]) * (known.OfPotential + (known.OfSlopes * rate));
@@ -95,39 +113,37 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
     {
         if (DenseMotion.Of(space.Operator, from) is { } dense)
         {
-            IEnumerable<double> Towards(double end) =>
-                Enumerable.Range(1, Stations - 1).Select(station => end * station / Stations);
-
-            double[] onWay =
-            [
-                .. new[] { times.Min(), times.Max() }
-                    .DistinctBy(Math.Sign)
-                    .SelectMany(end => Towards(end < 0 ? end : times.Max())),
-            ];
-            return new(Array.ConvertAll(times, dense.At), Array.ConvertAll(onWay, dense.At)) { IsExact = true };
+            return dense.Through(times);
         }
 
+        Trajectory? summed = series?.From(from, effort);
+        series = summed is null ? null : series;
+        return summed ?? Stepped(space, from, effort);
+    }
+
+    private Trajectory? Stepped(Space space, AnyTrain from, Effort effort)
+    {
         using Sweeper sweeper = space.NewSweeper(isComplex: true, effort);
         double longest = stride.Length * Math.Pow(effort.Aim / stride.Aim, 1.0 / ((2 * Pade.Poles) - 1));
-        AnyTrain[] ends = new AnyTrain[times.Length];
         List<TimeSteps> runs = [];
-        foreach (IGrouping<int, (int Index, double Time)> way in times.Index().GroupBy(entry => Math.Sign(entry.Item)))
+        Func<AnyTrain, double, double, AnyTrain?> StepperFor(double[] way)
         {
-            runs.Add(new(space, sweeper, effort, way.MaxBy(entry => Math.Abs(entry.Time)).Time) { Longest = longest });
-            AnyTrain? unknowns = from;
-            foreach ((int index, double time) in way.OrderBy(entry => Math.Abs(entry.Time)))
-            {
-                unknowns = runs[^1].Advance(unknowns, time);
-                if (unknowns is null)
+            runs.Add(
+                new(space, sweeper, effort, way[^1])
                 {
-                    return null;
+                    Longest = longest,
+                    IsTrusting = effort.Aim > effort.Options.Tolerance && effort.Round % RoundsOfTrust != 0,
                 }
-
-                ends[index] = unknowns;
-            }
+            );
+            return runs[^1].Advance;
         }
 
-        stride = (runs.Min(run => run.Longest), effort.Aim);
+        if (Trajectory.InTurn(from, times, StepperFor) is not { } ends)
+        {
+            return null;
+        }
+
+        stride = effort.Aim < stride.Aim ? (runs.Min(run => run.Longest), effort.Aim) : stride;
         return new(ends, [.. runs.SelectMany(run => run.Visited)])
         {
             Unsettled = runs.Max(run => run.Unsettled),
@@ -148,55 +164,25 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
         }
 
         double[] shrinkings = Array.ConvertAll(solution.Fields, load.Over);
-        if (Array.TrueForAll(shrinkings, shrinking => shrinking is > 0.5 and < 4))
-        {
-            return Array.ConvertAll(shrinkings, shrinking => Math.Max(1, shrinking));
-        }
-
-        AnyTrain smooth = space.Smooth(new Random(0));
-        AnyTrain[]? ends = Followed(space, smooth, effort with { Aim = AimOfProbe })?.Ends;
-        return
-        [
-            .. solution.Fields.Select(
-                (field, index) =>
-                    Math.Max(
-                        1,
-                        ends is null
-                            ? shrinkings[index]
-                            : ends[index].Scaled(load.Norm().Over(smooth.Norm())).Over(field)
-                    )
-            ),
-        ];
+        bool keepsSize = Array.TrueForAll(shrinkings, shrinking => shrinking is > 0.5 and < 4);
+        AnyTrain smooth = space.Smooth(new Random(0)).Unit().Scaled(load.Norm());
+        AnyTrain[]? ends =
+            keepsSize || effort.IsLate ? null : Followed(space, smooth, effort with { Aim = AimOfProbe })?.Ends;
+        IEnumerable<double> factors = ends?.Zip(solution.Fields, Sitewise.Over) ?? shrinkings;
+        return [.. factors.Select(factor => Math.Max(1, factor))];
     }
 
     private void RequireStable(Space space)
     {
-        bool Explodes(Continuum meshed, int axis)
-        {
-            AnyTrain roughest = meshed.Roughest(axis);
-            double rate = meshed.Statement.OrderIn(axis) < 2 ? 0 : meshed.Derivatives.Form(roughest, roughest).Real;
-            double roundOff = 1e-9 * meshed.Derivatives.Form(roughest, roughest).Magnitude;
-            return Math.Abs(rate) > roundOff && times.Any(time => rate * time > HopelessGrowth);
-        }
+        // Schrödinger's rates are imaginary, but for round-off.
+        bool Explodes(Complex rate) =>
+            Math.Abs(rate.Real) > 1e-9 * rate.Magnitude && times.Any(time => rate.Real * time > HopelessGrowth);
 
-        if (
-            space is Continuum meshed
-            && meshed.Statement.Frame.ContinuousAxes.Where(axis => Explodes(meshed, axis)).ToArray() is [int first, ..]
-        )
+        if (space.RoughRates().FirstOrDefault(own => own.Order > 1 && Explodes(own.Rate)) is { Variable: > 0 } growing)
         {
             throw new QttInputException(
-                $"the problem is unstable: ever finer ripples in variable {first + 1} grow ever faster, as when a diffusion runs backwards; check the signs of the second derivative and of the time"
+                $"the problem is unstable: ever finer ripples in variable {growing.Variable} grow ever faster, as when a diffusion runs backwards; check the signs of the second derivative and of the time"
             );
         }
-    }
-
-    /// <summary>The unknowns at each time, and at some on the way.</summary>
-    private sealed record Trajectory(AnyTrain[] Ends, AnyTrain[] Visited)
-    {
-        public double Unsettled { get; init; }
-
-        public bool ReachedMaxRank { get; init; }
-
-        public bool IsExact { get; init; }
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Numerics;
 using Qtt.Formulas;
 using Qtt.Operators;
@@ -9,85 +8,85 @@ namespace Qtt.Equations;
 /// Where a lattice's operator is a number times a Hermitian one with a narrow spectrum, its exponential is a function
 /// of that. Each degree then costs one rounding, where a rational step takes many sweeps.
 /// </summary>
-internal static class SeriesMotion
+internal sealed class SeriesMotion(Complex phase, AnyOperator hermitian, double[] times)
 {
     // Beyond this degree rational steps may be fewer, since they skip the frequencies that a start does not have.
     private const double HighestDegree = 20_000;
 
-    // A series is right beside its largest value, which must not be far above the result.
+    // A series is right beside its largest value, which a double must hold.
     private const double MostGrowth = 200;
 
-    /// <summary>A result for each time, none of which is zero; null if a series does not suit, or does not converge.</summary>
-    public static BuildResult[]? Run(
-        AnyOperator matrix,
-        AnyTrain start,
-        double[] times,
-        BuildOptions options,
-        IProgress<BuildProgress>? progress,
-        CancellationToken cancellation
-    )
+    /// <summary>Null if a series does not suit.</summary>
+    public static SeriesMotion? Of(AnyOperator matrix, double[] times)
     {
-        if (
-            matrix.HasDerivatives
-            || AsMultiple(matrix) is not (Complex phase, AnyOperator hermitian)
-            || hermitian.Spectrum is not { } spectrum
-        )
+        Complex first = OperatorSum.TermsOf(matrix)[0].Coefficient;
+        Complex[] phases = matrix.HasDerivatives
+            ? []
+            : [1, Complex.ImaginaryOne, Complex.FromPolarCoordinates(1, first.Phase)];
+        foreach (Complex phase in phases)
         {
-            return null;
-        }
-
-        double longest = times.Max(Math.Abs);
-        if (
-            longest * spectrum.Radius > HighestDegree
-            || times.Any(time => Growth(phase * time, spectrum) is > MostGrowth or < -MostGrowth)
-        )
-        {
-            return null;
-        }
-
-        Stopwatch clock = Stopwatch.StartNew();
-        BuildResult[] results = new BuildResult[times.Length];
-        foreach (IGrouping<int, (int Index, double Time)> way in times.Index().GroupBy(entry => Math.Sign(entry.Item)))
-        {
-            // Each time starts from the one before, with a share of the tolerance.
-            AnyTrain train = start;
-            double now = 0;
-            foreach ((int index, double time) in way.OrderBy(entry => Math.Abs(entry.Time)))
+            AnyOperator hermitian = matrix.Times(Complex.Conjugate(phase));
+            if (hermitian.IsHermitian)
             {
-                BuildOptions own = options with
-                {
-                    Tolerance = options.Tolerance / way.Count(),
-                    TimeLimit = options.TimeLimit is { } limit
-                        ? TimeSpan.FromTicks(Math.Max(1, (limit - clock.Elapsed).Ticks))
-                        : null,
-                };
-                EigenvalueFunction exponential = new($"exp(({FormulaText.Number(phase * (time - now))})*x)");
-                BuildResult step = hermitian.ApplyFunction(exponential, train, own, progress, cancellation);
-                if (step.Report.StopReason is StopReason.ErrorTooLarge or StopReason.MaxDegree)
-                {
-                    return null;
-                }
+                bool IsNarrow(Interval spectrum, double time) =>
+                    Math.Abs(time) * spectrum.Radius <= HighestDegree
+                    && Math.Abs(Math.Max(phase.Real * time * spectrum.Low, phase.Real * time * spectrum.High))
+                        <= MostGrowth;
 
-                results[index] = step;
-                train = step.Any;
-                now = time;
+                return hermitian.Spectrum is { } spectrum && times.All(time => IsNarrow(spectrum, time))
+                    ? new(phase, hermitian, times)
+                    : null;
             }
         }
 
-        return results;
+        return null;
     }
 
-    /// <summary>The logarithm of the largest modulus of exp(rate·x).</summary>
-    private static double Growth(Complex rate, Interval spectrum) =>
-        Math.Max(rate.Real * spectrum.Low, rate.Real * spectrum.High);
-
-    private static (Complex Phase, AnyOperator Hermitian)? AsMultiple(AnyOperator matrix)
+    /// <summary>Null if the result is so far below the series' largest value that its round-off shows.</summary>
+    public Trajectory? From(AnyTrain start, Effort effort)
     {
-        Complex first = OperatorSum.TermsOf(matrix)[0].Coefficient;
-        Complex[] phases = [1, Complex.ImaginaryOne, first == 0 ? 1 : first / first.Magnitude];
-        return phases
-            .Distinct()
-            .Select(phase => ((Complex Phase, AnyOperator Hermitian)?)(phase, matrix.Times(Complex.Conjugate(phase))))
-            .FirstOrDefault(pair => pair!.Value.Hermitian.IsHermitian);
+        bool reachedMaxRank = false;
+        AnyTrain? Advance(AnyTrain unknowns, double now, double time, int legs)
+        {
+            BuildOptions options = new()
+            {
+                Tolerance = effort.Aim / legs,
+                Norm = effort.Options.Norm,
+                MaxRank = effort.MaxRank,
+                MaxMemory = effort.Options.MaxMemory,
+                Threads = effort.Options.Threads,
+                Device = effort.Run.Device,
+            };
+            EigenvalueFunction exponential = new($"exp(({FormulaText.Number(phase * (time - now))})*x)");
+            BuildResult step = hermitian.ApplyFunction(
+                exponential,
+                unknowns,
+                options,
+                new Relay(effort),
+                effort.Deadline
+            );
+            effort.Costs.Device += step.Report.DeviceStats;
+            bool isCapped = step.Report.StopReason is StopReason.MaxRank or StopReason.MaxMemory;
+            reachedMaxRank |= isCapped;
+            bool isGood = step.Report.Converged || step.Report.Error.RelativeRms <= effort.Options.Tolerance / legs;
+            return isGood || isCapped ? step.Any.With(History.None).WithGrid(null) : null;
+        }
+
+        AnyTrain[]? ends = Trajectory.InTurn(start, times, way =>
+            (unknowns, now, time) => Advance(unknowns, now, time, way.Length)
+        );
+        return ends is null ? null : new(ends, []) { ReachedMaxRank = reachedMaxRank };
+    }
+
+    /// <summary>Tells of a series' steps as those of the motion.</summary>
+    private sealed class Relay(Effort effort) : IProgress<BuildProgress>
+    {
+        public void Report(BuildProgress value)
+        {
+            if (effort.Run.Feed.IsDue)
+            {
+                effort.Report(value.Ranks);
+            }
+        }
     }
 }

@@ -23,13 +23,15 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
 
     private const double RoundOffOfStep = 1e-13;
 
-    private double now;
     private double last;
     private int stepsUnchecked;
     private AnyTrain? guess;
 
     /// <summary>The longest step that the error is known to allow.</summary>
     public double Longest { get; set; } = double.PositiveInfinity;
+
+    /// <summary>Whether that length is taken unchecked, as it is while the mesh is still sought.</summary>
+    public bool IsTrusting { get; init; }
 
     /// <summary>Those at the ends of some steps, spread over the whole time.</summary>
     public List<AnyTrain> Visited { get; } = [];
@@ -49,7 +51,7 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
         };
 
     /// <summary>The unknowns at a later time; null if that takes too many steps.</summary>
-    public AnyTrain? Advance(AnyTrain unknowns, double time)
+    public AnyTrain? Advance(AnyTrain unknowns, double now, double time)
     {
         // A finer solve has more steps than the one before, whose errors it would else repeat.
         double cap = Math.Abs(time) / Math.Ceiling(LeastSteps * Math.Pow(1.25, effort.Checks));
@@ -67,7 +69,7 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
             last = isSame ? last : step;
             AnyTrain next = Apply(Pade.Damping, unknowns);
             stepsUnchecked = isSame ? stepsUnchecked - 1 : -1;
-            if (stepsUnchecked < 0 && !Passes(unknowns, next, stepsLeft: count - 1))
+            if (stepsUnchecked < 0 && !IsTrusting && !Passes(unknowns, next, stepsLeft: count - 1))
             {
                 continue;
             }
@@ -75,7 +77,7 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
             unknowns = next;
             now = count <= 1 ? time : now + last;
             Count++;
-            if (now / total * Motion.Stations >= Visited.Count + 1)
+            if (now / total * Trajectory.Stations >= Visited.Count + 1)
             {
                 Visited.Add(unknowns);
             }

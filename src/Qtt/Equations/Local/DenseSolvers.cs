@@ -108,6 +108,10 @@ internal static class DenseSolvers
             {
                 scales[index] *= largest[index] > 0 ? Math.ScaleB(1, -Math.ILogB(largest[index]) / 2) : 1;
             }
+
+            // An empty row has no size of its own, and counts as the smallest of the others.
+            double ofSmallest = scales.Where((_, index) => largest[index] > 0).DefaultIfEmpty(1).Max();
+            scales = [.. scales.Zip(largest, (scale, own) => own > 0 ? scale : ofSmallest)];
         }
 
         for (int column = 0; column < size; column++)

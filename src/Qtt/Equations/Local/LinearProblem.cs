@@ -114,8 +114,10 @@ internal sealed class LinearProblem(DeviceOperator matrix, SiteBases bases, Impl
             // The first guess may be good for its cores alone, and far off in its size.
             DeviceMatrix rough = scratch.Keep(Workspace.Copied(right));
             nearest.Scale(rough, factors);
-            bool isFarOff = Workspace.LengthOf(solution) > 100 * Workspace.LengthOf(rough);
-            Workspace.Copy(isFarOff ? rough : scratch.Keep(Workspace.Copied(solution)), solution);
+            if (Workspace.LengthOf(solution) > 100 * Workspace.LengthOf(rough))
+            {
+                Workspace.Copy(rough, solution);
+            }
         }
 
         // The preconditioned residual is close to the error.
@@ -138,12 +140,13 @@ internal sealed class LinearProblem(DeviceOperator matrix, SiteBases bases, Impl
         return left;
     }
 
-    /// <summary>An entry that is zero by chance gets the size of the next.</summary>
+    /// <summary>An entry that is zero by chance gets a size far below that of the usual small ones.</summary>
     private Complex[] Reciprocals(Complex[] diagonal)
     {
+        const int Small = 24;
         Complex[] shifted = Array.ConvertAll(diagonal, entry => entry - shift);
         double[] sizes = Array.ConvertAll(shifted, Complex.Abs);
-        double floor = 1e-12 * sizes.Order().ElementAt(Math.Min(sizes.Length - 1, LargestQuick / 2));
-        return [.. shifted.Zip(sizes, (entry, size) => size > floor ? 1 / entry : 1 / Math.Max(floor, 1e-100))];
+        double floor = 1e-12 * sizes.Where(size => size > 0).Order().Take(Small).DefaultIfEmpty(1).Last();
+        return [.. shifted.Zip(sizes, (entry, size) => 1 / (size > floor ? entry : floor))];
     }
 }

@@ -44,13 +44,6 @@ internal static class Vectors
 
     public static DeviceMatrix AsRow(this DeviceMatrix matrix) => matrix.Reshaped(1, matrix.Count);
 
-    public static DeviceMatrix Copied(this Workspace workspace, DeviceMatrix matrix)
-    {
-        DeviceMatrix copy = workspace.Allocate(matrix.Rows, matrix.Columns);
-        workspace.Copy(matrix.AsRow(), copy.AsRow());
-        return copy;
-    }
-
     /// <summary>The Frobenius norm.</summary>
     public static double LengthOf(this Workspace workspace, DeviceMatrix matrix)
     {

@@ -18,12 +18,22 @@ internal sealed class MeshFit
 
     private const double Loosening = 30;
 
+    // The share of a cell that counts as near a pole at its end.
+    private const double Near = 1.0 / 8;
+
     private readonly Axis box;
     private readonly Outline[] outlines;
     private readonly double accuracy;
 
-    private MeshFit(Axis box, Outline[] outlines, double accuracy)
+    // Whether the solution and its test functions vanish at both ends.
+    private readonly bool hasWalls;
+
+    // The share of a function's mean that lies in cells too narrow to split, and not resolved.
+    private double missed;
+
+    private MeshFit(Axis box, bool hasWalls, Outline[] outlines, double accuracy)
     {
+        this.hasWalls = hasWalls;
         this.box = box;
         this.outlines = outlines;
         this.accuracy = accuracy;
@@ -34,6 +44,7 @@ internal sealed class MeshFit
     /// <summary>The mesh, and if it may not have enough nodes, the relative error that it leaves in a function.</summary>
     public static (Mesh Mesh, double Misfit) Of(
         Axis box,
+        BoundaryCondition boundary,
         Outline[] outlines,
         double accuracy,
         int mostNodes,
@@ -42,9 +53,11 @@ internal sealed class MeshFit
     {
         for (double loose = accuracy; loose < 1; loose *= Loosening)
         {
-            if (new MeshFit(box, outlines, loose).Cells(mostNodes, cancellation) is { } cells)
+            MeshFit fit = new(box, boundary == BoundaryCondition.Zero, outlines, loose);
+            if (fit.Cells(mostNodes, cancellation) is { } cells)
             {
-                return (new Mesh(box, cells), loose > accuracy ? loose : 0);
+                double misfit = Math.Max(loose, fit.missed);
+                return (new Mesh(box, cells), misfit > accuracy ? misfit : 0);
             }
         }
 
@@ -64,10 +77,11 @@ internal sealed class MeshFit
             int? degree = DegreeOn(cell);
             if (degree is null && cell.CanSplit(box))
             {
-                Array.ForEach([.. cell.Split(0.5, TrialDegree).AsEnumerable().Reverse()], open.Push);
+                Array.ForEach([.. cell.Split(ShareToSplit(cell), TrialDegree).AsEnumerable().Reverse()], open.Push);
                 continue;
             }
 
+            missed += degree is null ? outlines.Max(outline => ShareOf(outline, cell)) : 0;
             int first = Math.Max(degree ?? 0, Math.Min(LeastDegree(cell), Math.Max(2, mostNodes - 1)));
             cells.Add(cell with { Degree = first, Floor = first });
             nodes += cells[^1].Degree + 1;
@@ -152,33 +166,63 @@ internal sealed class MeshFit
     }
 
     /// <summary>
-    /// No mesh resolves a power or a logarithm at a cell's end, and it hides nothing, since it looks alike on every
-    /// scale. The solution's own terms then say how far to follow it. Null if the cell holds more than that.
+    /// No mesh resolves a power or a logarithm at a cell's end, and it hides nothing, since it looks alike on every scale.
+    /// It is left to the solution's own terms if they will show it: at a wall, or where it has no integral. Elsewhere
+    /// its integral must be right, which a higher degree would hardly improve. Null if the cell holds more than that.
     /// </summary>
     private int? DegreeBesidePole(Outline outline, Cell cell)
     {
-        const double Near = 1.0 / 8;
-        bool IsBreak(double end) => outline.Breaks.Any(place => Math.Abs(place - end) <= Gap);
-
-        if (IsBreak(cell.Low) && IsAlikeOnAllScales(outline, cell.Low, cell.Width))
+        const int Degree = 16;
+        if (PoleOf(outline, cell) is not (double end, double growth))
         {
-            return DegreeOf(outline, cell.Split(Near, TrialDegree)[1]) is null ? null : 16;
+            return null;
         }
 
-        bool isAtTop = IsBreak(cell.High) && IsAlikeOnAllScales(outline, cell.High, -cell.Width);
-        return isAtTop && DegreeOf(outline, cell.Split(1 - Near, TrialDegree)[0]) is not null ? 16 : null;
+        Cell rest = end == cell.Low ? cell.Part(Near, 1, TrialDegree) : cell.Part(0, 1 - Near, TrialDegree);
+        bool isShown = growth > 1.99 || (hasWalls && (end == box.Lower || end == box.Upper));
+
+        // The nodes miss about what lies before the first.
+        double unseen = ShareOf(outline, cell) * Math.Pow(Degree * Degree, Math.Log2(growth) - 1);
+        return (isShown || unseen <= accuracy) && DegreeOf(outline, rest) is not null ? Degree : null;
     }
 
-    /// <summary>Whether its steps towards a point, each half as long as the last, keep nearly one ratio.</summary>
-    private bool IsAlikeOnAllScales(Outline outline, double point, double reach)
+    /// <summary>The end at which it has a power, and by what factor its steps grow as the distance halves.</summary>
+    private (double End, double Growth)? PoleOf(Outline outline, Cell cell)
     {
         const double Drift = 0.1;
-        int halvings = (int)Math.Log2(Math.Abs(reach) / (1000 * Gap));
-        double[] values = outline.Values([
-            .. Enumerable.Range(1, Math.Max(0, halvings)).Select(step => point + Math.ScaleB(reach, -step)),
-        ]);
-        double[] steps = [.. values.Zip(values.Skip(1), (outer, inner) => inner - outer)];
-        double[] ratios = [.. steps.Zip(steps.Skip(1), (outer, inner) => inner / outer)];
-        return ratios.Length > 0 && ratios.All(ratio => Math.Abs(ratio - ratios[^1]) <= Drift * ratios[^1]);
+        (double, double)? At(double end, double reach)
+        {
+            bool isBreak = outline.Breaks.Any(place => Math.Abs(place - end) <= Gap);
+            int halvings = isBreak ? (int)Math.Max(0, Math.Log2(Math.Abs(reach) / (1000 * Gap))) : 0;
+            double[] values = outline.Values([
+                .. Enumerable.Range(1, halvings).Select(step => end + Math.ScaleB(reach, -step)),
+            ]);
+            double[] steps = [.. values.Zip(values.Skip(1), (outer, inner) => inner - outer)];
+            double[] ratios = [.. steps.Zip(steps.Skip(1), (outer, inner) => inner / outer)];
+            return ratios.Length > 0 && ratios.All(ratio => Math.Abs(ratio - ratios[^1]) <= Drift * ratios[^1])
+                ? (end, ratios[^1])
+                : null;
+        }
+
+        return At(cell.Low, cell.Width) ?? At(cell.High, -cell.Width);
+    }
+
+    /// <summary>Near a pole, and else in the middle.</summary>
+    private double ShareToSplit(Cell cell) =>
+        outlines.Select(outline => PoleOf(outline, cell)?.End).FirstOrDefault(end => end is not null) switch
+        {
+            null => 0.5,
+            var end when end == cell.Low => Near,
+            _ => 1 - Near,
+        };
+
+    /// <summary>The integral of its variation in a cell, beside that of its size over the whole range.</summary>
+    private double ShareOf(Outline outline, Cell cell)
+    {
+        double[] values = outline.Values([.. cell.Points]);
+        double variation = values
+            .Zip(cell.Gauss.Roots, (value, root) => Math.Abs(value - values[values.Length / 2]) * root * root)
+            .Sum();
+        return variation > 0 ? Math.Min(1, variation * cell.Width / box.Width / outline.Rms) : 0;
     }
 }

@@ -22,13 +22,15 @@ internal record Solution(Space Space, AnyTrain[] Fields)
     /// <summary>The relative error that counts as no failure of each.</summary>
     public double[] Excused { get; init; } = new double[Fields.Length];
 
+        /// <summary>The most by which a relative error of the right side can grow.</summary>
+    public double OfLoad { get; init; } = 1;
+
     /// <summary>Its fields in a later space.</summary>
-    public Solution In(Space later) =>
+    public virtual Solution In(Space later) =>
         this with
         {
             Space = later,
             Fields = Array.ConvertAll(Fields, field => later.Carried(field, Space)),
-            Others = [],
         };
 }
 
@@ -86,8 +88,11 @@ internal abstract class Equation(AnyOperator matrix)
     /// <summary>The answers as the caller gets them, with what they inherit.</summary>
     public abstract Answer[] Concluded(Answer[] answers, Solution solution, Solution? before, Effort effort);
 
+    /// <summary>The relative error that is no failure, where the potential's own error has this effect.</summary>
+    protected static double ExcuseFor(double effect) => Math.Min(Refinement.AboveNoise * effect, Refinement.MostNoise);
+
     /// <summary>The first space for the operator, with a right side or a start.</summary>
-    protected Space Opened(Effort effort, KnownFunction? load = null) =>
+    protected OrthonormalSpace Opened(Effort effort, KnownFunction? load = null) =>
         matrix.HasDerivatives
             ? Continuum.Of(Pose(effort, load, null, isSteady: false))
             : new Lattice(matrix, load?.On(matrix.Grid, effort), effort.Deadline);
@@ -95,6 +100,11 @@ internal abstract class Equation(AnyOperator matrix)
     protected Posed Pose(Effort effort, KnownFunction? load, KnownFunction? boundaryValues, bool isSteady)
     {
         Statement statement = new(matrix, effort);
-        return new(statement, load?.In(statement.Frame) ?? [], boundaryValues?.In(statement.Frame) ?? [], isSteady);
+        return new(
+            statement,
+            load?.In(statement.Frame) ?? [],
+            boundaryValues?.OnWalls(statement.Frame) ?? [],
+            isSteady
+        );
     }
 }

@@ -98,7 +98,7 @@ internal sealed class EquationRunner : ITrialRunner
     }
 
     public Attempt? Salvage(Trial trial, RunContext run) =>
-        current?.Results(EffortOf(trial, run)) is { } refined ? Judged(refined, trial) : null;
+        current?.Results(EffortOf(trial, run) with { IsLate = true }) is { } refined ? Judged(refined, trial) : null;
 
     private Effort EffortOf(Trial trial, RunContext run) =>
         new(run, options, log.Costs, equation.Method) { MaxRank = trial.Restrict(options.LoadSettings).MaxRank };
@@ -165,11 +165,7 @@ internal sealed class EquationRunner : ITrialRunner
 
         // The report's advice then says more than a word on what was given.
         whole = report.Converged ? whole : whole with { Blame = whole.Blame with { Worst = Step.Failed } };
-        History inherited = History.Inherited([
-            known.History,
-            equation.Matrix.Inherited,
-            .. equation.Operands.Select(operand => operand.History),
-        ]);
+        History inherited = History.Inherited([known.History, .. equation.Operands.Select(operand => operand.History)]);
         return new(train, report, inherited with { Error = whole });
     }
 }

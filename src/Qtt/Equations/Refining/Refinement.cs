@@ -13,6 +13,10 @@ internal sealed record Refined(Answer[] Answers, Space? Space, StopReason? Cap)
 /// </summary>
 internal sealed class Refinement(Equation equation, EquationStandard standard, Space first, Effort start)
 {
+    /// <summary>An error within so many times that of the known functions is theirs, up to a limit.</summary>
+    public const double AboveNoise = 4;
+    public const double MostNoise = 0.1;
+
     // The first solves only have to show where the mesh is too coarse.
     private const double FirstAim = 1e-3;
     private const double TightestAim = 2e-15;
@@ -29,9 +33,13 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
     private const double HighestPlateau = 1e-6;
     private const int MostRounds = 80;
 
-    private const double AboveNoise = 4;
-
+    private readonly Stall checks = new();
+    private Stall tails = new();
     private Comparison? best;
+    private double tail;
+
+    // What the cells' last terms must fall to before the next finer solve.
+    private double threshold;
     private StopReason? cap = first.Uncertainty.Misfit > standard.Tolerance ? StopReason.MaxDegree : null;
 
     /// <summary>What it can hope for.</summary>
@@ -39,17 +47,14 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
         Math.Max(Math.Max(standard.Tolerance, NoiseOf(first)), Math.Max(first.Uncertainty.Misfit, 1e-13));
 
     /// <summary>The relative error below which the roughness of the known functions' own errors would show.</summary>
-    public static double NoiseOf(Space space) => Math.Min(AboveNoise * space.Uncertainty.Noise, 0.1);
+    public static double NoiseOf(Space space) => Math.Min(AboveNoise * space.Uncertainty.Noise, MostNoise);
 
     public Refined? Run()
     {
-        Space space = first;
-        Effort effort = start with { Aim = Math.Max(FirstAim, ShareOfThreshold * Tolerance) };
+        threshold = ShareOfThreshold * Tolerance;
+        (Space Space, Effort Effort)? next = (first, start with { Aim = Math.Max(FirstAim, threshold) });
         Solution? before = null;
-        double threshold = ShareOfThreshold * Tolerance;
-        Stall checks = new();
-        Stall tails = new();
-        for (; effort.Round < MostRounds; effort = effort with { Round = effort.Round + 1 })
+        while (next is (Space space, Effort effort) && effort.Round < MostRounds)
         {
             before = before?.In(space);
             if (equation.Solve(space, effort, before) is not { } solution)
@@ -59,65 +64,21 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
 
             Comparison comparison = new(equation, solution, before, effort.IsCheck);
             Note(comparison, effort);
-            before = solution;
             double excess = comparison.Excess(Precision.Acceptable(Tolerance));
-            if (effort.IsCheck)
+            Refined? refined = effort.IsCheck && excess <= 1 ? Results(effort) : null;
+
+            // On the grid, and after its rounding, a result may still miss.
+            double miss = refined is null ? excess : standard.Excess(refined.Answers);
+            if (refined is not null && (miss <= 1 || refined.Cap is not null || refined.IsHeldByRoundOff))
             {
-                Refined? refined = excess <= 1 ? Results(effort) : null;
-                excess = refined is null ? excess : standard.Excess(refined.Answers);
-                if (refined is not null && (excess <= 1 || refined.Cap is not null || refined.IsHeldByRoundOff))
-                {
-                    return refined;
-                }
-
-                if (checks.After(excess) > MostIdleChecks || solution.ReachedMaxRank || IsHeldByRoundOff(comparison))
-                {
-                    break;
-                }
-
-                threshold = Math.Max(TightestAim, threshold / Math.Clamp(excess, 2, 30));
+                return refined;
             }
 
-            double floor = Math.Max(TightestAim, 0.1 * solution.RoundOff.Min());
-            (double tail, Space better) = space.Adapted(
-                [.. solution.Fields, .. solution.Others],
-                Math.Max(threshold, floor)
-            );
-            bool isIdle =
-                (tails.After(tail) > MostIdleRounds && tail < HighestPlateau) || (excess <= 0.1 && !effort.IsCheck);
-            double finalAim = threshold;
-            if (better != space && !isIdle)
-            {
-                space = better;
-                effort = effort with
-                {
-                    Aim = Math.Max(Math.Min(finalAim, effort.Aim), Math.Min(effort.Aim, 1e-3 * tail)),
-                    IsCheck = false,
-                };
-            }
-            else if (effort.Aim > finalAim && !solution.IsExact && !effort.IsCheck)
-            {
-                effort = effort with { Aim = finalAim };
-            }
-            else if (space.Finer() is { } finer)
-            {
-                space = finer;
-                tails = new();
-                effort = effort with
-                {
-                    Aim = Math.Max(TightestAim, Math.Min(effort.Aim, finalAim) / TighteningOfCheck),
-                    IsCheck = true,
-                    Checks = effort.Checks + 1,
-                };
-            }
-            else
-            {
-                cap ??= StopReason.MaxDegree;
-                break;
-            }
+            before = solution;
+            next = effort.IsCheck && !IsWorthAnother(comparison, miss) ? null : Next(solution, effort, miss);
         }
 
-        return Results(effort);
+        return Results(start);
     }
 
     /// <summary>Those of the best solve so far; null if there is none.</summary>
@@ -128,8 +89,13 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
             return null;
         }
 
-        // Without a finer solve, nothing vouches for a small error.
-        double unseen = first.Uncertainty.Misfit + (best.IsCheck ? 0 : 2 * Precision.Acceptable(Tolerance));
+        // Without a finer solve, nothing vouches for a small error, and the last refinement may have changed little.
+        double unvouched = Math.Max(2 * Precision.Acceptable(Tolerance), Math.Min(10 * tail, 1));
+        
+        // Finer solves that never came to agree converge slowly, so that much of the way is still to go.
+        bool isSlow = best.Excess(Precision.Acceptable(Tolerance)) > 1 && !IsHeldByRoundOff(best);
+        double toGo = isSlow ? Math.Min(2 * best.Error, 1) : 0;
+        double unseen = Math.Min(first.Uncertainty.Misfit * best.Solution.OfLoad, 1) + (best.IsCheck ? toGo : unvouched);
         Answer[] answers = best.Answers(Tolerance, unseen, effort);
         bool isAtMaxRank =
             best.Solution.ReachedMaxRank || answers.Any(answer => answer.Train.MaxRank >= effort.MaxRank);
@@ -137,6 +103,44 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
         {
             IsHeldByRoundOff = IsHeldByRoundOff(best),
         };
+    }
+
+    /// <summary>After a finer solve that has missed by this factor.</summary>
+    private bool IsWorthAnother(Comparison check, double miss) =>
+        checks.After(miss) <= MostIdleChecks && !check.Solution.ReachedMaxRank && !IsHeldByRoundOff(check);
+
+    /// <summary>Better cells, else a tighter aim, else a finer solve; null if the cap allows none.</summary>
+    private (Space, Effort)? Next(Solution solution, Effort last, double miss)
+    {
+        threshold = last.IsCheck ? Math.Max(TightestAim, threshold / Math.Clamp(miss, 2, 30)) : threshold;
+        double settledAim = Math.Min(last.Aim, threshold);
+        Effort effort = last with { Round = last.Round + 1, IsCheck = false };
+        double aboveRoundOff = Math.Max(threshold, 0.1 * solution.RoundOff.Min());
+        (tail, Space better) = solution.Space.Adapted([.. solution.Fields, .. solution.Others], aboveRoundOff);
+        
+        // What a cap on ranks cuts off is rough, and no mesh helps with it.
+        int idle = tails.After(tail);
+        bool hasStalled = solution.ReachedMaxRank ? idle > 0 || tail < 0.1 * solution.Unsettled : idle > MostIdleRounds && tail < HighestPlateau;
+        bool changedNothing = !last.IsCheck && miss <= 0.1;
+        if (better != solution.Space && !hasStalled && !changedNothing)
+        {
+            return (better, effort with { Aim = Math.Clamp(FirstAim * tail, settledAim, last.Aim) });
+        }
+
+        if (last.Aim > threshold && !solution.IsExact && !last.IsCheck)
+        {
+            return (solution.Space, effort with { Aim = threshold });
+        }
+
+        if (solution.Space.Finer() is not { } finer)
+        {
+            cap ??= StopReason.MaxDegree;
+            return null;
+        }
+
+        tails = new();
+        double aim = Math.Max(TightestAim, settledAim / TighteningOfCheck);
+        return (finer, effort with { Aim = aim, IsCheck = true, Checks = last.Checks + 1 });
     }
 
     /// <summary>Whether round-off alone misses the tolerance, and explains what is seen.</summary>

@@ -4,14 +4,6 @@ using Qtt.Trains;
 
 namespace Qtt.Equations;
 
-/// <summary>Damps each cell's highest degree along one variable, at these rates.</summary>
-internal sealed class Damping(int axis, double[] rates) : Ingredient
-{
-    public double[] Rates => rates;
-
-    public override bool Involves(int other) => other == axis;
-}
-
 /// <summary>
 /// Galerkin's matrices of an equation's addends, variable by variable. The last of two derivatives goes over to the
 /// test function, so a coefficient between them may jump.

@@ -28,15 +28,11 @@ internal sealed partial class Continuum
         double misfit = posed.Factors.Select(factor => factor.Misfit).DefaultIfEmpty().Max();
         foreach (int axis in frame.ContinuousAxes)
         {
-            Outline[] outlines =
-            [
-                .. posed
-                    .Factors.Where(factor => factor.Involves(axis))
-                    .SelectMany(factor => factor.OutlinesAlong(axis)),
-            ];
+            Outline[] outlines = [.. posed.FactorsAlong(axis).SelectMany(factor => factor.OutlinesAlong(axis))];
             int mostNodes = (int)(ShareForAdapting * MostNodesOf(posed));
             (Mesh mesh, double own) = MeshFit.Of(
                 frame.Grid.Axes[axis],
+                frame.Boundaries[axis]!.Value,
                 outlines,
                 frame.Accuracy,
                 mostNodes,
@@ -73,22 +69,21 @@ internal sealed partial class Continuum
         return (Summed.Length(tails), better);
     }
 
-    /// <summary>This or a finer one, with at least twice so many unknowns if the cap allows.</summary>
-    public Continuum WithRoomFor(int count) =>
-        WideNumber.Product(assembly.Rows).ToDouble() < 2 * count && Finer() is Continuum finer
+    public override Continuum WithRoomFor(int count) =>
+        WideNumber.Product(assembly.Rows).ToDouble() < 2 * count && Finer() is { } finer
             ? finer.WithRoomFor(count)
             : this;
 
-    public override Space? Finer()
+    public override Continuum? Finer()
     {
         static Cell[] Raised(Cell cell) =>
             cell.Degree < HighestDegree
                 ? [cell with { Degree = cell.Degree + Math.Max(2, cell.Degree / 4) }]
                 : cell.Split(0.5, 3 * cell.Degree / 4);
 
-        static Mesh RaisedOn(int axis, Mesh mesh) => new(mesh.Box, mesh.Cells.SelectMany(Raised));
+        static Mesh RaisedOn(Mesh mesh) => new(mesh.Box, mesh.Cells.SelectMany(Raised));
 
-        return Meshes.All(mesh => RaisedOn(0, mesh).Size <= MostNodes) ? With(RaisedOn) : null;
+        return Meshes.All(mesh => RaisedOn(mesh).Size <= MostNodes) ? With((_, mesh) => RaisedOn(mesh)) : null;
     }
 
     /// <summary>Under the cap, the worst cells come first.</summary>

@@ -7,7 +7,7 @@ namespace Qtt.Equations;
 /// An equation with derivatives, with one core for each continuous variable. Its digit counts the functions of a
 /// <see cref="MeshBasis"/>, and a field's digit the mesh's nodes.
 /// </summary>
-internal sealed partial class Continuum : Space
+internal sealed partial class Continuum : OrthonormalSpace
 {
     private readonly Posed posed;
     private readonly MeshBasis?[] bases;
@@ -65,10 +65,14 @@ internal sealed partial class Continuum : Space
         }
     }
 
-    public Statement Statement => posed.Statement;
-
-    /// <summary>The terms without derivatives.</summary>
-    public LinkedOperator Potential => potential;
+    public override bool IsHermitian
+    {
+        get
+        {
+            Random random = new(0);
+            return Enumerable.Range(0, 2).All(_ => IsSymmetricOn(Smooth(random), Smooth(random)));
+        }
+    }
 
     protected override double[]?[] Roughness => [.. Sites.Select(basis => basis?.Roughnesses)];
 
@@ -84,12 +88,19 @@ internal sealed partial class Continuum : Space
 
     public override AnyTrain Smooth(Random random) => Sitewise.Outer(SmoothVectors(random));
 
-    /// <summary>Smooth unknowns that are the roughest basis function along one variable.</summary>
-    public AnyTrain Roughest(int axis)
+    public override bool IsContinuous(int axis) => Frame.IsContinuous(axis);
+
+    public override AnyTrain Wells(AnyTrain smooth) => potential.Times(smooth);
+
+    public override IEnumerable<(int Variable, int Order, Complex Rate)> RoughRates()
     {
-        double[] last = new double[bases[axis]!.Count];
-        last[^1] = 1;
-        return SmoothBeside(axis, last);
+        foreach (int axis in Frame.ContinuousAxes)
+        {
+            double[] last = new double[bases[axis]!.Count];
+            last[^1] = 1;
+            AnyTrain roughest = SmoothBeside(axis, last);
+            yield return (axis + 1, posed.Statement.OrderIn(axis), Derivatives.Form(roughest, roughest));
+        }
     }
 
     public override double SizeOn(AnyTrain unknowns) => potential.Times(unknowns).Over(unknowns);
@@ -100,11 +111,9 @@ internal sealed partial class Continuum : Space
         return liftedField is null ? field : Sitewise.Sum((1, field), (1, liftedField));
     }
 
-    public override AnyTrain? UnknownsOf(AnyTrain field)
+    public override AnyTrain UnknownsOf(AnyTrain field)
     {
-        AnyTrain own = liftedField is null
-            ? field
-            : Frame.Effort.Rounded(Sitewise.Sum((1, field), (-1, liftedField)), 0);
+        AnyTrain own = liftedField is null ? field : Sitewise.Sum((1, field), (-1, liftedField));
         return own.Mapped(BySite(basis => basis.Values.Transposed));
     }
 
@@ -132,6 +141,20 @@ internal sealed partial class Continuum : Space
             .WithGrid(layout);
         RoundingOptions moving = new() { Tolerance = tolerance / 4 };
         return layout.Equals(Frame.Grid) ? values : values.Reorder(Frame.Grid, moving, effort.Deadline).Train;
+    }
+
+    private bool IsSymmetricOn(AnyTrain a, AnyTrain b)
+    {
+        // Quadrature leaves a little asymmetry in the terms with derivatives, and round-off in the others.
+        const double OfDerivatives = 1e-8;
+        const double OfPotential = 1e-13;
+        double derivatives =
+            Derivatives.Form(a, a).Magnitude + Derivatives.Form(b, b).Magnitude + Derivatives.Form(a, b).Magnitude;
+        double allowed =
+            ((OfDerivatives + Uncertainty.OfSlopes) * derivatives)
+            + (OfPotential * SizeOn(a))
+            + (4 * Uncertainty.OfPotential);
+        return (Operator.Form(a, b) - Complex.Conjugate(Operator.Form(b, a))).Magnitude <= allowed;
     }
 
     private int FirstSiteOf(int axis) =>

@@ -1,69 +1,54 @@
 using System.Numerics;
-using Qtt.Devices.Cpu;
 using Qtt.Operators;
 using Qtt.Trains;
 
 namespace Qtt.Equations;
 
 /// <summary>
-/// A linear system in one variable with more scales than a mesh can follow. Its equal cells are counted by digits, and
-/// one last core holds their nodes. The unknown is the slope, whose running integral is u, so nothing cancels however
-/// many cells there are. A field is the solution on the grid.
+/// A linear system in one variable with more scales than a mesh can follow, in a <see cref="SlopeBasis"/>. A field is the
+/// solution on the grid.
 /// </summary>
 internal sealed class Layers : Space
 {
     private const int FirstDegree = 9;
+    private const int HighestDegree = 32;
+    private const int LeastBits = 10;
     private const int MostBits = 46;
 
     private readonly Posed posed;
-    private readonly int levels;
-    private readonly GaussCell gauss;
-
-    // From the unknowns to the values and to the slopes at the nodes, scaled as a mesh's are.
-    private readonly AnyTrain toValues;
-    private readonly AnyTrain toSlopes;
+    private readonly SlopeBasis basis;
     private readonly AnyTrain potential;
     private readonly AnyTrain? ramp;
 
     private Layers(Posed posed, int levels, int degree)
     {
         this.posed = posed;
-        this.levels = levels;
-        gauss = GaussCell.Of(degree);
-        (toValues, AnyTrain kept, AnyTrain spare) = Basis();
-        toSlopes = kept.Scaled(new(1 / Box.Width));
-        Uncertainty = posed
-            .UncertaintyBy(NoiseOf)
-            .WithMisfit(posed.Factors.Select(factor => factor.AsTrain()!.MisfitOfBuild).DefaultIfEmpty().Max());
+        BoundaryCondition boundary = posed.Frame.Boundaries[0]!.Value;
+        basis = new(posed.Frame.Grid.Axes[0], boundary, levels, degree);
+        double misfit = posed.FactorsAlong(0).Select(factor => factor.AsTrain()!.MisfitOfBuild).DefaultIfEmpty().Max();
+        Uncertainty = posed.UncertaintyBy(NoiseOf).WithMisfit(misfit);
 
-        AnyTrain Matrix(bool hasSlopes) =>
-            Sum(
-                posed.Statement.Addends.Where(addend => addend.HasSlopes == hasSlopes),
-                toValues,
-                toSlopes,
-                Pairing.Compose
-            );
-
-        potential = Matrix(hasSlopes: false);
-        AnyTrain derivatives = Matrix(hasSlopes: true);
+        ILookup<bool, Addend> hasSlopes = posed.Statement.Addends.ToLookup(addend => addend.HasSlopes);
+        potential = Sum(hasSlopes[false], basis.ToValues, basis.ToSlopes, Pairing.Compose);
+        AnyTrain derivatives = Sum(hasSlopes[true], basis.ToValues, basis.ToSlopes, Pairing.Compose);
         Derivatives = LinkedOperator.Of(derivatives);
 
-        // Between zero ends the slope has no mean. That unknown gets an equation of its own, which makes it zero.
+        // Between zero ends the spare unknown gets an equation of its own, which makes it zero.
         AnyTrain smooth = Smooth(new Random(0));
-        Complex scale = Boundary == BoundaryCondition.Zero ? Derivatives.Times(smooth).Over(smooth) : 0;
-        Operator = LinkedOperator.Of(Sitewise.Sum((1, potential), (1, derivatives), (scale, Outer(spare, spare))));
+        Complex scale = boundary == BoundaryCondition.Zero ? Derivatives.Times(smooth).Over(smooth) : 0;
+        Operator = LinkedOperator.Of(Sitewise.Sum((1, potential), (1, derivatives), (scale, basis.OnSpare)));
 
         List<(Complex, AnyTrain)> loads =
         [
-            .. posed.Load.Select(addend => (addend.Weight, Tested(toValues, addend.Factors, Constant, Pairing.Apply))),
+            .. posed.Load.Select(addend =>
+                (addend.Weight, Tested(basis.ToValues, addend.Factors, basis.Constant, Pairing.Apply))
+            ),
         ];
-        if (posed.BoundaryValues.Length > 0)
+        if (Array.ConvertAll(posed.BoundaryValues, ValueOn) is [Complex lower, Complex upper])
         {
-            Complex rise = EndValue(Box.Upper) - EndValue(Box.Lower);
-            ramp = Sitewise.Sum((EndValue(Box.Lower), Constant), (rise, Product(Integral(), Constant, Pairing.Apply)));
-            loads.Add(
-                (-1, Sum(posed.Statement.Addends, ramp, Sitewise.Sum((rise / Box.Width, Constant)), Pairing.Apply))
-            );
+            ramp = Sitewise.Sum((lower, basis.Constant), (upper - lower, basis.Ramp));
+            AnyTrain slope = Sitewise.Sum(((upper - lower) / basis.Box.Width, basis.Constant));
+            loads.Add((-1, Sum(posed.Statement.Addends, ramp, slope, Pairing.Apply)));
         }
 
         Load =
@@ -80,18 +65,14 @@ internal sealed class Layers : Space
 
     public override Uncertainty Uncertainty { get; }
 
-    public override int Degree => gauss.Count - 1;
+    public override int Degree => basis.Gauss.Count - 1;
 
-    public override string Plan => $"the slope in polynomials of degree {Degree}, on {Box.Base}^{levels} equal cells";
+    public override string Plan =>
+        $"the slope in polynomials of degree {Degree}, on {basis.Box.Base}^{basis.Levels} equal cells";
 
-    private Axis Box => posed.Frame.Grid.Axes[0];
+    public override bool HasWayBack => false;
 
-    private BoundaryCondition Boundary => posed.Frame.Boundaries[0]!.Value;
-
-    /// <summary>The function 1.</summary>
-    private AnyTrain Constant => Vector([.. Enumerable.Repeat(1 / Math.Sqrt(Box.Base), Box.Base)], gauss.Roots);
-
-    /// <summary>Whether an equation has one variable, and no derivative has to act on a factor.</summary>
+    /// <summary>Whether an equation has one variable and no pole, and no derivative has to act on a factor.</summary>
     public static bool Suits(Posed posed)
     {
         bool IsPlain(Addend addend) =>
@@ -106,7 +87,7 @@ internal sealed class Layers : Space
 
         return posed.Frame.Grid.Dimensions == 1
             && posed.Statement.Addends.All(IsPlain)
-            && !posed.Factors.OfType<MatrixFactor>().Any();
+            && !posed.FactorsAlong(0).Any(factor => factor is MatrixFactor or { HasPole: true });
     }
 
     /// <summary>With cells that resolve all that is known; null if it does not suit the equation.</summary>
@@ -127,124 +108,58 @@ internal sealed class Layers : Space
                 .FirstOrDefault(level => line.ShareBeyond(level, FirstDegree) <= allowed, line.Bottom);
         }
 
-        int least = (int)Math.Ceiling(10 / Math.Log2(posed.Frame.Grid.Axes[0].Base));
-        return new(posed, posed.Factors.Select(LevelsOf).Append(least).Max(), FirstDegree);
+        int least = (int)Math.Ceiling(LeastBits / Math.Log2(posed.Frame.Grid.Axes[0].Base));
+        return new(posed, posed.FactorsAlong(0).Select(LevelsOf).Append(least).Max(), FirstDegree);
     }
 
     public override AnyTrain Smooth(Random random) =>
         Sitewise.Outer(
-            Enumerable.Range(0, levels).Select(_ => Lattice.SmoothDigit(Box.Base, 1, random)).Append(gauss.Roots)
+            Enumerable
+                .Range(0, basis.Levels)
+                .Select(_ => Lattice.SmoothDigit(basis.Box.Base, 1, random))
+                .Append(basis.Gauss.Roots)
         );
 
-    public override double SizeOn(AnyTrain unknowns) => Product(potential, unknowns, Pairing.Apply).Over(unknowns);
+    public override double SizeOn(AnyTrain unknowns) => potential.Times(unknowns, Pairing.Apply).Over(unknowns);
 
     public override AnyTrain FieldOf(AnyTrain unknowns)
     {
-        AnyTrain nodes = Product(toValues, unknowns, Pairing.Apply);
-        nodes = posed.Frame.Effort.Rounded(ramp is null ? nodes : Sitewise.Sum((1, nodes), (1, ramp)), 0);
-
-        // A grid with no more digits than the cells has the first point of some of them.
-        int rest = Math.Max(1, Box.Digits - levels);
-        Axis cell = new(0, 1, rest, Box.Base);
-        Leg[] legs =
-        [
-            .. Enumerable.Range(0, levels).Select(_ => Leg.OfDigit(Box.Base, Math.Sqrt(Box.Base))),
-            Leg.OfMesh(new(cell, [new(0, 1, Degree)])),
-        ];
-        (int, int)[] sites = [.. Enumerable.Range(0, levels + rest).Select(site => (Math.Min(site, levels), Box.Base))];
-        AnyTrain values = GridValues.Of(nodes, legs, sites, posed.Frame.Accuracy / 10, posed.Frame.Effort);
-        Core[] cores = values.Parts.Balanced.Cores;
-        Core[] kept = ExactAlgebra.Contract(cores, site =>
-            site >= Box.Digits && site < sites.Length ? cores[site].Slice(0) : null
-        );
-        TensorTrain parts = new(BalancedTrain.Of(kept, values.Parts.Balanced.Exponent), null);
-        return values.IsComplex ? AnyTrain.OfParts(parts) : parts.Any;
+        Effort effort = posed.Frame.Effort;
+        AnyTrain nodes = basis.ToValues.Times(unknowns, Pairing.Apply);
+        nodes = effort.Rounded(ramp is null ? nodes : Sitewise.Sum((1, nodes), (1, ramp)), 0);
+        return basis.AtPoints(nodes, posed.Frame.Accuracy / 10, effort);
     }
-
-    public override AnyTrain? UnknownsOf(AnyTrain field) => null;
 
     public override AnyTrain OnGrid(AnyTrain field, double tolerance, Effort effort) =>
         field.WithGrid(posed.Frame.Serial).InLayout(posed.Frame.Grid, effort.Deadline);
 
     public override Space? Finer()
     {
-        double bits = Math.Log2(Box.Base);
-        int more = Math.Min(levels + (int)Math.Ceiling(2 / bits), Math.Max(levels, (int)(MostBits / bits)));
-        return Degree + 2 <= (posed.Frame.Effort.Options.MaxDegree ?? 32)
-            ? new Layers(posed, more, Degree + (more > levels ? 1 : 2))
+        double bits = Math.Log2(basis.Box.Base);
+        int levels = Math.Min(
+            basis.Levels + (int)Math.Ceiling(2 / bits),
+            Math.Max(basis.Levels, (int)(MostBits / bits))
+        );
+        int degree = Degree + (levels > basis.Levels ? 1 : 2);
+        return degree <= (posed.Frame.Effort.Options.MaxDegree ?? HighestDegree)
+            ? new Layers(posed, levels, degree)
             : null;
     }
 
-    private static double NoiseOf(Factor factor) =>
-        factor.AsTrain() is { } train ? train.OwnError + (train.IsOfFormula ? 0 : train.Along(0).Coarseness) : 0;
-
-    private static AnyTrain Product(AnyTrain matrix, AnyTrain other, Pairing pairing) =>
-        AnyTrain.BareProduct(matrix, other, pairing, null);
-
-    private static AnyTrain Transposed(AnyTrain matrix) =>
-        matrix.Changed(cores => Array.ConvertAll(cores, Stencils.Transpose));
-
-    /// <summary>a·bᵀ, for vectors of rank 1.</summary>
-    private static AnyTrain Outer(AnyTrain a, AnyTrain b) =>
-        Sitewise.Outer(
-            a.RealCores.Plain.Zip(b.RealCores.Plain, (x, y) =>
-                x.Values.SelectMany(_ => y.Values, (p, q) => p * q).ToArray()
-            )
-        );
-
-    private AnyTrain Vector(double[] digit, double[] nodes) =>
-        Sitewise.Outer(Enumerable.Repeat(digit, levels).Append(nodes));
-
-    private Complex EndValue(double end) =>
-        posed.BoundaryValues.Aggregate(Complex.Zero, (sum, addend) =>
-            sum + addend.Factors.Aggregate(addend.Weight, (value, factor) => value * factor.At(0, [end]).Values[0])
-        );
-
-    /// <summary>
-    /// What gives u, and what gives its slope in units of the range. One unknown is spare: between zero or periodic ends
-    /// the slope's mean, and else the last cell's highest degree. Unless the ends are zero, it holds u's constant.
-    /// </summary>
-    private (AnyTrain ToValues, AnyTrain Kept, AnyTrain Spare) Basis()
+    private static Complex ValueOn(Face face)
     {
-        double[] lastDigit = new double[Box.Base];
-        lastDigit[^1] = 1;
-        double[] highest = [.. Enumerable.Range(0, gauss.Count).Select(node => gauss.ToLegendre[node, Degree])];
-        AnyTrain spare = Boundary == BoundaryCondition.Neumann ? Vector(lastDigit, highest) : Constant;
-        AnyTrain identity = Sitewise.Of(Constant.ModeSizes.Select(mode => Stencils.Diagonal(Core.Identity(1, mode))));
-        AnyTrain kept = Sitewise.Sum((1, identity), (-1, Outer(spare, spare)));
-        AnyTrain values = Product(Integral(), kept, Pairing.Compose);
-        return (
-            Boundary == BoundaryCondition.Zero ? values : Sitewise.Sum((1, values), (1, Outer(Constant, spare))),
-            kept,
-            spare
-        );
-    }
-
-    /// <summary>The integral from the lower end, in units of the range. Its bond says whether a digit has been lower.</summary>
-    private AnyTrain Integral()
-    {
-        int size = Box.Base;
-        bool Counts(int before, int row, int column, int after) =>
-            (before, after) switch
-            {
-                (0, 0) => row == column,
-                (0, 1) => row > column,
-                _ => after == 1,
-            };
-
-        Core Digit(int level) =>
-            Core.Of(level == 0 ? 1 : 2, size * size, 2, (before, digit, after) =>
-                Counts(before, digit / size, digit % size, after) ? 1.0 / size : 0
+        Complex Of(Addend addend) =>
+            addend.Factors.Aggregate(addend.Weight, (value, factor) =>
+                value * factor.At(0, [face.Wall.Place]).Values[0]
             );
 
-        HostMatrix within = gauss.ToIntegral();
-        Core nodes = Core.Of(2, gauss.Count * gauss.Count, 1, (before, digit, _) =>
-        {
-            (int row, int column) = Math.DivRem(digit, gauss.Count);
-            return before == 0 ? within[column, row] : gauss.Roots[row] * gauss.Roots[column];
-        });
-        return Sitewise.Of(Enumerable.Range(0, levels).Select(Digit).Append(nodes));
+        return face.Addends.Aggregate(Complex.Zero, (sum, addend) => sum + Of(addend));
     }
+
+    private double NoiseOf(Factor factor) =>
+        posed.FactorsAlong(0).Contains(factor) && factor.AsTrain() is { } train
+            ? train.NoiseOnEqualCells
+            : factor.Noise;
 
     /// <summary>The addends in their weak form, on a trial function's values and slopes, or on what gives those.</summary>
     private AnyTrain Sum(IEnumerable<Addend> addends, AnyTrain values, AnyTrain slopes, Pairing pairing)
@@ -254,7 +169,7 @@ internal sealed class Layers : Space
             bool takesSlope = addend.Ingredients is [Slope, ..];
             bool testsSlope = addend.OrderIn(0) > (takesSlope ? 1 : 0);
             AnyTrain tested = Tested(
-                testsSlope ? toSlopes : toValues,
+                testsSlope ? basis.ToSlopes : basis.ToValues,
                 addend.Factors,
                 takesSlope ? slopes : values,
                 pairing
@@ -262,19 +177,16 @@ internal sealed class Layers : Space
             return (testsSlope ? -addend.Weight : addend.Weight, tested);
         }
 
-        return addends.Any() ? Sitewise.Sum(addends.Select(Weak)) : Sitewise.Sum((0, Outer(Constant, Constant)));
+        return addends.Any() ? Sitewise.Sum(addends.Select(Weak)) : Sitewise.Sum((0, basis.OnSpare));
     }
 
     /// <summary>testᵀ·factors·trial.</summary>
     private AnyTrain Tested(AnyTrain test, IEnumerable<Factor> factors, AnyTrain trial, Pairing pairing)
     {
         AnyTrain Diagonal(Factor factor) =>
-            Sitewise.Of(factor.AsTrain()!.Along(0).OnCells(levels, gauss.Nodes).Select(Stencils.Diagonal));
+            Sitewise.Of(factor.AsTrain()!.Along(0).OnCells(basis.Levels, basis.Gauss.Nodes).Select(Stencils.Diagonal));
 
-        return Product(
-            Transposed(test),
-            factors.Aggregate(trial, (product, factor) => Product(Diagonal(factor), product, pairing)),
-            pairing
-        );
+        AnyTrain product = factors.Aggregate(trial, (inner, factor) => Diagonal(factor).Times(inner, pairing));
+        return test.Changed(cores => Array.ConvertAll(cores, Stencils.Transpose)).Times(product, pairing);
     }
 }

@@ -5,15 +5,18 @@ namespace Qtt.Equations;
 /// <param name="Load">The right side, or the start.</param>
 /// <param name="BoundaryValues">Empty where they are zero.</param>
 /// <param name="IsSteady">Whether the load is a right side.</param>
-internal sealed record Posed(Statement Statement, Addend[] Load, Addend[] BoundaryValues, bool IsSteady)
+internal sealed record Posed(Statement Statement, Addend[] Load, Face[] BoundaryValues, bool IsSteady)
 {
     /// <summary>A cap on a variable's nodes, in place of the usual one.</summary>
     public int? MostNodes { get; init; }
 
     public Frame Frame => Statement.Frame;
 
-    public IEnumerable<Factor> Factors =>
-        Statement.Addends.Concat(Load).Concat(BoundaryValues).SelectMany(addend => addend.Factors).Distinct();
+    public IEnumerable<Factor> Factors => FactorsBeside(BoundaryValues);
+
+    /// <summary>Those that a variable's mesh must resolve.</summary>
+    public IEnumerable<Factor> FactorsAlong(int axis) =>
+        FactorsBeside(BoundaryValues.Where(face => face.Wall.Axis != axis)).Where(factor => factor.Involves(axis));
 
     /// <summary>Given each factor's relative error.</summary>
     public Uncertainty UncertaintyBy(Func<Factor, double> noiseOf)
@@ -27,21 +30,21 @@ internal sealed record Posed(Statement Statement, Addend[] Load, Addend[] Bounda
             Absolute(addends) is > 0 and var error ? error / addends.Max(SizeOf) : 0;
 
         ILookup<bool, Addend> hasSlopes = Statement.Addends.ToLookup(addend => addend.HasSlopes);
-        double[] relatives =
-        [
-            Relative(Load),
-            Relative(BoundaryValues),
-            Relative(hasSlopes[true]),
-            Relative(hasSlopes[false]),
-        ];
-        return new()
+        Uncertainty known = new()
         {
-            OfLoad = relatives[0],
-            OfBoundary = relatives[1],
-            OfSlopes = relatives[2],
+            OfLoad = Relative(Load),
+            OfBoundary = Relative(BoundaryValues.SelectMany(face => face.Addends).Distinct()),
+            OfSlopes = Relative(hasSlopes[true]),
             OfPotential = Absolute(hasSlopes[false]),
-            Noise = relatives.Max(),
             History = History.Inherited([.. Factors.Select(factor => factor.History)]),
         };
+        return known with { Noise = Math.Max(known.OfLoad, Math.Max(known.OfBoundary, known.OfSlopes)) };
     }
+
+    private IEnumerable<Factor> FactorsBeside(IEnumerable<Face> faces) =>
+        Statement
+            .Addends.Concat(Load)
+            .Concat(faces.SelectMany(face => face.Addends))
+            .SelectMany(addend => addend.Factors)
+            .Distinct();
 }

@@ -10,27 +10,39 @@ namespace Qtt.Equations;
 internal sealed class Sampling(Frame frame, MeshBasis?[] bases)
 {
     /// <summary>The function's projection on the bases; null if it has no addends.</summary>
-    public AnyTrain? Projected(Addend[] function) =>
-        Sampled(function, basis => basis.Mesh.Points, basis => Weighted(basis.Values, basis.Mesh));
+    public AnyTrain? Projected(Addend[] function)
+    {
+        Reading?[] readings = ByAxis((basis, _) => new(basis.Mesh.Points, Weighted(basis.Values, basis.Mesh)));
+        return Sum(function.Select(addend => Term(addend, readings)));
+    }
 
     /// <summary>
-    /// In the bases with their ramps, a continuous function that has these values wherever the boundary is zero. It takes
-    /// nothing from their inside. It is null if they have no addends.
+    /// In the bases with their ramps, a continuous function that has these values on its walls; null if they are all
+    /// zero. Each face spreads inwards along its ramp, and leaves its edges to the walls of earlier variables.
     /// </summary>
-    public AnyTrain? Lifted(Addend[] values)
+    public AnyTrain? Lifted(Face[] faces)
     {
-        static double[] WithEnds(MeshBasis basis) =>
-            basis.Boundary == BoundaryCondition.Zero
-                ? [.. basis.Mesh.Points, basis.Mesh.Box.Lower, basis.Mesh.Box.Upper]
-                : basis.Mesh.Points;
-
-        if (Sampled(values, WithEnds, basis => Interpolating(basis, hasRamps: true)) is not { } whole)
+        IEnumerable<(Complex, AnyTrain)> TermsOf(Face face)
         {
-            return null;
+            Reading Of(MeshBasis basis, int axis)
+            {
+                if (axis == face.Wall.Axis)
+                {
+                    int ramp = basis.Count + (face.Wall.IsUpper ? 1 : 0);
+                    return new([face.Wall.Place], HostMatrix.Of(1, basis.WithRamps.Rows, (_, own) => own == ramp ? 1 : 0));
+                }
+
+                bool isEarlier = Array.IndexOf(frame.Order, axis) < Array.IndexOf(frame.Order, face.Wall.Axis);
+                HostMatrix matrix = Interpolating(basis, hasRamps: !isEarlier);
+                double[] points = [.. basis.Mesh.Points, basis.Mesh.Box.Lower, basis.Mesh.Box.Upper];
+                return new(points[..matrix.Rows], matrix);
+            }
+
+            Reading?[] readings = ByAxis(Of);
+            return face.Addends.Select(addend => Term(addend, readings));
         }
 
-        AnyTrain inside = Sampled(values, WithEnds, basis => Interpolating(basis, hasRamps: false))!;
-        return frame.Effort.Rounded(Sitewise.Sum((1, whole), (-1, inside)), 0);
+        return Sum(faces.SelectMany(TermsOf));
     }
 
     /// <summary>node × function: from plain values to their inner products with some functions.</summary>
@@ -57,28 +69,16 @@ internal sealed class Sampling(Frame frame, MeshBasis?[] bases)
         return matrix;
     }
 
-    private AnyTrain? Sampled(
-        Addend[] function,
-        Func<MeshBasis, double[]> pointsOf,
-        Func<MeshBasis, HostMatrix> toCoefficients
-    )
+    private Reading?[] ByAxis(Func<MeshBasis, int, Reading> readingOf) =>
+        [.. bases.Select((basis, axis) => basis is null ? null : readingOf(basis, axis))];
+
+    private (Complex, AnyTrain) Term(Addend addend, Reading?[] readings)
     {
-        if (function.Length == 0)
-        {
-            return null;
-        }
+        static Core[] Times(Core[] a, Core[] b) =>
+            [.. a.Zip(b, (first, second) => ExactAlgebra.Kronecker(first, second, Pairing.Hadamard))];
 
-        (double[] Points, HostMatrix Matrix)?[] readings =
-        [
-            .. bases.Select(basis =>
-                basis is null ? null : ((double[], HostMatrix)?)(pointsOf(basis), toCoefficients(basis))
-            ),
-        ];
-        Core[] Along(Addend addend, int axis)
+        Core[] Along(int axis)
         {
-            static Core[] Times(Core[] a, Core[] b) =>
-                [.. a.Zip(b, (first, second) => ExactAlgebra.Kronecker(first, second, Pairing.Hadamard))];
-
             IEnumerable<Factor> factors = addend.Factors.Where(factor => factor.Involves(axis));
             if (readings[axis] is not (double[] points, HostMatrix matrix))
             {
@@ -93,16 +93,22 @@ internal sealed class Sampling(Frame frame, MeshBasis?[] bases)
             return [values[0].Along(matrix)];
         }
 
-        (Complex, AnyTrain) Term(Addend addend) =>
-            (addend.Weight, Sitewise.Of(frame.Order.SelectMany(axis => Along(addend, axis))));
-
-        // A few at a time, so that the ranks of hundreds never add up.
-        const int Together = 32;
-        return function
-            .Chunk(Together)
-            .Select(some => Sitewise.Sum(some.Select(Term)))
-            .Aggregate((AnyTrain?)null, (sum, more) =>
-                frame.Effort.Rounded(sum is null ? more : Sitewise.Sum((1, sum), (1, more)), 0)
-            );
+        return (addend.Weight, Sitewise.Of(frame.Order.SelectMany(Along)));
     }
+
+    /// <summary>A few at a time, so that the ranks of hundreds never add up.</summary>
+    private AnyTrain? Sum(IEnumerable<(Complex, AnyTrain)> terms)
+    {
+        const int Together = 32;
+        AnyTrain? sum = null;
+        foreach ((Complex, AnyTrain)[] some in terms.Chunk(Together))
+        {
+            sum = frame.Effort.Rounded(Sitewise.Sum(sum is null ? some : [(1, sum), .. some]), 0);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Where a variable is sampled, and point × coefficient.</summary>
+    private sealed record Reading(double[] Points, HostMatrix ToCoefficients);
 }

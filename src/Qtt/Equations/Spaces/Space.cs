@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Qtt.Equations;
 
 /// <summary>How well an equation's known parts are known. Each is an estimate.</summary>
@@ -15,7 +17,7 @@ internal sealed record Uncertainty
     /// <summary>The relative error of the derivatives' coefficients.</summary>
     public double OfSlopes { get; init; }
 
-    /// <summary>A relative error that shows in the solution as roughness, which no finer solve would follow.</summary>
+    /// <summary>The relative error that shows in the solution as roughness, which no finer solve would follow.</summary>
     public double Noise { get; init; }
 
     /// <summary>The relative error of a function that has more features than the space can follow.</summary>
@@ -58,6 +60,20 @@ internal abstract class Space
 
     public Sweeper NewSweeper(bool isComplex, Effort effort) => new(Operator, Roughness, isComplex, effort);
 
+    /// <summary>Whether a finer solve has the same unknowns.</summary>
+    public virtual bool IsFixed => false;
+
+    /// <summary>About the most that a fixed operator lengthens a vector; 0 with derivatives, which have no bound.</summary>
+    public virtual double Size => 0;
+
+    public virtual bool IsContinuous(int axis) => true;
+
+    /// <summary>The least relative error that the equation's own residual proves of some unknowns.</summary>
+    public virtual double ErrorByResidual(AnyTrain unknowns) => 0;
+
+    /// <summary>For each continuous variable, from 1: its order, and what its derivatives do to its roughest function.</summary>
+    public virtual IEnumerable<(int Variable, int Order, Complex Rate)> RoughRates() => [];
+
     /// <summary>Unknowns of rank 1 that are smooth and positive, and have no symmetry.</summary>
     public abstract AnyTrain Smooth(Random random);
 
@@ -66,8 +82,10 @@ internal abstract class Space
 
     public virtual AnyTrain FieldOf(AnyTrain unknowns) => unknowns;
 
-    /// <summary>A guess from a field of this space; null if there is no way back.</summary>
-    public virtual AnyTrain? UnknownsOf(AnyTrain field) => field;
+    /// <summary>Whether <see cref="UnknownsOf"/> can be asked.</summary>
+    public virtual bool HasWayBack => true;
+
+    public virtual AnyTrain UnknownsOf(AnyTrain field) => field;
 
     /// <summary>A field of an earlier space as one of this.</summary>
     public virtual AnyTrain Carried(AnyTrain field, Space earlier) => field;
@@ -83,4 +101,16 @@ internal abstract class Space
 
     /// <summary>A space that is better everywhere; null if it may not grow.</summary>
     public virtual Space? Finer() => this;
+}
+
+/// <summary>A space whose unknowns are coefficients in an orthonormal basis, as levels and motions need.</summary>
+internal abstract class OrthonormalSpace : Space
+{
+    public abstract bool IsHermitian { get; }
+
+    /// <summary>This or a finer one, with room for so many states if the cap allows.</summary>
+    public virtual OrthonormalSpace WithRoomFor(int count) => this;
+
+    /// <summary>What the operator makes of a function where it differs from elsewhere, as in a well.</summary>
+    public abstract AnyTrain Wells(AnyTrain smooth);
 }

@@ -23,6 +23,9 @@ internal sealed record Effort(RunContext Run, BuildOptions Options, BuildCosts C
     /// <summary>How many of those there have been, with this one.</summary>
     public int Checks { get; init; }
 
+    /// <summary>Whether the time is up, so that only what a result needs is still done.</summary>
+    public bool IsLate { get; init; }
+
     public int? MaxRank { get; init; }
 
     public CancellationToken Deadline => Run.Deadline;

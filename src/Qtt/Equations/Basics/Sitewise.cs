@@ -42,6 +42,10 @@ internal static class Sitewise
     public static AnyTrain Scaled(this AnyTrain train, WideNumber factor) =>
         AnyTrain.FormedSum([(factor, train)], null);
 
+    /// <summary>A matrix's entries on a vector, or on another matrix's.</summary>
+    public static AnyTrain Times(this AnyTrain matrix, AnyTrain other, Pairing pairing) =>
+        AnyTrain.BareProduct(matrix, other, pairing, null);
+
     /// <summary>Of length 1. It must not be zero.</summary>
     public static AnyTrain Unit(this AnyTrain train) => train.Scaled(new WideNumber(1).Over(train.Norm()));
 
