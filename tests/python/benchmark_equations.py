@@ -59,7 +59,8 @@ def best_of(runs, error_of):
 
 def oscillator_by_seemps():
     well = qtt.build("x^2/2", domain=(-10, 10), bits=DIGITS).cores
-    energy = as_mpo(differences(0.5 * (POINTS / 20) ** 2), [np.einsum("aib,ij->aijb", core, np.eye(2)) for core in well])
+    potential = [np.einsum("aib,ij->aijb", core, np.eye(2)) for core in well]
+    energy = as_mpo(differences(0.5 * (POINTS / 20) ** 2), potential)
 
     def run(tolerance):
         return lambda: dmrg(energy, random_mps([2] * DIGITS, D=2, rng=np.random.default_rng(0)), tol=tolerance).energy
@@ -100,11 +101,11 @@ def compare(name, ours, error_of, theirs):
     timed(lambda: ours(DIGITS), 200)
     coarse, on_coarse = timed(lambda: ours(DIGITS), 31)
     fine, on_fine = timed(lambda: ours(40), 31)
-    their_error, their_seconds = theirs()
+    their_error, on_theirs = theirs()
     print(name)
     print(f"  ours, 14 digits {1e3 * on_coarse:7.1f} ms, error {error_of(coarse):.1e}")
-    print(f"  ours, 40 digits {1e3 * on_fine:7.1f} ms, error {error_of(fine):.1e}, {on_fine / on_coarse:.2f} times that")
-    print(f"  SeeMPS          {1e3 * their_seconds:7.1f} ms, error {their_error:.1e}, ratio {their_seconds / on_coarse:.0f}")
+    print(f"  ours, 40 digits {1e3 * on_fine:7.1f} ms, error {error_of(fine):.1e}, ratio {on_fine / on_coarse:.2f}")
+    print(f"  SeeMPS          {1e3 * on_theirs:7.1f} ms, error {their_error:.1e}, ratio {on_theirs / on_coarse:.0f}")
 
 
 if __name__ == "__main__":

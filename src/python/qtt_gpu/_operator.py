@@ -149,7 +149,7 @@ class Operator:
         """
         times = np.asarray(time)
         if times.ndim > 1 or times.dtype.kind not in "iuf":
-            raise ValueError(f"time needs a real number or a list of them, not {time!r}; put a factor i in the operator")
+            raise ValueError(f"time needs a real number or a list, not {time!r}; put a factor i in the operator")
         text, trains = _formula_or_train(start, OWN)
         handles = _engine.new_handles(times.size)
         reply = self._run("evolve", options, trains, text=text, numbers=times, members=handles, progress=progress)

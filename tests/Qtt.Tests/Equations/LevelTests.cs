@@ -93,6 +93,37 @@ public class LevelTests
         AssertLevels(Op("-shift(u,1)-shift(u,-1)-v*u", depths).Eigenstates(3), [-2.5, -Sqrt(4.64), -Sqrt(4.09)], 1e-12);
     }
 
+    // The lowest state often lies in a cluster of sites, none of which is among the deepest.
+    [Theory(Explicit = true)]
+    [InlineData(1, 5)]
+    [InlineData(2, 2)]
+    [InlineData(3, 10)]
+    public void ADisorderedChainHasTheLevelsOfItsMatrix(int seed, double disorder)
+    {
+        const int Sites = 512;
+        Random random = new(seed);
+        double[] depths = [.. Enumerable.Range(0, Sites).Select(_ => disorder * ((2 * random.NextDouble()) - 1))];
+        Matrix<double> dense = Matrices.Of(Sites, Sites, (row, column) =>
+            row == column ? depths[row] : -Convert.ToDouble(Abs(row - column) == 1)
+        );
+        TensorTrain potential = TensorTrain.FromDense(depths, Grid.Uniform(0, Sites, 9)).Train;
+        AssertLevels(
+            Op("v*u-shift(u,1)-shift(u,-1)", potential).Eigenstates(2, To(1e-7)),
+            [.. dense.Evd(Symmetricity.Symmetric).EigenValues.Real().Take(2)],
+            1e-10
+        );
+    }
+
+    // The search ends 2e-7 above the lowest level, which is from SciPy's tridiagonal solver.
+    [Fact(Explicit = true)]
+    public void WellsThatAreTooManyToSearchGiveAWarning()
+    {
+        Eigenstate<ComplexTrain> found = Op("3*cos(3.875*x)*u-shift(u,1)-shift(u,-1)", Grid.Uniform(0, 1 << 22, 22))
+            .Eigenstates(1, To(1e-7))[0];
+        Assert.Contains("too many wells", found.State.Warning, StringComparison.Ordinal);
+        Assert.InRange(-3.38537365, found.Level - found.LevelError, found.Level + 1e-8);
+    }
+
     // Sweeps from spread states alone ended in wells whose levels are higher by 4e-4.
     [Fact(Explicit = true)]
     public void TheDeepestOfManyWellsAreFound()

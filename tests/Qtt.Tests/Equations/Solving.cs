@@ -33,7 +33,7 @@ internal static class Solving
     )
     {
         Assert.True(report.Converged, report.Advice);
-Assert.True(train.Warning is null, train.Warning);
+        Assert.True(train.Warning is null, train.Warning);
         Assert.InRange(report.Error.RelativeRms, 0, Math.Max(Math.Max(report.Tolerance, 1e-11), report.Error.Noise));
         AssertHonest(train, exact, also);
     }

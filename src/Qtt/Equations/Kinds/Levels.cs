@@ -40,8 +40,9 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         using Sweeper sweeper = space.NewSweeper(IsComplex, effort);
         Resolution resolution = new(count, space.Size, effort.Aim);
         bool hasGuards = !space.IsFixed && space.Operator.Rows.Length <= MostSitesForGuards && !effort.IsCheck;
+        LevelScout scout = new((OrthonormalSpace)space, sweeper, effort, resolution);
         AnyTrain[] guesses = before is null
-            ? new LevelScout((OrthonormalSpace)space, sweeper, effort, resolution).Guesses(count + Guards)
+            ? scout.Guesses(count + Guards)
             : [.. before.Fields.Concat(before.Others).Select(space.UnknownsOf)];
         Found found = sweeper.Lowest(
             count + (hasGuards ? Guards : 0),
@@ -74,6 +75,7 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         {
             Others = fields[count..],
             Scale = whole,
+            Unsought = ((Spectrum?)before)?.Unsought ?? scout.Unsought,
             Width = width,
             RoundOffOfLevels = roundOff,
             Unsettled = sweeper.IsExact ? 0 : sweeper.Unsettled,
@@ -120,6 +122,15 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
 
             // A state is no better than its level, whatever excuses its mixing.
             double relative = own == 0 ? 0 : own / fine.Scale;
+            double unsought = Math.Max(0, level - fine.Unsought);
+            if (unsought > own + (effort.Options.Acceptable * fine.Scale))
+            {
+                relative = 1;
+                Obstacle = new(
+                    $"the lattice has too many wells of about the same depth to search them all, so these are true states, but others may lie lower by up to the levels' errors; search a smaller part of the lattice"
+                );
+            }
+
             bool isLevelOff =
                 relative
                 > effort.Options.Acceptable
@@ -131,7 +142,7 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
             {
                 Excused = isLevelOff ? 0 : answer.Excused,
                 Inherited = ofOperator / fine.Gaps[state],
-                Level = (level, own + ofOperator),
+                Level = (level, own + unsought + ofOperator),
             };
         }
 
@@ -190,6 +201,9 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         : Solution(Space, Fields)
     {
         public required double Scale { get; init; }
+
+        /// <summary>How low a level may lie in a well that was not searched.</summary>
+        public required double Unsought { get; init; }
 
         /// <summary>By how much two levels may differ and be equal.</summary>
         public required double Width { get; init; }

@@ -22,7 +22,7 @@ internal record Solution(Space Space, AnyTrain[] Fields)
     /// <summary>The relative error that counts as no failure of each.</summary>
     public double[] Excused { get; init; } = new double[Fields.Length];
 
-        /// <summary>The most by which a relative error of the right side can grow.</summary>
+    /// <summary>The most by which a relative error of the right side can grow.</summary>
     public double OfLoad { get; init; } = 1;
 
     /// <summary>Its fields in a later space.</summary>

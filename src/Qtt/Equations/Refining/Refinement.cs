@@ -91,11 +91,12 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
 
         // Without a finer solve, nothing vouches for a small error, and the last refinement may have changed little.
         double unvouched = Math.Max(2 * Precision.Acceptable(Tolerance), Math.Min(10 * tail, 1));
-        
+
         // Finer solves that never came to agree converge slowly, so that much of the way is still to go.
         bool isSlow = best.Excess(Precision.Acceptable(Tolerance)) > 1 && !IsHeldByRoundOff(best);
         double toGo = isSlow ? Math.Min(2 * best.Error, 1) : 0;
-        double unseen = Math.Min(first.Uncertainty.Misfit * best.Solution.OfLoad, 1) + (best.IsCheck ? toGo : unvouched);
+        double unseen =
+            Math.Min(first.Uncertainty.Misfit * best.Solution.OfLoad, 1) + (best.IsCheck ? toGo : unvouched);
         Answer[] answers = best.Answers(Tolerance, unseen, effort);
         bool isAtMaxRank =
             best.Solution.ReachedMaxRank || answers.Any(answer => answer.Train.MaxRank >= effort.MaxRank);
@@ -117,10 +118,12 @@ internal sealed class Refinement(Equation equation, EquationStandard standard, S
         Effort effort = last with { Round = last.Round + 1, IsCheck = false };
         double aboveRoundOff = Math.Max(threshold, 0.1 * solution.RoundOff.Min());
         (tail, Space better) = solution.Space.Adapted([.. solution.Fields, .. solution.Others], aboveRoundOff);
-        
+
         // What a cap on ranks cuts off is rough, and no mesh helps with it.
         int idle = tails.After(tail);
-        bool hasStalled = solution.ReachedMaxRank ? idle > 0 || tail < 0.1 * solution.Unsettled : idle > MostIdleRounds && tail < HighestPlateau;
+        bool hasStalled = solution.ReachedMaxRank
+            ? idle > 0 || tail < 0.1 * solution.Unsettled
+            : idle > MostIdleRounds && tail < HighestPlateau;
         bool changedNothing = !last.IsCheck && miss <= 0.1;
         if (better != solution.Space && !hasStalled && !changedNothing)
         {

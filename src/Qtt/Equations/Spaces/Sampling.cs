@@ -29,7 +29,10 @@ internal sealed class Sampling(Frame frame, MeshBasis?[] bases)
                 if (axis == face.Wall.Axis)
                 {
                     int ramp = basis.Count + (face.Wall.IsUpper ? 1 : 0);
-                    return new([face.Wall.Place], HostMatrix.Of(1, basis.WithRamps.Rows, (_, own) => own == ramp ? 1 : 0));
+                    return new(
+                        [face.Wall.Place],
+                        HostMatrix.Of(1, basis.WithRamps.Rows, (_, own) => own == ramp ? 1 : 0)
+                    );
                 }
 
                 bool isEarlier = Array.IndexOf(frame.Order, axis) < Array.IndexOf(frame.Order, face.Wall.Axis);

@@ -17,7 +17,7 @@ public sealed class BuildProgress
     /// The method at work: <c>clenshaw</c>, <c>patched</c>, <c>direct</c>, <c>multiscale</c>, <c>piecewise</c>,
     /// <c>additive</c>, <c>gaussian</c>, <c>cross</c> or <c>product</c>. A long build also reports
     /// <c>svd</c>, <c>rounding</c> and <c>check</c>, and <c>compile</c>, with a rank of 1, while a kernel is
-    /// compiled.
+    /// compiled. An equation has <c>solve</c>, <c>eigen</c> or <c>evolve</c>, with a step for each refinement.
     /// </summary>
     public string Stage { get; }
 
