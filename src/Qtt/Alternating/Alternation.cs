@@ -155,7 +155,9 @@ internal sealed class Alternation
         return wide;
     }
 
-    /// <summary>Orthonormal rows for what the basis leaves of some columns, and its norm. It takes those over.</summary>
+    /// <summary>
+    /// Orthonormal rows for what the basis leaves of some columns, and its norm. It takes those over.
+    /// </summary>
     private (DeviceMatrix Rows, double Length) Beyond(DeviceMatrix basis, DeviceMatrix columns, Cut cut)
     {
         DeviceMatrix within = workspace.Coefficients(basis, columns);

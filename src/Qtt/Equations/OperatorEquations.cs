@@ -10,7 +10,9 @@ public static class OperatorEquations
     /// <param name="matrix">It is A.</param>
     /// <param name="right">A formula or a train.</param>
     /// <param name="boundaryValues">What u is wherever its boundary is zero; by default, 0.</param>
-    /// <param name="options">The tolerance, which is 1e-9 unless given, the caps, the device and any parameters.</param>
+    /// <param name="options">
+    /// The tolerance, which is 1e-9 unless given, the caps, the device and any parameters.
+    /// </param>
     /// <param name="progress">Hears of each solve.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="QttInputException">The operator is singular or resonant.</exception>
@@ -40,7 +42,9 @@ public static class OperatorEquations
     /// <summary>The lowest levels of a symmetric operator in ascending order, with orthogonal states.</summary>
     /// <param name="matrix">The operator.</param>
     /// <param name="count">How many. Equal levels each count.</param>
-    /// <param name="options">The tolerance, which is 1e-9 unless given, the caps, the device and any parameters.</param>
+    /// <param name="options">
+    /// The tolerance, which is 1e-9 unless given, the caps, the device and any parameters.
+    /// </param>
     /// <param name="progress">Hears of each solve.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static IReadOnlyList<Eigenstate<TensorTrain>> Eigenstates(
@@ -72,7 +76,9 @@ public static class OperatorEquations
     /// <param name="matrix">It is A.</param>
     /// <param name="start">The formula or the train that u is at time 0.</param>
     /// <param name="times">One or more, of either sign.</param>
-    /// <param name="options">The tolerance, which is 1e-9 unless given, the caps, the device and any parameters.</param>
+    /// <param name="options">
+    /// The tolerance, which is 1e-9 unless given, the caps, the device and any parameters.
+    /// </param>
     /// <param name="progress">Hears of each solve.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="QttInputException">The problem is unstable.</exception>

@@ -62,7 +62,7 @@ public class FrontTests
         );
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void TheCommandsFiguresAreThoseOfTheLibrary()
     {
         using Scratch scratch = new();

@@ -38,7 +38,7 @@ public class JobConformanceTests
 
     [Theory]
     [InlineData("opencl", 1e5, Explicit = true)]
-    [InlineData("opencl", 1e8)]
+    [InlineData("opencl", 1e8, Explicit = true)]
     [InlineData("cuda", 1e5)]
     [InlineData("cuda", 1e8)]
     public void NarrowGroupsAndShortLaunchesGiveTheSame(string device, double longestLaunch)

@@ -120,7 +120,7 @@ public class LevelTests
     {
         Eigenstate<ComplexTrain> found = Op("3*cos(3.875*x)*u-shift(u,1)-shift(u,-1)", Grid.Uniform(0, 1 << 22, 22))
             .Eigenstates(1, To(1e-7))[0];
-        Assert.Contains("too many wells", found.State.Warning, StringComparison.Ordinal);
+        Assert.Contains("too many wells", found.Report.Advice, StringComparison.Ordinal);
         Assert.InRange(-3.38537365, found.Level - found.LevelError, found.Level + 1e-8);
     }
 

@@ -24,7 +24,9 @@ internal static class Solving
         params double[] also
     ) => AssertRight(result.Value, result.Report, exact, also);
 
-    /// <summary>It has converged with no doubt, and its stated errors hold, at random points and at some of a line.</summary>
+    /// <summary>
+    /// It has converged with no doubt, and its stated errors hold, at random points and at some of a line.
+    /// </summary>
     public static void AssertRight(
         ComplexTrain train,
         BuildReport report,

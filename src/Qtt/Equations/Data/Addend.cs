@@ -59,7 +59,9 @@ internal abstract class Factor : Ingredient
     public virtual TrainFactor? AsTrain() => null;
 }
 
-/// <summary>A number times some ingredients, of which the first acts first. A known function's are all factors.</summary>
+/// <summary>
+/// A number times some ingredients, of which the first acts first. A known function's are all factors.
+/// </summary>
 internal sealed record Addend(Complex Weight, Ingredient[] Ingredients)
 {
     public IEnumerable<Factor> Factors => Ingredients.OfType<Factor>();

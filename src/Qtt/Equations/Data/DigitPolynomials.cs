@@ -147,7 +147,9 @@ internal sealed class DigitPolynomials
         remainders[Bottom] = Compressed([missed.ClosedBy(after).Wide], points, gauge);
     }
 
-    /// <summary>From the polynomials of a cell's parts to its own, and what that drops joins their remainders.</summary>
+    /// <summary>
+    /// From the polynomials of a cell's parts to its own, and what that drops joins their remainders.
+    /// </summary>
     private void Join(int level, HostMatrix[] parts, Gauge gauge)
     {
         Core digit = Digits[level];

@@ -3,7 +3,9 @@ using Qtt.Problems;
 
 namespace Qtt.Equations;
 
-/// <summary>Builds a part of an equation's formula, on digits that are fine enough for any of its continuous variables.</summary>
+/// <summary>
+/// Builds a part of an equation's formula, on digits that are fine enough for any of its continuous variables.
+/// </summary>
 internal sealed class FineBuild(Frame frame, int leastBits)
 {
     /// <summary>The points are the middles of their cells, where no pole at a round number is.</summary>
@@ -20,7 +22,9 @@ internal sealed class FineBuild(Frame frame, int leastBits)
 
     private Grid Grid => new Grid(frame.Grid.Axes.Select(Finer)).InGroups(frame.Order.Select(axis => new[] { axis }));
 
-    /// <summary>A fast wave has rank 2, and a function of it is a composition, however many periods there are.</summary>
+    /// <summary>
+    /// A fast wave has rank 2, and a function of it is a composition, however many periods there are.
+    /// </summary>
     public AnyTrain Of(Node node, double tolerance)
     {
         Node[] waves = Array.FindAll(node.Subexpressions(), part => part != node && IsFastWave(part));

@@ -37,6 +37,8 @@ internal sealed class Frame(Grid grid, BoundaryCondition?[] boundaries, Effort e
 
     public bool IsContinuous(int axis) => boundaries[axis] is not null;
 
-    /// <summary>The number, from 1, of the first continuous variable for which something holds; null if there is none.</summary>
+    /// <summary>
+    /// The number, from 1, of the first continuous variable for which something holds; null if there is none.
+    /// </summary>
     public int? FirstVariable(Func<int, bool> holds) => ContinuousAxes.Where(holds).Cast<int?>().FirstOrDefault() + 1;
 }

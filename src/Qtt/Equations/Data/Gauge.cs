@@ -21,7 +21,9 @@ internal sealed class Gauge : IDisposable
         rights = Triangles(Core.Mirrored(cores));
     }
 
-    /// <summary>anything × the bond left of a site. It stands for all cores before that, but for a common factor.</summary>
+    /// <summary>
+    /// anything × the bond left of a site. It stands for all cores before that, but for a common factor.
+    /// </summary>
     public HostMatrix Before(int site) => lefts[site];
 
     /// <summary>The bond right of a site × anything, likewise.</summary>

@@ -88,7 +88,9 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         };
     }
 
-    /// <summary>The projection of each state on the earlier ones of its own level, as far as the two solves can tell that.</summary>
+    /// <summary>
+    /// The projection of each state on the earlier ones of its own level, as far as the two solves can tell that.
+    /// </summary>
     public override AnyTrain[] Counterparts(Solution solution, Solution before)
     {
         Spectrum fine = (Spectrum)solution;
@@ -187,7 +189,10 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         }
     }
 
-    /// <summary>What takes a field of length 1 to ∫|ψ|² = 1. Its length is a mean over continuous variables, and a sum over digits.</summary>
+    /// <summary>
+    /// What takes a field of length 1 to ∫|ψ|² = 1. Its length is a mean over continuous variables, and a sum over
+    /// digits.
+    /// </summary>
     private WideNumber Normalizing(Space space)
     {
         WideNumber PerVolume(Axis axis, int index) =>
@@ -196,7 +201,10 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
         return Matrix.Grid.Axes.Select(PerVolume).Aggregate((product, own) => product.Times(own)).Sqrt();
     }
 
-    /// <summary>The wanted states, the levels of those and the guards, and each wanted level's distance from the nearest that is not equal to it.</summary>
+    /// <summary>
+    /// The wanted states, the levels of those and the guards, and each wanted level's distance from the nearest that is
+    /// not equal to it.
+    /// </summary>
     private sealed record Spectrum(Space Space, AnyTrain[] Fields, double[] Values, double[] Gaps)
         : Solution(Space, Fields)
     {

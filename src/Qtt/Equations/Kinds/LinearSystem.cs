@@ -217,7 +217,9 @@ internal sealed class LinearSystem(
 
     private sealed record Gained(Space Space, AnyTrain[] Fields) : Solution(Space, Fields)
     {
-        /// <summary>The unknowns' share of the solution, of which the boundary values may give all but round-off.</summary>
+        /// <summary>
+        /// The unknowns' share of the solution, of which the boundary values may give all but round-off.
+        /// </summary>
         public double Share { get; init; }
 
         /// <summary>The most that the inverse was seen to lengthen a vector.</summary>

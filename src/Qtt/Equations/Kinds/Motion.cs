@@ -152,8 +152,8 @@ internal sealed class Motion(AnyOperator matrix, KnownFunction start, double[] t
     }
 
     /// <summary>
-    /// How much larger a relative error of the start is at each time. Where the solution has not kept its size, a smooth
-    /// function is followed too, since an error may fade as it does or may not.
+    /// How much larger a relative error of the start is at each time. Where the solution has not kept its size, a
+    /// smooth function is followed too, since an error may fade as it does or may not.
     /// </summary>
     private double[] Magnifications(Solution solution, Effort effort)
     {

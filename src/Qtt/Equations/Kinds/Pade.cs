@@ -14,7 +14,9 @@ internal static class Pade
     /// <summary>It vanishes at infinity, as the exponential does where a diffusion is fast.</summary>
     public static PadeFactor[] Damping { get; } = Factors(Poles - 1);
 
-    /// <summary>It has modulus 1 for every frequency, so it is wrong in another way wherever the first one is.</summary>
+    /// <summary>
+    /// It has modulus 1 for every frequency, so it is wrong in another way wherever the first one is.
+    /// </summary>
     public static PadeFactor[] Neutral { get; } = Factors(Poles);
 
     /// <summary>Each zero goes with the pole across from it, so that no partial product is large.</summary>
@@ -44,7 +46,9 @@ internal static class Pade
         ];
     }
 
-    /// <summary>Of the numerator of this degree, over a denominator of the other. The denominator's is that of −z.</summary>
+    /// <summary>
+    /// Of the numerator of this degree, over a denominator of the other. The denominator's is that of −z.
+    /// </summary>
     private static IEnumerable<Complex> Roots(int degree, int other)
     {
         // These are whole numbers.
@@ -60,7 +64,9 @@ internal static class Pade
         return polynomial.Roots().Select(root => Polished(Polished(root)));
     }
 
-    /// <summary>With 28 digits, since doubles would leave only 12 of a root's, and every step would repeat that error.</summary>
+    /// <summary>
+    /// With 28 digits, since doubles would leave only 12 of a root's, and every step would repeat that error.
+    /// </summary>
     private static Complex ValueAt(double[] coefficients, Complex point)
     {
         static decimal Exact(double value) =>

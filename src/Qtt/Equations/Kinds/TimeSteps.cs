@@ -134,7 +134,9 @@ internal sealed class TimeSteps(Space space, Sweeper sweeper, Effort effort, dou
         return passes;
     }
 
-    /// <summary>By how much the steps to come will shrink an error beside the solution, judged by their rates now.</summary>
+    /// <summary>
+    /// By how much the steps to come will shrink an error beside the solution, judged by their rates now.
+    /// </summary>
     private double Fading(AnyTrain error, AnyTrain solution, double stepsLeft)
     {
         double RateOf(AnyTrain unknowns)

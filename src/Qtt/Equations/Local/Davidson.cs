@@ -144,7 +144,9 @@ internal sealed class Davidson : IDisposable
         }
     }
 
-    /// <summary>Each entry is from the image of the earlier vector, which is the smoother and has less round-off.</summary>
+    /// <summary>
+    /// Each entry is from the image of the earlier vector, which is the smoother and has less round-off.
+    /// </summary>
     private Matrix<Complex> Projected()
     {
         using Held overlaps = new(workspace.Overlaps(images.RowRange(0, size), Basis), workspace);

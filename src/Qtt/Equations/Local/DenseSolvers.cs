@@ -55,7 +55,9 @@ internal static class DenseSolvers
         return ([.. complex.EigenValues.Real()], complex.EigenVectors);
     }
 
-    /// <summary>Whether no entry differs from its mirror image by more than this share of its row and its column.</summary>
+    /// <summary>
+    /// Whether no entry differs from its mirror image by more than this share of its row and its column.
+    /// </summary>
     public static bool IsHermitian(Matrix<Complex> matrix, double share)
     {
         static double SizeOf(Complex entry) => Math.Abs(entry.Real) + Math.Abs(entry.Imaginary);

@@ -41,7 +41,9 @@ internal sealed record Eigenbasis(Matrix<Complex> Matrix, Complex[] Values, Devi
 
     public void Release(Workspace workspace) => workspace.Release(Vectors, Inverse);
 
-    /// <summary>The p for which a matrix is p times a Hermitian one plus a multiple of the identity, if it is.</summary>
+    /// <summary>
+    /// The p for which a matrix is p times a Hermitian one plus a multiple of the identity, if it is.
+    /// </summary>
     private static Complex PhaseOf(Matrix<Complex> matrix)
     {
         // The trace of the square of p·H is p² times a positive number.

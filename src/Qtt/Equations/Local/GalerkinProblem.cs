@@ -24,7 +24,9 @@ internal abstract class GalerkinProblem(DeviceOperator matrix, SiteBases bases) 
     private DeviceMatrix? residual;
     private double[]? weights;
 
-    /// <summary>For each site, a positive number for each basis function that grows as its derivative's square.</summary>
+    /// <summary>
+    /// For each site, a positive number for each basis function that grows as its derivative's square.
+    /// </summary>
     public required double[]?[] Roughness { get; init; }
 
     /// <summary>The most that a local solve has moved its guess, or had still to move it. It is relative.</summary>

@@ -6,7 +6,9 @@ namespace Qtt.Equations;
 /// <summary>One cycle of the generalized minimal residual method, whose vectors are rows on the device.</summary>
 internal static class Gmres
 {
-    /// <summary>Adds to a solution what lowers its residual, and returns the length of the residual that is left.</summary>
+    /// <summary>
+    /// Adds to a solution what lowers its residual, and returns the length of the residual that is left.
+    /// </summary>
     /// <param name="workspace">Holds the vectors.</param>
     /// <param name="apply">Writes the operator's image of its first argument into its second.</param>
     /// <param name="residual">That of the solution so far.</param>

@@ -118,7 +118,9 @@ internal sealed class KroneckerSum : IDisposable
         return Matrix<Complex>.Build.Dense(size, size, sum).Transpose();
     }
 
-    /// <summary>The pair of bond indices with the most weight in the first state, and its unit vector of digits.</summary>
+    /// <summary>
+    /// The pair of bond indices with the most weight in the first state, and its unit vector of digits.
+    /// </summary>
     private (Complex[] Profile, int Near, int Far) LargestPart(DeviceMatrix guess)
     {
         int pairs = local.NearRank * local.FarRank;

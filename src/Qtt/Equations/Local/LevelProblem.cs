@@ -33,7 +33,9 @@ internal sealed class LevelProblem(DeviceOperator matrix, SiteBases bases, int c
     /// <summary>Whether the first guess holds states that were found before.</summary>
     public required bool IsWarm { get; init; }
 
-    /// <summary>Of the latest centre. There are fewer than were wanted while the ranks are too low for them all.</summary>
+    /// <summary>
+    /// Of the latest centre. There are fewer than were wanted while the ranks are too low for them all.
+    /// </summary>
     public double[] Levels { get; private set; } = [];
 
     /// <summary>No less than the first level that differs from all of those.</summary>

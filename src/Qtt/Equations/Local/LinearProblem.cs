@@ -6,7 +6,9 @@ using Qtt.DeviceTrains;
 
 namespace Qtt.Equations;
 
-/// <summary>The local problem of (A − shift)·x = load: by a dense factorization if it is small, else by GMRES.</summary>
+/// <summary>
+/// The local problem of (A − shift)·x = load: by a dense factorization if it is small, else by GMRES.
+/// </summary>
 internal sealed class LinearProblem(DeviceOperator matrix, SiteBases bases, ImplicitTrain load, Complex shift)
     : GalerkinProblem(matrix, bases)
 {
@@ -91,7 +93,9 @@ internal sealed class LinearProblem(DeviceOperator matrix, SiteBases bases, Impl
         return DenseSolvers.Inverse(dense);
     }
 
-    /// <summary>Improves a solution. It returns 0 if that went as far as it should, and else the error that is left.</summary>
+    /// <summary>
+    /// Improves a solution. It returns 0 if that went as far as it should, and else the error that is left.
+    /// </summary>
     private double Iterate(LocalOperator local, DeviceMatrix right, DeviceMatrix solution)
     {
         using KroneckerSum nearest = new(local, solution, Bases);

@@ -12,7 +12,9 @@ internal sealed record Resolution(int Count, double Size, double Aim)
 
     private const double RoundOffsOfEqual = 50;
 
-    /// <summary>What a level's tolerance is a share of: the size or the spread of the wanted ones and the next.</summary>
+    /// <summary>
+    /// What a level's tolerance is a share of: the size or the spread of the wanted ones and the next.
+    /// </summary>
     public double ScaleOf(double[] levels)
     {
         double highest = levels[Math.Min(Count, levels.Length - 1)];

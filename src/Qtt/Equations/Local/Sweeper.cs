@@ -12,7 +12,9 @@ internal sealed record Found(double[] Levels, double? Next, AnyTrain[] States);
 /// <summary>Solves equations in one operator, by sweeping until they settle. Its trains have no grid.</summary>
 internal sealed class Sweeper : IDisposable
 {
-    /// <summary>The cap on ranks if the caller gives none. A local problem then has up to millions of unknowns.</summary>
+    /// <summary>
+    /// The cap on ranks if the caller gives none. A local problem then has up to millions of unknowns.
+    /// </summary>
     public const int DefaultMaxRank = 512;
 
     /// <summary>The changes that round-off makes are up to so many times its estimate.</summary>
@@ -159,7 +161,8 @@ internal sealed class Sweeper : IDisposable
         Alternation sweeps = new(engine.Workspace, problem, guess, leftward: false, effort.Deadline);
         double settled = 2 * Math.Max(aim, 10 * Precision.NoiseFloor(sites.Count));
         double least = double.PositiveInfinity;
-        for (int trip = 1, idle = 0; ; trip++)
+        int idle = 0;
+        for (int trip = 1; ; trip++)
         {
             sweeps.Sweep(cut);
             problem.Change = 0;
@@ -181,7 +184,8 @@ internal sealed class Sweeper : IDisposable
             bool isNoise = problem.Change <= Scatter * problem.Noise || problem.Noise > HopelessNoise;
             if (problem.Change <= settled || isNoise || idle == MostIdleTrips || trip == mostTrips)
             {
-                Unsettled = problem.Change <= settled ? 0 : Math.Min(1, (isNoise ? 1 : TripsToCome) * problem.Change);
+                double toCome = isNoise ? 1 : TripsToCome;
+                Unsettled = problem.Change <= settled ? 0 : Math.Min(1, toCome * problem.Change);
                 ReachedMaxRank = sweeps.ReachedMaxRank;
                 return sweeps;
             }

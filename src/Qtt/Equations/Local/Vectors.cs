@@ -59,7 +59,9 @@ internal static class Vectors
         workspace.Multiply(number.Matrix, source.AsRow(), target.AsRow(), 1, 1, Repeat.Once);
     }
 
-    /// <summary>Takes from a row what lies along some orthonormal rows, and returns how much that was of each.</summary>
+    /// <summary>
+    /// Takes from a row what lies along some orthonormal rows, and returns how much that was of each.
+    /// </summary>
     public static Complex[] Orthogonalize(this Workspace workspace, DeviceMatrix row, DeviceMatrix basis)
     {
         using Scratch scratch = new(workspace);

@@ -2,7 +2,9 @@ using Qtt.Devices.Cpu;
 
 namespace Qtt.Equations;
 
-/// <summary>How some solutions lie in one cell, and what mesh that asks for there. Each counts where it is largest.</summary>
+/// <summary>
+/// How some solutions lie in one cell, and what mesh that asks for there. Each counts where it is largest.
+/// </summary>
 /// <param name="Sizes">The Legendre coefficients by degree, relative to the whole solution.</param>
 /// <param name="AtNodes">The same by node.</param>
 /// <param name="AtEnds">The size of the upper half of the degrees, near the cell's two ends.</param>
@@ -26,7 +28,9 @@ internal sealed record CellSpectrum(double[] Sizes, double[] AtNodes, double[] A
     private const double ShareOfPeak = 0.03;
     private const double WidestPeak = 0.25;
 
-    /// <summary>About what the polynomial leaves out. One small coefficient may be a gap, as in an even function.</summary>
+    /// <summary>
+    /// About what the polynomial leaves out. One small coefficient may be a gap, as in an even function.
+    /// </summary>
     public double Tail => PairAt(Degree);
 
     private int Degree => Sizes.Length - 1;

@@ -5,8 +5,8 @@ namespace Qtt.Equations;
 
 /// <summary>
 /// An orthonormal basis of a mesh's continuous functions that keep its boundary, the smoothest first. In that order a
-/// smooth function has only small coefficients on the rough ones, so a narrow cell's huge derivatives cost it no digits.
-/// A Neumann boundary asks nothing of the basis, and holds because the flux at the ends is left out.
+/// smooth function has only small coefficients on the rough ones, so a narrow cell's huge derivatives cost it no
+/// digits. A Neumann boundary asks nothing of the basis, and holds because the flux at the ends is left out.
 /// </summary>
 internal sealed class MeshBasis
 {
@@ -64,7 +64,9 @@ internal sealed class MeshBasis
 
     public HostMatrix ToSlope => toSlope ??= Mesh.ToSlope(Boundary == BoundaryCondition.Periodic);
 
-    /// <summary>The values and then the slopes of p(k) less the multiple of p(k − 2) that makes it vanish at both ends.</summary>
+    /// <summary>
+    /// The values and then the slopes of p(k) less the multiple of p(k − 2) that makes it vanish at both ends.
+    /// </summary>
     public double[] Bubble(int index, int degree)
     {
         Cell cell = Mesh.Cells[index];
@@ -96,7 +98,9 @@ internal sealed class MeshBasis
     private IEnumerable<double[]> Bubbles(int index) =>
         Enumerable.Range(2, Mesh.Cells[index].Degree - 1).Select(degree => Bubble(index, degree));
 
-    /// <summary>One hat over a run of cells, with its tip at the edge nearest to the middle, and then those of each side.</summary>
+    /// <summary>
+    /// One hat over a run of cells, with its tip at the edge nearest to the middle, and then those of each side.
+    /// </summary>
     private IEnumerable<double[]> Hats(int first, int end)
     {
         if (end - first < 2)

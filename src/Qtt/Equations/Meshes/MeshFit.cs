@@ -41,7 +41,9 @@ internal sealed class MeshFit
 
     private double Gap => LeastGap * Math.Max(box.Width, Math.Max(Math.Abs(box.Lower), Math.Abs(box.Upper)));
 
-    /// <summary>The mesh, and if it may not have enough nodes, the relative error that it leaves in a function.</summary>
+    /// <summary>
+    /// The mesh, and if it may not have enough nodes, the relative error that it leaves in a function.
+    /// </summary>
     public static (Mesh Mesh, double Misfit) Of(
         Axis box,
         BoundaryCondition boundary,
@@ -166,9 +168,10 @@ internal sealed class MeshFit
     }
 
     /// <summary>
-    /// No mesh resolves a power or a logarithm at a cell's end, and it hides nothing, since it looks alike on every scale.
-    /// It is left to the solution's own terms if they will show it: at a wall, or where it has no integral. Elsewhere
-    /// its integral must be right, which a higher degree would hardly improve. Null if the cell holds more than that.
+    /// No mesh resolves a power or a logarithm at a cell's end, and it hides nothing, since it looks alike on every
+    /// scale. It is left to the solution's own terms if they will show it: at a wall, or where it has no integral.
+    /// Elsewhere its integral must be right, which a higher degree would hardly improve. Null if the cell holds more
+    /// than that.
     /// </summary>
     private int? DegreeBesidePole(Outline outline, Cell cell)
     {

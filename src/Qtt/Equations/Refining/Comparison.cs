@@ -1,6 +1,8 @@
 namespace Qtt.Equations;
 
-/// <summary>A solution beside the one before it, whose distance is about the error of the earlier and bounds its own.</summary>
+/// <summary>
+/// A solution beside the one before it, whose distance is about the error of the earlier and bounds its own.
+/// </summary>
 internal sealed class Comparison
 {
     // A solution that converges slowly, as at a singularity, keeps more error than its last step took away.
@@ -44,7 +46,9 @@ internal sealed class Comparison
 
     private double[] Changes { get; }
 
-    /// <summary>How many times too large the worst result's change is, if it must leave room for the rounding.</summary>
+    /// <summary>
+    /// How many times too large the worst result's change is, if it must leave room for the rounding.
+    /// </summary>
     public double Excess(double tolerance) =>
         Enumerable
             .Range(0, Changes.Length)

@@ -119,7 +119,9 @@ internal sealed class Assembly(Frame frame, MeshBasis?[] bases, bool withRamps)
         return result;
     }
 
-    /// <summary>test × trial, for one index of each bond. A later factor's index is the more significant part of it.</summary>
+    /// <summary>
+    /// test × trial, for one index of each bond. A later factor's index is the more significant part of it.
+    /// </summary>
     private static HostMatrix Matrix(
         Ingredient[] chain,
         Core?[] values,

@@ -8,7 +8,9 @@ using Qtt.Trains;
 namespace Qtt.Equations;
 
 /// <summary>How one core of a field becomes digits.</summary>
-/// <param name="ToStates">From the core's digit to the reader's first states, in which a length is an RMS value.</param>
+/// <param name="ToStates">
+/// From the core's digit to the reader's first states, in which a length is an RMS value.
+/// </param>
 /// <param name="Reader">It is used once.</param>
 internal sealed record Leg(HostMatrix ToStates, RunReader Reader)
 {

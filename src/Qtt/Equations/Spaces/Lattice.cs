@@ -39,7 +39,9 @@ internal sealed class Lattice : OrthonormalSpace
 
     public override double Size => matrix.Gain.Seen.ToFinite();
 
-    /// <summary>Positive values for one digit among so many, whose product over them all varies by a small factor.</summary>
+    /// <summary>
+    /// Positive values for one digit among so many, whose product over them all varies by a small factor.
+    /// </summary>
     public static double[] SmoothDigit(int mode, int sites, Random random) =>
         [.. Enumerable.Range(0, mode).Select(_ => Math.Exp((random.NextDouble() - 0.5) / Math.Sqrt(sites)))];
 

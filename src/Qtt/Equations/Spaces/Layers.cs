@@ -5,8 +5,8 @@ using Qtt.Trains;
 namespace Qtt.Equations;
 
 /// <summary>
-/// A linear system in one variable with more scales than a mesh can follow, in a <see cref="SlopeBasis"/>. A field is the
-/// solution on the grid.
+/// A linear system in one variable with more scales than a mesh can follow, in a <see cref="SlopeBasis"/>. A field is
+/// the solution on the grid.
 /// </summary>
 internal sealed class Layers : Space
 {
@@ -161,7 +161,9 @@ internal sealed class Layers : Space
             ? train.NoiseOnEqualCells
             : factor.Noise;
 
-    /// <summary>The addends in their weak form, on a trial function's values and slopes, or on what gives those.</summary>
+    /// <summary>
+    /// The addends in their weak form, on a trial function's values and slopes, or on what gives those.
+    /// </summary>
     private AnyTrain Sum(IEnumerable<Addend> addends, AnyTrain values, AnyTrain slopes, Pairing pairing)
     {
         (Complex, AnyTrain) Weak(Addend addend)

@@ -14,7 +14,9 @@ internal readonly record struct Run(BigInteger First, BigInteger Last);
 /// </summary>
 /// <param name="count">The number of points, which is a power of the base.</param>
 /// <param name="base">The number of values of a digit.</param>
-/// <param name="runs">They cover the points. Each has so many coefficients, which are to be multiplied by its scale.</param>
+/// <param name="runs">
+/// They cover the points. Each has so many coefficients, which are to be multiplied by its scale.
+/// </param>
 internal sealed class RunReader(BigInteger count, int @base, IEnumerable<(Run Run, int Length, double Scale)> runs)
     : DigitReader
 {

@@ -87,7 +87,9 @@ internal sealed class SlopeBasis
     private AnyTrain Vector(double[] digit, double[] nodes) =>
         Sitewise.Outer(Enumerable.Repeat(digit, Levels).Append(nodes));
 
-    /// <summary>The integral from the lower end, in units of the range. Its bond says whether a digit has been lower.</summary>
+    /// <summary>
+    /// The integral from the lower end, in units of the range. Its bond says whether a digit has been lower.
+    /// </summary>
     private AnyTrain Integral()
     {
         int size = Box.Base;

@@ -17,7 +17,9 @@ internal sealed record Uncertainty
     /// <summary>The relative error of the derivatives' coefficients.</summary>
     public double OfSlopes { get; init; }
 
-    /// <summary>The relative error that shows in the solution as roughness, which no finer solve would follow.</summary>
+    /// <summary>
+    /// The relative error that shows in the solution as roughness, which no finer solve would follow.
+    /// </summary>
     public double Noise { get; init; }
 
     /// <summary>The relative error of a function that has more features than the space can follow.</summary>
@@ -63,7 +65,9 @@ internal abstract class Space
     /// <summary>Whether a finer solve has the same unknowns.</summary>
     public virtual bool IsFixed => false;
 
-    /// <summary>About the most that a fixed operator lengthens a vector; 0 with derivatives, which have no bound.</summary>
+    /// <summary>
+    /// About the most that a fixed operator lengthens a vector; 0 with derivatives, which have no bound.
+    /// </summary>
     public virtual double Size => 0;
 
     public virtual bool IsContinuous(int axis) => true;
@@ -71,7 +75,9 @@ internal abstract class Space
     /// <summary>The least relative error that the equation's own residual proves of some unknowns.</summary>
     public virtual double ErrorByResidual(AnyTrain unknowns) => 0;
 
-    /// <summary>For each continuous variable, from 1: its order, and what its derivatives do to its roughest function.</summary>
+    /// <summary>
+    /// For each continuous variable, from 1: its order, and what its derivatives do to its roughest function.
+    /// </summary>
     public virtual IEnumerable<(int Variable, int Order, Complex Rate)> RoughRates() => [];
 
     /// <summary>Unknowns of rank 1 that are smooth and positive, and have no symmetry.</summary>

@@ -29,7 +29,9 @@ internal sealed class DigitExpansion(PolynomialTrain train, DigitReader[] reader
     /// <summary>The train on the digits, left-orthogonal.</summary>
     /// <param name="engine">Runs the sweep.</param>
     /// <param name="truncation">The absolute RMS error that it may add, and how far single points are held.</param>
-    /// <param name="logLengths">For each bond of the given train, the longest that the functions right of it are.</param>
+    /// <param name="logLengths">
+    /// For each bond of the given train, the longest that the functions right of it are.
+    /// </param>
     public Rounded Run(TrainEngine engine, Truncation truncation, double[] logLengths)
     {
         Workspace workspace = engine.Workspace;
