@@ -1,4 +1,5 @@
 using System.Globalization;
+using Qtt.IO.Csv;
 
 namespace Qtt.IO;
 
@@ -8,7 +9,7 @@ namespace Qtt.IO;
 /// </summary>
 public static class DenseFile
 {
-    // Up to so many rows, one short of a power of two could be taken for a single digit.
+    // Up to so many rows or columns, one short of a power of two could be taken for a single digit.
     private const int FewRows = 64;
 
     /// <summary>Whether the name is that of a dense file.</summary>
@@ -106,11 +107,23 @@ public static class DenseFile
         }
 
         int rows = values.Length / table.Columns;
-        bool isOneRowShort = rows is >= 7 and < FewRows && int.IsPow2(rows + 1);
-        if (isOneRowShort && layout is { Digits: null, Pad: null })
+        if (layout is { Digits: null, Pad: null })
+        {
+            RequireNoneShort(path, rows, "row");
+            RequireNoneShort(path, table.Columns, "column");
+        }
+
+        if (table.MayStartWithHeader && rows > 4 && int.IsPow2(rows - 1) && layout.Digits is null)
         {
             throw Unreadable.Because(
-                $"{path}: it has {rows} rows of numbers, one short of {rows + 1}; mend the row that is blank or reads as a heading, or say {Setting.Bits.At(1)}"
+                $"{path}: it has {rows} rows, of which the first may be a header that numbers the columns from 0; delete it (header=False in pandas), or start it with 0.0"
+            );
+        }
+
+        if (table.Header.Any(ColumnNames.IsVariable) && !table.Header.All(ColumnNames.IsVariable))
+        {
+            throw Unreadable.Because(
+                $"{path}: its header '{string.Join(',', table.Header)}' shows coordinates beside the values; keep only the values, as one column with the last variable running fastest, or as a matrix"
             );
         }
 
@@ -122,5 +135,15 @@ public static class DenseFile
         }
 
         return new DenseArray([rows, table.Columns], values);
+    }
+
+    private static void RequireNoneShort(string path, int count, string line)
+    {
+        if (count is >= 7 and < FewRows && int.IsPow2(count + 1))
+        {
+            throw Unreadable.Because(
+                $"{path}: it has {count} {line}s of numbers, one short of {count + 1}; mend the {line} that is blank or reads as text, or say {Setting.Bits.At(1)}"
+            );
+        }
     }
 }

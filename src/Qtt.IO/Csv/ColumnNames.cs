@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace Qtt.IO.Csv;
@@ -5,14 +6,22 @@ namespace Qtt.IO.Csv;
 /// <summary>What the names in a header or in row labels mean.</summary>
 internal static partial class ColumnNames
 {
-    /// <summary>The variable, from 1, that x or x1, x2, … stands for.</summary>
+    /// <summary>The variable, from 1, that x or x1, x2, … stands for. A unit in brackets may follow.</summary>
     public static int? VariableOf(string name) =>
-        name switch
+        Variable().Match(name) switch
         {
-            "x" or "X" => 1,
-            ['x' or 'X', >= '1' and <= '9', ..] when int.TryParse(name.AsSpan(1), out int number) => number,
-            _ => null,
+            { Success: false } => null,
+            { Groups: [_, { Success: true } number] } => int.Parse(number.ValueSpan, CultureInfo.InvariantCulture),
+            _ => 1,
         };
+
+    /// <summary>Whether the coordinates that some names mention, such as y or x_0, do not ascend.</summary>
+    public static bool AreOutOfOrder(IEnumerable<string> names)
+    {
+        IEnumerable<string> mentions = names.Select(name => Coordinate().Match(name).Value).Where(own => own != "");
+        (string, int, string)[] ranks = [.. mentions.Select(Plain).Select(own => (own[..1], own.Length, own))];
+        return !ranks.SequenceEqual(ranks.Order());
+    }
 
     public static bool IsVariable(string name) => VariableOf(name) is not null;
 
@@ -36,6 +45,12 @@ internal static partial class ColumnNames
     }
 
     private static string Plain(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
+
+    [GeneratedRegex(@"^x([1-9][0-9]{0,8})?(?: *[(\[][^0-9].*[)\]])?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Variable();
+
+    [GeneratedRegex(@"(?<![a-z0-9])(?:x[_ \[(]?[0-9]+|^[xyz])(?![a-z0-9])", RegexOptions.IgnoreCase)]
+    private static partial Regex Coordinate();
 
     [GeneratedRegex(@"\b(?:remark|note|comment|description)s?\b", RegexOptions.IgnoreCase)]
     private static partial Regex OfRemarks();

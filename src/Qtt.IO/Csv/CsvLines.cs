@@ -73,7 +73,7 @@ internal sealed class CsvLines : TextReader
     public IEnumerable<CsvLine> All()
     {
         SepReaderOptions options = new Sep(Separator).Reader() with { HasHeader = false, DisableColCountCheck = true };
-        using SepReader reader = options.From(this);
+        using SepReader reader = WithinLimit(() => options.From(this));
         while (Next(reader) is { } line)
         {
             if (line.Fields.Length > 0)
@@ -100,18 +100,26 @@ internal sealed class CsvLines : TextReader
         return false;
     }
 
-    private CsvLine? Next(SepReader reader)
+    private static T WithinLimit<T>(Func<T> read)
     {
         try
         {
-            if (!reader.MoveNext())
-            {
-                return null;
-            }
+            return read();
         }
         catch (NotSupportedException failure)
         {
-            throw new InvalidDataException("a line is too long, or a quote is never closed", failure);
+            throw new InvalidDataException(
+                "a line has more than 16 million characters, or a quote is never closed; save a long list as one column, or as .npy",
+                failure
+            );
+        }
+    }
+
+    private CsvLine? Next(SepReader reader)
+    {
+        if (!WithinLimit(reader.MoveNext))
+        {
+            return null;
         }
 
         SepReader.Row row = reader.Current;

@@ -30,20 +30,20 @@ public sealed class NumberTable : IDisposable
         this.name = name;
         source = new CsvLines(stream);
         lines = source.All().GetEnumerator();
-        List<CsvLine> seen = [];
-        while (seen.Count < LookAhead && lines.MoveNext())
+        for (int plain = 0; plain < LookAhead && lines.MoveNext(); plain += lines.Current.IsComment ? 0 : 1)
         {
             ahead.Add(lines.Current);
-            if (!lines.Current.IsComment)
-            {
-                seen.Add(lines.Current);
-            }
         }
+
+        List<CsvLine> seen = TableLayout.WithoutComments(ahead);
 
         (int firstLine, string[] header, layout) = TableLayout.Find(seen);
         int lastHeading = seen.LastOrDefault(line => line.Number < firstLine).Number;
         ahead.RemoveAll(line => line.Number <= lastHeading);
-        RequirePlainCommas([.. seen.Where(line => line.Number >= firstLine).Select(NumbersOf)], header);
+        List<CsvLine> numbers = [.. seen.Where(line => line.Number >= firstLine).Select(NumbersOf)];
+        RequirePlainCommas(numbers, header);
+        TableLayout.RequireNoNumberedColumns(numbers, header);
+        MayStartWithHeader = header.Length == 0 && TableLayout.NumbersItsColumns(numbers[0].Fields);
     }
 
     /// <summary>The number of values in each row.</summary>
@@ -54,6 +54,9 @@ public sealed class NumberTable : IDisposable
 
     /// <summary>The line of the file that the last row came from, counted from 1.</summary>
     public int Line { get; private set; }
+
+    /// <summary>Whether the first row is 0, 1, 2, …, as a header from pandas is.</summary>
+    internal bool MayStartWithHeader { get; }
 
     /// <summary>Opens a file.</summary>
     public static NumberTable Open(string path) => Open(InputFile.Open(path), path);
@@ -247,7 +250,11 @@ public sealed class NumberTable : IDisposable
             );
         }
 
-        return [.. Enumerable.Range(0, Columns)];
+        return ColumnNames.AreOutOfOrder(Header)
+            ? throw new InvalidDataException(
+                $"{name}: the header '{string.Join(',', Header)}' seems to have the variables in another order; name them x1, x2, …"
+            )
+            : [.. Enumerable.Range(0, Columns)];
     }
 
     private double[] PointOf(double[] row, int[] columns, Grid grid)

@@ -29,6 +29,55 @@ internal static class TableLayout
         return (lines[first].Number, HeaderAbove(lines, first), columns);
     }
 
+    /// <summary>
+    /// The lines without their comments. NumPy writes a header as a comment, so one above the rows is kept if it has a
+    /// name for each column or lists variables, and either names a variable or is the only heading.
+    /// </summary>
+    public static List<CsvLine> WithoutComments(List<CsvLine> lines)
+    {
+        List<CsvLine> plain = lines.FindAll(line => !line.IsComment);
+        int first = plain.FindIndex(IsData);
+        if (first < 0 || plain.Take(first).Any(line => line.Fields.Any(ColumnNames.IsVariable)))
+        {
+            return plain;
+        }
+
+        CsvLine row = plain[first];
+        bool Fits(CsvLine line) =>
+            line.Fields.Length > 0
+            && line.Fields.All(line.Fields.Length == row.Fields.Length ? CsvDialect.IsText : ColumnNames.IsVariable);
+
+        CsvLine[] headers =
+        [
+            .. lines
+                .TakeWhile(line => line.Number < row.Number)
+                .Where(line => line.IsComment)
+                .Select(Uncommented)
+                .Where(Fits),
+        ];
+        IEnumerable<CsvLine> naming = headers.Where(line => line.Fields.Any(ColumnNames.IsVariable));
+        IEnumerable<CsvLine> kept = (first == 0 ? headers : []).Concat(naming).TakeLast(1);
+        return [.. plain.Concat(kept).OrderBy(line => line.Number)];
+    }
+
+    /// <summary>Whether a line is 0, 1, 2, …, which is pandas' header for columns that have no names.</summary>
+    public static bool NumbersItsColumns(IEnumerable<string> fields) =>
+        fields.Index().All(field => field.Item == $"{field.Index}");
+
+    /// <summary>Such a line is no row if the others never spell a number so.</summary>
+    public static void RequireNoNumberedColumns(List<CsvLine> rows, string[] header)
+    {
+        const int EnoughToTell = 8;
+        string[] others = [.. rows.Skip(1).SelectMany(row => row.Fields)];
+        bool mayBeHeader = header.Length == 0 && rows[0].Fields.Length > 1 && NumbersItsColumns(rows[0].Fields);
+        if (mayBeHeader && others.Length >= EnoughToTell && !others.Any(IsWholePart))
+        {
+            throw new InvalidDataException(
+                $"line {rows[0].Number} may be a header that numbers the columns from 0, or a row; delete it (header=False in pandas), or start it with 0.0"
+            );
+        }
+    }
+
     /// <summary>The rows hold their numbers alone.</summary>
     public static void RequireNoGrouping(List<CsvLine> rows)
     {
@@ -129,9 +178,16 @@ internal static class TableLayout
             return CsvDialect.NumberOf(fields[0]) is not null;
         }
 
-        bool isDefaultHeader =
-            fields is ["", "0", ..] && afterLabel.Index().All(field => field.Item == $"{field.Index}");
-        return !isDefaultHeader;
+        return !(fields is ["", "0", ..] && NumbersItsColumns(afterLabel));
+    }
+
+    /// <summary>NumPy does not hold a header to the rows' separator, so a list of variables may have any.</summary>
+    private static CsvLine Uncommented(CsvLine comment)
+    {
+        string first = CsvDialect.Trimmed(comment[0].TrimStart('#'));
+        string[] fields = first.Length == 0 ? comment.Fields[1..] : [first, .. comment.Fields[1..]];
+        string[] words = string.Join(' ', fields).Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries);
+        return new(comment.Number, words.All(ColumnNames.IsVariable) ? words : fields);
     }
 
     private static bool CouldBeOneNumber(CsvLine row) =>

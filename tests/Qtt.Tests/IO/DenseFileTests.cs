@@ -30,6 +30,18 @@ public sealed class DenseFileTests : IDisposable
         Expect.BadFile("1001 values", () => DenseFile.Read(scratch.Path("odd.npy")));
     }
 
+    [Theory]
+    [InlineData("0,1,2,3\n", "5,6,7,8\n", "numbers the columns")]
+    [InlineData("0\n", "0.5\n", "numbers the columns")]
+    [InlineData("x1,x2,value\n", "0.5,0.25,3\n", "coordinates beside the values")]
+    [InlineData("# x,y,f\n", "0.5,0.25,3\n", "coordinates beside the values")]
+    [InlineData("", "1,2,3,4,5,6,7,\n", "7 columns of numbers, one short of 8")]
+    public void ATableThatIsMoreOrLessThanValuesIsRefused(string header, string row, string cause)
+    {
+        string path = scratch.Write("table.csv", header + string.Concat(Enumerable.Repeat(row, 8)));
+        Expect.BadFile(cause, () => DenseFile.Read(path));
+    }
+
     [Fact]
     public void ADamagedArrayIsAnErrorAndNeverACrash()
     {

@@ -35,12 +35,36 @@ public class NumberTableTests
     public void WhatIsBrokenOrAmbiguousIsNamed(string text, string cause) =>
         Expect.BadFile(cause, () => Open(text).Matrix());
 
+    [Theory]
+    [InlineData("id,X2,x1\n7,0.5,0.25\n")]
+    [InlineData("# x2,x1\n0.5,0.25\n")]
+    [InlineData("# x2 x1\n0.5 0.25\n")]
+    [InlineData("# x2,x1\n0.5 0.25\n")]
+    [InlineData("#x2 x1\n# in metres\n0.5\t0.25\n")]
+    [InlineData("Probes\n# x2,x1\n# m,m\n0.5,0.25\n")]
+    [InlineData("x2 (m),x1 [m/s]\n0.5,0.25\n")]
+    [InlineData("# x2,x1\nx1,x2\n0.25,0.5\n")]
+    [InlineData("# x2 is the height, and x1 the width\n0.25 0.5\n")]
+    [InlineData("# x2,x1\n0.5,0.25,first probe\n")]
+    [InlineData("x0,x1\n0.25,0.5\n")]
+    [InlineData("x_9,x_10\n0.25,0.5\n")]
+    [InlineData("x,y\n0.25,0.5\n")]
+    [InlineData("t,x\n0.25,0.5\n")]
+    public void NamedColumnsAreTakenInTheGridsOrder(string text) =>
+        Assert.Equal([0.25, 0.5], Assert.Single(Open(text).Points(Grid.Uniform(0, 1, 4, 2))));
+
+    [Theory]
+    [InlineData("y,x\n0.5,0.25\n", "'y,x'")]
+    [InlineData("# x_2,x_1\n0.5,0.25\n", "'x_2,x_1'")]
+    [InlineData("x1,x0\n0.5,0.25\n", "'x1,x0'")]
+    [InlineData("x2 in m,x1 in m\n0.5,0.25\n", "another order")]
+    [InlineData("0,1\n0.1,0.2\n0.3,0.4\n0.5,0.6\n0.7,0.8\n", "numbers the columns")]
+    public void AHeaderThatCannotBeMatchedIsRefusedByName(string text, string cause) =>
+        Expect.BadFile(cause, () => Open(text).Points(Grid.Uniform(0, 1, 4, 2)).ToArray());
+
     [Fact]
-    public void NamedColumnsAreTakenInTheGridsOrder()
-    {
-        NumberTable table = Open("id,X2,x1\n7,0.5,0.25\n");
-        Assert.Equal([0.25, 0.5], Assert.Single(table.Points(Grid.Uniform(0, 1, 4, 2))));
-    }
+    public void ALineOfMillionsOfValuesNamesTheLimit() =>
+        Expect.BadFile("16 million", () => Open(string.Concat(Enumerable.Repeat("0.123456789012345,", 1 << 20))));
 
     [Fact]
     public void RandomBytesAreATableOrAnError()
