@@ -110,14 +110,12 @@ public static class DenseFile
         if (layout is { Digits: null, Pad: null })
         {
             RequireNoneShort(path, rows, "row");
-            RequireNoneShort(path, table.Columns, "column");
+            RequireNoneShort(path, table.EndsInEmptyColumn ? table.Columns : 0, "column");
         }
 
-        if (table.MayStartWithHeader && rows > 4 && int.IsPow2(rows - 1) && layout.Digits is null)
+        if (layout.Digits is null && !int.IsPow2(rows))
         {
-            throw Unreadable.Because(
-                $"{path}: it has {rows} rows, of which the first may be a header that numbers the columns from 0; delete it (header=False in pandas), or start it with 0.0"
-            );
+            table.RequireNoNumberedHeader(hasRowTooMany: rows > 3 && int.IsPow2(rows - 1));
         }
 
         if (table.Header.Any(ColumnNames.IsVariable) && !table.Header.All(ColumnNames.IsVariable))
@@ -142,7 +140,7 @@ public static class DenseFile
         if (count is >= 7 and < FewRows && int.IsPow2(count + 1))
         {
             throw Unreadable.Because(
-                $"{path}: it has {count} {line}s of numbers, one short of {count + 1}; mend the {line} that is blank or reads as text, or say {Setting.Bits.At(1)}"
+                $"{path}: it has {count} {line}s of numbers, one short of {count + 1}; mend the {line} that is blank or reads as text, or give each variable's {Setting.Bits}, which is 1 for that length"
             );
         }
     }

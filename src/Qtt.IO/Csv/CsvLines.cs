@@ -9,6 +9,9 @@ internal readonly record struct CsvLine(int Number, string[] Fields)
     /// <summary>Whether it starts with a # outside quotes.</summary>
     public bool IsComment { get; init; }
 
+    /// <summary>Whether a separator follows its last field.</summary>
+    public bool EndsEmpty { get; init; }
+
     /// <summary>The field in a column, which is empty beyond the line's end.</summary>
     public string this[int column] => column < Fields.Length ? Fields[column] : "";
 }
@@ -136,7 +139,11 @@ internal sealed class CsvLines : TextReader
         bool isQuoted = hasHash && row.Span[..row.Span.IndexOf('#')].Contains('"');
 
         // A spreadsheet quotes a comment that holds the separator, but then nothing follows it.
-        return new CsvLine(number, fields) { IsComment = hasHash && !(isQuoted && fields.Any(CsvDialect.IsNumber)) };
+        return new CsvLine(number, fields)
+        {
+            IsComment = hasHash && !(isQuoted && fields.Any(CsvDialect.IsNumber)),
+            EndsEmpty = Separator != ' ' && fields.Length < row.ColCount,
+        };
     }
 
     private string[] FieldsOf(SepReader.Row row)

@@ -21,6 +21,8 @@ public sealed class NumberTable : IDisposable
     private readonly IEnumerator<CsvLine> lines;
     private readonly List<CsvLine> ahead = [];
     private readonly TableColumns layout;
+    private readonly bool startsNumbered;
+    private readonly bool startsUnlikeItsRows;
     private CsvLine? withPoint;
     private CsvLine? withComma;
 
@@ -42,8 +44,9 @@ public sealed class NumberTable : IDisposable
         ahead.RemoveAll(line => line.Number <= lastHeading);
         List<CsvLine> numbers = [.. seen.Where(line => line.Number >= firstLine).Select(NumbersOf)];
         RequirePlainCommas(numbers, header);
-        TableLayout.RequireNoNumberedColumns(numbers, header);
-        MayStartWithHeader = header.Length == 0 && TableLayout.NumbersItsColumns(numbers[0].Fields);
+        startsNumbered = header.Length == 0 && TableLayout.StartsNumbered(numbers);
+        startsUnlikeItsRows = TableLayout.StartsUnlikeItsRows(numbers);
+        EndsInEmptyColumn = numbers[0].EndsEmpty;
     }
 
     /// <summary>The number of values in each row.</summary>
@@ -55,8 +58,7 @@ public sealed class NumberTable : IDisposable
     /// <summary>The line of the file that the last row came from, counted from 1.</summary>
     public int Line { get; private set; }
 
-    /// <summary>Whether the first row is 0, 1, 2, …, as a header from pandas is.</summary>
-    internal bool MayStartWithHeader { get; }
+    internal bool EndsInEmptyColumn { get; }
 
     /// <summary>Opens a file.</summary>
     public static NumberTable Open(string path) => Open(InputFile.Open(path), path);
@@ -134,6 +136,7 @@ public sealed class NumberTable : IDisposable
     public IEnumerable<double[]> Points(Grid grid)
     {
         ArgumentNullException.ThrowIfNull(grid);
+        RequireNoNumberedHeader(hasRowTooMany: false);
         RequireNumericVariables(grid.Dimensions);
         int[] columns = NamedColumns(grid.Dimensions) ?? AllColumns(grid.Dimensions);
         return Rows().Select(row => PointOf(row, columns, grid));
@@ -149,6 +152,17 @@ public sealed class NumberTable : IDisposable
 
     /// <summary>At most so many of the values that have not been read yet, row after row.</summary>
     internal double[] Values(int most) => [.. Rows().SelectMany(row => row).Take(most)];
+
+    /// <summary>A first row 0, 1, 2, … is in doubt if the count or the spelling of the rows speaks against it.</summary>
+    internal void RequireNoNumberedHeader(bool hasRowTooMany)
+    {
+        if (startsNumbered && (hasRowTooMany || startsUnlikeItsRows))
+        {
+            throw new InvalidDataException(
+                $"{name}: the first row may be a header that numbers the columns; delete it (header=False in pandas), or start it with 0.0"
+            );
+        }
+    }
 
     /// <summary>A matrix with a row and a column for each variable. Names x1, x2, … give their order.</summary>
     internal double[,] MatrixOfVariables()

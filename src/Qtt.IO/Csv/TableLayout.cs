@@ -60,22 +60,15 @@ internal static class TableLayout
         return [.. plain.Concat(kept).OrderBy(line => line.Number)];
     }
 
-    /// <summary>Whether a line is 0, 1, 2, …, which is pandas' header for columns that have no names.</summary>
-    public static bool NumbersItsColumns(IEnumerable<string> fields) =>
-        fields.Index().All(field => field.Item == $"{field.Index}");
+    /// <summary>Whether the first row is 0, 1, 2, …, which is pandas' header for columns that have no names.</summary>
+    public static bool StartsNumbered(List<CsvLine> rows) => rows[0].Fields.Length > 1 && CountsUp(rows[0].Fields);
 
-    /// <summary>Such a line is no row if the others never spell a number so.</summary>
-    public static void RequireNoNumberedColumns(List<CsvLine> rows, string[] header)
+    /// <summary>Whether the first row alone has numbers without a point, among enough to tell.</summary>
+    public static bool StartsUnlikeItsRows(List<CsvLine> rows)
     {
         const int EnoughToTell = 8;
         string[] others = [.. rows.Skip(1).SelectMany(row => row.Fields)];
-        bool mayBeHeader = header.Length == 0 && rows[0].Fields.Length > 1 && NumbersItsColumns(rows[0].Fields);
-        if (mayBeHeader && others.Length >= EnoughToTell && !others.Any(IsWholePart))
-        {
-            throw new InvalidDataException(
-                $"line {rows[0].Number} may be a header that numbers the columns from 0, or a row; delete it (header=False in pandas), or start it with 0.0"
-            );
-        }
+        return others.Length >= EnoughToTell && !others.Any(IsWholePart);
     }
 
     /// <summary>The rows hold their numbers alone.</summary>
@@ -178,8 +171,11 @@ internal static class TableLayout
             return CsvDialect.NumberOf(fields[0]) is not null;
         }
 
-        return !(fields is ["", "0", ..] && NumbersItsColumns(afterLabel));
+        return !(fields is ["", "0", ..] && CountsUp(afterLabel));
     }
+
+    private static bool CountsUp(IEnumerable<string> fields) =>
+        fields.Index().All(field => field.Item == $"{field.Index}");
 
     /// <summary>NumPy does not hold a header to the rows' separator, so a list of variables may have any.</summary>
     private static CsvLine Uncommented(CsvLine comment)

@@ -32,7 +32,6 @@ public sealed class DenseFileTests : IDisposable
 
     [Theory]
     [InlineData("0,1,2,3\n", "5,6,7,8\n", "numbers the columns")]
-    [InlineData("0\n", "0.5\n", "numbers the columns")]
     [InlineData("x1,x2,value\n", "0.5,0.25,3\n", "coordinates beside the values")]
     [InlineData("# x,y,f\n", "0.5,0.25,3\n", "coordinates beside the values")]
     [InlineData("", "1,2,3,4,5,6,7,\n", "7 columns of numbers, one short of 8")]
@@ -40,6 +39,16 @@ public sealed class DenseFileTests : IDisposable
     {
         string path = scratch.Write("table.csv", header + string.Concat(Enumerable.Repeat(row, 8)));
         Expect.BadFile(cause, () => DenseFile.Read(path));
+    }
+
+    [Theory]
+    [InlineData("0,1,2,3\n", "0.5,1.5,2.5,3.5\n", 7, 32)]
+    [InlineData("0\n", "0.5\n", 8, 9)]
+    [InlineData("", "1,2,3,4,5,6,7\n", 8, 56)]
+    public void ValuesThatOnlyResembleSuchATableAreRead(string first, string row, int rows, int count)
+    {
+        string path = scratch.Write("table.csv", first + string.Concat(Enumerable.Repeat(row, rows)));
+        Assert.Equal(count, DenseFile.Read(path).Train.ToDense().Length);
     }
 
     [Fact]
