@@ -153,7 +153,7 @@ public sealed class NumberTable : IDisposable
     /// <summary>At most so many of the values that have not been read yet, row after row.</summary>
     internal double[] Values(int most) => [.. Rows().SelectMany(row => row).Take(most)];
 
-    /// <summary>A first row 0, 1, 2, … is in doubt if the count or the spelling of the rows speaks against it.</summary>
+    /// <summary>A first row 0, 1, 2, … is in doubt if the count or the spelling of the others differs.</summary>
     internal void RequireNoNumberedHeader(bool hasRowTooMany)
     {
         if (startsNumbered && (hasRowTooMany || startsUnlikeItsRows))

@@ -114,6 +114,26 @@ public class LevelTests
         );
     }
 
+    [Fact(Explicit = true)]
+    public void WellsAreSearchedBesideAContinuousVariableToo()
+    {
+        const int Sites = 512;
+        Random random = new(3);
+        double[] depths = [.. Enumerable.Range(0, Sites).Select(_ => (10 * random.NextDouble()) - 5)];
+        Matrix<double> dense = Matrices.Of(Sites, Sites, (row, column) =>
+            row == column ? depths[row] + (PI * PI) : -Convert.ToDouble(Abs(row - column) == 1)
+        );
+        double[] values = [.. Enumerable.Repeat(depths, 4).SelectMany(row => row)];
+        TensorTrain potential = TensorTrain
+            .FromDense(values, new Grid([new Axis(0, 1, 2), new Axis(0, Sites, 9)]))
+            .Train;
+        AssertLevels(
+            Op("v*u-diff(diff(u,1),1)-shift(u,1,2)-shift(u,-1,2)", potential).Eigenstates(3, To(1e-7)),
+            [.. dense.Evd(Symmetricity.Symmetric).EigenValues.Real().Take(3)],
+            1e-9
+        );
+    }
+
     // The search ends 2e-7 above the lowest level, which is from SciPy's tridiagonal solver.
     [Fact(Explicit = true)]
     public void WellsThatAreTooManyToSearchGiveAWarning()

@@ -33,12 +33,13 @@ internal sealed record Effort(RunContext Run, BuildOptions Options, BuildCosts C
     public Random NewRandom() => new(unchecked(Options.Seed + Round));
 
     /// <summary>In the RMS norm, with no history.</summary>
-    public AnyTrain Rounded(AnyTrain train, double tolerance)
+    public AnyTrain Rounded(AnyTrain train, double tolerance, int? maxRank = null)
     {
         RoundingOptions rounding = new()
         {
             Tolerance = tolerance,
             Norm = ErrorNorm.Rms,
+            MaxRank = maxRank,
             Threads = Options.Limits.Threads,
         };
         return train.SiteCount == 1 ? train : train.Round(rounding, Deadline).Train;

@@ -36,12 +36,13 @@ internal sealed class LevelScout(OrthonormalSpace space, Sweeper sweeper, Effort
         AnyTrain mixed = Mixed(rank, random);
         AnyTrain wells = effort.Rounded(space.Wells(smooth), Aim);
         AnyTrain[] spread = Search(smooth, mixed, wells);
-        if (space is not Lattice lattice)
+        if (!space.DigitSites.Contains(true))
         {
             return spread;
         }
 
-        (AnyTrain[] inWells, double unsought) = new WellSearch(lattice, sweeper, effort, resolution).Lowest(count);
+        DigitView view = DigitView.Of(space, spread[0], effort);
+        (AnyTrain[] inWells, double unsought) = new WellSearch(space, view, sweeper, effort, resolution).Lowest(count);
         Unsought = unsought;
         return [.. spread, .. Search(wells), .. inWells];
     }

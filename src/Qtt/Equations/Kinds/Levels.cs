@@ -128,8 +128,9 @@ internal sealed class Levels(AnyOperator matrix, int count) : Equation(matrix)
             if (unsought > own + (effort.Options.Acceptable * fine.Scale))
             {
                 relative = 1;
+                string inTime = effort.Options.TimeLimit is null ? "" : " in time";
                 Obstacle = new(
-                    $"the lattice has too many wells of about the same depth to search them all, so these are true states, but others may lie lower by up to the levels' errors; search a smaller part of the lattice"
+                    $"the lattice has too many wells of about the same depth to search them all{inTime}, so these are true states, but others may lie lower by up to the levels' errors; search a smaller part of the lattice"
                 );
             }
 

@@ -1,13 +1,20 @@
+using System.Diagnostics;
 using Qtt.Problems;
-using Qtt.Trains;
 
 namespace Qtt.Equations;
 
 /// <summary>
-/// Grows a lattice's states from single points. By Gershgorin's theorem, a state peaks at a point whose diagonal entry,
-/// less its hops, is below the level. It tries such points, the deepest first, while they lead to new wells.
+/// Grows states from single points of the variables that keep their digits. By Gershgorin's theorem, a state peaks at
+/// a point whose diagonal entry, less its hops, is below the level. It tries such points, the deepest first, while they
+/// lead to new wells.
 /// </summary>
-internal sealed class WellSearch(Lattice lattice, Sweeper sweeper, Effort effort, Resolution resolution)
+internal sealed class WellSearch(
+    OrthonormalSpace space,
+    DigitView view,
+    Sweeper sweeper,
+    Effort effort,
+    Resolution resolution
+)
 {
     private const double RoughAim = 1e-3;
     private const int MostSorted = 1 << 20;
@@ -19,6 +26,9 @@ internal sealed class WellSearch(Lattice lattice, Sweeper sweeper, Effort effort
     // It gives up after so many times that number of points.
     private const int PatienceOfSorted = 10;
     private const int PatienceOfSearched = 3;
+
+    // The rest of a time limit is for the solve itself.
+    private const double ShareOfTime = 0.4;
 
     // A point at which a state found before is this large needs no search of its own.
     private const double HeldShare = 0.05;
@@ -38,21 +48,31 @@ internal sealed class WellSearch(Lattice lattice, Sweeper sweeper, Effort effort
     public (AnyTrain[] States, double Unsought) Lowest(int count)
     {
         (IEnumerable<Seed> seeds, int mostIdle) = Seeds(count);
-        double? ofHops = null;
+        double lowest = space is Lattice lattice
+            ? (lattice.Matrix.Spectrum ?? Interval.Unknown).Low
+            : double.PositiveInfinity;
+        double? binding = null;
         double unsought = double.PositiveInfinity;
         int idle = 0;
+        Stopwatch clock = Stopwatch.StartNew();
         foreach (Seed seed in seeds)
         {
-            // The enclosure of the spectrum has whatever hops the depths leave out.
-            ofHops ??= Math.Max(0, seed.Depth - (lattice.Matrix.Spectrum ?? Interval.Unknown).Low);
-            unsought = seed.Depth - ofHops.Value;
+            // What the depths leave out is in the enclosure of a lattice's spectrum, or else shows in the wells.
+            binding ??= Math.Max(0, seed.Depth - lowest);
+            unsought = seed.Depth - binding.Value;
             if (idle == mostIdle || unsought >= ToBeat)
             {
                 unsought = double.PositiveInfinity;
                 break;
             }
 
-            idle = LeadsToNewWell(Point(seed.Digits)) ? 0 : idle + 1;
+            if (clock.Elapsed / ShareOfTime > effort.Options.TimeLimit)
+            {
+                break;
+            }
+
+            idle = LeadsToNewWell(view.Point(seed.Digits)) ? 0 : idle + 1;
+            binding = idle == 0 ? Math.Max(binding.Value, seed.Depth - wells[^1].Level) : binding;
         }
 
         return ([.. wells.OrderBy(well => well.Level).Take(count).Select(well => well.State)], unsought);
@@ -71,7 +91,7 @@ internal sealed class WellSearch(Lattice lattice, Sweeper sweeper, Effort effort
 
         Found found = sweeper.Lowest(1, [point], resolution, isWarm: false, RoughAim, Rough);
         AnyTrain state = found.States[0].Unit();
-        double residual = Sitewise.Sum((1, lattice.Operator.Times(state)), (-found.Levels[0], state)).Over(state);
+        double residual = Sitewise.Sum((1, space.Operator.Times(state)), (-found.Levels[0], state)).Over(state);
         if (IsKnown(state, 0.9))
         {
             return false;
@@ -97,16 +117,7 @@ internal sealed class WellSearch(Lattice lattice, Sweeper sweeper, Effort effort
     /// <summary>A small lattice is sorted, and a large one searched.</summary>
     private (IEnumerable<Seed> Seeds, int MostIdle) Seeds(int count)
     {
-        static Core OnDiagonal(Core core)
-        {
-            int size = Pairing.Compose.Size(core.Mode);
-            return Core.Of(core.LeftRank, size, core.RightRank, (left, digit, right) =>
-                core[left, digit * (size + 1), right]
-            );
-        }
-
-        AnyTrain diagonal = lattice.Matrix.Entries.Changed(cores => Array.ConvertAll(cores, OnDiagonal)).RealPart();
-        diagonal = effort.Rounded(diagonal, 1e-12);
+        AnyTrain diagonal = effort.Rounded(view.Diagonal, 1e-12);
         if (diagonal.EntryCount.ToDouble() <= MostSorted)
         {
             int ofSorted = IdleOfSorted + (4 * count);
@@ -121,12 +132,12 @@ internal sealed class WellSearch(Lattice lattice, Sweeper sweeper, Effort effort
     /// <summary>With the hops of each row, if they share a sign. A last seed lies above all levels.</summary>
     private IEnumerable<Seed> Sorted(double[] diagonal)
     {
-        double[] sums = lattice.Operator.Times(AnyTrain.Ones(lattice.Operator.Rows, null)).RealPart().Dense();
+        double[] sums = view.RowSums.Dense();
         IEnumerable<double> depths = diagonal.Zip(sums, (own, sum) => own - Math.Abs(sum - own));
         return depths
             .Index()
             .OrderBy(entry => entry.Item)
-            .Select(entry => new Seed(entry.Item, DigitsOf(entry.Index)))
+            .Select(entry => new Seed(entry.Item, view.DigitsOf(entry.Index)))
             .Append(new(double.PositiveInfinity, []));
     }
 
@@ -137,24 +148,9 @@ internal sealed class WellSearch(Lattice lattice, Sweeper sweeper, Effort effort
         {
             int[] least = Problem.Search(diagonal.Parts, effort.Deadline).Least;
             yield return new(diagonal.WideEntries(least, effort.Deadline)[0].ToFinite(), least);
-            diagonal = Sitewise.Sum((1, diagonal), (2 * range, Point(least)));
+            AnyTrain point = Sitewise.Outer(least.Zip(diagonal.ModeSizes, DigitView.OnlyAt));
+            diagonal = Sitewise.Sum((1, diagonal), (2 * range, point));
         }
-    }
-
-    private AnyTrain Point(int[] digits) =>
-        Sitewise.Of(
-            digits.Zip(lattice.Operator.Rows, (own, mode) => Core.Of(1, mode, 1, (_, digit, _) => digit == own ? 1 : 0))
-        );
-
-    private int[] DigitsOf(int index)
-    {
-        int[] digits = new int[lattice.Operator.Rows.Length];
-        for (int site = digits.Length - 1; site >= 0; site--)
-        {
-            (index, digits[site]) = Math.DivRem(index, lattice.Operator.Rows[site]);
-        }
-
-        return digits;
     }
 
     private sealed record Seed(double Depth, int[] Digits);

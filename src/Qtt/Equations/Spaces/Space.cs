@@ -114,6 +114,9 @@ internal abstract class OrthonormalSpace : Space
 {
     public abstract bool IsHermitian { get; }
 
+    /// <summary>Whether each site is a digit of the grid, and not a continuous variable.</summary>
+    public IEnumerable<bool> DigitSites => Roughness.Select(own => own is null);
+
     /// <summary>This or a finer one, with room for so many states if the cap allows.</summary>
     public virtual OrthonormalSpace WithRoomFor(int count) => this;
 
