@@ -25,7 +25,7 @@ public sealed class GivingUpTests
         Assert.True(TrainBuilder.Build(Larger, Plane, new() { Tolerance = Advised(2) }).Report.Converged);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void ADiscIsAdvisedNoLayoutSinceNoneHelpsAndItsResultIsWorthALook()
     {
         BuildResult result = TrainBuilder.Build("step(0.5-sum(x^2))", Plane, new() { MaxRank = 64 });

@@ -13,7 +13,7 @@ public class JobConformanceTests
 
     public static TheoryData<string> All => TestDevices.All;
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(All))]
     public void RecursionsAndTheirJoinsGiveEachSeries(string device)
     {

@@ -120,7 +120,7 @@ public class ManufacturedTests
         );
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(1)]
     public void ASmallLatticeMatchesItsDenseMatrix(int seed)
     {

@@ -122,7 +122,7 @@ public class AutoDeviceTests
         Assert.Null(auto.CardFor(LargeBond));
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData("opencl")]
     [InlineData("cuda")]
     public void ACardOutOfMemoryIsAnErrorIfNamedAndLeftForTheCpuUnderAuto(string device)

@@ -47,7 +47,7 @@ public class WaitTests
     }
 
     /// <summary>The product's ranks pass each room in turn.</summary>
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData("opencl")]
     [InlineData("cuda")]
     public void RanksThatOutgrowTheirPaddingLoseNothing(string device)

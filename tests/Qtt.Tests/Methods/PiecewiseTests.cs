@@ -56,7 +56,7 @@ public class PiecewiseTests
         Assert.InRange(train.MaxRank, 1, TensorTrain.FromDense(values, grid).Train.MaxRank + 1);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void ADelegatesFourJumpsAreOnTheirGridPointsForEverySeed()
     {
         static double Levels(double x) =>

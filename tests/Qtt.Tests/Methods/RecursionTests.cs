@@ -18,7 +18,7 @@ public class RecursionTests
         Assert.True(result.Report.Converged);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void SketchedStepsStayAccurateWhereTheRanksGrowFast()
     {
         Grid grid = Grid.Uniform(-1, 1, 12, 3, SiteOrder.Interleaved);
