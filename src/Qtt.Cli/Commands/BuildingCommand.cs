@@ -31,13 +31,12 @@ internal abstract class BuildingCommand : ToolCommand
         }
 
         AnyTrain train = result.Any;
-        TotalError total = train.TotalError(Terminal.Cancellation);
         void PrintTable() =>
             Terminal.Table([
                 ["grid", train.Grid?.ToString()],
                 ["train", ReportView.Shape(train)],
                 .. ReportView.Rows(result.Report),
-                TotalErrorRow(total, result.Report),
+                TotalErrorRow(train.TotalError(Terminal.Cancellation), result.Report),
                 WarningRow(InheritedWarning(train)),
                 ["written to", path],
             ]);

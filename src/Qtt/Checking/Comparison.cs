@@ -68,16 +68,7 @@ internal sealed class Comparison(GridFunction function, MergedTrain train, Pilot
         }
     }
 
-    private int[] DigitsOfEntry(int index)
-    {
-        int[] digits = new int[function.Grid.SiteCount];
-        for (int site = digits.Length - 1; site >= 0; site--)
-        {
-            (index, digits[site]) = Math.DivRem(index, function.Grid.ModeSizes[site]);
-        }
-
-        return digits;
-    }
+    private int[] DigitsOfEntry(int index) => RowMajor.DigitsOf(index, function.Grid.ModeSizes);
 
     private void Add(Reading reading, Span<double> copyOfErrors)
     {

@@ -103,9 +103,7 @@ public class LevelTests
         const int Sites = 512;
         Random random = new(seed);
         double[] depths = [.. Enumerable.Range(0, Sites).Select(_ => disorder * ((2 * random.NextDouble()) - 1))];
-        Matrix<double> dense = Matrices.Of(Sites, Sites, (row, column) =>
-            row == column ? depths[row] : -Convert.ToDouble(Abs(row - column) == 1)
-        );
+        Matrix<double> dense = Chain(depths);
         TensorTrain potential = TensorTrain.FromDense(depths, Grid.Uniform(0, Sites, 9)).Train;
         AssertLevels(
             Op("v*u-shift(u,1)-shift(u,-1)", potential).Eigenstates(2, To(1e-7)),
@@ -120,9 +118,7 @@ public class LevelTests
         const int Sites = 512;
         Random random = new(3);
         double[] depths = [.. Enumerable.Range(0, Sites).Select(_ => (10 * random.NextDouble()) - 5)];
-        Matrix<double> dense = Matrices.Of(Sites, Sites, (row, column) =>
-            row == column ? depths[row] + (PI * PI) : -Convert.ToDouble(Abs(row - column) == 1)
-        );
+        Matrix<double> dense = Chain([.. depths.Select(depth => depth + (PI * PI))]);
         double[] values = [.. Enumerable.Repeat(depths, 4).SelectMany(row => row)];
         TensorTrain potential = TensorTrain
             .FromDense(values, new Grid([new Axis(0, 1, 2), new Axis(0, Sites, 9)]))
@@ -149,9 +145,7 @@ public class LevelTests
     public void TheDeepestOfManyWellsAreFound()
     {
         const int Sites = 1024;
-        Matrix<double> dense = Matrices.Of(Sites, Sites, (row, column) =>
-            row == column ? 3 * Cos(3.875 * row) : -Convert.ToDouble(Abs(row - column) == 1)
-        );
+        Matrix<double> dense = Chain([.. Enumerable.Range(0, Sites).Select(site => 3 * Cos(3.875 * site))]);
         double[] exact = [.. dense.Evd(Symmetricity.Symmetric).EigenValues.Real().Take(3)];
         AssertLevels(
             Op("3*cos(3.875*x)*u-shift(u,1)-shift(u,-1)", Grid.Uniform(0, Sites, 10)).Eigenstates(3, To(1e-7)),
@@ -179,4 +173,9 @@ public class LevelTests
     [InlineData("x*u", 0, "1 to 1000")]
     public void WhatHasNoLowestLevelsIsRefusedByName(string formula, int count, string cause) =>
         Expect.BadInput(cause, () => Op(formula, Grid.Uniform(0, 1, 3)).Eigenstates(count));
+
+    private static Matrix<double> Chain(double[] diagonal) =>
+        Matrices.Of(diagonal.Length, diagonal.Length, (row, column) =>
+            row == column ? diagonal[row] : -Convert.ToDouble(Abs(row - column) == 1)
+        );
 }

@@ -37,16 +37,7 @@ internal sealed class DigitView(LinkedOperator source, double[]?[] profiles)
         return Sitewise.Outer(profiles.Zip(source.Rows, (profile, mode) => profile ?? OnlyAt(rest.Dequeue(), mode)));
     }
 
-    public int[] DigitsOf(int index)
-    {
-        int[] digits = new int[modes.Length];
-        for (int site = digits.Length - 1; site >= 0; site--)
-        {
-            (index, digits[site]) = Math.DivRem(index, modes[site]);
-        }
-
-        return digits;
-    }
+    public int[] DigitsOf(int index) => RowMajor.DigitsOf(index, modes);
 
     /// <summary>The real part of a figure of each row, which each digit's matrices give in the same way.</summary>
     private AnyTrain ByRow(Func<HostMatrix, int, double> ofRow)

@@ -91,15 +91,15 @@ internal sealed class WellSearch(
 
         Found found = sweeper.Lowest(1, [point], resolution, isWarm: false, RoughAim, Rough);
         AnyTrain state = found.States[0].Unit();
-        double residual = Sitewise.Sum((1, space.Operator.Times(state)), (-found.Levels[0], state)).Over(state);
         if (IsKnown(state, 0.9))
         {
             return false;
         }
 
-        // A level's error is the square of its state's.
+        double residual = Sitewise.Sum((1, space.Operator.Times(state)), (-found.Levels[0], state)).Over(state);
         if (found.Levels[0] - residual < ToBeat)
         {
+            // A level's error is the square of its state's.
             double aim = Math.Min(RoughAim, 0.1 * Math.Sqrt(effort.Options.Tolerance));
             found = sweeper.Lowest(1, [state], resolution, isWarm: true, aim, Close);
             state = found.States[0].Unit();

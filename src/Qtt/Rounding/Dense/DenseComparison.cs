@@ -34,18 +34,7 @@ internal sealed record DenseComparison(
             Math.ScaleB(norm / Math.Sqrt(values.Length), exponent),
             max == 0 ? 0 : norm / Summed.Length(values),
             values.Length,
-            DigitsOf(worst, train)
+            RowMajor.DigitsOf(worst, train.ModeSizes)
         );
-    }
-
-    private static int[] DigitsOf(int index, TensorTrain train)
-    {
-        int[] digits = new int[train.SiteCount];
-        for (int site = digits.Length - 1; site >= 0; site--)
-        {
-            (index, digits[site]) = Math.DivRem(index, train.ModeSizes[site]);
-        }
-
-        return digits;
     }
 }
